@@ -1,0 +1,99 @@
+//! What simfl learns from the build about a module, in a form that is the same for Maven and Gradle.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::Deserialize;
+
+/// A module that has tests. With Gradle it is one test task.
+#[derive(Debug, Clone)]
+pub struct Module {
+    pub dir: PathBuf,
+    /// Where its JUnit XML reports are written.
+    pub report_dirs: Vec<PathBuf>,
+    pub(super) name: String,
+    pub(super) jvm: TestJvm,
+    /// Its own production code and that of the sibling modules on its class path.
+    pub(super) code: Vec<Code>,
+    pub(super) repositories: Repositories,
+}
+
+/// How the build starts a module's tests.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct TestJvm {
+    pub java: Option<PathBuf>,
+    pub working_dir: PathBuf,
+    pub class_path: Vec<PathBuf>,
+    pub args: Vec<String>,
+    /// Only what the build adds to the inherited environment.
+    pub environment: BTreeMap<String, String>,
+    /// JUnit 5 tags, JUnit 4 categories or TestNG groups.
+    pub included_groups: Vec<String>,
+    pub excluded_groups: Vec<String>,
+    /// Globs from the project's PIT configuration.
+    pub excluded_tests: Vec<String>,
+}
+
+/// The compiled production code of one module.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Code {
+    pub class_dirs: Vec<PathBuf>,
+    pub resource_dirs: Vec<PathBuf>,
+    /// The jars that can stand for these folders on a sibling's class path.
+    pub jars: Vec<PathBuf>,
+    /// Globs from the project's PIT configuration.
+    pub target_classes: Vec<String>,
+    pub excluded_classes: Vec<String>,
+}
+
+/// Where a module's dependencies come from.
+#[derive(Debug, Clone)]
+pub enum Repositories {
+    /// The `repositories` and `pluginRepositories` elements of the effective POM.
+    Maven { xml: String },
+    /// The path of the project, such as `:core`.
+    Gradle { project: String },
+}
+
+impl TestJvm {
+    /// Replaces the jars of sibling modules by their folders, where simfl can list the classes, and returns
+    /// the code that is on the class path.
+    pub fn link(&mut self, all_code: &[Code]) -> Vec<Code> {
+        let mut linked = Vec::new();
+        for entry in self.class_path.drain(..) {
+            match all_code.iter().find(|code| code.jars.contains(&entry)) {
+                Some(code) => linked.extend(code.class_dirs.iter().chain(&code.resource_dirs).cloned()),
+                None => linked.push(entry),
+            }
+        }
+        self.class_path = linked;
+        let is_used = |code: &&Code| code.class_dirs.iter().any(|dir| self.class_path.contains(dir));
+        all_code.iter().filter(is_used).cloned().collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn code(name: &str) -> Code {
+        Code {
+            class_dirs: vec![format!("{name}/classes").into()],
+            resource_dirs: vec![format!("{name}/resources").into()],
+            jars: vec![format!("{name}.jar").into()],
+            ..Code::default()
+        }
+    }
+
+    #[test]
+    fn a_siblings_jar_gives_way_to_its_folders_in_place() {
+        let class_path = ["app/classes", "core.jar", "junit.jar"].map(PathBuf::from).to_vec();
+        let mut jvm = TestJvm { class_path, ..TestJvm::default() };
+        let used = jvm.link(&[code("app"), code("core"), code("unrelated")]);
+        let expected = ["app/classes", "core/classes", "core/resources", "junit.jar"];
+        assert_eq!(jvm.class_path, expected.map(PathBuf::from));
+        assert_eq!(used.len(), 2);
+    }
+}
