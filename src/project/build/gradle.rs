@@ -16,7 +16,7 @@ use super::{Build, Monitor, process, read_file, write_file};
 const INIT_SCRIPT: &str = include_str!("../../../assets/build/simfl.init.gradle");
 
 /// Features are turned off through properties, because an older Gradle rejects a flag that it does not know.
-const ARGUMENTS: [&str; 6] = [
+const ARGUMENTS: [&str; 7] = [
     // A shared daemon is not ours to kill on cancellation.
     "--no-daemon",
     "--console=plain",
@@ -25,6 +25,8 @@ const ARGUMENTS: [&str; 6] = [
     "-Dorg.gradle.configuration-cache=false",
     "-Dorg.gradle.unsafe.configuration-cache=false",
     "-Dorg.gradle.unsafe.isolated-projects=false",
+    // A build that fails on deprecations would fail on the calls that the script needs for old versions.
+    "-Dorg.gradle.warning.mode=summary",
 ];
 
 /// What the init script writes for each test task that ran.
@@ -52,7 +54,15 @@ pub fn run_tests(build: &Build, monitor: &Monitor) -> Result<Vec<Module>> {
         let TestTask { path, project, dir, report_dir, mut jvm } = read_json(&entry?.path())?;
         let code = jvm.link(&all_code);
         let repositories = Repositories::Gradle { project };
-        modules.push(Module { dir, report_dirs: vec![report_dir], name: path, jvm, code, repositories });
+        modules.push(Module {
+            dir,
+            report_dirs: vec![report_dir],
+            name: path,
+            suite_names: Vec::new(),
+            jvm,
+            code,
+            repositories,
+        });
     }
     modules.sort_by(|a, b| a.name.cmp(&b.name));
     Ok(modules)
@@ -71,7 +81,7 @@ pub fn resolve(
         Some(output) => read_json(&output.path().join("jars.json")),
         None => Err(Log::read(&log).error(
             "Gradle could not get PIT:",
-            "Check that Gradle is online and that the project's repositories include Maven Central or a mirror.",
+            "Check that Gradle is online and that the project's repositories include Maven Central.",
         )),
     }
 }

@@ -12,6 +12,8 @@ pub struct Module {
     /// Where its JUnit XML reports are written.
     pub report_dirs: Vec<PathBuf>,
     pub(super) name: String,
+    /// What the names of the report files say ran, for classes that the reports give by display name only.
+    pub(super) suite_names: Vec<String>,
     pub(super) jvm: TestJvm,
     /// Its own production code and that of the sibling modules on its class path.
     pub(super) code: Vec<Code>,

@@ -1,6 +1,7 @@
 //! Runs the tests with Maven and learns about every module from that same invocation.
 
 mod pom;
+mod reports;
 mod resolve;
 mod surefire;
 
@@ -15,6 +16,7 @@ use super::log::Log;
 use super::module::{Code, Module, Repositories};
 use super::{Build, Monitor, process, read_file};
 use pom::Pom;
+use reports::Reports;
 pub use resolve::resolve;
 
 // Pinned at versions that run on Maven 3.6.3, whatever the project manages.
@@ -51,9 +53,8 @@ pub fn run_tests(build: &Build, monitor: &Monitor) -> Result<Vec<Module>> {
 
     let log = build.work_dir.join("tests.log");
     let started = SystemTime::now();
-    if !process::run(command, &log, monitor.cancel, || ())?.success() {
-        check_only_tests_failed(&Log::read(&log))?;
-    }
+    let status = process::run(command, &log, monitor.cancel, || ())?;
+    check_tests_ran(status.success(), &Log::read(&log))?;
 
     let poms = pom::parse(&read_file(&effective_pom)?)
         .context("cannot understand the effective POM; check the output of `mvn help:effective-pom`")?;
@@ -61,25 +62,30 @@ pub fn run_tests(build: &Build, monitor: &Monitor) -> Result<Vec<Module>> {
     let module = |pom: &Pom| {
         let dir = pom.base_dir().unwrap_or(&build.root).to_path_buf();
         let report_dirs = surefire::report_dirs(pom, &dir);
+        let reports = Reports::written_since(started, &report_dirs);
         let run = surefire::Run {
             pom,
             dir: &dir,
             user_properties: user_properties(&build.options.build_args),
-            reported: surefire::reported_properties(&report_dirs, started),
+            reported: reports.properties(),
             // Missing for the modules that a build with failing tests did not finish.
             dependencies: read_class_path(&class_path_file(&pom.group, &pom.artifact)).unwrap_or_default(),
         };
         let mut jvm = run.test_jvm();
         let code = jvm.link(&all_code);
         let repositories = Repositories::Maven { xml: pom.repositories.clone() };
-        Module { dir, report_dirs, name: pom.artifact.clone(), jvm, code, repositories }
+        let suite_names = reports.suite_names();
+        Module { dir, report_dirs, name: pom.artifact.clone(), suite_names, jvm, code, repositories }
     };
     Ok(poms.iter().filter(|pom| pom.test_class_dir.is_dir()).map(module).collect())
 }
 
-/// A POM can insist that failing tests end the build. The caller still wants to hear which they are.
-fn check_only_tests_failed(log: &Log) -> Result<()> {
-    if log.mentions("There are test failures") && !log.mentions("The forked VM terminated") {
+fn check_tests_ran(succeeded: bool, log: &Log) -> Result<()> {
+    // A POM can insist that failing tests end the build. The caller still wants to hear which they are.
+    let tests_failed = log.mentions("for the individual test results");
+    // Some versions of Surefire ignore a lost test JVM along with the failures.
+    let cut_short = log.mentions("The forked VM terminated") || log.mentions("There was a timeout");
+    if (succeeded || tests_failed) && !cut_short {
         return Ok(());
     }
     Err(log.error(

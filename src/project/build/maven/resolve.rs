@@ -47,7 +47,8 @@ fn pom(repositories: &str, artifacts: &[Artifact]) -> String {
     format!(
         "<project xmlns=\"http://maven.apache.org/POM/4.0.0\"><modelVersion>4.0.0</modelVersion>\n\
          <groupId>simfl</groupId><artifactId>simfl-tools</artifactId><version>1</version>\n\
-         <packaging>pom</packaging>\n{repositories}\n<dependencies>\n{dependencies}</dependencies></project>\n"
+         <packaging>pom</packaging>\n{repositories}\n\
+         <dependencies>\n{dependencies}</dependencies></project>\n"
     )
 }
 

@@ -1,10 +1,7 @@
 //! Works out how Surefire started a module's tests, so that PIT can start them the same way.
 
-use std::collections::BTreeMap;
-use std::fs::{self, File};
-use std::io::Read;
+use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
 
 use super::super::jvm;
 use super::super::module::TestJvm;
@@ -12,11 +9,6 @@ use super::pom::{Element, MISSING, Pom};
 use super::split_class_path;
 
 pub type Properties = BTreeMap<String, String>;
-
-/// The properties open a report, whose test output can run to any size.
-const REPORT_HEAD_BYTES: u64 = 4 << 20;
-/// Some file systems keep times in steps of two seconds.
-const FILE_TIME_SLACK: Duration = Duration::from_secs(2);
 
 pub fn report_dirs(pom: &Pom, dir: &Path) -> Vec<PathBuf> {
     let configured = pom.surefire.iter().map(|execution| execution.value("reportsDirectory"));
@@ -26,30 +18,6 @@ pub fn report_dirs(pom: &Pom, dir: &Path) -> Vec<PathBuf> {
     dirs.sort();
     dirs.dedup();
     dirs
-}
-
-/// The system properties in one of the reports written since `started`, or none.
-pub fn reported_properties(report_dirs: &[PathBuf], started: SystemTime) -> Properties {
-    let is_fresh_report = |entry: &fs::DirEntry| {
-        entry.file_name().to_string_lossy().starts_with("TEST-")
-            && entry.metadata().and_then(|m| m.modified()).is_ok_and(|time| time + FILE_TIME_SLACK >= started)
-    };
-    let read = |entry: fs::DirEntry| {
-        let mut head = Vec::new();
-        File::open(entry.path()).ok()?.take(REPORT_HEAD_BYTES).read_to_end(&mut head).ok()?;
-        parse_properties(&String::from_utf8_lossy(&head))
-    };
-    let entries = report_dirs.iter().flat_map(fs::read_dir).flatten().flatten();
-    entries.filter(is_fresh_report).find_map(read).unwrap_or_default()
-}
-
-fn parse_properties(report: &str) -> Option<Properties> {
-    let (_, rest) = report.split_once("<properties>")?;
-    let xml = format!("<properties>{}</properties>", rest.split_once("</properties>")?.0);
-    let document = roxmltree::Document::parse(&xml).ok()?;
-    let pair =
-        |node: roxmltree::Node| Some((node.attribute("name")?.into(), node.attribute("value")?.into()));
-    Some(document.descendants().filter_map(pair).collect())
 }
 
 /// What is known of one module's test run.
@@ -93,7 +61,7 @@ impl Run<'_> {
             entries.extend(self.dependencies.iter().cloned());
             entries.extend(additional.iter().map(|path| self.dir.join(path)));
         }
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         entries.retain(|entry| seen.insert(entry.clone()));
         entries
     }
@@ -214,11 +182,5 @@ mod tests {
         let jvm = test_jvm("", &[("surefire.test.class.path", "a.jar"), ("jdk.module.path", "m.jar")]);
         assert!(jvm.class_path.ends_with(&["m.jar".into(), "a.jar".into()]));
         assert!(!jvm.class_path.contains(&MOCKITO.into()));
-    }
-
-    #[test]
-    fn properties_are_read_from_a_report_that_is_cut_off() {
-        let report = "<testsuite><properties><property name='a' value='&lt;'/></properties><testcase na";
-        assert_eq!(parse_properties(report).unwrap()["a"], "<");
     }
 }

@@ -13,9 +13,12 @@ use super::arguments::{self, Arguments};
 const MAIN_CLASS: &str = "org.pitest.mutationtest.commandline.MutationCoverageReport";
 const REPORT: &str = "mutations.xml";
 const ANALYSIS_DIR: &str = "analysis";
+/// PIT prints this after its usage text, and exits with 0.
+const USAGE_ERROR: &str = ">>>> ";
 
 /// PIT gives each unit one JVM on one thread and reports it when it ends. By default a unit is a whole
-/// class, which leaves cores idle and the progress still. Much smaller units waste time on starting JVMs.
+/// class, which leaves cores idle and the progress still. Much smaller units waste time, since
+/// each JVM runs the covering test classes once more to discover their tests.
 const MUTANTS_PER_UNIT: usize = 40;
 
 /// All that the dry run and the analysis of a module have in common.
@@ -68,6 +71,7 @@ impl Launch<'_> {
 
     /// Empties `dir` and writes the files that the arguments refer to.
     fn arguments(&self, dir: &Path) -> Result<Arguments> {
+        check_class_path(&self.class_path)?;
         // With nothing to mutate PIT writes no report, and an older one would pass for the new.
         if dir.exists() {
             fs::remove_dir_all(dir).with_context(|| format!("cannot empty {}", dir.display()))?;
@@ -132,21 +136,24 @@ impl Launch<'_> {
 
         let log = Log::read(&log_file);
         let report = dir.join(REPORT);
-        let failed = || Outcome::Failed(explain(&log, &self.module.name));
-        Ok(if !status.success() || log.mentions(USAGE_ERROR) && !report.exists() {
-            failed()
-        } else if !report.exists() {
-            Outcome::NoMutants
-        } else if Log::read(&report).mentions("</mutations>") {
-            Outcome::Report(report)
-        } else {
-            failed()
+        Ok(match (status.success(), report.exists()) {
+            (true, true) if Log::read(&report).mentions("</mutations>") => Outcome::Report(report),
+            (true, false) if !log.mentions(USAGE_ERROR) => Outcome::NoMutants,
+            _ => Outcome::Failed(explain(&log, &self.module.name)),
         })
     }
 }
 
-/// PIT prints this after its usage text, and exits with 0.
-const USAGE_ERROR: &str = ">>>> ";
+/// PIT hands the class path to its test JVMs in an argument file, where it quotes nothing but spaces.
+fn check_class_path(class_path: &[PathBuf]) -> Result<()> {
+    if let Some(entry) = class_path.iter().find(|entry| entry.to_string_lossy().contains(['\'', '"', '#'])) {
+        bail!(
+            "PIT cannot use {}, because the path holds a quotation mark or a #; move or rename that folder",
+            entry.display()
+        );
+    }
+    Ok(())
+}
 
 fn explain(log: &Log, module: &str) -> anyhow::Error {
     // Java 8 takes the argument file for the name of the main class.
@@ -162,7 +169,7 @@ fn explain(log: &Log, module: &str) -> anyhow::Error {
     } else if log.mentions(USAGE_ERROR) {
         ("it does not accept its arguments", "Correct the arguments given for PIT.")
     } else {
-        ("it stopped early", "PIT's --verbose adds the output of its test JVMs to the log.")
+        ("its run broke off", "PIT's --verbose adds the output of its test JVMs to the log.")
     };
     log.error(&format!("PIT failed in {module}, because {problem}:"), next_step)
 }

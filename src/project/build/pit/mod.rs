@@ -34,7 +34,8 @@ pub fn mutate(build: &Build, suites: &[(&Module, Vec<String>)], monitor: &Monito
     let mut resolved = Resolved::new();
     let mut plans = Vec::new();
     for (index, (module, reported)) in suites.iter().enumerate() {
-        let tests = classes::tests(&module.jvm.class_path, reported);
+        let tests =
+            classes::tests(&module.jvm.class_path, &[reported.as_slice(), &module.suite_names].concat());
         let targets = classes::targets(&module.code, &build.options.target_classes);
         if !tests.is_empty() && !targets.is_empty() {
             let dir = build.work_dir.join(format!("pit-{}", index + 1));
