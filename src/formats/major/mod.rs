@@ -1,0 +1,167 @@
+//! Reads the files of the Major mutation framework.
+
+mod log;
+mod table;
+
+use std::io::Read;
+use std::path::Path;
+
+use foldhash::HashMap;
+
+use super::decode::decode_all;
+use super::{Problem, ReadError, limits, open};
+use crate::matrix::{Builder, KillReason, Matrix, Mutant, Status, TestId};
+
+const LOG: &str = "mutants.log";
+const TEST_MAP: &str = "testMap.csv";
+const KILL_MAP: &str = "killMap.csv";
+const COVERAGE_MAP: &str = "covMap.csv";
+
+/// The file that marks a folder as Major's comes first.
+pub const MAJOR_FILES: [&str; 4] = [LOG, TEST_MAP, KILL_MAP, COVERAGE_MAP];
+
+pub fn read_major(folder: &Path) -> Result<Matrix, ReadError> {
+    let source = |name: &str| folder.join(name).exists().then(|| open(&folder.join(name)));
+    read(source).map_err(|(name, problem)| {
+        problem.in_file(&folder.join(name), "Use the files of one run of Major, as it wrote them.")
+    })
+}
+
+/// The contents of the [`MAJOR_FILES`], in their order.
+#[cfg(any(test, fuzzing))]
+pub fn parse(files: &[&[u8]]) -> Result<Matrix, Problem> {
+    let source = |name: &str| {
+        MAJOR_FILES.iter().zip(files).find(|(known, _)| **known == name).map(|(_, bytes)| Ok(*bytes))
+    };
+    read(source).map_err(|(_, problem)| problem)
+}
+
+#[derive(Default)]
+struct Row {
+    kills: Vec<(TestId, Option<KillReason>)>,
+    covers: Vec<TestId>,
+}
+
+fn read<R: Read>(
+    source: impl Fn(&str) -> Option<Result<R, Problem>>,
+) -> Result<Matrix, (&'static str, Problem)> {
+    let text = |name: &'static str| {
+        let source = source(name).unwrap_or_else(|| {
+            Err(Problem::Unusable {
+                cause: "the file is missing".to_owned(),
+                remedy: "Run Major with exportKillMap=\"true\": kill.csv alone names no tests.",
+            })
+        });
+        source.and_then(|source| decode_all(source, limits::TEXT)).map_err(|problem| (name, problem))
+    };
+    let mut builder = Builder::default();
+    let log = text(LOG)?;
+    let records = log::parse(&log).map_err(|problem| (LOG, problem))?;
+    let mut rows: HashMap<u32, Row> = records.iter().map(|record| (record.id, Row::default())).collect();
+
+    let kill_map = text(KILL_MAP)?;
+    let mut tests: HashMap<u32, TestId> = HashMap::default();
+    table::read(&text(TEST_MAP)?, ["TestNo", "TestName"], |[number, name], _| {
+        tests.insert(table::number(number)?, builder.test(name));
+        Ok(())
+    })
+    .map_err(|problem| (TEST_MAP, problem))?;
+
+    let mut pairs = |name: &'static str, text: &str| {
+        table::read(text, ["TestNo", "MutantNo"], |[test, mutant], reason| {
+            let test = *tests
+                .get(&table::number(test)?)
+                .ok_or_else(|| format!("test {test} is not in {TEST_MAP}"))?;
+            let row = rows
+                .get_mut(&table::number(mutant)?)
+                .ok_or_else(|| format!("mutant {mutant} is not in {LOG}"))?;
+            row.covers.push(test);
+            if name == KILL_MAP {
+                row.kills.push((test, kill_reason(reason)?));
+            }
+            Ok(())
+        })
+        .map_err(|problem| (name, problem))
+    };
+    pairs(KILL_MAP, &kill_map)?;
+    let has_coverage = source(COVERAGE_MAP).is_some();
+    if has_coverage {
+        pairs(COVERAGE_MAP, &text(COVERAGE_MAP)?)?;
+    }
+
+    let has_reasons = rows.values().flat_map(|row| &row.kills).any(|(_, reason)| reason.is_some());
+    for record in records {
+        let row = rows
+            .remove(&record.id)
+            .ok_or_else(|| (LOG, Problem::Malformed(format!("mutant {} is listed twice", record.id))))?;
+        let method = builder.method(record.method, None);
+        let mut kills_for =
+            |wanted| builder.set(row.kills.iter().filter(|kill| kill.1 == Some(wanted)).map(|kill| kill.0));
+        let mut mutant = Mutant {
+            method,
+            compiled_in: method,
+            line: record.line,
+            kills_by_reason: has_reasons.then(|| Box::new(KillReason::ALL.map(&mut kills_for))),
+            mutator: builder.label(record.operator),
+            indexes: [record.id].into_iter().collect(),
+            description: builder.label(&record.change.replace("|==>", "→")),
+            status: Status::Survived,
+            kills: builder.set(row.kills.iter().map(|kill| kill.0)),
+            covers: builder.set(row.covers),
+        };
+        if has_coverage || !mutant.kills.is_empty() {
+            mutant.restate();
+        }
+        builder.push(mutant);
+    }
+    Ok(builder.finish(has_coverage))
+}
+
+fn kill_reason(cell: &str) -> Result<Option<KillReason>, String> {
+    Ok(Some(match cell.to_ascii_uppercase().as_str() {
+        "" => return Ok(None),
+        "FAIL" => KillReason::Assertion,
+        "EXC" => KillReason::Exception,
+        "TIME" => KillReason::Timeout,
+        _ => return Err(format!("`{cell:.40}` is not FAIL, EXC or TIME")),
+    }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::contents;
+
+    const MUTANTS: &[u8] =
+        b"1:AOR:+:-:a.A@f(int):4:a + b |==> a - b\n2:STD:<CALL>:<NO-OP>:a.A@g():9:f(1) |==> <NO-OP>\n";
+    const TESTS: &[u8] = b"TestNo,TestName,Runtime\n1,T[a],5\n2,T::b,7";
+
+    #[test]
+    fn reasons_and_coverage_are_kept() {
+        let kills = b"TestNo,MutantNo,[FAIL | TIME | EXC]\n1,1,FAIL\n2,1,EXC";
+        let matrix = parse(&[MUTANTS, TESTS, kills, b"TestNo,MutantNo\n2,2"]).unwrap();
+        assert_eq!(
+            contents(&matrix),
+            ["a.A.f 1 Killed kills [T.a T.b] covers [T.a T.b]", "a.A.g 2 Survived kills [] covers [T.b]"]
+        );
+        let by_reason = matrix.mutants[0].kills_by_reason.as_ref().unwrap();
+        assert_eq!(by_reason.each_ref().map(|set| set.to_vec()), [vec![0], vec![1], vec![]]);
+    }
+
+    #[test]
+    fn a_spreadsheets_version_reads_the_same() {
+        let plain = parse(&[MUTANTS, TESTS, b"TestNo,MutantNo\n2,1"]).unwrap();
+        for saved in [
+            "\u{feff}sep=;\r\nKills;\r\n\"TestNo\";\"MutantNo\"\r\n;\r\n2.0; 1\r\n",
+            "mutantno\ttestno\n1\t2\t\n",
+        ] {
+            assert_eq!(parse(&[MUTANTS, TESTS, saved.as_bytes()]).unwrap(), plain, "{saved}");
+        }
+    }
+
+    #[test]
+    fn files_of_different_runs_are_refused_by_line() {
+        let problem = parse(&[MUTANTS, TESTS, b"TestNo,MutantNo\n1,1\n1,77"]).unwrap_err();
+        assert_eq!(problem.to_string(), "line 3: mutant 77 is not in mutants.log");
+    }
+}

@@ -1,0 +1,39 @@
+//! A reader for each outside format, over one shared layer that decodes text.
+
+mod coverage;
+mod decode;
+mod error;
+pub mod limits;
+mod major;
+mod pit;
+mod reports;
+mod toml;
+mod xml;
+
+use std::fs::File;
+use std::path::Path;
+
+pub use coverage::{Coverage, read_coverage};
+pub use decode::read_text;
+pub use error::{Problem, ReadError};
+pub use major::{MAJOR_FILES, read_major};
+pub use pit::{LINE_COVERAGE_FILE, PIT_FILE, read_pit};
+pub use reports::{is_report_name, read_report};
+pub use toml::parse_toml;
+
+/// Opens a regular file. Opening a pipe that lies in a report folder would wait for ever.
+fn open(path: &Path) -> Result<File, Problem> {
+    if !path.metadata()?.is_file() {
+        return Err(Problem::Foreign("it is not a regular file".to_owned()));
+    }
+    Ok(File::open(path)?)
+}
+
+/// The parsers, taking bytes in place of paths.
+#[cfg(any(test, fuzzing))]
+pub mod from_bytes {
+    pub use super::coverage::parse as coverage;
+    pub use super::major::parse as major;
+    pub use super::pit::parse as pit;
+    pub use super::reports::parse as report;
+}

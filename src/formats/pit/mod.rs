@@ -1,0 +1,242 @@
+//! Reads PIT's `mutations.xml` as a stream.
+
+mod line_coverage;
+mod test_lists;
+
+use std::io::Read;
+use std::path::Path;
+
+use smallvec::SmallVec;
+
+use super::xml::{Element, Xml};
+use super::{Problem, ReadError, limits, open};
+use crate::matrix::{Builder, Matrix, MethodKey, Mutant, Status, TestSet};
+use line_coverage::LineCoverage;
+use test_lists::TestLists;
+
+pub const PIT_FILE: &str = "mutations.xml";
+pub const LINE_COVERAGE_FILE: &str = "linecoverage.xml";
+
+const NEXT_STEP: &str =
+    "If PIT is still running, let it finish; otherwise make the matrix again with `simfl baseline`.";
+
+/// A `linecoverage.xml` beside the file serves a matrix that has no `coveringTests`.
+pub fn read_pit(path: &Path) -> Result<Matrix, ReadError> {
+    let mut reading = open(path).and_then(Reading::of).map_err(|problem| problem.in_file(path, NEXT_STEP))?;
+    let beside = path.with_file_name(LINE_COVERAGE_FILE);
+    if !reading.lists_covering_tests && beside.exists() {
+        open(&beside).and_then(|file| reading.add_line_coverage(file)).map_err(|problem| {
+            problem.in_file(&beside, "Delete it to use the matrix alone, or run PIT again.")
+        })?;
+    }
+    Ok(reading.finish())
+}
+
+#[cfg(any(test, fuzzing))]
+pub fn parse(mutations: &[u8], line_coverage: Option<&[u8]>) -> Result<Matrix, Problem> {
+    let mut reading = Reading::of(mutations)?;
+    line_coverage.map(|source| reading.add_line_coverage(source)).transpose()?;
+    Ok(reading.finish())
+}
+
+type Numbers = SmallVec<[u32; 2]>;
+
+#[derive(Default)]
+struct Reading {
+    builder: Builder,
+    lists: TestLists,
+    /// With their basic blocks, by which line coverage is joined.
+    mutants: Vec<(Mutant, Numbers)>,
+    lists_covering_tests: bool,
+    /// Whether anything names a test that reached a mutant and did not kill it.
+    has_coverage: bool,
+}
+
+impl Reading {
+    fn of(source: impl Read) -> Result<Self, Problem> {
+        let foreign = |cause| Problem::Unusable {
+            cause: format!("it is not a PIT report: {cause}"),
+            remedy: "Give PIT's mutations.xml, or the folder with Major's mutants.log, testMap.csv and killMap.csv.",
+        };
+        let (mut xml, root) = Xml::open(source).map_err(|problem| match problem {
+            Problem::Foreign(cause) => foreign(cause),
+            other => other,
+        })?;
+        if root.name() != "mutations" {
+            return Err(foreign(format!("its root element is <{:.60}>, not <mutations>", root.name())));
+        }
+        let mut reading = Self::default();
+        while let Some(element) = xml.child()? {
+            if element.name() == "mutation" { reading.mutation(&mut xml, &element)? } else { xml.skip()? }
+        }
+        xml.close()?;
+        if !reading.mutants.is_empty()
+            && reading.mutants.iter().all(|(mutant, _)| mutant.status == Status::NotRun)
+        {
+            return Err(Problem::Unusable {
+                cause: "no mutant in it was run, as after a dry run".to_owned(),
+                remedy: "Run PIT without dryRun, or use `simfl baseline`.",
+            });
+        }
+        Ok(reading)
+    }
+
+    fn mutation(&mut self, xml: &mut Xml<impl Read>, element: &Element) -> Result<(), Problem> {
+        let [mut file, mut class, mut name, mut descriptor, mut line, mut mutator, mut description] =
+            std::array::from_fn(|_| String::new());
+        let (mut indexes, mut blocks) = (Numbers::new(), Numbers::new());
+        let mut kills = None;
+        let mut others: SmallVec<[TestSet; 2]> = SmallVec::new();
+        while let Some(field) = xml.child()? {
+            match field.name() {
+                "sourceFile" => file = xml.name()?,
+                "mutatedClass" => class = xml.name()?,
+                "mutatedMethod" => name = xml.name()?,
+                "methodDescription" => descriptor = xml.name()?,
+                "lineNumber" => line = xml.name()?,
+                "mutator" => mutator = xml.name()?,
+                "description" => description = xml.text(limits::NAME)?,
+                "index" | "indexes" => indexes = numbers(xml, &field)?,
+                "block" | "blocks" => blocks = numbers(xml, &field)?,
+                "killingTests" => kills = Some(self.lists.read(xml, &mut self.builder)?),
+                list @ ("succeedingTests" | "coveringTests") => {
+                    self.has_coverage = true;
+                    self.lists_covering_tests |= list == "coveringTests";
+                    others.push(self.lists.read(xml, &mut self.builder)?);
+                }
+                "killingTest" => return Err(first_killer_only()),
+                _ => xml.skip()?,
+            }
+        }
+        let malformed =
+            |what: &str| Problem::Malformed(format!("mutation {} has {what}", self.mutants.len() + 1));
+        if class.is_empty() || name.is_empty() {
+            return Err(malformed("no class or no method"));
+        }
+        let kills = kills.ok_or_else(first_killer_only)?;
+        let line = line.parse::<i32>().map_err(|_| malformed("no valid line number"))?.max(0).unsigned_abs();
+        let status = status(&element.attribute("status").ok_or_else(|| malformed("no status"))?);
+        let file = Some(file.as_str()).filter(|file| !matches!(*file, "" | "unknown_source"));
+        let method = self.builder.method(MethodKey { class, name, descriptor }, file);
+        let mutant = Mutant {
+            method,
+            compiled_in: method,
+            line,
+            mutator: self.builder.label(&mutator),
+            indexes,
+            description: self.builder.label(description.trim()),
+            status,
+            covers: self.builder.set(others.iter().chain([&kills]).flat_map(|set| set.iter().copied())),
+            kills,
+            kills_by_reason: None,
+        };
+        self.mutants.push((mutant, blocks));
+        Ok(())
+    }
+
+    fn add_line_coverage(&mut self, source: impl Read) -> Result<(), Problem> {
+        let coverage = LineCoverage::read(source, &mut self.builder)?;
+        for (mutant, blocks) in &mut self.mutants {
+            let reaching = blocks.iter().flat_map(|&block| coverage.tests(mutant.method, block));
+            mutant.covers = self.builder.set(mutant.covers.iter().chain(reaching).copied());
+        }
+        self.has_coverage = true;
+        Ok(())
+    }
+
+    fn finish(mut self) -> Matrix {
+        let has_coverage = self.has_coverage || self.mutants.is_empty();
+        self.mutants.into_iter().for_each(|(mutant, _)| self.builder.push(mutant));
+        self.builder.finish(has_coverage)
+    }
+}
+
+fn first_killer_only() -> Problem {
+    Problem::Unusable {
+        cause: "it names only the first test that kills each mutant, and ranking needs them all".to_owned(),
+        remedy: "Run PIT with the option fullMutationMatrix=true, or use `simfl baseline`.",
+    }
+}
+
+/// `<index>3</index>` until PIT 1.9.0, and `<indexes><index>3</index></indexes>` since.
+fn numbers(xml: &mut Xml<impl Read>, element: &Element) -> Result<Numbers, Problem> {
+    let mut numbers = Numbers::new();
+    if element.name().ends_with('s') {
+        while xml.child()?.is_some() {
+            numbers.extend(xml.name()?.parse().ok());
+        }
+    } else {
+        numbers.extend(xml.name()?.parse().ok());
+    }
+    Ok(numbers)
+}
+
+fn status(name: &str) -> Status {
+    match name {
+        "KILLED" => Status::Killed,
+        "SURVIVED" => Status::Survived,
+        "NO_COVERAGE" => Status::NoCoverage,
+        "TIMED_OUT" => Status::TimedOut,
+        "MEMORY_ERROR" => Status::MemoryError,
+        "RUN_ERROR" => Status::RunError,
+        "NON_VIABLE" => Status::NonViable,
+        // NOT_STARTED, STARTED, EQUIVALENT, and whatever a later PIT adds: the row's results are unknown.
+        _ => Status::NotRun,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::contents;
+
+    fn document(status: &str, tests: &str) -> String {
+        format!(
+            "<mutations><mutation status='{status}'><sourceFile>A.java</sourceFile><mutatedClass>a.A</mutatedClass>\
+             <mutatedMethod>f</mutatedMethod><methodDescription>()V</methodDescription><lineNumber>3</lineNumber>\
+             <mutator>M</mutator><index>7</index><block>2</block>{tests}</mutation></mutations>"
+        )
+    }
+
+    #[test]
+    fn killers_count_as_covering() {
+        let tests = "<killingTests>T.a(T)|T.a(T)</killingTests><succeedingTests>T.b(T)</succeedingTests>";
+        let matrix = parse(document("KILLED", tests).as_bytes(), None).unwrap();
+        assert_eq!(contents(&matrix), ["a.A.f 7 Killed kills [T.a] covers [T.a T.b]"]);
+    }
+
+    #[test]
+    fn line_coverage_says_who_reaches_a_mutant_that_timed_out() {
+        let block = |number, test| {
+            format!(
+                "<block classname='a.A' method='f()V' number='{number}'><tests><test name='{test}'/></tests></block>"
+            )
+        };
+        let coverage = format!("<coverage>{}{}</coverage>", block(1, "T.a(T)"), block(2, "T.b(T)"));
+        let matrix =
+            parse(document("TIMED_OUT", "<killingTests/>").as_bytes(), Some(coverage.as_bytes())).unwrap();
+        assert_eq!(contents(&matrix), ["a.A.f 7 TimedOut kills [] covers [T.b]"]);
+    }
+
+    #[test]
+    fn a_first_killer_report_is_refused_with_the_missing_option() {
+        let problem =
+            parse(document("KILLED", "<killingTest>T.a(T)</killingTest>").as_bytes(), None).unwrap_err();
+        assert!(problem.in_file(Path::new("m.xml"), "").to_string().contains("fullMutationMatrix=true"));
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn labels_with_separators_come_back_whole(labels in proptest::collection::vec("[a-c|. \n()\\[\\]]{0,8}", 1..5)) {
+            let names: Vec<String> = labels.iter().enumerate().map(|(n, label)| format!("p.T.m[{n}: {label}](p.T)")).collect();
+            let tests = format!("<killingTests>p.Whole|{}|p.T.plain(p.T)</killingTests>", names.join("|"));
+            let matrix = parse(document("KILLED", &tests).as_bytes(), None).unwrap();
+            let read: Vec<&String> = matrix.columns.iter().map(|column| &column.spelling).collect();
+            prop_assert_eq!(&read[1..read.len() - 1], &names.iter().collect::<Vec<_>>()[..]);
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Reads JUnit XML as Surefire, Gradle, Ant, Bazel, TestNG and the console launcher write it.
+
+use std::io::Read;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::formats::xml::{Element, Xml, unescape};
+use crate::formats::{Problem, limits};
+use crate::run::{Case, Outcome, Results, Trace};
+
+/// The console launcher opens a `system-out` of its own with the test's id, so no more of one is needed.
+const OUTPUT_KEPT: usize = 8 << 10;
+
+pub fn parse(xml: &mut Xml<impl Read>, root: &Element) -> Result<Results, Problem> {
+    let seconds = root.attribute("time").and_then(|time| time.replace(',', "").parse().ok());
+    let took = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).unwrap_or_default();
+    // Of the runners that name their host, Gradle alone counts `skipped` before `failures`.
+    let repeats_attempts = root.attribute("hostname").is_some()
+        && root.attribute_names().take(4).eq(["name", "tests", "skipped", "failures"]);
+    let mut results = Results { took, repeats_attempts, ..Results::default() };
+    suite(xml, root, &mut results)?;
+    Ok(results)
+}
+
+/// The counts in a suite's attributes are often wrong, so only its elements are read.
+fn suite(xml: &mut Xml<impl Read>, element: &Element, results: &mut Results) -> Result<(), Problem> {
+    let name: Arc<str> = element.name_in("name")?.into();
+    while let Some(child) = xml.child()? {
+        match child.name() {
+            "testsuite" | "testsuites" => suite(xml, &child, results)?,
+            "testcase" => results.cases.push(case(xml, &child, &name)?),
+            // Bazel puts the failure of a whole suite here.
+            "failure" | "error" => {
+                let outcome = Outcome::Failed(trace(xml, &child)?);
+                results.cases.push(Case {
+                    class: name.to_string(),
+                    suite: name.clone(),
+                    outcome,
+                    ..Case::default()
+                });
+            }
+            "properties" => xml.walk(|_, property| {
+                if property.attribute("name").as_deref() == Some("sun.java.command") {
+                    results.run_mark = property.attribute("value").as_deref().and_then(surefire_start);
+                }
+                Ok(false)
+            })?,
+            _ => xml.skip()?,
+        }
+    }
+    Ok(())
+}
+
+/// Surefire gives each JVM that it forks an argument such as `2024-05-01T10-00-00_123-jvmRun1`.
+fn surefire_start(command: &str) -> Option<String> {
+    command.split(' ').find_map(|argument| argument.split_once("-jvmRun")).map(|(start, _)| start.to_owned())
+}
+
+fn case(xml: &mut Xml<impl Read>, element: &Element, suite: &Arc<str>) -> Result<Case, Problem> {
+    let class = element.name_in("classname")?;
+    let class = if class.is_empty() && !suite.contains('/') { suite.to_string() } else { class };
+    let mut case = Case {
+        class,
+        name: restore_controls(element.name_in("name")?),
+        suite: suite.clone(),
+        ..Case::default()
+    };
+    let mut failure = None;
+    let mut flaky = false;
+    // Bazel marks a test that did not run with attributes alone.
+    let mut skipped = element.attribute("status").as_deref() == Some("notrun");
+    while let Some(child) = xml.child()? {
+        match child.name() {
+            "failure" | "error" if failure.is_none() => failure = Some(trace(xml, &child)?),
+            "system-out" if case.unique_id.is_none() => case.unique_id = unique_id(&xml.text(OUTPUT_KEPT)?),
+            other => {
+                flaky |= matches!(other, "flakyFailure" | "flakyError");
+                skipped |= matches!(other, "skipped" | "aborted" | "ignored");
+                xml.skip()?;
+            }
+        }
+    }
+    case.outcome = match failure {
+        Some(trace) => Outcome::Failed(trace),
+        None if flaky => Outcome::Flaky,
+        None if skipped => Outcome::Skipped,
+        None => Outcome::Passed,
+    };
+    Ok(case)
+}
+
+fn trace(xml: &mut Xml<impl Read>, element: &Element) -> Result<Arc<Trace>, Problem> {
+    let mut message = element.attribute("message").unwrap_or_default();
+    message.truncate(message.floor_char_boundary(limits::TRACE));
+    let text = xml.text(limits::TRACE)?.replace("&amp#", "&#");
+    Ok(Trace::new(&restore_controls(message), &restore_controls(text)).into())
+}
+
+/// Surefire and the console launcher escape a control character twice, which leaves the text `&#27;`.
+fn restore_controls(text: String) -> String {
+    if !text.contains("&#") {
+        return text;
+    }
+    let restore = |piece: &str| {
+        let (before, reference) = piece.split_at(piece.rfind("&#").unwrap_or(piece.len()));
+        let plain = unescape(reference);
+        format!("{before}{}", if plain.chars().all(char::is_control) { &plain } else { reference })
+    };
+    text.split_inclusive(';').map(restore).collect()
+}
+
+fn unique_id(output: &str) -> Option<String> {
+    let (id, _) = output.trim_start().strip_prefix("unique-id: ")?.split_once("\ndisplay-name: ")?;
+    Some(restore_controls(id.trim_end().to_owned()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formats::reports;
+
+    fn only_case(inside: &str) -> Case {
+        let document = format!(
+            "<testsuites><testsuite name='S'><testcase classname='T' name='m'>{inside}</testcase></testsuite></testsuites>"
+        );
+        reports::parse(document.as_bytes(), true).unwrap().cases.remove(0)
+    }
+
+    #[test]
+    fn reruns_decide_between_failed_and_flaky() {
+        assert_eq!(
+            only_case("<flakyFailure><stackTrace>x</stackTrace></flakyFailure>").outcome,
+            Outcome::Flaky
+        );
+        assert_eq!(
+            only_case("<error message='first'/><rerunError message='again'/>")
+                .outcome
+                .trace()
+                .unwrap()
+                .message,
+            "first"
+        );
+    }
+
+    #[test]
+    fn a_failure_outweighs_a_skip_and_an_abort_is_a_skip() {
+        assert!(only_case("<skipped/><failure/>").outcome.trace().is_some());
+        assert_eq!(only_case("<aborted/>").outcome, Outcome::Skipped);
+    }
+
+    #[test]
+    fn twice_escaped_controls_come_back_but_other_references_stay() {
+        let case = only_case("<failure message='&amp;#27;[1m &amp;#65;'><![CDATA[&amp#27;x]]></failure>");
+        let trace = case.outcome.trace().unwrap();
+        assert_eq!((&*trace.message, &*trace.text), ("\u{1b}[1m &#65;", "\u{1b}x"));
+    }
+
+    #[test]
+    fn the_console_launchers_id_is_picked_out_of_the_output() {
+        let case = only_case(
+            "<system-out>hi</system-out><system-out>\nunique-id: [engine:e]\r\ndisplay-name: m\n</system-out>",
+        );
+        assert_eq!(case.unique_id.as_deref(), Some("[engine:e]"));
+    }
+}

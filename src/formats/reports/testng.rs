@@ -1,0 +1,61 @@
+//! Reads TestNG's own `testng-results.xml`.
+
+use std::io::Read;
+
+use crate::formats::xml::Xml;
+use crate::formats::{Problem, limits};
+use crate::run::{Case, Outcome, Results, Trace};
+
+pub fn parse(xml: &mut Xml<impl Read>) -> Result<Results, Problem> {
+    let mut results = Results::default();
+    let mut class = String::new();
+    xml.walk(|xml, element| {
+        if element.name() == "class" {
+            class = element.name_in("name")?;
+        }
+        if element.name() != "test-method" {
+            return Ok(false);
+        }
+        let (mut message, mut stack) = (String::new(), String::new());
+        xml.walk(|xml, inner| {
+            match inner.name() {
+                "message" => message = xml.text(limits::TRACE)?,
+                "full-stacktrace" => stack = xml.text(limits::TRACE)?,
+                _ => return Ok(false),
+            }
+            Ok(true)
+        })?;
+        let outcome = match element.attribute("status").as_deref() {
+            Some("PASS") => Outcome::Passed,
+            Some("FAIL") => Outcome::Failed(Trace::new(&message, &stack).into()),
+            _ => Outcome::Skipped,
+        };
+        // A configuration method is no test, but its failure is the class's.
+        let is_set_up = element.attribute("is-config").as_deref() == Some("true");
+        if !is_set_up || outcome.trace().is_some() {
+            let name = if is_set_up { String::new() } else { element.name_in("name")? };
+            results.cases.push(Case { class: class.clone(), name, outcome, ..Case::default() });
+        }
+        Ok(true)
+    })?;
+    Ok(results)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::formats::reports;
+
+    #[test]
+    fn only_a_failed_configuration_method_is_a_result() {
+        let document = "<testng-results><suite><test><class name='p.T'>\
+            <test-method name='up' is-config='true' status='PASS'/><test-method name='a' status='PASS'/>\
+            <test-method name='down' is-config='true' status='FAIL'><exception><message> no </message></exception></test-method>\
+            </class></test></suite></testng-results>";
+        let cases = reports::parse(document.as_bytes(), true).unwrap().cases;
+        let read: Vec<_> = cases
+            .iter()
+            .map(|case| (&*case.name, case.outcome.trace().map(|trace| &*trace.message)))
+            .collect();
+        assert_eq!(read, [("a", None), ("", Some("no"))]);
+    }
+}

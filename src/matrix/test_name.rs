@@ -1,0 +1,140 @@
+//! What identifies a test, whichever tool spelt it, and the parts of Java names.
+
+use std::fmt;
+
+use super::method::jvm_types;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct TestName {
+    /// The binary name of the innermost class.
+    pub class: String,
+    /// `None` for the class as a whole.
+    pub method: Option<String>,
+    /// Simple type names; empty when there are none or the spelling leaves them out.
+    pub parameters: Vec<String>,
+    /// `[2][1]` in Jupiter, `[0: any text]` in JUnit 4, or empty.
+    pub invocation: String,
+}
+
+impl TestName {
+    pub fn of_class(class: &str) -> Self {
+        Self { class: class.to_owned(), ..Self::default() }
+    }
+
+    /// Takes apart `m`, `m()`, `m[0: text]`, `m(int, String)[2]` and Surefire 2's `m{int, String}[2]`.
+    pub fn of_method(class: &str, spelling: &str) -> Self {
+        let (method, rest) = spelling.split_at(spelling.find(['(', '{', '[']).unwrap_or(spelling.len()));
+        let list = rest.strip_prefix(['(', '{']).and_then(|rest| rest.split_once([')', '}']));
+        let (parameters, invocation) =
+            list.map_or((Vec::new(), rest), |(list, rest)| (split_parameters(list), rest));
+        Self {
+            class: class.to_owned(),
+            method: Some(method.to_owned()),
+            parameters,
+            invocation: invocation.to_owned(),
+        }
+    }
+
+    /// Without the package: `CartTest.Empty.costsNothing[2]`.
+    pub fn short(&self) -> String {
+        format!("{}{}", simple_class(&self.class).replace('$', "."), self.member())
+    }
+
+    fn member(&self) -> String {
+        self.method.as_ref().map_or_else(String::new, |method| format!(".{method}{}", self.invocation))
+    }
+}
+
+impl fmt::Display for TestName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.class, self.member())
+    }
+}
+
+pub fn is_class_name(text: &str) -> bool {
+    text.split('.').all(|part| {
+        part.starts_with(|c: char| !c.is_numeric())
+            && part.chars().all(|c| c.is_alphanumeric() || "_$".contains(c))
+    })
+}
+
+pub fn package_of(class: &str) -> &str {
+    class.rsplit_once('.').map_or("", |(package, _)| package)
+}
+
+/// `Cart$Line` for `shop.Cart$Line`.
+pub fn simple_class(class: &str) -> &str {
+    class.rsplit_once('.').map_or(class, |(_, name)| name)
+}
+
+/// `shop.Cart` for `shop.Cart$Line`. A `$` that opens the name is part of it.
+pub fn top_level(class: &str) -> &str {
+    let name_start = class.len() - simple_class(class).trim_start_matches('$').len();
+    class[name_start..].find('$').map_or(class, |at| &class[..name_start + at])
+}
+
+/// `Entry[]` for `java.util.Map.Entry<K, V>[]`, `java.util.Map$Entry...` and `[Ljava.util.Map$Entry;`.
+pub fn simple_type(spelling: &str) -> String {
+    let spelling = spelling.trim();
+    if spelling.starts_with('[') {
+        // The element cannot open with a bracket again, so this goes no deeper.
+        return jvm_types(&spelling.replace("L[", "L")).concat();
+    }
+    let mut depth = 0_usize;
+    let outside_generics = |c: &char| {
+        depth = depth.saturating_add(usize::from(*c == '<'));
+        let outside = depth == 0;
+        depth = depth.saturating_sub(usize::from(*c == '>'));
+        outside && !c.is_whitespace()
+    };
+    let erased = spelling.chars().filter(outside_generics).collect::<String>().replace("...", "[]");
+    let name = erased.rsplit(['.', '$']).next().unwrap_or_default();
+    // A local class is compiled as `Outer$1Local`.
+    name.trim_start_matches(char::is_numeric).to_owned()
+}
+
+/// The simple types of a list in which generics may hold commas of their own.
+pub fn split_parameters(list: &str) -> Vec<String> {
+    let mut depth = 0_usize;
+    let separates = |c: char| {
+        match c {
+            '<' => depth += 1,
+            '>' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        c == ',' && depth == 0
+    };
+    list.split(separates).filter(|part| !part.trim().is_empty()).map(simple_type).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_of_a_parameterised_test_is_the_same_name() {
+        let name = TestName::of_method("p.T", "m(int[], Kind)[2]");
+        assert_eq!(name.parameters, ["int[]", "Kind"]);
+        assert_eq!(name.to_string(), "p.T.m[2]");
+        assert_eq!(TestName::of_method("p.T", "m{int[], Kind}[2]"), name);
+        assert_eq!(TestName::of_method("p.T", "m([I, p.C$Kind)[2]"), name);
+    }
+
+    #[test]
+    fn a_junit_4_label_is_kept_whole() {
+        let name = TestName::of_method("p.T", "m[1: f(x)/[y]]");
+        assert_eq!((name.method.as_deref(), name.invocation.as_str()), (Some("m"), "[1: f(x)/[y]]"));
+    }
+
+    #[test]
+    fn types_lose_their_package_and_generics() {
+        let types =
+            ["java.util.Map.Entry<K, List<V>>[]", "String...", "[[Ljava.lang.String;"].map(simple_type);
+        assert_eq!(types, ["Entry[]", "String[]", "String[][]"]);
+    }
+
+    #[test]
+    fn the_top_level_class_may_start_with_a_dollar() {
+        assert_eq!(["a.B$C$1", "a.$B$C", "B"].map(top_level), ["a.B", "a.$B", "B"]);
+    }
+}

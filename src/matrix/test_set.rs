@@ -1,0 +1,61 @@
+//! Sets of tests, shared between the many mutants that have the same one.
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+
+/// An index into the columns of a matrix.
+pub type TestId = u32;
+
+/// A sorted list without repeats. A dense bit set for every mutant would grow with mutants times tests,
+/// where this grows with the kills; the outcomes that it is held against are the bit sets.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct TestSet(Arc<[TestId]>);
+
+impl TestSet {
+    pub fn contains(&self, test: TestId) -> bool {
+        self.0.binary_search(&test).is_ok()
+    }
+
+    /// The same for sets that share their memory, which equal sets from one builder do.
+    pub fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+}
+
+impl FromIterator<TestId> for TestSet {
+    fn from_iter<I: IntoIterator<Item = TestId>>(tests: I) -> Self {
+        let mut tests: Vec<TestId> = tests.into_iter().collect();
+        // The stable sort merges runs that are already in order, which most of these are.
+        tests.sort();
+        tests.dedup();
+        Self(tests.into())
+    }
+}
+
+impl Deref for TestSet {
+    type Target = [TestId];
+
+    fn deref(&self) -> &[TestId] {
+        &self.0
+    }
+}
+
+/// Computes something once for each shared set, instead of once for each mutant.
+pub struct SetMemo<T> {
+    // Holding the set keeps its address from being used again.
+    results: HashMap<usize, (TestSet, T)>,
+}
+
+impl<T> Default for SetMemo<T> {
+    fn default() -> Self {
+        Self { results: HashMap::default() }
+    }
+}
+
+impl<T: Clone> SetMemo<T> {
+    pub fn get(&mut self, set: &TestSet, compute: impl FnOnce(&TestSet) -> T) -> T {
+        self.results.entry(set.address()).or_insert_with(|| (set.clone(), compute(set))).1.clone()
+    }
+}

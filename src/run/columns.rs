@@ -1,0 +1,76 @@
+//! Looks up the columns of a matrix by class and method.
+
+use foldhash::HashMap;
+
+use crate::matrix::{Column, Scope, TestId, TestName, top_level};
+
+#[derive(Debug, Default)]
+pub struct ColumnIndex {
+    classes: HashMap<String, ClassColumns>,
+    /// The classes with columns, under their top-level class.
+    families: HashMap<String, Vec<String>>,
+}
+
+#[derive(Debug, Default)]
+struct ClassColumns {
+    whole: Option<TestId>,
+    set_up: Vec<TestId>,
+    methods: HashMap<String, Vec<TestId>>,
+}
+
+impl ColumnIndex {
+    pub fn new(columns: &[Column]) -> Self {
+        let mut index = Self::default();
+        for (id, Column { name, scope, .. }) in (0..).zip(columns) {
+            let class = index.classes.entry(name.class.clone()).or_insert_with(|| {
+                index.families.entry(top_level(&name.class).to_owned()).or_default().push(name.class.clone());
+                ClassColumns::default()
+            });
+            match (&name.method, scope) {
+                (Some(method), _) => class.methods.entry(method.clone()).or_default().push(id),
+                (None, Scope::SetUp) => class.set_up.push(id),
+                (None, _) => class.whole = Some(id),
+            }
+        }
+        index
+    }
+
+    pub fn has_class(&self, class: &str) -> bool {
+        self.classes.contains_key(class)
+    }
+
+    pub fn classes(&self) -> impl Iterator<Item = &str> {
+        self.classes.keys().map(String::as_str)
+    }
+
+    /// Every overload and invocation of a test's method.
+    pub fn of_method(&self, name: &TestName) -> &[TestId] {
+        let columns = || self.classes.get(&name.class)?.methods.get(name.method.as_ref()?);
+        columns().map_or(&[], Vec::as_slice)
+    }
+
+    /// The column that stands for this class, or for the one around it.
+    pub fn whole_class(&self, class: &str) -> Option<TestId> {
+        [class, top_level(class)].iter().find_map(|class| self.classes.get(*class)?.whole)
+    }
+
+    pub fn set_up(&self, class: &str) -> &[TestId] {
+        self.classes.get(class).map_or(&[], |columns| &columns.set_up)
+    }
+
+    /// The tests of a class and of those nested in it.
+    pub fn within(&self, class: &str) -> Vec<TestId> {
+        let family = self.families.get(top_level(class)).into_iter().flatten();
+        let inside = family.filter(|other| {
+            other.strip_prefix(class).is_some_and(|rest| rest.is_empty() || rest.starts_with('$'))
+        });
+        let mut tests: Vec<TestId> = inside
+            .filter_map(|class| self.classes.get(class))
+            .flat_map(|class| class.methods.values())
+            .flatten()
+            .copied()
+            .collect();
+        tests.sort_unstable();
+        tests
+    }
+}

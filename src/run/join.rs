@@ -1,0 +1,213 @@
+//! Joins identified tests to the columns of a matrix.
+//!
+//! A wrong join gives a confident wrong answer, so a column counts as passing only when nothing that may be
+//! the same test failed. When a failure fits several columns, they act as one: a mutant is killed by it if
+//! any of them kills the mutant.
+
+use fixedbitset::FixedBitSet;
+
+use super::{ColumnIndex, Identity};
+use crate::matrix::{Column, Scope, TestId, TestName};
+
+/// How a test was tied to the matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Match {
+    Exact,
+    /// To some invocation of its method.
+    Method,
+    Class,
+    /// The matrix does not know it, and its kills were predicted.
+    Predicted,
+    None,
+}
+
+impl Match {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exact => "exact",
+            Self::Method => "method",
+            Self::Class => "class",
+            Self::Predicted => "predicted",
+            Self::None => "none",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Passed,
+    Failed,
+    /// Flaky, or a failure that the user left out: not to be counted either way.
+    Withheld,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Link {
+    pub kind: Match,
+    pub columns: Vec<TestId>,
+    /// Why the match is not exact.
+    pub note: Option<String>,
+}
+
+/// A failing test as the models see it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Unit {
+    pub name: TestName,
+    /// Empty when its kills are predicted.
+    pub columns: Vec<TestId>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Join {
+    /// One for each test given, in order.
+    pub links: Vec<Link>,
+    pub failing: Vec<Unit>,
+    pub passing: FixedBitSet,
+}
+
+/// With `others_passed`, the columns that no test speaks for pass too.
+pub fn join(
+    tests: &[(Identity, Verdict)],
+    columns: &[Column],
+    index: &ColumnIndex,
+    others_passed: bool,
+) -> Join {
+    let mut links: Vec<Link> = tests.iter().map(|(test, _)| link(test, columns, index)).collect();
+    let claimed: FixedBitSet =
+        links.iter().filter(|link| link.kind == Match::Exact).flat_map(|link| ids(&link.columns)).collect();
+    let mut passing = FixedBitSet::with_capacity(columns.len());
+    passing.set_range(.., others_passed);
+    let mut in_doubt = FixedBitSet::with_capacity(columns.len());
+    let mut failing: Vec<Unit> = Vec::new();
+
+    for ((test, verdict), link) in tests.iter().zip(&mut links) {
+        let name = &test.name;
+        let unclaimed = |column: &TestId| !claimed.contains(*column as usize);
+        let whole_class = index.whole_class(&name.class);
+        if *verdict == Verdict::Passed {
+            // A new invocation that passes says nothing about the ones that the matrix has.
+            if link.kind != Match::Method || name.invocation.is_empty() || !has_number(name) {
+                passing.extend(ids(&link.columns));
+            }
+            let containers =
+                index.of_method(name).iter().filter(|&&id| columns[id as usize].scope == Scope::SetUp);
+            passing.extend(
+                containers.chain(index.set_up(&name.class)).chain(&whole_class).map(|&id| id as usize),
+            );
+            continue;
+        }
+        if link.kind == Match::Method
+            && link.columns.iter().any(|id| unclaimed(id) && columns[*id as usize].scope == Scope::Test)
+        {
+            link.columns.retain(unclaimed);
+        }
+        let suspect_columns =
+            if test.doubt.is_some() { index.within(&name.class) } else { link.columns.clone() };
+        let own = |column: &&TestId| link.kind == Match::Exact || unclaimed(column);
+        in_doubt.extend(suspect_columns.iter().filter(own).chain(&whole_class).map(|&id| id as usize));
+        if *verdict == Verdict::Failed {
+            for unit in [link.columns.clone(), whole_class.into_iter().collect()] {
+                if !unit.is_empty() && failing.iter().all(|known| known.columns != unit) {
+                    let name = if let [only] = unit[..] { &columns[only as usize].name } else { name };
+                    failing.push(Unit { name: name.clone(), columns: unit });
+                }
+            }
+        }
+    }
+    passing.difference_with(&in_doubt);
+    Join { links, failing, passing }
+}
+
+fn ids(columns: &[TestId]) -> impl Iterator<Item = usize> {
+    columns.iter().map(|&id| id as usize)
+}
+
+fn link(test: &Identity, columns: &[Column], index: &ColumnIndex) -> Link {
+    let name = &test.name;
+    let link = |kind, columns: Vec<TestId>, note: &str| Link { kind, columns, note: Some(note.to_owned()) };
+    if test.doubt.is_none() {
+        let overloads = overloads(name, columns, index);
+        if let Some(own) =
+            own_column(name, &overloads, columns).filter(|_| !test.lacks_invocation || overloads.len() == 1)
+        {
+            return Link { kind: Match::Exact, columns: vec![own], note: None };
+        }
+        if !overloads.is_empty() {
+            let note = if has_number(name) {
+                "the baseline lacks this invocation, so the method's others stand in"
+            } else {
+                "the report does not say which invocation this is"
+            };
+            return link(Match::Method, overloads, note);
+        }
+    }
+    if let Some(whole) = index.whole_class(&name.class) {
+        return link(Match::Class, vec![whole], "the baseline has one column for the whole class");
+    }
+    if name.method.is_none() && test.doubt.is_none() {
+        let set_up = index.set_up(&name.class);
+        let tests = if set_up.is_empty() { index.within(&name.class) } else { set_up.to_vec() };
+        if !tests.is_empty() {
+            return link(Match::Class, tests, "the class failed as a whole, in its set-up or tear-down");
+        }
+    }
+    let unknown = "the baseline does not know it: it is new, or it reached no mutant";
+    link(Match::None, Vec::new(), test.doubt.as_deref().unwrap_or(unknown))
+}
+
+/// The columns of the test's method, with its parameter types where both sides give them.
+fn overloads(name: &TestName, columns: &[Column], index: &ColumnIndex) -> Vec<TestId> {
+    let with = |parameters: &[String]| -> Vec<TestId> {
+        index
+            .of_method(name)
+            .iter()
+            .copied()
+            .filter(|&id| columns[id as usize].name.parameters == parameters)
+            .collect()
+    };
+    let same = with(&name.parameters);
+    match (same.is_empty(), name.parameters.is_empty()) {
+        (false, _) => same,
+        (true, true) => index.of_method(name).to_vec(),
+        // JUnit 4 and Major spell no types, but among Jupiter's columns `m()` is another test than `m(int)`.
+        (true, false) => with(&[])
+            .into_iter()
+            .filter(|&id| !columns[id as usize].spelling.contains("[engine:junit-jupiter]"))
+            .collect(),
+    }
+}
+
+/// The one column with the test's invocation. JUnit 4's labels lose characters on their way into reports, and
+/// may hold values that differ from run to run, so looser readings follow the exact one.
+fn own_column(name: &TestName, overloads: &[TestId], columns: &[Column]) -> Option<TestId> {
+    let only = |same: &dyn Fn(&str) -> bool| {
+        let mut fitting = overloads.iter().filter(|&&id| {
+            let column = &columns[id as usize];
+            column.scope == Scope::Test && same(&column.name.invocation)
+        });
+        fitting.next().copied().filter(|_| fitting.next().is_none())
+    };
+    let own = name.invocation.as_str();
+    only(&|other| other == own)
+        .or_else(|| only(&|other| skeleton(other).eq(skeleton(own))))
+        .or_else(|| only(&|other| label_index(other).is_some() && label_index(other) == label_index(own)))
+}
+
+/// What is left of a label after every runner's escaping.
+fn skeleton(label: &str) -> impl Iterator<Item = char> {
+    label.chars().filter(|c| c.is_ascii_graphic() && !"(){}?".contains(*c))
+}
+
+/// The `3` of `[3: any text]`.
+fn label_index(label: &str) -> Option<u32> {
+    label.strip_prefix('[')?.split_once(':')?.0.parse().ok()
+}
+
+/// Whether the invocation is given by position, and not by arguments as TestNG's are.
+fn has_number(name: &TestName) -> bool {
+    let inside = name.invocation.strip_prefix('[').filter(|inside| inside.ends_with(']'));
+    inside.is_some_and(|inside| inside.split([']', ':']).next().is_some_and(|n| n.parse::<u32>().is_ok()))
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,82 @@
+//! Small operations on strings that every layer needs.
+
+mod printable;
+mod words;
+
+use std::time::Duration;
+
+pub use printable::{printable, printable_line, write_json};
+pub use words::words;
+
+/// "1 test", "2 tests", "2 classes".
+pub fn count(amount: usize, noun: &str) -> String {
+    match amount {
+        1 => format!("1 {noun}"),
+        _ if noun.ends_with('s') => format!("{amount} {noun}es"),
+        _ => format!("{amount} {noun}s"),
+    }
+}
+
+/// A length of time in the one unit that a person would use for it.
+pub fn duration(time: Duration) -> String {
+    match time.as_secs() {
+        seconds @ ..90 => format!("{seconds} s"),
+        seconds @ ..5_400 => format!("{} min", (seconds + 30) / 60),
+        seconds @ ..129_600 => format!("{} h", (seconds + 1_800) / 3_600),
+        seconds => format!("{} days", seconds.saturating_add(43_200) / 86_400),
+    }
+}
+
+/// A progress bar of so many cells.
+pub fn meter(fraction: f64, cells: usize) -> String {
+    let full = (fraction.clamp(0.0, 1.0) * cells as f64).round() as usize;
+    "█".repeat(full) + &"░".repeat(cells - full)
+}
+
+/// The first few items, and how many more there are.
+pub fn some_of(items: impl IntoIterator<Item = impl ToString>, most: usize) -> String {
+    let mut items = items.into_iter();
+    let shown: Vec<String> = items.by_ref().take(most).map(|item| item.to_string()).collect();
+    match items.count() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// Says that a word is not one of the known ones, and which was probably meant.
+pub fn unknown(kind: &str, word: &str, known: &[&str]) -> String {
+    let likeness = known.iter().map(|candidate| (strsim::jaro_winkler(word, candidate), candidate));
+    match likeness.rev().max_by(|a, b| a.0.total_cmp(&b.0)).filter(|(likeness, _)| *likeness > 0.75) {
+        Some((_, meant)) => format!("unknown {kind} `{word}`. Did you mean `{meant}`?"),
+        None => format!("unknown {kind} `{word}`. Use one of: {}.", known.join(", ")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn durations_use_one_unit() {
+        let shown = [4, 89, 90, 3_600, 7_200, 172_800].map(|seconds| duration(Duration::from_secs(seconds)));
+        assert_eq!(shown, ["4 s", "89 s", "2 min", "60 min", "2 h", "2 days"]);
+    }
+
+    #[test]
+    fn long_lists_are_cut() {
+        assert_eq!(some_of(["a", "b"], 2), "a, b");
+        assert_eq!(some_of(["a", "b", "c", "d"], 2), "a, b and 2 more");
+    }
+
+    #[test]
+    fn only_a_close_word_is_suggested() {
+        assert_eq!(
+            unknown("key", "modle", &["theme", "model"]),
+            "unknown key `modle`. Did you mean `model`?"
+        );
+        assert_eq!(
+            unknown("key", "zzz", &["theme", "model"]),
+            "unknown key `zzz`. Use one of: theme, model."
+        );
+    }
+}
