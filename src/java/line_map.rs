@@ -1,0 +1,93 @@
+//! Follows lines from an old version of some code to a new one.
+
+use std::ops::RangeInclusive;
+use std::time::{Duration, Instant};
+
+use similar::{Algorithm, DiffOp, DiffTag, capture_diff_slices_deadline};
+
+use super::SourceFile;
+
+/// After this, a huge rewritten file gets a coarser diff.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Debug)]
+pub struct LineMap {
+    old_start: u32,
+    new_start: u32,
+    steps: Vec<DiffOp>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DiffLine {
+    /// With its number in the new file.
+    Kept(u32),
+    Added(u32),
+    /// With its number in the old file.
+    Removed(u32),
+}
+
+impl LineMap {
+    pub fn between(
+        old: &SourceFile,
+        old_span: &RangeInclusive<u32>,
+        new: &SourceFile,
+        new_span: &RangeInclusive<u32>,
+    ) -> Self {
+        let squeezed = |file: &SourceFile, span| -> Vec<String> {
+            file.lines(span).into_iter().map(|line| line.split_whitespace().collect()).collect()
+        };
+        let deadline = Some(Instant::now() + PATIENCE);
+        let steps = capture_diff_slices_deadline(
+            Algorithm::Patience,
+            &squeezed(old, old_span),
+            &squeezed(new, new_span),
+            deadline,
+        );
+        Self { old_start: *old_span.start(), new_start: *new_span.start(), steps }
+    }
+
+    pub fn whole(old: &SourceFile, new: &SourceFile) -> Self {
+        Self::between(old, &(1..=u32::MAX), new, &(1..=u32::MAX))
+    }
+
+    /// Where an old line is now. One that was deleted goes to what follows it; one outside the span, nowhere.
+    pub fn follow(&self, line: u32) -> Option<u32> {
+        let index = line.checked_sub(self.old_start)? as usize;
+        let step = self.steps.iter().find(|step| step.old_range().contains(&index))?;
+        let offset = (index - step.old_range().start).min(step.new_range().len().saturating_sub(1));
+        Some(self.new_start + (step.new_range().start + offset) as u32)
+    }
+
+    pub fn diff(&self) -> Vec<DiffLine> {
+        let mut lines = Vec::new();
+        for (tag, old, new) in self.steps.iter().map(DiffOp::as_tag_tuple) {
+            let new = new.map(|index| self.new_start + index as u32);
+            if tag == DiffTag::Equal {
+                lines.extend(new.map(DiffLine::Kept));
+            } else {
+                lines.extend(
+                    old.map(|index| DiffLine::Removed(self.old_start + index as u32))
+                        .chain(new.map(DiffLine::Added)),
+                );
+            }
+        }
+        lines
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_follow_insertions_edits_and_deletions() {
+        let file = |text: &str| SourceFile::new("A.java".into(), text.replace(',', "\n"));
+        let map = LineMap::whole(&file("a,b,c,d,e"), &file("new,  a,B,c,e"));
+        assert_eq!(
+            [1, 2, 3, 4, 5, 6].map(|line| map.follow(line)),
+            [Some(2), Some(3), Some(4), Some(5), Some(5), None]
+        );
+        use DiffLine::{Added, Kept, Removed};
+        assert_eq!(map.diff(), [Added(1), Kept(2), Removed(2), Added(3), Kept(4), Removed(4), Kept(5)]);
+    }
+}

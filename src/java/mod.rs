@@ -1,0 +1,28 @@
+//! Java sources, through tree-sitter: finding a method, highlighting, and what changed since the baseline.
+
+mod catalog;
+mod drift;
+mod highlight;
+mod line_map;
+mod locate;
+mod outline;
+mod site;
+mod snapshot;
+mod source_file;
+mod sources;
+
+pub use drift::{Change, Drift, Edit};
+pub use highlight::{HighlightedLine, Token, highlight};
+pub use line_map::{DiffLine, LineMap};
+pub use outline::{Declaration, Mentions};
+pub use site::Site;
+pub use snapshot::{PackedSource, Snapshot};
+pub use source_file::{SourceFile, Stamp};
+pub use sources::{Sources, is_source_name};
+
+/// A tree always comes back: code that the grammar does not know gives error nodes inside it.
+fn parse(text: &str) -> Option<tree_sitter::Tree> {
+    let mut parser = tree_sitter::Parser::new();
+    parser.set_language(&tree_sitter_java::LANGUAGE.into()).ok()?;
+    parser.parse(text, None)
+}

@@ -1,0 +1,138 @@
+//! The classes and methods of a Java file, under the names that the compiler gives them.
+
+mod annotations;
+mod types;
+mod walk;
+
+use std::ops::RangeInclusive;
+
+use crate::matrix::MethodKey;
+use crate::run::TestMethod;
+
+#[derive(Debug, Default)]
+pub struct Outline {
+    pub classes: Vec<Class>,
+    pub methods: Vec<Declaration>,
+}
+
+#[derive(Debug)]
+pub struct Class {
+    /// The binary name: `shop.Cart$Line`, `shop.Cart$1`.
+    pub name: String,
+    /// What it extends and implements, as binary names.
+    pub parents: Vec<String>,
+    /// From `@DisplayName`.
+    pub title: Option<String>,
+    pub line: u32,
+}
+
+#[derive(Debug)]
+pub struct Declaration {
+    /// Its descriptor is worked out from this file alone, so the package of a type may be wrong.
+    pub key: MethodKey,
+    /// Simple types as written, but with type variables erased.
+    pub parameters: Vec<String>,
+    /// The line of its name.
+    pub line: u32,
+    pub span: RangeInclusive<u32>,
+    /// A hash of its tokens: comments and layout do not change it.
+    pub fingerprint: u64,
+    /// The compiler makes it, and `line` is that of its class.
+    pub is_implicit: bool,
+    /// False for an abstract method, and for an implicit one with nothing to run.
+    pub has_code: bool,
+    pub test: Option<TestMethod>,
+    pub mentions: Mentions,
+}
+
+/// What a piece of code refers to, by syntax alone.
+#[derive(Clone, Debug, Default)]
+pub struct Mentions {
+    /// The methods that it calls and the classes that it instantiates, with the number of arguments.
+    pub calls: Vec<(String, usize)>,
+    /// The methods that it calls without a receiver.
+    pub own_calls: Vec<String>,
+    /// The names that start with a capital.
+    pub types: Vec<String>,
+    pub strings: Vec<String>,
+}
+
+impl Outline {
+    pub fn of(text: &str) -> Self {
+        super::parse(text).map(|tree| walk::outline(&tree, text)).unwrap_or_default()
+    }
+
+    pub fn class(&self, name: &str) -> Option<&Class> {
+        self.classes.iter().find(|class| class.name == name)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn keys(text: &str) -> Vec<String> {
+        let outline = Outline::of(text);
+        outline
+            .methods
+            .iter()
+            .filter(|method| !method.is_implicit)
+            .map(|method| method.key.to_string())
+            .collect()
+    }
+
+    fn fingerprint(text: &str, name: &str) -> u64 {
+        Outline::of(text).methods.iter().find(|method| method.key.name == name).unwrap().fingerprint
+    }
+
+    #[test]
+    fn classes_get_the_compilers_names() {
+        let text =
+            "package p; enum E { A { void a() {} }, B, C { void c() { new Object() { void d() {} }; } };
+            void e() { class L { void l() {} } } record R(int x) { R {} } }";
+        assert_eq!(
+            keys(text),
+            ["p.E$1#a()V", "p.E$2#c()V", "p.E$2$1#d()V", "p.E#e()V", "p.E$1L#l()V", "p.E$R#<init>(I)V"]
+        );
+    }
+
+    #[test]
+    fn descriptors_follow_imports_bounds_and_arrays() {
+        let text = "package p; import java.util.Map; import java.io.*;
+            class A<T extends Number> { <U> In f(T t, U u, Map.Entry<U, T> e, String s[], Other o, File f, long... n) {} class In {} }";
+        let descriptor = "(Ljava/lang/Number;Ljava/lang/Object;Ljava/util/Map$Entry;[Ljava/lang/String;Lp/Other;Ljava/io/File;[J)Lp/A$In;";
+        assert_eq!(keys(text), [format!("p.A#f{descriptor}")]);
+    }
+
+    #[test]
+    fn only_code_changes_a_fingerprint() {
+        let plain = fingerprint("class A { int f() { return 1 + 2; } }", "f");
+        assert_eq!(
+            fingerprint("class A {\n /** Doc. */ int f()\n{ // why\n return 1+2; } void g() {} }", "f"),
+            plain
+        );
+        assert_ne!(fingerprint("class A { int f() { return 1 - 2; } }", "f"), plain);
+    }
+
+    #[test]
+    fn a_field_initialiser_belongs_to_the_constructors() {
+        let with = |fields: &str| fingerprint(&format!("class A {{ {fields} A() {{}} }}"), "<init>");
+        assert_ne!(with("int x = 1;"), with("int x = 2;"));
+        assert_eq!(with("static int x = 1;"), with("static int x = 2; int y;"));
+    }
+
+    #[test]
+    fn syntax_newer_than_the_grammar_spares_the_other_methods() {
+        let text = "import module java.base; class A extends B { A(int x) { check(x); super(x); }
+            void f(Object o) { switch (o) { case a.P(int _), Q _ -> {} } } void g() {} }";
+        assert_eq!(keys(text), ["A#<init>(I)V", "A#f(Ljava/lang/Object;)V", "A#g()V"]);
+    }
+
+    #[test]
+    fn a_very_deep_expression_does_not_overflow_the_stack() {
+        assert_eq!(
+            keys(&format!("class A {{ int f() {{ return 1{}; }} }}", "+1".repeat(50_000))),
+            ["A#f()I"]
+        );
+    }
+}

@@ -1,0 +1,30 @@
+//! The main sources as they were when a matrix was made.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::SourceFile;
+use crate::formats::limits;
+
+/// By [`SourceFile::key`]. A file that is listed without a text existed, in a state that is not known.
+/// An empty snapshot knows nothing at all.
+pub type Snapshot = BTreeMap<String, Option<PackedSource>>;
+
+/// Kept compressed, since only the few files that have changed are ever unpacked.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PackedSource {
+    pub hash: u64,
+    pub size: usize,
+    pub lz4: Arc<[u8]>,
+}
+
+impl PackedSource {
+    pub fn of(file: &SourceFile) -> Self {
+        Self { hash: file.hash, size: file.text.len(), lz4: lz4_flex::compress(file.text.as_bytes()).into() }
+    }
+
+    pub fn unpack(&self, key: &str) -> Option<SourceFile> {
+        let bytes = lz4_flex::decompress(&self.lz4, self.size.min(limits::SOURCE)).ok()?;
+        Some(SourceFile::new(key.into(), String::from_utf8(bytes).ok()?))
+    }
+}

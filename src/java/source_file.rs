@@ -1,0 +1,95 @@
+//! One source file: its text and, once asked for, its outline.
+
+use std::fs::Metadata;
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+use std::time::SystemTime;
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::outline::Outline;
+
+/// Differs whenever a file was written again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Stamp {
+    pub written: SystemTime,
+    size: u64,
+    /// Catches a copy that kept its size and its date, where the system records when that happened.
+    touched: (i64, i64),
+}
+
+impl From<Metadata> for Stamp {
+    fn from(metadata: Metadata) -> Self {
+        #[cfg(unix)]
+        let touched = {
+            use std::os::unix::fs::MetadataExt;
+            (metadata.ctime(), metadata.ctime_nsec())
+        };
+        #[cfg(not(unix))]
+        let touched = (0, 0);
+        Self { written: metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH), size: metadata.len(), touched }
+    }
+}
+
+#[derive(Debug)]
+pub struct SourceFile {
+    pub path: PathBuf,
+    /// The package's folders and the file's name, `shop/Cart.java`, wherever the file really lies.
+    pub key: String,
+    pub text: String,
+    pub hash: u64,
+    outline: OnceLock<Outline>,
+}
+
+impl SourceFile {
+    pub fn new(path: PathBuf, text: String) -> Self {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let key = match declared_package(&text) {
+            Some(package) => format!("{}/{name}", package.replace('.', "/")),
+            None => name.into_owned(),
+        };
+        Self { path, key, hash: xxh3_64(text.as_bytes()), text, outline: OnceLock::new() }
+    }
+
+    pub fn is_java(&self) -> bool {
+        self.key.ends_with(".java")
+    }
+
+    /// Empty for other languages.
+    pub fn outline(&self) -> &Outline {
+        self.outline.get_or_init(|| if self.is_java() { Outline::of(&self.text) } else { Outline::default() })
+    }
+
+    /// Lines count from 1.
+    pub fn lines(&self, range: &RangeInclusive<u32>) -> Vec<&str> {
+        self.text.lines().take(*range.end() as usize).skip(range.start().saturating_sub(1) as usize).collect()
+    }
+}
+
+/// Found without parsing, so that it works in every JVM language and costs nothing.
+fn declared_package(mut text: &str) -> Option<&str> {
+    loop {
+        text = text.trim_start();
+        text = if let Some(comment) = text.strip_prefix("/*") {
+            comment.split_once("*/")?.1
+        } else if text.starts_with("//") || text.starts_with('@') {
+            text.split_once('\n')?.1
+        } else {
+            let name = text.strip_prefix("package")?.trim_start();
+            return name.split(|c: char| c == ';' || c.is_whitespace()).next();
+        };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_key_follows_the_package_and_not_the_folder() {
+        let key = |text: &str| SourceFile::new("flat/A.kt".into(), text.to_owned()).key;
+        assert_eq!(key("/* package no; */ // package no\n@file:JvmName(\"B\")\npackage a.b\n"), "a/b/A.kt");
+        assert_eq!(key("class A"), "A.kt");
+    }
+}

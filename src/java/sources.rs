@@ -1,0 +1,215 @@
+//! The project's source files, found by name and read on demand.
+//!
+//! A file is only ever looked up among those under the roots, so no name from a report can lead elsewhere.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use foldhash::HashMap;
+use rayon::prelude::*;
+use walkdir::WalkDir;
+
+use super::{SourceFile, Stamp};
+use crate::formats::{limits, read_text};
+use crate::matrix::{Method, MethodKey, package_of, simple_class, top_level};
+
+const EXTENSIONS: [&str; 4] = ["java", "kt", "scala", "groovy"];
+
+pub fn is_source_name(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension == *known))
+}
+
+type Cache = Mutex<HashMap<PathBuf, (Stamp, Arc<SourceFile>)>>;
+
+#[derive(Debug, Default)]
+pub struct Sources {
+    by_name: HashMap<String, Vec<Listed>>,
+    /// Under the last part of their package, which is the name of their folder.
+    by_folder: HashMap<OsString, Vec<PathBuf>>,
+    counts: (usize, usize),
+    cache: Arc<Cache>,
+}
+
+#[derive(Debug)]
+struct Listed {
+    path: PathBuf,
+    is_test: bool,
+}
+
+impl Sources {
+    /// Lists the roots afresh, and keeps what has been read from files that are still the same.
+    pub fn scan(&self, roots: &[PathBuf]) -> Self {
+        let mut by_name: HashMap<String, Vec<Listed>> = HashMap::default();
+        for root in roots {
+            let walk = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
+            let visible = walk.filter_entry(|entry| {
+                entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+            });
+            for entry in
+                visible.flatten().filter(|entry| entry.file_type().is_file() && is_source_name(entry.path()))
+            {
+                let same_name = by_name.entry(entry.file_name().to_string_lossy().into_owned()).or_default();
+                if same_name.iter().all(|listed| listed.path != entry.path()) {
+                    same_name
+                        .push(Listed { is_test: is_test_path(root, entry.path()), path: entry.into_path() });
+                }
+            }
+        }
+        let count = |is_test| by_name.values().flatten().filter(|listed| listed.is_test == is_test).count();
+        let mut by_folder: HashMap<OsString, Vec<PathBuf>> = HashMap::default();
+        for Listed { path, .. } in by_name.values().flatten() {
+            by_folder
+                .entry(path.parent().and_then(Path::file_name).unwrap_or_default().to_owned())
+                .or_default()
+                .push(path.clone());
+        }
+        Self { by_folder, counts: (count(false), count(true)), by_name, cache: self.cache.clone() }
+    }
+
+    /// How many main and how many test files there are.
+    pub fn counts(&self) -> (usize, usize) {
+        self.counts
+    }
+
+    /// The files that are not tests, one for each key.
+    pub fn main_files(&self) -> Vec<Arc<SourceFile>> {
+        let paths: Vec<&Path> =
+            self.listed().filter(|listed| !listed.is_test).map(|listed| listed.path.as_path()).collect();
+        let mut files: Vec<Arc<SourceFile>> =
+            paths.into_par_iter().filter_map(|path| self.read(path)).collect();
+        files.sort_by(|a, b| a.key.cmp(&b.key));
+        files.dedup_by(|a, b| a.key == b.key);
+        files
+    }
+
+    /// `key` is a [`SourceFile::key`].
+    pub fn by_key(&self, key: &str) -> Option<Arc<SourceFile>> {
+        let mut same_name: Vec<&Listed> = self.by_name.get(key.rsplit('/').next()?)?.iter().collect();
+        same_name.sort_by_key(|listed| (!listed.path.ends_with(key), listed.is_test));
+        same_name.into_iter().filter_map(|listed| self.read(&listed.path)).find(|file| file.key == key)
+    }
+
+    pub fn of_method(&self, method: &Method) -> Option<Arc<SourceFile>> {
+        self.by_key(&method.file_key())
+            .or_else(|| method.source_file.is_none().then(|| self.of_class(&method.key.class))?)
+    }
+
+    /// The file named after the class or, failing that, one of its package that declares it.
+    pub fn of_class(&self, class: &str) -> Option<Arc<SourceFile>> {
+        let name = simple_class(top_level(class));
+        let key =
+            |file: String| Method { key: MethodKey::new(class, "", ""), source_file: Some(file) }.file_key();
+        let named = EXTENSIONS.iter().find_map(|extension| self.by_key(&key(format!("{name}.{extension}"))));
+        named.or_else(|| {
+            let folder = PathBuf::from(package_of(class).replace('.', "/"));
+            let paths = self.by_folder.get(folder.file_name().unwrap_or("java".as_ref()))?;
+            let in_package =
+                paths.iter().filter(|path| path.parent().is_some_and(|parent| parent.ends_with(&folder)));
+            in_package.filter_map(|path| self.read(path)).find(|file| declares(&file.text, name))
+        })
+    }
+
+    /// Whether a file is named after the class, which takes no reading.
+    pub fn has_file_for(&self, class: &str) -> bool {
+        let path = top_level(class).replace('.', "/");
+        let name = path.rsplit('/').next().unwrap_or_default();
+        EXTENSIONS.iter().any(|extension| {
+            let same_name = self.by_name.get(&format!("{name}.{extension}"));
+            same_name.into_iter().flatten().any(|listed| listed.path.with_extension("").ends_with(&path))
+        })
+    }
+
+    pub fn is_test(&self, file: &SourceFile) -> bool {
+        let same_name = file.key.rsplit('/').next().and_then(|name| self.by_name.get(name));
+        same_name.into_iter().flatten().any(|listed| listed.path == file.path && listed.is_test)
+    }
+
+    /// Whether any test source lies under the folder.
+    pub fn has_tests_in(&self, folder: &Path) -> bool {
+        self.listed().any(|listed| listed.is_test && listed.path.starts_with(folder))
+    }
+
+    fn listed(&self) -> impl Iterator<Item = &Listed> {
+        self.by_name.values().flatten()
+    }
+
+    fn read(&self, path: &Path) -> Option<Arc<SourceFile>> {
+        let stamp = Stamp::from(path.metadata().ok()?);
+        let cache = || self.cache.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, file)) = cache().get(path).filter(|(known, _)| *known == stamp) {
+            return Some(file.clone());
+        }
+        let file = Arc::new(SourceFile::new(path.to_owned(), read_text(path, limits::SOURCE).ok()?));
+        cache().insert(path.to_owned(), (stamp, file.clone()));
+        Some(file)
+    }
+}
+
+/// `src/test/…`, `src/integrationTest/…`, `src/it/…`, or Ant's `test/…` beside `src`.
+fn is_test_path(root: &Path, path: &Path) -> bool {
+    let above_root = root.components().count().saturating_sub(3);
+    let folders: Vec<_> = path
+        .parent()
+        .into_iter()
+        .flat_map(Path::iter)
+        .skip(above_root)
+        .map(|name| name.to_string_lossy())
+        .collect();
+    match folders.iter().rposition(|name| name == "src") {
+        Some(at) => folders.get(at + 1).is_some_and(|set| {
+            set == "it" || set.starts_with("test") || set.ends_with("Test") || set.ends_with("-test")
+        }),
+        None => folders.iter().skip(1).any(|name| name == "test" || name == "tests"),
+    }
+}
+
+fn declares(text: &str, name: &str) -> bool {
+    text.match_indices(name).any(|(at, _)| {
+        let before = text[..at].trim_end();
+        let ends = !text[at + name.len()..].starts_with(char::is_alphanumeric);
+        ends && ["class", "interface", "enum", "record", "object"]
+            .iter()
+            .any(|keyword| before.ends_with(keyword))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::sources;
+
+    #[test]
+    fn a_class_is_found_in_a_file_of_another_name_or_folder() {
+        let (_folder, sources) = sources(&[
+            ("src/main/java/a/A.java", "package a; class A {} class Second {}"),
+            ("src/main/java/b/A.java", "package b; class A {}"),
+            ("src/main/kotlin/K.kt", "package a\nclass K"),
+        ]);
+        let key = |class| sources.of_class(class).map(|file| file.key.clone());
+        assert_eq!(
+            ["b.A$1", "a.Second", "a.K", "a.Sec"].map(key),
+            [Some("b/A.java".into()), Some("a/A.java".into()), Some("a/K.kt".into()), None]
+        );
+    }
+
+    #[test]
+    fn a_name_from_a_report_cannot_leave_the_roots() {
+        let (folder, _) = sources(&[("src/A.java", "class A {}"), ("Secret.java", "class Secret {}")]);
+        let sources = Sources::default().scan(&[folder.path().join("src")]);
+        assert!(sources.by_key("A.java").is_some());
+        assert!(sources.by_key("../Secret.java").is_none());
+        assert!(sources.by_key(folder.path().join("Secret.java").to_str().unwrap()).is_none());
+    }
+
+    #[test]
+    fn tests_are_told_from_main_sources_by_their_source_set() {
+        let is_test = |root: &str, rest: &str| is_test_path(Path::new(root), &Path::new(root).join(rest));
+        assert!(
+            is_test("/p/src", "integrationTest/java/A.java")
+                && is_test("/p/src/test/java", "A.java")
+                && is_test("/p/test", "A.java")
+        );
+        assert!(!is_test("/test/p/src", "main/java/test/A.java"));
+    }
+}
