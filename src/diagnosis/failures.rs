@@ -1,0 +1,200 @@
+//! Decides which results count, and ties each of them to the matrix.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use std::time::Duration;
+
+use fixedbitset::FixedBitSet;
+use foldhash::HashSet;
+
+use super::leftovers::{deleted_classes, is_deleted};
+use super::named::{impose, named_test};
+use super::{Inputs, Options, Status};
+use crate::matrix::{TestName, top_level};
+use crate::run::{
+    ColumnIndex, Entry, Identity, Link, Match, Outcome, Report, Trace, Unit, Verdict, identify, join,
+};
+
+/// A run with a smaller share of the baseline's tests is a partial one, as after `-Dtest=T#m`. A few may
+/// simply have been deleted since.
+const FULL_RUN: f64 = 0.9;
+
+#[derive(Clone, Debug)]
+pub struct Failure {
+    pub name: TestName,
+    pub link: Link,
+    pub trace: Arc<Trace>,
+    /// `None` for a test that the user named as failing.
+    pub report: Option<Arc<Report>>,
+    pub is_latest: bool,
+    pub is_left_out: bool,
+    /// Whether it is known which test this is.
+    pub is_identified: bool,
+}
+
+impl Failure {
+    pub fn age(&self) -> Option<Duration> {
+        self.report.as_ref().map(|report| report.written.elapsed().unwrap_or_default())
+    }
+}
+
+pub struct Outcomes {
+    pub status: Status,
+    pub ran: usize,
+    pub failures: Vec<Failure>,
+    pub failing: Vec<Unit>,
+    pub passing: FixedBitSet,
+    /// How every test that ran was joined.
+    pub matches: Vec<(TestName, Match)>,
+    pub flaky: Vec<TestName>,
+    /// Classes that have reports, but no source any more.
+    pub deleted: BTreeSet<String>,
+    /// Classes of the baseline that have no result.
+    pub absent: BTreeSet<String>,
+    /// How many results are from earlier builds.
+    pub old: usize,
+}
+
+/// A result on its way to the join.
+pub(super) struct Test<'a> {
+    pub identity: Identity,
+    pub outcome: Outcome,
+    pub entry: Option<&'a Entry>,
+}
+
+impl Outcomes {
+    pub fn of(inputs: &Inputs, options: &Options) -> Self {
+        let (index, columns) = (&inputs.knowledge.columns, &inputs.knowledge.matrix.columns);
+        let mut entries: Vec<&Entry> =
+            inputs.run.entries.iter().filter(|entry| entry.is_latest || !options.latest_only).collect();
+        let deleted = deleted_classes(&entries, &inputs.sources);
+        entries.retain(|entry| !deleted.contains(top_level(&entry.name.class)));
+        let identified = |entry| Test {
+            identity: identify(entry, index, &*inputs.sources),
+            outcome: entry.case().outcome.clone(),
+            entry: Some(entry),
+        };
+        let mut tests: Vec<Test<'_>> = entries.iter().copied().map(identified).collect();
+        let reported: HashSet<&str> = entries.iter().map(|entry| top_level(&entry.case().suite)).collect();
+        let mut absent: BTreeSet<String> = index
+            .classes()
+            .map(top_level)
+            .filter(|class| !reported.contains(class))
+            .map(str::to_owned)
+            .collect();
+        tests.iter().for_each(|test| _ = absent.remove(top_level(&test.identity.name.class)));
+        tests.retain(|test| test.outcome != Outcome::Skipped);
+        mark_retries(&mut tests);
+        gather_set_up_failures(&mut tests, index);
+
+        let named: Vec<TestName> =
+            options.failing.iter().map(|spelling| named_test(spelling, index)).collect();
+        impose(&mut tests, &named);
+        let verdict = |test: &Test<'_>| match &test.outcome {
+            Outcome::Passed => Verdict::Passed,
+            Outcome::Failed(_) if !options.left_out.contains(&test.identity.name) => Verdict::Failed,
+            _ => Verdict::Withheld,
+        };
+        let verdicts: Vec<(Identity, Verdict)> =
+            tests.iter().map(|test| (test.identity.clone(), verdict(test))).collect();
+        let others_passed = inputs.run.omits_passes || entries.is_empty() && !named.is_empty();
+        let joined = join(&verdicts, columns, index, others_passed);
+
+        let failures = failures(&tests, &joined.links, options);
+        let old = tests.iter().filter(|test| test.entry.is_some_and(|entry| !entry.is_latest)).count();
+        absent.retain(|class| !others_passed && !is_deleted(class, &inputs.sources));
+        let status = if !failures.is_empty() {
+            Status::Failing
+        } else if !inputs.run.faults.is_empty() {
+            Status::Broken
+        } else if tests.is_empty() && !others_passed {
+            Status::NoResults
+        } else if old > 0
+            || !absent.is_empty()
+            || !others_passed && (entries.len() as f64) < FULL_RUN * columns.len() as f64
+        {
+            Status::Partial
+        } else {
+            Status::Passing
+        };
+        Self {
+            status,
+            ran: if others_passed { joined.passing.count_ones(..) + failures.len() } else { tests.len() },
+            matches: tests
+                .iter()
+                .zip(&joined.links)
+                .map(|(test, link)| (test.identity.name.clone(), link.kind))
+                .collect(),
+            flaky: tests
+                .iter()
+                .filter(|test| test.outcome == Outcome::Flaky)
+                .map(|test| test.identity.name.clone())
+                .collect(),
+            failing: joined.failing,
+            passing: joined.passing,
+            failures,
+            deleted,
+            absent,
+            old,
+        }
+    }
+}
+
+/// A test that a suite runs again is listed once.
+fn failures(tests: &[Test<'_>], links: &[Link], options: &Options) -> Vec<Failure> {
+    let mut listed = HashSet::default();
+    let failure = |(test, link): (&Test<'_>, &Link)| {
+        Some(Failure {
+            trace: test.outcome.trace()?.clone(),
+            name: test.identity.name.clone(),
+            link: link.clone(),
+            report: test.entry.map(|entry| entry.report.clone()),
+            is_latest: test.entry.is_none_or(|entry| entry.is_latest),
+            is_left_out: options.left_out.contains(&test.identity.name),
+            is_identified: test.identity.doubt.is_none(),
+        })
+    };
+    let failures = tests.iter().zip(links).filter_map(failure);
+    failures
+        .filter(|failure| {
+            listed.insert(failure.name.clone())
+                || failure.link.kind != Match::Exact && failure.name.method.is_some()
+        })
+        .collect()
+}
+
+/// Gradle writes each attempt as a test of its own, so a failure that is followed by a pass is a flaky test.
+/// Surefire's repeated names are invocations that lost their number, and those stay failures.
+fn mark_retries(tests: &mut [Test<'_>]) {
+    for at in 0..tests.len() {
+        let (Some(entry), Outcome::Failed(_)) = (tests[at].entry, &tests[at].outcome) else { continue };
+        let mut same_file = tests[at + 1..]
+            .iter()
+            .take_while(|later| later.entry.is_some_and(|other| Arc::ptr_eq(&other.report, &entry.report)));
+        let is_sure = tests[at].identity.doubt.is_none() && !tests[at].identity.lacks_invocation;
+        let passes =
+            |later: &Test<'_>| later.identity == tests[at].identity && later.outcome == Outcome::Passed;
+        if entry.report.results.repeats_attempts && is_sure && same_file.any(passes) {
+            tests[at].outcome = Outcome::Flaky;
+        }
+    }
+}
+
+/// The console launcher and Bazel fail every test of a class whose set-up failed, where PIT names the class.
+fn gather_set_up_failures(tests: &mut [Test<'_>], index: &ColumnIndex) {
+    let mut classes: BTreeMap<String, Vec<&mut Test<'_>>> = BTreeMap::new();
+    for test in tests.iter_mut().filter(|test| !index.set_up(&test.identity.name.class).is_empty()) {
+        classes.entry(test.identity.name.class.clone()).or_default().push(test);
+    }
+    for (class, tests) in classes {
+        let Some(trace) = tests.first().and_then(|first| first.outcome.trace().cloned()) else { continue };
+        let is_outside = |test: &&mut Test<'_>| {
+            trace.frames.iter().all(|frame| Some(&frame.method) != test.identity.name.method.as_ref())
+        };
+        if !trace.frames.is_empty()
+            && tests.iter().all(|test| test.outcome.trace() == Some(&trace) && is_outside(test))
+        {
+            tests.into_iter().for_each(|test| test.identity = Identity::certain(TestName::of_class(&class)));
+        }
+    }
+}

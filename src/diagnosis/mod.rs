@@ -1,0 +1,207 @@
+//! Inputs and options in, ranked and explained suspects out. The screen, `rank` and `eval` all take this path.
+
+mod case;
+mod explain;
+mod failures;
+mod forecasts;
+mod inputs;
+mod leftovers;
+mod named;
+mod options;
+mod remarks;
+mod sentence;
+mod stack;
+#[cfg(test)]
+mod tests;
+
+use std::time::SystemTime;
+
+use foldhash::HashMap;
+
+pub use case::Case;
+pub use explain::{Explanation, Fit, MutantEvidence, Term};
+pub use failures::{Failure, Outcomes};
+pub use inputs::{Inputs, Knowledge};
+pub use options::Options;
+
+use crate::java::{Change, Edit, Site};
+use crate::matrix::{Method, MethodKey, TestName};
+use crate::models::{Cancelled, Candidate, Context, Observation, Score, Supervisor, ranks};
+use crate::run::Match;
+use crate::text::count;
+
+#[derive(Debug, thiserror::Error)]
+pub enum Refusal {
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
+    /// An option that the data cannot serve, and why.
+    #[error("{0}")]
+    Unsupported(&'static str),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    NoResults,
+    Passing,
+    /// Nothing failed, but some of the baseline's tests have no result, or an old one.
+    Partial,
+    /// Nothing is known to have failed, but the run crashed or a report cannot be read.
+    Broken,
+    Failing,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NoResults => "no-results",
+            Self::Passing => "passing",
+            Self::Partial => "partial",
+            Self::Broken => "broken",
+            Self::Failing => "failing",
+        }
+    }
+}
+
+pub struct Diagnosis {
+    pub inputs: Inputs,
+    pub options: Options,
+    pub status: Status,
+    /// How many tests ran.
+    pub ran: usize,
+    pub finished: Option<SystemTime>,
+    pub failures: Vec<Failure>,
+    /// How every test that ran was joined.
+    pub matches: Vec<(TestName, Match)>,
+    pub observation: Observation,
+    /// In rank order, and ties in the order of their keys.
+    pub suspects: Vec<Suspect>,
+    /// Methods that changed since the baseline and that the model has nothing to say about.
+    pub unexplained: Vec<Edit>,
+    pub changed_methods: usize,
+    /// Something is wrong with the input.
+    pub warnings: Vec<String>,
+    /// The input is sound, but the ranking should be read with this in mind.
+    pub notes: Vec<String>,
+}
+
+#[derive(Debug)]
+pub struct Suspect {
+    pub rank: usize,
+    pub is_tied: bool,
+    pub score: Score,
+    pub change: Change,
+}
+
+pub fn diagnose(
+    inputs: &Inputs,
+    options: &Options,
+    supervisor: Supervisor<'_>,
+) -> Result<Diagnosis, Refusal> {
+    let case = Case::open(inputs, options, supervisor)?;
+    let context = Context {
+        seed: options.seed,
+        clues: &|| case.clues(inputs),
+        memory: &inputs.knowledge.trained,
+        supervisor,
+    };
+    let scores = if case.observation.failing.is_empty() {
+        Vec::new()
+    } else {
+        options.model.score(&case.observation, &context)?
+    };
+    let suspects = in_rank_order(scores, &case, options.changed_only);
+
+    let changed = suspects.iter().filter(|suspect| suspect.change.is_changed() == Some(true));
+    let changed: Vec<&Candidate> =
+        changed.map(|suspect| &case.observation.candidates[suspect.score.candidate]).collect();
+    let is_ranked = |edit: &Edit| changed.iter().any(|candidate| inputs.is_edit_of(edit, candidate));
+    let unexplained = case
+        .edits
+        .iter()
+        .filter(|edit| !case.outcomes.failures.is_empty() && !is_ranked(edit))
+        .cloned()
+        .collect();
+    let (warnings, notes) =
+        (remarks::warnings(inputs, &case.outcomes), remarks::notes(&case, options, suspects.is_empty()));
+    Ok(Diagnosis {
+        inputs: inputs.clone(),
+        options: options.clone(),
+        status: case.outcomes.status,
+        ran: case.outcomes.ran,
+        finished: inputs.run.finished(),
+        failures: case.outcomes.failures,
+        matches: case.outcomes.matches,
+        observation: case.observation,
+        changed_methods: case.edits.len(),
+        suspects,
+        unexplained,
+        warnings,
+        notes,
+    })
+}
+
+fn in_rank_order(mut scores: Vec<Score>, case: &Case, changed_only: bool) -> Vec<Suspect> {
+    scores.retain(|score| !changed_only || case.changes[score.candidate].is_changed() == Some(true));
+    scores.sort_by(|a, b| b.value.total_cmp(&a.value));
+    let ranks = ranks(&scores.iter().map(|score| score.value).collect::<Vec<_>>());
+    let suspect = |(at, score): (usize, Score)| {
+        let is_tied = ranks[at] != at + 1 || at > 0 && ranks[at - 1] == ranks[at];
+        Suspect { rank: ranks[at], is_tied, change: case.changes[score.candidate], score }
+    };
+    let mut suspects: Vec<Suspect> = scores.into_iter().enumerate().map(suspect).collect();
+    suspects.sort_by_key(|suspect| {
+        (suspect.rank, &case.observation.candidates[suspect.score.candidate].method.key)
+    });
+    suspects
+}
+
+impl Suspect {
+    /// `=4` for one of several in fourth place.
+    pub fn shown_rank(&self) -> String {
+        format!("{}{}", if self.is_tied { "=" } else { "" }, self.rank)
+    }
+}
+
+impl Diagnosis {
+    pub fn headline(&self) -> String {
+        let tests = count(self.ran, "test");
+        match self.status {
+            Status::NoResults => "No test results".to_owned(),
+            Status::Passing if self.ran == 1 => "The one test passes".to_owned(),
+            Status::Passing => format!("All {tests} pass"),
+            Status::Partial => format!("No failure in {tests}, but the run is partial"),
+            Status::Broken => format!("No failure in {tests}, but results are missing"),
+            Status::Failing => format!(
+                "{} of {tests} {}",
+                self.failures.len(),
+                if self.failures.len() == 1 { "fails" } else { "fail" }
+            ),
+        }
+    }
+
+    pub fn candidate(&self, suspect: &Suspect) -> &Candidate {
+        &self.observation.candidates[suspect.score.candidate]
+    }
+
+    pub fn method(&self, suspect: &Suspect) -> &Method {
+        &self.candidate(suspect).method
+    }
+
+    pub fn ranks(&self) -> HashMap<MethodKey, usize> {
+        self.suspects.iter().map(|suspect| (self.method(suspect).key.clone(), suspect.rank)).collect()
+    }
+
+    /// Reads and parses the method's file, so it is best asked only of suspects that will be shown.
+    pub fn site(&self, suspect: &Suspect) -> Option<Site> {
+        self.inputs.site(self.method(suspect), self.inputs.line_inside(self.candidate(suspect)))
+    }
+
+    /// Whether there is something to act on: suspects, or the news that nothing failed.
+    pub fn is_an_answer(&self) -> bool {
+        match self.status {
+            Status::Passing | Status::Partial => true,
+            Status::Failing => !self.observation.failing.is_empty(),
+            Status::NoResults | Status::Broken => false,
+        }
+    }
+}

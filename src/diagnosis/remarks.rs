@@ -1,0 +1,125 @@
+//! What the reader of a ranking should be told besides it.
+
+use super::failures::Outcomes;
+use super::{Case, Inputs, Options, Status};
+use crate::matrix::simple_class;
+use crate::run::Match;
+use crate::text::{count, some_of};
+
+/// Failing tests that kill mutants in this many methods say little about any one of them.
+const COARSE: usize = 100;
+/// Unmatched tests are warned of one by one up to here. Each has its reason in the list of failures too.
+const MOST_UNMATCHED: usize = 5;
+
+pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
+    let mut warnings = [inputs.run.faults.as_slice(), &inputs.warnings].concat();
+    let unmatched: Vec<_> = outcomes
+        .failures
+        .iter()
+        .filter(|failure| failure.link.kind == Match::None && !failure.is_left_out)
+        .collect();
+    for failure in unmatched.iter().take(MOST_UNMATCHED) {
+        warnings.push(format!(
+            "{} failed but is left out of the ranking: {}.",
+            failure.name,
+            failure.link.note.as_deref().unwrap_or_default()
+        ));
+    }
+    if unmatched.len() > MOST_UNMATCHED {
+        warnings.push(format!(
+            "{} in all are left out. `simfl doctor` shows how tests join.",
+            count(unmatched.len(), "failing test")
+        ));
+    }
+    if !outcomes.matches.is_empty()
+        && outcomes.passing.is_clear()
+        && outcomes.matches.iter().all(|(_, kind)| *kind == Match::None)
+    {
+        warnings.push(
+            "No test in the reports is in the matrix. Check that both come from the same project.".to_owned(),
+        );
+    }
+    let methods = &inputs.knowledge.matrix.methods;
+    if inputs
+        .coverage
+        .as_ref()
+        .is_some_and(|coverage| methods.iter().all(|method| coverage.ran(&method.key).is_none()))
+    {
+        warnings
+            .push("The coverage report has none of the matrix's methods, so it narrows nothing.".to_owned());
+    }
+    if !outcomes.deleted.is_empty() {
+        warnings.push(format!(
+            "Ignored the reports of test classes that no longer exist: {}.",
+            some_of(&outcomes.deleted, 5)
+        ));
+    }
+    if !outcomes.flaky.is_empty() {
+        warnings.push(format!(
+            "Flaky, so counted as neither failed nor passed: {}.",
+            some_of(&outcomes.flaky, 5)
+        ));
+    }
+    let old = outcomes.failures.iter().filter(|failure| !failure.is_latest && !failure.is_left_out).count();
+    if old > 0 {
+        warnings.push(format!(
+            "An earlier build left {} that the latest did not run again; --latest leaves such out.",
+            count(old, "failure")
+        ));
+    }
+    if outcomes.status == Status::Partial {
+        warnings.push(match (outcomes.absent.len(), outcomes.old) {
+            (0, 0) => "The run is partial: fewer tests ran than the baseline has. Run them all to be sure."
+                .to_owned(),
+            (0, old) => format!(
+                "The run is partial: an earlier build left {} of the results. Run all tests to be sure.",
+                old
+            ),
+            _ => format!(
+                "The run is partial: there are no results for {}.",
+                some_of(outcomes.absent.iter().map(|class| simple_class(class)), 3)
+            ),
+        });
+    }
+    warnings
+}
+
+pub fn notes(case: &Case, options: &Options, has_no_suspects: bool) -> Vec<String> {
+    let observation = &case.observation;
+    let mut notes = Vec::new();
+    if observation.failing.is_empty() {
+        return notes;
+    }
+    let predicted =
+        observation.failing.iter().filter(|test| test.forecast.is_some()).map(|test| test.unit.name.short());
+    if predicted.clone().next().is_some() {
+        notes.push(format!(
+            "The baseline does not know {}, so kills are predicted and the ranking is less sure.",
+            some_of(predicted, 2)
+        ));
+    }
+    let methods = observation
+        .candidates
+        .iter()
+        .filter(|candidate| candidate.rows.iter().any(|row| row.killed_by.failing > 0))
+        .count();
+    if methods >= COARSE {
+        notes.push(format!("The failing tests kill mutants in {methods} methods. Such coarse tests make the ranking less sure."));
+    }
+    if !options.model.reads_kills() && (options.subsuming || options.kill_reason.is_some()) {
+        notes.push(format!(
+            "{} reads coverage and no kills, so choosing among kills does not change it.",
+            options.model
+        ));
+    }
+    if !options.model.reads_kills() && !observation.matrix.has_coverage {
+        notes.push(format!("This matrix has no coverage, so {} takes kills for it.", options.model));
+    }
+    if has_no_suspects {
+        notes.push(match options.changed_only {
+            true => "No changed method is among the suspects.".to_owned(),
+            false => "No mutant with known results is left for the failing tests to point at.".to_owned(),
+        });
+    }
+    notes
+}

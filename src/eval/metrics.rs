@@ -1,0 +1,82 @@
+//! acc@n, wasted effort and mean average precision.
+
+/// The n of acc@n.
+pub const CUTS: [usize; 4] = [1, 3, 5, 10];
+
+/// How one ranking did on one fault.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Outcome {
+    /// Of the first faulty method.
+    rank: Option<usize>,
+    /// Sound methods that rank above or with it; for a miss, all that are ranked.
+    wasted: usize,
+    precision: f64,
+}
+
+impl Outcome {
+    /// `ranked` has each method's rank and whether it is faulty, best first.
+    pub fn of(ranked: impl Iterator<Item = (usize, bool)>, faulty_methods: usize) -> Self {
+        let (faulty, sound): (Vec<_>, Vec<_>) = ranked.partition(|(_, is_faulty)| *is_faulty);
+        let rank = faulty.first().map(|(rank, _)| *rank);
+        let precisions = (1..).zip(&faulty).map(|(found, (rank, _))| f64::from(found) / *rank as f64);
+        Self {
+            rank,
+            wasted: sound.iter().filter(|(other, _)| rank.is_none_or(|rank| *other <= rank)).count(),
+            precision: precisions.fold(0.0, |sum, precision| sum + precision) / faulty_methods.max(1) as f64,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Accuracy {
+    pub faults: usize,
+    /// For each of the [`CUTS`].
+    pub within: [f64; CUTS.len()],
+    pub wef_median: f64,
+    pub map: f64,
+}
+
+impl Accuracy {
+    pub fn of(outcomes: impl Iterator<Item = Outcome>) -> Self {
+        let mut outcomes: Vec<Outcome> = outcomes.collect();
+        outcomes.sort_by_key(|outcome| outcome.wasted);
+        let faults = outcomes.len();
+        let wasted = |at: usize| outcomes.get(at).map_or(0.0, |outcome| outcome.wasted as f64);
+        Self {
+            faults,
+            within: CUTS.map(|cut| {
+                outcomes.iter().filter(|outcome| outcome.rank.is_some_and(|rank| rank <= cut)).count() as f64
+            }),
+            wef_median: f64::midpoint(wasted(faults.saturating_sub(1) / 2), wasted(faults / 2)),
+            map: outcomes.iter().map(|outcome| outcome.precision).sum::<f64>() / faults.max(1) as f64,
+        }
+    }
+
+    /// Over repeats on the same faults.
+    pub fn mean(repeats: &[Self]) -> Self {
+        let mean = |figure: &dyn Fn(&Self) -> f64| {
+            repeats.iter().map(figure).sum::<f64>() / repeats.len().max(1) as f64
+        };
+        Self {
+            faults: repeats.first().map_or(0, |first| first.faults),
+            within: std::array::from_fn(|cut| mean(&|accuracy| accuracy.within[cut])),
+            wef_median: mean(&|accuracy| accuracy.wef_median),
+            map: mean(&|accuracy| accuracy.map),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ties_misses_and_unranked_methods_count_against_a_model() {
+        let tied = Outcome::of([(1, false), (3, true), (3, false), (4, true)].into_iter(), 3);
+        assert_eq!(tied, Outcome { rank: Some(3), wasted: 2, precision: (1.0 / 3.0 + 2.0 / 4.0) / 3.0 });
+        let miss = Outcome::of((1..=7).map(|rank| (rank, false)), 1);
+        let expected =
+            Accuracy { faults: 2, within: [0.0, 1.0, 1.0, 1.0], wef_median: 4.5, map: tied.precision / 2.0 };
+        assert_eq!(Accuracy::of([miss, tied].into_iter()), expected);
+    }
+}

@@ -1,0 +1,144 @@
+//! The paper's classifiers. They learn to tell a mutant's method from the tests that kill it, and are then
+//! asked about the tests that really failed.
+
+mod lanes;
+mod logistic;
+mod perceptron;
+
+use std::hash::{Hash, Hasher};
+
+use xxhash_rust::xxh3::Xxh3;
+
+use super::counting::Tests;
+use super::{Breakdown, Cancelled, Observation, Score, Supervisor};
+use crate::matrix::{SetMemo, TestId, TestSet};
+
+/// How many tests an explanation names.
+const WEIGHTIEST: usize = 6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Learner {
+    Logistic,
+    Perceptron,
+}
+
+/// One row for each candidate mutant with known results, and one feature for each test that matters.
+#[derive(Hash)]
+pub struct Examples {
+    /// The features that are 1.
+    rows: Vec<TestSet>,
+    labels: Vec<usize>,
+    /// The candidate behind each class.
+    classes: Vec<usize>,
+    /// The test behind each feature.
+    features: Vec<TestId>,
+    /// The first so many features are the failing tests, and so make up the query.
+    failing: usize,
+}
+
+/// What a trained model makes of one class.
+struct Opinion {
+    probability: f64,
+    /// For the weightiest features: what their being as they are, and not the other way, adds to the log-odds.
+    effects: Vec<(usize, f32)>,
+}
+
+impl Examples {
+    pub fn of(observation: &Observation, tests: Tests) -> Self {
+        let (failing, counted) = (observation.failing.len(), tests.count(observation) as TestId);
+        let mut examples =
+            Self { rows: Vec::new(), labels: Vec::new(), classes: Vec::new(), features: Vec::new(), failing };
+        for (index, candidate) in observation.candidates.iter().enumerate() {
+            examples.rows.extend(candidate.known_rows().map(|row| row.kills.clone()));
+            if examples.rows.len() > examples.labels.len() {
+                examples.labels.resize(examples.rows.len(), examples.classes.len());
+                examples.classes.push(index);
+            }
+        }
+        // A passing test that kills no candidate is zero everywhere, and teaches nothing.
+        let mut is_used: Vec<bool> = (0..observation.tests()).map(|test| test < failing).collect();
+        examples.rows.iter().flat_map(|row| row.iter()).for_each(|&test| is_used[test as usize] = true);
+        examples.features = (0..counted).filter(|&test| is_used[test as usize]).collect();
+        let mut renumbered = SetMemo::default();
+        for row in &mut examples.rows {
+            let feature =
+                |test: &TestId| examples.features.binary_search(test).ok().map(|feature| feature as TestId);
+            *row = renumbered.get(row, |row| row.iter().filter_map(feature).collect());
+        }
+        examples
+    }
+
+    /// Equal for any two trainings that must give the same result.
+    pub fn fingerprint(&self, learner: Learner, seed: u64) -> u64 {
+        let mut hasher = Xxh3::new();
+        (self, learner, seed).hash(&mut hasher);
+        hasher.finish()
+    }
+
+    pub fn classify(
+        &self,
+        learner: Learner,
+        seed: u64,
+        supervisor: Supervisor<'_>,
+    ) -> Result<Vec<Score>, Cancelled> {
+        let opinions = match (self.classes.len(), learner) {
+            (0, _) => Vec::new(),
+            (1, _) => vec![Opinion { probability: 1.0, effects: Vec::new() }],
+            (_, Learner::Logistic) => logistic::opinions(self, supervisor)?,
+            (_, Learner::Perceptron) => perceptron::opinions(self, seed, supervisor)?,
+        };
+        let total: f64 = opinions.iter().map(|opinion| opinion.probability).sum();
+        let score = |(opinion, &candidate): (Opinion, &usize)| {
+            let effects = opinion
+                .effects
+                .into_iter()
+                .map(|(feature, effect)| (self.features[feature], f64::from(effect)));
+            Score {
+                candidate,
+                value: opinion.probability / total.max(f64::MIN_POSITIVE),
+                breakdown: Breakdown::Tests(effects.collect()),
+            }
+        };
+        Ok(opinions.into_iter().zip(&self.classes).map(score).collect())
+    }
+
+    /// `slopes` are those of a class's log-odds along each feature.
+    fn weightiest(&self, slopes: impl Iterator<Item = f32>) -> Vec<(usize, f32)> {
+        let signed = slopes
+            .enumerate()
+            .map(|(feature, slope)| (feature, if feature < self.failing { slope } else { -slope }));
+        let mut effects: Vec<(usize, f32)> = signed.filter(|(_, effect)| effect.abs() >= 0.005).collect();
+        let by_weight =
+            |a: &(usize, f32), b: &(usize, f32)| b.1.abs().total_cmp(&a.1.abs()).then(a.0.cmp(&b.0));
+        if effects.len() > WEIGHTIEST {
+            effects.select_nth_unstable_by(WEIGHTIEST, by_weight);
+        }
+        let mut weightiest = effects[..WEIGHTIEST.min(effects.len())].to_vec();
+        weightiest.sort_by(by_weight);
+        weightiest
+    }
+}
+
+#[cfg(test)]
+impl Examples {
+    /// Each class is killed mostly by tests of its own, and a few of its rows by most tests.
+    fn random(classes: usize, features: u32) -> Self {
+        let mut random = fastrand::Rng::with_seed(1);
+        let labels: Vec<usize> = (0..classes * 6).map(|row| row % classes).collect();
+        let row = |&label: &usize| {
+            let noise = if random.f32() < 0.1 { 0.6 } else { 0.05 };
+            (0..features)
+                .filter(|feature| {
+                    random.f32() < if *feature as usize % classes == label { 0.8 } else { noise }
+                })
+                .collect()
+        };
+        Self {
+            rows: labels.iter().map(row).collect(),
+            labels,
+            classes: (0..classes).collect(),
+            features: (0..features).collect(),
+            failing: 1,
+        }
+    }
+}

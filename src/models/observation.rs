@@ -1,0 +1,203 @@
+//! The matrix as one failure sees it: the tests that ran, and the mutants that may explain those that failed.
+
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use foldhash::HashSet;
+use smallvec::SmallVec;
+
+use super::Forecast;
+use crate::matrix::{KillReason, Matrix, Method, MutantId, SetMemo, TestId, TestName, TestSet, subsuming};
+use crate::run::Unit;
+
+/// Tests are numbered anew here: the failing ones first, then the passing ones.
+#[derive(Debug, Default)]
+pub struct Observation {
+    pub matrix: Arc<Matrix>,
+    pub failing: Vec<FailingTest>,
+    /// The column of each passing test.
+    pub passing: Vec<TestId>,
+    pub candidates: Vec<Candidate>,
+    /// The tests that each column of the matrix counts as.
+    tests_of: Vec<SmallVec<[TestId; 2]>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct FailingTest {
+    pub unit: Unit,
+    /// Stands in for what the matrix does not know of the test.
+    pub forecast: Option<Arc<Forecast>>,
+}
+
+/// A method, with those of its mutants that are candidates.
+#[derive(Debug)]
+pub struct Candidate {
+    pub method: Method,
+    pub rows: Vec<Row>,
+    /// All its mutants, candidates or not.
+    pub mutants: Vec<MutantId>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub mutant: MutantId,
+    /// False when the mutation tool lost the results: the row is then shown, but not scored as a survivor.
+    pub is_known: bool,
+    pub kills: TestSet,
+    pub covers: TestSet,
+    pub killed_by: Tally,
+    pub covered_by: Tally,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Tally {
+    pub failing: usize,
+    pub passing: usize,
+}
+
+impl Tally {
+    pub fn total(self) -> usize {
+        self.failing + self.passing
+    }
+}
+
+/// Which mutants are candidates.
+pub struct Selection {
+    pub allowed: FixedBitSet,
+    /// Only those that a failing test covers.
+    pub coverage_filter: bool,
+    /// Count a mutant as covered even when a forecast gives that only a small chance.
+    pub long_shots: bool,
+    pub kill_reason: Option<KillReason>,
+    pub subsuming: bool,
+}
+
+impl Observation {
+    pub fn new(
+        matrix: Arc<Matrix>,
+        failing: Vec<FailingTest>,
+        passing: &FixedBitSet,
+        selection: &Selection,
+    ) -> Self {
+        let passing: Vec<TestId> = passing.ones().map(|column| column as TestId).collect();
+        let mut tests_of = vec![SmallVec::new(); matrix.columns.len()];
+        let columns = failing.iter().map(|test| test.unit.columns.as_slice()).chain(passing.chunks(1));
+        for (test, columns) in (0..).zip(columns) {
+            columns.iter().for_each(|&column| tests_of[column as usize].push(test));
+        }
+        let mut observation = Self { matrix, failing, passing, candidates: Vec::new(), tests_of };
+        observation.candidates = observation.select(selection);
+        if selection.subsuming {
+            observation.keep_subsuming();
+        }
+        observation
+    }
+
+    /// The number of tests, failing and passing.
+    pub fn tests(&self) -> usize {
+        self.failing.len() + self.passing.len()
+    }
+
+    pub fn test_name(&self, test: TestId) -> &TestName {
+        match (test as usize).checked_sub(self.failing.len()) {
+            Some(passing) => &self.matrix.columns[self.passing[passing] as usize].name,
+            None => &self.failing[test as usize].unit.name,
+        }
+    }
+
+    pub fn is_failing(&self, test: TestId) -> bool {
+        (test as usize) < self.failing.len()
+    }
+
+    /// The tests that cover any mutant of a method, whether that is a candidate or not.
+    pub fn coverage_of(&self, candidate: &Candidate) -> Tally {
+        let mut reached = FixedBitSet::with_capacity(self.tests());
+        let mut seen = HashSet::default();
+        let sets = candidate.mutants.iter().map(|&mutant| &self.matrix.mutants[mutant].covers);
+        let measured = sets.filter(|set| seen.insert(set.address())).flat_map(|set| self.translate(set));
+        let predicted = candidate.rows.iter().flat_map(|row| &row.covers[..row.covered_by.failing]).copied();
+        reached.extend(measured.chain(predicted).map(|test| test as usize));
+        let failing = reached.count_ones(..self.failing.len());
+        Tally { failing, passing: reached.count_ones(..) - failing }
+    }
+
+    fn translate<'a>(&'a self, columns: &'a TestSet) -> impl Iterator<Item = TestId> + 'a {
+        columns.iter().flat_map(|&column| &self.tests_of[column as usize]).copied()
+    }
+
+    fn select(&self, selection: &Selection) -> Vec<Candidate> {
+        let failing_columns: Vec<TestId> =
+            self.failing.iter().flat_map(|test| &test.unit.columns).copied().collect();
+        let forecasts: Vec<(TestId, &Forecast)> = (0..)
+            .zip(&self.failing)
+            .filter_map(|(test, failing)| Some((test, failing.forecast.as_deref()?)))
+            .collect();
+        let is_reached = |id: MutantId| {
+            failing_columns.iter().any(|&column| self.matrix.mutants[id].covers.contains(column))
+                || forecasts.iter().any(|(_, forecast)| {
+                    forecast.covers(id) || selection.long_shots && forecast.may_cover(id)
+                })
+        };
+        let filters = selection.coverage_filter && self.matrix.has_coverage;
+
+        let mut translated = SetMemo::default();
+        let mut tests_in = |columns: &TestSet, predicted: &dyn Fn(&Forecast) -> bool| {
+            let measured: TestSet = translated.get(columns, |columns| self.translate(columns).collect());
+            let mut more = forecasts
+                .iter()
+                .filter(|(_, forecast)| predicted(forecast))
+                .map(|(test, _)| *test)
+                .peekable();
+            let tests =
+                if more.peek().is_some() { more.chain(measured.iter().copied()).collect() } else { measured };
+            let failing = tests.partition_point(|&test| self.is_failing(test));
+            (Tally { failing, passing: tests.len() - failing }, tests)
+        };
+        let mut row = |id: MutantId| {
+            let mutant = &self.matrix.mutants[id];
+            let by_reason = selection.kill_reason.zip(mutant.kills_by_reason.as_ref());
+            let kills = by_reason.map_or(&mutant.kills, |(reason, sets)| &sets[reason as usize]);
+            let is_known = mutant.status.is_known();
+            let (killed_by, kills) = tests_in(kills, &|forecast| is_known && forecast.kills(id));
+            let (covered_by, covers) = tests_in(&mutant.covers, &|forecast| forecast.covers(id));
+            Row { mutant: id, is_known, kills, covers, killed_by, covered_by }
+        };
+
+        let mut candidates = Vec::new();
+        for (method, mutants) in self.matrix.methods.iter().zip(self.matrix.mutants_by_method()) {
+            let chosen = mutants
+                .iter()
+                .copied()
+                .filter(|&id| selection.allowed.contains(id) && (!filters || is_reached(id)));
+            let rows: Vec<Row> = chosen.map(&mut row).collect();
+            if !rows.is_empty() {
+                candidates.push(Candidate { method: method.clone(), rows, mutants });
+            }
+        }
+        candidates
+    }
+
+    fn keep_subsuming(&mut self) {
+        let minimal = subsuming(
+            self.candidates.iter().flat_map(Candidate::known_rows).map(|row| &row.kills),
+            self.tests(),
+        );
+        self.candidates.retain_mut(|candidate| {
+            candidate.rows.retain(|row| row.is_known && minimal.contains(&row.kills));
+            !candidate.rows.is_empty()
+        });
+    }
+}
+
+impl Candidate {
+    pub fn known_rows(&self) -> impl Iterator<Item = &Row> {
+        self.rows.iter().filter(|row| row.is_known)
+    }
+}
+
+impl Row {
+    /// How alike its killers and the failing tests are, from 0 to 1: Ochiai's measure.
+    pub fn likeness(&self, failing: usize) -> f64 {
+        self.killed_by.failing as f64 / ((failing * self.killed_by.total()).max(1) as f64).sqrt()
+    }
+}

@@ -1,0 +1,109 @@
+//! Describes tests by their names and their code, and finds those that are alike.
+
+use std::hash::{Hash, Hasher};
+
+use foldhash::{HashMap, HashSet};
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::java::Mentions;
+use crate::matrix::{TestId, TestName};
+use crate::models::vocabulary::Stems;
+
+/// Likeness counts to the fourth power, so tests beyond the nearest add next to nothing.
+const NEAREST: usize = 64;
+
+#[derive(Clone, Debug, Default)]
+pub struct TestProfile {
+    pub(super) name: Stems,
+    pub(super) class: Stems,
+    pub(super) calls: HashSet<(String, usize)>,
+    pub(super) types: HashSet<String>,
+    /// All of the above and the words of its strings, hashed and sorted.
+    tokens: Vec<u64>,
+}
+
+impl TestProfile {
+    pub fn new(test: &TestName, mentions: Mentions) -> Self {
+        let (name, class) = (Stems::of(test.method.as_deref()), Stems::of_class(&test.class));
+        let mut tokens = vec![token("class", &test.class)];
+        tokens.extend(name.iter().map(|stem| token("name", stem)));
+        tokens.extend(class.iter().map(|stem| token("class word", stem)));
+        tokens.extend(mentions.calls.iter().map(|call| token("call", call)));
+        tokens.extend(mentions.types.iter().map(|name| token("type", name)));
+        tokens.extend(
+            Stems::of(mentions.strings.iter().map(String::as_str)).iter().map(|stem| token("string", stem)),
+        );
+        tokens.sort_unstable();
+        tokens.dedup();
+        Self {
+            name,
+            class,
+            calls: mentions.calls.into_iter().collect(),
+            types: mentions.types.into_iter().collect(),
+            tokens,
+        }
+    }
+}
+
+fn token(kind: &str, value: impl Hash) -> u64 {
+    let mut hasher = Xxh3::new();
+    (kind, value).hash(&mut hasher);
+    hasher.finish()
+}
+
+pub struct Neighbourhood {
+    tests_with: HashMap<u64, Vec<TestId>>,
+    /// The length of each test's vector of token weights.
+    lengths: Vec<f64>,
+    pub size: usize,
+}
+
+impl Neighbourhood {
+    /// Only the `members` can be neighbours.
+    pub fn new(profiles: &[TestProfile], members: &[TestId]) -> Self {
+        let mut this = Self { tests_with: HashMap::default(), lengths: Vec::new(), size: members.len() };
+        for &test in members {
+            profiles[test as usize]
+                .tokens
+                .iter()
+                .for_each(|&token| this.tests_with.entry(token).or_default().push(test));
+        }
+        let length =
+            |profile| this.sharing(profile).map(|tests| this.weight(tests.len())).sum::<f64>().sqrt();
+        this.lengths = profiles.iter().map(length).collect();
+        this
+    }
+
+    /// For each token of a test, the members that have it too.
+    pub fn sharing<'a>(&'a self, profile: &'a TestProfile) -> impl Iterator<Item = &'a [TestId]> {
+        profile.tokens.iter().filter_map(|token| self.tests_with.get(token)).map(Vec::as_slice)
+    }
+
+    /// The squared inverse document frequency of a token that so many tests have.
+    fn weight(&self, tests: usize) -> f64 {
+        ((self.size + 1) as f64 / (tests + 1) as f64).ln().powi(2)
+    }
+
+    /// The most similar tests but `own`, each with a weight. The nearest has 1.
+    pub fn nearest(&self, profile: &TestProfile, own: Option<TestId>) -> Vec<(TestId, f64)> {
+        let mut overlaps = vec![0.0; self.lengths.len()];
+        for tests in self.sharing(profile) {
+            let weight = self.weight(tests.len() - usize::from(own.is_some()));
+            tests.iter().for_each(|&test| overlaps[test as usize] += weight);
+        }
+        let likeness = (0..)
+            .zip(overlaps.iter().zip(&self.lengths))
+            .filter(|(test, (overlap, _))| **overlap > 0.0 && Some(*test) != own);
+        let mut nearest: Vec<(TestId, f64)> =
+            likeness.map(|(test, (overlap, length))| (test, overlap / length.max(1e-9))).collect();
+        nearest.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
+        // Tests that tie with the last one stay too, so that the order of columns does not matter.
+        let (best, least) =
+            (nearest.first().map_or(1.0, |first| first.1), nearest.get(NEAREST).map_or(0.0, |last| last.1));
+        nearest
+            .into_iter()
+            .take_while(|(_, likeness)| *likeness >= least)
+            .map(|(test, likeness)| (test, (likeness / best).powi(4)))
+            .collect()
+    }
+}

@@ -1,0 +1,75 @@
+//! A model's verdict on one method, with what it is made of, and the ranks that follow from the verdicts.
+
+use super::Signal;
+use super::observation::{Candidate, Observation, Tally};
+use crate::matrix::TestId;
+
+/// Added where a formula would otherwise take the logarithm of zero, or divide by it.
+pub const EPSILON: f64 = 0.001;
+/// Scores this close, relatively, are tied.
+const TIE: f64 = 1e-9;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Score {
+    /// An index into [`Observation::candidates`].
+    pub candidate: usize,
+    pub value: f64,
+    pub breakdown: Breakdown,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Breakdown {
+    /// A share for each row. With `rest`, the penalty for tests that no mutant agrees with, they add up to the score.
+    Mutants { shares: Vec<f64>, rest: f64 },
+    /// The tests that cover the method.
+    Coverage(Tally),
+    /// What the outcome of each of the weightiest tests adds to the method's log-odds.
+    Tests(Vec<(TestId, f64)>),
+    /// Terms that add up to the logarithm of the score, and the score again, shared out among the rows.
+    Signals { terms: Vec<(Signal, f64)>, shares: Vec<f64> },
+}
+
+impl Observation {
+    /// Scores each method that has a known row, as the sum of what `shares` returns.
+    pub(super) fn sum_over_mutants(
+        &self,
+        mut shares: impl FnMut(&Candidate) -> (Vec<f64>, f64),
+    ) -> Vec<Score> {
+        let scored = self
+            .candidates
+            .iter()
+            .enumerate()
+            .filter(|(_, candidate)| candidate.known_rows().next().is_some());
+        let score = |(index, candidate)| {
+            let (shares, rest) = shares(candidate);
+            Score {
+                candidate: index,
+                value: rest + shares.iter().sum::<f64>(),
+                breakdown: Breakdown::Mutants { shares, rest },
+            }
+        };
+        scored.map(score).collect()
+    }
+}
+
+/// The rank of each of some scores in falling order. Tied ones all take the worst rank of their group.
+pub fn ranks(falling: &[f64]) -> Vec<usize> {
+    let mut ranks = Vec::with_capacity(falling.len());
+    while let Some(&top) = falling.get(ranks.len()) {
+        let tied =
+            falling[ranks.len() + 1..].iter().take_while(|&&value| top - value <= TIE * top.abs()).count();
+        let worst = ranks.len() + 1 + tied;
+        ranks.resize(worst, worst);
+    }
+    ranks
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ties_take_the_worst_rank() {
+        assert_eq!(ranks(&[3.0, 0.1 + 0.2, 0.3, 1e-12, 1e-13, 0.0, 0.0, -1.0]), [1, 3, 3, 4, 5, 7, 7, 8]);
+    }
+}

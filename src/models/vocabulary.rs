@@ -1,0 +1,134 @@
+//! The words of a project's methods and tests, reduced to stems so that they can be compared.
+
+use foldhash::HashMap;
+use rayon::prelude::*;
+use smallvec::SmallVec;
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::matrix::{CONSTRUCTOR, Matrix, Method, MethodKey, simple_class, simple_type};
+use crate::text::words;
+
+/// Enough to tell words apart, and few enough to make `parse`, `parser` and `parsed` one.
+const STEM_LETTERS: usize = 5;
+
+/// A sorted set of hashed stems.
+#[derive(Clone, Debug, Default)]
+pub struct Stems(SmallVec<[u64; 4]>);
+
+impl Stems {
+    pub fn of<'a>(texts: impl IntoIterator<Item = &'a str>) -> Self {
+        let stem = |word: String| {
+            let singular = word.strip_suffix('s').filter(|rest| rest.len() > 2).unwrap_or(&word);
+            let end = singular.char_indices().nth(STEM_LETTERS).map_or(singular.len(), |(at, _)| at);
+            (singular != "test").then(|| xxh3_64(&singular.as_bytes()[..end]))
+        };
+        let mut stems: SmallVec<[u64; 4]> = texts.into_iter().flat_map(words).filter_map(stem).collect();
+        stems.sort_unstable();
+        stems.dedup();
+        Self(stems)
+    }
+
+    pub fn of_class(class: &str) -> Self {
+        Self::of([simple_class(class)])
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = u64> {
+        self.0.iter().copied()
+    }
+
+    fn shared(&self, other: &Self) -> impl Iterator<Item = u64> {
+        self.iter().filter(|stem| other.0.binary_search(stem).is_ok())
+    }
+
+    pub fn cosine(&self, other: &Self) -> f64 {
+        self.shared(other).count() as f64 / ((self.0.len() * other.0.len()).max(1) as f64).sqrt()
+    }
+
+    pub fn jaccard(&self, other: &Self) -> f64 {
+        let shared = self.shared(other).count();
+        shared as f64 / (self.0.len() + other.0.len() - shared).max(1) as f64
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct MethodWords {
+    pub name: Stems,
+    pub class: Stems,
+    /// Its name and its mutated lines.
+    pub text: Stems,
+}
+
+impl MethodWords {
+    pub fn of<'a>(key: &'a MethodKey, lines: impl IntoIterator<Item = &'a str>) -> Self {
+        let name = called_as(key);
+        // Comments are left out: one written with a fix tends to name the bug, which would flatter any measurement.
+        let code: Vec<&str> = lines.into_iter().filter_map(|line| line.split("//").next()).collect();
+        Self {
+            name: Stems::of([&*name]),
+            class: Stems::of_class(&key.class),
+            text: Stems::of(code.into_iter().chain([&*name])),
+        }
+    }
+}
+
+/// The name by which source code calls a method.
+pub fn called_as(key: &MethodKey) -> String {
+    if key.name == CONSTRUCTOR { simple_type(&key.class) } else { key.name.clone() }
+}
+
+#[derive(Debug, Default)]
+pub struct Vocabulary {
+    /// Indexed like the methods of the matrix.
+    pub methods: Vec<MethodWords>,
+    /// In how many methods each stem occurs.
+    frequency: HashMap<u64, u32>,
+}
+
+impl Vocabulary {
+    /// `source_of` gives the text of a method's file as the matrix saw it.
+    pub fn new(matrix: &Matrix, source_of: impl Fn(&Method) -> Option<String> + Sync) -> Self {
+        let methods: Vec<_> = matrix.methods.iter().zip(matrix.mutants_by_method()).collect();
+        let same_file = methods.par_chunk_by(|a, b| a.0.key.class == b.0.key.class);
+        let methods: Vec<MethodWords> = same_file
+            .flat_map_iter(|chunk| {
+                let text = chunk.first().and_then(|(method, _)| source_of(method)).unwrap_or_default();
+                let lines: Vec<&str> = text.lines().collect();
+                let words = |(method, mutants): &(&Method, Vec<usize>)| {
+                    let mut numbers: Vec<usize> =
+                        mutants.iter().map(|&id| matrix.mutants[id].line as usize).collect();
+                    numbers.dedup();
+                    MethodWords::of(
+                        &method.key,
+                        numbers.into_iter().filter_map(|number| lines.get(number.checked_sub(1)?).copied()),
+                    )
+                };
+                chunk.iter().map(words).collect::<Vec<_>>()
+            })
+            .collect();
+        let mut frequency: HashMap<u64, u32> = HashMap::default();
+        methods
+            .iter()
+            .flat_map(|method| method.text.iter())
+            .for_each(|stem| *frequency.entry(stem).or_default() += 1);
+        Self { methods, frequency }
+    }
+
+    /// How much of a test's name occurs in a method's text, with rare words counting for more.
+    pub fn share_found(&self, name: &Stems, text: &Stems) -> f64 {
+        let rarity = |stem| {
+            (self.methods.len() as f64 / f64::from(self.frequency.get(&stem).copied().unwrap_or(1))).ln()
+        };
+        name.shared(text).map(rarity).sum::<f64>() / name.iter().map(rarity).sum::<f64>().max(1e-9)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn forms_of_a_word_share_a_stem_and_test_is_no_word() {
+        assert_eq!(Stems::of(["testParsesTags"]).jaccard(&Stems::of(["tag_parser"])), 1.0);
+        assert_eq!(Stems::of(["addTax"]).cosine(&Stems::of(["taxRate"])), 0.5);
+    }
+}
