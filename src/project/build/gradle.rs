@@ -35,7 +35,6 @@ const ARGUMENTS: [&str; 7] = [
 struct TestTask {
     path: String,
     project: String,
-    dir: PathBuf,
     report_dir: PathBuf,
     jvm: TestJvm,
 }
@@ -51,11 +50,10 @@ pub fn run_tests(build: &Build, monitor: &Monitor) -> Result<Vec<Module>> {
     let all_code: Vec<Code> = read_json(&output.path().join("code.json"))?;
     let mut modules = Vec::new();
     for entry in fs::read_dir(output.path().join("tasks")).context("Gradle did not run simfl's script")? {
-        let TestTask { path, project, dir, report_dir, mut jvm } = read_json(&entry?.path())?;
+        let TestTask { path, project, report_dir, mut jvm } = read_json(&entry?.path())?;
         let code = jvm.link(&all_code);
         let repositories = Repositories::Gradle { project };
         modules.push(Module {
-            dir,
             report_dirs: vec![report_dir],
             name: path,
             suite_names: Vec::new(),

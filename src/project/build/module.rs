@@ -8,7 +8,6 @@ use serde::Deserialize;
 /// A module that has tests. With Gradle it is one test task.
 #[derive(Debug, Clone)]
 pub struct Module {
-    pub dir: PathBuf,
     /// Where its JUnit XML reports are written.
     pub report_dirs: Vec<PathBuf>,
     pub(super) name: String,

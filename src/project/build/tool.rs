@@ -13,6 +13,14 @@ pub enum Tool {
 }
 
 impl Tool {
+    /// What a developer types to run the tests.
+    pub fn test_command(self) -> &'static str {
+        match self {
+            Tool::Maven => "mvn test",
+            Tool::Gradle => "gradle test",
+        }
+    }
+
     /// In a project with both builds, the one that has a wrapper is the maintained one. Maven wins a tie.
     pub fn detect(root: &Path) -> Option<Tool> {
         [Tool::Maven, Tool::Gradle]

@@ -75,7 +75,7 @@ pub fn run_tests(build: &Build, monitor: &Monitor) -> Result<Vec<Module>> {
         let code = jvm.link(&all_code);
         let repositories = Repositories::Maven { xml: pom.repositories.clone() };
         let suite_names = reports.suite_names();
-        Module { dir, report_dirs, name: pom.artifact.clone(), suite_names, jvm, code, repositories }
+        Module { report_dirs, name: pom.artifact.clone(), suite_names, jvm, code, repositories }
     };
     Ok(poms.iter().filter(|pom| pom.test_class_dir.is_dir()).map(module).collect())
 }

@@ -1,0 +1,120 @@
+//! Finds and reads the matrices behind a path: PIT reports, Major's folders and simfl's own files.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, bail};
+use walkdir::WalkDir;
+
+use super::{Baseline, Listing, stamped, store};
+use crate::formats::{LINE_COVERAGE_FILE, MAJOR_FILES, PIT_FILE, read_major, read_pit};
+
+const DEEPEST: usize = 8;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum MatrixFile {
+    Pit(PathBuf),
+    /// A folder.
+    Major(PathBuf),
+    Baseline(PathBuf),
+}
+
+impl MatrixFile {
+    /// Every matrix that the user means by these paths. It is an error for one to have none.
+    pub fn named(paths: &[PathBuf]) -> Result<Vec<Self>> {
+        let mut all = Vec::new();
+        for path in paths {
+            let found = if path.is_file() {
+                vec![Self::of(path).unwrap_or_else(|| Self::Pit(path.clone()))]
+            } else {
+                Self::under(path)
+            };
+            match (found.is_empty(), path.exists()) {
+                (false, _) => all.extend(found),
+                (true, true) => bail!(
+                    "{}: there is no {PIT_FILE} or {} in here. Give PIT's or Major's output.",
+                    path.display(),
+                    MAJOR_FILES[0]
+                ),
+                (true, false) => bail!(
+                    "{}: there is no such matrix. Check the path, or make one with `simfl baseline`.",
+                    path.display()
+                ),
+            }
+        }
+        Ok(all)
+    }
+
+    pub fn under(folder: &Path) -> Vec<Self> {
+        let walk = WalkDir::new(folder).max_depth(DEEPEST).follow_links(true).sort_by_file_name();
+        let mut found: Vec<Self> =
+            walk.into_iter().flatten().filter_map(|entry| Self::of(entry.path())).collect();
+        found.dedup();
+        // Up to 1.9.5, PIT leaves each run in a folder named after its time. Only the last one counts.
+        let series = |file: &Self| {
+            let dated = file.path().parent()?;
+            let name = dated.file_name()?.to_str()?;
+            (name.len() == 12 && name.bytes().all(|byte| byte.is_ascii_digit()))
+                .then(|| dated.with_file_name(""))
+        };
+        found.reverse();
+        found.dedup_by(|earlier, later| series(earlier).is_some() && series(earlier) == series(later));
+        found.reverse();
+        found
+    }
+
+    fn of(file: &Path) -> Option<Self> {
+        match file.file_name()?.to_str()? {
+            PIT_FILE => Some(Self::Pit(file.to_owned())),
+            name if MAJOR_FILES.contains(&name) => Some(Self::Major(file.parent()?.to_owned())),
+            _ => (file.extension()? == store::EXTENSION).then(|| Self::Baseline(file.to_owned())),
+        }
+    }
+
+    pub fn path(&self) -> &Path {
+        let (Self::Pit(path) | Self::Major(path) | Self::Baseline(path)) = self;
+        path
+    }
+
+    /// The files that reading it would open.
+    pub fn listing(&self) -> Listing {
+        stamped(match self {
+            Self::Pit(path) => vec![path.clone(), path.with_file_name(LINE_COVERAGE_FILE)],
+            Self::Major(folder) => MAJOR_FILES.map(|name| folder.join(name)).to_vec(),
+            Self::Baseline(path) => vec![path.clone()],
+        })
+    }
+
+    /// Only simfl's own files come with the sources of their time.
+    pub fn read(&self) -> Result<Baseline> {
+        let written = self.listing().first().map_or(std::time::UNIX_EPOCH, |(_, stamp)| stamp.written);
+        Ok(match self {
+            Self::Pit(path) => Baseline::of(read_pit(path)?, written),
+            Self::Major(folder) => Baseline::of(read_major(folder)?, written),
+            Self::Baseline(path) => store::read(path)?,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::project::relative;
+    use crate::testing::files;
+
+    #[test]
+    fn each_module_counts_once_with_its_latest_run() {
+        let names = [
+            "a/202401010000/mutations.xml",
+            "a/202402010000/mutations.xml",
+            "b/mutations.xml",
+            "c/killMap.csv",
+            "c/mutants.log",
+        ];
+        let folder = files(&names.map(|name| (name, "")));
+        let found: Vec<String> = MatrixFile::under(folder.path())
+            .iter()
+            .map(|file| relative(file.path(), folder.path()))
+            .collect();
+        assert_eq!(found, ["a/202402010000/mutations.xml", "b/mutations.xml", "c"]);
+    }
+}

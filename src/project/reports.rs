@@ -1,0 +1,214 @@
+//! Lists the test reports, and reads again only those that changed.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use foldhash::{HashMap, HashSet};
+use rayon::prelude::*;
+use walkdir::WalkDir;
+
+use super::{Listing, stamped};
+use crate::formats::{Problem, ReadError, is_report_name, limits, read_report, read_text};
+use crate::java::Stamp;
+use crate::run::{Report, Run};
+
+/// A cut-off report this young is taken to be still in the writing.
+pub const WRITING_TIME: Duration = Duration::from_secs(1);
+/// Surefire writes its dump at the end of a run, so one this much older than a report is from an earlier run.
+const DUMP_LEAD: Duration = Duration::from_secs(2);
+const DEEPEST: usize = 16;
+
+pub fn read_run(paths: &[PathBuf]) -> Run {
+    ReportCache::default().read(list_reports(paths), false).run
+}
+
+pub fn list_reports(paths: &[PathBuf]) -> Listing {
+    let mut files = Vec::new();
+    for path in paths {
+        let walk = WalkDir::new(path)
+            .max_depth(DEEPEST)
+            .follow_links(true)
+            .sort_by_file_name()
+            .into_iter()
+            .flatten();
+        let is_wanted = |entry: &walkdir::DirEntry| {
+            let is_named = entry.depth() == 0
+                || is_report_name(&entry.file_name().to_string_lossy())
+                || is_dump(entry.path());
+            is_named && entry.file_type().is_file()
+        };
+        files.extend(without_testng_copies(
+            walk.filter(is_wanted).map(walkdir::DirEntry::into_path).collect(),
+        ));
+    }
+    let mut seen = HashSet::default();
+    files.retain(|path| seen.insert(path.clone()));
+    stamped(files)
+}
+
+/// TestNG writes its results up to three times, in spellings that differ, and Surefire adds its own.
+fn without_testng_copies(mut files: Vec<PathBuf>) -> Vec<PathBuf> {
+    let own: Vec<PathBuf> =
+        files.iter().filter(|file| file.ends_with("testng-results.xml")).cloned().collect();
+    for results in own {
+        let Some(folder) = results.parent() else { continue };
+        let is_surefires = |file: &Path| {
+            file.parent() == Some(folder)
+                && file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"TEST-"))
+        };
+        let has_surefires = files.iter().any(|file| is_surefires(file));
+        files.retain(|file| {
+            !file.starts_with(folder)
+                || is_dump(file)
+                || if has_surefires { is_surefires(file) } else { *file == results }
+        });
+    }
+    files
+}
+
+fn is_dump(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "dump" || extension == "dumpstream")
+}
+
+#[derive(Default)]
+pub struct ReportCache {
+    read: HashMap<PathBuf, Cached>,
+}
+
+struct Cached {
+    stamp: Stamp,
+    result: Result<Arc<Report>, ReadError>,
+    /// Stands in while the file is being written again.
+    last_whole: Option<Arc<Report>>,
+}
+
+pub struct Reading {
+    pub run: Run,
+    /// About files that are no reports at all.
+    pub warnings: Vec<String>,
+    /// A report is still being written, so the listing is worth another look after [`WRITING_TIME`].
+    pub is_settling: bool,
+}
+
+impl ReportCache {
+    /// With `patient`, a report that is cut off but was written a moment ago is no fault yet.
+    pub fn read(&mut self, listing: Listing, patient: bool) -> Reading {
+        let (dumps, files): (Listing, Listing) = listing.into_iter().partition(|(path, _)| is_dump(path));
+        let known: Vec<_> =
+            files.into_iter().map(|(path, stamp)| (self.read.remove(&path), path, stamp)).collect();
+        let current: Vec<(PathBuf, Cached)> = known
+            .into_par_iter()
+            .map(|(old, path, stamp)| (path.clone(), refreshed(old, path, stamp)))
+            .collect();
+
+        let (mut reports, mut faults, mut warnings, mut is_settling) =
+            (Vec::new(), Vec::new(), Vec::new(), false);
+        for (_, cached) in &current {
+            let is_young = cached.stamp.written.elapsed().is_ok_and(|age| age < WRITING_TIME);
+            match &cached.result {
+                Ok(report) => reports.push(report.clone()),
+                Err(error) if patient && is_young && error.problem.may_be_unfinished() => {
+                    is_settling = true;
+                    reports.extend(cached.last_whole.clone());
+                }
+                Err(error)
+                    if matches!(error.problem, Problem::Foreign(_))
+                        && !is_named_like_a_report(&error.path) =>
+                {
+                    warnings.push(error.to_string());
+                }
+                Err(error) => faults.push(error.to_string()),
+            }
+        }
+        let newest = reports.iter().map(|report| report.written).max();
+        let crashes = dumps.iter().filter(|(path, stamp)| {
+            newest.is_none_or(|newest| stamp.written + DUMP_LEAD >= newest) && tells_of_a_crash(path)
+        });
+        faults.extend(crashes.take(1).map(|(path, _)| {
+            format!(
+                "{}: the test run crashed, so results are missing. See this file and the build's output.",
+                path.display()
+            )
+        }));
+        self.read = current.into_iter().collect();
+        Reading { run: Run::collate(reports, faults), warnings, is_settling }
+    }
+}
+
+fn refreshed(old: Option<Cached>, path: PathBuf, stamp: Stamp) -> Cached {
+    match old {
+        Some(same) if same.stamp == stamp => same,
+        old => {
+            let result =
+                read_report(&path).map(|results| Arc::new(Report { path, written: stamp.written, results }));
+            let last_whole =
+                old.and_then(|old| old.result.ok().or(old.last_whole)).filter(|_| result.is_err());
+            Cached { stamp, result, last_whole }
+        }
+    }
+}
+
+fn is_named_like_a_report(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"TEST-"))
+}
+
+/// Surefire also uses its dump files for harmless remarks, such as a test writing to the native stream.
+fn tells_of_a_crash(dump: &Path) -> bool {
+    let is_harmless = |line: &str| {
+        ["Corrupted ", "Boot Manifest-JAR", "# Created at", "'other' has different root"]
+            .iter()
+            .any(|start| line.starts_with(start))
+    };
+    read_text(dump, limits::SOURCE).is_ok_and(|text| {
+        text.lines()
+            .find(|line| !line.trim().is_empty() && !line.starts_with('#'))
+            .is_some_and(|line| !is_harmless(line))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::files;
+
+    const GREEN: &str = "<testsuite name='T'><testcase classname='T' name='a'/></testsuite>";
+
+    #[test]
+    fn an_unchanged_report_is_not_read_again() {
+        let folder = files(&[("TEST-a.xml", GREEN)]);
+        let mut cache = ReportCache::default();
+        let mut report =
+            || cache.read(list_reports(&[folder.path().to_owned()]), false).run.entries[0].report.clone();
+        assert!(Arc::ptr_eq(&report(), &report()));
+    }
+
+    #[test]
+    fn the_last_whole_report_stands_in_only_while_the_new_one_is_young() {
+        let folder = files(&[("TEST-a.xml", GREEN)]);
+        let mut cache = ReportCache::default();
+        cache.read(list_reports(&[folder.path().to_owned()]), true);
+        std::fs::write(folder.path().join("TEST-a.xml"), &GREEN[..30]).unwrap();
+        let mut with_age = |age: Duration| {
+            let mut listing = list_reports(&[folder.path().to_owned()]);
+            listing[0].1.written = std::time::SystemTime::now() - age;
+            let reading = cache.read(listing, true);
+            (reading.run.entries.len(), reading.run.faults.len(), reading.is_settling)
+        };
+        assert_eq!(with_age(Duration::ZERO), (1, 0, true));
+        assert_eq!(with_age(2 * WRITING_TIME), (0, 1, false));
+    }
+
+    #[test]
+    fn testngs_copies_are_passed_over() {
+        let names = |all: &[&str]| without_testng_copies(all.iter().map(PathBuf::from).collect());
+        assert_eq!(
+            names(&["r/junitreports/TEST-T.xml", "r/testng-results.xml"]),
+            [Path::new("r/testng-results.xml")]
+        );
+        assert_eq!(
+            names(&["r/TEST-S.xml", "r/suite/test.xml", "r/testng-results.xml"]),
+            [Path::new("r/TEST-S.xml")]
+        );
+    }
+}

@@ -1,0 +1,42 @@
+//! Keeps matrices that were given by name in the user's cache folder, where they open far faster than XML.
+
+use std::fs;
+use std::hash::{Hash, Hasher};
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use xxhash_rust::xxh3::Xxh3;
+
+use super::{EXTENSION, read, write};
+use crate::project::{Baseline, Listing};
+
+const MOST_ENTRIES: usize = 16;
+
+/// The cache is only ever a short cut: when it is stale, damaged or cannot be written, `load` answers.
+pub fn cached(files: &Listing, load: impl FnOnce() -> Result<Baseline>) -> Result<Baseline> {
+    let chosen = std::env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
+    let Some(folder) = chosen.or_else(dirs::cache_dir).map(|folder| folder.join("simfl")) else {
+        return load();
+    };
+    let mut hasher = Xxh3::new();
+    (files, env!("CARGO_PKG_VERSION")).hash(&mut hasher);
+    let entry = folder.join(format!("{:016x}.{EXTENSION}", hasher.finish()));
+    if let Ok(baseline) = read(&entry) {
+        return Ok(baseline);
+    }
+    let baseline = load()?;
+    if fs::create_dir_all(&folder).is_ok() && write(&entry, &baseline).is_ok() {
+        drop_oldest(&folder);
+    }
+    Ok(baseline)
+}
+
+fn drop_oldest(folder: &Path) {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    let mut entries =
+        crate::project::stamped(entries.filter(|path| path.extension().is_some_and(|own| own == EXTENSION)));
+    entries.sort_by_key(|(_, stamp)| std::cmp::Reverse(stamp.written));
+    for (path, _) in entries.iter().skip(MOST_ENTRIES) {
+        fs::remove_file(path).ok();
+    }
+}

@@ -1,0 +1,110 @@
+//! Tells when a project's reports, matrix or sources have changed.
+//!
+//! An event from the system is only a hint. After a quiet moment the files are listed and compared with the
+//! last listing, so events that are lost, merged or repeated do no harm.
+
+mod watches;
+
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use walkdir::WalkDir;
+
+use super::reports::list_reports;
+use super::{Layout, Listing, Project, stamped};
+use crate::java::is_source_name;
+use watches::Watches;
+
+/// A burst of writes has ended after this long without one.
+const QUIET: Duration = Duration::from_millis(40);
+/// A burst that goes on and on gets a look this often.
+const LONGEST_BURST: Duration = Duration::from_millis(500);
+const POLL_INTERVAL: Duration = Duration::from_millis(500);
+/// How often to look anyway, for mounts whose watches succeed and then stay silent.
+const SAFETY_INTERVAL: Duration = Duration::from_secs(5);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Changes {
+    pub sources: bool,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Notice {
+    /// The first of these says that watching has begun, so whatever is read after it cannot go stale unseen.
+    Changed(Changes),
+    /// Why the files are polled from now on.
+    Polling(String),
+}
+
+/// Blocks for as long as `tell` returns true.
+pub fn watch(project: &Project, poll: bool, tell: impl Fn(Notice) -> bool) {
+    let (sender, events) = mpsc::channel();
+    let mut watches = (!poll).then(|| Watches::new(sender.clone()));
+    let (mut inputs, mut sources) = (None, Listing::new());
+    let mut hints = Vec::new();
+    let mut last_layout = None;
+    loop {
+        let started = Instant::now();
+        let layout = project.layout();
+        let armed =
+            watches.take().map(|watches| watches.and_then(|watches| watches.renew(project, &layout, &hints)));
+        match armed {
+            Some(Err(error)) => {
+                tell(Notice::Polling(format!("Watching failed ({error}), so files are polled.")));
+            }
+            armed => watches = armed,
+        }
+
+        let touches_sources = |hint: &notify::Event| {
+            hint.need_rescan()
+                || hint.paths.iter().any(|path| layout.sources.iter().any(|root| path.starts_with(root)))
+        };
+        let new_inputs = Some(list_inputs(project, &layout));
+        let inputs_changed = new_inputs != inputs;
+        let mut changes = Changes::default();
+        // New reports follow an edit, so they are a reason to look even where events do not arrive.
+        if watches.is_none()
+            || inputs_changed
+            || hints.iter().any(touches_sources)
+            || last_layout.as_ref() != Some(&layout)
+        {
+            let new_sources = list_sources(&layout);
+            changes.sources = new_sources != sources;
+            sources = new_sources;
+        }
+        if (inputs_changed || changes.sources) && !tell(Notice::Changed(changes)) {
+            return;
+        }
+        (inputs, last_layout) = (new_inputs, Some(layout));
+
+        // On a very large project, looking must not take more than a sliver of the time.
+        let (interval, thrift) =
+            if watches.is_some() { (SAFETY_INTERVAL, 1000) } else { (POLL_INTERVAL, 10) };
+        hints = next_burst(&events, interval.max(started.elapsed() * thrift).min(12 * interval));
+    }
+}
+
+fn next_burst(events: &Receiver<notify::Event>, patience: Duration) -> Vec<notify::Event> {
+    let Ok(first) = events.recv_timeout(patience) else { return Vec::new() };
+    let started = Instant::now();
+    let rest = std::iter::from_fn(|| {
+        (started.elapsed() < LONGEST_BURST).then(|| events.recv_timeout(QUIET).ok())?
+    });
+    [first].into_iter().chain(rest).collect()
+}
+
+fn list_inputs(project: &Project, layout: &Layout) -> Listing {
+    let mut listing = list_reports(&layout.reports);
+    listing.extend(project.matrices(layout).map(|(_, files)| files).unwrap_or_default());
+    listing.extend(stamped(project.named.coverage.clone()));
+    listing
+}
+
+fn list_sources(layout: &Layout) -> Listing {
+    let entries = layout
+        .sources
+        .iter()
+        .flat_map(|root| WalkDir::new(root).follow_links(true).sort_by_file_name())
+        .flatten();
+    stamped(entries.map(walkdir::DirEntry::into_path).filter(|path| is_source_name(path)))
+}

@@ -1,0 +1,116 @@
+//! Keeps the system's watches on the folders that matter, as these come and go.
+//!
+//! A watch dies with its folder and cannot be set on one that is not there yet, so the way down to each wanted
+//! path is watched too.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::Sender;
+
+use notify::event::ModifyKind;
+use notify::{
+    Config, ErrorKind, Event, EventKind, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher,
+};
+
+use crate::project::{Layout, Project, Store};
+
+pub struct Watches {
+    watcher: RecommendedWatcher,
+    armed: BTreeMap<PathBuf, RecursiveMode>,
+}
+
+impl Watches {
+    pub fn new(sender: Sender<Event>) -> notify::Result<Self> {
+        let forward =
+            move |event: notify::Result<Event>| {
+                sender
+                    .send(event.unwrap_or_else(|_| {
+                        Event::new(EventKind::Other).set_flag(notify::event::Flag::Rescan)
+                    }))
+                    .ok();
+            };
+        // Without the mask, reading a report would count as an event.
+        let watcher =
+            RecommendedWatcher::new(forward, Config::default().with_event_kinds(EventKindMask::CORE))?;
+        Ok(Self { watcher, armed: BTreeMap::new() })
+    }
+
+    pub fn renew(mut self, project: &Project, layout: &Layout, hints: &[Event]) -> notify::Result<Self> {
+        let replaces = |hint: &&Event| {
+            matches!(
+                hint.kind,
+                EventKind::Create(_) | EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_))
+            )
+        };
+        let replaced: Vec<&PathBuf> = hints.iter().filter(replaces).flat_map(|hint| &hint.paths).collect();
+        let lost_track = hints.iter().any(Event::need_rescan);
+        let mut wanted = wanted(project, layout);
+        self.armed.retain(|path, mode| {
+            let is_sound = !lost_track
+                && wanted.get(path) == Some(mode)
+                && !replaced.iter().any(|gone| path.starts_with(gone));
+            if !is_sound {
+                self.watcher.unwatch(path).ok();
+            }
+            is_sound
+        });
+        // A folder made just before its parent was watched sent no event, so the search runs until it is dry.
+        for _ in 0..8 {
+            wanted.retain(|path, _| !self.armed.contains_key(path));
+            if wanted.is_empty() {
+                break;
+            }
+            for (path, mode) in wanted {
+                match self.watcher.watch(&path, mode) {
+                    Ok(()) => drop(self.armed.insert(path, mode)),
+                    Err(error) if is_out_of_reach(&error) => {}
+                    Err(error) => return Err(error),
+                }
+            }
+            wanted = self::wanted(project, layout);
+        }
+        Ok(self)
+    }
+}
+
+/// Deleted a moment ago, or not ours to read: neither says that watching does not work here.
+fn is_out_of_reach(error: &notify::Error) -> bool {
+    use std::io::ErrorKind::{NotADirectory, NotFound, PermissionDenied};
+    match &error.kind {
+        ErrorKind::Io(error) => matches!(error.kind(), NotFound | NotADirectory | PermissionDenied),
+        kind => matches!(kind, ErrorKind::PathNotFound),
+    }
+}
+
+fn wanted(project: &Project, layout: &Layout) -> BTreeMap<PathBuf, RecursiveMode> {
+    let mut wanted: BTreeMap<PathBuf, RecursiveMode> =
+        layout.searched.iter().map(|folder| (folder.clone(), RecursiveMode::NonRecursive)).collect();
+    let store = Store::of(&project.root).path();
+    let named = project.named.matrix.iter().chain(&project.named.coverage).chain([&store]);
+    let mut targets: Vec<PathBuf> = layout
+        .reports
+        .iter()
+        .chain(&layout.sources)
+        .chain(&layout.pit_folders)
+        .chain(named)
+        .cloned()
+        .collect();
+    // What a link leads to can be deleted and made again without any event beside the link.
+    let led_to: Vec<PathBuf> =
+        targets.iter().filter_map(|link| Some(link.parent()?.join(link.read_link().ok()?))).collect();
+    targets.extend(led_to.iter().cloned());
+    for target in &targets {
+        let above = target.ancestors().skip(1).filter(|folder| folder.is_dir());
+        let reach = if target.starts_with(&project.root) { usize::MAX } else { 2 };
+        let on_the_way = above
+            .take(reach)
+            .take_while(|folder: &&Path| Some(*folder) != project.root.parent() || reach == 2);
+        for folder in on_the_way {
+            wanted.entry(folder.to_owned()).or_insert(RecursiveMode::NonRecursive);
+        }
+        if target.is_dir() && !led_to.contains(target) {
+            wanted.insert(target.clone(), RecursiveMode::Recursive);
+        }
+    }
+    wanted
+}

@@ -1,0 +1,181 @@
+//! Holds what has been read of a project, and brings it up to date with the least reading.
+
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+
+use super::baseline::with_newer_reports;
+use super::matrices::MatrixFile;
+use super::reports::{ReportCache, list_reports};
+use super::{Baseline, Changes, Layout, Listing, Origin, Project, Store, stamped, store};
+use crate::diagnosis::{Inputs, Knowledge};
+use crate::formats::{Coverage, MAJOR_FILES, read_coverage};
+use crate::java::{Drift, Snapshot, Sources};
+
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "there is no baseline yet. Make one with `simfl baseline` while the tests are green, or name a kill matrix with --matrix."
+)]
+pub struct NoBaseline;
+
+pub struct Workspace {
+    project: Project,
+    /// Whether another look will follow, so that a half-written file can wait for it.
+    is_watched: bool,
+    reports: ReportCache,
+    sources: Option<Arc<Sources>>,
+    held: Option<Held>,
+    coverage: Option<(Listing, Arc<Coverage>)>,
+}
+
+struct Held {
+    files: Listing,
+    knowledge: Arc<Knowledge>,
+    snapshot: Snapshot,
+    origin: Origin,
+    drift: Arc<Drift>,
+    warnings: Vec<String>,
+}
+
+#[derive(Clone)]
+pub struct Loaded {
+    pub inputs: Inputs,
+    pub origin: Origin,
+    /// A report is still being written.
+    pub is_settling: bool,
+}
+
+impl Project {
+    /// The matrices that were named, or else those that the build left, and every file that they depend on.
+    pub(super) fn matrices(&self, layout: &Layout) -> Result<(Vec<MatrixFile>, Listing)> {
+        let is_named = !self.named.matrix.is_empty();
+        let mut found = MatrixFile::named(&self.named.matrix)?;
+        found.extend(layout.pit_folders.iter().flat_map(|folder| MatrixFile::under(folder)));
+        if !is_named && MAJOR_FILES[..3].iter().all(|name| self.root.join(name).exists()) {
+            found.push(MatrixFile::Major(self.root.clone()));
+        }
+        let mut files = stamped((!is_named).then(|| Store::of(&self.root).path()));
+        files.extend(found.iter().flat_map(MatrixFile::listing));
+        Ok((found, files))
+    }
+}
+
+impl Workspace {
+    pub fn new(project: Project, is_watched: bool) -> Self {
+        Self {
+            project,
+            is_watched,
+            reports: ReportCache::default(),
+            sources: None,
+            held: None,
+            coverage: None,
+        }
+    }
+
+    /// Reports, the matrix and coverage are checked each time, by their stamps. Sources are checked when told to.
+    pub fn load(&mut self, changes: Changes) -> Result<Loaded> {
+        let layout = self.project.layout();
+        let rescans = changes.sources || self.sources.is_none();
+        if rescans {
+            let missing = self.project.named.sources.iter().find(|folder| !folder.exists());
+            ensure!(
+                missing.is_none(),
+                "{}: there is no such source folder. Check --source.",
+                missing.cloned().unwrap_or_default().display()
+            );
+            self.sources = Some(Arc::new(self.sources.take().unwrap_or_default().scan(&layout.sources)));
+        }
+        let sources = self.sources.clone().unwrap_or_default();
+
+        let mut reports = std::mem::take(&mut self.reports);
+        let patient = self.is_watched;
+        let (refreshed, reading) = rayon::join(
+            || self.refresh_baseline(&layout, &sources),
+            || reports.read(list_reports(&layout.reports), patient),
+        );
+        self.reports = reports;
+        let coverage = self.refresh_coverage();
+
+        let mut warnings = reading.warnings;
+        let (held, is_new) = match (&mut self.held, refreshed) {
+            (Some(held), Ok(is_new)) => (held, is_new),
+            (Some(held), Err(error)) => {
+                warnings.push(format!("{error:#} The matrix that was read before stays in use."));
+                (held, false)
+            }
+            (None, refreshed) => return Err(refreshed.err().unwrap_or_else(|| NoBaseline.into())),
+        };
+        if is_new || rescans {
+            held.drift = Arc::new(Drift::between(&held.snapshot, &sources));
+        }
+        warnings.extend(held.warnings.iter().cloned());
+        let coverage = match coverage {
+            Err(error) if self.is_watched => {
+                warnings.push(format!("{error:#}"));
+                None
+            }
+            other => other?,
+        };
+        let (knowledge, drift) = (held.knowledge.clone(), held.drift.clone());
+        let inputs = Inputs { knowledge, run: Arc::new(reading.run), sources, drift, coverage, warnings };
+        Ok(Loaded { inputs, origin: held.origin.clone(), is_settling: reading.is_settling })
+    }
+
+    /// Returns whether a baseline was read.
+    fn refresh_baseline(&mut self, layout: &Layout, sources: &Sources) -> Result<bool> {
+        let (matrices, files) = self.project.matrices(layout)?;
+        // Files that merely vanish, as a PIT report does in `mvn clean`, take nothing away.
+        if self.held.as_ref().is_some_and(|held| files.iter().all(|file| held.files.contains(file))) {
+            return Ok(false);
+        }
+        let mut warnings = Vec::new();
+        let read = || matrices.iter().map(MatrixFile::read).collect::<Result<_>>().map(Baseline::merge);
+        let is_named = !self.project.named.matrix.is_empty();
+        let mut baseline = match (is_named, self.project.caches) {
+            (true, true) => store::cached(&files, read)?,
+            (true, false) => read()?,
+            (false, _) => {
+                with_newer_reports(&self.project, &matrices, sources, &mut warnings)?.ok_or(NoBaseline)?
+            }
+        };
+        baseline.fold_lambdas(sources);
+        let Baseline { matrix, snapshot, origin, .. } = baseline;
+        self.held = Some(Held {
+            files,
+            knowledge: Arc::new(Knowledge::new(matrix)),
+            snapshot,
+            origin,
+            drift: Arc::default(),
+            warnings,
+        });
+        Ok(true)
+    }
+
+    fn refresh_coverage(&mut self) -> Result<Option<Arc<Coverage>>> {
+        let Some(path) = &self.project.named.coverage else { return Ok(None) };
+        let listing = stamped([path.clone()]);
+        if self.coverage.as_ref().is_none_or(|(known, _)| *known != listing) {
+            self.coverage = Some((listing, Arc::new(read_coverage(path)?)));
+        }
+        Ok(self.coverage.as_ref().map(|(_, coverage)| coverage.clone()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::project::Demo;
+
+    #[test]
+    fn neither_new_reports_nor_a_clean_reload_the_matrix() {
+        let folder = tempfile::tempdir().unwrap();
+        let mut demo = Demo::export(folder.path()).unwrap();
+        let mut workspace = Workspace::new(demo.project(), true);
+        let first = workspace.load(Changes::default()).unwrap().inputs;
+        std::fs::remove_dir_all(folder.path().join("target")).unwrap();
+        assert!(workspace.load(Changes::default()).unwrap().inputs.run.entries.is_empty());
+        demo.play_next().unwrap();
+        let last = workspace.load(Changes::default()).unwrap().inputs;
+        assert!(Arc::ptr_eq(&first.knowledge, &last.knowledge) && !last.run.entries.is_empty());
+    }
+}
