@@ -1,0 +1,223 @@
+//! The commands and their flags. Help, the manual page and completions are all made from these.
+
+mod shared;
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+pub use shared::{InputArgs, ModelArgs, RankingArgs, absolute};
+
+use crate::models::Model;
+use crate::output::Format;
+
+const EXAMPLES: &str = "\
+Examples:
+  simfl demo                 Try it on a built-in example, without Java
+  simfl baseline             Once, while the tests are green: make the kill matrix
+  simfl                      Leave this open, and run your tests as usual
+  simfl rank --format json   One ranking, for a script
+  simfl doctor               See what was found, and what to do next
+
+Exit status: 0 when there is an answer, 1 when the input allows none, 2 for a wrong call.";
+
+/// Shows which Java method is probably at fault when a test fails, and why
+///
+/// With no command, simfl watches the test reports of the project at or above DIR and ranks its methods by how
+/// well their mutants explain each failure.
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES, args_conflicts_with_subcommands = true, max_term_width = 110)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub watch: WatchArgs,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Open the interface on a built-in example, which needs no Java
+    Demo(DemoArgs),
+    /// Print one ranking
+    #[command(
+        after_help = "Examples:\n  simfl rank --top 5\n  simfl rank --format markdown >> \"$GITHUB_STEP_SUMMARY\"\n  \
+        vim -q <(simfl rank --format locations)\n  simfl rank --matrix mutations.xml --failing CartTest#addsTax"
+    )]
+    Rank(RankArgs),
+    /// Make and store the kill matrix, with PIT, while the tests are green
+    #[command(
+        after_help = "Examples:\n  simfl baseline\n  simfl baseline --target-classes 'shop.pricing.*'\n  \
+        simfl baseline --shard 2/4\n  simfl baseline --build-arg=-Pci -- --timeoutConst 8000"
+    )]
+    Baseline(BaselineArgs),
+    /// Store matrices that were made elsewhere, merging them
+    #[command(
+        after_help = "Examples:\n  simfl import --matrix shard-*.simfl\n  simfl import --matrix target/pit-reports"
+    )]
+    Import(ImportArgs),
+    /// Show what was found, how the tests join, what is stale, and what to run next
+    Doctor(InputArgs),
+    /// Measure accuracy on folders of known faults
+    #[command(
+        after_help = "Examples:\n  simfl eval corpus/* --model pc --model ochiai\n  simfl eval corpus/* --model pc --sample 0.1 --repeat 10"
+    )]
+    Eval(EvalArgs),
+    /// Fit the weights of the model `blend` to folders of known faults
+    Fit(FitArgs),
+    /// Print completions for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the manual page
+    Man,
+}
+
+#[derive(Args)]
+pub struct WatchArgs {
+    #[command(flatten)]
+    pub inputs: InputArgs,
+    #[command(flatten)]
+    pub model: ModelArgs,
+    #[command(flatten)]
+    pub screen: ScreenArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Interface")]
+pub struct ScreenArgs {
+    /// terminal, dark, light, plain, or a theme of your own
+    #[arg(long, value_name = "NAME")]
+    pub theme: Option<String>,
+    /// Look for changes twice a second, for mounts that send no events
+    #[arg(long)]
+    pub poll: bool,
+    /// Leave the mouse to the terminal, for selecting text
+    #[arg(long)]
+    pub no_mouse: bool,
+}
+
+#[derive(Args)]
+pub struct DemoArgs {
+    /// Write the example out as a Maven project, with its baseline and a first regression
+    #[arg(long, value_name = "DIR")]
+    pub export: Option<PathBuf>,
+    #[command(flatten)]
+    pub model: ModelArgs,
+    #[command(flatten)]
+    pub screen: ScreenArgs,
+}
+
+#[derive(Args)]
+pub struct RankArgs {
+    #[arg(long, value_enum, default_value_t, help = "How to print the ranking")]
+    pub format: Format,
+    /// How many suspects to print; 0 for all
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    pub top: usize,
+    #[command(flatten)]
+    pub inputs: InputArgs,
+    #[command(flatten)]
+    pub model: ModelArgs,
+}
+
+#[derive(Args)]
+pub struct BaselineArgs {
+    /// A folder of the project
+    #[arg(default_value = ".")]
+    pub dir: PathBuf,
+    /// Mutate only these classes (PIT globs), and keep what is stored for the others
+    #[arg(long, value_name = "GLOBS", value_delimiter = ',')]
+    pub target_classes: Vec<String>,
+    /// PIT's mutators or groups of them, such as STRONGER
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    pub mutators: Vec<String>,
+    /// How many mutants to run at once [default: all cores]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<std::num::NonZeroUsize>,
+    /// Do part I of N into a file of its own, for `simfl import` to merge
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub shard: Option<(usize, usize)>,
+    /// Move aside a stored baseline that cannot be read
+    #[arg(long)]
+    pub force: bool,
+    /// An argument for Maven or Gradle; may be repeated
+    #[arg(long, value_name = "ARG", allow_hyphen_values = true)]
+    pub build_arg: Vec<String>,
+    /// Further arguments for PIT's command line
+    #[arg(last = true, value_name = "PIT_ARGS")]
+    pub pit_args: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct ImportArgs {
+    /// A folder of the project
+    #[arg(default_value = ".")]
+    pub dir: PathBuf,
+    /// Shards, baselines, PIT reports, or folders of these or of Major's files
+    #[arg(long, value_name = "PATH", required = true, num_args = 1..)]
+    pub matrix: Vec<PathBuf>,
+    /// Where the sources are, if not in the usual place; may be repeated
+    #[arg(long, value_name = "DIR")]
+    pub source: Vec<PathBuf>,
+    /// Today's sources are those that the matrix was made from, whatever their dates say
+    #[arg(long)]
+    pub same_sources: bool,
+    /// Drop the stored baseline, instead of bringing it up to date
+    #[arg(long)]
+    pub replace: bool,
+    /// Move aside a stored baseline that cannot be read
+    #[arg(long)]
+    pub force: bool,
+}
+
+#[derive(Args)]
+pub struct EvalArgs {
+    /// Folders with pit/mutations.xml, faults/ID/reports and faults/ID/faulty-methods.tsv
+    #[arg(required = true, value_name = "SUBJECT_DIR")]
+    pub subjects: Vec<PathBuf>,
+    #[arg(long, value_enum, default_value = "table", help = "How to print the figures")]
+    pub format: EvalFormat,
+    /// Average over this many samples, each with the next seed
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=10_000))]
+    pub repeat: u64,
+    /// Rank as if the failing tests were newer than the matrix
+    #[arg(long, value_name = "WHAT")]
+    pub hide_failing: Option<HideFailing>,
+    /// Read and write no cache
+    #[arg(long)]
+    pub no_cache: bool,
+    /// A model to measure; may be repeated [default: all]
+    #[arg(long, value_name = "NAME", value_parser = shared::model_parser(), hide_possible_values = true)]
+    pub model: Vec<Model>,
+    #[command(flatten)]
+    pub ranking: RankingArgs,
+}
+
+#[derive(Args)]
+pub struct FitArgs {
+    /// Folders as for `simfl eval`
+    #[arg(required = true, value_name = "SUBJECT_DIR")]
+    pub subjects: Vec<PathBuf>,
+    /// Print, in place of the weights, how `blend` does on each subject when fitted to the others
+    #[arg(long)]
+    pub study: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum EvalFormat {
+    Table,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum HideFailing {
+    /// Hide what they kill, and keep what they cover
+    Kills,
+    /// Remove every trace of them
+    All,
+}
+
+fn shard(text: &str) -> Result<(usize, usize), String> {
+    let numbers = text.split_once('/').and_then(|(index, of)| index.parse().ok().zip(of.parse().ok()));
+    numbers
+        .filter(|(index, of)| (1..=*of).contains(index))
+        .ok_or_else(|| "give I/N with I from 1 to N, such as 2/4".to_owned())
+}

@@ -1,0 +1,68 @@
+//! `simfl` and `simfl demo`: the two ways into the terminal interface.
+
+use std::io::{self, IsTerminal};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result};
+
+use super::args::{DemoArgs, ScreenArgs, WatchArgs};
+use super::{WRONG_CALL, console};
+use crate::diagnosis::Options;
+use crate::project::{Demo, Project, Settings};
+use crate::tui;
+
+pub fn watch(args: WatchArgs) -> Result<ExitCode> {
+    let (project, settings) = args.inputs.project()?;
+    let options = args.inputs.narrowing(args.model.options(&settings));
+    open(project, options, settings, args.screen, None)
+}
+
+pub fn demo(args: DemoArgs) -> Result<ExitCode> {
+    if let Some(folder) = &args.export {
+        Demo::export(folder)?;
+        let folder = shell_words::quote(&folder.to_string_lossy()).into_owned();
+        console::print(|out| {
+            writeln!(
+                out,
+                "Wrote the example to {folder}. Open it with `simfl {folder}`, then edit it and run `mvn test` there."
+            )
+        })?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    let scratch = tempfile::Builder::new()
+        .prefix("simfl-demo-")
+        .tempdir()
+        .context("cannot make a temporary folder for the demo")?;
+    let demo = Demo::export(&scratch.path().join("shop"))?;
+    let project = demo.project();
+    let settings = Settings::load(&project.root)?;
+    open(project, args.model.options(&settings), settings, args.screen, Some(demo))
+}
+
+fn open(
+    project: Project,
+    options: Options,
+    mut settings: Settings,
+    screen: ScreenArgs,
+    demo: Option<Demo>,
+) -> Result<ExitCode> {
+    if !io::stdout().is_terminal() || !io::stdin().is_terminal() {
+        let instead = if demo.is_some() {
+            "`simfl demo --export DIR` and then `simfl rank DIR`"
+        } else {
+            "`simfl rank`"
+        };
+        console::tell(
+            "simfl",
+            &format!("the interface needs a terminal. In a script or a pipe, use {instead}."),
+        );
+        return Ok(ExitCode::from(WRONG_CALL));
+    }
+    // NO_COLOR comes before the settings, and a flag before both.
+    let wants_no_colour = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    settings.theme = screen.theme.or(wants_no_colour.then(|| tui::PLAIN_THEME.to_owned())).or(settings.theme);
+    settings.poll = screen.poll.then_some(true).or(settings.poll);
+    settings.mouse = screen.no_mouse.then_some(false).or(settings.mouse);
+    tui::run(project, options, settings, demo)?;
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,52 @@
+//! `simfl completions` and `simfl man`.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::CommandFactory;
+use clap_mangen::Man;
+
+use super::args::Cli;
+use super::console;
+
+pub fn completions(shell: clap_complete::Shell) -> Result<ExitCode> {
+    // The generator panics when a write fails, as one to a closed pipe does.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "simfl", &mut script);
+    console::print(|out| out.write_all(&script))?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// One page for all commands, since there is only the one to install.
+pub fn page() -> Result<ExitCode> {
+    let mut command = Cli::command().disable_help_subcommand(true);
+    command.build();
+    console::print(|out| {
+        let page = Man::new(command.clone());
+        page.render_title(out)?;
+        page.render_name_section(out)?;
+        page.render_synopsis_section(out)?;
+        page.render_description_section(out)?;
+        page.render_options_section(out)?;
+        command.get_subcommands().try_for_each(|command| section(command, out))?;
+        writeln!(
+            out,
+            ".SH EXAMPLES\n.nf\n{}\n.fi",
+            command.get_after_help().unwrap_or_default().to_string().trim_start_matches("Examples:\n")
+        )
+    })?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn section(command: &clap::Command, out: &mut dyn Write) -> io::Result<()> {
+    writeln!(
+        out,
+        ".SH \"SIMFL {}\"\n{}.",
+        command.get_name().to_uppercase(),
+        command.get_about().unwrap_or_default()
+    )?;
+    let mut options = Vec::new();
+    Man::new(command.clone()).render_options_section(&mut options)?;
+    write!(out, "{}", String::from_utf8_lossy(&options).replace(".SH ", ".SS "))
+}

@@ -1,0 +1,56 @@
+//! The command line: arguments in, an exit status out.
+
+mod args;
+mod baseline;
+mod console;
+mod eval;
+mod interface;
+mod manual;
+mod rank;
+
+use std::io;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::Parser;
+
+use args::{Cli, Command};
+
+/// The input allows no answer.
+const NO_ANSWER: u8 = 1;
+/// clap uses this one too.
+const WRONG_CALL: u8 = 2;
+
+/// Runs `simfl` with the arguments of this process.
+pub fn run() -> ExitCode {
+    match dispatch(Cli::parse()) {
+        Ok(status) => status,
+        // The reader has what it wanted, as with `simfl rank | head -1`.
+        Err(error)
+            if error
+                .downcast_ref::<io::Error>()
+                .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
+        {
+            ExitCode::SUCCESS
+        }
+        Err(error) => {
+            console::tell("simfl", &format!("{error:#}"));
+            ExitCode::from(NO_ANSWER)
+        }
+    }
+}
+
+fn dispatch(cli: Cli) -> Result<ExitCode> {
+    match cli.command {
+        None => interface::watch(cli.watch),
+        Some(Command::Demo(args)) => interface::demo(args),
+        Some(Command::Rank(args)) => rank::rank(args),
+        Some(Command::Doctor(args)) => rank::doctor(args),
+        Some(Command::Baseline(args)) => baseline::make(args),
+        Some(Command::Import(args)) => baseline::import(args),
+        Some(Command::Eval(args)) => eval::evaluate(args),
+        Some(Command::Fit(args)) => eval::fit(args),
+        Some(Command::Completions { shell }) => manual::completions(shell),
+        Some(Command::Man) => manual::page(),
+    }
+}

@@ -1,0 +1,61 @@
+//! `simfl rank` and `simfl doctor`.
+
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+
+use super::args::{InputArgs, RankArgs};
+use super::{NO_ANSWER, console};
+use crate::diagnosis::{Diagnosis, Options, Status, diagnose};
+use crate::models::Supervisor;
+use crate::output::{self, Ranking};
+use crate::project::{Changes, NoBaseline, Origin, Project, Workspace};
+
+pub fn rank(args: RankArgs) -> Result<ExitCode> {
+    let (project, settings) = args.inputs.project()?;
+    if let Some(missing) = project.named.reports.iter().find(|path| !path.exists()) {
+        bail!("{}: there are no such reports. Run the tests first, or check the path.", missing.display());
+    }
+    let (diagnosis, origin) = diagnosed(&project, &args.inputs.narrowing(args.model.options(&settings)))?;
+    diagnosis.warnings.iter().for_each(|warning| console::tell("warning", warning));
+    if diagnosis.status == Status::NoResults {
+        let place = project.named.reports.first().unwrap_or(&project.root);
+        bail!(
+            "{}: there are no test results here. Run the tests first, or name their reports with --reports.",
+            place.display()
+        );
+    }
+    console::print(|out| Ranking::new(&diagnosis, args.top, &project.root).write(args.format, out))?;
+    diagnosis.notes.iter().for_each(|note| console::tell("note", note));
+    if project.named.matrix.is_empty() && origin.is_stale(&diagnosis) {
+        console::tell(
+            "note",
+            "The baseline is out of date. Run `simfl baseline` when the tests are green again.",
+        );
+    }
+    let status = if diagnosis.is_an_answer() { ExitCode::SUCCESS } else { ExitCode::from(NO_ANSWER) };
+    // The process is about to end, and freeing a large matrix piece by piece would only delay that.
+    std::mem::forget(diagnosis);
+    Ok(status)
+}
+
+pub fn doctor(args: InputArgs) -> Result<ExitCode> {
+    let (project, _) = args.project()?;
+    let state = diagnosed(&project, &args.narrowing(Options::default()));
+    console::print(|out| output::doctor(&project, &state, out))?;
+    Ok(if state.is_err_and(|error| !error.is::<NoBaseline>()) {
+        ExitCode::from(NO_ANSWER)
+    } else {
+        ExitCode::SUCCESS
+    })
+}
+
+fn diagnosed(project: &Project, options: &Options) -> Result<(Diagnosis, Origin)> {
+    let loaded = Workspace::new(project.clone(), false).load(Changes::default())?;
+    let bar = console::progress_bar(100, "Training {bar:30} {percent}%");
+    let progress = |done: f64| bar.set_position((100.0 * done) as u64);
+    Ok((
+        diagnose(&loaded.inputs, options, Supervisor { progress: &progress, ..Supervisor::unattended() })?,
+        loaded.origin,
+    ))
+}

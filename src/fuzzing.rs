@@ -1,0 +1,140 @@
+//! Entry points for the fuzz targets in `tests/fuzz`. Only `cargo fuzz` and the tests compile this module.
+//!
+//! What a parser accepts goes on through a ranking, so that odd input is tried on everything behind it too.
+
+use std::sync::Arc;
+use std::time::UNIX_EPOCH;
+
+use crate::diagnosis::{Inputs, Knowledge, Options, diagnose};
+use crate::formats::from_bytes;
+use crate::java::{Drift, Site, SourceFile, highlight};
+use crate::matrix::{Column, Matrix, Method, MethodKey};
+use crate::models::Supervisor;
+use crate::output::{Format, Ranking};
+use crate::run::{Report, Results, Run, TestMethod, Trace};
+
+/// Separates the files of an input that has several.
+const NEXT_FILE: u8 = 0x1C;
+
+const MATRIX: &[u8] = include_bytes!("../tests/fixtures/tiny/mutations.xml");
+
+pub fn pit(bytes: &[u8]) {
+    let mut files = bytes.splitn(2, |&byte| byte == NEXT_FILE);
+    from_bytes::pit(files.next().unwrap_or_default(), files.next()).into_iter().for_each(rank_first_test);
+}
+
+pub fn major(bytes: &[u8]) {
+    from_bytes::major(&bytes.split(|&byte| byte == NEXT_FILE).collect::<Vec<_>>())
+        .into_iter()
+        .for_each(rank_first_test);
+}
+
+pub fn store(bytes: &[u8]) {
+    if let Some(baseline) = crate::project::baseline_from_bytes(bytes) {
+        baseline
+            .snapshot
+            .iter()
+            .for_each(|(key, packed)| drop(packed.as_ref().map(|packed| packed.unpack(key))));
+        rank_first_test(baseline.matrix);
+    }
+}
+
+pub fn reports(bytes: &[u8]) {
+    for results in [true, false].into_iter().filter_map(|is_xml| from_bytes::report(bytes, is_xml).ok()) {
+        rank(from_bytes::pit(MATRIX, None).unwrap_or_default(), results, &Options::default());
+    }
+}
+
+pub fn coverage(bytes: &[u8]) {
+    if let Ok(coverage) = from_bytes::coverage(bytes) {
+        coverage.methods_run().for_each(|key| assert_eq!(coverage.ran(key), Some(true)));
+    }
+}
+
+/// Test names, descriptors, display names and stack traces.
+pub fn names(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    let (first, second) = text.split_once(char::from(NEXT_FILE)).unwrap_or((&text, &text));
+    Column::parse(first).name.short();
+    MethodKey::new(first, second, second).signature();
+    TestMethod { pattern: Some(first.to_owned()), ..TestMethod::default() }.invocation_shown_as(second);
+    Trace::new("", &text);
+    assert!(!crate::text::printable_line(&text).contains(char::is_control));
+    let options = Options { failing: vec![first.to_owned()], no_predict: true, ..Options::default() };
+    rank(from_bytes::pit(MATRIX, None).unwrap_or_default(), Results::default(), &options);
+}
+
+/// Two versions of a source file.
+pub fn java(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    let (old, new) = text.split_once(char::from(NEXT_FILE)).unwrap_or(("", &text));
+    let [old, new] = [old, new].map(|text| Arc::new(SourceFile::new("A.java".into(), text.to_owned())));
+    highlight(&new);
+    let drift = Drift::of_file(old.clone(), new);
+    for declared in &old.outline().methods {
+        let method = Method { key: declared.key.clone(), source_file: Some("A.java".to_owned()) };
+        Site::in_changed_file(&method, Some(declared.line), &drift)
+            .map(|site| (site.today(declared.line), site.diff()));
+    }
+    drift.edits();
+}
+
+fn rank_first_test(mut matrix: Matrix) {
+    matrix.fold_lambdas(|_, _| None);
+    let failing = matrix.columns.iter().take(1).map(|column| column.spelling.clone()).collect();
+    rank(matrix, Results::default(), &Options { failing, ..Options::default() });
+}
+
+fn rank(matrix: Matrix, results: Results, options: &Options) {
+    let run = Arc::new(Run::collate(
+        vec![Arc::new(Report { path: "report".into(), written: UNIX_EPOCH, results })],
+        Vec::new(),
+    ));
+    let knowledge = Arc::new(Knowledge::new(matrix));
+    let inputs = Inputs {
+        knowledge,
+        run,
+        sources: Arc::default(),
+        drift: Arc::default(),
+        coverage: None,
+        warnings: Vec::new(),
+    };
+    if let Ok(diagnosis) = diagnose(&inputs, options, Supervisor::unattended()) {
+        for format in [Format::Table, Format::Json, Format::Csv, Format::Markdown] {
+            let mut printed = Vec::new();
+            Ranking::new(&diagnosis, 3, "".as_ref()).write(format, &mut printed).ok();
+            assert!(!printed.contains(&0x1b));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+    use proptest::sample::Index;
+
+    use super::*;
+
+    const REPORT: &[u8] = include_bytes!("../tests/fixtures/tiny/reports/TEST-tiny.CounterTest.xml");
+    const SOURCE: &[u8] = include_bytes!("../tests/fixtures/tiny/src/main/java/tiny/Counter.java");
+    const MAJOR: &[u8] =
+        b"1:AOR:+:-:a.A@f(int):4:a |==> b\x1cTestNo,TestName\n1,T[a]\x1cTestNo,MutantNo\n1,1";
+    const COVERAGE: &[u8] = b"<report><class name='a/A'><method name='f' desc='()V'><counter covered='1'/></method></class></report>";
+    const NAME: &[u8] = b"p.T.[engine:e]/[class:p.T]/[method:m(%5BI)]\x1c(Lp/T;[I)V";
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn damaged_input_never_panics(edits in vec((any::<Index>(), any::<u8>()), 0..4)) {
+            let store_contents = &[0; 24][..];
+            let targets = [pit, major, reports, coverage, names, java, store];
+            for (target, sound) in targets.into_iter().zip([MATRIX, MAJOR, REPORT, COVERAGE, NAME, SOURCE, store_contents]) {
+                let mut bytes = sound.to_vec();
+                edits.iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = *byte);
+                target(&bytes);
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! A ranking for spreadsheets.
+
+use std::io::{self, Write};
+
+use super::{Place, Ranking};
+use crate::java::Change;
+use crate::matrix::Method;
+use crate::text::printable_line;
+
+pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record([
+        "rank",
+        "score",
+        "class",
+        "method",
+        "descriptor",
+        "file",
+        "line",
+        "changed",
+        "why",
+    ])?;
+    let mut row = |[rank, score]: [String; 2],
+                   Method { key, .. }: &Method,
+                   place: &Option<Place>,
+                   change: Change,
+                   why: &str| {
+        let (file, line) =
+            place.as_ref().map(|place| (text(&place.file), place.line.to_string())).unwrap_or_default();
+        let changed = change.is_changed().map(|changed| changed.to_string()).unwrap_or_default();
+        writer.write_record([
+            rank,
+            score,
+            text(&key.class),
+            text(&key.name),
+            text(&key.descriptor),
+            file,
+            line,
+            changed,
+            text(why),
+        ])
+    };
+    for entry in &ranking.entries {
+        let numbers = [entry.suspect.rank.to_string(), (entry.suspect.score.value + 0.0).to_string()];
+        row(numbers, entry.method, &entry.place, entry.suspect.change, &entry.explanation.sentence)?;
+    }
+    for (edit, place) in &ranking.unexplained {
+        row(Default::default(), &edit.method, place, edit.change, edit.label())?;
+    }
+    out.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
+}
+
+/// A leading apostrophe keeps a spreadsheet from running the cell as a formula.
+fn text(cell: &str) -> String {
+    let cell = printable_line(cell);
+    if cell.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_cell_is_a_formula() {
+        assert_eq!(["=1+1", "\t@x", "\r-2", "a=b"].map(text), ["'=1+1", "'    @x", "'-2", "a=b"]);
+    }
+}

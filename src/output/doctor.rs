@@ -1,0 +1,138 @@
+//! What was found, how the tests join, what is stale, and what to run next.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use crate::diagnosis::{Diagnosis, Status};
+use crate::java::Sources;
+use crate::project::{Layout, NoBaseline, Origin, Project, Tool, relative};
+use crate::run::Match;
+use crate::text::{count, duration, printable_line, some_of};
+
+type Line = (&'static str, String);
+
+pub fn doctor(
+    project: &Project,
+    state: &anyhow::Result<(Diagnosis, Origin)>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let (layout, tool) = (project.layout(), Tool::detect(&project.root));
+    let mut lines = found(project, &layout, tool);
+    let run_tests = tool.map_or("run the tests, and name their reports with --reports", Tool::test_command);
+    let next = match state {
+        Ok((diagnosis, origin)) => {
+            lines.extend(baseline(diagnosis, origin));
+            lines.extend(joins(diagnosis));
+            lines.extend(diagnosis.warnings.iter().map(|warning| ("Warning", warning.clone())));
+            match diagnosis.status {
+                Status::Failing if diagnosis.is_an_answer() => {
+                    "simfl, or simfl rank, to see the suspects".to_owned()
+                }
+                Status::Failing => {
+                    "simfl baseline, once the tests are green, so that it knows them".to_owned()
+                }
+                Status::Passing if origin.is_stale(diagnosis) => {
+                    "simfl baseline, now that the tests are green".to_owned()
+                }
+                Status::Passing => "simfl, and leave it open while you work".to_owned(),
+                Status::NoResults | Status::Partial | Status::Broken => run_tests.to_owned(),
+            }
+        }
+        Err(error) if error.is::<NoBaseline>() => {
+            lines.push(("Baseline", "none".to_owned()));
+            if tool.is_some() {
+                "simfl baseline, while the tests are green"
+            } else {
+                "simfl import --matrix PATH"
+            }
+            .to_owned()
+        }
+        Err(error) => {
+            lines.push(("Problem", format!("{error:#}")));
+            "mend that problem, then simfl doctor".to_owned()
+        }
+    };
+    lines.push(("Next", next));
+    lines.iter().try_for_each(|(label, text)| writeln!(out, "{label:10}{}", printable_line(text)))
+}
+
+fn found(project: &Project, layout: &Layout, tool: Option<Tool>) -> Vec<Line> {
+    let shown = |paths: &[PathBuf]| {
+        some_of(paths.iter().filter(|path| path.exists()).map(|path| relative(path, &project.root)), 4)
+    };
+    let build = tool.map_or_else(
+        || "no Maven or Gradle build".to_owned(),
+        |tool| format!("{tool}, {}", count(layout.modules.len(), "module")),
+    );
+    let sources = match Sources::default().scan(&layout.sources).counts() {
+        (0, 0) => "none found; name them with --source to see the code".to_owned(),
+        (main, tests) => format!("{main} main and {tests} test files in {}", shown(&layout.sources)),
+    };
+    let reports = Some(shown(&layout.reports)).filter(|folders| !folders.is_empty());
+    vec![
+        ("Project", format!("{} ({build})", project.root.display())),
+        ("Sources", sources),
+        ("Reports", reports.unwrap_or_else(|| "no report folder yet".to_owned())),
+    ]
+}
+
+fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
+    let matrix = &diagnosis.observation.matrix;
+    let commit = origin.commit.as_ref().map_or_else(String::new, |commit| format!(" on commit {commit:.7}"));
+    let size = format!(
+        "{} in {}, {}",
+        count(matrix.mutants.len(), "mutant"),
+        count(matrix.methods.len(), "method"),
+        count(matrix.columns.len(), "test")
+    );
+    let mut lines = vec![("Baseline", format!("{size}; made {} ago{commit}", duration(origin.age())))];
+    let lost = matrix.mutants.iter().filter(|mutant| !mutant.status.is_known()).count();
+    lines.extend((lost > 0).then(|| {
+        ("", format!("the results of {} are unknown (timed out or not viable)", count(lost, "mutant")))
+    }));
+    lines.extend((!matrix.has_coverage).then(|| {
+        ("", "it has no coverage, so every mutant is a candidate unless --coverage is given".to_owned())
+    }));
+    let edits = diagnosis.inputs.drift.edits();
+    lines.push(match (diagnosis.inputs.drift.is_known(), edits.len()) {
+        (false, _) => ("Changes", "unknown: the sources of the matrix's time were not recorded".to_owned()),
+        (true, 0) => ("Changes", "no method has changed since".to_owned()),
+        (true, many) => (
+            "Changes",
+            format!(
+                "{} since: {}",
+                count(many, "method"),
+                some_of(edits.iter().map(|edit| edit.method.key.signature()), 4)
+            ),
+        ),
+    });
+    lines.extend(origin.is_stale(diagnosis).then(|| ("Stale", "it is time for a new baseline".to_owned())));
+    lines
+}
+
+fn joins(diagnosis: &Diagnosis) -> Vec<Line> {
+    let age = diagnosis.finished.and_then(|finished| finished.elapsed().ok());
+    let mut lines = vec![(
+        "Tests",
+        diagnosis.headline() + &age.map_or_else(String::new, |age| format!(", {} ago", duration(age))),
+    )];
+    let mut by_kind: BTreeMap<Match, Vec<String>> = BTreeMap::new();
+    diagnosis.matches.iter().for_each(|(name, kind)| by_kind.entry(*kind).or_default().push(name.short()));
+    for (kind, names) in by_kind {
+        let how = match kind {
+            Match::Exact => "join their own column".to_owned(),
+            Match::Method => format!("join by method, to some invocation: {}", some_of(&names, 3)),
+            Match::Class => format!("join by class: {}", some_of(&names, 3)),
+            Match::Predicted | Match::None => {
+                format!("have no column (new, ambiguous, or they reach no mutant): {}", some_of(&names, 3))
+            }
+        };
+        lines.push(("", format!("{} {how}", names.len())));
+    }
+    for failure in diagnosis.failures.iter().take(20) {
+        let note = failure.link.note.as_ref().map_or_else(String::new, |note| format!(": {note}"));
+        lines.push(("Failing", format!("{} (match: {}{note})", failure.name, failure.link.kind.name())));
+    }
+    lines
+}

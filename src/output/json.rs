@@ -1,0 +1,228 @@
+//! A ranking for scripts. Fields are only ever added: `docs/command-line.md` lists them.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::{Entry, Place, Ranking};
+use crate::diagnosis::{Diagnosis, Failure, MutantEvidence, Term};
+use crate::java::Change;
+use crate::matrix::{Method, TestId};
+use crate::models::Breakdown;
+use crate::text::write_json;
+
+/// A mutant in widely used code has thousands of passing killers. All are counted, and so many are named.
+const MOST_PASSING: usize = 20;
+
+#[derive(Serialize)]
+struct Document<'a> {
+    schema: u32,
+    model: &'a str,
+    status: &'a str,
+    tests: Tests,
+    failing: Vec<Failing<'a>>,
+    suspects: Vec<Suspect<'a>>,
+    changed_without_evidence: Vec<Located<'a>>,
+    warnings: &'a [String],
+    notes: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Tests {
+    ran: usize,
+    failed: usize,
+}
+
+#[derive(Serialize)]
+struct Failing<'a> {
+    name: String,
+    r#match: &'a str,
+    note: Option<&'a str>,
+    /// As the matrix spells them.
+    columns: Vec<&'a str>,
+    message: &'a str,
+    age_seconds: Option<u64>,
+    latest: bool,
+}
+
+#[derive(Serialize)]
+struct Suspect<'a> {
+    rank: usize,
+    score: f64,
+    #[serde(flatten)]
+    method: Located<'a>,
+    evidence: Evidence<'a>,
+}
+
+#[derive(Serialize)]
+struct Located<'a> {
+    class: &'a str,
+    method: &'a str,
+    descriptor: &'a str,
+    file: Option<&'a str>,
+    line: Option<u32>,
+    changed: Option<bool>,
+    change: Option<&'a str>,
+}
+
+#[derive(Serialize, Default)]
+struct Evidence<'a> {
+    summary: &'a str,
+    predicted: bool,
+    mutants: Vec<Mutant<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unexplained: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    signals: Vec<Signal>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    likely_lines: Vec<LikelyLine>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    tests: Vec<Weight>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    covered_by: Option<Covering>,
+}
+
+#[derive(Serialize)]
+struct Mutant<'a> {
+    line: u32,
+    change: &'a str,
+    mutator: &'a str,
+    status: &'a str,
+    share: Option<f64>,
+    predicted: bool,
+    failing: Vec<String>,
+    passing: Vec<String>,
+    passing_count: usize,
+}
+
+#[derive(Serialize)]
+struct Signal {
+    name: &'static str,
+    factor: f64,
+}
+
+#[derive(Serialize)]
+struct LikelyLine {
+    line: u32,
+    share: f64,
+}
+
+#[derive(Serialize)]
+struct Weight {
+    name: String,
+    failed: bool,
+    log_odds: f64,
+}
+
+#[derive(Serialize)]
+struct Covering {
+    failing: usize,
+    passing: usize,
+}
+
+pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let diagnosis = ranking.diagnosis;
+    let document = Document {
+        schema: 1,
+        model: diagnosis.options.model.name(),
+        status: diagnosis.status.name(),
+        tests: Tests { ran: diagnosis.ran, failed: diagnosis.failures.len() },
+        failing: diagnosis.failures.iter().map(|failure| failing(diagnosis, failure)).collect(),
+        suspects: ranking.entries.iter().map(|entry| suspect(diagnosis, entry)).collect(),
+        changed_without_evidence: ranking
+            .unexplained
+            .iter()
+            .map(|(edit, place)| located(&edit.method, place, edit.change))
+            .collect(),
+        warnings: &diagnosis.warnings,
+        notes: &diagnosis.notes,
+    };
+    write_json(&document, out)
+}
+
+fn failing<'a>(diagnosis: &'a Diagnosis, failure: &'a Failure) -> Failing<'a> {
+    Failing {
+        name: failure.name.to_string(),
+        r#match: failure.link.kind.name(),
+        note: failure.link.note.as_deref(),
+        columns: failure
+            .link
+            .columns
+            .iter()
+            .map(|&column| &*diagnosis.observation.matrix.columns[column as usize].spelling)
+            .collect(),
+        message: &failure.trace.message,
+        age_seconds: failure.age().map(|age| age.as_secs()),
+        latest: failure.is_latest,
+    }
+}
+
+fn located<'a>(method: &'a Method, place: &'a Option<Place>, change: Change) -> Located<'a> {
+    Located {
+        class: &method.key.class,
+        method: &method.key.name,
+        descriptor: &method.key.descriptor,
+        file: place.as_ref().map(|place| &*place.file),
+        line: place.as_ref().map(|place| place.line),
+        changed: change.is_changed(),
+        change: change.label(),
+    }
+}
+
+fn suspect<'a>(diagnosis: &'a Diagnosis, entry: &'a Entry<'a>) -> Suspect<'a> {
+    let Entry { suspect, method, place, explanation } = entry;
+    let observation = &diagnosis.observation;
+    let mut evidence = Evidence {
+        summary: &explanation.sentence,
+        predicted: observation.failing.iter().any(|test| test.forecast.is_some()),
+        mutants: explanation.mutants.iter().map(|evidence| mutant(diagnosis, evidence)).collect(),
+        likely_lines: explanation
+            .likely_lines
+            .iter()
+            .map(|&(line, share)| LikelyLine { line, share })
+            .collect(),
+        ..Evidence::default()
+    };
+    for term in &explanation.terms {
+        match *term {
+            Term::Unexplained(amount) => evidence.unexplained = Some(amount),
+            Term::Signal(signal, factor) => evidence.signals.push(Signal { name: signal.name(), factor }),
+            Term::Test(test, log_odds) => {
+                evidence.tests.push(Weight {
+                    name: observation.test_name(test).to_string(),
+                    failed: observation.is_failing(test),
+                    log_odds,
+                });
+            }
+        }
+    }
+    if let Breakdown::Coverage(tally) = suspect.score.breakdown {
+        evidence.covered_by = Some(Covering { failing: tally.failing, passing: tally.passing });
+    }
+    // Adding zero turns a negative zero into a plain one.
+    Suspect {
+        rank: suspect.rank,
+        score: suspect.score.value + 0.0,
+        method: located(method, place, suspect.change),
+        evidence,
+    }
+}
+
+fn mutant<'a>(diagnosis: &'a Diagnosis, evidence: &'a MutantEvidence) -> Mutant<'a> {
+    let mutant = &diagnosis.observation.matrix.mutants[evidence.row.mutant];
+    let (failing, passing) = evidence.row.kills.split_at(evidence.row.killed_by.failing);
+    let names = |tests: &[TestId]| {
+        tests.iter().map(|&test| diagnosis.observation.test_name(test).to_string()).collect()
+    };
+    Mutant {
+        line: evidence.line,
+        change: &evidence.change,
+        mutator: &mutant.mutator,
+        status: mutant.status.label(),
+        share: evidence.share,
+        predicted: evidence.is_predicted,
+        failing: names(failing),
+        passing: names(&passing[..passing.len().min(MOST_PASSING)]),
+        passing_count: passing.len(),
+    }
+}

@@ -1,0 +1,105 @@
+//! The printed forms of a ranking, and of `doctor`'s findings.
+
+mod csv;
+mod doctor;
+mod json;
+mod locations;
+mod markdown;
+mod table;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use rayon::prelude::*;
+
+pub use doctor::doctor;
+
+use crate::diagnosis::{Diagnosis, Explanation, Suspect};
+use crate::java::{Change, Edit, Site};
+use crate::matrix::Method;
+use crate::project::relative;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    /// For people
+    #[default]
+    Table,
+    /// For scripts, with all the evidence
+    Json,
+    /// For spreadsheets
+    Csv,
+    /// file:line:column: message, for an editor's quickfix list
+    Locations,
+    /// For a CI job summary
+    Markdown,
+}
+
+/// The top of a ranking, with everything that the formats show of it.
+pub struct Ranking<'a> {
+    diagnosis: &'a Diagnosis,
+    entries: Vec<Entry<'a>>,
+    unexplained: Vec<(&'a Edit, Option<Place>)>,
+}
+
+struct Entry<'a> {
+    suspect: &'a Suspect,
+    method: &'a Method,
+    place: Option<Place>,
+    explanation: Explanation,
+}
+
+/// In today's sources.
+struct Place {
+    path: std::path::PathBuf,
+    /// From the project's root.
+    file: String,
+    line: u32,
+}
+
+impl Place {
+    fn of(site: Option<&Site>, root: &Path) -> Option<Self> {
+        let site = site.filter(|site| site.change != Change::Gone)?;
+        Some(Self { path: site.file.path.clone(), file: relative(&site.file.path, root), line: site.line })
+    }
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)
+    }
+}
+
+impl<'a> Ranking<'a> {
+    /// A `top` of 0 takes every suspect.
+    pub fn new(diagnosis: &'a Diagnosis, top: usize, root: &Path) -> Self {
+        let entry = |suspect: &'a Suspect| {
+            let site = diagnosis.site(suspect);
+            let (place, explanation) =
+                (Place::of(site.as_ref(), root), diagnosis.explain(suspect, site.as_ref()));
+            Entry { suspect, method: diagnosis.method(suspect), place, explanation }
+        };
+        let placed = |edit: &'a Edit| {
+            (edit, Place::of(diagnosis.inputs.site(&edit.method, edit.old_line).as_ref(), root))
+        };
+        Self {
+            diagnosis,
+            entries: diagnosis
+                .suspects
+                .par_iter()
+                .take(if top == 0 { usize::MAX } else { top })
+                .map(entry)
+                .collect(),
+            unexplained: diagnosis.unexplained.iter().map(placed).collect(),
+        }
+    }
+
+    pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        match format {
+            Format::Table => table::write(self, out),
+            Format::Json => json::write(self, out),
+            Format::Csv => csv::write(self, out),
+            Format::Locations => locations::write(self, out),
+            Format::Markdown => markdown::write(self, out),
+        }
+    }
+}

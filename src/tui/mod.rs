@@ -1,0 +1,186 @@
+//! The terminal interface: one state, an update from event to effects, and a view of the state.
+//!
+//! This file holds the loop, which is the only place where effects meet the outside world.
+
+mod actions;
+mod detail;
+mod editor;
+mod event;
+mod keymap;
+mod state;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod update;
+mod view;
+mod workers;
+
+use std::io;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::SystemTime;
+
+use anyhow::{Result, anyhow};
+
+pub use theme::PLAIN_THEME;
+
+use crate::diagnosis::Options;
+use crate::project::{self, Demo, Project, Settings, Tool, relative};
+use crate::text::{printable_line, some_of, unknown};
+use event::{Effect, Event};
+use state::{Setup, State, Viewports};
+use terminal::Terminal;
+use workers::{Builder, Input, Inspector, Ranker};
+
+pub fn run(project: Project, options: Options, settings: Settings, demo: Option<Demo>) -> Result<()> {
+    let mut state = first_state(&project, options, &settings, project::themes_folder().as_deref())?;
+    state.story = demo.as_ref().map(|demo| demo.story.clone());
+
+    let (events, queue) = mpsc::channel();
+    let is_away = Arc::new(AtomicBool::new(false));
+    workers::forward_signals(&events, is_away.clone())?;
+    let (watched, notices, poll) = (project.clone(), events.clone(), settings.poll.unwrap_or(false));
+    std::thread::spawn(move || {
+        project::watch(&watched, poll, |notice| notices.send(Event::Watch(notice)).is_ok())
+    });
+    let mut app = App {
+        terminal: Terminal::open(settings.mouse.unwrap_or(true))?,
+        input: Input::start(events.clone()),
+        ranker: Ranker::start(project.clone(), events.clone()),
+        inspector: Inspector::start(events.clone()),
+        builder: None,
+        viewports: Viewports::default(),
+        state,
+        project,
+        settings,
+        demo,
+        events,
+        is_away,
+    };
+    Ok(app.serve(&queue)?)
+}
+
+fn first_state(
+    project: &Project,
+    options: Options,
+    settings: &Settings,
+    themes_folder: Option<&std::path::Path>,
+) -> Result<State> {
+    let (themes, broken) = theme::load_themes(themes_folder);
+    let wanted = settings.theme.as_deref().unwrap_or(theme::DEFAULT_THEME);
+    let names: Vec<&str> = themes.iter().map(|theme| &*theme.name).collect();
+    let why_not = || {
+        broken
+            .iter()
+            .find(|(name, _)| name == wanted)
+            .map_or_else(|| unknown("theme", wanted, &names), |(_, cause)| cause.clone())
+    };
+    let theme = names.iter().position(|name| *name == wanted).ok_or_else(|| anyhow!(why_not()))?;
+    let tool = Tool::detect(&project.root);
+    let reports = match (project.named.reports.as_slice(), tool) {
+        ([], Some(Tool::Gradle)) => "build/test-results".to_owned(),
+        ([], Some(Tool::Maven)) => "target/surefire-reports".to_owned(),
+        ([], None) => "the usual report folders (name yours with --reports)".to_owned(),
+        (named, _) => some_of(named.iter().map(|path| relative(path, &project.root)), 2),
+    };
+    let setup = Setup {
+        name: project.name(),
+        root: project.root.clone(),
+        uses_store: project.named.matrix.is_empty(),
+        keymap: keymap::Keymap::new(settings)?,
+        zone: jiff::tz::TimeZone::system(),
+        tool,
+        reports,
+        themes,
+    };
+    Ok(State {
+        notices: broken.into_iter().map(|(_, cause)| cause).collect(),
+        ..State::new(setup, theme, options)
+    })
+}
+
+struct App {
+    state: State,
+    viewports: Viewports,
+    terminal: Terminal,
+    input: Input,
+    ranker: Ranker,
+    inspector: Inspector,
+    builder: Option<Builder>,
+    project: Project,
+    settings: Settings,
+    demo: Option<Demo>,
+    events: Sender<Event>,
+    is_away: Arc<AtomicBool>,
+}
+
+impl App {
+    /// Draws only after something happened, so an idle interface sleeps.
+    fn serve(&mut self, queue: &Receiver<Event>) -> io::Result<()> {
+        let mut is_reader_waiting = false;
+        loop {
+            self.state.now = SystemTime::now();
+            self.terminal.draw(|frame| view::draw(frame, &self.state, &mut self.viewports))?;
+            for event in queue.recv().into_iter().chain(queue.try_iter()) {
+                is_reader_waiting |= matches!(event, Event::Input(_));
+                if matches!(event, Event::Resumed) {
+                    self.terminal.enter()?;
+                }
+                for effect in update::update(&mut self.state, &self.viewports, event) {
+                    if self.perform(effect)?.is_break() {
+                        return Ok(());
+                    }
+                }
+                // An errand may yet hand the terminal to an editor.
+                if self.state.errand.is_none() && std::mem::take(&mut is_reader_waiting) {
+                    self.input.go_on();
+                }
+            }
+        }
+    }
+
+    fn perform(&mut self, effect: Effect) -> io::Result<ControlFlow<()>> {
+        match effect {
+            Effect::Rank(request) => self.ranker.request(request),
+            Effect::Inspect(diagnosis, target) => self.inspector.request(diagnosis, target),
+            Effect::Edit(path, line) => self.edit(&path, line)?,
+            Effect::Copy(text) => self.terminal.copy(&printable_line(&text))?,
+            Effect::MakeBaseline => {
+                self.builder = Some(Builder::start(
+                    self.project.clone(),
+                    self.settings.build.clone(),
+                    self.events.clone(),
+                ))
+            }
+            Effect::StopBaseline => self.builder.iter().for_each(Builder::stop),
+            Effect::PlayRegression => {
+                if let Some(demo) = &mut self.demo {
+                    let played = demo.play_next().map(|()| demo.story.clone());
+                    self.events
+                        .send(played.map_or_else(|error| Event::Message(format!("{error:#}")), Event::Story))
+                        .ok();
+                }
+            }
+            Effect::Suspend => self.terminal.suspend()?,
+            Effect::Quit => return Ok(ControlFlow::Break(())),
+        }
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn edit(&mut self, path: &std::path::Path, line: u32) -> io::Result<()> {
+        let outcome = match editor::Launch::of(self.settings.editor.as_deref(), path, line) {
+            Ok(launch) if launch.needs_terminal => {
+                self.is_away.store(true, Ordering::Relaxed);
+                let outcome = self.terminal.lend(|| launch.run());
+                self.is_away.store(false, Ordering::Relaxed);
+                outcome?
+            }
+            launch => launch.and_then(editor::Launch::run),
+        };
+        outcome.err().map(|message| self.events.send(Event::Message(message)));
+        Ok(())
+    }
+}

@@ -1,0 +1,260 @@
+//! Everything that the interface remembers.
+
+mod movement;
+mod viewport;
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use foldhash::{HashMap, HashSet};
+use jiff::tz::TimeZone;
+
+pub use movement::{Move, Movement};
+pub use viewport::{Viewport, Viewports};
+
+use super::detail::{Detail, Target};
+use super::event::Ranking;
+use super::keymap::Keymap;
+use super::theme::Theme;
+use crate::diagnosis::{Diagnosis, Options};
+use crate::matrix::MethodKey;
+use crate::models::Model;
+use crate::project::{Changes, Tool};
+
+/// What is fixed for as long as the program runs.
+pub struct Setup {
+    pub name: String,
+    pub root: PathBuf,
+    pub tool: Option<Tool>,
+    /// Whether the matrix is the project's stored baseline, and not one given by name.
+    pub uses_store: bool,
+    /// Where reports are looked for, to tell the user.
+    pub reports: String,
+    pub keymap: Keymap,
+    pub themes: Vec<Theme>,
+    pub zone: TimeZone,
+}
+
+pub struct State {
+    pub setup: Setup,
+    pub theme: usize,
+    pub now: SystemTime,
+    pub options: Options,
+
+    pub phase: Phase,
+    /// The number of the latest request. Answers to earlier ones are dropped.
+    pub request: u64,
+    /// How far a model's training is.
+    pub training: Option<f64>,
+    pub comparison: BTreeMap<Model, HashMap<MethodKey, usize>>,
+    pub movement: Movement,
+    pub watching: Watching,
+    /// How far the making of a baseline is.
+    pub baseline_job: Option<String>,
+
+    /// The list of suspects, after the search and with the dismissed ones last.
+    pub rows: Vec<Target>,
+    pub search: String,
+    pub dismissed: HashSet<MethodKey>,
+    /// The user chose the selected suspect, so a new run does not move the selection to the top.
+    pub is_pinned: bool,
+    pub detail: Option<Box<Detail>>,
+    pub inspecting: Option<(Arc<Diagnosis>, Target)>,
+    /// Waits for the detail of what is selected.
+    pub errand: Option<Errand>,
+
+    pub view: View,
+    pub focus: Pane,
+    /// The source and the lower pane follow the failing tests, and not the suspects.
+    pub follows_tests: bool,
+    pub cursors: [usize; PANES.len()],
+    /// Sideways, in the source or the kill matrix.
+    pub column: usize,
+    pub is_zoomed: bool,
+    pub shows_diff: bool,
+    pub overlay: Option<Overlay>,
+    /// Shown until the next key.
+    pub message: Option<String>,
+    /// What the demo has just done.
+    pub story: Option<String>,
+    /// Warnings about the program itself, as opposed to its input.
+    pub notices: Vec<String>,
+}
+
+pub enum Phase {
+    Loading,
+    NoBaseline,
+    Unreadable(String),
+    Ready(Ranking),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Watching {
+    Live,
+    /// With what has changed meanwhile.
+    Paused(Option<Changes>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Errand {
+    Edit,
+    Copy,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum View {
+    Panes,
+    Comparison,
+    Grid,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pane {
+    Suspects,
+    Why,
+    Source,
+    Tests,
+    Trace,
+}
+
+/// In the order of the enum, which is that of the Tab key.
+pub const PANES: [Pane; 5] = [Pane::Suspects, Pane::Why, Pane::Source, Pane::Tests, Pane::Trace];
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Overlay {
+    Search,
+    Models {
+        cursor: usize,
+    },
+    Help {
+        scroll: usize,
+    },
+    Text {
+        title: &'static str,
+        text: String,
+        scroll: usize,
+    },
+    /// Asks before starting, or before stopping.
+    Baseline,
+}
+
+impl State {
+    pub fn new(setup: Setup, theme: usize, options: Options) -> Self {
+        Self {
+            setup,
+            theme,
+            now: SystemTime::now(),
+            options,
+            phase: Phase::Loading,
+            request: 0,
+            training: None,
+            comparison: BTreeMap::new(),
+            movement: Movement::default(),
+            watching: Watching::Live,
+            baseline_job: None,
+            rows: Vec::new(),
+            search: String::new(),
+            dismissed: HashSet::default(),
+            is_pinned: false,
+            detail: None,
+            inspecting: None,
+            errand: None,
+            view: View::Panes,
+            focus: Pane::Suspects,
+            follows_tests: false,
+            cursors: Default::default(),
+            column: 0,
+            is_zoomed: false,
+            shows_diff: false,
+            overlay: None,
+            message: None,
+            story: None,
+            notices: Vec::new(),
+        }
+    }
+
+    pub fn theme(&self) -> &Theme {
+        &self.setup.themes[self.theme]
+    }
+
+    pub fn ranking(&self) -> Option<&Ranking> {
+        if let Phase::Ready(ranking) = &self.phase { Some(ranking) } else { None }
+    }
+
+    pub fn diagnosis(&self) -> Option<&Arc<Diagnosis>> {
+        self.ranking().map(|ranking| &ranking.diagnosis)
+    }
+
+    pub fn cursor(&self, pane: Pane) -> usize {
+        self.cursors[pane as usize]
+    }
+
+    pub fn method_of(&self, row: Target) -> Option<&MethodKey> {
+        let diagnosis = self.diagnosis()?;
+        match row {
+            Target::Suspect(at) => Some(&diagnosis.method(diagnosis.suspects.get(at)?).key),
+            Target::Edit(at) => Some(&diagnosis.unexplained.get(at)?.method.key),
+            Target::Test(_) | Target::TraceLine(..) => None,
+        }
+    }
+
+    pub fn selected_method(&self) -> Option<&MethodKey> {
+        self.method_of(*self.rows.get(self.cursor(Pane::Suspects))?)
+    }
+
+    /// What the source pane should show.
+    pub fn target(&self) -> Option<Target> {
+        let test = Some(self.cursor(Pane::Tests))
+            .filter(|&at| self.diagnosis().is_some_and(|diagnosis| at < diagnosis.failures.len()));
+        match (self.focus, self.follows_tests) {
+            (Pane::Trace, _) => Some(Target::TraceLine(test?, self.cursor(Pane::Trace))),
+            (_, true) => test.map(Target::Test),
+            (_, false) => self.rows.get(self.cursor(Pane::Suspects)).copied(),
+        }
+    }
+
+    /// Whether the detail is that of the selection, and not a moment behind.
+    pub fn is_detail_current(&self) -> bool {
+        let wanted = self.diagnosis().zip(self.target());
+        self.detail.as_ref().zip(wanted).is_some_and(|(detail, (diagnosis, target))| {
+            Arc::ptr_eq(&detail.diagnosis, diagnosis) && detail.target == target
+        })
+    }
+
+    /// How many things there are to select in a pane.
+    pub fn length(&self, pane: Pane) -> usize {
+        let failures = self.diagnosis().map_or(&[][..], |diagnosis| &diagnosis.failures);
+        let code = self.detail.as_ref().and_then(|detail| detail.code.as_ref());
+        match pane {
+            Pane::Suspects => self.rows.len(),
+            Pane::Why => self.detail.as_ref().map_or(0, |detail| detail.explanation.mutants.len()),
+            Pane::Source => {
+                code.map_or(0, |code| if self.is_diff_shown() { code.diff.len() } else { code.lines.len() })
+            }
+            Pane::Tests => failures.len(),
+            Pane::Trace => {
+                failures.get(self.cursor(Pane::Tests)).map_or(0, |failure| failure.trace.text.lines().count())
+            }
+        }
+    }
+
+    pub fn is_diff_shown(&self) -> bool {
+        self.shows_diff
+            && self
+                .detail
+                .as_ref()
+                .and_then(|detail| detail.code.as_ref())
+                .is_some_and(|code| !code.diff.is_empty())
+    }
+
+    /// Warnings, then notes.
+    pub fn remarks(&self) -> Vec<&String> {
+        let of_input = self
+            .diagnosis()
+            .into_iter()
+            .flat_map(|diagnosis| diagnosis.warnings.iter().chain(&diagnosis.notes));
+        self.notices.iter().chain(of_input).collect()
+    }
+}

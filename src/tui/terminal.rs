@@ -1,0 +1,88 @@
+//! Takes the terminal over, and gives it back as it was: on quitting, on a panic, and for an editor.
+
+use std::io::{self, BufWriter, Stdout};
+use std::mem::ManuallyDrop;
+
+use crossterm::clipboard::CopyToClipboard;
+use crossterm::event::{DisableMouseCapture, EnableMouseCapture};
+use crossterm::terminal::{
+    self, BeginSynchronizedUpdate, EndSynchronizedUpdate, EnterAlternateScreen, LeaveAlternateScreen,
+};
+use crossterm::{cursor, execute, queue};
+use ratatui::Frame;
+use ratatui::backend::CrosstermBackend;
+
+pub struct Terminal {
+    // ratatui's own clean-up prints its failure, which panics when the terminal is gone.
+    screen: ManuallyDrop<ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
+    mouse: bool,
+}
+
+impl Terminal {
+    pub fn open(mouse: bool) -> io::Result<Self> {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            leave();
+            report(panic);
+            // After a panic in a worker, the interface would go on without answers.
+            std::process::exit(101);
+        }));
+        // The theme decides about NO_COLOR. crossterm's own handling also wipes bold and reverse.
+        crossterm::style::force_color_output(true);
+        let screen =
+            ratatui::Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))?;
+        let mut terminal = Self { screen: ManuallyDrop::new(screen), mouse };
+        terminal.enter()?;
+        Ok(terminal)
+    }
+
+    /// Also serves to set the terminal up again after another program had it.
+    pub fn enter(&mut self) -> io::Result<()> {
+        terminal::disable_raw_mode()?;
+        terminal::enable_raw_mode()?;
+        execute!(io::stdout(), EnterAlternateScreen)?;
+        if self.mouse {
+            execute!(io::stdout(), EnableMouseCapture)?;
+        }
+        // This forgets the last frame, as `clear` does, but without asking the terminal where its cursor is.
+        let size = self.screen.size()?;
+        self.screen.resize(size.into())
+    }
+
+    pub fn lend<T>(&mut self, borrower: impl FnOnce() -> T) -> io::Result<T> {
+        leave();
+        let result = borrower();
+        self.enter().map(|()| result)
+    }
+
+    pub fn draw(&mut self, render: impl FnOnce(&mut Frame<'_>)) -> io::Result<()> {
+        queue!(self.screen.backend_mut(), BeginSynchronizedUpdate)?;
+        self.screen.draw(render)?;
+        execute!(self.screen.backend_mut(), EndSynchronizedUpdate)
+    }
+
+    /// By OSC 52, which works over SSH too.
+    pub fn copy(&mut self, text: &str) -> io::Result<()> {
+        execute!(self.screen.backend_mut(), CopyToClipboard::to_clipboard_from(text))
+    }
+
+    /// Returns once the shell lets the process go on.
+    pub fn suspend(&mut self) -> io::Result<()> {
+        #[cfg(unix)]
+        self.lend(|| rustix::process::kill_current_process_group(rustix::process::Signal::TSTP))??;
+        Ok(())
+    }
+}
+
+impl Drop for Terminal {
+    fn drop(&mut self) {
+        leave();
+    }
+}
+
+/// Each step is tried even if one before it fails: there is nobody left to tell.
+fn leave() {
+    execute!(io::stdout(), DisableMouseCapture).ok();
+    execute!(io::stdout(), EndSynchronizedUpdate, LeaveAlternateScreen, cursor::Show).ok();
+    terminal::disable_raw_mode().ok();
+}

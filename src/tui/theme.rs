@@ -1,0 +1,204 @@
+//! Themes: the embedded ones, and the user's own, which change only what they name.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use include_dir::{Dir, include_dir};
+use ratatui::style::{Color, Modifier, Style};
+use serde::Deserialize;
+
+use crate::formats::{limits, parse_toml, read_text};
+use crate::java::Token;
+use crate::text::unknown;
+
+pub const DEFAULT_THEME: &str = "terminal";
+pub const PLAIN_THEME: &str = "plain";
+
+static EMBEDDED: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/themes");
+/// In the order in which the key goes through them.
+const BUILT_IN: [&str; 4] = [DEFAULT_THEME, "dark", "light", PLAIN_THEME];
+
+const MODIFIERS: [(&str, Modifier); 5] = [
+    ("bold", Modifier::BOLD),
+    ("dim", Modifier::DIM),
+    ("italic", Modifier::ITALIC),
+    ("underlined", Modifier::UNDERLINED),
+    ("reversed", Modifier::REVERSED),
+];
+
+#[derive(Clone, Debug, Default)]
+pub struct Theme {
+    pub name: String,
+    pub text: Style,
+    pub muted: Style,
+    pub border: Style,
+    pub focus: Style,
+    pub title: Style,
+    pub key: Style,
+    /// The cursor of the pane that has the focus, and of the others.
+    pub selected: Style,
+    pub line: Style,
+    pub failing: Style,
+    pub passing: Style,
+    pub warning: Style,
+    pub changed: Style,
+    pub bar: Style,
+    /// How well a mutant matches the failure.
+    pub strong: Style,
+    pub fair: Style,
+    pub weak: Style,
+    /// By [`Token`].
+    syntax: [Style; 8],
+}
+
+#[derive(Deserialize, Default)]
+#[serde(deny_unknown_fields, default)]
+struct File {
+    inherits: Option<String>,
+    ui: BTreeMap<String, String>,
+    syntax: BTreeMap<String, String>,
+}
+
+/// Every theme that loads, and for each file that does not, its name and why.
+pub fn load_themes(user_folder: Option<&Path>) -> (Vec<Theme>, Vec<(String, String)>) {
+    let embedded = |name: &str| {
+        let file = EMBEDDED.get_file(format!("{name}.toml"))?;
+        Some((file.path().to_owned(), Ok(file.contents_utf8()?.to_owned())))
+    };
+    let mut own: Vec<_> = user_folder
+        .and_then(|folder| folder.read_dir().ok())
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .collect();
+    own.retain(|path| path.extension().is_some_and(|extension| extension == "toml"));
+    own.sort();
+    let own = own
+        .into_iter()
+        .map(|path| (path.clone(), read_text(&path, limits::SOURCE).map_err(|problem| problem.to_string())));
+
+    let (mut themes, mut broken): (Vec<Theme>, _) = (Vec::new(), Vec::new());
+    for (path, text) in BUILT_IN.into_iter().filter_map(embedded).chain(own) {
+        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        match (
+            text.and_then(|text| Theme::parse(&name, &text, &themes)),
+            themes.iter().position(|known| known.name == name),
+        ) {
+            (Ok(theme), Some(replaced)) => themes[replaced] = theme,
+            (Ok(theme), None) => themes.push(theme),
+            (Err(cause), _) => broken.push((name, format!("{}: {cause}", path.display()))),
+        }
+    }
+    (themes, broken)
+}
+
+impl Theme {
+    pub fn token(&self, token: Token) -> Style {
+        self.syntax[token as usize]
+    }
+
+    fn parse(name: &str, text: &str, earlier: &[Self]) -> Result<Self, String> {
+        let file: File = parse_toml(text)?;
+        let names: Vec<&str> = earlier.iter().map(|theme| &*theme.name).collect();
+        let base = match &file.inherits {
+            Some(base) => Some(
+                earlier
+                    .iter()
+                    .find(|theme| theme.name == *base)
+                    .ok_or_else(|| unknown("theme", base, &names))?,
+            ),
+            None => earlier.first(),
+        };
+        let mut theme = Self { name: name.to_owned(), ..base.cloned().unwrap_or_default() };
+        let Self {
+            name: _,
+            text,
+            muted,
+            border,
+            focus,
+            title,
+            key,
+            selected,
+            line,
+            failing,
+            passing,
+            warning,
+            changed,
+            bar,
+            strong,
+            fair,
+            weak,
+            syntax,
+        } = &mut theme;
+        let ui = [
+            text, muted, border, focus, title, key, selected, line, failing, passing, warning, changed, bar,
+            strong, fair, weak,
+        ];
+        set(
+            &file.ui,
+            "text muted border focus title key selected line failing passing warning changed bar strong fair weak",
+            ui,
+        )?;
+        set(&file.syntax, "plain keyword type method string constant comment annotation", syntax.each_mut())?;
+        Ok(theme)
+    }
+}
+
+fn set<const N: usize>(
+    table: &BTreeMap<String, String>,
+    names: &str,
+    slots: [&mut Style; N],
+) -> Result<(), String> {
+    let names: Vec<&str> = names.split(' ').collect();
+    for (name, words) in table {
+        let slot =
+            names.iter().position(|known| known == name).ok_or_else(|| unknown("key", name, &names))?;
+        *slots[slot] = style(words).map_err(|word| format!("`{word}` in `{name}` is no colour and no modifier. Use a name such as red, 0 to 255, or #rrggbb."))?;
+    }
+    Ok(())
+}
+
+/// `yellow on #202020 bold`. The error is the word that makes no sense.
+fn style(words: &str) -> Result<Style, &str> {
+    let mut style = Style::new();
+    let mut words = words.split_whitespace();
+    let colour = |word| str::parse::<Color>(word).map_err(|_| word);
+    while let Some(word) = words.next() {
+        style = match MODIFIERS.iter().find(|(name, _)| *name == word) {
+            Some((_, modifier)) => style.add_modifier(*modifier),
+            None if word == "on" => style.bg(colour(words.next().ok_or(word)?)?),
+            None => style.fg(colour(word)?),
+        };
+    }
+    Ok(style)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::files;
+
+    #[test]
+    fn every_embedded_theme_loads_and_the_plain_one_has_no_colour() {
+        let (themes, broken) = load_themes(None);
+        assert_eq!((themes.len(), broken), (EMBEDDED.files().count(), vec![]));
+        let plain = format!("{:?}", themes.iter().find(|theme| theme.name == PLAIN_THEME).unwrap());
+        assert!(
+            format!("{:?}", themes[0]).contains("cyan()")
+                && !["fg(", "bg(", "cyan()", "red()", "yellow()"].iter().any(|colour| plain.contains(colour))
+        );
+    }
+
+    #[test]
+    fn a_users_theme_changes_only_what_it_names() {
+        let folder = files(&[
+            ("mine.toml", "inherits = 'dark'\n[ui]\nbar = '#102030 on red bold'"),
+            ("typo.toml", "[ui]\nboder = 'red'"),
+        ]);
+        let (themes, broken) = load_themes(Some(folder.path()));
+        assert_eq!(themes[4].bar, Style::new().fg(Color::Rgb(16, 32, 48)).bg(Color::Red).bold());
+        assert_eq!(themes[4].text, themes[1].text);
+        assert!(broken[0].1.ends_with("typo.toml: unknown key `boder`. Did you mean `border`?"));
+    }
+}

@@ -1,0 +1,134 @@
+//! What each action does when no overlay is open.
+
+use super::Step;
+use crate::java::Change;
+use crate::project::Changes;
+use crate::tui::actions::Action;
+use crate::tui::event::Effect;
+use crate::tui::state::{Errand, Overlay, Pane, View, Watching};
+
+impl Step<'_> {
+    pub(super) fn command(&mut self, action: Action) {
+        let state = &mut *self.state;
+        match action {
+            Action::Up | Action::Down | Action::PageUp | Action::PageDown | Action::First | Action::Last => {
+                self.move_cursor(action)
+            }
+            Action::Left | Action::Right => self.sideways(action == Action::Right),
+            Action::NextPane | Action::PreviousPane => self.cycle_focus(action == Action::NextPane),
+            Action::Zoom => state.is_zoomed ^= true,
+            Action::Search => {
+                state.overlay = Some(Overlay::Search);
+                if state.view != View::Comparison {
+                    self.focus(Pane::Suspects);
+                }
+            }
+            Action::Back => self.back(),
+            Action::Edit => state.errand = Some(Errand::Edit),
+            Action::Copy => state.errand = Some(Errand::Copy),
+            Action::Dismiss => self.dismiss(),
+            Action::Diff => self.toggle_diff(),
+            Action::Compare => self.toggle_view(View::Comparison, Pane::Suspects),
+            Action::Grid => self.toggle_view(View::Grid, Pane::Why),
+            Action::Warnings => {
+                let text = state.remarks().into_iter().cloned().collect::<Vec<_>>().join("\n\n");
+                let text = if text.is_empty() { "There are none.".to_owned() } else { text };
+                state.overlay = Some(Overlay::Text { title: "Warnings and notes", text, scroll: 0 });
+            }
+            Action::ToggleTest | Action::OnlyTest | Action::AllTests => self.choose_tests(action),
+            Action::PickModel => {
+                state.overlay = Some(Overlay::Models { cursor: state.options.model as usize })
+            }
+            Action::NextModel | Action::PreviousModel => self.cycle_model(action == Action::NextModel),
+            Action::LatestRun
+            | Action::ChangedOnly
+            | Action::Subsuming
+            | Action::KillReason
+            | Action::Sample
+            | Action::PerMethod
+            | Action::NextSeed
+            | Action::CoverageFilter
+            | Action::CoverageReport
+            | Action::Predict => self.change_option(action),
+            Action::Pause => match std::mem::replace(&mut state.watching, Watching::Live) {
+                Watching::Live => state.watching = Watching::Paused(None),
+                Watching::Paused(waiting) => self.rank(Some(waiting.unwrap_or_default())),
+            },
+            Action::Refresh => self.rank(Some(Changes { sources: true })),
+            Action::Baseline if !state.setup.uses_store => {
+                self.say("This matrix was given by name. Start simfl without it to make a baseline.")
+            }
+            Action::Baseline if state.setup.tool.is_none() => {
+                self.say("There is no Maven or Gradle build here. Use `simfl import`.")
+            }
+            Action::Baseline => state.overlay = Some(Overlay::Baseline),
+            Action::Theme => {
+                state.theme = (state.theme + 1) % state.setup.themes.len();
+                self.say(format!("Theme: {}", self.state.theme().name));
+            }
+            Action::NextRegression if state.story.is_some() => self.effects.push(Effect::PlayRegression),
+            Action::NextRegression => {}
+            Action::Help => state.overlay = Some(Overlay::Help { scroll: 0 }),
+            Action::Suspend => self.effects.push(Effect::Suspend),
+            Action::Quit => self.effects.push(Effect::Quit),
+        }
+    }
+
+    /// Undoes one thing at a time, and never quits.
+    fn back(&mut self) {
+        let state = &mut *self.state;
+        if !state.search.is_empty() && state.focus == Pane::Suspects {
+            state.search.clear();
+            self.list_suspects(self.state.selected_method().cloned());
+        } else if state.is_zoomed && state.view == View::Panes {
+            state.is_zoomed = false;
+        } else if state.is_diff_shown() && state.view == View::Panes {
+            self.toggle_diff();
+        } else {
+            self.focus(Pane::Suspects);
+        }
+    }
+
+    fn toggle_view(&mut self, view: View, pane: Pane) {
+        if self.state.view == view {
+            return self.focus(Pane::Suspects);
+        }
+        self.focus(pane);
+        (self.state.view, self.state.column) = (view, 0);
+        if view == View::Comparison {
+            self.rank(None);
+        }
+    }
+
+    fn toggle_diff(&mut self) {
+        self.state.shows_diff = !self.state.is_diff_shown();
+        if self.state.shows_diff && !self.state.is_diff_shown() {
+            self.state.shows_diff = false;
+            let change = self
+                .state
+                .detail
+                .as_ref()
+                .and_then(|detail| detail.code.as_ref())
+                .map(|code| code.site.change);
+            self.say(match change {
+                Some(Change::Same) => "This method has not changed since the baseline.",
+                _ => "How this was at the baseline is unknown.",
+            });
+        }
+        self.aim_source();
+    }
+
+    /// The cursor stays where it is, and so comes to rest on the next suspect.
+    fn dismiss(&mut self) {
+        let Some(method) = self.state.selected_method().cloned() else { return };
+        let cursor = self.state.cursor(Pane::Suspects);
+        let is_back = self.state.dismissed.remove(&method);
+        if is_back {
+            return self.list_suspects(Some(method));
+        }
+        self.say(format!("Dismissed {}: it is now last in the list.", method.signature()));
+        self.state.dismissed.insert(method);
+        self.list_suspects(None);
+        self.state.cursors[Pane::Suspects as usize] = cursor;
+    }
+}

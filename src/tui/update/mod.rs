@@ -1,0 +1,135 @@
+//! From an event to a new state and the effects that it asks for. Nothing here touches a file or the terminal.
+
+mod answers;
+mod commands;
+mod input;
+mod navigate;
+mod options;
+
+use std::sync::Arc;
+
+use super::event::{Effect, Event, Request};
+use super::state::{Errand, Overlay, PANES, Pane, State, View, Viewports, Watching};
+use crate::java::{Change, DiffLine};
+use crate::project::{Changes, Notice};
+
+pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Effect> {
+    let mut step = Step { state, viewports, effects: Vec::new() };
+    match event {
+        Event::Input(input) => step.input(input),
+        Event::Watch(Notice::Changed(changes)) => step.files_changed(changes),
+        Event::Watch(Notice::Polling(reason)) => step.state.notices.push(reason),
+        Event::Ranker(request, answer) if request == step.state.request => step.answer(answer),
+        Event::Inspected(detail) => step.inspected(detail),
+        Event::BaselineProgress(progress) => step.state.baseline_job = Some(progress),
+        Event::BaselineEnded(outcome) => step.baseline_ended(outcome),
+        Event::Story(story) => {
+            step.state.story = Some(story);
+            step.state.is_pinned = false;
+        }
+        Event::Message(message) => step.say(message),
+        Event::Terminate => step.effects.push(Effect::Quit),
+        Event::Ranker(..) | Event::Resumed => {}
+    }
+    step.follow_selection();
+    for pane in PANES {
+        step.state.cursors[pane as usize] =
+            step.state.cursor(pane).min(step.state.length(pane).saturating_sub(1));
+    }
+    step.effects
+}
+
+struct Step<'a> {
+    state: &'a mut State,
+    viewports: &'a Viewports,
+    effects: Vec<Effect>,
+}
+
+impl Step<'_> {
+    fn say(&mut self, message: impl Into<String>) {
+        self.state.message = Some(message.into());
+    }
+
+    fn rank(&mut self, reload: Option<Changes>) {
+        let state = &mut *self.state;
+        state.request += 1;
+        state.training = None;
+        self.effects.push(Effect::Rank(Request {
+            number: state.request,
+            options: state.options.clone(),
+            reload,
+            compares: state.view == View::Comparison,
+            is_paused: state.watching != Watching::Live,
+        }));
+    }
+
+    fn files_changed(&mut self, changes: Changes) {
+        match &mut self.state.watching {
+            Watching::Live => self.rank(Some(changes)),
+            Watching::Paused(waiting) => waiting.get_or_insert_default().sources |= changes.sources,
+        }
+    }
+
+    fn baseline_ended(&mut self, outcome: Result<String, String>) {
+        self.state.baseline_job = None;
+        let (title, text) = match outcome {
+            Ok(summary) => ("The baseline is stored", summary),
+            Err(cause) => ("No new baseline", cause),
+        };
+        self.state.overlay = Some(Overlay::Text { title, text, scroll: 0 });
+        self.files_changed(Changes::default());
+    }
+
+    /// Asks for the detail of a new selection, and runs an errand once that has come.
+    fn follow_selection(&mut self) {
+        let state = &mut *self.state;
+        let Some((diagnosis, target)) = state.diagnosis().cloned().zip(state.target()) else {
+            (state.detail, state.inspecting, state.errand) = (None, None, None);
+            return;
+        };
+        if state
+            .inspecting
+            .as_ref()
+            .is_none_or(|(asked, asked_for)| !Arc::ptr_eq(asked, &diagnosis) || *asked_for != target)
+        {
+            state.inspecting = Some((diagnosis.clone(), target));
+            self.effects.push(Effect::Inspect(diagnosis, target));
+        }
+        if state.is_detail_current()
+            && let Some(errand) = state.errand.take()
+        {
+            self.run_errand(errand);
+        }
+    }
+
+    fn run_errand(&mut self, errand: Errand) {
+        let state = &*self.state;
+        let Some((detail, code)) =
+            state.detail.as_ref().and_then(|detail| Some((detail, detail.code.as_ref()?)))
+        else {
+            return self.say("There is no source for this. Name source folders with --source.");
+        };
+        if code.site.change == Change::Gone {
+            return self.say("This method has been deleted since the baseline.");
+        }
+        let cursor = state.cursor(Pane::Source);
+        let in_new_file = |line: &DiffLine| {
+            if let DiffLine::Kept(line) | DiffLine::Added(line) = line { Some(*line) } else { None }
+        };
+        let line = match state.focus {
+            Pane::Why => detail.line_of_interest(state.cursor(Pane::Why)),
+            Pane::Source if state.is_diff_shown() => {
+                code.diff.iter().skip(cursor).find_map(in_new_file).unwrap_or(code.site.line)
+            }
+            Pane::Source => cursor as u32 + 1,
+            Pane::Suspects | Pane::Tests | Pane::Trace => code.site.line,
+        };
+        let path = code.site.file.path.clone();
+        if errand == Errand::Edit {
+            return self.effects.push(Effect::Edit(path, line));
+        }
+        let location = format!("{}:{line}", crate::project::relative(&path, &state.setup.root));
+        self.say(format!("Copied {location}"));
+        self.effects.push(Effect::Copy(location));
+    }
+}

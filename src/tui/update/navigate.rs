@@ -1,0 +1,99 @@
+//! Moves the focus and the cursors.
+
+use super::Step;
+use crate::java::DiffLine;
+use crate::tui::actions::Action;
+use crate::tui::state::{PANES, Pane, View};
+
+const SIDEWAYS_STEP: usize = 8;
+
+/// Where a cursor goes among so many items, or `None` for an action that is no movement.
+pub fn moved(cursor: usize, action: Action, page: usize, length: usize) -> Option<usize> {
+    let page = page.saturating_sub(1).max(1);
+    let wanted = match action {
+        Action::Up => cursor.saturating_sub(1),
+        Action::Down => cursor.saturating_add(1),
+        Action::PageUp => cursor.saturating_sub(page),
+        Action::PageDown => cursor.saturating_add(page),
+        Action::First => 0,
+        Action::Last => usize::MAX,
+        _ => return None,
+    };
+    Some(wanted.min(length.saturating_sub(1)))
+}
+
+impl Step<'_> {
+    pub(super) fn move_cursor(&mut self, action: Action) {
+        let pane = self.state.focus;
+        let page = self.viewports.panes[pane as usize].items.len();
+        if let Some(cursor) = moved(self.state.cursor(pane), action, page, self.state.length(pane)) {
+            self.select(pane, cursor);
+        }
+    }
+
+    pub(super) fn select(&mut self, pane: Pane, item: usize) {
+        self.state.cursors[pane as usize] = item;
+        match pane {
+            Pane::Suspects => self.state.is_pinned = true,
+            Pane::Why => self.aim_source(),
+            Pane::Tests => self.state.cursors[Pane::Trace as usize] = 0,
+            Pane::Source | Pane::Trace => {}
+        }
+    }
+
+    pub(super) fn focus(&mut self, pane: Pane) {
+        let state = &mut *self.state;
+        (state.focus, state.view) = (pane, View::Panes);
+        state.follows_tests =
+            matches!(pane, Pane::Tests | Pane::Trace) || pane == Pane::Source && state.follows_tests;
+        if pane == Pane::Trace && state.cursor(pane) == 0 {
+            // The frames above the project's own are the test framework's.
+            let own_frame = state.diagnosis().and_then(|diagnosis| {
+                let frames = &diagnosis.failures.get(state.cursor(Pane::Tests))?.trace.frames;
+                frames
+                    .iter()
+                    .find(|frame| diagnosis.inputs.sources.has_file_for(&frame.class))
+                    .map(|frame| frame.row)
+            });
+            state.cursors[pane as usize] = own_frame.unwrap_or(0);
+        }
+    }
+
+    pub(super) fn cycle_focus(&mut self, forward: bool) {
+        let step = if forward { 1 } else { PANES.len() - 1 };
+        self.focus(PANES[(self.state.focus as usize + step) % PANES.len()]);
+    }
+
+    pub(super) fn sideways(&mut self, forward: bool) {
+        let state = &mut *self.state;
+        match (state.view, state.focus, forward) {
+            (View::Comparison, ..) => self.cycle_model(forward),
+            (View::Grid, ..) => {
+                let tests = state.detail.as_ref().map_or(0, |detail| {
+                    detail.diagnosis.observation.failing.len() + detail.passing_killers.len()
+                });
+                state.column = moved(state.column, if forward { Action::Down } else { Action::Up }, 1, tests)
+                    .unwrap_or_default();
+            }
+            (_, Pane::Source, true) => state.column = (state.column + SIDEWAYS_STEP).min(400),
+            (_, Pane::Source, false) if state.column > 0 => {
+                state.column = state.column.saturating_sub(SIDEWAYS_STEP)
+            }
+            (_, Pane::Suspects, true) => self.focus(Pane::Why),
+            (_, Pane::Tests, true) => self.focus(Pane::Trace),
+            (_, Pane::Why | Pane::Trace, true) => self.focus(Pane::Source),
+            (_, Pane::Source | Pane::Trace, false) if state.follows_tests => self.focus(Pane::Tests),
+            (.., false) => self.focus(Pane::Suspects),
+        }
+    }
+
+    /// Puts the source's cursor on the selected mutant or, in a diff, on the first change.
+    pub(super) fn aim_source(&mut self) {
+        let state = &mut *self.state;
+        let Some(detail) = &state.detail else { return };
+        state.cursors[Pane::Source as usize] = match detail.code.as_ref().filter(|_| state.is_diff_shown()) {
+            Some(code) => code.diff.iter().position(|line| !matches!(line, DiffLine::Kept(_))).unwrap_or(0),
+            None => detail.line_of_interest(state.cursor(Pane::Why)).saturating_sub(1) as usize,
+        };
+    }
+}

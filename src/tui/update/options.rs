@@ -1,0 +1,80 @@
+//! Changes the options of the ranking, and asks for a new one.
+
+use super::Step;
+use crate::matrix::KillReason;
+use crate::models::Model;
+use crate::tui::actions::Action;
+use crate::tui::state::Pane;
+
+impl Step<'_> {
+    pub(super) fn choose_model(&mut self, model: Model) {
+        self.state.options.model = model;
+        self.say(format!("{model}: {}", model.purpose()));
+        self.rank(None);
+    }
+
+    pub(super) fn cycle_model(&mut self, forward: bool) {
+        let models = Model::all();
+        let step = if forward { 1 } else { models.len() - 1 };
+        self.choose_model(models[(self.state.options.model as usize + step) % models.len()]);
+    }
+
+    pub(super) fn change_option(&mut self, action: Action) {
+        let has_report = self.state.diagnosis().is_some_and(|diagnosis| diagnosis.inputs.coverage.is_some());
+        let options = &mut self.state.options;
+        match action {
+            Action::LatestRun => options.latest_only ^= true,
+            Action::ChangedOnly => options.changed_only ^= true,
+            Action::Subsuming => options.subsuming ^= true,
+            Action::KillReason => options.kill_reason = after(options.kill_reason, &KillReason::ALL),
+            Action::Sample => options.sampling.share = after(options.sampling.share, &[0.5, 0.25, 0.1]),
+            Action::PerMethod => {
+                options.sampling.per_method = after(options.sampling.per_method, &[10, 5, 1])
+            }
+            Action::NextSeed => options.seed = options.seed.wrapping_add(1),
+            Action::CoverageFilter => options.no_coverage_filter ^= true,
+            Action::CoverageReport if has_report => options.no_coverage_report ^= true,
+            Action::CoverageReport => {
+                return self.say("There is no coverage report. Give one with --coverage.");
+            }
+            Action::Predict => options.no_predict ^= true,
+            _ => return,
+        }
+        self.rank(None);
+    }
+
+    pub(super) fn choose_tests(&mut self, action: Action) {
+        let Some(diagnosis) = self.state.diagnosis().cloned() else { return };
+        let Some(selected) =
+            diagnosis.failures.get(self.state.cursor(Pane::Tests)).map(|failure| &failure.name)
+        else {
+            return;
+        };
+        // Acting on a test whose selection is not in sight would be a surprise.
+        if action != Action::AllTests && !self.state.follows_tests {
+            return self.focus(Pane::Tests);
+        }
+        let others = diagnosis
+            .failures
+            .iter()
+            .map(|failure| failure.name.clone())
+            .filter(|name| name != selected)
+            .collect();
+        let left_out = &mut self.state.options.left_out;
+        match action {
+            Action::ToggleTest if left_out.contains(selected) => drop(left_out.remove(selected)),
+            Action::ToggleTest => drop(left_out.insert(selected.clone())),
+            Action::OnlyTest if *left_out != others => *left_out = others,
+            _ => left_out.clear(),
+        }
+        self.rank(None);
+    }
+}
+
+/// Goes through the choices and then back to none.
+fn after<T: Copy + PartialEq>(current: Option<T>, choices: &[T]) -> Option<T> {
+    match current {
+        None => choices.first().copied(),
+        Some(current) => choices.iter().skip_while(|choice| **choice != current).nth(1).copied(),
+    }
+}

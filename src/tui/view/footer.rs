@@ -1,0 +1,96 @@
+//! The bottom line: the search prompt, a message, or the keys that matter just now.
+
+use super::widgets::{Text, plain, span};
+use crate::java::Change;
+use crate::tui::actions::Action;
+use crate::tui::state::{Overlay, Pane, Phase, State, View};
+
+pub fn line(state: &State, width: u16) -> Text {
+    let theme = state.theme();
+    if state.overlay == Some(Overlay::Search) {
+        return vec![
+            span(" /", theme.key),
+            plain(&state.search),
+            span("▏", theme.focus),
+            span("  enter keep  esc clear", theme.muted),
+        ]
+        .into();
+    }
+    if let Some(message) = &state.message {
+        return span(format!(" {message}"), theme.title).into();
+    }
+    let hint = |(action, what): (Action, &str)| {
+        let label = |action| state.setup.keymap.label(action);
+        let keys = match action {
+            Action::Up => format!("{}{}", label(Action::Up), label(Action::Down)),
+            Action::Left => format!("{}{}", label(Action::Left), label(Action::Right)),
+            _ => label(action).to_owned(),
+        };
+        Text::from(vec![span(format!(" {keys}"), theme.key), span(format!(" {what} "), theme.muted)])
+    };
+    let always: Vec<Text> = if state.overlay.is_none() {
+        [(Action::Help, "help"), (Action::Quit, "quit")].map(hint).into()
+    } else {
+        Vec::new()
+    };
+    let mut room = usize::from(width).saturating_sub(always.iter().map(Text::width).sum());
+    let fitting = hints(state)
+        .into_iter()
+        .map(hint)
+        .map_while(|hint| room.checked_sub(hint.width()).map(|left| (room = left, hint).1));
+    fitting.chain(always).flatten().collect()
+}
+
+/// The most useful first, since a narrow screen drops the last.
+fn hints(state: &State) -> Vec<(Action, &'static str)> {
+    use Action::*;
+    let has_failures = state.diagnosis().is_some_and(|diagnosis| !diagnosis.failures.is_empty());
+    let code = state.detail.as_ref().and_then(|detail| detail.code.as_ref());
+    let diff =
+        code.filter(|code| matches!(code.site.change, Change::Edited | Change::New)).map(|_| (Diff, "diff"));
+    match (&state.overlay, state.view, state.focus) {
+        (Some(Overlay::Models { .. }), ..) => vec![(Up, "move"), (Edit, "choose"), (Back, "close")],
+        (Some(Overlay::Baseline), ..) => vec![(Edit, "yes"), (Back, "no")],
+        (Some(_), ..) => vec![(Up, "scroll"), (Back, "close")],
+        _ if matches!(state.phase, Phase::NoBaseline) && state.setup.tool.is_some() => {
+            vec![(Baseline, "make a baseline")]
+        }
+        _ if !has_failures => vec![(PickModel, "model"), (Theme, "theme")],
+        (_, View::Comparison, _) => vec![(Up, "suspect"), (Left, "model"), (Edit, "edit"), (Back, "back")],
+        (_, View::Grid, _) => vec![(Up, "mutant"), (Left, "test"), (Edit, "edit"), (Back, "back")],
+        (.., Pane::Suspects) => {
+            let rest = [
+                (PickModel, "model"),
+                (Search, "search"),
+                (Dismiss, "dismiss"),
+                (Compare, "compare"),
+                (Grid, "matrix"),
+                (Copy, "copy"),
+            ];
+            [(Up, "move"), (NextPane, "pane"), (Edit, "edit")].into_iter().chain(diff).chain(rest).collect()
+        }
+        (.., Pane::Tests) => vec![
+            (ToggleTest, "in/out"),
+            (OnlyTest, "alone"),
+            (AllTests, "all"),
+            (Edit, "edit"),
+            (NextPane, "trace"),
+            (LatestRun, "latest run"),
+        ],
+        (.., Pane::Why) => vec![
+            (Up, "mutant"),
+            (NextPane, "pane"),
+            (Edit, "edit"),
+            (Grid, "matrix"),
+            (Zoom, "zoom"),
+            (Back, "back"),
+        ],
+        (.., Pane::Source | Pane::Trace) => {
+            [(Up, "line"), (NextPane, "pane"), (Edit, "edit"), (Zoom, "zoom")]
+                .into_iter()
+                .chain(diff)
+                .chain([(Copy, "copy"), (Back, "back")])
+                .collect()
+        }
+    }
+}

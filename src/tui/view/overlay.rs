@@ -1,0 +1,140 @@
+//! The boxes that open over the screen: help, the model picker, questions and longer messages.
+
+use ratatui::layout::{Constraint, Rect};
+use ratatui::style::Style;
+use ratatui::widgets::{Block, Clear, Widget};
+
+use super::widgets::{Canvas, Text, cell, fit_mark, plain, pointer, span, wrapped};
+use crate::diagnosis::Fit;
+use crate::models::blend::SIGNALS;
+use crate::models::{Model, Signal};
+use crate::tui::actions::GROUPS;
+use crate::tui::state::{Overlay, State, Viewport};
+
+const TEXT_WIDTH: u16 = 76;
+const KEYS_WIDTH: usize = 10;
+const HELP_COLUMN: usize = 39;
+
+pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
+    let state = canvas.state;
+    let width = area.width.min(TEXT_WIDTH);
+    let prose = |text: &str| wrapped(text, Style::new(), width.saturating_sub(2));
+    match &state.overlay {
+        None | Some(Overlay::Search) => {}
+        Some(Overlay::Models { cursor }) => models(canvas, area, *cursor),
+        Some(Overlay::Help { scroll }) => {
+            let columns = (usize::from(area.width.saturating_sub(2)) / HELP_COLUMN).clamp(1, 3);
+            page(canvas, area, "Help", help(state, columns), (columns * HELP_COLUMN + 2) as u16, *scroll);
+        }
+        Some(Overlay::Text { title, text, scroll }) => page(canvas, area, title, prose(text), width, *scroll),
+        Some(Overlay::Baseline) if state.baseline_job.is_some() => {
+            page(
+                canvas,
+                area,
+                "Stop making the baseline?",
+                prose("The work so far is lost. The stored baseline stays as it is."),
+                width,
+                0,
+            );
+        }
+        Some(Overlay::Baseline) => {
+            let text = "This runs the tests, which must be green, and then PIT on all cores. It takes from seconds on a small \
+                project to hours on a large one. No file of the project is edited, and the result goes into .simfl/.";
+            page(canvas, area, "Make a baseline?", prose(text), width, 0);
+        }
+    }
+}
+
+fn open(canvas: &mut Canvas<'_>, area: Rect, (width, rows): (u16, usize), title: &str, aside: &str) -> Rect {
+    let height = u16::try_from(rows + 2).unwrap_or(u16::MAX);
+    let frame = area.centered(Constraint::Length(width), Constraint::Length(height));
+    Clear.render(frame, canvas.buffer);
+    Block::new().style(canvas.theme().text).render(frame, canvas.buffer);
+    canvas.border(frame, true);
+    canvas.title(frame, title, aside, true)
+}
+
+fn page(canvas: &mut Canvas<'_>, area: Rect, title: &str, lines: Vec<Text>, width: u16, scroll: usize) {
+    let hidden = lines.len().saturating_sub(area.height.saturating_sub(2).into());
+    let offset = scroll.min(hidden);
+    let inside =
+        open(canvas, area, (width, lines.len()), title, if offset < hidden { "more below" } else { "" });
+    canvas.viewports.overlay = Viewport { area: inside, offset, items: Vec::new() };
+    canvas.lines(inside, lines.into_iter().skip(offset));
+}
+
+fn models(canvas: &mut Canvas<'_>, area: Rect, cursor: usize) {
+    let (theme, current, models) = (canvas.theme(), canvas.state.options.model, Model::all());
+    let inside = open(canvas, area, (TEXT_WIDTH, models.len()), "Model", "");
+    let mut viewport = Viewport { area: inside, ..Viewport::default() };
+    canvas.items(&mut viewport, inside, (cursor, theme.selected), models.len(), |at| {
+        let model = models[at];
+        let name = span(format!("{} {model:11}", if model == current { "●" } else { " " }), theme.title);
+        vec![vec![pointer(at == cursor), name, plain(model.purpose())].into()]
+    });
+    canvas.viewports.overlay = viewport;
+}
+
+fn help(state: &State, columns: usize) -> Vec<Text> {
+    let theme = state.theme();
+    let heading = |title: &str| Text::from(span(cell(&format!(" {title}"), HELP_COLUMN), theme.title));
+    let entry = |keys: &str, style, purpose: &str| {
+        Text::from(vec![
+            span(format!(" {}", cell(keys, KEYS_WIDTH)), style),
+            plain(cell(purpose, HELP_COLUMN - KEYS_WIDTH - 1)),
+        ])
+    };
+    let mut groups: Vec<Vec<Text>> = Vec::new();
+    for (title, bindings) in GROUPS {
+        let entries = bindings.iter().map(|&(action, _, _, purpose)| {
+            let all = state.setup.keymap.labels(action).collect::<Vec<_>>().join(" ");
+            entry(
+                if all.chars().count() < KEYS_WIDTH { &all } else { state.setup.keymap.label(action) },
+                theme.key,
+                purpose,
+            )
+        });
+        groups.push([heading(title)].into_iter().chain(entries).collect());
+    }
+    let fits = [
+        (Fit::Exact, "Fails exactly these tests"),
+        (Fit::All, "These, and passing ones too"),
+        (Fit::Some, "Some of these tests"),
+        (Fit::None, "None of these tests"),
+        (Fit::Unknown, "Its results were lost"),
+    ];
+    let fits = fits.map(|(fit, meaning)| (fit_mark(fit, theme), meaning));
+    let others = [
+        (("»", theme.strong), "The likeliest lines"),
+        (("~", theme.fair), "Predicted, not measured"),
+        (("Δ †", theme.changed), "Changed, gone since baseline"),
+        (("↑ ↓ *", theme.warning), "Rose, fell, new in this run"),
+        (("=", theme.title), "Tied"),
+    ];
+    groups.push(
+        [heading("Marks")]
+            .into_iter()
+            .chain(fits.into_iter().chain(others).map(|((mark, style), meaning)| entry(mark, style, meaning)))
+            .collect(),
+    );
+
+    let signals = SIGNALS
+        .into_iter()
+        .chain([Signal::Changed])
+        .map(|signal| entry(signal.name(), theme.muted, signal.meaning()));
+    groups.push([heading("Signals of blend")].into_iter().chain(signals).collect());
+
+    // Each group goes to the column that is shortest so far.
+    let mut stacks: Vec<Vec<Text>> = vec![Vec::new(); columns];
+    for group in groups {
+        if let Some(stack) = stacks.iter_mut().min_by_key(|stack| stack.len()) {
+            stack.extend((!stack.is_empty()).then(|| heading("")).into_iter().chain(group));
+        }
+    }
+    let rows = stacks.iter().map(Vec::len).max().unwrap_or(0);
+    (0..rows)
+        .map(|row| {
+            stacks.iter().flat_map(|stack| stack.get(row).cloned().unwrap_or_else(|| heading(""))).collect()
+        })
+        .collect()
+}

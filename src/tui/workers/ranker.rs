@@ -1,0 +1,119 @@
+//! Reads the project and ranks. The newest request wins, and cancels the one before it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::thread;
+use std::time::Duration;
+
+use crate::diagnosis::{Options, Refusal, diagnose};
+use crate::models::{Model, Supervisor};
+use crate::project::{Changes, Loaded, NoBaseline, Project, WRITING_TIME, Workspace};
+use crate::run::Run;
+use crate::tui::event::{Answer, Event, Ranking, Request};
+
+/// Progress is reported in this many steps, since each costs a frame.
+const PROGRESS_STEPS: f64 = 20.0;
+
+type Job = (Request, Arc<AtomicBool>);
+
+pub struct Ranker {
+    jobs: Sender<Job>,
+    cancel: Arc<AtomicBool>,
+}
+
+impl Ranker {
+    pub fn start(project: Project, events: Sender<Event>) -> Self {
+        let (jobs, queue) = mpsc::channel();
+        thread::spawn(move || Desk::new(project).serve(&queue, &events));
+        Self { jobs, cancel: Arc::default() }
+    }
+
+    pub fn request(&mut self, request: Request) {
+        std::mem::take(&mut self.cancel).store(true, Ordering::Relaxed);
+        self.jobs.send((request, self.cancel.clone())).ok();
+    }
+}
+
+pub struct Desk {
+    workspace: Workspace,
+    loaded: Option<Loaded>,
+    last_run: Arc<Run>,
+}
+
+impl Desk {
+    pub fn new(project: Project) -> Self {
+        Self { workspace: Workspace::new(project, true), loaded: None, last_run: Arc::default() }
+    }
+
+    fn serve(mut self, queue: &Receiver<Job>, events: &Sender<Event>) {
+        let mut last: Option<Job> = None;
+        loop {
+            let looks_again = self.loaded.as_ref().is_some_and(|loaded| loaded.is_settling)
+                && last.as_ref().is_some_and(|(request, _)| !request.is_paused);
+            let mut job =
+                match (queue.recv_timeout(if looks_again { WRITING_TIME } else { Duration::MAX }), last) {
+                    (Ok(job), _) => job,
+                    (Err(RecvTimeoutError::Timeout), Some((request, cancel))) => {
+                        (Request { reload: Some(Changes::default()), ..request }, cancel)
+                    }
+                    (Err(_), _) => return,
+                };
+            for mut newer in queue.try_iter() {
+                if let Some(skipped) = job.0.reload {
+                    newer.0.reload.get_or_insert_default().sources |= skipped.sources;
+                }
+                job = newer;
+            }
+            self.answer(&job.0, &job.1, &|answer| drop(events.send(Event::Ranker(job.0.number, answer))));
+            last = Some(job);
+        }
+    }
+
+    pub fn answer(&mut self, request: &Request, cancel: &AtomicBool, tell: &(dyn Fn(Answer) + Sync)) {
+        let loaded = match self.loaded.clone().filter(|_| request.reload.is_none()) {
+            Some(loaded) => loaded,
+            None => match self.workspace.load(request.reload.unwrap_or_default()) {
+                Ok(loaded) => loaded,
+                Err(error) if error.is::<NoBaseline>() => return tell(Answer::NoBaseline),
+                Err(error) => return tell(Answer::Unreadable(format!("{error:#}"))),
+            },
+        };
+        self.loaded = Some(loaded.clone());
+        let Loaded { mut inputs, origin, is_settling } = loaded;
+        // `mvn clean` is no reason to take the suspects away from someone who is reading them.
+        let is_outdated = inputs.run.is_empty() && !self.last_run.is_empty();
+        if !is_outdated {
+            self.last_run = inputs.run;
+        }
+        inputs.run = self.last_run.clone();
+
+        let reported = AtomicU64::new(u64::MAX);
+        let progress = |done: f64| {
+            let step = (done * PROGRESS_STEPS) as u64;
+            if reported.swap(step, Ordering::Relaxed) != step {
+                tell(Answer::Training(done));
+            }
+        };
+        let supervisor = Supervisor { cancel, progress: &progress };
+        match diagnose(&inputs, &request.options, supervisor) {
+            Ok(diagnosis) => tell(Answer::Ranked(Ranking {
+                diagnosis: Arc::new(diagnosis),
+                origin,
+                is_settling,
+                is_outdated,
+            })),
+            Err(Refusal::Unsupported(cause)) => return tell(Answer::Refused(cause)),
+            Err(Refusal::Cancelled(_)) => return,
+        }
+        let mut models = Model::all();
+        models.sort_by_key(|model| model.is_trained());
+        for model in models.into_iter().take_while(|_| request.compares && supervisor.check().is_ok()) {
+            if let Ok(diagnosis) =
+                diagnose(&inputs, &Options { model, ..request.options.clone() }, supervisor)
+            {
+                tell(Answer::Compared(model, diagnosis.ranks()));
+            }
+        }
+    }
+}

@@ -1,0 +1,159 @@
+//! The contract with scripts: formats, exit statuses, flags and settings.
+
+use std::process::Stdio;
+
+use insta::assert_snapshot;
+use serde_json::json;
+
+use crate::support::{SIMFL, Sandbox, items, scores};
+
+const TINY: &str = "tests/fixtures/tiny";
+const NAMED: &str = "--matrix mutations.xml --reports reports";
+
+#[test]
+fn json_has_the_promised_fields() {
+    let ranking = Sandbox::of(TINY).rank(&format!("{NAMED} --model pc"));
+    assert_eq!(
+        (&ranking["schema"], &ranking["model"], &ranking["tests"]),
+        (&json!(1), &json!("pc"), &json!({"ran": 2, "failed": 1}))
+    );
+    assert_eq!(
+        (&ranking["failing"][0]["name"], &ranking["failing"][0]["match"]),
+        (&json!("tiny.CounterTest.hälves"), &json!("exact"))
+    );
+    assert_eq!(ranking["warnings"], json!([]));
+    assert_snapshot!(serde_json::to_string_pretty(&ranking["suspects"][0]).unwrap());
+}
+
+#[test]
+fn every_format_tells_the_same_ranking() {
+    let project = Sandbox::demo();
+    for format in ["table", "csv", "locations", "markdown"] {
+        assert_snapshot!(
+            format,
+            project.simfl(&format!("rank --model pc --top 2 --format {format}")).expect(0).stdout
+        );
+    }
+}
+
+#[test]
+fn the_evidence_adds_up_to_the_score() {
+    let project = Sandbox::demo();
+    for model in ["blend", "pc", "em-f", "pm-add-fp", "pm-mul-f", "pm-mul-fp", "metallaxis"] {
+        for suspect in items(&project.rank(&format!("--model {model} --top 0"))["suspects"]) {
+            let (evidence, score) = (&suspect["evidence"], suspect["score"].as_f64().unwrap());
+            let shares: f64 =
+                items(&evidence["mutants"]).iter().map(|mutant| mutant["share"].as_f64().unwrap()).sum();
+            assert!(
+                (shares + evidence["unexplained"].as_f64().unwrap_or(0.0) - score).abs() < 1e-9,
+                "{model}: {suspect}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_exit_status_tells_an_answer_from_none_and_from_a_wrong_call() {
+    let project = Sandbox::demo();
+    project.simfl("rank --model pcc").expect(2).saying(&["'pc'"]);
+    project.simfl("rank --sample 2").expect(2);
+    project.simfl("").expect(2).saying(&["simfl rank"]);
+    project.simfl("rank --kill-reason assertion").expect(1).saying(&["PIT never records"]);
+    project.simfl("rank --matrix absent.xml").expect(1).saying(&["absent.xml", "simfl baseline"]);
+    project.simfl("demo --export .").expect(1).saying(&["not empty"]);
+    project.drop_reports("green");
+    assert_eq!(project.simfl("rank").expect(0).stdout, "All 53 tests pass\n");
+    Sandbox::empty().simfl("rank").expect(1).saying(&["no baseline"]);
+}
+
+#[test]
+fn a_named_matrix_is_cached_elsewhere_and_never_stale() {
+    let project = Sandbox::of(TINY);
+    let cache = project.environment()[0].1.clone();
+    let ranked = |flags| {
+        scores(&project.rank(&format!("{NAMED} --model pc {flags}")))
+            .iter()
+            .map(|(method, _)| method.to_string())
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(ranked("--no-cache"), ["half", "add"]);
+    assert!(!cache.exists());
+    assert_eq!(ranked(""), ranked(""));
+    assert!(cache.exists() && !project.path(".simfl").exists());
+    project.replace("mutations.xml", ">half<", ">calf<");
+    assert_eq!(ranked(""), ["calf", "add"]);
+    cache
+        .join("simfl")
+        .read_dir()
+        .unwrap()
+        .for_each(|entry| std::fs::write(entry.unwrap().path(), "damaged").unwrap());
+    assert_eq!(ranked(""), ["calf", "add"]);
+}
+
+#[test]
+fn flags_come_before_the_projects_settings_and_those_before_the_users() {
+    let project = Sandbox::of(TINY);
+    project.write(
+        "../config/simfl/simfl.toml",
+        "model = 'dstar'\nmatrix = 'mutations.xml'\nreports = 'reports'",
+    );
+    assert_eq!(project.rank("")["model"], "dstar");
+    project.write(
+        "simfl.toml",
+        "\u{feff}model = 'ochiai'\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+    );
+    assert_eq!(project.rank("src")["model"], "ochiai");
+    assert_eq!(project.rank("--model pc")["model"], "pc");
+    project.write("simfl.toml", "modle = 'pc'");
+    project.simfl("rank").expect(1).saying(&["simfl.toml", "line 1", "Did you mean `model`?"]);
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let project = Sandbox::demo();
+    for arguments in ["rank --format json --top 0", "rank --format csv", "completions zsh", "man", "doctor"] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let output =
+            project.command(SIMFL, arguments).stdout(writer).stderr(Stdio::piped()).output().unwrap();
+        assert!(output.status.success() && output.stderr.is_empty(), "{arguments}: {output:?}");
+    }
+}
+
+#[test]
+fn the_manual_and_the_completions_know_the_commands_flags() {
+    let project = Sandbox::empty();
+    assert!(project.simfl("man").expect(0).stdout.contains(r"\-\-hide\-failing"));
+    assert!(project.simfl("completions bash").expect(0).stdout.contains("--target-classes"));
+}
+
+#[test]
+fn doctor_names_the_next_command() {
+    let project = Sandbox::demo();
+    let next = || project.simfl("doctor").expect(0).stdout.lines().last().unwrap().to_owned();
+    assert!(next().contains("simfl rank"));
+    std::fs::remove_dir_all(project.path("target")).unwrap();
+    assert!(next().contains("mvn test"));
+    std::fs::remove_dir_all(project.path(".simfl")).unwrap();
+    assert!(next().contains("simfl baseline"));
+}
+
+#[test]
+fn eval_counts_a_hit_a_second_place_and_a_miss() {
+    let project = Sandbox::of(TINY);
+    project.write("subject/pit/mutations.xml", project.read("mutations.xml"));
+    for (fault, method) in [("1", "half\t()I"), ("2", "add\t(I)V"), ("3", "absent\t()V")] {
+        project.write(
+            &format!("subject/faults/{fault}/reports/TEST-a.xml"),
+            project.read("reports/TEST-tiny.CounterTest.xml"),
+        );
+        project.write(
+            &format!("subject/faults/{fault}/faulty-methods.tsv"),
+            format!("tiny.Counter\t{method}\n"),
+        );
+    }
+    let mut result = project.simfl("eval subject --model pc --repeat 2 --format json").expect(0).json();
+    result["models"][0].as_object_mut().unwrap().remove("subjects").unwrap();
+    let figures = json!({"model": "pc", "faults": 3, "acc": {"1": 1, "3": 2, "5": 2, "10": 2}, "wef_median": 1, "map": 0.5});
+    assert_eq!(result, json!({"schema": 1, "models": [figures]}));
+}

@@ -1,0 +1,14 @@
+//! Tests of the real binary. They are one program, so that the library is linked once.
+//!
+//! Those that need Java, or the corpus and samples in `../shared`, are marked ignored.
+
+mod baselines;
+mod builds;
+mod command_line;
+mod corpus;
+mod reports;
+mod runners;
+mod samples;
+mod support;
+#[cfg(unix)]
+mod terminal;

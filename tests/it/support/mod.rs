@@ -1,0 +1,173 @@
+//! A folder to run `simfl` in, cut off from the user's own settings and cache.
+
+#[cfg(unix)]
+pub mod pty;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, SystemTime};
+
+use serde_json::Value;
+use walkdir::WalkDir;
+
+pub const SIMFL: &str = env!("CARGO_BIN_EXE_simfl");
+
+pub fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+pub fn shared(path: &str) -> PathBuf {
+    let path = repository("../shared").join(path);
+    assert!(path.exists(), "{} is missing", path.display());
+    path
+}
+
+pub fn copy_tree(from: &Path, to: &Path) {
+    for entry in
+        WalkDir::new(from).into_iter().map(Result::unwrap).filter(|entry| entry.file_type().is_file())
+    {
+        let target = to.join(entry.path().strip_prefix(from).unwrap());
+        fs::create_dir_all(target.parent().unwrap()).unwrap();
+        fs::write(target, fs::read(entry.path()).unwrap()).unwrap();
+    }
+}
+
+pub struct Sandbox {
+    home: tempfile::TempDir,
+    pub root: PathBuf,
+}
+
+pub struct Output {
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Sandbox {
+    /// The project's path has a space in it, always.
+    pub fn empty() -> Self {
+        let home = tempfile::tempdir().unwrap();
+        let root = dunce::canonicalize(home.path()).unwrap().join("my project");
+        fs::create_dir(&root).unwrap();
+        Self { home, root }
+    }
+
+    pub fn of(fixture: &str) -> Self {
+        let sandbox = Self::empty();
+        copy_tree(&repository(fixture), &sandbox.root);
+        sandbox
+    }
+
+    /// With its baseline and its first regression, in `Shipping.weightSurcharge`.
+    pub fn demo() -> Self {
+        let sandbox = Self::empty();
+        sandbox.simfl("demo --export .").expect(0);
+        sandbox
+    }
+
+    pub fn path(&self, relative: &str) -> PathBuf {
+        self.root.join(relative)
+    }
+
+    pub fn read(&self, relative: &str) -> String {
+        fs::read_to_string(self.path(relative)).unwrap()
+    }
+
+    pub fn write(&self, relative: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(relative).parent().unwrap()).unwrap();
+        fs::write(self.path(relative), contents).unwrap();
+    }
+
+    pub fn replace(&self, relative: &str, old: &str, new: &str) {
+        let text = self.read(relative);
+        assert!(text.contains(old), "{relative} has no `{old}`");
+        self.write(relative, text.replace(old, new));
+    }
+
+    /// Moves the date of a file, or of all under a folder, by so many seconds from now.
+    pub fn date(&self, relative: &str, seconds: i64) {
+        let (now, shift) = (SystemTime::now(), Duration::from_secs(seconds.unsigned_abs()));
+        for entry in WalkDir::new(self.path(relative))
+            .into_iter()
+            .map(Result::unwrap)
+            .filter(|entry| entry.file_type().is_file())
+        {
+            let file = fs::File::options().write(true).open(entry.path()).unwrap();
+            file.set_modified(if seconds < 0 { now - shift } else { now + shift }).unwrap();
+        }
+    }
+
+    /// Copies one of the demo's recorded runs into the report folder.
+    pub fn drop_reports(&self, recording: &str) {
+        copy_tree(&repository("assets/demo/recorded").join(recording), &self.path("target/surefire-reports"));
+    }
+
+    pub fn environment(&self) -> [(&'static str, PathBuf); 2] {
+        [
+            ("XDG_CACHE_HOME", self.home.path().join("cache")),
+            ("XDG_CONFIG_HOME", self.home.path().join("config")),
+        ]
+    }
+
+    /// `arguments` are split as a shell would.
+    pub fn command(&self, program: &str, arguments: &str) -> Command {
+        let mut command = Command::new(program);
+        command.args(shell_words::split(arguments).unwrap()).current_dir(&self.root).envs(self.environment());
+        command
+    }
+
+    pub fn run(&self, program: &str, arguments: &str) -> Output {
+        let output = self
+            .command(program, arguments)
+            .output()
+            .unwrap_or_else(|error| panic!("cannot run {program}: {error}"));
+        let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+        Output { code: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
+
+    pub fn simfl(&self, arguments: &str) -> Output {
+        self.run(SIMFL, arguments)
+    }
+
+    #[track_caller]
+    pub fn rank(&self, arguments: &str) -> Value {
+        self.simfl(&format!("rank --format json {arguments}")).expect(0).json()
+    }
+}
+
+impl Output {
+    #[track_caller]
+    pub fn expect(self, code: i32) -> Self {
+        assert_eq!(self.code, Some(code), "\n{}\n{}", self.stdout, self.stderr);
+        self
+    }
+
+    /// Asserts that standard error has all of the texts.
+    #[track_caller]
+    pub fn saying(self, texts: &[&str]) -> Self {
+        texts.iter().for_each(|text| assert!(self.stderr.contains(text), "no `{text}` in:\n{}", self.stderr));
+        self
+    }
+
+    pub fn json(&self) -> Value {
+        serde_json::from_str(&self.stdout)
+            .unwrap_or_else(|error| panic!("{error}:\n{}\n{}", self.stdout, self.stderr))
+    }
+}
+
+pub fn quoted(path: &Path) -> String {
+    shell_words::quote(path.to_str().unwrap()).into_owned()
+}
+
+pub fn items(value: &Value) -> &[Value] {
+    value.as_array().unwrap()
+}
+
+/// Each suspect's method and score.
+pub fn scores(ranking: &Value) -> Vec<(&str, f64)> {
+    items(&ranking["suspects"])
+        .iter()
+        .map(|suspect| (suspect["method"].as_str().unwrap(), suspect["score"].as_f64().unwrap()))
+        .collect()
+}
