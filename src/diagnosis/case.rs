@@ -73,6 +73,12 @@ impl Case {
 
     /// A stack trace, a change or a coverage report can make a suspect of a method that no mutant speaks for.
     fn add_methods_without_rows(&mut self, inputs: &Inputs, options: &Options) {
+        if self.stacks.iter().all(|(_, stack)| stack.is_empty())
+            && self.edits.is_empty()
+            && inputs.coverage.is_none()
+        {
+            return;
+        }
         let matrix = &inputs.knowledge.matrix;
         let mut by_class: HashMap<&str, Vec<Candidate>> = HashMap::default();
         for (method, mutants) in

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use fixedbitset::FixedBitSet;
 use foldhash::HashSet;
+use rayon::prelude::*;
 
 use super::leftovers::{deleted_classes, is_deleted};
 use super::named::{impose, named_test};
@@ -74,7 +75,7 @@ impl Outcomes {
             outcome: entry.case().outcome.clone(),
             entry: Some(entry),
         };
-        let mut tests: Vec<Test<'_>> = entries.iter().copied().map(identified).collect();
+        let mut tests: Vec<Test<'_>> = entries.par_iter().copied().map(identified).collect();
         let reported: HashSet<&str> = entries.iter().map(|entry| top_level(&entry.case().suite)).collect();
         let mut absent: BTreeSet<String> = index
             .classes()
@@ -82,7 +83,9 @@ impl Outcomes {
             .filter(|class| !reported.contains(class))
             .map(str::to_owned)
             .collect();
-        tests.iter().for_each(|test| _ = absent.remove(top_level(&test.identity.name.class)));
+        for same_class in tests.chunk_by(|a, b| a.identity.name.class == b.identity.name.class) {
+            absent.remove(top_level(&same_class[0].identity.name.class));
+        }
         tests.retain(|test| test.outcome != Outcome::Skipped);
         mark_retries(&mut tests);
         gather_set_up_failures(&mut tests, index);

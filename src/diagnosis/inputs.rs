@@ -67,7 +67,7 @@ impl Inputs {
     }
 
     pub(super) fn vocabulary(&self) -> Arc<Vocabulary> {
-        let source_of = |method: &Method| Some(self.drift.file_then(method, &self.sources)?.text.clone());
+        let source_of = |method: &Method| self.drift.file_then(method, &self.sources);
         let learn = || Ok::<_, Infallible>(Arc::new(Vocabulary::new(&self.knowledge.matrix, source_of)));
         let Ok(vocabulary) = self.knowledge.vocabulary.recall(self.lessons_key(), learn);
         vocabulary

@@ -26,7 +26,7 @@ pub use options::Options;
 
 use crate::java::{Change, Edit, Site};
 use crate::matrix::{Method, MethodKey, TestName};
-use crate::models::{Cancelled, Candidate, Context, Observation, Score, Supervisor, ranks};
+use crate::models::{Cancelled, Candidate, Context, Model, Observation, Score, Supervisor, ranks};
 use crate::run::Match;
 use crate::text::count;
 
@@ -97,7 +97,13 @@ pub fn diagnose(
     options: &Options,
     supervisor: Supervisor<'_>,
 ) -> Result<Diagnosis, Refusal> {
-    let case = Case::open(inputs, options, supervisor)?;
+    // `blend` will want the vocabulary, which takes as long to make as the case does to open.
+    let wants_vocabulary = options.model == Model::Blend && !inputs.run.is_empty();
+    let (case, _) = rayon::join(
+        || Case::open(inputs, options, supervisor),
+        || wants_vocabulary.then(|| inputs.vocabulary()),
+    );
+    let case = case?;
     let context = Context {
         seed: options.seed,
         clues: &|| case.clues(inputs),

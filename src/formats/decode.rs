@@ -111,7 +111,11 @@ pub(super) fn decode_all(source: impl Read, limit: usize) -> Result<String, Prob
             return Err(Problem::TooLarge { what: "the file", limit });
         }
     }
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    Ok(if memchr::memchr(b'\r', text.as_bytes()).is_some() {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text
+    })
 }
 
 /// The encoding, and the length of its byte-order mark.

@@ -63,7 +63,11 @@ impl SourceFile {
 
     /// Lines count from 1.
     pub fn lines(&self, range: &RangeInclusive<u32>) -> Vec<&str> {
-        self.text.lines().take(*range.end() as usize).skip(range.start().saturating_sub(1) as usize).collect()
+        let text = self.text.strip_suffix('\n').unwrap_or(&self.text);
+        let mut start = 0;
+        let line = |end: usize| &text[std::mem::replace(&mut start, end + 1)..end];
+        let lines = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]).map(line);
+        lines.take(*range.end() as usize).skip(range.start().saturating_sub(1) as usize).collect()
     }
 }
 

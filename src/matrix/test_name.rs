@@ -59,18 +59,18 @@ pub fn is_class_name(text: &str) -> bool {
 }
 
 pub fn package_of(class: &str) -> &str {
-    class.rsplit_once('.').map_or("", |(package, _)| package)
+    &class[..memchr::memrchr(b'.', class.as_bytes()).unwrap_or(0)]
 }
 
 /// `Cart$Line` for `shop.Cart$Line`.
 pub fn simple_class(class: &str) -> &str {
-    class.rsplit_once('.').map_or(class, |(_, name)| name)
+    &class[memchr::memrchr(b'.', class.as_bytes()).map_or(0, |dot| dot + 1)..]
 }
 
 /// `shop.Cart` for `shop.Cart$Line`. A `$` that opens the name is part of it.
 pub fn top_level(class: &str) -> &str {
     let name_start = class.len() - simple_class(class).trim_start_matches('$').len();
-    class[name_start..].find('$').map_or(class, |at| &class[..name_start + at])
+    memchr::memchr(b'$', &class.as_bytes()[name_start..]).map_or(class, |at| &class[..name_start + at])
 }
 
 /// `Entry[]` for `java.util.Map.Entry<K, V>[]`, `java.util.Map$Entry...` and `[Ljava.util.Map$Entry;`.

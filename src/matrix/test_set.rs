@@ -14,6 +14,11 @@ pub type TestId = u32;
 pub struct TestSet(Arc<[TestId]>);
 
 impl TestSet {
+    /// `None` unless the tests are in rising order.
+    pub fn from_sorted(tests: &[TestId]) -> Option<Self> {
+        tests.is_sorted_by(|a, b| a < b).then(|| Self(tests.into()))
+    }
+
     pub fn contains(&self, test: TestId) -> bool {
         self.0.binary_search(&test).is_ok()
     }

@@ -1,27 +1,24 @@
 //! The words of a project's methods and tests, reduced to stems so that they can be compared.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 use rayon::prelude::*;
 use smallvec::SmallVec;
-use xxhash_rust::xxh3::xxh3_64;
 
-use crate::matrix::{CONSTRUCTOR, Matrix, Method, MethodKey, simple_class, simple_type};
+use crate::java::SourceFile;
+use crate::matrix::{CONSTRUCTOR, Matrix, Method, MethodKey, simple_class, simple_type, top_level};
 use crate::text::words;
 
 /// Enough to tell words apart, and few enough to make `parse`, `parser` and `parsed` one.
 const STEM_LETTERS: usize = 5;
 
-/// A sorted set of hashed stems.
+/// A sorted set of stems.
 #[derive(Clone, Debug, Default)]
 pub struct Stems(SmallVec<[u64; 4]>);
 
 impl Stems {
     pub fn of<'a>(texts: impl IntoIterator<Item = &'a str>) -> Self {
-        let stem = |word: String| {
-            let singular = word.strip_suffix('s').filter(|rest| rest.len() > 2).unwrap_or(&word);
-            let end = singular.char_indices().nth(STEM_LETTERS).map_or(singular.len(), |(at, _)| at);
-            (singular != "test").then(|| xxh3_64(&singular.as_bytes()[..end]))
-        };
         let mut stems: SmallVec<[u64; 4]> = texts.into_iter().flat_map(words).filter_map(stem).collect();
         stems.sort_unstable();
         stems.dedup();
@@ -50,6 +47,17 @@ impl Stems {
     }
 }
 
+/// In small letters and without a plural `s`, packed into a number. `test` is no word.
+fn stem(word: &str) -> Option<u64> {
+    let singular = word.strip_suffix(['s', 'S']).filter(|rest| rest.len() > 2).unwrap_or(word);
+    let letters = singular
+        .chars()
+        .take(STEM_LETTERS)
+        .map(|c| if c.is_ascii() { c.to_ascii_lowercase() } else { c.to_lowercase().next().unwrap_or(c) });
+    (!singular.eq_ignore_ascii_case("test"))
+        .then(|| letters.fold(0_u64, |stem, c| stem.rotate_left(12) ^ u64::from(c)))
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct MethodWords {
     pub name: Stems,
@@ -62,13 +70,17 @@ impl MethodWords {
     pub fn of<'a>(key: &'a MethodKey, lines: impl IntoIterator<Item = &'a str>) -> Self {
         let name = called_as(key);
         // Comments are left out: one written with a fix tends to name the bug, which would flatter any measurement.
-        let code: Vec<&str> = lines.into_iter().filter_map(|line| line.split("//").next()).collect();
+        let code: Vec<&str> = lines.into_iter().map(without_comment).collect();
         Self {
             name: Stems::of([&*name]),
             class: Stems::of_class(&key.class),
             text: Stems::of(code.into_iter().chain([&*name])),
         }
     }
+}
+
+fn without_comment(line: &str) -> &str {
+    &line[..line.as_bytes().windows(2).position(|pair| pair == b"//").unwrap_or(line.len())]
 }
 
 /// The name by which source code calls a method.
@@ -85,14 +97,14 @@ pub struct Vocabulary {
 }
 
 impl Vocabulary {
-    /// `source_of` gives the text of a method's file as the matrix saw it.
-    pub fn new(matrix: &Matrix, source_of: impl Fn(&Method) -> Option<String> + Sync) -> Self {
+    /// `source_of` gives a method's file as the matrix saw it.
+    pub fn new(matrix: &Matrix, source_of: impl Fn(&Method) -> Option<Arc<SourceFile>> + Sync) -> Self {
         let methods: Vec<_> = matrix.methods.iter().zip(matrix.mutants_by_method()).collect();
-        let same_file = methods.par_chunk_by(|a, b| a.0.key.class == b.0.key.class);
+        let same_file = methods.par_chunk_by(|a, b| top_level(&a.0.key.class) == top_level(&b.0.key.class));
         let methods: Vec<MethodWords> = same_file
             .flat_map_iter(|chunk| {
-                let text = chunk.first().and_then(|(method, _)| source_of(method)).unwrap_or_default();
-                let lines: Vec<&str> = text.lines().collect();
+                let file = chunk.first().and_then(|(method, _)| source_of(method));
+                let lines = file.as_ref().map(|file| file.lines(&(1..=u32::MAX))).unwrap_or_default();
                 let words = |(method, mutants): &(&Method, Vec<usize>)| {
                     let mut numbers: Vec<usize> =
                         mutants.iter().map(|&id| matrix.mutants[id].line as usize).collect();

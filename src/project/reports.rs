@@ -43,7 +43,7 @@ pub fn list_reports(paths: &[PathBuf]) -> Listing {
         ));
     }
     let mut seen = HashSet::default();
-    files.retain(|path| seen.insert(path.clone()));
+    files.retain(|path| seen.insert(path.as_os_str().to_owned()));
     stamped(files)
 }
 

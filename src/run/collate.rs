@@ -53,7 +53,9 @@ impl Entry {
 
 impl Run {
     pub fn collate(mut reports: Vec<Arc<Report>>, faults: Vec<String>) -> Self {
-        reports.sort_by(|a, b| b.written.cmp(&a.written).then_with(|| a.path.cmp(&b.path)));
+        reports.sort_by(|a, b| {
+            b.written.cmp(&a.written).then_with(|| a.path.as_os_str().cmp(b.path.as_os_str()))
+        });
         let mut builds = vec![0_usize; reports.len()];
         for at in 1..reports.len() {
             builds[at] = builds[at - 1] + usize::from(!same_build(&reports[at - 1], &reports[at]));
@@ -80,9 +82,7 @@ impl Run {
         }
         let omits_passes = !reports.is_empty() && reports.iter().all(|report| report.results.omits_passes);
         entries.retain(|(at, entry)| speakers.get(&entry.key()).is_some_and(|(speaker, _)| speaker == at));
-        entries.sort_by(
-            |(a, _), (b, _)| if a == b { a.cmp(b) } else { reports[*a].path.cmp(&reports[*b].path) },
-        );
+        entries.sort_by_key(|(at, _)| reports[*at].path.as_os_str());
         Self { entries: entries.into_iter().map(|(_, entry)| entry).collect(), faults, omits_passes }
     }
 

@@ -184,12 +184,19 @@ fn thrown_from(
 ) -> Option<String> {
     let mut frames =
         trace.frames.iter().filter(|frame| frame.cause == 0).rev().chain(trace.frames.iter().rev());
-    frames.find_map(|frame| {
+    let called = frames.find_map(|frame| {
         let method = holder_name(&frame.method);
         let declared = methods.iter().any(|known| known.name == method && known.declared_in == frame.class);
         let has_columns = frame.class == name.class
             && !columns.of_method(&TestName::of_method(&name.class, method)).is_empty();
         (declared || has_columns).then(|| method.to_owned())
+    });
+    // The runner calls a lambda only for a dynamic test, though a helper of the factory may have made it.
+    let outermost = trace.frames.iter().rfind(|frame| frame.class == name.class);
+    let mut factories = methods.iter().filter(|method| method.is_factory);
+    let only_factory = factories.next().filter(|_| factories.next().is_none());
+    called.or_else(|| {
+        Some(outermost.filter(|frame| frame.method.starts_with("lambda$")).and(only_factory)?.name.clone())
     })
 }
 

@@ -1,23 +1,30 @@
 //! Splits Java identifiers into the words that they are made of.
 
-/// The lower-case words of camel-case, snake-case or plain text, without digits.
-pub fn words(text: &str) -> Vec<String> {
-    let chars: Vec<char> = text.chars().collect();
-    let mut words = Vec::new();
-    let mut word = String::new();
-    for (at, &c) in chars.iter().enumerate() {
-        let after_lower = at > 0 && chars[at - 1].is_lowercase();
-        let before_lower = chars.get(at + 1).is_some_and(|next| next.is_lowercase());
-        let starts_word = c.is_uppercase() && (after_lower || before_lower);
-        if (starts_word || !c.is_alphabetic()) && !word.is_empty() {
-            words.push(std::mem::take(&mut word));
+/// The words of camel-case, snake-case or plain text, without digits.
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_alphabetic()).flat_map(|mut letters| {
+        std::iter::from_fn(move || {
+            let word;
+            (word, letters) = letters.split_at(first_word_length(letters));
+            Some(word).filter(|word| !word.is_empty())
+        })
+    })
+}
+
+/// A capital starts a word when a small letter is next to it, so an acronym stays whole.
+fn first_word_length(letters: &str) -> usize {
+    let mut after_small = false;
+    let mut chars = letters.char_indices().peekable();
+    while let Some((at, c)) = chars.next() {
+        if at > 0
+            && c.is_uppercase()
+            && (after_small || chars.peek().is_some_and(|(_, next)| next.is_lowercase()))
+        {
+            return at;
         }
-        if c.is_alphabetic() {
-            word.extend(c.to_lowercase());
-        }
+        after_small = c.is_lowercase();
     }
-    words.extend((!word.is_empty()).then_some(word));
-    words
+    letters.len()
 }
 
 #[cfg(test)]
@@ -26,6 +33,6 @@ mod tests {
 
     #[test]
     fn an_acronym_is_one_word() {
-        assert_eq!(words("parseHTMLTag_twice2x"), ["parse", "html", "tag", "twice", "x"]);
+        assert_eq!(words("parseHTMLTag_twice2x").collect::<Vec<_>>(), ["parse", "HTML", "Tag", "twice", "x"]);
     }
 }

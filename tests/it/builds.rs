@@ -1,6 +1,6 @@
 //! From a plain project to a ranking, with the real Maven, Gradle and PIT.
 
-use crate::support::{Sandbox, scores};
+use crate::support::{Sandbox, items, scores};
 
 const MAVEN: (&str, &str) = ("mvn", "-q -B clean test");
 const GRADLE: (&str, &str) = ("gradle", "--no-daemon -q --continue clean test");
@@ -29,11 +29,13 @@ fn finds_the_break(
         .lines()
         .position(|line| line.contains(&format!(" {method}(")) && line.ends_with('{'))
         .unwrap();
-    for model in ["blend", "pc"] {
-        let top = &project.rank(&format!("--model {model}"))["suspects"][0];
-        let found = serde_json::json!([top["rank"], top["method"], top["file"], top["line"], top["changed"]]);
-        assert_eq!(found, serde_json::json!([1, method, file, line, true]), "{model}");
-    }
+    let ranking = project.rank("");
+    let top = &ranking["suspects"][0];
+    let found = serde_json::json!([top["rank"], top["method"], top["file"], top["line"], top["changed"]]);
+    assert_eq!(found, serde_json::json!([1, method, file, line, true]));
+    assert!(
+        items(&ranking["failing"]).iter().all(|test| test["match"] == "exact" || test["match"] == "method")
+    );
 }
 
 #[test]

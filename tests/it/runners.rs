@@ -116,7 +116,8 @@ fn every_failing_test_joins_its_own_column_or_says_why_not() {
     expect("open-test-report.xml", 45, &set_up);
 
     project.write("titled.xml", with_display_names(&project.read("console/TEST-junit-jupiter.xml")));
-    expect("titled.xml", 0, &[]);
+    let untold = ["method kinds.ParameterisedTest.customNames", "method kinds.ParameterisedTest.overloaded"];
+    expect("titled.xml", 34, &[&[set_up[0], unnumbered[0], unnumbered[2]][..], &untold].concat());
 
     project.run("gradle", "--no-daemon -q test").expect(1);
     expect("build/test-results/test", 10, &set_up[1..]);

@@ -20,9 +20,9 @@ fn every_report_has_its_tests_and_failures_counted() {
         ("junit/surefire-flaky.xml", 1, 0),
         ("junit/surefire-rerun.xml", 1, 1),
         ("junit/testng-junitreport.xml", 1, 1),
-        ("generated/testng/TEST-demo.NgTest.xml", 4, 1),
-        ("generated/testng/testng-results.xml", 4, 1),
-        ("generated/testng", 4, 1),
+        ("generated/testng/TEST-demo.NgTest.xml", 5, 2),
+        ("generated/testng/testng-results.xml", 5, 2),
+        ("generated/testng", 5, 2),
     ] {
         let output = Sandbox::empty().simfl(&format!(
             "rank --format json --matrix {} --reports {}",

@@ -3,6 +3,7 @@
 //! Stored files must open in every later release, so these types never change. A new format gets a module of
 //! its own, and this one stays to read the old files.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::{Duration, UNIX_EPOCH};
 
@@ -40,10 +41,11 @@ pub struct Stored<'a> {
     methods: Vec<(&'a str, &'a str, &'a str, Option<&'a str>)>,
     /// The names of mutators, and descriptions.
     labels: Vec<&'a str>,
-    /// The first test of each set, and then the gaps between its tests: mostly one byte each.
-    sets: Vec<Vec<u32>>,
+    /// Each a list of its first test and then the gaps between its tests, which mostly take one byte. They are
+    /// packed one by one, so that they can be unpacked on all cores.
+    sets: Vec<Bytes<'a>>,
     mutants: Vec<StoredMutant>,
-    sources: Vec<(&'a str, Option<StoredSource>)>,
+    sources: Vec<(&'a str, Option<StoredSource<'a>>)>,
 }
 
 /// Every `usize` is a position in one of the lists above.
@@ -62,11 +64,15 @@ struct StoredMutant {
 }
 
 #[derive(Serialize, Deserialize)]
-struct StoredSource {
+struct StoredSource<'a> {
     hash: u64,
     size: usize,
-    lz4: Arc<[u8]>,
+    #[serde(borrow)]
+    lz4: Bytes<'a>,
 }
+
+#[derive(Serialize, Deserialize)]
+struct Bytes<'a>(#[serde(borrow)] Cow<'a, [u8]>);
 
 impl<'a> From<&'a Baseline> for Stored<'a> {
     fn from(baseline: &'a Baseline) -> Self {
@@ -75,7 +81,7 @@ impl<'a> From<&'a Baseline> for Stored<'a> {
         let mut label =
             |text: &'a str| *label_positions.entry(text).or_insert_with(|| pushed(&mut labels, text));
         let (mut sets, mut set_positions) = (Vec::new(), SetMemo::default());
-        let mut set = |set: &TestSet| set_positions.get(set, |set| pushed(&mut sets, gaps(set)));
+        let mut set = |set: &TestSet| set_positions.get(set, |set| pushed(&mut sets, packed(set)));
         let mutant = |mutant: &'a Mutant| StoredMutant {
             method: mutant.method,
             compiled_in: mutant.compiled_in,
@@ -92,7 +98,11 @@ impl<'a> From<&'a Baseline> for Stored<'a> {
         let method = |Method { key, source_file }: &'a Method| {
             (&*key.class, &*key.name, &*key.descriptor, source_file.as_deref())
         };
-        let source = |PackedSource { hash, size, lz4 }| StoredSource { hash, size, lz4 };
+        let source = |PackedSource { hash, size, lz4 }: &'a PackedSource| StoredSource {
+            hash: *hash,
+            size: *size,
+            lz4: Bytes(Cow::Borrowed(lz4)),
+        };
         Self {
             made: baseline.origin.made.duration_since(UNIX_EPOCH).unwrap_or_default(),
             updated: baseline.updated.duration_since(UNIX_EPOCH).unwrap_or_default(),
@@ -107,7 +117,7 @@ impl<'a> From<&'a Baseline> for Stored<'a> {
             sources: baseline
                 .snapshot
                 .iter()
-                .map(|(key, packed)| (key.as_str(), packed.clone().map(source)))
+                .map(|(key, text)| (key.as_str(), text.as_ref().map(source)))
                 .collect(),
         }
     }
@@ -118,7 +128,7 @@ impl Stored<'_> {
     pub fn into_baseline(self) -> Option<Baseline> {
         let tests = self.tests.len();
         let sets: Vec<TestSet> =
-            self.sets.into_par_iter().map(|gaps| from_gaps(gaps, tests)).collect::<Option<_>>()?;
+            self.sets.par_iter().map(|bytes| unpacked(bytes, tests)).collect::<Option<_>>()?;
         let labels: Vec<Arc<str>> = self.labels.into_iter().map(Arc::from).collect();
         let set = |position: usize| sets.get(position).cloned();
         let method = |position: usize| (position < self.methods.len()).then_some(position);
@@ -150,7 +160,7 @@ impl Stored<'_> {
             has_coverage: self.has_coverage,
             unmeasured: TestSet::default(),
         };
-        let source = |StoredSource { hash, size, lz4 }| PackedSource { hash, size, lz4 };
+        let source = |StoredSource { hash, size, lz4 }| PackedSource { hash, size, lz4: lz4.0.into() };
         Some(Baseline {
             matrix,
             snapshot: self
@@ -173,15 +183,18 @@ fn pushed<T>(list: &mut Vec<T>, item: T) -> usize {
     list.len() - 1
 }
 
-fn gaps(set: &TestSet) -> Vec<u32> {
-    set.first().copied().into_iter().chain(set.windows(2).map(|pair| pair[1] - pair[0])).collect()
+fn packed(set: &TestSet) -> Bytes<'static> {
+    let gaps: Vec<u32> =
+        set.first().copied().into_iter().chain(set.windows(2).map(|pair| pair[1] - pair[0])).collect();
+    Bytes(postcard::to_stdvec(&gaps).unwrap_or_default().into())
 }
 
-fn from_gaps(mut gaps: Vec<u32>, tests: usize) -> Option<TestSet> {
+fn unpacked(bytes: &Bytes<'_>, columns: usize) -> Option<TestSet> {
+    let mut tests: Vec<u32> = postcard::from_bytes(&bytes.0).ok()?;
     let mut test = 0_u32;
-    for gap in &mut gaps {
-        test = test.checked_add(*gap).filter(|&test| (test as usize) < tests)?;
+    for gap in &mut tests {
+        test = test.wrapping_add(*gap);
         *gap = test;
     }
-    Some(gaps.into_iter().collect())
+    TestSet::from_sorted(&tests).filter(|set| set.is_empty() || (test as usize) < columns)
 }

@@ -1,0 +1,69 @@
+//! Times the real binary, beside other programs in the same run. `docs/performance.md` has the results.
+//!
+//! `cargo bench -- NAME...` runs some of: reading, training, interface, scale.
+
+// The tests' helpers do more than is needed here.
+#[allow(dead_code)]
+#[path = "../../tests/it/support/mod.rs"]
+mod support;
+
+mod corpus;
+mod generated;
+#[cfg(target_os = "linux")]
+mod interface;
+
+use std::time::{Duration, Instant};
+
+use support::Sandbox;
+
+fn main() {
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let run = |name: &str, benchmark: fn()| {
+        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
+            println!("\n{name}");
+            benchmark();
+        }
+    };
+    run("reading", corpus::reading);
+    run("training", corpus::training);
+    #[cfg(target_os = "linux")]
+    run("interface", interface::latency);
+    run("scale", generated::scale);
+}
+
+/// The wall time and the peak memory of a command.
+#[derive(Clone, Copy)]
+struct Cost {
+    seconds: f64,
+    megabytes: f64,
+}
+
+/// The run with the median time. GNU time reports the memory.
+fn cost(sandbox: &Sandbox, runs: usize, command: &str) -> Cost {
+    let once = |_| {
+        let started = Instant::now();
+        let output = sandbox.run("time", &format!("-f %M {command}")).expect(0);
+        let seconds = started.elapsed().as_secs_f64();
+        Cost { seconds, megabytes: output.stderr.lines().last().unwrap().parse::<f64>().unwrap() / 1024.0 }
+    };
+    let mut costs: Vec<Cost> = (0..runs).map(once).collect();
+    costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    costs[runs / 2]
+}
+
+fn simfl(arguments: &str) -> String {
+    format!("{} {arguments}", shell_words::quote(support::SIMFL))
+}
+
+fn spread(mut times: Vec<Duration>) -> String {
+    times.sort();
+    let at = |percent: usize| times[(times.len() - 1) * percent / 100].as_secs_f64() * 1000.0;
+    format!(
+        "median {:.1} ms, 95th percentile {:.1} ms, worst {:.1} ms, of {}",
+        at(50),
+        at(95),
+        at(100),
+        times.len()
+    )
+}
