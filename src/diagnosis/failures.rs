@@ -104,7 +104,12 @@ impl Outcomes {
         let joined = join(&verdicts, columns, index, others_passed);
 
         let failures = failures(&tests, &joined.links, options);
-        let old = tests.iter().filter(|test| test.entry.is_some_and(|entry| !entry.is_latest)).count();
+        let old = tests
+            .iter()
+            .filter(|test| {
+                test.entry.is_some_and(|entry| !entry.is_latest && !entry.report.results.is_gradles)
+            })
+            .count();
         absent.retain(|class| !others_passed && !is_deleted(class, &inputs.sources));
         let status = if !failures.is_empty() {
             Status::Failing
@@ -177,7 +182,7 @@ fn mark_retries(tests: &mut [Test<'_>]) {
         let is_sure = tests[at].identity.doubt.is_none() && !tests[at].identity.lacks_invocation;
         let passes =
             |later: &Test<'_>| later.identity == tests[at].identity && later.outcome == Outcome::Passed;
-        if entry.report.results.repeats_attempts && is_sure && same_file.any(passes) {
+        if entry.report.results.is_gradles && is_sure && same_file.any(passes) {
             tests[at].outcome = Outcome::Flaky;
         }
     }

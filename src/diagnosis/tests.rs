@@ -119,9 +119,8 @@ fn the_failure_of_a_deleted_class_is_dropped_with_a_warning() {
 #[test]
 fn a_retry_that_passes_is_flaky_only_where_attempts_are_repeated() {
     let cases = [failed("p.TaxTest", "rates()", &[]), passed("p.TaxTest", "rates()")];
-    let failures = |repeats_attempts| {
-        diagnosed(&inputs(&[Results { repeats_attempts, ..of(&cases) }]), pc()).failures.len()
-    };
+    let failures =
+        |is_gradles| diagnosed(&inputs(&[Results { is_gradles, ..of(&cases) }]), pc()).failures.len();
     assert_eq!((failures(true), failures(false)), (0, 1));
 }
 

@@ -1,5 +1,7 @@
 //! Finds and reads the matrices behind a path: PIT reports, Major's folders and simfl's own files.
 
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -46,8 +48,12 @@ impl MatrixFile {
 
     pub fn under(folder: &Path) -> Vec<Self> {
         let walk = WalkDir::new(folder).max_depth(DEEPEST).follow_links(true).sort_by_file_name();
-        let mut found: Vec<Self> =
-            walk.into_iter().flatten().filter_map(|entry| Self::of(entry.path())).collect();
+        let mut found: Vec<Self> = walk
+            .into_iter()
+            .flatten()
+            .filter(|entry| entry.file_type().is_file())
+            .filter_map(|entry| Self::of(entry.path()))
+            .collect();
         found.dedup();
         // Up to 1.9.5, PIT leaves each run in a folder named after its time. Only the last one counts.
         let series = |file: &Self| {
@@ -73,6 +79,19 @@ impl MatrixFile {
     pub fn path(&self) -> &Path {
         let (Self::Pit(path) | Self::Major(path) | Self::Baseline(path)) = self;
         path
+    }
+
+    /// PIT writes its report bit by bit over the whole run, and reading each bit would be in vain.
+    pub fn is_finished(&self) -> bool {
+        let Self::Pit(path) = self else { return true };
+        let mut end = Vec::new();
+        let read = File::open(path).and_then(|mut file| {
+            file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(256)))?;
+            file.read_to_end(&mut end)
+        });
+        // Without its zero bytes, UTF-16 reads as ASCII.
+        end.retain(|&byte| byte != 0);
+        read.is_ok() && memchr::memmem::find(&end, b"</mutations>").is_some()
     }
 
     /// The files that reading it would open.

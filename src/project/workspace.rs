@@ -55,7 +55,8 @@ impl Project {
             found.push(MatrixFile::Major(self.root.clone()));
         }
         let mut files = stamped((!is_named).then(|| Store::of(&self.root).path()));
-        files.extend(found.iter().flat_map(MatrixFile::listing));
+        files
+            .extend(found.iter().filter(|file| is_named || file.is_finished()).flat_map(MatrixFile::listing));
         Ok((found, files))
     }
 }

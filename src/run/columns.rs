@@ -32,7 +32,17 @@ impl ColumnIndex {
                 (None, _) => class.whole = Some(id),
             }
         }
+        for overloads in index.classes.values_mut().flat_map(|class| class.methods.values_mut()) {
+            overloads.sort_by_key(|&id| order(columns[id as usize].scope, &columns[id as usize].name));
+        }
         index
+    }
+
+    /// The column that has exactly this name. A method can have thousands of invocations, so they are bisected.
+    pub fn exact(&self, name: &TestName, columns: &[Column]) -> Option<TestId> {
+        let overloads = self.of_method(name);
+        let order_of = |&id: &TestId| order(columns[id as usize].scope, &columns[id as usize].name);
+        overloads.binary_search_by_key(&order(Scope::Test, name), order_of).ok().map(|at| overloads[at])
     }
 
     pub fn has_class(&self, class: &str) -> bool {
@@ -43,7 +53,7 @@ impl ColumnIndex {
         self.classes.keys().map(String::as_str)
     }
 
-    /// Every overload and invocation of a test's method.
+    /// Every overload and invocation of a test's method, after its containers.
     pub fn of_method(&self, name: &TestName) -> &[TestId] {
         let columns = || self.classes.get(&name.class)?.methods.get(name.method.as_ref()?);
         columns().map_or(&[], Vec::as_slice)
@@ -73,4 +83,8 @@ impl ColumnIndex {
         tests.sort_unstable();
         tests
     }
+}
+
+fn order(scope: Scope, name: &TestName) -> (bool, &[String], &str) {
+    (scope == Scope::Test, &name.parameters, &name.invocation)
 }

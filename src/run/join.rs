@@ -90,7 +90,7 @@ pub fn join(
                 passing.extend(ids(&link.columns));
             }
             let containers =
-                index.of_method(name).iter().filter(|&&id| columns[id as usize].scope == Scope::SetUp);
+                index.of_method(name).iter().take_while(|&&id| columns[id as usize].scope == Scope::SetUp);
             passing.extend(
                 containers.chain(index.set_up(&name.class)).chain(&whole_class).map(|&id| id as usize),
             );
@@ -126,6 +126,9 @@ fn link(test: &Identity, columns: &[Column], index: &ColumnIndex) -> Link {
     let name = &test.name;
     let link = |kind, columns: Vec<TestId>, note: &str| Link { kind, columns, note: Some(note.to_owned()) };
     if test.doubt.is_none() {
+        if let Some(own) = index.exact(name, columns).filter(|_| !test.lacks_invocation) {
+            return Link { kind: Match::Exact, columns: vec![own], note: None };
+        }
         let overloads = overloads(name, columns, index);
         if let Some(own) =
             own_column(name, &overloads, columns).filter(|_| !test.lacks_invocation || overloads.len() == 1)

@@ -37,8 +37,9 @@ pub struct Results {
     pub took: Duration,
     /// The file lists failures only, and every other test passed.
     pub omits_passes: bool,
-    /// Each attempt at a test that is retried is a case of its own.
-    pub repeats_attempts: bool,
+    /// Gradle writes each attempt at a retried test as a case of its own, and leaves a report as it is only
+    /// when its tests are up to date.
+    pub is_gradles: bool,
 }
 
 /// One test, as its report spells it.

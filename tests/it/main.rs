@@ -2,6 +2,7 @@
 //!
 //! Those that need Java, or the corpus and samples in `../shared`, are marked ignored.
 
+mod architecture;
 mod baselines;
 mod builds;
 mod command_line;

@@ -15,9 +15,9 @@ pub fn parse(xml: &mut Xml<impl Read>, root: &Element) -> Result<Results, Proble
     let seconds = root.attribute("time").and_then(|time| time.replace(',', "").parse().ok());
     let took = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).unwrap_or_default();
     // Of the runners that name their host, Gradle alone counts `skipped` before `failures`.
-    let repeats_attempts = root.attribute("hostname").is_some()
+    let is_gradles = root.attribute("hostname").is_some()
         && root.attribute_names().take(4).eq(["name", "tests", "skipped", "failures"]);
-    let mut results = Results { took, repeats_attempts, ..Results::default() };
+    let mut results = Results { took, is_gradles, ..Results::default() };
     suite(xml, root, &mut results)?;
     Ok(results)
 }

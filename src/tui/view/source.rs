@@ -91,7 +91,7 @@ fn code_line(state: &State, detail: &Detail, code: &Code, index: usize, digits: 
     let is_in_method = code.site.span.contains(&number);
     let margin = [
         gutter,
-        span(format!("{number:>digits$}"), if is_in_method { Style::new() } else { theme.muted }),
+        span(format!(" {number:>digits$}"), if is_in_method { Style::new() } else { theme.muted }),
         match (is_likely, is_in_method) {
             (true, _) => span("»", theme.strong.bold()),
             (false, true) => span("│", theme.border),

@@ -2,7 +2,7 @@
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Rect};
-use ratatui::style::Style;
+use ratatui::style::{Modifier, Style};
 use ratatui::symbols::merge::MergeStrategy;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, Widget};
@@ -106,9 +106,12 @@ impl<'a> Canvas<'a> {
             .flat_map(|at| item(at).into_iter().enumerate().map(move |(nth, line)| (at, nth, line)));
         for (row, (at, nth, mut line)) in area.rows().zip(lines) {
             if at == cursor && nth == 0 {
-                // Reversing each colour by itself would give a patchwork.
-                if style.add_modifier.contains(ratatui::style::Modifier::REVERSED) {
-                    line.spans.iter_mut().for_each(|span| span.style = Style::new());
+                // Reversing each colour by itself would give a patchwork, and a reversed bar reads as a gap.
+                if style.add_modifier.contains(Modifier::REVERSED) {
+                    for span in &mut line.spans {
+                        let is_bar = span.content.starts_with(|c| ('█'..='▏').contains(&c));
+                        span.style = if is_bar { span.style.not_reversed() } else { Style::new() };
+                    }
                 }
                 self.buffer.set_style(row, style);
             }
