@@ -49,7 +49,7 @@ pub fn make(args: BaselineArgs) -> Result<ExitCode> {
         return Ok(ExitCode::from(INTERRUPTED));
     }
     let made = made?;
-    made.warnings.iter().for_each(|warning| console::tell("warning", warning));
+    made.warnings.iter().for_each(|warning| console::remark("warning", warning));
     let next = match args.shard {
         Some(_) => "Merge the shards with `simfl import --matrix FILE...`.",
         None => "Leave `simfl` open, and run your tests as usual.",
@@ -89,13 +89,13 @@ pub fn import(args: ImportArgs) -> Result<ExitCode> {
     let baseline = project::import(&project, &args.matrix, options)?;
     let unknown = baseline.snapshot.values().filter(|source| source.is_none()).count();
     if baseline.snapshot.is_empty() {
-        console::tell(
+        console::remark(
             "warning",
             "No sources were found, so what changes from now on will be unknown. Name them with --source.",
         );
     } else if unknown > 0 {
         let cause = "newer than the matrix, or at odds with its lines";
-        console::tell(
+        console::remark(
             "warning",
             &format!(
                 "Changes will be unknown in {}: {cause}. If only dates differ, add --same-sources.",

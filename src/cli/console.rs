@@ -4,11 +4,16 @@ use std::io::{self, BufWriter, Write};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::text::printable;
+use crate::text::{printable, printable_line};
 
 /// Unlike `eprintln!`, does not panic when the terminal is gone.
 pub fn tell(label: &str, message: &str) {
     writeln!(io::stderr(), "{label}: {}", printable(message)).ok();
+}
+
+/// On one line, so that a test's name cannot start a line of a CI log.
+pub fn remark(label: &str, message: &str) {
+    tell(label, &printable_line(message));
 }
 
 pub fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {

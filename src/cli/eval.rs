@@ -30,7 +30,7 @@ pub fn evaluate(args: EvalArgs) -> Result<ExitCode> {
         EvalFormat::Json => report::json(&results, out),
     })?;
     if plan.models.contains(&Model::Blend) {
-        console::tell(
+        console::remark(
             "note",
             "`blend` is flattered on faults that it was fitted to. `simfl fit --study` leaves each subject out in turn.",
         );

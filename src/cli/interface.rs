@@ -4,14 +4,27 @@ use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
+use clap::CommandFactory;
 
-use super::args::{DemoArgs, ScreenArgs, WatchArgs};
+use super::args::{Cli, DemoArgs, ScreenArgs, WatchArgs};
 use super::{WRONG_CALL, console};
 use crate::diagnosis::Options;
 use crate::project::{Demo, Project, Settings};
+use crate::text::nearest;
 use crate::tui;
 
 pub fn watch(args: WatchArgs) -> Result<ExitCode> {
+    let (cli, word) = (Cli::command(), args.inputs.dir.to_string_lossy());
+    let commands: Vec<&str> = cli.get_subcommands().map(clap::Command::get_name).collect();
+    if let Some(meant) = nearest(&word, commands.into_iter()).filter(|_| !args.inputs.dir.exists()) {
+        console::tell(
+            "simfl",
+            &format!(
+                "there is no folder `{word}`. Did you mean `simfl {meant}`? A command comes before its flags."
+            ),
+        );
+        return Ok(ExitCode::from(WRONG_CALL));
+    }
     let (project, settings) = args.inputs.project()?;
     let options = args.inputs.narrowing(args.model.options(&settings));
     open(project, options, settings, args.screen, None)

@@ -17,7 +17,7 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
         bail!("{}: there are no such reports. Run the tests first, or check the path.", missing.display());
     }
     let (diagnosis, origin) = diagnosed(&project, &args.inputs.narrowing(args.model.options(&settings)))?;
-    diagnosis.warnings.iter().for_each(|warning| console::tell("warning", warning));
+    diagnosis.warnings.iter().for_each(|warning| console::remark("warning", warning));
     if diagnosis.status == Status::NoResults {
         let place = project.named.reports.first().unwrap_or(&project.root);
         bail!(
@@ -26,9 +26,9 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
         );
     }
     console::print(|out| Ranking::new(&diagnosis, args.top, &project.root).write(args.format, out))?;
-    diagnosis.notes.iter().for_each(|note| console::tell("note", note));
+    diagnosis.notes.iter().for_each(|note| console::remark("note", note));
     if project.named.matrix.is_empty() && origin.is_stale(&diagnosis) {
-        console::tell(
+        console::remark(
             "note",
             "The baseline is out of date. Run `simfl baseline` when the tests are green again.",
         );

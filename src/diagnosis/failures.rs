@@ -69,7 +69,12 @@ impl Outcomes {
         let mut entries: Vec<&Entry> =
             inputs.run.entries.iter().filter(|entry| entry.is_latest || !options.latest_only).collect();
         let deleted = deleted_classes(&entries, &inputs.sources);
-        entries.retain(|entry| !deleted.contains(top_level(&entry.name.class)));
+        let is_dropped = |entry: &Entry| deleted.contains(top_level(&entry.name.class));
+        // Its source may only be out of sight, so the rest cannot be called all green.
+        let drops_fresh_failure = entries
+            .iter()
+            .any(|entry| is_dropped(entry) && entry.is_latest && entry.case().outcome.trace().is_some());
+        entries.retain(|entry| !is_dropped(entry));
         let identified = |entry| Test {
             identity: identify(entry, index, &*inputs.sources),
             outcome: entry.case().outcome.clone(),
@@ -87,7 +92,7 @@ impl Outcomes {
             absent.remove(top_level(&same_class[0].identity.name.class));
         }
         tests.retain(|test| test.outcome != Outcome::Skipped);
-        mark_retries(&mut tests);
+        mark_retries(&mut tests, |test| index.exact(test, columns).is_some());
         gather_set_up_failures(&mut tests, index);
 
         let named: Vec<TestName> =
@@ -110,6 +115,8 @@ impl Outcomes {
                 test.entry.is_some_and(|entry| !entry.is_latest && !entry.report.results.is_gradles)
             })
             .count();
+        let expected =
+            columns.iter().filter(|column| !absent.contains(top_level(&column.name.class))).count();
         absent.retain(|class| !others_passed && !is_deleted(class, &inputs.sources));
         let status = if !failures.is_empty() {
             Status::Failing
@@ -118,8 +125,9 @@ impl Outcomes {
         } else if tests.is_empty() && !others_passed {
             Status::NoResults
         } else if old > 0
+            || drops_fresh_failure
             || !absent.is_empty()
-            || !others_passed && (entries.len() as f64) < FULL_RUN * columns.len() as f64
+            || !others_passed && (entries.len() as f64) < FULL_RUN * expected as f64
         {
             Status::Partial
         } else {
@@ -172,14 +180,15 @@ fn failures(tests: &[Test<'_>], links: &[Link], options: &Options) -> Vec<Failur
 }
 
 /// Gradle writes each attempt as a test of its own, so a failure that is followed by a pass is a flaky test.
-/// Surefire's repeated names are invocations that lost their number, and those stay failures.
-fn mark_retries(tests: &mut [Test<'_>]) {
+/// Other repeated names are invocations without a number, or tests that share a display name, and stay failures.
+fn mark_retries(tests: &mut [Test<'_>], has_column: impl Fn(&TestName) -> bool) {
     for at in 0..tests.len() {
         let (Some(entry), Outcome::Failed(_)) = (tests[at].entry, &tests[at].outcome) else { continue };
         let mut same_file = tests[at + 1..]
             .iter()
             .take_while(|later| later.entry.is_some_and(|other| Arc::ptr_eq(&other.report, &entry.report)));
-        let is_sure = tests[at].identity.doubt.is_none() && !tests[at].identity.lacks_invocation;
+        let Identity { name, doubt, lacks_invocation } = &tests[at].identity;
+        let is_sure = doubt.is_none() && !lacks_invocation && has_column(name);
         let passes =
             |later: &Test<'_>| later.identity == tests[at].identity && later.outcome == Outcome::Passed;
         if entry.report.results.is_gradles && is_sure && same_file.any(passes) {

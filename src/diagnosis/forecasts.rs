@@ -50,6 +50,17 @@ pub fn symptoms(
         speakers.push(at);
     }
 
+    let is_capped = units.iter().filter(|unit| unit.columns.is_empty()).count() == MOST_PREDICTED;
+    for failure in outcomes
+        .failures
+        .iter_mut()
+        .filter(|failure| is_capped && failure.link.kind == Match::None && failure.is_identified)
+    {
+        failure.link.note = Some(format!(
+            "the baseline does not know it, and no more than {MOST_PREDICTED} tests are predicted"
+        ));
+    }
+
     let mut stacks = (!units.is_empty()).then(|| StackReader::new(inputs));
     let mut symptoms = Vec::new();
     for (unit, at) in units.into_iter().zip(speakers) {

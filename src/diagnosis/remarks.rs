@@ -1,15 +1,19 @@
 //! What the reader of a ranking should be told besides it.
 
+use std::time::Duration;
+
 use super::failures::Outcomes;
 use super::{Case, Inputs, Options, Status};
 use crate::matrix::simple_class;
 use crate::run::Match;
-use crate::text::{count, some_of};
+use crate::text::{count, duration, nearest, some_of};
 
 /// Failing tests that kill mutants in this many methods say little about any one of them.
 const COARSE: usize = 100;
 /// Unmatched tests are warned of one by one up to here. Each has its reason in the list of failures too.
 const MOST_UNMATCHED: usize = 5;
+
+const STALE_COVERAGE: Duration = Duration::from_secs(600);
 
 pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
     let mut warnings = [inputs.run.faults.as_slice(), &inputs.warnings].concat();
@@ -48,6 +52,24 @@ pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
         warnings
             .push("The coverage report has none of the matrix's methods, so it narrows nothing.".to_owned());
     }
+    let failed = outcomes.failures.iter().filter_map(|failure| Some(failure.report.as_ref()?.written)).max();
+    let lag = inputs.coverage.as_ref().and_then(|coverage| failed?.duration_since(coverage.written?).ok());
+    if let Some(lag) = lag.filter(|lag| *lag > STALE_COVERAGE) {
+        warnings.push(format!(
+            "The coverage report is {} older than the failures, and may rule out the faulty method.",
+            duration(lag)
+        ));
+    }
+    for failure in
+        outcomes.failures.iter().filter(|failure| failure.report.is_none() && failure.link.columns.is_empty())
+    {
+        let known: Vec<String> =
+            inputs.knowledge.matrix.columns.iter().map(|column| column.name.short()).collect();
+        let meant = nearest(&failure.name.short(), known.iter().map(String::as_str));
+        warnings.extend(meant.map(|meant| {
+            format!("The baseline has no test {}. If it is not new, did you mean {meant}?", failure.name)
+        }));
+    }
     if !outcomes.deleted.is_empty() {
         warnings.push(format!(
             "Ignored the reports of test classes that no longer exist: {}.",
@@ -69,8 +91,9 @@ pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
     }
     if outcomes.status == Status::Partial {
         warnings.push(match (outcomes.absent.len(), outcomes.old) {
-            (0, 0) => "The run is partial: fewer tests ran than the baseline has. Run them all to be sure."
-                .to_owned(),
+            (0, 0) => {
+                "The run is partial: not every test is accounted for. Run them all to be sure.".to_owned()
+            }
             (0, old) => format!(
                 "The run is partial: an earlier build left {} of the results. Run all tests to be sure.",
                 old

@@ -113,7 +113,9 @@ fn the_failure_of_a_deleted_class_is_dropped_with_a_warning() {
     let (_folder, sources) = sources(&[("src/test/java/p/CartTest.java", "package p; class CartTest {}")]);
     let cases = [&green()[..3], &[failed("p.TaxTest", "rates", &[])]].concat();
     let diagnosis = diagnosed(&Inputs { sources: Arc::new(sources), ..inputs(&[of(&cases)]) }, pc());
-    assert!(diagnosis.failures.is_empty() && diagnosis.warnings[0].contains("p.TaxTest"));
+    assert!(diagnosis.status == Status::Partial && diagnosis.warnings[0].contains("p.TaxTest"));
+    let without_it = Inputs { sources: diagnosis.inputs.sources, ..inputs(&[of(&green()[..3])]) };
+    assert_eq!(diagnosed(&without_it, pc()).status, Status::Passing);
 }
 
 #[test]
@@ -122,6 +124,11 @@ fn a_retry_that_passes_is_flaky_only_where_attempts_are_repeated() {
     let failures =
         |is_gradles| diagnosed(&inputs(&[Results { is_gradles, ..of(&cases) }]), pc()).failures.len();
     assert_eq!((failures(true), failures(false)), (0, 1));
+    let namesakes = [failed("p.TaxTest", "dynamic", &[]), passed("p.TaxTest", "dynamic")];
+    assert_eq!(
+        diagnosed(&inputs(&[Results { is_gradles: true, ..of(&namesakes) }]), pc()).status,
+        Status::Failing
+    );
 }
 
 #[test]

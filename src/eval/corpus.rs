@@ -83,6 +83,9 @@ impl Fault {
         };
         let methods = read_text(&path, limits::SOURCE)
             .and_then(|text| text.lines().filter(|line| !line.trim().is_empty()).map(method).collect());
+        let methods = methods.and_then(|methods: Vec<_>| {
+            Some(methods).filter(|methods| !methods.is_empty()).ok_or(Problem::Empty)
+        });
         Ok(Self {
             methods: methods.map_err(|problem| problem.in_file(&path, LAYOUT))?,
             reports: folder.join("reports"),

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 use std::path::Path;
+use std::time::SystemTime;
 
 use foldhash::HashMap;
 
@@ -12,6 +13,7 @@ use crate::matrix::{MethodKey, STATIC_INITIALISER};
 #[derive(Debug, Default)]
 pub struct Coverage {
     classes: HashMap<String, Vec<Measured>>,
+    pub written: Option<SystemTime>,
 }
 
 #[derive(Debug)]
@@ -48,7 +50,8 @@ impl Coverage {
 
 pub fn read_coverage(path: &Path) -> Result<Coverage, ReadError> {
     let next_step = "Give JaCoCo's or Cobertura's XML report of a run of the failing tests.";
-    open(path).and_then(parse).map_err(|problem| problem.in_file(path, next_step))
+    let coverage = open(path).and_then(parse).map_err(|problem| problem.in_file(path, next_step))?;
+    Ok(Coverage { written: path.metadata().and_then(|metadata| metadata.modified()).ok(), ..coverage })
 }
 
 pub fn parse(source: impl Read) -> Result<Coverage, Problem> {

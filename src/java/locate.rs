@@ -19,9 +19,11 @@ impl Outline {
         let rated = candidates.map(|(index, method)| {
             let holds_line = line.is_some_and(|line| method.span.contains(&line));
             let fit = parameters.as_ref().map_or(Fit::Unknown, |compiled| fit(compiled, method));
-            // The compiler does not always number anonymous classes in the order of the source.
+            // The compiler does not always number anonymous classes in the order of the source, and with what it
+            // adds to a constructor, two can fit one descriptor.
+            let goes_by_line = is_numbered || name == CONSTRUCTOR && fit != Fit::Different;
             let rating = (
-                is_numbered && holds_line,
+                goes_by_line && holds_line,
                 fit,
                 holds_line,
                 method.key.class == key.class,
@@ -139,5 +141,14 @@ class A<T> {
         assert_eq!(line_of("p.A", "lambda$f$1", "(I)I", Some(8)), Some(7));
         assert_eq!(line_of("p.A$2", "go", "()V", Some(9)), Some(9));
         assert_eq!(line_of("p.A$E$2", "g", "()I", None), Some(15));
+    }
+
+    #[test]
+    fn the_line_decides_between_constructors_that_both_fit() {
+        let outline = Outline::of("enum E { X;\nE(String s, int i) {}\nE() {} }");
+        assert_eq!(
+            outline.locate(&MethodKey::new("E", "<init>", "(Ljava/lang/String;I)V"), Some(3)),
+            Some(1)
+        );
     }
 }

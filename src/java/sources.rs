@@ -2,7 +2,7 @@
 //!
 //! A file is only ever looked up among those under the roots, so no name from a report can lead elsewhere.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -148,19 +148,19 @@ impl Sources {
 
 /// `src/test/…`, `src/integrationTest/…`, `src/it/…`, or Ant's `test/…` beside `src`.
 fn is_test_path(root: &Path, path: &Path) -> bool {
-    let above_root = root.components().count().saturating_sub(3);
-    let folders: Vec<_> = path
-        .parent()
-        .into_iter()
-        .flat_map(Path::iter)
-        .skip(above_root)
-        .map(|name| name.to_string_lossy())
-        .collect();
-    match folders.iter().rposition(|name| name == "src") {
-        Some(at) => folders.get(at + 1).is_some_and(|set| {
-            set == "it" || set.starts_with("test") || set.ends_with("Test") || set.ends_with("-test")
-        }),
-        None => folders.iter().skip(1).any(|name| name == "test" || name == "tests"),
+    let is_test_set = |name: &str| {
+        name == "it" || name.starts_with("test") || name.ends_with("Test") || name.ends_with("-test")
+    };
+    // A root may be `src/test/java`, but what lies further up says nothing.
+    let depth = root.iter().count();
+    let start =
+        root.iter().enumerate().skip(depth.saturating_sub(3)).filter(|(_, name)| *name == "src").last();
+    let start = start.map_or(depth.saturating_sub(2), |(at, _)| at);
+    let folders: Vec<_> =
+        path.parent().into_iter().flat_map(Path::iter).skip(start).map(OsStr::to_string_lossy).collect();
+    match folders.iter().position(|name| name == "src") {
+        Some(at) => folders.get(at + 1).is_some_and(|set| is_test_set(set)),
+        None => folders.iter().any(|name| ["test", "tests", "generated-test-sources"].contains(&&**name)),
     }
 }
 
@@ -210,6 +210,9 @@ mod tests {
                 && is_test("/p/src/test/java", "A.java")
                 && is_test("/p/test", "A.java")
         );
-        assert!(!is_test("/test/p/src", "main/java/test/A.java"));
+        assert!(is_test("/p/src", "it/sample/src/main/java/A.java"));
+        assert!(
+            !is_test("/test/p/src", "main/java/test/A.java") && !is_test("/src/test-app/src", "main/A.java")
+        );
     }
 }

@@ -51,22 +51,19 @@ pub fn update(older: Matrix, newer: Matrix) -> Matrix {
     let rerun: FixedBitSet = newer.tests.iter().map(|&test| test as usize).collect();
     let remade: HashSet<(MethodId, Arc<str>)> =
         newer.mutants.iter().map(|mutant| (mutant.compiled_in, mutant.mutator.clone())).collect();
-    let positions: HashMap<Identity, usize> =
-        newer.mutants.iter().enumerate().map(|(at, mutant)| (identity(mutant), at)).collect();
-
     let mut mutants = newer.mutants;
-    for old in older {
-        match positions.get(&identity(&old)) {
-            Some(&at) if !old.status.is_known() => {
+    for (successor, old) in successors(&older, &mutants).into_iter().zip(older) {
+        match successor {
+            Some(at) if !old.status.is_known() => {
                 // A run that never reached the mutant cannot say that it no longer times out.
                 if old.covers.iter().any(|&test| !rerun.contains(test as usize)) {
                     add_results(&mut builder, &mut mutants[at], &old, |_| true);
                 }
             }
-            Some(&at) if !mutants[at].status.is_known() => {
-                mutants[at] = Mutant { line: mutants[at].line, ..old }
+            Some(at) if !mutants[at].status.is_known() => {
+                mutants[at] = Mutant { line: mutants[at].line, indexes: mutants[at].indexes.clone(), ..old };
             }
-            Some(&at) => {
+            Some(at) => {
                 add_results(&mut builder, &mut mutants[at], &old, |test| !rerun.contains(test as usize))
             }
             // The same mutator went over the method again and did not make this one: its code is gone.
@@ -76,6 +73,30 @@ pub fn update(older: Matrix, newer: Matrix) -> Matrix {
     }
     mutants.into_iter().for_each(|mutant| builder.push(mutant));
     builder.finish(has_coverage)
+}
+
+/// For each older mutant, the newer one that makes the same change. An edit shifts the indexes of the mutants
+/// after it, so those on the same line are paired first, in order.
+fn successors(older: &[Mutant], newer: &[Mutant]) -> Vec<Option<usize>> {
+    let mut alike: HashMap<_, Vec<usize>> = HashMap::default();
+    for (at, mutant) in newer.iter().enumerate() {
+        alike.entry((mutant.compiled_in, &mutant.mutator, &mutant.description)).or_default().push(at);
+    }
+    let signs: [fn(&Mutant, &Mutant) -> bool; 3] = [
+        |a, b| a.line == b.line && a.indexes == b.indexes,
+        |a, b| a.line == b.line,
+        |a, b| a.indexes == b.indexes,
+    ];
+    let mut successors = vec![None; older.len()];
+    for sign in signs {
+        for (old, successor) in older.iter().zip(&mut successors).filter(|(_, successor)| successor.is_none())
+        {
+            if let Some(free) = alike.get_mut(&(old.compiled_in, &old.mutator, &old.description)) {
+                *successor = free.iter().position(|&at| sign(old, &newer[at])).map(|nth| free.remove(nth));
+            }
+        }
+    }
+    successors
 }
 
 fn add_results(builder: &mut Builder, mutant: &mut Mutant, other: &Mutant, wanted: impl Fn(TestId) -> bool) {
@@ -128,6 +149,24 @@ mod tests {
     fn a_newer_timeout_does_not_erase_known_kills() {
         let updated = update(matrix(&[("a.A.f", "T::a", "")]), matrix(&[("a.A.f", "?", "T::a")]));
         assert_eq!((updated.mutants[0].status, updated.mutants[0].kills.len()), (Status::Killed, 1));
+    }
+
+    #[test]
+    fn a_mutant_whose_index_shifted_keeps_the_tests_that_did_not_run_again() {
+        let mut newer = matrix(&[("a.A.f", "T::a", "")]);
+        newer.mutants[0].indexes[0] = 9;
+        let updated = update(matrix(&[("a.A.f", "U::u", "")]), newer);
+        assert_eq!(contents(&updated), ["a.A.f 9 Killed kills [T.a U.u] covers [T.a U.u]"]);
+    }
+
+    #[test]
+    fn another_change_at_the_same_index_inherits_nothing() {
+        let mut newer = matrix(&[("a.A.f", "?", "T::a")]);
+        newer.mutants[0].description = "changed a product".into();
+        assert_eq!(
+            contents(&update(matrix(&[("a.A.f", "U::u", "")]), newer)),
+            ["a.A.f 0 TimedOut kills [] covers [T.a]"]
+        );
     }
 
     proptest! {

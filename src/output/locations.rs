@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use super::{Place, Ranking};
+use crate::java::Change;
 use crate::project::relative;
 use crate::text::printable_line;
 
@@ -12,7 +13,7 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     let spot = |place: &Place| format!("{}:{}", relative(&place.path, &here), place.line);
     let mut line =
         |spot: String, message: String| writeln!(out, "{}", printable_line(&format!("{spot}:1: {message}")));
-    for entry in &ranking.entries {
+    for entry in ranking.entries.iter().filter(|entry| entry.suspect.change != Change::Gone) {
         // Without sources, the best that can be said is the package's path and the strongest mutant's line.
         let guess = || {
             let name: String = entry.method.file_key().replace("..", "_");

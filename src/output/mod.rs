@@ -38,7 +38,7 @@ pub enum Format {
 pub struct Ranking<'a> {
     diagnosis: &'a Diagnosis,
     entries: Vec<Entry<'a>>,
-    unexplained: Vec<(&'a Edit, Option<Place>)>,
+    unexplained: Vec<(Edit, Option<Place>)>,
 }
 
 struct Entry<'a> {
@@ -78,18 +78,26 @@ impl<'a> Ranking<'a> {
                 (Place::of(site.as_ref(), root), diagnosis.explain(suspect, site.as_ref()));
             Entry { suspect, method: diagnosis.method(suspect), place, explanation }
         };
-        let placed = |edit: &'a Edit| {
-            (edit, Place::of(diagnosis.inputs.site(&edit.method, edit.old_line).as_ref(), root))
+        let placed = |edit: Edit| {
+            let site = diagnosis.inputs.site(&edit.method, edit.old_line);
+            (edit, Place::of(site.as_ref(), root))
         };
+        let (shown, below) = diagnosis
+            .suspects
+            .split_at(if top == 0 { usize::MAX } else { top }.min(diagnosis.suspects.len()));
+        // `blend` ranks a changed method that has no mutants, and a cut to the top must not hide it.
+        let bare = below.iter().filter(|suspect| {
+            diagnosis.candidate(suspect).rows.is_empty() && suspect.change.is_changed() == Some(true)
+        });
+        let cut = bare.map(|suspect| Edit {
+            method: diagnosis.method(suspect).clone(),
+            change: suspect.change,
+            old_line: None,
+        });
         Self {
             diagnosis,
-            entries: diagnosis
-                .suspects
-                .par_iter()
-                .take(if top == 0 { usize::MAX } else { top })
-                .map(entry)
-                .collect(),
-            unexplained: diagnosis.unexplained.iter().map(placed).collect(),
+            entries: shown.par_iter().map(entry).collect(),
+            unexplained: cut.chain(diagnosis.unexplained.iter().cloned()).map(placed).collect(),
         }
     }
 

@@ -19,6 +19,9 @@ const OTHER_REPORTS: [&str; 5] =
     ["build/test-reports", "target/test-reports", "test-output", "bazel-testlogs", "failing_tests"];
 const PIT_FOLDERS: [&str; 2] = ["target/pit-reports", "build/reports/pitest"];
 const SOURCE_FOLDERS: [&str; 4] = ["src", "source", "test", "tests"];
+/// Without these, the reports of generated tests would look like those of deleted ones.
+const GENERATED_TESTS: [&str; 2] =
+    ["target/generated-test-sources", "build/generated/sources/annotationProcessor/java/test"];
 /// Folders that hold no modules, and may be huge.
 const OUTPUT_FOLDERS: [&str; 5] = ["target", "build", "out", "bin", "node_modules"];
 const DEEPEST_MODULE: usize = 6;
@@ -99,7 +102,7 @@ impl Project {
 
         let mut reports = in_modules(&REPORT_FOLDERS);
         reports.extend(OTHER_REPORTS.map(|place| self.root.join(place)));
-        let mut sources = in_modules(&SOURCE_FOLDERS);
+        let mut sources = [in_modules(&SOURCE_FOLDERS), in_modules(&GENERATED_TESTS)].concat();
         sources.retain(|folder| folder.is_dir() && !modules.iter().any(|module| module.starts_with(folder)));
         Layout {
             reports: or_found(&self.named.reports, reports),

@@ -25,7 +25,7 @@ impl MatrixFile {
     pub fn named(paths: &[PathBuf]) -> Result<Vec<Self>> {
         let mut all = Vec::new();
         for path in paths {
-            let found = if path.is_file() {
+            let found = if path.exists() && !path.is_dir() {
                 vec![Self::of(path).unwrap_or_else(|| Self::Pit(path.clone()))]
             } else {
                 Self::under(path)

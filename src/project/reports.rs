@@ -17,6 +17,8 @@ use crate::run::{Report, Run};
 pub const WRITING_TIME: Duration = Duration::from_secs(1);
 /// Surefire writes its dump at the end of a run, so one this much older than a report is from an earlier run.
 const DUMP_LEAD: Duration = Duration::from_secs(2);
+/// The copies of one run's results are written within this time of each other.
+const COPYING_TIME: Duration = Duration::from_secs(30);
 const DEEPEST: usize = 16;
 
 pub fn read_run(paths: &[PathBuf]) -> Run {
@@ -36,32 +38,31 @@ pub fn list_reports(paths: &[PathBuf]) -> Listing {
             let is_named = entry.depth() == 0
                 || is_report_name(&entry.file_name().to_string_lossy())
                 || is_dump(entry.path());
-            is_named && entry.file_type().is_file()
+            is_named && (entry.file_type().is_file() || entry.depth() == 0 && !entry.file_type().is_dir())
         };
-        files.extend(without_testng_copies(
-            walk.filter(is_wanted).map(walkdir::DirEntry::into_path).collect(),
-        ));
+        files
+            .extend(without_testng_copies(stamped(walk.filter(is_wanted).map(walkdir::DirEntry::into_path))));
     }
     let mut seen = HashSet::default();
-    files.retain(|path| seen.insert(path.as_os_str().to_owned()));
-    stamped(files)
+    files.retain(|(path, _)| seen.insert(path.as_os_str().to_owned()));
+    files
 }
 
-/// TestNG writes its results up to three times, in spellings that differ, and Surefire adds its own.
-fn without_testng_copies(mut files: Vec<PathBuf>) -> Vec<PathBuf> {
-    let own: Vec<PathBuf> =
-        files.iter().filter(|file| file.ends_with("testng-results.xml")).cloned().collect();
-    for results in own {
+/// TestNG writes its results up to three times, in spellings that differ, and Surefire adds its own. Files of
+/// another time are from another run, and no copies.
+fn without_testng_copies(mut files: Listing) -> Listing {
+    let own: Listing =
+        files.iter().filter(|(file, _)| file.ends_with("testng-results.xml")).cloned().collect();
+    for (results, Stamp { written, .. }) in own {
         let Some(folder) = results.parent() else { continue };
-        let is_surefires = |file: &Path| {
-            file.parent() == Some(folder)
-                && file.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"TEST-"))
+        let is_copy = |(file, stamp): &(PathBuf, Stamp)| {
+            let apart = stamp.written.duration_since(written).unwrap_or_else(|earlier| earlier.duration());
+            file.starts_with(folder) && !is_dump(file) && apart < COPYING_TIME
         };
-        let has_surefires = files.iter().any(|file| is_surefires(file));
+        let is_surefires = |file: &Path| file.parent() == Some(folder) && is_named_like_a_report(file);
+        let has_surefires = files.iter().any(|file| is_copy(file) && is_surefires(&file.0));
         files.retain(|file| {
-            !file.starts_with(folder)
-                || is_dump(file)
-                || if has_surefires { is_surefires(file) } else { *file == results }
+            !is_copy(file) || if has_surefires { is_surefires(&file.0) } else { file.0 == results }
         });
     }
     files
@@ -155,16 +156,14 @@ fn is_named_like_a_report(path: &Path) -> bool {
 
 /// Surefire also uses its dump files for harmless remarks, such as a test writing to the native stream.
 fn tells_of_a_crash(dump: &Path) -> bool {
-    let is_harmless = |line: &str| {
-        ["Corrupted ", "Boot Manifest-JAR", "# Created at", "'other' has different root"]
+    let is_harmless = |entry: &str| {
+        ["Corrupted ", "Boot Manifest-JAR", "'other' has different root"]
             .iter()
-            .any(|start| line.starts_with(start))
+            .any(|start| entry.starts_with(start))
     };
-    read_text(dump, limits::SOURCE).is_ok_and(|text| {
-        text.lines()
-            .find(|line| !line.trim().is_empty() && !line.starts_with('#'))
-            .is_some_and(|line| !is_harmless(line))
-    })
+    let text = read_text(dump, limits::SOURCE).unwrap_or_default();
+    let mut entries = text.split("# Created at").filter_map(|entry| Some(entry.split_once('\n')?.1.trim()));
+    entries.any(|entry| !entry.is_empty() && !is_harmless(entry))
 }
 
 #[cfg(test)]
@@ -200,15 +199,20 @@ mod tests {
     }
 
     #[test]
-    fn testngs_copies_are_passed_over() {
-        let names = |all: &[&str]| without_testng_copies(all.iter().map(PathBuf::from).collect());
-        assert_eq!(
-            names(&["r/junitreports/TEST-T.xml", "r/testng-results.xml"]),
-            [Path::new("r/testng-results.xml")]
-        );
-        assert_eq!(
-            names(&["r/TEST-S.xml", "r/suite/test.xml", "r/testng-results.xml"]),
-            [Path::new("r/TEST-S.xml")]
-        );
+    fn testngs_copies_are_passed_over_but_not_another_runs_reports() {
+        let kept = |other: &str, hours_older: u64| {
+            let folder = files(&[(other, ""), ("junitreports/TEST-T.xml", ""), ("testng-results.xml", "")]);
+            let mut listing = stamped(
+                [other, "junitreports/TEST-T.xml", "testng-results.xml"].map(|name| folder.path().join(name)),
+            );
+            listing[0].1.written -= Duration::from_secs(3600 * hours_older);
+            without_testng_copies(listing)
+                .iter()
+                .map(|(path, _)| crate::project::relative(path, folder.path()))
+                .collect::<Vec<_>>()
+        };
+        assert_eq!(kept("suite/test.xml", 0), ["testng-results.xml"]);
+        assert_eq!(kept("TEST-S.xml", 0), ["TEST-S.xml"]);
+        assert_eq!(kept("TEST-S.xml", 24), ["TEST-S.xml", "testng-results.xml"]);
     }
 }

@@ -61,7 +61,7 @@ impl Run {
             builds[at] = builds[at - 1] + usize::from(!same_build(&reports[at - 1], &reports[at]));
         }
 
-        // One file speaks for each test: the newest, unless another of the same build saw it fail.
+        // One file speaks for each test: the newest, unless another saw it fail and was not simply run again.
         let mut speakers: HashMap<_, (usize, bool)> = HashMap::default();
         let mut entries = Vec::new();
         for (at, report) in reports.iter().enumerate() {
@@ -74,7 +74,10 @@ impl Run {
                 };
                 let failed = case.outcome.trace().is_some();
                 let (speaker, speaker_failed) = speakers.entry(entry.key()).or_insert((at, failed));
-                if failed && !*speaker_failed && builds[*speaker] == builds[at] {
+                if failed
+                    && !*speaker_failed
+                    && (builds[*speaker] == builds[at] || !runs_again(&reports[*speaker], report, case))
+                {
                     (*speaker, *speaker_failed) = (at, true);
                 }
                 entries.push((at, entry));
@@ -94,6 +97,12 @@ impl Run {
     pub fn finished(&self) -> Option<SystemTime> {
         self.entries.iter().map(|entry| entry.report.written).max()
     }
+}
+
+/// A test that passes in another module, Gradle task or Surefire execution may still fail in this one.
+fn runs_again(newer: &Report, older: &Report, case: &Case) -> bool {
+    newer.path.parent() == older.path.parent()
+        && newer.results.cases.iter().any(|other| other.class == case.class)
 }
 
 fn same_build(newer: &Report, older: &Report) -> bool {
@@ -160,5 +169,16 @@ mod tests {
         assert!(summary(vec![report("r/a", 0, first.clone()), report("r/b", 100, slow)])[0].2);
         let second = Results { run_mark: Some("2".into()), ..of(&[passed("U", "a")]) };
         assert!(!summary(vec![report("r/a", 0, first), report("r/b", 3, second)])[0].2);
+    }
+
+    #[test]
+    fn a_later_pass_in_another_execution_leaves_the_failure() {
+        for (path, class) in [("other/b", "T"), ("r/b", "T(jdk21)")] {
+            let reports = vec![
+                report("r/a", 0, of(&[failed("T", "a", &[])])),
+                report(path, 600, of(&[passed(class, "a")])),
+            ];
+            assert_eq!(summary(reports), [("T.a".into(), true, false)]);
+        }
     }
 }

@@ -114,7 +114,13 @@ fn titled_classes(
     if !titled.is_empty() || !is_class_name(outer) || name.class.contains('.') && is_class_name(&name.class) {
         return titled;
     }
-    // Without sources, the class is one of the suite's that have a test of this name.
+    // Without sources, the class is the one on the trace, or one of the suite's that have a test of this name.
+    let frames = case.outcome.trace().into_iter().flat_map(|trace| trace.frames.iter().rev());
+    let mut own = frames
+        .filter(|frame| top_level(&frame.class) == outer && Some(&frame.method) == name.method.as_ref());
+    if let Some(frame) = own.next() {
+        return vec![frame.class.clone()];
+    }
     let mut family: Vec<String> =
         columns.classes().filter(|class| top_level(class) == outer).map(str::to_owned).collect();
     family.retain(|class| {

@@ -196,9 +196,15 @@ fn own_column(name: &TestName, overloads: &[TestId], columns: &[Column]) -> Opti
         .or_else(|| only(&|other| label_index(other).is_some() && label_index(other) == label_index(own)))
 }
 
-/// What is left of a label after every runner's escaping.
+/// What is left of a label after every runner's escaping, and after a code page that has no emoji.
 fn skeleton(label: &str) -> impl Iterator<Item = char> {
-    label.chars().filter(|c| c.is_ascii_graphic() && !"(){}?".contains(*c))
+    label.chars().filter_map(|c| match c {
+        '{' => Some('('),
+        '}' => Some(')'),
+        '\n' | '\r' | '\t' => Some(' '),
+        '?' | '\u{fffd}'.. => None,
+        _ => Some(c).filter(|c| !c.is_control()),
+    })
 }
 
 /// The `3` of `[3: any text]`.

@@ -43,11 +43,19 @@ pub fn some_of(items: impl IntoIterator<Item = impl ToString>, most: usize) -> S
     }
 }
 
+/// The known word that a misspelt one was probably meant to be.
+pub fn nearest<'a>(word: &str, known: impl DoubleEndedIterator<Item = &'a str>) -> Option<&'a str> {
+    let likeness = known.rev().map(|candidate| (strsim::jaro_winkler(word, candidate), candidate));
+    likeness
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .filter(|(likeness, _)| *likeness > 0.75)
+        .map(|(_, meant)| meant)
+}
+
 /// Says that a word is not one of the known ones, and which was probably meant.
 pub fn unknown(kind: &str, word: &str, known: &[&str]) -> String {
-    let likeness = known.iter().map(|candidate| (strsim::jaro_winkler(word, candidate), candidate));
-    match likeness.rev().max_by(|a, b| a.0.total_cmp(&b.0)).filter(|(likeness, _)| *likeness > 0.75) {
-        Some((_, meant)) => format!("unknown {kind} `{word}`. Did you mean `{meant}`?"),
+    match nearest(word, known.iter().copied()) {
+        Some(meant) => format!("unknown {kind} `{word}`. Did you mean `{meant}`?"),
         None => format!("unknown {kind} `{word}`. Use one of: {}.", known.join(", ")),
     }
 }

@@ -144,4 +144,5 @@ fn drift_follows_lines_and_tells_edits_from_layout() {
         (1, &json!("(Ljava/lang/String;)I"), &json!("new"))
     );
     assert_eq!(scores(&project.rank("--changed-only"))[1].0, "added");
+    assert_eq!(&project.rank("--top 1")["changed_without_evidence"], unranked);
 }

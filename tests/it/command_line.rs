@@ -57,6 +57,11 @@ fn the_exit_status_tells_an_answer_from_none_and_from_a_wrong_call() {
     let project = Sandbox::demo();
     project.simfl("rank --model pcc").expect(2).saying(&["'pc'"]);
     project.simfl("rank --sample 2").expect(2);
+    project.simfl("--model pc rank").expect(2).saying(&["`simfl rank`"]);
+    project
+        .simfl("rank --failing CheckoutTest#pricesACaseOfCofee")
+        .expect(0)
+        .saying(&["mean CheckoutTest.pricesACaseOfCoffee?"]);
     project.simfl("").expect(2).saying(&["simfl rank"]);
     project.simfl("rank --kill-reason assertion").expect(1).saying(&["PIT never records"]);
     project.simfl("rank --matrix absent.xml").expect(1).saying(&["absent.xml", "simfl baseline"]);

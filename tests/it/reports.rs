@@ -78,7 +78,8 @@ fn a_crashed_or_cut_off_run_is_not_all_green() {
         "# Created at noon\nCorrupted channel by directly writing to native stream in forked JVM 1.",
     );
     assert_eq!(project.rank("")["status"], "passing");
-    project.write(dump, "# Created at noon\njava.lang.OutOfMemoryError: Java heap space");
+    project
+        .write(dump, project.read(dump) + "\n# Created at one\njava.lang.OutOfMemoryError: Java heap space");
     assert_eq!(project.simfl("rank --format json").expect(1).saying(&["crashed"]).json()["status"], "broken");
     project.write(dump, "");
     project.write("target/surefire-reports/TEST-shop.TaxTest.xml", "<testsuite>");

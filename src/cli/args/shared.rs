@@ -16,7 +16,7 @@ use crate::project::{Paths, Project, Settings};
 pub struct InputArgs {
     /// A folder of the project
     #[arg(default_value = ".", help_heading = None)]
-    dir: PathBuf,
+    pub dir: PathBuf,
     /// A PIT report, or a folder of PIT or Major files; may be repeated
     #[arg(long, value_name = "PATH")]
     matrix: Vec<PathBuf>,

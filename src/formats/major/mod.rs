@@ -89,6 +89,9 @@ fn read<R: Read>(
         pairs(COVERAGE_MAP, &text(COVERAGE_MAP)?)?;
     }
 
+    if rows.values().all(|row| row.kills.is_empty()) {
+        return Err((KILL_MAP, Problem::Malformed("it lists no kills".to_owned())));
+    }
     let has_reasons = rows.values().flat_map(|row| &row.kills).any(|(_, reason)| reason.is_some());
     for record in records {
         let row = rows

@@ -39,7 +39,8 @@ fn heading(line: &str) -> Option<(&str, &str)> {
         return Some((test, ""));
     }
     let (class, method) = test.split_once("::").unwrap_or((test, ""));
-    (is_class_name(class) && class.contains(char::is_uppercase)).then_some((class, method))
+    let is_telling = !method.is_empty() || class.contains('.') || class.contains("Test");
+    (is_class_name(class) && class.contains(char::is_uppercase) && is_telling).then_some((class, method))
 }
 
 /// Says which tests passed, from lines of `m(p.T)`. The failures lack their `[params]`, so no invocation of a
@@ -64,7 +65,7 @@ mod tests {
     #[test]
     fn dashes_in_a_message_do_not_start_a_failure() {
         let mut results =
-            parse("--- p.T::a\nError: diff\n--- expected\n\tat p.T.a(T.java:3)\n--- p.U\nError\n").unwrap();
+            parse("--- p.T::a\nError: diff\n--- Expected\n\tat p.T.a(T.java:3)\n--- p.U\nError\n").unwrap();
         assert_eq!(results.cases[0].outcome.trace().unwrap().frames.len(), 1);
         add_passes(&mut results, "a[0](p.T)\nb(p.T)\nb(p.T)\n");
         let names: Vec<_> = results.cases.iter().map(|case| (&*case.class, &*case.name)).collect();

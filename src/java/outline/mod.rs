@@ -135,4 +135,13 @@ mod tests {
             ["A#f()I"]
         );
     }
+
+    #[test]
+    fn a_text_block_may_move_but_not_change_its_shape() {
+        let with = |lines: &str| {
+            fingerprint(&format!("class A {{ String f() {{ return \"\"\"\n{lines}\"\"\"; }} }}"), "f")
+        };
+        assert_eq!(with("  a\n   b"), with("      a\n       b"));
+        assert_ne!(with("  a\n   b"), with("  a\n  b"));
+    }
 }

@@ -114,9 +114,18 @@ impl<'a> Walk<'a> {
             _ => return,
         };
         let token = text_of(node, self.text);
-        // A text block moves with the indentation of the code around it.
-        let is_text_block = node.kind() == "multiline_string_fragment";
-        for part in token.lines().map(|line| if is_text_block { line.trim_start() } else { line }) {
+        // A text block moves with the indentation of the code around it, which is no part of its value.
+        let indents = token
+            .lines()
+            .skip(1)
+            .filter(|line| !line.trim().is_empty())
+            .map(|line| line.len() - line.trim_start().len());
+        let margin =
+            if node.kind() == "multiline_string_fragment" { indents.min().unwrap_or(usize::MAX) } else { 0 };
+        for part in token
+            .lines()
+            .map(|line| line.get(margin.min(line.len() - line.trim_start().len())..).unwrap_or(line))
+        {
             *fingerprint = xxh3_64_with_seed(part.as_bytes(), *fingerprint);
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 
 use super::Baseline;
-use crate::java::{Change, Drift, Site, SourceFile};
+use crate::java::{Change, Drift, PackedSource, Site, SourceFile};
 use crate::matrix::{Method, update};
 
 /// A newer run that has this share of the mutants gives the baseline its date.
@@ -16,7 +16,7 @@ const REPORTS_REMEMBERED: usize = 4096;
 impl Baseline {
     pub(super) fn renewed_by(mut self, newer: Self) -> Self {
         let rerun: HashSet<String> = newer.matrix.methods.iter().map(Method::file_key).collect();
-        self.carry_forward(&newer, &rerun);
+        let mixed = self.carry_forward(&newer, &rerun);
 
         // A file that was not mutated again keeps its old text: its mutants still describe that one.
         let mutated: HashSet<String> = self
@@ -41,6 +41,7 @@ impl Baseline {
         }
         for (key, packed) in newer.snapshot {
             if rerun.contains(&key) || is_whole && !mutated.contains(&key) {
+                let packed = packed.filter(|_| !mixed.contains(&key));
                 snapshot.insert(key, packed);
             } else if knew_nothing {
                 snapshot.insert(key, None);
@@ -58,11 +59,14 @@ impl Baseline {
     }
 
     /// Moves the older mutants of each file that was mutated again to their lines in its newer text, and drops
-    /// those of methods and files that are gone.
-    fn carry_forward(&mut self, newer: &Self, rerun: &HashSet<String>) {
+    /// those of methods and files that are gone. Returns the files that no one text describes any more, since a
+    /// class in them was edited and not mutated again.
+    fn carry_forward(&mut self, newer: &Self, rerun: &HashSet<String>) -> HashSet<String> {
+        let mut mixed = HashSet::default();
         if newer.snapshot.is_empty() {
-            return;
+            return mixed;
         }
+        let remade: HashSet<&str> = newer.matrix.methods.iter().map(|method| &*method.key.class).collect();
         let mut drifts: HashMap<String, Option<Drift>> = HashMap::default();
         let mut is_gone = vec![false; self.matrix.methods.len()];
         for (id, mutants) in self.matrix.mutants_by_method().into_iter().enumerate() {
@@ -78,20 +82,23 @@ impl Baseline {
                     continue;
                 }
             };
-            let unpack = |packed: &crate::java::PackedSource| -> Option<Arc<SourceFile>> {
-                packed.unpack(&key).map(Arc::new)
-            };
+            let unpack =
+                |packed: &PackedSource| -> Option<Arc<SourceFile>> { packed.unpack(&key).map(Arc::new) };
             let drift =
                 drifts.entry(key.clone()).or_insert_with(|| Some(Drift::of_file(unpack(old)?, unpack(new)?)));
             let line = Some(self.matrix.mutants[first].line);
             if let Some(site) = drift.as_ref().and_then(|drift| Site::in_changed_file(method, line, drift)) {
                 is_gone[id] = site.change == Change::Gone;
+                mixed.extend(
+                    (site.change == Change::Edited && !remade.contains(&*method.key.class)).then_some(key),
+                );
                 mutants
                     .into_iter()
                     .for_each(|id| self.matrix.mutants[id].line = site.today(self.matrix.mutants[id].line));
             }
         }
         self.matrix.mutants.retain(|mutant| !is_gone[mutant.method]);
+        mixed
     }
 }
 
@@ -100,7 +107,6 @@ mod tests {
     use std::time::{Duration, UNIX_EPOCH};
 
     use super::*;
-    use crate::java::PackedSource;
     use crate::testing::matrix;
 
     fn baseline(methods: &[&str], files: &[(&str, &str)], second: u64) -> Baseline {
@@ -155,6 +161,16 @@ mod tests {
         assert_eq!(
             (renewed.matrix.mutants.len(), renewed.snapshot, renewed.origin),
             (1, newer.snapshot, newer.origin)
+        );
+    }
+
+    #[test]
+    fn an_edited_class_that_was_not_mutated_again_is_not_called_unchanged() {
+        let text = |body: &str| format!("class A {{ void f() {{}}\nclass In {{ void g() {{ {body} }} }} }}");
+        let older = baseline(&["A.f", "A$In.g"], &[("A.java", &text("x();"))], 1);
+        assert_eq!(
+            older.renewed_by(baseline(&["A.f"], &[("A.java", &text("y();"))], 2)).snapshot["A.java"],
+            None
         );
     }
 }

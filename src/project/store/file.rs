@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::v1;
@@ -30,6 +30,7 @@ enum Unreadable {
 }
 
 pub fn read(path: &Path) -> Result<Baseline> {
+    ensure!(path.is_file(), "{}: this is not a baseline's file. Move it away.", path.display());
     let bytes =
         std::fs::read(path).with_context(|| format!("{}: cannot read this baseline", path.display()))?;
     decode(&bytes).map_err(|cause| anyhow!("{}: {cause}", path.display()))

@@ -111,7 +111,7 @@ fn a_new_overload_is_not_taken_for_the_old_one() {
 fn labels_survive_the_escaping_of_runners() {
     let columns =
         ["p.T.m[f(x)\u{1}é](p.T)", "p.T.m[1: Cart@1a2b](p.T)", "p.T.m[other](p.T)"].map(String::from);
-    let cases = [failed("p.T", "m[f{x}]", &[]), failed("p.T", "m[1: Cart@77ff]", &[])];
+    let cases = [failed("p.T", "m[f{x}é]", &[]), failed("p.T", "m[1: Cart@77ff]", &[])];
     assert_eq!(joined(&columns, &cases, vec![]), (vec![Match::Exact; 2], vec![vec![0], vec![1]], vec![]));
 }
 
@@ -168,4 +168,22 @@ fn an_inherited_nested_class_joins_only_when_one_class_inherits_it() {
     let cases = [failed("p.Base$In", "m", &[])];
     assert_eq!(joined(&[column("p.Other"), column("p.Sub1")], &cases, vec![]).1, [[1]]);
     assert_eq!(joined(&[column("p.Sub1"), column("p.Sub2")], &cases, vec![]).0, [Match::None]);
+}
+
+#[test]
+fn a_new_label_is_not_taken_for_an_old_one_that_looks_alike() {
+    for (old, new) in [("東京", "大阪"), ("a b", "ab")] {
+        assert_eq!(
+            joined(&[format!("p.T.m[{old}](p.T)")], &[failed("p.T", &format!("m[{new}]"), &[])], vec![]).0,
+            [Match::Method]
+        );
+    }
+}
+
+#[test]
+fn without_sources_a_class_shown_by_its_title_follows_the_trace() {
+    let columns = [jupiter("/[nested-class:Old]/[method:m()]")];
+    let case = |frames| Case { suite: "p.T".into(), ..failed("A title", "m", frames) };
+    assert_eq!(joined(&columns, &[case(&["p.T$Old.m"])], vec![]).0, [Match::Exact]);
+    assert_eq!(joined(&columns, &[case(&["p.T$New.m"])], vec![]).0, [Match::None]);
 }
