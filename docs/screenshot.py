@@ -119,7 +119,7 @@ def picture(screen: str, size: str, default: Pen) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("simfl")
-    parser.add_argument("--size", default="132x30")
+    parser.add_argument("--size", default="140x32")
     parser.add_argument("--theme", default="dark")
     parser.add_argument("--keys", default="", help="tmux key names to press first")
     parser.add_argument("--light", action="store_true", help="the terminal's own background is white")

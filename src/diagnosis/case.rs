@@ -133,6 +133,9 @@ impl Case {
             failures: self.stacks.iter().map(|(test, stack)| (test.clone(), on_stack(stack))).collect(),
             changes: Changes {
                 candidates: (0..candidates.len()).filter(|&at| is_changed(self.changes[at])).collect(),
+                unseen: (0..candidates.len())
+                    .filter(|&at| self.changes[at] == Change::Edited && candidates[at].mutants.is_empty())
+                    .collect(),
                 methods: self.edits.iter().filter(|edit| is_changed(edit.change)).count(),
                 of: inputs.knowledge.matrix.methods.len()
                     + self.edits.iter().filter(|edit| edit.change == Change::New).count(),

@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use rayon::prelude::*;
 
 use crate::formats::Coverage;
@@ -53,6 +54,19 @@ impl Inputs {
     /// The last mutated line: the first ones of a constructor may be field initialisers outside it.
     pub fn line_inside(&self, candidate: &Candidate) -> Option<u32> {
         candidate.mutants.iter().map(|&id| self.knowledge.matrix.mutants[id].line).max()
+    }
+
+    pub(super) fn enum_constants(&self, candidates: &[Candidate]) -> HashMap<String, String> {
+        let constant = |Candidate { method, .. }: &Candidate| {
+            let file =
+                self.drift.file_then(method, &self.sources).filter(|file| file.text.contains("enum "))?;
+            Some((method.key.class.clone(), file.outline().class(&method.key.class)?.constant.clone()?))
+        };
+        candidates
+            .iter()
+            .filter(|candidate| candidate.method.key.class.ends_with(|c: char| c.is_ascii_digit()))
+            .filter_map(constant)
+            .collect()
     }
 
     pub(super) fn is_edit_of(&self, edit: &Edit, candidate: &Candidate) -> bool {

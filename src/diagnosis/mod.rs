@@ -78,6 +78,8 @@ pub struct Diagnosis {
     /// Methods that changed since the baseline and that the model has nothing to say about.
     pub unexplained: Vec<Edit>,
     pub changed_methods: usize,
+    /// The name of each candidate's class that is the body of an enum constant.
+    constants: HashMap<String, String>,
     /// Something is wrong with the input.
     pub warnings: Vec<String>,
     /// The input is sound, but the ranking should be read with this in mind.
@@ -127,8 +129,10 @@ pub fn diagnose(
         .filter(|edit| !case.outcomes.failures.is_empty() && !is_ranked(edit))
         .cloned()
         .collect();
-    let (warnings, notes) =
-        (remarks::warnings(inputs, &case.outcomes), remarks::notes(&case, options, suspects.is_empty()));
+    let (warnings, notes) = (
+        remarks::warnings(inputs, &case.outcomes),
+        remarks::notes(inputs, &case, options, suspects.is_empty()),
+    );
     Ok(Diagnosis {
         inputs: inputs.clone(),
         options: options.clone(),
@@ -137,6 +141,7 @@ pub fn diagnose(
         finished: inputs.run.finished(),
         failures: case.outcomes.failures,
         matches: case.outcomes.matches,
+        constants: inputs.enum_constants(&case.observation.candidates),
         observation: case.observation,
         changed_methods: case.edits.len(),
         suspects,
@@ -191,6 +196,14 @@ impl Diagnosis {
 
     pub fn method(&self, suspect: &Suspect) -> &Method {
         &self.candidate(suspect).method
+    }
+
+    /// As [`MethodKey::signature`], but `Shipping.EXPRESS.cost(int)` where the compiler says `Shipping$2`.
+    pub fn signature(&self, method: &MethodKey) -> String {
+        let named = self.constants.get(&method.class).zip(method.class.rsplit_once('$'));
+        let class = named
+            .map_or_else(|| method.class.clone(), |(constant, (outer, _))| format!("{outer}${constant}"));
+        MethodKey { class, ..method.clone() }.signature()
     }
 
     pub fn ranks(&self) -> HashMap<MethodKey, usize> {

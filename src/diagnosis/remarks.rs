@@ -13,6 +13,8 @@ const COARSE: usize = 100;
 /// Unmatched tests are warned of one by one up to here. Each has its reason in the list of failures too.
 const MOST_UNMATCHED: usize = 5;
 
+/// Some file systems keep dates no finer than this.
+const CLOCK_SLACK: Duration = Duration::from_secs(2);
 const STALE_COVERAGE: Duration = Duration::from_secs(600);
 
 pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
@@ -107,9 +109,17 @@ pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
     warnings
 }
 
-pub fn notes(case: &Case, options: &Options, has_no_suspects: bool) -> Vec<String> {
+pub fn notes(inputs: &Inputs, case: &Case, options: &Options, has_no_suspects: bool) -> Vec<String> {
     let observation = &case.observation;
     let mut notes = Vec::new();
+    if let Some(((saved, file), finished)) = inputs.drift.last_saved.as_ref().zip(inputs.run.finished())
+        && saved.duration_since(finished).is_ok_and(|later| later > CLOCK_SLACK)
+    {
+        notes.push(format!(
+            "{} was saved after the tests ran. Run them again.",
+            file.rsplit('/').next().unwrap_or(file)
+        ));
+    }
     if observation.failing.is_empty() {
         return notes;
     }

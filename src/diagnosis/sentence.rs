@@ -19,7 +19,7 @@ pub fn why(diagnosis: &Diagnosis, suspect: &Suspect, mutants: &[MutantEvidence],
             )
         }
         _ if mutants.is_empty() && is_changed && !on_stack => {
-            return "Changed, no evidence: no mutant speaks for it or against it.".to_owned();
+            return "Listed as changed, no evidence: no mutant speaks for it or against it.".to_owned();
         }
         _ if mutants.is_empty() && !on_stack => "the failing tests run it, but it has no mutants".to_owned(),
         _ if mutants.is_empty() => "no mutant speaks for it".to_owned(),

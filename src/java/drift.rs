@@ -2,11 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use rayon::prelude::*;
 
 use super::locate::unnumbered;
-use super::{Declaration, Snapshot, SourceFile, Sources};
+use super::{Declaration, PackedSource, Snapshot, SourceFile, Sources};
 use crate::matrix::{FIELD_INITIALISER, Method};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,6 +42,8 @@ pub struct Drift {
     /// Keys of the files that are as they were.
     same: BTreeSet<String>,
     pub(super) changed: BTreeMap<String, FileDrift>,
+    /// When a changed file was last saved, and its key.
+    pub last_saved: Option<(SystemTime, String)>,
 }
 
 #[derive(Debug)]
@@ -85,11 +88,14 @@ impl Drift {
             }
         }
         pairs.extend(today.into_iter().map(|(key, new)| (key, None, Some(new))));
-        let compare = |(key, old, new): (String, Option<&super::PackedSource>, _)| {
+        let compare = |(key, old, new): (String, Option<&PackedSource>, _)| {
             let file = FileDrift::new(old.and_then(|old| old.unpack(&key)).map(Arc::new), new);
             (key, file)
         };
         drift.changed = pairs.into_par_iter().map(compare).collect();
+        let saved =
+            |file: &Arc<SourceFile>| Some((file.path.metadata().ok()?.modified().ok()?, file.key.clone()));
+        drift.last_saved = drift.changed.values().filter_map(|file| saved(file.new.as_ref()?)).max();
         drift
     }
 
@@ -226,7 +232,7 @@ fn compare(before: &Declaration, after: Option<&Declaration>) -> Change {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::java::{PackedSource, Site};
+    use crate::java::Site;
     use crate::matrix::MethodKey;
     use crate::testing::sources;
 

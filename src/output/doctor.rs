@@ -1,11 +1,12 @@
 //! What was found, how the tests join, what is stale, and what to run next.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
 use crate::diagnosis::{Diagnosis, Status};
 use crate::java::Sources;
+use crate::matrix::Method;
 use crate::project::{Layout, NoBaseline, Origin, Project, Tool, relative};
 use crate::run::Match;
 use crate::text::{count, duration, printable_line, some_of};
@@ -25,6 +26,7 @@ pub fn doctor(
             lines.extend(baseline(diagnosis, origin));
             lines.extend(joins(diagnosis));
             lines.extend(diagnosis.warnings.iter().map(|warning| ("Warning", warning.clone())));
+            lines.extend(diagnosis.notes.iter().map(|note| ("Note", note.clone())));
             match diagnosis.status {
                 Status::Failing if diagnosis.is_an_answer() => {
                     "simfl, or simfl rank, to see the suspects".to_owned()
@@ -87,6 +89,12 @@ fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
         count(matrix.columns.len(), "test")
     );
     let mut lines = vec![("Baseline", format!("{size}; made {} ago{commit}", duration(origin.age())))];
+    let mutated: BTreeSet<String> = matrix.methods.iter().map(Method::file_key).collect();
+    let (files, _) = diagnosis.inputs.sources.counts();
+    lines.extend(
+        (mutated.len() < files)
+            .then(|| ("", format!("{} of the {files} main source files have mutants", mutated.len()))),
+    );
     let lost = matrix.mutants.iter().filter(|mutant| !mutant.status.is_known()).count();
     lines.extend((lost > 0).then(|| {
         ("", format!("the results of {} are unknown (timed out or not viable)", count(lost, "mutant")))

@@ -27,7 +27,7 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         let message = format!(
             "#{} {} [{score}] {}",
             entry.suspect.rank,
-            entry.method.key.signature(),
+            ranking.diagnosis.signature(&entry.method.key),
             entry.explanation.sentence
         );
         line(entry.place.as_ref().map_or_else(guess, spot), message)?;

@@ -21,7 +21,7 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     for entry in &ranking.entries {
         let (rank, score) = (entry.suspect.shown_rank(), text(&model.show(entry.suspect.score.value)));
         let change = entry.suspect.change.label().map_or_else(String::new, |label| format!(" ({label})"));
-        let method = text(&entry.method.key.signature());
+        let method = text(&diagnosis.signature(&entry.method.key));
         writeln!(
             out,
             "| {rank} | {score} | **{method}**{change} | {} | {} |",

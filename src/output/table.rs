@@ -45,7 +45,7 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         line(format!("{} of {} ({how})", ranking.entries.len(), count(diagnosis.suspects.len(), "suspect")))?;
     }
     for entry in &ranking.entries {
-        let (suspect, signature) = (entry.suspect, entry.method.key.signature());
+        let (suspect, signature) = (entry.suspect, diagnosis.signature(&entry.method.key));
         let change = suspect.change.label().map_or_else(String::new, |label| format!(" [{label}]"));
         line(format!(
             "{:>4} {:>7}  {signature}{change}  {}",

@@ -38,6 +38,12 @@ pub struct Code {
     pub marks: BTreeMap<u32, (Fit, usize)>,
 }
 
+impl Code {
+    pub fn first_change(&self) -> usize {
+        self.diff.iter().position(|line| !matches!(line, DiffLine::Kept(_))).unwrap_or(0)
+    }
+}
+
 impl Detail {
     pub fn of(
         diagnosis: Arc<Diagnosis>,

@@ -77,9 +77,12 @@ impl Launch {
         if !self.needs_terminal {
             command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
         }
-        let mut child = command
-            .spawn()
-            .map_err(|error| format!("Cannot start `{}`: {error}. Set $VISUAL or $EDITOR.", self.program))?;
+        let mut child = command.spawn().map_err(|error| {
+            format!(
+                "Cannot start `{}`: {error}. Check `editor` in simfl.toml, $VISUAL and $EDITOR.",
+                self.program
+            )
+        })?;
         if !self.needs_terminal {
             std::thread::spawn(move || child.wait());
             return Ok(());

@@ -59,6 +59,9 @@ impl Keymap {
                 }
             }
         }
+        // Whatever else quits, Ctrl-C does, unless it has been given another use.
+        let interrupt = parse("ctrl-c").filter(|(key, _)| keys.iter().all(|(taken, ..)| taken != key));
+        keys.extend(interrupt.map(|(key, label)| (key, Action::Quit, label)));
         Ok(Self(keys))
     }
 
@@ -119,6 +122,10 @@ mod tests {
         assert_eq!(
             ['x', 'q'].map(|key| keymap.action(KeyCode::Char(key).into())),
             [Some(Action::Quit), None]
+        );
+        assert_eq!(
+            keymap.action(KeyEvent::new(KeyCode::Char('c'), KeyModifiers::CONTROL)),
+            Some(Action::Quit)
         );
     }
 

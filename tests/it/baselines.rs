@@ -146,3 +146,17 @@ fn drift_follows_lines_and_tells_edits_from_layout() {
     assert_eq!(scores(&project.rank("--changed-only"))[1].0, "added");
     assert_eq!(&project.rank("--top 1")["changed_without_evidence"], unranked);
 }
+
+#[test]
+fn the_one_edited_method_leads_though_the_baseline_left_its_class_out() {
+    let project = Sandbox::demo();
+    let broken = project.read(SHIPPING);
+    copy_tree(&repository("assets/demo/project"), &project.root);
+    project.write(PIT, part(|line| !line.contains(">Shipping.java<")));
+    project.simfl(&format!("import --replace --matrix {PIT}")).expect(0);
+    project.write(SHIPPING, broken);
+    let top = &project.rank("")["suspects"][0];
+    assert_eq!(top["method"], "weightSurcharge");
+    assert!(top["evidence"]["summary"].as_str().unwrap().contains("changed, no evidence"));
+    assert!(project.simfl("doctor").stdout.contains("7 of the 8 main source files"));
+}

@@ -153,7 +153,7 @@ impl Trial {
         changed.extend(self.lesson.faulty.iter().filter(|_| includes_fault));
         let methods = changed.len();
         changed.retain(|&method| method < sheet.signals.len());
-        sheet.changes = Changes { candidates: changed, methods, of: self.methods };
+        sheet.changes = Changes { candidates: changed, unseen: Vec::new(), methods, of: self.methods };
         sheet
     }
 }

@@ -23,6 +23,8 @@ pub struct Class {
     pub parents: Vec<String>,
     /// From `@DisplayName`.
     pub title: Option<String>,
+    /// The enum constant whose body it is.
+    pub constant: Option<String>,
     pub line: u32,
 }
 

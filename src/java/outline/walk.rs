@@ -72,8 +72,10 @@ impl<'a> Walk<'a> {
             | "interface_declaration"
             | "enum_declaration"
             | "record_declaration"
-            | "annotation_type_declaration" => self.open_class(node, !in_class),
-            "class_body" if is_anonymous() => self.open_class(node, true),
+            | "annotation_type_declaration" => self.open_class(node, !in_class, None),
+            "class_body" if is_anonymous() => {
+                self.open_class(node, true, parent.and_then(|parent| parent.child_by_field_name("name")))
+            }
             "method_declaration" | "constructor_declaration" | "compact_constructor_declaration" => {
                 self.open_method(node)
             }
@@ -130,7 +132,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn open_class(&mut self, node: Node<'a>, is_local: bool) -> Option<Owner> {
+    fn open_class(&mut self, node: Node<'a>, is_local: bool, constant: Option<Node<'a>>) -> Option<Owner> {
         let name_node = node.child_by_field_name("name");
         let simple = name_node.map_or("", |name| text_of(name, self.text));
         let name = match self.classes.last() {
@@ -147,6 +149,7 @@ impl<'a> Walk<'a> {
             name: name.clone(),
             parents: self.names.parents(node, self.text),
             title: annotations::title(node, self.text),
+            constant: constant.map(|name| text_of(name, self.text).to_owned()),
             line: first_line(name_node.unwrap_or(node)),
         });
         self.classes.push(OpenClass {

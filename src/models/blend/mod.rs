@@ -34,6 +34,8 @@ pub struct Clues {
 pub struct Changes {
     /// The candidates that have changed since the baseline.
     pub candidates: Vec<usize>,
+    /// Those of them that were edited and have no mutants, as outside the classes of a partial baseline.
+    pub unseen: Vec<usize>,
     /// How many methods have changed in the whole project, and how many it has.
     pub methods: usize,
     pub of: usize,
@@ -79,16 +81,26 @@ impl Sheet {
         };
         let mut terms: Vec<Vec<(Signal, f64)>> =
             self.signals.iter().map(|row| (0..SIGNALS.len()).map(|at| term(row, at)).collect()).collect();
-        self.changes
-            .candidates
-            .iter()
-            .for_each(|&candidate| terms[candidate].push((Signal::Changed, self.change_log_odds())));
+        let logit = |terms: &Vec<(Signal, f64)>| terms.iter().map(|(_, amount)| amount).sum::<f64>();
+        // Having no mutants is not evidence of innocence, so such a method is as likely as any in the project.
+        let typical =
+            log_sum_exp(&terms.iter().map(logit).collect::<Vec<_>>()) - (self.changes.of.max(1) as f64).ln();
+        for &candidate in &self.changes.unseen {
+            if logit(&terms[candidate]) < typical {
+                terms[candidate] = vec![(Signal::Start, typical)];
+            }
+        }
+        for &candidate in &self.changes.candidates {
+            terms[candidate].push((Signal::Changed, self.change_log_odds()));
+        }
 
-        let logits: Vec<f64> =
-            terms.iter().map(|terms| terms.iter().map(|(_, amount)| amount).sum()).collect();
+        let logits: Vec<f64> = terms.iter().map(logit).collect();
         let start = (1.0 - setting.elsewhere).ln() - log_sum_exp(&logits);
         let score = |(candidate, mut terms): (usize, Vec<(Signal, f64)>)| {
-            terms.insert(0, (Signal::Start, start));
+            match terms.first_mut() {
+                Some((Signal::Start, own)) => *own += start,
+                _ => terms.insert(0, (Signal::Start, start)),
+            }
             let value = (start + logits[candidate]).exp();
             let shares = self.row_shares[candidate].iter().map(|share| share * value).collect();
             Score { candidate, value, breakdown: Breakdown::Signals { terms, shares } }

@@ -66,7 +66,7 @@ impl Signal {
             Self::Length => ("length", "It is long"),
             Self::Void => ("void", "It returns nothing"),
             Self::Changed => ("changed", "Changed since the baseline"),
-            Self::Start => ("start", "An average candidate"),
+            Self::Start => ("start", "A typical suspect's chance"),
         }
     }
 }

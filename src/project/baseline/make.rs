@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use std::time::SystemTime;
 
 use anyhow::{Result, ensure};
+use walkdir::WalkDir;
 
 use super::{Baseline, current_commit, snapshot_of};
-use crate::formats::read_pit;
+use crate::formats::{PIT_FILE, read_pit};
 use crate::java::Sources;
 use crate::matrix::{Matrix, Scope, is_class_name, merge, top_level};
 use crate::project::build::{Build, Module};
@@ -41,7 +42,8 @@ pub fn make_baseline(
     // Hours of work must not end at a file that may not be replaced.
     let older = if options.shard.is_none() { writer.existing(force)? } else { None };
     let (shard, is_partial) = (options.shard, !options.target_classes.is_empty());
-    let build = Build::new(&project.root, &writer.work_folder()?, options)?;
+    let work = writer.work_folder()?;
+    let build = Build::new(&project.root, &work, options)?;
 
     let layout = project.layout();
     let sources = Sources::default().scan(&layout.sources);
@@ -76,8 +78,9 @@ pub fn make_baseline(
     let path =
         shard.map_or_else(|| store.path(), |(index, of)| store.named(&format!("shard-{index}-of-{of}")));
     store::write(&path, &baseline)?;
-    // They are in the baseline now, and can take gigabytes.
-    files.iter().for_each(|file| drop(std::fs::remove_file(file)));
+    // PIT's reports are in the baseline now, and can take gigabytes. The logs stay.
+    let reports = WalkDir::new(&work).into_iter().flatten().filter(|entry| entry.file_name() == PIT_FILE);
+    reports.for_each(|report| drop(std::fs::remove_file(report.path())));
     Ok(Made { path, summary, warnings })
 }
 

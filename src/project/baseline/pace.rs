@@ -19,9 +19,10 @@ impl Pace {
     /// The stage and, once mutants are running, a bar and the time left.
     pub fn describe(&mut self, progress: &Progress) -> String {
         let Some(fraction) = progress.fraction else { return format!("{}…", progress.stage) };
-        let left = self
-            .time_left(fraction, Instant::now())
-            .map_or_else(String::new, |left| format!(", about {} left", duration(left)));
+        let left = self.time_left(fraction, Instant::now()).map_or_else(
+            || ", PIT reports in batches".to_owned(),
+            |left| format!(", about {} left", duration(left)),
+        );
         format!("{} {:.0}%{left} · {}", meter(fraction, 16), 100.0 * fraction, progress.stage)
     }
 

@@ -200,6 +200,10 @@ impl State {
         }
     }
 
+    pub fn signature(&self, method: &MethodKey) -> String {
+        self.diagnosis().map_or_else(|| method.signature(), |diagnosis| diagnosis.signature(method))
+    }
+
     pub fn selected_method(&self) -> Option<&MethodKey> {
         self.method_of(*self.rows.get(self.cursor(Pane::Suspects))?)
     }

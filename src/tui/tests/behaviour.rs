@@ -49,7 +49,7 @@ fn a_save_moves_the_jump_and_the_source_along() {
         .replace("+ 1;", "+ 1; // saved");
     fs::write(path, edited).unwrap();
     harness.files_changed();
-    assert!(harness.screen().contains("// saved"));
+    assert!(harness.screen().contains("// saved") && harness.screen().contains("saved after the tests ran"));
     assert_eq!(harness.press("tab").edit().1, "int kilos = excess / 1_000 + 1; // saved");
 }
 

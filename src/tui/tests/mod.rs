@@ -62,14 +62,19 @@ impl Harness {
         self.state.setup.root.join(relative)
     }
 
-    /// Gives the reports a fixed time, so that screens do not depend on the clock.
+    /// Gives the reports and the sources a fixed time, so that screens do not depend on the clock.
     fn tests_ran(&mut self) {
         self.runs += 1;
         self.state.now = SystemTime::UNIX_EPOCH + Duration::from_secs(1_000_000_000 + 100 * self.runs);
-        for report in self.path("target/surefire-reports").read_dir().into_iter().flatten() {
+        let files = ["target/surefire-reports", "src/main"]
+            .map(|folder| walkdir::WalkDir::new(self.path(folder)))
+            .into_iter()
+            .flatten()
+            .flatten();
+        for file in files.filter(|entry| entry.file_type().is_file()) {
             std::fs::File::options()
                 .write(true)
-                .open(report.unwrap().path())
+                .open(file.path())
                 .unwrap()
                 .set_modified(self.state.now)
                 .unwrap();

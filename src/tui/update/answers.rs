@@ -82,7 +82,7 @@ impl Step<'_> {
             .map_or((0, 0), |diagnosis| (diagnosis.suspects.len(), diagnosis.unexplained.len()));
         let search = state.search.to_lowercase();
         let is_found = |method: &MethodKey| {
-            let text = format!("{} {}", method.signature(), method.class).to_lowercase();
+            let text = format!("{} {}", state.signature(method), method.class).to_lowercase();
             search.split_whitespace().all(|word| text.contains(word))
         };
         let all = (0..suspects).map(Target::Suspect).chain((0..edits).map(Target::Edit));

@@ -126,7 +126,7 @@ impl Step<'_> {
         if is_back {
             return self.list_suspects(Some(method));
         }
-        self.say(format!("Dismissed {}: it is now last in the list.", method.signature()));
+        self.say(format!("Dismissed {}: it is now last in the list.", self.state.signature(&method)));
         self.state.dismissed.insert(method);
         self.list_suspects(None);
         self.state.cursors[Pane::Suspects as usize] = cursor;

@@ -87,12 +87,16 @@ impl Step<'_> {
         }
     }
 
-    /// Puts the source's cursor on the selected mutant or, in a diff, on the first change.
+    /// Puts the source's cursor on the selected mutant or, in a diff, on the first new line.
     pub(super) fn aim_source(&mut self) {
         let state = &mut *self.state;
         let Some(detail) = &state.detail else { return };
         state.cursors[Pane::Source as usize] = match detail.code.as_ref().filter(|_| state.is_diff_shown()) {
-            Some(code) => code.diff.iter().position(|line| !matches!(line, DiffLine::Kept(_))).unwrap_or(0),
+            Some(code) => code
+                .diff
+                .iter()
+                .position(|line| matches!(line, DiffLine::Added(_)))
+                .unwrap_or(code.first_change()),
             None => detail.line_of_interest(state.cursor(Pane::Why)).saturating_sub(1) as usize,
         };
     }

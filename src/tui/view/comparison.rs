@@ -14,7 +14,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     canvas.border(area, true);
     let aside = format!("in the order of {}", diagnosis.options.model);
     let inside = canvas.pane(Pane::Suspects, area, "Rank under each model", &aside);
-    let column = (usize::from(inside.width).saturating_sub(36) / models.len()).clamp(4, 7);
+    let column = (usize::from(inside.width).saturating_sub(36) / models.len()).clamp(4, 8);
     let name_width = usize::from(inside.width).saturating_sub(column * models.len() + 1).clamp(12, 60);
 
     let heading = |part: usize| {
@@ -42,7 +42,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
         });
         let name = [
             pointer(at == state.cursor(Pane::Suspects)),
-            plain(cell(&signature(method, name_width), name_width)),
+            plain(cell(&signature(state, method, name_width), name_width)),
         ];
         vec![name.into_iter().chain(ranks).collect()]
     });
@@ -52,6 +52,5 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
 fn label(model: Model, column: usize) -> [String; 2] {
     let (family, tests) = model.name().rsplit_once('-').unwrap_or((model.name(), ""));
     let family = family.replace("-add", "+").replace("-mul", "*");
-    let (first, rest) = family.split_at(family.len().min(column - 1));
-    [first.to_owned(), format!("{rest}{tests}")]
+    [format!("{family:.0$}", column - 1), tests.to_owned()]
 }

@@ -1,11 +1,18 @@
 //! The bottom line: the search prompt, a message, or the keys that matter just now.
 
-use super::widgets::{Text, plain, span};
+use super::widgets::{Text, plain, span, wrapped};
 use crate::java::Change;
 use crate::tui::actions::Action;
 use crate::tui::state::{Overlay, Pane, Phase, State, View};
 
-pub fn line(state: &State, width: u16) -> Text {
+pub fn lines(state: &State, width: u16) -> Vec<Text> {
+    match &state.message {
+        Some(message) => wrapped(message, state.theme().title, width).into_iter().take(3).collect(),
+        None => vec![line(state, width)],
+    }
+}
+
+fn line(state: &State, width: u16) -> Text {
     let theme = state.theme();
     if state.overlay == Some(Overlay::Search) {
         return vec![
@@ -15,9 +22,6 @@ pub fn line(state: &State, width: u16) -> Text {
             span("  enter keep  esc clear", theme.muted),
         ]
         .into();
-    }
-    if let Some(message) = &state.message {
-        return span(format!(" {message}"), theme.title).into();
     }
     let hint = |(action, what): (Action, &str)| {
         let label = |action| state.setup.keymap.label(action);

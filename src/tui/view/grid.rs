@@ -14,8 +14,9 @@ use crate::tui::theme::Theme;
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     let (state, theme) = (canvas.state, canvas.theme());
     canvas.border(area, true);
-    let method =
-        state.selected_method().map_or_else(String::new, |method| format!(" of {}", signature(method, 48)));
+    let method = state
+        .selected_method()
+        .map_or_else(String::new, |method| format!(" of {}", signature(state, method, 48)));
     let inside = canvas.pane(Pane::Why, area, &format!("Kill matrix{method}"), "");
     let Some(detail) = state.detail.as_ref().filter(|detail| !detail.explanation.mutants.is_empty()) else {
         return canvas.paragraph(inside, "No mutant of this method is a candidate.", theme.muted);

@@ -60,11 +60,13 @@ fn status(state: &State, ranking: &Ranking) -> Part {
     let (symbol, style) = match diagnosis.status {
         Status::Failing => ("✗", theme.failing),
         Status::Passing => ("✓", theme.passing),
-        Status::Partial | Status::Broken => ("!", theme.warning),
+        Status::Partial => ("○", theme.warning),
+        Status::Broken => ("!", theme.warning),
         Status::NoResults => ("○", theme.muted),
     };
     let headline = match diagnosis.status {
-        Status::Partial | Status::Broken => "Incomplete run".to_owned(),
+        Status::Partial => "No failure so far".to_owned(),
+        Status::Broken => "Results missing".to_owned(),
         _ => diagnosis.headline(),
     };
     let when = if ranking.is_settling {

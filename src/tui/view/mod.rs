@@ -22,7 +22,7 @@ use super::state::{Pane, State, View, Viewports};
 use widgets::Canvas;
 
 /// From this width the source stands beside the lists; below it, code needs the whole width.
-const WIDE: u16 = 120;
+const WIDE: u16 = 130;
 /// Below this, there is room for one pane only.
 const SMALLEST: (u16, u16) = (60, 14);
 
@@ -31,11 +31,12 @@ pub fn draw(frame: &mut Frame<'_>, state: &State, viewports: &mut Viewports) {
     frame.render_widget(Block::new().style(state.theme().text), screen);
     viewports.panes.iter_mut().for_each(|viewport| viewport.area = Rect::ZERO);
     let heading = header::lines(state, screen.width, if screen.height < 30 { 2 } else { 3 });
+    let footing = footer::lines(state, screen.width);
     let [top, body, bottom] =
-        Layout::vertical([Length(heading.len() as u16), Fill(1), Length(1)]).areas(screen);
+        Layout::vertical([Length(heading.len() as u16), Fill(1), Length(footing.len() as u16)]).areas(screen);
     let mut canvas = Canvas { buffer: frame.buffer_mut(), state, viewports };
     canvas.lines(top, heading);
-    canvas.lines(bottom, [footer::line(state, screen.width)]);
+    canvas.lines(bottom, footing);
     match (state.diagnosis().filter(|diagnosis| !diagnosis.failures.is_empty()), state.view) {
         (None, _) => placard::draw(&mut canvas, body),
         (Some(diagnosis), View::Comparison) => comparison::draw(&mut canvas, body, diagnosis),
@@ -67,8 +68,7 @@ fn arrange(state: &State, body: Rect) -> Vec<(Pane, Rect)> {
     let shared = |layout: Layout| layout.spacing(Spacing::Overlap(1));
     let lower = if state.follows_tests { Pane::Trace } else { Pane::Why };
     let [suspects, tests, source, below] = if body.width >= WIDE {
-        let [left, right] =
-            shared(columns([Length((body.width * 3 / 8).clamp(46, 72)), Fill(1)])).areas(body);
+        let [left, right] = shared(columns([Length((body.width / 7 * 3).min(90)), Fill(1)])).areas(body);
         let lower_height = Length((body.height * 2 / 5).clamp(6, 22));
         let [suspects, tests] = shared(rows([Fill(1), lower_height])).areas(left);
         let [source, below] = shared(rows([Fill(1), lower_height])).areas(right);

@@ -118,11 +118,18 @@ fn help(state: &State, columns: usize) -> Vec<Text> {
             .collect(),
     );
 
-    let signals = SIGNALS
+    let signals = [Signal::Start]
         .into_iter()
+        .chain(SIGNALS)
         .chain([Signal::Changed])
         .map(|signal| entry(signal.name(), theme.muted, signal.meaning()));
-    groups.push([heading("Signals of blend")].into_iter().chain(signals).collect());
+    groups.push(
+        [heading("Factors of blend's probability")]
+            .into_iter()
+            .chain(signals)
+            .chain([entry("rest", theme.muted, "Those that have no room")])
+            .collect(),
+    );
 
     // Each group goes to the column that is shortest so far.
     let mut stacks: Vec<Vec<Text>> = vec![Vec::new(); columns];

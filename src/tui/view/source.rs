@@ -41,7 +41,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     let is_new = std::mem::replace(&mut canvas.viewports.source_anchor, anchor.clone()) != anchor;
     let viewport = canvas.viewports.of(Pane::Source);
     if state.is_diff_shown() {
-        viewport.offset = if is_new { state.cursor(Pane::Source).saturating_sub(2) } else { viewport.offset };
+        viewport.offset = if is_new { code.first_change().saturating_sub(2) } else { viewport.offset };
         return canvas.list(Pane::Source, inside, |at| vec![diff_line(state, code, code.diff[at], digits)]);
     }
 

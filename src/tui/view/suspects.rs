@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
-use super::widgets::{Canvas, Text, plain, pointer, span, tail};
+use super::widgets::{Canvas, Text, cell, plain, pointer, span, tail};
 use crate::diagnosis::Diagnosis;
 use crate::java::Change;
 use crate::matrix::MethodKey;
@@ -20,6 +20,9 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
         format!("{} of {}", (state.cursor(Pane::Suspects) + 1).min(state.rows.len()), state.rows.len());
     if !diagnosis.unexplained.is_empty() {
         aside = format!("{} changed at the end · {aside}", diagnosis.unexplained.len());
+    }
+    if state.training.is_some() {
+        aside = format!("still by {} · {aside}", diagnosis.options.model);
     }
     let inside = canvas.pane(Pane::Suspects, area, &title, &aside);
     if state.rows.is_empty() {
@@ -89,7 +92,7 @@ fn row(state: &State, diagnosis: &Diagnosis, at: usize, width: usize) -> Text {
         Change::Same | Change::Unknown => plain("  "),
     });
     let style = if is_dismissed || change == Change::Gone { theme.muted.crossed_out() } else { Style::new() };
-    line.push_span(span(signature(method, width.saturating_sub(line.width())), style));
+    line.push_span(span(signature(state, method, width.saturating_sub(line.width())), style));
     line
 }
 
@@ -110,11 +113,14 @@ fn bar(strength: f64, cells: usize) -> String {
     "█".repeat(eighths / 8) + ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"][eighths % 8]
 }
 
-/// Gives up the parameters first and then the start of the class, so that the method's name stays.
-pub fn signature(method: &MethodKey, width: usize) -> String {
-    let full = method.signature();
+/// Gives up the end of the parameters first and then the start of the class, so that the method's name stays.
+pub fn signature(state: &State, method: &MethodKey, width: usize) -> String {
+    let full = state.signature(method);
     match full.split_once('(').filter(|(_, parameters)| full.width() > width && *parameters != ")") {
-        Some((name, _)) => tail(&format!("{name}(…)"), width),
+        Some((name, parameters)) => tail(
+            &format!("{name}({})", cell(parameters, width.saturating_sub(name.width() + 2).max(1))),
+            width,
+        ),
         None => tail(&full, width),
     }
 }

@@ -36,6 +36,7 @@ fn evidence(canvas: &mut Canvas<'_>, area: Rect, detail: &Detail, suspect: &Susp
     let model = diagnosis.options.model;
     let aside = format!("{model} score {}", model.show(suspect.score.value));
     let name = super::suspects::signature(
+        state,
         &diagnosis.method(suspect).key,
         usize::from(area.width).saturating_sub(aside.len() + 13).max(16),
     );
@@ -76,8 +77,8 @@ fn terms(diagnosis: &Diagnosis, terms: &[Term], theme: &Theme, width: u16, most_
             }
             Term::Signal(Signal::Start, chance) => {
                 pieces.push(vec![
-                    span("from ", theme.muted),
-                    plain(format!("1/{}:", number(1.0 / chance.max(1e-15)))),
+                    span("start ", theme.muted),
+                    plain(format!("1/{} ", number(1.0 / chance.max(1e-15)))),
                 ]);
             }
             Term::Signal(signal, factor) => factors.push((signal.name(), factor)),
