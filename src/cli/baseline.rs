@@ -1,6 +1,5 @@
 //! `simfl baseline` and `simfl import`.
 
-use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -70,7 +69,7 @@ fn progress_display() -> impl Fn(Progress) + Sync {
         let message = printable_line(&pace.describe(&progress));
         let step =
             Some(progress.fraction.map_or(progress.stage, |fraction| (fraction * 10.0).floor().to_string()));
-        if !io::stderr().is_terminal() && step != *logged {
+        if bar.is_hidden() && step != *logged {
             console::tell("simfl", &message);
             *logged = step;
         }

@@ -8,17 +8,14 @@ use fixedbitset::FixedBitSet;
 use foldhash::HashSet;
 use rayon::prelude::*;
 
-use super::leftovers::{deleted_classes, is_deleted};
+use super::gaps::Gaps;
+use super::leftovers::deleted_classes;
 use super::named::{impose, named_test};
 use super::{Inputs, Options, Status};
 use crate::matrix::{TestName, top_level};
 use crate::run::{
     ColumnIndex, Entry, Identity, Link, Match, Outcome, Report, Trace, Unit, Verdict, identify, join,
 };
-
-/// A run with a smaller share of the baseline's tests is a partial one, as after `-Dtest=T#m`. A few may
-/// simply have been deleted since.
-const FULL_RUN: f64 = 0.9;
 
 #[derive(Clone, Debug)]
 pub struct Failure {
@@ -50,10 +47,7 @@ pub struct Outcomes {
     pub flaky: Vec<TestName>,
     /// Classes that have reports, but no source any more.
     pub deleted: BTreeSet<String>,
-    /// Classes of the baseline that have no result.
-    pub absent: BTreeSet<String>,
-    /// How many results are from earlier builds.
-    pub old: usize,
+    pub gaps: Gaps,
 }
 
 /// A result on its way to the join.
@@ -81,16 +75,10 @@ impl Outcomes {
             entry: Some(entry),
         };
         let mut tests: Vec<Test<'_>> = entries.par_iter().copied().map(identified).collect();
-        let reported: HashSet<&str> = entries.iter().map(|entry| top_level(&entry.case().suite)).collect();
-        let mut absent: BTreeSet<String> = index
-            .classes()
-            .map(top_level)
-            .filter(|class| !reported.contains(class))
-            .map(str::to_owned)
-            .collect();
-        for same_class in tests.chunk_by(|a, b| a.identity.name.class == b.identity.name.class) {
-            absent.remove(top_level(&same_class[0].identity.name.class));
-        }
+        let others_passed = inputs.run.omits_passes || entries.is_empty() && !options.failing.is_empty();
+        let mut gaps = if others_passed { Gaps::default() } else { Gaps::of(&tests, inputs) };
+        gaps.is_short |= drops_fresh_failure;
+
         tests.retain(|test| test.outcome != Outcome::Skipped);
         mark_retries(&mut tests, |test| index.exact(test, columns).is_some());
         gather_set_up_failures(&mut tests, index);
@@ -105,30 +93,16 @@ impl Outcomes {
         };
         let verdicts: Vec<(Identity, Verdict)> =
             tests.iter().map(|test| (test.identity.clone(), verdict(test))).collect();
-        let others_passed = inputs.run.omits_passes || entries.is_empty() && !named.is_empty();
         let joined = join(&verdicts, columns, index, others_passed);
 
         let failures = failures(&tests, &joined.links, options);
-        let old = tests
-            .iter()
-            .filter(|test| {
-                test.entry.is_some_and(|entry| !entry.is_latest && !entry.report.results.is_gradles)
-            })
-            .count();
-        let expected =
-            columns.iter().filter(|column| !absent.contains(top_level(&column.name.class))).count();
-        absent.retain(|class| !others_passed && !is_deleted(class, &inputs.sources));
         let status = if !failures.is_empty() {
             Status::Failing
         } else if !inputs.run.faults.is_empty() {
             Status::Broken
         } else if tests.is_empty() && !others_passed {
             Status::NoResults
-        } else if old > 0
-            || drops_fresh_failure
-            || !absent.is_empty()
-            || !others_passed && (entries.len() as f64) < FULL_RUN * expected as f64
-        {
+        } else if !gaps.is_empty() {
             Status::Partial
         } else {
             Status::Passing
@@ -150,8 +124,7 @@ impl Outcomes {
             passing: joined.passing,
             failures,
             deleted,
-            absent,
-            old,
+            gaps,
         }
     }
 }

@@ -4,6 +4,7 @@ mod case;
 mod explain;
 mod failures;
 mod forecasts;
+mod gaps;
 mod inputs;
 mod leftovers;
 mod named;

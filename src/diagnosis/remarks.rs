@@ -92,17 +92,16 @@ pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
         ));
     }
     if outcomes.status == Status::Partial {
-        warnings.push(match (outcomes.absent.len(), outcomes.old) {
+        warnings.push(match (outcomes.gaps.absent.len(), outcomes.gaps.old) {
             (0, 0) => {
                 "The run is partial: not every test is accounted for. Run them all to be sure.".to_owned()
             }
             (0, old) => format!(
-                "The run is partial: an earlier build left {} of the results. Run all tests to be sure.",
-                old
+                "The run is partial: an earlier build left {old} of the results. Run all tests to be sure."
             ),
             _ => format!(
                 "The run is partial: there are no results for {}.",
-                some_of(outcomes.absent.iter().map(|class| simple_class(class)), 3)
+                some_of(outcomes.gaps.absent.iter().map(|class| simple_class(class)), 3)
             ),
         });
     }

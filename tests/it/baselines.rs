@@ -32,6 +32,15 @@ fn a_baseline_stored_in_format_1_opens_whole() {
 }
 
 #[test]
+fn kill_reasons_stored_in_format_1_are_kept() {
+    let project = Sandbox::of("tests/fixtures/baselines");
+    let ranking = project.rank(
+        "--matrix format-1-major.simfl --failing CounterTest#halves --model pc --kill-reason exception",
+    );
+    assert_eq!(scores(&ranking), [("add", 1.0), ("half", 0.0)]);
+}
+
+#[test]
 fn imported_parts_give_what_the_whole_does_together_or_one_by_one() {
     let project = Sandbox::demo();
     let expected = project.rank("--model pc --top 0");

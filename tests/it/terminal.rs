@@ -48,7 +48,8 @@ fn a_day_with_it() {
 
 #[test]
 fn the_demo_plays_its_regressions_through_the_watcher() {
-    let mut terminal = Pty::simfl(&Sandbox::empty(), "demo", &[]);
+    let anywhere = Sandbox::empty();
+    let mut terminal = Pty::simfl(&anywhere, "demo", &[]);
     terminal
         .wait_for(FIRST)
         .press("n")

@@ -19,15 +19,8 @@ impl Baseline {
         let mixed = self.carry_forward(&newer, &rerun);
 
         // A file that was not mutated again keeps its old text: its mutants still describe that one.
-        let mutated: HashSet<String> = self
-            .matrix
-            .mutants
-            .iter()
-            .map(|mutant| mutant.method)
-            .collect::<HashSet<_>>()
-            .into_iter()
-            .map(|id| self.matrix.methods[id].file_key())
-            .collect();
+        let mutated: HashSet<String> =
+            self.matrix.mutants.iter().map(|mutant| self.matrix.methods[mutant.method].file_key()).collect();
         let fresh = newer.matrix.mutants.len();
         let matrix = update(self.matrix, newer.matrix);
         let is_whole = fresh as f64 >= MOST * matrix.mutants.len() as f64;

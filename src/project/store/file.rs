@@ -39,11 +39,9 @@ pub fn read(path: &Path) -> Result<Baseline> {
 /// Replaces the file in one step, so that a crash or a full disk leaves the old one whole.
 pub fn write(path: &Path, baseline: &Baseline) -> Result<()> {
     let replace = || -> Result<()> {
-        let mut options = tempfile::Builder::new();
         // A temporary file is private by default, and this one is to be as readable as any other.
-        #[cfg(unix)]
-        options.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let mut file = options.tempfile_in(path.parent().unwrap_or(Path::new(".")))?;
+        let folder = path.parent().unwrap_or(Path::new("."));
+        let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
         file.write_all(&seal(&postcard::to_stdvec(&v1::Stored::from(baseline))?))?;
         file.as_file().sync_all()?;
         file.persist(path)?;

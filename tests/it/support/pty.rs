@@ -37,6 +37,7 @@ impl Pty {
         let mut command = CommandBuilder::new(program);
         command.args(shell_words::split(arguments).unwrap());
         command.cwd(&sandbox.root);
+        command.env("TERM", "xterm-256color");
         ["VISUAL", "EDITOR", "NO_COLOR"].into_iter().for_each(|name| command.env_remove(name));
         sandbox.environment().into_iter().for_each(|(name, value)| command.env(name, value));
         variables.iter().for_each(|(name, value)| command.env(name, value));
