@@ -24,6 +24,7 @@ pub fn scale() {
         for (runs, arguments) in [
             (1, "import --matrix mutations.xml"),
             (5, "rank"),
+            (1, "rank --failing p.C1Test#brandNew"),
             (5, "rank --model pc --subsuming"),
             (3, "rank --model pc --subsuming --no-coverage-filter"),
         ] {

@@ -6,7 +6,7 @@ use super::failures::Outcomes;
 use super::forecasts::symptoms;
 use super::{Inputs, Options, Refusal};
 use crate::java::{Change, Edit};
-use crate::matrix::{Method, MethodKey, MutantId, TestName, top_level};
+use crate::matrix::{Method, MethodKey, MutantId, TestName, holder_name, top_level};
 use crate::models::blend::Changes;
 use crate::models::{Candidate, Clues, Model, Observation, Selection, Supervisor};
 
@@ -40,7 +40,7 @@ impl Case {
             // JaCoCo misses code that ends in an exception, so a name on a stack trace is proof enough.
             let frames = outcomes.failures.iter().flat_map(|failure| &failure.trace.frames);
             let thrown: HashSet<(&str, &str)> =
-                frames.map(|frame| (&*frame.class, crate::matrix::holder_name(&frame.method))).collect();
+                frames.map(|frame| (&*frame.class, holder_name(&frame.method))).collect();
             let may_have_run = |key: &MethodKey| {
                 coverage.ran(key) != Some(false) || thrown.contains(&(&*key.class, &*key.name))
             };

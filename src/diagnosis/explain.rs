@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Diagnosis, Suspect, sentence};
 use crate::java::Site;
-use crate::matrix::{Mutant, TestId};
+use crate::matrix::{Mutant, TestId, simple_class};
 use crate::models::{Breakdown, Row, Signal};
 
 /// A line is marked as likely from this share of its method's chance.
@@ -141,7 +141,7 @@ fn change_of(mutant: &Mutant) -> String {
         words.map(|word| if word.contains("::") { word.rsplit('/').next().unwrap_or(word) } else { word });
     let change = shortened.collect::<Vec<_>>().join(" ");
     match change.strip_prefix("Replaced ") {
-        _ if change.is_empty() => crate::matrix::simple_class(&mutant.mutator).to_owned(),
+        _ if change.is_empty() => simple_class(&mutant.mutator).to_owned(),
         Some(rest) => format!("replaced {rest}"),
         None => change,
     }

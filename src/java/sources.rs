@@ -4,7 +4,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use foldhash::HashMap;
 use rayon::prelude::*;
@@ -26,9 +26,16 @@ type Cache = Mutex<HashMap<PathBuf, (Stamp, Arc<SourceFile>)>>;
 pub struct Sources {
     by_name: HashMap<String, Vec<Listed>>,
     /// Under the last part of their package, which is the name of their folder.
-    by_folder: HashMap<OsString, Vec<PathBuf>>,
+    by_folder: HashMap<OsString, Folder>,
     counts: (usize, usize),
     cache: Arc<Cache>,
+}
+
+#[derive(Debug, Default)]
+struct Folder {
+    paths: Vec<PathBuf>,
+    /// The key of the file that declares each class. It is made once, for classes that have no file of their own.
+    declared: OnceLock<HashMap<String, String>>,
 }
 
 #[derive(Debug)]
@@ -57,11 +64,12 @@ impl Sources {
             }
         }
         let count = |is_test| by_name.values().flatten().filter(|listed| listed.is_test == is_test).count();
-        let mut by_folder: HashMap<OsString, Vec<PathBuf>> = HashMap::default();
+        let mut by_folder: HashMap<OsString, Folder> = HashMap::default();
         for Listed { path, .. } in by_name.values().flatten() {
             by_folder
                 .entry(path.parent().and_then(Path::file_name).unwrap_or_default().to_owned())
                 .or_default()
+                .paths
                 .push(path.clone());
         }
         Self { by_folder, counts: (count(false), count(true)), by_name, cache: self.cache.clone() }
@@ -102,11 +110,17 @@ impl Sources {
             |file: String| Method { key: MethodKey::new(class, "", ""), source_file: Some(file) }.file_key();
         let named = EXTENSIONS.iter().find_map(|extension| self.by_key(&key(format!("{name}.{extension}"))));
         named.or_else(|| {
-            let folder = PathBuf::from(package_of(class).replace('.', "/"));
-            let paths = self.by_folder.get(folder.file_name().unwrap_or("java".as_ref()))?;
-            let in_package =
-                paths.iter().filter(|path| path.parent().is_some_and(|parent| parent.ends_with(&folder)));
-            in_package.filter_map(|path| self.read(path)).find(|file| declares(&file.text, name))
+            let folder = Some(simple_class(package_of(class))).filter(|folder| !folder.is_empty());
+            let folder = self.by_folder.get(OsStr::new(folder.unwrap_or("java")))?;
+            let declare = || {
+                folder
+                    .paths
+                    .iter()
+                    .filter_map(|path| self.read(path))
+                    .flat_map(|file| declared_classes(&file))
+                    .collect()
+            };
+            self.by_key(folder.declared.get_or_init(declare).get(top_level(class))?)
         })
     }
 
@@ -164,14 +178,15 @@ fn is_test_path(root: &Path, path: &Path) -> bool {
     }
 }
 
-fn declares(text: &str, name: &str) -> bool {
-    text.match_indices(name).any(|(at, _)| {
-        let before = text[..at].trim_end();
-        let ends = !text[at + name.len()..].starts_with(char::is_alphanumeric);
-        ends && ["class", "interface", "enum", "record", "object"]
-            .iter()
-            .any(|keyword| before.ends_with(keyword))
-    })
+/// Each name after a keyword that declares a class, with the file's key. This needs no parser for the language.
+fn declared_classes(file: &SourceFile) -> Vec<(String, String)> {
+    let package =
+        file.key.rsplit_once('/').map_or_else(String::new, |(folders, _)| folders.replace('/', ".") + ".");
+    let words: Vec<&str> =
+        file.text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect();
+    let declarations =
+        words.windows(2).filter(|pair| ["class", "interface", "enum", "record", "object"].contains(&pair[0]));
+    declarations.map(|pair| (format!("{package}{}", pair[1]), file.key.clone())).collect()
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::{Place, Ranking};
 use crate::run::Match;
-use crate::text::{count, printable_line};
+use crate::text::{count, duration, printable_line};
 
 const MOST_FAILURES: usize = 10;
 
@@ -17,12 +17,8 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         remarks.extend(
             (failure.link.kind != Match::Exact).then(|| format!("match: {}", failure.link.kind.name())),
         );
-        remarks.extend(
-            failure
-                .age()
-                .filter(|_| !failure.is_latest)
-                .map(|age| format!("{} old", crate::text::duration(age))),
-        );
+        remarks
+            .extend(failure.age().filter(|_| !failure.is_latest).map(|age| format!("{} old", duration(age))));
         line(format!(
             "  ✗ {}{}",
             failure.name,

@@ -17,7 +17,10 @@ use features::{Features, Project};
 pub use neighbours::TestProfile;
 use regression::Regression;
 
-const TRAINING_TESTS: usize = 300;
+/// Each training test costs a pass over all mutants, so a very large project gets fewer.
+const MOST_TESTS: usize = 300;
+const FEWEST_TESTS: usize = 40;
+const PAIRS_LOOKED_AT: usize = 12_000_000;
 /// Of pairs that are covered, and again of pairs that are not.
 const TRAINING_PAIRS: f64 = 20_000.0;
 /// A smaller chance of being covered is taken for none.
@@ -52,7 +55,7 @@ impl Predictor {
         // The order of columns depends on how the matrix was written, and the sample must not.
         tests.sort_by_key(|&test| &matrix.columns[test].name);
         fastrand::Rng::with_seed(0).shuffle(&mut tests);
-        tests.truncate(TRAINING_TESTS);
+        tests.truncate((PAIRS_LOOKED_AT / matrix.mutants.len().max(1)).clamp(FEWEST_TESTS, MOST_TESTS));
 
         let positives: usize = tests.iter().map(|&test| covered[test].len()).sum();
         let rate = |pairs: usize| (TRAINING_PAIRS / pairs.max(1) as f64).min(1.0);

@@ -13,7 +13,7 @@ use crate::java::Sources;
 use crate::matrix::{Matrix, Scope, is_class_name, merge, top_level};
 use crate::project::build::{Build, Module};
 use crate::project::reports::{ReportCache, list_reports};
-use crate::project::{BuildOptions, Listing, Monitor, Progress, Project, Store, store};
+use crate::project::{BuildOptions, Listing, Monitor, Progress, Project, Store, Tool, store};
 use crate::run::{ColumnIndex, Match, Outcome, Run, Verdict, identify, join};
 use crate::text::{count, printable_line, some_of};
 
@@ -33,7 +33,7 @@ pub fn make_baseline(
 ) -> Result<Made> {
     let store = Store::of(&project.root);
     ensure!(
-        crate::project::Tool::detect(&project.root).is_some(),
+        Tool::detect(&project.root).is_some(),
         "{}: there is no pom.xml and no Gradle build here. Run simfl in the project, or store a matrix made \
          elsewhere with `simfl import --matrix PATH`.",
         project.root.display()

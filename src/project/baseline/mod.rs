@@ -17,7 +17,7 @@ pub use take_up::with_newer_reports;
 
 use crate::diagnosis::Diagnosis;
 use crate::java::{PackedSource, Snapshot, Sources};
-use crate::matrix::{Matrix, Method, merge};
+use crate::matrix::{Matrix, Method, MethodKey, merge};
 
 /// Past either of these it is time for a new baseline.
 const OLD_AGE: Duration = Duration::from_secs(30 * 86_400);
@@ -94,7 +94,7 @@ impl Baseline {
             holder
                 .span
                 .contains(&line)
-                .then(|| crate::matrix::MethodKey { class: lambda.key.class.clone(), ..holder.key.clone() })
+                .then(|| MethodKey { class: lambda.key.class.clone(), ..holder.key.clone() })
         });
     }
 }

@@ -8,7 +8,7 @@ use super::Baseline;
 use super::import::{assemble, content_hash, read_to_keep};
 use crate::java::Sources;
 use crate::project::matrices::MatrixFile;
-use crate::project::{Project, Store};
+use crate::project::{Project, Store, stamped};
 
 /// The stored baseline, brought up to date by those of the reports that are newer. One that cannot be used
 /// costs a warning, unless there is nothing else.
@@ -19,7 +19,7 @@ pub fn with_newer_reports(
     warnings: &mut Vec<String>,
 ) -> Result<Option<Baseline>> {
     let store = Store::of(&project.root);
-    let stamp = || crate::project::stamped([store.path()]);
+    let stamp = || stamped([store.path()]);
     let stamp_when_read = stamp();
     let stored = store.load()?;
     let is_news = |report: &&MatrixFile| {
@@ -71,6 +71,6 @@ pub fn with_newer_reports(
 }
 
 fn no_edits_between(earlier: &Baseline, later: &Baseline, sources: &Sources) -> bool {
-    let saved = crate::project::stamped(sources.main_files().iter().map(|file| file.path.clone()));
+    let saved = stamped(sources.main_files().iter().map(|file| file.path.clone()));
     !saved.iter().any(|(_, stamp)| earlier.updated < stamp.written && stamp.written <= later.updated)
 }

@@ -8,7 +8,7 @@ use anyhow::Result;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::{EXTENSION, read, write};
-use crate::project::{Baseline, Listing};
+use crate::project::{Baseline, Listing, stamped};
 
 const MOST_ENTRIES: usize = 16;
 
@@ -33,8 +33,7 @@ pub fn cached(files: &Listing, load: impl FnOnce() -> Result<Baseline>) -> Resul
 
 fn drop_oldest(folder: &Path) {
     let entries = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
-    let mut entries =
-        crate::project::stamped(entries.filter(|path| path.extension().is_some_and(|own| own == EXTENSION)));
+    let mut entries = stamped(entries.filter(|path| path.extension().is_some_and(|own| own == EXTENSION)));
     entries.sort_by_key(|(_, stamp)| std::cmp::Reverse(stamp.written));
     for (path, _) in entries.iter().skip(MOST_ENTRIES) {
         fs::remove_file(path).ok();

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use super::event::{Effect, Event, Request};
 use super::state::{Errand, Overlay, PANES, Pane, State, View, Viewports, Watching};
 use crate::java::{Change, DiffLine};
-use crate::project::{Changes, Notice};
+use crate::project::{Changes, Notice, relative};
 
 pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Effect> {
     let mut step = Step { state, viewports, effects: Vec::new() };
@@ -128,7 +128,7 @@ impl Step<'_> {
         if errand == Errand::Edit {
             return self.effects.push(Effect::Edit(path, line));
         }
-        let location = format!("{}:{line}", crate::project::relative(&path, &state.setup.root));
+        let location = format!("{}:{line}", relative(&path, &state.setup.root));
         self.say(format!("Copied {location}"));
         self.effects.push(Effect::Copy(location));
     }

@@ -5,7 +5,7 @@ use ratatui::style::Style;
 use unicode_width::UnicodeWidthStr;
 
 use super::widgets::{Canvas, Text, cell, plain, pointer, span, tail};
-use crate::diagnosis::Diagnosis;
+use crate::diagnosis::{Diagnosis, Suspect};
 use crate::java::Change;
 use crate::matrix::MethodKey;
 use crate::tui::actions::Action;
@@ -98,8 +98,7 @@ fn row(state: &State, diagnosis: &Diagnosis, at: usize, width: usize) -> Text {
 
 /// A probability is drawn as it is, and any other score against the best and the worst.
 fn strength(diagnosis: &Diagnosis, score: f64) -> f64 {
-    let score_of =
-        |suspect: Option<&crate::diagnosis::Suspect>| suspect.map_or(0.0, |suspect| suspect.score.value);
+    let score_of = |suspect: Option<&Suspect>| suspect.map_or(0.0, |suspect| suspect.score.value);
     let (best, worst) = (score_of(diagnosis.suspects.first()), score_of(diagnosis.suspects.last()).min(0.0));
     if diagnosis.options.model.gives_probabilities() {
         score
