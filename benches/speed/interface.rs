@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use crate::corpus::subject;
 use crate::spread;
-use crate::support::pty::Pty;
+use crate::support::pty::{Pty, Seen};
 use crate::support::{copy_tree, quoted};
 
 pub fn latency() {
@@ -58,9 +58,10 @@ fn keys_during_training() {
     // Each new seed starts the training again.
     for _ in 0..40 {
         terminal.press("gS").wait_for("training");
-        for row in 2..7 {
+        for _ in 0..4 {
+            let before = terminal.seen(position);
             let pressed = Instant::now();
-            terminal.press("j").wait_for(&format!("─ {row} of "));
+            terminal.press("j").wait_until("the next row", |seen| position(seen) != before);
             let elapsed = pressed.elapsed();
             times.extend(
                 terminal
@@ -71,4 +72,11 @@ fn keys_during_training() {
         }
     }
     println!("  key to frame while mlp-fp trains: {}", spread(times));
+}
+
+/// The `3` of "3 of 40" in the title of the suspects.
+fn position(seen: &Seen) -> Option<String> {
+    let screen = seen.terminal.screen().contents();
+    let (before, _) = screen.lines().find(|line| line.contains("Suspects"))?.split_once(" of ")?;
+    before.rsplit(' ').next().map(str::to_owned)
 }
