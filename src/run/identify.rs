@@ -146,7 +146,13 @@ fn real_method(case: &Case, name: TestName, columns: &ColumnIndex, catalog: &dyn
     let methods = catalog.methods(&name.class);
     let mut fitting: Vec<(&TestMethod, String)> =
         methods.iter().filter_map(|method| Some((method, method.invocation_shown_as(&case.name)?))).collect();
-    if let Some(thrower) = trace.and_then(|trace| thrown_from(trace, &name, &methods, columns)) {
+    let is_declared = methods.iter().any(|method| Some(&method.name) == name.method.as_ref());
+    let is_nameless = !has_columns && !is_declared && fitting.is_empty();
+    let thrower = |trace| {
+        thrown_from(trace, &name, &methods, columns)
+            .or_else(|| is_nameless.then(|| only_factory(trace, &name, &methods))?)
+    };
+    if let Some(thrower) = trace.map(AsRef::as_ref).and_then(thrower) {
         fitting.retain(|(method, _)| method.name == thrower);
         if fitting.len() != 1 {
             let declared = methods.iter().find(|method| method.name == thrower);
@@ -190,20 +196,21 @@ fn thrown_from(
 ) -> Option<String> {
     let mut frames =
         trace.frames.iter().filter(|frame| frame.cause == 0).rev().chain(trace.frames.iter().rev());
-    let called = frames.find_map(|frame| {
+    frames.find_map(|frame| {
         let method = holder_name(&frame.method);
         let declared = methods.iter().any(|known| known.name == method && known.declared_in == frame.class);
         let has_columns = frame.class == name.class
             && !columns.of_method(&TestName::of_method(&name.class, method)).is_empty();
         (declared || has_columns).then(|| method.to_owned())
-    });
-    // The runner calls a lambda only for a dynamic test, though a helper of the factory may have made it.
-    let outermost = trace.frames.iter().rfind(|frame| frame.class == name.class);
-    let mut factories = methods.iter().filter(|method| method.is_factory);
-    let only_factory = factories.next().filter(|_| factories.next().is_none());
-    called.or_else(|| {
-        Some(outermost.filter(|frame| frame.method.starts_with("lambda$")).and(only_factory)?.name.clone())
     })
+}
+
+/// The runner calls a lambda only for a dynamic test, though a helper of the factory may have made it.
+fn only_factory(trace: &Trace, name: &TestName, methods: &[TestMethod]) -> Option<String> {
+    let outermost = trace.frames.iter().rfind(|frame| frame.class == name.class)?;
+    let mut factories = methods.iter().filter(|method| method.is_factory);
+    let factory = factories.next().filter(|_| factories.next().is_none())?;
+    outermost.method.starts_with("lambda$").then(|| factory.name.clone())
 }
 
 /// Keeps the options that pass, unless none does.

@@ -187,3 +187,17 @@ fn without_sources_a_class_shown_by_its_title_follows_the_trace() {
     assert_eq!(joined(&columns, &[case(&["p.T$Old.m"])], vec![]).0, [Match::Exact]);
     assert_eq!(joined(&columns, &[case(&["p.T$New.m"])], vec![]).0, [Match::None]);
 }
+
+#[test]
+fn a_helpers_lambda_points_at_the_factory_only_when_the_name_tells_nothing() {
+    let columns = [1, 2].map(|n| jupiter(&format!("/[test-factory:all()]/[dynamic-test:#{n}]")));
+    let factory = TestMethod {
+        declared_in: "p.T".into(),
+        name: "all".into(),
+        is_factory: true,
+        ..TestMethod::default()
+    };
+    let columns_of =
+        |name| joined(&columns, &[failed("p.T", name, &["p.T.lambda$helper$0"])], vec![factory.clone()]).1;
+    assert_eq!((columns_of("all[2]"), columns_of("any text")), (vec![vec![1]], vec![vec![0, 1]]));
+}
