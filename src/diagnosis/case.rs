@@ -36,7 +36,7 @@ impl Case {
         if failing.is_empty() {
             allowed.clear();
         }
-        if let Some(coverage) = inputs.coverage.as_ref().filter(|_| !options.no_coverage_report) {
+        if let Some(coverage) = inputs.coverage_under(options) {
             // JaCoCo misses code that ends in an exception, so a name on a stack trace is proof enough.
             let frames = outcomes.failures.iter().flat_map(|failure| &failure.trace.frames);
             let thrown: HashSet<(&str, &str)> =
@@ -104,7 +104,7 @@ impl Case {
                 && !mutated(&edit.method.key).any(|known| inputs.is_edit_of(edit, known))
         };
         more.extend(self.edits.iter().filter(is_unmutated).map(|edit| edit.method.clone()));
-        if let Some(coverage) = inputs.coverage.as_ref().filter(|_| !options.no_coverage_report) {
+        if let Some(coverage) = inputs.coverage_under(options) {
             let is_unmutated = |key: &&MethodKey| {
                 mutated(key).next().is_some() && !mutated(key).any(|known| known.method.key.is_like(key))
             };

@@ -68,7 +68,7 @@ pub fn symptoms(
         let stack = stacks.as_mut().map(|stacks| stacks.methods(&failure.trace)).unwrap_or_default();
         let mut forecast = None;
         if predicts && unit.columns.iter().all(|&column| matrix.unmeasured.contains(column)) {
-            let report = inputs.coverage.as_ref().filter(|_| !options.no_coverage_report);
+            let report = inputs.coverage_under(options);
             let ran: Vec<Option<bool>> = matrix
                 .methods
                 .iter()

@@ -1,11 +1,11 @@
 //! Everything that a ranking is made from.
 
-use std::convert::Infallible;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 use rayon::prelude::*;
 
+use super::Options;
 use crate::formats::Coverage;
 use crate::java::{Drift, Edit, Site, Sources};
 use crate::matrix::{Matrix, Method};
@@ -51,6 +51,11 @@ impl Inputs {
         Site::find(method, line, &self.sources, &self.drift)
     }
 
+    /// The coverage report, unless the options turn it off.
+    pub fn coverage_under(&self, options: &Options) -> Option<&Coverage> {
+        self.coverage.as_deref().filter(|_| !options.no_coverage_report)
+    }
+
     /// The last mutated line: the first ones of a constructor may be field initialisers outside it.
     pub fn line_inside(&self, candidate: &Candidate) -> Option<u32> {
         candidate.mutants.iter().map(|&id| self.knowledge.matrix.mutants[id].line).max()
@@ -82,9 +87,8 @@ impl Inputs {
 
     pub(super) fn vocabulary(&self) -> Arc<Vocabulary> {
         let source_of = |method: &Method| self.drift.file_then(method, &self.sources);
-        let learn = || Ok::<_, Infallible>(Arc::new(Vocabulary::new(&self.knowledge.matrix, source_of)));
-        let Ok(vocabulary) = self.knowledge.vocabulary.recall(self.lessons_key(), learn);
-        vocabulary
+        let learn = || Arc::new(Vocabulary::new(&self.knowledge.matrix, source_of));
+        self.knowledge.vocabulary.recall_or(self.lessons_key(), learn)
     }
 
     pub(super) fn predictor(&self, supervisor: Supervisor<'_>) -> Result<Arc<Predictor>, Cancelled> {

@@ -25,11 +25,7 @@ pub fn why(diagnosis: &Diagnosis, suspect: &Suspect, mutants: &[MutantEvidence],
         _ if mutants.is_empty() => "no mutant speaks for it".to_owned(),
         _ => of_mutants(mutants, diagnosis.candidate(suspect).mutants.len(), failing),
     };
-    let predicted = if diagnosis.observation.failing.iter().any(|test| test.forecast.is_some()) {
-        "by prediction, "
-    } else {
-        ""
-    };
+    let predicted = if diagnosis.observation.has_forecasts() { "by prediction, " } else { "" };
     let besides = match (on_stack, is_changed) {
         (true, true) => "; it has changed and is on the stack trace",
         (true, false) => "; it is on the stack trace",

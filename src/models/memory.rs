@@ -1,6 +1,7 @@
 //! Remembers what took long to train, for as long as its input stands.
 
 use std::collections::VecDeque;
+use std::convert::Infallible;
 use std::sync::{Mutex, PoisonError};
 
 const MOST_ENTRIES: usize = 8;
@@ -15,6 +16,12 @@ impl<T> Default for Memory<T> {
 }
 
 impl<T: Clone> Memory<T> {
+    /// As [`Memory::recall`], for work that cannot fail.
+    pub fn recall_or(&self, fingerprint: u64, make: impl FnOnce() -> T) -> T {
+        let Ok(value) = self.recall(fingerprint, || Ok::<_, Infallible>(make()));
+        value
+    }
+
     /// `fingerprint` must cover everything that `train` reads. A failed training is not remembered.
     pub fn recall<E>(&self, fingerprint: u64, train: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
         let entries = || self.0.lock().unwrap_or_else(PoisonError::into_inner);

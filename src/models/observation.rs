@@ -105,6 +105,10 @@ impl Observation {
         }
     }
 
+    pub fn has_forecasts(&self) -> bool {
+        self.failing.iter().any(|test| test.forecast.is_some())
+    }
+
     pub fn is_failing(&self, test: TestId) -> bool {
         (test as usize) < self.failing.len()
     }

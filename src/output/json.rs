@@ -174,7 +174,7 @@ fn suspect<'a>(diagnosis: &'a Diagnosis, entry: &'a Entry<'a>) -> Suspect<'a> {
     let observation = &diagnosis.observation;
     let mut evidence = Evidence {
         summary: &explanation.sentence,
-        predicted: observation.failing.iter().any(|test| test.forecast.is_some()),
+        predicted: observation.has_forecasts(),
         mutants: explanation.mutants.iter().map(|evidence| mutant(diagnosis, evidence)).collect(),
         likely_lines: explanation
             .likely_lines

@@ -46,6 +46,13 @@ fn stamped(paths: impl IntoIterator<Item = PathBuf>) -> Listing {
         .collect()
 }
 
+/// simfl's own folder among the user's. The XDG variable is followed on every system, since people who set it
+/// expect that.
+fn user_folder(variable: &str, usual: fn() -> Option<PathBuf>) -> Option<PathBuf> {
+    let chosen = std::env::var_os(variable).map(PathBuf::from).filter(|folder| folder.is_absolute());
+    Some(chosen.or_else(usual)?.join("simfl"))
+}
+
 /// The way to show a path: from the project's root if it is inside, and with `/` on every system.
 pub fn relative(path: &Path, root: &Path) -> String {
     let shown = path.strip_prefix(root).unwrap_or(path).to_string_lossy();

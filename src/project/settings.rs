@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow};
 use serde::Deserialize;
 
-use super::{BuildOptions, Paths};
+use super::{BuildOptions, Paths, user_folder};
 use crate::formats::{limits, parse_toml, read_text};
 use crate::models::Model;
 
@@ -66,22 +66,23 @@ impl From<List> for Vec<String> {
     }
 }
 
-/// `$XDG_CONFIG_HOME` is followed on every system, since people who set it expect that.
-fn user_folder() -> Option<PathBuf> {
-    let chosen = std::env::var_os("XDG_CONFIG_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
-    Some(chosen.or_else(dirs::config_dir)?.join("simfl"))
+fn config_folder() -> Option<PathBuf> {
+    user_folder("XDG_CONFIG_HOME", dirs::config_dir)
 }
 
 pub fn themes_folder() -> Option<PathBuf> {
-    Some(user_folder()?.join("themes"))
+    Some(config_folder()?.join("themes"))
 }
 
 impl Settings {
     pub fn load(root: &Path) -> Result<Self> {
         let mut settings = Self::default();
         settings.build.threads = std::thread::available_parallelism().map_or(1, Into::into);
-        for path in
-            user_folder().iter().map(PathBuf::as_path).chain([root]).map(|folder| folder.join(SETTINGS_FILE))
+        for path in config_folder()
+            .iter()
+            .map(PathBuf::as_path)
+            .chain([root])
+            .map(|folder| folder.join(SETTINGS_FILE))
         {
             if path.exists() {
                 let text = read_text(&path, limits::SOURCE)

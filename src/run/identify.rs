@@ -1,7 +1,7 @@
 //! Works out which test a report's case is. Where the report has only display names, the stack trace and
 //! the test sources decide; what they leave open stays open.
 
-use super::{Case, ColumnIndex, Entry, TestCatalog, TestMethod, Trace};
+use super::{Case, ColumnIndex, Entry, INVOCATION_PATTERN, TestCatalog, TestMethod, Trace};
 use crate::matrix::{Column, TestName, holder_name, is_class_name, simple_class, top_level};
 use crate::text::some_of;
 
@@ -159,7 +159,7 @@ fn real_method(case: &Case, name: TestName, columns: &ColumnIndex, catalog: &dyn
             let is_plain = declared.is_some_and(|method| method.pattern.is_none() && !method.is_factory);
             // With no source to say otherwise, Jupiter's default pattern is the one that looks like this.
             let default =
-                TestMethod { pattern: Some("[{index}] {arguments}".to_owned()), ..TestMethod::default() };
+                TestMethod { pattern: Some(INVOCATION_PATTERN.to_owned()), ..TestMethod::default() };
             let invocation =
                 default.invocation_shown_as(&case.name).filter(|_| declared.is_none()).unwrap_or_default();
             let lacks_invocation = invocation.is_empty() && !is_plain;

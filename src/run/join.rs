@@ -86,7 +86,7 @@ pub fn join(
         let whole_class = index.whole_class(&name.class);
         if *verdict == Verdict::Passed {
             // A new invocation that passes says nothing about the ones that the matrix has.
-            if link.kind != Match::Method || name.invocation.is_empty() || !has_number(name) {
+            if link.kind != Match::Method || !has_number(name) {
                 passing.extend(ids(&link.columns));
             }
             let containers =

@@ -18,7 +18,7 @@ pub use collate::{Entry, Run};
 pub use columns::ColumnIndex;
 pub use identify::{Identity, identify, reported_name};
 pub use join::{Link, Match, Unit, Verdict, join};
-pub use titles::{TestCatalog, TestMethod};
+pub use titles::{INVOCATION_PATTERN, TestCatalog, TestMethod};
 pub use trace::{Frame, Trace};
 
 /// One report file.

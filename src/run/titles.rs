@@ -1,5 +1,8 @@
 //! Display names: what the test sources say about them, and which test a given one belongs to.
 
+/// How Jupiter names the invocations of a parameterised test that has no pattern of its own.
+pub const INVOCATION_PATTERN: &str = "[{index}] {arguments}";
+
 /// What the test sources know. Every answer may be empty, since sources are optional.
 pub trait TestCatalog {
     /// The test methods of a class, inherited ones too.

@@ -4,9 +4,8 @@ use tree_sitter::Node;
 
 use super::types::{children, text_of};
 use crate::matrix::{MethodKey, simple_class};
-use crate::run::TestMethod;
+use crate::run::{INVOCATION_PATTERN, TestMethod};
 
-const INVOCATION_PATTERN: &str = "[{index}] {arguments}";
 const REPETITION_PATTERN: &str = "repetition {currentRepetition} of {totalRepetitions}";
 
 pub fn title(declaration: Node<'_>, text: &str) -> Option<String> {

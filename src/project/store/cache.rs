@@ -2,22 +2,19 @@
 
 use std::fs;
 use std::hash::{Hash, Hasher};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::Result;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::{EXTENSION, read, write};
-use crate::project::{Baseline, Listing, stamped};
+use crate::project::{Baseline, Listing, stamped, user_folder};
 
 const MOST_ENTRIES: usize = 16;
 
 /// The cache is only ever a short cut: when it is stale, damaged or cannot be written, `load` answers.
 pub fn cached(files: &Listing, load: impl FnOnce() -> Result<Baseline>) -> Result<Baseline> {
-    let chosen = std::env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|folder| folder.is_absolute());
-    let Some(folder) = chosen.or_else(dirs::cache_dir).map(|folder| folder.join("simfl")) else {
-        return load();
-    };
+    let Some(folder) = user_folder("XDG_CACHE_HOME", dirs::cache_dir) else { return load() };
     let mut hasher = Xxh3::new();
     (files, env!("CARGO_PKG_VERSION")).hash(&mut hasher);
     let entry = folder.join(format!("{:016x}.{EXTENSION}", hasher.finish()));

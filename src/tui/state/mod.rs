@@ -187,6 +187,10 @@ impl State {
         self.ranking().map(|ranking| &ranking.diagnosis)
     }
 
+    pub fn has_failures(&self) -> bool {
+        self.length(Pane::Tests) > 0
+    }
+
     pub fn cursor(&self, pane: Pane) -> usize {
         self.cursors[pane as usize]
     }

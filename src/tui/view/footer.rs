@@ -48,7 +48,6 @@ fn line(state: &State, width: u16) -> Text {
 /// The most useful first, since a narrow screen drops the last.
 fn hints(state: &State) -> Vec<(Action, &'static str)> {
     use Action::*;
-    let has_failures = state.diagnosis().is_some_and(|diagnosis| !diagnosis.failures.is_empty());
     let code = state.detail.as_ref().and_then(|detail| detail.code.as_ref());
     let diff =
         code.filter(|code| matches!(code.site.change, Change::Edited | Change::New)).map(|_| (Diff, "diff"));
@@ -59,7 +58,7 @@ fn hints(state: &State) -> Vec<(Action, &'static str)> {
         _ if matches!(state.phase, Phase::NoBaseline) && state.setup.tool.is_some() => {
             vec![(Baseline, "make a baseline")]
         }
-        _ if !has_failures => vec![(PickModel, "model"), (Theme, "theme")],
+        _ if !state.has_failures() => vec![(PickModel, "model"), (Theme, "theme")],
         (_, View::Comparison, _) => vec![(Up, "suspect"), (Left, "model"), (Edit, "edit"), (Back, "back")],
         (_, View::Grid, _) => vec![(Up, "mutant"), (Left, "test"), (Edit, "edit"), (Back, "back")],
         (.., Pane::Suspects) => {

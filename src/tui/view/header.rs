@@ -20,9 +20,7 @@ pub fn lines(state: &State, width: u16, most: usize) -> Vec<Text> {
     let mut model = vec![span("model ", theme.muted), span(state.options.model.name(), theme.title)];
     model.extend(state.training.map(|done| span(format!(" {} training", meter(done, 8)), theme.bar)));
     let mut labels = state.options.labels();
-    if state.diagnosis().is_some_and(|diagnosis| diagnosis.inputs.coverage.is_some())
-        && !state.options.no_coverage_report
-    {
+    if state.diagnosis().is_some_and(|diagnosis| diagnosis.inputs.coverage_under(&state.options).is_some()) {
         labels.push("coverage report".to_owned());
     }
     let options: Part = labels.iter().map(|label| span(format!(" [{label}]"), theme.warning)).collect();
@@ -145,8 +143,7 @@ fn banners(state: &State, width: u16) -> Vec<Text> {
         );
     }
     // With nothing failing, the body of the screen has room for the remarks in full.
-    let has_failures = state.diagnosis().is_some_and(|diagnosis| !diagnosis.failures.is_empty());
-    if let Some((first, more)) = state.remarks().split_first().filter(|_| has_failures) {
+    if let Some((first, more)) = state.remarks().split_first().filter(|_| state.has_failures()) {
         let what = if more.is_empty() { "read".to_owned() } else { format!("+{}", more.len()) };
         let text = first.replace(&format!("{}{}", state.setup.root.display(), std::path::MAIN_SEPARATOR), "");
         banners.push(banner(format!("! {text}"), format!("{} {what}", key(Action::Warnings)), theme.warning));

@@ -1,6 +1,5 @@
 //! Reads and highlights the source of what is selected. It has a thread of its own, so as not to wait for training.
 
-use std::convert::Infallible;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Sender};
 use std::thread;
@@ -18,11 +17,8 @@ impl Inspector {
         let (requests, queue) = mpsc::channel();
         thread::spawn(move || {
             let highlighted = Memory::default();
-            let lines_of = |file: &SourceFile| {
-                let Ok(lines) =
-                    highlighted.recall(file.hash, || Ok::<_, Infallible>(Arc::from(highlight(file))));
-                lines
-            };
+            let lines_of =
+                |file: &SourceFile| highlighted.recall_or(file.hash, || Arc::from(highlight(file)));
             // Compiling the query now takes it out of the wait for the first suspect.
             lines_of(&SourceFile::new("A.java".into(), String::new()));
             while let Ok(first) = queue.recv() {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::super::module::Code;
+use crate::matrix::top_level;
 
 /// PIT globs for the classes to mutate: the user's, or for each module what it configures, or all it has.
 pub fn targets(code: &[Code], requested: &[String]) -> Vec<String> {
@@ -28,10 +29,6 @@ pub fn tests(class_path: &[PathBuf], reported: &[String]) -> Vec<String> {
     let names = reported.iter().filter_map(|name| name.split('(').next());
     let names: BTreeSet<&str> = names.flat_map(|name| [name, top_level(name)]).collect();
     names.into_iter().filter(|name| known.contains(*name)).map(String::from).collect()
-}
-
-pub fn top_level(class: &str) -> &str {
-    class.split('$').next().unwrap_or(class)
 }
 
 fn classes_in(dir: &Path) -> impl Iterator<Item = String> {

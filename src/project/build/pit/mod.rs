@@ -17,6 +17,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::frameworks::{self, Artifact, Harness};
 use super::{Build, Module, Monitor, Progress};
+use crate::matrix::top_level;
 pub use arguments::check_arguments;
 use launch::{Launch, Outcome};
 use workload::{Meter, Workload};
@@ -53,7 +54,7 @@ pub fn mutate(build: &Build, suites: &[(&Module, Vec<String>)], monitor: &Monito
     if let Some((index, count)) = build.options.shard {
         let mine = shard::select(plans.iter().flat_map(|plan| plan.workload.classes()), index, count);
         for plan in &mut plans {
-            plan.workload.retain(|class| mine.contains(classes::top_level(class)));
+            plan.workload.retain(|class| mine.contains(top_level(class)));
         }
     }
     plans.retain(|plan| !plan.workload.is_empty());

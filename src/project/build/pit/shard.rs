@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::classes::top_level;
+use crate::matrix::top_level;
 
 /// The top-level classes of shard `index` (from 1) of `count`, given all classes with their mutant counts.
 ///
