@@ -20,7 +20,9 @@ const MATRIX: &[u8] = include_bytes!("../tests/fixtures/tiny/mutations.xml");
 
 pub fn pit(bytes: &[u8]) {
     let mut files = bytes.splitn(2, |&byte| byte == NEXT_FILE);
-    from_bytes::pit(files.next().unwrap_or_default(), files.next()).into_iter().for_each(rank_first_test);
+    from_bytes::pit(files.next().unwrap_or_default(), files.next())
+        .into_iter()
+        .for_each(rank_first_test);
 }
 
 pub fn major(bytes: &[u8]) {
@@ -40,39 +42,68 @@ pub fn store(bytes: &[u8]) {
 }
 
 pub fn reports(bytes: &[u8]) {
-    for results in [true, false].into_iter().filter_map(|is_xml| from_bytes::report(bytes, is_xml).ok()) {
-        rank(from_bytes::pit(MATRIX, None).unwrap_or_default(), results, &Options::default());
+    for results in [true, false]
+        .into_iter()
+        .filter_map(|is_xml| from_bytes::report(bytes, is_xml).ok())
+    {
+        rank(
+            from_bytes::pit(MATRIX, None).unwrap_or_default(),
+            results,
+            &Options::default(),
+        );
     }
 }
 
 pub fn coverage(bytes: &[u8]) {
     if let Ok(coverage) = from_bytes::coverage(bytes) {
-        coverage.methods_run().for_each(|key| assert_eq!(coverage.ran(key), Some(true)));
+        coverage
+            .methods_run()
+            .for_each(|key| assert_eq!(coverage.ran(key), Some(true)));
     }
 }
 
 /// Test names, descriptors, display names and stack traces.
 pub fn names(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
-    let (first, second) = text.split_once(char::from(NEXT_FILE)).unwrap_or((&text, &text));
+    let (first, second) = text
+        .split_once(char::from(NEXT_FILE))
+        .unwrap_or((&text, &text));
     Column::parse(first).name.short();
     MethodKey::new(first, second, second).signature();
-    TestMethod { pattern: Some(first.to_owned()), ..TestMethod::default() }.invocation_shown_as(second);
+    TestMethod {
+        pattern: Some(first.to_owned()),
+        ..TestMethod::default()
+    }
+    .invocation_shown_as(second);
     Trace::new("", &text);
     assert!(!crate::text::printable_line(&text).contains(char::is_control));
-    let options = Options { failing: vec![first.to_owned()], no_predict: true, ..Options::default() };
-    rank(from_bytes::pit(MATRIX, None).unwrap_or_default(), Results::default(), &options);
+    let options = Options {
+        failing: vec![first.to_owned()],
+        no_predict: true,
+        ..Options::default()
+    };
+    rank(
+        from_bytes::pit(MATRIX, None).unwrap_or_default(),
+        Results::default(),
+        &options,
+    );
 }
 
 /// Two versions of a source file.
 pub fn java(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
-    let (old, new) = text.split_once(char::from(NEXT_FILE)).unwrap_or(("", &text));
-    let [old, new] = [old, new].map(|text| Arc::new(SourceFile::new("A.java".into(), text.to_owned())));
+    let (old, new) = text
+        .split_once(char::from(NEXT_FILE))
+        .unwrap_or(("", &text));
+    let [old, new] =
+        [old, new].map(|text| Arc::new(SourceFile::new("A.java".into(), text.to_owned())));
     highlight(&new);
     let drift = Drift::of_file(old.clone(), new);
     for declared in &old.outline().methods {
-        let method = Method { key: declared.key.clone(), source_file: Some("A.java".to_owned()) };
+        let method = Method {
+            key: declared.key.clone(),
+            source_file: Some("A.java".to_owned()),
+        };
         Site::in_changed_file(&method, Some(declared.line), &drift)
             .map(|site| (site.today(declared.line), site.diff()));
     }
@@ -81,13 +112,29 @@ pub fn java(bytes: &[u8]) {
 
 fn rank_first_test(mut matrix: Matrix) {
     matrix.fold_lambdas(|_, _| None);
-    let failing = matrix.columns.iter().take(1).map(|column| column.spelling.clone()).collect();
-    rank(matrix, Results::default(), &Options { failing, ..Options::default() });
+    let failing = matrix
+        .columns
+        .iter()
+        .take(1)
+        .map(|column| column.spelling.clone())
+        .collect();
+    rank(
+        matrix,
+        Results::default(),
+        &Options {
+            failing,
+            ..Options::default()
+        },
+    );
 }
 
 fn rank(matrix: Matrix, results: Results, options: &Options) {
     let run = Arc::new(Run::collate(
-        vec![Arc::new(Report { path: "report".into(), written: UNIX_EPOCH, results })],
+        vec![Arc::new(Report {
+            path: "report".into(),
+            written: UNIX_EPOCH,
+            results,
+        })],
         Vec::new(),
     ));
     let knowledge = Arc::new(Knowledge::new(matrix));
@@ -102,7 +149,9 @@ fn rank(matrix: Matrix, results: Results, options: &Options) {
     if let Ok(diagnosis) = diagnose(&inputs, options, Supervisor::unattended()) {
         for format in [Format::Table, Format::Json, Format::Csv, Format::Markdown] {
             let mut printed = Vec::new();
-            Ranking::new(&diagnosis, 3, "".as_ref()).write(format, &mut printed).ok();
+            Ranking::new(&diagnosis, 3, "".as_ref())
+                .write(format, &mut printed)
+                .ok();
             assert!(!printed.contains(&0x1b));
         }
     }
@@ -116,7 +165,8 @@ mod tests {
 
     use super::*;
 
-    const REPORT: &[u8] = include_bytes!("../tests/fixtures/tiny/reports/TEST-tiny.CounterTest.xml");
+    const REPORT: &[u8] =
+        include_bytes!("../tests/fixtures/tiny/reports/TEST-tiny.CounterTest.xml");
     const SOURCE: &[u8] = include_bytes!("../tests/fixtures/tiny/src/main/java/tiny/Counter.java");
     const MAJOR: &[u8] =
         b"1:AOR:+:-:a.A@f(int):4:a |==> b\x1cTestNo,TestName\n1,T[a]\x1cTestNo,MutantNo\n1,1";

@@ -10,7 +10,11 @@ use crate::run::{Case, Outcome, Trace};
 
 /// Every run of a property tries the same cases.
 pub fn seeded() -> ProptestConfig {
-    ProptestConfig { rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() }
+    ProptestConfig {
+        rng_seed: RngSeed::Fixed(7),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    }
 }
 
 /// A mutant for each `("class.method", "killing tests", "other covering tests")`. Killers of `?` mean a timeout.
@@ -19,7 +23,10 @@ pub fn matrix(rows: &[(&str, &str, &str)]) -> Matrix {
     for (at, (method, killers, others)) in rows.iter().enumerate() {
         let (class, name) = method.rsplit_once('.').unwrap();
         let mut tests = |list: &str| -> Vec<u32> {
-            list.split_whitespace().filter(|test| *test != "?").map(|test| builder.test(test)).collect()
+            list.split_whitespace()
+                .filter(|test| *test != "?")
+                .map(|test| builder.test(test))
+                .collect()
         };
         let (kills, others) = (tests(killers), tests(others));
         let id = builder.method(MethodKey::new(class, name, "()V"), None);
@@ -28,9 +35,15 @@ pub fn matrix(rows: &[(&str, &str, &str)]) -> Matrix {
             compiled_in: id,
             line: at as u32 + 1,
             mutator: "Math".into(),
-            indexes: [rows[..at].iter().filter(|row| row.0 == *method).count() as u32].into_iter().collect(),
+            indexes: [rows[..at].iter().filter(|row| row.0 == *method).count() as u32]
+                .into_iter()
+                .collect(),
             description: "changed a sum".into(),
-            status: if *killers == "?" { Status::TimedOut } else { Status::Killed },
+            status: if *killers == "?" {
+                Status::TimedOut
+            } else {
+                Status::Killed
+            },
             covers: builder.set(kills.iter().chain(&others).copied()),
             kills: builder.set(kills),
             kills_by_reason: None,
@@ -43,26 +56,41 @@ pub fn matrix(rows: &[(&str, &str, &str)]) -> Matrix {
 
 /// Up to 24 mutants in 5 methods, over tests `T::t0` to `T::t7`.
 pub fn any_matrix() -> impl Strategy<Value = Matrix> {
-    let tests =
-        || vec(0..8, 0..5).prop_map(|ids| ids.iter().map(|id| format!("T::t{id} ")).collect::<String>());
+    let tests = || {
+        vec(0..8, 0..5).prop_map(|ids| {
+            ids.iter()
+                .map(|id| format!("T::t{id} "))
+                .collect::<String>()
+        })
+    };
     let killers = prop_oneof![9 => tests(), 1 => Just("?".to_owned())];
     vec(("a\\.A\\.[f-j]", killers, tests()), 1..24).prop_map(|rows| {
-        matrix(&rows.iter().map(|(a, b, c)| (a.as_str(), b.as_str(), c.as_str())).collect::<Vec<_>>())
+        matrix(
+            &rows
+                .iter()
+                .map(|(a, b, c)| (a.as_str(), b.as_str(), c.as_str()))
+                .collect::<Vec<_>>(),
+        )
     })
 }
 
 /// The rows of a matrix in a form that does not depend on how it is numbered.
 pub fn contents(matrix: &Matrix) -> Vec<String> {
     let names = |set: &TestSet| {
-        let mut names: Vec<String> =
-            set.iter().map(|&test| matrix.columns[test as usize].name.to_string()).collect();
+        let mut names: Vec<String> = set
+            .iter()
+            .map(|&test| matrix.columns[test as usize].name.to_string())
+            .collect();
         names.sort();
         names.join(" ")
     };
     let describe = |mutant: &Mutant| {
         let MethodKey { class, name, .. } = &matrix.methods[mutant.method].key;
         let (kills, covers) = (names(&mutant.kills), names(&mutant.covers));
-        format!("{class}.{name} {} {:?} kills [{kills}] covers [{covers}]", mutant.indexes[0], mutant.status)
+        format!(
+            "{class}.{name} {} {:?} kills [{kills}] covers [{covers}]",
+            mutant.indexes[0], mutant.status
+        )
     };
     let mut rows: Vec<String> = matrix.mutants.iter().map(describe).collect();
     rows.sort();
@@ -70,14 +98,24 @@ pub fn contents(matrix: &Matrix) -> Vec<String> {
 }
 
 pub fn passed(class: &str, name: &str) -> Case {
-    Case { class: class.to_owned(), name: name.to_owned(), ..Case::default() }
+    Case {
+        class: class.to_owned(),
+        name: name.to_owned(),
+        ..Case::default()
+    }
 }
 
 /// `frames` are `class.method`, innermost first.
 pub fn failed(class: &str, name: &str, frames: &[&str]) -> Case {
-    let lines: String = frames.iter().map(|frame| format!("\n\tat {frame}(File.java:1)")).collect();
+    let lines: String = frames
+        .iter()
+        .map(|frame| format!("\n\tat {frame}(File.java:1)"))
+        .collect();
     let trace = Trace::new("", &format!("java.lang.AssertionError: wrong{lines}"));
-    Case { outcome: Outcome::Failed(trace.into()), ..passed(class, name) }
+    Case {
+        outcome: Outcome::Failed(trace.into()),
+        ..passed(class, name)
+    }
 }
 
 /// Writes `(path, text)` pairs into a folder, which lasts as long as the first value.

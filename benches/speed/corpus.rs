@@ -9,9 +9,14 @@ use crate::{cost, simfl};
 pub fn subject(name: &str) -> (Sandbox, Vec<PathBuf>) {
     let sandbox = Sandbox::empty();
     let archive = quoted(&shared(&format!("corpus/{name}.tar.xz")));
-    sandbox.run("tar", &format!("-xf {archive} --strip-components 1")).expect(0);
+    sandbox
+        .run("tar", &format!("-xf {archive} --strip-components 1"))
+        .expect(0);
     if let Some(folder) = std::env::var_os("SIMFL_BENCH_SOURCES") {
-        copy_tree(&PathBuf::from(folder).join(name).join("src"), &sandbox.path("src"));
+        copy_tree(
+            &PathBuf::from(folder).join(name).join("src"),
+            &sandbox.path("src"),
+        );
     }
     let mut reports: Vec<PathBuf> = sandbox
         .path("faults")
@@ -37,7 +42,11 @@ pub fn reading() {
     let rank = simfl(&format!("rank --matrix pit --reports {reports}"));
     let (cold, xmllint) = (
         cost(&sandbox, 9, &format!("{rank} --no-cache")),
-        cost(&sandbox, 9, "xmllint --stream --noout --huge pit/mutations.xml"),
+        cost(
+            &sandbox,
+            9,
+            "xmllint --stream --noout --huge pit/mutations.xml",
+        ),
     );
     println!(
         "  no cache: {:.3} s and {:.0} MB; xmllint {:.3} s; {:.2} times as fast",
@@ -46,7 +55,10 @@ pub fn reading() {
         xmllint.seconds,
         xmllint.seconds / cold.seconds
     );
-    let (warm, oracle) = (cost(&sandbox, 15, &rank), cost(&sandbox, 5, &oracle("pc", &reports)));
+    let (warm, oracle) = (
+        cost(&sandbox, 15, &rank),
+        cost(&sandbox, 5, &oracle("pc", &reports)),
+    );
     println!(
         "  warm cache: {:.3} s; oracle {:.3} s; {:.1} times as fast",
         warm.seconds,
@@ -59,10 +71,17 @@ pub fn reading() {
 pub fn training() {
     let (sandbox, faults) = subject("jsoup-1.10.3");
     let total = |command: &dyn Fn(&str) -> String| {
-        faults.iter().map(|reports| cost(&sandbox, 1, &command(&quoted(reports))).seconds).sum::<f64>()
+        faults
+            .iter()
+            .map(|reports| cost(&sandbox, 1, &command(&quoted(reports))).seconds)
+            .sum::<f64>()
     };
     let ours = |model: &str| {
-        total(&|reports| simfl(&format!("rank --no-cache --model {model} --matrix pit --reports {reports}")))
+        total(&|reports| {
+            simfl(&format!(
+                "rank --no-cache --model {model} --matrix pit --reports {reports}"
+            ))
+        })
     };
     let theirs = |model: &str| total(&|reports| oracle(model, reports));
     let import = cost(

@@ -29,7 +29,10 @@ pub fn scale() {
             (3, "rank --model pc --subsuming --no-coverage-filter"),
         ] {
             let cost = cost(&sandbox, runs, &simfl(arguments));
-            println!("    {arguments}: {:.2} s, {:.0} MB", cost.seconds, cost.megabytes);
+            println!(
+                "    {arguments}: {:.2} s, {:.0} MB",
+                cost.seconds, cost.megabytes
+            );
         }
     }
 }
@@ -40,7 +43,11 @@ fn generate(sandbox: &Sandbox, classes: usize) -> usize {
     let mut random = fastrand::Rng::with_seed(1);
     let tests = classes * TESTS_IN_A_CLASS;
     let name = |test: &usize| {
-        format!("p.C{0}Test.t{1}(p.C{0}Test)", test / TESTS_IN_A_CLASS, test % TESTS_IN_A_CLASS)
+        format!(
+            "p.C{0}Test.t{1}(p.C{0}Test)",
+            test / TESTS_IN_A_CLASS,
+            test % TESTS_IN_A_CLASS
+        )
     };
     let list = |tests: &[usize]| tests.iter().map(name).collect::<Vec<_>>().join("|");
     sandbox.write("pom.xml", "<project/>");
@@ -51,9 +58,19 @@ fn generate(sandbox: &Sandbox, classes: usize) -> usize {
         let mut source = format!("package p; class C{class} {{\n");
         for method in 0..METHODS_IN_A_CLASS {
             let is_faulty = class * METHODS_IN_A_CLASS + method == FAULTY;
-            let reach = if is_faulty { 500 } else { (13.0 / random.f64()).min(2500.0) as usize };
+            let reach = if is_faulty {
+                500
+            } else {
+                (13.0 / random.f64()).min(2500.0) as usize
+            };
             let mut covering: Vec<usize> = (0..reach)
-                .map(|nth| if nth < 8 { class * TESTS_IN_A_CLASS + nth } else { random.usize(..tests) })
+                .map(|nth| {
+                    if nth < 8 {
+                        class * TESTS_IN_A_CLASS + nth
+                    } else {
+                        random.usize(..tests)
+                    }
+                })
                 .collect();
             covering.sort_unstable();
             covering.dedup();
@@ -62,10 +79,18 @@ fn generate(sandbox: &Sandbox, classes: usize) -> usize {
                 writeln!(source, "total += limit * {index};").unwrap();
                 covering.retain(|_| index % 2 == 0 || random.f64() < 0.9);
                 let rate = 0.85 * random.f64();
-                let killing: Vec<usize> = covering.iter().copied().filter(|_| random.f64() < rate).collect();
+                let killing: Vec<usize> = covering
+                    .iter()
+                    .copied()
+                    .filter(|_| random.f64() < rate)
+                    .collect();
                 entries += covering.len() + killing.len();
                 let (status, line) = (
-                    if killing.is_empty() { "SURVIVED" } else { "KILLED" },
+                    if killing.is_empty() {
+                        "SURVIVED"
+                    } else {
+                        "KILLED"
+                    },
                     3 + method * (MUTANTS_IN_A_METHOD + 2) + index,
                 );
                 writeln!(
@@ -77,7 +102,12 @@ fn generate(sandbox: &Sandbox, classes: usize) -> usize {
                     list(&covering),
                 )
                 .unwrap();
-                failing.extend(killing.iter().take(if is_faulty && index == 0 { 20 } else { 0 }).copied());
+                failing.extend(
+                    killing
+                        .iter()
+                        .take(if is_faulty && index == 0 { 20 } else { 0 })
+                        .copied(),
+                );
             }
             source += "return total; }\n";
         }
@@ -86,7 +116,11 @@ fn generate(sandbox: &Sandbox, classes: usize) -> usize {
     writeln!(matrix, "</mutations>").unwrap();
     for class in 0..classes {
         let case = |nth| {
-            let outcome = if failing.contains(&(class * TESTS_IN_A_CLASS + nth)) { "<failure/>" } else { "" };
+            let outcome = if failing.contains(&(class * TESTS_IN_A_CLASS + nth)) {
+                "<failure/>"
+            } else {
+                ""
+            };
             format!("<testcase classname='p.C{class}Test' name='t{nth}'>{outcome}</testcase>")
         };
         let cases: String = (0..TESTS_IN_A_CLASS).map(case).collect();

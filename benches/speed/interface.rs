@@ -26,11 +26,17 @@ fn reports_and_idling() {
         copy_tree(reports, &sandbox.path("live"));
         let written = Instant::now();
         terminal
-            .wait_for(&format!("{} of {} tests", ranking["tests"]["failed"], ranking["tests"]["ran"]))
+            .wait_for(&format!(
+                "{} of {} tests",
+                ranking["tests"]["failed"], ranking["tests"]["ran"]
+            ))
             .wait_for("blend score");
         times.push(written.elapsed());
     }
-    println!("  last of 124 reports to the ranking with its source and evidence: {}", spread(times));
+    println!(
+        "  last of 124 reports to the ranking with its source and evidence: {}",
+        spread(times)
+    );
 
     sleep(Duration::from_secs(2));
     let tasks = format!("/proc/{}/task", terminal.pid());
@@ -39,21 +45,36 @@ fn reports_and_idling() {
             .unwrap()
             .map(|task| std::fs::read_to_string(task.unwrap().path().join("schedstat")).unwrap());
         (
-            schedules.map(|line| line.split(' ').next().unwrap().parse::<f64>().unwrap() / 1e6).sum::<f64>(),
+            schedules
+                .map(|line| line.split(' ').next().unwrap().parse::<f64>().unwrap() / 1e6)
+                .sum::<f64>(),
             terminal.seen(|seen| seen.bytes.len()),
         )
     };
     let before = used();
     sleep(Duration::from_secs(30));
     let after = used();
-    println!("  idle for 30 s: {:.1} ms of CPU, {} bytes drawn", after.0 - before.0, after.1 - before.1);
+    println!(
+        "  idle for 30 s: {:.1} ms of CPU, {} bytes drawn",
+        after.0 - before.0,
+        after.1 - before.1
+    );
 }
 
 fn keys_during_training() {
     let (sandbox, faults) = subject("jsoup-1.10.3");
-    let mut terminal =
-        Pty::simfl(&sandbox, &format!("--model lr-fp --matrix pit --reports {}", quoted(&faults[0])), &[]);
-    terminal.wait_for("lr-fp score").press("]]").wait_for("mlp-fp score");
+    let mut terminal = Pty::simfl(
+        &sandbox,
+        &format!(
+            "--model lr-fp --matrix pit --reports {}",
+            quoted(&faults[0])
+        ),
+        &[],
+    );
+    terminal
+        .wait_for("lr-fp score")
+        .press("]]")
+        .wait_for("mlp-fp score");
     let mut times = Vec::new();
     // Each new seed starts the training again.
     for _ in 0..40 {
@@ -61,7 +82,9 @@ fn keys_during_training() {
         for _ in 0..4 {
             let before = terminal.seen(position);
             let pressed = Instant::now();
-            terminal.press("j").wait_until("the next row", |seen| position(seen) != before);
+            terminal
+                .press("j")
+                .wait_until("the next row", |seen| position(seen) != before);
             let elapsed = pressed.elapsed();
             times.extend(
                 terminal
@@ -77,6 +100,9 @@ fn keys_during_training() {
 /// The `3` of "3 of 40" in the title of the suspects.
 fn position(seen: &Seen) -> Option<String> {
     let screen = seen.terminal.screen().contents();
-    let (before, _) = screen.lines().find(|line| line.contains("Suspects"))?.split_once(" of ")?;
+    let (before, _) = screen
+        .lines()
+        .find(|line| line.contains("Suspects"))?
+        .split_once(" of ")?;
     before.rsplit(' ').next().map(str::to_owned)
 }

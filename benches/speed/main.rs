@@ -17,8 +17,10 @@ use std::time::{Duration, Instant};
 use support::Sandbox;
 
 fn main() {
-    let wanted: Vec<String> =
-        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+        .collect();
     let run = |name: &str, benchmark: fn()| {
         if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
             println!("\n{name}");
@@ -45,7 +47,17 @@ fn cost(sandbox: &Sandbox, runs: usize, command: &str) -> Cost {
         let started = Instant::now();
         let output = sandbox.run("time", &format!("-f %M {command}")).expect(0);
         let seconds = started.elapsed().as_secs_f64();
-        Cost { seconds, megabytes: output.stderr.lines().last().unwrap().parse::<f64>().unwrap() / 1024.0 }
+        Cost {
+            seconds,
+            megabytes: output
+                .stderr
+                .lines()
+                .last()
+                .unwrap()
+                .parse::<f64>()
+                .unwrap()
+                / 1024.0,
+        }
     };
     let mut costs: Vec<Cost> = (0..runs).map(once).collect();
     costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));

@@ -10,8 +10,8 @@ use anyhow::Result;
 use super::args::{BaselineArgs, ImportArgs, absolute};
 use super::console;
 use crate::project::{
-    self, BuildOptions, ImportOptions, Monitor, Pace, Progress, Project, Settings, Store, make_baseline,
-    relative,
+    self, BuildOptions, ImportOptions, Monitor, Pace, Progress, Project, Settings, Store,
+    make_baseline, relative,
 };
 use crate::text::{count, duration, printable_line};
 
@@ -30,7 +30,11 @@ pub fn make(args: BaselineArgs) -> Result<ExitCode> {
         threads: args.threads.map_or(build.threads, Into::into),
         shard: args.shard,
     };
-    let project = Project { root, named: paths, caches: true };
+    let project = Project {
+        root,
+        named: paths,
+        caches: true,
+    };
 
     let cancel = Arc::new(AtomicBool::new(false));
     for &signal in project::STOP_SIGNALS {
@@ -41,20 +45,28 @@ pub fn make(args: BaselineArgs) -> Result<ExitCode> {
         &project,
         options,
         args.force,
-        &Monitor { cancel: &cancel, report: &progress_display() },
+        &Monitor {
+            cancel: &cancel,
+            report: &progress_display(),
+        },
     );
     if made.is_err() && cancel.load(Ordering::Relaxed) {
         console::tell("simfl", "stopped. The stored baseline is as it was.");
         return Ok(ExitCode::from(INTERRUPTED));
     }
     let made = made?;
-    made.warnings.iter().for_each(|warning| console::remark("warning", warning));
+    made.warnings
+        .iter()
+        .for_each(|warning| console::remark("warning", warning));
     let next = match args.shard {
         Some(_) => "Merge the shards with `simfl import --matrix FILE...`.",
         None => "Leave `simfl` open, and run your tests as usual.",
     };
-    let stored =
-        format!("Stored {} after {}.", relative(&made.path, &project.root), duration(started.elapsed()));
+    let stored = format!(
+        "Stored {} after {}.",
+        relative(&made.path, &project.root),
+        duration(started.elapsed())
+    );
     console::print(|out| writeln!(out, "{}\n{stored} {next}", made.summary))?;
     Ok(ExitCode::SUCCESS)
 }
@@ -67,8 +79,9 @@ fn progress_display() -> impl Fn(Progress) + Sync {
     move |progress: Progress| {
         let (pace, logged) = &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
         let message = printable_line(&pace.describe(&progress));
-        let step =
-            Some(progress.fraction.map_or(progress.stage, |fraction| (fraction * 10.0).floor().to_string()));
+        let step = Some(progress.fraction.map_or(progress.stage, |fraction| {
+            (fraction * 10.0).floor().to_string()
+        }));
         if bar.is_hidden() && step != *logged {
             console::tell("simfl", &message);
             *logged = step;
@@ -83,10 +96,22 @@ pub fn import(args: ImportArgs) -> Result<ExitCode> {
     if !args.source.is_empty() {
         named.sources = args.source.iter().map(|path| absolute(path)).collect();
     }
-    let project = Project { root, named, caches: true };
-    let options = ImportOptions { replace: args.replace, force: args.force, same_sources: args.same_sources };
+    let project = Project {
+        root,
+        named,
+        caches: true,
+    };
+    let options = ImportOptions {
+        replace: args.replace,
+        force: args.force,
+        same_sources: args.same_sources,
+    };
     let baseline = project::import(&project, &args.matrix, options)?;
-    let unknown = baseline.snapshot.values().filter(|source| source.is_none()).count();
+    let unknown = baseline
+        .snapshot
+        .values()
+        .filter(|source| source.is_none())
+        .count();
     if baseline.snapshot.is_empty() {
         console::remark(
             "warning",
@@ -102,8 +127,10 @@ pub fn import(args: ImportArgs) -> Result<ExitCode> {
             ),
         );
     }
-    let (mutants, tests) =
-        (count(baseline.matrix.mutants.len(), "mutant"), count(baseline.matrix.columns.len(), "test"));
+    let (mutants, tests) = (
+        count(baseline.matrix.mutants.len(), "mutant"),
+        count(baseline.matrix.columns.len(), "test"),
+    );
     console::print(|out| {
         writeln!(
             out,

@@ -15,7 +15,11 @@ use crate::models::Model;
 pub fn evaluate(args: EvalArgs) -> Result<ExitCode> {
     let (subjects, bar) = open(&args.subjects, !args.no_cache, 1)?;
     let plan = Plan {
-        models: if args.model.is_empty() { Model::all().to_vec() } else { args.model },
+        models: if args.model.is_empty() {
+            Model::all().to_vec()
+        } else {
+            args.model
+        },
         options: args.ranking.options(),
         repeats: args.repeat,
         hidden: args.hide_failing.map(|what| match what {
@@ -46,18 +50,31 @@ pub fn fit(args: FitArgs) -> Result<ExitCode> {
     let (subjects, bar) = open(&args.subjects, true, 2)?;
     let study = Study::of(&subjects, &|| bar.inc(1))?;
     bar.finish_and_clear();
-    console::print(
-        |out| if args.study { study.write_tables(out) } else { write!(out, "{}", study.weights()) },
-    )?;
+    console::print(|out| {
+        if args.study {
+            study.write_tables(out)
+        } else {
+            write!(out, "{}", study.weights())
+        }
+    })?;
     Ok(ExitCode::SUCCESS)
 }
 
-fn open(folders: &[PathBuf], caches: bool, ticks_for_a_fault: usize) -> Result<(Vec<Subject>, ProgressBar)> {
-    let subjects: Vec<Subject> =
-        folders.iter().map(|folder| Subject::open(folder, caches)).collect::<Result<_>>()?;
+fn open(
+    folders: &[PathBuf],
+    caches: bool,
+    ticks_for_a_fault: usize,
+) -> Result<(Vec<Subject>, ProgressBar)> {
+    let subjects: Vec<Subject> = folders
+        .iter()
+        .map(|folder| Subject::open(folder, caches))
+        .collect::<Result<_>>()?;
     let faults: usize = subjects.iter().map(|subject| subject.faults.len()).sum();
     Ok((
         subjects,
-        console::progress_bar(ticks_for_a_fault * faults, "Ranking {bar:30} {percent}%, {eta} left"),
+        console::progress_bar(
+            ticks_for_a_fault * faults,
+            "Ranking {bar:30} {percent}%, {eta} left",
+        ),
     ))
 }

@@ -16,7 +16,8 @@ use crate::tui;
 pub fn watch(args: WatchArgs) -> Result<ExitCode> {
     let (cli, word) = (Cli::command(), args.inputs.dir.to_string_lossy());
     let commands: Vec<&str> = cli.get_subcommands().map(clap::Command::get_name).collect();
-    if let Some(meant) = nearest(&word, commands.into_iter()).filter(|_| !args.inputs.dir.exists()) {
+    if let Some(meant) = nearest(&word, commands.into_iter()).filter(|_| !args.inputs.dir.exists())
+    {
         console::tell(
             "simfl",
             &format!(
@@ -49,7 +50,13 @@ pub fn demo(args: DemoArgs) -> Result<ExitCode> {
     let demo = Demo::export(&scratch.path().join("shop"))?;
     let project = demo.project();
     let settings = Settings::load(&project.root)?;
-    open(project, args.model.options(&settings), settings, args.screen, Some(demo))
+    open(
+        project,
+        args.model.options(&settings),
+        settings,
+        args.screen,
+        Some(demo),
+    )
 }
 
 fn open(
@@ -73,7 +80,10 @@ fn open(
     }
     // NO_COLOR comes before the settings, and a flag before both.
     let wants_no_colour = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-    settings.theme = screen.theme.or(wants_no_colour.then(|| tui::PLAIN_THEME.to_owned())).or(settings.theme);
+    settings.theme = screen
+        .theme
+        .or(wants_no_colour.then(|| tui::PLAIN_THEME.to_owned()))
+        .or(settings.theme);
     settings.poll = screen.poll.then_some(true).or(settings.poll);
     settings.mouse = screen.no_mouse.then_some(false).or(settings.mouse);
     tui::run(project, options, settings, demo)?;

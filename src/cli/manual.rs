@@ -29,11 +29,17 @@ pub fn page() -> Result<ExitCode> {
         page.render_synopsis_section(out)?;
         page.render_description_section(out)?;
         page.render_options_section(out)?;
-        command.get_subcommands().try_for_each(|command| section(command, out))?;
+        command
+            .get_subcommands()
+            .try_for_each(|command| section(command, out))?;
         writeln!(
             out,
             ".SH EXAMPLES\n.nf\n{}\n.fi",
-            command.get_after_help().unwrap_or_default().to_string().trim_start_matches("Examples:\n")
+            command
+                .get_after_help()
+                .unwrap_or_default()
+                .to_string()
+                .trim_start_matches("Examples:\n")
         )
     })?;
     Ok(ExitCode::SUCCESS)
@@ -48,5 +54,9 @@ fn section(command: &clap::Command, out: &mut dyn Write) -> io::Result<()> {
     )?;
     let mut options = Vec::new();
     Man::new(command.clone()).render_options_section(&mut options)?;
-    write!(out, "{}", String::from_utf8_lossy(&options).replace(".SH ", ".SS "))
+    write!(
+        out,
+        "{}",
+        String::from_utf8_lossy(&options).replace(".SH ", ".SS ")
+    )
 }

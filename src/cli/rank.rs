@@ -14,10 +14,19 @@ use crate::project::{Changes, NoBaseline, Origin, Project, Workspace};
 pub fn rank(args: RankArgs) -> Result<ExitCode> {
     let (project, settings) = args.inputs.project()?;
     if let Some(missing) = project.named.reports.iter().find(|path| !path.exists()) {
-        bail!("{}: there are no such reports. Run the tests first, or check the path.", missing.display());
+        bail!(
+            "{}: there are no such reports. Run the tests first, or check the path.",
+            missing.display()
+        );
     }
-    let (diagnosis, origin) = diagnosed(&project, &args.inputs.narrowing(args.model.options(&settings)))?;
-    diagnosis.warnings.iter().for_each(|warning| console::remark("warning", warning));
+    let (diagnosis, origin) = diagnosed(
+        &project,
+        &args.inputs.narrowing(args.model.options(&settings)),
+    )?;
+    diagnosis
+        .warnings
+        .iter()
+        .for_each(|warning| console::remark("warning", warning));
     if diagnosis.status == Status::NoResults {
         let place = project.named.reports.first().unwrap_or(&project.root);
         bail!(
@@ -25,15 +34,24 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
             place.display()
         );
     }
-    console::print(|out| Ranking::new(&diagnosis, args.top, &project.root).write(args.format, out))?;
-    diagnosis.notes.iter().for_each(|note| console::remark("note", note));
+    console::print(|out| {
+        Ranking::new(&diagnosis, args.top, &project.root).write(args.format, out)
+    })?;
+    diagnosis
+        .notes
+        .iter()
+        .for_each(|note| console::remark("note", note));
     if project.named.matrix.is_empty() && origin.is_stale(&diagnosis) {
         console::remark(
             "note",
             "The baseline is out of date. Run `simfl baseline` when the tests are green again.",
         );
     }
-    let status = if diagnosis.is_an_answer() { ExitCode::SUCCESS } else { ExitCode::from(NO_ANSWER) };
+    let status = if diagnosis.is_an_answer() {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::from(NO_ANSWER)
+    };
     // The process is about to end, and freeing a large matrix piece by piece would only delay that.
     std::mem::forget(diagnosis);
     Ok(status)
@@ -55,7 +73,14 @@ fn diagnosed(project: &Project, options: &Options) -> Result<(Diagnosis, Origin)
     let bar = console::progress_bar(100, "Training {bar:30} {percent}%");
     let progress = |done: f64| bar.set_position((100.0 * done) as u64);
     Ok((
-        diagnose(&loaded.inputs, options, Supervisor { progress: &progress, ..Supervisor::unattended() })?,
+        diagnose(
+            &loaded.inputs,
+            options,
+            Supervisor {
+                progress: &progress,
+                ..Supervisor::unattended()
+            },
+        )?,
         loaded.origin,
     ))
 }

@@ -60,15 +60,27 @@ impl Diagnosis {
     pub fn explain(&self, suspect: &Suspect, site: Option<&Site>) -> Explanation {
         let observation = &self.observation;
         let (shares, terms) = match &suspect.score.breakdown {
-            Breakdown::Mutants { shares, rest } => {
-                (&shares[..], (*rest != 0.0).then_some(Term::Unexplained(*rest)).into_iter().collect())
-            }
-            Breakdown::Signals { terms, shares } => {
-                (&shares[..], terms.iter().map(|&(signal, log)| Term::Signal(signal, log.exp())).collect())
-            }
-            Breakdown::Tests(effects) => {
-                (&[][..], effects.iter().map(|&(test, effect)| Term::Test(test, effect)).collect())
-            }
+            Breakdown::Mutants { shares, rest } => (
+                &shares[..],
+                (*rest != 0.0)
+                    .then_some(Term::Unexplained(*rest))
+                    .into_iter()
+                    .collect(),
+            ),
+            Breakdown::Signals { terms, shares } => (
+                &shares[..],
+                terms
+                    .iter()
+                    .map(|&(signal, log)| Term::Signal(signal, log.exp()))
+                    .collect(),
+            ),
+            Breakdown::Tests(effects) => (
+                &[][..],
+                effects
+                    .iter()
+                    .map(|&(test, effect)| Term::Test(test, effect))
+                    .collect(),
+            ),
             Breakdown::Coverage(_) => (&[][..], Vec::new()),
         };
         let failing = observation.failing.len();
@@ -79,15 +91,26 @@ impl Diagnosis {
                 change: change_of(mutant),
                 share: shares.get(at).copied(),
                 fit: fit(row, failing),
-                is_predicted: row.kills[..row.killed_by.failing].iter().any(|&test| self.is_predicted(test)),
+                is_predicted: row.kills[..row.killed_by.failing]
+                    .iter()
+                    .any(|&test| self.is_predicted(test)),
                 row: row.clone(),
             }
         };
-        let mut mutants: Vec<MutantEvidence> =
-            self.candidate(suspect).rows.iter().enumerate().map(evidence).collect();
+        let mut mutants: Vec<MutantEvidence> = self
+            .candidate(suspect)
+            .rows
+            .iter()
+            .enumerate()
+            .map(evidence)
+            .collect();
         mutants.sort_by(|a, b| {
-            let strength =
-                |mutant: &MutantEvidence| (mutant.share.unwrap_or_default(), mutant.row.likeness(failing));
+            let strength = |mutant: &MutantEvidence| {
+                (
+                    mutant.share.unwrap_or_default(),
+                    mutant.row.likeness(failing),
+                )
+            };
             let (a_strength, b_strength) = (strength(a), strength(b));
             b_strength
                 .0
@@ -96,12 +119,24 @@ impl Diagnosis {
                 .then(a.line.cmp(&b.line))
         });
         let has_chances = matches!(suspect.score.breakdown, Breakdown::Signals { .. });
-        let likely_lines = if has_chances { likely_lines(&mutants, suspect.score.value) } else { Vec::new() };
-        Explanation { sentence: sentence::why(self, suspect, &mutants, &terms), terms, mutants, likely_lines }
+        let likely_lines = if has_chances {
+            likely_lines(&mutants, suspect.score.value)
+        } else {
+            Vec::new()
+        };
+        Explanation {
+            sentence: sentence::why(self, suspect, &mutants, &terms),
+            terms,
+            mutants,
+            likely_lines,
+        }
     }
 
     pub fn is_predicted(&self, test: TestId) -> bool {
-        self.observation.failing.get(test as usize).is_some_and(|test| test.forecast.is_some())
+        self.observation
+            .failing
+            .get(test as usize)
+            .is_some_and(|test| test.forecast.is_some())
     }
 }
 
@@ -134,11 +169,19 @@ fn likely_lines(mutants: &[MutantEvidence], chance: f64) -> Vec<(u32, f64)> {
 /// PIT's description without the class paths that fill most of it.
 fn change_of(mutant: &Mutant) -> String {
     let description = &*mutant.description;
-    let own_method =
-        description.rsplit_once(" for ").filter(|(_, method)| method.contains("::") && !method.contains(' '));
-    let words = own_method.map_or(description, |(change, _)| change).split(' ');
-    let shortened =
-        words.map(|word| if word.contains("::") { word.rsplit('/').next().unwrap_or(word) } else { word });
+    let own_method = description
+        .rsplit_once(" for ")
+        .filter(|(_, method)| method.contains("::") && !method.contains(' '));
+    let words = own_method
+        .map_or(description, |(change, _)| change)
+        .split(' ');
+    let shortened = words.map(|word| {
+        if word.contains("::") {
+            word.rsplit('/').next().unwrap_or(word)
+        } else {
+            word
+        }
+    });
     let change = shortened.collect::<Vec<_>>().join(" ");
     match change.strip_prefix("Replaced ") {
         _ if change.is_empty() => simple_class(&mutant.mutator).to_owned(),

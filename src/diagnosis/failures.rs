@@ -14,7 +14,8 @@ use super::named::{impose, named_test};
 use super::{Inputs, Options, Status};
 use crate::matrix::{TestName, top_level};
 use crate::run::{
-    ColumnIndex, Entry, Identity, Link, Match, Outcome, Report, Trace, Unit, Verdict, identify, join,
+    ColumnIndex, Entry, Identity, Link, Match, Outcome, Report, Trace, Unit, Verdict, identify,
+    join,
 };
 
 #[derive(Clone, Debug)]
@@ -32,7 +33,9 @@ pub struct Failure {
 
 impl Failure {
     pub fn age(&self) -> Option<Duration> {
-        self.report.as_ref().map(|report| report.written.elapsed().unwrap_or_default())
+        self.report
+            .as_ref()
+            .map(|report| report.written.elapsed().unwrap_or_default())
     }
 }
 
@@ -60,14 +63,18 @@ pub(super) struct Test<'a> {
 impl Outcomes {
     pub fn of(inputs: &Inputs, options: &Options) -> Self {
         let (index, columns) = (&inputs.knowledge.columns, &inputs.knowledge.matrix.columns);
-        let mut entries: Vec<&Entry> =
-            inputs.run.entries.iter().filter(|entry| entry.is_latest || !options.latest_only).collect();
+        let mut entries: Vec<&Entry> = inputs
+            .run
+            .entries
+            .iter()
+            .filter(|entry| entry.is_latest || !options.latest_only)
+            .collect();
         let deleted = deleted_classes(&entries, &inputs.sources);
         let is_dropped = |entry: &Entry| deleted.contains(top_level(&entry.name.class));
         // Its source may only be out of sight, so the rest cannot be called all green.
-        let drops_fresh_failure = entries
-            .iter()
-            .any(|entry| is_dropped(entry) && entry.is_latest && entry.case().outcome.trace().is_some());
+        let drops_fresh_failure = entries.iter().any(|entry| {
+            is_dropped(entry) && entry.is_latest && entry.case().outcome.trace().is_some()
+        });
         entries.retain(|entry| !is_dropped(entry));
         let identified = |entry| Test {
             identity: identify(entry, index, &*inputs.sources),
@@ -75,24 +82,36 @@ impl Outcomes {
             entry: Some(entry),
         };
         let mut tests: Vec<Test<'_>> = entries.par_iter().copied().map(identified).collect();
-        let others_passed = inputs.run.omits_passes || entries.is_empty() && !options.failing.is_empty();
-        let mut gaps = if others_passed { Gaps::default() } else { Gaps::of(&tests, inputs) };
+        let others_passed =
+            inputs.run.omits_passes || entries.is_empty() && !options.failing.is_empty();
+        let mut gaps = if others_passed {
+            Gaps::default()
+        } else {
+            Gaps::of(&tests, inputs)
+        };
         gaps.is_short |= drops_fresh_failure;
 
         tests.retain(|test| test.outcome != Outcome::Skipped);
         mark_retries(&mut tests, |test| index.exact(test, columns).is_some());
         gather_set_up_failures(&mut tests, index);
 
-        let named: Vec<TestName> =
-            options.failing.iter().map(|spelling| named_test(spelling, index)).collect();
+        let named: Vec<TestName> = options
+            .failing
+            .iter()
+            .map(|spelling| named_test(spelling, index))
+            .collect();
         impose(&mut tests, &named);
         let verdict = |test: &Test<'_>| match &test.outcome {
             Outcome::Passed => Verdict::Passed,
-            Outcome::Failed(_) if !options.left_out.contains(&test.identity.name) => Verdict::Failed,
+            Outcome::Failed(_) if !options.left_out.contains(&test.identity.name) => {
+                Verdict::Failed
+            }
             _ => Verdict::Withheld,
         };
-        let verdicts: Vec<(Identity, Verdict)> =
-            tests.iter().map(|test| (test.identity.clone(), verdict(test))).collect();
+        let verdicts: Vec<(Identity, Verdict)> = tests
+            .iter()
+            .map(|test| (test.identity.clone(), verdict(test)))
+            .collect();
         let joined = join(&verdicts, columns, index, others_passed);
 
         let failures = failures(&tests, &joined.links, options);
@@ -109,7 +128,11 @@ impl Outcomes {
         };
         Self {
             status,
-            ran: if others_passed { joined.passing.count_ones(..) + failures.len() } else { tests.len() },
+            ran: if others_passed {
+                joined.passing.count_ones(..) + failures.len()
+            } else {
+                tests.len()
+            },
             matches: tests
                 .iter()
                 .zip(&joined.links)
@@ -156,14 +179,23 @@ fn failures(tests: &[Test<'_>], links: &[Link], options: &Options) -> Vec<Failur
 /// Other repeated names are invocations without a number, or tests that share a display name, and stay failures.
 fn mark_retries(tests: &mut [Test<'_>], has_column: impl Fn(&TestName) -> bool) {
     for at in 0..tests.len() {
-        let (Some(entry), Outcome::Failed(_)) = (tests[at].entry, &tests[at].outcome) else { continue };
-        let mut same_file = tests[at + 1..]
-            .iter()
-            .take_while(|later| later.entry.is_some_and(|other| Arc::ptr_eq(&other.report, &entry.report)));
-        let Identity { name, doubt, lacks_invocation } = &tests[at].identity;
+        let (Some(entry), Outcome::Failed(_)) = (tests[at].entry, &tests[at].outcome) else {
+            continue;
+        };
+        let mut same_file = tests[at + 1..].iter().take_while(|later| {
+            later
+                .entry
+                .is_some_and(|other| Arc::ptr_eq(&other.report, &entry.report))
+        });
+        let Identity {
+            name,
+            doubt,
+            lacks_invocation,
+        } = &tests[at].identity;
         let is_sure = doubt.is_none() && !lacks_invocation && has_column(name);
-        let passes =
-            |later: &Test<'_>| later.identity == tests[at].identity && later.outcome == Outcome::Passed;
+        let passes = |later: &Test<'_>| {
+            later.identity == tests[at].identity && later.outcome == Outcome::Passed
+        };
         if entry.report.results.is_gradles && is_sure && same_file.any(passes) {
             tests[at].outcome = Outcome::Flaky;
         }
@@ -173,18 +205,36 @@ fn mark_retries(tests: &mut [Test<'_>], has_column: impl Fn(&TestName) -> bool) 
 /// The console launcher and Bazel fail every test of a class whose set-up failed, where PIT names the class.
 fn gather_set_up_failures(tests: &mut [Test<'_>], index: &ColumnIndex) {
     let mut classes: BTreeMap<String, Vec<&mut Test<'_>>> = BTreeMap::new();
-    for test in tests.iter_mut().filter(|test| !index.set_up(&test.identity.name.class).is_empty()) {
-        classes.entry(test.identity.name.class.clone()).or_default().push(test);
+    for test in tests
+        .iter_mut()
+        .filter(|test| !index.set_up(&test.identity.name.class).is_empty())
+    {
+        classes
+            .entry(test.identity.name.class.clone())
+            .or_default()
+            .push(test);
     }
     for (class, tests) in classes {
-        let Some(trace) = tests.first().and_then(|first| first.outcome.trace().cloned()) else { continue };
+        let Some(trace) = tests
+            .first()
+            .and_then(|first| first.outcome.trace().cloned())
+        else {
+            continue;
+        };
         let is_outside = |test: &&mut Test<'_>| {
-            trace.frames.iter().all(|frame| Some(&frame.method) != test.identity.name.method.as_ref())
+            trace
+                .frames
+                .iter()
+                .all(|frame| Some(&frame.method) != test.identity.name.method.as_ref())
         };
         if !trace.frames.is_empty()
-            && tests.iter().all(|test| test.outcome.trace() == Some(&trace) && is_outside(test))
+            && tests
+                .iter()
+                .all(|test| test.outcome.trace() == Some(&trace) && is_outside(test))
         {
-            tests.into_iter().for_each(|test| test.identity = Identity::certain(TestName::of_class(&class)));
+            tests
+                .into_iter()
+                .for_each(|test| test.identity = Identity::certain(TestName::of_class(&class)));
         }
     }
 }

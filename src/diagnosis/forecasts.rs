@@ -30,13 +30,21 @@ pub fn symptoms(
 ) -> Result<Vec<Symptom>, Cancelled> {
     let matrix = &inputs.knowledge.matrix;
     let mut units = std::mem::take(&mut outcomes.failing);
-    let counted = || outcomes.failures.iter().enumerate().filter(|(_, failure)| !failure.is_left_out);
+    let counted = || {
+        outcomes
+            .failures
+            .iter()
+            .enumerate()
+            .filter(|(_, failure)| !failure.is_left_out)
+    };
     let mut speakers: Vec<usize> = Vec::new();
     for unit in &units {
         let own = counted().find(|(_, failure)| failure.link.columns == unit.columns);
         speakers.push(
-            own.or_else(|| counted().find(|(_, failure)| failure.name.class.starts_with(&unit.name.class)))
-                .map_or(0, |(at, _)| at),
+            own.or_else(|| {
+                counted().find(|(_, failure)| failure.name.class.starts_with(&unit.name.class))
+            })
+            .map_or(0, |(at, _)| at),
         );
     }
     let predicts = !options.no_predict && !matrix.columns.is_empty();
@@ -46,7 +54,10 @@ pub fn symptoms(
             && is_of_this_project(&failure.name.class, inputs)
     });
     for (at, failure) in new.take(if predicts { MOST_PREDICTED } else { 0 }) {
-        units.push(Unit { name: failure.name.clone(), columns: Vec::new() });
+        units.push(Unit {
+            name: failure.name.clone(),
+            columns: Vec::new(),
+        });
         speakers.push(at);
     }
 
@@ -65,30 +76,53 @@ pub fn symptoms(
     let mut symptoms = Vec::new();
     for (unit, at) in units.into_iter().zip(speakers) {
         let failure = &mut outcomes.failures[at];
-        let stack = stacks.as_mut().map(|stacks| stacks.methods(&failure.trace)).unwrap_or_default();
+        let stack = stacks
+            .as_mut()
+            .map(|stacks| stacks.methods(&failure.trace))
+            .unwrap_or_default();
         let mut forecast = None;
-        if predicts && unit.columns.iter().all(|&column| matrix.unmeasured.contains(column)) {
+        if predicts
+            && unit
+                .columns
+                .iter()
+                .all(|&column| matrix.unmeasured.contains(column))
+        {
             let report = inputs.coverage_under(options);
             let ran: Vec<Option<bool>> = matrix
                 .methods
                 .iter()
-                .map(|method| if stack.contains(method) { Some(true) } else { report?.ran(&method.key) })
+                .map(|method| {
+                    if stack.contains(method) {
+                        Some(true)
+                    } else {
+                        report?.ran(&method.key)
+                    }
+                })
                 .collect();
             let revise = |id: MutantId, chance: f32| match ran[matrix.mutants[id].method] {
-                _ if !unit.columns.is_empty() => {
-                    f32::from(unit.columns.iter().any(|&column| matrix.mutants[id].covers.contains(column)))
-                }
+                _ if !unit.columns.is_empty() => f32::from(
+                    unit.columns
+                        .iter()
+                        .any(|&column| matrix.mutants[id].covers.contains(column)),
+                ),
                 Some(true) => chance.max(IF_METHOD_RAN),
                 Some(false) => 0.0,
                 None => chance,
             };
             let profile = TestProfile::new(&failure.name, inputs.sources.mentions(&failure.name));
-            forecast = Some(Arc::new(inputs.predictor(supervisor)?.forecast(&profile, revise)));
+            forecast = Some(Arc::new(
+                inputs.predictor(supervisor)?.forecast(&profile, revise),
+            ));
             failure.link.kind = Match::Predicted;
-            failure.link.note = Some("the baseline does not know it, so its kills are predicted".to_owned());
+            failure.link.note =
+                Some("the baseline does not know it, so its kills are predicted".to_owned());
             supervisor.check()?;
         }
-        symptoms.push(Symptom { test: FailingTest { unit, forecast }, stack, failure: at });
+        symptoms.push(Symptom {
+            test: FailingTest { unit, forecast },
+            stack,
+            failure: at,
+        });
     }
     Ok(symptoms)
 }
@@ -97,10 +131,18 @@ pub fn symptoms(
 fn is_of_this_project(class: &str, inputs: &Inputs) -> bool {
     let (knowledge, package) = (&inputs.knowledge, package_of(class));
     let holds = |outer: &str, inner: &str| {
-        inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        inner
+            .strip_prefix(outer)
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
     };
-    let mut classes =
-        knowledge.columns.classes().chain(knowledge.matrix.methods.iter().map(|method| &*method.key.class));
-    let is_near = classes.any(|known| holds(package_of(known), package) || holds(package, package_of(known)));
+    let mut classes = knowledge.columns.classes().chain(
+        knowledge
+            .matrix
+            .methods
+            .iter()
+            .map(|method| &*method.key.class),
+    );
+    let is_near =
+        classes.any(|known| holds(package_of(known), package) || holds(package, package_of(known)));
     is_class_name(class) && (is_near || inputs.sources.has_file_for(class))
 }

@@ -28,10 +28,20 @@ impl Gaps {
     pub(super) fn of(tests: &[Test<'_>], inputs: &Inputs) -> Self {
         let entries = || tests.iter().filter_map(|test| test.entry);
         let suites = entries().map(|entry| &*entry.case().suite);
-        let reported: HashSet<&str> =
-            tests.iter().map(|test| &*test.identity.name.class).chain(suites).map(top_level).collect();
-        let classes = inputs.knowledge.matrix.columns.iter().map(|column| top_level(&column.name.class));
-        let (expected, absent): (Vec<&str>, Vec<&str>) = classes.partition(|class| reported.contains(class));
+        let reported: HashSet<&str> = tests
+            .iter()
+            .map(|test| &*test.identity.name.class)
+            .chain(suites)
+            .map(top_level)
+            .collect();
+        let classes = inputs
+            .knowledge
+            .matrix
+            .columns
+            .iter()
+            .map(|column| top_level(&column.name.class));
+        let (expected, absent): (Vec<&str>, Vec<&str>) =
+            classes.partition(|class| reported.contains(class));
         let absent: BTreeSet<&str> = absent.into_iter().collect();
         Self {
             absent: absent
@@ -39,7 +49,9 @@ impl Gaps {
                 .filter(|class| !is_deleted(class, &inputs.sources))
                 .map(str::to_owned)
                 .collect(),
-            old: entries().filter(|entry| !entry.is_latest && !entry.report.results.is_gradles).count(),
+            old: entries()
+                .filter(|entry| !entry.is_latest && !entry.report.results.is_gradles)
+                .count(),
             is_short: (tests.len() as f64) < FULL_RUN * expected.len() as f64,
         }
     }

@@ -9,7 +9,9 @@ use super::Options;
 use crate::formats::Coverage;
 use crate::java::{Drift, Edit, Site, Sources};
 use crate::matrix::{Matrix, Method};
-use crate::models::{Cancelled, Candidate, Memory, Predictor, Score, Supervisor, TestProfile, Vocabulary};
+use crate::models::{
+    Cancelled, Candidate, Memory, Predictor, Score, Supervisor, TestProfile, Vocabulary,
+};
 use crate::run::{ColumnIndex, Run};
 
 #[derive(Clone)]
@@ -53,29 +55,47 @@ impl Inputs {
 
     /// The coverage report, unless the options turn it off.
     pub fn coverage_under(&self, options: &Options) -> Option<&Coverage> {
-        self.coverage.as_deref().filter(|_| !options.no_coverage_report)
+        self.coverage
+            .as_deref()
+            .filter(|_| !options.no_coverage_report)
     }
 
     /// The last mutated line: the first ones of a constructor may be field initialisers outside it.
     pub fn line_inside(&self, candidate: &Candidate) -> Option<u32> {
-        candidate.mutants.iter().map(|&id| self.knowledge.matrix.mutants[id].line).max()
+        candidate
+            .mutants
+            .iter()
+            .map(|&id| self.knowledge.matrix.mutants[id].line)
+            .max()
     }
 
     pub(super) fn enum_constants(&self, candidates: &[Candidate]) -> HashMap<String, String> {
         let constant = |Candidate { method, .. }: &Candidate| {
-            let file =
-                self.drift.file_then(method, &self.sources).filter(|file| file.text.contains("enum "))?;
-            Some((method.key.class.clone(), file.outline().class(&method.key.class)?.constant.clone()?))
+            let file = self
+                .drift
+                .file_then(method, &self.sources)
+                .filter(|file| file.text.contains("enum "))?;
+            Some((
+                method.key.class.clone(),
+                file.outline().class(&method.key.class)?.constant.clone()?,
+            ))
         };
         candidates
             .iter()
-            .filter(|candidate| candidate.method.key.class.ends_with(|c: char| c.is_ascii_digit()))
+            .filter(|candidate| {
+                candidate
+                    .method
+                    .key
+                    .class
+                    .ends_with(|c: char| c.is_ascii_digit())
+            })
             .filter_map(constant)
             .collect()
     }
 
     pub(super) fn is_edit_of(&self, edit: &Edit, candidate: &Candidate) -> bool {
-        self.drift.is_edit_of(edit, &candidate.method, self.line_inside(candidate))
+        self.drift
+            .is_edit_of(edit, &candidate.method, self.line_inside(candidate))
     }
 
     /// What is learnt from sources describes the baseline's code, so a save does not undo it. Sources that
@@ -88,10 +108,15 @@ impl Inputs {
     pub(super) fn vocabulary(&self) -> Arc<Vocabulary> {
         let source_of = |method: &Method| self.drift.file_then(method, &self.sources);
         let learn = || Arc::new(Vocabulary::new(&self.knowledge.matrix, source_of));
-        self.knowledge.vocabulary.recall_or(self.lessons_key(), learn)
+        self.knowledge
+            .vocabulary
+            .recall_or(self.lessons_key(), learn)
     }
 
-    pub(super) fn predictor(&self, supervisor: Supervisor<'_>) -> Result<Arc<Predictor>, Cancelled> {
+    pub(super) fn predictor(
+        &self,
+        supervisor: Supervisor<'_>,
+    ) -> Result<Arc<Predictor>, Cancelled> {
         self.knowledge.predictor.recall(self.lessons_key(), || {
             let matrix = self.knowledge.matrix.clone();
             supervisor.reached(0, 1)?;

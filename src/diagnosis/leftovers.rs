@@ -18,22 +18,39 @@ pub fn is_deleted(class: &str, sources: &Sources) -> bool {
 /// in view, which other reports of the same folder show by having theirs.
 pub fn deleted_classes(entries: &[&Entry], sources: &Sources) -> BTreeSet<String> {
     let mut folders: BTreeMap<Option<&Path>, BTreeSet<&str>> = BTreeMap::new();
-    for reported in entries.chunk_by(|a, b| a.name.class == b.name.class).map(|same_class| same_class[0]) {
+    for reported in entries
+        .chunk_by(|a, b| a.name.class == b.name.class)
+        .map(|same_class| same_class[0])
+    {
         // A display name in place of a class has no file either, but its suite has.
-        let (class, suite) = (top_level(&reported.name.class), top_level(&reported.case().suite));
+        let (class, suite) = (
+            top_level(&reported.name.class),
+            top_level(&reported.case().suite),
+        );
         if class == suite || class.contains('.') && !sources.has_file_for(suite) {
-            folders.entry(reported.report.path.parent()).or_default().insert(class);
+            folders
+                .entry(reported.report.path.parent())
+                .or_default()
+                .insert(class);
         }
     }
     let mut deleted = BTreeSet::new();
     for (folder, classes) in folders {
         let module = folder.and_then(|folder| {
-            folder.ancestors().find(|above| above.ends_with("target") || above.ends_with("build"))?.parent()
+            folder
+                .ancestors()
+                .find(|above| above.ends_with("target") || above.ends_with("build"))?
+                .parent()
         });
         if classes.iter().any(|class| sources.has_file_for(class))
             || module.is_some_and(|module| sources.has_tests_in(&module.join("src")))
         {
-            deleted.extend(classes.into_iter().filter(|class| is_deleted(class, sources)).map(str::to_owned));
+            deleted.extend(
+                classes
+                    .into_iter()
+                    .filter(|class| is_deleted(class, sources))
+                    .map(str::to_owned),
+            );
         }
     }
     deleted

@@ -120,10 +120,17 @@ pub fn diagnose(
     };
     let suspects = in_rank_order(scores, &case, options.changed_only);
 
-    let changed = suspects.iter().filter(|suspect| suspect.change.is_changed() == Some(true));
-    let changed: Vec<&Candidate> =
-        changed.map(|suspect| &case.observation.candidates[suspect.score.candidate]).collect();
-    let is_ranked = |edit: &Edit| changed.iter().any(|candidate| inputs.is_edit_of(edit, candidate));
+    let changed = suspects
+        .iter()
+        .filter(|suspect| suspect.change.is_changed() == Some(true));
+    let changed: Vec<&Candidate> = changed
+        .map(|suspect| &case.observation.candidates[suspect.score.candidate])
+        .collect();
+    let is_ranked = |edit: &Edit| {
+        changed
+            .iter()
+            .any(|candidate| inputs.is_edit_of(edit, candidate))
+    };
     let unexplained = case
         .edits
         .iter()
@@ -153,16 +160,27 @@ pub fn diagnose(
 }
 
 fn in_rank_order(mut scores: Vec<Score>, case: &Case, changed_only: bool) -> Vec<Suspect> {
-    scores.retain(|score| !changed_only || case.changes[score.candidate].is_changed() == Some(true));
+    scores
+        .retain(|score| !changed_only || case.changes[score.candidate].is_changed() == Some(true));
     scores.sort_by(|a, b| b.value.total_cmp(&a.value));
     let ranks = ranks(&scores.iter().map(|score| score.value).collect::<Vec<_>>());
     let suspect = |(at, score): (usize, Score)| {
         let is_tied = ranks[at] != at + 1 || at > 0 && ranks[at - 1] == ranks[at];
-        Suspect { rank: ranks[at], is_tied, change: case.changes[score.candidate], score }
+        Suspect {
+            rank: ranks[at],
+            is_tied,
+            change: case.changes[score.candidate],
+            score,
+        }
     };
     let mut suspects: Vec<Suspect> = scores.into_iter().enumerate().map(suspect).collect();
     suspects.sort_by_key(|suspect| {
-        (suspect.rank, &case.observation.candidates[suspect.score.candidate].method.key)
+        (
+            suspect.rank,
+            &case.observation.candidates[suspect.score.candidate]
+                .method
+                .key,
+        )
     });
     suspects
 }
@@ -186,7 +204,11 @@ impl Diagnosis {
             Status::Failing => format!(
                 "{} of {tests} {}",
                 self.failures.len(),
-                if self.failures.len() == 1 { "fails" } else { "fail" }
+                if self.failures.len() == 1 {
+                    "fails"
+                } else {
+                    "fail"
+                }
             ),
         }
     }
@@ -201,19 +223,34 @@ impl Diagnosis {
 
     /// As [`MethodKey::signature`], but `Shipping.EXPRESS.cost(int)` where the compiler says `Shipping$2`.
     pub fn signature(&self, method: &MethodKey) -> String {
-        let named = self.constants.get(&method.class).zip(method.class.rsplit_once('$'));
-        let class = named
-            .map_or_else(|| method.class.clone(), |(constant, (outer, _))| format!("{outer}${constant}"));
-        MethodKey { class, ..method.clone() }.signature()
+        let named = self
+            .constants
+            .get(&method.class)
+            .zip(method.class.rsplit_once('$'));
+        let class = named.map_or_else(
+            || method.class.clone(),
+            |(constant, (outer, _))| format!("{outer}${constant}"),
+        );
+        MethodKey {
+            class,
+            ..method.clone()
+        }
+        .signature()
     }
 
     pub fn ranks(&self) -> HashMap<MethodKey, usize> {
-        self.suspects.iter().map(|suspect| (self.method(suspect).key.clone(), suspect.rank)).collect()
+        self.suspects
+            .iter()
+            .map(|suspect| (self.method(suspect).key.clone(), suspect.rank))
+            .collect()
     }
 
     /// Reads and parses the method's file, so it is best asked only of suspects that will be shown.
     pub fn site(&self, suspect: &Suspect) -> Option<Site> {
-        self.inputs.site(self.method(suspect), self.inputs.line_inside(self.candidate(suspect)))
+        self.inputs.site(
+            self.method(suspect),
+            self.inputs.line_inside(self.candidate(suspect)),
+        )
     }
 
     /// Whether there is something to act on: suspects, or the news that nothing failed.

@@ -50,11 +50,18 @@ impl Options {
             (self.changed_only, "changed only"),
             (self.latest_only, "latest run"),
         ];
-        let mut labels: Vec<String> =
-            switches.into_iter().filter(|(is_on, _)| *is_on).map(|(_, label)| label.to_owned()).collect();
+        let mut labels: Vec<String> = switches
+            .into_iter()
+            .filter(|(is_on, _)| *is_on)
+            .map(|(_, label)| label.to_owned())
+            .collect();
         labels.extend(self.kill_reason.map(|reason| format!("{reason} kills")));
         labels.extend(self.sampling.share.map(|share| format!("sample {share}")));
-        labels.extend(self.sampling.per_method.map(|most| format!("{most} per method")));
+        labels.extend(
+            self.sampling
+                .per_method
+                .map(|most| format!("{most} per method")),
+        );
         labels.extend((self.seed != 0).then(|| format!("seed {}", self.seed)));
         labels
     }

@@ -39,37 +39,60 @@ pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
     }
     if !outcomes.matches.is_empty()
         && outcomes.passing.is_clear()
-        && outcomes.matches.iter().all(|(_, kind)| *kind == Match::None)
+        && outcomes
+            .matches
+            .iter()
+            .all(|(_, kind)| *kind == Match::None)
     {
         warnings.push(
-            "No test in the reports is in the matrix. Check that both come from the same project.".to_owned(),
+            "No test in the reports is in the matrix. Check that both come from the same project."
+                .to_owned(),
         );
     }
     let methods = &inputs.knowledge.matrix.methods;
-    if inputs
+    if inputs.coverage.as_ref().is_some_and(|coverage| {
+        methods
+            .iter()
+            .all(|method| coverage.ran(&method.key).is_none())
+    }) {
+        warnings.push(
+            "The coverage report has none of the matrix's methods, so it narrows nothing."
+                .to_owned(),
+        );
+    }
+    let failed = outcomes
+        .failures
+        .iter()
+        .filter_map(|failure| Some(failure.report.as_ref()?.written))
+        .max();
+    let lag = inputs
         .coverage
         .as_ref()
-        .is_some_and(|coverage| methods.iter().all(|method| coverage.ran(&method.key).is_none()))
-    {
-        warnings
-            .push("The coverage report has none of the matrix's methods, so it narrows nothing.".to_owned());
-    }
-    let failed = outcomes.failures.iter().filter_map(|failure| Some(failure.report.as_ref()?.written)).max();
-    let lag = inputs.coverage.as_ref().and_then(|coverage| failed?.duration_since(coverage.written?).ok());
+        .and_then(|coverage| failed?.duration_since(coverage.written?).ok());
     if let Some(lag) = lag.filter(|lag| *lag > STALE_COVERAGE) {
         warnings.push(format!(
             "The coverage report is {} older than the failures, and may rule out the faulty method.",
             duration(lag)
         ));
     }
-    for failure in
-        outcomes.failures.iter().filter(|failure| failure.report.is_none() && failure.link.columns.is_empty())
+    for failure in outcomes
+        .failures
+        .iter()
+        .filter(|failure| failure.report.is_none() && failure.link.columns.is_empty())
     {
-        let known: Vec<String> =
-            inputs.knowledge.matrix.columns.iter().map(|column| column.name.short()).collect();
+        let known: Vec<String> = inputs
+            .knowledge
+            .matrix
+            .columns
+            .iter()
+            .map(|column| column.name.short())
+            .collect();
         let meant = nearest(&failure.name.short(), known.iter().map(String::as_str));
         warnings.extend(meant.map(|meant| {
-            format!("The baseline has no test {}. If it is not new, did you mean {meant}?", failure.name)
+            format!(
+                "The baseline has no test {}. If it is not new, did you mean {meant}?",
+                failure.name
+            )
         }));
     }
     if !outcomes.deleted.is_empty() {
@@ -84,7 +107,11 @@ pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
             some_of(&outcomes.flaky, 5)
         ));
     }
-    let old = outcomes.failures.iter().filter(|failure| !failure.is_latest && !failure.is_left_out).count();
+    let old = outcomes
+        .failures
+        .iter()
+        .filter(|failure| !failure.is_latest && !failure.is_left_out)
+        .count();
     if old > 0 {
         warnings.push(format!(
             "An earlier build left {} that the latest did not run again; --latest leaves such out.",
@@ -108,11 +135,19 @@ pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
     warnings
 }
 
-pub fn notes(inputs: &Inputs, case: &Case, options: &Options, has_no_suspects: bool) -> Vec<String> {
+pub fn notes(
+    inputs: &Inputs,
+    case: &Case,
+    options: &Options,
+    has_no_suspects: bool,
+) -> Vec<String> {
     let observation = &case.observation;
     let mut notes = Vec::new();
-    if let Some(((saved, file), finished)) = inputs.drift.last_saved.as_ref().zip(inputs.run.finished())
-        && saved.duration_since(finished).is_ok_and(|later| later > CLOCK_SLACK)
+    if let Some(((saved, file), finished)) =
+        inputs.drift.last_saved.as_ref().zip(inputs.run.finished())
+        && saved
+            .duration_since(finished)
+            .is_ok_and(|later| later > CLOCK_SLACK)
     {
         notes.push(format!(
             "{} was saved after the tests ran. Run them again.",
@@ -122,8 +157,11 @@ pub fn notes(inputs: &Inputs, case: &Case, options: &Options, has_no_suspects: b
     if observation.failing.is_empty() {
         return notes;
     }
-    let predicted =
-        observation.failing.iter().filter(|test| test.forecast.is_some()).map(|test| test.unit.name.short());
+    let predicted = observation
+        .failing
+        .iter()
+        .filter(|test| test.forecast.is_some())
+        .map(|test| test.unit.name.short());
     if predicted.clone().next().is_some() {
         notes.push(format!(
             "The baseline does not know {}, so kills are predicted and the ranking is less sure.",
@@ -145,12 +183,17 @@ pub fn notes(inputs: &Inputs, case: &Case, options: &Options, has_no_suspects: b
         ));
     }
     if !options.model.reads_kills() && !observation.matrix.has_coverage {
-        notes.push(format!("This matrix has no coverage, so {} takes kills for it.", options.model));
+        notes.push(format!(
+            "This matrix has no coverage, so {} takes kills for it.",
+            options.model
+        ));
     }
     if has_no_suspects {
         notes.push(match options.changed_only {
             true => "No changed method is among the suspects.".to_owned(),
-            false => "No mutant with known results is left for the failing tests to point at.".to_owned(),
+            false => {
+                "No mutant with known results is left for the failing tests to point at.".to_owned()
+            }
         });
     }
     notes

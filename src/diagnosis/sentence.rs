@@ -5,13 +5,22 @@ use crate::java::Change;
 use crate::models::{Breakdown, Signal, Tally};
 use crate::text::count;
 
-pub fn why(diagnosis: &Diagnosis, suspect: &Suspect, mutants: &[MutantEvidence], terms: &[Term]) -> String {
+pub fn why(
+    diagnosis: &Diagnosis,
+    suspect: &Suspect,
+    mutants: &[MutantEvidence],
+    terms: &[Term],
+) -> String {
     let failing = diagnosis.observation.failing.len();
     let is_changed = matches!(suspect.change, Change::Edited | Change::New);
-    let on_stack =
-        terms.iter().any(|term| matches!(term, Term::Signal(Signal::Stack, factor) if *factor > 1.0));
+    let on_stack = terms
+        .iter()
+        .any(|term| matches!(term, Term::Signal(Signal::Stack, factor) if *factor > 1.0));
     let main = match suspect.score.breakdown {
-        Breakdown::Coverage(Tally { failing: covering, passing }) => {
+        Breakdown::Coverage(Tally {
+            failing: covering,
+            passing,
+        }) => {
             format!(
                 "it is run by {covering} of {} and by {}",
                 count(failing, "failing test"),
@@ -19,18 +28,27 @@ pub fn why(diagnosis: &Diagnosis, suspect: &Suspect, mutants: &[MutantEvidence],
             )
         }
         _ if mutants.is_empty() && is_changed && !on_stack => {
-            return "Listed as changed, no evidence: no mutant speaks for it or against it.".to_owned();
+            return "Listed as changed, no evidence: no mutant speaks for it or against it."
+                .to_owned();
         }
-        _ if mutants.is_empty() && !on_stack => "the failing tests run it, but it has no mutants".to_owned(),
+        _ if mutants.is_empty() && !on_stack => {
+            "the failing tests run it, but it has no mutants".to_owned()
+        }
         _ if mutants.is_empty() => "no mutant speaks for it".to_owned(),
         _ => of_mutants(mutants, diagnosis.candidate(suspect).mutants.len(), failing),
     };
-    let predicted = if diagnosis.observation.has_forecasts() { "by prediction, " } else { "" };
+    let predicted = if diagnosis.observation.has_forecasts() {
+        "by prediction, "
+    } else {
+        ""
+    };
     let besides = match (on_stack, is_changed) {
         (true, true) => "; it has changed and is on the stack trace",
         (true, false) => "; it is on the stack trace",
         (false, true) => "; it has changed",
-        (false, false) if suspect.change == Change::Gone => "; it has been deleted since the baseline",
+        (false, false) if suspect.change == Change::Gone => {
+            "; it has been deleted since the baseline"
+        }
         (false, false) => "",
     };
     let mut sentence = format!("{predicted}{main}{besides}.");
@@ -39,23 +57,43 @@ pub fn why(diagnosis: &Diagnosis, suspect: &Suspect, mutants: &[MutantEvidence],
 }
 
 fn of_mutants(mutants: &[MutantEvidence], total: usize, failing: usize) -> String {
-    let best = mutants.iter().map(|mutant| mutant.fit).max().unwrap_or(Fit::None);
-    let fitting: Vec<&MutantEvidence> = mutants.iter().filter(|mutant| mutant.fit == best).collect();
+    let best = mutants
+        .iter()
+        .map(|mutant| mutant.fit)
+        .max()
+        .unwrap_or(Fit::None);
+    let fitting: Vec<&MutantEvidence> =
+        mutants.iter().filter(|mutant| mutant.fit == best).collect();
     let subject = match (fitting.len(), total) {
         (_, 1) => "its one mutant".to_owned(),
         (some, total) => format!("{some} of its {total} mutants"),
     };
     let fail = if fitting.len() == 1 { "fails" } else { "fail" };
-    let these = if failing == 1 { "this test" } else { "these tests" };
+    let these = if failing == 1 {
+        "this test"
+    } else {
+        "these tests"
+    };
     match best {
         Fit::Exact => format!("{subject} {fail} exactly {these}"),
         Fit::All => {
-            let fewest = fitting.iter().map(|mutant| mutant.row.killed_by.passing).min().unwrap_or_default();
+            let fewest = fitting
+                .iter()
+                .map(|mutant| mutant.row.killed_by.passing)
+                .min()
+                .unwrap_or_default();
             let at_least = if fitting.len() == 1 { "" } else { "at least " };
-            format!("{subject} {fail} {these} and {at_least}{}", count(fewest, "passing one"))
+            format!(
+                "{subject} {fail} {these} and {at_least}{}",
+                count(fewest, "passing one")
+            )
         }
         Fit::Some => {
-            let most = fitting.iter().map(|mutant| mutant.row.killed_by.failing).max().unwrap_or_default();
+            let most = fitting
+                .iter()
+                .map(|mutant| mutant.row.killed_by.failing)
+                .max()
+                .unwrap_or_default();
             format!("{subject} {fail} some of these tests, at best {most} of the {failing}")
         }
         Fit::Unknown => format!("the results of {subject} were lost, and no other fails {these}"),

@@ -21,14 +21,30 @@ impl<'a> StackReader<'a> {
     pub fn new(inputs: &'a Inputs) -> Self {
         let matrix = &inputs.knowledge.matrix;
         let mut overloads: HashMap<_, Vec<_>> = HashMap::default();
-        for (id, (method, mutants)) in matrix.methods.iter().zip(matrix.mutants_by_method()).enumerate() {
+        for (id, (method, mutants)) in matrix
+            .methods
+            .iter()
+            .zip(matrix.mutants_by_method())
+            .enumerate()
+        {
             let lines = || mutants.iter().map(|&mutant| matrix.mutants[mutant].line);
             if let Some((first, last)) = lines().min().zip(lines().max()) {
-                overloads.entry((&*method.key.class, &*method.key.name)).or_default().push((id, first, last));
+                overloads
+                    .entry((&*method.key.class, &*method.key.name))
+                    .or_default()
+                    .push((id, first, last));
             }
         }
-        let mutated_classes = overloads.keys().map(|(class, _)| top_level(class)).collect();
-        Self { inputs, mutated_classes, overloads, seen: HashMap::default() }
+        let mutated_classes = overloads
+            .keys()
+            .map(|(class, _)| top_level(class))
+            .collect();
+        Self {
+            inputs,
+            mutated_classes,
+            overloads,
+            seen: HashMap::default(),
+        }
     }
 
     /// Each method once, from the root cause outwards. Tests and libraries are left out.
@@ -36,7 +52,11 @@ impl<'a> StackReader<'a> {
         let mut methods: Vec<Method> = Vec::new();
         for frame in trace.frames_from_root_cause() {
             let place = (frame.class.clone(), frame.method.clone(), frame.line);
-            let method = self.seen.get(&place).cloned().unwrap_or_else(|| self.method_of(frame));
+            let method = self
+                .seen
+                .get(&place)
+                .cloned()
+                .unwrap_or_else(|| self.method_of(frame));
             self.seen.insert(place, method.clone());
             methods.extend(method.filter(|method| !methods.contains(method)));
         }
@@ -46,10 +66,17 @@ impl<'a> StackReader<'a> {
     fn method_of(&self, frame: &Frame) -> Option<Method> {
         let (sources, matrix) = (&self.inputs.sources, &self.inputs.knowledge.matrix);
         let name = holder_name(&frame.method);
-        let bare = Method { key: MethodKey::new(&frame.class, name, ""), source_file: frame.file.clone() };
+        let bare = Method {
+            key: MethodKey::new(&frame.class, name, ""),
+            source_file: frame.file.clone(),
+        };
         let file = sources.by_key(&bare.file_key());
         let is_main = file.as_ref().is_some_and(|file| !sources.is_test(file))
-            && !self.inputs.knowledge.columns.has_class(top_level(&frame.class));
+            && !self
+                .inputs
+                .knowledge
+                .columns
+                .has_class(top_level(&frame.class));
         // Names with a `$` are the compiler's, such as `access$000`.
         if name.contains('$')
             || frame.class.contains("$$")
@@ -57,7 +84,10 @@ impl<'a> StackReader<'a> {
         {
             return None;
         }
-        let overloads = self.overloads.get(&(&*frame.class, name)).map_or(&[][..], Vec::as_slice);
+        let overloads = self
+            .overloads
+            .get(&(&*frame.class, name))
+            .map_or(&[][..], Vec::as_slice);
         let line = frame.line.unwrap_or_default();
         // The frame's line is today's, so today's source tells the overload, even one that has no mutants.
         if let Some(declared) = file
@@ -70,14 +100,20 @@ impl<'a> StackReader<'a> {
                     .site(&matrix.methods[*id], Some(*last))
                     .is_some_and(|site| site.span == declared.span)
             };
-            let unmutated = || Method { key: declared.key.clone(), ..bare };
+            let unmutated = || Method {
+                key: declared.key.clone(),
+                ..bare
+            };
             return Some(
-                overloads.iter().find(is_it).map_or_else(unmutated, |(id, ..)| matrix.methods[*id].clone()),
+                overloads
+                    .iter()
+                    .find(is_it)
+                    .map_or_else(unmutated, |(id, ..)| matrix.methods[*id].clone()),
             );
         }
-        let nearest = overloads
-            .iter()
-            .min_by_key(|(_, first, last)| first.saturating_sub(line).max(line.saturating_sub(*last)));
+        let nearest = overloads.iter().min_by_key(|(_, first, last)| {
+            first.saturating_sub(line).max(line.saturating_sub(*last))
+        });
         Some(nearest.map_or(bare, |(id, ..)| matrix.methods[*id].clone()))
     }
 }

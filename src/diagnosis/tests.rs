@@ -11,7 +11,11 @@ use crate::testing::{failed, matrix, passed, sources};
 
 fn shop() -> Matrix {
     matrix(&[
-        ("p.Cart.addItem", "p.CartTest::addsItem p.CartTest::addsTwoItems", ""),
+        (
+            "p.Cart.addItem",
+            "p.CartTest::addsItem p.CartTest::addsTwoItems",
+            "",
+        ),
         ("p.Cart.total", "p.CartTest::totals", "p.CartTest::addsItem"),
         ("p.Tax.rate", "p.TaxTest::rates p.CartTest::totals", ""),
     ])
@@ -26,7 +30,10 @@ fn inputs(reports: &[Results]) -> Inputs {
             results: results.clone(),
         })
     };
-    let run = Arc::new(Run::collate(reports.iter().enumerate().map(report).collect(), Vec::new()));
+    let run = Arc::new(Run::collate(
+        reports.iter().enumerate().map(report).collect(),
+        Vec::new(),
+    ));
     Inputs {
         knowledge: Arc::new(Knowledge::new(shop())),
         run,
@@ -38,7 +45,10 @@ fn inputs(reports: &[Results]) -> Inputs {
 }
 
 fn of(cases: &[Result]) -> Results {
-    Results { cases: cases.to_vec(), ..Results::default() }
+    Results {
+        cases: cases.to_vec(),
+        ..Results::default()
+    }
 }
 
 fn green() -> Vec<Result> {
@@ -55,7 +65,10 @@ fn diagnosed(inputs: &Inputs, options: Options) -> Diagnosis {
 }
 
 fn pc() -> Options {
-    Options { model: Model::Pc, ..Options::default() }
+    Options {
+        model: Model::Pc,
+        ..Options::default()
+    }
 }
 
 fn ranking(diagnosis: &Diagnosis) -> Vec<(&str, f64)> {
@@ -68,10 +81,16 @@ fn ranking(diagnosis: &Diagnosis) -> Vec<(&str, f64)> {
 
 #[test]
 fn a_test_that_is_left_out_does_not_count_as_passing() {
-    let inputs = inputs(&[of(&[failed("p.CartTest", "totals", &[]), failed("p.TaxTest", "rates", &[])])]);
+    let inputs = inputs(&[of(&[
+        failed("p.CartTest", "totals", &[]),
+        failed("p.TaxTest", "rates", &[]),
+    ])]);
     let diagnosis = diagnosed(
         &inputs,
-        Options { left_out: [TestName::of_method("p.CartTest", "totals")].into(), ..pc() },
+        Options {
+            left_out: [TestName::of_method("p.CartTest", "totals")].into(),
+            ..pc()
+        },
     );
     assert_eq!(ranking(&diagnosis), [("rate", 1.0)]);
 }
@@ -86,7 +105,13 @@ fn named_failures_need_no_reports_and_no_package() {
         "p.TaxTest.rates()",
         "TaxTest",
     ] {
-        let diagnosis = diagnosed(&inputs(&[]), Options { failing: vec![spelling.to_owned()], ..pc() });
+        let diagnosis = diagnosed(
+            &inputs(&[]),
+            Options {
+                failing: vec![spelling.to_owned()],
+                ..pc()
+            },
+        );
         assert_eq!(ranking(&diagnosis), [("rate", 0.5)], "{spelling}");
     }
 }
@@ -97,7 +122,10 @@ fn only_a_whole_and_recent_run_is_all_green() {
     assert_eq!(status(&[of(&green())]), Status::Passing);
     assert_eq!(status(&[of(&green()[..3])]), Status::Partial);
     assert_eq!(status(&[of(&green()[2..])]), Status::Partial);
-    assert_eq!(status(&[of(&green()[..3]), of(&green()[3..])]), Status::Partial);
+    assert_eq!(
+        status(&[of(&green()[..3]), of(&green()[3..])]),
+        Status::Partial
+    );
     assert_eq!(status(&[]), Status::NoResults);
 }
 
@@ -105,45 +133,105 @@ fn only_a_whole_and_recent_run_is_all_green() {
 fn an_old_failure_counts_unless_only_the_latest_run_does() {
     let inputs = inputs(&[of(&[failed("p.TaxTest", "rates", &[])]), of(&green()[..3])]);
     assert!(!diagnosed(&inputs, pc()).failures[0].is_latest);
-    assert_eq!(diagnosed(&inputs, Options { latest_only: true, ..pc() }).status, Status::Partial);
+    assert_eq!(
+        diagnosed(
+            &inputs,
+            Options {
+                latest_only: true,
+                ..pc()
+            }
+        )
+        .status,
+        Status::Partial
+    );
 }
 
 #[test]
 fn the_failure_of_a_deleted_class_is_dropped_with_a_warning() {
-    let (_folder, sources) = sources(&[("src/test/java/p/CartTest.java", "package p; class CartTest {}")]);
+    let (_folder, sources) = sources(&[(
+        "src/test/java/p/CartTest.java",
+        "package p; class CartTest {}",
+    )]);
     let cases = [&green()[..3], &[failed("p.TaxTest", "rates", &[])]].concat();
-    let diagnosis = diagnosed(&Inputs { sources: Arc::new(sources), ..inputs(&[of(&cases)]) }, pc());
+    let diagnosis = diagnosed(
+        &Inputs {
+            sources: Arc::new(sources),
+            ..inputs(&[of(&cases)])
+        },
+        pc(),
+    );
     assert!(diagnosis.status == Status::Partial && diagnosis.warnings[0].contains("p.TaxTest"));
-    let without_it = Inputs { sources: diagnosis.inputs.sources, ..inputs(&[of(&green()[..3])]) };
+    let without_it = Inputs {
+        sources: diagnosis.inputs.sources,
+        ..inputs(&[of(&green()[..3])])
+    };
     assert_eq!(diagnosed(&without_it, pc()).status, Status::Passing);
 }
 
 #[test]
 fn a_retry_that_passes_is_flaky_only_where_attempts_are_repeated() {
-    let cases = [failed("p.TaxTest", "rates()", &[]), passed("p.TaxTest", "rates()")];
-    let failures =
-        |is_gradles| diagnosed(&inputs(&[Results { is_gradles, ..of(&cases) }]), pc()).failures.len();
+    let cases = [
+        failed("p.TaxTest", "rates()", &[]),
+        passed("p.TaxTest", "rates()"),
+    ];
+    let failures = |is_gradles| {
+        diagnosed(
+            &inputs(&[Results {
+                is_gradles,
+                ..of(&cases)
+            }]),
+            pc(),
+        )
+        .failures
+        .len()
+    };
     assert_eq!((failures(true), failures(false)), (0, 1));
-    let namesakes = [failed("p.TaxTest", "dynamic", &[]), passed("p.TaxTest", "dynamic")];
+    let namesakes = [
+        failed("p.TaxTest", "dynamic", &[]),
+        passed("p.TaxTest", "dynamic"),
+    ];
     assert_eq!(
-        diagnosed(&inputs(&[Results { is_gradles: true, ..of(&namesakes) }]), pc()).status,
+        diagnosed(
+            &inputs(&[Results {
+                is_gradles: true,
+                ..of(&namesakes)
+            }]),
+            pc()
+        )
+        .status,
         Status::Failing
     );
 }
 
 #[test]
 fn a_new_test_is_predicted_for_every_model_unless_that_is_turned_off() {
-    let inputs = inputs(&[of(&[green(), vec![failed("p.CartTest", "addsThreeItems", &[])]].concat())]);
+    let inputs = inputs(&[of(&[
+        green(),
+        vec![failed("p.CartTest", "addsThreeItems", &[])],
+    ]
+    .concat())]);
     for model in Model::all() {
         let diagnosis = diagnosed(&inputs, Options { model, ..pc() });
         assert_eq!(diagnosis.failures[0].link.kind, Match::Predicted);
         assert!(
-            diagnosis.explain(&diagnosis.suspects[0], None).sentence.starts_with("By prediction"),
+            diagnosis
+                .explain(&diagnosis.suspects[0], None)
+                .sentence
+                .starts_with("By prediction"),
             "{model}"
         );
     }
-    assert_eq!(ranking(&diagnosed(&inputs, Options::default()))[0].0, "addItem");
-    let diagnosis = diagnosed(&inputs, Options { no_predict: true, ..pc() });
+    assert_eq!(
+        ranking(&diagnosed(&inputs, Options::default()))[0].0,
+        "addItem"
+    );
+    let diagnosis = diagnosed(
+        &inputs,
+        Options {
+            no_predict: true,
+            ..pc()
+        },
+    );
     assert!(diagnosis.failures[0].link.kind == Match::None && !diagnosis.is_an_answer());
 }
 
@@ -155,7 +243,10 @@ fn a_stack_trace_makes_a_suspect_of_a_method_without_mutants() {
         &["java.util.List.get", "p.Tax.lookUp", "p.TaxTest.rates"],
     )])]);
     let diagnosis = diagnosed(&inputs, Options::default());
-    let mut names: Vec<&str> = ranking(&diagnosis).into_iter().map(|(name, _)| name).collect();
+    let mut names: Vec<&str> = ranking(&diagnosis)
+        .into_iter()
+        .map(|(name, _)| name)
+        .collect();
     names.sort_unstable();
     assert_eq!(names, ["lookUp", "rate"]);
 }
@@ -164,20 +255,48 @@ fn a_stack_trace_makes_a_suspect_of_a_method_without_mutants() {
 fn coverage_narrows_the_candidates_but_spares_the_stack_trace() {
     let report = "<report><class name='p/Cart'><method name='total' desc='()V'/><method name='other' desc='()V'><counter covered='1'/></method></class>\
                   <class name='p/Tax'><method name='rate' desc='()V'/></class></report>";
-    let coverage = Some(Arc::new(crate::formats::from_bytes::coverage(report.as_bytes()).unwrap()));
-    let inputs = Inputs { coverage, ..inputs(&[of(&[failed("p.CartTest", "totals", &["p.Tax.rate"])])]) };
+    let coverage = Some(Arc::new(
+        crate::formats::from_bytes::coverage(report.as_bytes()).unwrap(),
+    ));
+    let inputs = Inputs {
+        coverage,
+        ..inputs(&[of(&[failed("p.CartTest", "totals", &["p.Tax.rate"])])])
+    };
     assert_eq!(ranking(&diagnosed(&inputs, pc())), [("rate", 1.0)]);
-    assert_eq!(diagnosed(&inputs, Options { no_coverage_report: true, ..pc() }).suspects.len(), 2);
+    assert_eq!(
+        diagnosed(
+            &inputs,
+            Options {
+                no_coverage_report: true,
+                ..pc()
+            }
+        )
+        .suspects
+        .len(),
+        2
+    );
 }
 
 #[test]
 fn an_option_that_the_data_cannot_serve_says_why() {
     let refusal = |options: Options| {
-        diagnose(&inputs(&[]), &options, Supervisor::unattended()).err().unwrap().to_string()
+        diagnose(&inputs(&[]), &options, Supervisor::unattended())
+            .err()
+            .unwrap()
+            .to_string()
     };
     assert!(
-        refusal(Options { kill_reason: Some(crate::matrix::KillReason::Timeout), ..pc() })
-            .contains("PIT never records")
+        refusal(Options {
+            kill_reason: Some(crate::matrix::KillReason::Timeout),
+            ..pc()
+        })
+        .contains("PIT never records")
     );
-    assert!(refusal(Options { changed_only: true, ..pc() }).contains("unknown"));
+    assert!(
+        refusal(Options {
+            changed_only: true,
+            ..pc()
+        })
+        .contains("unknown")
+    );
 }

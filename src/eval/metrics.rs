@@ -18,11 +18,17 @@ impl Outcome {
     pub fn of(ranked: impl Iterator<Item = (usize, bool)>, faulty_methods: usize) -> Self {
         let (faulty, sound): (Vec<_>, Vec<_>) = ranked.partition(|(_, is_faulty)| *is_faulty);
         let rank = faulty.first().map(|(rank, _)| *rank);
-        let precisions = (1..).zip(&faulty).map(|(found, (rank, _))| f64::from(found) / *rank as f64);
+        let precisions = (1..)
+            .zip(&faulty)
+            .map(|(found, (rank, _))| f64::from(found) / *rank as f64);
         Self {
             rank,
-            wasted: sound.iter().filter(|(other, _)| rank.is_none_or(|rank| *other <= rank)).count(),
-            precision: precisions.fold(0.0, |sum, precision| sum + precision) / faulty_methods.max(1) as f64,
+            wasted: sound
+                .iter()
+                .filter(|(other, _)| rank.is_none_or(|rank| *other <= rank))
+                .count(),
+            precision: precisions.fold(0.0, |sum, precision| sum + precision)
+                / faulty_methods.max(1) as f64,
         }
     }
 }
@@ -41,14 +47,25 @@ impl Accuracy {
         let mut outcomes: Vec<Outcome> = outcomes.collect();
         outcomes.sort_by_key(|outcome| outcome.wasted);
         let faults = outcomes.len();
-        let wasted = |at: usize| outcomes.get(at).map_or(0.0, |outcome| outcome.wasted as f64);
+        let wasted = |at: usize| {
+            outcomes
+                .get(at)
+                .map_or(0.0, |outcome| outcome.wasted as f64)
+        };
         Self {
             faults,
             within: CUTS.map(|cut| {
-                outcomes.iter().filter(|outcome| outcome.rank.is_some_and(|rank| rank <= cut)).count() as f64
+                outcomes
+                    .iter()
+                    .filter(|outcome| outcome.rank.is_some_and(|rank| rank <= cut))
+                    .count() as f64
             }),
             wef_median: f64::midpoint(wasted(faults.saturating_sub(1) / 2), wasted(faults / 2)),
-            map: outcomes.iter().map(|outcome| outcome.precision).sum::<f64>() / faults.max(1) as f64,
+            map: outcomes
+                .iter()
+                .map(|outcome| outcome.precision)
+                .sum::<f64>()
+                / faults.max(1) as f64,
         }
     }
 
@@ -72,11 +89,25 @@ mod tests {
 
     #[test]
     fn ties_misses_and_unranked_methods_count_against_a_model() {
-        let tied = Outcome::of([(1, false), (3, true), (3, false), (4, true)].into_iter(), 3);
-        assert_eq!(tied, Outcome { rank: Some(3), wasted: 2, precision: (1.0 / 3.0 + 2.0 / 4.0) / 3.0 });
+        let tied = Outcome::of(
+            [(1, false), (3, true), (3, false), (4, true)].into_iter(),
+            3,
+        );
+        assert_eq!(
+            tied,
+            Outcome {
+                rank: Some(3),
+                wasted: 2,
+                precision: (1.0 / 3.0 + 2.0 / 4.0) / 3.0
+            }
+        );
         let miss = Outcome::of((1..=7).map(|rank| (rank, false)), 1);
-        let expected =
-            Accuracy { faults: 2, within: [0.0, 1.0, 1.0, 1.0], wef_median: 4.5, map: tied.precision / 2.0 };
+        let expected = Accuracy {
+            faults: 2,
+            within: [0.0, 1.0, 1.0, 1.0],
+            wef_median: 4.5,
+            map: tied.precision / 2.0,
+        };
         assert_eq!(Accuracy::of([miss, tied].into_iter()), expected);
     }
 }

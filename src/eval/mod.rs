@@ -32,7 +32,11 @@ pub struct ModelResult {
 }
 
 /// `tick` is called once for each fault.
-pub fn evaluate(subjects: &[Subject], plan: &Plan, tick: &(dyn Fn() + Sync)) -> Result<Vec<ModelResult>> {
+pub fn evaluate(
+    subjects: &[Subject],
+    plan: &Plan,
+    tick: &(dyn Fn() + Sync),
+) -> Result<Vec<ModelResult>> {
     // By subject, fault, model and repeat.
     let mut outcomes: Vec<Vec<Vec<Vec<Outcome>>>> = Vec::new();
     for subject in subjects {
@@ -40,8 +44,11 @@ pub fn evaluate(subjects: &[Subject], plan: &Plan, tick: &(dyn Fn() + Sync)) -> 
         let of_fault = |(fault, inputs): &(&corpus::Fault, _)| {
             let inputs = corpus::hiding(inputs, plan.hidden);
             let outcome = |model, repeat| {
-                let options =
-                    Options { model, seed: plan.options.seed.wrapping_add(repeat), ..plan.options.clone() };
+                let options = Options {
+                    model,
+                    seed: plan.options.seed.wrapping_add(repeat),
+                    ..plan.options.clone()
+                };
                 let diagnosis = diagnose(&inputs, &options, Supervisor::unattended())?;
                 let ranked = diagnosis
                     .suspects
@@ -52,7 +59,11 @@ pub fn evaluate(subjects: &[Subject], plan: &Plan, tick: &(dyn Fn() + Sync)) -> 
             let outcomes = plan
                 .models
                 .iter()
-                .map(|&model| (0..plan.repeats).map(|repeat| outcome(model, repeat)).collect())
+                .map(|&model| {
+                    (0..plan.repeats)
+                        .map(|repeat| outcome(model, repeat))
+                        .collect()
+                })
                 .collect();
             tick();
             outcomes
@@ -61,8 +72,9 @@ pub fn evaluate(subjects: &[Subject], plan: &Plan, tick: &(dyn Fn() + Sync)) -> 
     }
     let result = |(at, &model): (usize, &Model)| {
         let accuracy = |subjects: &[Vec<Vec<Vec<Outcome>>>]| {
-            let repeats = (0..plan.repeats as usize)
-                .map(|repeat| Accuracy::of(subjects.iter().flatten().map(|fault| fault[at][repeat])));
+            let repeats = (0..plan.repeats as usize).map(|repeat| {
+                Accuracy::of(subjects.iter().flatten().map(|fault| fault[at][repeat]))
+            });
             Accuracy::mean(&repeats.collect::<Vec<_>>())
         };
         let names = subjects.iter().map(|subject| subject.name.clone());

@@ -52,7 +52,12 @@ impl Serialize for Count {
 impl From<&Accuracy> for Figures {
     fn from(accuracy: &Accuracy) -> Self {
         let acc = CUTS.into_iter().zip(accuracy.within.map(Count)).collect();
-        Self { faults: accuracy.faults, acc, wef_median: Count(accuracy.wef_median), map: accuracy.map }
+        Self {
+            faults: accuracy.faults,
+            acc,
+            wef_median: Count(accuracy.wef_median),
+            map: accuracy.map,
+        }
     }
 }
 
@@ -63,10 +68,19 @@ pub fn json(results: &[ModelResult], out: &mut dyn Write) -> io::Result<()> {
         subjects: result
             .subjects
             .iter()
-            .map(|(subject, accuracy)| ForSubject { subject, figures: accuracy.into() })
+            .map(|(subject, accuracy)| ForSubject {
+                subject,
+                figures: accuracy.into(),
+            })
             .collect(),
     });
-    write_json(&Document { schema: 1, models: models.collect() }, out)
+    write_json(
+        &Document {
+            schema: 1,
+            models: models.collect(),
+        },
+        out,
+    )
 }
 
 pub fn table(results: &[ModelResult], out: &mut dyn Write) -> io::Result<()> {
@@ -83,7 +97,10 @@ pub fn table(results: &[ModelResult], out: &mut dyn Write) -> io::Result<()> {
         "model", "subject"
     )?;
     for result in results {
-        let subjects = result.subjects.iter().map(|(name, accuracy)| (name.as_str(), accuracy));
+        let subjects = result
+            .subjects
+            .iter()
+            .map(|(name, accuracy)| (name.as_str(), accuracy));
         for (name, accuracy) in
             subjects.chain((result.subjects.len() > 1).then_some(("total", &result.total)))
         {

@@ -33,7 +33,10 @@ impl Coverage {
                 .filter(|other| other.key.name == method.name)
         };
         let any_ran = |same: &dyn Fn(&MethodKey) -> bool| {
-            named().filter(|other| same(&other.key)).map(|other| other.ran).max()
+            named()
+                .filter(|other| same(&other.key))
+                .map(|other| other.ran)
+                .max()
         };
         // Major has no descriptors, and other tools write Cobertura's with signatures of their own.
         any_ran(&|other| other.descriptor == method.descriptor)
@@ -43,15 +46,28 @@ impl Coverage {
 
     /// The methods that ran and that a person wrote.
     pub fn methods_run(&self) -> impl Iterator<Item = &MethodKey> {
-        let keys = self.classes.values().flatten().filter(|method| method.ran).map(|method| &method.key);
+        let keys = self
+            .classes
+            .values()
+            .flatten()
+            .filter(|method| method.ran)
+            .map(|method| &method.key);
         keys.filter(|key| !key.name.contains('$') && key.name != STATIC_INITIALISER)
     }
 }
 
 pub fn read_coverage(path: &Path) -> Result<Coverage, ReadError> {
     let next_step = "Give JaCoCo's or Cobertura's XML report of a run of the failing tests.";
-    let coverage = open(path).and_then(parse).map_err(|problem| problem.in_file(path, next_step))?;
-    Ok(Coverage { written: path.metadata().and_then(|metadata| metadata.modified()).ok(), ..coverage })
+    let coverage = open(path)
+        .and_then(parse)
+        .map_err(|problem| problem.in_file(path, next_step))?;
+    Ok(Coverage {
+        written: path
+            .metadata()
+            .and_then(|metadata| metadata.modified())
+            .ok(),
+        ..coverage
+    })
 }
 
 pub fn parse(source: impl Read) -> Result<Coverage, Problem> {
@@ -77,11 +93,19 @@ pub fn parse(source: impl Read) -> Result<Coverage, Problem> {
             let key = MethodKey::new(&class, &element.name_in("name")?, &descriptor);
             let mut ran = false;
             xml.walk(|_, inner| {
-                let hits = inner.attribute("covered").or_else(|| inner.attribute("hits"));
-                ran |= hits.and_then(|hits| hits.parse::<f64>().ok()).is_some_and(|hits| hits > 0.0);
+                let hits = inner
+                    .attribute("covered")
+                    .or_else(|| inner.attribute("hits"));
+                ran |= hits
+                    .and_then(|hits| hits.parse::<f64>().ok())
+                    .is_some_and(|hits| hits > 0.0);
                 Ok(false)
             })?;
-            coverage.classes.entry(class.clone()).or_default().push(Measured { key, ran });
+            coverage
+                .classes
+                .entry(class.clone())
+                .or_default()
+                .push(Measured { key, ran });
             Ok(true)
         }
         _ => Ok(false),

@@ -62,11 +62,22 @@ impl<R: Read> Decoder<R> {
     }
 
     fn decode_more(&mut self) -> io::Result<()> {
-        self.ended = self.source.by_ref().take(CHUNK).read_to_end(&mut self.raw)? == 0;
+        self.ended = self
+            .source
+            .by_ref()
+            .take(CHUNK)
+            .read_to_end(&mut self.raw)?
+            == 0;
         let used = match &mut self.transcoder {
             Some(transcoder) => {
-                self.text.reserve(transcoder.max_utf8_buffer_length(self.raw.len()).unwrap_or_default());
-                transcoder.decode_to_string(&self.raw, &mut self.text, self.ended).1
+                self.text.reserve(
+                    transcoder
+                        .max_utf8_buffer_length(self.raw.len())
+                        .unwrap_or_default(),
+                );
+                transcoder
+                    .decode_to_string(&self.raw, &mut self.text, self.ended)
+                    .1
             }
             None => push_lenient_utf8(&self.raw, &mut self.text, self.ended),
         };
@@ -108,7 +119,10 @@ pub(super) fn decode_all(source: impl Read, limit: usize) -> Result<String, Prob
     while let length @ 1.. = decoder.ahead(1)?.len() {
         text.push_str(decoder.take_text(length));
         if text.len() > limit {
-            return Err(Problem::TooLarge { what: "the file", limit });
+            return Err(Problem::TooLarge {
+                what: "the file",
+                limit,
+            });
         }
     }
     Ok(if memchr::memchr(b'\r', text.as_bytes()).is_some() {
@@ -140,10 +154,16 @@ fn detect(start: &[u8]) -> Result<(&'static Encoding, usize), Problem> {
 /// A declaration that is legible as ASCII cannot be right about UTF-16, and the lenient reading of UTF-8
 /// serves Latin-1 too, even where an editor saved the file again and left the declaration.
 fn declared(start: &[u8]) -> Option<&'static Encoding> {
-    let declaration = start.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
+    let declaration = start
+        .strip_prefix(b"<?xml")?
+        .split(|&byte| byte == b'>')
+        .next()?;
     let at = memchr::memmem::find(declaration, b"encoding")?;
-    let label = declaration[at..].split(|byte| b"\"'".contains(byte)).nth(1)?;
-    Encoding::for_label(label).filter(|encoding| encoding.is_ascii_compatible() && *encoding != WINDOWS_1252)
+    let label = declaration[at..]
+        .split(|byte| b"\"'".contains(byte))
+        .nth(1)?;
+    Encoding::for_label(label)
+        .filter(|encoding| encoding.is_ascii_compatible() && *encoding != WINDOWS_1252)
 }
 
 /// Returns how many bytes were used: a character that the end of `bytes` cuts in two waits for the rest.
@@ -179,12 +199,16 @@ mod tests {
 
     #[test]
     fn a_code_page_under_a_utf_8_header_is_read() {
-        assert!(decoded(b"<?xml encoding='UTF-8'?>gr\xf6\xdfe \x80 \xc3\xa9").ends_with("größe € é"));
+        assert!(
+            decoded(b"<?xml encoding='UTF-8'?>gr\xf6\xdfe \x80 \xc3\xa9").ends_with("größe € é")
+        );
     }
 
     #[test]
     fn a_declared_encoding_is_followed() {
-        assert!(decoded(b"<?xml version='1.0' encoding=\"windows-1251\"?>\xe4\xe0").ends_with("да"));
+        assert!(
+            decoded(b"<?xml version='1.0' encoding=\"windows-1251\"?>\xe4\xe0").ends_with("да")
+        );
     }
 
     #[test]

@@ -30,8 +30,16 @@ impl Problem {
     }
 
     pub fn in_file(self, path: &Path, next_step: &'static str) -> ReadError {
-        let next_step = if let Self::Unusable { remedy, .. } = self { remedy } else { next_step };
-        ReadError { path: path.to_owned(), problem: self, next_step }
+        let next_step = if let Self::Unusable { remedy, .. } = self {
+            remedy
+        } else {
+            next_step
+        };
+        ReadError {
+            path: path.to_owned(),
+            problem: self,
+            next_step,
+        }
     }
 }
 
@@ -44,5 +52,9 @@ pub struct ReadError {
 }
 
 fn size(bytes: usize) -> String {
-    if bytes >= 1 << 20 { format!("{} MiB", bytes >> 20) } else { format!("{} KiB", bytes >> 10) }
+    if bytes >= 1 << 20 {
+        format!("{} MiB", bytes >> 20)
+    } else {
+        format!("{} KiB", bytes >> 10)
+    }
 }

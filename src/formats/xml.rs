@@ -35,13 +35,18 @@ impl Element {
 
     pub fn attribute(&self, name: &str) -> Option<String> {
         let mut attributes = self.0.attributes();
-        let found =
-            attributes.with_checks(false).map_while(Result::ok).find(|attribute| attribute.key.0 == name)?;
+        let found = attributes
+            .with_checks(false)
+            .map_while(Result::ok)
+            .find(|attribute| attribute.key.0 == name)?;
         Some(unescape(&found.value).into_owned())
     }
 
     pub fn attribute_names(&self) -> impl Iterator<Item = &str> {
-        self.0.attributes().map_while(Result::ok).map(|attribute| attribute.key.0)
+        self.0
+            .attributes()
+            .map_while(Result::ok)
+            .map(|attribute| attribute.key.0)
     }
 
     /// An attribute that names something; empty when it is absent.
@@ -54,7 +59,10 @@ impl Element {
 
 pub fn check_name(name: &str) -> Result<(), Problem> {
     if name.len() > limits::NAME {
-        Err(Problem::TooLarge { what: "a name", limit: limits::NAME })
+        Err(Problem::TooLarge {
+            what: "a name",
+            limit: limits::NAME,
+        })
     } else {
         Ok(())
     }
@@ -69,8 +77,12 @@ impl<R: Read> Xml<R> {
             Some(_) => return Err(Problem::Foreign("it is not XML".to_owned())),
             None => return Err(Problem::Empty),
         }
-        let mut xml =
-            Self { reader: Reader::from_reader(decoder), markup: Vec::new(), depth: 0, is_empty: false };
+        let mut xml = Self {
+            reader: Reader::from_reader(decoder),
+            markup: Vec::new(),
+            depth: 0,
+            is_empty: false,
+        };
         let root = xml.child()?.ok_or(Problem::CutOff)?;
         Ok((xml, root))
     }
@@ -86,7 +98,10 @@ impl<R: Read> Xml<R> {
 
     /// The rest of the current element's text, of which only the first `limit` bytes are kept.
     pub fn text(&mut self, limit: usize) -> Result<String, Problem> {
-        let mut kept = Kept { text: String::new(), room: limit };
+        let mut kept = Kept {
+            text: String::new(),
+            room: limit,
+        };
         self.finish(&mut kept)?;
         Ok(kept.text)
     }
@@ -95,7 +110,11 @@ impl<R: Read> Xml<R> {
     pub fn name(&mut self) -> Result<String, Problem> {
         let name = self.text(limits::NAME + 4)?;
         check_name(&name)?;
-        Ok(if name.trim().len() == name.len() { name } else { name.trim().to_owned() })
+        Ok(if name.trim().len() == name.len() {
+            name
+        } else {
+            name.trim().to_owned()
+        })
     }
 
     /// Calls `visit` for every element inside the current one, at any depth. It returns whether it read the
@@ -119,14 +138,20 @@ impl<R: Read> Xml<R> {
     pub fn close(mut self) -> Result<(), Problem> {
         match self.child() {
             Err(Problem::CutOff) => Ok(()),
-            _ => Err(Problem::Malformed("there is more after the end of its root element".to_owned())),
+            _ => Err(Problem::Malformed(
+                "there is more after the end of its root element".to_owned(),
+            )),
         }
     }
 
     fn finish(&mut self, kept: &mut Kept) -> Result<(), Problem> {
         let mut open = 1;
         while open > 0 {
-            open = if self.next_tag(kept)?.is_some() { open + 1 } else { open - 1 };
+            open = if self.next_tag(kept)?.is_some() {
+                open + 1
+            } else {
+                open - 1
+            };
         }
         Ok(())
     }
@@ -161,14 +186,22 @@ impl<R: Read> Xml<R> {
                 Ok(Event::Eof) => return Err(Problem::CutOff),
                 Ok(_) => {}
                 Err(Error::Io(error)) if error.kind() == io::ErrorKind::FileTooLarge => {
-                    return Err(Problem::TooLarge { what: "a tag", limit: limits::TAG });
+                    return Err(Problem::TooLarge {
+                        what: "a tag",
+                        limit: limits::TAG,
+                    });
                 }
                 Err(Error::Syntax(_))
-                    if self.reader.get_mut().ahead(CDATA_START.len())?.len() < CDATA_START.len() =>
+                    if self.reader.get_mut().ahead(CDATA_START.len())?.len()
+                        < CDATA_START.len() =>
                 {
                     return Err(Problem::CutOff);
                 }
-                Err(error) => return Err(Problem::Malformed(format!("its XML is broken ({error:.200})"))),
+                Err(error) => {
+                    return Err(Problem::Malformed(format!(
+                        "its XML is broken ({error:.200})"
+                    )));
+                }
             }
         }
     }
@@ -214,11 +247,15 @@ struct Kept {
 
 impl Kept {
     fn nothing() -> Self {
-        Self { text: String::new(), room: 0 }
+        Self {
+            text: String::new(),
+            room: 0,
+        }
     }
 
     fn push(&mut self, more: &str) {
-        self.text.push_str(&more[..more.floor_char_boundary(self.room)]);
+        self.text
+            .push_str(&more[..more.floor_char_boundary(self.room)]);
         self.room = self.room.saturating_sub(more.len());
     }
 }
@@ -286,18 +323,25 @@ mod tests {
 
     #[test]
     fn cdata_is_joined_and_taken_literally() {
-        assert_eq!(text_of("<a><![CDATA[&lt;]]]]><![CDATA[></a>é]]>!</a>", 99).unwrap(), "&lt;]]></a>é!");
+        assert_eq!(
+            text_of("<a><![CDATA[&lt;]]]]><![CDATA[></a>é]]>!</a>", 99).unwrap(),
+            "&lt;]]></a>é!"
+        );
     }
 
     #[test]
     fn entities_of_a_doctype_are_not_expanded() {
-        let document = "<!DOCTYPE a [<!ENTITY e SYSTEM 'file:///absent'><!ENTITY f '&e;&e;'>]><a>&f;</a>";
+        let document =
+            "<!DOCTYPE a [<!ENTITY e SYSTEM 'file:///absent'><!ENTITY f '&e;&e;'>]><a>&f;</a>";
         assert_eq!(text_of(document, 99).unwrap(), "&f;");
     }
 
     #[test]
     fn text_past_the_limit_is_skipped() {
-        assert_eq!(text_of(&format!("<a><![CDATA[{}]]></a>", "é".repeat(200_000)), 5).unwrap(), "éé");
+        assert_eq!(
+            text_of(&format!("<a><![CDATA[{}]]></a>", "é".repeat(200_000)), 5).unwrap(),
+            "éé"
+        );
     }
 
     #[test]
@@ -315,7 +359,15 @@ mod tests {
 
     #[test]
     fn deep_nesting_and_a_second_root_are_refused() {
-        assert!(text_of(&"<a>".repeat(100_000), 9).unwrap_err().contains("limit of 128"));
-        assert!(text_of("<a/><a/>", 9).unwrap_err().contains("after the end"));
+        assert!(
+            text_of(&"<a>".repeat(100_000), 9)
+                .unwrap_err()
+                .contains("limit of 128")
+        );
+        assert!(
+            text_of("<a/><a/>", 9)
+                .unwrap_err()
+                .contains("after the end")
+        );
     }
 }

@@ -12,11 +12,20 @@ const MOST_ANCESTORS: usize = 32;
 impl Sources {
     /// A class and then those that it inherits from, as far as their sources are here.
     pub fn lineage(&self, class: &str) -> Vec<(String, Arc<SourceFile>)> {
-        let mut lineage: Vec<(String, Arc<SourceFile>)> =
-            self.of_class(class).map(|file| (class.to_owned(), file)).into_iter().collect();
+        let mut lineage: Vec<(String, Arc<SourceFile>)> = self
+            .of_class(class)
+            .map(|file| (class.to_owned(), file))
+            .into_iter()
+            .collect();
         let mut next = 0;
-        while let Some((class, file)) = lineage.get(next).filter(|_| next < MOST_ANCESTORS).cloned() {
-            for parent in file.outline().class(&class).into_iter().flat_map(|class| &class.parents) {
+        while let Some((class, file)) = lineage.get(next).filter(|_| next < MOST_ANCESTORS).cloned()
+        {
+            for parent in file
+                .outline()
+                .class(&class)
+                .into_iter()
+                .flat_map(|class| &class.parents)
+            {
                 let source = if file.outline().class(parent).is_some() {
                     Some(file.clone())
                 } else {
@@ -36,15 +45,23 @@ impl Sources {
         let is_own = |name: &String| {
             methods().any(|method| method.key.class == test.class && method.key.name == *name)
         };
-        let mut all = Mentions { own_calls: test.method.iter().cloned().collect(), ..Mentions::default() };
+        let mut all = Mentions {
+            own_calls: test.method.iter().cloned().collect(),
+            ..Mentions::default()
+        };
         let mut next = 0;
         while let Some(name) = all.own_calls.get(next).cloned() {
             // Nested classes often have tests of the same name.
             let only_own = next == 0 && is_own(&name);
-            for method in methods()
-                .filter(|method| method.key.name == name && (!only_own || method.key.class == test.class))
-            {
-                let Mentions { calls, own_calls, types, strings } = method.mentions.clone();
+            for method in methods().filter(|method| {
+                method.key.name == name && (!only_own || method.key.class == test.class)
+            }) {
+                let Mentions {
+                    calls,
+                    own_calls,
+                    types,
+                    strings,
+                } = method.mentions.clone();
                 all.calls.extend(calls);
                 all.types.extend(types);
                 all.strings.extend(strings);
@@ -82,9 +99,15 @@ impl TestCatalog for Sources {
     fn methods(&self, class: &str) -> Vec<TestMethod> {
         let mut tests: Vec<TestMethod> = Vec::new();
         for (class, file) in self.lineage(class) {
-            for test in file.outline().methods.iter().filter_map(|method| method.test.as_ref()) {
-                let overridden =
-                    tests.iter().any(|known| known.name == test.name && known.parameters == test.parameters);
+            for test in file
+                .outline()
+                .methods
+                .iter()
+                .filter_map(|method| method.test.as_ref())
+            {
+                let overridden = tests
+                    .iter()
+                    .any(|known| known.name == test.name && known.parameters == test.parameters);
                 if test.declared_in == class && !overridden {
                     tests.push(test.clone());
                 }
@@ -97,8 +120,14 @@ impl TestCatalog for Sources {
         let mut titled = Vec::new();
         for (ancestor, file) in self.lineage(top_level) {
             for class in &file.outline().classes {
-                let plain = simple_class(&class.name).rsplit('$').next().unwrap_or_default();
-                let shown = class.title.clone().unwrap_or_else(|| plain.replace('_', " "));
+                let plain = simple_class(&class.name)
+                    .rsplit('$')
+                    .next()
+                    .unwrap_or_default();
+                let shown = class
+                    .title
+                    .clone()
+                    .unwrap_or_else(|| plain.replace('_', " "));
                 // An inherited nested class runs under the name of its heir.
                 let nesting = class
                     .name
@@ -115,7 +144,10 @@ impl TestCatalog for Sources {
     }
 
     fn extends(&self, class: &str, ancestor: &str) -> bool {
-        self.lineage(class).iter().skip(1).any(|(known, _)| known == ancestor)
+        self.lineage(class)
+            .iter()
+            .skip(1)
+            .any(|(known, _)| known == ancestor)
     }
 }
 
@@ -127,16 +159,25 @@ mod tests {
     #[test]
     fn inherited_tests_and_nested_classes_belong_to_the_heir() {
         let (_folder, sources) = sources(&[
-            ("p/T.java", "package p; import q.Base; class T extends Base { @Test void own() {} }"),
+            (
+                "p/T.java",
+                "package p; import q.Base; class T extends Base { @Test void own() {} }",
+            ),
             (
                 "q/Base.java",
                 "package q; class Base {\n @Test void shared() {} @Nested @DisplayName(\"inside\") class In {} }",
             ),
         ]);
-        let names: Vec<String> = sources.methods("p.T").into_iter().map(|test| test.name).collect();
+        let names: Vec<String> = sources
+            .methods("p.T")
+            .into_iter()
+            .map(|test| test.name)
+            .collect();
         assert_eq!(names, ["own", "shared"]);
         assert_eq!(sources.classes_titled("p.T", "inside"), ["p.T$In"]);
-        let (file, line) = sources.find_test(&TestName::of_method("p.T", "shared")).unwrap();
+        let (file, line) = sources
+            .find_test(&TestName::of_method("p.T", "shared"))
+            .unwrap();
         assert_eq!((file.key.as_str(), line), ("q/Base.java", 2));
     }
 }

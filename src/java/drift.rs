@@ -66,7 +66,11 @@ pub struct Edit {
 impl Edit {
     /// For one that no model could rank.
     pub fn label(&self) -> &'static str {
-        if self.change == Change::Gone { "gone" } else { "changed, no evidence" }
+        if self.change == Change::Gone {
+            "gone"
+        } else {
+            "changed, no evidence"
+        }
     }
 }
 
@@ -77,13 +81,18 @@ impl Drift {
         if snapshot.is_empty() || sources.counts().0 == 0 {
             return drift;
         }
-        let mut today: BTreeMap<String, Arc<SourceFile>> =
-            sources.main_files().into_iter().map(|file| (file.key.clone(), file)).collect();
+        let mut today: BTreeMap<String, Arc<SourceFile>> = sources
+            .main_files()
+            .into_iter()
+            .map(|file| (file.key.clone(), file))
+            .collect();
         let mut pairs = Vec::new();
         for (key, packed) in snapshot {
             match (packed, today.remove(key)) {
                 (None, _) => {}
-                (Some(old), Some(new)) if old.hash == new.hash => drop(drift.same.insert(key.clone())),
+                (Some(old), Some(new)) if old.hash == new.hash => {
+                    drop(drift.same.insert(key.clone()))
+                }
                 (Some(old), new) => pairs.push((key.clone(), Some(old), new)),
             }
         }
@@ -93,14 +102,25 @@ impl Drift {
             (key, file)
         };
         drift.changed = pairs.into_par_iter().map(compare).collect();
-        let saved =
-            |file: &Arc<SourceFile>| Some((file.path.metadata().ok()?.modified().ok()?, file.key.clone()));
-        drift.last_saved = drift.changed.values().filter_map(|file| saved(file.new.as_ref()?)).max();
+        let saved = |file: &Arc<SourceFile>| {
+            Some((
+                file.path.metadata().ok()?.modified().ok()?,
+                file.key.clone(),
+            ))
+        };
+        drift.last_saved = drift
+            .changed
+            .values()
+            .filter_map(|file| saved(file.new.as_ref()?))
+            .max();
         drift
     }
 
     pub fn of_file(old: Arc<SourceFile>, new: Arc<SourceFile>) -> Self {
-        Self { changed: [(new.key.clone(), FileDrift::new(Some(old), Some(new)))].into(), ..Self::default() }
+        Self {
+            changed: [(new.key.clone(), FileDrift::new(Some(old), Some(new)))].into(),
+            ..Self::default()
+        }
     }
 
     pub fn is_known(&self) -> bool {
@@ -126,8 +146,11 @@ impl Drift {
     }
 
     pub fn is_edit_of(&self, edit: &Edit, method: &Method, line: Option<u32>) -> bool {
-        let is_namesake = edit.method.key.name == method.key.name || method.key.name == FIELD_INITIALISER;
-        let file = is_namesake.then(|| self.changed.get(&method.file_key())).flatten();
+        let is_namesake =
+            edit.method.key.name == method.key.name || method.key.name == FIELD_INITIALISER;
+        let file = is_namesake
+            .then(|| self.changed.get(&method.file_key()))
+            .flatten();
         file.is_some_and(|file| {
             let (_, before, after) = file.trace(method, line);
             before.or(after).is_some_and(|declared| {
@@ -142,7 +165,10 @@ impl Drift {
             let mut add = |declaration: &Declaration, change, old_line| {
                 let source_file = key.rsplit('/').next().map(str::to_owned);
                 edits.push(Edit {
-                    method: Method { key: declaration.key.clone(), source_file },
+                    method: Method {
+                        key: declaration.key.clone(),
+                        source_file,
+                    },
                     change,
                     old_line,
                 });
@@ -151,14 +177,19 @@ impl Drift {
             for (before, successor) in old.iter().zip(&file.successors) {
                 let after = successor.map(|index| &new[index]);
                 let change = compare(before, after);
-                if change != Change::Same && (before.has_code || after.is_some_and(|after| after.has_code)) {
+                if change != Change::Same
+                    && (before.has_code || after.is_some_and(|after| after.has_code))
+                {
                     add(before, change, Some(before.line));
                 }
             }
             let is_new = |(index, after): &(usize, &Declaration)| {
                 after.has_code && !file.successors.contains(&Some(*index))
             };
-            new.iter().enumerate().filter(is_new).for_each(|(_, after)| add(after, Change::New, None));
+            new.iter()
+                .enumerate()
+                .filter(is_new)
+                .for_each(|(_, after)| add(after, Change::New, None));
         }
         edits
     }
@@ -180,15 +211,21 @@ impl FileDrift {
         let mut successors = vec![None; before.len()];
         let mut taken = vec![false; after.len()];
         for sign in signs {
-            for (old, successor) in
-                before.iter().zip(&mut successors).filter(|(_, successor)| successor.is_none())
+            for (old, successor) in before
+                .iter()
+                .zip(&mut successors)
+                .filter(|(_, successor)| successor.is_none())
             {
                 *successor = (0..after.len())
                     .find(|&at| !taken[at] && same_name(old, &after[at]) && sign(old, &after[at]));
                 successor.iter().for_each(|&at| taken[at] = true);
             }
         }
-        Self { old, new, successors }
+        Self {
+            old,
+            new,
+            successors,
+        }
     }
 
     /// The method's change, with its old and its new declaration.
@@ -197,7 +234,9 @@ impl FileDrift {
         method: &Method,
         line: Option<u32>,
     ) -> (Change, Option<&Declaration>, Option<&Declaration>) {
-        let find = |file: &Option<Arc<SourceFile>>, line| file.as_ref()?.outline().locate(&method.key, line);
+        let find = |file: &Option<Arc<SourceFile>>, line| {
+            file.as_ref()?.outline().locate(&method.key, line)
+        };
         let (old, new) = (declarations(&self.old), declarations(&self.new));
         match (find(&self.old, line), find(&self.new, None)) {
             (Some(index), _) => {
@@ -205,14 +244,28 @@ impl FileDrift {
                 (compare(&old[index], after), Some(&old[index]), after)
             }
             (None, Some(index)) => {
-                match self.successors.iter().position(|successor| *successor == Some(index)) {
-                    Some(before) => {
-                        (compare(&old[before], Some(&new[index])), Some(&old[before]), Some(&new[index]))
-                    }
+                match self
+                    .successors
+                    .iter()
+                    .position(|successor| *successor == Some(index))
+                {
+                    Some(before) => (
+                        compare(&old[before], Some(&new[index])),
+                        Some(&old[before]),
+                        Some(&new[index]),
+                    ),
                     None => (Change::New, None, Some(&new[index])),
                 }
             }
-            (None, None) => (if self.new.is_none() { Change::Gone } else { Change::Unknown }, None, None),
+            (None, None) => (
+                if self.new.is_none() {
+                    Change::Gone
+                } else {
+                    Change::Unknown
+                },
+                None,
+                None,
+            ),
         }
     }
 }
@@ -246,29 +299,47 @@ mod tests {
         let (_folder, sources) = sources(&[("src/A.java", NEW)]);
         let snapshot = [(
             "A.java".to_owned(),
-            Some(PackedSource::of(&SourceFile::new("A.java".into(), OLD.to_owned()))),
+            Some(PackedSource::of(&SourceFile::new(
+                "A.java".into(),
+                OLD.to_owned(),
+            ))),
         )];
         check(&Drift::between(&snapshot.into(), &sources), &sources);
     }
 
     fn method(class: &str, name: &str) -> Method {
-        Method { key: MethodKey::new(class, name, "()I"), source_file: None }
+        Method {
+            key: MethodKey::new(class, name, "()I"),
+            source_file: None,
+        }
     }
 
     #[test]
     fn moving_and_renumbering_are_no_change() {
         drifted(|drift, _| {
-            let edits: Vec<_> =
-                drift.edits().into_iter().map(|edit| (edit.method.key.signature(), edit.change)).collect();
+            let edits: Vec<_> = drift
+                .edits()
+                .into_iter()
+                .map(|edit| (edit.method.key.signature(), edit.change))
+                .collect();
             let expected = [
                 ("A.edited()", Change::Edited),
                 ("A.gone()", Change::Gone),
                 ("A.added()", Change::New),
                 ("A$1.run()", Change::New),
             ];
-            assert_eq!(edits, expected.map(|(name, change)| (name.to_owned(), change)));
-            assert_eq!(drift.change_of(&method("A$1", "run"), Some(9)), Change::Same);
-            assert_eq!(drift.change_of(&method("Other", "f"), None), Change::Unknown);
+            assert_eq!(
+                edits,
+                expected.map(|(name, change)| (name.to_owned(), change))
+            );
+            assert_eq!(
+                drift.change_of(&method("A$1", "run"), Some(9)),
+                Change::Same
+            );
+            assert_eq!(
+                drift.change_of(&method("Other", "f"), None),
+                Change::Unknown
+            );
         });
     }
 
@@ -276,9 +347,14 @@ mod tests {
     fn lines_follow_a_method_that_moved_past_another() {
         drifted(|drift, sources| {
             let site = Site::find(&method("A", "moved"), Some(3), sources, drift).unwrap();
-            assert_eq!((site.line, site.today(3), site.change), (8, 10, Change::Same));
             assert_eq!(
-                Site::find(&method("A", "gone"), Some(8), sources, drift).unwrap().change,
+                (site.line, site.today(3), site.change),
+                (8, 10, Change::Same)
+            );
+            assert_eq!(
+                Site::find(&method("A", "gone"), Some(8), sources, drift)
+                    .unwrap()
+                    .change,
                 Change::Gone
             );
         });

@@ -12,8 +12,11 @@ use crate::text::printable;
 const LARGEST: usize = 1 << 20;
 
 static QUERY: LazyLock<Option<Query>> = LazyLock::new(|| {
-    Query::new(&tree_sitter_java::LANGUAGE.into(), include_str!("../../assets/queries/java-highlights.scm"))
-        .ok()
+    Query::new(
+        &tree_sitter_java::LANGUAGE.into(),
+        include_str!("../../assets/queries/java-highlights.scm"),
+    )
+    .ok()
 });
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +54,9 @@ pub fn highlight(file: &SourceFile) -> Vec<HighlightedLine> {
 }
 
 fn paint(text: &str, tokens: &mut [Token]) {
-    let (Some(query), Some(tree)) = (&*QUERY, super::parse(text)) else { return };
+    let (Some(query), Some(tree)) = (&*QUERY, super::parse(text)) else {
+        return;
+    };
     let mut strokes = Vec::new();
     let mut cursor = QueryCursor::new();
     let mut matches = cursor.matches(query, tree.root_node(), text.as_bytes());
@@ -66,7 +71,10 @@ fn paint(text: &str, tokens: &mut [Token]) {
     }
     strokes.sort_by_key(|(pattern, ..)| Reverse(*pattern));
     for (_, range, token) in strokes {
-        tokens.get_mut(range).into_iter().for_each(|stretch| stretch.fill(token));
+        tokens
+            .get_mut(range)
+            .into_iter()
+            .for_each(|stretch| stretch.fill(token));
     }
 }
 

@@ -34,7 +34,10 @@ impl LineMap {
         new_span: &RangeInclusive<u32>,
     ) -> Self {
         let squeezed = |file: &SourceFile, span| -> Vec<String> {
-            file.lines(span).into_iter().map(|line| line.split_whitespace().collect()).collect()
+            file.lines(span)
+                .into_iter()
+                .map(|line| line.split_whitespace().collect())
+                .collect()
         };
         let deadline = Some(Instant::now() + PATIENCE);
         let steps = capture_diff_slices_deadline(
@@ -43,7 +46,11 @@ impl LineMap {
             &squeezed(new, new_span),
             deadline,
         );
-        Self { old_start: *old_span.start(), new_start: *new_span.start(), steps }
+        Self {
+            old_start: *old_span.start(),
+            new_start: *new_span.start(),
+            steps,
+        }
     }
 
     pub fn whole(old: &SourceFile, new: &SourceFile) -> Self {
@@ -53,7 +60,10 @@ impl LineMap {
     /// Where an old line is now. One that was deleted goes to what follows it; one outside the span, nowhere.
     pub fn follow(&self, line: u32) -> Option<u32> {
         let index = line.checked_sub(self.old_start)? as usize;
-        let step = self.steps.iter().find(|step| step.old_range().contains(&index))?;
+        let step = self
+            .steps
+            .iter()
+            .find(|step| step.old_range().contains(&index))?;
         let offset = (index - step.old_range().start).min(step.new_range().len().saturating_sub(1));
         Some(self.new_start + (step.new_range().start + offset) as u32)
     }
@@ -88,6 +98,17 @@ mod tests {
             [Some(2), Some(3), Some(4), Some(5), Some(5), None]
         );
         use DiffLine::{Added, Kept, Removed};
-        assert_eq!(map.diff(), [Added(1), Kept(2), Removed(2), Added(3), Kept(4), Removed(4), Kept(5)]);
+        assert_eq!(
+            map.diff(),
+            [
+                Added(1),
+                Kept(2),
+                Removed(2),
+                Added(3),
+                Kept(4),
+                Removed(4),
+                Kept(5)
+            ]
+        );
     }
 }

@@ -8,7 +8,11 @@ use crate::matrix::{CONSTRUCTOR, FIELD_INITIALISER, MethodKey, STATIC_INITIALISE
 impl Outline {
     /// `line` is one inside the method, in this version of the file.
     pub fn locate(&self, key: &MethodKey, line: Option<u32>) -> Option<usize> {
-        let name = if key.name == FIELD_INITIALISER { STATIC_INITIALISER } else { holder_name(&key.name) };
+        let name = if key.name == FIELD_INITIALISER {
+            STATIC_INITIALISER
+        } else {
+            holder_name(&key.name)
+        };
         // A lambda's parameters are not its holder's.
         let parameters = key.parameters().filter(|_| !key.is_lambda());
         let is_numbered = unnumbered(&key.class) != key.class;
@@ -18,7 +22,9 @@ impl Outline {
         });
         let rated = candidates.map(|(index, method)| {
             let holds_line = line.is_some_and(|line| method.span.contains(&line));
-            let fit = parameters.as_ref().map_or(Fit::Unknown, |compiled| fit(compiled, method));
+            let fit = parameters
+                .as_ref()
+                .map_or(Fit::Unknown, |compiled| fit(compiled, method));
             // The compiler does not always number anonymous classes in the order of the source, and with what it
             // adds to a constructor, two can fit one descriptor.
             let goes_by_line = is_numbered || name == CONSTRUCTOR && fit != Fit::Different;
@@ -29,7 +35,11 @@ impl Outline {
                 method.key.class == key.class,
                 method.key == *key,
             );
-            (rating, Reverse(method.span.end() - method.span.start()), Reverse(index))
+            (
+                rating,
+                Reverse(method.span.end() - method.span.start()),
+                Reverse(index),
+            )
         });
         let ((_, fit, holds_line, ..), _, Reverse(index)) = rated.max()?;
         (fit != Fit::Different || holds_line).then_some(index)
@@ -37,7 +47,9 @@ impl Outline {
 
     /// The innermost declaration that someone wrote around a line.
     pub fn around(&self, line: u32) -> Option<&Declaration> {
-        self.methods.iter().rfind(|method| !method.is_implicit && method.span.contains(&line))
+        self.methods
+            .iter()
+            .rfind(|method| !method.is_implicit && method.span.contains(&line))
     }
 }
 
@@ -56,9 +68,16 @@ fn fit(compiled: &[String], method: &Declaration) -> Fit {
     let written = &method.parameters;
     // Major names a type variable where the outline has its erasure.
     let is_variable = |name: &str| {
-        name.trim_end_matches("[]").chars().all(|c| c.is_ascii_uppercase() || c.is_ascii_digit())
+        name.trim_end_matches("[]")
+            .chars()
+            .all(|c| c.is_ascii_uppercase() || c.is_ascii_digit())
     };
-    let same = |compiled: &[String]| compiled.iter().zip(written).all(|(a, b)| a == b || is_variable(a));
+    let same = |compiled: &[String]| {
+        compiled
+            .iter()
+            .zip(written)
+            .all(|(a, b)| a == b || is_variable(a))
+    };
     if compiled == written {
         Fit::Same
     } else if compiled.len() == written.len() && same(compiled) {
@@ -68,12 +87,26 @@ fn fit(compiled: &[String], method: &Declaration) -> Fit {
         let is_local = unnumbered(&method.key.class) != method.key.class;
         let leading = match compiled {
             [name, ordinal, ..] if name == "String" && ordinal == "int" => 2,
-            [outer, ..] if method.key.class.rsplit(['$', '.']).skip(1).any(|part| part == outer) => 1,
+            [outer, ..]
+                if method
+                    .key
+                    .class
+                    .rsplit(['$', '.'])
+                    .skip(1)
+                    .any(|part| part == outer) =>
+            {
+                1
+            }
             _ => 0,
         };
         let rest = &compiled[leading..];
-        let fits = (rest.len() == written.len() || is_local && rest.len() > written.len()) && same(rest);
-        if fits { Fit::Padded(written.len()) } else { Fit::Different }
+        let fits =
+            (rest.len() == written.len() || is_local && rest.len() > written.len()) && same(rest);
+        if fits {
+            Fit::Padded(written.len())
+        } else {
+            Fit::Different
+        }
     } else {
         Fit::Different
     }
@@ -83,7 +116,9 @@ fn fit(compiled: &[String], method: &Declaration) -> Fit {
 pub fn unnumbered(class: &str) -> String {
     let mut parts = class.split('$');
     let outer = parts.next().unwrap_or_default().to_owned();
-    parts.fold(outer, |name, part| name + "$" + part.trim_start_matches(|c: char| c.is_ascii_digit()))
+    parts.fold(outer, |name, part| {
+        name + "$" + part.trim_start_matches(|c: char| c.is_ascii_digit())
+    })
 }
 
 #[cfg(test)]
@@ -121,7 +156,15 @@ class A<T> {
     #[test]
     fn overloads_are_told_apart_by_their_parameters() {
         assert_eq!(line_of("p.A", "f", "(I)V", None), Some(6));
-        assert_eq!(line_of("p.A", "f", "(Ljava/lang/Object;[Ljava/lang/String;)V", Some(6)), Some(7));
+        assert_eq!(
+            line_of(
+                "p.A",
+                "f",
+                "(Ljava/lang/Object;[Ljava/lang/String;)V",
+                Some(6)
+            ),
+            Some(7)
+        );
         assert_eq!(line_of("p.A", "f", "(T,java.lang.String[])", None), Some(7));
         assert_eq!(line_of("p.A", "f", "(J)V", None), None);
     }
@@ -131,7 +174,10 @@ class A<T> {
         assert_eq!(line_of("p.A", "<init>", "(I)V", Some(3)), Some(5));
         assert_eq!(line_of("p.A$In", "<init>", "(Lp/A;)V", None), Some(12));
         assert_eq!(line_of("p.A$In", "<init>", "(Lp/A;I)V", None), Some(13));
-        assert_eq!(line_of("p.A$E", "<init>", "(Ljava/lang/String;I)V", None), Some(16));
+        assert_eq!(
+            line_of("p.A$E", "<init>", "(Ljava/lang/String;I)V", None),
+            Some(16)
+        );
         assert_eq!(line_of("p.A$R", "<init>", "(I)V", None), Some(18));
         assert_eq!(line_of("p.A$Bare", "<init>", "()V", None), Some(19));
     }
@@ -147,7 +193,10 @@ class A<T> {
     fn the_line_decides_between_constructors_that_both_fit() {
         let outline = Outline::of("enum E { X;\nE(String s, int i) {}\nE() {} }");
         assert_eq!(
-            outline.locate(&MethodKey::new("E", "<init>", "(Ljava/lang/String;I)V"), Some(3)),
+            outline.locate(
+                &MethodKey::new("E", "<init>", "(Ljava/lang/String;I)V"),
+                Some(3)
+            ),
             Some(1)
         );
     }

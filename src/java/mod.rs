@@ -23,6 +23,8 @@ pub use sources::{Sources, is_source_name};
 /// A tree always comes back: code that the grammar does not know gives error nodes inside it.
 fn parse(text: &str) -> Option<tree_sitter::Tree> {
     let mut parser = tree_sitter::Parser::new();
-    parser.set_language(&tree_sitter_java::LANGUAGE.into()).ok()?;
+    parser
+        .set_language(&tree_sitter_java::LANGUAGE.into())
+        .ok()?;
     parser.parse(text, None)
 }

@@ -22,13 +22,25 @@ pub struct Site {
 
 impl Site {
     /// `line` is one inside the method, in the baseline's sources.
-    pub fn find(method: &Method, line: Option<u32>, sources: &Sources, drift: &Drift) -> Option<Self> {
+    pub fn find(
+        method: &Method,
+        line: Option<u32>,
+        sources: &Sources,
+        drift: &Drift,
+    ) -> Option<Self> {
         Self::in_changed_file(method, line, drift).or_else(|| {
             let file = sources.of_method(method)?;
-            let declaration =
-                file.outline().locate(&method.key, line).map(|index| &file.outline().methods[index]);
+            let declaration = file
+                .outline()
+                .locate(&method.key, line)
+                .map(|index| &file.outline().methods[index]);
             let line = line.or_else(|| Some(file.outline().class(&method.key.class)?.line));
-            Some(Self::at(&file, declaration, line, drift.change_of(method, line)))
+            Some(Self::at(
+                &file,
+                declaration,
+                line,
+                drift.change_of(method, line),
+            ))
         })
     }
 
@@ -40,16 +52,29 @@ impl Site {
             (Some(old), _) => return Some(Self::at(old, before, line, change)),
             (None, new) => return Some(Self::at(new.as_ref()?, after, line, change)),
         };
-        let own =
-            before.zip(after).map(|(before, after)| LineMap::between(old, &before.span, new, &after.span));
+        let own = before
+            .zip(after)
+            .map(|(before, after)| LineMap::between(old, &before.span, new, &after.span));
         let whole = LineMap::whole(old, new);
         let site = Self::at(new, after, line.and_then(|line| whole.follow(line)), change);
-        Some(Self { old: Some(old.clone()), line_maps: own.into_iter().chain([whole]).collect(), ..site })
+        Some(Self {
+            old: Some(old.clone()),
+            line_maps: own.into_iter().chain([whole]).collect(),
+            ..site
+        })
     }
 
     /// A line of today's file, in whatever method holds it.
     pub fn around(file: &Arc<SourceFile>, line: u32) -> Self {
-        Self { line, ..Self::at(file, file.outline().around(line), Some(line), Change::Unknown) }
+        Self {
+            line,
+            ..Self::at(
+                file,
+                file.outline().around(line),
+                Some(line),
+                Change::Unknown,
+            )
+        }
     }
 
     fn at(
@@ -58,14 +83,28 @@ impl Site {
         line: Option<u32>,
         change: Change,
     ) -> Self {
-        let line = declaration.map(|declaration| declaration.line).or(line).unwrap_or(1).max(1);
+        let line = declaration
+            .map(|declaration| declaration.line)
+            .or(line)
+            .unwrap_or(1)
+            .max(1);
         let span = declaration.map_or(line..=line, |declaration| declaration.span.clone());
-        Self { file: file.clone(), line, span, change, old: None, line_maps: Vec::new() }
+        Self {
+            file: file.clone(),
+            line,
+            span,
+            change,
+            old: None,
+            line_maps: Vec::new(),
+        }
     }
 
     /// Where a line of the baseline's file is in [`Site::file`].
     pub fn today(&self, line: u32) -> u32 {
-        self.line_maps.iter().find_map(|map| map.follow(line)).unwrap_or(line)
+        self.line_maps
+            .iter()
+            .find_map(|map| map.follow(line))
+            .unwrap_or(line)
     }
 
     /// The method's lines, then and now. Empty unless it changed.
@@ -74,7 +113,11 @@ impl Site {
             Change::Same => Vec::new(),
             Change::New => self.span.clone().map(DiffLine::Added).collect(),
             Change::Gone => self.span.clone().map(DiffLine::Removed).collect(),
-            Change::Edited | Change::Unknown => self.line_maps.first().map(LineMap::diff).unwrap_or_default(),
+            Change::Edited | Change::Unknown => self
+                .line_maps
+                .first()
+                .map(LineMap::diff)
+                .unwrap_or_default(),
         }
     }
 }

@@ -20,7 +20,11 @@ pub struct PackedSource {
 
 impl PackedSource {
     pub fn of(file: &SourceFile) -> Self {
-        Self { hash: file.hash, size: file.text.len(), lz4: lz4_flex::compress(file.text.as_bytes()).into() }
+        Self {
+            hash: file.hash,
+            size: file.text.len(),
+            lz4: lz4_flex::compress(file.text.as_bytes()).into(),
+        }
     }
 
     pub fn unpack(&self, key: &str) -> Option<SourceFile> {

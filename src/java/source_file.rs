@@ -28,7 +28,11 @@ impl From<Metadata> for Stamp {
         };
         #[cfg(not(unix))]
         let touched = (0, 0);
-        Self { written: metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH), size: metadata.len(), touched }
+        Self {
+            written: metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH),
+            size: metadata.len(),
+            touched,
+        }
     }
 }
 
@@ -49,7 +53,13 @@ impl SourceFile {
             Some(package) => format!("{}/{name}", package.replace('.', "/")),
             None => name.into_owned(),
         };
-        Self { path, key, hash: xxh3_64(text.as_bytes()), text, outline: OnceLock::new() }
+        Self {
+            path,
+            key,
+            hash: xxh3_64(text.as_bytes()),
+            text,
+            outline: OnceLock::new(),
+        }
     }
 
     pub fn is_java(&self) -> bool {
@@ -58,7 +68,13 @@ impl SourceFile {
 
     /// Empty for other languages.
     pub fn outline(&self) -> &Outline {
-        self.outline.get_or_init(|| if self.is_java() { Outline::of(&self.text) } else { Outline::default() })
+        self.outline.get_or_init(|| {
+            if self.is_java() {
+                Outline::of(&self.text)
+            } else {
+                Outline::default()
+            }
+        })
     }
 
     /// Lines count from 1.
@@ -66,8 +82,13 @@ impl SourceFile {
         let text = self.text.strip_suffix('\n').unwrap_or(&self.text);
         let mut start = 0;
         let line = |end: usize| &text[std::mem::replace(&mut start, end + 1)..end];
-        let lines = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]).map(line);
-        lines.take(*range.end() as usize).skip(range.start().saturating_sub(1) as usize).collect()
+        let lines = memchr::memchr_iter(b'\n', text.as_bytes())
+            .chain([text.len()])
+            .map(line);
+        lines
+            .take(*range.end() as usize)
+            .skip(range.start().saturating_sub(1) as usize)
+            .collect()
     }
 }
 
@@ -93,7 +114,10 @@ mod tests {
     #[test]
     fn the_key_follows_the_package_and_not_the_folder() {
         let key = |text: &str| SourceFile::new("flat/A.kt".into(), text.to_owned()).key;
-        assert_eq!(key("/* package no; */ // package no\n@file:JvmName(\"B\")\npackage a.b\n"), "a/b/A.kt");
+        assert_eq!(
+            key("/* package no; */ // package no\n@file:JvmName(\"B\")\npackage a.b\n"),
+            "a/b/A.kt"
+        );
         assert_eq!(key("class A"), "A.kt");
     }
 }

@@ -17,7 +17,8 @@ use crate::matrix::{Method, MethodKey, package_of, simple_class, top_level};
 const EXTENSIONS: [&str; 4] = ["java", "kt", "scala", "groovy"];
 
 pub fn is_source_name(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| EXTENSIONS.iter().any(|known| extension == *known))
+    path.extension()
+        .is_some_and(|extension| EXTENSIONS.iter().any(|known| extension == *known))
 }
 
 type Cache = Mutex<HashMap<PathBuf, (Stamp, Arc<SourceFile>)>>;
@@ -49,30 +50,54 @@ impl Sources {
     pub fn scan(&self, roots: &[PathBuf]) -> Self {
         let mut by_name: HashMap<String, Vec<Listed>> = HashMap::default();
         for root in roots {
-            let walk = WalkDir::new(root).follow_links(true).sort_by_file_name().into_iter();
+            let walk = WalkDir::new(root)
+                .follow_links(true)
+                .sort_by_file_name()
+                .into_iter();
             let visible = walk.filter_entry(|entry| {
                 entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
             });
-            for entry in
-                visible.flatten().filter(|entry| entry.file_type().is_file() && is_source_name(entry.path()))
+            for entry in visible
+                .flatten()
+                .filter(|entry| entry.file_type().is_file() && is_source_name(entry.path()))
             {
-                let same_name = by_name.entry(entry.file_name().to_string_lossy().into_owned()).or_default();
+                let same_name = by_name
+                    .entry(entry.file_name().to_string_lossy().into_owned())
+                    .or_default();
                 if same_name.iter().all(|listed| listed.path != entry.path()) {
-                    same_name
-                        .push(Listed { is_test: is_test_path(root, entry.path()), path: entry.into_path() });
+                    same_name.push(Listed {
+                        is_test: is_test_path(root, entry.path()),
+                        path: entry.into_path(),
+                    });
                 }
             }
         }
-        let count = |is_test| by_name.values().flatten().filter(|listed| listed.is_test == is_test).count();
+        let count = |is_test| {
+            by_name
+                .values()
+                .flatten()
+                .filter(|listed| listed.is_test == is_test)
+                .count()
+        };
         let mut by_folder: HashMap<OsString, Folder> = HashMap::default();
         for Listed { path, .. } in by_name.values().flatten() {
             by_folder
-                .entry(path.parent().and_then(Path::file_name).unwrap_or_default().to_owned())
+                .entry(
+                    path.parent()
+                        .and_then(Path::file_name)
+                        .unwrap_or_default()
+                        .to_owned(),
+                )
                 .or_default()
                 .paths
                 .push(path.clone());
         }
-        Self { by_folder, counts: (count(false), count(true)), by_name, cache: self.cache.clone() }
+        Self {
+            by_folder,
+            counts: (count(false), count(true)),
+            by_name,
+            cache: self.cache.clone(),
+        }
     }
 
     /// How many main and how many test files there are.
@@ -82,10 +107,15 @@ impl Sources {
 
     /// The files that are not tests, one for each key.
     pub fn main_files(&self) -> Vec<Arc<SourceFile>> {
-        let paths: Vec<&Path> =
-            self.listed().filter(|listed| !listed.is_test).map(|listed| listed.path.as_path()).collect();
-        let mut files: Vec<Arc<SourceFile>> =
-            paths.into_par_iter().filter_map(|path| self.read(path)).collect();
+        let paths: Vec<&Path> = self
+            .listed()
+            .filter(|listed| !listed.is_test)
+            .map(|listed| listed.path.as_path())
+            .collect();
+        let mut files: Vec<Arc<SourceFile>> = paths
+            .into_par_iter()
+            .filter_map(|path| self.read(path))
+            .collect();
         files.sort_by(|a, b| a.key.cmp(&b.key));
         files.dedup_by(|a, b| a.key == b.key);
         files
@@ -93,22 +123,37 @@ impl Sources {
 
     /// `key` is a [`SourceFile::key`].
     pub fn by_key(&self, key: &str) -> Option<Arc<SourceFile>> {
-        let mut same_name: Vec<&Listed> = self.by_name.get(key.rsplit('/').next()?)?.iter().collect();
+        let mut same_name: Vec<&Listed> =
+            self.by_name.get(key.rsplit('/').next()?)?.iter().collect();
         same_name.sort_by_key(|listed| (!listed.path.ends_with(key), listed.is_test));
-        same_name.into_iter().filter_map(|listed| self.read(&listed.path)).find(|file| file.key == key)
+        same_name
+            .into_iter()
+            .filter_map(|listed| self.read(&listed.path))
+            .find(|file| file.key == key)
     }
 
     pub fn of_method(&self, method: &Method) -> Option<Arc<SourceFile>> {
-        self.by_key(&method.file_key())
-            .or_else(|| method.source_file.is_none().then(|| self.of_class(&method.key.class))?)
+        self.by_key(&method.file_key()).or_else(|| {
+            method
+                .source_file
+                .is_none()
+                .then(|| self.of_class(&method.key.class))?
+        })
     }
 
     /// The file named after the class or, failing that, one of its package that declares it.
     pub fn of_class(&self, class: &str) -> Option<Arc<SourceFile>> {
         let name = simple_class(top_level(class));
-        let key =
-            |file: String| Method { key: MethodKey::new(class, "", ""), source_file: Some(file) }.file_key();
-        let named = EXTENSIONS.iter().find_map(|extension| self.by_key(&key(format!("{name}.{extension}"))));
+        let key = |file: String| {
+            Method {
+                key: MethodKey::new(class, "", ""),
+                source_file: Some(file),
+            }
+            .file_key()
+        };
+        let named = EXTENSIONS
+            .iter()
+            .find_map(|extension| self.by_key(&key(format!("{name}.{extension}"))));
         named.or_else(|| {
             let folder = Some(simple_class(package_of(class))).filter(|folder| !folder.is_empty());
             let folder = self.by_folder.get(OsStr::new(folder.unwrap_or("java")))?;
@@ -130,18 +175,29 @@ impl Sources {
         let name = path.rsplit('/').next().unwrap_or_default();
         EXTENSIONS.iter().any(|extension| {
             let same_name = self.by_name.get(&format!("{name}.{extension}"));
-            same_name.into_iter().flatten().any(|listed| listed.path.with_extension("").ends_with(&path))
+            same_name
+                .into_iter()
+                .flatten()
+                .any(|listed| listed.path.with_extension("").ends_with(&path))
         })
     }
 
     pub fn is_test(&self, file: &SourceFile) -> bool {
-        let same_name = file.key.rsplit('/').next().and_then(|name| self.by_name.get(name));
-        same_name.into_iter().flatten().any(|listed| listed.path == file.path && listed.is_test)
+        let same_name = file
+            .key
+            .rsplit('/')
+            .next()
+            .and_then(|name| self.by_name.get(name));
+        same_name
+            .into_iter()
+            .flatten()
+            .any(|listed| listed.path == file.path && listed.is_test)
     }
 
     /// Whether any test source lies under the folder.
     pub fn has_tests_in(&self, folder: &Path) -> bool {
-        self.listed().any(|listed| listed.is_test && listed.path.starts_with(folder))
+        self.listed()
+            .any(|listed| listed.is_test && listed.path.starts_with(folder))
     }
 
     fn listed(&self) -> impl Iterator<Item = &Listed> {
@@ -154,7 +210,10 @@ impl Sources {
         if let Some((_, file)) = cache().get(path).filter(|(known, _)| *known == stamp) {
             return Some(file.clone());
         }
-        let file = Arc::new(SourceFile::new(path.to_owned(), read_text(path, limits::SOURCE).ok()?));
+        let file = Arc::new(SourceFile::new(
+            path.to_owned(),
+            read_text(path, limits::SOURCE).ok()?,
+        ));
         cache().insert(path.to_owned(), (stamp, file.clone()));
         Some(file)
     }
@@ -163,30 +222,52 @@ impl Sources {
 /// `src/test/…`, `src/integrationTest/…`, `src/it/…`, or Ant's `test/…` beside `src`.
 fn is_test_path(root: &Path, path: &Path) -> bool {
     let is_test_set = |name: &str| {
-        name == "it" || name.starts_with("test") || name.ends_with("Test") || name.ends_with("-test")
+        name == "it"
+            || name.starts_with("test")
+            || name.ends_with("Test")
+            || name.ends_with("-test")
     };
     // A root may be `src/test/java`, but what lies further up says nothing.
     let depth = root.iter().count();
-    let start =
-        root.iter().enumerate().skip(depth.saturating_sub(3)).filter(|(_, name)| *name == "src").last();
+    let start = root
+        .iter()
+        .enumerate()
+        .skip(depth.saturating_sub(3))
+        .filter(|(_, name)| *name == "src")
+        .last();
     let start = start.map_or(depth.saturating_sub(2), |(at, _)| at);
-    let folders: Vec<_> =
-        path.parent().into_iter().flat_map(Path::iter).skip(start).map(OsStr::to_string_lossy).collect();
+    let folders: Vec<_> = path
+        .parent()
+        .into_iter()
+        .flat_map(Path::iter)
+        .skip(start)
+        .map(OsStr::to_string_lossy)
+        .collect();
     match folders.iter().position(|name| name == "src") {
         Some(at) => folders.get(at + 1).is_some_and(|set| is_test_set(set)),
-        None => folders.iter().any(|name| ["test", "tests", "generated-test-sources"].contains(&&**name)),
+        None => folders
+            .iter()
+            .any(|name| ["test", "tests", "generated-test-sources"].contains(&&**name)),
     }
 }
 
 /// Each name after a keyword that declares a class, with the file's key. This needs no parser for the language.
 fn declared_classes(file: &SourceFile) -> Vec<(String, String)> {
-    let package =
-        file.key.rsplit_once('/').map_or_else(String::new, |(folders, _)| folders.replace('/', ".") + ".");
-    let words: Vec<&str> =
-        file.text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty()).collect();
-    let declarations =
-        words.windows(2).filter(|pair| ["class", "interface", "enum", "record", "object"].contains(&pair[0]));
-    declarations.map(|pair| (format!("{package}{}", pair[1]), file.key.clone())).collect()
+    let package = file
+        .key
+        .rsplit_once('/')
+        .map_or_else(String::new, |(folders, _)| folders.replace('/', ".") + ".");
+    let words: Vec<&str> = file
+        .text
+        .split(|c: char| !c.is_alphanumeric() && c != '_')
+        .filter(|word| !word.is_empty())
+        .collect();
+    let declarations = words
+        .windows(2)
+        .filter(|pair| ["class", "interface", "enum", "record", "object"].contains(&pair[0]));
+    declarations
+        .map(|pair| (format!("{package}{}", pair[1]), file.key.clone()))
+        .collect()
 }
 
 #[cfg(test)]
@@ -197,29 +278,45 @@ mod tests {
     #[test]
     fn a_class_is_found_in_a_file_of_another_name_or_folder() {
         let (_folder, sources) = sources(&[
-            ("src/main/java/a/A.java", "package a; class A {} class Second {}"),
+            (
+                "src/main/java/a/A.java",
+                "package a; class A {} class Second {}",
+            ),
             ("src/main/java/b/A.java", "package b; class A {}"),
             ("src/main/kotlin/K.kt", "package a\nclass K"),
         ]);
         let key = |class| sources.of_class(class).map(|file| file.key.clone());
         assert_eq!(
             ["b.A$1", "a.Second", "a.K", "a.Sec"].map(key),
-            [Some("b/A.java".into()), Some("a/A.java".into()), Some("a/K.kt".into()), None]
+            [
+                Some("b/A.java".into()),
+                Some("a/A.java".into()),
+                Some("a/K.kt".into()),
+                None
+            ]
         );
     }
 
     #[test]
     fn a_name_from_a_report_cannot_leave_the_roots() {
-        let (folder, _) = sources(&[("src/A.java", "class A {}"), ("Secret.java", "class Secret {}")]);
+        let (folder, _) = sources(&[
+            ("src/A.java", "class A {}"),
+            ("Secret.java", "class Secret {}"),
+        ]);
         let sources = Sources::default().scan(&[folder.path().join("src")]);
         assert!(sources.by_key("A.java").is_some());
         assert!(sources.by_key("../Secret.java").is_none());
-        assert!(sources.by_key(folder.path().join("Secret.java").to_str().unwrap()).is_none());
+        assert!(
+            sources
+                .by_key(folder.path().join("Secret.java").to_str().unwrap())
+                .is_none()
+        );
     }
 
     #[test]
     fn tests_are_told_from_main_sources_by_their_source_set() {
-        let is_test = |root: &str, rest: &str| is_test_path(Path::new(root), &Path::new(root).join(rest));
+        let is_test =
+            |root: &str, rest: &str| is_test_path(Path::new(root), &Path::new(root).join(rest));
         assert!(
             is_test("/p/src", "integrationTest/java/A.java")
                 && is_test("/p/src/test/java", "A.java")
@@ -227,7 +324,8 @@ mod tests {
         );
         assert!(is_test("/p/src", "it/sample/src/main/java/A.java"));
         assert!(
-            !is_test("/test/p/src", "main/java/test/A.java") && !is_test("/src/test-app/src", "main/A.java")
+            !is_test("/test/p/src", "main/java/test/A.java")
+                && !is_test("/src/test-app/src", "main/A.java")
         );
     }
 }

@@ -26,34 +26,49 @@ impl Column {
             Some(at) => unique_id::parse(spelling[..at].trim_end_matches('.'), &spelling[at..]),
             None => {
                 let name = plain_name(spelling);
-                let scope = if name.method.is_some() { Scope::Test } else { Scope::Class };
+                let scope = if name.method.is_some() {
+                    Scope::Test
+                } else {
+                    Scope::Class
+                };
                 (name, scope)
             }
         };
-        Self { spelling: spelling.to_owned(), name, scope }
+        Self {
+            spelling: spelling.to_owned(),
+            name,
+            scope,
+        }
     }
 }
 
 fn plain_name(spelling: &str) -> TestName {
-    let class_end =
-        spelling.find(|c: char| !c.is_alphanumeric() && !"_$.".contains(c)).unwrap_or(spelling.len());
+    let class_end = spelling
+        .find(|c: char| !c.is_alphanumeric() && !"_$.".contains(c))
+        .unwrap_or(spelling.len());
     let (dotted, rest) = spelling.split_at(class_end);
     // Major and Defects4J: `p.T::m` and `p.T[m]`.
     if let Some(method) = rest.strip_prefix("::") {
         return TestName::of_method(dotted, method);
     }
     if is_class_name(dotted)
-        && let Some(method) = rest.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'))
+        && let Some(method) = rest
+            .strip_prefix('[')
+            .and_then(|rest| rest.strip_suffix(']'))
     {
         return TestName::of_method(dotted, method);
     }
     let (owner, last) = dotted.rsplit_once('.').unwrap_or(("", dotted));
     // PIT's own runner: `p.T.m[0: text](p.T)`. Under a suite the first class is the suite.
     if let Some((call, class)) = junit_4_parts(spelling) {
-        let member = call.strip_prefix(class).and_then(|rest| rest.strip_prefix('.'));
+        let member = call
+            .strip_prefix(class)
+            .and_then(|rest| rest.strip_prefix('.'));
         return TestName::of_method(
             class,
-            member.or_else(|| call.get(dotted.len() - last.len()..)).unwrap_or(call),
+            member
+                .or_else(|| call.get(dotted.len() - last.len()..))
+                .unwrap_or(call),
         );
     }
     match rest.chars().next() {
@@ -68,7 +83,10 @@ fn plain_name(spelling: &str) -> TestName {
 
 /// Splits JUnit 4's `m[0](p.T)` before its class.
 pub(super) fn junit_4_parts(spelling: &str) -> Option<(&str, &str)> {
-    spelling.strip_suffix(')')?.rsplit_once('(').filter(|(_, class)| is_class_name(class))
+    spelling
+        .strip_suffix(')')?
+        .rsplit_once('(')
+        .filter(|(_, class)| is_class_name(class))
 }
 
 /// PIT before 1.4.11 named a class-level unit `p.T.p.T`.
@@ -92,8 +110,17 @@ mod tests {
 
     #[test]
     fn junit_4_and_major_spellings_name_a_test() {
-        for spelling in ["p.T.m[0: a|b](p.T)", "p.Suite.m[0: a|b](p.T)", "p.T::m[0: a|b]", "p.T[m[0: a|b]]"] {
-            assert_eq!(read(spelling), ("p.T.m[0: a|b]".to_owned(), Scope::Test), "{spelling}");
+        for spelling in [
+            "p.T.m[0: a|b](p.T)",
+            "p.Suite.m[0: a|b](p.T)",
+            "p.T::m[0: a|b]",
+            "p.T[m[0: a|b]]",
+        ] {
+            assert_eq!(
+                read(spelling),
+                ("p.T.m[0: a|b]".to_owned(), Scope::Test),
+                "{spelling}"
+            );
         }
         assert_eq!(read("T.m(T)"), ("T.m".to_owned(), Scope::Test));
         assert_eq!(read("p.T.m()"), ("p.T.m".to_owned(), Scope::Test));
@@ -102,7 +129,11 @@ mod tests {
     #[test]
     fn units_without_a_method_stand_for_their_class() {
         for spelling in ["p.T", "p.T.p.T", "p.T._", "p.T.[3] some text"] {
-            assert_eq!(read(spelling), ("p.T".to_owned(), Scope::Class), "{spelling}");
+            assert_eq!(
+                read(spelling),
+                ("p.T".to_owned(), Scope::Class),
+                "{spelling}"
+            );
         }
     }
 

@@ -18,16 +18,26 @@ impl Matrix {
             Hidden::All => test - tests.partition_point(|&other| other < test) as TestId,
         };
         let mut matrix = self.clone();
-        let columns = (0..).zip(&self.columns).filter(|(test, _)| !is_dropped(*test));
+        let columns = (0..)
+            .zip(&self.columns)
+            .filter(|(test, _)| !is_dropped(*test));
         matrix.columns = columns.map(|(_, column)| column.clone()).collect();
-        matrix.unmeasured = tests.iter().copied().filter(|&test| !is_dropped(test)).collect();
+        matrix.unmeasured = tests
+            .iter()
+            .copied()
+            .filter(|&test| !is_dropped(test))
+            .collect();
 
         let mut others = SetMemo::default();
         for mutant in &mut matrix.mutants {
             let covers = mutant.covers.clone();
             mutant.map_sets(|set| {
                 others.get(set, |set| {
-                    set.iter().copied().filter(|&test| !tests.contains(test)).map(renumbered).collect()
+                    set.iter()
+                        .copied()
+                        .filter(|&test| !tests.contains(test))
+                        .map(renumbered)
+                        .collect()
                 })
             });
             // A timeout that only the hidden tests can have caused would give them away.
@@ -51,19 +61,34 @@ mod tests {
     use crate::testing::any_matrix;
 
     /// The same matrix, had test 0 done otherwise.
-    fn with_other_results(matrix: &Matrix, kills: u32, covers: Option<u32>, timeouts: u32) -> Matrix {
+    fn with_other_results(
+        matrix: &Matrix,
+        kills: u32,
+        covers: Option<u32>,
+        timeouts: u32,
+    ) -> Matrix {
         let with = |set: &TestSet, member: bool| {
-            set.iter().copied().filter(|&test| test != 0).chain(member.then_some(0)).collect()
+            set.iter()
+                .copied()
+                .filter(|&test| test != 0)
+                .chain(member.then_some(0))
+                .collect()
         };
         let mut other = matrix.clone();
         for (at, mutant) in other.mutants.iter_mut().enumerate() {
             let reaches = covers.map_or(mutant.covers.contains(0), |bits| bits >> at & 1 == 1);
             mutant.covers = with(&mutant.covers, reaches);
             if mutant.covers.iter().all(|&test| test == 0) {
-                mutant.status =
-                    if reaches && timeouts >> at & 1 == 1 { Status::TimedOut } else { Status::Survived };
+                mutant.status = if reaches && timeouts >> at & 1 == 1 {
+                    Status::TimedOut
+                } else {
+                    Status::Survived
+                };
             }
-            mutant.kills = with(&mutant.kills, reaches && mutant.status.is_known() && kills >> at & 1 == 1);
+            mutant.kills = with(
+                &mutant.kills,
+                reaches && mutant.status.is_known() && kills >> at & 1 == 1,
+            );
             mutant.restate();
         }
         other

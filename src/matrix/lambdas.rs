@@ -24,25 +24,40 @@ impl Matrix {
         for (id, (method, span)) in self.methods.iter().zip(spans).enumerate() {
             match span {
                 Some((line, _)) if method.key.is_lambda() => lambdas.push((id, method, line)),
-                Some(span) => by_class.entry(&method.key.class).or_default().push((&method.key, span)),
+                Some(span) => by_class
+                    .entry(&method.key.class)
+                    .or_default()
+                    .push((&method.key, span)),
                 None => {}
             }
         }
         let holders: Vec<(MethodId, MethodKey)> = lambdas
             .into_par_iter()
             .map(|(id, lambda, line)| {
-                let siblings = by_class.get(lambda.key.class.as_str()).map_or(&[][..], Vec::as_slice);
-                (id, holder(&lambda.key, line, siblings, || enclosing(lambda, line)))
+                let siblings = by_class
+                    .get(lambda.key.class.as_str())
+                    .map_or(&[][..], Vec::as_slice);
+                (
+                    id,
+                    holder(&lambda.key, line, siblings, || enclosing(lambda, line)),
+                )
             })
             .collect();
 
-        let mut ids: HashMap<MethodKey, MethodId> =
-            self.methods.iter().enumerate().map(|(id, method)| (method.key.clone(), id)).collect();
+        let mut ids: HashMap<MethodKey, MethodId> = self
+            .methods
+            .iter()
+            .enumerate()
+            .map(|(id, method)| (method.key.clone(), id))
+            .collect();
         let mut owners: Vec<MethodId> = (0..self.methods.len()).collect();
         for (lambda, key) in holders {
             owners[lambda] = *ids.entry(key).or_insert_with_key(|key| {
                 let source_file = self.methods[lambda].source_file.clone();
-                self.methods.push(Method { key: key.clone(), source_file });
+                self.methods.push(Method {
+                    key: key.clone(),
+                    source_file,
+                });
                 self.methods.len() - 1
             });
         }
@@ -60,18 +75,27 @@ fn holder(
 ) -> MethodKey {
     let name = holder_name(&lambda.name);
     // JDK 8 calls a lambda inside a lambda `lambda$null$0`, which fits any method.
-    let named = || siblings.iter().filter(|(key, _)| key.name == name || name == "null");
+    let named = || {
+        siblings
+            .iter()
+            .filter(|(key, _)| key.name == name || name == "null")
+    };
     if let Some((key, _)) = named().find(|(_, (first, last))| (*first..=*last).contains(&line)) {
         return (*key).clone();
     }
     if let Some(declared) = from_source() {
         // The matrix's own descriptor is exact, where one worked out from the source may not be.
-        let same =
-            named().find(|(key, _)| key.name == declared.name && key.parameters() == declared.parameters());
+        let same = named().find(|(key, _)| {
+            key.name == declared.name && key.parameters() == declared.parameters()
+        });
         return same.map_or(declared, |(key, _)| (*key).clone());
     }
-    let nearest = named().min_by_key(|(_, (first, last))| first.abs_diff(line).min(last.abs_diff(line)));
-    nearest.map_or_else(|| MethodKey::new(&lambda.class, name, ""), |(key, _)| (*key).clone())
+    let nearest =
+        named().min_by_key(|(_, (first, last))| first.abs_diff(line).min(last.abs_diff(line)));
+    nearest.map_or_else(
+        || MethodKey::new(&lambda.class, name, ""),
+        |(key, _)| (*key).clone(),
+    )
 }
 
 #[cfg(test)]
@@ -81,7 +105,11 @@ mod tests {
 
     /// Two overloads of `f` with mutants on lines 10 and 30, and a lambda with one on the given line.
     fn holder_of(lambda: &str, line: u32, declared: Option<MethodKey>) -> String {
-        let mut matrix = matrix(&[("a.A.f", "", ""), ("a.A.g", "", ""), (&format!("a.A.{lambda}"), "", "")]);
+        let mut matrix = matrix(&[
+            ("a.A.f", "", ""),
+            ("a.A.g", "", ""),
+            (&format!("a.A.{lambda}"), "", ""),
+        ]);
         matrix.methods[1].key = MethodKey::new("a.A", "f", "(I)V");
         for (mutant, line) in matrix.mutants.iter_mut().zip([10, 30, line]) {
             mutant.line = line;
@@ -100,7 +128,10 @@ mod tests {
 
     #[test]
     fn the_source_knows_a_holder_that_has_no_mutants() {
-        assert_eq!(holder_of("lambda$f$0", 12, Some(MethodKey::new("a.A", "f", "(J)V"))), "a.A#f(J)V");
+        assert_eq!(
+            holder_of("lambda$f$0", 12, Some(MethodKey::new("a.A", "f", "(J)V"))),
+            "a.A#f(J)V"
+        );
         assert_eq!(holder_of("lambda$h$0", 12, None), "a.A#h");
     }
 }

@@ -12,7 +12,11 @@ use super::{Builder, Matrix, MethodId, Mutant, TestId, TestSet};
 type Identity = (MethodId, Arc<str>, SmallVec<[u32; 2]>);
 
 fn identity(mutant: &Mutant) -> Identity {
-    (mutant.compiled_in, mutant.mutator.clone(), mutant.indexes.clone())
+    (
+        mutant.compiled_in,
+        mutant.mutator.clone(),
+        mutant.indexes.clone(),
+    )
 }
 
 /// Joins parts made from the same code, as if one run had made them all.
@@ -49,23 +53,34 @@ pub fn update(older: Matrix, newer: Matrix) -> Matrix {
     let older = builder.adopt(older).mutants;
     let newer = builder.adopt(newer);
     let rerun: FixedBitSet = newer.tests.iter().map(|&test| test as usize).collect();
-    let remade: HashSet<(MethodId, Arc<str>)> =
-        newer.mutants.iter().map(|mutant| (mutant.compiled_in, mutant.mutator.clone())).collect();
+    let remade: HashSet<(MethodId, Arc<str>)> = newer
+        .mutants
+        .iter()
+        .map(|mutant| (mutant.compiled_in, mutant.mutator.clone()))
+        .collect();
     let mut mutants = newer.mutants;
     for (successor, old) in successors(&older, &mutants).into_iter().zip(older) {
         match successor {
             Some(at) if !old.status.is_known() => {
                 // A run that never reached the mutant cannot say that it no longer times out.
-                if old.covers.iter().any(|&test| !rerun.contains(test as usize)) {
+                if old
+                    .covers
+                    .iter()
+                    .any(|&test| !rerun.contains(test as usize))
+                {
                     add_results(&mut builder, &mut mutants[at], &old, |_| true);
                 }
             }
             Some(at) if !mutants[at].status.is_known() => {
-                mutants[at] = Mutant { line: mutants[at].line, indexes: mutants[at].indexes.clone(), ..old };
+                mutants[at] = Mutant {
+                    line: mutants[at].line,
+                    indexes: mutants[at].indexes.clone(),
+                    ..old
+                };
             }
-            Some(at) => {
-                add_results(&mut builder, &mut mutants[at], &old, |test| !rerun.contains(test as usize))
-            }
+            Some(at) => add_results(&mut builder, &mut mutants[at], &old, |test| {
+                !rerun.contains(test as usize)
+            }),
             // The same mutator went over the method again and did not make this one: its code is gone.
             None if remade.contains(&(old.compiled_in, old.mutator.clone())) => {}
             None => mutants.push(old),
@@ -80,7 +95,10 @@ pub fn update(older: Matrix, newer: Matrix) -> Matrix {
 fn successors(older: &[Mutant], newer: &[Mutant]) -> Vec<Option<usize>> {
     let mut alike: HashMap<_, Vec<usize>> = HashMap::default();
     for (at, mutant) in newer.iter().enumerate() {
-        alike.entry((mutant.compiled_in, &mutant.mutator, &mutant.description)).or_default().push(at);
+        alike
+            .entry((mutant.compiled_in, &mutant.mutator, &mutant.description))
+            .or_default()
+            .push(at);
     }
     let signs: [fn(&Mutant, &Mutant) -> bool; 3] = [
         |a, b| a.line == b.line && a.indexes == b.indexes,
@@ -89,24 +107,41 @@ fn successors(older: &[Mutant], newer: &[Mutant]) -> Vec<Option<usize>> {
     ];
     let mut successors = vec![None; older.len()];
     for sign in signs {
-        for (old, successor) in older.iter().zip(&mut successors).filter(|(_, successor)| successor.is_none())
+        for (old, successor) in older
+            .iter()
+            .zip(&mut successors)
+            .filter(|(_, successor)| successor.is_none())
         {
             if let Some(free) = alike.get_mut(&(old.compiled_in, &old.mutator, &old.description)) {
-                *successor = free.iter().position(|&at| sign(old, &newer[at])).map(|nth| free.remove(nth));
+                *successor = free
+                    .iter()
+                    .position(|&at| sign(old, &newer[at]))
+                    .map(|nth| free.remove(nth));
             }
         }
     }
     successors
 }
 
-fn add_results(builder: &mut Builder, mutant: &mut Mutant, other: &Mutant, wanted: impl Fn(TestId) -> bool) {
+fn add_results(
+    builder: &mut Builder,
+    mutant: &mut Mutant,
+    other: &Mutant,
+    wanted: impl Fn(TestId) -> bool,
+) {
     let mut add = |own: &mut TestSet, more: &TestSet| {
-        *own = builder.set(own.iter().copied().chain(more.iter().copied().filter(|&test| wanted(test))));
+        *own = builder.set(
+            own.iter()
+                .copied()
+                .chain(more.iter().copied().filter(|&test| wanted(test))),
+        );
     };
     add(&mut mutant.covers, &other.covers);
     add(&mut mutant.kills, &other.kills);
     if let (Some(own), Some(more)) = (&mut mutant.kills_by_reason, &other.kills_by_reason) {
-        own.iter_mut().zip(more.iter()).for_each(|(own, more)| add(own, more));
+        own.iter_mut()
+            .zip(more.iter())
+            .for_each(|(own, more)| add(own, more));
     }
     if !other.status.is_known() {
         mutant.status = other.status;
@@ -128,13 +163,23 @@ mod tests {
 
     #[test]
     fn a_timeout_in_one_module_makes_the_row_unknown() {
-        let merged = merge(vec![matrix(&[("a.A.f", "T::a", "")]), matrix(&[("a.A.f", "?", "U::b")])]);
-        assert_eq!(contents(&merged), ["a.A.f 0 TimedOut kills [] covers [T.a U.b]"]);
+        let merged = merge(vec![
+            matrix(&[("a.A.f", "T::a", "")]),
+            matrix(&[("a.A.f", "?", "U::b")]),
+        ]);
+        assert_eq!(
+            contents(&merged),
+            ["a.A.f 0 TimedOut kills [] covers [T.a U.b]"]
+        );
     }
 
     #[test]
     fn a_partial_run_replaces_only_its_own_classes_and_tests() {
-        let older = matrix(&[("a.A.f", "T::a T::b", ""), ("a.A.f", "T::a", ""), ("a.B.g", "T::a", "T::b")]);
+        let older = matrix(&[
+            ("a.A.f", "T::a T::b", ""),
+            ("a.A.f", "T::a", ""),
+            ("a.B.g", "T::a", "T::b"),
+        ]);
         let newer = matrix(&[("a.A.f", "T::c", "T::a")]);
         assert_eq!(
             contents(&update(older, newer)),
@@ -147,8 +192,14 @@ mod tests {
 
     #[test]
     fn a_newer_timeout_does_not_erase_known_kills() {
-        let updated = update(matrix(&[("a.A.f", "T::a", "")]), matrix(&[("a.A.f", "?", "T::a")]));
-        assert_eq!((updated.mutants[0].status, updated.mutants[0].kills.len()), (Status::Killed, 1));
+        let updated = update(
+            matrix(&[("a.A.f", "T::a", "")]),
+            matrix(&[("a.A.f", "?", "T::a")]),
+        );
+        assert_eq!(
+            (updated.mutants[0].status, updated.mutants[0].kills.len()),
+            (Status::Killed, 1)
+        );
     }
 
     #[test]
@@ -156,7 +207,10 @@ mod tests {
         let mut newer = matrix(&[("a.A.f", "T::a", "")]);
         newer.mutants[0].indexes[0] = 9;
         let updated = update(matrix(&[("a.A.f", "U::u", "")]), newer);
-        assert_eq!(contents(&updated), ["a.A.f 9 Killed kills [T.a U.u] covers [T.a U.u]"]);
+        assert_eq!(
+            contents(&updated),
+            ["a.A.f 9 Killed kills [T.a U.u] covers [T.a U.u]"]
+        );
     }
 
     #[test]

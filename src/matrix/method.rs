@@ -18,7 +18,9 @@ pub struct Method {
 
 impl Method {
     pub fn file_name(&self) -> String {
-        self.source_file.clone().unwrap_or_else(|| self.key.usual_file_name())
+        self.source_file
+            .clone()
+            .unwrap_or_else(|| self.key.usual_file_name())
     }
 
     /// Names the source file wherever the project keeps it: `shop/Cart.java`.
@@ -42,7 +44,11 @@ pub struct MethodKey {
 
 impl MethodKey {
     pub fn new(class: &str, name: &str, descriptor: &str) -> Self {
-        Self { class: class.to_owned(), name: name.to_owned(), descriptor: descriptor.to_owned() }
+        Self {
+            class: class.to_owned(),
+            name: name.to_owned(),
+            descriptor: descriptor.to_owned(),
+        }
     }
 
     pub fn usual_file_name(&self) -> String {
@@ -52,7 +58,11 @@ impl MethodKey {
     /// The simple names of the parameter types, or `None` when the matrix does not say.
     pub fn parameters(&self) -> Option<Vec<String>> {
         let (list, result) = self.descriptor.strip_prefix('(')?.rsplit_once(')')?;
-        Some(if result.is_empty() { split_parameters(list) } else { jvm_types(list) })
+        Some(if result.is_empty() {
+            split_parameters(list)
+        } else {
+            jvm_types(list)
+        })
     }
 
     /// The same method as far as both keys tell: one worked out from a source or a stack trace may have the wrong
@@ -60,7 +70,10 @@ impl MethodKey {
     pub fn is_like(&self, other: &Self) -> bool {
         self.name == other.name
             && self.class == other.class
-            && self.parameters().zip(other.parameters()).is_none_or(|(a, b)| a == b)
+            && self
+                .parameters()
+                .zip(other.parameters())
+                .is_none_or(|(a, b)| a == b)
     }
 
     pub fn is_lambda(&self) -> bool {
@@ -72,7 +85,11 @@ impl MethodKey {
         let mut parts = simple_class(&self.class).split('$');
         let mut readable = parts.next().unwrap_or_default().to_owned();
         for part in parts {
-            readable.push(if part.starts_with(char::is_alphabetic) { '.' } else { '$' });
+            readable.push(if part.starts_with(char::is_alphabetic) {
+                '.'
+            } else {
+                '$'
+            });
             readable.push_str(part);
         }
         readable
@@ -81,7 +98,9 @@ impl MethodKey {
     /// `Cart.Line.total(int)`, `new Cart(List)`.
     pub fn signature(&self) -> String {
         let class = self.readable_class();
-        let parameters = self.parameters().map_or_else(|| "…".to_owned(), |types| types.join(", "));
+        let parameters = self
+            .parameters()
+            .map_or_else(|| "…".to_owned(), |types| types.join(", "));
         match self.name.as_str() {
             CONSTRUCTOR => format!("new {class}({parameters})"),
             STATIC_INITIALISER => format!("{class} (static initialiser)"),
@@ -99,7 +118,10 @@ impl fmt::Display for MethodKey {
 
 /// The name of the method that holds a compiled one: `total` for `lambda$total$0`, and for `total`.
 pub fn holder_name(compiled: &str) -> &str {
-    match compiled.strip_prefix("lambda$").and_then(|rest| rest.split('$').next()) {
+    match compiled
+        .strip_prefix("lambda$")
+        .and_then(|rest| rest.split('$').next())
+    {
         Some("new") => CONSTRUCTOR,
         Some("static") => STATIC_INITIALISER,
         Some(holder) => holder,
@@ -148,20 +170,28 @@ mod tests {
 
     #[test]
     fn signatures_read_like_java() {
-        let signature = |class, name, descriptor| MethodKey::new(class, name, descriptor).signature();
+        let signature =
+            |class, name, descriptor| MethodKey::new(class, name, descriptor).signature();
         assert_eq!(
             signature("a.Cart$Line", "f", "([[ILjava/util/Map$Entry;J)V"),
             "Cart.Line.f(int[][], Entry, long)"
         );
         assert_eq!(signature("a.Cart$1", "run", "()V"), "Cart$1.run()");
-        assert_eq!(signature("Cart", "<init>", "(Ljava/util/List;)V"), "new Cart(List)");
-        assert_eq!(signature("a.B", "f", "(java.util.Map<K,V>,byte[])"), "B.f(Map, byte[])");
+        assert_eq!(
+            signature("Cart", "<init>", "(Ljava/util/List;)V"),
+            "new Cart(List)"
+        );
+        assert_eq!(
+            signature("a.B", "f", "(java.util.Map<K,V>,byte[])"),
+            "B.f(Map, byte[])"
+        );
         assert_eq!(signature("a.B", "f", ""), "B.f(…)");
     }
 
     #[test]
     fn a_lambda_names_its_holder() {
-        let holders = ["lambda$total$0", "lambda$new$1", "lambda$static$2", "total"].map(holder_name);
+        let holders =
+            ["lambda$total$0", "lambda$new$1", "lambda$static$2", "total"].map(holder_name);
         assert_eq!(holders, ["total", "<init>", "<clinit>", "total"]);
     }
 }

@@ -19,7 +19,9 @@ pub use builder::Builder;
 pub use column::{Column, Scope};
 pub use hide::Hidden;
 pub use merge::{merge, update};
-pub use method::{CONSTRUCTOR, FIELD_INITIALISER, Method, MethodKey, STATIC_INITIALISER, holder_name};
+pub use method::{
+    CONSTRUCTOR, FIELD_INITIALISER, Method, MethodKey, STATIC_INITIALISER, holder_name,
+};
 pub use mutant::{KillReason, Mutant, Status};
 pub use sample::Sampling;
 pub use subsume::subsuming;
@@ -46,14 +48,22 @@ pub struct Matrix {
 
 impl Matrix {
     pub fn has_kill_reasons(&self) -> bool {
-        self.mutants.iter().any(|mutant| mutant.kills_by_reason.is_some())
+        self.mutants
+            .iter()
+            .any(|mutant| mutant.kills_by_reason.is_some())
     }
 
     /// How many mutants each test covers.
     pub fn breadths(&self) -> Vec<u32> {
         let mut breadths = vec![0; self.columns.len()];
-        for alike in self.mutants.chunk_by(|a, b| a.covers.address() == b.covers.address()) {
-            alike[0].covers.iter().for_each(|&test| breadths[test as usize] += alike.len() as u32);
+        for alike in self
+            .mutants
+            .chunk_by(|a, b| a.covers.address() == b.covers.address())
+        {
+            alike[0]
+                .covers
+                .iter()
+                .for_each(|&test| breadths[test as usize] += alike.len() as u32);
         }
         breadths
     }

@@ -29,8 +29,14 @@ pub struct Mutant {
 
 impl Mutant {
     pub fn map_sets(&mut self, mut change: impl FnMut(&TestSet) -> TestSet) {
-        let by_reason = self.kills_by_reason.iter_mut().flat_map(|sets| sets.iter_mut());
-        for set in [&mut self.kills, &mut self.covers].into_iter().chain(by_reason) {
+        let by_reason = self
+            .kills_by_reason
+            .iter_mut()
+            .flat_map(|sets| sets.iter_mut());
+        for set in [&mut self.kills, &mut self.covers]
+            .into_iter()
+            .chain(by_reason)
+        {
             *set = change(set);
         }
     }

@@ -24,8 +24,10 @@ impl Sampling {
         let mut order: Vec<MutantId> = (0..matrix.mutants.len()).collect();
         order.sort_by_cached_key(|&id| {
             let mutant = &matrix.mutants[id];
-            let identity =
-                format!("{} {} {:?}", matrix.methods[mutant.compiled_in].key, mutant.mutator, mutant.indexes);
+            let identity = format!(
+                "{} {} {:?}",
+                matrix.methods[mutant.compiled_in].key, mutant.mutator, mutant.indexes
+            );
             xxh3_64_with_seed(identity.as_bytes(), seed)
         });
         order.truncate((order.len() as f64 * self.share.unwrap_or(1.0)).round() as usize);
@@ -50,7 +52,13 @@ mod tests {
 
     #[test]
     fn a_share_is_exact_and_follows_the_seed() {
-        let (matrix, quarter) = (forty_in_two_methods(), Sampling { share: Some(0.25), per_method: None });
+        let (matrix, quarter) = (
+            forty_in_two_methods(),
+            Sampling {
+                share: Some(0.25),
+                per_method: None,
+            },
+        );
         assert_eq!(quarter.choose(&matrix, 1).count_ones(..), 10);
         assert_eq!(quarter.choose(&matrix, 1), quarter.choose(&matrix, 1));
         assert_ne!(quarter.choose(&matrix, 1), quarter.choose(&matrix, 2));
@@ -58,7 +66,11 @@ mod tests {
 
     #[test]
     fn each_method_keeps_its_allowance() {
-        let kept = Sampling { share: None, per_method: Some(3) }.choose(&forty_in_two_methods(), 0);
+        let kept = Sampling {
+            share: None,
+            per_method: Some(3),
+        }
+        .choose(&forty_in_two_methods(), 0);
         assert_eq!((kept.count_ones(..20), kept.count_ones(20..)), (3, 3));
     }
 }

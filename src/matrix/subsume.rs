@@ -6,22 +6,35 @@ use foldhash::HashSet;
 use super::{TestId, TestSet};
 
 /// The kill sets that are not empty and strictly contain no other that is not empty.
-pub fn subsuming<'a>(kill_sets: impl IntoIterator<Item = &'a TestSet>, tests: usize) -> HashSet<TestSet> {
-    let distinct: HashSet<&TestSet> = kill_sets.into_iter().filter(|set| !set.is_empty()).collect();
+pub fn subsuming<'a>(
+    kill_sets: impl IntoIterator<Item = &'a TestSet>,
+    tests: usize,
+) -> HashSet<TestSet> {
+    let distinct: HashSet<&TestSet> = kill_sets
+        .into_iter()
+        .filter(|set| !set.is_empty())
+        .collect();
     let mut sets: Vec<&TestSet> = distinct.into_iter().collect();
     sets.sort_by_key(|set| set.len());
     let mut frequency = vec![0_usize; tests];
-    sets.iter().flat_map(|set| set.iter()).for_each(|&test| frequency[test as usize] += 1);
+    sets.iter()
+        .flat_map(|set| set.iter())
+        .for_each(|&test| frequency[test as usize] += 1);
 
     // A superset must hold a set's rarest test, so filing each under that one keeps the comparisons few.
     let mut minimal_by_test: Vec<Vec<&TestSet>> = vec![Vec::new(); tests];
     let mut members = FixedBitSet::with_capacity(tests);
     for set in sets {
         members.extend(set.iter().map(|&test| test as usize));
-        let inside = |smaller: &&TestSet| smaller.iter().all(|&test| members.contains(test as usize));
-        let subsumed = set.iter().any(|&test| minimal_by_test[test as usize].iter().any(inside));
+        let inside =
+            |smaller: &&TestSet| smaller.iter().all(|&test| members.contains(test as usize));
+        let subsumed = set
+            .iter()
+            .any(|&test| minimal_by_test[test as usize].iter().any(inside));
         set.iter().for_each(|&test| members.remove(test as usize));
-        let rarest = set.iter().min_by_key(|&&test: &&TestId| frequency[test as usize]);
+        let rarest = set
+            .iter()
+            .min_by_key(|&&test: &&TestId| frequency[test as usize]);
         if let Some(&test) = rarest.filter(|_| !subsumed) {
             minimal_by_test[test as usize].push(set);
         }

@@ -18,15 +18,22 @@ pub struct TestName {
 
 impl TestName {
     pub fn of_class(class: &str) -> Self {
-        Self { class: class.to_owned(), ..Self::default() }
+        Self {
+            class: class.to_owned(),
+            ..Self::default()
+        }
     }
 
     /// Takes apart `m`, `m()`, `m[0: text]`, `m(int, String)[2]` and Surefire 2's `m{int, String}[2]`.
     pub fn of_method(class: &str, spelling: &str) -> Self {
-        let (method, rest) = spelling.split_at(spelling.find(['(', '{', '[']).unwrap_or(spelling.len()));
-        let list = rest.strip_prefix(['(', '{']).and_then(|rest| rest.split_once([')', '}']));
-        let (parameters, invocation) =
-            list.map_or((Vec::new(), rest), |(list, rest)| (split_parameters(list), rest));
+        let (method, rest) =
+            spelling.split_at(spelling.find(['(', '{', '[']).unwrap_or(spelling.len()));
+        let list = rest
+            .strip_prefix(['(', '{'])
+            .and_then(|rest| rest.split_once([')', '}']));
+        let (parameters, invocation) = list.map_or((Vec::new(), rest), |(list, rest)| {
+            (split_parameters(list), rest)
+        });
         Self {
             class: class.to_owned(),
             method: Some(method.to_owned()),
@@ -37,11 +44,17 @@ impl TestName {
 
     /// Without the package: `CartTest.Empty.costsNothing[2]`.
     pub fn short(&self) -> String {
-        format!("{}{}", simple_class(&self.class).replace('$', "."), self.member())
+        format!(
+            "{}{}",
+            simple_class(&self.class).replace('$', "."),
+            self.member()
+        )
     }
 
     fn member(&self) -> String {
-        self.method.as_ref().map_or_else(String::new, |method| format!(".{method}{}", self.invocation))
+        self.method.as_ref().map_or_else(String::new, |method| {
+            format!(".{method}{}", self.invocation)
+        })
     }
 }
 
@@ -54,7 +67,9 @@ impl fmt::Display for TestName {
 pub fn is_class_name(text: &str) -> bool {
     text.split('.').all(|part| {
         part.starts_with(|c: char| !c.is_numeric())
-            && part.chars().all(|c| c.is_alphanumeric() || "_$".contains(c))
+            && part
+                .chars()
+                .all(|c| c.is_alphanumeric() || "_$".contains(c))
     })
 }
 
@@ -70,7 +85,8 @@ pub fn simple_class(class: &str) -> &str {
 /// `shop.Cart` for `shop.Cart$Line`. A `$` that opens the name is part of it.
 pub fn top_level(class: &str) -> &str {
     let name_start = class.len() - simple_class(class).trim_start_matches('$').len();
-    memchr::memchr(b'$', &class.as_bytes()[name_start..]).map_or(class, |at| &class[..name_start + at])
+    memchr::memchr(b'$', &class.as_bytes()[name_start..])
+        .map_or(class, |at| &class[..name_start + at])
 }
 
 /// `Entry[]` for `java.util.Map.Entry<K, V>[]`, `java.util.Map$Entry...` and `[Ljava.util.Map$Entry;`.
@@ -87,7 +103,11 @@ pub fn simple_type(spelling: &str) -> String {
         depth = depth.saturating_sub(usize::from(*c == '>'));
         outside && !c.is_whitespace()
     };
-    let erased = spelling.chars().filter(outside_generics).collect::<String>().replace("...", "[]");
+    let erased = spelling
+        .chars()
+        .filter(outside_generics)
+        .collect::<String>()
+        .replace("...", "[]");
     let name = erased.rsplit(['.', '$']).next().unwrap_or_default();
     // A local class is compiled as `Outer$1Local`.
     name.trim_start_matches(char::is_numeric).to_owned()
@@ -104,7 +124,10 @@ pub fn split_parameters(list: &str) -> Vec<String> {
         }
         c == ',' && depth == 0
     };
-    list.split(separates).filter(|part| !part.trim().is_empty()).map(simple_type).collect()
+    list.split(separates)
+        .filter(|part| !part.trim().is_empty())
+        .map(simple_type)
+        .collect()
 }
 
 #[cfg(test)]
@@ -123,18 +146,28 @@ mod tests {
     #[test]
     fn a_junit_4_label_is_kept_whole() {
         let name = TestName::of_method("p.T", "m[1: f(x)/[y]]");
-        assert_eq!((name.method.as_deref(), name.invocation.as_str()), (Some("m"), "[1: f(x)/[y]]"));
+        assert_eq!(
+            (name.method.as_deref(), name.invocation.as_str()),
+            (Some("m"), "[1: f(x)/[y]]")
+        );
     }
 
     #[test]
     fn types_lose_their_package_and_generics() {
-        let types =
-            ["java.util.Map.Entry<K, List<V>>[]", "String...", "[[Ljava.lang.String;"].map(simple_type);
+        let types = [
+            "java.util.Map.Entry<K, List<V>>[]",
+            "String...",
+            "[[Ljava.lang.String;",
+        ]
+        .map(simple_type);
         assert_eq!(types, ["Entry[]", "String[]", "String[][]"]);
     }
 
     #[test]
     fn the_top_level_class_may_start_with_a_dollar() {
-        assert_eq!(["a.B$C$1", "a.$B$C", "B"].map(top_level), ["a.B", "a.$B", "B"]);
+        assert_eq!(
+            ["a.B$C$1", "a.$B$C", "B"].map(top_level),
+            ["a.B", "a.$B", "B"]
+        );
     }
 }

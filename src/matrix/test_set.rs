@@ -55,12 +55,18 @@ pub struct SetMemo<T> {
 
 impl<T> Default for SetMemo<T> {
     fn default() -> Self {
-        Self { results: HashMap::default() }
+        Self {
+            results: HashMap::default(),
+        }
     }
 }
 
 impl<T: Clone> SetMemo<T> {
     pub fn get(&mut self, set: &TestSet, compute: impl FnOnce(&TestSet) -> T) -> T {
-        self.results.entry(set.address()).or_insert_with(|| (set.clone(), compute(set))).1.clone()
+        self.results
+            .entry(set.address())
+            .or_insert_with(|| (set.clone(), compute(set)))
+            .1
+            .clone()
     }
 }

@@ -11,8 +11,12 @@ pub fn parse(outer_class: &str, id: &str) -> (TestName, Scope) {
     let mut scope = Scope::Class;
     // Slashes inside a value are percent-encoded, so they are decoded only after the split.
     for segment in id.split('/') {
-        let inside = segment.strip_prefix('[').and_then(|segment| segment.strip_suffix(']'));
-        let Some((kind, value)) = inside.and_then(|inside| inside.split_once(':')) else { continue };
+        let inside = segment
+            .strip_prefix('[')
+            .and_then(|segment| segment.strip_suffix(']'));
+        let Some((kind, value)) = inside.and_then(|inside| inside.split_once(':')) else {
+            continue;
+        };
         let value = percent_decode_str(value).decode_utf8_lossy();
         scope = match kind {
             "engine" => continue,
@@ -27,8 +31,15 @@ pub fn parse(outer_class: &str, id: &str) -> (TestName, Scope) {
             }
             "method" | "property" | "test-template" | "test-factory" => {
                 let method = TestName::of_method(&name.class, &value);
-                name = TestName { invocation: name.invocation, ..method };
-                if kind.starts_with("test-") { Scope::SetUp } else { Scope::Test }
+                name = TestName {
+                    invocation: name.invocation,
+                    ..method
+                };
+                if kind.starts_with("test-") {
+                    Scope::SetUp
+                } else {
+                    Scope::Test
+                }
             }
             "test-template-invocation" | "dynamic-test" | "invoc" => {
                 name.invocation += &format!("[{}]", value.trim_start_matches('#'));
@@ -55,7 +66,11 @@ pub fn parse(outer_class: &str, id: &str) -> (TestName, Scope) {
 /// The vintage engine numbers tests whose descriptions are equal: `m(p.T)[1]`.
 fn without_repeat_number(value: &str) -> &str {
     match value.rsplit_once(")[") {
-        Some((call, number)) if number.strip_suffix(']').is_some_and(|n| n.parse::<u32>().is_ok()) => {
+        Some((call, number))
+            if number
+                .strip_suffix(']')
+                .is_some_and(|n| n.parse::<u32>().is_ok()) =>
+        {
             &value[..=call.len()]
         }
         _ => value,
@@ -77,29 +92,50 @@ mod tests {
     fn jupiter_ids_give_class_method_and_invocation() {
         for (rest, name) in [
             ("[method:m()]", "p.T.m"),
-            ("[nested-class:In]/[nested-class:Deep]/[method:m()]", "p.T$In$Deep.m"),
-            ("[test-template:m(int)]/[test-template-invocation:#2]", "p.T.m[2]"),
-            ("[test-factory:m()]/[dynamic-container:#2]/[dynamic-test:#1]", "p.T.m[2][1]"),
+            (
+                "[nested-class:In]/[nested-class:Deep]/[method:m()]",
+                "p.T$In$Deep.m",
+            ),
+            (
+                "[test-template:m(int)]/[test-template-invocation:#2]",
+                "p.T.m[2]",
+            ),
+            (
+                "[test-factory:m()]/[dynamic-container:#2]/[dynamic-test:#1]",
+                "p.T.m[2][1]",
+            ),
         ] {
-            assert_eq!(read(&format!("{JUPITER}/{rest}")), (name.to_owned(), Scope::Test));
+            assert_eq!(
+                read(&format!("{JUPITER}/{rest}")),
+                (name.to_owned(), Scope::Test)
+            );
         }
     }
 
     #[test]
     fn parameter_types_are_decoded_and_made_simple() {
-        let (name, _) = parse("p.T", &format!("{JUPITER}/[method:m(%5BI, %5BLjava.lang.String;, p.C$Kind)]"));
+        let (name, _) = parse(
+            "p.T",
+            &format!("{JUPITER}/[method:m(%5BI, %5BLjava.lang.String;, p.C$Kind)]"),
+        );
         assert_eq!(name.parameters, ["int[]", "String[]", "Kind"]);
     }
 
     #[test]
     fn a_test_is_the_same_inside_a_suite() {
         let alone = format!("{JUPITER}/[method:m()]");
-        assert_eq!(read(&format!("[engine:junit-platform-suite]/[suite:p.S]/{alone}")), read(&alone));
+        assert_eq!(
+            read(&format!(
+                "[engine:junit-platform-suite]/[suite:p.S]/{alone}"
+            )),
+            read(&alone)
+        );
     }
 
     #[test]
     fn vintage_ids_give_junit_4_names() {
-        let id = "[engine:junit-vintage]/[runner:p.T]/[test:%5B0%3A a%5D]/[test:m%5B0%3A a%2Fb%5D(p.T)]";
+        let id =
+            "[engine:junit-vintage]/[runner:p.T]/[test:%5B0%3A a%5D]/[test:m%5B0%3A a%2Fb%5D(p.T)]";
         assert_eq!(read(id), ("p.T.m[0: a/b]".to_owned(), Scope::Test));
     }
 

@@ -27,21 +27,81 @@ pub enum Model {
 
 /// In the order of the enum.
 const CATALOGUE: [(Model, &str, &str); 15] = [
-    (Model::Blend, "blend", "A probability from mutants, stack traces, names and changes"),
-    (Model::Pc, "pc", "Each mutant adds the share of its killers that fail now"),
-    (Model::EmF, "em-f", "Counts mutants that every failing test kills"),
-    (Model::EmFp, "em-fp", "Counts mutants killed by the failing tests and no others"),
-    (Model::PmAddF, "pm-add-f", "Adds up the kills of each failing test"),
-    (Model::PmAddFp, "pm-add-fp", "Adds up agreement with every test, passing ones too"),
-    (Model::PmMulF, "pm-mul-f", "Multiplies the kills of each failing test"),
-    (Model::PmMulFp, "pm-mul-fp", "Multiplies agreement with every test, passing ones too"),
-    (Model::LrF, "lr-f", "Logistic regression, trained on the failing tests"),
-    (Model::LrFp, "lr-fp", "Logistic regression, trained on all tests"),
-    (Model::MlpF, "mlp-f", "A small neural network, trained on the failing tests"),
-    (Model::MlpFp, "mlp-fp", "A small neural network, trained on all tests"),
-    (Model::Ochiai, "ochiai", "Coverage alone: reached by failing tests and few others"),
-    (Model::Dstar, "dstar", "Coverage alone, with more weight on the failing tests"),
-    (Model::Metallaxis, "metallaxis", "The one mutant whose killers are most like the failures"),
+    (
+        Model::Blend,
+        "blend",
+        "A probability from mutants, stack traces, names and changes",
+    ),
+    (
+        Model::Pc,
+        "pc",
+        "Each mutant adds the share of its killers that fail now",
+    ),
+    (
+        Model::EmF,
+        "em-f",
+        "Counts mutants that every failing test kills",
+    ),
+    (
+        Model::EmFp,
+        "em-fp",
+        "Counts mutants killed by the failing tests and no others",
+    ),
+    (
+        Model::PmAddF,
+        "pm-add-f",
+        "Adds up the kills of each failing test",
+    ),
+    (
+        Model::PmAddFp,
+        "pm-add-fp",
+        "Adds up agreement with every test, passing ones too",
+    ),
+    (
+        Model::PmMulF,
+        "pm-mul-f",
+        "Multiplies the kills of each failing test",
+    ),
+    (
+        Model::PmMulFp,
+        "pm-mul-fp",
+        "Multiplies agreement with every test, passing ones too",
+    ),
+    (
+        Model::LrF,
+        "lr-f",
+        "Logistic regression, trained on the failing tests",
+    ),
+    (
+        Model::LrFp,
+        "lr-fp",
+        "Logistic regression, trained on all tests",
+    ),
+    (
+        Model::MlpF,
+        "mlp-f",
+        "A small neural network, trained on the failing tests",
+    ),
+    (
+        Model::MlpFp,
+        "mlp-fp",
+        "A small neural network, trained on all tests",
+    ),
+    (
+        Model::Ochiai,
+        "ochiai",
+        "Coverage alone: reached by failing tests and few others",
+    ),
+    (
+        Model::Dstar,
+        "dstar",
+        "Coverage alone, with more weight on the failing tests",
+    ),
+    (
+        Model::Metallaxis,
+        "metallaxis",
+        "The one mutant whose killers are most like the failures",
+    ),
 ];
 
 impl Model {

@@ -13,18 +13,28 @@ pub enum Tests {
 
 impl Tests {
     pub fn count(self, observation: &Observation) -> usize {
-        if self == Self::Failing { observation.failing.len() } else { observation.tests() }
+        if self == Self::Failing {
+            observation.failing.len()
+        } else {
+            observation.tests()
+        }
     }
 
     /// How many of these tests do the same on the mutant as they did in the run.
     fn agreeing(self, observation: &Observation, row: &Row) -> usize {
         row.killed_by.failing
-            + if self == Self::All { observation.passing.len() - row.killed_by.passing } else { 0 }
+            + if self == Self::All {
+                observation.passing.len() - row.killed_by.passing
+            } else {
+                0
+            }
     }
 }
 
 pub fn exact_match(observation: &Observation, tests: Tests) -> Vec<Score> {
-    each_mutant(observation, |row| f64::from(tests.agreeing(observation, row) == tests.count(observation)))
+    each_mutant(observation, |row| {
+        f64::from(tests.agreeing(observation, row) == tests.count(observation))
+    })
 }
 
 pub fn additive_match(observation: &Observation, tests: Tests) -> Vec<Score> {
@@ -32,12 +42,18 @@ pub fn additive_match(observation: &Observation, tests: Tests) -> Vec<Score> {
 }
 
 pub fn probabilistic_coupling(observation: &Observation) -> Vec<Score> {
-    each_mutant(observation, |row| row.killed_by.failing as f64 / row.killed_by.total().max(1) as f64)
+    each_mutant(observation, |row| {
+        row.killed_by.failing as f64 / row.killed_by.total().max(1) as f64
+    })
 }
 
 fn each_mutant(observation: &Observation, share: impl Fn(&Row) -> f64) -> Vec<Score> {
     let shares = |candidate: &Candidate| {
-        candidate.rows.iter().map(|row| if row.is_known { share(row) } else { 0.0 }).collect()
+        candidate
+            .rows
+            .iter()
+            .map(|row| if row.is_known { share(row) } else { 0.0 })
+            .collect()
     };
     observation.sum_over_mutants(|candidate| (shares(candidate), 0.0))
 }
@@ -47,12 +63,20 @@ pub fn multiplicative_match(observation: &Observation, tests: Tests) -> Vec<Scor
     let failing = observation.failing.len();
     let counted = tests.count(observation);
     let part = |agreeing: usize| {
-        if agreeing == 0 { 0.0 } else { (agreeing as f64 + EPSILON).ln() / agreeing as f64 }
+        if agreeing == 0 {
+            0.0
+        } else {
+            (agreeing as f64 + EPSILON).ln() / agreeing as f64
+        }
     };
     let mut kills = vec![0_usize; counted];
     observation.sum_over_mutants(|candidate| {
         let killers = |row: &Row| {
-            row.kills.iter().map(|&test| test as usize).take_while(|&test| test < counted).collect::<Vec<_>>()
+            row.kills
+                .iter()
+                .map(|&test| test as usize)
+                .take_while(|&test| test < counted)
+                .collect::<Vec<_>>()
         };
         let mut touched = Vec::new();
         for test in candidate.known_rows().flat_map(killers) {
@@ -63,15 +87,30 @@ pub fn multiplicative_match(observation: &Observation, tests: Tests) -> Vec<Scor
         let mutants = candidate.known_rows().count();
         let untouched = counted - failing - touched.len();
         let if_unkilled = untouched as f64 * part(mutants)
-            + touched.iter().map(|&test| part(mutants - kills[test])).sum::<f64>();
-        let effect =
-            |test: usize| if test < failing { part(kills[test]) } else { -part(mutants - kills[test]) };
+            + touched
+                .iter()
+                .map(|&test| part(mutants - kills[test]))
+                .sum::<f64>();
+        let effect = |test: usize| {
+            if test < failing {
+                part(kills[test])
+            } else {
+                -part(mutants - kills[test])
+            }
+        };
         let share = |row: &Row| {
-            if row.is_known { if_unkilled + killers(row).into_iter().map(effect).sum::<f64>() } else { 0.0 }
+            if row.is_known {
+                if_unkilled + killers(row).into_iter().map(effect).sum::<f64>()
+            } else {
+                0.0
+            }
         };
         let shares = candidate.rows.iter().map(share).collect();
         let unexplained = kills[..failing].iter().filter(|&&count| count == 0).count()
-            + touched.iter().filter(|&&test| kills[test] == mutants).count();
+            + touched
+                .iter()
+                .filter(|&&test| kills[test] == mutants)
+                .count();
         (0..failing).chain(touched).for_each(|test| kills[test] = 0);
         (shares, unexplained as f64 * EPSILON.ln())
     })

@@ -23,7 +23,11 @@ impl<T: Clone> Memory<T> {
     }
 
     /// `fingerprint` must cover everything that `train` reads. A failed training is not remembered.
-    pub fn recall<E>(&self, fingerprint: u64, train: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
+    pub fn recall<E>(
+        &self,
+        fingerprint: u64,
+        train: impl FnOnce() -> Result<T, E>,
+    ) -> Result<T, E> {
         let entries = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some((_, known)) = entries().iter().find(|(known, _)| *known == fingerprint) {
             return Ok(known.clone());

@@ -37,11 +37,17 @@ pub struct Context<'a> {
 
 impl Model {
     /// The scores come in no order. A candidate that the model cannot judge has none.
-    pub fn score(self, observation: &Observation, context: &Context<'_>) -> Result<Vec<Score>, Cancelled> {
+    pub fn score(
+        self,
+        observation: &Observation,
+        context: &Context<'_>,
+    ) -> Result<Vec<Score>, Cancelled> {
         let classify = |learner, tests| {
             let examples = Examples::of(observation, tests);
             let train = || examples.classify(learner, context.seed, context.supervisor);
-            context.memory.recall(examples.fingerprint(learner, context.seed), train)
+            context
+                .memory
+                .recall(examples.fingerprint(learner, context.seed), train)
         };
         Ok(match self {
             Self::Blend => {

@@ -7,7 +7,9 @@ use foldhash::HashSet;
 use smallvec::SmallVec;
 
 use super::Forecast;
-use crate::matrix::{KillReason, Matrix, Method, MutantId, SetMemo, TestId, TestName, TestSet, subsuming};
+use crate::matrix::{
+    KillReason, Matrix, Method, MutantId, SetMemo, TestId, TestName, TestSet, subsuming,
+};
 use crate::run::Unit;
 
 /// Tests are numbered anew here: the failing ones first, then the passing ones.
@@ -81,11 +83,22 @@ impl Observation {
     ) -> Self {
         let passing: Vec<TestId> = passing.ones().map(|column| column as TestId).collect();
         let mut tests_of = vec![SmallVec::new(); matrix.columns.len()];
-        let columns = failing.iter().map(|test| test.unit.columns.as_slice()).chain(passing.chunks(1));
+        let columns = failing
+            .iter()
+            .map(|test| test.unit.columns.as_slice())
+            .chain(passing.chunks(1));
         for (test, columns) in (0..).zip(columns) {
-            columns.iter().for_each(|&column| tests_of[column as usize].push(test));
+            columns
+                .iter()
+                .for_each(|&column| tests_of[column as usize].push(test));
         }
-        let mut observation = Self { matrix, failing, passing, candidates: Vec::new(), tests_of };
+        let mut observation = Self {
+            matrix,
+            failing,
+            passing,
+            candidates: Vec::new(),
+            tests_of,
+        };
         observation.candidates = observation.select(selection);
         if selection.subsuming {
             observation.keep_subsuming();
@@ -117,27 +130,48 @@ impl Observation {
     pub fn coverage_of(&self, candidate: &Candidate) -> Tally {
         let mut reached = FixedBitSet::with_capacity(self.tests());
         let mut seen = HashSet::default();
-        let sets = candidate.mutants.iter().map(|&mutant| &self.matrix.mutants[mutant].covers);
-        let measured = sets.filter(|set| seen.insert(set.address())).flat_map(|set| self.translate(set));
-        let predicted = candidate.rows.iter().flat_map(|row| &row.covers[..row.covered_by.failing]).copied();
+        let sets = candidate
+            .mutants
+            .iter()
+            .map(|&mutant| &self.matrix.mutants[mutant].covers);
+        let measured = sets
+            .filter(|set| seen.insert(set.address()))
+            .flat_map(|set| self.translate(set));
+        let predicted = candidate
+            .rows
+            .iter()
+            .flat_map(|row| &row.covers[..row.covered_by.failing])
+            .copied();
         reached.extend(measured.chain(predicted).map(|test| test as usize));
         let failing = reached.count_ones(..self.failing.len());
-        Tally { failing, passing: reached.count_ones(..) - failing }
+        Tally {
+            failing,
+            passing: reached.count_ones(..) - failing,
+        }
     }
 
     fn translate<'a>(&'a self, columns: &'a TestSet) -> impl Iterator<Item = TestId> + 'a {
-        columns.iter().flat_map(|&column| &self.tests_of[column as usize]).copied()
+        columns
+            .iter()
+            .flat_map(|&column| &self.tests_of[column as usize])
+            .copied()
     }
 
     fn select(&self, selection: &Selection) -> Vec<Candidate> {
-        let failing_columns: Vec<TestId> =
-            self.failing.iter().flat_map(|test| &test.unit.columns).copied().collect();
+        let failing_columns: Vec<TestId> = self
+            .failing
+            .iter()
+            .flat_map(|test| &test.unit.columns)
+            .copied()
+            .collect();
         let forecasts: Vec<(TestId, &Forecast)> = (0..)
             .zip(&self.failing)
             .filter_map(|(test, failing)| Some((test, failing.forecast.as_deref()?)))
             .collect();
         let is_reached = |id: MutantId| {
-            failing_columns.iter().any(|&column| self.matrix.mutants[id].covers.contains(column))
+            failing_columns
+                .iter()
+                .any(|&column| self.matrix.mutants[id].covers.contains(column))
                 || forecasts.iter().any(|(_, forecast)| {
                     forecast.covers(id) || selection.long_shots && forecast.may_cover(id)
                 })
@@ -146,16 +180,26 @@ impl Observation {
 
         let mut translated = SetMemo::default();
         let mut tests_in = |columns: &TestSet, predicted: &dyn Fn(&Forecast) -> bool| {
-            let measured: TestSet = translated.get(columns, |columns| self.translate(columns).collect());
+            let measured: TestSet =
+                translated.get(columns, |columns| self.translate(columns).collect());
             let mut more = forecasts
                 .iter()
                 .filter(|(_, forecast)| predicted(forecast))
                 .map(|(test, _)| *test)
                 .peekable();
-            let tests =
-                if more.peek().is_some() { more.chain(measured.iter().copied()).collect() } else { measured };
+            let tests = if more.peek().is_some() {
+                more.chain(measured.iter().copied()).collect()
+            } else {
+                measured
+            };
             let failing = tests.partition_point(|&test| self.is_failing(test));
-            (Tally { failing, passing: tests.len() - failing }, tests)
+            (
+                Tally {
+                    failing,
+                    passing: tests.len() - failing,
+                },
+                tests,
+            )
         };
         let mut row = |id: MutantId| {
             let mutant = &self.matrix.mutants[id];
@@ -164,18 +208,34 @@ impl Observation {
             let is_known = mutant.status.is_known();
             let (killed_by, kills) = tests_in(kills, &|forecast| is_known && forecast.kills(id));
             let (covered_by, covers) = tests_in(&mutant.covers, &|forecast| forecast.covers(id));
-            Row { mutant: id, is_known, kills, covers, killed_by, covered_by }
+            Row {
+                mutant: id,
+                is_known,
+                kills,
+                covers,
+                killed_by,
+                covered_by,
+            }
         };
 
         let mut candidates = Vec::new();
-        for (method, mutants) in self.matrix.methods.iter().zip(self.matrix.mutants_by_method()) {
+        for (method, mutants) in self
+            .matrix
+            .methods
+            .iter()
+            .zip(self.matrix.mutants_by_method())
+        {
             let chosen = mutants
                 .iter()
                 .copied()
                 .filter(|&id| selection.allowed.contains(id) && (!filters || is_reached(id)));
             let rows: Vec<Row> = chosen.map(&mut row).collect();
             if !rows.is_empty() {
-                candidates.push(Candidate { method: method.clone(), rows, mutants });
+                candidates.push(Candidate {
+                    method: method.clone(),
+                    rows,
+                    mutants,
+                });
             }
         }
         candidates
@@ -183,11 +243,16 @@ impl Observation {
 
     fn keep_subsuming(&mut self) {
         let minimal = subsuming(
-            self.candidates.iter().flat_map(Candidate::known_rows).map(|row| &row.kills),
+            self.candidates
+                .iter()
+                .flat_map(Candidate::known_rows)
+                .map(|row| &row.kills),
             self.tests(),
         );
         self.candidates.retain_mut(|candidate| {
-            candidate.rows.retain(|row| row.is_known && minimal.contains(&row.kills));
+            candidate
+                .rows
+                .retain(|row| row.is_known && minimal.contains(&row.kills));
             !candidate.rows.is_empty()
         });
     }

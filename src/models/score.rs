@@ -26,7 +26,10 @@ pub enum Breakdown {
     /// What the outcome of each of the weightiest tests adds to the method's log-odds.
     Tests(Vec<(TestId, f64)>),
     /// Terms that add up to the logarithm of the score, and the score again, shared out among the rows.
-    Signals { terms: Vec<(Signal, f64)>, shares: Vec<f64> },
+    Signals {
+        terms: Vec<(Signal, f64)>,
+        shares: Vec<f64>,
+    },
 }
 
 impl Observation {
@@ -56,8 +59,10 @@ impl Observation {
 pub fn ranks(falling: &[f64]) -> Vec<usize> {
     let mut ranks = Vec::with_capacity(falling.len());
     while let Some(&top) = falling.get(ranks.len()) {
-        let tied =
-            falling[ranks.len() + 1..].iter().take_while(|&&value| top - value <= TIE * top.abs()).count();
+        let tied = falling[ranks.len() + 1..]
+            .iter()
+            .take_while(|&&value| top - value <= TIE * top.abs())
+            .count();
         let worst = ranks.len() + 1 + tied;
         ranks.resize(worst, worst);
     }
@@ -70,6 +75,9 @@ mod tests {
 
     #[test]
     fn ties_take_the_worst_rank() {
-        assert_eq!(ranks(&[3.0, 0.1 + 0.2, 0.3, 1e-12, 1e-13, 0.0, 0.0, -1.0]), [1, 3, 3, 4, 5, 7, 7, 8]);
+        assert_eq!(
+            ranks(&[3.0, 0.1 + 0.2, 0.3, 1e-12, 1e-13, 0.0, 0.0, -1.0]),
+            [1, 3, 3, 4, 5, 7, 7, 8]
+        );
     }
 }

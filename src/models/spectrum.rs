@@ -5,32 +5,56 @@ use super::score::EPSILON;
 use super::{Breakdown, Score};
 
 pub fn ochiai(observation: &Observation) -> Vec<Score> {
-    by_coverage(observation, |ef, ep, failing| ef / (failing * (ef + ep)).max(1.0).sqrt())
+    by_coverage(observation, |ef, ep, failing| {
+        ef / (failing * (ef + ep)).max(1.0).sqrt()
+    })
 }
 
 pub fn dstar(observation: &Observation) -> Vec<Score> {
-    by_coverage(observation, |ef, ep, failing| ef * ef / (ep + failing - ef + EPSILON))
+    by_coverage(observation, |ef, ep, failing| {
+        ef * ef / (ep + failing - ef + EPSILON)
+    })
 }
 
 /// The formula takes the failing and the passing tests that cover the method, and all that fail.
 fn by_coverage(observation: &Observation, formula: impl Fn(f64, f64, f64) -> f64) -> Vec<Score> {
     let score = |(index, candidate)| {
         let tally @ Tally { failing, passing } = observation.coverage_of(candidate);
-        let value = formula(failing as f64, passing as f64, observation.failing.len() as f64);
-        Score { candidate: index, value, breakdown: Breakdown::Coverage(tally) }
+        let value = formula(
+            failing as f64,
+            passing as f64,
+            observation.failing.len() as f64,
+        );
+        Score {
+            candidate: index,
+            value,
+            breakdown: Breakdown::Coverage(tally),
+        }
     };
-    observation.candidates.iter().enumerate().map(score).collect()
+    observation
+        .candidates
+        .iter()
+        .enumerate()
+        .map(score)
+        .collect()
 }
 
 /// The best mutant takes the whole score.
 pub fn metallaxis(observation: &Observation) -> Vec<Score> {
     observation.sum_over_mutants(|candidate| {
-        let likeness = candidate
-            .rows
-            .iter()
-            .map(|row| if row.is_known { row.likeness(observation.failing.len()) } else { 0.0 });
+        let likeness = candidate.rows.iter().map(|row| {
+            if row.is_known {
+                row.likeness(observation.failing.len())
+            } else {
+                0.0
+            }
+        });
         let mut shares = vec![0.0; candidate.rows.len()];
-        if let Some((best, value)) = likeness.enumerate().rev().max_by(|a, b| a.1.total_cmp(&b.1)) {
+        if let Some((best, value)) = likeness
+            .enumerate()
+            .rev()
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+        {
             shares[best] = value;
         }
         (shares, 0.0)

@@ -16,11 +16,18 @@ pub struct Cancelled;
 impl Supervisor<'_> {
     pub fn unattended() -> Self {
         static NEVER: AtomicBool = AtomicBool::new(false);
-        Supervisor { cancel: &NEVER, progress: &|_| {} }
+        Supervisor {
+            cancel: &NEVER,
+            progress: &|_| {},
+        }
     }
 
     pub fn check(&self) -> Result<(), Cancelled> {
-        if self.cancel.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
+        if self.cancel.load(Ordering::Relaxed) {
+            Err(Cancelled)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn reached(&self, done: usize, total: usize) -> Result<(), Cancelled> {

@@ -27,14 +27,25 @@ fn example() -> Matrix {
 
 fn observe(matrix: Matrix, change: impl FnOnce(&mut Selection)) -> Observation {
     let columns = matrix.columns.len();
-    let failing = (0..).zip(&matrix.columns).take(2).map(|(id, column)| FailingTest {
-        unit: Unit { name: column.name.clone(), columns: vec![id] },
-        forecast: None,
-    });
+    let failing = (0..)
+        .zip(&matrix.columns)
+        .take(2)
+        .map(|(id, column)| FailingTest {
+            unit: Unit {
+                name: column.name.clone(),
+                columns: vec![id],
+            },
+            forecast: None,
+        });
     let (failing, passing): (Vec<_>, FixedBitSet) = (failing.collect(), (2..columns).collect());
     let allowed = (0..matrix.mutants.len()).collect();
-    let mut selection =
-        Selection { allowed, coverage_filter: true, long_shots: false, kill_reason: None, subsuming: false };
+    let mut selection = Selection {
+        allowed,
+        coverage_filter: true,
+        long_shots: false,
+        kill_reason: None,
+        subsuming: false,
+    };
     change(&mut selection);
     Observation::new(Arc::new(matrix), failing, &passing, &selection)
 }
@@ -45,20 +56,43 @@ fn scores_under(
     memory: &Memory<Vec<Score>>,
     supervisor: Supervisor<'_>,
 ) -> Result<Vec<Score>, Cancelled> {
-    let clues =
-        || Clues { vocabulary: Arc::new(Vocabulary::new(&observation.matrix, |_| None)), ..Clues::default() };
-    model.score(observation, &Context { seed: 0, clues: &clues, memory, supervisor })
+    let clues = || Clues {
+        vocabulary: Arc::new(Vocabulary::new(&observation.matrix, |_| None)),
+        ..Clues::default()
+    };
+    model.score(
+        observation,
+        &Context {
+            seed: 0,
+            clues: &clues,
+            memory,
+            supervisor,
+        },
+    )
 }
 
 fn scores(model: Model, observation: &Observation) -> Vec<Score> {
-    scores_under(model, observation, &Memory::default(), Supervisor::unattended()).unwrap()
+    scores_under(
+        model,
+        observation,
+        &Memory::default(),
+        Supervisor::unattended(),
+    )
+    .unwrap()
 }
 
 #[track_caller]
 fn assert_scores(model: Model, observation: &Observation, expected: &[f64]) {
-    let values: Vec<f64> = scores(model, observation).iter().map(|score| score.value).collect();
+    let values: Vec<f64> = scores(model, observation)
+        .iter()
+        .map(|score| score.value)
+        .collect();
     assert!(
-        values.len() == expected.len() && values.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12),
+        values.len() == expected.len()
+            && values
+                .iter()
+                .zip(expected)
+                .all(|(a, b)| (a - b).abs() < 1e-12),
         "{model}: {values:?}"
     );
 }
@@ -71,17 +105,37 @@ fn formulas_give_their_worked_values() {
     assert_scores(Model::EmFp, &observation, &[1.0, 0.0]);
     assert_scores(Model::PmAddF, &observation, &[4.0, 1.0]);
     assert_scores(Model::PmAddFp, &observation, &[9.0, 2.0]);
-    assert_scores(Model::PmMulF, &observation, &[2.0 * ln(2.0), ln(1.0) + ln(0.0)]);
-    assert_scores(Model::PmMulFp, &observation, &[3.0 * ln(2.0) + ln(3.0), 2.0 * ln(1.0) + 2.0 * ln(0.0)]);
+    assert_scores(
+        Model::PmMulF,
+        &observation,
+        &[2.0 * ln(2.0), ln(1.0) + ln(0.0)],
+    );
+    assert_scores(
+        Model::PmMulFp,
+        &observation,
+        &[3.0 * ln(2.0) + ln(3.0), 2.0 * ln(1.0) + 2.0 * ln(0.0)],
+    );
     assert_scores(Model::Pc, &observation, &[1.0 + 2.0 / 3.0, 0.5]);
     assert_scores(Model::Metallaxis, &observation, &[1.0, 0.5]);
-    assert_scores(Model::Ochiai, &observation, &[2.0 / 8_f64.sqrt(), 0.5, 1.0 / 2_f64.sqrt()]);
-    assert_scores(Model::Dstar, &observation, &[4.0 / 2.001, 1.0 / 2.001, 1.0 / 1.001]);
+    assert_scores(
+        Model::Ochiai,
+        &observation,
+        &[2.0 / 8_f64.sqrt(), 0.5, 1.0 / 2_f64.sqrt()],
+    );
+    assert_scores(
+        Model::Dstar,
+        &observation,
+        &[4.0 / 2.001, 1.0 / 2.001, 1.0 / 1.001],
+    );
 }
 
 #[test]
 fn selection_changes_the_candidates() {
-    assert_scores(Model::PmAddF, &observe(example(), |selection| selection.subsuming = true), &[2.0, 1.0]);
+    assert_scores(
+        Model::PmAddF,
+        &observe(example(), |selection| selection.subsuming = true),
+        &[2.0, 1.0],
+    );
     assert_scores(
         Model::PmAddFp,
         &observe(example(), |selection| selection.coverage_filter = false),
@@ -92,8 +146,16 @@ fn selection_changes_the_candidates() {
 #[test]
 fn one_candidate_method_is_certain_and_none_is_no_ranking() {
     for model in Model::all().into_iter().filter(|model| model.is_trained()) {
-        assert_scores(model, &observe(matrix(&[("p.A.f", "T::a T::b", "")]), |_| {}), &[1.0]);
-        assert_scores(model, &observe(matrix(&[("p.A.f", "?", "T::a T::b")]), |_| {}), &[]);
+        assert_scores(
+            model,
+            &observe(matrix(&[("p.A.f", "T::a T::b", "")]), |_| {}),
+            &[1.0],
+        );
+        assert_scores(
+            model,
+            &observe(matrix(&[("p.A.f", "?", "T::a T::b")]), |_| {}),
+            &[],
+        );
     }
 }
 
@@ -108,7 +170,10 @@ fn training_can_be_cancelled_and_is_remembered_once_done() {
                 model,
                 &observation,
                 &memory,
-                Supervisor { cancel: &AtomicBool::new(cancel), progress: &progress },
+                Supervisor {
+                    cancel: &AtomicBool::new(cancel),
+                    progress: &progress,
+                },
             );
             (result.is_ok(), reports.swap(0, Ordering::Relaxed) > 0)
         };

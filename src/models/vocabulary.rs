@@ -19,7 +19,8 @@ pub struct Stems(SmallVec<[u64; 4]>);
 
 impl Stems {
     pub fn of<'a>(texts: impl IntoIterator<Item = &'a str>) -> Self {
-        let mut stems: SmallVec<[u64; 4]> = texts.into_iter().flat_map(words).filter_map(stem).collect();
+        let mut stems: SmallVec<[u64; 4]> =
+            texts.into_iter().flat_map(words).filter_map(stem).collect();
         stems.sort_unstable();
         stems.dedup();
         Self(stems)
@@ -34,7 +35,8 @@ impl Stems {
     }
 
     fn shared(&self, other: &Self) -> impl Iterator<Item = u64> {
-        self.iter().filter(|stem| other.0.binary_search(stem).is_ok())
+        self.iter()
+            .filter(|stem| other.0.binary_search(stem).is_ok())
     }
 
     pub fn cosine(&self, other: &Self) -> f64 {
@@ -49,11 +51,17 @@ impl Stems {
 
 /// In small letters and without a plural `s`, packed into a number. `test` is no word.
 fn stem(word: &str) -> Option<u64> {
-    let singular = word.strip_suffix(['s', 'S']).filter(|rest| rest.len() > 2).unwrap_or(word);
-    let letters = singular
-        .chars()
-        .take(STEM_LETTERS)
-        .map(|c| if c.is_ascii() { c.to_ascii_lowercase() } else { c.to_lowercase().next().unwrap_or(c) });
+    let singular = word
+        .strip_suffix(['s', 'S'])
+        .filter(|rest| rest.len() > 2)
+        .unwrap_or(word);
+    let letters = singular.chars().take(STEM_LETTERS).map(|c| {
+        if c.is_ascii() {
+            c.to_ascii_lowercase()
+        } else {
+            c.to_lowercase().next().unwrap_or(c)
+        }
+    });
     (!singular.eq_ignore_ascii_case("test"))
         .then(|| letters.fold(0_u64, |stem, c| stem.rotate_left(12) ^ u64::from(c)))
 }
@@ -80,12 +88,20 @@ impl MethodWords {
 }
 
 fn without_comment(line: &str) -> &str {
-    &line[..line.as_bytes().windows(2).position(|pair| pair == b"//").unwrap_or(line.len())]
+    &line[..line
+        .as_bytes()
+        .windows(2)
+        .position(|pair| pair == b"//")
+        .unwrap_or(line.len())]
 }
 
 /// The name by which source code calls a method.
 pub fn called_as(key: &MethodKey) -> String {
-    if key.name == CONSTRUCTOR { simple_type(&key.class) } else { key.name.clone() }
+    if key.name == CONSTRUCTOR {
+        simple_type(&key.class)
+    } else {
+        key.name.clone()
+    }
 }
 
 #[derive(Debug, Default)]
@@ -98,20 +114,35 @@ pub struct Vocabulary {
 
 impl Vocabulary {
     /// `source_of` gives a method's file as the matrix saw it.
-    pub fn new(matrix: &Matrix, source_of: impl Fn(&Method) -> Option<Arc<SourceFile>> + Sync) -> Self {
-        let methods: Vec<_> = matrix.methods.iter().zip(matrix.mutants_by_method()).collect();
-        let same_file = methods.par_chunk_by(|a, b| top_level(&a.0.key.class) == top_level(&b.0.key.class));
+    pub fn new(
+        matrix: &Matrix,
+        source_of: impl Fn(&Method) -> Option<Arc<SourceFile>> + Sync,
+    ) -> Self {
+        let methods: Vec<_> = matrix
+            .methods
+            .iter()
+            .zip(matrix.mutants_by_method())
+            .collect();
+        let same_file =
+            methods.par_chunk_by(|a, b| top_level(&a.0.key.class) == top_level(&b.0.key.class));
         let methods: Vec<MethodWords> = same_file
             .flat_map_iter(|chunk| {
                 let file = chunk.first().and_then(|(method, _)| source_of(method));
-                let lines = file.as_ref().map(|file| file.lines(&(1..=u32::MAX))).unwrap_or_default();
+                let lines = file
+                    .as_ref()
+                    .map(|file| file.lines(&(1..=u32::MAX)))
+                    .unwrap_or_default();
                 let words = |(method, mutants): &(&Method, Vec<usize>)| {
-                    let mut numbers: Vec<usize> =
-                        mutants.iter().map(|&id| matrix.mutants[id].line as usize).collect();
+                    let mut numbers: Vec<usize> = mutants
+                        .iter()
+                        .map(|&id| matrix.mutants[id].line as usize)
+                        .collect();
                     numbers.dedup();
                     MethodWords::of(
                         &method.key,
-                        numbers.into_iter().filter_map(|number| lines.get(number.checked_sub(1)?).copied()),
+                        numbers
+                            .into_iter()
+                            .filter_map(|number| lines.get(number.checked_sub(1)?).copied()),
                     )
                 };
                 chunk.iter().map(words).collect::<Vec<_>>()
@@ -128,7 +159,8 @@ impl Vocabulary {
     /// How much of a test's name occurs in a method's text, with rare words counting for more.
     pub fn share_found(&self, name: &Stems, text: &Stems) -> f64 {
         let rarity = |stem| {
-            (self.methods.len() as f64 / f64::from(self.frequency.get(&stem).copied().unwrap_or(1))).ln()
+            (self.methods.len() as f64 / f64::from(self.frequency.get(&stem).copied().unwrap_or(1)))
+                .ln()
         };
         name.shared(text).map(rarity).sum::<f64>() / name.iter().map(rarity).sum::<f64>().max(1e-9)
     }
@@ -140,7 +172,10 @@ mod tests {
 
     #[test]
     fn forms_of_a_word_share_a_stem_and_test_is_no_word() {
-        assert_eq!(Stems::of(["testParsesTags"]).jaccard(&Stems::of(["tag_parser"])), 1.0);
+        assert_eq!(
+            Stems::of(["testParsesTags"]).jaccard(&Stems::of(["tag_parser"])),
+            1.0
+        );
         assert_eq!(Stems::of(["addTax"]).cosine(&Stems::of(["taxRate"])), 0.5);
     }
 }

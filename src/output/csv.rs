@@ -25,9 +25,14 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
                    place: &Option<Place>,
                    change: Change,
                    why: &str| {
-        let (file, line) =
-            place.as_ref().map(|place| (text(&place.file), place.line.to_string())).unwrap_or_default();
-        let changed = change.is_changed().map(|changed| changed.to_string()).unwrap_or_default();
+        let (file, line) = place
+            .as_ref()
+            .map(|place| (text(&place.file), place.line.to_string()))
+            .unwrap_or_default();
+        let changed = change
+            .is_changed()
+            .map(|changed| changed.to_string())
+            .unwrap_or_default();
         writer.write_record([
             rank,
             score,
@@ -41,11 +46,26 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         ])
     };
     for entry in &ranking.entries {
-        let numbers = [entry.suspect.rank.to_string(), (entry.suspect.score.value + 0.0).to_string()];
-        row(numbers, entry.method, &entry.place, entry.suspect.change, &entry.explanation.sentence)?;
+        let numbers = [
+            entry.suspect.rank.to_string(),
+            (entry.suspect.score.value + 0.0).to_string(),
+        ];
+        row(
+            numbers,
+            entry.method,
+            &entry.place,
+            entry.suspect.change,
+            &entry.explanation.sentence,
+        )?;
     }
     for (edit, place) in &ranking.unexplained {
-        row(Default::default(), &edit.method, place, edit.change, edit.label())?;
+        row(
+            Default::default(),
+            &edit.method,
+            place,
+            edit.change,
+            edit.label(),
+        )?;
     }
     out.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
 }
@@ -53,7 +73,11 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
 /// A leading apostrophe keeps a spreadsheet from running the cell as a formula.
 fn text(cell: &str) -> String {
     let cell = printable_line(cell);
-    if cell.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell }
+    if cell.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{cell}")
+    } else {
+        cell
+    }
 }
 
 #[cfg(test)]
@@ -62,6 +86,9 @@ mod tests {
 
     #[test]
     fn no_cell_is_a_formula() {
-        assert_eq!(["=1+1", "\t@x", "\r-2", "a=b"].map(text), ["'=1+1", "'    @x", "'-2", "a=b"]);
+        assert_eq!(
+            ["=1+1", "\t@x", "\r-2", "a=b"].map(text),
+            ["'=1+1", "'    @x", "'-2", "a=b"]
+        );
     }
 }

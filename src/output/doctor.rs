@@ -20,12 +20,20 @@ pub fn doctor(
 ) -> io::Result<()> {
     let (layout, tool) = (project.layout(), Tool::detect(&project.root));
     let mut lines = found(project, &layout, tool);
-    let run_tests = tool.map_or("run the tests, and name their reports with --reports", Tool::test_command);
+    let run_tests = tool.map_or(
+        "run the tests, and name their reports with --reports",
+        Tool::test_command,
+    );
     let next = match state {
         Ok((diagnosis, origin)) => {
             lines.extend(baseline(diagnosis, origin));
             lines.extend(joins(diagnosis));
-            lines.extend(diagnosis.warnings.iter().map(|warning| ("Warning", warning.clone())));
+            lines.extend(
+                diagnosis
+                    .warnings
+                    .iter()
+                    .map(|warning| ("Warning", warning.clone())),
+            );
             lines.extend(diagnosis.notes.iter().map(|note| ("Note", note.clone())));
             match diagnosis.status {
                 Status::Failing if diagnosis.is_an_answer() => {
@@ -56,12 +64,20 @@ pub fn doctor(
         }
     };
     lines.push(("Next", next));
-    lines.iter().try_for_each(|(label, text)| writeln!(out, "{label:10}{}", printable_line(text)))
+    lines
+        .iter()
+        .try_for_each(|(label, text)| writeln!(out, "{label:10}{}", printable_line(text)))
 }
 
 fn found(project: &Project, layout: &Layout, tool: Option<Tool>) -> Vec<Line> {
     let shown = |paths: &[PathBuf]| {
-        some_of(paths.iter().filter(|path| path.exists()).map(|path| relative(path, &project.root)), 4)
+        some_of(
+            paths
+                .iter()
+                .filter(|path| path.exists())
+                .map(|path| relative(path, &project.root)),
+            4,
+        )
     };
     let build = tool.map_or_else(
         || "no Maven or Gradle build".to_owned(),
@@ -69,42 +85,76 @@ fn found(project: &Project, layout: &Layout, tool: Option<Tool>) -> Vec<Line> {
     );
     let sources = match Sources::default().scan(&layout.sources).counts() {
         (0, 0) => "none found; name them with --source to see the code".to_owned(),
-        (main, tests) => format!("{main} main and {tests} test files in {}", shown(&layout.sources)),
+        (main, tests) => format!(
+            "{main} main and {tests} test files in {}",
+            shown(&layout.sources)
+        ),
     };
     let reports = Some(shown(&layout.reports)).filter(|folders| !folders.is_empty());
     vec![
         ("Project", format!("{} ({build})", project.root.display())),
         ("Sources", sources),
-        ("Reports", reports.unwrap_or_else(|| "no report folder yet".to_owned())),
+        (
+            "Reports",
+            reports.unwrap_or_else(|| "no report folder yet".to_owned()),
+        ),
     ]
 }
 
 fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
     let matrix = &diagnosis.observation.matrix;
-    let commit = origin.commit.as_ref().map_or_else(String::new, |commit| format!(" on commit {commit:.7}"));
+    let commit = origin
+        .commit
+        .as_ref()
+        .map_or_else(String::new, |commit| format!(" on commit {commit:.7}"));
     let size = format!(
         "{} in {}, {}",
         count(matrix.mutants.len(), "mutant"),
         count(matrix.methods.len(), "method"),
         count(matrix.columns.len(), "test")
     );
-    let mut lines = vec![("Baseline", format!("{size}; made {} ago{commit}", duration(origin.age())))];
+    let mut lines = vec![(
+        "Baseline",
+        format!("{size}; made {} ago{commit}", duration(origin.age())),
+    )];
     let mutated: BTreeSet<String> = matrix.methods.iter().map(Method::file_key).collect();
     let (files, _) = diagnosis.inputs.sources.counts();
-    lines.extend(
-        (mutated.len() < files)
-            .then(|| ("", format!("{} of the {files} main source files have mutants", mutated.len()))),
-    );
-    let lost = matrix.mutants.iter().filter(|mutant| !mutant.status.is_known()).count();
+    lines.extend((mutated.len() < files).then(|| {
+        (
+            "",
+            format!(
+                "{} of the {files} main source files have mutants",
+                mutated.len()
+            ),
+        )
+    }));
+    let lost = matrix
+        .mutants
+        .iter()
+        .filter(|mutant| !mutant.status.is_known())
+        .count();
     lines.extend((lost > 0).then(|| {
-        ("", format!("the results of {} are unknown (timed out or not viable)", count(lost, "mutant")))
+        (
+            "",
+            format!(
+                "the results of {} are unknown (timed out or not viable)",
+                count(lost, "mutant")
+            ),
+        )
     }));
     lines.extend((!matrix.has_coverage).then(|| {
-        ("", "it has no coverage, so every mutant is a candidate unless --coverage is given".to_owned())
+        (
+            "",
+            "it has no coverage, so every mutant is a candidate unless --coverage is given"
+                .to_owned(),
+        )
     }));
     let edits = diagnosis.inputs.drift.edits();
     lines.push(match (diagnosis.inputs.drift.is_known(), edits.len()) {
-        (false, _) => ("Changes", "unknown: the sources of the matrix's time were not recorded".to_owned()),
+        (false, _) => (
+            "Changes",
+            "unknown: the sources of the matrix's time were not recorded".to_owned(),
+        ),
         (true, 0) => ("Changes", "no method has changed since".to_owned()),
         (true, many) => (
             "Changes",
@@ -115,32 +165,56 @@ fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
             ),
         ),
     });
-    lines.extend(origin.is_stale(diagnosis).then(|| ("Stale", "it is time for a new baseline".to_owned())));
+    lines.extend(
+        origin
+            .is_stale(diagnosis)
+            .then(|| ("Stale", "it is time for a new baseline".to_owned())),
+    );
     lines
 }
 
 fn joins(diagnosis: &Diagnosis) -> Vec<Line> {
-    let age = diagnosis.finished.and_then(|finished| finished.elapsed().ok());
+    let age = diagnosis
+        .finished
+        .and_then(|finished| finished.elapsed().ok());
     let mut lines = vec![(
         "Tests",
-        diagnosis.headline() + &age.map_or_else(String::new, |age| format!(", {} ago", duration(age))),
+        diagnosis.headline()
+            + &age.map_or_else(String::new, |age| format!(", {} ago", duration(age))),
     )];
     let mut by_kind: BTreeMap<Match, Vec<String>> = BTreeMap::new();
-    diagnosis.matches.iter().for_each(|(name, kind)| by_kind.entry(*kind).or_default().push(name.short()));
+    diagnosis
+        .matches
+        .iter()
+        .for_each(|(name, kind)| by_kind.entry(*kind).or_default().push(name.short()));
     for (kind, names) in by_kind {
         let how = match kind {
             Match::Exact => "join their own column".to_owned(),
             Match::Method => format!("join by method, to some invocation: {}", some_of(&names, 3)),
             Match::Class => format!("join by class: {}", some_of(&names, 3)),
             Match::Predicted | Match::None => {
-                format!("have no column (new, ambiguous, or they reach no mutant): {}", some_of(&names, 3))
+                format!(
+                    "have no column (new, ambiguous, or they reach no mutant): {}",
+                    some_of(&names, 3)
+                )
             }
         };
         lines.push(("", format!("{} {how}", names.len())));
     }
     for failure in diagnosis.failures.iter().take(20) {
-        let note = failure.link.note.as_ref().map_or_else(String::new, |note| format!(": {note}"));
-        lines.push(("Failing", format!("{} (match: {}{note})", failure.name, failure.link.kind.name())));
+        let note = failure
+            .link
+            .note
+            .as_ref()
+            .map_or_else(String::new, |note| format!(": {note}"));
+        lines.push((
+            "Failing",
+            format!(
+                "{} (match: {}{note})",
+                failure.name,
+                failure.link.kind.name()
+            ),
+        ));
     }
     lines
 }

@@ -126,9 +126,20 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         schema: 1,
         model: diagnosis.options.model.name(),
         status: diagnosis.status.name(),
-        tests: Tests { ran: diagnosis.ran, failed: diagnosis.failures.len() },
-        failing: diagnosis.failures.iter().map(|failure| failing(diagnosis, failure)).collect(),
-        suspects: ranking.entries.iter().map(|entry| suspect(diagnosis, entry)).collect(),
+        tests: Tests {
+            ran: diagnosis.ran,
+            failed: diagnosis.failures.len(),
+        },
+        failing: diagnosis
+            .failures
+            .iter()
+            .map(|failure| failing(diagnosis, failure))
+            .collect(),
+        suspects: ranking
+            .entries
+            .iter()
+            .map(|entry| suspect(diagnosis, entry))
+            .collect(),
         changed_without_evidence: ranking
             .unexplained
             .iter()
@@ -170,12 +181,21 @@ fn located<'a>(method: &'a Method, place: &'a Option<Place>, change: Change) -> 
 }
 
 fn suspect<'a>(diagnosis: &'a Diagnosis, entry: &'a Entry<'a>) -> Suspect<'a> {
-    let Entry { suspect, method, place, explanation } = entry;
+    let Entry {
+        suspect,
+        method,
+        place,
+        explanation,
+    } = entry;
     let observation = &diagnosis.observation;
     let mut evidence = Evidence {
         summary: &explanation.sentence,
         predicted: observation.has_forecasts(),
-        mutants: explanation.mutants.iter().map(|evidence| mutant(diagnosis, evidence)).collect(),
+        mutants: explanation
+            .mutants
+            .iter()
+            .map(|evidence| mutant(diagnosis, evidence))
+            .collect(),
         likely_lines: explanation
             .likely_lines
             .iter()
@@ -186,7 +206,10 @@ fn suspect<'a>(diagnosis: &'a Diagnosis, entry: &'a Entry<'a>) -> Suspect<'a> {
     for term in &explanation.terms {
         match *term {
             Term::Unexplained(amount) => evidence.unexplained = Some(amount),
-            Term::Signal(signal, factor) => evidence.signals.push(Signal { name: signal.name(), factor }),
+            Term::Signal(signal, factor) => evidence.signals.push(Signal {
+                name: signal.name(),
+                factor,
+            }),
             Term::Test(test, log_odds) => {
                 evidence.tests.push(Weight {
                     name: observation.test_name(test).to_string(),
@@ -197,7 +220,10 @@ fn suspect<'a>(diagnosis: &'a Diagnosis, entry: &'a Entry<'a>) -> Suspect<'a> {
         }
     }
     if let Breakdown::Coverage(tally) = suspect.score.breakdown {
-        evidence.covered_by = Some(Covering { failing: tally.failing, passing: tally.passing });
+        evidence.covered_by = Some(Covering {
+            failing: tally.failing,
+            passing: tally.passing,
+        });
     }
     // Adding zero turns a negative zero into a plain one.
     Suspect {
@@ -212,7 +238,10 @@ fn mutant<'a>(diagnosis: &'a Diagnosis, evidence: &'a MutantEvidence) -> Mutant<
     let mutant = &diagnosis.observation.matrix.mutants[evidence.row.mutant];
     let (failing, passing) = evidence.row.kills.split_at(evidence.row.killed_by.failing);
     let names = |tests: &[TestId]| {
-        tests.iter().map(|&test| diagnosis.observation.test_name(test).to_string()).collect()
+        tests
+            .iter()
+            .map(|&test| diagnosis.observation.test_name(test).to_string())
+            .collect()
     };
     Mutant {
         line: evidence.line,

@@ -9,21 +9,36 @@ use crate::text::printable_line;
 
 pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     // An editor resolves a path from the folder that it was started in, which need not be the project's root.
-    let here = std::env::current_dir().and_then(dunce::canonicalize).unwrap_or_default();
+    let here = std::env::current_dir()
+        .and_then(dunce::canonicalize)
+        .unwrap_or_default();
     let spot = |place: &Place| format!("{}:{}", relative(&place.path, &here), place.line);
-    let mut line =
-        |spot: String, message: String| writeln!(out, "{}", printable_line(&format!("{spot}:1: {message}")));
-    for entry in ranking.entries.iter().filter(|entry| entry.suspect.change != Change::Gone) {
+    let mut line = |spot: String, message: String| {
+        writeln!(out, "{}", printable_line(&format!("{spot}:1: {message}")))
+    };
+    for entry in ranking
+        .entries
+        .iter()
+        .filter(|entry| entry.suspect.change != Change::Gone)
+    {
         // Without sources, the best that can be said is the package's path and the strongest mutant's line.
         let guess = || {
             let name: String = entry.method.file_key().replace("..", "_");
             format!(
                 "{}:{}",
                 name.trim_start_matches('/'),
-                entry.explanation.mutants.first().map_or(1, |mutant| mutant.line)
+                entry
+                    .explanation
+                    .mutants
+                    .first()
+                    .map_or(1, |mutant| mutant.line)
             )
         };
-        let score = ranking.diagnosis.options.model.show(entry.suspect.score.value);
+        let score = ranking
+            .diagnosis
+            .options
+            .model
+            .show(entry.suspect.score.value);
         let message = format!(
             "#{} {} [{score}] {}",
             entry.suspect.rank,
@@ -34,7 +49,10 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     }
     for (edit, place) in &ranking.unexplained {
         if let Some(place) = place {
-            line(spot(place), format!("{} [{}]", edit.method.key.signature(), edit.label()))?;
+            line(
+                spot(place),
+                format!("{} [{}]", edit.method.key.signature(), edit.label()),
+            )?;
         }
     }
     Ok(())

@@ -13,14 +13,27 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     let diagnosis = ranking.diagnosis;
     let model = diagnosis.options.model;
     writeln!(out, "## simfl: {}", diagnosis.headline())?;
-    let place =
-        |place: &Option<Place>| place.as_ref().map_or_else(String::new, |place| text(&place.to_string()));
+    let place = |place: &Option<Place>| {
+        place
+            .as_ref()
+            .map_or_else(String::new, |place| text(&place.to_string()))
+    };
     if !ranking.entries.is_empty() || !ranking.unexplained.is_empty() {
-        writeln!(out, "\n| Rank | Score ({model}) | Method | Where | Why |\n|--:|--:|---|---|---|")?;
+        writeln!(
+            out,
+            "\n| Rank | Score ({model}) | Method | Where | Why |\n|--:|--:|---|---|---|"
+        )?;
     }
     for entry in &ranking.entries {
-        let (rank, score) = (entry.suspect.shown_rank(), text(&model.show(entry.suspect.score.value)));
-        let change = entry.suspect.change.label().map_or_else(String::new, |label| format!(" ({label})"));
+        let (rank, score) = (
+            entry.suspect.shown_rank(),
+            text(&model.show(entry.suspect.score.value)),
+        );
+        let change = entry
+            .suspect
+            .change
+            .label()
+            .map_or_else(String::new, |label| format!(" ({label})"));
         let method = text(&diagnosis.signature(&entry.method.key));
         writeln!(
             out,
@@ -56,7 +69,11 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         )?;
     }
     if diagnosis.failures.len() > MOST_FAILURES {
-        writeln!(out, "- and {} more", diagnosis.failures.len() - MOST_FAILURES)?;
+        writeln!(
+            out,
+            "- and {} more",
+            diagnosis.failures.len() - MOST_FAILURES
+        )?;
     }
     diagnosis
         .warnings
@@ -73,7 +90,9 @@ fn text(plain: &str) -> String {
             '<' => escaped.push_str("&lt;"),
             '>' => escaped.push_str("&gt;"),
             '&' => escaped.push_str("&amp;"),
-            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '$' | '@' | '#' => escaped.extend(['\\', c]),
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '$' | '@' | '#' => {
+                escaped.extend(['\\', c])
+            }
             _ => escaped.push(c),
         }
     }
@@ -87,6 +106,9 @@ mod tests {
 
     #[test]
     fn markup_stays_text() {
-        assert_eq!(text("<b>|\n[a](x://y) *`"), r"&lt;b&gt;\| \[a\](x\://y) \*\`");
+        assert_eq!(
+            text("<b>|\n[a](x://y) *`"),
+            r"&lt;b&gt;\| \[a\](x\://y) \*\`"
+        );
     }
 }

@@ -59,7 +59,11 @@ struct Place {
 impl Place {
     fn of(site: Option<&Site>, root: &Path) -> Option<Self> {
         let site = site.filter(|site| site.change != Change::Gone)?;
-        Some(Self { path: site.file.path.clone(), file: relative(&site.file.path, root), line: site.line })
+        Some(Self {
+            path: site.file.path.clone(),
+            file: relative(&site.file.path, root),
+            line: site.line,
+        })
     }
 }
 
@@ -74,9 +78,16 @@ impl<'a> Ranking<'a> {
     pub fn new(diagnosis: &'a Diagnosis, top: usize, root: &Path) -> Self {
         let entry = |suspect: &'a Suspect| {
             let site = diagnosis.site(suspect);
-            let (place, explanation) =
-                (Place::of(site.as_ref(), root), diagnosis.explain(suspect, site.as_ref()));
-            Entry { suspect, method: diagnosis.method(suspect), place, explanation }
+            let (place, explanation) = (
+                Place::of(site.as_ref(), root),
+                diagnosis.explain(suspect, site.as_ref()),
+            );
+            Entry {
+                suspect,
+                method: diagnosis.method(suspect),
+                place,
+                explanation,
+            }
         };
         let placed = |edit: Edit| {
             let site = diagnosis.inputs.site(&edit.method, edit.old_line);
@@ -87,7 +98,8 @@ impl<'a> Ranking<'a> {
             .split_at(if top == 0 { usize::MAX } else { top }.min(diagnosis.suspects.len()));
         // `blend` ranks a changed method that has no mutants, and a cut to the top must not hide it.
         let bare = below.iter().filter(|suspect| {
-            diagnosis.candidate(suspect).rows.is_empty() && suspect.change.is_changed() == Some(true)
+            diagnosis.candidate(suspect).rows.is_empty()
+                && suspect.change.is_changed() == Some(true)
         });
         let cut = bare.map(|suspect| Edit {
             method: diagnosis.method(suspect).clone(),
@@ -97,7 +109,10 @@ impl<'a> Ranking<'a> {
         Self {
             diagnosis,
             entries: shown.par_iter().map(entry).collect(),
-            unexplained: cut.chain(diagnosis.unexplained.iter().cloned()).map(placed).collect(),
+            unexplained: cut
+                .chain(diagnosis.unexplained.iter().cloned())
+                .map(placed)
+                .collect(),
         }
     }
 

@@ -15,18 +15,30 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     for failure in diagnosis.failures.iter().take(MOST_FAILURES) {
         let mut remarks = Vec::new();
         remarks.extend(
-            (failure.link.kind != Match::Exact).then(|| format!("match: {}", failure.link.kind.name())),
+            (failure.link.kind != Match::Exact)
+                .then(|| format!("match: {}", failure.link.kind.name())),
         );
-        remarks
-            .extend(failure.age().filter(|_| !failure.is_latest).map(|age| format!("{} old", duration(age))));
+        remarks.extend(
+            failure
+                .age()
+                .filter(|_| !failure.is_latest)
+                .map(|age| format!("{} old", duration(age))),
+        );
         line(format!(
             "  ✗ {}{}",
             failure.name,
-            if remarks.is_empty() { String::new() } else { format!("  ({})", remarks.join(", ")) }
+            if remarks.is_empty() {
+                String::new()
+            } else {
+                format!("  ({})", remarks.join(", "))
+            }
         ))?;
     }
     if diagnosis.failures.len() > MOST_FAILURES {
-        line(format!("  and {} more", diagnosis.failures.len() - MOST_FAILURES))?;
+        line(format!(
+            "  and {} more",
+            diagnosis.failures.len() - MOST_FAILURES
+        ))?;
     }
 
     let model = diagnosis.options.model;
@@ -38,11 +50,18 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             .collect::<Vec<_>>()
             .join(", ");
         line(String::new())?;
-        line(format!("{} of {} ({how})", ranking.entries.len(), count(diagnosis.suspects.len(), "suspect")))?;
+        line(format!(
+            "{} of {} ({how})",
+            ranking.entries.len(),
+            count(diagnosis.suspects.len(), "suspect")
+        ))?;
     }
     for entry in &ranking.entries {
         let (suspect, signature) = (entry.suspect, diagnosis.signature(&entry.method.key));
-        let change = suspect.change.label().map_or_else(String::new, |label| format!(" [{label}]"));
+        let change = suspect
+            .change
+            .label()
+            .map_or_else(String::new, |label| format!(" [{label}]"));
         line(format!(
             "{:>4} {:>7}  {signature}{change}  {}",
             suspect.shown_rank(),

@@ -25,27 +25,49 @@ impl Demo {
     /// Writes the project with a stored baseline, its first regression and the failing reports.
     pub fn export(folder: &Path) -> Result<Self> {
         let is_empty = !fs::read_dir(folder).is_ok_and(|mut entries| entries.next().is_some());
-        ensure!(is_empty, "{}: this folder is not empty. Name a new one.", folder.display());
+        ensure!(
+            is_empty,
+            "{}: this folder is not empty. Name a new one.",
+            folder.display()
+        );
         copy(Path::new("project"), folder)?;
-        let mut demo = Self { root: dunce::canonicalize(folder)?, steps_played: 0, story: String::new() };
-        write(&demo.root.join(MATRIX), asset(Path::new("recorded/mutations.xml"))?)?;
+        let mut demo = Self {
+            root: dunce::canonicalize(folder)?,
+            steps_played: 0,
+            story: String::new(),
+        };
+        write(
+            &demo.root.join(MATRIX),
+            asset(Path::new("recorded/mutations.xml"))?,
+        )?;
         import(
             &demo.project(),
             &[demo.root.join(MATRIX)],
-            ImportOptions { same_sources: true, ..ImportOptions::default() },
+            ImportOptions {
+                same_sources: true,
+                ..ImportOptions::default()
+            },
         )?;
         demo.play_next()?;
         Ok(demo)
     }
 
     pub fn project(&self) -> Project {
-        Project { root: self.root.clone(), named: Paths::default(), caches: true }
+        Project {
+            root: self.root.clone(),
+            named: Paths::default(),
+            caches: true,
+        }
     }
 
     /// Writes what an edit and a run of the tests would, and leaves the rest to whoever watches the folder.
     pub fn play_next(&mut self) -> Result<()> {
-        let mut regressions: Vec<&Path> =
-            ASSETS.get_dir("regressions").into_iter().flat_map(Dir::dirs).map(Dir::path).collect();
+        let mut regressions: Vec<&Path> = ASSETS
+            .get_dir("regressions")
+            .into_iter()
+            .flat_map(Dir::dirs)
+            .map(Dir::path)
+            .collect();
         regressions.sort();
         let step = self.steps_played % (regressions.len() + 1);
         copy(Path::new("project/src/main"), &self.root.join("src/main"))?;
@@ -53,7 +75,12 @@ impl Demo {
             Some(regression) => {
                 copy(&regression.join("src"), &self.root.join("src"))?;
                 let story = String::from_utf8_lossy(asset(&regression.join("story.txt"))?);
-                self.story = format!("Regression {} of {}: “{}”", step + 1, regressions.len(), story.trim());
+                self.story = format!(
+                    "Regression {} of {}: “{}”",
+                    step + 1,
+                    regressions.len(),
+                    story.trim()
+                );
                 regression.file_name().unwrap_or_default()
             }
             None => {
@@ -62,16 +89,24 @@ impl Demo {
             }
         };
         self.steps_played += 1;
-        copy(&Path::new("recorded").join(recording), &self.root.join(REPORTS))
+        copy(
+            &Path::new("recorded").join(recording),
+            &self.root.join(REPORTS),
+        )
     }
 }
 
 fn asset(path: &Path) -> Result<&'static [u8]> {
-    Ok(ASSETS.get_file(path).with_context(|| format!("the demo lacks {}", path.display()))?.contents())
+    Ok(ASSETS
+        .get_file(path)
+        .with_context(|| format!("the demo lacks {}", path.display()))?
+        .contents())
 }
 
 fn copy(from: &Path, to: &Path) -> Result<()> {
-    let folder = ASSETS.get_dir(from).with_context(|| format!("the demo lacks {}", from.display()))?;
+    let folder = ASSETS
+        .get_dir(from)
+        .with_context(|| format!("the demo lacks {}", from.display()))?;
     for entry in folder.entries() {
         let target = to.join(entry.path().file_name().unwrap_or_default());
         match entry.as_file() {
@@ -83,6 +118,9 @@ fn copy(from: &Path, to: &Path) -> Result<()> {
 }
 
 fn write(path: &Path, contents: &[u8]) -> Result<()> {
-    let written = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| fs::write(path, contents));
+    let written = path
+        .parent()
+        .map_or(Ok(()), fs::create_dir_all)
+        .and_then(|()| fs::write(path, contents));
     written.with_context(|| format!("{}: cannot write", path.display()))
 }

@@ -12,16 +12,26 @@ use super::store::STORE_FOLDER;
 
 const GRADLE_SETTINGS: [&str; 2] = ["settings.gradle", "settings.gradle.kts"];
 const MODULE_FILES: [&str; 4] = ["pom.xml", "build.gradle", "build.gradle.kts", "build.xml"];
-const REPORT_FOLDERS: [&str; 3] =
-    ["target/surefire-reports", "target/failsafe-reports", "build/test-results"];
+const REPORT_FOLDERS: [&str; 3] = [
+    "target/surefire-reports",
+    "target/failsafe-reports",
+    "build/test-results",
+];
 /// Where other runners write. These count only in the root.
-const OTHER_REPORTS: [&str; 5] =
-    ["build/test-reports", "target/test-reports", "test-output", "bazel-testlogs", "failing_tests"];
+const OTHER_REPORTS: [&str; 5] = [
+    "build/test-reports",
+    "target/test-reports",
+    "test-output",
+    "bazel-testlogs",
+    "failing_tests",
+];
 const PIT_FOLDERS: [&str; 2] = ["target/pit-reports", "build/reports/pitest"];
 const SOURCE_FOLDERS: [&str; 4] = ["src", "source", "test", "tests"];
 /// Without these, the reports of generated tests would look like those of deleted ones.
-const GENERATED_TESTS: [&str; 2] =
-    ["target/generated-test-sources", "build/generated/sources/annotationProcessor/java/test"];
+const GENERATED_TESTS: [&str; 2] = [
+    "target/generated-test-sources",
+    "build/generated/sources/annotationProcessor/java/test",
+];
 /// Folders that hold no modules, and may be huge.
 const OUTPUT_FOLDERS: [&str; 5] = ["target", "build", "out", "bin", "node_modules"];
 const DEEPEST_MODULE: usize = 6;
@@ -59,7 +69,11 @@ impl Project {
     pub fn root_of(folder: &Path) -> Result<PathBuf> {
         let start = dunce::canonicalize(folder)
             .with_context(|| format!("{}: cannot open this folder", folder.display()))?;
-        anyhow::ensure!(start.is_dir(), "{}: this is a file. Give the project's folder.", folder.display());
+        anyhow::ensure!(
+            start.is_dir(),
+            "{}: this is a file. Give the project's folder.",
+            folder.display()
+        );
         let mut root: Option<&Path> = None;
         for above in start.ancestors() {
             if has_any(above, &[STORE_FOLDER, SETTINGS_FILE])
@@ -79,16 +93,30 @@ impl Project {
     }
 
     pub fn name(&self) -> String {
-        self.root.file_name().unwrap_or_default().to_string_lossy().into_owned()
+        self.root
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
     }
 
     pub fn layout(&self) -> Layout {
         // Outside a Maven or Gradle project the folder could be anything, such as a home folder.
-        let depth = if Tool::detect(&self.root).is_some() { DEEPEST_MODULE } else { 0 };
-        let walk =
-            WalkDir::new(&self.root).max_depth(depth).follow_links(true).sort_by_file_name().into_iter();
-        let searched: Vec<PathBuf> =
-            walk.filter_entry(may_hold_modules).flatten().map(DirEntry::into_path).collect();
+        let depth = if Tool::detect(&self.root).is_some() {
+            DEEPEST_MODULE
+        } else {
+            0
+        };
+        let walk = WalkDir::new(&self.root)
+            .max_depth(depth)
+            .follow_links(true)
+            .sort_by_file_name()
+            .into_iter();
+        let searched: Vec<PathBuf> = walk
+            .filter_entry(may_hold_modules)
+            .flatten()
+            .map(DirEntry::into_path)
+            .collect();
         let is_module = |folder: &&PathBuf| {
             **folder == self.root
                 || has_any(folder, &MODULE_FILES)
@@ -96,18 +124,33 @@ impl Project {
         };
         let modules: Vec<PathBuf> = searched.iter().filter(is_module).cloned().collect();
         let in_modules = |folders: &[&str]| -> Vec<PathBuf> {
-            modules.iter().flat_map(|module| folders.iter().map(|folder| module.join(folder))).collect()
+            modules
+                .iter()
+                .flat_map(|module| folders.iter().map(|folder| module.join(folder)))
+                .collect()
         };
-        let or_found = |named: &[PathBuf], found| if named.is_empty() { found } else { named.to_vec() };
+        let or_found = |named: &[PathBuf], found| {
+            if named.is_empty() {
+                found
+            } else {
+                named.to_vec()
+            }
+        };
 
         let mut reports = in_modules(&REPORT_FOLDERS);
         reports.extend(OTHER_REPORTS.map(|place| self.root.join(place)));
         let mut sources = [in_modules(&SOURCE_FOLDERS), in_modules(&GENERATED_TESTS)].concat();
-        sources.retain(|folder| folder.is_dir() && !modules.iter().any(|module| module.starts_with(folder)));
+        sources.retain(|folder| {
+            folder.is_dir() && !modules.iter().any(|module| module.starts_with(folder))
+        });
         Layout {
             reports: or_found(&self.named.reports, reports),
             sources: or_found(&self.named.sources, sources),
-            pit_folders: if self.named.matrix.is_empty() { in_modules(&PIT_FOLDERS) } else { Vec::new() },
+            pit_folders: if self.named.matrix.is_empty() {
+                in_modules(&PIT_FOLDERS)
+            } else {
+                Vec::new()
+            },
             modules,
             searched,
         }
@@ -120,8 +163,9 @@ fn has_any(folder: &Path, names: &[&str]) -> bool {
 
 fn may_hold_modules(entry: &DirEntry) -> bool {
     let name = entry.file_name().to_string_lossy();
-    let is_other =
-        OUTPUT_FOLDERS.contains(&&*name) || SOURCE_FOLDERS.contains(&&*name) || name.starts_with("bazel-");
+    let is_other = OUTPUT_FOLDERS.contains(&&*name)
+        || SOURCE_FOLDERS.contains(&&*name)
+        || name.starts_with("bazel-");
     entry.depth() == 0
         || entry.file_type().is_dir()
             && !name.starts_with('.')
@@ -132,15 +176,20 @@ fn may_hold_modules(entry: &DirEntry) -> bool {
 fn includes(parent: &Path, module: &Path) -> bool {
     let path = super::relative(module, parent);
     let lists = |pom: String| {
-        [format!(">{path}</module>"), format!("/{path}</module>"), format!(">{path}/")]
-            .iter()
-            .any(|entry| pom.contains(entry))
+        [
+            format!(">{path}</module>"),
+            format!("/{path}</module>"),
+            format!(">{path}/"),
+        ]
+        .iter()
+        .any(|entry| pom.contains(entry))
     };
     let is_gradle_part = has_any(parent, &GRADLE_SETTINGS)
         && !has_any(module, &GRADLE_SETTINGS)
         && !has_any(module, &["pom.xml"]);
     is_gradle_part
-        || fs::read(parent.join("pom.xml")).is_ok_and(|pom| lists(String::from_utf8_lossy(&pom).into_owned()))
+        || fs::read(parent.join("pom.xml"))
+            .is_ok_and(|pom| lists(String::from_utf8_lossy(&pom).into_owned()))
 }
 
 #[cfg(test)]
@@ -161,7 +210,10 @@ mod tests {
         ]);
         let top = dunce::canonicalize(folder.path()).unwrap();
         let root = |start: &str| relative(&Project::root_of(&top.join(start)).unwrap(), &top);
-        assert_eq!(["core/src", "example", "other/app"].map(root), ["", "example", "other"]);
+        assert_eq!(
+            ["core/src", "example", "other/app"].map(root),
+            ["", "example", "other"]
+        );
     }
 
     #[test]
@@ -172,10 +224,18 @@ mod tests {
             ("tests/pom.xml", ""),
             ("target/copy/pom.xml", ""),
         ]);
-        let layout =
-            Project { root: folder.path().to_owned(), named: Paths::default(), caches: false }.layout();
-        let shown =
-            |paths: &[PathBuf]| paths.iter().map(|path| relative(path, folder.path())).collect::<Vec<_>>();
+        let layout = Project {
+            root: folder.path().to_owned(),
+            named: Paths::default(),
+            caches: false,
+        }
+        .layout();
+        let shown = |paths: &[PathBuf]| {
+            paths
+                .iter()
+                .map(|path| relative(path, folder.path()))
+                .collect::<Vec<_>>()
+        };
         assert_eq!(shown(&layout.modules), ["", "libs/a", "tests"]);
         assert_eq!(shown(&layout.sources), ["libs/a/src"]);
     }

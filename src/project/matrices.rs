@@ -47,7 +47,10 @@ impl MatrixFile {
     }
 
     pub fn under(folder: &Path) -> Vec<Self> {
-        let walk = WalkDir::new(folder).max_depth(DEEPEST).follow_links(true).sort_by_file_name();
+        let walk = WalkDir::new(folder)
+            .max_depth(DEEPEST)
+            .follow_links(true)
+            .sort_by_file_name();
         let mut found: Vec<Self> = walk
             .into_iter()
             .flatten()
@@ -63,7 +66,9 @@ impl MatrixFile {
                 .then(|| dated.with_file_name(""))
         };
         found.reverse();
-        found.dedup_by(|earlier, later| series(earlier).is_some() && series(earlier) == series(later));
+        found.dedup_by(|earlier, later| {
+            series(earlier).is_some() && series(earlier) == series(later)
+        });
         found.reverse();
         found
     }
@@ -105,7 +110,10 @@ impl MatrixFile {
 
     /// Only simfl's own files come with the sources of their time.
     pub fn read(&self) -> Result<Baseline> {
-        let written = self.listing().first().map_or(std::time::UNIX_EPOCH, |(_, stamp)| stamp.written);
+        let written = self
+            .listing()
+            .first()
+            .map_or(std::time::UNIX_EPOCH, |(_, stamp)| stamp.written);
         Ok(match self {
             Self::Pit(path) => Baseline::of(read_pit(path)?, written),
             Self::Major(folder) => Baseline::of(read_major(folder)?, written),
@@ -134,6 +142,9 @@ mod tests {
             .iter()
             .map(|file| relative(file.path(), folder.path()))
             .collect();
-        assert_eq!(found, ["a/202402010000/mutations.xml", "b/mutations.xml", "c"]);
+        assert_eq!(
+            found,
+            ["a/202402010000/mutations.xml", "b/mutations.xml", "c"]
+        );
     }
 }

@@ -32,7 +32,12 @@ use crate::java::Stamp;
 
 /// The signals that ask simfl to end. A build's processes have a group of their own and do not get them.
 #[cfg(unix)]
-pub const STOP_SIGNALS: &[i32] = &[signal::SIGINT, signal::SIGTERM, signal::SIGQUIT, signal::SIGHUP];
+pub const STOP_SIGNALS: &[i32] = &[
+    signal::SIGINT,
+    signal::SIGTERM,
+    signal::SIGQUIT,
+    signal::SIGHUP,
+];
 #[cfg(not(unix))]
 pub const STOP_SIGNALS: &[i32] = &[signal::SIGINT, signal::SIGTERM];
 
@@ -49,7 +54,9 @@ fn stamped(paths: impl IntoIterator<Item = PathBuf>) -> Listing {
 /// simfl's own folder among the user's. The XDG variable is followed on every system, since people who set it
 /// expect that.
 fn user_folder(variable: &str, usual: fn() -> Option<PathBuf>) -> Option<PathBuf> {
-    let chosen = std::env::var_os(variable).map(PathBuf::from).filter(|folder| folder.is_absolute());
+    let chosen = std::env::var_os(variable)
+        .map(PathBuf::from)
+        .filter(|folder| folder.is_absolute());
     Some(chosen.or_else(usual)?.join("simfl"))
 }
 

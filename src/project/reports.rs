@@ -38,10 +38,13 @@ pub fn list_reports(paths: &[PathBuf]) -> Listing {
             let is_named = entry.depth() == 0
                 || is_report_name(&entry.file_name().to_string_lossy())
                 || is_dump(entry.path());
-            is_named && (entry.file_type().is_file() || entry.depth() == 0 && !entry.file_type().is_dir())
+            is_named
+                && (entry.file_type().is_file()
+                    || entry.depth() == 0 && !entry.file_type().is_dir())
         };
-        files
-            .extend(without_testng_copies(stamped(walk.filter(is_wanted).map(walkdir::DirEntry::into_path))));
+        files.extend(without_testng_copies(stamped(
+            walk.filter(is_wanted).map(walkdir::DirEntry::into_path),
+        )));
     }
     let mut seen = HashSet::default();
     files.retain(|(path, _)| seen.insert(path.as_os_str().to_owned()));
@@ -51,25 +54,42 @@ pub fn list_reports(paths: &[PathBuf]) -> Listing {
 /// TestNG writes its results up to three times, in spellings that differ, and Surefire adds its own. Files of
 /// another time are from another run, and no copies.
 fn without_testng_copies(mut files: Listing) -> Listing {
-    let own: Listing =
-        files.iter().filter(|(file, _)| file.ends_with("testng-results.xml")).cloned().collect();
+    let own: Listing = files
+        .iter()
+        .filter(|(file, _)| file.ends_with("testng-results.xml"))
+        .cloned()
+        .collect();
     for (results, Stamp { written, .. }) in own {
-        let Some(folder) = results.parent() else { continue };
+        let Some(folder) = results.parent() else {
+            continue;
+        };
         let is_copy = |(file, stamp): &(PathBuf, Stamp)| {
-            let apart = stamp.written.duration_since(written).unwrap_or_else(|earlier| earlier.duration());
+            let apart = stamp
+                .written
+                .duration_since(written)
+                .unwrap_or_else(|earlier| earlier.duration());
             file.starts_with(folder) && !is_dump(file) && apart < COPYING_TIME
         };
-        let is_surefires = |file: &Path| file.parent() == Some(folder) && is_named_like_a_report(file);
-        let has_surefires = files.iter().any(|file| is_copy(file) && is_surefires(&file.0));
+        let is_surefires =
+            |file: &Path| file.parent() == Some(folder) && is_named_like_a_report(file);
+        let has_surefires = files
+            .iter()
+            .any(|file| is_copy(file) && is_surefires(&file.0));
         files.retain(|file| {
-            !is_copy(file) || if has_surefires { is_surefires(&file.0) } else { file.0 == results }
+            !is_copy(file)
+                || if has_surefires {
+                    is_surefires(&file.0)
+                } else {
+                    file.0 == results
+                }
         });
     }
     files
 }
 
 fn is_dump(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "dump" || extension == "dumpstream")
+    path.extension()
+        .is_some_and(|extension| extension == "dump" || extension == "dumpstream")
 }
 
 #[derive(Default)]
@@ -95,9 +115,12 @@ pub struct Reading {
 impl ReportCache {
     /// With `patient`, a report that is cut off but was written a moment ago is no fault yet.
     pub fn read(&mut self, listing: Listing, patient: bool) -> Reading {
-        let (dumps, files): (Listing, Listing) = listing.into_iter().partition(|(path, _)| is_dump(path));
-        let known: Vec<_> =
-            files.into_iter().map(|(path, stamp)| (self.read.remove(&path), path, stamp)).collect();
+        let (dumps, files): (Listing, Listing) =
+            listing.into_iter().partition(|(path, _)| is_dump(path));
+        let known: Vec<_> = files
+            .into_iter()
+            .map(|(path, stamp)| (self.read.remove(&path), path, stamp))
+            .collect();
         let current: Vec<(PathBuf, Cached)> = known
             .into_par_iter()
             .map(|(old, path, stamp)| (path.clone(), refreshed(old, path, stamp)))
@@ -106,7 +129,11 @@ impl ReportCache {
         let (mut reports, mut faults, mut warnings, mut is_settling) =
             (Vec::new(), Vec::new(), Vec::new(), false);
         for (_, cached) in &current {
-            let is_young = cached.stamp.written.elapsed().is_ok_and(|age| age < WRITING_TIME);
+            let is_young = cached
+                .stamp
+                .written
+                .elapsed()
+                .is_ok_and(|age| age < WRITING_TIME);
             match &cached.result {
                 Ok(report) => reports.push(report.clone()),
                 Err(error) if patient && is_young && error.problem.may_be_unfinished() => {
@@ -124,7 +151,8 @@ impl ReportCache {
         }
         let newest = reports.iter().map(|report| report.written).max();
         let crashes = dumps.iter().filter(|(path, stamp)| {
-            newest.is_none_or(|newest| stamp.written + DUMP_LEAD >= newest) && tells_of_a_crash(path)
+            newest.is_none_or(|newest| stamp.written + DUMP_LEAD >= newest)
+                && tells_of_a_crash(path)
         });
         faults.extend(crashes.take(1).map(|(path, _)| {
             format!(
@@ -133,7 +161,11 @@ impl ReportCache {
             )
         }));
         self.read = current.into_iter().collect();
-        Reading { run: Run::collate(reports, faults), warnings, is_settling }
+        Reading {
+            run: Run::collate(reports, faults),
+            warnings,
+            is_settling,
+        }
     }
 }
 
@@ -141,28 +173,45 @@ fn refreshed(old: Option<Cached>, path: PathBuf, stamp: Stamp) -> Cached {
     match old {
         Some(same) if same.stamp == stamp => same,
         old => {
-            let result =
-                read_report(&path).map(|results| Arc::new(Report { path, written: stamp.written, results }));
-            let last_whole =
-                old.and_then(|old| old.result.ok().or(old.last_whole)).filter(|_| result.is_err());
-            Cached { stamp, result, last_whole }
+            let result = read_report(&path).map(|results| {
+                Arc::new(Report {
+                    path,
+                    written: stamp.written,
+                    results,
+                })
+            });
+            let last_whole = old
+                .and_then(|old| old.result.ok().or(old.last_whole))
+                .filter(|_| result.is_err());
+            Cached {
+                stamp,
+                result,
+                last_whole,
+            }
         }
     }
 }
 
 fn is_named_like_a_report(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"TEST-"))
+    path.file_name()
+        .is_some_and(|name| name.as_encoded_bytes().starts_with(b"TEST-"))
 }
 
 /// Surefire also uses its dump files for harmless remarks, such as a test writing to the native stream.
 fn tells_of_a_crash(dump: &Path) -> bool {
     let is_harmless = |entry: &str| {
-        ["Corrupted ", "Boot Manifest-JAR", "'other' has different root"]
-            .iter()
-            .any(|start| entry.starts_with(start))
+        [
+            "Corrupted ",
+            "Boot Manifest-JAR",
+            "'other' has different root",
+        ]
+        .iter()
+        .any(|start| entry.starts_with(start))
     };
     let text = read_text(dump, limits::SOURCE).unwrap_or_default();
-    let mut entries = text.split("# Created at").filter_map(|entry| Some(entry.split_once('\n')?.1.trim()));
+    let mut entries = text
+        .split("# Created at")
+        .filter_map(|entry| Some(entry.split_once('\n')?.1.trim()));
     entries.any(|entry| !entry.is_empty() && !is_harmless(entry))
 }
 
@@ -177,8 +226,14 @@ mod tests {
     fn an_unchanged_report_is_not_read_again() {
         let folder = files(&[("TEST-a.xml", GREEN)]);
         let mut cache = ReportCache::default();
-        let mut report =
-            || cache.read(list_reports(&[folder.path().to_owned()]), false).run.entries[0].report.clone();
+        let mut report = || {
+            cache
+                .read(list_reports(&[folder.path().to_owned()]), false)
+                .run
+                .entries[0]
+                .report
+                .clone()
+        };
         assert!(Arc::ptr_eq(&report(), &report()));
     }
 
@@ -192,7 +247,11 @@ mod tests {
             let mut listing = list_reports(&[folder.path().to_owned()]);
             listing[0].1.written = std::time::SystemTime::now() - age;
             let reading = cache.read(listing, true);
-            (reading.run.entries.len(), reading.run.faults.len(), reading.is_settling)
+            (
+                reading.run.entries.len(),
+                reading.run.faults.len(),
+                reading.is_settling,
+            )
         };
         assert_eq!(with_age(Duration::ZERO), (1, 0, true));
         assert_eq!(with_age(2 * WRITING_TIME), (0, 1, false));
@@ -201,9 +260,14 @@ mod tests {
     #[test]
     fn testngs_copies_are_passed_over_but_not_another_runs_reports() {
         let kept = |other: &str, hours_older: u64| {
-            let folder = files(&[(other, ""), ("junitreports/TEST-T.xml", ""), ("testng-results.xml", "")]);
+            let folder = files(&[
+                (other, ""),
+                ("junitreports/TEST-T.xml", ""),
+                ("testng-results.xml", ""),
+            ]);
             let mut listing = stamped(
-                [other, "junitreports/TEST-T.xml", "testng-results.xml"].map(|name| folder.path().join(name)),
+                [other, "junitreports/TEST-T.xml", "testng-results.xml"]
+                    .map(|name| folder.path().join(name)),
             );
             listing[0].1.written -= Duration::from_secs(3600 * hours_older);
             without_testng_copies(listing)

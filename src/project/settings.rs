@@ -87,7 +87,9 @@ impl Settings {
             if path.exists() {
                 let text = read_text(&path, limits::SOURCE)
                     .map_err(|problem| problem.in_file(&path, "Save it again as UTF-8."))?;
-                settings.apply(&text, &path, root).map_err(|cause| anyhow!("{}: {cause}", path.display()))?;
+                settings
+                    .apply(&text, &path, root)
+                    .map_err(|cause| anyhow!("{}: {cause}", path.display()))?;
             }
         }
         Ok(settings)
@@ -96,20 +98,42 @@ impl Settings {
     /// Paths start from the project's root in both files, so that one user's setting can serve every project.
     fn apply(&mut self, text: &str, path: &Path, root: &Path) -> Result<(), String> {
         let file: File = parse_toml(text)?;
-        let Paths { matrix, reports, sources, coverage } = &mut self.paths;
-        for (paths, given) in [(matrix, file.matrix), (reports, file.reports), (sources, file.source)] {
+        let Paths {
+            matrix,
+            reports,
+            sources,
+            coverage,
+        } = &mut self.paths;
+        for (paths, given) in [
+            (matrix, file.matrix),
+            (reports, file.reports),
+            (sources, file.source),
+        ] {
             if let Some(given) = given {
-                *paths = Vec::from(given).iter().map(|path| root.join(path)).collect();
+                *paths = Vec::from(given)
+                    .iter()
+                    .map(|path| root.join(path))
+                    .collect();
             }
         }
-        *coverage = file.coverage.map(|path| root.join(path)).or(coverage.take());
-        self.model = file.model.map(|name| name.parse()).transpose()?.or(self.model);
+        *coverage = file
+            .coverage
+            .map(|path| root.join(path))
+            .or(coverage.take());
+        self.model = file
+            .model
+            .map(|name| name.parse())
+            .transpose()?
+            .or(self.model);
         self.theme = file.theme.or(self.theme.take());
         self.editor = file.editor.or(self.editor.take());
         self.mouse = file.mouse.or(self.mouse);
         self.poll = file.poll.or(self.poll);
-        self.keys
-            .extend(file.keys.into_iter().map(|(action, keys)| (action, (keys.into(), path.to_owned()))));
+        self.keys.extend(
+            file.keys
+                .into_iter()
+                .map(|(action, keys)| (action, (keys.into(), path.to_owned()))),
+        );
 
         let (build, table) = (&mut self.build, file.baseline);
         for (list, given) in [
@@ -145,8 +169,14 @@ mod tests {
             "theme = 'light'\nreports = ['b', 'c']",
         ])
         .unwrap();
-        assert_eq!((settings.model, settings.theme.as_deref()), (Some(Model::Pc), Some("light")));
-        assert_eq!(settings.paths.reports, [Path::new("/p/b"), Path::new("/p/c")]);
+        assert_eq!(
+            (settings.model, settings.theme.as_deref()),
+            (Some(Model::Pc), Some("light"))
+        );
+        assert_eq!(
+            settings.paths.reports,
+            [Path::new("/p/b"), Path::new("/p/c")]
+        );
     }
 
     #[test]

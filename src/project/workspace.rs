@@ -50,13 +50,26 @@ impl Project {
     pub(super) fn matrices(&self, layout: &Layout) -> Result<(Vec<MatrixFile>, Listing)> {
         let is_named = !self.named.matrix.is_empty();
         let mut found = MatrixFile::named(&self.named.matrix)?;
-        found.extend(layout.pit_folders.iter().flat_map(|folder| MatrixFile::under(folder)));
-        if !is_named && MAJOR_FILES[..3].iter().all(|name| self.root.join(name).exists()) {
+        found.extend(
+            layout
+                .pit_folders
+                .iter()
+                .flat_map(|folder| MatrixFile::under(folder)),
+        );
+        if !is_named
+            && MAJOR_FILES[..3]
+                .iter()
+                .all(|name| self.root.join(name).exists())
+        {
             found.push(MatrixFile::Major(self.root.clone()));
         }
         let mut files = stamped((!is_named).then(|| Store::of(&self.root).path()));
-        files
-            .extend(found.iter().filter(|file| is_named || file.is_finished()).flat_map(MatrixFile::listing));
+        files.extend(
+            found
+                .iter()
+                .filter(|file| is_named || file.is_finished())
+                .flat_map(MatrixFile::listing),
+        );
         Ok((found, files))
     }
 }
@@ -78,13 +91,23 @@ impl Workspace {
         let layout = self.project.layout();
         let rescans = changes.sources || self.sources.is_none();
         if rescans {
-            let missing = self.project.named.sources.iter().find(|folder| !folder.exists());
+            let missing = self
+                .project
+                .named
+                .sources
+                .iter()
+                .find(|folder| !folder.exists());
             ensure!(
                 missing.is_none(),
                 "{}: there is no such source folder. Check --source.",
                 missing.cloned().unwrap_or_default().display()
             );
-            self.sources = Some(Arc::new(self.sources.take().unwrap_or_default().scan(&layout.sources)));
+            self.sources = Some(Arc::new(
+                self.sources
+                    .take()
+                    .unwrap_or_default()
+                    .scan(&layout.sources),
+            ));
         }
         let sources = self.sources.clone().unwrap_or_default();
 
@@ -101,7 +124,9 @@ impl Workspace {
         let (held, is_new) = match (&mut self.held, refreshed) {
             (Some(held), Ok(is_new)) => (held, is_new),
             (Some(held), Err(error)) => {
-                warnings.push(format!("{error:#} The matrix that was read before stays in use."));
+                warnings.push(format!(
+                    "{error:#} The matrix that was read before stays in use."
+                ));
                 (held, false)
             }
             (None, refreshed) => return Err(refreshed.err().unwrap_or_else(|| NoBaseline.into())),
@@ -118,29 +143,54 @@ impl Workspace {
             other => other?,
         };
         let (knowledge, drift) = (held.knowledge.clone(), held.drift.clone());
-        let inputs = Inputs { knowledge, run: Arc::new(reading.run), sources, drift, coverage, warnings };
-        Ok(Loaded { inputs, origin: held.origin.clone(), is_settling: reading.is_settling })
+        let inputs = Inputs {
+            knowledge,
+            run: Arc::new(reading.run),
+            sources,
+            drift,
+            coverage,
+            warnings,
+        };
+        Ok(Loaded {
+            inputs,
+            origin: held.origin.clone(),
+            is_settling: reading.is_settling,
+        })
     }
 
     /// Returns whether a baseline was read.
     fn refresh_baseline(&mut self, layout: &Layout, sources: &Sources) -> Result<bool> {
         let (matrices, files) = self.project.matrices(layout)?;
         // Files that merely vanish, as a PIT report does in `mvn clean`, take nothing away.
-        if self.held.as_ref().is_some_and(|held| files.iter().all(|file| held.files.contains(file))) {
+        if self
+            .held
+            .as_ref()
+            .is_some_and(|held| files.iter().all(|file| held.files.contains(file)))
+        {
             return Ok(false);
         }
         let mut warnings = Vec::new();
-        let read = || matrices.iter().map(MatrixFile::read).collect::<Result<_>>().map(Baseline::merge);
+        let read = || {
+            matrices
+                .iter()
+                .map(MatrixFile::read)
+                .collect::<Result<_>>()
+                .map(Baseline::merge)
+        };
         let is_named = !self.project.named.matrix.is_empty();
         let mut baseline = match (is_named, self.project.caches) {
             (true, true) => store::cached(&files, read)?,
             (true, false) => read()?,
-            (false, _) => {
-                with_newer_reports(&self.project, &matrices, sources, &mut warnings)?.ok_or(NoBaseline)?
-            }
+            (false, _) => with_newer_reports(&self.project, &matrices, sources, &mut warnings)?
+                .ok_or(NoBaseline)?,
         };
         baseline.fold_lambdas(sources);
-        let Baseline { matrix, snapshot, origin, .. } = baseline;
+        let Baseline {
+            matrix,
+            snapshot,
+            origin,
+            ..
+        } = baseline;
         self.held = Some(Held {
             files,
             knowledge: Arc::new(Knowledge::new(matrix)),
@@ -153,9 +203,15 @@ impl Workspace {
     }
 
     fn refresh_coverage(&mut self) -> Result<Option<Arc<Coverage>>> {
-        let Some(path) = &self.project.named.coverage else { return Ok(None) };
+        let Some(path) = &self.project.named.coverage else {
+            return Ok(None);
+        };
         let listing = stamped([path.clone()]);
-        if self.coverage.as_ref().is_none_or(|(known, _)| *known != listing) {
+        if self
+            .coverage
+            .as_ref()
+            .is_none_or(|(known, _)| *known != listing)
+        {
             self.coverage = Some((listing, Arc::new(read_coverage(path)?)));
         }
         Ok(self.coverage.as_ref().map(|(_, coverage)| coverage.clone()))
@@ -174,7 +230,15 @@ mod tests {
         let mut workspace = Workspace::new(demo.project(), true);
         let first = workspace.load(Changes::default()).unwrap().inputs;
         std::fs::remove_dir_all(folder.path().join("target")).unwrap();
-        assert!(workspace.load(Changes::default()).unwrap().inputs.run.entries.is_empty());
+        assert!(
+            workspace
+                .load(Changes::default())
+                .unwrap()
+                .inputs
+                .run
+                .entries
+                .is_empty()
+        );
         demo.play_next().unwrap();
         let last = workspace.load(Changes::default()).unwrap().inputs;
         assert!(Arc::ptr_eq(&first.knowledge, &last.knowledge) && !last.run.entries.is_empty());

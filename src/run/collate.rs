@@ -46,7 +46,8 @@ impl Entry {
             (class.contains('$') || !class.contains('.')) && top_level(class) != top_level(suite);
         (
             self.name.clone(),
-            (is_borrowed && is_class_name(suite) && self.case().unique_id.is_none()).then(|| suite.clone()),
+            (is_borrowed && is_class_name(suite) && self.case().unique_id.is_none())
+                .then(|| suite.clone()),
         )
     }
 }
@@ -54,7 +55,9 @@ impl Entry {
 impl Run {
     pub fn collate(mut reports: Vec<Arc<Report>>, faults: Vec<String>) -> Self {
         reports.sort_by(|a, b| {
-            b.written.cmp(&a.written).then_with(|| a.path.as_os_str().cmp(b.path.as_os_str()))
+            b.written
+                .cmp(&a.written)
+                .then_with(|| a.path.as_os_str().cmp(b.path.as_os_str()))
         });
         let mut builds = vec![0_usize; reports.len()];
         for at in 1..reports.len() {
@@ -76,17 +79,27 @@ impl Run {
                 let (speaker, speaker_failed) = speakers.entry(entry.key()).or_insert((at, failed));
                 if failed
                     && !*speaker_failed
-                    && (builds[*speaker] == builds[at] || !runs_again(&reports[*speaker], report, case))
+                    && (builds[*speaker] == builds[at]
+                        || !runs_again(&reports[*speaker], report, case))
                 {
                     (*speaker, *speaker_failed) = (at, true);
                 }
                 entries.push((at, entry));
             }
         }
-        let omits_passes = !reports.is_empty() && reports.iter().all(|report| report.results.omits_passes);
-        entries.retain(|(at, entry)| speakers.get(&entry.key()).is_some_and(|(speaker, _)| speaker == at));
+        let omits_passes =
+            !reports.is_empty() && reports.iter().all(|report| report.results.omits_passes);
+        entries.retain(|(at, entry)| {
+            speakers
+                .get(&entry.key())
+                .is_some_and(|(speaker, _)| speaker == at)
+        });
         entries.sort_by_key(|(at, _)| reports[*at].path.as_os_str());
-        Self { entries: entries.into_iter().map(|(_, entry)| entry).collect(), faults, omits_passes }
+        Self {
+            entries: entries.into_iter().map(|(_, entry)| entry).collect(),
+            faults,
+            omits_passes,
+        }
     }
 
     /// Whether the reports say nothing at all.
@@ -102,7 +115,11 @@ impl Run {
 /// A test that passes in another module, Gradle task or Surefire execution may still fail in this one.
 fn runs_again(newer: &Report, older: &Report, case: &Case) -> bool {
     newer.path.parent() == older.path.parent()
-        && newer.results.cases.iter().any(|other| other.class == case.class)
+        && newer
+            .results
+            .cases
+            .iter()
+            .any(|other| other.class == case.class)
 }
 
 fn same_build(newer: &Report, older: &Report) -> bool {
@@ -112,9 +129,16 @@ fn same_build(newer: &Report, older: &Report) -> bool {
         // Surefire and Failsafe mark one build differently, but they write to different folders.
         (Some(_), Some(_)) if same_folder => false,
         _ => {
-            let apart = newer.written.duration_since(older.written).unwrap_or_default();
+            let apart = newer
+                .written
+                .duration_since(older.written)
+                .unwrap_or_default();
             apart.saturating_sub(newer.results.took)
-                <= if same_folder { GAP_IN_FOLDER } else { GAP_BETWEEN_FOLDERS }
+                <= if same_folder {
+                    GAP_IN_FOLDER
+                } else {
+                    GAP_BETWEEN_FOLDERS
+                }
         }
     }
 }
@@ -134,20 +158,38 @@ mod tests {
     }
 
     fn of(cases: &[Case]) -> Results {
-        Results { cases: cases.to_vec(), ..Results::default() }
+        Results {
+            cases: cases.to_vec(),
+            ..Results::default()
+        }
     }
 
     fn summary(reports: Vec<Arc<Report>>) -> Vec<(String, bool, bool)> {
-        let describe =
-            |entry: &Entry| (entry.name.to_string(), entry.case().outcome.trace().is_some(), entry.is_latest);
-        Run::collate(reports, Vec::new()).entries.iter().map(describe).collect()
+        let describe = |entry: &Entry| {
+            (
+                entry.name.to_string(),
+                entry.case().outcome.trace().is_some(),
+                entry.is_latest,
+            )
+        };
+        Run::collate(reports, Vec::new())
+            .entries
+            .iter()
+            .map(describe)
+            .collect()
     }
 
     #[test]
     fn results_written_twice_count_once() {
         let cases = [passed("T", "a"), failed("T", "b", &[])];
-        let entries = summary(vec![report("r/one", 5, of(&cases)), report("r/all", 6, of(&cases))]);
-        assert_eq!(entries, [("T.a".into(), false, true), ("T.b".into(), true, true)]);
+        let entries = summary(vec![
+            report("r/one", 5, of(&cases)),
+            report("r/all", 6, of(&cases)),
+        ]);
+        assert_eq!(
+            entries,
+            [("T.a".into(), false, true), ("T.b".into(), true, true)]
+        );
     }
 
     #[test]
@@ -164,10 +206,25 @@ mod tests {
 
     #[test]
     fn a_slow_class_does_not_start_a_new_build_but_a_new_mark_does() {
-        let first = Results { run_mark: Some("1".into()), ..of(&[passed("T", "a")]) };
-        let slow = Results { took: Duration::from_secs(99), ..of(&[passed("U", "a")]) };
-        assert!(summary(vec![report("r/a", 0, first.clone()), report("r/b", 100, slow)])[0].2);
-        let second = Results { run_mark: Some("2".into()), ..of(&[passed("U", "a")]) };
+        let first = Results {
+            run_mark: Some("1".into()),
+            ..of(&[passed("T", "a")])
+        };
+        let slow = Results {
+            took: Duration::from_secs(99),
+            ..of(&[passed("U", "a")])
+        };
+        assert!(
+            summary(vec![
+                report("r/a", 0, first.clone()),
+                report("r/b", 100, slow)
+            ])[0]
+                .2
+        );
+        let second = Results {
+            run_mark: Some("2".into()),
+            ..of(&[passed("U", "a")])
+        };
         assert!(!summary(vec![report("r/a", 0, first), report("r/b", 3, second)])[0].2);
     }
 

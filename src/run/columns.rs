@@ -23,7 +23,11 @@ impl ColumnIndex {
         let mut index = Self::default();
         for (id, Column { name, scope, .. }) in (0..).zip(columns) {
             let class = index.classes.entry(name.class.clone()).or_insert_with(|| {
-                index.families.entry(top_level(&name.class).to_owned()).or_default().push(name.class.clone());
+                index
+                    .families
+                    .entry(top_level(&name.class).to_owned())
+                    .or_default()
+                    .push(name.class.clone());
                 ClassColumns::default()
             });
             match (&name.method, scope) {
@@ -32,8 +36,13 @@ impl ColumnIndex {
                 (None, _) => class.whole = Some(id),
             }
         }
-        for overloads in index.classes.values_mut().flat_map(|class| class.methods.values_mut()) {
-            overloads.sort_by_key(|&id| order(columns[id as usize].scope, &columns[id as usize].name));
+        for overloads in index
+            .classes
+            .values_mut()
+            .flat_map(|class| class.methods.values_mut())
+        {
+            overloads
+                .sort_by_key(|&id| order(columns[id as usize].scope, &columns[id as usize].name));
         }
         index
     }
@@ -42,7 +51,10 @@ impl ColumnIndex {
     pub fn exact(&self, name: &TestName, columns: &[Column]) -> Option<TestId> {
         let overloads = self.of_method(name);
         let order_of = |&id: &TestId| order(columns[id as usize].scope, &columns[id as usize].name);
-        overloads.binary_search_by_key(&order(Scope::Test, name), order_of).ok().map(|at| overloads[at])
+        overloads
+            .binary_search_by_key(&order(Scope::Test, name), order_of)
+            .ok()
+            .map(|at| overloads[at])
     }
 
     pub fn has_class(&self, class: &str) -> bool {
@@ -55,24 +67,35 @@ impl ColumnIndex {
 
     /// Every overload and invocation of a test's method, after its containers.
     pub fn of_method(&self, name: &TestName) -> &[TestId] {
-        let columns = || self.classes.get(&name.class)?.methods.get(name.method.as_ref()?);
+        let columns = || {
+            self.classes
+                .get(&name.class)?
+                .methods
+                .get(name.method.as_ref()?)
+        };
         columns().map_or(&[], Vec::as_slice)
     }
 
     /// The column that stands for this class, or for the one around it.
     pub fn whole_class(&self, class: &str) -> Option<TestId> {
-        [class, top_level(class)].iter().find_map(|class| self.classes.get(*class)?.whole)
+        [class, top_level(class)]
+            .iter()
+            .find_map(|class| self.classes.get(*class)?.whole)
     }
 
     pub fn set_up(&self, class: &str) -> &[TestId] {
-        self.classes.get(class).map_or(&[], |columns| &columns.set_up)
+        self.classes
+            .get(class)
+            .map_or(&[], |columns| &columns.set_up)
     }
 
     /// The tests of a class and of those nested in it.
     pub fn within(&self, class: &str) -> Vec<TestId> {
         let family = self.families.get(top_level(class)).into_iter().flatten();
         let inside = family.filter(|other| {
-            other.strip_prefix(class).is_some_and(|rest| rest.is_empty() || rest.starts_with('$'))
+            other
+                .strip_prefix(class)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with('$'))
         });
         let mut tests: Vec<TestId> = inside
             .filter_map(|class| self.classes.get(class))

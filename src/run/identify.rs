@@ -19,11 +19,18 @@ pub struct Identity {
 
 impl Identity {
     pub fn certain(name: TestName) -> Self {
-        Self { name, doubt: None, lacks_invocation: false }
+        Self {
+            name,
+            doubt: None,
+            lacks_invocation: false,
+        }
     }
 
     fn one_of(name: TestName, options: impl IntoIterator<Item = String>) -> Self {
-        Self { doubt: Some(format!("its name fits {}", some_of(options, 3))), ..Self::certain(name) }
+        Self {
+            doubt: Some(format!("its name fits {}", some_of(options, 3))),
+            ..Self::certain(name)
+        }
     }
 }
 
@@ -36,9 +43,14 @@ pub fn reported_name(case: &Case) -> TestName {
         }
     }
     // Surefire's `reportNameSuffix` gives `p.T(suffix)`.
-    let unsuffixed =
-        case.class.strip_suffix(')').and_then(|class| class.split_once('(')).map(|(class, _)| class);
-    let class = unsuffixed.filter(|class| is_class_name(class)).unwrap_or(&case.class);
+    let unsuffixed = case
+        .class
+        .strip_suffix(')')
+        .and_then(|class| class.split_once('('))
+        .map(|(class, _)| class);
+    let class = unsuffixed
+        .filter(|class| is_class_name(class))
+        .unwrap_or(&case.class);
     if class == "junit.framework.TestSuite" || class.is_empty() {
         TestName::of_class(&case.name)
     } else if case.name == class || CLASS_LEVEL_NAMES.contains(&case.name.as_str()) {
@@ -59,11 +71,18 @@ pub fn identify(entry: &Entry, columns: &ColumnIndex, catalog: &dyn TestCatalog)
             [] => {}
             [class] => name.class.clone_from(class),
             classes => {
-                return Identity::one_of(name, classes.iter().map(|class| simple_class(class).to_owned()));
+                return Identity::one_of(
+                    name,
+                    classes.iter().map(|class| simple_class(class).to_owned()),
+                );
             }
         }
     }
-    if name.method.is_none() { Identity::certain(name) } else { real_method(case, name, columns, catalog) }
+    if name.method.is_none() {
+        Identity::certain(name)
+    } else {
+        real_method(case, name, columns, catalog)
+    }
 }
 
 /// The classes that may be behind one that the matrix does not know.
@@ -78,13 +97,19 @@ fn real_classes(
     let mut classes = if is_class_name(&name.class) && !nesting.is_empty() {
         // A `@Nested` class is reported under the class that declares it, and run under each that inherits it.
         let in_suite = format!("{}{nesting}", top_level(&case.suite));
-        let heirs = columns.classes().filter(|class| class.strip_prefix(top_level(class)) == Some(nesting));
-        let mut heirs: Vec<String> =
-            heirs.filter(|class| catalog.extends(top_level(class), outer)).map(str::to_owned).collect();
+        let heirs = columns
+            .classes()
+            .filter(|class| class.strip_prefix(top_level(class)) == Some(nesting));
+        let mut heirs: Vec<String> = heirs
+            .filter(|class| catalog.extends(top_level(class), outer))
+            .map(str::to_owned)
+            .collect();
         heirs.sort();
         // Most runners name the report's suite after the heir. Without sources that is the only sign.
         let has_no_source = || catalog.methods(&name.class).is_empty();
-        if heirs.contains(&in_suite) || heirs.is_empty() && columns.has_class(&in_suite) && has_no_source() {
+        if heirs.contains(&in_suite)
+            || heirs.is_empty() && columns.has_class(&in_suite) && has_no_source()
+        {
             heirs = vec![in_suite];
         }
         heirs
@@ -94,10 +119,17 @@ fn real_classes(
         titled_classes(case, name, columns, catalog)
     };
     if let Some(trace) = case.outcome.trace() {
-        narrow(&mut classes, |class| trace.frames.iter().any(|frame| frame.class == *class));
+        narrow(&mut classes, |class| {
+            trace.frames.iter().any(|frame| frame.class == *class)
+        });
     }
     narrow(&mut classes, |class| {
-        !columns.of_method(&TestName { class: class.clone(), ..name.clone() }).is_empty()
+        !columns
+            .of_method(&TestName {
+                class: class.clone(),
+                ..name.clone()
+            })
+            .is_empty()
     });
     classes
 }
@@ -111,42 +143,75 @@ fn titled_classes(
 ) -> Vec<String> {
     let outer = top_level(&case.suite);
     let titled = catalog.classes_titled(outer, &case.class);
-    if !titled.is_empty() || !is_class_name(outer) || name.class.contains('.') && is_class_name(&name.class) {
+    if !titled.is_empty()
+        || !is_class_name(outer)
+        || name.class.contains('.') && is_class_name(&name.class)
+    {
         return titled;
     }
     // Without sources, the class is the one on the trace, or one of the suite's that have a test of this name.
-    let frames = case.outcome.trace().into_iter().flat_map(|trace| trace.frames.iter().rev());
-    let mut own = frames
-        .filter(|frame| top_level(&frame.class) == outer && Some(&frame.method) == name.method.as_ref());
+    let frames = case
+        .outcome
+        .trace()
+        .into_iter()
+        .flat_map(|trace| trace.frames.iter().rev());
+    let mut own = frames.filter(|frame| {
+        top_level(&frame.class) == outer && Some(&frame.method) == name.method.as_ref()
+    });
     if let Some(frame) = own.next() {
         return vec![frame.class.clone()];
     }
-    let mut family: Vec<String> =
-        columns.classes().filter(|class| top_level(class) == outer).map(str::to_owned).collect();
+    let mut family: Vec<String> = columns
+        .classes()
+        .filter(|class| top_level(class) == outer)
+        .map(str::to_owned)
+        .collect();
     family.retain(|class| {
         name.method.is_none()
-            || !columns.of_method(&TestName { class: class.clone(), ..name.clone() }).is_empty()
+            || !columns
+                .of_method(&TestName {
+                    class: class.clone(),
+                    ..name.clone()
+                })
+                .is_empty()
     });
     family.sort();
     family
 }
 
-fn real_method(case: &Case, name: TestName, columns: &ColumnIndex, catalog: &dyn TestCatalog) -> Identity {
+fn real_method(
+    case: &Case,
+    name: TestName,
+    columns: &ColumnIndex,
+    catalog: &dyn TestCatalog,
+) -> Identity {
     let has_columns = !columns.of_method(&name).is_empty();
-    let looks_real = name.method.as_deref().is_some_and(is_class_name) && !name.invocation.starts_with(' ');
+    let looks_real =
+        name.method.as_deref().is_some_and(is_class_name) && !name.invocation.starts_with(' ');
     let trace = case.outcome.trace();
     let on_trace = |method: &str| {
-        trace.is_some_and(|trace| trace.frames.iter().any(|f| holder_name(&f.method) == method))
+        trace.is_some_and(|trace| {
+            trace
+                .frames
+                .iter()
+                .any(|f| holder_name(&f.method) == method)
+        })
     };
     // The usual case, which must not cost the parsing of a source file.
-    if (has_columns || looks_real) && (trace.is_none() || name.method.as_deref().is_some_and(on_trace)) {
+    if (has_columns || looks_real)
+        && (trace.is_none() || name.method.as_deref().is_some_and(on_trace))
+    {
         return Identity::certain(name);
     }
 
     let methods = catalog.methods(&name.class);
-    let mut fitting: Vec<(&TestMethod, String)> =
-        methods.iter().filter_map(|method| Some((method, method.invocation_shown_as(&case.name)?))).collect();
-    let is_declared = methods.iter().any(|method| Some(&method.name) == name.method.as_ref());
+    let mut fitting: Vec<(&TestMethod, String)> = methods
+        .iter()
+        .filter_map(|method| Some((method, method.invocation_shown_as(&case.name)?)))
+        .collect();
+    let is_declared = methods
+        .iter()
+        .any(|method| Some(&method.name) == name.method.as_ref());
     let is_nameless = !has_columns && !is_declared && fitting.is_empty();
     let thrower = |trace| {
         thrown_from(trace, &name, &methods, columns)
@@ -156,15 +221,27 @@ fn real_method(case: &Case, name: TestName, columns: &ColumnIndex, catalog: &dyn
         fitting.retain(|(method, _)| method.name == thrower);
         if fitting.len() != 1 {
             let declared = methods.iter().find(|method| method.name == thrower);
-            let is_plain = declared.is_some_and(|method| method.pattern.is_none() && !method.is_factory);
+            let is_plain =
+                declared.is_some_and(|method| method.pattern.is_none() && !method.is_factory);
             // With no source to say otherwise, Jupiter's default pattern is the one that looks like this.
-            let default =
-                TestMethod { pattern: Some(INVOCATION_PATTERN.to_owned()), ..TestMethod::default() };
-            let invocation =
-                default.invocation_shown_as(&case.name).filter(|_| declared.is_none()).unwrap_or_default();
+            let default = TestMethod {
+                pattern: Some(INVOCATION_PATTERN.to_owned()),
+                ..TestMethod::default()
+            };
+            let invocation = default
+                .invocation_shown_as(&case.name)
+                .filter(|_| declared.is_none())
+                .unwrap_or_default();
             let lacks_invocation = invocation.is_empty() && !is_plain;
-            let name = TestName { invocation, ..TestName::of_method(&name.class, &thrower) };
-            return Identity { name, doubt: None, lacks_invocation };
+            let name = TestName {
+                invocation,
+                ..TestName::of_method(&name.class, &thrower)
+            };
+            return Identity {
+                name,
+                doubt: None,
+                lacks_invocation,
+            };
         }
     }
     match fitting.as_slice() {
@@ -179,9 +256,11 @@ fn real_method(case: &Case, name: TestName, columns: &ColumnIndex, catalog: &dyn
         },
         [] if has_columns || looks_real => Identity::certain(name),
         [] => {
-            let doubt =
-                "it is a display name, and neither its stack trace nor the test sources tell its method";
-            Identity { doubt: Some(doubt.to_owned()), ..Identity::certain(name) }
+            let doubt = "it is a display name, and neither its stack trace nor the test sources tell its method";
+            Identity {
+                doubt: Some(doubt.to_owned()),
+                ..Identity::certain(name)
+            }
         }
         several => Identity::one_of(name, several.iter().map(|(method, _)| method.name.clone())),
     }
@@ -194,23 +273,37 @@ fn thrown_from(
     methods: &[TestMethod],
     columns: &ColumnIndex,
 ) -> Option<String> {
-    let mut frames =
-        trace.frames.iter().filter(|frame| frame.cause == 0).rev().chain(trace.frames.iter().rev());
+    let mut frames = trace
+        .frames
+        .iter()
+        .filter(|frame| frame.cause == 0)
+        .rev()
+        .chain(trace.frames.iter().rev());
     frames.find_map(|frame| {
         let method = holder_name(&frame.method);
-        let declared = methods.iter().any(|known| known.name == method && known.declared_in == frame.class);
+        let declared = methods
+            .iter()
+            .any(|known| known.name == method && known.declared_in == frame.class);
         let has_columns = frame.class == name.class
-            && !columns.of_method(&TestName::of_method(&name.class, method)).is_empty();
+            && !columns
+                .of_method(&TestName::of_method(&name.class, method))
+                .is_empty();
         (declared || has_columns).then(|| method.to_owned())
     })
 }
 
 /// The runner calls a lambda only for a dynamic test, though a helper of the factory may have made it.
 fn only_factory(trace: &Trace, name: &TestName, methods: &[TestMethod]) -> Option<String> {
-    let outermost = trace.frames.iter().rfind(|frame| frame.class == name.class)?;
+    let outermost = trace
+        .frames
+        .iter()
+        .rfind(|frame| frame.class == name.class)?;
     let mut factories = methods.iter().filter(|method| method.is_factory);
     let factory = factories.next().filter(|_| factories.next().is_none())?;
-    outermost.method.starts_with("lambda$").then(|| factory.name.clone())
+    outermost
+        .method
+        .starts_with("lambda$")
+        .then(|| factory.name.clone())
 }
 
 /// Keeps the options that pass, unless none does.

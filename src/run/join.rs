@@ -72,9 +72,15 @@ pub fn join(
     index: &ColumnIndex,
     others_passed: bool,
 ) -> Join {
-    let mut links: Vec<Link> = tests.iter().map(|(test, _)| link(test, columns, index)).collect();
-    let claimed: FixedBitSet =
-        links.iter().filter(|link| link.kind == Match::Exact).flat_map(|link| ids(&link.columns)).collect();
+    let mut links: Vec<Link> = tests
+        .iter()
+        .map(|(test, _)| link(test, columns, index))
+        .collect();
+    let claimed: FixedBitSet = links
+        .iter()
+        .filter(|link| link.kind == Match::Exact)
+        .flat_map(|link| ids(&link.columns))
+        .collect();
     let mut passing = FixedBitSet::with_capacity(columns.len());
     passing.set_range(.., others_passed);
     let mut in_doubt = FixedBitSet::with_capacity(columns.len());
@@ -89,33 +95,61 @@ pub fn join(
             if link.kind != Match::Method || !has_number(name) {
                 passing.extend(ids(&link.columns));
             }
-            let containers =
-                index.of_method(name).iter().take_while(|&&id| columns[id as usize].scope == Scope::SetUp);
+            let containers = index
+                .of_method(name)
+                .iter()
+                .take_while(|&&id| columns[id as usize].scope == Scope::SetUp);
             passing.extend(
-                containers.chain(index.set_up(&name.class)).chain(&whole_class).map(|&id| id as usize),
+                containers
+                    .chain(index.set_up(&name.class))
+                    .chain(&whole_class)
+                    .map(|&id| id as usize),
             );
             continue;
         }
         if link.kind == Match::Method
-            && link.columns.iter().any(|id| unclaimed(id) && columns[*id as usize].scope == Scope::Test)
+            && link
+                .columns
+                .iter()
+                .any(|id| unclaimed(id) && columns[*id as usize].scope == Scope::Test)
         {
             link.columns.retain(unclaimed);
         }
-        let suspect_columns =
-            if test.doubt.is_some() { index.within(&name.class) } else { link.columns.clone() };
+        let suspect_columns = if test.doubt.is_some() {
+            index.within(&name.class)
+        } else {
+            link.columns.clone()
+        };
         let own = |column: &&TestId| link.kind == Match::Exact || unclaimed(column);
-        in_doubt.extend(suspect_columns.iter().filter(own).chain(&whole_class).map(|&id| id as usize));
+        in_doubt.extend(
+            suspect_columns
+                .iter()
+                .filter(own)
+                .chain(&whole_class)
+                .map(|&id| id as usize),
+        );
         if *verdict == Verdict::Failed {
             for unit in [link.columns.clone(), whole_class.into_iter().collect()] {
                 if !unit.is_empty() && failing.iter().all(|known| known.columns != unit) {
-                    let name = if let [only] = unit[..] { &columns[only as usize].name } else { name };
-                    failing.push(Unit { name: name.clone(), columns: unit });
+                    let name = if let [only] = unit[..] {
+                        &columns[only as usize].name
+                    } else {
+                        name
+                    };
+                    failing.push(Unit {
+                        name: name.clone(),
+                        columns: unit,
+                    });
                 }
             }
         }
     }
     passing.difference_with(&in_doubt);
-    Join { links, failing, passing }
+    Join {
+        links,
+        failing,
+        passing,
+    }
 }
 
 fn ids(columns: &[TestId]) -> impl Iterator<Item = usize> {
@@ -124,16 +158,31 @@ fn ids(columns: &[TestId]) -> impl Iterator<Item = usize> {
 
 fn link(test: &Identity, columns: &[Column], index: &ColumnIndex) -> Link {
     let name = &test.name;
-    let link = |kind, columns: Vec<TestId>, note: &str| Link { kind, columns, note: Some(note.to_owned()) };
+    let link = |kind, columns: Vec<TestId>, note: &str| Link {
+        kind,
+        columns,
+        note: Some(note.to_owned()),
+    };
     if test.doubt.is_none() {
-        if let Some(own) = index.exact(name, columns).filter(|_| !test.lacks_invocation) {
-            return Link { kind: Match::Exact, columns: vec![own], note: None };
+        if let Some(own) = index
+            .exact(name, columns)
+            .filter(|_| !test.lacks_invocation)
+        {
+            return Link {
+                kind: Match::Exact,
+                columns: vec![own],
+                note: None,
+            };
         }
         let overloads = overloads(name, columns, index);
-        if let Some(own) =
-            own_column(name, &overloads, columns).filter(|_| !test.lacks_invocation || overloads.len() == 1)
+        if let Some(own) = own_column(name, &overloads, columns)
+            .filter(|_| !test.lacks_invocation || overloads.len() == 1)
         {
-            return Link { kind: Match::Exact, columns: vec![own], note: None };
+            return Link {
+                kind: Match::Exact,
+                columns: vec![own],
+                note: None,
+            };
         }
         if !overloads.is_empty() {
             let note = if has_number(name) {
@@ -145,17 +194,33 @@ fn link(test: &Identity, columns: &[Column], index: &ColumnIndex) -> Link {
         }
     }
     if let Some(whole) = index.whole_class(&name.class) {
-        return link(Match::Class, vec![whole], "the baseline has one column for the whole class");
+        return link(
+            Match::Class,
+            vec![whole],
+            "the baseline has one column for the whole class",
+        );
     }
     if name.method.is_none() && test.doubt.is_none() {
         let set_up = index.set_up(&name.class);
-        let tests = if set_up.is_empty() { index.within(&name.class) } else { set_up.to_vec() };
+        let tests = if set_up.is_empty() {
+            index.within(&name.class)
+        } else {
+            set_up.to_vec()
+        };
         if !tests.is_empty() {
-            return link(Match::Class, tests, "the class failed as a whole, in its set-up or tear-down");
+            return link(
+                Match::Class,
+                tests,
+                "the class failed as a whole, in its set-up or tear-down",
+            );
         }
     }
     let unknown = "the baseline does not know it: it is new, or it reached no mutant";
-    link(Match::None, Vec::new(), test.doubt.as_deref().unwrap_or(unknown))
+    link(
+        Match::None,
+        Vec::new(),
+        test.doubt.as_deref().unwrap_or(unknown),
+    )
 }
 
 /// The columns of the test's method, with its parameter types where both sides give them.
@@ -175,7 +240,11 @@ fn overloads(name: &TestName, columns: &[Column], index: &ColumnIndex) -> Vec<Te
         // JUnit 4 and Major spell no types, but among Jupiter's columns `m()` is another test than `m(int)`.
         (true, false) => with(&[])
             .into_iter()
-            .filter(|&id| !columns[id as usize].spelling.contains("[engine:junit-jupiter]"))
+            .filter(|&id| {
+                !columns[id as usize]
+                    .spelling
+                    .contains("[engine:junit-jupiter]")
+            })
             .collect(),
     }
 }
@@ -193,7 +262,9 @@ fn own_column(name: &TestName, overloads: &[TestId], columns: &[Column]) -> Opti
     let own = name.invocation.as_str();
     only(&|other| other == own)
         .or_else(|| only(&|other| skeleton(other).eq(skeleton(own))))
-        .or_else(|| only(&|other| label_index(other).is_some() && label_index(other) == label_index(own)))
+        .or_else(|| {
+            only(&|other| label_index(other).is_some() && label_index(other) == label_index(own))
+        })
 }
 
 /// What is left of a label after every runner's escaping, and after a code page that has no emoji.
@@ -214,8 +285,16 @@ fn label_index(label: &str) -> Option<u32> {
 
 /// Whether the invocation is given by position, and not by arguments as TestNG's are.
 fn has_number(name: &TestName) -> bool {
-    let inside = name.invocation.strip_prefix('[').filter(|inside| inside.ends_with(']'));
-    inside.is_some_and(|inside| inside.split([']', ':']).next().is_some_and(|n| n.parse::<u32>().is_ok()))
+    let inside = name
+        .invocation
+        .strip_prefix('[')
+        .filter(|inside| inside.ends_with(']'));
+    inside.is_some_and(|inside| {
+        inside
+            .split([']', ':'])
+            .next()
+            .is_some_and(|n| n.parse::<u32>().is_ok())
+    })
 }
 
 #[cfg(test)]

@@ -37,8 +37,13 @@ impl TestMethod {
             return Some(String::new());
         }
         // The pattern is a `MessageFormat`, in which a quote is written twice.
-        let pattern = self.pattern.as_ref()?.replace("''", "'").replace("{displayName}", title);
-        fit(&pattern, shown).map(|index| index.map_or_else(String::new, |index| format!("[{index}]")))
+        let pattern = self
+            .pattern
+            .as_ref()?
+            .replace("''", "'")
+            .replace("{displayName}", title);
+        fit(&pattern, shown)
+            .map(|index| index.map_or_else(String::new, |index| format!("[{index}]")))
     }
 }
 
@@ -50,7 +55,9 @@ fn fit<'a>(mut pattern: &str, mut shown: &'a str) -> Option<Option<&'a str>> {
         let (placeholder, rest) = rest.split_once('}')?;
         pattern = rest;
         let length = if matches!(placeholder, "index" | "currentRepetition") {
-            let digits = shown.find(|c: char| !c.is_ascii_digit()).unwrap_or(shown.len());
+            let digits = shown
+                .find(|c: char| !c.is_ascii_digit())
+                .unwrap_or(shown.len());
             index = Some(Some(&shown[..digits]).filter(|number| !number.is_empty())?);
             digits
         } else {
@@ -69,18 +76,32 @@ mod tests {
     use super::*;
 
     fn invocation(pattern: &str, shown: &str) -> Option<String> {
-        let method = TestMethod { name: "m".into(), pattern: Some(pattern.into()), ..TestMethod::default() };
+        let method = TestMethod {
+            name: "m".into(),
+            pattern: Some(pattern.into()),
+            ..TestMethod::default()
+        };
         method.invocation_shown_as(shown)
     }
 
     #[test]
     fn a_pattern_gives_up_the_invocation_number() {
-        assert_eq!(invocation("[{index}] {arguments}", "[12] 5, [3]").as_deref(), Some("[12]"));
         assert_eq!(
-            invocation("{displayName} run {currentRepetition} of {total}", "m() run 2 of 3").as_deref(),
+            invocation("[{index}] {arguments}", "[12] 5, [3]").as_deref(),
+            Some("[12]")
+        );
+        assert_eq!(
+            invocation(
+                "{displayName} run {currentRepetition} of {total}",
+                "m() run 2 of 3"
+            )
+            .as_deref(),
             Some("[2]")
         );
-        assert_eq!(invocation("{0} isn''t {1}", "3 isn't 4").as_deref(), Some(""));
+        assert_eq!(
+            invocation("{0} isn''t {1}", "3 isn't 4").as_deref(),
+            Some("")
+        );
     }
 
     #[test]

@@ -32,7 +32,11 @@ impl Trace {
         }
         let message = Some(message.trim()).filter(|message| !message.is_empty());
         let message = message.or_else(|| text.lines().next()).unwrap_or_default();
-        Self { message: message.to_owned(), text: text.to_owned(), frames }
+        Self {
+            message: message.to_owned(),
+            text: text.to_owned(),
+            frames,
+        }
     }
 
     /// The frames of the innermost cause and then of each exception around it, innermost call first.
@@ -48,9 +52,18 @@ fn parse_frame(line: &str, cause: usize, row: usize) -> Option<Frame> {
     let (call, place) = line.trim_start().strip_prefix("at ")?.split_once('(')?;
     let (class, method) = call.rsplit('/').next()?.rsplit_once('.')?;
     let place = place.split_once(')')?.0;
-    let (file, line) = place.split_once(':').map_or((place, None), |(file, line)| (file, line.parse().ok()));
+    let (file, line) = place
+        .split_once(':')
+        .map_or((place, None), |(file, line)| (file, line.parse().ok()));
     let file = file.contains('.').then(|| file.to_owned());
-    Some(Frame { class: class.to_owned(), method: method.to_owned(), file, line, cause, row })
+    Some(Frame {
+        class: class.to_owned(),
+        method: method.to_owned(),
+        file,
+        line,
+        cause,
+        row,
+    })
 }
 
 #[cfg(test)]
@@ -65,8 +78,11 @@ mod tests {
              Caused by: a.Inner\n\tat shop.Money.<init>(Money.java:7) ~[classes/:na]\n\t... 2 more",
         );
         assert_eq!(trace.message, "a.Outer: bad");
-        let frames: Vec<_> =
-            trace.frames_from_root_cause().iter().map(|f| (&*f.class, &*f.method, f.line, f.row)).collect();
+        let frames: Vec<_> = trace
+            .frames_from_root_cause()
+            .iter()
+            .map(|f| (&*f.class, &*f.method, f.line, f.row))
+            .collect();
         assert_eq!(
             frames,
             [

@@ -36,7 +36,11 @@ pub fn meter(fraction: f64, cells: usize) -> String {
 /// The first few items, and how many more there are.
 pub fn some_of(items: impl IntoIterator<Item = impl ToString>, most: usize) -> String {
     let mut items = items.into_iter();
-    let shown: Vec<String> = items.by_ref().take(most).map(|item| item.to_string()).collect();
+    let shown: Vec<String> = items
+        .by_ref()
+        .take(most)
+        .map(|item| item.to_string())
+        .collect();
     match items.count() {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
@@ -45,7 +49,9 @@ pub fn some_of(items: impl IntoIterator<Item = impl ToString>, most: usize) -> S
 
 /// The known word that a misspelt one was probably meant to be.
 pub fn nearest<'a>(word: &str, known: impl DoubleEndedIterator<Item = &'a str>) -> Option<&'a str> {
-    let likeness = known.rev().map(|candidate| (strsim::jaro_winkler(word, candidate), candidate));
+    let likeness = known
+        .rev()
+        .map(|candidate| (strsim::jaro_winkler(word, candidate), candidate));
     likeness
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .filter(|(likeness, _)| *likeness > 0.75)
@@ -66,7 +72,8 @@ mod tests {
 
     #[test]
     fn durations_use_one_unit() {
-        let shown = [4, 89, 90, 3_600, 7_200, 172_800].map(|seconds| duration(Duration::from_secs(seconds)));
+        let shown = [4, 89, 90, 3_600, 7_200, 172_800]
+            .map(|seconds| duration(Duration::from_secs(seconds)));
         assert_eq!(shown, ["4 s", "89 s", "2 min", "60 min", "2 h", "2 days"]);
     }
 

@@ -28,7 +28,11 @@ pub fn printable(text: &str) -> String {
                 column += spaces;
             }
             _ => {
-                let c = if c.is_control() || changes_layout(c) { char::REPLACEMENT_CHARACTER } else { c };
+                let c = if c.is_control() || changes_layout(c) {
+                    char::REPLACEMENT_CHARACTER
+                } else {
+                    c
+                };
                 shown.push(c);
                 column += c.width().unwrap_or(0);
             }
@@ -47,7 +51,12 @@ pub fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()>
     let is_control = |c: char| c.is_control() && c != '\n';
     for piece in serde_json::to_string_pretty(value)?.split_inclusive(is_control) {
         match piece.chars().next_back().filter(|&last| is_control(last)) {
-            Some(control) => write!(out, "{}\\u{:04x}", piece.trim_end_matches(control), u32::from(control))?,
+            Some(control) => write!(
+                out,
+                "{}\\u{:04x}",
+                piece.trim_end_matches(control),
+                u32::from(control)
+            )?,
             None => out.write_all(piece.as_bytes())?,
         }
     }

@@ -2,13 +2,14 @@
 
 /// The words of camel-case, snake-case or plain text, without digits.
 pub fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| !c.is_alphabetic()).flat_map(|mut letters| {
-        std::iter::from_fn(move || {
-            let word;
-            (word, letters) = letters.split_at(first_word_length(letters));
-            Some(word).filter(|word| !word.is_empty())
+    text.split(|c: char| !c.is_alphabetic())
+        .flat_map(|mut letters| {
+            std::iter::from_fn(move || {
+                let word;
+                (word, letters) = letters.split_at(first_word_length(letters));
+                Some(word).filter(|word| !word.is_empty())
+            })
         })
-    })
 }
 
 /// A capital starts a word when a small letter is next to it, so an acronym stays whole.
@@ -33,6 +34,9 @@ mod tests {
 
     #[test]
     fn an_acronym_is_one_word() {
-        assert_eq!(words("parseHTMLTag_twice2x").collect::<Vec<_>>(), ["parse", "HTML", "Tag", "twice", "x"]);
+        assert_eq!(
+            words("parseHTMLTag_twice2x").collect::<Vec<_>>(),
+            ["parse", "HTML", "Tag", "twice", "x"]
+        );
     }
 }

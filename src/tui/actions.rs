@@ -110,7 +110,10 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
 ];
 
 pub fn bindings() -> impl Iterator<Item = Binding> {
-    GROUPS.into_iter().flat_map(|(_, bindings)| bindings).copied()
+    GROUPS
+        .into_iter()
+        .flat_map(|(_, bindings)| bindings)
+        .copied()
 }
 
 #[cfg(test)]
@@ -122,7 +125,10 @@ mod tests {
         let manual = include_str!("../../docs/interface.md");
         for (_, name, keys, purpose) in bindings() {
             let row = format!("| `{}` | {purpose} | `{name}` |", keys.replace(' ', "` `"));
-            assert!(manual.contains(&row), "docs/interface.md lacks this row:\n{row}");
+            assert!(
+                manual.contains(&row),
+                "docs/interface.md lacks this row:\n{row}"
+            );
         }
     }
 }

@@ -40,7 +40,10 @@ pub struct Code {
 
 impl Code {
     pub fn first_change(&self) -> usize {
-        self.diff.iter().position(|line| !matches!(line, DiffLine::Kept(_))).unwrap_or(0)
+        self.diff
+            .iter()
+            .position(|line| !matches!(line, DiffLine::Kept(_)))
+            .unwrap_or(0)
     }
 }
 
@@ -51,12 +54,20 @@ impl Detail {
         mut highlight: impl FnMut(&SourceFile) -> Arc<[HighlightedLine]>,
     ) -> Self {
         let site = locate(&diagnosis, target);
-        let suspect = if let Target::Suspect(at) = target { diagnosis.suspects.get(at) } else { None };
-        let explanation =
-            suspect.map(|suspect| diagnosis.explain(suspect, site.as_ref())).unwrap_or_default();
+        let suspect = if let Target::Suspect(at) = target {
+            diagnosis.suspects.get(at)
+        } else {
+            None
+        };
+        let explanation = suspect
+            .map(|suspect| diagnosis.explain(suspect, site.as_ref()))
+            .unwrap_or_default();
         let code = site.map(|site| {
             let mut marks: BTreeMap<u32, (Fit, usize)> = BTreeMap::new();
-            for &mutant in suspect.into_iter().flat_map(|suspect| &diagnosis.candidate(suspect).mutants) {
+            for &mutant in suspect
+                .into_iter()
+                .flat_map(|suspect| &diagnosis.candidate(suspect).mutants)
+            {
                 marks
                     .entry(site.today(diagnosis.observation.matrix.mutants[mutant].line))
                     .or_insert((Fit::None, 0));
@@ -75,7 +86,13 @@ impl Detail {
                 .as_ref()
                 .filter(|_| !diff.is_empty())
                 .map_or_else(|| lines.clone(), |old| highlight(old));
-            Code { site, lines, old_lines, diff, marks }
+            Code {
+                site,
+                lines,
+                old_lines,
+                diff,
+                marks,
+            }
         });
 
         let mut killed: BTreeMap<TestId, Vec<usize>> = BTreeMap::new();
@@ -86,27 +103,43 @@ impl Detail {
         }
         let mut passing_killers: Vec<TestId> = killed.keys().copied().collect();
         passing_killers.sort_by_key(|test| &killed[test]);
-        Self { diagnosis, target, code, explanation, passing_killers }
+        Self {
+            diagnosis,
+            target,
+            code,
+            explanation,
+            passing_killers,
+        }
     }
 
     /// The line that the source pane brings into view.
     pub fn line_of_interest(&self, mutant: usize) -> u32 {
         let declared = self.code.as_ref().map_or(1, |code| code.site.line);
-        self.explanation.mutants.get(mutant).map_or(declared, |mutant| mutant.line)
+        self.explanation
+            .mutants
+            .get(mutant)
+            .map_or(declared, |mutant| mutant.line)
     }
 }
 
 pub fn frame_at(diagnosis: &Diagnosis, failure: usize, row: usize) -> Option<&Frame> {
-    diagnosis.failures.get(failure)?.trace.frames.iter().find(|frame| frame.row == row)
+    diagnosis
+        .failures
+        .get(failure)?
+        .trace
+        .frames
+        .iter()
+        .find(|frame| frame.row == row)
 }
 
 fn locate(diagnosis: &Diagnosis, target: Target) -> Option<Site> {
     let inputs = &diagnosis.inputs;
     match target {
         Target::Suspect(at) => diagnosis.site(diagnosis.suspects.get(at)?),
-        Target::Edit(at) => {
-            diagnosis.unexplained.get(at).and_then(|edit| inputs.site(&edit.method, edit.old_line))
-        }
+        Target::Edit(at) => diagnosis
+            .unexplained
+            .get(at)
+            .and_then(|edit| inputs.site(&edit.method, edit.old_line)),
         Target::Test(at) => inputs
             .sources
             .find_test(&diagnosis.failures.get(at)?.name)
@@ -119,7 +152,10 @@ fn locate(diagnosis: &Diagnosis, target: Target) -> Option<Site> {
                 key: MethodKey::new(&frame.class, &frame.method, ""),
                 source_file: frame.file.clone(),
             };
-            Some(Site::around(&inputs.sources.of_method(&method)?, frame.line.unwrap_or(1)))
+            Some(Site::around(
+                &inputs.sources.of_method(&method)?,
+                frame.line.unwrap_or(1),
+            ))
         }
     }
 }

@@ -12,9 +12,17 @@ const USUAL_ARGUMENTS: &str = "+{line} {file}";
 /// they need the terminal.
 const EDITORS: [(&str, &str, bool); 8] = [
     ("hx helix", "{file}:{line}", true),
-    ("code code-insiders codium cursor windsurf", "--goto {file}:{line}", false),
+    (
+        "code code-insiders codium cursor windsurf",
+        "--goto {file}:{line}",
+        false,
+    ),
     ("subl sublime_text zed zeditor", "{file}:{line}", false),
-    ("idea idea64 idea-ce studio studio64 kate mate", "--line {line} {file}", false),
+    (
+        "idea idea64 idea-ce studio studio64 kate mate",
+        "--line {line} {file}",
+        false,
+    ),
     ("gvim mvim gedit", USUAL_ARGUMENTS, false),
     ("notepad++", "-n{line} {file}", false),
     ("notepad open xdg-open", "{file}", false),
@@ -31,9 +39,15 @@ pub struct Launch {
 impl Launch {
     /// The setting comes first, then `$VISUAL`, then `$EDITOR`.
     pub fn of(setting: Option<&str>, file: &Path, line: u32) -> Result<Self, String> {
-        let choices =
-            [setting.map(str::to_owned), std::env::var("VISUAL").ok(), std::env::var("EDITOR").ok()];
-        let command = choices.into_iter().flatten().find(|command| !command.trim().is_empty());
+        let choices = [
+            setting.map(str::to_owned),
+            std::env::var("VISUAL").ok(),
+            std::env::var("EDITOR").ok(),
+        ];
+        let command = choices
+            .into_iter()
+            .flatten()
+            .find(|command| !command.trim().is_empty());
         Self::with(command.as_deref().unwrap_or(FALLBACK), file, line)
     }
 
@@ -44,19 +58,30 @@ impl Launch {
         } else {
             shell_words::split(command)
         };
-        let words = words.map_err(|error| format!("Cannot read the editor command `{command}`: {error}."))?;
+        let words = words
+            .map_err(|error| format!("Cannot read the editor command `{command}`: {error}."))?;
         let (program, own) = words.split_first().ok_or("The editor command is empty.")?;
-        let name = Path::new(program).file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
-        let known = EDITORS.iter().find(|(names, ..)| names.split(' ').any(|known| known == name));
-        let (usual, needs_terminal) = known
-            .map_or((USUAL_ARGUMENTS, true), |&(_, arguments, needs_terminal)| (arguments, needs_terminal));
+        let name = Path::new(program)
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .to_lowercase();
+        let known = EDITORS
+            .iter()
+            .find(|(names, ..)| names.split(' ').any(|known| known == name));
+        let (usual, needs_terminal) = known.map_or(
+            (USUAL_ARGUMENTS, true),
+            |&(_, arguments, needs_terminal)| (arguments, needs_terminal),
+        );
         let is_template = own.iter().any(|word| word.contains("{file}"));
 
         // An absolute path cannot be taken for an option.
         let file = std::path::absolute(file).map_err(|error| error.to_string())?;
         let fill = |word: &str| {
-            let pieces: Vec<OsString> =
-                word.split("{file}").map(|piece| piece.replace("{line}", &line.to_string()).into()).collect();
+            let pieces: Vec<OsString> = word
+                .split("{file}")
+                .map(|piece| piece.replace("{line}", &line.to_string()).into())
+                .collect();
             pieces.join(file.as_os_str())
         };
         let arguments = own
@@ -65,17 +90,25 @@ impl Launch {
             .chain(usual.split(' ').filter(|_| !is_template))
             .map(fill)
             .collect();
-        Ok(Self { program: program.clone(), arguments, needs_terminal })
+        Ok(Self {
+            program: program.clone(),
+            arguments,
+            needs_terminal,
+        })
     }
 
     /// Waits for an editor that has the terminal, and for no other.
     pub fn run(self) -> Result<(), String> {
         // On Windows, `code` is `code.cmd`.
-        let mut command =
-            Command::new(which::which(&self.program).unwrap_or_else(|_| self.program.clone().into()));
+        let mut command = Command::new(
+            which::which(&self.program).unwrap_or_else(|_| self.program.clone().into()),
+        );
         command.args(&self.arguments);
         if !self.needs_terminal {
-            command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+            command
+                .stdin(Stdio::null())
+                .stdout(Stdio::null())
+                .stderr(Stdio::null());
         }
         let mut child = command.spawn().map_err(|error| {
             format!(
@@ -102,7 +135,11 @@ mod tests {
     fn arguments(command: &str, file: &str) -> (Vec<String>, bool) {
         let launch = Launch::with(command, Path::new(file), 7).unwrap();
         (
-            launch.arguments.iter().map(|argument| argument.to_str().unwrap().to_owned()).collect(),
+            launch
+                .arguments
+                .iter()
+                .map(|argument| argument.to_str().unwrap().to_owned())
+                .collect(),
             launch.needs_terminal,
         )
     }
@@ -115,9 +152,15 @@ mod tests {
         );
         assert_eq!(
             arguments("code -r", "/A.java"),
-            (["-r", "--goto", "/A.java:7"].map(String::from).to_vec(), false)
+            (
+                ["-r", "--goto", "/A.java:7"].map(String::from).to_vec(),
+                false
+            )
         );
-        assert_eq!(arguments("mine --at={line} {file}", "/A.java").0, ["--at=7", "/A.java"]);
+        assert_eq!(
+            arguments("mine --at={line} {file}", "/A.java").0,
+            ["--at=7", "/A.java"]
+        );
     }
 
     #[test]

@@ -43,15 +43,23 @@ impl Keymap {
                 .ok_or_else(|| error(unknown("action", name, &names)))?;
             for spelling in chosen {
                 let (key, label) = parse(spelling).ok_or_else(|| {
-                    error(format!("`{spelling}` is no key. Write it like x, X, ctrl-x, f5 or pagedown."))
+                    error(format!(
+                        "`{spelling}` is no key. Write it like x, X, ctrl-x, f5 or pagedown."
+                    ))
                 })?;
-                if keys.iter().any(|(taken, other, _)| *taken == key && *other != action) {
-                    return Err(error(format!("`{spelling}` is given to two actions. Keep it for one.")));
+                if keys
+                    .iter()
+                    .any(|(taken, other, _)| *taken == key && *other != action)
+                {
+                    return Err(error(format!(
+                        "`{spelling}` is given to two actions. Keep it for one."
+                    )));
                 }
                 keys.push((key, action, label));
             }
         }
-        for (action, _, defaults, _) in bindings().filter(|(_, name, ..)| !settings.keys.contains_key(*name))
+        for (action, _, defaults, _) in
+            bindings().filter(|(_, name, ..)| !settings.keys.contains_key(*name))
         {
             for (key, label) in defaults.split(' ').filter_map(parse) {
                 if keys.iter().all(|(taken, ..)| *taken != key) {
@@ -60,7 +68,8 @@ impl Keymap {
             }
         }
         // Whatever else quits, Ctrl-C does, unless it has been given another use.
-        let interrupt = parse("ctrl-c").filter(|(key, _)| keys.iter().all(|(taken, ..)| taken != key));
+        let interrupt =
+            parse("ctrl-c").filter(|(key, _)| keys.iter().all(|(taken, ..)| taken != key));
         keys.extend(interrupt.map(|(key, label)| (key, Action::Quit, label)));
         Ok(Self(keys))
     }
@@ -73,11 +82,17 @@ impl Keymap {
         } else {
             modifiers
         };
-        self.0.iter().find(|(key, ..)| *key == (event.code, modifiers)).map(|(_, action, _)| *action)
+        self.0
+            .iter()
+            .find(|(key, ..)| *key == (event.code, modifiers))
+            .map(|(_, action, _)| *action)
     }
 
     pub fn labels(&self, action: Action) -> impl Iterator<Item = &str> {
-        self.0.iter().filter(move |(_, own, _)| *own == action).map(|(.., label)| label.as_str())
+        self.0
+            .iter()
+            .filter(move |(_, own, _)| *own == action)
+            .map(|(.., label)| label.as_str())
     }
 
     pub fn label(&self, action: Action) -> &str {
@@ -86,16 +101,24 @@ impl Keymap {
 }
 
 pub fn parse(spelling: &str) -> Option<(Key, String)> {
-    let prefixes = [("ctrl-", KeyModifiers::CONTROL), ("alt-", KeyModifiers::ALT), ("", KeyModifiers::NONE)];
-    let (prefix, name, modifiers) = prefixes
-        .into_iter()
-        .find_map(|(prefix, modifiers)| Some((prefix, spelling.strip_prefix(prefix)?, modifiers)))?;
-    let (code, label) =
-        match (NAMED.iter().find(|named| named.1 == name || named.2 == name), name.parse::<char>()) {
-            (Some((code, _, label)), _) => (*code, *label),
-            (None, Ok(character)) if !character.is_control() => (KeyCode::Char(character), name),
-            _ => (KeyCode::F(name.strip_prefix('f')?.parse().ok()?), name),
-        };
+    let prefixes = [
+        ("ctrl-", KeyModifiers::CONTROL),
+        ("alt-", KeyModifiers::ALT),
+        ("", KeyModifiers::NONE),
+    ];
+    let (prefix, name, modifiers) = prefixes.into_iter().find_map(|(prefix, modifiers)| {
+        Some((prefix, spelling.strip_prefix(prefix)?, modifiers))
+    })?;
+    let (code, label) = match (
+        NAMED
+            .iter()
+            .find(|named| named.1 == name || named.2 == name),
+        name.parse::<char>(),
+    ) {
+        (Some((code, _, label)), _) => (*code, *label),
+        (None, Ok(character)) if !character.is_control() => (KeyCode::Char(character), name),
+        _ => (KeyCode::F(name.strip_prefix('f')?.parse().ok()?), name),
+    };
     Some(((code, modifiers), format!("{prefix}{label}")))
 }
 
@@ -105,14 +128,20 @@ mod tests {
 
     fn keymap(action: &str, key: &str) -> Result<Keymap> {
         Keymap::new(&Settings {
-            keys: [(action.to_owned(), (vec![key.to_owned()], "simfl.toml".into()))].into(),
+            keys: [(
+                action.to_owned(),
+                (vec![key.to_owned()], "simfl.toml".into()),
+            )]
+            .into(),
             ..Settings::default()
         })
     }
 
     #[test]
     fn every_default_key_is_valid_and_has_one_action() {
-        let defaults: usize = bindings().map(|(_, _, keys, _)| keys.split(' ').count()).sum();
+        let defaults: usize = bindings()
+            .map(|(_, _, keys, _)| keys.split(' ').count())
+            .sum();
         assert_eq!(Keymap::new(&Settings::default()).unwrap().0.len(), defaults);
     }
 
@@ -135,6 +164,11 @@ mod tests {
             keymap("qiut", "x").unwrap_err().to_string(),
             "simfl.toml: in [keys], unknown action `qiut`. Did you mean `quit`?"
         );
-        assert!(keymap("quit", "hyper-x").unwrap_err().to_string().contains("`hyper-x` is no key"));
+        assert!(
+            keymap("quit", "hyper-x")
+                .unwrap_err()
+                .to_string()
+                .contains("`hyper-x` is no key")
+        );
     }
 }

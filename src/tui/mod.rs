@@ -35,16 +35,32 @@ use state::{Setup, State, Viewports};
 use terminal::Terminal;
 use workers::{Builder, Input, Inspector, Ranker};
 
-pub fn run(project: Project, options: Options, settings: Settings, demo: Option<Demo>) -> Result<()> {
-    let mut state = first_state(&project, options, &settings, project::themes_folder().as_deref())?;
+pub fn run(
+    project: Project,
+    options: Options,
+    settings: Settings,
+    demo: Option<Demo>,
+) -> Result<()> {
+    let mut state = first_state(
+        &project,
+        options,
+        &settings,
+        project::themes_folder().as_deref(),
+    )?;
     state.story = demo.as_ref().map(|demo| demo.story.clone());
 
     let (events, queue) = mpsc::channel();
     let is_away = Arc::new(AtomicBool::new(false));
     workers::forward_signals(&events, is_away.clone())?;
-    let (watched, notices, poll) = (project.clone(), events.clone(), settings.poll.unwrap_or(false));
+    let (watched, notices, poll) = (
+        project.clone(),
+        events.clone(),
+        settings.poll.unwrap_or(false),
+    );
     std::thread::spawn(move || {
-        project::watch(&watched, poll, |notice| notices.send(Event::Watch(notice)).is_ok())
+        project::watch(&watched, poll, |notice| {
+            notices.send(Event::Watch(notice)).is_ok()
+        })
     });
     let mut app = App {
         terminal: Terminal::open(settings.mouse.unwrap_or(true))?,
@@ -73,12 +89,15 @@ fn first_state(
     let wanted = settings.theme.as_deref().unwrap_or(theme::DEFAULT_THEME);
     let names: Vec<&str> = themes.iter().map(|theme| &*theme.name).collect();
     let why_not = || {
-        broken
-            .iter()
-            .find(|(name, _)| name == wanted)
-            .map_or_else(|| unknown("theme", wanted, &names), |(_, cause)| cause.clone())
+        broken.iter().find(|(name, _)| name == wanted).map_or_else(
+            || unknown("theme", wanted, &names),
+            |(_, cause)| cause.clone(),
+        )
     };
-    let theme = names.iter().position(|name| *name == wanted).ok_or_else(|| anyhow!(why_not()))?;
+    let theme = names
+        .iter()
+        .position(|name| *name == wanted)
+        .ok_or_else(|| anyhow!(why_not()))?;
     let tool = Tool::detect(&project.root);
     let reports = match (project.named.reports.as_slice(), tool) {
         ([], Some(Tool::Gradle)) => "build/test-results".to_owned(),
@@ -123,7 +142,8 @@ impl App {
         let mut is_reader_waiting = false;
         loop {
             self.state.now = SystemTime::now();
-            self.terminal.draw(|frame| view::draw(frame, &self.state, &mut self.viewports))?;
+            self.terminal
+                .draw(|frame| view::draw(frame, &self.state, &mut self.viewports))?;
             for event in queue.recv().into_iter().chain(queue.try_iter()) {
                 is_reader_waiting |= matches!(event, Event::Input(_));
                 if matches!(event, Event::Resumed) {
@@ -160,7 +180,10 @@ impl App {
                 if let Some(demo) = &mut self.demo {
                     let played = demo.play_next().map(|()| demo.story.clone());
                     self.events
-                        .send(played.map_or_else(|error| Event::Message(format!("{error:#}")), Event::Story))
+                        .send(played.map_or_else(
+                            |error| Event::Message(format!("{error:#}")),
+                            Event::Story,
+                        ))
                         .ok();
                 }
             }
@@ -180,7 +203,9 @@ impl App {
             }
             launch => launch.and_then(editor::Launch::run),
         };
-        outcome.err().map(|message| self.events.send(Event::Message(message)));
+        outcome
+            .err()
+            .map(|message| self.events.send(Event::Message(message)));
         Ok(())
     }
 }

@@ -6,7 +6,8 @@ use std::mem::ManuallyDrop;
 use crossterm::clipboard::CopyToClipboard;
 use crossterm::event::{DisableMouseCapture, EnableMouseCapture};
 use crossterm::terminal::{
-    self, BeginSynchronizedUpdate, EndSynchronizedUpdate, EnterAlternateScreen, LeaveAlternateScreen,
+    self, BeginSynchronizedUpdate, EndSynchronizedUpdate, EnterAlternateScreen,
+    LeaveAlternateScreen,
 };
 use crossterm::{cursor, execute, queue};
 use ratatui::Frame;
@@ -29,9 +30,14 @@ impl Terminal {
         }));
         // The theme decides about NO_COLOR. crossterm's own handling also wipes bold and reverse.
         crossterm::style::force_color_output(true);
-        let screen =
-            ratatui::Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(1 << 16, io::stdout())))?;
-        let mut terminal = Self { screen: ManuallyDrop::new(screen), mouse };
+        let screen = ratatui::Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(
+            1 << 16,
+            io::stdout(),
+        )))?;
+        let mut terminal = Self {
+            screen: ManuallyDrop::new(screen),
+            mouse,
+        };
         terminal.enter()?;
         Ok(terminal)
     }
@@ -63,7 +69,10 @@ impl Terminal {
 
     /// By OSC 52, which works over SSH too.
     pub fn copy(&mut self, text: &str) -> io::Result<()> {
-        execute!(self.screen.backend_mut(), CopyToClipboard::to_clipboard_from(text))
+        execute!(
+            self.screen.backend_mut(),
+            CopyToClipboard::to_clipboard_from(text)
+        )
     }
 
     /// Returns once the shell lets the process go on.
@@ -83,6 +92,12 @@ impl Drop for Terminal {
 /// Each step is tried even if one before it fails: there is nobody left to tell.
 fn leave() {
     execute!(io::stdout(), DisableMouseCapture).ok();
-    execute!(io::stdout(), EndSynchronizedUpdate, LeaveAlternateScreen, cursor::Show).ok();
+    execute!(
+        io::stdout(),
+        EndSynchronizedUpdate,
+        LeaveAlternateScreen,
+        cursor::Show
+    )
+    .ok();
     terminal::disable_raw_mode().ok();
 }

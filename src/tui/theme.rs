@@ -72,15 +72,25 @@ pub fn load_themes(user_folder: Option<&Path>) -> (Vec<Theme>, Vec<(String, Stri
         .flatten()
         .map(|entry| entry.path())
         .collect();
-    own.retain(|path| path.extension().is_some_and(|extension| extension == "toml"));
+    own.retain(|path| {
+        path.extension()
+            .is_some_and(|extension| extension == "toml")
+    });
     own.sort();
-    let own = own
-        .into_iter()
-        .map(|path| (path.clone(), read_text(&path, limits::SOURCE).map_err(|problem| problem.to_string())));
+    let own = own.into_iter().map(|path| {
+        (
+            path.clone(),
+            read_text(&path, limits::SOURCE).map_err(|problem| problem.to_string()),
+        )
+    });
 
     let (mut themes, mut broken): (Vec<Theme>, _) = (Vec::new(), Vec::new());
     for (path, text) in BUILT_IN.into_iter().filter_map(embedded).chain(own) {
-        let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let name = path
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
         match (
             text.and_then(|text| Theme::parse(&name, &text, &themes)),
             themes.iter().position(|known| known.name == name),
@@ -110,7 +120,10 @@ impl Theme {
             ),
             None => earlier.first(),
         };
-        let mut theme = Self { name: name.to_owned(), ..base.cloned().unwrap_or_default() };
+        let mut theme = Self {
+            name: name.to_owned(),
+            ..base.cloned().unwrap_or_default()
+        };
         let Self {
             name: _,
             text,
@@ -132,15 +145,19 @@ impl Theme {
             syntax,
         } = &mut theme;
         let ui = [
-            text, muted, border, focus, title, key, selected, line, failing, passing, warning, changed, bar,
-            strong, fair, weak,
+            text, muted, border, focus, title, key, selected, line, failing, passing, warning,
+            changed, bar, strong, fair, weak,
         ];
         set(
             &file.ui,
             "text muted border focus title key selected line failing passing warning changed bar strong fair weak",
             ui,
         )?;
-        set(&file.syntax, "plain keyword type method string constant comment annotation", syntax.each_mut())?;
+        set(
+            &file.syntax,
+            "plain keyword type method string constant comment annotation",
+            syntax.each_mut(),
+        )?;
         Ok(theme)
     }
 }
@@ -152,8 +169,10 @@ fn set<const N: usize>(
 ) -> Result<(), String> {
     let names: Vec<&str> = names.split(' ').collect();
     for (name, words) in table {
-        let slot =
-            names.iter().position(|known| known == name).ok_or_else(|| unknown("key", name, &names))?;
+        let slot = names
+            .iter()
+            .position(|known| known == name)
+            .ok_or_else(|| unknown("key", name, &names))?;
         *slots[slot] = style(words).map_err(|word| format!("`{word}` in `{name}` is no colour and no modifier. Use a name such as red, 0 to 255, or #rrggbb."))?;
     }
     Ok(())
@@ -183,22 +202,43 @@ mod tests {
     fn every_embedded_theme_loads_and_the_plain_one_has_no_colour() {
         let (themes, broken) = load_themes(None);
         assert_eq!((themes.len(), broken), (EMBEDDED.files().count(), vec![]));
-        let plain = format!("{:?}", themes.iter().find(|theme| theme.name == PLAIN_THEME).unwrap());
+        let plain = format!(
+            "{:?}",
+            themes
+                .iter()
+                .find(|theme| theme.name == PLAIN_THEME)
+                .unwrap()
+        );
         assert!(
             format!("{:?}", themes[0]).contains("cyan()")
-                && !["fg(", "bg(", "cyan()", "red()", "yellow()"].iter().any(|colour| plain.contains(colour))
+                && !["fg(", "bg(", "cyan()", "red()", "yellow()"]
+                    .iter()
+                    .any(|colour| plain.contains(colour))
         );
     }
 
     #[test]
     fn a_users_theme_changes_only_what_it_names() {
         let folder = files(&[
-            ("mine.toml", "inherits = 'dark'\n[ui]\nbar = '#102030 on red bold'"),
+            (
+                "mine.toml",
+                "inherits = 'dark'\n[ui]\nbar = '#102030 on red bold'",
+            ),
             ("typo.toml", "[ui]\nboder = 'red'"),
         ]);
         let (themes, broken) = load_themes(Some(folder.path()));
-        assert_eq!(themes[4].bar, Style::new().fg(Color::Rgb(16, 32, 48)).bg(Color::Red).bold());
+        assert_eq!(
+            themes[4].bar,
+            Style::new()
+                .fg(Color::Rgb(16, 32, 48))
+                .bg(Color::Red)
+                .bold()
+        );
         assert_eq!(themes[4].text, themes[1].text);
-        assert!(broken[0].1.ends_with("typo.toml: unknown key `boder`. Did you mean `border`?"));
+        assert!(
+            broken[0]
+                .1
+                .ends_with("typo.toml: unknown key `boder`. Did you mean `border`?")
+        );
     }
 }

@@ -19,9 +19,15 @@ fn finds_the_break(
 ) {
     let made = project.simfl("baseline").expect(0).stdout;
     let counts: Vec<&str> = made.split(" killed. ").nth(1).unwrap().split(' ').collect();
-    assert_eq!(counts[0], counts[3], "not every test is in the matrix: {made}");
+    assert_eq!(
+        counts[0], counts[3],
+        "not every test is in the matrix: {made}"
+    );
 
-    project.write(file, "// Three\n// new\n// lines.\n".to_owned() + &project.read(file));
+    project.write(
+        file,
+        "// Three\n// new\n// lines.\n".to_owned() + &project.read(file),
+    );
     project.replace(file, sound, broken);
     project.run(tool, arguments).expect(1);
     let line = 1 + project
@@ -31,10 +37,18 @@ fn finds_the_break(
         .unwrap();
     let ranking = project.rank("");
     let top = &ranking["suspects"][0];
-    let found = serde_json::json!([top["rank"], top["method"], top["file"], top["line"], top["changed"]]);
+    let found = serde_json::json!([
+        top["rank"],
+        top["method"],
+        top["file"],
+        top["line"],
+        top["changed"]
+    ]);
     assert_eq!(found, serde_json::json!([1, method, file, line, true]));
     assert!(
-        items(&ranking["failing"]).iter().all(|test| test["match"] == "exact" || test["match"] == "method")
+        items(&ranking["failing"])
+            .iter()
+            .all(|test| test["match"] == "exact" || test["match"] == "method")
     );
 }
 
@@ -50,17 +64,27 @@ fn maven_with_junit_5_and_then_a_red_suite() {
         ["grams / 100", "grams / 10"],
     );
     let stored = std::fs::read(project.path(".simfl/baseline.simfl")).unwrap();
-    project.simfl("baseline").expect(1).saying(&["needs green tests", "shop.PricesTest"]);
-    assert_eq!(std::fs::read(project.path(".simfl/baseline.simfl")).unwrap(), stored);
+    project
+        .simfl("baseline")
+        .expect(1)
+        .saying(&["needs green tests", "shop.PricesTest"]);
+    assert_eq!(
+        std::fs::read(project.path(".simfl/baseline.simfl")).unwrap(),
+        stored
+    );
 }
 
 #[test]
 #[ignore = "needs Java and Maven"]
 fn maven_with_two_junit_4_modules_whole_and_in_shards() {
     let project = fixture("maven-junit4-modules");
-    ["1/2", "2/2"]
-        .iter()
-        .for_each(|shard| drop(project.simfl(&format!("baseline --shard {shard}")).expect(0)));
+    ["1/2", "2/2"].iter().for_each(|shard| {
+        drop(
+            project
+                .simfl(&format!("baseline --shard {shard}"))
+                .expect(0),
+        )
+    });
     finds_the_break(
         &project,
         MAVEN,
@@ -70,7 +94,9 @@ fn maven_with_two_junit_4_modules_whole_and_in_shards() {
     );
     let everything = "--model pm-add-fp --no-coverage-filter --top 0";
     let whole = project.rank(everything);
-    project.simfl("import --replace --matrix .simfl/shard-1-of-2.simfl .simfl/shard-2-of-2.simfl").expect(0);
+    project
+        .simfl("import --replace --matrix .simfl/shard-1-of-2.simfl .simfl/shard-2-of-2.simfl")
+        .expect(0);
     assert_eq!(scores(&project.rank(everything)), scores(&whole));
     assert_eq!(project.rank("")["suspects"][0]["changed"], true);
 }
@@ -114,14 +140,21 @@ fn the_interface_makes_a_baseline_and_ctrl_c_stops_the_next_without_harm() {
         .wait_for("Make a baseline?")
         .press("\r")
         .wait_for("The baseline is stored");
-    terminal.press(" ").wait_for("tests pass").press("q").wait_for_clean_exit();
+    terminal
+        .press(" ")
+        .wait_for("tests pass")
+        .press("q")
+        .wait_for_clean_exit();
 
     let stored = std::fs::read(project.path(".simfl/baseline.simfl")).unwrap();
     Pty::simfl(&project, "baseline", &[])
         .wait_for("%")
         .press("\x03")
         .wait_for("The stored baseline is as it was");
-    assert_eq!(std::fs::read(project.path(".simfl/baseline.simfl")).unwrap(), stored);
+    assert_eq!(
+        std::fs::read(project.path(".simfl/baseline.simfl")).unwrap(),
+        stored
+    );
     let processes = std::fs::read_dir("/proc").unwrap().flatten();
     let mut commands = processes.filter_map(|process| {
         Some((

@@ -18,7 +18,10 @@ fn json_has_the_promised_fields() {
         (&json!(1), &json!("pc"), &json!({"ran": 2, "failed": 1}))
     );
     assert_eq!(
-        (&ranking["failing"][0]["name"], &ranking["failing"][0]["match"]),
+        (
+            &ranking["failing"][0]["name"],
+            &ranking["failing"][0]["match"]
+        ),
         (&json!("tiny.CounterTest.hälves"), &json!("exact"))
     );
     assert_eq!(ranking["warnings"], json!([]));
@@ -31,7 +34,10 @@ fn every_format_tells_the_same_ranking() {
     for format in ["table", "csv", "locations", "markdown"] {
         assert_snapshot!(
             format,
-            project.simfl(&format!("rank --model pc --top 2 --format {format}")).expect(0).stdout
+            project
+                .simfl(&format!("rank --model pc --top 2 --format {format}"))
+                .expect(0)
+                .stdout
         );
     }
 }
@@ -39,11 +45,21 @@ fn every_format_tells_the_same_ranking() {
 #[test]
 fn the_evidence_adds_up_to_the_score() {
     let project = Sandbox::demo();
-    for model in ["blend", "pc", "em-f", "pm-add-fp", "pm-mul-f", "pm-mul-fp", "metallaxis"] {
+    for model in [
+        "blend",
+        "pc",
+        "em-f",
+        "pm-add-fp",
+        "pm-mul-f",
+        "pm-mul-fp",
+        "metallaxis",
+    ] {
         for suspect in items(&project.rank(&format!("--model {model} --top 0"))["suspects"]) {
             let (evidence, score) = (&suspect["evidence"], suspect["score"].as_f64().unwrap());
-            let shares: f64 =
-                items(&evidence["mutants"]).iter().map(|mutant| mutant["share"].as_f64().unwrap()).sum();
+            let shares: f64 = items(&evidence["mutants"])
+                .iter()
+                .map(|mutant| mutant["share"].as_f64().unwrap())
+                .sum();
             assert!(
                 (shares + evidence["unexplained"].as_f64().unwrap_or(0.0) - score).abs() < 1e-9,
                 "{model}: {suspect}"
@@ -55,20 +71,41 @@ fn the_evidence_adds_up_to_the_score() {
 #[test]
 fn the_exit_status_tells_an_answer_from_none_and_from_a_wrong_call() {
     let project = Sandbox::demo();
-    project.simfl("rank --model pcc").expect(2).saying(&["'pc'"]);
+    project
+        .simfl("rank --model pcc")
+        .expect(2)
+        .saying(&["'pc'"]);
     project.simfl("rank --sample 2").expect(2);
-    project.simfl("--model pc rank").expect(2).saying(&["`simfl rank`"]);
+    project
+        .simfl("--model pc rank")
+        .expect(2)
+        .saying(&["`simfl rank`"]);
     project
         .simfl("rank --failing CheckoutTest#pricesACaseOfCofee")
         .expect(0)
         .saying(&["mean CheckoutTest.pricesACaseOfCoffee?"]);
     project.simfl("").expect(2).saying(&["simfl rank"]);
-    project.simfl("rank --kill-reason assertion").expect(1).saying(&["PIT never records"]);
-    project.simfl("rank --matrix absent.xml").expect(1).saying(&["absent.xml", "simfl baseline"]);
-    project.simfl("demo --export .").expect(1).saying(&["not empty"]);
+    project
+        .simfl("rank --kill-reason assertion")
+        .expect(1)
+        .saying(&["PIT never records"]);
+    project
+        .simfl("rank --matrix absent.xml")
+        .expect(1)
+        .saying(&["absent.xml", "simfl baseline"]);
+    project
+        .simfl("demo --export .")
+        .expect(1)
+        .saying(&["not empty"]);
     project.drop_reports("green");
-    assert_eq!(project.simfl("rank").expect(0).stdout, "All 53 tests pass\n");
-    Sandbox::empty().simfl("rank").expect(1).saying(&["no baseline"]);
+    assert_eq!(
+        project.simfl("rank").expect(0).stdout,
+        "All 53 tests pass\n"
+    );
+    Sandbox::empty()
+        .simfl("rank")
+        .expect(1)
+        .saying(&["no baseline"]);
 }
 
 #[test]
@@ -105,37 +142,77 @@ fn flags_come_before_the_projects_settings_and_those_before_the_users() {
     assert_eq!(project.rank("")["model"], "dstar");
     project.write(
         "simfl.toml",
-        "\u{feff}model = 'ochiai'\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+        "\u{feff}model = 'ochiai'\r\n"
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>(),
     );
     assert_eq!(project.rank("src")["model"], "ochiai");
     assert_eq!(project.rank("--model pc")["model"], "pc");
     project.write("simfl.toml", "modle = 'pc'");
-    project.simfl("rank").expect(1).saying(&["simfl.toml", "line 1", "Did you mean `model`?"]);
+    project
+        .simfl("rank")
+        .expect(1)
+        .saying(&["simfl.toml", "line 1", "Did you mean `model`?"]);
 }
 
 #[test]
 fn a_closed_pipe_is_no_error() {
     let project = Sandbox::demo();
-    for arguments in ["rank --format json --top 0", "rank --format csv", "completions zsh", "man", "doctor"] {
+    for arguments in [
+        "rank --format json --top 0",
+        "rank --format csv",
+        "completions zsh",
+        "man",
+        "doctor",
+    ] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let output =
-            project.command(SIMFL, arguments).stdout(writer).stderr(Stdio::piped()).output().unwrap();
-        assert!(output.status.success() && output.stderr.is_empty(), "{arguments}: {output:?}");
+        let output = project
+            .command(SIMFL, arguments)
+            .stdout(writer)
+            .stderr(Stdio::piped())
+            .output()
+            .unwrap();
+        assert!(
+            output.status.success() && output.stderr.is_empty(),
+            "{arguments}: {output:?}"
+        );
     }
 }
 
 #[test]
 fn the_manual_and_the_completions_know_the_commands_flags() {
     let project = Sandbox::empty();
-    assert!(project.simfl("man").expect(0).stdout.contains(r"\-\-hide\-failing"));
-    assert!(project.simfl("completions bash").expect(0).stdout.contains("--target-classes"));
+    assert!(
+        project
+            .simfl("man")
+            .expect(0)
+            .stdout
+            .contains(r"\-\-hide\-failing")
+    );
+    assert!(
+        project
+            .simfl("completions bash")
+            .expect(0)
+            .stdout
+            .contains("--target-classes")
+    );
 }
 
 #[test]
 fn doctor_names_the_next_command() {
     let project = Sandbox::demo();
-    let next = || project.simfl("doctor").expect(0).stdout.lines().last().unwrap().to_owned();
+    let next = || {
+        project
+            .simfl("doctor")
+            .expect(0)
+            .stdout
+            .lines()
+            .last()
+            .unwrap()
+            .to_owned()
+    };
     assert!(next().contains("simfl rank"));
     std::fs::remove_dir_all(project.path("target")).unwrap();
     assert!(next().contains("mvn test"));
@@ -157,8 +234,15 @@ fn eval_counts_a_hit_a_second_place_and_a_miss() {
             format!("tiny.Counter\t{method}\n"),
         );
     }
-    let mut result = project.simfl("eval subject --model pc --repeat 2 --format json").expect(0).json();
-    result["models"][0].as_object_mut().unwrap().remove("subjects").unwrap();
+    let mut result = project
+        .simfl("eval subject --model pc --repeat 2 --format json")
+        .expect(0)
+        .json();
+    result["models"][0]
+        .as_object_mut()
+        .unwrap()
+        .remove("subjects")
+        .unwrap();
     let figures = json!({"model": "pc", "faults": 3, "acc": {"1": 1, "3": 2, "5": 2, "10": 2}, "wef_median": 1, "map": 0.5});
     assert_eq!(result, json!({"schema": 1, "models": [figures]}));
 }

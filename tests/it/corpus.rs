@@ -8,23 +8,34 @@ use serde_json::Value;
 use crate::support::{Sandbox, items, quoted, shared};
 
 fn sorted(folder: PathBuf) -> Vec<PathBuf> {
-    let mut paths: Vec<PathBuf> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut paths: Vec<PathBuf> = folder
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     paths.sort();
     paths
 }
 
 fn corpus() -> (Sandbox, Vec<PathBuf>) {
     let sandbox = Sandbox::empty();
-    sorted(shared("corpus"))
-        .iter()
-        .for_each(|archive| drop(sandbox.run("tar", &format!("-xf {}", quoted(archive))).expect(0)));
+    sorted(shared("corpus")).iter().for_each(|archive| {
+        drop(
+            sandbox
+                .run("tar", &format!("-xf {}", quoted(archive)))
+                .expect(0),
+        )
+    });
     let subjects = sorted(sandbox.root.clone());
     (sandbox, subjects)
 }
 
 fn accuracy(sandbox: &Sandbox, subjects: &[PathBuf], flags: &str) -> BTreeMap<String, [u64; 4]> {
     let folders: Vec<String> = subjects.iter().map(|subject| quoted(subject)).collect();
-    let result = sandbox.simfl(&format!("eval {} --format json {flags}", folders.join(" "))).expect(0).json();
+    let result = sandbox
+        .simfl(&format!("eval {} --format json {flags}", folders.join(" ")))
+        .expect(0)
+        .json();
     let figures = |model: &Value| {
         (
             model["model"].as_str().unwrap().to_owned(),
@@ -39,10 +50,11 @@ fn accuracy(sandbox: &Sandbox, subjects: &[PathBuf], flags: &str) -> BTreeMap<St
 fn every_score_of_every_fault_is_the_oracles() {
     let (sandbox, subjects) = corpus();
     let mut rankings = 0;
-    for (subject, fault) in subjects
-        .iter()
-        .flat_map(|subject| sorted(subject.join("faults")).into_iter().map(move |fault| (subject, fault)))
-    {
+    for (subject, fault) in subjects.iter().flat_map(|subject| {
+        sorted(subject.join("faults"))
+            .into_iter()
+            .map(move |fault| (subject, fault))
+    }) {
         let expected: BTreeMap<String, BTreeMap<String, f64>> =
             serde_json::from_slice(&std::fs::read(fault.join("expected.json")).unwrap()).unwrap();
         for (model, expected) in expected {
@@ -52,11 +64,22 @@ fn every_score_of_every_fault_is_the_oracles() {
                     "rank --matrix {matrix} --reports {reports} --top 0 --format csv --model {model}"
                 ))
                 .expect(0);
-            let rows = csv::Reader::from_reader(output.stdout.as_bytes()).into_records().map(Result::unwrap);
+            let rows = csv::Reader::from_reader(output.stdout.as_bytes())
+                .into_records()
+                .map(Result::unwrap);
             let ours: BTreeMap<String, f64> = rows
-                .map(|row| (format!("{}#{}{}", &row[2], &row[3], &row[4]), row[1].parse().unwrap()))
+                .map(|row| {
+                    (
+                        format!("{}#{}{}", &row[2], &row[3], &row[4]),
+                        row[1].parse().unwrap(),
+                    )
+                })
                 .collect();
-            assert!(ours.keys().eq(expected.keys()), "{}, {model}: other methods", fault.display());
+            assert!(
+                ours.keys().eq(expected.keys()),
+                "{}, {model}: other methods",
+                fault.display()
+            );
             for (method, score) in expected {
                 assert!(
                     (ours[&method] - score).abs() <= 1e-6 * score.abs(),
@@ -90,13 +113,27 @@ fn eval_gives_the_oracles_accuracy() {
     ] {
         assert_eq!(all[model], expected, "{model}");
     }
-    for (model, first, top_five) in
-        [("lr-f", 18, 41), ("lr-fp", 31, 53), ("mlp-f", 19, 39), ("mlp-fp", 34, 51)]
-    {
-        assert!(all[model][0] + 3 >= first && all[model][2] + 3 >= top_five, "{model}: {:?}", all[model]);
+    for (model, first, top_five) in [
+        ("lr-f", 18, 41),
+        ("lr-fp", 31, 53),
+        ("mlp-f", 19, 39),
+        ("mlp-fp", 34, 51),
+    ] {
+        assert!(
+            all[model][0] + 3 >= first && all[model][2] + 3 >= top_five,
+            "{model}: {:?}",
+            all[model]
+        );
     }
-    let subsuming = accuracy(&sandbox, &subjects, "--model pm-add-f --model pc --subsuming");
-    assert_eq!((subsuming["pm-add-f"], subsuming["pc"]), ([27, 36, 40, 42], [29, 40, 42, 42]));
+    let subsuming = accuracy(
+        &sandbox,
+        &subjects,
+        "--model pm-add-f --model pc --subsuming",
+    );
+    assert_eq!(
+        (subsuming["pm-add-f"], subsuming["pc"]),
+        ([27, 36, 40, 42], [29, 40, 42, 42])
+    );
 }
 
 /// These guard against a regression. They are no measure of accuracy, since `blend` was fitted to these faults.
@@ -104,10 +141,15 @@ fn eval_gives_the_oracles_accuracy() {
 #[ignore = "needs ../shared"]
 fn blend_holds_up_with_the_failing_tests_hidden() {
     let (sandbox, subjects) = corpus();
-    for (flags, first, top_five) in
-        [("", 48, 58), ("--hide-failing kills", 42, 56), ("--hide-failing all", 32, 47)]
-    {
+    for (flags, first, top_five) in [
+        ("", 48, 58),
+        ("--hide-failing kills", 42, 56),
+        ("--hide-failing all", 32, 47),
+    ] {
         let figures = accuracy(&sandbox, &subjects, &format!("--model blend {flags}"))["blend"];
-        assert!(figures[0] >= first && figures[2] >= top_five, "{flags}: {figures:?}");
+        assert!(
+            figures[0] >= first && figures[2] >= top_five,
+            "{flags}: {figures:?}"
+        );
     }
 }

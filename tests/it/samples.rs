@@ -29,8 +29,14 @@ fn every_report_has_its_tests_and_failures_counted() {
             sample(MATRIX),
             sample(report)
         ));
-        let ranking = output.saying(&["No test in the reports is in the matrix"]).json();
-        assert_eq!(ranking["tests"], serde_json::json!({"ran": ran, "failed": failed}), "{report}");
+        let ranking = output
+            .saying(&["No test in the reports is in the matrix"])
+            .json();
+        assert_eq!(
+            ranking["tests"],
+            serde_json::json!({"ran": ran, "failed": failed}),
+            "{report}"
+        );
     }
 }
 
@@ -44,8 +50,16 @@ fn every_runners_report_joins_its_matrix_and_points_at_the_fault() {
         (MATRIX, "generated/ant-junitlauncher", 0),
         // PIT does not find static nested classes.
         (MATRIX, "generated/console", 1),
-        ("generated/pit-vintage-mutations.xml", "generated/console/TEST-junit-vintage.xml", 0),
-        ("generated/pit-cp1252-mutations.xml", "generated/surefire-2.22/TEST-demo.FourParamTest.xml", 0),
+        (
+            "generated/pit-vintage-mutations.xml",
+            "generated/console/TEST-junit-vintage.xml",
+            0,
+        ),
+        (
+            "generated/pit-cp1252-mutations.xml",
+            "generated/surefire-2.22/TEST-demo.FourParamTest.xml",
+            0,
+        ),
         ("generated/pit-testng-mutations.xml", "generated/testng", 0),
     ] {
         let ranking = Sandbox::empty().rank(&format!(
@@ -54,38 +68,91 @@ fn every_runners_report_joins_its_matrix_and_points_at_the_fault() {
             sample(reports)
         ));
         assert_eq!(
-            items(&ranking["failing"]).iter().filter(|test| test["match"] == "none").count(),
+            items(&ranking["failing"])
+                .iter()
+                .filter(|test| test["match"] == "none")
+                .count(),
             unmatched,
             "{reports}"
         );
-        assert!(scores(&ranking).contains(&("add", 2.0)), "{reports}: {:?}", scores(&ranking));
+        assert!(
+            scores(&ranking).contains(&("add", 2.0)),
+            "{reports}: {:?}",
+            scores(&ranking)
+        );
     }
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn majors_sets_rank_the_fixed_method_near_the_top() {
-    for (fault, method) in [("Lang-1", "createNumber"), ("Lang-6", "translate"), ("Chart-12", "<init>")] {
-        let ranking = Sandbox::empty()
-            .rank(&format!("--top 2 --matrix {0} --reports {0}", sample(&format!("major/{fault}"))));
+    for (fault, method) in [
+        ("Lang-1", "createNumber"),
+        ("Lang-6", "translate"),
+        ("Chart-12", "<init>"),
+    ] {
+        let ranking = Sandbox::empty().rank(&format!(
+            "--top 2 --matrix {0} --reports {0}",
+            sample(&format!("major/{fault}"))
+        ));
         assert_eq!(ranking["failing"][0]["match"], "exact");
-        assert!(scores(&ranking).iter().any(|(name, _)| *name == method), "{fault}");
+        assert!(
+            scores(&ranking).iter().any(|(name, _)| *name == method),
+            "{fault}"
+        );
     }
 }
 
 #[test]
 #[ignore = "needs ../shared"]
 fn files_that_cannot_serve_say_why() {
-    let (matrix, reports) =
-        (format!("--matrix {}", sample(MATRIX)), format!("--reports {}", sample("generated/ant")));
+    let (matrix, reports) = (
+        format!("--matrix {}", sample(MATRIX)),
+        format!("--reports {}", sample("generated/ant")),
+    );
     for (flags, file, code, cause) in [
-        (format!("{reports} --matrix"), "pit/codingstyle.xml", 1, "fullMutationMatrix"),
-        (format!("{reports} --matrix"), "pit/pretty-printed.xml", 1, "fullMutationMatrix"),
-        (format!("{reports} --matrix"), "generated/pit-dryrun-mutations.xml", 1, "dry run"),
-        (format!("{reports} --matrix"), "generated/pit-junit345-linecoverage.xml", 1, "not a PIT report"),
-        (format!("{reports} --matrix"), "major/Lang-6/kill.csv", 1, "killMap.csv"),
-        (format!("{matrix} --reports"), "junit/otr-events.xml", 1, "without JUnit's ids"),
-        (format!("{matrix} {reports} --coverage"), "generated/jacoco.xml", 1, "no method in it is covered"),
+        (
+            format!("{reports} --matrix"),
+            "pit/codingstyle.xml",
+            1,
+            "fullMutationMatrix",
+        ),
+        (
+            format!("{reports} --matrix"),
+            "pit/pretty-printed.xml",
+            1,
+            "fullMutationMatrix",
+        ),
+        (
+            format!("{reports} --matrix"),
+            "generated/pit-dryrun-mutations.xml",
+            1,
+            "dry run",
+        ),
+        (
+            format!("{reports} --matrix"),
+            "generated/pit-junit345-linecoverage.xml",
+            1,
+            "not a PIT report",
+        ),
+        (
+            format!("{reports} --matrix"),
+            "major/Lang-6/kill.csv",
+            1,
+            "killMap.csv",
+        ),
+        (
+            format!("{matrix} --reports"),
+            "junit/otr-events.xml",
+            1,
+            "without JUnit's ids",
+        ),
+        (
+            format!("{matrix} {reports} --coverage"),
+            "generated/jacoco.xml",
+            1,
+            "no method in it is covered",
+        ),
         (
             format!("{matrix} {reports} --coverage"),
             "coverage/cobertura-java.xml",
@@ -105,6 +172,9 @@ fn files_that_cannot_serve_say_why() {
             "none of the matrix's methods",
         ),
     ] {
-        Sandbox::empty().simfl(&format!("rank {flags} {}", sample(file))).expect(code).saying(&[cause]);
+        Sandbox::empty()
+            .simfl(&format!("rank {flags} {}", sample(file)))
+            .expect(code)
+            .saying(&[cause]);
     }
 }

@@ -173,7 +173,12 @@ pub struct EvalArgs {
     /// Folders with pit/mutations.xml, faults/ID/reports and faults/ID/faulty-methods.tsv
     #[arg(required = true, value_name = "SUBJECT_DIR")]
     pub subjects: Vec<PathBuf>,
-    #[arg(long, value_enum, default_value = "table", help = "How to print the figures")]
+    #[arg(
+        long,
+        value_enum,
+        default_value = "table",
+        help = "How to print the figures"
+    )]
     pub format: EvalFormat,
     /// Average over this many samples, each with the next seed
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=10_000))]
@@ -216,7 +221,9 @@ pub enum HideFailing {
 }
 
 fn shard(text: &str) -> Result<(usize, usize), String> {
-    let numbers = text.split_once('/').and_then(|(index, of)| index.parse().ok().zip(of.parse().ok()));
+    let numbers = text
+        .split_once('/')
+        .and_then(|(index, of)| index.parse().ok().zip(of.parse().ok()));
     numbers
         .filter(|(index, of)| (1..=*of).contains(index))
         .ok_or_else(|| "give I/N with I from 1 to N, such as 2/4".to_owned())

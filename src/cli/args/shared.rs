@@ -85,19 +85,37 @@ impl InputArgs {
         let root = Project::root_of(&self.dir)?;
         let settings = Settings::load(&root)?;
         let chosen = |flags: &[PathBuf], set: &[PathBuf]| {
-            if flags.is_empty() { set } else { flags }.iter().map(|path| absolute(path)).collect()
+            if flags.is_empty() { set } else { flags }
+                .iter()
+                .map(|path| absolute(path))
+                .collect()
         };
         let named = Paths {
             matrix: chosen(&self.matrix, &settings.paths.matrix),
             reports: chosen(&self.reports, &settings.paths.reports),
             sources: chosen(&self.source, &settings.paths.sources),
-            coverage: self.coverage.as_ref().or(settings.paths.coverage.as_ref()).map(|path| absolute(path)),
+            coverage: self
+                .coverage
+                .as_ref()
+                .or(settings.paths.coverage.as_ref())
+                .map(|path| absolute(path)),
         };
-        Ok((Project { root, named, caches: !self.no_cache }, settings))
+        Ok((
+            Project {
+                root,
+                named,
+                caches: !self.no_cache,
+            },
+            settings,
+        ))
     }
 
     pub fn narrowing(&self, options: Options) -> Options {
-        Options { failing: self.failing.clone(), latest_only: self.latest, ..options }
+        Options {
+            failing: self.failing.clone(),
+            latest_only: self.latest,
+            ..options
+        }
     }
 }
 
@@ -116,7 +134,10 @@ impl RankingArgs {
         Options {
             subsuming: self.subsuming,
             kill_reason: self.kill_reason,
-            sampling: Sampling { share: self.sample, per_method: self.per_method.map(Into::into) },
+            sampling: Sampling {
+                share: self.sample,
+                per_method: self.per_method.map(Into::into),
+            },
             seed: self.seed,
             no_coverage_filter: self.no_coverage_filter,
             no_predict: self.no_predict,
@@ -132,7 +153,9 @@ pub fn absolute(path: &Path) -> PathBuf {
         .parent()
         .zip(path.file_name())
         .and_then(|(folder, name)| Some(dunce::canonicalize(folder).ok()?.join(name)));
-    resolved.or_else(|| dunce::canonicalize(&path).ok()).unwrap_or(path)
+    resolved
+        .or_else(|| dunce::canonicalize(&path).ok())
+        .unwrap_or(path)
 }
 
 pub fn model_parser() -> impl TypedValueParser<Value = Model> {
@@ -143,8 +166,12 @@ pub fn model_parser() -> impl TypedValueParser<Value = Model> {
 }
 
 fn kill_reason_parser() -> impl TypedValueParser<Value = KillReason> {
-    let by_name =
-        |name: String| KillReason::ALL.into_iter().find(|reason| reason.name() == name).ok_or("no such kind");
+    let by_name = |name: String| {
+        KillReason::ALL
+            .into_iter()
+            .find(|reason| reason.name() == name)
+            .ok_or("no such kind")
+    };
     PossibleValuesParser::new(KillReason::ALL.map(KillReason::name)).try_map(by_name)
 }
 

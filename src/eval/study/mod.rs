@@ -38,7 +38,8 @@ impl Study {
         for (index, subject) in subjects.iter().enumerate() {
             for has_sources in [true, false] {
                 let of_fault = |(fault, inputs): &(&Fault, Inputs)| {
-                    let trials = SETTINGS.map(|hidden| Trial::of(index, fault, inputs, hidden, has_sources));
+                    let trials =
+                        SETTINGS.map(|hidden| Trial::of(index, fault, inputs, hidden, has_sources));
                     tick();
                     trials
                 };
@@ -51,7 +52,10 @@ impl Study {
                 );
             }
         }
-        Ok(Self { trials, subjects: subjects.len() })
+        Ok(Self {
+            trials,
+            subjects: subjects.len(),
+        })
     }
 
     pub fn weights(&self) -> Weights {
@@ -60,16 +64,27 @@ impl Study {
 
     fn fitted(&self, left_out: Option<usize>, without: Option<Signal>) -> Weights {
         let setting = |hidden| {
-            let trials =
-                self.trials.iter().filter(|trial| trial.hidden == hidden && Some(trial.subject) != left_out);
-            fit(&trials.map(|trial| &trial.lesson).collect::<Vec<_>>(), without)
+            let trials = self
+                .trials
+                .iter()
+                .filter(|trial| trial.hidden == hidden && Some(trial.subject) != left_out);
+            fit(
+                &trials.map(|trial| &trial.lesson).collect::<Vec<_>>(),
+                without,
+            )
         };
-        Weights { measured: setting(None), predicted: setting(Some(Hidden::All)) }
+        Weights {
+            measured: setting(None),
+            predicted: setting(Some(Hidden::All)),
+        }
     }
 
     /// For each subject, the weights that were fitted without it.
     fn held_out(&self, without: Option<Signal>) -> Vec<Weights> {
-        (0..self.subjects).into_par_iter().map(|subject| self.fitted(Some(subject), without)).collect()
+        (0..self.subjects)
+            .into_par_iter()
+            .map(|subject| self.fitted(Some(subject), without))
+            .collect()
     }
 }
 
@@ -84,15 +99,22 @@ impl Trial {
         let (inputs, options) = (hiding(whole, hidden), Options::default());
         let case = Case::open(&inputs, &options, Supervisor::unattended())?;
         let candidates = &case.observation.candidates;
-        let faulty = (0..candidates.len()).filter(|&at| fault.is_in(&candidates[at])).collect();
+        let faulty = (0..candidates.len())
+            .filter(|&at| fault.is_in(&candidates[at]))
+            .collect();
         Ok(Self {
             subject,
             hidden,
             has_sources,
-            lesson: Lesson { sheet: Sheet::of(&case.observation, &case.clues(&inputs)), faulty, weight: 0.5 },
+            lesson: Lesson {
+                sheet: Sheet::of(&case.observation, &case.clues(&inputs)),
+                faulty,
+                weight: 0.5,
+            },
             faulty_methods: fault.methods.len(),
             methods: inputs.knowledge.matrix.methods.len(),
-            f1: [Forecast::kills, Forecast::covers].map(|says_killed| f1(&case, whole, says_killed)),
+            f1: [Forecast::kills, Forecast::covers]
+                .map(|says_killed| f1(&case, whole, says_killed)),
         })
     }
 }
@@ -104,14 +126,24 @@ fn f1(case: &Case, whole: &Inputs, says_killed: fn(&Forecast, usize) -> bool) ->
         let index = &whole.knowledge.columns;
         let name = &test.unit.name;
         let own = index.of_method(name).iter().copied().find(|&column| {
-            whole.knowledge.matrix.columns[column as usize].name.invocation == name.invocation
+            whole.knowledge.matrix.columns[column as usize]
+                .name
+                .invocation
+                == name.invocation
         });
-        let (Some(forecast), Some(column)) = (&test.forecast, own.or_else(|| index.whole_class(&name.class)))
-        else {
+        let (Some(forecast), Some(column)) = (
+            &test.forecast,
+            own.or_else(|| index.whole_class(&name.class)),
+        ) else {
             continue;
         };
-        for (id, mutant) in
-            whole.knowledge.matrix.mutants.iter().enumerate().filter(|(_, mutant)| mutant.status.is_known())
+        for (id, mutant) in whole
+            .knowledge
+            .matrix
+            .mutants
+            .iter()
+            .enumerate()
+            .filter(|(_, mutant)| mutant.status.is_known())
         {
             let (said, real) = (says_killed(forecast, id), mutant.kills.contains(column));
             right += u32::from(said && real);

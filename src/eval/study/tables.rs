@@ -22,7 +22,9 @@ impl Study {
     }
 
     fn trials(&self, hidden: Option<Hidden>, has_sources: bool) -> impl Iterator<Item = &Trial> {
-        self.trials.iter().filter(move |trial| trial.hidden == hidden && trial.has_sources == has_sources)
+        self.trials
+            .iter()
+            .filter(move |trial| trial.hidden == hidden && trial.has_sources == has_sources)
     }
 
     fn accuracy(&self, weights: &[Weights], out: &mut dyn Write) -> io::Result<()> {
@@ -30,13 +32,17 @@ impl Study {
             out,
             "| Setting | Sources | acc@1/3/5/10 | MAP | F1 of predicted kills | F1 if every covering test kills |\n|---|---|---|---|---|---|"
         )?;
-        for (hidden, has_sources) in SETTINGS.into_iter().flat_map(|hidden| [(hidden, true), (hidden, false)])
+        for (hidden, has_sources) in SETTINGS
+            .into_iter()
+            .flat_map(|hidden| [(hidden, true), (hidden, false)])
         {
             let trials = || self.trials(hidden, has_sources);
-            let accuracy = Accuracy::of(trials().map(|trial| trial.outcome(&trial.lesson.sheet, weights)));
+            let accuracy =
+                Accuracy::of(trials().map(|trial| trial.outcome(&trial.lesson.sheet, weights)));
             let [predicted, naive] = [0, 1].map(|at| {
-                hidden
-                    .map_or_else(String::new, |_| format!("{:.2}", mean(trials().map(|trial| trial.f1[at]))))
+                hidden.map_or_else(String::new, |_| {
+                    format!("{:.2}", mean(trials().map(|trial| trial.f1[at])))
+                })
             });
             let sources = if has_sources { "yes" } else { "no" };
             writeln!(
@@ -58,9 +64,12 @@ impl Study {
         let mut row = |without: &str, weights: &[Weights]| {
             let cells = [None, Some(Hidden::All)].map(|hidden| {
                 let accuracy = Accuracy::of(
-                    self.trials(hidden, true).map(|trial| trial.outcome(&trial.lesson.sheet, weights)),
+                    self.trials(hidden, true)
+                        .map(|trial| trial.outcome(&trial.lesson.sheet, weights)),
                 );
-                let found = self.trials(hidden, true).filter(|trial| !trial.lesson.faulty.is_empty());
+                let found = self
+                    .trials(hidden, true)
+                    .filter(|trial| !trial.lesson.faulty.is_empty());
                 let chance = |trial: &Trial| {
                     trial
                         .chances(&trial.lesson.sheet, weights)
@@ -69,12 +78,18 @@ impl Study {
                         .map(|(chance, _)| chance)
                         .sum::<f64>()
                 };
-                format!("{} | {:.2}", cuts(&accuracy), mean(found.map(|trial| -chance(trial).ln())))
+                format!(
+                    "{} | {:.2}",
+                    cuts(&accuracy),
+                    mean(found.map(|trial| -chance(trial).ln()))
+                )
             });
             writeln!(out, "| {without} | {} |", cells.join(" | "))
         };
         row("nothing", weights)?;
-        SIGNALS.into_iter().try_for_each(|signal| row(signal.name(), &self.held_out(Some(signal))))
+        SIGNALS
+            .into_iter()
+            .try_for_each(|signal| row(signal.name(), &self.held_out(Some(signal))))
     }
 
     fn calibration(&self, weights: &[Weights], out: &mut dyn Write) -> io::Result<()> {
@@ -84,17 +99,30 @@ impl Study {
         )?;
         for band in BANDS.windows(2) {
             let cells = [None, Some(Hidden::All)].map(|hidden| {
-                let all =
-                    self.trials(hidden, true).flat_map(|trial| trial.chances(&trial.lesson.sheet, weights));
-                let inside: Vec<(f64, bool)> =
-                    all.filter(|(chance, _)| (band[0]..band[1]).contains(chance)).collect();
+                let all = self
+                    .trials(hidden, true)
+                    .flat_map(|trial| trial.chances(&trial.lesson.sheet, weights));
+                let inside: Vec<(f64, bool)> = all
+                    .filter(|(chance, _)| (band[0]..band[1]).contains(chance))
+                    .collect();
                 let (said, real) = (
                     mean(inside.iter().map(|pair| pair.0)),
                     mean(inside.iter().map(|pair| f64::from(pair.1))),
                 );
-                format!("{} | {:.1}% | {:.1}%", inside.len(), 100.0 * said, 100.0 * real)
+                format!(
+                    "{} | {:.1}% | {:.1}%",
+                    inside.len(),
+                    100.0 * said,
+                    100.0 * real
+                )
             });
-            writeln!(out, "| {:.0} to {:.0}% | {} |", 100.0 * band[0], 100.0 * band[1], cells.join(" | "))?;
+            writeln!(
+                out,
+                "| {:.0} to {:.0}% | {} |",
+                100.0 * band[0],
+                100.0 * band[1],
+                cells.join(" | ")
+            )?;
         }
         Ok(())
     }
@@ -116,7 +144,9 @@ impl Study {
                     };
                     Accuracy::of(self.trials(None, true).map(outcome))
                 };
-                cuts(&Accuracy::mean(&(0..SIMULATIONS).map(simulate).collect::<Vec<_>>()))
+                cuts(&Accuracy::mean(
+                    &(0..SIMULATIONS).map(simulate).collect::<Vec<_>>(),
+                ))
             });
             writeln!(out, "| {pool} | {} |", cells.join(" | "))?;
         }
@@ -128,15 +158,21 @@ impl Trial {
     /// Each candidate's score and whether it is faulty, best first.
     fn chances(&self, sheet: &Sheet, weights: &[Weights]) -> Vec<(f64, bool)> {
         let scores = sheet.scores(&weights[self.subject]);
-        let mut chances: Vec<(f64, bool)> =
-            scores.iter().map(|score| (score.value, self.lesson.faulty.contains(&score.candidate))).collect();
+        let mut chances: Vec<(f64, bool)> = scores
+            .iter()
+            .map(|score| (score.value, self.lesson.faulty.contains(&score.candidate)))
+            .collect();
         chances.sort_by(|a, b| b.0.total_cmp(&a.0));
         chances
     }
 
     fn outcome(&self, sheet: &Sheet, weights: &[Weights]) -> Outcome {
-        let (chances, is_faulty): (Vec<f64>, Vec<bool>) = self.chances(sheet, weights).into_iter().unzip();
-        Outcome::of(ranks(&chances).into_iter().zip(is_faulty), self.faulty_methods)
+        let (chances, is_faulty): (Vec<f64>, Vec<bool>) =
+            self.chances(sheet, weights).into_iter().unzip();
+        Outcome::of(
+            ranks(&chances).into_iter().zip(is_faulty),
+            self.faulty_methods,
+        )
     }
 
     /// Methods numbered past the candidates stand for those that the failing tests do not reach.
@@ -147,13 +183,24 @@ impl Trial {
         random: &mut fastrand::Rng,
     ) -> Sheet {
         let mut sheet = self.lesson.sheet.clone();
-        let pool = if among_candidates { sheet.signals.len() } else { self.methods };
-        let mut changed = random
-            .choose_multiple((0..pool).filter(|method| !self.lesson.faulty.contains(method)), OTHERS_CHANGED);
+        let pool = if among_candidates {
+            sheet.signals.len()
+        } else {
+            self.methods
+        };
+        let mut changed = random.choose_multiple(
+            (0..pool).filter(|method| !self.lesson.faulty.contains(method)),
+            OTHERS_CHANGED,
+        );
         changed.extend(self.lesson.faulty.iter().filter(|_| includes_fault));
         let methods = changed.len();
         changed.retain(|&method| method < sheet.signals.len());
-        sheet.changes = Changes { candidates: changed, unseen: Vec::new(), methods, of: self.methods };
+        sheet.changes = Changes {
+            candidates: changed,
+            unseen: Vec::new(),
+            methods,
+            of: self.methods,
+        };
         sheet
     }
 }
@@ -167,7 +214,10 @@ fn name(hidden: Option<Hidden>) -> &'static str {
 }
 
 fn cuts(accuracy: &Accuracy) -> String {
-    accuracy.within.map(|count| ((count * 10.0).round() / 10.0).to_string()).join("/")
+    accuracy
+        .within
+        .map(|count| ((count * 10.0).round() / 10.0).to_string())
+        .join("/")
 }
 
 fn mean(values: impl Iterator<Item = f64>) -> f64 {

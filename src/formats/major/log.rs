@@ -14,7 +14,10 @@ pub struct Record<'a> {
 
 pub fn parse(text: &str) -> Result<Vec<Record<'_>>, Problem> {
     let mut records = Vec::new();
-    for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty()) {
+    for (number, line) in (1..)
+        .zip(text.lines())
+        .filter(|(_, line)| !line.trim().is_empty())
+    {
         let record = record(line.trim())
             .ok_or_else(|| Problem::Malformed(format!("line {number} is not a mutant")))?;
         check_name(&record.method.to_string())?;
@@ -24,7 +27,10 @@ pub fn parse(text: &str) -> Result<Vec<Record<'_>>, Problem> {
         return Err(Problem::Empty);
     }
     // Newer logs have one more number before the change. A change may open like that too, but not all do.
-    if records.iter().all(|record| after_number(record.change).is_some()) {
+    if records
+        .iter()
+        .all(|record| after_number(record.change).is_some())
+    {
         for record in &mut records {
             record.change = after_number(record.change).map_or(record.change, |(_, change)| change);
         }
@@ -40,7 +46,13 @@ fn record(line: &str) -> Option<Record<'_>> {
     loop {
         let (location, after) = rest.split_once(':')?;
         if let (Some(method), Some((line, change))) = (method(location), after_number(after)) {
-            return Some(Record { id, operator, method, line, change });
+            return Some(Record {
+                id,
+                operator,
+                method,
+                line,
+                change,
+            });
         }
         rest = after;
     }
@@ -53,7 +65,9 @@ fn after_number(text: &str) -> Option<(u32, &str)> {
 
 /// `p.C$In@m(int,java.util.List<T>)`, or the class alone for the initialiser of a field.
 fn method(location: &str) -> Option<MethodKey> {
-    let (class, member) = location.split_once('@').unwrap_or((location, FIELD_INITIALISER));
+    let (class, member) = location
+        .split_once('@')
+        .unwrap_or((location, FIELD_INITIALISER));
     let (name, parameters) = member.split_at(member.find('(').unwrap_or(member.len()));
     is_class_name(class).then(|| MethodKey::new(class, name, parameters))
 }
@@ -73,11 +87,17 @@ mod tests {
     #[test]
     fn colons_in_other_fields_do_not_move_the_location() {
         let line = "7:EVR:f(\"24:00:1\"):<DEFAULT>:p.C$In@m(int,List<T>):42:a ? b : c |==> 0";
-        assert_eq!(read(line), [("p.C$In#m(int,List<T>)".to_owned(), 42, "a ? b : c |==> 0")]);
+        assert_eq!(
+            read(line),
+            [("p.C$In#m(int,List<T>)".to_owned(), 42, "a ? b : c |==> 0")]
+        );
     }
 
     #[test]
     fn the_extra_number_of_newer_logs_is_dropped() {
-        assert_eq!(read("7:LVR:0:POS:p.C:42:1380:0 |==> 1"), [("p.C#<fields>".to_owned(), 42, "0 |==> 1")]);
+        assert_eq!(
+            read("7:LVR:0:POS:p.C:42:1380:0 |==> 1"),
+            [("p.C#<fields>".to_owned(), 42, "0 |==> 1")]
+        );
     }
 }

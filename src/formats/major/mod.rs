@@ -23,7 +23,10 @@ pub const MAJOR_FILES: [&str; 4] = [LOG, TEST_MAP, KILL_MAP, COVERAGE_MAP];
 pub fn read_major(folder: &Path) -> Result<Matrix, ReadError> {
     let source = |name: &str| folder.join(name).exists().then(|| open(&folder.join(name)));
     read(source).map_err(|(name, problem)| {
-        problem.in_file(&folder.join(name), "Use the files of one run of Major, as it wrote them.")
+        problem.in_file(
+            &folder.join(name),
+            "Use the files of one run of Major, as it wrote them.",
+        )
     })
 }
 
@@ -31,7 +34,11 @@ pub fn read_major(folder: &Path) -> Result<Matrix, ReadError> {
 #[cfg(any(test, fuzzing))]
 pub fn parse(files: &[&[u8]]) -> Result<Matrix, Problem> {
     let source = |name: &str| {
-        MAJOR_FILES.iter().zip(files).find(|(known, _)| **known == name).map(|(_, bytes)| Ok(*bytes))
+        MAJOR_FILES
+            .iter()
+            .zip(files)
+            .find(|(known, _)| **known == name)
+            .map(|(_, bytes)| Ok(*bytes))
     };
     read(source).map_err(|(_, problem)| problem)
 }
@@ -52,19 +59,28 @@ fn read<R: Read>(
                 remedy: "Run Major with exportKillMap=\"true\": kill.csv alone names no tests.",
             })
         });
-        source.and_then(|source| decode_all(source, limits::TEXT)).map_err(|problem| (name, problem))
+        source
+            .and_then(|source| decode_all(source, limits::TEXT))
+            .map_err(|problem| (name, problem))
     };
     let mut builder = Builder::default();
     let log = text(LOG)?;
     let records = log::parse(&log).map_err(|problem| (LOG, problem))?;
-    let mut rows: HashMap<u32, Row> = records.iter().map(|record| (record.id, Row::default())).collect();
+    let mut rows: HashMap<u32, Row> = records
+        .iter()
+        .map(|record| (record.id, Row::default()))
+        .collect();
 
     let kill_map = text(KILL_MAP)?;
     let mut tests: HashMap<u32, TestId> = HashMap::default();
-    table::read(&text(TEST_MAP)?, ["TestNo", "TestName"], |[number, name], _| {
-        tests.insert(table::number(number)?, builder.test(name));
-        Ok(())
-    })
+    table::read(
+        &text(TEST_MAP)?,
+        ["TestNo", "TestName"],
+        |[number, name], _| {
+            tests.insert(table::number(number)?, builder.test(name));
+            Ok(())
+        },
+    )
     .map_err(|problem| (TEST_MAP, problem))?;
 
     let mut pairs = |name: &'static str, text: &str| {
@@ -92,14 +108,26 @@ fn read<R: Read>(
     if rows.values().all(|row| row.kills.is_empty()) {
         return Err((KILL_MAP, Problem::Malformed("it lists no kills".to_owned())));
     }
-    let has_reasons = rows.values().flat_map(|row| &row.kills).any(|(_, reason)| reason.is_some());
+    let has_reasons = rows
+        .values()
+        .flat_map(|row| &row.kills)
+        .any(|(_, reason)| reason.is_some());
     for record in records {
-        let row = rows
-            .remove(&record.id)
-            .ok_or_else(|| (LOG, Problem::Malformed(format!("mutant {} is listed twice", record.id))))?;
+        let row = rows.remove(&record.id).ok_or_else(|| {
+            (
+                LOG,
+                Problem::Malformed(format!("mutant {} is listed twice", record.id)),
+            )
+        })?;
         let method = builder.method(record.method, None);
-        let mut kills_for =
-            |wanted| builder.set(row.kills.iter().filter(|kill| kill.1 == Some(wanted)).map(|kill| kill.0));
+        let mut kills_for = |wanted| {
+            builder.set(
+                row.kills
+                    .iter()
+                    .filter(|kill| kill.1 == Some(wanted))
+                    .map(|kill| kill.0),
+            )
+        };
         let mut mutant = Mutant {
             method,
             compiled_in: method,
@@ -145,10 +173,16 @@ mod tests {
         let matrix = parse(&[MUTANTS, TESTS, kills, b"TestNo,MutantNo\n2,2"]).unwrap();
         assert_eq!(
             contents(&matrix),
-            ["a.A.f 1 Killed kills [T.a T.b] covers [T.a T.b]", "a.A.g 2 Survived kills [] covers [T.b]"]
+            [
+                "a.A.f 1 Killed kills [T.a T.b] covers [T.a T.b]",
+                "a.A.g 2 Survived kills [] covers [T.b]"
+            ]
         );
         let by_reason = matrix.mutants[0].kills_by_reason.as_ref().unwrap();
-        assert_eq!(by_reason.each_ref().map(|set| set.to_vec()), [vec![0], vec![1], vec![]]);
+        assert_eq!(
+            by_reason.each_ref().map(|set| set.to_vec()),
+            [vec![0], vec![1], vec![]]
+        );
     }
 
     #[test]
@@ -158,13 +192,20 @@ mod tests {
             "\u{feff}sep=;\r\nKills;\r\n\"TestNo\";\"MutantNo\"\r\n;\r\n2.0; 1\r\n",
             "mutantno\ttestno\n1\t2\t\n",
         ] {
-            assert_eq!(parse(&[MUTANTS, TESTS, saved.as_bytes()]).unwrap(), plain, "{saved}");
+            assert_eq!(
+                parse(&[MUTANTS, TESTS, saved.as_bytes()]).unwrap(),
+                plain,
+                "{saved}"
+            );
         }
     }
 
     #[test]
     fn files_of_different_runs_are_refused_by_line() {
         let problem = parse(&[MUTANTS, TESTS, b"TestNo,MutantNo\n1,1\n1,77"]).unwrap_err();
-        assert_eq!(problem.to_string(), "line 3: mutant 77 is not in mutants.log");
+        assert_eq!(
+            problem.to_string(),
+            "line 3: mutant 77 is not in mutants.log"
+        );
     }
 }

@@ -13,21 +13,33 @@ pub fn read(
     names: [&str; 2],
     mut visit: impl FnMut([&str; 2], &str) -> Result<(), String>,
 ) -> Result<(), Problem> {
-    let (mut rows, header, columns) = find_header(text, names).ok_or_else(|| match text.trim() {
-        "" => Problem::Empty,
-        _ => Problem::Malformed(format!("it has no header with {} and {}", names[0], names[1])),
-    })?;
-    let reasons = header.iter().position(|name| name.to_ascii_uppercase().contains("FAIL"));
+    let (mut rows, header, columns) =
+        find_header(text, names).ok_or_else(|| match text.trim() {
+            "" => Problem::Empty,
+            _ => Problem::Malformed(format!(
+                "it has no header with {} and {}",
+                names[0], names[1]
+            )),
+        })?;
+    let reasons = header
+        .iter()
+        .position(|name| name.to_ascii_uppercase().contains("FAIL"));
     let mut row = csv::StringRecord::new();
-    while rows.read_record(&mut row).map_err(|error| Problem::Malformed(error.to_string()))? {
+    while rows
+        .read_record(&mut row)
+        .map_err(|error| Problem::Malformed(error.to_string()))?
+    {
         if row.iter().all(str::is_empty) || row == header {
             continue;
         }
         let cell = |column: usize| row.get(column).unwrap_or_default();
         let mut cells = columns.map(cell);
         // Major does not quote, so the comma in `T[m[1, 2]]` starts a new cell.
-        let label_ends = (columns[1]..row.len()).rev().find(|&column| cell(column).ends_with(']'));
-        let rejoined = label_ends.map(|last| (columns[1]..=last).map(cell).collect::<Vec<_>>().join(", "));
+        let label_ends = (columns[1]..row.len())
+            .rev()
+            .find(|&column| cell(column).ends_with(']'));
+        let rejoined =
+            label_ends.map(|last| (columns[1]..=last).map(cell).collect::<Vec<_>>().join(", "));
         cells[1] = rejoined.as_deref().unwrap_or(cells[1]);
         check_name(cells[1])?;
         let result = match cells.iter().position(|cell| cell.is_empty()) {
@@ -42,7 +54,10 @@ pub fn read(
 
 type Rows<'a> = csv::Reader<&'a [u8]>;
 
-fn find_header<'a>(text: &'a str, names: [&str; 2]) -> Option<(Rows<'a>, csv::StringRecord, [usize; 2])> {
+fn find_header<'a>(
+    text: &'a str,
+    names: [&str; 2],
+) -> Option<(Rows<'a>, csv::StringRecord, [usize; 2])> {
     SEPARATORS.into_iter().find_map(|separator| {
         let mut options = csv::ReaderBuilder::new();
         let mut rows = options
@@ -51,19 +66,29 @@ fn find_header<'a>(text: &'a str, names: [&str; 2]) -> Option<(Rows<'a>, csv::St
             .flexible(true)
             .trim(csv::Trim::All)
             .from_reader(text.as_bytes());
-        let (header, columns) = rows.records().take(HEADER_WITHIN).flatten().find_map(|row| {
-            let column = |name: &str| {
-                row.iter().position(|cell| cell.replace([' ', '_'], "").eq_ignore_ascii_case(name))
-            };
-            let columns = [column(names[0])?, column(names[1])?];
-            Some((row, columns))
-        })?;
+        let (header, columns) = rows
+            .records()
+            .take(HEADER_WITHIN)
+            .flatten()
+            .find_map(|row| {
+                let column = |name: &str| {
+                    row.iter()
+                        .position(|cell| cell.replace([' ', '_'], "").eq_ignore_ascii_case(name))
+                };
+                let columns = [column(names[0])?, column(names[1])?];
+                Some((row, columns))
+            })?;
         Some((rows, header, columns))
     })
 }
 
 /// A spreadsheet may have turned 12 into `12.0`. `1.000` could be 1 or 1000, so it is refused.
 pub fn number(cell: &str) -> Result<u32, String> {
-    let whole = [".0", ",0", ".00", ",00"].iter().find_map(|zeros| cell.strip_suffix(zeros)).unwrap_or(cell);
-    whole.parse().map_err(|_| format!("`{cell:.40}` is not a plain whole number"))
+    let whole = [".0", ",0", ".00", ",00"]
+        .iter()
+        .find_map(|zeros| cell.strip_suffix(zeros))
+        .unwrap_or(cell);
+    whole
+        .parse()
+        .map_err(|_| format!("`{cell:.40}` is not a plain whole number"))
 }

@@ -19,7 +19,8 @@ impl LineCoverage {
             match element.name() {
                 "block" => {
                     let method = element.name_in("method")?;
-                    let (name, descriptor) = method.split_at(method.find('(').unwrap_or(method.len()));
+                    let (name, descriptor) =
+                        method.split_at(method.find('(').unwrap_or(method.len()));
                     let method = builder.known_method(&MethodKey::new(
                         &element.name_in("classname")?,
                         name,
@@ -29,7 +30,10 @@ impl LineCoverage {
                 }
                 "test" => {
                     if let Some(block) = current {
-                        blocks.entry(block).or_default().push(builder.test(&element.name_in("name")?));
+                        blocks
+                            .entry(block)
+                            .or_default()
+                            .push(builder.test(&element.name_in("name")?));
                     }
                 }
                 _ => {}

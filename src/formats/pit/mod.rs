@@ -17,17 +17,23 @@ use test_lists::TestLists;
 pub const PIT_FILE: &str = "mutations.xml";
 pub const LINE_COVERAGE_FILE: &str = "linecoverage.xml";
 
-const NEXT_STEP: &str =
-    "If PIT is still running, let it finish; otherwise make the matrix again with `simfl baseline`.";
+const NEXT_STEP: &str = "If PIT is still running, let it finish; otherwise make the matrix again with `simfl baseline`.";
 
 /// A `linecoverage.xml` beside the file serves a matrix that has no `coveringTests`.
 pub fn read_pit(path: &Path) -> Result<Matrix, ReadError> {
-    let mut reading = open(path).and_then(Reading::of).map_err(|problem| problem.in_file(path, NEXT_STEP))?;
+    let mut reading = open(path)
+        .and_then(Reading::of)
+        .map_err(|problem| problem.in_file(path, NEXT_STEP))?;
     let beside = path.with_file_name(LINE_COVERAGE_FILE);
     if !reading.lists_covering_tests && beside.exists() {
-        open(&beside).and_then(|file| reading.add_line_coverage(file)).map_err(|problem| {
-            problem.in_file(&beside, "Delete it to use the matrix alone, or run PIT again.")
-        })?;
+        open(&beside)
+            .and_then(|file| reading.add_line_coverage(file))
+            .map_err(|problem| {
+                problem.in_file(
+                    &beside,
+                    "Delete it to use the matrix alone, or run PIT again.",
+                )
+            })?;
     }
     Ok(reading.finish())
 }
@@ -35,7 +41,9 @@ pub fn read_pit(path: &Path) -> Result<Matrix, ReadError> {
 #[cfg(any(test, fuzzing))]
 pub fn parse(mutations: &[u8], line_coverage: Option<&[u8]>) -> Result<Matrix, Problem> {
     let mut reading = Reading::of(mutations)?;
-    line_coverage.map(|source| reading.add_line_coverage(source)).transpose()?;
+    line_coverage
+        .map(|source| reading.add_line_coverage(source))
+        .transpose()?;
     Ok(reading.finish())
 }
 
@@ -63,15 +71,25 @@ impl Reading {
             other => other,
         })?;
         if root.name() != "mutations" {
-            return Err(foreign(format!("its root element is <{:.60}>, not <mutations>", root.name())));
+            return Err(foreign(format!(
+                "its root element is <{:.60}>, not <mutations>",
+                root.name()
+            )));
         }
         let mut reading = Self::default();
         while let Some(element) = xml.child()? {
-            if element.name() == "mutation" { reading.mutation(&mut xml, &element)? } else { xml.skip()? }
+            if element.name() == "mutation" {
+                reading.mutation(&mut xml, &element)?
+            } else {
+                xml.skip()?
+            }
         }
         xml.close()?;
         if !reading.mutants.is_empty()
-            && reading.mutants.iter().all(|(mutant, _)| mutant.status == Status::NotRun)
+            && reading
+                .mutants
+                .iter()
+                .all(|(mutant, _)| mutant.status == Status::NotRun)
         {
             return Err(Problem::Unusable {
                 cause: "no mutant in it was run, as after a dry run".to_owned(),
@@ -82,8 +100,15 @@ impl Reading {
     }
 
     fn mutation(&mut self, xml: &mut Xml<impl Read>, element: &Element) -> Result<(), Problem> {
-        let [mut file, mut class, mut name, mut descriptor, mut line, mut mutator, mut description] =
-            std::array::from_fn(|_| String::new());
+        let [
+            mut file,
+            mut class,
+            mut name,
+            mut descriptor,
+            mut line,
+            mut mutator,
+            mut description,
+        ] = std::array::from_fn(|_| String::new());
         let (mut indexes, mut blocks) = (Numbers::new(), Numbers::new());
         let mut kills = None;
         let mut others: SmallVec<[TestSet; 2]> = SmallVec::new();
@@ -108,16 +133,32 @@ impl Reading {
                 _ => xml.skip()?,
             }
         }
-        let malformed =
-            |what: &str| Problem::Malformed(format!("mutation {} has {what}", self.mutants.len() + 1));
+        let malformed = |what: &str| {
+            Problem::Malformed(format!("mutation {} has {what}", self.mutants.len() + 1))
+        };
         if class.is_empty() || name.is_empty() {
             return Err(malformed("no class or no method"));
         }
         let kills = kills.ok_or_else(first_killer_only)?;
-        let line = line.parse::<i32>().map_err(|_| malformed("no valid line number"))?.max(0).unsigned_abs();
-        let status = status(&element.attribute("status").ok_or_else(|| malformed("no status"))?);
+        let line = line
+            .parse::<i32>()
+            .map_err(|_| malformed("no valid line number"))?
+            .max(0)
+            .unsigned_abs();
+        let status = status(
+            &element
+                .attribute("status")
+                .ok_or_else(|| malformed("no status"))?,
+        );
         let file = Some(file.as_str()).filter(|file| !matches!(*file, "" | "unknown_source"));
-        let method = self.builder.method(MethodKey { class, name, descriptor }, file);
+        let method = self.builder.method(
+            MethodKey {
+                class,
+                name,
+                descriptor,
+            },
+            file,
+        );
         let mutant = Mutant {
             method,
             compiled_in: method,
@@ -126,7 +167,12 @@ impl Reading {
             indexes,
             description: self.builder.label(description.trim()),
             status,
-            covers: self.builder.set(others.iter().chain([&kills]).flat_map(|set| set.iter().copied())),
+            covers: self.builder.set(
+                others
+                    .iter()
+                    .chain([&kills])
+                    .flat_map(|set| set.iter().copied()),
+            ),
             kills,
             kills_by_reason: None,
         };
@@ -137,8 +183,12 @@ impl Reading {
     fn add_line_coverage(&mut self, source: impl Read) -> Result<(), Problem> {
         let coverage = LineCoverage::read(source, &mut self.builder)?;
         for (mutant, blocks) in &mut self.mutants {
-            let reaching = blocks.iter().flat_map(|&block| coverage.tests(mutant.method, block));
-            mutant.covers = self.builder.set(mutant.covers.iter().chain(reaching).copied());
+            let reaching = blocks
+                .iter()
+                .flat_map(|&block| coverage.tests(mutant.method, block));
+            mutant.covers = self
+                .builder
+                .set(mutant.covers.iter().chain(reaching).copied());
         }
         self.has_coverage = true;
         Ok(())
@@ -146,14 +196,17 @@ impl Reading {
 
     fn finish(mut self) -> Matrix {
         let has_coverage = self.has_coverage || self.mutants.is_empty();
-        self.mutants.into_iter().for_each(|(mutant, _)| self.builder.push(mutant));
+        self.mutants
+            .into_iter()
+            .for_each(|(mutant, _)| self.builder.push(mutant));
         self.builder.finish(has_coverage)
     }
 }
 
 fn first_killer_only() -> Problem {
     Problem::Unusable {
-        cause: "it names only the first test that kills each mutant, and ranking needs them all".to_owned(),
+        cause: "it names only the first test that kills each mutant, and ranking needs them all"
+            .to_owned(),
         remedy: "Run PIT with the option fullMutationMatrix=true, or use `simfl baseline`.",
     }
 }
@@ -202,9 +255,13 @@ mod tests {
 
     #[test]
     fn killers_count_as_covering() {
-        let tests = "<killingTests>T.a(T)|T.a(T)</killingTests><succeedingTests>T.b(T)</succeedingTests>";
+        let tests =
+            "<killingTests>T.a(T)|T.a(T)</killingTests><succeedingTests>T.b(T)</succeedingTests>";
         let matrix = parse(document("KILLED", tests).as_bytes(), None).unwrap();
-        assert_eq!(contents(&matrix), ["a.A.f 7 Killed kills [T.a] covers [T.a T.b]"]);
+        assert_eq!(
+            contents(&matrix),
+            ["a.A.f 7 Killed kills [T.a] covers [T.a T.b]"]
+        );
     }
 
     #[test]
@@ -214,17 +271,35 @@ mod tests {
                 "<block classname='a.A' method='f()V' number='{number}'><tests><test name='{test}'/></tests></block>"
             )
         };
-        let coverage = format!("<coverage>{}{}</coverage>", block(1, "T.a(T)"), block(2, "T.b(T)"));
-        let matrix =
-            parse(document("TIMED_OUT", "<killingTests/>").as_bytes(), Some(coverage.as_bytes())).unwrap();
-        assert_eq!(contents(&matrix), ["a.A.f 7 TimedOut kills [] covers [T.b]"]);
+        let coverage = format!(
+            "<coverage>{}{}</coverage>",
+            block(1, "T.a(T)"),
+            block(2, "T.b(T)")
+        );
+        let matrix = parse(
+            document("TIMED_OUT", "<killingTests/>").as_bytes(),
+            Some(coverage.as_bytes()),
+        )
+        .unwrap();
+        assert_eq!(
+            contents(&matrix),
+            ["a.A.f 7 TimedOut kills [] covers [T.b]"]
+        );
     }
 
     #[test]
     fn a_first_killer_report_is_refused_with_the_missing_option() {
-        let problem =
-            parse(document("KILLED", "<killingTest>T.a(T)</killingTest>").as_bytes(), None).unwrap_err();
-        assert!(problem.in_file(Path::new("m.xml"), "").to_string().contains("fullMutationMatrix=true"));
+        let problem = parse(
+            document("KILLED", "<killingTest>T.a(T)</killingTest>").as_bytes(),
+            None,
+        )
+        .unwrap_err();
+        assert!(
+            problem
+                .in_file(Path::new("m.xml"), "")
+                .to_string()
+                .contains("fullMutationMatrix=true")
+        );
     }
 
     proptest! {

@@ -19,10 +19,17 @@ pub struct TestLists {
 }
 
 impl TestLists {
-    pub fn read(&mut self, xml: &mut Xml<impl Read>, builder: &mut Builder) -> Result<TestSet, Problem> {
+    pub fn read(
+        &mut self,
+        xml: &mut Xml<impl Read>,
+        builder: &mut Builder,
+    ) -> Result<TestSet, Problem> {
         let text = xml.text(limits::TEST_LIST + 4)?;
         if text.len() > limits::TEST_LIST {
-            return Err(Problem::TooLarge { what: "a list of tests", limit: limits::TEST_LIST });
+            return Err(Problem::TooLarge {
+                what: "a list of tests",
+                limit: limits::TEST_LIST,
+            });
         }
         let fingerprint = xxh3_128(text.as_bytes());
         if let Some(set) = self.seen.get(&fingerprint) {
@@ -69,10 +76,12 @@ fn is_whole(name: &str) -> bool {
         None => true,
         // An early JUnit 5 plugin wrote `p.T.[3] any text`, which has no ending to look for.
         Some((start, _)) if start.ends_with('.') => true,
-        Some((start, _)) => {
-            name.strip_suffix(')').and_then(|name| name.rsplit_once("](")).is_some_and(|(_, class)| {
-                is_class_name(class) && (start.starts_with(class) || class.contains(char::is_uppercase))
-            })
-        }
+        Some((start, _)) => name
+            .strip_suffix(')')
+            .and_then(|name| name.rsplit_once("]("))
+            .is_some_and(|(_, class)| {
+                is_class_name(class)
+                    && (start.starts_with(class) || class.contains(char::is_uppercase))
+            }),
     }
 }

@@ -29,7 +29,11 @@ pub fn parse(text: &str) -> Result<Results, Problem> {
         outcome: Outcome::Failed(Trace::new("", &trace).into()),
         ..Case::default()
     };
-    Ok(Results { cases: failures.into_iter().map(case).collect(), omits_passes: true, ..Results::default() })
+    Ok(Results {
+        cases: failures.into_iter().map(case).collect(),
+        omits_passes: true,
+        ..Results::default()
+    })
 }
 
 /// The lines of a message may start with dashes too, so a heading must have a class in it.
@@ -40,19 +44,30 @@ fn heading(line: &str) -> Option<(&str, &str)> {
     }
     let (class, method) = test.split_once("::").unwrap_or((test, ""));
     let is_telling = !method.is_empty() || class.contains('.') || class.contains("Test");
-    (is_class_name(class) && class.contains(char::is_uppercase) && is_telling).then_some((class, method))
+    (is_class_name(class) && class.contains(char::is_uppercase) && is_telling)
+        .then_some((class, method))
 }
 
 /// Says which tests passed, from lines of `m(p.T)`. The failures lack their `[params]`, so no invocation of a
 /// failing method is taken to pass.
 pub fn add_passes(results: &mut Results, started: &str) {
-    let failing: HashSet<(String, String)> =
-        results.cases.iter().map(|case| (case.class.clone(), case.name.clone())).collect();
+    let failing: HashSet<(String, String)> = results
+        .cases
+        .iter()
+        .map(|case| (case.class.clone(), case.name.clone()))
+        .collect();
     let mut seen = HashSet::default();
-    for (name, class) in started.lines().filter_map(|line| line.trim().strip_suffix(')')?.rsplit_once('(')) {
+    for (name, class) in started
+        .lines()
+        .filter_map(|line| line.trim().strip_suffix(')')?.rsplit_once('('))
+    {
         let method = name.split('[').next().unwrap_or(name);
         if !failing.contains(&(class.to_owned(), method.to_owned())) && seen.insert((class, name)) {
-            results.cases.push(Case { class: class.to_owned(), name: name.to_owned(), ..Case::default() });
+            results.cases.push(Case {
+                class: class.to_owned(),
+                name: name.to_owned(),
+                ..Case::default()
+            });
         }
         results.omits_passes = false;
     }
@@ -65,10 +80,15 @@ mod tests {
     #[test]
     fn dashes_in_a_message_do_not_start_a_failure() {
         let mut results =
-            parse("--- p.T::a\nError: diff\n--- Expected\n\tat p.T.a(T.java:3)\n--- p.U\nError\n").unwrap();
+            parse("--- p.T::a\nError: diff\n--- Expected\n\tat p.T.a(T.java:3)\n--- p.U\nError\n")
+                .unwrap();
         assert_eq!(results.cases[0].outcome.trace().unwrap().frames.len(), 1);
         add_passes(&mut results, "a[0](p.T)\nb(p.T)\nb(p.T)\n");
-        let names: Vec<_> = results.cases.iter().map(|case| (&*case.class, &*case.name)).collect();
+        let names: Vec<_> = results
+            .cases
+            .iter()
+            .map(|case| (&*case.class, &*case.name))
+            .collect();
         assert_eq!(names, [("p.T", "a"), ("p.U", ""), ("p.T", "b")]);
         assert!(!results.omits_passes);
     }

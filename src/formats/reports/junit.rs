@@ -12,18 +12,33 @@ use crate::run::{Case, Outcome, Results, Trace};
 const OUTPUT_KEPT: usize = 8 << 10;
 
 pub fn parse(xml: &mut Xml<impl Read>, root: &Element) -> Result<Results, Problem> {
-    let seconds = root.attribute("time").and_then(|time| time.replace(',', "").parse().ok());
-    let took = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()).unwrap_or_default();
+    let seconds = root
+        .attribute("time")
+        .and_then(|time| time.replace(',', "").parse().ok());
+    let took = seconds
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .unwrap_or_default();
     // Of the runners that name their host, Gradle alone counts `skipped` before `failures`.
     let is_gradles = root.attribute("hostname").is_some()
-        && root.attribute_names().take(4).eq(["name", "tests", "skipped", "failures"]);
-    let mut results = Results { took, is_gradles, ..Results::default() };
+        && root
+            .attribute_names()
+            .take(4)
+            .eq(["name", "tests", "skipped", "failures"]);
+    let mut results = Results {
+        took,
+        is_gradles,
+        ..Results::default()
+    };
     suite(xml, root, &mut results)?;
     Ok(results)
 }
 
 /// The counts in a suite's attributes are often wrong, so only its elements are read.
-fn suite(xml: &mut Xml<impl Read>, element: &Element, results: &mut Results) -> Result<(), Problem> {
+fn suite(
+    xml: &mut Xml<impl Read>,
+    element: &Element,
+    results: &mut Results,
+) -> Result<(), Problem> {
     let name: Arc<str> = element.name_in("name")?.into();
     while let Some(child) = xml.child()? {
         match child.name() {
@@ -41,7 +56,10 @@ fn suite(xml: &mut Xml<impl Read>, element: &Element, results: &mut Results) -> 
             }
             "properties" => xml.walk(|_, property| {
                 if property.attribute("name").as_deref() == Some("sun.java.command") {
-                    results.run_mark = property.attribute("value").as_deref().and_then(surefire_start);
+                    results.run_mark = property
+                        .attribute("value")
+                        .as_deref()
+                        .and_then(surefire_start);
                 }
                 Ok(false)
             })?,
@@ -53,12 +71,19 @@ fn suite(xml: &mut Xml<impl Read>, element: &Element, results: &mut Results) -> 
 
 /// Surefire gives each JVM that it forks an argument such as `2024-05-01T10-00-00_123-jvmRun1`.
 fn surefire_start(command: &str) -> Option<String> {
-    command.split(' ').find_map(|argument| argument.split_once("-jvmRun")).map(|(start, _)| start.to_owned())
+    command
+        .split(' ')
+        .find_map(|argument| argument.split_once("-jvmRun"))
+        .map(|(start, _)| start.to_owned())
 }
 
 fn case(xml: &mut Xml<impl Read>, element: &Element, suite: &Arc<str>) -> Result<Case, Problem> {
     let class = element.name_in("classname")?;
-    let class = if class.is_empty() && !suite.contains('/') { suite.to_string() } else { class };
+    let class = if class.is_empty() && !suite.contains('/') {
+        suite.to_string()
+    } else {
+        class
+    };
     let mut case = Case {
         class,
         name: restore_controls(element.name_in("name")?),
@@ -72,7 +97,9 @@ fn case(xml: &mut Xml<impl Read>, element: &Element, suite: &Arc<str>) -> Result
     while let Some(child) = xml.child()? {
         match child.name() {
             "failure" | "error" if failure.is_none() => failure = Some(trace(xml, &child)?),
-            "system-out" if case.unique_id.is_none() => case.unique_id = unique_id(&xml.text(OUTPUT_KEPT)?),
+            "system-out" if case.unique_id.is_none() => {
+                case.unique_id = unique_id(&xml.text(OUTPUT_KEPT)?)
+            }
             other => {
                 flaky |= matches!(other, "flakyFailure" | "flakyError");
                 skipped |= matches!(other, "skipped" | "aborted" | "ignored");
@@ -104,13 +131,23 @@ fn restore_controls(text: String) -> String {
     let restore = |piece: &str| {
         let (before, reference) = piece.split_at(piece.rfind("&#").unwrap_or(piece.len()));
         let plain = unescape(reference);
-        format!("{before}{}", if plain.chars().all(char::is_control) { &plain } else { reference })
+        format!(
+            "{before}{}",
+            if plain.chars().all(char::is_control) {
+                &plain
+            } else {
+                reference
+            }
+        )
     };
     text.split_inclusive(';').map(restore).collect()
 }
 
 fn unique_id(output: &str) -> Option<String> {
-    let (id, _) = output.trim_start().strip_prefix("unique-id: ")?.split_once("\ndisplay-name: ")?;
+    let (id, _) = output
+        .trim_start()
+        .strip_prefix("unique-id: ")?
+        .split_once("\ndisplay-name: ")?;
     Some(restore_controls(id.trim_end().to_owned()))
 }
 
@@ -123,7 +160,10 @@ mod tests {
         let document = format!(
             "<testsuites><testsuite name='S'><testcase classname='T' name='m'>{inside}</testcase></testsuite></testsuites>"
         );
-        reports::parse(document.as_bytes(), true).unwrap().cases.remove(0)
+        reports::parse(document.as_bytes(), true)
+            .unwrap()
+            .cases
+            .remove(0)
     }
 
     #[test]
@@ -150,9 +190,13 @@ mod tests {
 
     #[test]
     fn twice_escaped_controls_come_back_but_other_references_stay() {
-        let case = only_case("<failure message='&amp;#27;[1m &amp;#65;'><![CDATA[&amp#27;x]]></failure>");
+        let case =
+            only_case("<failure message='&amp;#27;[1m &amp;#65;'><![CDATA[&amp#27;x]]></failure>");
         let trace = case.outcome.trace().unwrap();
-        assert_eq!((&*trace.message, &*trace.text), ("\u{1b}[1m &#65;", "\u{1b}x"));
+        assert_eq!(
+            (&*trace.message, &*trace.text),
+            ("\u{1b}[1m &#65;", "\u{1b}x")
+        );
     }
 
     #[test]

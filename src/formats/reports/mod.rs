@@ -21,10 +21,14 @@ pub fn is_report_name(name: &str) -> bool {
 }
 
 pub fn read_report(path: &Path) -> Result<Results, ReadError> {
-    let is_xml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xml"));
+    let is_xml = path
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("xml"));
     let read = || match parse(open(path)?, is_xml) {
         Ok(mut results) if results.omits_passes => {
-            if let Ok(started) = read_text(&path.with_file_name(defects4j::STARTED_LIST), limits::TEXT) {
+            if let Ok(started) =
+                read_text(&path.with_file_name(defects4j::STARTED_LIST), limits::TEXT)
+            {
                 defects4j::add_passes(&mut results, &started);
             }
             Ok(results)

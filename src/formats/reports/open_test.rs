@@ -26,12 +26,18 @@ pub fn parse(xml: &mut Xml<impl Read>) -> Result<Results, Problem> {
             }
             "finished" => {
                 let outcome = outcome(xml)?;
-                let Some(test) = running.remove(&id).filter(|test| test.is_test || outcome.trace().is_some())
+                let Some(test) = running
+                    .remove(&id)
+                    .filter(|test| test.is_test || outcome.trace().is_some())
                 else {
                     continue;
                 };
                 let class = Column::parse(&test.unique_id).name.class;
-                let name = if test.is_test { test.title } else { String::new() };
+                let name = if test.is_test {
+                    test.title
+                } else {
+                    String::new()
+                };
                 results.cases.push(Case {
                     class,
                     name,
@@ -47,7 +53,11 @@ pub fn parse(xml: &mut Xml<impl Read>) -> Result<Results, Problem> {
 }
 
 fn started(xml: &mut Xml<impl Read>, title: String) -> Result<Started, Problem> {
-    let mut started = Started { unique_id: String::new(), title, is_test: false };
+    let mut started = Started {
+        unique_id: String::new(),
+        title,
+        is_test: false,
+    };
     xml.walk(|xml, element| {
         match element.name() {
             "uniqueId" => started.unique_id = xml.name()?,
@@ -58,7 +68,8 @@ fn started(xml: &mut Xml<impl Read>, title: String) -> Result<Started, Problem> 
     })?;
     if started.unique_id.is_empty() {
         return Err(Problem::Foreign(
-            "it is an Open Test Reporting log without JUnit's ids, so it names no Java tests".to_owned(),
+            "it is an Open Test Reporting log without JUnit's ids, so it names no Java tests"
+                .to_owned(),
         ));
     }
     Ok(started)
@@ -102,7 +113,12 @@ mod tests {
         let cases = reports::parse(document.as_bytes(), true).unwrap().cases;
         let read: Vec<_> = cases
             .iter()
-            .map(|case| (reported_name(case).to_string(), &*case.outcome.trace().unwrap().message))
+            .map(|case| {
+                (
+                    reported_name(case).to_string(),
+                    &*case.outcome.trace().unwrap().message,
+                )
+            })
             .collect();
         assert_eq!(read, [("p.T.m".to_owned(), "boom")]);
     }

@@ -33,8 +33,17 @@ pub fn parse(xml: &mut Xml<impl Read>) -> Result<Results, Problem> {
         // A configuration method is no test, but its failure is the class's.
         let is_set_up = element.attribute("is-config").as_deref() == Some("true");
         if !is_set_up || outcome.trace().is_some() {
-            let name = if is_set_up { String::new() } else { element.name_in("name")? };
-            results.cases.push(Case { class: class.clone(), name, outcome, ..Case::default() });
+            let name = if is_set_up {
+                String::new()
+            } else {
+                element.name_in("name")?
+            };
+            results.cases.push(Case {
+                class: class.clone(),
+                name,
+                outcome,
+                ..Case::default()
+            });
         }
         Ok(true)
     })?;
@@ -54,7 +63,12 @@ mod tests {
         let cases = reports::parse(document.as_bytes(), true).unwrap().cases;
         let read: Vec<_> = cases
             .iter()
-            .map(|case| (&*case.name, case.outcome.trace().map(|trace| &*trace.message)))
+            .map(|case| {
+                (
+                    &*case.name,
+                    case.outcome.trace().map(|trace| &*trace.message),
+                )
+            })
             .collect();
         assert_eq!(read, [("a", None), ("", Some("no"))]);
     }

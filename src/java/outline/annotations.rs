@@ -9,8 +9,9 @@ use crate::run::{INVOCATION_PATTERN, TestMethod};
 const REPETITION_PATTERN: &str = "repetition {currentRepetition} of {totalRepetitions}";
 
 pub fn title(declaration: Node<'_>, text: &str) -> Option<String> {
-    let (_, annotation) =
-        annotations(declaration, text).into_iter().find(|(name, _)| *name == "DisplayName")?;
+    let (_, annotation) = annotations(declaration, text)
+        .into_iter()
+        .find(|(name, _)| *name == "DisplayName")?;
     argument(annotation, "value", text).map(|title| title.trim().to_owned())
 }
 
@@ -20,10 +21,12 @@ pub fn test_method(
     key: &MethodKey,
     parameters: &[String],
 ) -> Option<TestMethod> {
-    let kind =
-        annotations(method, text).into_iter().find(|(name, _)| name.contains("Test") && *name != "TestOnly");
-    let pattern =
-        |annotation, default: &str| argument(annotation, "name", text).or_else(|| Some(default.to_owned()));
+    let kind = annotations(method, text)
+        .into_iter()
+        .find(|(name, _)| name.contains("Test") && *name != "TestOnly");
+    let pattern = |annotation, default: &str| {
+        argument(annotation, "name", text).or_else(|| Some(default.to_owned()))
+    };
     let pattern = match kind {
         Some(("ParameterizedTest", annotation)) => pattern(annotation, INVOCATION_PATTERN),
         Some(("RepeatedTest", annotation)) => pattern(annotation, REPETITION_PATTERN),
@@ -43,9 +46,20 @@ pub fn test_method(
 }
 
 fn annotations<'a>(declaration: Node<'a>, text: &'a str) -> Vec<(&'a str, Node<'a>)> {
-    let modifiers = declaration.child(0).filter(|first| first.kind() == "modifiers");
-    let named = |node: Node<'a>| Some((simple_class(text_of(node.child_by_field_name("name")?, text)), node));
-    modifiers.into_iter().flat_map(children).filter_map(named).collect()
+    let modifiers = declaration
+        .child(0)
+        .filter(|first| first.kind() == "modifiers");
+    let named = |node: Node<'a>| {
+        Some((
+            simple_class(text_of(node.child_by_field_name("name")?, text)),
+            node,
+        ))
+    };
+    modifiers
+        .into_iter()
+        .flat_map(children)
+        .filter_map(named)
+        .collect()
 }
 
 /// An argument made of string literals alone. One that names a constant is not known.
@@ -54,7 +68,9 @@ fn argument(annotation: Node<'_>, name: &str, text: &str) -> Option<String> {
         .into_iter()
         .filter(Node::is_named)
         .find_map(|node| match node.child_by_field_name("key") {
-            Some(key) => node.child_by_field_name("value").filter(|_| text_of(key, text) == name),
+            Some(key) => node
+                .child_by_field_name("value")
+                .filter(|_| text_of(key, text) == name),
             None => Some(node).filter(|_| name == "value"),
         })?;
     let mut string = String::new();
@@ -96,9 +112,21 @@ mod tests {
                 @BeforeEach void helper() {} }"#,
         );
         assert_eq!(outline.classes[0].title.as_deref(), Some("The cart"));
-        let tests: Vec<_> = outline.methods.iter().filter_map(|method| method.test.as_ref()).collect();
-        let read: Vec<_> =
-            tests.iter().map(|test| (test.title.as_deref(), test.pattern.as_deref())).collect();
-        assert_eq!(read, [(Some("says \"hi\" twice"), None), (None, Some("{index}: {0}"))]);
+        let tests: Vec<_> = outline
+            .methods
+            .iter()
+            .filter_map(|method| method.test.as_ref())
+            .collect();
+        let read: Vec<_> = tests
+            .iter()
+            .map(|test| (test.title.as_deref(), test.pattern.as_deref()))
+            .collect();
+        assert_eq!(
+            read,
+            [
+                (Some("says \"hi\" twice"), None),
+                (None, Some("{index}: {0}"))
+            ]
+        );
     }
 }

@@ -61,7 +61,9 @@ pub struct Mentions {
 
 impl Outline {
     pub fn of(text: &str) -> Self {
-        super::parse(text).map(|tree| walk::outline(&tree, text)).unwrap_or_default()
+        super::parse(text)
+            .map(|tree| walk::outline(&tree, text))
+            .unwrap_or_default()
     }
 
     pub fn class(&self, name: &str) -> Option<&Class> {
@@ -84,7 +86,12 @@ mod tests {
     }
 
     fn fingerprint(text: &str, name: &str) -> u64 {
-        Outline::of(text).methods.iter().find(|method| method.key.name == name).unwrap().fingerprint
+        Outline::of(text)
+            .methods
+            .iter()
+            .find(|method| method.key.name == name)
+            .unwrap()
+            .fingerprint
     }
 
     #[test]
@@ -94,7 +101,14 @@ mod tests {
             void e() { class L { void l() {} } } record R(int x) { R {} } }";
         assert_eq!(
             keys(text),
-            ["p.E$1#a()V", "p.E$2#c()V", "p.E$2$1#d()V", "p.E#e()V", "p.E$1L#l()V", "p.E$R#<init>(I)V"]
+            [
+                "p.E$1#a()V",
+                "p.E$2#c()V",
+                "p.E$2$1#d()V",
+                "p.E#e()V",
+                "p.E$1L#l()V",
+                "p.E$R#<init>(I)V"
+            ]
         );
     }
 
@@ -110,15 +124,22 @@ mod tests {
     fn only_code_changes_a_fingerprint() {
         let plain = fingerprint("class A { int f() { return 1 + 2; } }", "f");
         assert_eq!(
-            fingerprint("class A {\n /** Doc. */ int f()\n{ // why\n return 1+2; } void g() {} }", "f"),
+            fingerprint(
+                "class A {\n /** Doc. */ int f()\n{ // why\n return 1+2; } void g() {} }",
+                "f"
+            ),
             plain
         );
-        assert_ne!(fingerprint("class A { int f() { return 1 - 2; } }", "f"), plain);
+        assert_ne!(
+            fingerprint("class A { int f() { return 1 - 2; } }", "f"),
+            plain
+        );
     }
 
     #[test]
     fn a_field_initialiser_belongs_to_the_constructors() {
-        let with = |fields: &str| fingerprint(&format!("class A {{ {fields} A() {{}} }}"), "<init>");
+        let with =
+            |fields: &str| fingerprint(&format!("class A {{ {fields} A() {{}} }}"), "<init>");
         assert_ne!(with("int x = 1;"), with("int x = 2;"));
         assert_eq!(with("static int x = 1;"), with("static int x = 2; int y;"));
     }
@@ -127,13 +148,19 @@ mod tests {
     fn syntax_newer_than_the_grammar_spares_the_other_methods() {
         let text = "import module java.base; class A extends B { A(int x) { check(x); super(x); }
             void f(Object o) { switch (o) { case a.P(int _), Q _ -> {} } } void g() {} }";
-        assert_eq!(keys(text), ["A#<init>(I)V", "A#f(Ljava/lang/Object;)V", "A#g()V"]);
+        assert_eq!(
+            keys(text),
+            ["A#<init>(I)V", "A#f(Ljava/lang/Object;)V", "A#g()V"]
+        );
     }
 
     #[test]
     fn a_very_deep_expression_does_not_overflow_the_stack() {
         assert_eq!(
-            keys(&format!("class A {{ int f() {{ return 1{}; }} }}", "+1".repeat(50_000))),
+            keys(&format!(
+                "class A {{ int f() {{ return 1{}; }} }}",
+                "+1".repeat(50_000)
+            )),
             ["A#f()I"]
         );
     }
@@ -141,7 +168,10 @@ mod tests {
     #[test]
     fn a_text_block_may_move_but_not_change_its_shape() {
         let with = |lines: &str| {
-            fingerprint(&format!("class A {{ String f() {{ return \"\"\"\n{lines}\"\"\"; }} }}"), "f")
+            fingerprint(
+                &format!("class A {{ String f() {{ return \"\"\"\n{lines}\"\"\"; }} }}"),
+                "f",
+            )
         };
         assert_eq!(with("  a\n   b"), with("      a\n       b"));
         assert_ne!(with("  a\n   b"), with("  a\n  b"));

@@ -29,7 +29,9 @@ pub fn text_of<'a>(node: Node<'_>, text: &'a str) -> &'a str {
 }
 
 pub fn children(node: Node<'_>) -> Vec<Node<'_>> {
-    node.children(&mut node.walk()).filter(|child| !child.is_extra()).collect()
+    node.children(&mut node.walk())
+        .filter(|child| !child.is_extra())
+        .collect()
 }
 
 pub struct Signature {
@@ -47,9 +49,15 @@ pub struct Names {
 
 impl Names {
     pub fn of(root: Node<'_>, text: &str) -> Self {
-        let mut names = Self { whole_packages: vec!["java.lang".to_owned()], ..Self::default() };
-        let mut members: Vec<(Node<'_>, Option<String>)> =
-            children(root).into_iter().rev().map(|node| (node, None)).collect();
+        let mut names = Self {
+            whole_packages: vec!["java.lang".to_owned()],
+            ..Self::default()
+        };
+        let mut members: Vec<(Node<'_>, Option<String>)> = children(root)
+            .into_iter()
+            .rev()
+            .map(|node| (node, None))
+            .collect();
         while let Some((node, outer)) = members.pop() {
             let parts = children(node);
             let dotted = parts
@@ -62,18 +70,29 @@ impl Names {
                     names.whole_packages.push(dotted.to_owned());
                 }
                 "import_declaration" => {
-                    names.known.insert(simple_class(dotted).to_owned(), binary_name(dotted));
+                    names
+                        .known
+                        .insert(simple_class(dotted).to_owned(), binary_name(dotted));
                 }
                 "enum_body_declarations" => {
                     members.extend(parts.into_iter().map(|part| (part, outer.clone())))
                 }
-                "class_declaration" | "interface_declaration" | "enum_declaration" | "record_declaration" => {
-                    let name =
-                        outer.map_or_else(|| names.in_package(dotted), |outer| format!("{outer}${dotted}"));
+                "class_declaration"
+                | "interface_declaration"
+                | "enum_declaration"
+                | "record_declaration" => {
+                    let name = outer.map_or_else(
+                        || names.in_package(dotted),
+                        |outer| format!("{outer}${dotted}"),
+                    );
                     // Names grow with nesting, so absurd depths are not followed.
-                    let body = node.child_by_field_name("body").filter(|_| name.len() < 1024);
+                    let body = node
+                        .child_by_field_name("body")
+                        .filter(|_| name.len() < 1024);
                     members.extend(
-                        body.into_iter().flat_map(children).map(|member| (member, Some(name.clone()))),
+                        body.into_iter()
+                            .flat_map(children)
+                            .map(|member| (member, Some(name.clone()))),
                     );
                     names.known.insert(dotted.to_owned(), name);
                 }
@@ -84,17 +103,31 @@ impl Names {
     }
 
     pub fn in_package(&self, simple: &str) -> String {
-        if self.package.is_empty() { simple.to_owned() } else { format!("{}.{simple}", self.package) }
+        if self.package.is_empty() {
+            simple.to_owned()
+        } else {
+            format!("{}.{simple}", self.package)
+        }
     }
 
     pub fn parents(&self, class: Node<'_>, text: &str) -> Vec<String> {
-        let clauses = children(class)
-            .into_iter()
-            .filter(|part| matches!(part.kind(), "superclass" | "super_interfaces" | "extends_interfaces"));
-        let types = clauses
-            .flat_map(children)
-            .flat_map(|part| if part.kind() == "type_list" { children(part) } else { vec![part] });
-        types.filter(Node::is_named).map(|parent| self.resolve(&erased(parent, text).0)).collect()
+        let clauses = children(class).into_iter().filter(|part| {
+            matches!(
+                part.kind(),
+                "superclass" | "super_interfaces" | "extends_interfaces"
+            )
+        });
+        let types = clauses.flat_map(children).flat_map(|part| {
+            if part.kind() == "type_list" {
+                children(part)
+            } else {
+                vec![part]
+            }
+        });
+        types
+            .filter(Node::is_named)
+            .map(|parent| self.resolve(&erased(parent, text).0))
+            .collect()
     }
 
     /// `scopes` may declare type variables, and come innermost first. No `result` means `void`.
@@ -107,11 +140,18 @@ impl Names {
     ) -> Signature {
         let describe = |kind: Node<'_>, more_dimensions: usize| {
             let (written, dimensions) = erased(kind, text);
-            let (name, dimensions) =
-                (bound(&written, scopes, text).unwrap_or(written), dimensions + more_dimensions);
-            let code = primitive_code(&name)
-                .map_or_else(|| format!("L{};", self.resolve(&name).replace('.', "/")), String::from);
-            (simple_type(&name) + &"[]".repeat(dimensions), "[".repeat(dimensions) + &code)
+            let (name, dimensions) = (
+                bound(&written, scopes, text).unwrap_or(written),
+                dimensions + more_dimensions,
+            );
+            let code = primitive_code(&name).map_or_else(
+                || format!("L{};", self.resolve(&name).replace('.', "/")),
+                String::from,
+            );
+            (
+                simple_type(&name) + &"[]".repeat(dimensions),
+                "[".repeat(dimensions) + &code,
+            )
         };
         let parameter = |node: Node<'_>| match node.kind() {
             "formal_parameter" => {
@@ -120,15 +160,24 @@ impl Names {
                     .map_or(0, |marks| text_of(marks, text).matches('[').count());
                 Some(describe(node.child_by_field_name("type")?, after_name))
             }
-            "spread_parameter" => {
-                Some(describe(children(node).into_iter().find(|part| part.kind() != "modifiers")?, 1))
-            }
+            "spread_parameter" => Some(describe(
+                children(node)
+                    .into_iter()
+                    .find(|part| part.kind() != "modifiers")?,
+                1,
+            )),
             _ => None,
         };
-        let (parameters, codes): (Vec<String>, String) =
-            list.into_iter().flat_map(children).filter_map(parameter).unzip();
+        let (parameters, codes): (Vec<String>, String) = list
+            .into_iter()
+            .flat_map(children)
+            .filter_map(parameter)
+            .unzip();
         let result = result.map_or_else(|| "V".to_owned(), |result| describe(result, 0).1);
-        Signature { parameters, descriptor: format!("({codes}){result}") }
+        Signature {
+            parameters,
+            descriptor: format!("({codes}){result}"),
+        }
     }
 
     fn resolve(&self, written: &str) -> String {
@@ -171,19 +220,28 @@ fn erased(node: Node<'_>, text: &str) -> (String, usize) {
             _ => {}
         }
     }
-    let name: String = outside.split_whitespace().filter(|word| !word.starts_with('@')).collect();
+    let name: String = outside
+        .split_whitespace()
+        .filter(|word| !word.starts_with('@'))
+        .collect();
     (name.replace(['[', ']'], ""), name.matches('[').count())
 }
 
 /// What a type variable is erased to; `None` for a name that is no type variable.
 fn bound(name: &str, scopes: &[Node<'_>], text: &str) -> Option<String> {
-    let variables =
-        scopes.iter().filter_map(|scope| scope.child_by_field_name("type_parameters")).flat_map(children);
+    let variables = scopes
+        .iter()
+        .filter_map(|scope| scope.child_by_field_name("type_parameters"))
+        .flat_map(children);
     let parts = variables.map(children).find(|parts| {
-        parts.iter().any(|part| part.kind() == "type_identifier" && text_of(*part, text) == name)
+        parts
+            .iter()
+            .any(|part| part.kind() == "type_identifier" && text_of(*part, text) == name)
     })?;
-    let first_bound =
-        parts.last().filter(|part| part.kind() == "type_bound").and_then(|bound| bound.named_child(0));
+    let first_bound = parts
+        .last()
+        .filter(|part| part.kind() == "type_bound")
+        .and_then(|bound| bound.named_child(0));
     Some(first_bound.map_or_else(|| "Object".to_owned(), |bound| erased(bound, text).0))
 }
 

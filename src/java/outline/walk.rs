@@ -12,7 +12,11 @@ use crate::matrix::{CONSTRUCTOR, MethodKey, STATIC_INITIALISER, simple_type};
 const DEEPEST_CLASS: usize = 64;
 
 pub fn outline(tree: &Tree, text: &str) -> Outline {
-    let mut walk = Walk { text, names: Names::of(tree.root_node(), text), ..Walk::default() };
+    let mut walk = Walk {
+        text,
+        names: Names::of(tree.root_node(), text),
+        ..Walk::default()
+    };
     let mut cursor = tree.walk();
     let mut parents: Vec<Node<'_>> = Vec::new();
     loop {
@@ -25,7 +29,9 @@ pub fn outline(tree: &Tree, text: &str) -> Outline {
         walk.token(node);
         walk.leave(node);
         while !cursor.goto_next_sibling() {
-            let Some(parent) = parents.pop().filter(|_| cursor.goto_parent()) else { return walk.outline };
+            let Some(parent) = parents.pop().filter(|_| cursor.goto_parent()) else {
+                return walk.outline;
+            };
             walk.leave(parent);
         }
     }
@@ -62,10 +68,17 @@ enum Owner {
 
 impl<'a> Walk<'a> {
     fn enter(&mut self, node: Node<'a>, parent: Option<Node<'a>>) {
-        let in_class = self.owners.last().is_some_and(|(_, owner)| *owner == Owner::Class);
+        let in_class = self
+            .owners
+            .last()
+            .is_some_and(|(_, owner)| *owner == Owner::Class);
         let is_anonymous = || {
-            parent
-                .is_some_and(|parent| matches!(parent.kind(), "object_creation_expression" | "enum_constant"))
+            parent.is_some_and(|parent| {
+                matches!(
+                    parent.kind(),
+                    "object_creation_expression" | "enum_constant"
+                )
+            })
         };
         let owner = match node.kind() {
             "class_declaration"
@@ -73,17 +86,28 @@ impl<'a> Walk<'a> {
             | "enum_declaration"
             | "record_declaration"
             | "annotation_type_declaration" => self.open_class(node, !in_class, None),
-            "class_body" if is_anonymous() => {
-                self.open_class(node, true, parent.and_then(|parent| parent.child_by_field_name("name")))
-            }
-            "method_declaration" | "constructor_declaration" | "compact_constructor_declaration" => {
-                self.open_method(node)
-            }
+            "class_body" if is_anonymous() => self.open_class(
+                node,
+                true,
+                parent.and_then(|parent| parent.child_by_field_name("name")),
+            ),
+            "method_declaration"
+            | "constructor_declaration"
+            | "compact_constructor_declaration" => self.open_method(node),
             "field_declaration" if in_class && has_value(node) => {
-                let modifiers = children(node).into_iter().find(|child| child.kind() == "modifiers");
-                let is_static = modifiers
-                    .is_some_and(|modifiers| children(modifiers).iter().any(|word| word.kind() == "static"));
-                Some(if is_static { Owner::StaticCode } else { Owner::InstanceCode })
+                let modifiers = children(node)
+                    .into_iter()
+                    .find(|child| child.kind() == "modifiers");
+                let is_static = modifiers.is_some_and(|modifiers| {
+                    children(modifiers)
+                        .iter()
+                        .any(|word| word.kind() == "static")
+                });
+                Some(if is_static {
+                    Owner::StaticCode
+                } else {
+                    Owner::InstanceCode
+                })
             }
             "constant_declaration" | "static_initializer" | "enum_constant" if in_class => {
                 Some(Owner::StaticCode)
@@ -122,24 +146,35 @@ impl<'a> Walk<'a> {
             .skip(1)
             .filter(|line| !line.trim().is_empty())
             .map(|line| line.len() - line.trim_start().len());
-        let margin =
-            if node.kind() == "multiline_string_fragment" { indents.min().unwrap_or(usize::MAX) } else { 0 };
-        for part in token
-            .lines()
-            .map(|line| line.get(margin.min(line.len() - line.trim_start().len())..).unwrap_or(line))
-        {
+        let margin = if node.kind() == "multiline_string_fragment" {
+            indents.min().unwrap_or(usize::MAX)
+        } else {
+            0
+        };
+        for part in token.lines().map(|line| {
+            line.get(margin.min(line.len() - line.trim_start().len())..)
+                .unwrap_or(line)
+        }) {
             *fingerprint = xxh3_64_with_seed(part.as_bytes(), *fingerprint);
         }
     }
 
-    fn open_class(&mut self, node: Node<'a>, is_local: bool, constant: Option<Node<'a>>) -> Option<Owner> {
+    fn open_class(
+        &mut self,
+        node: Node<'a>,
+        is_local: bool,
+        constant: Option<Node<'a>>,
+    ) -> Option<Owner> {
         let name_node = node.child_by_field_name("name");
         let simple = name_node.map_or("", |name| text_of(name, self.text));
         let name = match self.classes.last() {
             _ if self.classes.len() == DEEPEST_CLASS => return None,
             None => self.names.in_package(simple),
             Some(outer) if is_local => {
-                let count = self.local_counts.entry((outer.name.clone(), simple)).or_default();
+                let count = self
+                    .local_counts
+                    .entry((outer.name.clone(), simple))
+                    .or_default();
                 *count += 1;
                 format!("{}${count}{simple}", outer.name)
             }
@@ -165,15 +200,25 @@ impl<'a> Walk<'a> {
     fn open_method(&mut self, node: Node<'a>) -> Option<Owner> {
         let class = self.classes.last()?;
         let name_node = node.child_by_field_name("name")?;
-        let name =
-            if node.kind() == "method_declaration" { text_of(name_node, self.text) } else { CONSTRUCTOR };
+        let name = if node.kind() == "method_declaration" {
+            text_of(name_node, self.text)
+        } else {
+            CONSTRUCTOR
+        };
         // A record's compact constructor takes its parameters from the record's header.
-        let list =
-            node.child_by_field_name("parameters").or_else(|| class.node.child_by_field_name("parameters"));
-        let scopes: Vec<Node<'a>> =
-            [node].into_iter().chain(self.classes.iter().rev().map(|class| class.node)).collect();
-        let Signature { parameters, descriptor } =
-            self.names.signature(list, node.child_by_field_name("type"), &scopes, self.text);
+        let list = node
+            .child_by_field_name("parameters")
+            .or_else(|| class.node.child_by_field_name("parameters"));
+        let scopes: Vec<Node<'a>> = [node]
+            .into_iter()
+            .chain(self.classes.iter().rev().map(|class| class.node))
+            .collect();
+        let Signature {
+            parameters,
+            descriptor,
+        } = self
+            .names
+            .signature(list, node.child_by_field_name("type"), &scopes, self.text);
         let key = MethodKey::new(&class.name, name, &descriptor);
         self.outline.methods.push(Declaration {
             test: annotations::test_method(node, self.text, &key, &parameters),
@@ -199,11 +244,15 @@ impl<'a> Walk<'a> {
             }
         }
         let components = class.node.child_by_field_name("parameters");
-        let implicit =
-            [(CONSTRUCTOR, components, class.instance_code), (STATIC_INITIALISER, None, class.static_code)];
+        let implicit = [
+            (CONSTRUCTOR, components, class.instance_code),
+            (STATIC_INITIALISER, None, class.static_code),
+        ];
         for (name, list, fingerprint) in implicit.into_iter().skip(usize::from(has_constructor)) {
-            let Signature { parameters, descriptor } =
-                self.names.signature(list, None, &[class.node], self.text);
+            let Signature {
+                parameters,
+                descriptor,
+            } = self.names.signature(list, None, &[class.node], self.text);
             self.outline.methods.push(Declaration {
                 key: MethodKey::new(&class.name, name, &descriptor),
                 parameters,
@@ -229,7 +278,11 @@ fn note(mentions: &mut Mentions, node: Node<'_>, text: &str) {
             if field("name").is_some() && field("object").is_none() {
                 mentions.own_calls.push(name.clone());
             }
-            let arguments = field("arguments").into_iter().flat_map(children).filter(Node::is_named).count();
+            let arguments = field("arguments")
+                .into_iter()
+                .flat_map(children)
+                .filter(Node::is_named)
+                .count();
             mentions.calls.push((name, arguments));
         }
         "identifier" | "type_identifier" if text_of(node, text).starts_with(char::is_uppercase) => {
@@ -241,7 +294,9 @@ fn note(mentions: &mut Mentions, node: Node<'_>, text: &str) {
 }
 
 fn has_value(field: Node<'_>) -> bool {
-    children(field).iter().any(|child| child.child_by_field_name("value").is_some())
+    children(field)
+        .iter()
+        .any(|child| child.child_by_field_name("value").is_some())
 }
 
 fn first_line(node: Node<'_>) -> u32 {

@@ -38,7 +38,10 @@ pub fn fit(lessons: &[&Lesson], without: Option<Signal>) -> Setting {
     }
     // Laplace's rule of succession.
     let total = |lessons: &[&Lesson]| lessons.iter().map(|lesson| lesson.weight).sum::<f64>();
-    Setting { weights, elsewhere: (total(&missed) + 1.0) / (total(lessons) + 2.0) }
+    Setting {
+        weights,
+        elsewhere: (total(&missed) + 1.0) / (total(lessons) + 2.0),
+    }
 }
 
 /// Of the penalty, less the logarithm of each fault's chance.
@@ -46,20 +49,35 @@ fn gradient(lessons: &[&Lesson], weights: &Vector, without: Option<Signal>) -> V
     let mut slope = weights.map(|weight| PENALTY * weight);
     for lesson in lessons {
         let signals = &lesson.sheet.signals;
-        let faulty: Vec<Vector> = lesson.faulty.iter().map(|&candidate| signals[candidate]).collect();
-        let (expected, wanted) = (softmax_mean(signals, weights), softmax_mean(&faulty, weights));
+        let faulty: Vec<Vector> = lesson
+            .faulty
+            .iter()
+            .map(|&candidate| signals[candidate])
+            .collect();
+        let (expected, wanted) = (
+            softmax_mean(signals, weights),
+            softmax_mean(&faulty, weights),
+        );
         slope = std::array::from_fn(|at| slope[at] + lesson.weight * (expected[at] - wanted[at]));
     }
-    std::array::from_fn(|at| if Some(SIGNALS[at]) == without { 0.0 } else { slope[at] })
+    std::array::from_fn(|at| {
+        if Some(SIGNALS[at]) == without {
+            0.0
+        } else {
+            slope[at]
+        }
+    })
 }
 
 fn softmax_mean(rows: &[Vector], weights: &Vector) -> Vector {
     let logits: Vec<f64> = rows.iter().map(|row| dot(row, weights)).collect();
     let total = log_sum_exp(&logits);
-    rows.iter().zip(logits).fold([0.0; SIGNALS.len()], |mean, (row, logit)| {
-        let chance = (logit - total).exp();
-        std::array::from_fn(|at| mean[at] + chance * row[at])
-    })
+    rows.iter()
+        .zip(logits)
+        .fold([0.0; SIGNALS.len()], |mean, (row, logit)| {
+            let chance = (logit - total).exp();
+            std::array::from_fn(|at| mean[at] + chance * row[at])
+        })
 }
 
 fn dot(a: &Vector, b: &Vector) -> f64 {
@@ -80,11 +98,12 @@ mod tests {
             predicted: 0.0,
             row_shares: Vec::new(),
         };
-        let lessons = [(vec![0], 300.0), (vec![1], 100.0), (vec![], 98.0)].map(|(faulty, weight)| Lesson {
-            sheet: sheet.clone(),
-            faulty,
-            weight,
-        });
+        let lessons =
+            [(vec![0], 300.0), (vec![1], 100.0), (vec![], 98.0)].map(|(faulty, weight)| Lesson {
+                sheet: sheet.clone(),
+                faulty,
+                weight,
+            });
         let setting = fit(&lessons.each_ref(), None);
         assert!((setting.weights[0].exp() - 3.0).abs() < 0.01, "{setting:?}");
         assert_eq!(setting.elsewhere, 0.198);

@@ -20,34 +20,70 @@ const MOST_CLEARING: f64 = 10.0;
 pub fn posteriors(observation: &Observation) -> Vec<Vec<f64>> {
     let clearing = clearing_power(observation);
     let of_candidate = |candidate: &Candidate| {
-        candidate.rows.iter().map(|row| log_posterior(observation, row, &clearing)).collect()
+        candidate
+            .rows
+            .iter()
+            .map(|row| log_posterior(observation, row, &clearing))
+            .collect()
     };
-    let mut values: Vec<Vec<f64>> = observation.candidates.par_iter().map(of_candidate).collect();
+    let mut values: Vec<Vec<f64>> = observation
+        .candidates
+        .par_iter()
+        .map(of_candidate)
+        .collect();
     let total = log_sum_exp(&values.concat());
-    values.iter_mut().flatten().for_each(|value| *value = (*value - total).exp());
+    values
+        .iter_mut()
+        .flatten()
+        .for_each(|value| *value = (*value - total).exp());
     values
 }
 
 /// A narrow test that passes clears a mutant more than a broad one does. One as broad as the average failing
 /// test counts 1. The failing tests themselves count nothing.
 fn clearing_power(observation: &Observation) -> Vec<f64> {
-    let rows = observation.candidates.iter().flat_map(|candidate| &candidate.rows);
-    let covered: f64 = rows.flat_map(|row| chances(observation, row)).map(|(covers, _)| covers).sum();
-    let (typical, breadths) =
-        (covered / observation.failing.len().max(1) as f64, observation.matrix.breadths());
-    let power = |&column: &TestId| (typical / f64::from(breadths[column as usize].max(1))).min(MOST_CLEARING);
-    observation.failing.iter().map(|_| 0.0).chain(observation.passing.iter().map(power)).collect()
+    let rows = observation
+        .candidates
+        .iter()
+        .flat_map(|candidate| &candidate.rows);
+    let covered: f64 = rows
+        .flat_map(|row| chances(observation, row))
+        .map(|(covers, _)| covers)
+        .sum();
+    let (typical, breadths) = (
+        covered / observation.failing.len().max(1) as f64,
+        observation.matrix.breadths(),
+    );
+    let power = |&column: &TestId| {
+        (typical / f64::from(breadths[column as usize].max(1))).min(MOST_CLEARING)
+    };
+    observation
+        .failing
+        .iter()
+        .map(|_| 0.0)
+        .chain(observation.passing.iter().map(power))
+        .collect()
 }
 
 fn log_posterior(observation: &Observation, row: &Row, clearing: &[f64]) -> f64 {
-    let or_assumed =
-        |killing: f64, covering: f64| if row.is_known { killing } else { ASSUMED_KILL_RATE * covering };
+    let or_assumed = |killing: f64, covering: f64| {
+        if row.is_known {
+            killing
+        } else {
+            ASSUMED_KILL_RATE * covering
+        }
+    };
     // Real faults are subtle: most of the tests that run them pass.
     let passing = row.covered_by.passing as f64;
-    let prior =
-        (passing - or_assumed(row.killed_by.passing as f64, passing) + 1.0).max(1.0) / (passing + 2.0);
+    let prior = (passing - or_assumed(row.killed_by.passing as f64, passing) + 1.0).max(1.0)
+        / (passing + 2.0);
 
-    let power = |tests: &[TestId]| tests.iter().map(|&test| clearing[test as usize]).sum::<f64>();
+    let power = |tests: &[TestId]| {
+        tests
+            .iter()
+            .map(|&test| clearing[test as usize])
+            .sum::<f64>()
+    };
     let covering = power(&row.covers);
     let killing = or_assumed(power(&row.kills), covering);
     let exposure = killing + IF_ONLY_COVERED * (covering - killing);
@@ -59,14 +95,34 @@ fn log_posterior(observation: &Observation, row: &Row, clearing: &[f64]) -> f64 
 }
 
 /// For each failing test, the chance that it covers the mutant and that it kills it: 0 or 1 where measured.
-pub fn chances<'a>(observation: &'a Observation, row: &'a Row) -> impl Iterator<Item = (f64, f64)> + 'a {
-    let (covering, killing) = (&row.covers[..row.covered_by.failing], &row.kills[..row.killed_by.failing]);
+pub fn chances<'a>(
+    observation: &'a Observation,
+    row: &'a Row,
+) -> impl Iterator<Item = (f64, f64)> + 'a {
+    let (covering, killing) = (
+        &row.covers[..row.covered_by.failing],
+        &row.kills[..row.killed_by.failing],
+    );
     let (mut covering, mut killing) = (covering.iter().peekable(), killing.iter().peekable());
-    (0..).zip(&observation.failing).map(move |(id, test): (TestId, _)| {
-        let measured =
-            (f64::from(covering.next_if_eq(&&id).is_some()), f64::from(killing.next_if_eq(&&id).is_some()));
-        let (covers, if_so) =
-            test.forecast.as_ref().map_or(measured, |forecast| forecast.chances(row.mutant));
-        (covers, covers * if row.is_known { if_so } else { ASSUMED_KILL_RATE })
-    })
+    (0..)
+        .zip(&observation.failing)
+        .map(move |(id, test): (TestId, _)| {
+            let measured = (
+                f64::from(covering.next_if_eq(&&id).is_some()),
+                f64::from(killing.next_if_eq(&&id).is_some()),
+            );
+            let (covers, if_so) = test
+                .forecast
+                .as_ref()
+                .map_or(measured, |forecast| forecast.chances(row.mutant));
+            (
+                covers,
+                covers
+                    * if row.is_known {
+                        if_so
+                    } else {
+                        ASSUMED_KILL_RATE
+                    },
+            )
+        })
 }

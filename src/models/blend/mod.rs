@@ -56,10 +56,22 @@ impl Sheet {
     pub fn of(observation: &Observation, clues: &Clues) -> Self {
         let posteriors = likelihood::posteriors(observation);
         let signals = signals::measure(observation, clues, &posteriors);
-        let predicted = observation.failing.iter().filter(|test| test.unit.columns.is_empty()).count();
+        let predicted = observation
+            .failing
+            .iter()
+            .filter(|test| test.unit.columns.is_empty())
+            .count();
         let within = |rows: Vec<f64>| {
             let total = rows.iter().sum::<f64>();
-            rows.iter().map(|row| if total > 0.0 { row / total } else { 1.0 / rows.len() as f64 }).collect()
+            rows.iter()
+                .map(|row| {
+                    if total > 0.0 {
+                        row / total
+                    } else {
+                        1.0 / rows.len() as f64
+                    }
+                })
+                .collect()
         };
         Self {
             signals,
@@ -79,12 +91,16 @@ impl Sheet {
         let term = |row: &[f64; SIGNALS.len()], at: usize| {
             (SIGNALS[at], setting.weights[at] * (row[at] - means[at]))
         };
-        let mut terms: Vec<Vec<(Signal, f64)>> =
-            self.signals.iter().map(|row| (0..SIGNALS.len()).map(|at| term(row, at)).collect()).collect();
-        let logit = |terms: &Vec<(Signal, f64)>| terms.iter().map(|(_, amount)| amount).sum::<f64>();
+        let mut terms: Vec<Vec<(Signal, f64)>> = self
+            .signals
+            .iter()
+            .map(|row| (0..SIGNALS.len()).map(|at| term(row, at)).collect())
+            .collect();
+        let logit =
+            |terms: &Vec<(Signal, f64)>| terms.iter().map(|(_, amount)| amount).sum::<f64>();
         // Having no mutants is not evidence of innocence, so such a method is as likely as any in the project.
-        let typical =
-            log_sum_exp(&terms.iter().map(logit).collect::<Vec<_>>()) - (self.changes.of.max(1) as f64).ln();
+        let typical = log_sum_exp(&terms.iter().map(logit).collect::<Vec<_>>())
+            - (self.changes.of.max(1) as f64).ln();
         for &candidate in &self.changes.unseen {
             if logit(&terms[candidate]) < typical {
                 terms[candidate] = vec![(Signal::Start, typical)];
@@ -102,8 +118,15 @@ impl Sheet {
                 _ => terms.insert(0, (Signal::Start, start)),
             }
             let value = (start + logits[candidate]).exp();
-            let shares = self.row_shares[candidate].iter().map(|share| share * value).collect();
-            Score { candidate, value, breakdown: Breakdown::Signals { terms, shares } }
+            let shares = self.row_shares[candidate]
+                .iter()
+                .map(|share| share * value)
+                .collect();
+            Score {
+                candidate,
+                value,
+                breakdown: Breakdown::Signals { terms, shares },
+            }
         };
         terms.into_iter().enumerate().map(score).collect()
     }
@@ -112,11 +135,18 @@ impl Sheet {
     fn change_log_odds(&self) -> f64 {
         let prior = FAULT_IS_NEW + (FAULT_IS_NEW_FOR_NEW_TESTS - FAULT_IS_NEW) * self.predicted;
         let Changes { methods, of, .. } = self.changes;
-        (prior / (1.0 - prior) * of.saturating_sub(methods) as f64 / methods.max(1) as f64).max(1.0).ln()
+        (prior / (1.0 - prior) * of.saturating_sub(methods) as f64 / methods.max(1) as f64)
+            .max(1.0)
+            .ln()
     }
 }
 
 fn log_sum_exp(values: &[f64]) -> f64 {
     let highest = values.iter().copied().fold(f64::MIN, f64::max);
-    highest + values.iter().map(|value| (value - highest).exp()).sum::<f64>().ln()
+    highest
+        + values
+            .iter()
+            .map(|value| (value - highest).exp())
+            .sum::<f64>()
+            .ln()
 }

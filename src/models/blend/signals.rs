@@ -79,27 +79,53 @@ pub fn measure(
     let tests: Vec<(Stems, Stems)> = clues
         .failures
         .iter()
-        .map(|(test, _)| (Stems::of(test.method.as_deref()), Stems::of_class(&test.class)))
+        .map(|(test, _)| {
+            (
+                Stems::of(test.method.as_deref()),
+                Stems::of_class(&test.class),
+            )
+        })
         .collect();
     let failing = observation.failing.len().max(1) as f64;
     let mut on_stack = vec![0.0; observation.candidates.len()];
-    for (depth, &candidate) in clues.failures.iter().flat_map(|(_, stack)| stack.iter().enumerate()) {
+    for (depth, &candidate) in clues
+        .failures
+        .iter()
+        .flat_map(|(_, stack)| stack.iter().enumerate())
+    {
         on_stack[candidate] += 1.0 / ((depth + 1) as f64).sqrt() / failing;
     }
 
     let signals = |(index, candidate): (usize, &Candidate)| {
-        let mutants = || candidate.mutants.iter().map(|&id| &observation.matrix.mutants[id]);
+        let mutants = || {
+            candidate
+                .mutants
+                .iter()
+                .map(|&id| &observation.matrix.mutants[id])
+        };
         let bare = || MethodWords::of(&candidate.method.key, []);
-        let words =
-            mutants().next().map_or_else(bare, |mutant| clues.vocabulary.methods[mutant.method].clone());
+        let words = mutants().next().map_or_else(bare, |mutant| {
+            clues.vocabulary.methods[mutant.method].clone()
+        });
         let mean = |of: &dyn Fn(&Stems, &Stems) -> f64| {
-            tests.iter().map(|(name, class)| of(name, class)).sum::<f64>() / failing
+            tests
+                .iter()
+                .map(|(name, class)| of(name, class))
+                .sum::<f64>()
+                / failing
         };
         let (mut exclusive, mut rare, mut reached) = (0.0_f64, 0.0_f64, 0.0);
-        let busiest = candidate.rows.iter().map(|row| row.covered_by.passing).max().unwrap_or(0);
+        let busiest = candidate
+            .rows
+            .iter()
+            .map(|row| row.covered_by.passing)
+            .max()
+            .unwrap_or(0);
         for row in &candidate.rows {
             let (covering, surest) = chances(observation, row)
-                .fold((0.0, 0.0_f64), |(sum, most), (covers, _)| (sum + covers, most.max(covers)));
+                .fold((0.0, 0.0_f64), |(sum, most), (covers, _)| {
+                    (sum + covers, most.max(covers))
+                });
             if row.covered_by.passing == 0 {
                 exclusive = exclusive.max(covering / failing);
             }
@@ -120,11 +146,16 @@ pub fn measure(
             Signal::Class => mean(&|_, class| class.jaccard(&words.class)),
             Signal::Text => mean(&|name, _| clues.vocabulary.share_found(name, &words.text)),
             Signal::Length => f64::from(length.min(LONGEST)).ln_1p(),
-            Signal::Void => {
-                f64::from(!candidate.mutants.is_empty() && candidate.method.key.descriptor.ends_with(")V"))
-            }
+            Signal::Void => f64::from(
+                !candidate.mutants.is_empty() && candidate.method.key.descriptor.ends_with(")V"),
+            ),
             Signal::Changed | Signal::Start => 0.0,
         })
     };
-    observation.candidates.par_iter().enumerate().map(signals).collect()
+    observation
+        .candidates
+        .par_iter()
+        .enumerate()
+        .map(signals)
+        .collect()
 }

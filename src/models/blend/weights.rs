@@ -34,8 +34,9 @@ impl Setting {
 
 impl Weights {
     pub fn shipped() -> &'static Self {
-        static SHIPPED: LazyLock<Weights> =
-            LazyLock::new(|| Weights::parse(include_str!("../../../assets/blend.toml")).unwrap_or_default());
+        static SHIPPED: LazyLock<Weights> = LazyLock::new(|| {
+            Weights::parse(include_str!("../../../assets/blend.toml")).unwrap_or_default()
+        });
         &SHIPPED
     }
 
@@ -43,11 +44,19 @@ impl Weights {
         let tables: BTreeMap<String, BTreeMap<String, f64>> = toml::from_str(text).ok()?;
         let setting = |name: &str| {
             let table = tables.get(name)?;
-            let weights: Vec<f64> =
-                SIGNALS.iter().map(|signal| table.get(signal.name()).copied()).collect::<Option<_>>()?;
-            Some(Setting { weights: weights.try_into().ok()?, elsewhere: *table.get(ELSEWHERE)? })
+            let weights: Vec<f64> = SIGNALS
+                .iter()
+                .map(|signal| table.get(signal.name()).copied())
+                .collect::<Option<_>>()?;
+            Some(Setting {
+                weights: weights.try_into().ok()?,
+                elsewhere: *table.get(ELSEWHERE)?,
+            })
         };
-        Some(Self { measured: setting("measured")?, predicted: setting("predicted")? })
+        Some(Self {
+            measured: setting("measured")?,
+            predicted: setting("predicted")?,
+        })
     }
 }
 
@@ -74,6 +83,9 @@ mod tests {
 
     #[test]
     fn the_shipped_file_is_what_fit_would_print() {
-        assert_eq!(Weights::shipped().to_string(), include_str!("../../../assets/blend.toml"));
+        assert_eq!(
+            Weights::shipped().to_string(),
+            include_str!("../../../assets/blend.toml")
+        );
     }
 }

@@ -18,21 +18,31 @@ impl Lanes {
     }
 
     pub fn zip(self, other: Self, combine: impl Fn(f32, f32) -> f32) -> Self {
-        Self(std::array::from_fn(|lane| combine(self.0[lane], other.0[lane])))
+        Self(std::array::from_fn(|lane| {
+            combine(self.0[lane], other.0[lane])
+        }))
     }
 
     /// Zero where the divisor is not positive, as it is in a lane that has finished.
     pub fn over(self, divisor: Self) -> Self {
-        self.zip(divisor, |a, b| if b > f32::MIN_POSITIVE { a / b } else { 0.0 })
+        self.zip(
+            divisor,
+            |a, b| if b > f32::MIN_POSITIVE { a / b } else { 0.0 },
+        )
     }
 
     pub fn dot(a: &[Self], b: &[Self]) -> Self {
-        a.iter().zip(b).fold(Self::default(), |sum, (a, b)| sum + *a * *b)
+        a.iter()
+            .zip(b)
+            .fold(Self::default(), |sum, (a, b)| sum + *a * *b)
     }
 
     /// `target += factor * step`.
     pub fn advance(target: &mut [Self], factor: Self, step: &[Self]) {
-        target.iter_mut().zip(step).for_each(|(value, step)| *value += factor * *step);
+        target
+            .iter_mut()
+            .zip(step)
+            .for_each(|(value, step)| *value += factor * *step);
     }
 }
 

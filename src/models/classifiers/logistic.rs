@@ -25,31 +25,41 @@ const MOST_ITERATIONS: usize = 200;
 const HISTORY: usize = 8;
 const MOST_LINE_STEPS: usize = 12;
 
-pub fn opinions(examples: &Examples, supervisor: Supervisor<'_>) -> Result<Vec<Opinion>, Cancelled> {
+pub fn opinions(
+    examples: &Examples,
+    supervisor: Supervisor<'_>,
+) -> Result<Vec<Opinion>, Cancelled> {
     let (rows, row_of) = SparseRows::merging(examples);
     let classes = examples.classes.len();
     let done = AtomicUsize::new(0);
     let batch = |first: usize| {
         let mut positives = vec![Lanes::default(); rows.nsamples()];
-        for (&row, label) in
-            row_of.iter().zip(&examples.labels).filter(|(_, label)| (first..first + LANES).contains(label))
+        for (&row, label) in row_of
+            .iter()
+            .zip(&examples.labels)
+            .filter(|(_, label)| (first..first + LANES).contains(label))
         {
             positives[row].0[label - first] += 1.0;
         }
-        let fitted =
-            SparseLogistic(supervisor).fit(&DatasetBase::new(&rows, positives)).map_err(|_| Cancelled)?;
+        let fitted = SparseLogistic(supervisor)
+            .fit(&DatasetBase::new(&rows, positives))
+            .map_err(|_| Cancelled)?;
         let lanes = LANES.min(classes - first);
         supervisor.reached(done.fetch_add(lanes, Ordering::Relaxed) + lanes, classes)?;
-        let logits =
-            fitted.weights[..examples.failing].iter().fold(fitted.intercept, |sum, weight| sum + *weight);
+        let logits = fitted.weights[..examples.failing]
+            .iter()
+            .fold(fitted.intercept, |sum, weight| sum + *weight);
         let opinion = |lane: usize| Opinion {
             probability: 1.0 / (1.0 + (-f64::from(logits.0[lane])).exp()),
             effects: examples.weightiest(fitted.weights.iter().map(|weight| weight.0[lane])),
         };
         Ok((0..lanes).map(opinion).collect())
     };
-    let batches: Vec<Vec<Opinion>> =
-        (0..classes).into_par_iter().step_by(LANES).map(batch).collect::<Result<_, _>>()?;
+    let batches: Vec<Vec<Opinion>> = (0..classes)
+        .into_par_iter()
+        .step_by(LANES)
+        .map(batch)
+        .collect::<Result<_, _>>()?;
     Ok(batches.into_iter().flatten().collect())
 }
 
@@ -83,22 +93,33 @@ impl SparseRows {
             rows[position].1 += 1.0;
             row_of.push(position);
         }
-        (Self { rows, features: examples.features.len() }, row_of)
+        (
+            Self {
+                rows,
+                features: examples.features.len(),
+            },
+            row_of,
+        )
     }
 
     /// The logit of each row. The last parameter is the intercept.
     fn logits(&self, parameters: &[Lanes]) -> Vec<Lanes> {
         let logit = |row: &TestSet| {
-            row.iter().fold(parameters[self.features], |sum, &feature| sum + parameters[feature as usize])
+            row.iter().fold(parameters[self.features], |sum, &feature| {
+                sum + parameters[feature as usize]
+            })
         };
         self.rows.iter().map(|(row, _)| logit(row)).collect()
     }
 
     fn gradient(&self, parameters: &[Lanes], residuals: &[Lanes]) -> Vec<Lanes> {
         let mut gradient = parameters.to_vec();
-        gradient[self.features] = residuals.iter().fold(Lanes::default(), |sum, residual| sum + *residual);
+        gradient[self.features] = residuals
+            .iter()
+            .fold(Lanes::default(), |sum, residual| sum + *residual);
         for ((row, _), &residual) in self.rows.iter().zip(residuals) {
-            row.iter().for_each(|&feature| gradient[feature as usize] += residual);
+            row.iter()
+                .for_each(|&feature| gradient[feature as usize] += residual);
         }
         gradient
     }
@@ -157,7 +178,9 @@ struct Step {
 impl<'a> Descent<'a> {
     fn start(rows: &'a SparseRows, positives: &'a [Lanes]) -> Self {
         let total: f32 = rows.rows.iter().map(|(_, count)| count).sum();
-        let in_class = positives.iter().fold(Lanes::default(), |sum, count| sum + *count);
+        let in_class = positives
+            .iter()
+            .fold(Lanes::default(), |sum, count| sum + *count);
         let mut parameters = vec![Lanes::default(); rows.nfeatures()];
         parameters.push(in_class.map(|count| (count.max(1e-4) / (total - count).max(1e-4)).ln()));
         let logits = rows.logits(&parameters);
@@ -178,15 +201,18 @@ impl<'a> Descent<'a> {
 
     /// Returns whether any lane still had a way to go.
     fn step(&mut self) -> bool {
-        let steepest = self
-            .gradient
-            .iter()
-            .fold(Lanes::default(), |most, part| most.zip(*part, |most, part| most.max(part.abs())));
+        let steepest = self.gradient.iter().fold(Lanes::default(), |most, part| {
+            most.zip(*part, |most, part| most.max(part.abs()))
+        });
         let is_active = steepest.map(|steepest| f32::from(steepest > TOLERANCE));
         if is_active.0.iter().all(|&active| active == 0.0) {
             return false;
         }
-        let mut moved: Vec<Lanes> = self.direction().into_iter().map(|part| part * is_active).collect();
+        let mut moved: Vec<Lanes> = self
+            .direction()
+            .into_iter()
+            .map(|part| part * is_active)
+            .collect();
         let shift = self.rows.logits(&moved);
         let length = self.line_search(&moved, &shift);
         Lanes::advance(&mut self.parameters, length, &moved);
@@ -194,8 +220,11 @@ impl<'a> Descent<'a> {
         moved.iter_mut().for_each(|part| *part = *part * length);
 
         let gradient = self.rows.gradient(&self.parameters, &self.residuals);
-        let gradient_change: Vec<Lanes> =
-            gradient.iter().zip(&self.gradient).map(|(new, old)| *new - *old).collect();
+        let gradient_change: Vec<Lanes> = gradient
+            .iter()
+            .zip(&self.gradient)
+            .map(|(new, old)| *new - *old)
+            .collect();
         self.gradient = gradient;
         self.history.truncate(HISTORY - 1);
         self.history.push_front(Step {
@@ -207,20 +236,37 @@ impl<'a> Descent<'a> {
     }
 
     fn direction(&self) -> Vec<Lanes> {
-        let mut direction: Vec<Lanes> = self.gradient.iter().map(|part| part.map(|part| -part)).collect();
+        let mut direction: Vec<Lanes> = self
+            .gradient
+            .iter()
+            .map(|part| part.map(|part| -part))
+            .collect();
         let mut overlaps = Vec::with_capacity(HISTORY);
         for step in &self.history {
             let overlap = Lanes::dot(&step.moved, &direction).over(step.curvature);
-            Lanes::advance(&mut direction, overlap.map(|overlap| -overlap), &step.gradient_change);
+            Lanes::advance(
+                &mut direction,
+                overlap.map(|overlap| -overlap),
+                &step.gradient_change,
+            );
             overlaps.push(overlap);
         }
         let scale = match self.history.front() {
-            Some(last) => last.curvature.over(Lanes::dot(&last.gradient_change, &last.gradient_change)),
+            Some(last) => last
+                .curvature
+                .over(Lanes::dot(&last.gradient_change, &last.gradient_change)),
             None => Lanes::default(),
         };
-        let scale = scale.zip(Lanes::dot(&self.gradient, &self.gradient), |scale, square| {
-            if scale > 0.0 { scale } else { 1.0 / (1.0 + square) }
-        });
+        let scale = scale.zip(
+            Lanes::dot(&self.gradient, &self.gradient),
+            |scale, square| {
+                if scale > 0.0 {
+                    scale
+                } else {
+                    1.0 / (1.0 + square)
+                }
+            },
+        );
         direction.iter_mut().for_each(|part| *part = *part * scale);
         for (step, overlap) in self.history.iter().zip(overlaps).rev() {
             let back = Lanes::dot(&step.gradient_change, &direction).over(step.curvature);
@@ -233,24 +279,38 @@ impl<'a> Descent<'a> {
     /// no pass over the features, and no loss, which `f32` could not tell apart near the optimum.
     fn line_search(&mut self, direction: &[Lanes], shift: &[Lanes]) -> Lanes {
         let weights = &direction[..self.rows.nfeatures()];
-        let (penalty_slope, penalty_bend) =
-            (Lanes::dot(weights, &self.parameters), Lanes::dot(weights, weights));
+        let (penalty_slope, penalty_bend) = (
+            Lanes::dot(weights, &self.parameters),
+            Lanes::dot(weights, weights),
+        );
         let first_slope = Lanes::dot(direction, &self.gradient);
-        let (mut low, mut high, mut length) = (Lanes::default(), Lanes::all(f32::INFINITY), Lanes::all(1.0));
+        let (mut low, mut high, mut length) =
+            (Lanes::default(), Lanes::all(f32::INFINITY), Lanes::all(1.0));
         for attempt in 1..=MOST_LINE_STEPS {
             let (slope, bend) = self.probe(shift, length);
-            let (slope, bend) = (slope + penalty_slope + length * penalty_bend, bend + penalty_bend);
+            let (slope, bend) = (
+                slope + penalty_slope + length * penalty_bend,
+                bend + penalty_bend,
+            );
             let is_open = |lane: &usize| slope.0[*lane].abs() > 0.5 * first_slope.0[*lane].abs();
             if attempt == MOST_LINE_STEPS || !(0..LANES).any(|lane| is_open(&lane)) {
                 break;
             }
             for lane in (0..LANES).filter(is_open) {
                 let at = length.0[lane];
-                (if slope.0[lane] < 0.0 { &mut low } else { &mut high }).0[lane] = at;
+                (if slope.0[lane] < 0.0 {
+                    &mut low
+                } else {
+                    &mut high
+                })
+                .0[lane] = at;
                 let newton = (at - slope.0[lane] / bend.0[lane]).min(8.0 * at);
                 let is_inside = low.0[lane] < newton && newton < high.0[lane];
-                length.0[lane] =
-                    if is_inside { newton } else { f32::midpoint(low.0[lane], high.0[lane].min(8.0 * at)) };
+                length.0[lane] = if is_inside {
+                    newton
+                } else {
+                    f32::midpoint(low.0[lane], high.0[lane].min(8.0 * at))
+                };
             }
         }
         length
@@ -285,15 +345,29 @@ mod tests {
         let dense = Array2::from_shape_fn((examples.rows.len(), 40), |(row, feature)| {
             f64::from(examples.rows[row].contains(feature as u32))
         });
-        let query = Array2::from_shape_fn((1, 40), |(_, feature)| f64::from(feature < examples.failing));
-        for (class, ours) in opinions(&examples, Supervisor::unattended()).unwrap().iter().enumerate() {
-            let targets: Array1<bool> = examples.labels.iter().map(|&label| label == class).collect();
+        let query = Array2::from_shape_fn((1, 40), |(_, feature)| {
+            f64::from(feature < examples.failing)
+        });
+        for (class, ours) in opinions(&examples, Supervisor::unattended())
+            .unwrap()
+            .iter()
+            .enumerate()
+        {
+            let targets: Array1<bool> = examples
+                .labels
+                .iter()
+                .map(|&label| label == class)
+                .collect();
             let model = LogisticRegression::default()
                 .max_iterations(1000)
                 .fit(&Dataset::new(dense.clone(), targets))
                 .unwrap();
             let positive = model.predict_probabilities(&query)[0];
-            let theirs = if model.labels().pos.class { positive } else { 1.0 - positive };
+            let theirs = if model.labels().pos.class {
+                positive
+            } else {
+                1.0 - positive
+            };
             assert!(
                 (ours.probability / theirs - 1.0).abs() < 0.02,
                 "class {class}: {} against {theirs}",

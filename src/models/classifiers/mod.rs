@@ -45,24 +45,49 @@ struct Opinion {
 
 impl Examples {
     pub fn of(observation: &Observation, tests: Tests) -> Self {
-        let (failing, counted) = (observation.failing.len(), tests.count(observation) as TestId);
-        let mut examples =
-            Self { rows: Vec::new(), labels: Vec::new(), classes: Vec::new(), features: Vec::new(), failing };
+        let (failing, counted) = (
+            observation.failing.len(),
+            tests.count(observation) as TestId,
+        );
+        let mut examples = Self {
+            rows: Vec::new(),
+            labels: Vec::new(),
+            classes: Vec::new(),
+            features: Vec::new(),
+            failing,
+        };
         for (index, candidate) in observation.candidates.iter().enumerate() {
-            examples.rows.extend(candidate.known_rows().map(|row| row.kills.clone()));
+            examples
+                .rows
+                .extend(candidate.known_rows().map(|row| row.kills.clone()));
             if examples.rows.len() > examples.labels.len() {
-                examples.labels.resize(examples.rows.len(), examples.classes.len());
+                examples
+                    .labels
+                    .resize(examples.rows.len(), examples.classes.len());
                 examples.classes.push(index);
             }
         }
         // A passing test that kills no candidate is zero everywhere, and teaches nothing.
-        let mut is_used: Vec<bool> = (0..observation.tests()).map(|test| test < failing).collect();
-        examples.rows.iter().flat_map(|row| row.iter()).for_each(|&test| is_used[test as usize] = true);
-        examples.features = (0..counted).filter(|&test| is_used[test as usize]).collect();
+        let mut is_used: Vec<bool> = (0..observation.tests())
+            .map(|test| test < failing)
+            .collect();
+        examples
+            .rows
+            .iter()
+            .flat_map(|row| row.iter())
+            .for_each(|&test| is_used[test as usize] = true);
+        examples.features = (0..counted)
+            .filter(|&test| is_used[test as usize])
+            .collect();
         let mut renumbered = SetMemo::default();
         for row in &mut examples.rows {
-            let feature =
-                |test: &TestId| examples.features.binary_search(test).ok().map(|feature| feature as TestId);
+            let feature = |test: &TestId| {
+                examples
+                    .features
+                    .binary_search(test)
+                    .ok()
+                    .map(|feature| feature as TestId)
+            };
             *row = renumbered.get(row, |row| row.iter().filter_map(feature).collect());
         }
         examples
@@ -83,7 +108,10 @@ impl Examples {
     ) -> Result<Vec<Score>, Cancelled> {
         let opinions = match (self.classes.len(), learner) {
             (0, _) => Vec::new(),
-            (1, _) => vec![Opinion { probability: 1.0, effects: Vec::new() }],
+            (1, _) => vec![Opinion {
+                probability: 1.0,
+                effects: Vec::new(),
+            }],
             (_, Learner::Logistic) => logistic::opinions(self, supervisor)?,
             (_, Learner::Perceptron) => perceptron::opinions(self, seed, supervisor)?,
         };
@@ -104,12 +132,21 @@ impl Examples {
 
     /// `slopes` are those of a class's log-odds along each feature.
     fn weightiest(&self, slopes: impl Iterator<Item = f32>) -> Vec<(usize, f32)> {
-        let signed = slopes
-            .enumerate()
-            .map(|(feature, slope)| (feature, if feature < self.failing { slope } else { -slope }));
-        let mut effects: Vec<(usize, f32)> = signed.filter(|(_, effect)| effect.abs() >= 0.005).collect();
-        let by_weight =
-            |a: &(usize, f32), b: &(usize, f32)| b.1.abs().total_cmp(&a.1.abs()).then(a.0.cmp(&b.0));
+        let signed = slopes.enumerate().map(|(feature, slope)| {
+            (
+                feature,
+                if feature < self.failing {
+                    slope
+                } else {
+                    -slope
+                },
+            )
+        });
+        let mut effects: Vec<(usize, f32)> =
+            signed.filter(|(_, effect)| effect.abs() >= 0.005).collect();
+        let by_weight = |a: &(usize, f32), b: &(usize, f32)| {
+            b.1.abs().total_cmp(&a.1.abs()).then(a.0.cmp(&b.0))
+        };
         if effects.len() > WEIGHTIEST {
             effects.select_nth_unstable_by(WEIGHTIEST, by_weight);
         }
@@ -129,7 +166,12 @@ impl Examples {
             let noise = if random.f32() < 0.1 { 0.6 } else { 0.05 };
             (0..features)
                 .filter(|feature| {
-                    random.f32() < if *feature as usize % classes == label { 0.8 } else { noise }
+                    random.f32()
+                        < if *feature as usize % classes == label {
+                            0.8
+                        } else {
+                            noise
+                        }
                 })
                 .collect()
         };

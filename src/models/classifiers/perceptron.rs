@@ -24,14 +24,23 @@ pub fn opinions(
     let probabilities = network.output(&hidden).remove_axis(Axis(0));
 
     // Near the query the network is linear, and softmax sees only how a class differs from the expected one.
-    let expected = network.second.weights.dot(&probabilities).insert_axis(Axis(1));
+    let expected = network
+        .second
+        .weights
+        .dot(&probabilities)
+        .insert_axis(Axis(1));
     let is_firing = hidden.t().mapv(|unit| f32::from(unit > 0.0));
     let contrasts = (&network.second.weights - &expected) * &is_firing;
     let opinion = |(contrast, &probability): (ArrayView1<'_, f32>, &f32)| Opinion {
         probability: f64::from(probability),
         effects: examples.weightiest(network.first.weights.dot(&contrast.to_owned()).into_iter()),
     };
-    Ok(contrasts.columns().into_iter().zip(&probabilities).map(opinion).collect())
+    Ok(contrasts
+        .columns()
+        .into_iter()
+        .zip(&probabilities)
+        .map(opinion)
+        .collect())
 }
 
 fn train(examples: &Examples, seed: u64, supervisor: Supervisor<'_>) -> Result<Network, Cancelled> {
@@ -46,8 +55,10 @@ fn train(examples: &Examples, seed: u64, supervisor: Supervisor<'_>) -> Result<N
             supervisor.check()?;
             // Always two halves, so that the result does not depend on the number of cores.
             let (front, back) = batch.split_at(batch.len() / 2);
-            let (a, b) =
-                rayon::join(|| network.gradient(examples, front), || network.gradient(examples, back));
+            let (a, b) = rayon::join(
+                || network.gradient(examples, front),
+                || network.gradient(examples, back),
+            );
             let [first, second] = &mut adam;
             rayon::join(
                 || first.update(&mut network.first, [&a.first, &b.first], batch.len()),
@@ -83,7 +94,10 @@ impl Layer {
     }
 
     fn zeroed(&self) -> Self {
-        Self { weights: Array2::zeros(self.weights.dim()), bias: Array1::zeros(self.bias.len()) }
+        Self {
+            weights: Array2::zeros(self.weights.dim()),
+            bias: Array1::zeros(self.bias.len()),
+        }
     }
 
     fn input_rows(&self) -> &[[f32; HIDDEN]] {
@@ -104,7 +118,8 @@ impl Network {
         let bias: [f32; HIDDEN] = std::array::from_fn(|unit| self.first.bias[unit]);
         let activate = |row: &[TestId]| {
             let mut sums = bias;
-            row.iter().for_each(|&feature| add(&mut sums, &weights[feature as usize]));
+            row.iter()
+                .for_each(|&feature| add(&mut sums, &weights[feature as usize]));
             sums.map(|sum| sum.max(0.0))
         };
         rows.map(activate).collect::<Vec<_>>().into()
@@ -126,24 +141,38 @@ impl Network {
         let rows = || batch.iter().map(|&example| &*examples.rows[example]);
         let hidden = self.hidden(rows());
         let mut errors = self.output(&hidden);
-        batch.iter().enumerate().for_each(|(at, &example)| errors[[at, examples.labels[example]]] -= 1.0);
+        batch
+            .iter()
+            .enumerate()
+            .for_each(|(at, &example)| errors[[at, examples.labels[example]]] -= 1.0);
 
         let mut blame = errors.dot(&self.second.weights.t());
-        Zip::from(&mut blame).and(&hidden).for_each(|blame, &unit| *blame *= f32::from(unit > 0.0));
+        Zip::from(&mut blame)
+            .and(&hidden)
+            .for_each(|blame, &unit| *blame *= f32::from(unit > 0.0));
         let mut weights = vec![[0.0; HIDDEN]; examples.features.len()];
         for (row, blame) in rows().zip(blame.rows()) {
             let blame = std::array::from_fn(|unit| blame[unit]);
-            row.iter().for_each(|&feature| add(&mut weights[feature as usize], &blame));
+            row.iter()
+                .for_each(|&feature| add(&mut weights[feature as usize], &blame));
         }
         Self {
-            first: Layer { weights: weights.into(), bias: blame.sum_axis(Axis(0)) },
-            second: Layer { weights: hidden.t().dot(&errors), bias: errors.sum_axis(Axis(0)) },
+            first: Layer {
+                weights: weights.into(),
+                bias: blame.sum_axis(Axis(0)),
+            },
+            second: Layer {
+                weights: hidden.t().dot(&errors),
+                bias: errors.sum_axis(Axis(0)),
+            },
         }
     }
 }
 
 fn add(sums: &mut [f32; HIDDEN], more: &[f32; HIDDEN]) {
-    sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
+    sums.iter_mut()
+        .zip(more)
+        .for_each(|(sum, more)| *sum += more);
 }
 
 struct Adam {
@@ -154,12 +183,17 @@ struct Adam {
 
 impl Adam {
     fn new(layer: &Layer) -> Self {
-        Self { mean: layer.zeroed(), square: layer.zeroed(), steps: 0 }
+        Self {
+            mean: layer.zeroed(),
+            square: layer.zeroed(),
+            steps: 0,
+        }
     }
 
     fn update(&mut self, layer: &mut Layer, [a, b]: [&Layer; 2], examples: usize) {
         self.steps += 1;
-        let rate = RATE * (1.0 - 0.999_f32.powi(self.steps)).sqrt() / (1.0 - 0.9_f32.powi(self.steps));
+        let rate =
+            RATE * (1.0 - 0.999_f32.powi(self.steps)).sqrt() / (1.0 - 0.9_f32.powi(self.steps));
         let share = 1.0 / examples as f32;
         let step = |decay: f32| {
             move |value: &mut f32, mean: &mut f32, square: &mut f32, a: &f32, b: &f32| {
@@ -196,7 +230,10 @@ mod tests {
         let network = Network::random(&examples, &mut fastrand::Rng::with_seed(3));
         let loss = |network: &Network| {
             let output = network.output(&network.hidden(examples.rows.iter().map(|row| &**row)));
-            batch.iter().map(|&at| -f64::from(output[[at, examples.labels[at]]]).ln()).sum::<f64>()
+            batch
+                .iter()
+                .map(|&at| -f64::from(output[[at, examples.labels[at]]]).ln())
+                .sum::<f64>()
         };
         fn parameters(network: &mut Network) -> impl Iterator<Item = &mut f32> {
             [&mut network.first, &mut network.second]
@@ -210,10 +247,14 @@ mod tests {
         };
         let (mut error, mut size) = (0.0, 0.0);
         for (index, slope) in parameters(&mut network.gradient(&examples, &batch)).enumerate() {
-            error += ((nudged(index, 0.001) - nudged(index, -0.001)) / 0.002 - f64::from(*slope)).abs();
+            error +=
+                ((nudged(index, 0.001) - nudged(index, -0.001)) / 0.002 - f64::from(*slope)).abs();
             size += f64::from(slope.abs());
         }
-        assert!(size > 10.0 && error < 0.01 * size, "error {error} of {size}");
+        assert!(
+            size > 10.0 && error < 0.01 * size,
+            "error {error} of {size}"
+        );
     }
 
     #[test]

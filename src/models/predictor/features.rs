@@ -66,19 +66,33 @@ impl Project {
         let by_test = |set_of: fn(&Mutant) -> &TestSet| {
             let mut lists = vec![Vec::new(); matrix.columns.len()];
             (0..).zip(&matrix.mutants).for_each(|(id, mutant)| {
-                set_of(mutant).iter().for_each(|&test| lists[test as usize].push(id))
+                set_of(mutant)
+                    .iter()
+                    .for_each(|&test| lists[test as usize].push(id))
             });
-            matrix.unmeasured.iter().for_each(|&test| lists[test as usize].clear());
+            matrix
+                .unmeasured
+                .iter()
+                .for_each(|&test| lists[test as usize].clear());
             lists
         };
-        let (covered_by_test, killed_by_test) =
-            rayon::join(|| by_test(|mutant| &mutant.covers), || by_test(|mutant| &mutant.kills));
-        let mut members: Vec<TestId> =
-            (0..profiles.len() as TestId).filter(|&test| !matrix.unmeasured.contains(test)).collect();
+        let (covered_by_test, killed_by_test) = rayon::join(
+            || by_test(|mutant| &mutant.covers),
+            || by_test(|mutant| &mutant.kills),
+        );
+        let mut members: Vec<TestId> = (0..profiles.len() as TestId)
+            .filter(|&test| !matrix.unmeasured.contains(test))
+            .collect();
         members.sort_by_key(|&test| &matrix.columns[test as usize].name);
         let names = matrix.methods.iter().map(|method| {
-            let arguments = method.key.parameters().map_or(0, |parameters| parameters.len());
-            ((called_as(&method.key), arguments), simple_type(&method.key.class))
+            let arguments = method
+                .key
+                .parameters()
+                .map_or(0, |parameters| parameters.len());
+            (
+                (called_as(&method.key), arguments),
+                simple_type(&method.key.class),
+            )
         });
         let mut project = Self {
             neighbourhood: Neighbourhood::new(profiles, &members),
@@ -96,7 +110,11 @@ impl Project {
         project
     }
 
-    fn add(&self, mut counts: Vec<Counts>, tests: impl IntoIterator<Item = (TestId, f64)>) -> Vec<Counts> {
+    fn add(
+        &self,
+        mut counts: Vec<Counts>,
+        tests: impl IntoIterator<Item = (TestId, f64)>,
+    ) -> Vec<Counts> {
         for (test, weight) in tests {
             self.covered_by_test[test as usize]
                 .iter()
@@ -117,16 +135,31 @@ impl Project {
         let mut methods = vec![MethodCounts::default(); self.names.len()];
         for ((mutant, all), near) in self.matrix.mutants.iter().zip(&counts).zip(&nearby) {
             let method = &mut methods[mutant.method];
-            method.tried += if mutant.status.is_known() { all.covers } else { 0.0 };
+            method.tried += if mutant.status.is_known() {
+                all.covers
+            } else {
+                0.0
+            };
             method.kills += all.kills;
             method.most_covers = method.most_covers.max(all.covers);
             method.most_nearby = method.most_nearby.max(near.covers);
         }
-        View { project: self, test, counts, nearby, nearby_weight, implied: self.implied(test, own), methods }
+        View {
+            project: self,
+            test,
+            counts,
+            nearby,
+            nearby_weight,
+            implied: self.implied(test, own),
+            methods,
+        }
     }
 
     fn implied(&self, test: &TestProfile, own: Option<TestId>) -> Vec<f32> {
-        let (mut best, mut hits) = (vec![0.0_f32; self.counts.len()], vec![0.0_f32; self.counts.len()]);
+        let (mut best, mut hits) = (
+            vec![0.0_f32; self.counts.len()],
+            vec![0.0_f32; self.counts.len()],
+        );
         for tests in self.neighbourhood.sharing(test) {
             let sample = || {
                 tests
@@ -134,8 +167,11 @@ impl Project {
                     .step_by(tests.len().div_ceil(TESTS_FOR_A_TOKEN))
                     .filter(|&&other| Some(other) != own)
             };
-            let covered =
-                || sample().flat_map(|&other| &self.covered_by_test[other as usize]).map(|&id| id as usize);
+            let covered = || {
+                sample()
+                    .flat_map(|&other| &self.covered_by_test[other as usize])
+                    .map(|&id| id as usize)
+            };
             let share = 1.0 / (sample().count() + 1) as f32;
             covered().for_each(|id| hits[id] += share);
             covered().for_each(|id| best[id] = best[id].max(std::mem::take(&mut hits[id])));
@@ -147,9 +183,18 @@ impl Project {
 impl View<'_> {
     pub fn features(&self, id: MutantId) -> Features {
         let (project, mutant) = (self.project, &self.project.matrix.mutants[id]);
-        let (method, words) = (self.methods[mutant.method], &project.vocabulary.methods[mutant.method]);
-        let (covers, kills) = (f64::from(self.counts[id].covers), f64::from(self.counts[id].kills));
-        let (near_covers, near_kills) = (f64::from(self.nearby[id].covers), f64::from(self.nearby[id].kills));
+        let (method, words) = (
+            self.methods[mutant.method],
+            &project.vocabulary.methods[mutant.method],
+        );
+        let (covers, kills) = (
+            f64::from(self.counts[id].covers),
+            f64::from(self.counts[id].kills),
+        );
+        let (near_covers, near_kills) = (
+            f64::from(self.nearby[id].covers),
+            f64::from(self.nearby[id].kills),
+        );
         let is_known = f64::from(mutant.status.is_known());
         let tried = covers * is_known;
         // Each kill rate is drawn towards the broader one before it, by as much as it lacks evidence.
@@ -161,8 +206,8 @@ impl View<'_> {
         let same_class = self.test.class.jaccard(&words.class);
         let is_called = f64::from(self.test.calls.contains(call));
         let is_direct = is_called * same_class.max(f64::from(self.test.types.contains(class_name)));
-        let [negates, shifts, removes, returns] =
-            OPERATORS.map(|parts| f64::from(parts.iter().any(|part| mutant.mutator.contains(part))));
+        let [negates, shifts, removes, returns] = OPERATORS
+            .map(|parts| f64::from(parts.iter().any(|part| mutant.mutator.contains(part))));
         [
             ((covers + 0.5) / project.neighbourhood.size.max(1) as f64).ln(),
             f64::from(covers == 0.0),

@@ -51,46 +51,76 @@ impl Predictor {
     ) -> Result<Self, Cancelled> {
         let project = Project::new(matrix, vocabulary, profiles);
         let (matrix, covered) = (&project.matrix, &project.covered_by_test);
-        let mut tests: Vec<usize> = (0..profiles.len()).filter(|&test| !covered[test].is_empty()).collect();
+        let mut tests: Vec<usize> = (0..profiles.len())
+            .filter(|&test| !covered[test].is_empty())
+            .collect();
         // The order of columns depends on how the matrix was written, and the sample must not.
         tests.sort_by_key(|&test| &matrix.columns[test].name);
         fastrand::Rng::with_seed(0).shuffle(&mut tests);
-        tests.truncate((PAIRS_LOOKED_AT / matrix.mutants.len().max(1)).clamp(FEWEST_TESTS, MOST_TESTS));
+        tests.truncate(
+            (PAIRS_LOOKED_AT / matrix.mutants.len().max(1)).clamp(FEWEST_TESTS, MOST_TESTS),
+        );
 
         let positives: usize = tests.iter().map(|&test| covered[test].len()).sum();
         let rate = |pairs: usize| (TRAINING_PAIRS / pairs.max(1) as f64).min(1.0);
-        let (covered_rate, other_rate) =
-            (rate(positives), rate(tests.len() * matrix.mutants.len() - positives));
+        let (covered_rate, other_rate) = (
+            rate(positives),
+            rate(tests.len() * matrix.mutants.len() - positives),
+        );
         let sample = |(seed, &test): (usize, &usize)| {
             supervisor.check()?;
             let view = project.view(&profiles[test], Some(test as TestId));
             let mut random = fastrand::Rng::with_seed(seed as u64);
-            let mut covered = covered[test].iter().map(|&mutant| mutant as usize).peekable();
-            let pairs = matrix.mutants.iter().enumerate().filter_map(|(id, mutant)| {
-                let covers = covered.next_if_eq(&id).is_some();
-                let kills =
-                    || (covers && mutant.status.is_known()).then(|| mutant.kills.contains(test as TestId));
-                (random.f64() < if covers { covered_rate } else { other_rate })
-                    .then(|| (view.features(id), covers, kills()))
-            });
+            let mut covered = covered[test]
+                .iter()
+                .map(|&mutant| mutant as usize)
+                .peekable();
+            let pairs = matrix
+                .mutants
+                .iter()
+                .enumerate()
+                .filter_map(|(id, mutant)| {
+                    let covers = covered.next_if_eq(&id).is_some();
+                    let kills = || {
+                        (covers && mutant.status.is_known())
+                            .then(|| mutant.kills.contains(test as TestId))
+                    };
+                    (random.f64() < if covers { covered_rate } else { other_rate })
+                        .then(|| (view.features(id), covers, kills()))
+                });
             Ok(pairs.collect())
         };
         supervisor.reached(1, 4)?;
-        let pairs: Vec<Vec<(Features, bool, Option<bool>)>> =
-            tests.par_iter().enumerate().map(sample).collect::<Result<_, _>>()?;
+        let pairs: Vec<Vec<(Features, bool, Option<bool>)>> = tests
+            .par_iter()
+            .enumerate()
+            .map(sample)
+            .collect::<Result<_, _>>()?;
         supervisor.reached(2, 4)?;
 
         let pairs = || pairs.iter().flatten();
         let (covers, kills) = rayon::join(
-            || Regression::fit(pairs().map(|(features, covers, _)| (features, *covers)).collect()),
             || {
                 Regression::fit(
-                    pairs().filter_map(|(features, _, kills)| Some((features, (*kills)?))).collect(),
+                    pairs()
+                        .map(|(features, covers, _)| (features, *covers))
+                        .collect(),
+                )
+            },
+            || {
+                Regression::fit(
+                    pairs()
+                        .filter_map(|(features, _, kills)| Some((features, (*kills)?)))
+                        .collect(),
                 )
             },
         );
         // Covered pairs were sampled at a higher rate, which the intercept must give back.
-        Ok(Self { covers: covers.shifted((other_rate / covered_rate).ln()), kills, project })
+        Ok(Self {
+            covers: covers.shifted((other_rate / covered_rate).ln()),
+            kills,
+            project,
+        })
     }
 
     /// `revise` takes a mutant and the predicted chance that it is covered, and may know better.
@@ -98,9 +128,13 @@ impl Predictor {
         let view = self.project.view(test, None);
         let chances = |id: MutantId| {
             let features = view.features(id);
-            (revise(id, self.covers.chance(&features) as f32), self.kills.chance(&features) as f32)
+            (
+                revise(id, self.covers.chance(&features) as f32),
+                self.kills.chance(&features) as f32,
+            )
         };
-        let (cover, kill): (Vec<f32>, Vec<f32>) = (0..self.project.matrix.mutants.len()).map(chances).unzip();
+        let (cover, kill): (Vec<f32>, Vec<f32>) =
+            (0..self.project.matrix.mutants.len()).map(chances).unzip();
         Forecast {
             cut: (cover.iter().copied().fold(0.0, f32::max) / 2.0).clamp(NEGLIGIBLE, 0.25),
             cover,

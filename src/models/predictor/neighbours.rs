@@ -24,14 +24,19 @@ pub struct TestProfile {
 
 impl TestProfile {
     pub fn new(test: &TestName, mentions: Mentions) -> Self {
-        let (name, class) = (Stems::of(test.method.as_deref()), Stems::of_class(&test.class));
+        let (name, class) = (
+            Stems::of(test.method.as_deref()),
+            Stems::of_class(&test.class),
+        );
         let mut tokens = vec![token("class", &test.class)];
         tokens.extend(name.iter().map(|stem| token("name", stem)));
         tokens.extend(class.iter().map(|stem| token("class word", stem)));
         tokens.extend(mentions.calls.iter().map(|call| token("call", call)));
         tokens.extend(mentions.types.iter().map(|name| token("type", name)));
         tokens.extend(
-            Stems::of(mentions.strings.iter().map(String::as_str)).iter().map(|stem| token("string", stem)),
+            Stems::of(mentions.strings.iter().map(String::as_str))
+                .iter()
+                .map(|stem| token("string", stem)),
         );
         tokens.sort_unstable();
         tokens.dedup();
@@ -61,22 +66,34 @@ pub struct Neighbourhood {
 impl Neighbourhood {
     /// Only the `members` can be neighbours.
     pub fn new(profiles: &[TestProfile], members: &[TestId]) -> Self {
-        let mut this = Self { tests_with: HashMap::default(), lengths: Vec::new(), size: members.len() };
+        let mut this = Self {
+            tests_with: HashMap::default(),
+            lengths: Vec::new(),
+            size: members.len(),
+        };
         for &test in members {
             profiles[test as usize]
                 .tokens
                 .iter()
                 .for_each(|&token| this.tests_with.entry(token).or_default().push(test));
         }
-        let length =
-            |profile| this.sharing(profile).map(|tests| this.weight(tests.len())).sum::<f64>().sqrt();
+        let length = |profile| {
+            this.sharing(profile)
+                .map(|tests| this.weight(tests.len()))
+                .sum::<f64>()
+                .sqrt()
+        };
         this.lengths = profiles.iter().map(length).collect();
         this
     }
 
     /// For each token of a test, the members that have it too.
     pub fn sharing<'a>(&'a self, profile: &'a TestProfile) -> impl Iterator<Item = &'a [TestId]> {
-        profile.tokens.iter().filter_map(|token| self.tests_with.get(token)).map(Vec::as_slice)
+        profile
+            .tokens
+            .iter()
+            .filter_map(|token| self.tests_with.get(token))
+            .map(Vec::as_slice)
     }
 
     /// The squared inverse document frequency of a token that so many tests have.
@@ -89,17 +106,22 @@ impl Neighbourhood {
         let mut overlaps = vec![0.0; self.lengths.len()];
         for tests in self.sharing(profile) {
             let weight = self.weight(tests.len() - usize::from(own.is_some()));
-            tests.iter().for_each(|&test| overlaps[test as usize] += weight);
+            tests
+                .iter()
+                .for_each(|&test| overlaps[test as usize] += weight);
         }
         let likeness = (0..)
             .zip(overlaps.iter().zip(&self.lengths))
             .filter(|(test, (overlap, _))| **overlap > 0.0 && Some(*test) != own);
-        let mut nearest: Vec<(TestId, f64)> =
-            likeness.map(|(test, (overlap, length))| (test, overlap / length.max(1e-9))).collect();
+        let mut nearest: Vec<(TestId, f64)> = likeness
+            .map(|(test, (overlap, length))| (test, overlap / length.max(1e-9)))
+            .collect();
         nearest.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
         // Tests that tie with the last one stay too, so that the order of columns does not matter.
-        let (best, least) =
-            (nearest.first().map_or(1.0, |first| first.1), nearest.get(NEAREST).map_or(0.0, |last| last.1));
+        let (best, least) = (
+            nearest.first().map_or(1.0, |first| first.1),
+            nearest.get(NEAREST).map_or(0.0, |last| last.1),
+        );
         nearest
             .into_iter()
             .take_while(|(_, likeness)| *likeness >= least)

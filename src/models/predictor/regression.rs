@@ -18,33 +18,52 @@ impl Regression {
     pub fn fit(examples: Vec<(&Features, bool)>) -> Self {
         let positives = examples.iter().filter(|(_, label)| *label).count() as f64;
         let odds = (positives + 0.5) / (examples.len() as f64 - positives + 0.5);
-        Self::by_linfa(&examples).unwrap_or(Self { weights: [0.0; FEATURES], intercept: odds.ln() })
+        Self::by_linfa(&examples).unwrap_or(Self {
+            weights: [0.0; FEATURES],
+            intercept: odds.ln(),
+        })
     }
 
     fn by_linfa(examples: &[(&Features, bool)]) -> Option<Self> {
-        let rows: Array2<f64> = examples.iter().map(|(features, _)| **features).collect::<Vec<_>>().into();
+        let rows: Array2<f64> = examples
+            .iter()
+            .map(|(features, _)| **features)
+            .collect::<Vec<_>>()
+            .into();
         let labels: Array1<bool> = examples.iter().map(|(_, label)| *label).collect();
         let mean = rows.mean_axis(Axis(0))?;
         let spread = rows.std_axis(Axis(0), 0.0) + 1e-6;
         // linfa's tolerance is on the summed loss, so it has to grow with the data.
-        let options = LogisticRegression::default().gradient_tolerance(1e-3 * examples.len() as f64);
-        let model = options.fit(&Dataset::new((rows - &mean) / &spread, labels)).ok()?;
+        let options =
+            LogisticRegression::default().gradient_tolerance(1e-3 * examples.len() as f64);
+        let model = options
+            .fit(&Dataset::new((rows - &mean) / &spread, labels))
+            .ok()?;
         // linfa calls the more frequent label positive.
         let sign = if model.labels().pos.class { 1.0 } else { -1.0 };
         let weights = model.params() / spread * sign;
         let intercept = sign * model.intercept() - weights.dot(&mean);
-        intercept
-            .is_finite()
-            .then(|| Self { weights: std::array::from_fn(|feature| weights[feature]), intercept })
+        intercept.is_finite().then(|| Self {
+            weights: std::array::from_fn(|feature| weights[feature]),
+            intercept,
+        })
     }
 
     pub fn shifted(self, log_odds: f64) -> Self {
-        Self { intercept: self.intercept + log_odds, ..self }
+        Self {
+            intercept: self.intercept + log_odds,
+            ..self
+        }
     }
 
     pub fn chance(&self, features: &Features) -> f64 {
         let logit = self.intercept
-            + self.weights.iter().zip(features).map(|(weight, value)| weight * value).sum::<f64>();
+            + self
+                .weights
+                .iter()
+                .zip(features)
+                .map(|(weight, value)| weight * value)
+                .sum::<f64>();
         1.0 / (1.0 + (-logit).exp())
     }
 }
@@ -57,7 +76,8 @@ mod tests {
     fn the_chance_is_of_true_whichever_label_is_more_frequent() {
         let (low, high) = ([10.0; FEATURES], [11.0; FEATURES]);
         for (falses, trues) in [(30, 10), (10, 30)] {
-            let model = Regression::fit([vec![(&low, false); falses], vec![(&high, true); trues]].concat());
+            let model =
+                Regression::fit([vec![(&low, false); falses], vec![(&high, true); trues]].concat());
             assert!(model.chance(&low) < 0.1 && model.chance(&high) > 0.9);
         }
     }

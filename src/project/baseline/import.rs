@@ -31,8 +31,15 @@ pub struct ImportOptions {
 
 pub fn import(project: &Project, paths: &[PathBuf], options: ImportOptions) -> Result<Baseline> {
     let sources = Sources::default().scan(&project.layout().sources);
-    let grace = if options.same_sources { Duration::MAX } else { COPYING };
-    let parts = MatrixFile::named(paths)?.iter().map(read_to_keep).collect::<Result<_>>()?;
+    let grace = if options.same_sources {
+        Duration::MAX
+    } else {
+        COPYING
+    };
+    let parts = MatrixFile::named(paths)?
+        .iter()
+        .map(read_to_keep)
+        .collect::<Result<_>>()?;
     let mut baseline = assemble(parts, &sources, grace, &project.root);
     let store = Store::of(&project.root);
     let writer = store.writer()?;
@@ -51,9 +58,14 @@ pub(super) fn read_to_keep(file: &MatrixFile) -> Result<Baseline> {
 }
 
 pub(super) fn content_hash(file: &MatrixFile) -> Option<u64> {
-    let MatrixFile::Pit(path) = file else { return None };
-    let (mut source, mut hasher, mut chunk) =
-        (std::fs::File::open(path).ok()?, Xxh3::new(), vec![0; 1 << 16]);
+    let MatrixFile::Pit(path) = file else {
+        return None;
+    };
+    let (mut source, mut hasher, mut chunk) = (
+        std::fs::File::open(path).ok()?,
+        Xxh3::new(),
+        vec![0; 1 << 16],
+    );
     while let length @ 1.. = source.read(&mut chunk).ok()? {
         hasher.update(&chunk[..length]);
     }
@@ -61,27 +73,55 @@ pub(super) fn content_hash(file: &MatrixFile) -> Option<u64> {
 }
 
 /// Merges the parts. Those that came without sources take today's, where these can be shown to be theirs.
-pub(super) fn assemble(parts: Vec<Baseline>, sources: &Sources, grace: Duration, root: &Path) -> Baseline {
-    let (bare, mut whole): (Vec<_>, Vec<_>) = parts.into_iter().partition(|part| part.snapshot.is_empty());
+pub(super) fn assemble(
+    parts: Vec<Baseline>,
+    sources: &Sources,
+    grace: Duration,
+    root: &Path,
+) -> Baseline {
+    let (bare, mut whole): (Vec<_>, Vec<_>) =
+        parts.into_iter().partition(|part| part.snapshot.is_empty());
     if !bare.is_empty() {
         let mut merged = Baseline::merge(bare);
         let mut mutants: HashMap<String, Vec<usize>> = HashMap::default();
-        for (method, own) in merged.matrix.methods.iter().zip(merged.matrix.mutants_by_method()) {
+        for (method, own) in merged
+            .matrix
+            .methods
+            .iter()
+            .zip(merged.matrix.mutants_by_method())
+        {
             mutants.entry(method.file_key()).or_default().extend(own);
         }
         let is_theirs = |file: &SourceFile| {
-            let saved = file.path.metadata().and_then(|metadata| metadata.modified());
+            let saved = file
+                .path
+                .metadata()
+                .and_then(|metadata| metadata.modified());
             let is_older = saved.is_ok_and(|saved| {
-                saved.duration_since(merged.origin.made).ok().is_none_or(|after| after <= grace)
+                saved
+                    .duration_since(merged.origin.made)
+                    .ok()
+                    .is_none_or(|after| after <= grace)
             });
-            is_older && fits(file, &merged.matrix, mutants.get(&file.key).map_or(&[], Vec::as_slice))
+            is_older
+                && fits(
+                    file,
+                    &merged.matrix,
+                    mutants.get(&file.key).map_or(&[], Vec::as_slice),
+                )
         };
         let files = sources.main_files();
         merged.snapshot = files
             .par_iter()
-            .map(|file| (file.key.clone(), is_theirs(file).then(|| PackedSource::of(file))))
+            .map(|file| {
+                (
+                    file.key.clone(),
+                    is_theirs(file).then(|| PackedSource::of(file)),
+                )
+            })
             .collect();
-        let is_all_known = !merged.snapshot.is_empty() && merged.snapshot.values().all(Option::is_some);
+        let is_all_known =
+            !merged.snapshot.is_empty() && merged.snapshot.values().all(Option::is_some);
         merged.origin.commit = is_all_known.then(|| current_commit(root)).flatten();
         whole.push(merged);
     }

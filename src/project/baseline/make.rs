@@ -40,24 +40,43 @@ pub fn make_baseline(
     );
     let writer = store.writer()?;
     // Hours of work must not end at a file that may not be replaced.
-    let older = if options.shard.is_none() { writer.existing(force)? } else { None };
+    let older = if options.shard.is_none() {
+        writer.existing(force)?
+    } else {
+        None
+    };
     let (shard, is_partial) = (options.shard, !options.target_classes.is_empty());
     let work = writer.work_folder()?;
     let build = Build::new(&project.root, &work, options)?;
 
     let layout = project.layout();
     let sources = Sources::default().scan(&layout.sources);
-    let (started, snapshot, commit) =
-        (SystemTime::now(), snapshot_of(&sources), current_commit(&project.root));
+    let (started, snapshot, commit) = (
+        SystemTime::now(),
+        snapshot_of(&sources),
+        current_commit(&project.root),
+    );
     let leftovers = list_reports(&layout.reports);
     let modules = build.run_tests(monitor)?;
-    let runs: Vec<Run> = modules.iter().map(|module| fresh_run(module, &leftovers, started)).collect();
+    let runs: Vec<Run> = modules
+        .iter()
+        .map(|module| fresh_run(module, &leftovers, started))
+        .collect();
     check_green(&runs)?;
 
-    let suites: Vec<(&Module, Vec<String>)> = modules.iter().zip(runs.iter().map(test_classes)).collect();
+    let suites: Vec<(&Module, Vec<String>)> =
+        modules.iter().zip(runs.iter().map(test_classes)).collect();
     let files = build.mutate(&suites, monitor)?;
-    (monitor.report)(Progress { stage: "Storing the baseline".to_owned(), fraction: None });
-    let matrix = merge(files.iter().map(|file| read_pit(file)).collect::<Result<_, _>>()?);
+    (monitor.report)(Progress {
+        stage: "Storing the baseline".to_owned(),
+        fraction: None,
+    });
+    let matrix = merge(
+        files
+            .iter()
+            .map(|file| read_pit(file))
+            .collect::<Result<_, _>>()?,
+    );
     ensure!(
         shard.is_some() || !matrix.columns.is_empty(),
         "no test reached a mutant, so there is nothing to rank with. Check --target-classes, and the logs in .simfl/work."
@@ -68,20 +87,35 @@ pub fn make_baseline(
     let mut baseline = Baseline {
         snapshot,
         updated: SystemTime::now(),
-        ..Baseline::of(Matrix { has_coverage, ..matrix }, started)
+        ..Baseline::of(
+            Matrix {
+                has_coverage,
+                ..matrix
+            },
+            started,
+        )
     };
     baseline.origin.commit = commit;
     baseline.fold_lambdas(&sources);
     if let Some(older) = older.filter(|_| is_partial) {
         baseline = older.renewed_by(baseline);
     }
-    let path =
-        shard.map_or_else(|| store.path(), |(index, of)| store.named(&format!("shard-{index}-of-{of}")));
+    let path = shard.map_or_else(
+        || store.path(),
+        |(index, of)| store.named(&format!("shard-{index}-of-{of}")),
+    );
     store::write(&path, &baseline)?;
     // PIT's reports are in the baseline now, and can take gigabytes. The logs stay.
-    let reports = WalkDir::new(&work).into_iter().flatten().filter(|entry| entry.file_name() == PIT_FILE);
+    let reports = WalkDir::new(&work)
+        .into_iter()
+        .flatten()
+        .filter(|entry| entry.file_name() == PIT_FILE);
     reports.for_each(|report| drop(std::fs::remove_file(report.path())));
-    Ok(Made { path, summary, warnings })
+    Ok(Made {
+        path,
+        summary,
+        warnings,
+    })
 }
 
 /// The reports that this build wrote, without those that earlier ones left behind.
@@ -123,23 +157,44 @@ fn check_green(runs: &[Run]) -> Result<()> {
 
 /// A suite's class is named only as the suite, and so is a class that its reports show by a display name.
 fn test_classes(run: &Run) -> Vec<String> {
-    let names = run.entries.iter().flat_map(|entry| [entry.name.class.as_str(), &entry.case().suite]);
-    names.filter(|name| is_class_name(name)).map(str::to_owned).collect::<BTreeSet<_>>().into_iter().collect()
+    let names = run
+        .entries
+        .iter()
+        .flat_map(|entry| [entry.name.class.as_str(), &entry.case().suite]);
+    names
+        .filter(|name| is_class_name(name))
+        .map(str::to_owned)
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .collect()
 }
 
 /// PIT can exit 0 having skipped whole test classes, so what ran is held against what the matrix has.
-fn account(matrix: &Matrix, runs: &[Run], sources: &Sources, is_part: bool) -> (String, Vec<String>) {
+fn account(
+    matrix: &Matrix,
+    runs: &[Run],
+    sources: &Sources,
+    is_part: bool,
+) -> (String, Vec<String>) {
     let index = ColumnIndex::new(&matrix.columns);
-    let ran =
-        runs.iter().flat_map(|run| &run.entries).filter(|entry| entry.case().outcome != Outcome::Skipped);
-    let tests: Vec<_> = ran.map(|entry| (identify(entry, &index, sources), Verdict::Passed)).collect();
+    let ran = runs
+        .iter()
+        .flat_map(|run| &run.entries)
+        .filter(|entry| entry.case().outcome != Outcome::Skipped);
+    let tests: Vec<_> = ran
+        .map(|entry| (identify(entry, &index, sources), Verdict::Passed))
+        .collect();
     let links = join(&tests, &matrix.columns, &index, false).links;
     let mut classes: BTreeMap<&str, bool> = BTreeMap::new();
     for ((test, _), link) in tests.iter().zip(&links) {
         *classes.entry(top_level(&test.name.class)).or_default() |= link.kind != Match::None;
     }
     let present = links.iter().filter(|link| link.kind != Match::None).count();
-    let killed = matrix.mutants.iter().filter(|mutant| !mutant.kills.is_empty()).count();
+    let killed = matrix
+        .mutants
+        .iter()
+        .filter(|mutant| !mutant.kills.is_empty())
+        .count();
     let summary = format!(
         "{}, {killed} killed. {present} of the {} that ran are in the matrix.",
         count(matrix.mutants.len(), "mutant"),
@@ -147,8 +202,11 @@ fn account(matrix: &Matrix, runs: &[Run], sources: &Sources, is_part: bool) -> (
     );
 
     let mut warnings = Vec::new();
-    let absent: Vec<&str> =
-        classes.into_iter().filter(|(_, is_present)| !is_present).map(|(class, _)| class).collect();
+    let absent: Vec<&str> = classes
+        .into_iter()
+        .filter(|(_, is_present)| !is_present)
+        .map(|(class, _)| class)
+        .collect();
     if !absent.is_empty() && !is_part {
         warnings.push(format!(
             "No test of {} is in the matrix: {}. Either they reach no mutant or PIT could not run them; see its log in .simfl/work.",

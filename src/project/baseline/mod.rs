@@ -49,7 +49,8 @@ impl Origin {
     /// A large project can take more changes than a small one.
     pub fn is_stale(&self, diagnosis: &Diagnosis) -> bool {
         self.age() > OLD_AGE
-            || diagnosis.changed_methods > MANY_CHANGES.max(diagnosis.observation.matrix.methods.len() / 10)
+            || diagnosis.changed_methods
+                > MANY_CHANGES.max(diagnosis.observation.matrix.methods.len() / 10)
     }
 }
 
@@ -66,7 +67,11 @@ impl Baseline {
 
     /// Joins parts that were made from the same code. A file that they disagree on becomes unknown.
     pub fn merge(parts: Vec<Self>) -> Self {
-        let made = parts.iter().map(|part| part.origin.made).min().unwrap_or(SystemTime::UNIX_EPOCH);
+        let made = parts
+            .iter()
+            .map(|part| part.origin.made)
+            .min()
+            .unwrap_or(SystemTime::UNIX_EPOCH);
         let mut merged = Self::of(Matrix::default(), made);
         let mut matrices = Vec::new();
         for part in parts {
@@ -79,7 +84,10 @@ impl Baseline {
             merged.taken_up.extend(part.taken_up);
             matrices.push(part.matrix);
         }
-        Self { matrix: merge(matrices), ..merged }
+        Self {
+            matrix: merge(matrices),
+            ..merged
+        }
     }
 
     /// Where the snapshot lacks a file, today's version is the best guide there is.
@@ -87,24 +95,37 @@ impl Baseline {
         let snapshot = &self.snapshot;
         self.matrix.fold_lambdas(|lambda: &Method, line| {
             let key = lambda.file_key();
-            let then = snapshot.get(&key).and_then(|packed| packed.as_ref()?.unpack(&key));
+            let then = snapshot
+                .get(&key)
+                .and_then(|packed| packed.as_ref()?.unpack(&key));
             let file = then.map(Into::into).or_else(|| sources.of_method(lambda))?;
             let holder = &file.outline().methods[file.outline().locate(&lambda.key, Some(line))?];
             // The class keeps the matrix's name, since the outline may number anonymous ones differently.
-            holder
-                .span
-                .contains(&line)
-                .then(|| MethodKey { class: lambda.key.class.clone(), ..holder.key.clone() })
+            holder.span.contains(&line).then(|| MethodKey {
+                class: lambda.key.class.clone(),
+                ..holder.key.clone()
+            })
         });
     }
 }
 
 fn snapshot_of(sources: &Sources) -> Snapshot {
-    sources.main_files().iter().map(|file| (file.key.clone(), Some(PackedSource::of(file)))).collect()
+    sources
+        .main_files()
+        .iter()
+        .map(|file| (file.key.clone(), Some(PackedSource::of(file))))
+        .collect()
 }
 
 /// `None` outside a git work tree, or without git.
 fn current_commit(root: &Path) -> Option<String> {
-    let output = Command::new("git").args(["rev-parse", "HEAD"]).current_dir(root).output().ok()?;
-    output.status.success().then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
+    let output = Command::new("git")
+        .args(["rev-parse", "HEAD"])
+        .current_dir(root)
+        .output()
+        .ok()?;
+    output
+        .status
+        .success()
+        .then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
 }

@@ -19,8 +19,12 @@ impl Baseline {
         let mixed = self.carry_forward(&newer, &rerun);
 
         // A file that was not mutated again keeps its old text: its mutants still describe that one.
-        let mutated: HashSet<String> =
-            self.matrix.mutants.iter().map(|mutant| self.matrix.methods[mutant.method].file_key()).collect();
+        let mutated: HashSet<String> = self
+            .matrix
+            .mutants
+            .iter()
+            .map(|mutant| self.matrix.methods[mutant.method].file_key())
+            .collect();
         let fresh = newer.matrix.mutants.len();
         let matrix = update(self.matrix, newer.matrix);
         let is_whole = fresh as f64 >= MOST * matrix.mutants.len() as f64;
@@ -30,7 +34,9 @@ impl Baseline {
             snapshot.retain(|key, _| mutated.contains(key));
         }
         for key in &rerun {
-            snapshot.entry(key.clone()).and_modify(|packed| *packed = None);
+            snapshot
+                .entry(key.clone())
+                .and_modify(|packed| *packed = None);
         }
         for (key, packed) in newer.snapshot {
             if rerun.contains(&key) || is_whole && !mutated.contains(&key) {
@@ -59,7 +65,12 @@ impl Baseline {
         if newer.snapshot.is_empty() {
             return mixed;
         }
-        let remade: HashSet<&str> = newer.matrix.methods.iter().map(|method| &*method.key.class).collect();
+        let remade: HashSet<&str> = newer
+            .matrix
+            .methods
+            .iter()
+            .map(|method| &*method.key.class)
+            .collect();
         let mut drifts: HashMap<String, Option<Drift>> = HashMap::default();
         let mut is_gone = vec![false; self.matrix.methods.len()];
         for (id, mutants) in self.matrix.mutants_by_method().into_iter().enumerate() {
@@ -75,19 +86,25 @@ impl Baseline {
                     continue;
                 }
             };
-            let unpack =
-                |packed: &PackedSource| -> Option<Arc<SourceFile>> { packed.unpack(&key).map(Arc::new) };
-            let drift =
-                drifts.entry(key.clone()).or_insert_with(|| Some(Drift::of_file(unpack(old)?, unpack(new)?)));
+            let unpack = |packed: &PackedSource| -> Option<Arc<SourceFile>> {
+                packed.unpack(&key).map(Arc::new)
+            };
+            let drift = drifts
+                .entry(key.clone())
+                .or_insert_with(|| Some(Drift::of_file(unpack(old)?, unpack(new)?)));
             let line = Some(self.matrix.mutants[first].line);
-            if let Some(site) = drift.as_ref().and_then(|drift| Site::in_changed_file(method, line, drift)) {
+            if let Some(site) = drift
+                .as_ref()
+                .and_then(|drift| Site::in_changed_file(method, line, drift))
+            {
                 is_gone[id] = site.change == Change::Gone;
                 mixed.extend(
-                    (site.change == Change::Edited && !remade.contains(&*method.key.class)).then_some(key),
+                    (site.change == Change::Edited && !remade.contains(&*method.key.class))
+                        .then_some(key),
                 );
-                mutants
-                    .into_iter()
-                    .for_each(|id| self.matrix.mutants[id].line = site.today(self.matrix.mutants[id].line));
+                mutants.into_iter().for_each(|id| {
+                    self.matrix.mutants[id].line = site.today(self.matrix.mutants[id].line)
+                });
             }
         }
         self.matrix.mutants.retain(|mutant| !is_gone[mutant.method]);
@@ -105,7 +122,13 @@ mod tests {
     fn baseline(methods: &[&str], files: &[(&str, &str)], second: u64) -> Baseline {
         let rows: Vec<_> = methods.iter().map(|method| (*method, "T::a", "")).collect();
         let pack = |(name, text): &(&str, &str)| {
-            (name.to_string(), Some(PackedSource::of(&SourceFile::new(name.into(), text.to_string()))))
+            (
+                name.to_string(),
+                Some(PackedSource::of(&SourceFile::new(
+                    name.into(),
+                    text.to_string(),
+                ))),
+            )
         };
         Baseline {
             snapshot: files.iter().map(pack).collect(),
@@ -116,7 +139,10 @@ mod tests {
     #[test]
     fn a_run_over_one_class_keeps_the_others_with_their_old_sources() {
         let old_files = [
-            ("A.java", "class A { void f() {}\nvoid g() {}\nvoid h() {} }"),
+            (
+                "A.java",
+                "class A { void f() {}\nvoid g() {}\nvoid h() {} }",
+            ),
             ("B.java", "class B { void f() {} }"),
         ];
         let older = baseline(&["A.f", "A.g", "A.h", "B.f"], &old_files, 1);
@@ -131,9 +157,21 @@ mod tests {
             .matrix
             .mutants
             .iter()
-            .map(|mutant| (renewed.matrix.methods[mutant.method].key.signature(), mutant.line))
+            .map(|mutant| {
+                (
+                    renewed.matrix.methods[mutant.method].key.signature(),
+                    mutant.line,
+                )
+            })
             .collect();
-        assert_eq!(rows, [("A.f()".to_owned(), 1), ("A.g()".to_owned(), 4), ("B.f()".to_owned(), 4)]);
+        assert_eq!(
+            rows,
+            [
+                ("A.f()".to_owned(), 1),
+                ("A.g()".to_owned(), 4),
+                ("B.f()".to_owned(), 4)
+            ]
+        );
         assert_eq!(
             (&renewed.snapshot["A.java"], &renewed.snapshot["B.java"]),
             (&newer.snapshot["A.java"], &older.snapshot["B.java"])
@@ -145,24 +183,41 @@ mod tests {
     fn a_whole_run_takes_over_and_deleted_files_go() {
         let older = baseline(
             &["A.f", "B.f"],
-            &[("A.java", "class A { void f() {} }"), ("B.java", "class B { void f() {} }")],
+            &[
+                ("A.java", "class A { void f() {} }"),
+                ("B.java", "class B { void f() {} }"),
+            ],
             1,
         );
-        let newer =
-            baseline(&["A.f"], &[("A.java", "class A { void f() {} }"), ("C.java", "interface C {}")], 2);
+        let newer = baseline(
+            &["A.f"],
+            &[
+                ("A.java", "class A { void f() {} }"),
+                ("C.java", "interface C {}"),
+            ],
+            2,
+        );
         let renewed = older.renewed_by(newer.clone());
         assert_eq!(
-            (renewed.matrix.mutants.len(), renewed.snapshot, renewed.origin),
+            (
+                renewed.matrix.mutants.len(),
+                renewed.snapshot,
+                renewed.origin
+            ),
             (1, newer.snapshot, newer.origin)
         );
     }
 
     #[test]
     fn an_edited_class_that_was_not_mutated_again_is_not_called_unchanged() {
-        let text = |body: &str| format!("class A {{ void f() {{}}\nclass In {{ void g() {{ {body} }} }} }}");
+        let text = |body: &str| {
+            format!("class A {{ void f() {{}}\nclass In {{ void g() {{ {body} }} }} }}")
+        };
         let older = baseline(&["A.f", "A$In.g"], &[("A.java", &text("x();"))], 1);
         assert_eq!(
-            older.renewed_by(baseline(&["A.f"], &[("A.java", &text("y();"))], 2)).snapshot["A.java"],
+            older
+                .renewed_by(baseline(&["A.f"], &[("A.java", &text("y();"))], 2))
+                .snapshot["A.java"],
             None
         );
     }

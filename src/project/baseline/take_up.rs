@@ -24,7 +24,10 @@ pub fn with_newer_reports(
     let stored = store.load()?;
     let is_news = |report: &&MatrixFile| {
         stored.as_ref().is_none_or(|stored| {
-            report.listing().first().is_some_and(|(_, stamp)| stamp.written > stored.updated)
+            report
+                .listing()
+                .first()
+                .is_some_and(|(_, stamp)| stamp.written > stored.updated)
                 && content_hash(report).is_none_or(|hash| !stored.taken_up.contains(&hash))
         })
     };
@@ -38,7 +41,11 @@ pub fn with_newer_reports(
     if stored.is_none() && parts.is_empty() {
         return errors.into_iter().next().map_or(Ok(None), Err);
     }
-    warnings.extend(errors.iter().map(|error| format!("{error:#} Until then this report is not used.")));
+    warnings.extend(
+        errors
+            .iter()
+            .map(|error| format!("{error:#} Until then this report is not used.")),
+    );
     if parts.is_empty() {
         return Ok(stored);
     }
@@ -47,30 +54,47 @@ pub fn with_newer_reports(
     parts.sort_by_key(|part| part.updated);
     let mut builds: Vec<Vec<Baseline>> = Vec::new();
     for part in parts {
-        match builds
-            .last_mut()
-            .filter(|build| build.last().is_some_and(|last| no_edits_between(last, &part, sources)))
-        {
+        match builds.last_mut().filter(|build| {
+            build
+                .last()
+                .is_some_and(|last| no_edits_between(last, &part, sources))
+        }) {
             Some(build) => build.push(part),
             None => builds.push(vec![part]),
         }
     }
-    let assembled = builds.into_iter().map(|parts| assemble(parts, sources, Duration::ZERO, &project.root));
-    let Some(mut baseline) = stored.into_iter().chain(assembled).reduce(Baseline::renewed_by) else {
+    let assembled = builds
+        .into_iter()
+        .map(|parts| assemble(parts, sources, Duration::ZERO, &project.root));
+    let Some(mut baseline) = stored
+        .into_iter()
+        .chain(assembled)
+        .reduce(Baseline::renewed_by)
+    else {
         return Ok(None);
     };
     baseline.updated = baseline.updated.min(SystemTime::now());
     if project.caches {
         // If another process stored a baseline meanwhile, that one stands, and these reports get another look.
-        let saved = store
-            .writer()
-            .and_then(|writer| if stamp() == stamp_when_read { writer.save(&baseline) } else { Ok(()) });
-        warnings.extend(saved.err().map(|error| format!("{error:#} The PIT report is used, but not kept.")));
+        let saved = store.writer().and_then(|writer| {
+            if stamp() == stamp_when_read {
+                writer.save(&baseline)
+            } else {
+                Ok(())
+            }
+        });
+        warnings.extend(
+            saved
+                .err()
+                .map(|error| format!("{error:#} The PIT report is used, but not kept.")),
+        );
     }
     Ok(Some(baseline))
 }
 
 fn no_edits_between(earlier: &Baseline, later: &Baseline, sources: &Sources) -> bool {
     let saved = stamped(sources.main_files().iter().map(|file| file.path.clone()));
-    !saved.iter().any(|(_, stamp)| earlier.updated < stamp.written && stamp.written <= later.updated)
+    !saved
+        .iter()
+        .any(|(_, stamp)| earlier.updated < stamp.written && stamp.written <= later.updated)
 }

@@ -30,7 +30,11 @@ pub struct Artifact {
 
 impl Artifact {
     const fn new(group: &'static str, name: &'static str, version: &'static str) -> Artifact {
-        Artifact { group, name, version: Cow::Borrowed(version) }
+        Artifact {
+            group,
+            name,
+            version: Cow::Borrowed(version),
+        }
     }
 
     /// Only PIT comes with its dependencies. Those of the others would compete with the project's versions.
@@ -61,11 +65,20 @@ pub fn harnesses(class_path: &[PathBuf]) -> Vec<Harness> {
 
 /// With `engines`, JUnit 3, JUnit 4 and TestNG run on the platform. Without, PIT runs them directly.
 fn harness(class_path: &[PathBuf], engines: bool) -> Harness {
-    let find = |name| class_path.iter().find_map(|jar| Some((jar, version_of(jar, name)?)));
-    let platform = find("junit-platform-engine").or(find("junit-platform-commons")).map(|(_, v)| v);
+    let find = |name| {
+        class_path
+            .iter()
+            .find_map(|jar| Some((jar, version_of(jar, name)?)))
+    };
+    let platform = find("junit-platform-engine")
+        .or(find("junit-platform-commons"))
+        .map(|(_, v)| v);
     let platform_version = platform.unwrap_or(DEFAULT_PLATFORM);
-    let junit_artifact =
-        |group, name, version: &str| Artifact { group, name, version: version.to_owned().into() };
+    let junit_artifact = |group, name, version: &str| Artifact {
+        group,
+        name,
+        version: version.to_owned().into(),
+    };
     let engine_version = engine_version(platform_version);
 
     let mut harness = Harness::default();
@@ -73,49 +86,85 @@ fn harness(class_path: &[PathBuf], engines: bool) -> Harness {
     let mut on_platform = platform.is_some();
     if find("junit-jupiter-api").is_some() {
         // Surefire supplies the engine to projects that depend on the API alone.
-        wanted.push(junit_artifact("org.junit.jupiter", "junit-jupiter-engine", &engine_version));
+        wanted.push(junit_artifact(
+            "org.junit.jupiter",
+            "junit-jupiter-engine",
+            &engine_version,
+        ));
     }
     if let Some((jar, version)) = find("junit").or(find("junit-dep")) {
-        let needed = if engines { VINTAGE_NEEDS_JUNIT } else { PIT_NEEDS_JUNIT };
+        let needed = if engines {
+            VINTAGE_NEEDS_JUNIT
+        } else {
+            PIT_NEEDS_JUNIT
+        };
         if is_older(version, &needed) {
             // JUnit 4.13 still runs tests that were compiled for any version since 3.8.
             harness.removal = Some(jar.clone());
             harness.additions.extend([JUNIT_4, HAMCREST]);
         }
         if engines {
-            wanted.push(junit_artifact("org.junit.vintage", "junit-vintage-engine", &engine_version));
+            wanted.push(junit_artifact(
+                "org.junit.vintage",
+                "junit-vintage-engine",
+                &engine_version,
+            ));
             on_platform = true;
         }
     }
     if let Some((_, version)) = find("testng") {
         let on_engine = engines && !is_older(version, &ENGINE_NEEDS_TESTNG);
-        wanted.push(if on_engine { TESTNG_ENGINE } else { TESTNG_PLUGIN });
+        wanted.push(if on_engine {
+            TESTNG_ENGINE
+        } else {
+            TESTNG_PLUGIN
+        });
         on_platform |= on_engine;
     }
     if on_platform {
         // The platform's parts work together only at one and the same version.
-        let parts = ["junit-platform-launcher", "junit-platform-engine", "junit-platform-commons"];
-        wanted.extend(parts.map(|name| junit_artifact("org.junit.platform", name, platform_version)));
+        let parts = [
+            "junit-platform-launcher",
+            "junit-platform-engine",
+            "junit-platform-commons",
+        ];
+        wanted
+            .extend(parts.map(|name| junit_artifact("org.junit.platform", name, platform_version)));
         wanted.extend([OPENTEST, PLATFORM_PLUGIN]);
     }
-    harness.additions.extend(wanted.into_iter().filter(|artifact| find(artifact.name).is_none()));
+    harness.additions.extend(
+        wanted
+            .into_iter()
+            .filter(|artifact| find(artifact.name).is_none()),
+    );
     harness
 }
 
 /// Platform 1.x goes with Jupiter and Vintage 5.x. From 6 on they share one number.
 fn engine_version(platform: &str) -> String {
-    platform.strip_prefix("1.").map_or_else(|| platform.to_owned(), |rest| format!("5.{rest}"))
+    platform
+        .strip_prefix("1.")
+        .map_or_else(|| platform.to_owned(), |rest| format!("5.{rest}"))
 }
 
 /// Both Maven and Gradle keep jars under the name `<artifact>-<version>.jar`.
 fn version_of<'a>(jar: &'a Path, artifact: &str) -> Option<&'a str> {
-    let version =
-        jar.file_name()?.to_str()?.strip_suffix(".jar")?.strip_prefix(artifact)?.strip_prefix('-')?;
-    version.starts_with(|c: char| c.is_ascii_digit()).then_some(version)
+    let version = jar
+        .file_name()?
+        .to_str()?
+        .strip_suffix(".jar")?
+        .strip_prefix(artifact)?
+        .strip_prefix('-')?;
+    version
+        .starts_with(|c: char| c.is_ascii_digit())
+        .then_some(version)
 }
 
 fn is_older(version: &str, than: &[u32]) -> bool {
-    version.split(['.', '-']).map_while(|part| part.parse::<u32>().ok()).lt(than.iter().copied())
+    version
+        .split(['.', '-'])
+        .map_while(|part| part.parse::<u32>().ok())
+        .lt(than.iter().copied())
 }
 
 #[cfg(test)]
@@ -123,11 +172,20 @@ mod tests {
     use super::*;
 
     fn choose(jars: &[&str]) -> Vec<Harness> {
-        harnesses(&jars.iter().map(|jar| PathBuf::from(format!("repo/{jar}.jar"))).collect::<Vec<_>>())
+        harnesses(
+            &jars
+                .iter()
+                .map(|jar| PathBuf::from(format!("repo/{jar}.jar")))
+                .collect::<Vec<_>>(),
+        )
     }
 
     fn added(harness: &Harness) -> Vec<String> {
-        harness.additions.iter().map(|artifact| format!("{}-{}", artifact.name, artifact.version)).collect()
+        harness
+            .additions
+            .iter()
+            .map(|artifact| format!("{}-{}", artifact.name, artifact.version))
+            .collect()
     }
 
     fn adds(harness: &Harness, jar: &str) -> bool {
@@ -144,7 +202,13 @@ mod tests {
             "opentest4j-1.2.0",
         ]);
         assert_eq!(harnesses.len(), 1);
-        assert_eq!(added(&harnesses[0]), ["junit-platform-launcher-1.9.2", "pitest-junit5-plugin-1.2.3"]);
+        assert_eq!(
+            added(&harnesses[0]),
+            [
+                "junit-platform-launcher-1.9.2",
+                "pitest-junit5-plugin-1.2.3"
+            ]
+        );
     }
 
     #[test]
@@ -153,7 +217,8 @@ mod tests {
         assert!(adds(&five[0], "junit-jupiter-engine-5.10.1"));
         let six = choose(&["junit-jupiter-api-6.0.1", "junit-platform-commons-6.0.1"]);
         assert!(
-            adds(&six[0], "junit-jupiter-engine-6.0.1") && adds(&six[0], "junit-platform-launcher-6.0.1")
+            adds(&six[0], "junit-jupiter-engine-6.0.1")
+                && adds(&six[0], "junit-platform-launcher-6.0.1")
         );
     }
 
@@ -167,7 +232,12 @@ mod tests {
 
     #[test]
     fn an_old_junit_is_replaced_wherever_it_cannot_be_used() {
-        let replaced = |jar| choose(&[jar]).iter().map(|h| h.removal.is_some()).collect::<Vec<_>>();
+        let replaced = |jar| {
+            choose(&[jar])
+                .iter()
+                .map(|h| h.removal.is_some())
+                .collect::<Vec<_>>()
+        };
         assert_eq!(replaced("junit-4.8.2"), [true, false]);
         assert_eq!(replaced("junit-3.8.1"), [true, true]);
     }
@@ -175,9 +245,15 @@ mod tests {
     #[test]
     fn testng_gets_the_engine_unless_it_is_too_old() {
         let recent = choose(&["testng-7.10.2"]);
-        assert!(adds(&recent[0], "testng-engine-1.0.6") && adds(&recent[1], "pitest-testng-plugin-1.0.0"));
+        assert!(
+            adds(&recent[0], "testng-engine-1.0.6")
+                && adds(&recent[1], "pitest-testng-plugin-1.0.0")
+        );
         let old = choose(&["testng-6.9.10"]);
-        assert_eq!(old.iter().map(added).collect::<Vec<_>>(), [["pitest-testng-plugin-1.0.0"]]);
+        assert_eq!(
+            old.iter().map(added).collect::<Vec<_>>(),
+            [["pitest-testng-plugin-1.0.0"]]
+        );
     }
 
     #[test]

@@ -49,8 +49,15 @@ pub fn run_tests(build: &Build, monitor: &Monitor) -> Result<Vec<Module>> {
     };
     let all_code: Vec<Code> = read_json(&output.path().join("code.json"))?;
     let mut modules = Vec::new();
-    for entry in fs::read_dir(output.path().join("tasks")).context("Gradle did not run simfl's script")? {
-        let TestTask { path, project, report_dir, mut jvm } = read_json(&entry?.path())?;
+    for entry in
+        fs::read_dir(output.path().join("tasks")).context("Gradle did not run simfl's script")?
+    {
+        let TestTask {
+            path,
+            project,
+            report_dir,
+            mut jvm,
+        } = read_json(&entry?.path())?;
         let code = jvm.link(&all_code);
         let repositories = Repositories::Gradle { project };
         modules.push(Module {
@@ -73,7 +80,10 @@ pub fn resolve(
     monitor: &Monitor,
 ) -> Result<Vec<PathBuf>> {
     let notations: Vec<String> = artifacts.iter().map(notation).collect();
-    let args = [format!("-Psimfl.project={project}"), format!("-Psimfl.resolve={}", notations.join("+"))];
+    let args = [
+        format!("-Psimfl.project={project}"),
+        format!("-Psimfl.resolve={}", notations.join("+")),
+    ];
     let log = build.work_dir.join("resolve.log");
     match invoke(build, &args, &log, monitor)? {
         Some(output) => read_json(&output.path().join("jars.json")),
@@ -86,11 +96,19 @@ pub fn resolve(
 
 fn notation(artifact: &Artifact) -> String {
     let only_the_jar = if artifact.is_transitive() { "" } else { "@jar" };
-    format!("{}:{}:{}{only_the_jar}", artifact.group, artifact.name, artifact.version)
+    format!(
+        "{}:{}:{}{only_the_jar}",
+        artifact.group, artifact.name, artifact.version
+    )
 }
 
 /// Returns the folder that the script wrote to, or `None` if the build failed.
-fn invoke(build: &Build, args: &[String], log: &Path, monitor: &Monitor) -> Result<Option<TempDir>> {
+fn invoke(
+    build: &Build,
+    args: &[String],
+    log: &Path,
+    monitor: &Monitor,
+) -> Result<Option<TempDir>> {
     // At a fixed path, so that Gradle can reuse the compiled script.
     let script = build.work_dir.join("simfl.init.gradle");
     write_file(&script, INIT_SCRIPT)?;
@@ -99,10 +117,13 @@ fn invoke(build: &Build, args: &[String], log: &Path, monitor: &Monitor) -> Resu
     command.args(ARGUMENTS).arg("--init-script").arg(script);
     command.arg(format!("-Psimfl.output={}", output.path().display()));
     command.args(args).args(&build.options.build_args);
-    Ok(process::run(command, log, monitor.cancel, || ())?.success().then_some(output))
+    Ok(process::run(command, log, monitor.cancel, || ())?
+        .success()
+        .then_some(output))
 }
 
 fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    serde_json::from_str(&read_file(path)?)
-        .context("cannot understand Gradle's description of the build; please report this with its version")
+    serde_json::from_str(&read_file(path)?).context(
+        "cannot understand Gradle's description of the build; please report this with its version",
+    )
 }

@@ -8,7 +8,11 @@ use anyhow::{Context, Result};
 /// The launcher that ran the tests if that is known, or else the one that a build tool would pick.
 pub fn launcher(known: Option<&Path>) -> Result<PathBuf> {
     let from_home = env::var_os("JAVA_HOME").map(|home| launcher_in(Path::new(&home)));
-    let candidates = known.map(Path::to_path_buf).into_iter().chain(from_home).chain(["java".into()]);
+    let candidates = known
+        .map(Path::to_path_buf)
+        .into_iter()
+        .chain(from_home)
+        .chain(["java".into()]);
     candidates
         .filter_map(|candidate| which::which(candidate).ok())
         .next()
@@ -23,7 +27,11 @@ pub fn launcher_in(java_home: &Path) -> PathBuf {
 /// The text of a `java @file`, which has no length limit and passes through no shell.
 pub fn argument_file(args: &[String]) -> String {
     let quote = |arg: &String| {
-        let escaped = arg.replace('\\', r"\\").replace('"', "\\\"").replace('\n', r"\n").replace('\r', r"\r");
+        let escaped = arg
+            .replace('\\', r"\\")
+            .replace('"', "\\\"")
+            .replace('\n', r"\n")
+            .replace('\r', r"\r");
         format!("\"{escaped}\"\n")
     };
     args.iter().map(quote).collect()
@@ -32,16 +40,27 @@ pub fn argument_file(args: &[String]) -> String {
 /// The arguments of a test JVM, less those that break PIT's child JVMs.
 pub fn usable_under_pit(args: &[String]) -> Vec<String> {
     // PIT has everything on the class path, where the project's modules do not exist as such.
-    const MODULE_OPTIONS: [&str; 5] =
-        ["--module-path", "-p", "--patch-module", "--add-reads", "--add-modules"];
+    const MODULE_OPTIONS: [&str; 5] = [
+        "--module-path",
+        "-p",
+        "--patch-module",
+        "--add-reads",
+        "--add-modules",
+    ];
     let mut kept = Vec::new();
     let mut args = args.iter();
     while let Some(arg) = args.next() {
-        let (option, attached) = arg.split_once('=').map_or((arg.as_str(), None), |(o, v)| (o, Some(v)));
+        let (option, attached) = arg
+            .split_once('=')
+            .map_or((arg.as_str(), None), |(o, v)| (o, Some(v)));
         if MODULE_OPTIONS.contains(&option) {
-            let value = attached.or_else(|| args.next().map(String::as_str)).unwrap_or_default();
+            let value = attached
+                .or_else(|| args.next().map(String::as_str))
+                .unwrap_or_default();
             if option == "--add-modules" {
-                let of_the_jdk = value.split(',').filter(|m| m.starts_with("java.") || m.starts_with("jdk."));
+                let of_the_jdk = value
+                    .split(',')
+                    .filter(|m| m.starts_with("java.") || m.starts_with("jdk."));
                 kept.extend(of_the_jdk.map(|module| format!("--add-modules={module}")));
             }
         } else if !is_intrusive_agent(arg) {
@@ -53,10 +72,15 @@ pub fn usable_under_pit(args: &[String]) -> Vec<String> {
 
 /// Coverage agents rewrite the classes that PIT swaps, and a debugger's port cannot be shared by its JVMs.
 fn is_intrusive_agent(arg: &str) -> bool {
-    let agent_jar = arg.strip_prefix("-javaagent:").and_then(|rest| rest.split('=').next());
+    let agent_jar = arg
+        .strip_prefix("-javaagent:")
+        .and_then(|rest| rest.split('=').next());
     let jar_name = agent_jar.and_then(|jar| jar.rsplit(['/', '\\']).next());
-    jar_name.is_some_and(|name| ["jacoco", "kover", "coverage-agent"].iter().any(|tool| name.contains(tool)))
-        || arg.starts_with("-agentlib:jdwp")
+    jar_name.is_some_and(|name| {
+        ["jacoco", "kover", "coverage-agent"]
+            .iter()
+            .any(|tool| name.contains(tool))
+    }) || arg.starts_with("-agentlib:jdwp")
         || arg.starts_with("-Xrunjdwp")
 }
 
@@ -96,18 +120,23 @@ mod tests {
     #[test]
     fn an_argument_file_escapes_what_the_launcher_would_interpret() {
         let args = ["C:\\a b".to_owned(), "say \"#\"\n".to_owned()];
-        assert_eq!(argument_file(&args), "\"C:\\\\a b\"\n\"say \\\"#\\\"\\n\"\n");
+        assert_eq!(
+            argument_file(&args),
+            "\"C:\\\\a b\"\n\"say \\\"#\\\"\\n\"\n"
+        );
     }
 
     #[test]
     fn jacoco_goes_and_other_agents_stay() {
-        let line = "-javaagent:/r/org.jacoco.agent.jar=destfile=x -javaagent:/jacoco-demo/mockito.jar -ea";
+        let line =
+            "-javaagent:/r/org.jacoco.agent.jar=destfile=x -javaagent:/jacoco-demo/mockito.jar -ea";
         assert_eq!(usable(line), "-javaagent:/jacoco-demo/mockito.jar -ea");
     }
 
     #[test]
     fn only_the_jdks_modules_can_be_added() {
-        let line = "--patch-module m=dir --add-modules my.app,jdk.incubator.vector --add-reads=a=b -ea";
+        let line =
+            "--patch-module m=dir --add-modules my.app,jdk.incubator.vector --add-reads=a=b -ea";
         assert_eq!(usable(line), "--add-modules=jdk.incubator.vector -ea");
     }
 

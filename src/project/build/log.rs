@@ -17,7 +17,10 @@ pub struct Log<'a> {
 impl<'a> Log<'a> {
     /// An unreadable log counts as empty, so as not to hide the failure that it was to explain.
     pub fn read(path: &'a Path) -> Log<'a> {
-        Log { path, tail: read_tail(path).unwrap_or_default() }
+        Log {
+            path,
+            tail: read_tail(path).unwrap_or_default(),
+        }
     }
 
     pub fn mentions(&self, text: &str) -> bool {
@@ -27,15 +30,25 @@ impl<'a> Log<'a> {
     pub fn error(&self, problem: &str, next_step: &str) -> anyhow::Error {
         let quoted: String = excerpt(&self.tail)
             .iter()
-            .map(|line| format!("    {}\n", line.chars().take(MAX_LINE_CHARS).collect::<String>()))
+            .map(|line| {
+                format!(
+                    "    {}\n",
+                    line.chars().take(MAX_LINE_CHARS).collect::<String>()
+                )
+            })
             .collect();
-        anyhow::anyhow!("{problem}\n{quoted}{next_step}\nThe full log is {}", self.path.display())
+        anyhow::anyhow!(
+            "{problem}\n{quoted}{next_step}\nThe full log is {}",
+            self.path.display()
+        )
     }
 }
 
 fn read_tail(path: &Path) -> io::Result<String> {
     let mut file = File::open(path)?;
-    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(TAIL_BYTES)))?;
+    file.seek(SeekFrom::Start(
+        file.metadata()?.len().saturating_sub(TAIL_BYTES),
+    ))?;
     let mut bytes = Vec::new();
     file.read_to_end(&mut bytes)?;
     Ok(without_control_codes(&String::from_utf8_lossy(&bytes)))
@@ -59,22 +72,38 @@ fn without_control_codes(text: &str) -> String {
 
 /// The lines that state the cause in the manner of Gradle, Maven or PIT, or else the last ones.
 fn excerpt(log: &str) -> Vec<&str> {
-    let lines: Vec<&str> = log.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
+    let lines: Vec<&str> = log
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .collect();
     let all = || lines.iter().copied();
 
     let compiler = all().filter(|line| line.contains(": error: "));
-    let gradle = all().skip_while(|line| *line != "* What went wrong:").skip(1);
+    let gradle = all()
+        .skip_while(|line| *line != "* What went wrong:")
+        .skip(1);
     let gradle = gradle.take_while(|line| !line.starts_with("* "));
     let maven = all().filter_map(|line| line.strip_prefix("[ERROR] "));
-    let maven =
-        maven.take_while(|line| !line.starts_with("-> [Help") && !line.starts_with("To see the full"));
+    let maven = maven
+        .take_while(|line| !line.starts_with("-> [Help") && !line.starts_with("To see the full"));
     let pit = all().filter_map(|line| {
-        let marked = [" SEVERE : ", ">>>> ", "Exception in thread \"main\" ", "Caused by: "];
-        marked.iter().find_map(|mark| Some(line.split_once(mark)?.1))
+        let marked = [
+            " SEVERE : ",
+            ">>>> ",
+            "Exception in thread \"main\" ",
+            "Caused by: ",
+        ];
+        marked
+            .iter()
+            .find_map(|mark| Some(line.split_once(mark)?.1))
     });
 
-    let candidates: [Vec<&str>; 3] =
-        [compiler.take(MAX_LINES / 2).chain(gradle).collect(), maven.collect(), pit.collect()];
+    let candidates: [Vec<&str>; 3] = [
+        compiler.take(MAX_LINES / 2).chain(gradle).collect(),
+        maven.collect(),
+        pit.collect(),
+    ];
     let mut chosen = candidates
         .into_iter()
         .find(|found| !found.is_empty())
@@ -96,13 +125,15 @@ mod tests {
     #[test]
     fn gradles_cause_comes_with_the_compiler_errors() {
         let log = "A.java:3: error: ';' expected\n\n* What went wrong:\nCompilation failed\n\n* Try:\nmore\n";
-        assert_eq!(excerpt(log), ["A.java:3: error: ';' expected", "Compilation failed"]);
+        assert_eq!(
+            excerpt(log),
+            ["A.java:3: error: ';' expected", "Compilation failed"]
+        );
     }
 
     #[test]
     fn pits_errors_are_quoted_without_stack_frames() {
-        let log =
-            "1:00 PIT >> SEVERE : t failed\nException in thread \"main\" p.E: red\n\tat p.A.m(A.java)\n";
+        let log = "1:00 PIT >> SEVERE : t failed\nException in thread \"main\" p.E: red\n\tat p.A.m(A.java)\n";
         assert_eq!(excerpt(log), ["t failed", "p.E: red"]);
     }
 
@@ -114,6 +145,9 @@ mod tests {
 
     #[test]
     fn colours_and_spinners_do_not_reach_the_terminal() {
-        assert_eq!(without_control_codes("[\x1b[1;31mERROR\x1b[m] x\x08/\x08-\r\n"), "[ERROR] x\n");
+        assert_eq!(
+            without_control_codes("[\x1b[1;31mERROR\x1b[m] x\x08/\x08-\r\n"),
+            "[ERROR] x\n"
+        );
     }
 }

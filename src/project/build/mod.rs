@@ -32,7 +32,10 @@ pub struct Monitor<'a> {
 
 impl Monitor<'_> {
     fn announce(&self, stage: String) {
-        (self.report)(Progress { stage, fraction: None });
+        (self.report)(Progress {
+            stage,
+            fraction: None,
+        });
     }
 }
 
@@ -85,7 +88,12 @@ impl Build {
         }
         pit::check_arguments(&options.pit_args)?;
         // The children run in other folders, where a relative path would mean something else.
-        Ok(Build { tool, root: path::absolute(root)?, work_dir: path::absolute(work_dir)?, options })
+        Ok(Build {
+            tool,
+            root: path::absolute(root)?,
+            work_dir: path::absolute(work_dir)?,
+            options,
+        })
     }
 
     /// Compiles the project and runs all its tests afresh. Failing tests are not an error here: the caller
@@ -100,12 +108,21 @@ impl Build {
 
     /// Runs PIT for each module with the test classes that ran there, and returns the complete
     /// `mutations.xml` files. One mutant can be in several of them, with different tests.
-    pub fn mutate(&self, suites: &[(&Module, Vec<String>)], monitor: &Monitor) -> Result<Vec<PathBuf>> {
+    pub fn mutate(
+        &self,
+        suites: &[(&Module, Vec<String>)],
+        monitor: &Monitor,
+    ) -> Result<Vec<PathBuf>> {
         pit::mutate(self, suites, monitor)
     }
 
     /// Gets jars the way the project gets its own: with its mirrors, credentials and cache.
-    fn resolve(&self, module: &Module, artifacts: &[Artifact], monitor: &Monitor) -> Result<Vec<PathBuf>> {
+    fn resolve(
+        &self,
+        module: &Module,
+        artifacts: &[Artifact],
+        monitor: &Monitor,
+    ) -> Result<Vec<PathBuf>> {
         monitor.announce(format!("Getting PIT with {}", self.tool));
         match &module.repositories {
             Repositories::Maven { xml } => maven::resolve(self, xml, artifacts, monitor),
@@ -147,8 +164,19 @@ mod tests {
         let dir = tempfile::tempdir().unwrap();
         write_file(&dir.path().join("pom.xml"), "").unwrap();
         let accepts = |shard| {
-            Build::new(dir.path(), dir.path(), Options { shard: Some(shard), ..Options::default() }).is_ok()
+            Build::new(
+                dir.path(),
+                dir.path(),
+                Options {
+                    shard: Some(shard),
+                    ..Options::default()
+                },
+            )
+            .is_ok()
         };
-        assert_eq!([(0, 2), (1, 2), (2, 2), (3, 2), (0, 0)].map(accepts), [false, true, true, false, false]);
+        assert_eq!(
+            [(0, 2), (1, 2), (2, 2), (3, 2), (0, 0)].map(accepts),
+            [false, true, true, false, false]
+        );
     }
 }

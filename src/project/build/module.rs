@@ -65,12 +65,18 @@ impl TestJvm {
         let mut linked = Vec::new();
         for entry in self.class_path.drain(..) {
             match all_code.iter().find(|code| code.jars.contains(&entry)) {
-                Some(code) => linked.extend(code.class_dirs.iter().chain(&code.resource_dirs).cloned()),
+                Some(code) => {
+                    linked.extend(code.class_dirs.iter().chain(&code.resource_dirs).cloned())
+                }
                 None => linked.push(entry),
             }
         }
         self.class_path = linked;
-        let is_used = |code: &&Code| code.class_dirs.iter().any(|dir| self.class_path.contains(dir));
+        let is_used = |code: &&Code| {
+            code.class_dirs
+                .iter()
+                .any(|dir| self.class_path.contains(dir))
+        };
         all_code.iter().filter(is_used).cloned().collect()
     }
 }
@@ -90,8 +96,13 @@ mod tests {
 
     #[test]
     fn a_siblings_jar_gives_way_to_its_folders_in_place() {
-        let class_path = ["app/classes", "core.jar", "junit.jar"].map(PathBuf::from).to_vec();
-        let mut jvm = TestJvm { class_path, ..TestJvm::default() };
+        let class_path = ["app/classes", "core.jar", "junit.jar"]
+            .map(PathBuf::from)
+            .to_vec();
+        let mut jvm = TestJvm {
+            class_path,
+            ..TestJvm::default()
+        };
         let used = jvm.link(&[code("app"), code("core"), code("unrelated")]);
         let expected = ["app/classes", "core/classes", "core/resources", "junit.jar"];
         assert_eq!(jvm.class_path, expected.map(PathBuf::from));

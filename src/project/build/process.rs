@@ -20,14 +20,24 @@ pub fn run(
 ) -> Result<ExitStatus> {
     // A file, unlike a pipe, needs no reader and cannot be held open against us by a stray grandchild.
     let output = File::create(log).with_context(|| format!("cannot write {}", log.display()))?;
-    command.stdin(Stdio::null()).stdout(output.try_clone()?).stderr(output);
+    command
+        .stdin(Stdio::null())
+        .stdout(output.try_clone()?)
+        .stderr(output);
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
 
     let program = Path::new(command.get_program()).display().to_string();
-    let mut tree = Tree(command.spawn().with_context(|| format!("cannot start {program}"))?);
+    let mut tree = Tree(
+        command
+            .spawn()
+            .with_context(|| format!("cannot start {program}"))?,
+    );
     loop {
-        let status = tree.0.try_wait().with_context(|| format!("cannot wait for {program}"))?;
+        let status = tree
+            .0
+            .try_wait()
+            .with_context(|| format!("cannot wait for {program}"))?;
         // Checked second, since on Windows Ctrl-C reaches the child too and that is no build failure.
         ensure!(!cancel.load(Ordering::Relaxed), "cancelled");
         if let Some(status) = status {
@@ -58,8 +68,12 @@ fn kill_descendants(child: &Child) {
 
     // The child's process group is not enough: Gradle's single-use daemon starts a session of its own.
     // The list has to be taken first, while the processes still have their parents.
-    let listing = Command::new("ps").args(["-A", "-o", "pid=", "-o", "ppid="]).output();
-    let listing = listing.map(|ps| String::from_utf8_lossy(&ps.stdout).into_owned()).unwrap_or_default();
+    let listing = Command::new("ps")
+        .args(["-A", "-o", "pid=", "-o", "ppid="])
+        .output();
+    let listing = listing
+        .map(|ps| String::from_utf8_lossy(&ps.stdout).into_owned())
+        .unwrap_or_default();
     let root = Pid::from_child(child).as_raw_nonzero().get();
     for pid in family(root, &listing).into_iter().filter_map(Pid::from_raw) {
         // A process may have ended meanwhile, and most lead no group.
@@ -70,7 +84,9 @@ fn kill_descendants(child: &Child) {
 
 #[cfg(not(unix))]
 fn kill_descendants(child: &Child) {
-    let _ = Command::new("taskkill").args(["/T", "/F", "/PID", &child.id().to_string()]).output();
+    let _ = Command::new("taskkill")
+        .args(["/T", "/F", "/PID", &child.id().to_string()])
+        .output();
 }
 
 /// `root` and its descendants, parents first, from lines of a process id and its parent's.
@@ -84,7 +100,10 @@ fn family(root: i32, listing: &str) -> Vec<i32> {
     let mut family = vec![root];
     let mut next = 0;
     while let Some(&current) = family.get(next) {
-        family.extend(rest.extract_if(.., |(_, parent)| *parent == current).map(|(pid, _)| pid));
+        family.extend(
+            rest.extract_if(.., |(_, parent)| *parent == current)
+                .map(|(pid, _)| pid),
+        );
         next += 1;
     }
     family
@@ -104,7 +123,13 @@ mod tests {
 
     #[test]
     fn a_family_holds_grandchildren_and_no_strangers() {
-        assert_eq!(family(10, "    1     0\n   10     1\n 12 11\n   11    10\n   20     1\n"), [10, 11, 12]);
+        assert_eq!(
+            family(
+                10,
+                "    1     0\n   10     1\n 12 11\n   11    10\n   20     1\n"
+            ),
+            [10, 11, 12]
+        );
     }
 
     #[test]
@@ -120,7 +145,10 @@ mod tests {
     #[test]
     fn cancelling_ends_grandchildren_too() {
         let dir = tempfile::tempdir().unwrap();
-        let command = shell("(touch started; sleep 1; touch survived) & wait", dir.path());
+        let command = shell(
+            "(touch started; sleep 1; touch survived) & wait",
+            dir.path(),
+        );
         let cancel = AtomicBool::new(false);
         let on_poll = || cancel.store(dir.path().join("started").exists(), Ordering::Relaxed);
         assert!(run(command, &dir.path().join("log"), &cancel, on_poll).is_err());

@@ -55,7 +55,12 @@ impl Tool {
     fn builds(self, dir: &Path) -> bool {
         let files: &[&str] = match self {
             Tool::Maven => &["pom.xml"],
-            Tool::Gradle => &["build.gradle", "build.gradle.kts", "settings.gradle", "settings.gradle.kts"],
+            Tool::Gradle => &[
+                "build.gradle",
+                "build.gradle.kts",
+                "settings.gradle",
+                "settings.gradle.kts",
+            ],
         };
         files.iter().any(|file| dir.join(file).is_file())
     }
@@ -110,14 +115,23 @@ mod tests {
 
     #[test]
     fn the_build_file_names_the_tool() {
-        assert_eq!(Tool::detect(project(&["pom.xml"]).path()), Some(Tool::Maven));
-        assert_eq!(Tool::detect(project(&["settings.gradle.kts"]).path()), Some(Tool::Gradle));
+        assert_eq!(
+            Tool::detect(project(&["pom.xml"]).path()),
+            Some(Tool::Maven)
+        );
+        assert_eq!(
+            Tool::detect(project(&["settings.gradle.kts"]).path()),
+            Some(Tool::Gradle)
+        );
         assert_eq!(Tool::detect(project(&["build.xml"]).path()), None);
     }
 
     #[test]
     fn of_two_builds_the_one_with_a_wrapper_wins() {
-        assert_eq!(Tool::detect(project(&["pom.xml", "build.gradle"]).path()), Some(Tool::Maven));
+        assert_eq!(
+            Tool::detect(project(&["pom.xml", "build.gradle"]).path()),
+            Some(Tool::Maven)
+        );
         let wrapped = project(&["pom.xml", "build.gradle", Tool::Gradle.wrapper_name()]);
         assert_eq!(Tool::detect(wrapped.path()), Some(Tool::Gradle));
     }
@@ -126,6 +140,9 @@ mod tests {
     fn a_module_uses_the_wrapper_of_its_parent() {
         let name = Tool::Maven.wrapper_name();
         let dir = project(&["pom.xml", name, "core/pom.xml"]);
-        assert_eq!(Tool::Maven.wrapper(&dir.path().join("core")), Some(dir.path().join(name)));
+        assert_eq!(
+            Tool::Maven.wrapper(&dir.path().join("core")),
+            Some(dir.path().join(name))
+        );
     }
 }

@@ -14,7 +14,9 @@ const MOST_ENTRIES: usize = 16;
 
 /// The cache is only ever a short cut: when it is stale, damaged or cannot be written, `load` answers.
 pub fn cached(files: &Listing, load: impl FnOnce() -> Result<Baseline>) -> Result<Baseline> {
-    let Some(folder) = user_folder("XDG_CACHE_HOME", dirs::cache_dir) else { return load() };
+    let Some(folder) = user_folder("XDG_CACHE_HOME", dirs::cache_dir) else {
+        return load();
+    };
     let mut hasher = Xxh3::new();
     (files, env!("CARGO_PKG_VERSION")).hash(&mut hasher);
     let entry = folder.join(format!("{:016x}.{EXTENSION}", hasher.finish()));
@@ -29,8 +31,13 @@ pub fn cached(files: &Listing, load: impl FnOnce() -> Result<Baseline>) -> Resul
 }
 
 fn drop_oldest(folder: &Path) {
-    let entries = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
-    let mut entries = stamped(entries.filter(|path| path.extension().is_some_and(|own| own == EXTENSION)));
+    let entries = fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    let mut entries =
+        stamped(entries.filter(|path| path.extension().is_some_and(|own| own == EXTENSION)));
     entries.sort_by_key(|(_, stamp)| std::cmp::Reverse(stamp.written));
     for (path, _) in entries.iter().skip(MOST_ENTRIES) {
         fs::remove_file(path).ok();

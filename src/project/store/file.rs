@@ -30,9 +30,13 @@ enum Unreadable {
 }
 
 pub fn read(path: &Path) -> Result<Baseline> {
-    ensure!(path.is_file(), "{}: this is not a baseline's file. Move it away.", path.display());
-    let bytes =
-        std::fs::read(path).with_context(|| format!("{}: cannot read this baseline", path.display()))?;
+    ensure!(
+        path.is_file(),
+        "{}: this is not a baseline's file. Move it away.",
+        path.display()
+    );
+    let bytes = std::fs::read(path)
+        .with_context(|| format!("{}: cannot read this baseline", path.display()))?;
     decode(&bytes).map_err(|cause| anyhow!("{}: {cause}", path.display()))
 }
 
@@ -41,7 +45,8 @@ pub fn write(path: &Path, baseline: &Baseline) -> Result<()> {
     let replace = || -> Result<()> {
         // A temporary file is private by default, and this one is to be as readable as any other.
         let folder = path.parent().unwrap_or(Path::new("."));
-        let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
+        let mut file =
+            tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
         file.write_all(&seal(&postcard::to_stdvec(&v1::Stored::from(baseline))?))?;
         file.as_file().sync_all()?;
         file.persist(path)?;
@@ -51,13 +56,25 @@ pub fn write(path: &Path, baseline: &Baseline) -> Result<()> {
 }
 
 fn seal(contents: &[u8]) -> Vec<u8> {
-    let body = [&(contents.len() as u64).to_le_bytes()[..], &lz4_flex::compress(contents)].concat();
-    [MARK, &VERSION.to_le_bytes(), &xxh3_128(&body).to_le_bytes(), &body].concat()
+    let body = [
+        &(contents.len() as u64).to_le_bytes()[..],
+        &lz4_flex::compress(contents),
+    ]
+    .concat();
+    [
+        MARK,
+        &VERSION.to_le_bytes(),
+        &xxh3_128(&body).to_le_bytes(),
+        &body,
+    ]
+    .concat()
 }
 
 fn decode(bytes: &[u8]) -> Result<Baseline, Unreadable> {
     let cut_off = || Unreadable::Damaged("it is cut off");
-    let rest = bytes.strip_prefix(MARK).ok_or(Unreadable::Damaged("it does not start like one"))?;
+    let rest = bytes
+        .strip_prefix(MARK)
+        .ok_or(Unreadable::Damaged("it does not start like one"))?;
     let (version, rest) = rest.split_first_chunk().ok_or_else(cut_off)?;
     match u32::from_le_bytes(*version) {
         VERSION => {}
@@ -69,11 +86,15 @@ fn decode(bytes: &[u8]) -> Result<Baseline, Unreadable> {
         return Err(Unreadable::Damaged("its checksum does not match"));
     }
     let (size, packed) = body.split_first_chunk().ok_or_else(cut_off)?;
-    let size =
-        usize::try_from(u64::from_le_bytes(*size)).ok().filter(|size| size / BEST_RATIO <= packed.len());
+    let size = usize::try_from(u64::from_le_bytes(*size))
+        .ok()
+        .filter(|size| size / BEST_RATIO <= packed.len());
     let contents = size.and_then(|size| lz4_flex::decompress(packed, size).ok());
-    let baseline =
-        contents.and_then(|contents| postcard::from_bytes::<v1::Stored<'_>>(&contents).ok()?.into_baseline());
+    let baseline = contents.and_then(|contents| {
+        postcard::from_bytes::<v1::Stored<'_>>(&contents)
+            .ok()?
+            .into_baseline()
+    });
     baseline.ok_or(Unreadable::Damaged("its contents make no sense"))
 }
 
@@ -93,9 +114,16 @@ mod tests {
     use crate::testing::any_matrix;
 
     fn sample(matrix: Matrix) -> (Baseline, Vec<u8>) {
-        let mut baseline = Baseline::of(matrix, std::time::UNIX_EPOCH + std::time::Duration::new(9, 5));
+        let mut baseline = Baseline::of(
+            matrix,
+            std::time::UNIX_EPOCH + std::time::Duration::new(9, 5),
+        );
         let source = PackedSource::of(&SourceFile::new("A.java".into(), "class A {}".to_owned()));
-        baseline.snapshot = [("A.java".to_owned(), Some(source)), ("B.java".to_owned(), None)].into();
+        baseline.snapshot = [
+            ("A.java".to_owned(), Some(source)),
+            ("B.java".to_owned(), None),
+        ]
+        .into();
         baseline.origin.commit = Some("abc".to_owned());
         baseline.taken_up = vec![7];
         let contents = postcard::to_stdvec(&v1::Stored::from(&baseline)).unwrap();
@@ -104,7 +132,10 @@ mod tests {
 
     #[test]
     fn a_later_format_asks_for_an_update() {
-        assert_eq!(decode(&[MARK, &2_u32.to_le_bytes()].concat()), Err(Unreadable::Newer(2)));
+        assert_eq!(
+            decode(&[MARK, &2_u32.to_le_bytes()].concat()),
+            Err(Unreadable::Newer(2))
+        );
     }
 
     proptest! {

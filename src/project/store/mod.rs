@@ -29,7 +29,9 @@ pub struct Writer<'a> {
 
 impl Store {
     pub fn of(root: &Path) -> Self {
-        Self { folder: root.join(STORE_FOLDER) }
+        Self {
+            folder: root.join(STORE_FOLDER),
+        }
     }
 
     pub fn path(&self) -> PathBuf {
@@ -50,9 +52,13 @@ impl Store {
             if !self.folder.join(".gitignore").exists() {
                 fs::write(self.folder.join(".gitignore"), "*\n")?;
             }
-            File::options().create(true).append(true).open(self.folder.join("lock"))
+            File::options()
+                .create(true)
+                .append(true)
+                .open(self.folder.join("lock"))
         };
-        let lock = open().with_context(|| format!("{}: cannot write here", self.folder.display()))?;
+        let lock =
+            open().with_context(|| format!("{}: cannot write here", self.folder.display()))?;
         // Some network file systems have no locks. The replacement of the file is atomic even so.
         if let Err(fs::TryLockError::WouldBlock) = lock.try_lock() {
             bail!(
@@ -60,7 +66,10 @@ impl Store {
                 self.folder.display()
             );
         }
-        Ok(Writer { store: self, _lock: lock })
+        Ok(Writer {
+            store: self,
+            _lock: lock,
+        })
     }
 }
 
@@ -73,7 +82,8 @@ impl Writer<'_> {
     pub fn existing(&self, force: bool) -> Result<Option<Baseline>> {
         match self.store.load() {
             Err(_) if force => {
-                let names = (1..u32::MAX).map(|number| self.store.named(&format!("unreadable-{number}")));
+                let names =
+                    (1..u32::MAX).map(|number| self.store.named(&format!("unreadable-{number}")));
                 let aside = names
                     .into_iter()
                     .find(|path| !path.exists())
@@ -89,7 +99,11 @@ impl Writer<'_> {
     /// An empty folder for the logs and output of a build.
     pub fn work_folder(&self) -> Result<PathBuf> {
         let folder = self.store.folder.join("work");
-        let emptied = if folder.exists() { fs::remove_dir_all(&folder) } else { Ok(()) };
+        let emptied = if folder.exists() {
+            fs::remove_dir_all(&folder)
+        } else {
+            Ok(())
+        };
         emptied
             .and_then(|()| fs::create_dir(&folder))
             .with_context(|| format!("{}: cannot write here", folder.display()))?;

@@ -78,8 +78,11 @@ impl<'a> From<&'a Baseline> for Stored<'a> {
     fn from(baseline: &'a Baseline) -> Self {
         let matrix = &baseline.matrix;
         let (mut labels, mut label_positions) = (Vec::new(), HashMap::default());
-        let mut label =
-            |text: &'a str| *label_positions.entry(text).or_insert_with(|| pushed(&mut labels, text));
+        let mut label = |text: &'a str| {
+            *label_positions
+                .entry(text)
+                .or_insert_with(|| pushed(&mut labels, text))
+        };
         let (mut sets, mut set_positions) = (Vec::new(), SetMemo::default());
         let mut set = |set: &TestSet| set_positions.get(set, |set| pushed(&mut sets, packed(set)));
         let mutant = |mutant: &'a Mutant| StoredMutant {
@@ -89,14 +92,25 @@ impl<'a> From<&'a Baseline> for Stored<'a> {
             mutator: label(&mutant.mutator),
             indexes: mutant.indexes.to_vec(),
             description: label(&mutant.description),
-            status: STATUSES.iter().take_while(|status| **status != mutant.status).count(),
+            status: STATUSES
+                .iter()
+                .take_while(|status| **status != mutant.status)
+                .count(),
             kills: set(&mutant.kills),
             covers: set(&mutant.covers),
-            kills_by_reason: mutant.kills_by_reason.as_ref().map(|sets| sets.each_ref().map(&mut set)),
+            kills_by_reason: mutant
+                .kills_by_reason
+                .as_ref()
+                .map(|sets| sets.each_ref().map(&mut set)),
         };
         let mutants = matrix.mutants.iter().map(mutant).collect();
         let method = |Method { key, source_file }: &'a Method| {
-            (&*key.class, &*key.name, &*key.descriptor, source_file.as_deref())
+            (
+                &*key.class,
+                &*key.name,
+                &*key.descriptor,
+                source_file.as_deref(),
+            )
         };
         let source = |PackedSource { hash, size, lz4 }: &'a PackedSource| StoredSource {
             hash: *hash,
@@ -104,12 +118,23 @@ impl<'a> From<&'a Baseline> for Stored<'a> {
             lz4: Bytes(Cow::Borrowed(lz4)),
         };
         Self {
-            made: baseline.origin.made.duration_since(UNIX_EPOCH).unwrap_or_default(),
-            updated: baseline.updated.duration_since(UNIX_EPOCH).unwrap_or_default(),
+            made: baseline
+                .origin
+                .made
+                .duration_since(UNIX_EPOCH)
+                .unwrap_or_default(),
+            updated: baseline
+                .updated
+                .duration_since(UNIX_EPOCH)
+                .unwrap_or_default(),
             commit: baseline.origin.commit.as_deref(),
             taken_up: baseline.taken_up.clone(),
             has_coverage: matrix.has_coverage,
-            tests: matrix.columns.iter().map(|column| column.spelling.as_str()).collect(),
+            tests: matrix
+                .columns
+                .iter()
+                .map(|column| column.spelling.as_str())
+                .collect(),
             methods: matrix.methods.iter().map(method).collect(),
             labels,
             sets,
@@ -127,8 +152,11 @@ impl Stored<'_> {
     /// `None` when a position lies outside its list.
     pub fn into_baseline(self) -> Option<Baseline> {
         let tests = self.tests.len();
-        let sets: Vec<TestSet> =
-            self.sets.par_iter().map(|bytes| unpacked(bytes, tests)).collect::<Option<_>>()?;
+        let sets: Vec<TestSet> = self
+            .sets
+            .par_iter()
+            .map(|bytes| unpacked(bytes, tests))
+            .collect::<Option<_>>()?;
         let labels: Vec<Arc<str>> = self.labels.into_iter().map(Arc::from).collect();
         let set = |position: usize| sets.get(position).cloned();
         let method = |position: usize| (position < self.methods.len()).then_some(position);
@@ -154,13 +182,21 @@ impl Stored<'_> {
             source_file: file.map(str::to_owned),
         };
         let matrix = Matrix {
-            mutants: self.mutants.into_iter().map(mutant).collect::<Option<_>>()?,
+            mutants: self
+                .mutants
+                .into_iter()
+                .map(mutant)
+                .collect::<Option<_>>()?,
             columns: self.tests.into_par_iter().map(Column::parse).collect(),
             methods: self.methods.iter().map(named).collect(),
             has_coverage: self.has_coverage,
             unmeasured: TestSet::default(),
         };
-        let source = |StoredSource { hash, size, lz4 }| PackedSource { hash, size, lz4: lz4.0.into() };
+        let source = |StoredSource { hash, size, lz4 }| PackedSource {
+            hash,
+            size,
+            lz4: lz4.0.into(),
+        };
         Some(Baseline {
             matrix,
             snapshot: self
@@ -184,8 +220,12 @@ fn pushed<T>(list: &mut Vec<T>, item: T) -> usize {
 }
 
 fn packed(set: &TestSet) -> Bytes<'static> {
-    let gaps: Vec<u32> =
-        set.first().copied().into_iter().chain(set.windows(2).map(|pair| pair[1] - pair[0])).collect();
+    let gaps: Vec<u32> = set
+        .first()
+        .copied()
+        .into_iter()
+        .chain(set.windows(2).map(|pair| pair[1] - pair[0]))
+        .collect();
     Bytes(postcard::to_stdvec(&gaps).unwrap_or_default().into())
 }
 

@@ -46,18 +46,24 @@ pub fn watch(project: &Project, poll: bool, tell: impl Fn(Notice) -> bool) {
     loop {
         let started = Instant::now();
         let layout = project.layout();
-        let armed =
-            watches.take().map(|watches| watches.and_then(|watches| watches.renew(project, &layout, &hints)));
+        let armed = watches
+            .take()
+            .map(|watches| watches.and_then(|watches| watches.renew(project, &layout, &hints)));
         match armed {
             Some(Err(error)) => {
-                tell(Notice::Polling(format!("Watching failed ({error}), so files are polled.")));
+                tell(Notice::Polling(format!(
+                    "Watching failed ({error}), so files are polled."
+                )));
             }
             armed => watches = armed,
         }
 
         let touches_sources = |hint: &notify::Event| {
             hint.need_rescan()
-                || hint.paths.iter().any(|path| layout.sources.iter().any(|root| path.starts_with(root)))
+                || hint
+                    .paths
+                    .iter()
+                    .any(|path| layout.sources.iter().any(|root| path.starts_with(root)))
         };
         let new_inputs = Some(list_inputs(project, &layout));
         let inputs_changed = new_inputs != inputs;
@@ -78,14 +84,22 @@ pub fn watch(project: &Project, poll: bool, tell: impl Fn(Notice) -> bool) {
         (inputs, last_layout) = (new_inputs, Some(layout));
 
         // On a very large project, looking must not take more than a sliver of the time.
-        let (interval, thrift) =
-            if watches.is_some() { (SAFETY_INTERVAL, 1000) } else { (POLL_INTERVAL, 10) };
-        hints = next_burst(&events, interval.max(started.elapsed() * thrift).min(12 * interval));
+        let (interval, thrift) = if watches.is_some() {
+            (SAFETY_INTERVAL, 1000)
+        } else {
+            (POLL_INTERVAL, 10)
+        };
+        hints = next_burst(
+            &events,
+            interval.max(started.elapsed() * thrift).min(12 * interval),
+        );
     }
 }
 
 fn next_burst(events: &Receiver<notify::Event>, patience: Duration) -> Vec<notify::Event> {
-    let Ok(first) = events.recv_timeout(patience) else { return Vec::new() };
+    let Ok(first) = events.recv_timeout(patience) else {
+        return Vec::new();
+    };
     let started = Instant::now();
     let rest = std::iter::from_fn(|| {
         (started.elapsed() < LONGEST_BURST).then(|| events.recv_timeout(QUIET).ok())?
@@ -95,7 +109,12 @@ fn next_burst(events: &Receiver<notify::Event>, patience: Duration) -> Vec<notif
 
 fn list_inputs(project: &Project, layout: &Layout) -> Listing {
     let mut listing = list_reports(&layout.reports);
-    listing.extend(project.matrices(layout).map(|(_, files)| files).unwrap_or_default());
+    listing.extend(
+        project
+            .matrices(layout)
+            .map(|(_, files)| files)
+            .unwrap_or_default(),
+    );
     listing.extend(stamped(project.named.coverage.clone()));
     listing
 }
@@ -106,5 +125,9 @@ fn list_sources(layout: &Layout) -> Listing {
         .iter()
         .flat_map(|root| WalkDir::new(root).follow_links(true).sort_by_file_name())
         .flatten();
-    stamped(entries.map(walkdir::DirEntry::into_path).filter(|path| is_source_name(path)))
+    stamped(
+        entries
+            .map(walkdir::DirEntry::into_path)
+            .filter(|path| is_source_name(path)),
+    )
 }

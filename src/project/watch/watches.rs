@@ -21,28 +21,43 @@ pub struct Watches {
 
 impl Watches {
     pub fn new(sender: Sender<Event>) -> notify::Result<Self> {
-        let forward =
-            move |event: notify::Result<Event>| {
-                sender
-                    .send(event.unwrap_or_else(|_| {
-                        Event::new(EventKind::Other).set_flag(notify::event::Flag::Rescan)
-                    }))
-                    .ok();
-            };
+        let forward = move |event: notify::Result<Event>| {
+            sender
+                .send(event.unwrap_or_else(|_| {
+                    Event::new(EventKind::Other).set_flag(notify::event::Flag::Rescan)
+                }))
+                .ok();
+        };
         // Without the mask, reading a report would count as an event.
-        let watcher =
-            RecommendedWatcher::new(forward, Config::default().with_event_kinds(EventKindMask::CORE))?;
-        Ok(Self { watcher, armed: BTreeMap::new() })
+        let watcher = RecommendedWatcher::new(
+            forward,
+            Config::default().with_event_kinds(EventKindMask::CORE),
+        )?;
+        Ok(Self {
+            watcher,
+            armed: BTreeMap::new(),
+        })
     }
 
-    pub fn renew(mut self, project: &Project, layout: &Layout, hints: &[Event]) -> notify::Result<Self> {
+    pub fn renew(
+        mut self,
+        project: &Project,
+        layout: &Layout,
+        hints: &[Event],
+    ) -> notify::Result<Self> {
         let replaces = |hint: &&Event| {
             matches!(
                 hint.kind,
-                EventKind::Create(_) | EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_))
+                EventKind::Create(_)
+                    | EventKind::Remove(_)
+                    | EventKind::Modify(ModifyKind::Name(_))
             )
         };
-        let replaced: Vec<&PathBuf> = hints.iter().filter(replaces).flat_map(|hint| &hint.paths).collect();
+        let replaced: Vec<&PathBuf> = hints
+            .iter()
+            .filter(replaces)
+            .flat_map(|hint| &hint.paths)
+            .collect();
         let lost_track = hints.iter().any(Event::need_rescan);
         let mut wanted = wanted(project, layout);
         self.armed.retain(|path, mode| {
@@ -83,10 +98,18 @@ fn is_out_of_reach(error: &notify::Error) -> bool {
 }
 
 fn wanted(project: &Project, layout: &Layout) -> BTreeMap<PathBuf, RecursiveMode> {
-    let mut wanted: BTreeMap<PathBuf, RecursiveMode> =
-        layout.searched.iter().map(|folder| (folder.clone(), RecursiveMode::NonRecursive)).collect();
+    let mut wanted: BTreeMap<PathBuf, RecursiveMode> = layout
+        .searched
+        .iter()
+        .map(|folder| (folder.clone(), RecursiveMode::NonRecursive))
+        .collect();
     let store = Store::of(&project.root).path();
-    let named = project.named.matrix.iter().chain(&project.named.coverage).chain([&store]);
+    let named = project
+        .named
+        .matrix
+        .iter()
+        .chain(&project.named.coverage)
+        .chain([&store]);
     let mut targets: Vec<PathBuf> = layout
         .reports
         .iter()
@@ -96,17 +119,25 @@ fn wanted(project: &Project, layout: &Layout) -> BTreeMap<PathBuf, RecursiveMode
         .cloned()
         .collect();
     // What a link leads to can be deleted and made again without any event beside the link.
-    let led_to: Vec<PathBuf> =
-        targets.iter().filter_map(|link| Some(link.parent()?.join(link.read_link().ok()?))).collect();
+    let led_to: Vec<PathBuf> = targets
+        .iter()
+        .filter_map(|link| Some(link.parent()?.join(link.read_link().ok()?)))
+        .collect();
     targets.extend(led_to.iter().cloned());
     for target in &targets {
         let above = target.ancestors().skip(1).filter(|folder| folder.is_dir());
-        let reach = if target.starts_with(&project.root) { usize::MAX } else { 2 };
+        let reach = if target.starts_with(&project.root) {
+            usize::MAX
+        } else {
+            2
+        };
         let on_the_way = above
             .take(reach)
             .take_while(|folder: &&Path| Some(*folder) != project.root.parent() || reach == 2);
         for folder in on_the_way {
-            wanted.entry(folder.to_owned()).or_insert(RecursiveMode::NonRecursive);
+            wanted
+                .entry(folder.to_owned())
+                .or_insert(RecursiveMode::NonRecursive);
         }
         if target.is_dir() && !led_to.contains(target) {
             wanted.insert(target.clone(), RecursiveMode::Recursive);

@@ -120,7 +120,13 @@ pub enum Pane {
 }
 
 /// In the order of the enum, which is that of the Tab key.
-pub const PANES: [Pane; 5] = [Pane::Suspects, Pane::Why, Pane::Source, Pane::Tests, Pane::Trace];
+pub const PANES: [Pane; 5] = [
+    Pane::Suspects,
+    Pane::Why,
+    Pane::Source,
+    Pane::Tests,
+    Pane::Trace,
+];
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Overlay {
@@ -180,7 +186,11 @@ impl State {
     }
 
     pub fn ranking(&self) -> Option<&Ranking> {
-        if let Phase::Ready(ranking) = &self.phase { Some(ranking) } else { None }
+        if let Phase::Ready(ranking) = &self.phase {
+            Some(ranking)
+        } else {
+            None
+        }
     }
 
     pub fn diagnosis(&self) -> Option<&Arc<Diagnosis>> {
@@ -205,7 +215,10 @@ impl State {
     }
 
     pub fn signature(&self, method: &MethodKey) -> String {
-        self.diagnosis().map_or_else(|| method.signature(), |diagnosis| diagnosis.signature(method))
+        self.diagnosis().map_or_else(
+            || method.signature(),
+            |diagnosis| diagnosis.signature(method),
+        )
     }
 
     pub fn selected_method(&self) -> Option<&MethodKey> {
@@ -214,8 +227,10 @@ impl State {
 
     /// What the source pane should show.
     pub fn target(&self) -> Option<Target> {
-        let test = Some(self.cursor(Pane::Tests))
-            .filter(|&at| self.diagnosis().is_some_and(|diagnosis| at < diagnosis.failures.len()));
+        let test = Some(self.cursor(Pane::Tests)).filter(|&at| {
+            self.diagnosis()
+                .is_some_and(|diagnosis| at < diagnosis.failures.len())
+        });
         match (self.focus, self.follows_tests) {
             (Pane::Trace, _) => Some(Target::TraceLine(test?, self.cursor(Pane::Trace))),
             (_, true) => test.map(Target::Test),
@@ -226,25 +241,37 @@ impl State {
     /// Whether the detail is that of the selection, and not a moment behind.
     pub fn is_detail_current(&self) -> bool {
         let wanted = self.diagnosis().zip(self.target());
-        self.detail.as_ref().zip(wanted).is_some_and(|(detail, (diagnosis, target))| {
-            Arc::ptr_eq(&detail.diagnosis, diagnosis) && detail.target == target
-        })
+        self.detail
+            .as_ref()
+            .zip(wanted)
+            .is_some_and(|(detail, (diagnosis, target))| {
+                Arc::ptr_eq(&detail.diagnosis, diagnosis) && detail.target == target
+            })
     }
 
     /// How many things there are to select in a pane.
     pub fn length(&self, pane: Pane) -> usize {
-        let failures = self.diagnosis().map_or(&[][..], |diagnosis| &diagnosis.failures);
+        let failures = self
+            .diagnosis()
+            .map_or(&[][..], |diagnosis| &diagnosis.failures);
         let code = self.detail.as_ref().and_then(|detail| detail.code.as_ref());
         match pane {
             Pane::Suspects => self.rows.len(),
-            Pane::Why => self.detail.as_ref().map_or(0, |detail| detail.explanation.mutants.len()),
-            Pane::Source => {
-                code.map_or(0, |code| if self.is_diff_shown() { code.diff.len() } else { code.lines.len() })
-            }
+            Pane::Why => self
+                .detail
+                .as_ref()
+                .map_or(0, |detail| detail.explanation.mutants.len()),
+            Pane::Source => code.map_or(0, |code| {
+                if self.is_diff_shown() {
+                    code.diff.len()
+                } else {
+                    code.lines.len()
+                }
+            }),
             Pane::Tests => failures.len(),
-            Pane::Trace => {
-                failures.get(self.cursor(Pane::Tests)).map_or(0, |failure| failure.trace.text.lines().count())
-            }
+            Pane::Trace => failures
+                .get(self.cursor(Pane::Tests))
+                .map_or(0, |failure| failure.trace.text.lines().count()),
         }
     }
 

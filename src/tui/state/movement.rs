@@ -36,9 +36,15 @@ impl Movement {
         if next.status == Status::Passing {
             *self = Self::default();
         } else if shown.options == next.options
-            && shown.failures.iter().any(|failure| written(failure) > self.ended && !stands(failure))
+            && shown
+                .failures
+                .iter()
+                .any(|failure| written(failure) > self.ended && !stands(failure))
         {
-            *self = Self { previous: Some((shown.options.clone(), shown.ranks())), ended: shown.finished };
+            *self = Self {
+                previous: Some((shown.options.clone(), shown.ranks())),
+                ended: shown.finished,
+            };
         }
     }
 

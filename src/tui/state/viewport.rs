@@ -36,6 +36,8 @@ impl Viewports {
     }
 
     pub fn pane_at(&self, position: Position) -> Option<Pane> {
-        PANES.into_iter().find(|&pane| self.panes[pane as usize].area.contains(position))
+        PANES
+            .into_iter()
+            .find(|&pane| self.panes[pane as usize].area.contains(position))
     }
 }

@@ -31,12 +31,30 @@ fn a_selection_that_was_never_moved_follows_the_top_suspect() {
 #[test]
 fn the_editor_opens_at_the_method_the_mutant_the_test_and_the_frame() {
     let mut harness = Harness::new();
-    assert_eq!(harness.edit(), ("Shipping.java".into(), "static Money weightSurcharge(int grams) {".into()));
-    assert_eq!(harness.press("tab").edit().1, "int kilos = excess / 1_000 + 1;");
+    assert_eq!(
+        harness.edit(),
+        (
+            "Shipping.java".into(),
+            "static Money weightSurcharge(int grams) {".into()
+        )
+    );
+    assert_eq!(
+        harness.press("tab").edit().1,
+        "int kilos = excess / 1_000 + 1;"
+    );
     harness.next_regression();
-    assert!(harness.press("tab tab").edit().1.starts_with("void stillChargesTaxAndPostage("));
+    assert!(
+        harness
+            .press("tab tab")
+            .edit()
+            .1
+            .starts_with("void stillChargesTaxAndPostage(")
+    );
     let (file, line) = harness.press("tab").edit();
-    assert!(file == "Money.java" && line.starts_with("throw new"), "{file}: {line}");
+    assert!(
+        file == "Money.java" && line.starts_with("throw new"),
+        "{file}: {line}"
+    );
 }
 
 #[test]
@@ -49,15 +67,33 @@ fn a_save_moves_the_jump_and_the_source_along() {
         .replace("+ 1;", "+ 1; // saved");
     fs::write(path, edited).unwrap();
     harness.files_changed();
-    assert!(harness.screen().contains("// saved") && harness.screen().contains("saved after the tests ran"));
-    assert_eq!(harness.press("tab").edit().1, "int kilos = excess / 1_000 + 1; // saved");
+    assert!(
+        harness.screen().contains("// saved")
+            && harness.screen().contains("saved after the tests ran")
+    );
+    assert_eq!(
+        harness.press("tab").edit().1,
+        "int kilos = excess / 1_000 + 1; // saved"
+    );
 }
 
 #[test]
 fn failing_tests_can_be_left_out_or_taken_alone() {
     let mut harness = Harness::new();
-    let mut counted = |keys| harness.press(keys).state.diagnosis().unwrap().observation.failing.len();
-    assert_eq!(["backtab backtab space", "j o", "a"].map(&mut counted), [2, 1, 3]);
+    let mut counted = |keys| {
+        harness
+            .press(keys)
+            .state
+            .diagnosis()
+            .unwrap()
+            .observation
+            .failing
+            .len()
+    };
+    assert_eq!(
+        ["backtab backtab space", "j o", "a"].map(&mut counted),
+        [2, 1, 3]
+    );
 }
 
 #[test]
@@ -74,7 +110,10 @@ fn a_clean_keeps_the_ranking_and_a_pause_holds_it() {
     let mut harness = Harness::new();
     fs::remove_dir_all(harness.path("target")).unwrap();
     harness.files_changed();
-    assert!(harness.screen().contains("The reports are gone") && harness.selected() == "weightSurcharge");
+    assert!(
+        harness.screen().contains("The reports are gone")
+            && harness.selected() == "weightSurcharge"
+    );
     harness.press("p").next_regression();
     assert_eq!(harness.selected(), "weightSurcharge");
     assert_eq!(harness.press("p").selected(), "voucherSaving");
@@ -85,11 +124,19 @@ fn options_show_in_the_header_and_one_that_cannot_be_served_says_why() {
     let mut harness = Harness::new();
     let screen = harness.press("s % c").screen();
     assert!(
-        ["[subsuming]", "[sample 0.5]", "[changed only]"].iter().all(|label| screen.contains(label)),
+        ["[subsuming]", "[sample 0.5]", "[changed only]"]
+            .iter()
+            .all(|label| screen.contains(label)),
         "{screen}"
     );
     assert!(harness.press("R").screen().contains("no kill reasons"));
-    assert_eq!((harness.state.options.kill_reason, harness.state.options.changed_only), (None, true));
+    assert_eq!(
+        (
+            harness.state.options.kill_reason,
+            harness.state.options.changed_only
+        ),
+        (None, true)
+    );
 }
 
 #[test]
@@ -98,7 +145,9 @@ fn the_comparison_has_a_rank_from_every_model() {
     let screen = harness.press("v").screen();
     let row = screen.lines().find(|line| line.contains('▶')).unwrap();
     assert_eq!(
-        row.split([' ', '│']).filter(|cell| cell.parse::<u32>().is_ok()).count(),
+        row.split([' ', '│'])
+            .filter(|cell| cell.parse::<u32>().is_ok())
+            .count(),
         Model::all().len(),
         "{screen}"
     );
@@ -108,14 +157,19 @@ fn the_comparison_has_a_rank_from_every_model() {
 fn an_answer_to_an_earlier_request_is_dropped() {
     let mut harness = Harness::new();
     let earlier = harness.state.request;
-    harness.press("]").send(Event::Ranker(earlier, Answer::NoBaseline));
+    harness
+        .press("]")
+        .send(Event::Ranker(earlier, Answer::NoBaseline));
     assert!(harness.state.diagnosis().is_some());
 }
 
 #[test]
 fn a_click_selects_and_the_wheel_moves() {
     let mut harness = Harness::new();
-    for (kind, cursor) in [(MouseEventKind::Down(MouseButton::Left), 2), (MouseEventKind::ScrollDown, 3)] {
+    for (kind, cursor) in [
+        (MouseEventKind::Down(MouseButton::Left), 2),
+        (MouseEventKind::ScrollDown, 3),
+    ] {
         harness.screen();
         harness.send(Event::Input(Input::Mouse(MouseEvent {
             kind,
@@ -131,7 +185,13 @@ fn a_click_selects_and_the_wheel_moves() {
 fn a_new_method_is_listed_though_nothing_speaks_for_it_and_a_deleted_one_is_gone() {
     let mut harness = Harness::new();
     let path = harness.path("src/main/java/shop/Money.java");
-    fs::write(&path, fs::read_to_string(&path).unwrap().replace("Money times(", "Money scaled(")).unwrap();
+    fs::write(
+        &path,
+        fs::read_to_string(&path)
+            .unwrap()
+            .replace("Money times(", "Money scaled("),
+    )
+    .unwrap();
     harness.files_changed();
     let screen = harness.press("] c").screen();
     assert!(

@@ -42,7 +42,8 @@ impl Harness {
         let demo = Demo::export(&folder.path().join("shop")).unwrap();
         let project = demo.project();
         prepare(&project.root);
-        let mut state = first_state(&project, Options::default(), &Settings::default(), None).unwrap();
+        let mut state =
+            first_state(&project, Options::default(), &Settings::default(), None).unwrap();
         state.setup.zone = jiff::tz::TimeZone::UTC;
         let mut harness = Self {
             _folder: folder,
@@ -65,7 +66,8 @@ impl Harness {
     /// Gives the reports and the sources a fixed time, so that screens do not depend on the clock.
     fn tests_ran(&mut self) {
         self.runs += 1;
-        self.state.now = SystemTime::UNIX_EPOCH + Duration::from_secs(1_000_000_000 + 100 * self.runs);
+        self.state.now =
+            SystemTime::UNIX_EPOCH + Duration::from_secs(1_000_000_000 + 100 * self.runs);
         let files = ["target/surefire-reports", "src/main"]
             .map(|folder| walkdir::WalkDir::new(self.path(folder)))
             .into_iter()
@@ -96,9 +98,10 @@ impl Harness {
             match effect {
                 Effect::Rank(request) => {
                     let answers = Mutex::new(Vec::new());
-                    self.desk.answer(&request, &AtomicBool::new(false), &|answer| {
-                        answers.lock().unwrap().push(answer)
-                    });
+                    self.desk
+                        .answer(&request, &AtomicBool::new(false), &|answer| {
+                            answers.lock().unwrap().push(answer)
+                        });
                     answers
                         .into_inner()
                         .unwrap()
@@ -106,9 +109,11 @@ impl Harness {
                         .for_each(|answer| self.send(Event::Ranker(request.number, answer)));
                 }
                 Effect::Inspect(diagnosis, target) => {
-                    self.send(Event::Inspected(Box::new(Detail::of(diagnosis, target, |file| {
-                        highlight(file).into()
-                    }))));
+                    self.send(Event::Inspected(Box::new(Detail::of(
+                        diagnosis,
+                        target,
+                        |file| highlight(file).into(),
+                    ))));
                 }
                 Effect::Edit(path, line) => self.edits.push((path, line)),
                 _ => {}
@@ -127,11 +132,21 @@ impl Harness {
     }
 
     fn screen(&mut self) -> String {
-        let mut terminal = ratatui::Terminal::new(TestBackend::new(self.size.0, self.size.1)).unwrap();
-        let frame = terminal.draw(|frame| view::draw(frame, &self.state, &mut self.viewports)).unwrap();
+        let mut terminal =
+            ratatui::Terminal::new(TestBackend::new(self.size.0, self.size.1)).unwrap();
+        let frame = terminal
+            .draw(|frame| view::draw(frame, &self.state, &mut self.viewports))
+            .unwrap();
         let rows = frame.buffer.content.chunks(self.size.0.max(1).into());
-        rows.map(|row| row.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned() + "\n")
-            .collect()
+        rows.map(|row| {
+            row.iter()
+                .map(|cell| cell.symbol())
+                .collect::<String>()
+                .trim_end()
+                .to_owned()
+                + "\n"
+        })
+        .collect()
     }
 
     fn selected(&self) -> String {
@@ -141,8 +156,13 @@ impl Harness {
     /// The file's name and the text of the line that the editor would be opened at.
     fn edit(&mut self) -> (String, String) {
         let (path, line) = self.press("enter").edits.pop().unwrap();
-        let text =
-            std::fs::read_to_string(&path).unwrap().lines().nth(line as usize - 1).unwrap().trim().to_owned();
+        let text = std::fs::read_to_string(&path)
+            .unwrap()
+            .lines()
+            .nth(line as usize - 1)
+            .unwrap()
+            .trim()
+            .to_owned();
         (path.file_name().unwrap().to_str().unwrap().to_owned(), text)
     }
 }

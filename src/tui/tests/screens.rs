@@ -31,25 +31,47 @@ fn other_views() {
 fn states_without_failures_say_what_to_do() {
     let remove = |folders: &'static [&str]| {
         move |root: &std::path::Path| {
-            folders.iter().for_each(|folder| fs::remove_dir_all(root.join(folder)).unwrap())
+            folders
+                .iter()
+                .for_each(|folder| fs::remove_dir_all(root.join(folder)).unwrap())
         }
     };
-    assert_snapshot!("no_baseline", Harness::after(remove(&[".simfl", "target"])).screen());
+    assert_snapshot!(
+        "no_baseline",
+        Harness::after(remove(&[".simfl", "target"])).screen()
+    );
     assert_snapshot!("waiting", Harness::after(remove(&["target"])).screen());
     let mut harness = Harness::new();
     (0..3).for_each(|_| harness.next_regression());
     assert_snapshot!("green", harness.screen());
-    fs::write(harness.path("target/surefire-reports/TEST-shop.CartTest.xml"), "<testsuite><testcase")
-        .unwrap();
+    fs::write(
+        harness.path("target/surefire-reports/TEST-shop.CartTest.xml"),
+        "<testsuite><testcase",
+    )
+    .unwrap();
     harness.tests_ran();
     let screen = harness.screen();
-    assert!(screen.contains("results are missing") && !screen.contains("tests pass"), "{screen}");
+    assert!(
+        screen.contains("results are missing") && !screen.contains("tests pass"),
+        "{screen}"
+    );
 }
 
 #[test]
 fn no_size_crashes_any_view() {
     let mut harness = Harness::new();
-    for keys in ["", "d", "d K", "esc v", "esc backtab", "?", "esc m", "esc w", "esc b", "esc / a"] {
+    for keys in [
+        "",
+        "d",
+        "d K",
+        "esc v",
+        "esc backtab",
+        "?",
+        "esc m",
+        "esc w",
+        "esc b",
+        "esc / a",
+    ] {
         harness.size = (80, 24);
         harness.press(keys);
         for width in [0, 1, 2, 3, 4, 7, 12, 30, 59, 60, 119, 120, 300] {

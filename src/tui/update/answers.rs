@@ -23,10 +23,12 @@ impl Step<'_> {
             Answer::Unreadable(cause) => self.state.phase = Phase::Unreadable(cause),
             Answer::Refused(cause) => {
                 self.say(format!("Not possible: {cause}."));
-                let shown = self
-                    .state
-                    .diagnosis()
-                    .map(|diagnosis| (diagnosis.options.kill_reason, diagnosis.options.changed_only));
+                let shown = self.state.diagnosis().map(|diagnosis| {
+                    (
+                        diagnosis.options.kill_reason,
+                        diagnosis.options.changed_only,
+                    )
+                });
                 let options = &mut self.state.options;
                 let asked = (options.kill_reason, options.changed_only);
                 (options.kill_reason, options.changed_only) =
@@ -43,12 +45,21 @@ impl Step<'_> {
             shown.finished != next.finished || shown.failures.len() != next.failures.len()
         });
         let is_studied = state.is_pinned || matches!(state.focus, Pane::Why | Pane::Source);
-        let method = state.selected_method().filter(|_| is_studied || !is_new_run).cloned();
+        let method = state
+            .selected_method()
+            .filter(|_| is_studied || !is_new_run)
+            .cloned();
         // When other tests fail altogether, following an old suspect down the list would hide the new ones.
-        let fails_still = |failure: &Failure| next.failures.iter().any(|other| other.name == failure.name);
-        let is_same_problem = shown.as_ref().is_some_and(|shown| shown.failures.iter().any(fails_still));
+        let fails_still =
+            |failure: &Failure| next.failures.iter().any(|other| other.name == failure.name);
+        let is_same_problem = shown
+            .as_ref()
+            .is_some_and(|shown| shown.failures.iter().any(fails_still));
         let is_in_sight = |method: &MethodKey| {
-            next.suspects.iter().take(IN_SIGHT).any(|suspect| next.method(suspect).key == *method)
+            next.suspects
+                .iter()
+                .take(IN_SIGHT)
+                .any(|suspect| next.method(suspect).key == *method)
         };
         let method = method.filter(|method| is_same_problem || is_in_sight(method));
         let test = shown
@@ -57,7 +68,11 @@ impl Step<'_> {
         if let Some(shown) = &shown {
             state.movement.advance(shown, &next);
             if !Arc::ptr_eq(&shown.inputs.run, &next.inputs.run)
-                || shown.options != (Options { model: shown.options.model, ..next.options.clone() })
+                || shown.options
+                    != (Options {
+                        model: shown.options.model,
+                        ..next.options.clone()
+                    })
             {
                 state.comparison.clear();
             }
@@ -68,8 +83,11 @@ impl Step<'_> {
             self.focus(Pane::Suspects);
         }
         let state = &mut *self.state;
-        state.cursors[Pane::Tests as usize] =
-            next.failures.iter().position(|failure| Some(&failure.name) == test.as_ref()).unwrap_or(0);
+        state.cursors[Pane::Tests as usize] = next
+            .failures
+            .iter()
+            .position(|failure| Some(&failure.name) == test.as_ref())
+            .unwrap_or(0);
         state.phase = Phase::Ready(ranking);
         self.list_suspects(method);
     }
@@ -77,33 +95,48 @@ impl Step<'_> {
     /// Makes the list anew, and puts the cursor on the method if it is still there.
     pub(super) fn list_suspects(&mut self, selected: Option<MethodKey>) {
         let state = &*self.state;
-        let (suspects, edits) = state
-            .diagnosis()
-            .map_or((0, 0), |diagnosis| (diagnosis.suspects.len(), diagnosis.unexplained.len()));
+        let (suspects, edits) = state.diagnosis().map_or((0, 0), |diagnosis| {
+            (diagnosis.suspects.len(), diagnosis.unexplained.len())
+        });
         let search = state.search.to_lowercase();
         let is_found = |method: &MethodKey| {
             let text = format!("{} {}", state.signature(method), method.class).to_lowercase();
             search.split_whitespace().all(|word| text.contains(word))
         };
-        let all = (0..suspects).map(Target::Suspect).chain((0..edits).map(Target::Edit));
-        let mut rows: Vec<Target> =
-            all.filter(|&row| search.is_empty() || state.method_of(row).is_some_and(is_found)).collect();
+        let all = (0..suspects)
+            .map(Target::Suspect)
+            .chain((0..edits).map(Target::Edit));
+        let mut rows: Vec<Target> = all
+            .filter(|&row| search.is_empty() || state.method_of(row).is_some_and(is_found))
+            .collect();
         if !state.dismissed.is_empty() {
             rows.sort_by_cached_key(|&row| {
-                state.method_of(row).is_some_and(|method| state.dismissed.contains(method))
+                state
+                    .method_of(row)
+                    .is_some_and(|method| state.dismissed.contains(method))
             });
         }
-        let position = selected
-            .and_then(|selected| rows.iter().position(|&row| state.method_of(row) == Some(&selected)));
+        let position = selected.and_then(|selected| {
+            rows.iter()
+                .position(|&row| state.method_of(row) == Some(&selected))
+        });
         self.state.is_pinned &= position.is_some();
         self.state.cursors[Pane::Suspects as usize] = position.unwrap_or(0);
         self.state.rows = rows;
     }
 
     pub(super) fn inspected(&mut self, detail: Box<Detail>) {
-        let place =
-            |detail: &Detail| detail.code.as_ref().map(|code| (code.site.file.key.clone(), code.site.line));
-        let has_moved = self.state.detail.as_ref().is_none_or(|old| place(old) != place(&detail));
+        let place = |detail: &Detail| {
+            detail
+                .code
+                .as_ref()
+                .map(|code| (code.site.file.key.clone(), code.site.line))
+        };
+        let has_moved = self
+            .state
+            .detail
+            .as_ref()
+            .is_none_or(|old| place(old) != place(&detail));
         self.state.detail = Some(detail);
         if has_moved {
             self.state.cursors[Pane::Why as usize] = 0;

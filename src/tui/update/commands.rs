@@ -11,9 +11,12 @@ impl Step<'_> {
     pub(super) fn command(&mut self, action: Action) {
         let state = &mut *self.state;
         match action {
-            Action::Up | Action::Down | Action::PageUp | Action::PageDown | Action::First | Action::Last => {
-                self.move_cursor(action)
-            }
+            Action::Up
+            | Action::Down
+            | Action::PageUp
+            | Action::PageDown
+            | Action::First
+            | Action::Last => self.move_cursor(action),
             Action::Left | Action::Right => self.sideways(action == Action::Right),
             Action::NextPane | Action::PreviousPane => self.cycle_focus(action == Action::NextPane),
             Action::Zoom => state.is_zoomed ^= true,
@@ -31,15 +34,32 @@ impl Step<'_> {
             Action::Compare => self.toggle_view(View::Comparison, Pane::Suspects),
             Action::Grid => self.toggle_view(View::Grid, Pane::Why),
             Action::Warnings => {
-                let text = state.remarks().into_iter().cloned().collect::<Vec<_>>().join("\n\n");
-                let text = if text.is_empty() { "There are none.".to_owned() } else { text };
-                state.overlay = Some(Overlay::Text { title: "Warnings and notes", text, scroll: 0 });
+                let text = state
+                    .remarks()
+                    .into_iter()
+                    .cloned()
+                    .collect::<Vec<_>>()
+                    .join("\n\n");
+                let text = if text.is_empty() {
+                    "There are none.".to_owned()
+                } else {
+                    text
+                };
+                state.overlay = Some(Overlay::Text {
+                    title: "Warnings and notes",
+                    text,
+                    scroll: 0,
+                });
             }
             Action::ToggleTest | Action::OnlyTest | Action::AllTests => self.choose_tests(action),
             Action::PickModel => {
-                state.overlay = Some(Overlay::Models { cursor: state.options.model as usize })
+                state.overlay = Some(Overlay::Models {
+                    cursor: state.options.model as usize,
+                })
             }
-            Action::NextModel | Action::PreviousModel => self.cycle_model(action == Action::NextModel),
+            Action::NextModel | Action::PreviousModel => {
+                self.cycle_model(action == Action::NextModel)
+            }
             Action::LatestRun
             | Action::ChangedOnly
             | Action::Subsuming
@@ -55,9 +75,8 @@ impl Step<'_> {
                 Watching::Paused(waiting) => self.rank(Some(waiting.unwrap_or_default())),
             },
             Action::Refresh => self.rank(Some(Changes { sources: true })),
-            Action::Baseline if !state.setup.uses_store => {
-                self.say("This matrix was given by name. Start simfl without it to make a baseline.")
-            }
+            Action::Baseline if !state.setup.uses_store => self
+                .say("This matrix was given by name. Start simfl without it to make a baseline."),
             Action::Baseline if state.setup.tool.is_none() => {
                 self.say("There is no Maven or Gradle build here. Use `simfl import`.")
             }
@@ -66,7 +85,9 @@ impl Step<'_> {
                 state.theme = (state.theme + 1) % state.setup.themes.len();
                 self.say(format!("Theme: {}", self.state.theme().name));
             }
-            Action::NextRegression if state.story.is_some() => self.effects.push(Effect::PlayRegression),
+            Action::NextRegression if state.story.is_some() => {
+                self.effects.push(Effect::PlayRegression)
+            }
             Action::NextRegression => {}
             Action::Help => state.overlay = Some(Overlay::Help { scroll: 0 }),
             Action::Suspend => self.effects.push(Effect::Suspend),
@@ -120,13 +141,18 @@ impl Step<'_> {
 
     /// The cursor stays where it is, and so comes to rest on the next suspect.
     fn dismiss(&mut self) {
-        let Some(method) = self.state.selected_method().cloned() else { return };
+        let Some(method) = self.state.selected_method().cloned() else {
+            return;
+        };
         let cursor = self.state.cursor(Pane::Suspects);
         let is_back = self.state.dismissed.remove(&method);
         if is_back {
             return self.list_suspects(Some(method));
         }
-        self.say(format!("Dismissed {}: it is now last in the list.", self.state.signature(&method)));
+        self.say(format!(
+            "Dismissed {}: it is now last in the list.",
+            self.state.signature(&method)
+        ));
         self.state.dismissed.insert(method);
         self.list_suspects(None);
         self.state.cursors[Pane::Suspects as usize] = cursor;

@@ -1,6 +1,8 @@
 //! Keys and the mouse: to the overlay if one is open, and otherwise to an action.
 
-use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use crossterm::event::{
+    Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
 use ratatui::layout::Position;
 
 use super::Step;
@@ -19,7 +21,12 @@ impl Step<'_> {
             Event::Key(key) => {
                 self.state.message = None;
                 if self.state.overlay != Some(Overlay::Search) || !self.type_into_search(key) {
-                    self.state.setup.keymap.action(key).into_iter().for_each(|action| self.act(action));
+                    self.state
+                        .setup
+                        .keymap
+                        .action(key)
+                        .into_iter()
+                        .for_each(|action| self.act(action));
                 }
             }
             Event::Mouse(mouse) => self.mouse(mouse),
@@ -39,8 +46,16 @@ impl Step<'_> {
             }
             (Some(Overlay::Baseline), Action::Edit) => {
                 self.state.overlay = None;
-                let is_running = self.state.baseline_job.replace("Starting…".to_owned()).is_some();
-                self.effects.push(if is_running { Effect::StopBaseline } else { Effect::MakeBaseline });
+                let is_running = self
+                    .state
+                    .baseline_job
+                    .replace("Starting…".to_owned())
+                    .is_some();
+                self.effects.push(if is_running {
+                    Effect::StopBaseline
+                } else {
+                    Effect::MakeBaseline
+                });
             }
             (Some(Overlay::Models { cursor }), _) if moved(0, action, page, 1).is_some() => {
                 *cursor = moved(*cursor, action, page, Model::all().len()).unwrap_or_default();
@@ -92,7 +107,11 @@ impl Step<'_> {
             (Some(_), _) => self.act(wheel),
             (None, Some(pane)) => {
                 self.focus_by_mouse(pane);
-                let steps = if matches!(pane, Pane::Source | Pane::Trace) { WHEEL_LINES } else { 1 };
+                let steps = if matches!(pane, Pane::Source | Pane::Trace) {
+                    WHEEL_LINES
+                } else {
+                    1
+                };
                 (0..steps).for_each(|_| self.command(wheel));
             }
             (None, None) => {}
@@ -106,7 +125,9 @@ impl Step<'_> {
                 .overlay
                 .item_at(position)
                 .filter(|_| matches!(overlay, Overlay::Models { .. }));
-            picked.into_iter().for_each(|at| self.choose_model(Model::all()[at]));
+            picked
+                .into_iter()
+                .for_each(|at| self.choose_model(Model::all()[at]));
         } else if let Some(pane) = self.viewports.pane_at(position) {
             self.focus_by_mouse(pane);
             if let Some(item) = self.viewports.panes[pane as usize].item_at(position) {

@@ -14,7 +14,11 @@ use crate::java::{Change, DiffLine};
 use crate::project::{Changes, Notice, relative};
 
 pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Effect> {
-    let mut step = Step { state, viewports, effects: Vec::new() };
+    let mut step = Step {
+        state,
+        viewports,
+        effects: Vec::new(),
+    };
     match event {
         Event::Input(input) => step.input(input),
         Event::Watch(Notice::Changed(changes)) => step.files_changed(changes),
@@ -33,8 +37,10 @@ pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Eff
     }
     step.follow_selection();
     for pane in PANES {
-        step.state.cursors[pane as usize] =
-            step.state.cursor(pane).min(step.state.length(pane).saturating_sub(1));
+        step.state.cursors[pane as usize] = step
+            .state
+            .cursor(pane)
+            .min(step.state.length(pane).saturating_sub(1));
     }
     step.effects
 }
@@ -76,7 +82,11 @@ impl Step<'_> {
             Ok(summary) => ("The baseline is stored", summary),
             Err(cause) => ("No new baseline", cause),
         };
-        self.state.overlay = Some(Overlay::Text { title, text, scroll: 0 });
+        self.state.overlay = Some(Overlay::Text {
+            title,
+            text,
+            scroll: 0,
+        });
         self.files_changed(Changes::default());
     }
 
@@ -87,11 +97,9 @@ impl Step<'_> {
             (state.detail, state.inspecting, state.errand) = (None, None, None);
             return;
         };
-        if state
-            .inspecting
-            .as_ref()
-            .is_none_or(|(asked, asked_for)| !Arc::ptr_eq(asked, &diagnosis) || *asked_for != target)
-        {
+        if state.inspecting.as_ref().is_none_or(|(asked, asked_for)| {
+            !Arc::ptr_eq(asked, &diagnosis) || *asked_for != target
+        }) {
             state.inspecting = Some((diagnosis.clone(), target));
             self.effects.push(Effect::Inspect(diagnosis, target));
         }
@@ -104,8 +112,10 @@ impl Step<'_> {
 
     fn run_errand(&mut self, errand: Errand) {
         let state = &*self.state;
-        let Some((detail, code)) =
-            state.detail.as_ref().and_then(|detail| Some((detail, detail.code.as_ref()?)))
+        let Some((detail, code)) = state
+            .detail
+            .as_ref()
+            .and_then(|detail| Some((detail, detail.code.as_ref()?)))
         else {
             return self.say("There is no source for this. Name source folders with --source.");
         };
@@ -114,13 +124,20 @@ impl Step<'_> {
         }
         let cursor = state.cursor(Pane::Source);
         let in_new_file = |line: &DiffLine| {
-            if let DiffLine::Kept(line) | DiffLine::Added(line) = line { Some(*line) } else { None }
+            if let DiffLine::Kept(line) | DiffLine::Added(line) = line {
+                Some(*line)
+            } else {
+                None
+            }
         };
         let line = match state.focus {
             Pane::Why => detail.line_of_interest(state.cursor(Pane::Why)),
-            Pane::Source if state.is_diff_shown() => {
-                code.diff.iter().skip(cursor).find_map(in_new_file).unwrap_or(code.site.line)
-            }
+            Pane::Source if state.is_diff_shown() => code
+                .diff
+                .iter()
+                .skip(cursor)
+                .find_map(in_new_file)
+                .unwrap_or(code.site.line),
             Pane::Source => cursor as u32 + 1,
             Pane::Suspects | Pane::Tests | Pane::Trace => code.site.line,
         };

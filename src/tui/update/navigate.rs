@@ -26,7 +26,12 @@ impl Step<'_> {
     pub(super) fn move_cursor(&mut self, action: Action) {
         let pane = self.state.focus;
         let page = self.viewports.panes[pane as usize].items.len();
-        if let Some(cursor) = moved(self.state.cursor(pane), action, page, self.state.length(pane)) {
+        if let Some(cursor) = moved(
+            self.state.cursor(pane),
+            action,
+            page,
+            self.state.length(pane),
+        ) {
             self.select(pane, cursor);
         }
     }
@@ -44,12 +49,16 @@ impl Step<'_> {
     pub(super) fn focus(&mut self, pane: Pane) {
         let state = &mut *self.state;
         (state.focus, state.view) = (pane, View::Panes);
-        state.follows_tests =
-            matches!(pane, Pane::Tests | Pane::Trace) || pane == Pane::Source && state.follows_tests;
+        state.follows_tests = matches!(pane, Pane::Tests | Pane::Trace)
+            || pane == Pane::Source && state.follows_tests;
         if pane == Pane::Trace && state.cursor(pane) == 0 {
             // The frames above the project's own are the test framework's.
             let own_frame = state.diagnosis().and_then(|diagnosis| {
-                let frames = &diagnosis.failures.get(state.cursor(Pane::Tests))?.trace.frames;
+                let frames = &diagnosis
+                    .failures
+                    .get(state.cursor(Pane::Tests))?
+                    .trace
+                    .frames;
                 frames
                     .iter()
                     .find(|frame| diagnosis.inputs.sources.has_file_for(&frame.class))
@@ -72,8 +81,13 @@ impl Step<'_> {
                 let tests = state.detail.as_ref().map_or(0, |detail| {
                     detail.diagnosis.observation.failing.len() + detail.passing_killers.len()
                 });
-                state.column = moved(state.column, if forward { Action::Down } else { Action::Up }, 1, tests)
-                    .unwrap_or_default();
+                state.column = moved(
+                    state.column,
+                    if forward { Action::Down } else { Action::Up },
+                    1,
+                    tests,
+                )
+                .unwrap_or_default();
             }
             (_, Pane::Source, true) => state.column = (state.column + SIDEWAYS_STEP).min(400),
             (_, Pane::Source, false) if state.column > 0 => {
@@ -82,7 +96,9 @@ impl Step<'_> {
             (_, Pane::Suspects, true) => self.focus(Pane::Why),
             (_, Pane::Tests, true) => self.focus(Pane::Trace),
             (_, Pane::Why | Pane::Trace, true) => self.focus(Pane::Source),
-            (_, Pane::Source | Pane::Trace, false) if state.follows_tests => self.focus(Pane::Tests),
+            (_, Pane::Source | Pane::Trace, false) if state.follows_tests => {
+                self.focus(Pane::Tests)
+            }
             (.., false) => self.focus(Pane::Suspects),
         }
     }
@@ -91,13 +107,16 @@ impl Step<'_> {
     pub(super) fn aim_source(&mut self) {
         let state = &mut *self.state;
         let Some(detail) = &state.detail else { return };
-        state.cursors[Pane::Source as usize] = match detail.code.as_ref().filter(|_| state.is_diff_shown()) {
-            Some(code) => code
-                .diff
-                .iter()
-                .position(|line| matches!(line, DiffLine::Added(_)))
-                .unwrap_or(code.first_change()),
-            None => detail.line_of_interest(state.cursor(Pane::Why)).saturating_sub(1) as usize,
-        };
+        state.cursors[Pane::Source as usize] =
+            match detail.code.as_ref().filter(|_| state.is_diff_shown()) {
+                Some(code) => code
+                    .diff
+                    .iter()
+                    .position(|line| matches!(line, DiffLine::Added(_)))
+                    .unwrap_or(code.first_change()),
+                None => detail
+                    .line_of_interest(state.cursor(Pane::Why))
+                    .saturating_sub(1) as usize,
+            };
     }
 }

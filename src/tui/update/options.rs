@@ -20,14 +20,21 @@ impl Step<'_> {
     }
 
     pub(super) fn change_option(&mut self, action: Action) {
-        let has_report = self.state.diagnosis().is_some_and(|diagnosis| diagnosis.inputs.coverage.is_some());
+        let has_report = self
+            .state
+            .diagnosis()
+            .is_some_and(|diagnosis| diagnosis.inputs.coverage.is_some());
         let options = &mut self.state.options;
         match action {
             Action::LatestRun => options.latest_only ^= true,
             Action::ChangedOnly => options.changed_only ^= true,
             Action::Subsuming => options.subsuming ^= true,
-            Action::KillReason => options.kill_reason = after(options.kill_reason, &KillReason::ALL),
-            Action::Sample => options.sampling.share = after(options.sampling.share, &[0.5, 0.25, 0.1]),
+            Action::KillReason => {
+                options.kill_reason = after(options.kill_reason, &KillReason::ALL)
+            }
+            Action::Sample => {
+                options.sampling.share = after(options.sampling.share, &[0.5, 0.25, 0.1])
+            }
             Action::PerMethod => {
                 options.sampling.per_method = after(options.sampling.per_method, &[10, 5, 1])
             }
@@ -44,9 +51,13 @@ impl Step<'_> {
     }
 
     pub(super) fn choose_tests(&mut self, action: Action) {
-        let Some(diagnosis) = self.state.diagnosis().cloned() else { return };
-        let Some(selected) =
-            diagnosis.failures.get(self.state.cursor(Pane::Tests)).map(|failure| &failure.name)
+        let Some(diagnosis) = self.state.diagnosis().cloned() else {
+            return;
+        };
+        let Some(selected) = diagnosis
+            .failures
+            .get(self.state.cursor(Pane::Tests))
+            .map(|failure| &failure.name)
         else {
             return;
         };
@@ -75,6 +86,10 @@ impl Step<'_> {
 fn after<T: Copy + PartialEq>(current: Option<T>, choices: &[T]) -> Option<T> {
     match current {
         None => choices.first().copied(),
-        Some(current) => choices.iter().skip_while(|choice| **choice != current).nth(1).copied(),
+        Some(current) => choices
+            .iter()
+            .skip_while(|choice| **choice != current)
+            .nth(1)
+            .copied(),
     }
 }

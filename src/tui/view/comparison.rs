@@ -15,19 +15,37 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     let aside = format!("in the order of {}", diagnosis.options.model);
     let inside = canvas.pane(Pane::Suspects, area, "Rank under each model", &aside);
     let column = (usize::from(inside.width).saturating_sub(36) / models.len()).clamp(4, 8);
-    let name_width = usize::from(inside.width).saturating_sub(column * models.len() + 1).clamp(12, 60);
+    let name_width = usize::from(inside.width)
+        .saturating_sub(column * models.len() + 1)
+        .clamp(12, 60);
 
     let heading = |part: usize| {
-        let style =
-            |model| if model == state.options.model { theme.focus.bold().underlined() } else { theme.muted };
+        let style = |model| {
+            if model == state.options.model {
+                theme.focus.bold().underlined()
+            } else {
+                theme.muted
+            }
+        };
         let labels = models.map(|model| {
-            [plain(" "), span(format!("{:>1$.1$}", label(model, column)[part], column - 1), style(model))]
+            [
+                plain(" "),
+                span(
+                    format!("{:>1$.1$}", label(model, column)[part], column - 1),
+                    style(model),
+                ),
+            ]
         });
-        [plain(" ".repeat(name_width + 1))].into_iter().chain(labels.into_iter().flatten()).collect::<Text>()
+        [plain(" ".repeat(name_width + 1))]
+            .into_iter()
+            .chain(labels.into_iter().flatten())
+            .collect::<Text>()
     };
     let rest = canvas.lines(inside, [heading(0), heading(1)]);
     canvas.list(Pane::Suspects, rest, |at| {
-        let Some(method) = state.method_of(state.rows[at]) else { return Vec::new() };
+        let Some(method) = state.method_of(state.rows[at]) else {
+            return Vec::new();
+        };
         let ranks = models.map(|model| {
             let (text, style) = match state.comparison.get(&model).map(|ranks| ranks.get(method)) {
                 None => ("…".to_owned(), theme.muted),

@@ -11,7 +11,10 @@ use crate::tui::state::Pane;
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     let (state, theme, failures) = (canvas.state, canvas.theme(), &diagnosis.failures);
-    let counted = failures.iter().filter(|failure| !failure.is_left_out).count();
+    let counted = failures
+        .iter()
+        .filter(|failure| !failure.is_left_out)
+        .count();
     let aside = if counted == failures.len() {
         counted.to_string()
     } else {
@@ -25,19 +28,28 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
         if failure.link.kind != Match::Exact {
             tags += &format!(
                 " ({})",
-                if failure.link.kind == Match::None { "unmatched" } else { failure.link.kind.name() }
+                if failure.link.kind == Match::None {
+                    "unmatched"
+                } else {
+                    failure.link.kind.name()
+                }
             );
         }
         if let Some(report) = failure.report.as_ref().filter(|_| !failure.is_latest) {
-            tags +=
-                &format!(" {} old", duration(state.now.duration_since(report.written).unwrap_or_default()));
+            tags += &format!(
+                " {} old",
+                duration(state.now.duration_since(report.written).unwrap_or_default())
+            );
         }
         let (tick, tick_style, style) = if failure.is_left_out {
             ("[ ] ", theme.muted, theme.muted)
         } else {
             ("[x] ", theme.failing, Style::new())
         };
-        let name = test_name(&failure.name, usize::from(inside.width).saturating_sub(5 + tags.len()));
+        let name = test_name(
+            &failure.name,
+            usize::from(inside.width).saturating_sub(5 + tags.len()),
+        );
         let mut lines = vec![Text::from(vec![
             pointer(is_selected && state.follows_tests),
             span(tick, tick_style),

@@ -7,7 +7,10 @@ use crate::tui::state::{Overlay, Pane, Phase, State, View};
 
 pub fn lines(state: &State, width: u16) -> Vec<Text> {
     match &state.message {
-        Some(message) => wrapped(message, state.theme().title, width).into_iter().take(3).collect(),
+        Some(message) => wrapped(message, state.theme().title, width)
+            .into_iter()
+            .take(3)
+            .collect(),
         None => vec![line(state, width)],
     }
 }
@@ -30,27 +33,36 @@ fn line(state: &State, width: u16) -> Text {
             Action::Left => format!("{}{}", label(Action::Left), label(Action::Right)),
             _ => label(action).to_owned(),
         };
-        Text::from(vec![span(format!(" {keys}"), theme.key), span(format!(" {what} "), theme.muted)])
+        Text::from(vec![
+            span(format!(" {keys}"), theme.key),
+            span(format!(" {what} "), theme.muted),
+        ])
     };
     let always: Vec<Text> = if state.overlay.is_none() {
-        [(Action::Help, "help"), (Action::Quit, "quit")].map(hint).into()
+        [(Action::Help, "help"), (Action::Quit, "quit")]
+            .map(hint)
+            .into()
     } else {
         Vec::new()
     };
     let mut room = usize::from(width).saturating_sub(always.iter().map(Text::width).sum());
-    let fitting = hints(state)
-        .into_iter()
-        .map(hint)
-        .map_while(|hint| room.checked_sub(hint.width()).map(|left| (room = left, hint).1));
+    let fitting = hints(state).into_iter().map(hint).map_while(|hint| {
+        room.checked_sub(hint.width())
+            .map(|left| (room = left, hint).1)
+    });
     fitting.chain(always).flatten().collect()
 }
 
 /// The most useful first, since a narrow screen drops the last.
 fn hints(state: &State) -> Vec<(Action, &'static str)> {
     use Action::*;
-    let code = state.detail.as_ref().and_then(|detail| detail.code.as_ref());
-    let diff =
-        code.filter(|code| matches!(code.site.change, Change::Edited | Change::New)).map(|_| (Diff, "diff"));
+    let code = state
+        .detail
+        .as_ref()
+        .and_then(|detail| detail.code.as_ref());
+    let diff = code
+        .filter(|code| matches!(code.site.change, Change::Edited | Change::New))
+        .map(|_| (Diff, "diff"));
     match (&state.overlay, state.view, state.focus) {
         (Some(Overlay::Models { .. }), ..) => vec![(Up, "move"), (Edit, "choose"), (Back, "close")],
         (Some(Overlay::Baseline), ..) => vec![(Edit, "yes"), (Back, "no")],
@@ -59,8 +71,18 @@ fn hints(state: &State) -> Vec<(Action, &'static str)> {
             vec![(Baseline, "make a baseline")]
         }
         _ if !state.has_failures() => vec![(PickModel, "model"), (Theme, "theme")],
-        (_, View::Comparison, _) => vec![(Up, "suspect"), (Left, "model"), (Edit, "edit"), (Back, "back")],
-        (_, View::Grid, _) => vec![(Up, "mutant"), (Left, "test"), (Edit, "edit"), (Back, "back")],
+        (_, View::Comparison, _) => vec![
+            (Up, "suspect"),
+            (Left, "model"),
+            (Edit, "edit"),
+            (Back, "back"),
+        ],
+        (_, View::Grid, _) => vec![
+            (Up, "mutant"),
+            (Left, "test"),
+            (Edit, "edit"),
+            (Back, "back"),
+        ],
         (.., Pane::Suspects) => {
             let rest = [
                 (PickModel, "model"),
@@ -70,7 +92,11 @@ fn hints(state: &State) -> Vec<(Action, &'static str)> {
                 (Grid, "matrix"),
                 (Copy, "copy"),
             ];
-            [(Up, "move"), (NextPane, "pane"), (Edit, "edit")].into_iter().chain(diff).chain(rest).collect()
+            [(Up, "move"), (NextPane, "pane"), (Edit, "edit")]
+                .into_iter()
+                .chain(diff)
+                .chain(rest)
+                .collect()
         }
         (.., Pane::Tests) => vec![
             (ToggleTest, "in/out"),
@@ -88,12 +114,15 @@ fn hints(state: &State) -> Vec<(Action, &'static str)> {
             (Zoom, "zoom"),
             (Back, "back"),
         ],
-        (.., Pane::Source | Pane::Trace) => {
-            [(Up, "line"), (NextPane, "pane"), (Edit, "edit"), (Zoom, "zoom")]
-                .into_iter()
-                .chain(diff)
-                .chain([(Copy, "copy"), (Back, "back")])
-                .collect()
-        }
+        (.., Pane::Source | Pane::Trace) => [
+            (Up, "line"),
+            (NextPane, "pane"),
+            (Edit, "edit"),
+            (Zoom, "zoom"),
+        ]
+        .into_iter()
+        .chain(diff)
+        .chain([(Copy, "copy"), (Back, "back")])
+        .collect(),
     }
 }

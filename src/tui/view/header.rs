@@ -17,13 +17,26 @@ const GAP: &str = "   ";
 
 pub fn lines(state: &State, width: u16, most: usize) -> Vec<Text> {
     let theme = state.theme();
-    let mut model = vec![span("model ", theme.muted), span(state.options.model.name(), theme.title)];
-    model.extend(state.training.map(|done| span(format!(" {} training", meter(done, 8)), theme.bar)));
+    let mut model = vec![
+        span("model ", theme.muted),
+        span(state.options.model.name(), theme.title),
+    ];
+    model.extend(
+        state
+            .training
+            .map(|done| span(format!(" {} training", meter(done, 8)), theme.bar)),
+    );
     let mut labels = state.options.labels();
-    if state.diagnosis().is_some_and(|diagnosis| diagnosis.inputs.coverage_under(&state.options).is_some()) {
+    if state
+        .diagnosis()
+        .is_some_and(|diagnosis| diagnosis.inputs.coverage_under(&state.options).is_some())
+    {
         labels.push("coverage report".to_owned());
     }
-    let options: Part = labels.iter().map(|label| span(format!(" [{label}]"), theme.warning)).collect();
+    let options: Part = labels
+        .iter()
+        .map(|label| span(format!(" [{label}]"), theme.warning))
+        .collect();
 
     // From the fullest form down to what must be there.
     let forms = [(true, true), (true, false), (false, false)].map(|(has_name, is_long)| {
@@ -32,15 +45,24 @@ pub fn lines(state: &State, width: u16, most: usize) -> Vec<Text> {
             name,
             state.ranking().map(|ranking| status(state, ranking)),
             Some(model.clone()),
-            state.ranking().map(|ranking| baseline(state, ranking, is_long)),
+            state
+                .ranking()
+                .map(|ranking| baseline(state, ranking, is_long)),
         ];
-        let spans =
-            parts.into_iter().flatten().collect::<Vec<Part>>().join(&plain(if is_long { GAP } else { "  " }));
+        let spans = parts
+            .into_iter()
+            .flatten()
+            .collect::<Vec<Part>>()
+            .join(&plain(if is_long { GAP } else { "  " }));
         [plain(" ")].into_iter().chain(spans).collect::<Text>()
     });
     let [long, short, shortest] = forms;
-    let mut lines =
-        vec![[long, short].into_iter().find(|line| line.width() <= width.into()).unwrap_or(shortest)];
+    let mut lines = vec![
+        [long, short]
+            .into_iter()
+            .find(|line| line.width() <= width.into())
+            .unwrap_or(shortest),
+    ];
     if !options.is_empty() {
         let options = Text::from(options);
         if lines[0].width() + options.width() + 2 <= width.into() {
@@ -82,9 +104,10 @@ fn status(state: &State, ranking: &Ranking) -> Part {
 pub fn clock(state: &State, time: SystemTime) -> String {
     let age = state.now.duration_since(time).unwrap_or_default();
     match jiff::Timestamp::try_from(time) {
-        Ok(moment) if age.as_secs() < 12 * 3600 => {
-            moment.to_zoned(state.setup.zone.clone()).strftime("%H:%M:%S").to_string()
-        }
+        Ok(moment) if age.as_secs() < 12 * 3600 => moment
+            .to_zoned(state.setup.zone.clone())
+            .strftime("%H:%M:%S")
+            .to_string(),
         _ => format!("{} ago", duration(age)),
     }
 }
@@ -100,12 +123,23 @@ fn baseline(state: &State, ranking: &Ranking, is_long: bool) -> Part {
         .as_ref()
         .filter(|_| is_long)
         .map_or_else(String::new, |commit| format!("{commit:.7}, "));
-    let style = if origin.is_stale(diagnosis) { theme.warning } else { theme.muted };
-    let changes = match (diagnosis.inputs.drift.is_known(), diagnosis.changed_methods, is_long) {
+    let style = if origin.is_stale(diagnosis) {
+        theme.warning
+    } else {
+        theme.muted
+    };
+    let changes = match (
+        diagnosis.inputs.drift.is_known(),
+        diagnosis.changed_methods,
+        is_long,
+    ) {
         (false, _, true) => span(" · changes unknown", theme.muted),
         (false, _, false) => span(" · Δ unknown", theme.muted),
         (true, 0, _) => plain(""),
-        (true, many, true) => span(format!(" · {} changed since", count(many, "method")), theme.changed),
+        (true, many, true) => span(
+            format!(" · {} changed since", count(many, "method")),
+            theme.changed,
+        ),
         (true, many, false) => span(format!(" · Δ{many}"), theme.changed),
     };
     vec![span(format!("baseline {commit}{age}"), style), changes]
@@ -117,41 +151,81 @@ fn banners(state: &State, width: u16) -> Vec<Text> {
     let key = |action| state.setup.keymap.label(action);
     let banner = |text: String, hint: String, style| {
         let room = usize::from(width).saturating_sub(hint.chars().count() + 3);
-        Text::from(vec![span(format!(" {} ", cell(&text, room)), style), span(hint, theme.muted)])
+        Text::from(vec![
+            span(format!(" {} ", cell(&text, room)), style),
+            span(hint, theme.muted),
+        ])
     };
     let mut banners = Vec::new();
-    banners.extend(
-        state.baseline_job.as_ref().map(|job| {
-            banner(format!("Baseline: {job}"), format!("{} stop", key(Action::Baseline)), theme.bar)
-        }),
-    );
+    banners.extend(state.baseline_job.as_ref().map(|job| {
+        banner(
+            format!("Baseline: {job}"),
+            format!("{} stop", key(Action::Baseline)),
+            theme.bar,
+        )
+    }));
     if let Watching::Paused(waiting) = state.watching {
-        let text = if waiting.is_some() { "Paused. Files have changed since." } else { "Paused." };
-        banners.push(banner(text.to_owned(), format!("{} resume", key(Action::Pause)), theme.warning));
+        let text = if waiting.is_some() {
+            "Paused. Files have changed since."
+        } else {
+            "Paused."
+        };
+        banners.push(banner(
+            text.to_owned(),
+            format!("{} resume", key(Action::Pause)),
+            theme.warning,
+        ));
     }
     if let Some(ranking) = state.ranking() {
         let text = "The reports are gone; this is the last run. Waiting for test reports…";
-        banners.extend(ranking.is_outdated.then(|| banner(text.to_owned(), String::new(), theme.warning)));
+        banners.extend(
+            ranking
+                .is_outdated
+                .then(|| banner(text.to_owned(), String::new(), theme.warning)),
+        );
         let is_stale = state.baseline_job.is_none()
             && state.setup.uses_store
             && ranking.origin.is_stale(&ranking.diagnosis);
         let text = "It is time for a new baseline, once the tests are green.";
-        banners.extend(
-            is_stale.then(|| {
-                banner(text.to_owned(), format!("{} make one", key(Action::Baseline)), theme.warning)
-            }),
-        );
+        banners.extend(is_stale.then(|| {
+            banner(
+                text.to_owned(),
+                format!("{} make one", key(Action::Baseline)),
+                theme.warning,
+            )
+        }));
     }
     // With nothing failing, the body of the screen has room for the remarks in full.
-    if let Some((first, more)) = state.remarks().split_first().filter(|_| state.has_failures()) {
-        let what = if more.is_empty() { "read".to_owned() } else { format!("+{}", more.len()) };
-        let text = first.replace(&format!("{}{}", state.setup.root.display(), std::path::MAIN_SEPARATOR), "");
-        banners.push(banner(format!("! {text}"), format!("{} {what}", key(Action::Warnings)), theme.warning));
+    if let Some((first, more)) = state
+        .remarks()
+        .split_first()
+        .filter(|_| state.has_failures())
+    {
+        let what = if more.is_empty() {
+            "read".to_owned()
+        } else {
+            format!("+{}", more.len())
+        };
+        let text = first.replace(
+            &format!(
+                "{}{}",
+                state.setup.root.display(),
+                std::path::MAIN_SEPARATOR
+            ),
+            "",
+        );
+        banners.push(banner(
+            format!("! {text}"),
+            format!("{} {what}", key(Action::Warnings)),
+            theme.warning,
+        ));
     }
-    banners.extend(
-        state.story.as_ref().map(|story| {
-            banner(story.clone(), format!("{} next", key(Action::NextRegression)), theme.changed)
-        }),
-    );
+    banners.extend(state.story.as_ref().map(|story| {
+        banner(
+            story.clone(),
+            format!("{} next", key(Action::NextRegression)),
+            theme.changed,
+        )
+    }));
     banners
 }

@@ -29,15 +29,31 @@ const SMALLEST: (u16, u16) = (60, 14);
 pub fn draw(frame: &mut Frame<'_>, state: &State, viewports: &mut Viewports) {
     let screen = frame.area();
     frame.render_widget(Block::new().style(state.theme().text), screen);
-    viewports.panes.iter_mut().for_each(|viewport| viewport.area = Rect::ZERO);
+    viewports
+        .panes
+        .iter_mut()
+        .for_each(|viewport| viewport.area = Rect::ZERO);
     let heading = header::lines(state, screen.width, if screen.height < 30 { 2 } else { 3 });
     let footing = footer::lines(state, screen.width);
-    let [top, body, bottom] =
-        Layout::vertical([Length(heading.len() as u16), Fill(1), Length(footing.len() as u16)]).areas(screen);
-    let mut canvas = Canvas { buffer: frame.buffer_mut(), state, viewports };
+    let [top, body, bottom] = Layout::vertical([
+        Length(heading.len() as u16),
+        Fill(1),
+        Length(footing.len() as u16),
+    ])
+    .areas(screen);
+    let mut canvas = Canvas {
+        buffer: frame.buffer_mut(),
+        state,
+        viewports,
+    };
     canvas.lines(top, heading);
     canvas.lines(bottom, footing);
-    match (state.diagnosis().filter(|diagnosis| !diagnosis.failures.is_empty()), state.view) {
+    match (
+        state
+            .diagnosis()
+            .filter(|diagnosis| !diagnosis.failures.is_empty()),
+        state.view,
+    ) {
         (None, _) => placard::draw(&mut canvas, body),
         (Some(diagnosis), View::Comparison) => comparison::draw(&mut canvas, body, diagnosis),
         (Some(_), View::Grid) => grid::draw(&mut canvas, body),
@@ -45,7 +61,9 @@ pub fn draw(frame: &mut Frame<'_>, state: &State, viewports: &mut Viewports) {
             let mut panes = arrange(state, body);
             // Borders are shared, and the one drawn last gives them its colour.
             panes.sort_by_key(|(pane, _)| *pane == state.focus);
-            panes.iter().for_each(|&(pane, area)| canvas.border(area, pane == state.focus));
+            panes
+                .iter()
+                .for_each(|&(pane, area)| canvas.border(area, pane == state.focus));
             for (pane, area) in panes {
                 match pane {
                     Pane::Suspects => suspects::draw(&mut canvas, area, diagnosis),
@@ -66,9 +84,14 @@ fn arrange(state: &State, body: Rect) -> Vec<(Pane, Rect)> {
     }
     let (rows, columns) = (Layout::vertical, Layout::horizontal);
     let shared = |layout: Layout| layout.spacing(Spacing::Overlap(1));
-    let lower = if state.follows_tests { Pane::Trace } else { Pane::Why };
+    let lower = if state.follows_tests {
+        Pane::Trace
+    } else {
+        Pane::Why
+    };
     let [suspects, tests, source, below] = if body.width >= WIDE {
-        let [left, right] = shared(columns([Length((body.width / 7 * 3).min(90)), Fill(1)])).areas(body);
+        let [left, right] =
+            shared(columns([Length((body.width / 7 * 3).min(90)), Fill(1)])).areas(body);
         let lower_height = Length((body.height * 2 / 5).clamp(6, 22));
         let [suspects, tests] = shared(rows([Fill(1), lower_height])).areas(left);
         let [source, below] = shared(rows([Fill(1), lower_height])).areas(right);
@@ -76,9 +99,15 @@ fn arrange(state: &State, body: Rect) -> Vec<(Pane, Rect)> {
     } else {
         // The first five suspects are what the screen is for.
         let top_height = Max((body.height / 4 + 1).clamp(7, 14));
-        let [top, source, below] = shared(Layout::vertical([top_height, Fill(1), Fill(1)])).areas(body);
+        let [top, source, below] =
+            shared(Layout::vertical([top_height, Fill(1), Fill(1)])).areas(body);
         let [suspects, tests] = shared(columns([Fill(3), Fill(2)])).areas(top);
         [suspects, tests, source, below]
     };
-    vec![(Pane::Suspects, suspects), (Pane::Tests, tests), (Pane::Source, source), (lower, below)]
+    vec![
+        (Pane::Suspects, suspects),
+        (Pane::Tests, tests),
+        (Pane::Source, source),
+        (lower, below),
+    ]
 }

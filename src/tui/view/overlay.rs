@@ -24,9 +24,20 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         Some(Overlay::Models { cursor }) => models(canvas, area, *cursor),
         Some(Overlay::Help { scroll }) => {
             let columns = (usize::from(area.width.saturating_sub(2)) / HELP_COLUMN).clamp(1, 3);
-            page(canvas, area, "Help", help(state, columns), (columns * HELP_COLUMN + 2) as u16, *scroll);
+            page(
+                canvas,
+                area,
+                "Help",
+                help(state, columns),
+                (columns * HELP_COLUMN + 2) as u16,
+                *scroll,
+            );
         }
-        Some(Overlay::Text { title, text, scroll }) => page(canvas, area, title, prose(text), width, *scroll),
+        Some(Overlay::Text {
+            title,
+            text,
+            scroll,
+        }) => page(canvas, area, title, prose(text), width, *scroll),
         Some(Overlay::Baseline) if state.baseline_job.is_some() => {
             page(
                 canvas,
@@ -45,39 +56,78 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     }
 }
 
-fn open(canvas: &mut Canvas<'_>, area: Rect, (width, rows): (u16, usize), title: &str, aside: &str) -> Rect {
+fn open(
+    canvas: &mut Canvas<'_>,
+    area: Rect,
+    (width, rows): (u16, usize),
+    title: &str,
+    aside: &str,
+) -> Rect {
     let height = u16::try_from(rows + 2).unwrap_or(u16::MAX);
     let frame = area.centered(Constraint::Length(width), Constraint::Length(height));
     Clear.render(frame, canvas.buffer);
-    Block::new().style(canvas.theme().text).render(frame, canvas.buffer);
+    Block::new()
+        .style(canvas.theme().text)
+        .render(frame, canvas.buffer);
     canvas.border(frame, true);
     canvas.title(frame, title, aside, true)
 }
 
-fn page(canvas: &mut Canvas<'_>, area: Rect, title: &str, lines: Vec<Text>, width: u16, scroll: usize) {
-    let hidden = lines.len().saturating_sub(area.height.saturating_sub(2).into());
+fn page(
+    canvas: &mut Canvas<'_>,
+    area: Rect,
+    title: &str,
+    lines: Vec<Text>,
+    width: u16,
+    scroll: usize,
+) {
+    let hidden = lines
+        .len()
+        .saturating_sub(area.height.saturating_sub(2).into());
     let offset = scroll.min(hidden);
-    let inside =
-        open(canvas, area, (width, lines.len()), title, if offset < hidden { "more below" } else { "" });
-    canvas.viewports.overlay = Viewport { area: inside, offset, items: Vec::new() };
+    let inside = open(
+        canvas,
+        area,
+        (width, lines.len()),
+        title,
+        if offset < hidden { "more below" } else { "" },
+    );
+    canvas.viewports.overlay = Viewport {
+        area: inside,
+        offset,
+        items: Vec::new(),
+    };
     canvas.lines(inside, lines.into_iter().skip(offset));
 }
 
 fn models(canvas: &mut Canvas<'_>, area: Rect, cursor: usize) {
     let (theme, current, models) = (canvas.theme(), canvas.state.options.model, Model::all());
     let inside = open(canvas, area, (TEXT_WIDTH, models.len()), "Model", "");
-    let mut viewport = Viewport { area: inside, ..Viewport::default() };
-    canvas.items(&mut viewport, inside, (cursor, theme.selected), models.len(), |at| {
-        let model = models[at];
-        let name = span(format!("{} {model:11}", if model == current { "●" } else { " " }), theme.title);
-        vec![vec![pointer(at == cursor), name, plain(model.purpose())].into()]
-    });
+    let mut viewport = Viewport {
+        area: inside,
+        ..Viewport::default()
+    };
+    canvas.items(
+        &mut viewport,
+        inside,
+        (cursor, theme.selected),
+        models.len(),
+        |at| {
+            let model = models[at];
+            let name = span(
+                format!("{} {model:11}", if model == current { "●" } else { " " }),
+                theme.title,
+            );
+            vec![vec![pointer(at == cursor), name, plain(model.purpose())].into()]
+        },
+    );
     canvas.viewports.overlay = viewport;
 }
 
 fn help(state: &State, columns: usize) -> Vec<Text> {
     let theme = state.theme();
-    let heading = |title: &str| Text::from(span(cell(&format!(" {title}"), HELP_COLUMN), theme.title));
+    let heading =
+        |title: &str| Text::from(span(cell(&format!(" {title}"), HELP_COLUMN), theme.title));
     let entry = |keys: &str, style, purpose: &str| {
         Text::from(vec![
             span(format!(" {}", cell(keys, KEYS_WIDTH)), style),
@@ -87,9 +137,18 @@ fn help(state: &State, columns: usize) -> Vec<Text> {
     let mut groups: Vec<Vec<Text>> = Vec::new();
     for (title, bindings) in GROUPS {
         let entries = bindings.iter().map(|&(action, _, _, purpose)| {
-            let all = state.setup.keymap.labels(action).collect::<Vec<_>>().join(" ");
+            let all = state
+                .setup
+                .keymap
+                .labels(action)
+                .collect::<Vec<_>>()
+                .join(" ");
             entry(
-                if all.chars().count() < KEYS_WIDTH { &all } else { state.setup.keymap.label(action) },
+                if all.chars().count() < KEYS_WIDTH {
+                    &all
+                } else {
+                    state.setup.keymap.label(action)
+                },
                 theme.key,
                 purpose,
             )
@@ -114,7 +173,11 @@ fn help(state: &State, columns: usize) -> Vec<Text> {
     groups.push(
         [heading("Marks")]
             .into_iter()
-            .chain(fits.into_iter().chain(others).map(|((mark, style), meaning)| entry(mark, style, meaning)))
+            .chain(
+                fits.into_iter()
+                    .chain(others)
+                    .map(|((mark, style), meaning)| entry(mark, style, meaning)),
+            )
             .collect(),
     );
 
@@ -135,13 +198,21 @@ fn help(state: &State, columns: usize) -> Vec<Text> {
     let mut stacks: Vec<Vec<Text>> = vec![Vec::new(); columns];
     for group in groups {
         if let Some(stack) = stacks.iter_mut().min_by_key(|stack| stack.len()) {
-            stack.extend((!stack.is_empty()).then(|| heading("")).into_iter().chain(group));
+            stack.extend(
+                (!stack.is_empty())
+                    .then(|| heading(""))
+                    .into_iter()
+                    .chain(group),
+            );
         }
     }
     let rows = stacks.iter().map(Vec::len).max().unwrap_or(0);
     (0..rows)
         .map(|row| {
-            stacks.iter().flat_map(|stack| stack.get(row).cloned().unwrap_or_else(|| heading(""))).collect()
+            stacks
+                .iter()
+                .flat_map(|stack| stack.get(row).cloned().unwrap_or_else(|| heading("")))
+                .collect()
         })
         .collect()
 }

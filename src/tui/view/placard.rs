@@ -14,20 +14,30 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     let (state, width) = (canvas.state, area.width.saturating_sub(2).min(WIDEST));
     let (title, style, advice) = content(state);
     let mut lines = wrapped(&title, style.bold(), width);
-    let remarks =
-        state.remarks().into_iter().take(4).map(|remark| (format!("! {remark}"), canvas.theme().warning));
+    let remarks = state
+        .remarks()
+        .into_iter()
+        .take(4)
+        .map(|remark| (format!("! {remark}"), canvas.theme().warning));
     for (text, style) in [(advice, Style::new())].into_iter().chain(remarks) {
         lines.push(Text::default());
         lines.extend(wrapped(&text, style, width));
     }
-    canvas.lines(area.centered(Constraint::Length(width), Constraint::Length(lines.len() as u16)), lines);
+    canvas.lines(
+        area.centered(
+            Constraint::Length(width),
+            Constraint::Length(lines.len() as u16),
+        ),
+        lines,
+    );
 }
 
 fn content(state: &State) -> (String, Style, String) {
     let (theme, setup) = (state.theme(), &state.setup);
-    let run = setup
-        .tool
-        .map_or_else(|| "Run the tests".to_owned(), |tool| format!("Run `{}`", tool.test_command()));
+    let run = setup.tool.map_or_else(
+        || "Run the tests".to_owned(),
+        |tool| format!("Run `{}`", tool.test_command()),
+    );
     let (title, style, advice) = match &state.phase {
         Phase::Loading => ("Reading the baseline…", theme.title, "A large PIT report takes a moment, the first time.".to_owned()),
         Phase::Unreadable(cause) => ("Cannot read the input", theme.failing, format!("{cause}\n\nsimfl looks again when a file changes.")),

@@ -12,7 +12,10 @@ use crate::tui::state::{Pane, State};
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     let state = canvas.state;
-    let Some((detail, code)) = state.detail.as_ref().and_then(|detail| Some((detail, detail.code.as_ref()?)))
+    let Some((detail, code)) = state
+        .detail
+        .as_ref()
+        .and_then(|detail| Some((detail, detail.code.as_ref()?)))
     else {
         let inside = canvas.pane(Pane::Source, area, "Source", "");
         let text = match &state.detail {
@@ -33,29 +36,50 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     };
     let title = tail(
         &relative(&site.file.path, &state.setup.root),
-        usize::from(area.width).saturating_sub(aside.len() + 8).max(20),
+        usize::from(area.width)
+            .saturating_sub(aside.len() + 8)
+            .max(20),
     );
     let mut inside = canvas.pane(Pane::Source, area, &title, aside);
     let digits = code.lines.len().max(1).ilog10() as usize + 1;
-    let anchor = Some((format!("{} {} {}", site.file.key, state.is_diff_shown(), inside.height), site.line));
+    let anchor = Some((
+        format!(
+            "{} {} {}",
+            site.file.key,
+            state.is_diff_shown(),
+            inside.height
+        ),
+        site.line,
+    ));
     let is_new = std::mem::replace(&mut canvas.viewports.source_anchor, anchor.clone()) != anchor;
     let viewport = canvas.viewports.of(Pane::Source);
     if state.is_diff_shown() {
-        viewport.offset = if is_new { code.first_change().saturating_sub(2) } else { viewport.offset };
-        return canvas.list(Pane::Source, inside, |at| vec![diff_line(state, code, code.diff[at], digits)]);
+        viewport.offset = if is_new {
+            code.first_change().saturating_sub(2)
+        } else {
+            viewport.offset
+        };
+        return canvas.list(Pane::Source, inside, |at| {
+            vec![diff_line(state, code, code.diff[at], digits)]
+        });
     }
 
     let (height, cursor) = (usize::from(inside.height), state.cursor(Pane::Source));
-    let declared =
-        site.file.outline().around(site.line).map_or(site.line, |method| method.line).saturating_sub(1)
-            as usize;
+    let declared = site
+        .file
+        .outline()
+        .around(site.line)
+        .map_or(site.line, |method| method.line)
+        .saturating_sub(1) as usize;
     if is_new {
         // Open at the declaration, with what comes before it only if the whole method still fits.
         let spare = height.saturating_sub((*site.span.end() as usize).saturating_sub(declared));
         viewport.offset = declared.saturating_sub((spare / 2).min(4));
     }
     // Keep a little of what follows the cursor in view, and the declaration above it however far that scrolls.
-    let below = (height / 3).min(3).min((*site.span.end() as usize).saturating_sub(cursor + 1));
+    let below = (height / 3)
+        .min(3)
+        .min((*site.span.end() as usize).saturating_sub(cursor + 1));
     viewport.offset = viewport
         .offset
         .max((cursor + 1 + below).saturating_sub(height))
@@ -71,10 +95,14 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         pinned.push_span(span(" ⋯", state.theme().muted));
         inside = canvas.lines(inside, [pinned]);
         canvas.viewports.of(Pane::Source).offset = offset + 1;
-        canvas.list(Pane::Source, inside, |at| vec![code_line(state, detail, code, at, digits)]);
+        canvas.list(Pane::Source, inside, |at| {
+            vec![code_line(state, detail, code, at, digits)]
+        });
         canvas.viewports.of(Pane::Source).offset = offset;
     } else {
-        canvas.list(Pane::Source, inside, |at| vec![code_line(state, detail, code, at, digits)]);
+        canvas.list(Pane::Source, inside, |at| {
+            vec![code_line(state, detail, code, at, digits)]
+        });
     }
 }
 
@@ -87,18 +115,32 @@ fn code_line(state: &State, detail: &Detail, code: &Code, index: usize, digits: 
             span(format!("{:2}", mark.repeat(count.clamp(1, 2))), style)
         },
     );
-    let is_likely = detail.explanation.likely_lines.iter().any(|(line, _)| *line == number);
+    let is_likely = detail
+        .explanation
+        .likely_lines
+        .iter()
+        .any(|(line, _)| *line == number);
     let is_in_method = code.site.span.contains(&number);
     let margin = [
         gutter,
-        span(format!(" {number:>digits$}"), if is_in_method { Style::new() } else { theme.muted }),
+        span(
+            format!(" {number:>digits$}"),
+            if is_in_method {
+                Style::new()
+            } else {
+                theme.muted
+            },
+        ),
         match (is_likely, is_in_method) {
             (true, _) => span("»", theme.strong.bold()),
             (false, true) => span("│", theme.border),
             (false, false) => plain(" "),
         },
     ];
-    margin.into_iter().chain(tokens(state, code.lines.get(index))).collect()
+    margin
+        .into_iter()
+        .chain(tokens(state, code.lines.get(index)))
+        .collect()
 }
 
 fn diff_line(state: &State, code: &Code, line: DiffLine, digits: usize) -> Text {
@@ -108,9 +150,17 @@ fn diff_line(state: &State, code: &Code, line: DiffLine, digits: usize) -> Text 
         DiffLine::Added(number) => (number, &code.lines, "+", theme.passing),
         DiffLine::Removed(number) => (number, &code.old_lines, "-", theme.failing),
     };
-    let text = tokens(state, lines.get(number as usize - 1))
-        .map(|token| if sign == " " { token } else { token.style(style) });
-    [span(format!("{sign} {number:>digits$} "), style)].into_iter().chain(text).collect()
+    let text = tokens(state, lines.get(number as usize - 1)).map(|token| {
+        if sign == " " {
+            token
+        } else {
+            token.style(style)
+        }
+    });
+    [span(format!("{sign} {number:>digits$} "), style)]
+        .into_iter()
+        .chain(text)
+        .collect()
 }
 
 fn tokens<'a>(
@@ -118,9 +168,15 @@ fn tokens<'a>(
     line: Option<&'a HighlightedLine>,
 ) -> impl Iterator<Item = Span<'static>> + 'a {
     let mut to_skip = state.column;
-    line.into_iter().flatten().take(400).map(move |(token, text)| {
-        let start = text.char_indices().nth(to_skip).map_or(text.len(), |(at, _)| at);
-        to_skip -= text[..start].chars().count();
-        span(&text[start..], state.theme().token(*token))
-    })
+    line.into_iter()
+        .flatten()
+        .take(400)
+        .map(move |(token, text)| {
+            let start = text
+                .char_indices()
+                .nth(to_skip)
+                .map_or(text.len(), |(at, _)| at);
+            to_skip -= text[..start].chars().count();
+            span(&text[start..], state.theme().token(*token))
+        })
 }

@@ -11,21 +11,29 @@ use crate::tui::detail::frame_at;
 use crate::tui::state::Pane;
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
-    let (state, theme, selected) = (canvas.state, canvas.theme(), canvas.state.cursor(Pane::Tests));
-    let Some(failure) = diagnosis.failures.get(selected) else { return };
-    let when = failure
-        .report
-        .as_ref()
-        .map_or_else(String::new, |report| format!("failed {} · ", clock(state, report.written)));
+    let (state, theme, selected) = (
+        canvas.state,
+        canvas.theme(),
+        canvas.state.cursor(Pane::Tests),
+    );
+    let Some(failure) = diagnosis.failures.get(selected) else {
+        return;
+    };
+    let when = failure.report.as_ref().map_or_else(String::new, |report| {
+        format!("failed {} · ", clock(state, report.written))
+    });
     let aside = format!("{when}match: {}", failure.link.kind.name());
-    let title = test_name(&failure.name, usize::from(area.width).saturating_sub(aside.len() + 8).max(20));
+    let title = test_name(
+        &failure.name,
+        usize::from(area.width)
+            .saturating_sub(aside.len() + 8)
+            .max(20),
+    );
     let mut inside = canvas.pane(Pane::Trace, area, &title, &aside);
 
-    let mut lead = failure
-        .link
-        .note
-        .as_ref()
-        .map_or_else(Vec::new, |note| wrapped(&format!("Match: {note}."), theme.warning, inside.width));
+    let mut lead = failure.link.note.as_ref().map_or_else(Vec::new, |note| {
+        wrapped(&format!("Match: {note}."), theme.warning, inside.width)
+    });
     if state.focus != Pane::Trace || failure.trace.text.is_empty() {
         lead.extend(wrapped(&failure.trace.message, theme.failing, inside.width));
     }
@@ -41,20 +49,32 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
                 .collect::<Vec<_>>()
                 .join(":");
             vec![
-                span(format!("  at {}.{} ", simple_class(&frame.class), frame.method), theme.title),
+                span(
+                    format!("  at {}.{} ", simple_class(&frame.class), frame.method),
+                    theme.title,
+                ),
                 span(place, theme.focus),
             ]
         }
         Some(_) => vec![span(format!("  {}", rows[row].trim()), theme.muted)],
         None => vec![span(
             rows[row],
-            if row == 0 || rows[row].starts_with("Caused by") { theme.failing } else { Style::new() },
+            if row == 0 || rows[row].starts_with("Caused by") {
+                theme.failing
+            } else {
+                Style::new()
+            },
         )],
     };
     if state.focus == Pane::Trace {
         inside = canvas.lines(inside, lead);
         return canvas.list(Pane::Trace, inside, |row| {
-            vec![[pointer(row == state.cursor(Pane::Trace))].into_iter().chain(line(row)).collect()]
+            vec![
+                [pointer(row == state.cursor(Pane::Trace))]
+                    .into_iter()
+                    .chain(line(row))
+                    .collect(),
+            ]
         });
     }
     // From the list of tests, a glance is wanted: the message, and the frames that are the project's own.

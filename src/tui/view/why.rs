@@ -38,11 +38,17 @@ fn evidence(canvas: &mut Canvas<'_>, area: Rect, detail: &Detail, suspect: &Susp
     let name = super::suspects::signature(
         state,
         &diagnosis.method(suspect).key,
-        usize::from(area.width).saturating_sub(aside.len() + 13).max(16),
+        usize::from(area.width)
+            .saturating_sub(aside.len() + 13)
+            .max(16),
     );
     let inside = canvas.pane(Pane::Why, area, &format!("Why {name}"), &aside);
 
-    let mut lead = wrapped(&detail.explanation.sentence, canvas.theme().title, inside.width);
+    let mut lead = wrapped(
+        &detail.explanation.sentence,
+        canvas.theme().title,
+        inside.width,
+    );
     lead.extend(terms(
         diagnosis,
         &detail.explanation.terms,
@@ -55,25 +61,43 @@ fn evidence(canvas: &mut Canvas<'_>, area: Rect, detail: &Detail, suspect: &Susp
     canvas.list(Pane::Why, rest, |at| {
         let mutant = &detail.explanation.mutants[at];
         let is_selected = at == state.cursor(Pane::Why);
-        let room = if state.focus == Pane::Why { (rest.height / 2).max(1) } else { 1 };
+        let room = if state.focus == Pane::Why {
+            (rest.height / 2).max(1)
+        } else {
+            1
+        };
         let killers = if is_selected {
             killers(diagnosis, mutant, state.theme(), rest.width, room.into())
         } else {
             Vec::new()
         };
-        [row(state, detail, mutant, is_selected, rest.width.into())].into_iter().chain(killers).collect()
+        [row(state, detail, mutant, is_selected, rest.width.into())]
+            .into_iter()
+            .chain(killers)
+            .collect()
     });
 }
 
-fn terms(diagnosis: &Diagnosis, terms: &[Term], theme: &Theme, width: u16, most_lines: usize) -> Vec<Text> {
+fn terms(
+    diagnosis: &Diagnosis,
+    terms: &[Term],
+    theme: &Theme,
+    width: u16,
+    most_lines: usize,
+) -> Vec<Text> {
     let mut pieces: Vec<Vec<Span<'static>>> = Vec::new();
     let mut factors: Vec<(&str, f64)> = Vec::new();
     for term in terms {
         match *term {
             Term::Unexplained(amount) => {
                 let amount = plain(diagnosis.options.model.show(amount));
-                pieces
-                    .push(vec![amount, span(" for tests that none of its mutants agrees with", theme.muted)]);
+                pieces.push(vec![
+                    amount,
+                    span(
+                        " for tests that none of its mutants agrees with",
+                        theme.muted,
+                    ),
+                ]);
             }
             Term::Signal(Signal::Start, chance) => {
                 pieces.push(vec![
@@ -87,30 +111,51 @@ fn terms(diagnosis: &Diagnosis, terms: &[Term], theme: &Theme, width: u16, most_
                 pieces.push(
                     label
                         .into_iter()
-                        .chain([test_span(diagnosis, test, theme), plain(format!(" {effect:+.1} "))])
+                        .chain([
+                            test_span(diagnosis, test, theme),
+                            plain(format!(" {effect:+.1} ")),
+                        ])
                         .collect(),
                 );
             }
         }
     }
     factors.sort_by(|a, b| b.1.ln().abs().total_cmp(&a.1.ln().abs()));
-    let notable = factors.iter().take_while(|(_, factor)| factor.ln().abs() >= NOTABLE.ln()).count();
+    let notable = factors
+        .iter()
+        .take_while(|(_, factor)| factor.ln().abs() >= NOTABLE.ln())
+        .count();
     // What has no room goes into the rest, so that the product is still the score.
     let naming = |named: usize| {
-        let rest = ("rest", factors[named..].iter().map(|(_, factor)| factor).product::<f64>());
+        let rest = (
+            "rest",
+            factors[named..]
+                .iter()
+                .map(|(_, factor)| factor)
+                .product::<f64>(),
+        );
         let shown = factors[..named]
             .iter()
             .copied()
             .chain(Some(rest).filter(|(_, factor)| factor.ln().abs() >= 0.05));
         let piece = |(name, factor): (&str, f64)| {
-            let (sign, amount, style) =
-                if factor >= 1.0 { ('×', factor, theme.strong) } else { ('÷', 1.0 / factor, theme.weak) };
-            vec![span(format!("{name} "), theme.muted), span(format!("{sign}{} ", number(amount)), style)]
+            let (sign, amount, style) = if factor >= 1.0 {
+                ('×', factor, theme.strong)
+            } else {
+                ('÷', 1.0 / factor, theme.weak)
+            };
+            vec![
+                span(format!("{name} "), theme.muted),
+                span(format!("{sign}{} ", number(amount)), style),
+            ]
         };
         flowed(pieces.iter().cloned().chain(shown.map(piece)), 1, width)
     };
-    let mut lines =
-        (1..=notable).rev().map(naming).find(|lines| lines.len() <= most_lines).unwrap_or_else(|| naming(0));
+    let mut lines = (1..=notable)
+        .rev()
+        .map(naming)
+        .find(|lines| lines.len() <= most_lines)
+        .unwrap_or_else(|| naming(0));
     lines.truncate(most_lines);
     lines
 }
@@ -125,9 +170,18 @@ fn number(value: f64) -> String {
     }
 }
 
-fn row(state: &State, detail: &Detail, mutant: &MutantEvidence, is_selected: bool, width: usize) -> Text {
-    let (theme, observation, model) =
-        (state.theme(), &detail.diagnosis.observation, detail.diagnosis.options.model);
+fn row(
+    state: &State,
+    detail: &Detail,
+    mutant: &MutantEvidence,
+    is_selected: bool,
+    width: usize,
+) -> Text {
+    let (theme, observation, model) = (
+        state.theme(),
+        &detail.diagnosis.observation,
+        detail.diagnosis.options.model,
+    );
     let (mark, style) = fit_mark(mutant.fit, theme);
     let killed_by = mutant.row.killed_by;
     let share = match mutant.share {
@@ -145,7 +199,10 @@ fn row(state: &State, detail: &Detail, mutant: &MutantEvidence, is_selected: boo
             observation.failing.len(),
             killed_by.passing
         ),
-        false => observation.matrix.mutants[mutant.row.mutant].status.label().to_owned(),
+        false => observation.matrix.mutants[mutant.row.mutant]
+            .status
+            .label()
+            .to_owned(),
     };
     let mut line = Text::from(vec![
         pointer(is_selected && state.focus == Pane::Why),
@@ -156,7 +213,14 @@ fn row(state: &State, detail: &Detail, mutant: &MutantEvidence, is_selected: boo
     let room = width.saturating_sub(line.width() + tally.len() + 2).max(12);
     line.extend([
         plain(cell(&mutant.change, room)),
-        span(format!(" {tally}"), if killed_by.failing > 0 { style } else { theme.muted }),
+        span(
+            format!(" {tally}"),
+            if killed_by.failing > 0 {
+                style
+            } else {
+                theme.muted
+            },
+        ),
     ]);
     line
 }
@@ -175,21 +239,36 @@ fn killers(
         (true, false) if mutant.is_predicted => "killed by (~ predicted)",
         (true, false) => "killed by",
     };
-    let names = kills.iter().take(20 * most_lines).map(|&test| vec![test_span(diagnosis, test, theme)]);
-    let mut lines =
-        flowed([vec![span(label, theme.muted)]].into_iter().chain(names), 8, width.saturating_sub(2));
+    let names = kills
+        .iter()
+        .take(20 * most_lines)
+        .map(|&test| vec![test_span(diagnosis, test, theme)]);
+    let mut lines = flowed(
+        [vec![span(label, theme.muted)]].into_iter().chain(names),
+        8,
+        width.saturating_sub(2),
+    );
     if lines.len() > most_lines {
         lines.truncate(most_lines);
-        lines.iter_mut().last().into_iter().for_each(|line| line.push_span(span(" …", theme.muted)));
+        lines
+            .iter_mut()
+            .last()
+            .into_iter()
+            .for_each(|line| line.push_span(span(" …", theme.muted)));
     }
     lines
 }
 
 fn test_span(diagnosis: &Diagnosis, test: TestId, theme: &Theme) -> Span<'static> {
     let name = diagnosis.observation.test_name(test);
-    let name =
-        name.method.as_ref().map_or_else(|| name.short(), |method| format!("{method}{}", name.invocation));
-    match (diagnosis.observation.is_failing(test), diagnosis.is_predicted(test)) {
+    let name = name.method.as_ref().map_or_else(
+        || name.short(),
+        |method| format!("{method}{}", name.invocation),
+    );
+    match (
+        diagnosis.observation.is_failing(test),
+        diagnosis.is_predicted(test),
+    ) {
         (true, true) => span(format!("~✗ {name}"), theme.failing),
         (true, false) => span(format!("✗ {name}"), theme.failing),
         (false, _) => span(format!("✓ {name}"), theme.passing),

@@ -35,7 +35,11 @@ impl<'a> Canvas<'a> {
         let mut rest = area;
         for (row, line) in area.rows().zip(lines) {
             clipped(line, row.width.into()).render(row, self.buffer);
-            rest = Rect { y: row.bottom(), height: rest.height - 1, ..rest };
+            rest = Rect {
+                y: row.bottom(),
+                height: rest.height - 1,
+                ..rest
+            };
         }
         rest
     }
@@ -45,23 +49,37 @@ impl<'a> Canvas<'a> {
     }
 
     pub fn border(&mut self, area: Rect, has_focus: bool) {
-        let style = if has_focus { self.theme().focus } else { self.theme().border };
+        let style = if has_focus {
+            self.theme().focus
+        } else {
+            self.theme().border
+        };
         // A shared border must lose what its neighbour gave it.
         let style = Style::reset().patch(self.theme().text).patch(style);
-        Block::bordered().border_style(style).merge_borders(MergeStrategy::Exact).render(area, self.buffer);
+        Block::bordered()
+            .border_style(style)
+            .merge_borders(MergeStrategy::Exact)
+            .render(area, self.buffer);
     }
 
     /// Writes on the top border, with `aside` at its right if there is room. Returns the area inside.
     pub fn title(&mut self, area: Rect, title: &str, aside: &str, has_focus: bool) -> Rect {
         let theme = self.theme();
-        let row = Rect { height: area.height.min(1), ..area.inner(Margin::new(1, 0)) };
+        let row = Rect {
+            height: area.height.min(1),
+            ..area.inner(Margin::new(1, 0))
+        };
         let plain = Style::reset().patch(theme.text);
         let title = span(
             format!(" {title} "),
-            plain.patch(theme.title).patch(if has_focus { theme.focus } else { Style::new() }),
+            plain
+                .patch(theme.title)
+                .patch(if has_focus { theme.focus } else { Style::new() }),
         );
-        let aside = Some(span(format!(" {aside} "), plain.patch(theme.muted))).filter(|_| !aside.is_empty());
-        if let Some(aside) = aside.filter(|aside| title.width() + aside.width() < row.width.into()) {
+        let aside = Some(span(format!(" {aside} "), plain.patch(theme.muted)))
+            .filter(|_| !aside.is_empty());
+        if let Some(aside) = aside.filter(|aside| title.width() + aside.width() < row.width.into())
+        {
             Line::from(aside).right_aligned().render(row, self.buffer);
         }
         self.lines(row, [title.into()]);
@@ -71,7 +89,11 @@ impl<'a> Canvas<'a> {
     pub fn pane(&mut self, pane: Pane, area: Rect, title: &str, aside: &str) -> Rect {
         let inside = self.title(area, title, aside, self.state.focus == pane);
         let viewport = self.viewports.of(pane);
-        *viewport = Viewport { area: inside, offset: viewport.offset, items: Vec::new() };
+        *viewport = Viewport {
+            area: inside,
+            offset: viewport.offset,
+            items: Vec::new(),
+        };
         inside
     }
 
@@ -79,7 +101,11 @@ impl<'a> Canvas<'a> {
     pub fn list(&mut self, pane: Pane, area: Rect, item: impl Fn(usize) -> Vec<Text>) {
         let (cursor, length) = (self.state.cursor(pane), self.state.length(pane));
         let mut viewport = std::mem::take(self.viewports.of(pane));
-        let style = if self.state.focus == pane { self.theme().selected } else { self.theme().line };
+        let style = if self.state.focus == pane {
+            self.theme().selected
+        } else {
+            self.theme().line
+        };
         self.items(&mut viewport, area, (cursor, style), length, item);
         *self.viewports.of(pane) = viewport;
     }
@@ -92,25 +118,39 @@ impl<'a> Canvas<'a> {
         length: usize,
         item: impl Fn(usize) -> Vec<Text>,
     ) {
-        let Some(last) = length.checked_sub(1) else { return };
+        let Some(last) = length.checked_sub(1) else {
+            return;
+        };
         // The first item from which everything up to `end` still fits.
         let earliest = |end: usize| {
             let mut room = usize::from(area.height);
-            let fitting =
-                (0..=end).rev().map_while(|at| room.checked_sub(item(at).len()).map(|left| room = left));
+            let fitting = (0..=end)
+                .rev()
+                .map_while(|at| room.checked_sub(item(at).len()).map(|left| room = left));
             (end + 1 - fitting.count()).min(end)
         };
         let cursor = cursor.min(last);
-        viewport.offset = viewport.offset.min(earliest(last)).clamp(earliest(cursor), cursor);
-        let lines = (viewport.offset..length)
-            .flat_map(|at| item(at).into_iter().enumerate().map(move |(nth, line)| (at, nth, line)));
+        viewport.offset = viewport
+            .offset
+            .min(earliest(last))
+            .clamp(earliest(cursor), cursor);
+        let lines = (viewport.offset..length).flat_map(|at| {
+            item(at)
+                .into_iter()
+                .enumerate()
+                .map(move |(nth, line)| (at, nth, line))
+        });
         for (row, (at, nth, mut line)) in area.rows().zip(lines) {
             if at == cursor && nth == 0 {
                 // Reversing each colour by itself would give a patchwork, and a reversed bar reads as a gap.
                 if style.add_modifier.contains(Modifier::REVERSED) {
                     for span in &mut line.spans {
                         let is_bar = span.content.starts_with(|c| ('█'..='▏').contains(&c));
-                        span.style = if is_bar { span.style.not_reversed() } else { Style::new() };
+                        span.style = if is_bar {
+                            span.style.not_reversed()
+                        } else {
+                            Style::new()
+                        };
                     }
                 }
                 self.buffer.set_style(row, style);
@@ -123,7 +163,10 @@ impl<'a> Canvas<'a> {
 
 pub fn span(text: impl AsRef<str>, style: Style) -> Span<'static> {
     let text = text.as_ref();
-    Span::styled(printable_line(&text[..text.floor_char_boundary(LONGEST)]), style)
+    Span::styled(
+        printable_line(&text[..text.floor_char_boundary(LONGEST)]),
+        style,
+    )
 }
 
 pub fn plain(text: impl AsRef<str>) -> Span<'static> {
@@ -147,7 +190,11 @@ pub fn fit_mark(fit: Fit, theme: &Theme) -> (&'static str, Style) {
 
 /// The longest start of the characters that fits.
 fn within(chars: impl Iterator<Item = char>, mut width: usize) -> impl Iterator<Item = char> {
-    chars.map_while(move |c| width.checked_sub(c.width().unwrap_or(0)).map(|left| (width = left, c).1))
+    chars.map_while(move |c| {
+        width
+            .checked_sub(c.width().unwrap_or(0))
+            .map(|left| (width = left, c).1)
+    })
 }
 
 fn clipped(mut line: Text, width: usize) -> Text {
@@ -155,7 +202,9 @@ fn clipped(mut line: Text, width: usize) -> Text {
         let mut room = width.saturating_sub(1);
         for span in &mut line.spans {
             let full = span.width();
-            span.content = within(span.content.chars(), room).collect::<String>().into();
+            span.content = within(span.content.chars(), room)
+                .collect::<String>()
+                .into();
             room = room.saturating_sub(full);
         }
         line.push_span("…");
@@ -180,23 +229,41 @@ pub fn tail(text: &str, width: usize) -> String {
 
 /// Gives up the class first, and then the middle of the method's name, so that the invocation stays.
 pub fn test_name(test: &TestName, width: usize) -> String {
-    let (short, invocation) = (test.short(), cell(&test.invocation, test.invocation.width().min(width / 3)));
+    let (short, invocation) = (
+        test.short(),
+        cell(&test.invocation, test.invocation.width().min(width / 3)),
+    );
     match test.method.as_ref().filter(|_| short.width() > width) {
         Some(method) => {
-            cell(method, method.width().min(width.saturating_sub(invocation.width()))) + &invocation
+            cell(
+                method,
+                method.width().min(width.saturating_sub(invocation.width())),
+            ) + &invocation
         }
         None => tail(&short, width),
     }
 }
 
 /// Puts pieces on as few lines as hold them, never breaking one.
-pub fn flowed(pieces: impl IntoIterator<Item = Vec<Span<'static>>>, indent: usize, width: u16) -> Vec<Text> {
+pub fn flowed(
+    pieces: impl IntoIterator<Item = Vec<Span<'static>>>,
+    indent: usize,
+    width: u16,
+) -> Vec<Text> {
     let mut lines: Vec<Text> = Vec::new();
     for piece in pieces {
         let needed: usize = piece.iter().map(Span::width).sum();
-        match lines.last_mut().filter(|line| line.width() + 1 + needed <= width.into()) {
+        match lines
+            .last_mut()
+            .filter(|line| line.width() + 1 + needed <= width.into())
+        {
             Some(line) => line.spans.extend([plain(" ")].into_iter().chain(piece)),
-            None => lines.push([plain(" ".repeat(indent))].into_iter().chain(piece).collect()),
+            None => lines.push(
+                [plain(" ".repeat(indent))]
+                    .into_iter()
+                    .chain(piece)
+                    .collect(),
+            ),
         }
     }
     lines

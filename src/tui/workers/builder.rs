@@ -23,21 +23,33 @@ impl Builder {
             let report = |progress: Progress| {
                 events
                     .send(Event::BaselineProgress(
-                        pace.lock().unwrap_or_else(PoisonError::into_inner).describe(&progress),
+                        pace.lock()
+                            .unwrap_or_else(PoisonError::into_inner)
+                            .describe(&progress),
                     ))
                     .ok();
             };
-            let outcome =
-                match make_baseline(&project, options, false, &Monitor { cancel: &stop, report: &report }) {
-                    Ok(made) => Ok([vec![made.summary], made.warnings].concat().join("\n\n")),
-                    Err(_) if stop.load(Ordering::Relaxed) => {
-                        Err("Stopped. The stored baseline is as it was.".to_owned())
-                    }
-                    Err(error) => Err(format!("{error:#}")),
-                };
+            let outcome = match make_baseline(
+                &project,
+                options,
+                false,
+                &Monitor {
+                    cancel: &stop,
+                    report: &report,
+                },
+            ) {
+                Ok(made) => Ok([vec![made.summary], made.warnings].concat().join("\n\n")),
+                Err(_) if stop.load(Ordering::Relaxed) => {
+                    Err("Stopped. The stored baseline is as it was.".to_owned())
+                }
+                Err(error) => Err(format!("{error:#}")),
+            };
             events.send(Event::BaselineEnded(outcome)).ok();
         });
-        Self { cancel, thread: Some(thread) }
+        Self {
+            cancel,
+            thread: Some(thread),
+        }
     }
 
     pub fn stop(&self) {

@@ -23,7 +23,11 @@ impl Inspector {
             lines_of(&SourceFile::new("A.java".into(), String::new()));
             while let Ok(first) = queue.recv() {
                 let (diagnosis, target) = queue.try_iter().last().unwrap_or(first);
-                events.send(Event::Inspected(Box::new(Detail::of(diagnosis, target, lines_of)))).ok();
+                events
+                    .send(Event::Inspected(Box::new(Detail::of(
+                        diagnosis, target, lines_of,
+                    ))))
+                    .ok();
             }
         });
         Self(requests)

@@ -26,7 +26,10 @@ impl Ranker {
     pub fn start(project: Project, events: Sender<Event>) -> Self {
         let (jobs, queue) = mpsc::channel();
         thread::spawn(move || Desk::new(project).serve(&queue, &events));
-        Self { jobs, cancel: Arc::default() }
+        Self {
+            jobs,
+            cancel: Arc::default(),
+        }
     }
 
     pub fn request(&mut self, request: Request) {
@@ -43,34 +46,58 @@ pub struct Desk {
 
 impl Desk {
     pub fn new(project: Project) -> Self {
-        Self { workspace: Workspace::new(project, true), loaded: None, last_run: Arc::default() }
+        Self {
+            workspace: Workspace::new(project, true),
+            loaded: None,
+            last_run: Arc::default(),
+        }
     }
 
     fn serve(mut self, queue: &Receiver<Job>, events: &Sender<Event>) {
         let mut last: Option<Job> = None;
         loop {
-            let looks_again = self.loaded.as_ref().is_some_and(|loaded| loaded.is_settling)
+            let looks_again = self
+                .loaded
+                .as_ref()
+                .is_some_and(|loaded| loaded.is_settling)
                 && last.as_ref().is_some_and(|(request, _)| !request.is_paused);
-            let mut job =
-                match (queue.recv_timeout(if looks_again { WRITING_TIME } else { Duration::MAX }), last) {
-                    (Ok(job), _) => job,
-                    (Err(RecvTimeoutError::Timeout), Some((request, cancel))) => {
-                        (Request { reload: Some(Changes::default()), ..request }, cancel)
-                    }
-                    (Err(_), _) => return,
-                };
+            let mut job = match (
+                queue.recv_timeout(if looks_again {
+                    WRITING_TIME
+                } else {
+                    Duration::MAX
+                }),
+                last,
+            ) {
+                (Ok(job), _) => job,
+                (Err(RecvTimeoutError::Timeout), Some((request, cancel))) => (
+                    Request {
+                        reload: Some(Changes::default()),
+                        ..request
+                    },
+                    cancel,
+                ),
+                (Err(_), _) => return,
+            };
             for mut newer in queue.try_iter() {
                 if let Some(skipped) = job.0.reload {
                     newer.0.reload.get_or_insert_default().sources |= skipped.sources;
                 }
                 job = newer;
             }
-            self.answer(&job.0, &job.1, &|answer| drop(events.send(Event::Ranker(job.0.number, answer))));
+            self.answer(&job.0, &job.1, &|answer| {
+                drop(events.send(Event::Ranker(job.0.number, answer)))
+            });
             last = Some(job);
         }
     }
 
-    pub fn answer(&mut self, request: &Request, cancel: &AtomicBool, tell: &(dyn Fn(Answer) + Sync)) {
+    pub fn answer(
+        &mut self,
+        request: &Request,
+        cancel: &AtomicBool,
+        tell: &(dyn Fn(Answer) + Sync),
+    ) {
         let loaded = match self.loaded.clone().filter(|_| request.reload.is_none()) {
             Some(loaded) => loaded,
             None => match self.workspace.load(request.reload.unwrap_or_default()) {
@@ -80,7 +107,11 @@ impl Desk {
             },
         };
         self.loaded = Some(loaded.clone());
-        let Loaded { mut inputs, origin, is_settling } = loaded;
+        let Loaded {
+            mut inputs,
+            origin,
+            is_settling,
+        } = loaded;
         // `mvn clean` is no reason to take the suspects away from someone who is reading them.
         let is_outdated = inputs.run.is_empty() && !self.last_run.is_empty();
         if !is_outdated {
@@ -95,7 +126,10 @@ impl Desk {
                 tell(Answer::Training(done));
             }
         };
-        let supervisor = Supervisor { cancel, progress: &progress };
+        let supervisor = Supervisor {
+            cancel,
+            progress: &progress,
+        };
         match diagnose(&inputs, &request.options, supervisor) {
             Ok(diagnosis) => tell(Answer::Ranked(Ranking {
                 diagnosis: Arc::new(diagnosis),
@@ -108,10 +142,18 @@ impl Desk {
         }
         let mut models = Model::all();
         models.sort_by_key(|model| model.is_trained());
-        for model in models.into_iter().take_while(|_| request.compares && supervisor.check().is_ok()) {
-            if let Ok(diagnosis) =
-                diagnose(&inputs, &Options { model, ..request.options.clone() }, supervisor)
-            {
+        for model in models
+            .into_iter()
+            .take_while(|_| request.compares && supervisor.check().is_ok())
+        {
+            if let Ok(diagnosis) = diagnose(
+                &inputs,
+                &Options {
+                    model,
+                    ..request.options.clone()
+                },
+                supervisor,
+            ) {
                 tell(Answer::Compared(model, diagnosis.ranks()));
             }
         }

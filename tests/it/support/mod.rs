@@ -24,8 +24,10 @@ pub fn shared(path: &str) -> PathBuf {
 }
 
 pub fn copy_tree(from: &Path, to: &Path) {
-    for entry in
-        WalkDir::new(from).into_iter().map(Result::unwrap).filter(|entry| entry.file_type().is_file())
+    for entry in WalkDir::new(from)
+        .into_iter()
+        .map(Result::unwrap)
+        .filter(|entry| entry.file_type().is_file())
     {
         let target = to.join(entry.path().strip_prefix(from).unwrap());
         fs::create_dir_all(target.parent().unwrap()).unwrap();
@@ -87,20 +89,31 @@ impl Sandbox {
 
     /// Moves the date of a file, or of all under a folder, by so many seconds from now.
     pub fn date(&self, relative: &str, seconds: i64) {
-        let (now, shift) = (SystemTime::now(), Duration::from_secs(seconds.unsigned_abs()));
+        let (now, shift) = (
+            SystemTime::now(),
+            Duration::from_secs(seconds.unsigned_abs()),
+        );
         for entry in WalkDir::new(self.path(relative))
             .into_iter()
             .map(Result::unwrap)
             .filter(|entry| entry.file_type().is_file())
         {
             let file = fs::File::options().write(true).open(entry.path()).unwrap();
-            file.set_modified(if seconds < 0 { now - shift } else { now + shift }).unwrap();
+            file.set_modified(if seconds < 0 {
+                now - shift
+            } else {
+                now + shift
+            })
+            .unwrap();
         }
     }
 
     /// Copies one of the demo's recorded runs into the report folder.
     pub fn drop_reports(&self, recording: &str) {
-        copy_tree(&repository("assets/demo/recorded").join(recording), &self.path("target/surefire-reports"));
+        copy_tree(
+            &repository("assets/demo/recorded").join(recording),
+            &self.path("target/surefire-reports"),
+        );
     }
 
     pub fn environment(&self) -> [(&'static str, PathBuf); 2] {
@@ -113,7 +126,10 @@ impl Sandbox {
     /// `arguments` are split as a shell would.
     pub fn command(&self, program: &str, arguments: &str) -> Command {
         let mut command = Command::new(program);
-        command.args(shell_words::split(arguments).unwrap()).current_dir(&self.root).envs(self.environment());
+        command
+            .args(shell_words::split(arguments).unwrap())
+            .current_dir(&self.root)
+            .envs(self.environment());
         command
     }
 
@@ -123,7 +139,11 @@ impl Sandbox {
             .output()
             .unwrap_or_else(|error| panic!("cannot run {program}: {error}"));
         let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
-        Output { code: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        Output {
+            code: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
     }
 
     pub fn simfl(&self, arguments: &str) -> Output {
@@ -132,7 +152,9 @@ impl Sandbox {
 
     #[track_caller]
     pub fn rank(&self, arguments: &str) -> Value {
-        self.simfl(&format!("rank --format json {arguments}")).expect(0).json()
+        self.simfl(&format!("rank --format json {arguments}"))
+            .expect(0)
+            .json()
     }
 }
 
@@ -146,7 +168,13 @@ impl Output {
     /// Asserts that standard error has all of the texts.
     #[track_caller]
     pub fn saying(self, texts: &[&str]) -> Self {
-        texts.iter().for_each(|text| assert!(self.stderr.contains(text), "no `{text}` in:\n{}", self.stderr));
+        texts.iter().for_each(|text| {
+            assert!(
+                self.stderr.contains(text),
+                "no `{text}` in:\n{}",
+                self.stderr
+            )
+        });
         self
     }
 
@@ -168,6 +196,11 @@ pub fn items(value: &Value) -> &[Value] {
 pub fn scores(ranking: &Value) -> Vec<(&str, f64)> {
     items(&ranking["suspects"])
         .iter()
-        .map(|suspect| (suspect["method"].as_str().unwrap(), suspect["score"].as_f64().unwrap()))
+        .map(|suspect| {
+            (
+                suspect["method"].as_str().unwrap(),
+                suspect["score"].as_f64().unwrap(),
+            )
+        })
         .collect()
 }

@@ -31,21 +31,42 @@ impl Pty {
         Self::start(sandbox, SIMFL, arguments, variables)
     }
 
-    pub fn start(sandbox: &Sandbox, program: &str, arguments: &str, variables: &[(&str, &str)]) -> Self {
-        let pair =
-            native_pty_system().openpty(PtySize { rows: ROWS, cols: COLUMNS, ..PtySize::default() }).unwrap();
+    pub fn start(
+        sandbox: &Sandbox,
+        program: &str,
+        arguments: &str,
+        variables: &[(&str, &str)],
+    ) -> Self {
+        let pair = native_pty_system()
+            .openpty(PtySize {
+                rows: ROWS,
+                cols: COLUMNS,
+                ..PtySize::default()
+            })
+            .unwrap();
         let mut command = CommandBuilder::new(program);
         command.args(shell_words::split(arguments).unwrap());
         command.cwd(&sandbox.root);
         command.env("TERM", "xterm-256color");
-        ["VISUAL", "EDITOR", "NO_COLOR"].into_iter().for_each(|name| command.env_remove(name));
-        sandbox.environment().into_iter().for_each(|(name, value)| command.env(name, value));
-        variables.iter().for_each(|(name, value)| command.env(name, value));
+        ["VISUAL", "EDITOR", "NO_COLOR"]
+            .into_iter()
+            .for_each(|name| command.env_remove(name));
+        sandbox
+            .environment()
+            .into_iter()
+            .for_each(|(name, value)| command.env(name, value));
+        variables
+            .iter()
+            .for_each(|(name, value)| command.env(name, value));
         let child = pair.slave.spawn_command(command).unwrap();
 
         let seen = Arc::new((
             Mutex::new(Seen {
-                terminal: vt100::Parser::new(ROWS.try_into().unwrap(), COLUMNS.try_into().unwrap(), 0),
+                terminal: vt100::Parser::new(
+                    ROWS.try_into().unwrap(),
+                    COLUMNS.try_into().unwrap(),
+                    0,
+                ),
                 bytes: Vec::new(),
             }),
             Condvar::new(),
@@ -60,7 +81,12 @@ impl Pty {
                 shared.1.notify_all();
             }
         });
-        Self { child, keys: pair.master.take_writer().unwrap(), master: pair.master, seen }
+        Self {
+            child,
+            keys: pair.master.take_writer().unwrap(),
+            master: pair.master,
+            seen,
+        }
     }
 
     pub fn press(&mut self, keys: &str) -> &mut Self {
@@ -83,7 +109,9 @@ impl Pty {
 
     #[track_caller]
     pub fn wait_for(&mut self, text: &str) -> &mut Self {
-        self.wait_until(text, |seen| seen.terminal.screen().contents().contains(text))
+        self.wait_until(text, |seen| {
+            seen.terminal.screen().contents().contains(text)
+        })
     }
 
     pub fn seen<T>(&self, look: impl FnOnce(&Seen) -> T) -> T {

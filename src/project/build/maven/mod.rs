@@ -21,7 +21,8 @@ pub use resolve::resolve;
 
 // Pinned at versions that run on Maven 3.6.3, whatever the project manages.
 const EFFECTIVE_POM: &str = "org.apache.maven.plugins:maven-help-plugin:3.5.1:effective-pom";
-const BUILD_CLASSPATH: &str = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:build-classpath";
+const BUILD_CLASSPATH: &str =
+    "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:build-classpath";
 
 const TEST_PROPERTIES: [&str; 7] = [
     // Go on to the other modules, so that all failing tests can be named at once.
@@ -44,20 +45,28 @@ pub fn run_tests(build: &Build, monitor: &Monitor) -> Result<Vec<Module>> {
         |group: &str, artifact: &str| scratch.path().join(format!("{group}@{artifact}.txt"));
 
     let mut command = command(build)?;
-    command.args(TEST_PROPERTIES).arg(format!("-Doutput={}", effective_pom.display()));
+    command
+        .args(TEST_PROPERTIES)
+        .arg(format!("-Doutput={}", effective_pom.display()));
     // Maven fills in the expressions for each module.
-    command.args(class_path_arguments(&class_path_file("${project.groupId}", "${project.artifactId}")));
+    command.args(class_path_arguments(&class_path_file(
+        "${project.groupId}",
+        "${project.artifactId}",
+    )));
     // The POM comes first, so that it is there even if the tests end the build. The class paths come last,
     // because a sibling module can be resolved only once it is compiled.
-    command.args(&build.options.build_args).args([EFFECTIVE_POM, "test", BUILD_CLASSPATH]);
+    command
+        .args(&build.options.build_args)
+        .args([EFFECTIVE_POM, "test", BUILD_CLASSPATH]);
 
     let log = build.work_dir.join("tests.log");
     let started = SystemTime::now();
     let status = process::run(command, &log, monitor.cancel, || ())?;
     check_tests_ran(status.success(), &Log::read(&log))?;
 
-    let poms = pom::parse(&read_file(&effective_pom)?)
-        .context("cannot understand the effective POM; check the output of `mvn help:effective-pom`")?;
+    let poms = pom::parse(&read_file(&effective_pom)?).context(
+        "cannot understand the effective POM; check the output of `mvn help:effective-pom`",
+    )?;
     let all_code: Vec<Code> = poms.iter().map(|pom| pom.code(&build.root)).collect();
     let module = |pom: &Pom| {
         let dir = pom.base_dir().unwrap_or(&build.root).to_path_buf();
@@ -69,15 +78,29 @@ pub fn run_tests(build: &Build, monitor: &Monitor) -> Result<Vec<Module>> {
             user_properties: user_properties(&build.options.build_args),
             reported: reports.properties(),
             // Missing for the modules that a build with failing tests did not finish.
-            dependencies: read_class_path(&class_path_file(&pom.group, &pom.artifact)).unwrap_or_default(),
+            dependencies: read_class_path(&class_path_file(&pom.group, &pom.artifact))
+                .unwrap_or_default(),
         };
         let mut jvm = run.test_jvm();
         let code = jvm.link(&all_code);
-        let repositories = Repositories::Maven { xml: pom.repositories.clone() };
+        let repositories = Repositories::Maven {
+            xml: pom.repositories.clone(),
+        };
         let suite_names = reports.suite_names();
-        Module { report_dirs, name: pom.artifact.clone(), suite_names, jvm, code, repositories }
+        Module {
+            report_dirs,
+            name: pom.artifact.clone(),
+            suite_names,
+            jvm,
+            code,
+            repositories,
+        }
     };
-    Ok(poms.iter().filter(|pom| pom.test_class_dir.is_dir()).map(module).collect())
+    Ok(poms
+        .iter()
+        .filter(|pom| pom.test_class_dir.is_dir())
+        .map(module)
+        .collect())
 }
 
 fn check_tests_ran(succeeded: bool, log: &Log) -> Result<()> {
@@ -101,7 +124,10 @@ fn command(build: &Build) -> Result<Command> {
 }
 
 fn class_path_arguments(file: &Path) -> [String; 2] {
-    [format!("-Dmdep.outputFile={}", file.display()), "-DoutputEncoding=UTF-8".to_owned()]
+    [
+        format!("-Dmdep.outputFile={}", file.display()),
+        "-DoutputEncoding=UTF-8".to_owned(),
+    ]
 }
 
 fn read_class_path(file: &Path) -> Result<Vec<PathBuf>> {
@@ -109,12 +135,17 @@ fn read_class_path(file: &Path) -> Result<Vec<PathBuf>> {
 }
 
 fn split_class_path(text: &str) -> Vec<PathBuf> {
-    env::split_paths(text).filter(|entry| !entry.as_os_str().is_empty()).collect()
+    env::split_paths(text)
+        .filter(|entry| !entry.as_os_str().is_empty())
+        .collect()
 }
 
 /// The `-Dname=value` arguments, which Maven puts above the POM's properties and hands on to the tests.
 fn user_properties(build_args: &[String]) -> surefire::Properties {
-    let definitions = build_args.iter().filter_map(|arg| arg.strip_prefix("-D")).filter(|d| !d.is_empty());
+    let definitions = build_args
+        .iter()
+        .filter_map(|arg| arg.strip_prefix("-D"))
+        .filter(|d| !d.is_empty());
     definitions
         .map(|definition| definition.split_once('=').unwrap_or((definition, "true")))
         .map(|(name, value)| (name.to_owned(), value.to_owned()))
@@ -128,7 +159,10 @@ mod tests {
     #[test]
     fn a_user_property_without_a_value_is_true() {
         let properties = user_properties(&["-Pci", "-Dfast", "-Durl=a=b"].map(String::from));
-        assert_eq!(properties, [("fast".into(), "true".into()), ("url".into(), "a=b".into())].into());
+        assert_eq!(
+            properties,
+            [("fast".into(), "true".into()), ("url".into(), "a=b".into())].into()
+        );
     }
 
     #[test]

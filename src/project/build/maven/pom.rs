@@ -35,20 +35,35 @@ pub struct Element {
     pub children: Vec<Element>,
 }
 
-pub static MISSING: Element = Element { name: String::new(), text: String::new(), children: Vec::new() };
+pub static MISSING: Element = Element {
+    name: String::new(),
+    text: String::new(),
+    children: Vec::new(),
+};
 
 impl Element {
     fn from_node(node: Node) -> Element {
-        let text: String = node.children().filter(Node::is_text).filter_map(|child| child.text()).collect();
+        let text: String = node
+            .children()
+            .filter(Node::is_text)
+            .filter_map(|child| child.text())
+            .collect();
         Element {
             name: node.tag_name().name().to_owned(),
             text: text.trim().to_owned(),
-            children: node.children().filter(Node::is_element).map(Element::from_node).collect(),
+            children: node
+                .children()
+                .filter(Node::is_element)
+                .map(Element::from_node)
+                .collect(),
         }
     }
 
     pub fn child(&self, name: &str) -> &Element {
-        self.children.iter().find(|child| child.name == name).unwrap_or(&MISSING)
+        self.children
+            .iter()
+            .find(|child| child.name == name)
+            .unwrap_or(&MISSING)
     }
 
     pub fn value(&self, name: &str) -> Option<&str> {
@@ -58,12 +73,24 @@ impl Element {
     /// Maven takes a list either as child elements or as text with commas.
     pub fn list(&self, name: &str) -> Vec<String> {
         let list = self.child(name);
-        let items = list.children.iter().map(|item| item.text.as_str()).chain(list.text.split(','));
-        items.map(str::trim).filter(|item| !item.is_empty()).map(String::from).collect()
+        let items = list
+            .children
+            .iter()
+            .map(|item| item.text.as_str())
+            .chain(list.text.split(','));
+        items
+            .map(str::trim)
+            .filter(|item| !item.is_empty())
+            .map(String::from)
+            .collect()
     }
 
     pub fn map(&self, name: &str) -> BTreeMap<String, String> {
-        self.child(name).children.iter().map(|entry| (entry.name.clone(), entry.text.clone())).collect()
+        self.child(name)
+            .children
+            .iter()
+            .map(|entry| (entry.name.clone(), entry.text.clone()))
+            .collect()
     }
 }
 
@@ -71,8 +98,12 @@ impl Element {
 pub fn parse(xml: &str) -> Result<Vec<Pom>> {
     let document = Document::parse(xml)?;
     let root = document.root_element();
-    let projects = std::iter::once(root).chain(root.children()).filter(|node| node.has_tag_name("project"));
-    Ok(projects.map(|project| Pom::from_node(project, xml)).collect())
+    let projects = std::iter::once(root)
+        .chain(root.children())
+        .filter(|node| node.has_tag_name("project"));
+    Ok(projects
+        .map(|project| Pom::from_node(project, xml))
+        .collect())
 }
 
 impl Pom {
@@ -82,7 +113,9 @@ impl Pom {
         let text = |parent: &Element, name| parent.child(name).text.clone();
         let plugin = |artifact| {
             let mut plugins = build.child("plugins").children.iter();
-            plugins.find(|plugin| plugin.value("artifactId") == Some(artifact)).unwrap_or(&MISSING)
+            plugins
+                .find(|plugin| plugin.value("artifactId") == Some(artifact))
+                .unwrap_or(&MISSING)
         };
         let repositories = node
             .children()
@@ -97,7 +130,9 @@ impl Pom {
             test_class_dir: text(build, "testOutputDirectory").into(),
             script_dir: text(build, "scriptSourceDirectory").into(),
             properties: project.map("properties"),
-            repositories: repositories.filter_map(|element| xml.get(element.range())).collect(),
+            repositories: repositories
+                .filter_map(|element| xml.get(element.range()))
+                .collect(),
             surefire: executions(plugin("maven-surefire-plugin")),
             pit: plugin("pitest-maven").child("configuration").clone(),
         }
@@ -105,14 +140,28 @@ impl Pom {
 
     /// The effective POM does not name it, but holds paths below it. Hardly anyone moves the script folder.
     pub fn base_dir(&self) -> Option<&Path> {
-        let below = [&self.script_dir, &self.build_dir].into_iter().filter(|dir| dir.is_absolute());
-        below.flat_map(|dir| dir.ancestors()).find(|dir| dir.join("pom.xml").is_file())
+        let below = [&self.script_dir, &self.build_dir]
+            .into_iter()
+            .filter(|dir| dir.is_absolute());
+        below
+            .flat_map(|dir| dir.ancestors())
+            .find(|dir| dir.join("pom.xml").is_file())
     }
 
     pub fn code(&self, root: &Path) -> Code {
-        let Pom { group, artifact, version, .. } = self;
+        let Pom {
+            group,
+            artifact,
+            version,
+            ..
+        } = self;
         // Where Maven 4 keeps the jars that modules get from each other.
-        let shared = root.join("target").join("project-local-repo").join(group).join(artifact).join(version);
+        let shared = root
+            .join("target")
+            .join("project-local-repo")
+            .join(group)
+            .join(artifact)
+            .join(version);
         Code {
             class_dirs: vec![self.class_dir.clone()],
             resource_dirs: Vec::new(),
@@ -137,7 +186,10 @@ fn executions(plugin: &Element) -> Vec<Element> {
     if executions.is_empty() {
         executions.push(plugin);
     }
-    executions.into_iter().map(|execution| execution.child("configuration").clone()).collect()
+    executions
+        .into_iter()
+        .map(|execution| execution.child("configuration").clone())
+        .collect()
 }
 
 #[cfg(test)]
@@ -157,7 +209,12 @@ pub mod tests {
         let xml = "<projects><project><artifactId>a</artifactId></project>\
                    <project><artifactId>b</artifactId><repositories><x/></repositories></project></projects>";
         let poms = parse(xml).unwrap();
-        assert_eq!(poms.iter().map(|pom| pom.artifact.as_str()).collect::<Vec<_>>(), ["a", "b"]);
+        assert_eq!(
+            poms.iter()
+                .map(|pom| pom.artifact.as_str())
+                .collect::<Vec<_>>(),
+            ["a", "b"]
+        );
         assert_eq!(poms[1].repositories, "<repositories><x/></repositories>");
     }
 
@@ -178,10 +235,20 @@ pub mod tests {
                  </execution>"
             )
         };
-        let all = [execution("extra", "test"), execution("it", "verify"), execution("default-test", "test")];
-        let pom = with_plugin("maven-surefire-plugin", &format!("<executions>{}</executions>", all.concat()));
+        let all = [
+            execution("extra", "test"),
+            execution("it", "verify"),
+            execution("default-test", "test"),
+        ];
+        let pom = with_plugin(
+            "maven-surefire-plugin",
+            &format!("<executions>{}</executions>", all.concat()),
+        );
         assert_eq!(
-            pom.surefire.iter().filter_map(|c| c.value("n")).collect::<Vec<_>>(),
+            pom.surefire
+                .iter()
+                .filter_map(|c| c.value("n"))
+                .collect::<Vec<_>>(),
             ["default-test", "extra"]
         );
     }

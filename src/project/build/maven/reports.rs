@@ -20,7 +20,10 @@ pub struct Reports(Vec<PathBuf>);
 impl Reports {
     pub fn written_since(started: SystemTime, dirs: &[PathBuf]) -> Reports {
         let is_fresh = |entry: &DirEntry| {
-            entry.metadata().and_then(|m| m.modified()).is_ok_and(|time| time + FILE_TIME_SLACK >= started)
+            entry
+                .metadata()
+                .and_then(|m| m.modified())
+                .is_ok_and(|time| time + FILE_TIME_SLACK >= started)
         };
         let entries = dirs.iter().flat_map(fs::read_dir).flatten().flatten();
         let files = entries.filter(is_fresh).map(|entry| entry.path());
@@ -29,14 +32,22 @@ impl Reports {
 
     /// Mostly class names, even where Surefire has put display names inside the files.
     pub fn suite_names(&self) -> Vec<String> {
-        self.0.iter().filter_map(|file| suite_name(file)).map(String::from).collect()
+        self.0
+            .iter()
+            .filter_map(|file| suite_name(file))
+            .map(String::from)
+            .collect()
     }
 
     /// The system properties of the test JVM, or none. Old versions of Surefire give those of Maven's.
     pub fn properties(&self) -> Properties {
         let read = |file: &PathBuf| {
             let mut head = Vec::new();
-            File::open(file).ok()?.take(HEAD_BYTES).read_to_end(&mut head).ok()?;
+            File::open(file)
+                .ok()?
+                .take(HEAD_BYTES)
+                .read_to_end(&mut head)
+                .ok()?;
             parse_properties(&String::from_utf8_lossy(&head))
         };
         self.0.iter().find_map(read).unwrap_or_default()
@@ -44,14 +55,25 @@ impl Reports {
 }
 
 fn suite_name(file: &Path) -> Option<&str> {
-    file.file_name()?.to_str()?.strip_prefix("TEST-")?.strip_suffix(".xml")
+    file.file_name()?
+        .to_str()?
+        .strip_prefix("TEST-")?
+        .strip_suffix(".xml")
 }
 
 fn parse_properties(report: &str) -> Option<Properties> {
     let (_, rest) = report.split_once("<properties>")?;
-    let xml = format!("<properties>{}</properties>", rest.split_once("</properties>")?.0);
+    let xml = format!(
+        "<properties>{}</properties>",
+        rest.split_once("</properties>")?.0
+    );
     let document = Document::parse(&xml).ok()?;
-    let pair = |node: Node| Some((node.attribute("name")?.into(), node.attribute("value")?.into()));
+    let pair = |node: Node| {
+        Some((
+            node.attribute("name")?.into(),
+            node.attribute("value")?.into(),
+        ))
+    };
     Some(document.descendants().filter_map(pair).collect())
 }
 
@@ -61,7 +83,8 @@ mod tests {
 
     #[test]
     fn properties_are_read_from_a_report_that_is_cut_off() {
-        let report = "<testsuite><properties><property name='a' value='&lt;'/></properties><testcase na";
+        let report =
+            "<testsuite><properties><property name='a' value='&lt;'/></properties><testcase na";
         assert_eq!(parse_properties(report).unwrap()["a"], "<");
     }
 
@@ -70,9 +93,14 @@ mod tests {
         let dir = tempfile::tempdir().unwrap();
         let started = SystemTime::now();
         let create = |name| File::create(dir.path().join(name)).unwrap();
-        create("TEST-p.Old.xml").set_modified(started - Duration::from_secs(60)).unwrap();
+        create("TEST-p.Old.xml")
+            .set_modified(started - Duration::from_secs(60))
+            .unwrap();
         create("TEST-p.New.xml");
         create("p.New.txt");
-        assert_eq!(Reports::written_since(started, &[dir.path().into()]).suite_names(), ["p.New"]);
+        assert_eq!(
+            Reports::written_since(started, &[dir.path().into()]).suite_names(),
+            ["p.New"]
+        );
     }
 }

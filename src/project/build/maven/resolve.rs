@@ -16,12 +16,20 @@ pub fn resolve(
     monitor: &Monitor,
 ) -> Result<Vec<PathBuf>> {
     let scratch = build.scratch_dir()?;
-    let (pom_file, jars_file) = (scratch.path().join("pom.xml"), scratch.path().join("jars.txt"));
+    let (pom_file, jars_file) = (
+        scratch.path().join("pom.xml"),
+        scratch.path().join("jars.txt"),
+    );
     write_file(&pom_file, &pom(repositories, artifacts))?;
 
     let mut command = command(build)?;
-    command.arg("--file").arg(pom_file).args(class_path_arguments(&jars_file));
-    command.args(download_arguments(&build.options.build_args)).arg(BUILD_CLASSPATH);
+    command
+        .arg("--file")
+        .arg(pom_file)
+        .args(class_path_arguments(&jars_file));
+    command
+        .args(download_arguments(&build.options.build_args))
+        .arg(BUILD_CLASSPATH);
     let log = build.work_dir.join("resolve.log");
     if !process::run(command, &log, monitor.cancel, || ())?.success() {
         return Err(Log::read(&log).error(
@@ -33,11 +41,18 @@ pub fn resolve(
 }
 
 fn pom(repositories: &str, artifacts: &[Artifact]) -> String {
-    const NOTHING_ELSE: &str =
-        "<exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>";
+    const NOTHING_ELSE: &str = "<exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>";
     let dependency = |artifact: &Artifact| {
-        let Artifact { group, name, version } = artifact;
-        let exclusions = if artifact.is_transitive() { "" } else { NOTHING_ELSE };
+        let Artifact {
+            group,
+            name,
+            version,
+        } = artifact;
+        let exclusions = if artifact.is_transitive() {
+            ""
+        } else {
+            NOTHING_ELSE
+        };
         format!(
             "<dependency><groupId>{group}</groupId><artifactId>{name}</artifactId>\
              <version>{version}</version>{exclusions}</dependency>\n"
@@ -55,8 +70,22 @@ fn pom(repositories: &str, artifacts: &[Artifact]) -> String {
 /// The user's arguments that bear on downloads. Others name modules, goals or profiles that the throw-away
 /// POM lacks; the repositories of those profiles are in the effective POM anyway.
 fn download_arguments(build_args: &[String]) -> Vec<&String> {
-    const WITH_VALUE: [&str; 6] = ["-s", "--settings", "-gs", "--global-settings", "-D", "--define"];
-    const FLAGS: [&str; 6] = ["-o", "--offline", "-U", "--update-snapshots", "-C", "--strict-checksums"];
+    const WITH_VALUE: [&str; 6] = [
+        "-s",
+        "--settings",
+        "-gs",
+        "--global-settings",
+        "-D",
+        "--define",
+    ];
+    const FLAGS: [&str; 6] = [
+        "-o",
+        "--offline",
+        "-U",
+        "--update-snapshots",
+        "-C",
+        "--strict-checksums",
+    ];
     let mut kept = Vec::new();
     let mut args = build_args.iter();
     while let Some(arg) = args.next() {
@@ -78,17 +107,41 @@ mod tests {
 
     #[test]
     fn settings_and_properties_are_passed_on_but_not_modules_or_goals() {
-        let args =
-            ["-pl", "core", "-s", "ci.xml", "clean", "-o", "-Pci", "-Da=b", "--settings=x"].map(String::from);
-        assert_eq!(download_arguments(&args), ["-s", "ci.xml", "-o", "-Da=b", "--settings=x"]);
+        let args = [
+            "-pl",
+            "core",
+            "-s",
+            "ci.xml",
+            "clean",
+            "-o",
+            "-Pci",
+            "-Da=b",
+            "--settings=x",
+        ]
+        .map(String::from);
+        assert_eq!(
+            download_arguments(&args),
+            ["-s", "ci.xml", "-o", "-Da=b", "--settings=x"]
+        );
     }
 
     #[test]
     fn only_pit_brings_its_dependencies() {
-        let other = Artifact { name: "other", ..PIT };
+        let other = Artifact {
+            name: "other",
+            ..PIT
+        };
         let xml = pom("<repositories/>", &[PIT, other]);
         let document = roxmltree::Document::parse(&xml).unwrap();
-        let count = |name: &str| document.descendants().filter(|node| node.has_tag_name(name)).count();
-        assert_eq!(["dependency", "exclusion", "repositories"].map(count), [2, 1, 1]);
+        let count = |name: &str| {
+            document
+                .descendants()
+                .filter(|node| node.has_tag_name(name))
+                .count()
+        };
+        assert_eq!(
+            ["dependency", "exclusion", "repositories"].map(count),
+            [2, 1, 1]
+        );
     }
 }

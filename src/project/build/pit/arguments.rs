@@ -15,7 +15,11 @@ const RESERVED: [&str; 6] = [
 ];
 
 pub fn check_arguments(user: &[String]) -> Result<()> {
-    if let Some(name) = user.iter().filter_map(|arg| option_name(arg)).find(|name| RESERVED.contains(name)) {
+    if let Some(name) = user
+        .iter()
+        .filter_map(|arg| option_name(arg))
+        .find(|name| RESERVED.contains(name))
+    {
         bail!("PIT's --{name} would keep simfl from getting a full kill matrix; leave it out");
     }
     Ok(())
@@ -70,7 +74,8 @@ fn option_name(arg: &str) -> Option<&str> {
 /// A PIT glob for a path. PIT splits lists at commas and lets some characters through to a regular
 /// expression, with no way to escape them.
 pub fn path_glob(path: &Path) -> String {
-    path.to_string_lossy().replace([',', '{', '}', '|', '^', '*'], "?")
+    path.to_string_lossy()
+        .replace([',', '{', '}', '|', '^', '*'], "?")
 }
 
 #[cfg(test)]
@@ -88,7 +93,10 @@ mod tests {
         arguments.suggest_list("mutators", &["MATH".to_owned()]);
         arguments.suggest_list("includedGroups", &[]);
         arguments.suggest("argLine", "-ea");
-        assert_eq!(arguments.into_vec(), ["--threads", "3", "--mutators=ALL", "--argLine=-ea"]);
+        assert_eq!(
+            arguments.into_vec(),
+            ["--threads", "3", "--mutators=ALL", "--argLine=-ea"]
+        );
     }
 
     #[test]

@@ -11,13 +11,29 @@ use crate::matrix::top_level;
 /// PIT globs for the classes to mutate: the user's, or for each module what it configures, or all it has.
 pub fn targets(code: &[Code], requested: &[String]) -> Vec<String> {
     let of_module = |code: &Code| {
-        let globs = if requested.is_empty() { &code.target_classes } else { requested };
-        let classes: Vec<String> = code.class_dirs.iter().flat_map(|dir| classes_in(dir)).collect();
+        let globs = if requested.is_empty() {
+            &code.target_classes
+        } else {
+            requested
+        };
+        let classes: Vec<String> = code
+            .class_dirs
+            .iter()
+            .flat_map(|dir| classes_in(dir))
+            .collect();
         // PIT refuses a bare `*`, which would match PIT itself.
         let everything = globs.is_empty() || globs.iter().any(|glob| glob == "*");
-        if everything || classes.is_empty() { classes } else { globs.to_vec() }
+        if everything || classes.is_empty() {
+            classes
+        } else {
+            globs.to_vec()
+        }
     };
-    code.iter().flat_map(of_module).collect::<BTreeSet<_>>().into_iter().collect()
+    code.iter()
+        .flat_map(of_module)
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .collect()
 }
 
 /// The reported names that are classes, and not display names, with the classes that enclose them: the JUnit
@@ -28,7 +44,11 @@ pub fn tests(class_path: &[PathBuf], reported: &[String]) -> Vec<String> {
     // Surefire appends its `reportNameSuffix` in parentheses.
     let names = reported.iter().filter_map(|name| name.split('(').next());
     let names: BTreeSet<&str> = names.flat_map(|name| [name, top_level(name)]).collect();
-    names.into_iter().filter(|name| known.contains(*name)).map(String::from).collect()
+    names
+        .into_iter()
+        .filter(|name| known.contains(*name))
+        .map(String::from)
+        .collect()
 }
 
 fn classes_in(dir: &Path) -> impl Iterator<Item = String> {
@@ -40,7 +60,10 @@ fn binary_name(relative: &Path) -> Option<String> {
     let parts: Option<Vec<&str>> = relative.iter().map(|part| part.to_str()).collect();
     let dotted = parts?.join(".");
     // No class has a hyphen, but `module-info`, `package-info` and `META-INF/versions` do.
-    dotted.strip_suffix(".class").filter(|name| !name.contains('-')).map(String::from)
+    dotted
+        .strip_suffix(".class")
+        .filter(|name| !name.contains('-'))
+        .map(String::from)
 }
 
 #[cfg(test)]
@@ -60,13 +83,26 @@ mod tests {
 
     fn code(dir: &Path, target_classes: &[&str]) -> Code {
         let target_classes = target_classes.iter().map(|&glob| glob.to_owned()).collect();
-        Code { class_dirs: vec![dir.to_path_buf()], target_classes, ..Code::default() }
+        Code {
+            class_dirs: vec![dir.to_path_buf()],
+            target_classes,
+            ..Code::default()
+        }
     }
 
     #[test]
     fn every_class_is_a_target_by_default() {
-        let dir = compiled(&["p/A.class", "p/A$1.class", "Top.class", "module-info.class", "p/a.txt"]);
-        assert_eq!(targets(&[code(dir.path(), &[])], &[]), ["Top", "p.A", "p.A$1"]);
+        let dir = compiled(&[
+            "p/A.class",
+            "p/A$1.class",
+            "Top.class",
+            "module-info.class",
+            "p/a.txt",
+        ]);
+        assert_eq!(
+            targets(&[code(dir.path(), &[])], &[]),
+            ["Top", "p.A", "p.A$1"]
+        );
     }
 
     #[test]
@@ -82,6 +118,9 @@ mod tests {
     fn nested_tests_bring_their_top_level_class_and_display_names_are_ignored() {
         let dir = compiled(&["p/T.class", "p/T$In.class", "p/U.class", "p/NeverRan.class"]);
         let reported = ["p.T$In", "A nice name", "p.U(suffix)"].map(String::from);
-        assert_eq!(tests(&[dir.path().to_path_buf()], &reported), ["p.T", "p.T$In", "p.U"]);
+        assert_eq!(
+            tests(&[dir.path().to_path_buf()], &reported),
+            ["p.T", "p.T$In", "p.U"]
+        );
     }
 }

@@ -50,7 +50,12 @@ impl Launch<'_> {
     }
 
     /// `classes` come from the dry run, which has applied the user's own `--targetClasses` already.
-    pub fn analyse(&self, classes: &[String], monitor: &Monitor, on_poll: impl FnMut()) -> Result<PathBuf> {
+    pub fn analyse(
+        &self,
+        classes: &[String],
+        monitor: &Monitor,
+        on_poll: impl FnMut(),
+    ) -> Result<PathBuf> {
         let dir = self.dir.join(ANALYSIS_DIR);
         let mut arguments = self.arguments(&dir)?;
         arguments.force("targetClasses", &classes.join(","));
@@ -77,12 +82,23 @@ impl Launch<'_> {
             fs::remove_dir_all(dir).with_context(|| format!("cannot empty {}", dir.display()))?;
         }
         fs::create_dir_all(dir).with_context(|| format!("cannot make {}", dir.display()))?;
-        let Module { jvm: test_jvm, code, .. } = self.module;
-        let (class_path_file, jvm_args_file) = (dir.join("class-path.txt"), dir.join("test-jvm.args"));
-        let class_path: String =
-            self.class_path.iter().map(|entry| format!("{}\n", entry.display())).collect();
+        let Module {
+            jvm: test_jvm,
+            code,
+            ..
+        } = self.module;
+        let (class_path_file, jvm_args_file) =
+            (dir.join("class-path.txt"), dir.join("test-jvm.args"));
+        let class_path: String = self
+            .class_path
+            .iter()
+            .map(|entry| format!("{}\n", entry.display()))
+            .collect();
         write_file(&class_path_file, &class_path)?;
-        write_file(&jvm_args_file, &jvm::argument_file(&jvm::usable_under_pit(&test_jvm.args)))?;
+        write_file(
+            &jvm_args_file,
+            &jvm::argument_file(&jvm::usable_under_pit(&test_jvm.args)),
+        )?;
 
         let mut arguments = Arguments::from_user(&self.options.pit_args);
         arguments.force("reportDir", &dir.to_string_lossy());
@@ -99,10 +115,15 @@ impl Launch<'_> {
         arguments.suggest("argLine", &format!("\"@{}\"", jvm_args_file.display()));
         arguments.suggest("threads", &self.options.threads.max(1).to_string());
         arguments.suggest("mutationUnitSize", &MUTANTS_PER_UNIT.to_string());
-        let code_paths = code.iter().flat_map(|code| &code.class_dirs).map(|dir| arguments::path_glob(dir));
+        let code_paths = code
+            .iter()
+            .flat_map(|code| &code.class_dirs)
+            .map(|dir| arguments::path_glob(dir));
         arguments.suggest_list("mutableCodePaths", &code_paths.collect::<Vec<_>>());
         if self.options.target_classes.is_empty() {
-            let excluded = code.iter().flat_map(|code| code.excluded_classes.iter().cloned());
+            let excluded = code
+                .iter()
+                .flat_map(|code| code.excluded_classes.iter().cloned());
             arguments.suggest_list("excludedClasses", &excluded.collect::<Vec<_>>());
         }
         arguments.suggest_list("mutators", &self.options.mutators);
@@ -121,16 +142,28 @@ impl Launch<'_> {
         on_poll: impl FnMut(),
     ) -> Result<Outcome> {
         let test_jvm = &self.module.jvm;
-        let pit_jars = env::join_paths(&self.pit_jars).context("PIT's jars cannot be put on a class path")?;
+        let pit_jars =
+            env::join_paths(&self.pit_jars).context("PIT's jars cannot be put on a class path")?;
         // PIT writes its report in the default charset, whatever the XML header says.
-        let java_args = ["-Dfile.encoding=UTF-8", "-classpath", &pit_jars.to_string_lossy(), MAIN_CLASS];
-        let all: Vec<String> = java_args.into_iter().map(String::from).chain(arguments.into_vec()).collect();
+        let java_args = [
+            "-Dfile.encoding=UTF-8",
+            "-classpath",
+            &pit_jars.to_string_lossy(),
+            MAIN_CLASS,
+        ];
+        let all: Vec<String> = java_args
+            .into_iter()
+            .map(String::from)
+            .chain(arguments.into_vec())
+            .collect();
         let args_file = dir.join("pit.args");
         write_file(&args_file, &jvm::argument_file(&all))?;
 
         let mut command = Command::new(jvm::launcher(test_jvm.java.as_deref())?);
         command.arg(format!("@{}", args_file.display()));
-        command.current_dir(&test_jvm.working_dir).envs(&test_jvm.environment);
+        command
+            .current_dir(&test_jvm.working_dir)
+            .envs(&test_jvm.environment);
         let log_file = dir.join("pit.log");
         let status = process::run(command, &log_file, monitor.cancel, on_poll)?;
 
@@ -146,7 +179,10 @@ impl Launch<'_> {
 
 /// PIT hands the class path to its test JVMs in an argument file, where it quotes nothing but spaces.
 fn check_class_path(class_path: &[PathBuf]) -> Result<()> {
-    if let Some(entry) = class_path.iter().find(|entry| entry.to_string_lossy().contains(['\'', '"', '#'])) {
+    if let Some(entry) = class_path
+        .iter()
+        .find(|entry| entry.to_string_lossy().contains(['\'', '"', '#']))
+    {
         bail!(
             "PIT cannot use {}, because the path holds a quotation mark or a #; move or rename that folder",
             entry.display()
@@ -157,9 +193,13 @@ fn check_class_path(class_path: &[PathBuf]) -> Result<()> {
 
 fn explain(log: &Log, module: &str) -> anyhow::Error {
     // Java 8 takes the argument file for the name of the main class.
-    let (problem, next_step) = if log.mentions("UnsupportedClassVersionError") || log.mentions("main class @")
+    let (problem, next_step) = if log.mentions("UnsupportedClassVersionError")
+        || log.mentions("main class @")
     {
-        ("the JDK is too old", "PIT needs Java 11 or newer. Have the build run its tests on such a JDK.")
+        (
+            "the JDK is too old",
+            "PIT needs Java 11 or newer. Have the build run its tests on such a JDK.",
+        )
     } else if log.mentions("did not pass without mutation") {
         (
             "some tests that pass in the build fail under PIT",
@@ -167,9 +207,18 @@ fn explain(log: &Log, module: &str) -> anyhow::Error {
              --excludedTestClasses, or give them what they lack with its --jvmArgs.",
         )
     } else if log.mentions(USAGE_ERROR) {
-        ("it does not accept its arguments", "Correct the arguments given for PIT.")
+        (
+            "it does not accept its arguments",
+            "Correct the arguments given for PIT.",
+        )
     } else {
-        ("its run broke off", "PIT's --verbose adds the output of its test JVMs to the log.")
+        (
+            "its run broke off",
+            "PIT's --verbose adds the output of its test JVMs to the log.",
+        )
     };
-    log.error(&format!("PIT failed in {module}, because {problem}:"), next_step)
+    log.error(
+        &format!("PIT failed in {module}, because {problem}:"),
+        next_step,
+    )
 }

@@ -31,20 +31,35 @@ struct Plan<'a> {
 /// The jars for each list of artifacts. Modules mostly need the same, and asking the build tool is slow.
 type Resolved = HashMap<Vec<Artifact>, Vec<PathBuf>>;
 
-pub fn mutate(build: &Build, suites: &[(&Module, Vec<String>)], monitor: &Monitor) -> Result<Vec<PathBuf>> {
+pub fn mutate(
+    build: &Build,
+    suites: &[(&Module, Vec<String>)],
+    monitor: &Monitor,
+) -> Result<Vec<PathBuf>> {
     let mut resolved = Resolved::new();
     let mut plans = Vec::new();
     for (index, (module, reported)) in suites.iter().enumerate() {
-        let tests =
-            classes::tests(&module.jvm.class_path, &[reported.as_slice(), &module.suite_names].concat());
+        let tests = classes::tests(
+            &module.jvm.class_path,
+            &[reported.as_slice(), &module.suite_names].concat(),
+        );
         let targets = classes::targets(&module.code, &build.options.target_classes);
         if !tests.is_empty() && !targets.is_empty() {
             let dir = build.work_dir.join(format!("pit-{}", index + 1));
-            let survey = Survey { build, module, dir, tests, targets };
+            let survey = Survey {
+                build,
+                module,
+                dir,
+                tests,
+                targets,
+            };
             plans.push(survey.run(&mut resolved, monitor)?);
         }
     }
-    ensure!(!plans.is_empty(), "no module has both tests that ran and classes of the project to mutate");
+    ensure!(
+        !plans.is_empty(),
+        "no module has both tests that ran and classes of the project to mutate"
+    );
     ensure!(
         plans.iter().any(|plan| !plan.workload.is_empty()),
         "PIT found nothing to mutate; check that the target classes, given to simfl or in the project's PIT \
@@ -52,9 +67,14 @@ pub fn mutate(build: &Build, suites: &[(&Module, Vec<String>)], monitor: &Monito
     );
 
     if let Some((index, count)) = build.options.shard {
-        let mine = shard::select(plans.iter().flat_map(|plan| plan.workload.classes()), index, count);
+        let mine = shard::select(
+            plans.iter().flat_map(|plan| plan.workload.classes()),
+            index,
+            count,
+        );
         for plan in &mut plans {
-            plan.workload.retain(|class| mine.contains(top_level(class)));
+            plan.workload
+                .retain(|class| mine.contains(top_level(class)));
         }
     }
     plans.retain(|plan| !plan.workload.is_empty());
@@ -75,21 +95,43 @@ impl<'a> Survey<'a> {
     fn run(&self, resolved: &mut Resolved, monitor: &Monitor) -> Result<Plan<'a>> {
         let name = &self.module.name;
         let mut first_failure = None;
-        for (attempt, harness) in frameworks::harnesses(&self.module.jvm.class_path).iter().enumerate() {
+        for (attempt, harness) in frameworks::harnesses(&self.module.jvm.class_path)
+            .iter()
+            .enumerate()
+        {
             let launch = self.prepare(harness, resolved, monitor)?;
-            let how = if attempt == 0 { "" } else { " again, with PIT's own test runner" };
+            let how = if attempt == 0 {
+                ""
+            } else {
+                " again, with PIT's own test runner"
+            };
             monitor.announce(format!("Measuring coverage in {name}{how}"));
             let dir = self.dir.join(format!("dry-run-{}", attempt + 1));
             match launch.dry_run(&dir, &self.targets, monitor)? {
-                Outcome::Report(report) => return Ok(Plan { workload: Workload::read(&report)?, launch }),
-                Outcome::NoMutants => return Ok(Plan { workload: Workload::default(), launch }),
+                Outcome::Report(report) => {
+                    return Ok(Plan {
+                        workload: Workload::read(&report)?,
+                        launch,
+                    });
+                }
+                Outcome::NoMutants => {
+                    return Ok(Plan {
+                        workload: Workload::default(),
+                        launch,
+                    });
+                }
                 Outcome::Failed(error) => first_failure = first_failure.or(Some(error)),
             }
         }
         Err(first_failure.with_context(|| format!("PIT has no way to run the tests of {name}"))?)
     }
 
-    fn prepare(&self, harness: &Harness, resolved: &mut Resolved, monitor: &Monitor) -> Result<Launch<'a>> {
+    fn prepare(
+        &self,
+        harness: &Harness,
+        resolved: &mut Resolved,
+        monitor: &Monitor,
+    ) -> Result<Launch<'a>> {
         let artifacts = [&[frameworks::PIT], harness.additions.as_slice()].concat();
         let jars = match resolved.get(&artifacts) {
             Some(jars) => jars.clone(),
@@ -97,9 +139,15 @@ impl<'a> Survey<'a> {
         };
         resolved.insert(artifacts, jars.clone());
 
-        let (additions, pit_jars): (Vec<_>, Vec<_>) =
-            jars.into_iter().partition(|jar| harness.additions.iter().any(|artifact| artifact.is_at(jar)));
-        let kept = self.module.jvm.class_path.iter().filter(|entry| harness.removal.as_ref() != Some(entry));
+        let (additions, pit_jars): (Vec<_>, Vec<_>) = jars
+            .into_iter()
+            .partition(|jar| harness.additions.iter().any(|artifact| artifact.is_at(jar)));
+        let kept = self
+            .module
+            .jvm
+            .class_path
+            .iter()
+            .filter(|entry| harness.removal.as_ref() != Some(entry));
         Ok(Launch {
             module: self.module,
             options: &self.build.options,
@@ -127,7 +175,10 @@ fn analyse(plans: &[Plan], monitor: &Monitor) -> Result<Vec<PathBuf>> {
             });
         };
         report(0, 0);
-        let targets: Vec<String> = workload.classes().map(|(class, _)| class.to_owned()).collect();
+        let targets: Vec<String> = workload
+            .classes()
+            .map(|(class, _)| class.to_owned())
+            .collect();
         let mut meter = Meter::new(workload, launch.report_file());
         reports.push(launch.analyse(&targets, monitor, || {
             if meter.advance() {

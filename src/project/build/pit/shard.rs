@@ -38,12 +38,20 @@ pub fn select<'a>(
 mod tests {
     use super::*;
 
-    const CLASSES: [(&str, usize); 5] = [("p.A", 5), ("p.A$In", 5), ("p.B", 4), ("p.C", 4), ("p.D", 2)];
+    const CLASSES: [(&str, usize); 5] = [
+        ("p.A", 5),
+        ("p.A$In", 5),
+        ("p.B", 4),
+        ("p.C", 4),
+        ("p.D", 2),
+    ];
 
     #[test]
     fn every_class_is_in_exactly_one_shard() {
         for count in 1..7 {
-            let mut all: Vec<_> = (1..=count).flat_map(|i| select(CLASSES.into_iter(), i, count)).collect();
+            let mut all: Vec<_> = (1..=count)
+                .flat_map(|i| select(CLASSES.into_iter(), i, count))
+                .collect();
             all.sort();
             assert_eq!(all, ["p.A", "p.B", "p.C", "p.D"]);
         }
@@ -51,11 +59,17 @@ mod tests {
 
     #[test]
     fn shards_get_about_the_same_number_of_mutants() {
-        assert_eq!(Vec::from_iter(select(CLASSES.into_iter(), 2, 2)), ["p.B", "p.C", "p.D"]);
+        assert_eq!(
+            Vec::from_iter(select(CLASSES.into_iter(), 2, 2)),
+            ["p.B", "p.C", "p.D"]
+        );
     }
 
     #[test]
     fn the_order_of_the_input_does_not_matter() {
-        assert_eq!(select(CLASSES.into_iter(), 2, 3), select(CLASSES.into_iter().rev(), 2, 3));
+        assert_eq!(
+            select(CLASSES.into_iter(), 2, 3),
+            select(CLASSES.into_iter().rev(), 2, 3)
+        );
     }
 }

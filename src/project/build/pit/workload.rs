@@ -48,7 +48,8 @@ impl Workload {
             *current = covered_block(line);
         }
         if let Some(block) = current {
-            *self.covering_tests.entry(block.clone()).or_default() += line.matches("<test ").count() as u64;
+            *self.covering_tests.entry(block.clone()).or_default() +=
+                line.matches("<test ").count() as u64;
         }
     }
 
@@ -62,12 +63,16 @@ impl Workload {
     }
 
     fn cost_at(&self, block: &Block) -> u64 {
-        self.covering_tests.get(block).map_or(1, |tests| COST_PER_COVERED_MUTANT + tests * COST_PER_TEST)
+        self.covering_tests
+            .get(block)
+            .map_or(1, |tests| COST_PER_COVERED_MUTANT + tests * COST_PER_TEST)
     }
 
     /// The binary names of the classes that have mutants, with how many.
     pub fn classes(&self) -> impl Iterator<Item = (&str, usize)> {
-        self.classes.iter().map(|(class, size)| (class.as_str(), size.mutants))
+        self.classes
+            .iter()
+            .map(|(class, size)| (class.as_str(), size.mutants))
     }
 
     pub fn retain(&mut self, keep: impl Fn(&str) -> bool) {
@@ -98,13 +103,24 @@ pub struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     pub fn new(workload: &'a Workload, report: PathBuf) -> Meter<'a> {
-        Meter { workload, report, offset: 0, mutants: 0, cost: 0 }
+        Meter {
+            workload,
+            report,
+            offset: 0,
+            mutants: 0,
+            cost: 0,
+        }
     }
 
     /// Whether more mutants are done than at the last call.
     pub fn advance(&mut self) -> bool {
         let before = self.mutants;
-        for block in self.new_lines().unwrap_or_default().lines().filter_map(mutated_block) {
+        for block in self
+            .new_lines()
+            .unwrap_or_default()
+            .lines()
+            .filter_map(mutated_block)
+        {
             self.mutants += 1;
             self.cost += self.workload.cost_at(&block);
         }
@@ -133,7 +149,11 @@ fn for_each_line(path: &Path, mut visit: impl FnMut(&str)) -> Result<()> {
 
 fn covered_block(line: &str) -> Option<Block> {
     let attribute = |opening| between(line, opening, '\'').map(String::from);
-    Some((attribute(" classname='")?, attribute(" method='")?, attribute(" number='")?))
+    Some((
+        attribute(" classname='")?,
+        attribute(" method='")?,
+        attribute(" number='")?,
+    ))
 }
 
 fn mutated_block(line: &str) -> Option<Block> {
@@ -164,7 +184,11 @@ mod tests {
                         <test name='a'/>\n<test name='b'/>\n</tests>\n</block>\n</coverage>\n";
         fs::write(dir.join("linecoverage.xml"), coverage).unwrap();
         let report = dir.join("mutations.xml");
-        fs::write(&report, [mutant("p.A", 1), mutant("p.A", 2), mutant("p.B", 1)].concat()).unwrap();
+        fs::write(
+            &report,
+            [mutant("p.A", 1), mutant("p.A", 2), mutant("p.B", 1)].concat(),
+        )
+        .unwrap();
         Workload::read(&report).unwrap()
     }
 
@@ -172,8 +196,14 @@ mod tests {
     fn a_mutant_costs_by_the_tests_that_cover_it() {
         let dir = tempfile::tempdir().unwrap();
         let workload = dry_run(dir.path());
-        assert_eq!(workload.classes().collect::<Vec<_>>(), [("p.A", 2), ("p.B", 1)]);
-        assert_eq!(workload.cost(), COST_PER_COVERED_MUTANT + 2 * COST_PER_TEST + 2);
+        assert_eq!(
+            workload.classes().collect::<Vec<_>>(),
+            [("p.A", 2), ("p.B", 1)]
+        );
+        assert_eq!(
+            workload.cost(),
+            COST_PER_COVERED_MUTANT + 2 * COST_PER_TEST + 2
+        );
     }
 
     #[test]
