@@ -5,8 +5,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use crate::java::Sources;
-use crate::matrix::{Builder, Matrix, MethodKey, Mutant, Status, TestSet};
-use crate::run::{Case, Outcome, Trace};
+use crate::matrix::{Matrix, MatrixBuilder, MethodKey, Mutant, MutantStatus, TestSet};
+use crate::run::{Outcome, TestCase, Trace};
 
 /// Every run of a property tries the same cases.
 pub fn seeded() -> ProptestConfig {
@@ -19,7 +19,7 @@ pub fn seeded() -> ProptestConfig {
 
 /// A mutant for each `("class.method", "killing tests", "other covering tests")`. Killers of `?` mean a timeout.
 pub fn matrix(rows: &[(&str, &str, &str)]) -> Matrix {
-    let mut builder = Builder::default();
+    let mut builder = MatrixBuilder::default();
     for (at, (method, killers, others)) in rows.iter().enumerate() {
         let (class, name) = method.rsplit_once('.').unwrap();
         let mut tests = |list: &str| -> Vec<u32> {
@@ -40,9 +40,9 @@ pub fn matrix(rows: &[(&str, &str, &str)]) -> Matrix {
                 .collect(),
             description: "changed a sum".into(),
             status: if *killers == "?" {
-                Status::TimedOut
+                MutantStatus::TimedOut
             } else {
-                Status::Killed
+                MutantStatus::Killed
             },
             covers: builder.set(kills.iter().chain(&others).copied()),
             kills: builder.set(kills),
@@ -97,22 +97,22 @@ pub fn contents(matrix: &Matrix) -> Vec<String> {
     rows
 }
 
-pub fn passed(class: &str, name: &str) -> Case {
-    Case {
+pub fn passed(class: &str, name: &str) -> TestCase {
+    TestCase {
         class: class.to_owned(),
         name: name.to_owned(),
-        ..Case::default()
+        ..TestCase::default()
     }
 }
 
 /// `frames` are `class.method`, innermost first.
-pub fn failed(class: &str, name: &str, frames: &[&str]) -> Case {
+pub fn failed(class: &str, name: &str, frames: &[&str]) -> TestCase {
     let lines: String = frames
         .iter()
         .map(|frame| format!("\n\tat {frame}(File.java:1)"))
         .collect();
     let trace = Trace::new("", &format!("java.lang.AssertionError: wrong{lines}"));
-    Case {
+    TestCase {
         outcome: Outcome::Failed(trace.into()),
         ..passed(class, name)
     }

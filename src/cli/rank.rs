@@ -6,10 +6,10 @@ use anyhow::{Result, bail};
 
 use super::args::{InputArgs, RankArgs};
 use super::{NO_ANSWER, console};
-use crate::diagnosis::{Diagnosis, Options, Status, diagnose};
+use crate::diagnosis::{Diagnosis, Options, RunStatus, diagnose};
 use crate::models::Supervisor;
 use crate::output::{self, Ranking};
-use crate::project::{Changes, NoBaseline, Origin, Project, Workspace};
+use crate::project::{NoBaseline, Origin, Project, Touched, Workspace};
 
 pub fn rank(args: RankArgs) -> Result<ExitCode> {
     let (project, settings) = args.inputs.project()?;
@@ -27,7 +27,7 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
         .warnings
         .iter()
         .for_each(|warning| console::remark("warning", warning));
-    if diagnosis.status == Status::NoResults {
+    if diagnosis.status == RunStatus::NoResults {
         let place = project.named.reports.first().unwrap_or(&project.root);
         bail!(
             "{}: there are no test results here. Run the tests first, or name their reports with --reports.",
@@ -69,7 +69,7 @@ pub fn doctor(args: InputArgs) -> Result<ExitCode> {
 }
 
 fn diagnosed(project: &Project, options: &Options) -> Result<(Diagnosis, Origin)> {
-    let loaded = Workspace::new(project.clone(), false).load(Changes::default())?;
+    let loaded = Workspace::new(project.clone(), false).load(Touched::default())?;
     let bar = console::progress_bar(100, "Training {bar:30} {percent}%");
     let progress = |done: f64| bar.set_position((100.0 * done) as u64);
     Ok((

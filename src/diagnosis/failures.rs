@@ -11,7 +11,8 @@ use rayon::prelude::*;
 use super::gaps::Gaps;
 use super::leftovers::deleted_classes;
 use super::named::{impose, named_test};
-use super::{Inputs, Options, Status};
+use super::reported::Test;
+use super::{Inputs, Options, RunStatus};
 use crate::matrix::{TestName, top_level};
 use crate::run::{
     ColumnIndex, Entry, Identity, Link, Match, Outcome, Report, Trace, Unit, Verdict, identify,
@@ -40,7 +41,7 @@ impl Failure {
 }
 
 pub struct Outcomes {
-    pub status: Status,
+    pub status: RunStatus,
     pub ran: usize,
     pub failures: Vec<Failure>,
     pub failing: Vec<Unit>,
@@ -51,13 +52,6 @@ pub struct Outcomes {
     /// Classes that have reports, but no source any more.
     pub deleted: BTreeSet<String>,
     pub gaps: Gaps,
-}
-
-/// A result on its way to the join.
-pub(super) struct Test<'a> {
-    pub identity: Identity,
-    pub outcome: Outcome,
-    pub entry: Option<&'a Entry>,
 }
 
 impl Outcomes {
@@ -116,15 +110,15 @@ impl Outcomes {
 
         let failures = failures(&tests, &joined.links, options);
         let status = if !failures.is_empty() {
-            Status::Failing
+            RunStatus::Failing
         } else if !inputs.run.faults.is_empty() {
-            Status::Broken
+            RunStatus::Broken
         } else if tests.is_empty() && !others_passed {
-            Status::NoResults
+            RunStatus::NoResults
         } else if !gaps.is_empty() {
-            Status::Partial
+            RunStatus::Partial
         } else {
-            Status::Passing
+            RunStatus::Passing
         };
         Self {
             status,

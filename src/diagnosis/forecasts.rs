@@ -37,10 +37,10 @@ pub fn symptoms(
             .enumerate()
             .filter(|(_, failure)| !failure.is_left_out)
     };
-    let mut speakers: Vec<usize> = Vec::new();
+    let mut failure_of_unit: Vec<usize> = Vec::new();
     for unit in &units {
         let own = counted().find(|(_, failure)| failure.link.columns == unit.columns);
-        speakers.push(
+        failure_of_unit.push(
             own.or_else(|| {
                 counted().find(|(_, failure)| failure.name.class.starts_with(&unit.name.class))
             })
@@ -58,7 +58,7 @@ pub fn symptoms(
             name: failure.name.clone(),
             columns: Vec::new(),
         });
-        speakers.push(at);
+        failure_of_unit.push(at);
     }
 
     let is_capped = units.iter().filter(|unit| unit.columns.is_empty()).count() == MOST_PREDICTED;
@@ -74,7 +74,7 @@ pub fn symptoms(
 
     let mut stacks = (!units.is_empty()).then(|| StackReader::new(inputs));
     let mut symptoms = Vec::new();
-    for (unit, at) in units.into_iter().zip(speakers) {
+    for (unit, at) in units.into_iter().zip(failure_of_unit) {
         let failure = &mut outcomes.failures[at];
         let stack = stacks
             .as_mut()

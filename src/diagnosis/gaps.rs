@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use foldhash::HashSet;
 
 use super::Inputs;
-use super::failures::Test;
 use super::leftovers::is_deleted;
+use super::reported::Test;
 use crate::matrix::top_level;
 
 /// A run with a smaller share of the baseline's tests is a partial one, as after `-Dtest=T#m`. A few may

@@ -1,15 +1,16 @@
 //! Inputs and options in, ranked and explained suspects out. The screen, `rank` and `eval` all take this path.
 
-mod case;
 mod explain;
 mod failures;
 mod forecasts;
 mod gaps;
+mod incident;
 mod inputs;
 mod leftovers;
 mod named;
 mod options;
 mod remarks;
+mod reported;
 mod sentence;
 mod stack;
 #[cfg(test)]
@@ -19,9 +20,9 @@ use std::time::SystemTime;
 
 use foldhash::HashMap;
 
-pub use case::Case;
 pub use explain::{Explanation, Fit, MutantEvidence, Term};
 pub use failures::{Failure, Outcomes};
+pub use incident::Incident;
 pub use inputs::{Inputs, Knowledge};
 pub use options::Options;
 
@@ -41,7 +42,7 @@ pub enum Refusal {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
+pub enum RunStatus {
     NoResults,
     Passing,
     /// Nothing failed, but some of the baseline's tests have no result, or an old one.
@@ -51,7 +52,7 @@ pub enum Status {
     Failing,
 }
 
-impl Status {
+impl RunStatus {
     pub fn name(self) -> &'static str {
         match self {
             Self::NoResults => "no-results",
@@ -66,7 +67,7 @@ impl Status {
 pub struct Diagnosis {
     pub inputs: Inputs,
     pub options: Options,
-    pub status: Status,
+    pub status: RunStatus,
     /// How many tests ran.
     pub ran: usize,
     pub finished: Option<SystemTime>,
@@ -100,58 +101,58 @@ pub fn diagnose(
     options: &Options,
     supervisor: Supervisor<'_>,
 ) -> Result<Diagnosis, Refusal> {
-    // `blend` will want the vocabulary, which takes as long to make as the case does to open.
+    // `blend` will want the vocabulary, which takes as long to make as the incident does to open.
     let wants_vocabulary = options.model == Model::Blend && !inputs.run.is_empty();
-    let (case, _) = rayon::join(
-        || Case::open(inputs, options, supervisor),
+    let (incident, _) = rayon::join(
+        || Incident::open(inputs, options, supervisor),
         || wants_vocabulary.then(|| inputs.vocabulary()),
     );
-    let case = case?;
+    let incident = incident?;
     let context = Context {
         seed: options.seed,
-        clues: &|| case.clues(inputs),
+        clues: &|| incident.clues(inputs),
         memory: &inputs.knowledge.trained,
         supervisor,
     };
-    let scores = if case.observation.failing.is_empty() {
+    let scores = if incident.observation.failing.is_empty() {
         Vec::new()
     } else {
-        options.model.score(&case.observation, &context)?
+        options.model.score(&incident.observation, &context)?
     };
-    let suspects = in_rank_order(scores, &case, options.changed_only);
+    let suspects = in_rank_order(scores, &incident, options.changed_only);
 
     let changed = suspects
         .iter()
         .filter(|suspect| suspect.change.is_changed() == Some(true));
     let changed: Vec<&Candidate> = changed
-        .map(|suspect| &case.observation.candidates[suspect.score.candidate])
+        .map(|suspect| &incident.observation.candidates[suspect.score.candidate])
         .collect();
     let is_ranked = |edit: &Edit| {
         changed
             .iter()
             .any(|candidate| inputs.is_edit_of(edit, candidate))
     };
-    let unexplained = case
+    let unexplained = incident
         .edits
         .iter()
-        .filter(|edit| !case.outcomes.failures.is_empty() && !is_ranked(edit))
+        .filter(|edit| !incident.outcomes.failures.is_empty() && !is_ranked(edit))
         .cloned()
         .collect();
     let (warnings, notes) = (
-        remarks::warnings(inputs, &case.outcomes),
-        remarks::notes(inputs, &case, options, suspects.is_empty()),
+        remarks::warnings(inputs, &incident.outcomes),
+        remarks::notes(inputs, &incident, options, suspects.is_empty()),
     );
     Ok(Diagnosis {
         inputs: inputs.clone(),
         options: options.clone(),
-        status: case.outcomes.status,
-        ran: case.outcomes.ran,
+        status: incident.outcomes.status,
+        ran: incident.outcomes.ran,
         finished: inputs.run.finished(),
-        failures: case.outcomes.failures,
-        matches: case.outcomes.matches,
-        constants: inputs.enum_constants(&case.observation.candidates),
-        observation: case.observation,
-        changed_methods: case.edits.len(),
+        failures: incident.outcomes.failures,
+        matches: incident.outcomes.matches,
+        constants: inputs.enum_constants(&incident.observation.candidates),
+        observation: incident.observation,
+        changed_methods: incident.edits.len(),
         suspects,
         unexplained,
         warnings,
@@ -159,9 +160,10 @@ pub fn diagnose(
     })
 }
 
-fn in_rank_order(mut scores: Vec<Score>, case: &Case, changed_only: bool) -> Vec<Suspect> {
-    scores
-        .retain(|score| !changed_only || case.changes[score.candidate].is_changed() == Some(true));
+fn in_rank_order(mut scores: Vec<Score>, incident: &Incident, changed_only: bool) -> Vec<Suspect> {
+    scores.retain(|score| {
+        !changed_only || incident.changes[score.candidate].is_changed() == Some(true)
+    });
     scores.sort_by(|a, b| b.value.total_cmp(&a.value));
     let ranks = ranks(&scores.iter().map(|score| score.value).collect::<Vec<_>>());
     let suspect = |(at, score): (usize, Score)| {
@@ -169,7 +171,7 @@ fn in_rank_order(mut scores: Vec<Score>, case: &Case, changed_only: bool) -> Vec
         Suspect {
             rank: ranks[at],
             is_tied,
-            change: case.changes[score.candidate],
+            change: incident.changes[score.candidate],
             score,
         }
     };
@@ -177,7 +179,7 @@ fn in_rank_order(mut scores: Vec<Score>, case: &Case, changed_only: bool) -> Vec
     suspects.sort_by_key(|suspect| {
         (
             suspect.rank,
-            &case.observation.candidates[suspect.score.candidate]
+            &incident.observation.candidates[suspect.score.candidate]
                 .method
                 .key,
         )
@@ -196,12 +198,12 @@ impl Diagnosis {
     pub fn headline(&self) -> String {
         let tests = count(self.ran, "test");
         match self.status {
-            Status::NoResults => "No test results".to_owned(),
-            Status::Passing if self.ran == 1 => "The one test passes".to_owned(),
-            Status::Passing => format!("All {tests} pass"),
-            Status::Partial => format!("No failure in {tests}, but the run is partial"),
-            Status::Broken => format!("No failure in {tests}, but results are missing"),
-            Status::Failing => format!(
+            RunStatus::NoResults => "No test results".to_owned(),
+            RunStatus::Passing if self.ran == 1 => "The one test passes".to_owned(),
+            RunStatus::Passing => format!("All {tests} pass"),
+            RunStatus::Partial => format!("No failure in {tests}, but the run is partial"),
+            RunStatus::Broken => format!("No failure in {tests}, but results are missing"),
+            RunStatus::Failing => format!(
                 "{} of {tests} {}",
                 self.failures.len(),
                 if self.failures.len() == 1 {
@@ -256,9 +258,9 @@ impl Diagnosis {
     /// Whether there is something to act on: suspects, or the news that nothing failed.
     pub fn is_an_answer(&self) -> bool {
         match self.status {
-            Status::Passing | Status::Partial => true,
-            Status::Failing => !self.observation.failing.is_empty(),
-            Status::NoResults | Status::Broken => false,
+            RunStatus::Passing | RunStatus::Partial => true,
+            RunStatus::Failing => !self.observation.failing.is_empty(),
+            RunStatus::NoResults | RunStatus::Broken => false,
         }
     }
 }

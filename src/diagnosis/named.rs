@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::failures::Test;
+use super::reported::Test;
 use crate::matrix::{Column, TestName, simple_class};
 use crate::run::{ColumnIndex, Identity, Outcome};
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::failures::Outcomes;
-use super::{Case, Inputs, Options, Status};
+use super::{Incident, Inputs, Options, RunStatus};
 use crate::matrix::simple_class;
 use crate::run::Match;
 use crate::text::{count, duration, nearest, some_of};
@@ -118,7 +118,7 @@ pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
             count(old, "failure")
         ));
     }
-    if outcomes.status == Status::Partial {
+    if outcomes.status == RunStatus::Partial {
         warnings.push(match (outcomes.gaps.absent.len(), outcomes.gaps.old) {
             (0, 0) => {
                 "The run is partial: not every test is accounted for. Run them all to be sure.".to_owned()
@@ -137,11 +137,11 @@ pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
 
 pub fn notes(
     inputs: &Inputs,
-    case: &Case,
+    incident: &Incident,
     options: &Options,
     has_no_suspects: bool,
 ) -> Vec<String> {
-    let observation = &case.observation;
+    let observation = &incident.observation;
     let mut notes = Vec::new();
     if let Some(((saved, file), finished)) =
         inputs.drift.last_saved.as_ref().zip(inputs.run.finished())

@@ -6,7 +6,7 @@ use std::time::{Duration, UNIX_EPOCH};
 use super::*;
 use crate::matrix::{Matrix, TestName};
 use crate::models::Model;
-use crate::run::{Case as Result, Match, Report, Results, Run};
+use crate::run::{Match, Report, Results, Run, TestCase as Result};
 use crate::testing::{failed, matrix, passed, sources};
 
 fn shop() -> Matrix {
@@ -119,14 +119,14 @@ fn named_failures_need_no_reports_and_no_package() {
 #[test]
 fn only_a_whole_and_recent_run_is_all_green() {
     let status = |reports: &[Results]| diagnosed(&inputs(reports), pc()).status;
-    assert_eq!(status(&[of(&green())]), Status::Passing);
-    assert_eq!(status(&[of(&green()[..3])]), Status::Partial);
-    assert_eq!(status(&[of(&green()[2..])]), Status::Partial);
+    assert_eq!(status(&[of(&green())]), RunStatus::Passing);
+    assert_eq!(status(&[of(&green()[..3])]), RunStatus::Partial);
+    assert_eq!(status(&[of(&green()[2..])]), RunStatus::Partial);
     assert_eq!(
         status(&[of(&green()[..3]), of(&green()[3..])]),
-        Status::Partial
+        RunStatus::Partial
     );
-    assert_eq!(status(&[]), Status::NoResults);
+    assert_eq!(status(&[]), RunStatus::NoResults);
 }
 
 #[test]
@@ -142,7 +142,7 @@ fn an_old_failure_counts_unless_only_the_latest_run_does() {
             }
         )
         .status,
-        Status::Partial
+        RunStatus::Partial
     );
 }
 
@@ -160,12 +160,12 @@ fn the_failure_of_a_deleted_class_is_dropped_with_a_warning() {
         },
         pc(),
     );
-    assert!(diagnosis.status == Status::Partial && diagnosis.warnings[0].contains("p.TaxTest"));
+    assert!(diagnosis.status == RunStatus::Partial && diagnosis.warnings[0].contains("p.TaxTest"));
     let without_it = Inputs {
         sources: diagnosis.inputs.sources,
         ..inputs(&[of(&green()[..3])])
     };
-    assert_eq!(diagnosed(&without_it, pc()).status, Status::Passing);
+    assert_eq!(diagnosed(&without_it, pc()).status, RunStatus::Passing);
 }
 
 #[test]
@@ -199,7 +199,7 @@ fn a_retry_that_passes_is_flaky_only_where_attempts_are_repeated() {
             pc()
         )
         .status,
-        Status::Failing
+        RunStatus::Failing
     );
 }
 

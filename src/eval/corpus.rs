@@ -9,7 +9,7 @@ use crate::diagnosis::{Inputs, Knowledge, Options, Outcomes};
 use crate::formats::{Problem, limits, read_text};
 use crate::matrix::{Hidden, MethodKey, TestSet};
 use crate::models::Candidate;
-use crate::project::{Changes, Paths, Project, Workspace, read_run};
+use crate::project::{Paths, Project, Touched, Workspace, read_run};
 
 const LAYOUT: &str =
     "A subject has pit/mutations.xml, and faults/ID/ with reports/ and faulty-methods.tsv.";
@@ -77,7 +77,7 @@ impl Subject {
     /// Nothing here knows what has changed: in a corpus that would be the answer.
     pub fn load(&self, with_sources: bool) -> Result<Vec<(&Fault, Inputs)>> {
         let mut inputs = Workspace::new(self.project.clone(), false)
-            .load(Changes::default())?
+            .load(Touched::default())?
             .inputs;
         inputs.drift = Arc::default();
         if !with_sources {

@@ -5,7 +5,7 @@ pub const CUTS: [usize; 4] = [1, 3, 5, 10];
 
 /// How one ranking did on one fault.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Outcome {
+pub struct Placing {
     /// Of the first faulty method.
     rank: Option<usize>,
     /// Sound methods that rank above or with it; for a miss, all that are ranked.
@@ -13,7 +13,7 @@ pub struct Outcome {
     precision: f64,
 }
 
-impl Outcome {
+impl Placing {
     /// `ranked` has each method's rank and whether it is faulty, best first.
     pub fn of(ranked: impl Iterator<Item = (usize, bool)>, faulty_methods: usize) -> Self {
         let (faulty, sound): (Vec<_>, Vec<_>) = ranked.partition(|(_, is_faulty)| *is_faulty);
@@ -43,27 +43,27 @@ pub struct Accuracy {
 }
 
 impl Accuracy {
-    pub fn of(outcomes: impl Iterator<Item = Outcome>) -> Self {
-        let mut outcomes: Vec<Outcome> = outcomes.collect();
-        outcomes.sort_by_key(|outcome| outcome.wasted);
-        let faults = outcomes.len();
+    pub fn of(placings: impl Iterator<Item = Placing>) -> Self {
+        let mut placings: Vec<Placing> = placings.collect();
+        placings.sort_by_key(|placing| placing.wasted);
+        let faults = placings.len();
         let wasted = |at: usize| {
-            outcomes
+            placings
                 .get(at)
-                .map_or(0.0, |outcome| outcome.wasted as f64)
+                .map_or(0.0, |placing| placing.wasted as f64)
         };
         Self {
             faults,
             within: CUTS.map(|cut| {
-                outcomes
+                placings
                     .iter()
-                    .filter(|outcome| outcome.rank.is_some_and(|rank| rank <= cut))
+                    .filter(|placing| placing.rank.is_some_and(|rank| rank <= cut))
                     .count() as f64
             }),
             wef_median: f64::midpoint(wasted(faults.saturating_sub(1) / 2), wasted(faults / 2)),
-            map: outcomes
+            map: placings
                 .iter()
-                .map(|outcome| outcome.precision)
+                .map(|placing| placing.precision)
                 .sum::<f64>()
                 / faults.max(1) as f64,
         }
@@ -89,19 +89,19 @@ mod tests {
 
     #[test]
     fn ties_misses_and_unranked_methods_count_against_a_model() {
-        let tied = Outcome::of(
+        let tied = Placing::of(
             [(1, false), (3, true), (3, false), (4, true)].into_iter(),
             3,
         );
         assert_eq!(
             tied,
-            Outcome {
+            Placing {
                 rank: Some(3),
                 wasted: 2,
                 precision: (1.0 / 3.0 + 2.0 / 4.0) / 3.0
             }
         );
-        let miss = Outcome::of((1..=7).map(|rank| (rank, false)), 1);
+        let miss = Placing::of((1..=7).map(|rank| (rank, false)), 1);
         let expected = Accuracy {
             faults: 2,
             within: [0.0, 1.0, 1.0, 1.0],

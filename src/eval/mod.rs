@@ -15,7 +15,7 @@ pub use study::Study;
 use crate::diagnosis::{Options, diagnose};
 use crate::matrix::Hidden;
 use crate::models::{Model, Supervisor};
-use metrics::Outcome;
+use metrics::Placing;
 
 pub struct Plan {
     pub models: Vec<Model>,
@@ -38,12 +38,12 @@ pub fn evaluate(
     tick: &(dyn Fn() + Sync),
 ) -> Result<Vec<ModelResult>> {
     // By subject, fault, model and repeat.
-    let mut outcomes: Vec<Vec<Vec<Vec<Outcome>>>> = Vec::new();
+    let mut placings: Vec<Vec<Vec<Vec<Placing>>>> = Vec::new();
     for subject in subjects {
         let cases = subject.load(true)?;
         let of_fault = |(fault, inputs): &(&corpus::Fault, _)| {
             let inputs = corpus::hiding(inputs, plan.hidden);
-            let outcome = |model, repeat| {
+            let placing = |model, repeat| {
                 let options = Options {
                     model,
                     seed: plan.options.seed.wrapping_add(repeat),
@@ -54,24 +54,24 @@ pub fn evaluate(
                     .suspects
                     .iter()
                     .map(|suspect| (suspect.rank, fault.is_in(diagnosis.candidate(suspect))));
-                Ok(Outcome::of(ranked, fault.methods.len()))
+                Ok(Placing::of(ranked, fault.methods.len()))
             };
-            let outcomes = plan
+            let placings = plan
                 .models
                 .iter()
                 .map(|&model| {
                     (0..plan.repeats)
-                        .map(|repeat| outcome(model, repeat))
+                        .map(|repeat| placing(model, repeat))
                         .collect()
                 })
                 .collect();
             tick();
-            outcomes
+            placings
         };
-        outcomes.push(cases.par_iter().map(of_fault).collect::<Result<_>>()?);
+        placings.push(cases.par_iter().map(of_fault).collect::<Result<_>>()?);
     }
     let result = |(at, &model): (usize, &Model)| {
-        let accuracy = |subjects: &[Vec<Vec<Vec<Outcome>>>]| {
+        let accuracy = |subjects: &[Vec<Vec<Vec<Placing>>>]| {
             let repeats = (0..plan.repeats as usize).map(|repeat| {
                 Accuracy::of(subjects.iter().flatten().map(|fault| fault[at][repeat]))
             });
@@ -80,8 +80,8 @@ pub fn evaluate(
         let names = subjects.iter().map(|subject| subject.name.clone());
         ModelResult {
             model,
-            total: accuracy(&outcomes),
-            subjects: names.zip(outcomes.chunks(1).map(accuracy)).collect(),
+            total: accuracy(&placings),
+            subjects: names.zip(placings.chunks(1).map(accuracy)).collect(),
         }
     };
     Ok(plan.models.iter().enumerate().map(result).collect())

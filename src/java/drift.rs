@@ -91,7 +91,7 @@ impl Drift {
             match (packed, today.remove(key)) {
                 (None, _) => {}
                 (Some(old), Some(new)) if old.hash == new.hash => {
-                    drop(drift.same.insert(key.clone()))
+                    drift.same.insert(key.clone());
                 }
                 (Some(old), new) => pairs.push((key.clone(), Some(old), new)),
             }

@@ -9,7 +9,7 @@ use super::{
 };
 
 #[derive(Default)]
-pub struct Builder {
+pub struct MatrixBuilder {
     matrix: Matrix,
     by_spelling: HashMap<Box<str>, TestId>,
     by_name: HashMap<(TestName, Scope), TestId>,
@@ -18,7 +18,7 @@ pub struct Builder {
     labels: HashSet<Arc<str>>,
 }
 
-impl Builder {
+impl MatrixBuilder {
     pub fn known_test(&self, spelling: &str) -> Option<TestId> {
         self.by_spelling.get(spelling).copied()
     }

@@ -1,6 +1,7 @@
 //! One column of the matrix, read from the way in which PIT or Major spells a test.
 
-use super::{TestName, is_class_name, unique_id};
+use super::test_name::junit_4_parts;
+use super::{Scope, TestName, is_class_name, unique_id};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Column {
@@ -8,16 +9,6 @@ pub struct Column {
     pub spelling: String,
     pub name: TestName,
     pub scope: Scope,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Scope {
-    /// One test, or one invocation of it.
-    Test,
-    /// A class that the tool ran as one unit.
-    Class,
-    /// A container that failed before its tests ran: `@BeforeAll`, or a source of arguments.
-    SetUp,
 }
 
 impl Column {
@@ -79,14 +70,6 @@ fn plain_name(spelling: &str) -> TestName {
         None if last == "_" => TestName::of_class(owner),
         _ => TestName::of_class(undoubled(spelling)),
     }
-}
-
-/// Splits JUnit 4's `m[0](p.T)` before its class.
-pub(super) fn junit_4_parts(spelling: &str) -> Option<(&str, &str)> {
-    spelling
-        .strip_suffix(')')?
-        .rsplit_once('(')
-        .filter(|(_, class)| is_class_name(class))
 }
 
 /// PIT before 1.4.11 named a class-level unit `p.T.p.T`.

@@ -1,6 +1,6 @@
 //! Takes tests out of a matrix, to measure how well it ranks for tests that are newer than it.
 
-use super::{Matrix, SetMemo, Status, TestId, TestSet};
+use super::{Matrix, MutantStatus, SetMemo, TestId, TestSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hidden {
@@ -42,7 +42,7 @@ impl Matrix {
             });
             // A timeout that only the hidden tests can have caused would give them away.
             if mutant.covers.is_empty() {
-                mutant.status = Status::NoCoverage;
+                mutant.status = MutantStatus::NoCoverage;
             }
             if hidden == Hidden::Kills {
                 mutant.covers = covers;
@@ -80,9 +80,9 @@ mod tests {
             mutant.covers = with(&mutant.covers, reaches);
             if mutant.covers.iter().all(|&test| test == 0) {
                 mutant.status = if reaches && timeouts >> at & 1 == 1 {
-                    Status::TimedOut
+                    MutantStatus::TimedOut
                 } else {
-                    Status::Survived
+                    MutantStatus::Survived
                 };
             }
             mutant.kills = with(

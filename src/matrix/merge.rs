@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 
-use super::{Builder, Matrix, MethodId, Mutant, TestId, TestSet};
+use super::{Matrix, MatrixBuilder, MethodId, Mutant, TestId, TestSet};
 
 type Identity = (MethodId, Arc<str>, SmallVec<[u32; 2]>);
 
@@ -25,7 +25,7 @@ pub fn merge(mut parts: Vec<Matrix>) -> Matrix {
         return parts.pop().unwrap_or_default();
     }
     let has_coverage = parts.iter().all(|part| part.has_coverage);
-    let mut builder = Builder::default();
+    let mut builder = MatrixBuilder::default();
     let mut mutants: Vec<Mutant> = Vec::new();
     let mut positions: HashMap<Identity, usize> = HashMap::default();
     for part in parts {
@@ -49,7 +49,7 @@ pub fn merge(mut parts: Vec<Matrix>) -> Matrix {
 /// test, keeps its older results.
 pub fn update(older: Matrix, newer: Matrix) -> Matrix {
     let has_coverage = older.has_coverage && newer.has_coverage;
-    let mut builder = Builder::default();
+    let mut builder = MatrixBuilder::default();
     let older = builder.adopt(older).mutants;
     let newer = builder.adopt(newer);
     let rerun: FixedBitSet = newer.tests.iter().map(|&test| test as usize).collect();
@@ -124,7 +124,7 @@ fn successors(older: &[Mutant], newer: &[Mutant]) -> Vec<Option<usize>> {
 }
 
 fn add_results(
-    builder: &mut Builder,
+    builder: &mut MatrixBuilder,
     mutant: &mut Mutant,
     other: &Mutant,
     wanted: impl Fn(TestId) -> bool,
@@ -158,7 +158,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::matrix::Status;
+    use crate::matrix::MutantStatus;
     use crate::testing::{any_matrix, contents, matrix};
 
     #[test]
@@ -198,7 +198,7 @@ mod tests {
         );
         assert_eq!(
             (updated.mutants[0].status, updated.mutants[0].kills.len()),
-            (Status::Killed, 1)
+            (MutantStatus::Killed, 1)
         );
     }
 

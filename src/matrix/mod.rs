@@ -15,18 +15,19 @@ mod test_name;
 mod test_set;
 mod unique_id;
 
-pub use builder::Builder;
-pub use column::{Column, Scope};
+pub use builder::MatrixBuilder;
+pub use column::Column;
 pub use hide::Hidden;
 pub use merge::{merge, update};
 pub use method::{
     CONSTRUCTOR, FIELD_INITIALISER, Method, MethodKey, STATIC_INITIALISER, holder_name,
 };
-pub use mutant::{KillReason, Mutant, Status};
+pub use mutant::{KillReason, Mutant, MutantStatus};
 pub use sample::Sampling;
 pub use subsume::subsuming;
 pub use test_name::{
-    TestName, is_class_name, package_of, simple_class, simple_type, split_parameters, top_level,
+    Scope, TestName, is_class_name, package_of, simple_class, simple_type, split_parameters,
+    top_level,
 };
 pub use test_set::{SetMemo, TestId, TestSet};
 

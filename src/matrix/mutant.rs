@@ -19,7 +19,7 @@ pub struct Mutant {
     /// Tells apart the mutants of one mutator in one method: PIT's instruction indexes, or Major's id.
     pub indexes: SmallVec<[u32; 2]>,
     pub description: Arc<str>,
-    pub status: Status,
+    pub status: MutantStatus,
     pub kills: TestSet,
     /// Includes the killers.
     pub covers: TestSet,
@@ -45,16 +45,16 @@ impl Mutant {
     pub fn restate(&mut self) {
         if self.status.is_known() {
             self.status = match (self.kills.is_empty(), self.covers.is_empty()) {
-                (false, _) => Status::Killed,
-                (true, false) => Status::Survived,
-                (true, true) => Status::NoCoverage,
+                (false, _) => MutantStatus::Killed,
+                (true, false) => MutantStatus::Survived,
+                (true, true) => MutantStatus::NoCoverage,
             };
         }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Status {
+pub enum MutantStatus {
     Killed,
     Survived,
     NoCoverage,
@@ -65,7 +65,7 @@ pub enum Status {
     NotRun,
 }
 
-impl Status {
+impl MutantStatus {
     /// False when the tool lost the row's results. Such a row is never scored as a survivor.
     pub fn is_known(self) -> bool {
         matches!(self, Self::Killed | Self::Survived | Self::NoCoverage)

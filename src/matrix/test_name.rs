@@ -64,6 +64,25 @@ impl fmt::Display for TestName {
     }
 }
 
+/// How much of a class a name stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Scope {
+    /// One test, or one invocation of it.
+    Test,
+    /// A class that the tool ran as one unit.
+    Class,
+    /// A container that failed before its tests ran: `@BeforeAll`, or a source of arguments.
+    SetUp,
+}
+
+/// Splits JUnit 4's `m[0](p.T)` before its class.
+pub(super) fn junit_4_parts(spelling: &str) -> Option<(&str, &str)> {
+    spelling
+        .strip_suffix(')')?
+        .rsplit_once('(')
+        .filter(|(_, class)| is_class_name(class))
+}
+
 pub fn is_class_name(text: &str) -> bool {
     text.split('.').all(|part| {
         part.starts_with(|c: char| !c.is_numeric())

@@ -2,7 +2,7 @@
 
 use percent_encoding::percent_decode_str;
 
-use super::column::junit_4_parts;
+use super::test_name::junit_4_parts;
 use super::{Scope, TestName, simple_class};
 
 /// `outer_class` is the class that the runner was given. It stands in when the id names none.

@@ -50,9 +50,8 @@ impl Model {
                 .recall(examples.fingerprint(learner, context.seed), train)
         };
         Ok(match self {
-            Self::Blend => {
-                blend::Sheet::of(observation, &(context.clues)()).scores(blend::Weights::shipped())
-            }
+            Self::Blend => blend::SignalTable::of(observation, &(context.clues)())
+                .scores(blend::Weights::shipped()),
             Self::Pc => counting::probabilistic_coupling(observation),
             Self::EmF => counting::exact_match(observation, Tests::Failing),
             Self::EmFp => counting::exact_match(observation, Tests::All),

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use crate::diagnosis::{Diagnosis, Status};
+use crate::diagnosis::{Diagnosis, RunStatus};
 use crate::java::Sources;
 use crate::matrix::Method;
 use crate::project::{Layout, NoBaseline, Origin, Project, Tool, relative};
@@ -36,17 +36,19 @@ pub fn doctor(
             );
             lines.extend(diagnosis.notes.iter().map(|note| ("Note", note.clone())));
             match diagnosis.status {
-                Status::Failing if diagnosis.is_an_answer() => {
+                RunStatus::Failing if diagnosis.is_an_answer() => {
                     "simfl, or simfl rank, to see the suspects".to_owned()
                 }
-                Status::Failing => {
+                RunStatus::Failing => {
                     "simfl baseline, once the tests are green, so that it knows them".to_owned()
                 }
-                Status::Passing if origin.is_stale(diagnosis) => {
+                RunStatus::Passing if origin.is_stale(diagnosis) => {
                     "simfl baseline, now that the tests are green".to_owned()
                 }
-                Status::Passing => "simfl, and leave it open while you work".to_owned(),
-                Status::NoResults | Status::Partial | Status::Broken => run_tests.to_owned(),
+                RunStatus::Passing => "simfl, and leave it open while you work".to_owned(),
+                RunStatus::NoResults | RunStatus::Partial | RunStatus::Broken => {
+                    run_tests.to_owned()
+                }
             }
         }
         Err(error) if error.is::<NoBaseline>() => {

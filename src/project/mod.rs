@@ -22,7 +22,7 @@ pub use layout::{Layout, Paths, Project};
 pub use reports::{WRITING_TIME, read_run};
 pub use settings::{Settings, themes_folder};
 pub use store::Store;
-pub use watch::{Changes, Notice, watch};
+pub use watch::{Notice, Touched, watch};
 pub use workspace::{Loaded, NoBaseline, Workspace};
 
 #[cfg(any(test, fuzzing))]

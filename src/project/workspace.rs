@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use super::baseline::with_newer_reports;
 use super::matrices::MatrixFile;
 use super::reports::{ReportCache, list_reports};
-use super::{Baseline, Changes, Layout, Listing, Origin, Project, Store, stamped, store};
+use super::{Baseline, Layout, Listing, Origin, Project, Store, Touched, stamped, store};
 use crate::diagnosis::{Inputs, Knowledge};
 use crate::formats::{Coverage, MAJOR_FILES, read_coverage};
 use crate::java::{Drift, Snapshot, Sources};
@@ -87,7 +87,7 @@ impl Workspace {
     }
 
     /// Reports, the matrix and coverage are checked each time, by their stamps. Sources are checked when told to.
-    pub fn load(&mut self, changes: Changes) -> Result<Loaded> {
+    pub fn load(&mut self, changes: Touched) -> Result<Loaded> {
         let layout = self.project.layout();
         let rescans = changes.sources || self.sources.is_none();
         if rescans {
@@ -228,11 +228,11 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let mut demo = Demo::export(folder.path()).unwrap();
         let mut workspace = Workspace::new(demo.project(), true);
-        let first = workspace.load(Changes::default()).unwrap().inputs;
+        let first = workspace.load(Touched::default()).unwrap().inputs;
         std::fs::remove_dir_all(folder.path().join("target")).unwrap();
         assert!(
             workspace
-                .load(Changes::default())
+                .load(Touched::default())
                 .unwrap()
                 .inputs
                 .run
@@ -240,7 +240,7 @@ mod tests {
                 .is_empty()
         );
         demo.play_next().unwrap();
-        let last = workspace.load(Changes::default()).unwrap().inputs;
+        let last = workspace.load(Touched::default()).unwrap().inputs;
         assert!(Arc::ptr_eq(&first.knowledge, &last.knowledge) && !last.run.entries.is_empty());
     }
 }

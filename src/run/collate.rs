@@ -5,7 +5,7 @@ use std::time::{Duration, SystemTime};
 
 use foldhash::HashMap;
 
-use super::{Case, Report, reported_name};
+use super::{Report, TestCase, reported_name};
 use crate::matrix::{TestName, is_class_name, top_level};
 
 /// Idle time between two reports of one folder that must be a new build starting.
@@ -34,7 +34,7 @@ pub struct Entry {
 }
 
 impl Entry {
-    pub fn case(&self) -> &Case {
+    pub fn case(&self) -> &TestCase {
         &self.report.results.cases[self.index]
     }
 
@@ -113,7 +113,7 @@ impl Run {
 }
 
 /// A test that passes in another module, Gradle task or Surefire execution may still fail in this one.
-fn runs_again(newer: &Report, older: &Report, case: &Case) -> bool {
+fn runs_again(newer: &Report, older: &Report, case: &TestCase) -> bool {
     newer.path.parent() == older.path.parent()
         && newer
             .results
@@ -157,7 +157,7 @@ mod tests {
         })
     }
 
-    fn of(cases: &[Case]) -> Results {
+    fn of(cases: &[TestCase]) -> Results {
         Results {
             cases: cases.to_vec(),
             ..Results::default()

@@ -1,7 +1,7 @@
 //! Works out which test a report's case is. Where the report has only display names, the stack trace and
 //! the test sources decide; what they leave open stays open.
 
-use super::{Case, ColumnIndex, Entry, INVOCATION_PATTERN, TestCatalog, TestMethod, Trace};
+use super::{ColumnIndex, Entry, INVOCATION_PATTERN, TestCase, TestCatalog, TestMethod, Trace};
 use crate::matrix::{Column, TestName, holder_name, is_class_name, simple_class, top_level};
 use crate::text::some_of;
 
@@ -35,7 +35,7 @@ impl Identity {
 }
 
 /// The test that a case names, going by the report alone.
-pub fn reported_name(case: &Case) -> TestName {
+pub fn reported_name(case: &TestCase) -> TestName {
     if let Some(id) = &case.unique_id {
         let name = Column::parse(id).name;
         if name.method.is_some() {
@@ -87,7 +87,7 @@ pub fn identify(entry: &Entry, columns: &ColumnIndex, catalog: &dyn TestCatalog)
 
 /// The classes that may be behind one that the matrix does not know.
 fn real_classes(
-    case: &Case,
+    case: &TestCase,
     name: &TestName,
     columns: &ColumnIndex,
     catalog: &dyn TestCatalog,
@@ -136,7 +136,7 @@ fn real_classes(
 
 /// Surefire 3.5.4 writes a class's display name as its class name, and the real top-level class as the suite.
 fn titled_classes(
-    case: &Case,
+    case: &TestCase,
     name: &TestName,
     columns: &ColumnIndex,
     catalog: &dyn TestCatalog,
@@ -180,7 +180,7 @@ fn titled_classes(
 }
 
 fn real_method(
-    case: &Case,
+    case: &TestCase,
     name: TestName,
     columns: &ColumnIndex,
     catalog: &dyn TestCatalog,

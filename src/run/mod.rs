@@ -31,7 +31,7 @@ pub struct Report {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Results {
-    pub cases: Vec<Case>,
+    pub cases: Vec<TestCase>,
     /// Equal in the reports of one run, when the runner leaves such a mark.
     pub run_mark: Option<String>,
     pub took: Duration,
@@ -44,7 +44,7 @@ pub struct Results {
 
 /// One test, as its report spells it.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Case {
+pub struct TestCase {
     pub class: String,
     pub name: String,
     /// The enclosing suite, which some runners name after the top-level class.

@@ -9,7 +9,7 @@ use super::detail::{Detail, Target};
 use crate::diagnosis::{Diagnosis, Options};
 use crate::matrix::MethodKey;
 use crate::models::Model;
-use crate::project::{Changes, Notice, Origin};
+use crate::project::{Notice, Origin, Touched};
 
 pub enum Event {
     Input(crossterm::event::Event),
@@ -64,7 +64,7 @@ pub struct Request {
     pub number: u64,
     pub options: Options,
     /// `None` ranks what has been read already, so that options still work while watching is paused.
-    pub reload: Option<Changes>,
+    pub reload: Option<Touched>,
     /// Go on to rank with every other model.
     pub compares: bool,
     pub is_paused: bool,

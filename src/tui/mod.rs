@@ -33,7 +33,7 @@ use crate::text::{printable_line, some_of, unknown};
 use event::{Effect, Event};
 use state::{Setup, State, Viewports};
 use terminal::Terminal;
-use workers::{Builder, Input, Inspector, Ranker};
+use workers::{Input, Inspector, Measurer, Ranker};
 
 pub fn run(
     project: Project,
@@ -67,7 +67,7 @@ pub fn run(
         input: Input::start(events.clone()),
         ranker: Ranker::start(project.clone(), events.clone()),
         inspector: Inspector::start(events.clone()),
-        builder: None,
+        measurer: None,
         viewports: Viewports::default(),
         state,
         project,
@@ -128,7 +128,7 @@ struct App {
     input: Input,
     ranker: Ranker,
     inspector: Inspector,
-    builder: Option<Builder>,
+    measurer: Option<Measurer>,
     project: Project,
     settings: Settings,
     demo: Option<Demo>,
@@ -154,8 +154,8 @@ impl App {
                         return Ok(());
                     }
                 }
-                // An errand may yet hand the terminal to an editor.
-                if self.state.errand.is_none() && std::mem::take(&mut is_reader_waiting) {
+                // A waiting action may yet hand the terminal to an editor.
+                if self.state.source_action.is_none() && std::mem::take(&mut is_reader_waiting) {
                     self.input.go_on();
                 }
             }
@@ -169,13 +169,13 @@ impl App {
             Effect::Edit(path, line) => self.edit(&path, line)?,
             Effect::Copy(text) => self.terminal.copy(&printable_line(&text))?,
             Effect::MakeBaseline => {
-                self.builder = Some(Builder::start(
+                self.measurer = Some(Measurer::start(
                     self.project.clone(),
                     self.settings.build.clone(),
                     self.events.clone(),
                 ))
             }
-            Effect::StopBaseline => self.builder.iter().for_each(Builder::stop),
+            Effect::StopBaseline => self.measurer.iter().for_each(Measurer::stop),
             Effect::PlayRegression => {
                 if let Some(demo) = &mut self.demo {
                     let played = demo.play_next().map(|()| demo.story.clone());

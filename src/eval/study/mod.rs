@@ -6,9 +6,9 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::corpus::{Fault, Subject, hiding};
-use crate::diagnosis::{Case, Inputs, Options};
+use crate::diagnosis::{Incident, Inputs, Options};
 use crate::matrix::Hidden;
-use crate::models::blend::{Lesson, Sheet, Weights, fit};
+use crate::models::blend::{Lesson, SignalTable, Weights, fit};
 use crate::models::{Forecast, Signal, Supervisor};
 
 const SETTINGS: [Option<Hidden>; 3] = [None, Some(Hidden::Kills), Some(Hidden::All)];
@@ -97,8 +97,8 @@ impl Trial {
         has_sources: bool,
     ) -> Result<Self> {
         let (inputs, options) = (hiding(whole, hidden), Options::default());
-        let case = Case::open(&inputs, &options, Supervisor::unattended())?;
-        let candidates = &case.observation.candidates;
+        let incident = Incident::open(&inputs, &options, Supervisor::unattended())?;
+        let candidates = &incident.observation.candidates;
         let faulty = (0..candidates.len())
             .filter(|&at| fault.is_in(&candidates[at]))
             .collect();
@@ -107,22 +107,22 @@ impl Trial {
             hidden,
             has_sources,
             lesson: Lesson {
-                sheet: Sheet::of(&case.observation, &case.clues(&inputs)),
+                table: SignalTable::of(&incident.observation, &incident.clues(&inputs)),
                 faulty,
                 weight: 0.5,
             },
             faulty_methods: fault.methods.len(),
             methods: inputs.knowledge.matrix.methods.len(),
             f1: [Forecast::kills, Forecast::covers]
-                .map(|says_killed| f1(&case, whole, says_killed)),
+                .map(|says_killed| f1(&incident, whole, says_killed)),
         })
     }
 }
 
 /// Over every predicted test and every mutant whose true results are known.
-fn f1(case: &Case, whole: &Inputs, says_killed: fn(&Forecast, usize) -> bool) -> f64 {
+fn f1(incident: &Incident, whole: &Inputs, says_killed: fn(&Forecast, usize) -> bool) -> f64 {
     let (mut right, mut said_or_true) = (0, 0);
-    for test in &case.observation.failing {
+    for test in &incident.observation.failing {
         let index = &whole.knowledge.columns;
         let name = &test.unit.name;
         let own = index.of_method(name).iter().copied().find(|&column| {

@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::{SETTINGS, Study, Trial};
-use crate::eval::metrics::{Accuracy, Outcome};
+use crate::eval::metrics::{Accuracy, Placing};
 use crate::matrix::Hidden;
-use crate::models::blend::{Changes, SIGNALS, Sheet, Weights};
+use crate::models::blend::{ChangedMethods, SIGNALS, SignalTable, Weights};
 use crate::models::ranks;
 
 const BANDS: [f64; 7] = [0.0, 0.01, 0.1, 0.3, 0.6, 0.9, 1.0];
@@ -38,7 +38,7 @@ impl Study {
         {
             let trials = || self.trials(hidden, has_sources);
             let accuracy =
-                Accuracy::of(trials().map(|trial| trial.outcome(&trial.lesson.sheet, weights)));
+                Accuracy::of(trials().map(|trial| trial.placing(&trial.lesson.table, weights)));
             let [predicted, naive] = [0, 1].map(|at| {
                 hidden.map_or_else(String::new, |_| {
                     format!("{:.2}", mean(trials().map(|trial| trial.f1[at])))
@@ -65,14 +65,14 @@ impl Study {
             let cells = [None, Some(Hidden::All)].map(|hidden| {
                 let accuracy = Accuracy::of(
                     self.trials(hidden, true)
-                        .map(|trial| trial.outcome(&trial.lesson.sheet, weights)),
+                        .map(|trial| trial.placing(&trial.lesson.table, weights)),
                 );
                 let found = self
                     .trials(hidden, true)
                     .filter(|trial| !trial.lesson.faulty.is_empty());
                 let chance = |trial: &Trial| {
                     trial
-                        .chances(&trial.lesson.sheet, weights)
+                        .chances(&trial.lesson.table, weights)
                         .iter()
                         .filter(|(_, is_faulty)| *is_faulty)
                         .map(|(chance, _)| chance)
@@ -101,7 +101,7 @@ impl Study {
             let cells = [None, Some(Hidden::All)].map(|hidden| {
                 let all = self
                     .trials(hidden, true)
-                    .flat_map(|trial| trial.chances(&trial.lesson.sheet, weights));
+                    .flat_map(|trial| trial.chances(&trial.lesson.table, weights));
                 let inside: Vec<(f64, bool)> = all
                     .filter(|(chance, _)| (band[0]..band[1]).contains(chance))
                     .collect();
@@ -136,13 +136,13 @@ impl Study {
             let cells = [true, false].map(|includes_fault| {
                 let simulate = |seed| {
                     let mut random = fastrand::Rng::with_seed(seed);
-                    let outcome = |trial: &Trial| {
-                        trial.outcome(
+                    let placing = |trial: &Trial| {
+                        trial.placing(
                             &trial.with_changes(includes_fault, among_candidates, &mut random),
                             weights,
                         )
                     };
-                    Accuracy::of(self.trials(None, true).map(outcome))
+                    Accuracy::of(self.trials(None, true).map(placing))
                 };
                 cuts(&Accuracy::mean(
                     &(0..SIMULATIONS).map(simulate).collect::<Vec<_>>(),
@@ -156,8 +156,8 @@ impl Study {
 
 impl Trial {
     /// Each candidate's score and whether it is faulty, best first.
-    fn chances(&self, sheet: &Sheet, weights: &[Weights]) -> Vec<(f64, bool)> {
-        let scores = sheet.scores(&weights[self.subject]);
+    fn chances(&self, table: &SignalTable, weights: &[Weights]) -> Vec<(f64, bool)> {
+        let scores = table.scores(&weights[self.subject]);
         let mut chances: Vec<(f64, bool)> = scores
             .iter()
             .map(|score| (score.value, self.lesson.faulty.contains(&score.candidate)))
@@ -166,10 +166,10 @@ impl Trial {
         chances
     }
 
-    fn outcome(&self, sheet: &Sheet, weights: &[Weights]) -> Outcome {
+    fn placing(&self, table: &SignalTable, weights: &[Weights]) -> Placing {
         let (chances, is_faulty): (Vec<f64>, Vec<bool>) =
-            self.chances(sheet, weights).into_iter().unzip();
-        Outcome::of(
+            self.chances(table, weights).into_iter().unzip();
+        Placing::of(
             ranks(&chances).into_iter().zip(is_faulty),
             self.faulty_methods,
         )
@@ -181,10 +181,10 @@ impl Trial {
         includes_fault: bool,
         among_candidates: bool,
         random: &mut fastrand::Rng,
-    ) -> Sheet {
-        let mut sheet = self.lesson.sheet.clone();
+    ) -> SignalTable {
+        let mut table = self.lesson.table.clone();
         let pool = if among_candidates {
-            sheet.signals.len()
+            table.signals.len()
         } else {
             self.methods
         };
@@ -194,14 +194,14 @@ impl Trial {
         );
         changed.extend(self.lesson.faulty.iter().filter(|_| includes_fault));
         let methods = changed.len();
-        changed.retain(|&method| method < sheet.signals.len());
-        sheet.changes = Changes {
+        changed.retain(|&method| method < table.signals.len());
+        table.changes = ChangedMethods {
             candidates: changed,
             unseen: Vec::new(),
             methods,
             of: self.methods,
         };
-        sheet
+        table
     }
 }
 

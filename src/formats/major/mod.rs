@@ -10,7 +10,7 @@ use foldhash::HashMap;
 
 use super::decode::decode_all;
 use super::{Problem, ReadError, limits, open};
-use crate::matrix::{Builder, KillReason, Matrix, Mutant, Status, TestId};
+use crate::matrix::{KillReason, Matrix, MatrixBuilder, Mutant, MutantStatus, TestId};
 
 const LOG: &str = "mutants.log";
 const TEST_MAP: &str = "testMap.csv";
@@ -63,7 +63,7 @@ fn read<R: Read>(
             .and_then(|source| decode_all(source, limits::TEXT))
             .map_err(|problem| (name, problem))
     };
-    let mut builder = Builder::default();
+    let mut builder = MatrixBuilder::default();
     let log = text(LOG)?;
     let records = log::parse(&log).map_err(|problem| (LOG, problem))?;
     let mut rows: HashMap<u32, Row> = records
@@ -136,7 +136,7 @@ fn read<R: Read>(
             mutator: builder.label(record.operator),
             indexes: [record.id].into_iter().collect(),
             description: builder.label(&record.change.replace("|==>", "→")),
-            status: Status::Survived,
+            status: MutantStatus::Survived,
             kills: builder.set(row.kills.iter().map(|kill| kill.0)),
             covers: builder.set(row.covers),
         };

@@ -6,12 +6,12 @@ use foldhash::HashMap;
 
 use crate::formats::Problem;
 use crate::formats::xml::Xml;
-use crate::matrix::{Builder, MethodId, MethodKey, TestId};
+use crate::matrix::{MatrixBuilder, MethodId, MethodKey, TestId};
 
 pub struct LineCoverage(HashMap<(MethodId, u32), Vec<TestId>>);
 
 impl LineCoverage {
-    pub fn read(source: impl Read, builder: &mut Builder) -> Result<Self, Problem> {
+    pub fn read(source: impl Read, builder: &mut MatrixBuilder) -> Result<Self, Problem> {
         let (mut xml, _) = Xml::open(source)?;
         let mut blocks: HashMap<_, Vec<TestId>> = HashMap::default();
         let mut current = None;

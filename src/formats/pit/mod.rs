@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::xml::{Element, Xml};
 use super::{Problem, ReadError, limits, open};
-use crate::matrix::{Builder, Matrix, MethodKey, Mutant, Status, TestSet};
+use crate::matrix::{Matrix, MatrixBuilder, MethodKey, Mutant, MutantStatus, TestSet};
 use line_coverage::LineCoverage;
 use test_lists::TestLists;
 
@@ -51,7 +51,7 @@ type Numbers = SmallVec<[u32; 2]>;
 
 #[derive(Default)]
 struct Reading {
-    builder: Builder,
+    builder: MatrixBuilder,
     lists: TestLists,
     /// With their basic blocks, by which line coverage is joined.
     mutants: Vec<(Mutant, Numbers)>,
@@ -89,7 +89,7 @@ impl Reading {
             && reading
                 .mutants
                 .iter()
-                .all(|(mutant, _)| mutant.status == Status::NotRun)
+                .all(|(mutant, _)| mutant.status == MutantStatus::NotRun)
         {
             return Err(Problem::Unusable {
                 cause: "no mutant in it was run, as after a dry run".to_owned(),
@@ -224,17 +224,17 @@ fn numbers(xml: &mut Xml<impl Read>, element: &Element) -> Result<Numbers, Probl
     Ok(numbers)
 }
 
-fn status(name: &str) -> Status {
+fn status(name: &str) -> MutantStatus {
     match name {
-        "KILLED" => Status::Killed,
-        "SURVIVED" => Status::Survived,
-        "NO_COVERAGE" => Status::NoCoverage,
-        "TIMED_OUT" => Status::TimedOut,
-        "MEMORY_ERROR" => Status::MemoryError,
-        "RUN_ERROR" => Status::RunError,
-        "NON_VIABLE" => Status::NonViable,
+        "KILLED" => MutantStatus::Killed,
+        "SURVIVED" => MutantStatus::Survived,
+        "NO_COVERAGE" => MutantStatus::NoCoverage,
+        "TIMED_OUT" => MutantStatus::TimedOut,
+        "MEMORY_ERROR" => MutantStatus::MemoryError,
+        "RUN_ERROR" => MutantStatus::RunError,
+        "NON_VIABLE" => MutantStatus::NonViable,
         // NOT_STARTED, STARTED, EQUIVALENT, and whatever a later PIT adds: the row's results are unknown.
-        _ => Status::NotRun,
+        _ => MutantStatus::NotRun,
     }
 }
 

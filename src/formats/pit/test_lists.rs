@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use crate::formats::xml::{Xml, check_name};
 use crate::formats::{Problem, limits};
-use crate::matrix::{Builder, TestId, TestSet, is_class_name};
+use crate::matrix::{MatrixBuilder, TestId, TestSet, is_class_name};
 
 /// The most separators looked for inside one name.
 const MOST_BARS: usize = 64;
@@ -22,7 +22,7 @@ impl TestLists {
     pub fn read(
         &mut self,
         xml: &mut Xml<impl Read>,
-        builder: &mut Builder,
+        builder: &mut MatrixBuilder,
     ) -> Result<TestSet, Problem> {
         let text = xml.text(limits::TEST_LIST + 4)?;
         if text.len() > limits::TEST_LIST {
@@ -42,7 +42,7 @@ impl TestLists {
     }
 }
 
-fn split(mut list: &str, builder: &mut Builder) -> Result<Vec<TestId>, Problem> {
+fn split(mut list: &str, builder: &mut MatrixBuilder) -> Result<Vec<TestId>, Problem> {
     let mut tests = Vec::new();
     while !list.is_empty() {
         let mut name = &list[..memchr::memchr(b'|', list.as_bytes()).unwrap_or(list.len())];

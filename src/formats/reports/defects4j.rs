@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use crate::formats::Problem;
 use crate::formats::xml::check_name;
 use crate::matrix::is_class_name;
-use crate::run::{Case, Outcome, Results, Trace};
+use crate::run::{Outcome, Results, TestCase, Trace};
 
 pub const FAILURE_LISTS: [&str; 2] = ["failing_tests", "trigger_tests"];
 pub const STARTED_LIST: &str = "all_tests";
@@ -23,11 +23,11 @@ pub fn parse(text: &str) -> Result<Results, Problem> {
             (None, None) => return Err(Problem::Foreign("it is not a test report".to_owned())),
         }
     }
-    let case = |((class, name), trace): ((&str, &str), String)| Case {
+    let case = |((class, name), trace): ((&str, &str), String)| TestCase {
         class: class.to_owned(),
         name: name.to_owned(),
         outcome: Outcome::Failed(Trace::new("", &trace).into()),
-        ..Case::default()
+        ..TestCase::default()
     };
     Ok(Results {
         cases: failures.into_iter().map(case).collect(),
@@ -63,10 +63,10 @@ pub fn add_passes(results: &mut Results, started: &str) {
     {
         let method = name.split('[').next().unwrap_or(name);
         if !failing.contains(&(class.to_owned(), method.to_owned())) && seen.insert((class, name)) {
-            results.cases.push(Case {
+            results.cases.push(TestCase {
                 class: class.to_owned(),
                 name: name.to_owned(),
-                ..Case::default()
+                ..TestCase::default()
             });
         }
         results.omits_passes = false;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::formats::xml::{Element, Xml, unescape};
 use crate::formats::{Problem, limits};
-use crate::run::{Case, Outcome, Results, Trace};
+use crate::run::{Outcome, Results, TestCase, Trace};
 
 /// The console launcher opens a `system-out` of its own with the test's id, so no more of one is needed.
 const OUTPUT_KEPT: usize = 8 << 10;
@@ -47,11 +47,11 @@ fn suite(
             // Bazel puts the failure of a whole suite here.
             "failure" | "error" => {
                 let outcome = Outcome::Failed(trace(xml, &child)?);
-                results.cases.push(Case {
+                results.cases.push(TestCase {
                     class: name.to_string(),
                     suite: name.clone(),
                     outcome,
-                    ..Case::default()
+                    ..TestCase::default()
                 });
             }
             "properties" => xml.walk(|_, property| {
@@ -77,18 +77,22 @@ fn surefire_start(command: &str) -> Option<String> {
         .map(|(start, _)| start.to_owned())
 }
 
-fn case(xml: &mut Xml<impl Read>, element: &Element, suite: &Arc<str>) -> Result<Case, Problem> {
+fn case(
+    xml: &mut Xml<impl Read>,
+    element: &Element,
+    suite: &Arc<str>,
+) -> Result<TestCase, Problem> {
     let class = element.name_in("classname")?;
     let class = if class.is_empty() && !suite.contains('/') {
         suite.to_string()
     } else {
         class
     };
-    let mut case = Case {
+    let mut case = TestCase {
         class,
         name: restore_controls(element.name_in("name")?),
         suite: suite.clone(),
-        ..Case::default()
+        ..TestCase::default()
     };
     let mut failure = None;
     let mut flaky = false;
@@ -156,7 +160,7 @@ mod tests {
     use super::*;
     use crate::formats::reports;
 
-    fn only_case(inside: &str) -> Case {
+    fn only_case(inside: &str) -> TestCase {
         let document = format!(
             "<testsuites><testsuite name='S'><testcase classname='T' name='m'>{inside}</testcase></testsuite></testsuites>"
         );

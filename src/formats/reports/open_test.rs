@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use crate::formats::xml::Xml;
 use crate::formats::{Problem, limits};
 use crate::matrix::Column;
-use crate::run::{Case, Outcome, Results, Trace};
+use crate::run::{Outcome, Results, TestCase, Trace};
 
 struct Started {
     unique_id: String,
@@ -38,12 +38,12 @@ pub fn parse(xml: &mut Xml<impl Read>) -> Result<Results, Problem> {
                 } else {
                     String::new()
                 };
-                results.cases.push(Case {
+                results.cases.push(TestCase {
                     class,
                     name,
                     unique_id: Some(test.unique_id),
                     outcome,
-                    ..Case::default()
+                    ..TestCase::default()
                 });
             }
             _ => xml.skip()?,

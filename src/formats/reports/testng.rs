@@ -4,7 +4,7 @@ use std::io::Read;
 
 use crate::formats::xml::Xml;
 use crate::formats::{Problem, limits};
-use crate::run::{Case, Outcome, Results, Trace};
+use crate::run::{Outcome, Results, TestCase, Trace};
 
 pub fn parse(xml: &mut Xml<impl Read>) -> Result<Results, Problem> {
     let mut results = Results::default();
@@ -38,11 +38,11 @@ pub fn parse(xml: &mut Xml<impl Read>) -> Result<Results, Problem> {
             } else {
                 element.name_in("name")?
             };
-            results.cases.push(Case {
+            results.cases.push(TestCase {
                 class: class.clone(),
                 name,
                 outcome,
-                ..Case::default()
+                ..TestCase::default()
             });
         }
         Ok(true)

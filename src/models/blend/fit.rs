@@ -1,6 +1,6 @@
 //! Fits the weights of `blend` to faults whose methods are known.
 
-use super::{SIGNALS, Setting, Sheet, Signal, log_sum_exp};
+use super::{SIGNALS, Setting, Signal, SignalTable, log_sum_exp};
 
 /// The strength of the L2 penalty, against a loss summed over the faults.
 const PENALTY: f64 = 0.1;
@@ -10,7 +10,7 @@ type Vector = [f64; SIGNALS.len()];
 
 /// One fault to learn from.
 pub struct Lesson {
-    pub sheet: Sheet,
+    pub table: SignalTable,
     /// The candidates that are faulty.
     pub faulty: Vec<usize>,
     /// Less than 1 when the same fault is given in several forms.
@@ -48,7 +48,7 @@ pub fn fit(lessons: &[&Lesson], without: Option<Signal>) -> Setting {
 fn gradient(lessons: &[&Lesson], weights: &Vector, without: Option<Signal>) -> Vector {
     let mut slope = weights.map(|weight| PENALTY * weight);
     for lesson in lessons {
-        let signals = &lesson.sheet.signals;
+        let signals = &lesson.table.signals;
         let faulty: Vec<Vector> = lesson
             .faulty
             .iter()
@@ -87,20 +87,20 @@ fn dot(a: &Vector, b: &Vector) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::models::blend::Changes;
+    use crate::models::blend::ChangedMethods;
 
     #[test]
     fn a_signal_that_is_right_three_times_in_four_gets_odds_of_three() {
         let marked = std::array::from_fn(|at| f64::from(at == 0));
-        let sheet = Sheet {
+        let table = SignalTable {
             signals: vec![marked, [0.0; SIGNALS.len()]],
-            changes: Changes::default(),
+            changes: ChangedMethods::default(),
             predicted: 0.0,
             row_shares: Vec::new(),
         };
         let lessons =
             [(vec![0], 300.0), (vec![1], 100.0), (vec![], 98.0)].map(|(faulty, weight)| Lesson {
-                sheet: sheet.clone(),
+                table: table.clone(),
                 faulty,
                 weight,
             });

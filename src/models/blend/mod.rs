@@ -27,11 +27,11 @@ pub struct Clues {
     pub vocabulary: Arc<Vocabulary>,
     /// For each failing test: its name, and the candidates on its stack trace from the root cause outwards.
     pub failures: Vec<(TestName, Vec<usize>)>,
-    pub changes: Changes,
+    pub changes: ChangedMethods,
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Changes {
+pub struct ChangedMethods {
     /// The candidates that have changed since the baseline.
     pub candidates: Vec<usize>,
     /// Those of them that were edited and have no mutants, as outside the classes of a partial baseline.
@@ -43,16 +43,16 @@ pub struct Changes {
 
 /// The signals of every candidate.
 #[derive(Clone, Debug)]
-pub struct Sheet {
+pub struct SignalTable {
     pub signals: Vec<[f64; SIGNALS.len()]>,
-    pub changes: Changes,
+    pub changes: ChangedMethods,
     /// The share of the failing tests whose coverage is predicted.
     predicted: f64,
     /// For each candidate, how its chance divides among its rows.
     row_shares: Vec<Vec<f64>>,
 }
 
-impl Sheet {
+impl SignalTable {
     pub fn of(observation: &Observation, clues: &Clues) -> Self {
         let posteriors = likelihood::posteriors(observation);
         let signals = signals::measure(observation, clues, &posteriors);
@@ -134,7 +134,7 @@ impl Sheet {
     /// The changed methods share one part of the prior and the others the rest, so the fewer changed, the more it says.
     fn change_log_odds(&self) -> f64 {
         let prior = FAULT_IS_NEW + (FAULT_IS_NEW_FOR_NEW_TESTS - FAULT_IS_NEW) * self.predicted;
-        let Changes { methods, of, .. } = self.changes;
+        let ChangedMethods { methods, of, .. } = self.changes;
         (prior / (1.0 - prior) * of.saturating_sub(methods) as f64 / methods.max(1) as f64)
             .max(1.0)
             .ln()

@@ -21,7 +21,7 @@ const OPERATORS: [&[&str]; 4] = [
 ];
 
 /// The matrix, arranged for asking about one test after another.
-pub struct Project {
+pub struct MatrixIndex {
     pub matrix: Arc<Matrix>,
     vocabulary: Arc<Vocabulary>,
     neighbourhood: Neighbourhood,
@@ -42,7 +42,7 @@ struct Counts {
 
 /// The project as one test sees it.
 pub struct View<'a> {
-    project: &'a Project,
+    index: &'a MatrixIndex,
     test: &'a TestProfile,
     counts: Vec<Counts>,
     /// Among similar tests, by their weight.
@@ -61,7 +61,7 @@ struct MethodCounts {
     most_nearby: f32,
 }
 
-impl Project {
+impl MatrixIndex {
     pub fn new(matrix: Arc<Matrix>, vocabulary: Arc<Vocabulary>, profiles: &[TestProfile]) -> Self {
         let by_test = |set_of: fn(&Mutant) -> &TestSet| {
             let mut lists = vec![Vec::new(); matrix.columns.len()];
@@ -94,7 +94,7 @@ impl Project {
                 simple_type(&method.key.class),
             )
         });
-        let mut project = Self {
+        let mut index = Self {
             neighbourhood: Neighbourhood::new(profiles, &members),
             names: names.collect(),
             counts: Vec::new(),
@@ -103,11 +103,11 @@ impl Project {
             vocabulary,
             matrix,
         };
-        project.counts = project.add(
-            vec![Counts::default(); project.matrix.mutants.len()],
+        index.counts = index.add(
+            vec![Counts::default(); index.matrix.mutants.len()],
             members.into_iter().map(|test| (test, 1.0)),
         );
-        project
+        index
     }
 
     fn add(
@@ -145,7 +145,7 @@ impl Project {
             method.most_nearby = method.most_nearby.max(near.covers);
         }
         View {
-            project: self,
+            index: self,
             test,
             counts,
             nearby,
@@ -182,10 +182,10 @@ impl Project {
 
 impl View<'_> {
     pub fn features(&self, id: MutantId) -> Features {
-        let (project, mutant) = (self.project, &self.project.matrix.mutants[id]);
+        let (index, mutant) = (self.index, &self.index.matrix.mutants[id]);
         let (method, words) = (
             self.methods[mutant.method],
-            &project.vocabulary.methods[mutant.method],
+            &index.vocabulary.methods[mutant.method],
         );
         let (covers, kills) = (
             f64::from(self.counts[id].covers),
@@ -202,14 +202,14 @@ impl View<'_> {
         let rate = (kills + method_rate) / (tried + 1.0);
         let near_rate = (near_kills + 0.1 * rate) / (near_covers * is_known + 0.1);
 
-        let (call, class_name) = &project.names[mutant.method];
+        let (call, class_name) = &index.names[mutant.method];
         let same_class = self.test.class.jaccard(&words.class);
         let is_called = f64::from(self.test.calls.contains(call));
         let is_direct = is_called * same_class.max(f64::from(self.test.types.contains(class_name)));
         let [negates, shifts, removes, returns] = OPERATORS
             .map(|parts| f64::from(parts.iter().any(|part| mutant.mutator.contains(part))));
         [
-            ((covers + 0.5) / project.neighbourhood.size.max(1) as f64).ln(),
+            ((covers + 0.5) / index.neighbourhood.size.max(1) as f64).ln(),
             f64::from(covers == 0.0),
             logit(near_covers / self.nearby_weight),
             logit(f64::from(method.most_nearby) / self.nearby_weight),

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 
 use super::{Cancelled, Supervisor, Vocabulary};
 use crate::matrix::{Matrix, MutantId, TestId};
-use features::{Features, Project};
+use features::{Features, MatrixIndex};
 pub use neighbours::TestProfile;
 use regression::Regression;
 
@@ -27,7 +27,7 @@ const TRAINING_PAIRS: f64 = 20_000.0;
 const NEGLIGIBLE: f32 = 0.001;
 
 pub struct Predictor {
-    project: Project,
+    index: MatrixIndex,
     covers: Regression,
     kills: Regression,
 }
@@ -49,8 +49,8 @@ impl Predictor {
         profiles: &[TestProfile],
         supervisor: Supervisor<'_>,
     ) -> Result<Self, Cancelled> {
-        let project = Project::new(matrix, vocabulary, profiles);
-        let (matrix, covered) = (&project.matrix, &project.covered_by_test);
+        let index = MatrixIndex::new(matrix, vocabulary, profiles);
+        let (matrix, covered) = (&index.matrix, &index.covered_by_test);
         let mut tests: Vec<usize> = (0..profiles.len())
             .filter(|&test| !covered[test].is_empty())
             .collect();
@@ -69,7 +69,7 @@ impl Predictor {
         );
         let sample = |(seed, &test): (usize, &usize)| {
             supervisor.check()?;
-            let view = project.view(&profiles[test], Some(test as TestId));
+            let view = index.view(&profiles[test], Some(test as TestId));
             let mut random = fastrand::Rng::with_seed(seed as u64);
             let mut covered = covered[test]
                 .iter()
@@ -119,13 +119,13 @@ impl Predictor {
         Ok(Self {
             covers: covers.shifted((other_rate / covered_rate).ln()),
             kills,
-            project,
+            index,
         })
     }
 
     /// `revise` takes a mutant and the predicted chance that it is covered, and may know better.
     pub fn forecast(&self, test: &TestProfile, revise: impl Fn(MutantId, f32) -> f32) -> Forecast {
-        let view = self.project.view(test, None);
+        let view = self.index.view(test, None);
         let chances = |id: MutantId| {
             let features = view.features(id);
             (
@@ -134,7 +134,7 @@ impl Predictor {
             )
         };
         let (cover, kill): (Vec<f32>, Vec<f32>) =
-            (0..self.project.matrix.mutants.len()).map(chances).unzip();
+            (0..self.index.matrix.mutants.len()).map(chances).unzip();
         Forecast {
             cut: (cover.iter().copied().fold(0.0, f32::max) / 2.0).clamp(NEGLIGIBLE, 0.25),
             cover,

@@ -12,19 +12,19 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::java::PackedSource;
-use crate::matrix::{Column, Matrix, Method, MethodKey, Mutant, SetMemo, Status, TestSet};
+use crate::matrix::{Column, Matrix, Method, MethodKey, Mutant, MutantStatus, SetMemo, TestSet};
 use crate::project::{Baseline, Origin};
 
 /// A status is stored as its position here.
-const STATUSES: [Status; 8] = [
-    Status::Killed,
-    Status::Survived,
-    Status::NoCoverage,
-    Status::TimedOut,
-    Status::MemoryError,
-    Status::RunError,
-    Status::NonViable,
-    Status::NotRun,
+const STATUSES: [MutantStatus; 8] = [
+    MutantStatus::Killed,
+    MutantStatus::Survived,
+    MutantStatus::NoCoverage,
+    MutantStatus::TimedOut,
+    MutantStatus::MemoryError,
+    MutantStatus::RunError,
+    MutantStatus::NonViable,
+    MutantStatus::NotRun,
 ];
 
 #[derive(Serialize, Deserialize)]

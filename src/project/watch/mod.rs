@@ -24,14 +24,14 @@ const POLL_INTERVAL: Duration = Duration::from_millis(500);
 const SAFETY_INTERVAL: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Changes {
+pub struct Touched {
     pub sources: bool,
 }
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Notice {
     /// The first of these says that watching has begun, so whatever is read after it cannot go stale unseen.
-    Changed(Changes),
+    Changed(Touched),
     /// Why the files are polled from now on.
     Polling(String),
 }
@@ -67,7 +67,7 @@ pub fn watch(project: &Project, poll: bool, tell: impl Fn(Notice) -> bool) {
         };
         let new_inputs = Some(list_inputs(project, &layout));
         let inputs_changed = new_inputs != inputs;
-        let mut changes = Changes::default();
+        let mut changes = Touched::default();
         // New reports follow an edit, so they are a reason to look even where events do not arrive.
         if watches.is_none()
             || inputs_changed

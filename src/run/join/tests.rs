@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::*;
-use crate::run::{Case, Report, Results, Run, TestCatalog, TestMethod, identify};
+use crate::run::{Report, Results, Run, TestCase, TestCatalog, TestMethod, identify};
 use crate::testing::{failed, passed};
 
 struct Catalog(Vec<TestMethod>);
@@ -44,7 +44,7 @@ fn invocations(method: &str, count: u32) -> Vec<String> {
 /// The match of each failure, the columns of each failing unit, and the passing columns.
 fn joined(
     spellings: &[String],
-    cases: &[Case],
+    cases: &[TestCase],
     methods: Vec<TestMethod>,
 ) -> (Vec<Match>, Vec<Vec<TestId>>, Vec<usize>) {
     let columns: Vec<Column> = spellings
@@ -64,7 +64,7 @@ fn joined(
         })],
         vec![],
     );
-    let verdict = |case: &Case| {
+    let verdict = |case: &TestCase| {
         if case.outcome.trace().is_some() {
             Verdict::Failed
         } else {
@@ -257,7 +257,7 @@ fn a_new_label_is_not_taken_for_an_old_one_that_looks_alike() {
 #[test]
 fn without_sources_a_class_shown_by_its_title_follows_the_trace() {
     let columns = [jupiter("/[nested-class:Old]/[method:m()]")];
-    let case = |frames| Case {
+    let case = |frames| TestCase {
         suite: "p.T".into(),
         ..failed("A title", "m", frames)
     };

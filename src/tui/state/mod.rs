@@ -21,7 +21,7 @@ use super::theme::Theme;
 use crate::diagnosis::{Diagnosis, Options};
 use crate::matrix::MethodKey;
 use crate::models::Model;
-use crate::project::{Changes, Tool};
+use crate::project::{Tool, Touched};
 
 /// What is fixed for as long as the program runs.
 pub struct Setup {
@@ -63,7 +63,7 @@ pub struct State {
     pub detail: Option<Box<Detail>>,
     pub inspecting: Option<(Arc<Diagnosis>, Target)>,
     /// Waits for the detail of what is selected.
-    pub errand: Option<Errand>,
+    pub source_action: Option<SourceAction>,
 
     pub view: View,
     pub focus: Pane,
@@ -94,11 +94,11 @@ pub enum Phase {
 pub enum Watching {
     Live,
     /// With what has changed meanwhile.
-    Paused(Option<Changes>),
+    Paused(Option<Touched>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Errand {
+pub enum SourceAction {
     Edit,
     Copy,
 }
@@ -166,7 +166,7 @@ impl State {
             is_pinned: false,
             detail: None,
             inspecting: None,
-            errand: None,
+            source_action: None,
             view: View::Panes,
             focus: Pane::Suspects,
             follows_tests: false,

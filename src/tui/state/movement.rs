@@ -5,7 +5,7 @@ use std::time::SystemTime;
 
 use foldhash::HashMap;
 
-use crate::diagnosis::{Diagnosis, Failure, Options, Status};
+use crate::diagnosis::{Diagnosis, Failure, Options, RunStatus};
 use crate::matrix::MethodKey;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +33,7 @@ impl Movement {
                     && other.is_latest == failure.is_latest
             })
         };
-        if next.status == Status::Passing {
+        if next.status == RunStatus::Passing {
             *self = Self::default();
         } else if shown.options == next.options
             && shown

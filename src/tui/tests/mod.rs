@@ -14,16 +14,16 @@ use ratatui::backend::TestBackend;
 use super::detail::Detail;
 use super::event::{Effect, Event};
 use super::state::{State, Viewports};
-use super::workers::Desk;
+use super::workers::RankingLoop;
 use super::{first_state, keymap, update, view};
 use crate::diagnosis::Options;
 use crate::java::highlight;
-use crate::project::{Changes, Demo, Notice, Settings};
+use crate::project::{Demo, Notice, Settings, Touched};
 
 struct Harness {
     _folder: tempfile::TempDir,
     demo: Demo,
-    desk: Desk,
+    ranking_loop: RankingLoop,
     state: State,
     viewports: Viewports,
     size: (u16, u16),
@@ -48,7 +48,7 @@ impl Harness {
         let mut harness = Self {
             _folder: folder,
             demo,
-            desk: Desk::new(project),
+            ranking_loop: RankingLoop::new(project),
             state,
             viewports: Viewports::default(),
             size: (80, 24),
@@ -85,7 +85,7 @@ impl Harness {
     }
 
     fn files_changed(&mut self) {
-        self.send(Event::Watch(Notice::Changed(Changes { sources: true })));
+        self.send(Event::Watch(Notice::Changed(Touched { sources: true })));
     }
 
     fn next_regression(&mut self) {
@@ -98,7 +98,7 @@ impl Harness {
             match effect {
                 Effect::Rank(request) => {
                     let answers = Mutex::new(Vec::new());
-                    self.desk
+                    self.ranking_loop
                         .answer(&request, &AtomicBool::new(false), &|answer| {
                             answers.lock().unwrap().push(answer)
                         });

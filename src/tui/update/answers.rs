@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Step;
-use crate::diagnosis::{Failure, Options, Status};
+use crate::diagnosis::{Failure, Options, RunStatus};
 use crate::matrix::MethodKey;
 use crate::tui::detail::{Detail, Target};
 use crate::tui::event::{Answer, Ranking};
@@ -77,7 +77,7 @@ impl Step<'_> {
                 state.comparison.clear();
             }
         }
-        if next.status == Status::Passing {
+        if next.status == RunStatus::Passing {
             state.dismissed.clear();
             state.options.left_out.clear();
             self.focus(Pane::Suspects);

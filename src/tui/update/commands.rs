@@ -2,10 +2,10 @@
 
 use super::Step;
 use crate::java::Change;
-use crate::project::Changes;
+use crate::project::Touched;
 use crate::tui::actions::Action;
 use crate::tui::event::Effect;
-use crate::tui::state::{Errand, Overlay, Pane, View, Watching};
+use crate::tui::state::{Overlay, Pane, SourceAction, View, Watching};
 
 impl Step<'_> {
     pub(super) fn command(&mut self, action: Action) {
@@ -27,8 +27,8 @@ impl Step<'_> {
                 }
             }
             Action::Back => self.back(),
-            Action::Edit => state.errand = Some(Errand::Edit),
-            Action::Copy => state.errand = Some(Errand::Copy),
+            Action::Edit => state.source_action = Some(SourceAction::Edit),
+            Action::Copy => state.source_action = Some(SourceAction::Copy),
             Action::Dismiss => self.dismiss(),
             Action::Diff => self.toggle_diff(),
             Action::Compare => self.toggle_view(View::Comparison, Pane::Suspects),
@@ -74,7 +74,7 @@ impl Step<'_> {
                 Watching::Live => state.watching = Watching::Paused(None),
                 Watching::Paused(waiting) => self.rank(Some(waiting.unwrap_or_default())),
             },
-            Action::Refresh => self.rank(Some(Changes { sources: true })),
+            Action::Refresh => self.rank(Some(Touched { sources: true })),
             Action::Baseline if !state.setup.uses_store => self
                 .say("This matrix was given by name. Start simfl without it to make a baseline."),
             Action::Baseline if state.setup.tool.is_none() => {

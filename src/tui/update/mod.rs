@@ -9,9 +9,9 @@ mod options;
 use std::sync::Arc;
 
 use super::event::{Effect, Event, Request};
-use super::state::{Errand, Overlay, PANES, Pane, State, View, Viewports, Watching};
+use super::state::{Overlay, PANES, Pane, SourceAction, State, View, Viewports, Watching};
 use crate::java::{Change, DiffLine};
-use crate::project::{Changes, Notice, relative};
+use crate::project::{Notice, Touched, relative};
 
 pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Effect> {
     let mut step = Step {
@@ -56,7 +56,7 @@ impl Step<'_> {
         self.state.message = Some(message.into());
     }
 
-    fn rank(&mut self, reload: Option<Changes>) {
+    fn rank(&mut self, reload: Option<Touched>) {
         let state = &mut *self.state;
         state.request += 1;
         state.training = None;
@@ -69,7 +69,7 @@ impl Step<'_> {
         }));
     }
 
-    fn files_changed(&mut self, changes: Changes) {
+    fn files_changed(&mut self, changes: Touched) {
         match &mut self.state.watching {
             Watching::Live => self.rank(Some(changes)),
             Watching::Paused(waiting) => waiting.get_or_insert_default().sources |= changes.sources,
@@ -87,14 +87,14 @@ impl Step<'_> {
             text,
             scroll: 0,
         });
-        self.files_changed(Changes::default());
+        self.files_changed(Touched::default());
     }
 
-    /// Asks for the detail of a new selection, and runs an errand once that has come.
+    /// Asks for the detail of a new selection, and acts on its source once that has come.
     fn follow_selection(&mut self) {
         let state = &mut *self.state;
         let Some((diagnosis, target)) = state.diagnosis().cloned().zip(state.target()) else {
-            (state.detail, state.inspecting, state.errand) = (None, None, None);
+            (state.detail, state.inspecting, state.source_action) = (None, None, None);
             return;
         };
         if state.inspecting.as_ref().is_none_or(|(asked, asked_for)| {
@@ -104,13 +104,13 @@ impl Step<'_> {
             self.effects.push(Effect::Inspect(diagnosis, target));
         }
         if state.is_detail_current()
-            && let Some(errand) = state.errand.take()
+            && let Some(source_action) = state.source_action.take()
         {
-            self.run_errand(errand);
+            self.act_on_source(source_action);
         }
     }
 
-    fn run_errand(&mut self, errand: Errand) {
+    fn act_on_source(&mut self, source_action: SourceAction) {
         let state = &*self.state;
         let Some((detail, code)) = state
             .detail
@@ -142,7 +142,7 @@ impl Step<'_> {
             Pane::Suspects | Pane::Tests | Pane::Trace => code.site.line,
         };
         let path = code.site.file.path.clone();
-        if errand == Errand::Edit {
+        if source_action == SourceAction::Edit {
             return self.effects.push(Effect::Edit(path, line));
         }
         let location = format!("{}:{line}", relative(&path, &state.setup.root));

@@ -5,7 +5,7 @@ use std::time::SystemTime;
 use ratatui::text::Span;
 
 use super::widgets::{Text, cell, plain, span};
-use crate::diagnosis::Status;
+use crate::diagnosis::RunStatus;
 use crate::text::{count, duration, meter};
 use crate::tui::actions::Action;
 use crate::tui::event::Ranking;
@@ -78,15 +78,15 @@ pub fn lines(state: &State, width: u16, most: usize) -> Vec<Text> {
 fn status(state: &State, ranking: &Ranking) -> Part {
     let (theme, diagnosis) = (state.theme(), &ranking.diagnosis);
     let (symbol, style) = match diagnosis.status {
-        Status::Failing => ("✗", theme.failing),
-        Status::Passing => ("✓", theme.passing),
-        Status::Partial => ("○", theme.warning),
-        Status::Broken => ("!", theme.warning),
-        Status::NoResults => ("○", theme.muted),
+        RunStatus::Failing => ("✗", theme.failing),
+        RunStatus::Passing => ("✓", theme.passing),
+        RunStatus::Partial => ("○", theme.warning),
+        RunStatus::Broken => ("!", theme.warning),
+        RunStatus::NoResults => ("○", theme.muted),
     };
     let headline = match diagnosis.status {
-        Status::Partial => "No failure so far".to_owned(),
-        Status::Broken => "Results missing".to_owned(),
+        RunStatus::Partial => "No failure so far".to_owned(),
+        RunStatus::Broken => "Results missing".to_owned(),
         _ => diagnosis.headline(),
     };
     let when = if ranking.is_settling {

@@ -4,7 +4,7 @@ use ratatui::layout::{Constraint, Rect};
 use ratatui::style::Style;
 
 use super::widgets::{Canvas, Text, wrapped};
-use crate::diagnosis::Status;
+use crate::diagnosis::RunStatus;
 use crate::tui::actions::Action;
 use crate::tui::state::{Phase, State};
 
@@ -55,8 +55,8 @@ fn content(state: &State) -> (String, Style, String) {
         Phase::Ready(ranking) => {
             let headline = ranking.diagnosis.headline();
             return match ranking.diagnosis.status {
-                Status::NoResults => ("Waiting for test reports".to_owned(), theme.title, format!("{run}. simfl is watching {}.", setup.reports)),
-                Status::Passing => (format!("✓ {headline}"), theme.passing, "Leave this open. When a test fails, the suspects appear here.".to_owned()),
+                RunStatus::NoResults => ("Waiting for test reports".to_owned(), theme.title, format!("{run}. simfl is watching {}.", setup.reports)),
+                RunStatus::Passing => (format!("✓ {headline}"), theme.passing, "Leave this open. When a test fails, the suspects appear here.".to_owned()),
                 _ => (headline, theme.warning, format!("{run}, unless the tests are still running.")),
             };
         }

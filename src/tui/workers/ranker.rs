@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use crate::diagnosis::{Options, Refusal, diagnose};
 use crate::models::{Model, Supervisor};
-use crate::project::{Changes, Loaded, NoBaseline, Project, WRITING_TIME, Workspace};
+use crate::project::{Loaded, NoBaseline, Project, Touched, WRITING_TIME, Workspace};
 use crate::run::Run;
 use crate::tui::event::{Answer, Event, Ranking, Request};
 
@@ -25,7 +25,7 @@ pub struct Ranker {
 impl Ranker {
     pub fn start(project: Project, events: Sender<Event>) -> Self {
         let (jobs, queue) = mpsc::channel();
-        thread::spawn(move || Desk::new(project).serve(&queue, &events));
+        thread::spawn(move || RankingLoop::new(project).serve(&queue, &events));
         Self {
             jobs,
             cancel: Arc::default(),
@@ -38,13 +38,13 @@ impl Ranker {
     }
 }
 
-pub struct Desk {
+pub struct RankingLoop {
     workspace: Workspace,
     loaded: Option<Loaded>,
     last_run: Arc<Run>,
 }
 
-impl Desk {
+impl RankingLoop {
     pub fn new(project: Project) -> Self {
         Self {
             workspace: Workspace::new(project, true),
@@ -72,7 +72,7 @@ impl Desk {
                 (Ok(job), _) => job,
                 (Err(RecvTimeoutError::Timeout), Some((request, cancel))) => (
                     Request {
-                        reload: Some(Changes::default()),
+                        reload: Some(Touched::default()),
                         ..request
                     },
                     cancel,

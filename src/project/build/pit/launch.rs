@@ -31,7 +31,7 @@ pub struct Launch<'a> {
     pub class_path: Vec<PathBuf>,
 }
 
-pub enum Outcome {
+pub enum Ending {
     /// The path of a complete `mutations.xml`.
     Report(PathBuf),
     NoMutants,
@@ -41,7 +41,7 @@ pub enum Outcome {
 
 impl Launch<'_> {
     /// Runs the tests once and lists the mutants. The coverage is written beside the report.
-    pub fn dry_run(&self, dir: &Path, targets: &[String], monitor: &Monitor) -> Result<Outcome> {
+    pub fn dry_run(&self, dir: &Path, targets: &[String], monitor: &Monitor) -> Result<Ending> {
         let mut arguments = self.arguments(dir)?;
         arguments.suggest_list("targetClasses", targets);
         arguments.force("dryRun", "true");
@@ -60,9 +60,9 @@ impl Launch<'_> {
         let mut arguments = self.arguments(&dir)?;
         arguments.force("targetClasses", &classes.join(","));
         match self.run(&dir, arguments, monitor, on_poll)? {
-            Outcome::Report(report) => Ok(report),
-            Outcome::Failed(error) => Err(error),
-            Outcome::NoMutants => bail!(
+            Ending::Report(report) => Ok(report),
+            Ending::Failed(error) => Err(error),
+            Ending::NoMutants => bail!(
                 "the classes of {} vanished during the run; do not build or clean the project meanwhile",
                 self.module.name
             ),
@@ -140,7 +140,7 @@ impl Launch<'_> {
         arguments: Arguments,
         monitor: &Monitor,
         on_poll: impl FnMut(),
-    ) -> Result<Outcome> {
+    ) -> Result<Ending> {
         let test_jvm = &self.module.jvm;
         let pit_jars =
             env::join_paths(&self.pit_jars).context("PIT's jars cannot be put on a class path")?;
@@ -170,9 +170,9 @@ impl Launch<'_> {
         let log = Log::read(&log_file);
         let report = dir.join(REPORT);
         Ok(match (status.success(), report.exists()) {
-            (true, true) if Log::read(&report).mentions("</mutations>") => Outcome::Report(report),
-            (true, false) if !log.mentions(USAGE_ERROR) => Outcome::NoMutants,
-            _ => Outcome::Failed(explain(&log, &self.module.name)),
+            (true, true) if Log::read(&report).mentions("</mutations>") => Ending::Report(report),
+            (true, false) if !log.mentions(USAGE_ERROR) => Ending::NoMutants,
+            _ => Ending::Failed(explain(&log, &self.module.name)),
         })
     }
 }

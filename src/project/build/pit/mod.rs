@@ -19,7 +19,7 @@ use super::frameworks::{self, Artifact, Harness};
 use super::{Build, Module, Monitor, Progress};
 use crate::matrix::top_level;
 pub use arguments::check_arguments;
-use launch::{Launch, Outcome};
+use launch::{Ending, Launch};
 use workload::{Meter, Workload};
 
 /// A module whose tests are known to pass under PIT, and the work that it holds.
@@ -108,19 +108,19 @@ impl<'a> Survey<'a> {
             monitor.announce(format!("Measuring coverage in {name}{how}"));
             let dir = self.dir.join(format!("dry-run-{}", attempt + 1));
             match launch.dry_run(&dir, &self.targets, monitor)? {
-                Outcome::Report(report) => {
+                Ending::Report(report) => {
                     return Ok(Plan {
                         workload: Workload::read(&report)?,
                         launch,
                     });
                 }
-                Outcome::NoMutants => {
+                Ending::NoMutants => {
                     return Ok(Plan {
                         workload: Workload::default(),
                         launch,
                     });
                 }
-                Outcome::Failed(error) => first_failure = first_failure.or(Some(error)),
+                Ending::Failed(error) => first_failure = first_failure.or(Some(error)),
             }
         }
         Err(first_failure.with_context(|| format!("PIT has no way to run the tests of {name}"))?)

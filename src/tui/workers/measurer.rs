@@ -9,12 +9,12 @@ use crate::project::{BuildOptions, Monitor, Pace, Progress, Project, make_baseli
 use crate::tui::event::Event;
 
 /// Dropping it stops the build and waits for its processes to be gone.
-pub struct Builder {
+pub struct Measurer {
     cancel: Arc<AtomicBool>,
     thread: Option<JoinHandle<()>>,
 }
 
-impl Builder {
+impl Measurer {
     pub fn start(project: Project, options: BuildOptions, events: Sender<Event>) -> Self {
         let cancel = Arc::new(AtomicBool::new(false));
         let stop = cancel.clone();
@@ -57,7 +57,7 @@ impl Builder {
     }
 }
 
-impl Drop for Builder {
+impl Drop for Measurer {
     fn drop(&mut self) {
         self.stop();
         self.thread.take().map(JoinHandle::join);

@@ -7,10 +7,10 @@ use super::forecasts::symptoms;
 use super::{Inputs, Options, Refusal};
 use crate::java::{Change, Edit};
 use crate::matrix::{Method, MethodKey, MutantId, TestName, holder_name, top_level};
-use crate::models::blend::Changes;
+use crate::models::blend::ChangedMethods;
 use crate::models::{Candidate, Clues, Model, Observation, Selection, Supervisor};
 
-pub struct Case {
+pub struct Incident {
     pub outcomes: Outcomes,
     pub observation: Observation,
     /// For each candidate.
@@ -21,7 +21,7 @@ pub struct Case {
     stacks: Vec<(TestName, Vec<Method>)>,
 }
 
-impl Case {
+impl Incident {
     pub fn open(
         inputs: &Inputs,
         options: &Options,
@@ -80,23 +80,23 @@ impl Case {
             subsuming: options.subsuming && options.model.reads_kills(),
         };
         let observation = Observation::new(matrix.clone(), failing, &outcomes.passing, &selection);
-        let mut case = Self {
+        let mut incident = Self {
             outcomes,
             observation,
             changes: Vec::new(),
             edits: inputs.drift.edits(),
             stacks,
         };
-        if options.model == Model::Blend && !case.stacks.is_empty() {
-            case.add_methods_without_rows(inputs, options);
+        if options.model == Model::Blend && !incident.stacks.is_empty() {
+            incident.add_methods_without_rows(inputs, options);
         }
         let change = |candidate: &Candidate| {
             inputs
                 .drift
                 .change_of(&candidate.method, inputs.line_inside(candidate))
         };
-        case.changes = case.observation.candidates.iter().map(change).collect();
-        Ok(case)
+        incident.changes = incident.observation.candidates.iter().map(change).collect();
+        Ok(incident)
     }
 
     /// A stack trace, a change or a coverage report can make a suspect of a method that no mutant speaks for.
@@ -195,7 +195,7 @@ impl Case {
                 .iter()
                 .map(|(test, stack)| (test.clone(), on_stack(stack)))
                 .collect(),
-            changes: Changes {
+            changes: ChangedMethods {
                 candidates: (0..candidates.len())
                     .filter(|&at| is_changed(self.changes[at]))
                     .collect(),
