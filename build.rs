@@ -2,5 +2,6 @@
 
 fn main() {
     println!("cargo::rerun-if-changed=assets/demo");
+    println!("cargo::rerun-if-changed=assets/runner");
     println!("cargo::rerun-if-changed=themes");
 }

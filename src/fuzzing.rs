@@ -19,8 +19,8 @@ const NEXT_FILE: u8 = 0x1C;
 const MATRIX: &[u8] = include_bytes!("../tests/fixtures/tiny/mutations.xml");
 
 pub fn pit(bytes: &[u8]) {
-    let mut files = bytes.splitn(2, |&byte| byte == NEXT_FILE);
-    from_bytes::pit(files.next().unwrap_or_default(), files.next())
+    let mut files = bytes.splitn(3, |&byte| byte == NEXT_FILE);
+    from_bytes::pit(files.next().unwrap_or_default(), files.next(), files.next())
         .into_iter()
         .for_each(rank_first_test);
 }
@@ -32,13 +32,18 @@ pub fn major(bytes: &[u8]) {
 }
 
 pub fn store(bytes: &[u8]) {
-    if let Some(baseline) = crate::project::baseline_from_bytes(bytes) {
+    if let Some(baseline) = crate::baseline::from_bytes(bytes) {
         baseline
             .snapshot
             .iter()
             .for_each(|(key, packed)| drop(packed.as_ref().map(|packed| packed.unpack(key))));
-        rank_first_test(baseline.matrix);
+        rank_first_test(baseline.matrix.into_current());
     }
+}
+
+/// The runner's list of mutants, and its workers' messages.
+pub fn runner(bytes: &[u8]) {
+    crate::jvm::runner::parse_anything(&String::from_utf8_lossy(bytes));
 }
 
 pub fn reports(bytes: &[u8]) {
@@ -47,7 +52,7 @@ pub fn reports(bytes: &[u8]) {
         .filter_map(|is_xml| from_bytes::report(bytes, is_xml).ok())
     {
         rank(
-            from_bytes::pit(MATRIX, None).unwrap_or_default(),
+            from_bytes::pit(MATRIX, None, None).unwrap_or_default(),
             results,
             &Options::default(),
         );
@@ -83,7 +88,7 @@ pub fn names(bytes: &[u8]) {
         ..Options::default()
     };
     rank(
-        from_bytes::pit(MATRIX, None).unwrap_or_default(),
+        from_bytes::pit(MATRIX, None, None).unwrap_or_default(),
         Results::default(),
         &options,
     );
@@ -171,6 +176,8 @@ mod tests {
     const MAJOR: &[u8] =
         b"1:AOR:+:-:a.A@f(int):4:a |==> b\x1cTestNo,TestName\n1,T[a]\x1cTestNo,MutantNo\n1,1";
     const COVERAGE: &[u8] = b"<report><class name='a/A'><method name='f' desc='()V'><counter covered='1'/></method></class></report>";
+    const MESSAGES: &[u8] =
+        b"method\t1\ta.A\tf\t()V\tA.java\nmutant\t2\t7\tM\t4\t8\ta\\tb\nresult\t1\ttrue\tfalse\t9";
     const NAME: &[u8] = b"p.T.[engine:e]/[class:p.T]/[method:m(%5BI)]\x1c(Lp/T;[I)V";
 
     proptest! {
@@ -179,8 +186,8 @@ mod tests {
         #[test]
         fn damaged_input_never_panics(edits in vec((any::<Index>(), any::<u8>()), 0..4)) {
             let store_contents = &[0; 24][..];
-            let targets = [pit, major, reports, coverage, names, java, store];
-            for (target, sound) in targets.into_iter().zip([MATRIX, MAJOR, REPORT, COVERAGE, NAME, SOURCE, store_contents]) {
+            let targets = [pit, major, reports, coverage, names, java, store, runner];
+            for (target, sound) in targets.into_iter().zip([MATRIX, MAJOR, REPORT, COVERAGE, NAME, SOURCE, store_contents, MESSAGES]) {
                 let mut bytes = sound.to_vec();
                 edits.iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = *byte);
                 target(&bytes);

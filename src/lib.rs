@@ -13,13 +13,16 @@
     )
 )]
 
+mod baseline;
 mod cli;
 mod diagnosis;
 mod eval;
+mod files;
 mod formats;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
 mod java;
+mod jvm;
 mod matrix;
 mod models;
 mod output;

@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use crate::java::Sources;
-use crate::matrix::{Matrix, MatrixBuilder, MethodKey, Mutant, MutantStatus, TestSet};
+use crate::matrix::{Labels, Matrix, MatrixBuilder, MethodKey, Mutant, MutantStatus, TestSet};
 use crate::run::{Outcome, TestCase, Trace};
 
 /// Every run of a property tries the same cases.
@@ -17,14 +17,15 @@ pub fn seeded() -> ProptestConfig {
     }
 }
 
-/// A mutant for each `("class.method", "killing tests", "other covering tests")`. Killers of `?` mean a timeout.
+/// A mutant for each `("class.method", "killing tests", "other covering tests")`. Killers of `?` mean a timeout,
+/// and of `…` that the row is not yet run.
 pub fn matrix(rows: &[(&str, &str, &str)]) -> Matrix {
     let mut builder = MatrixBuilder::default();
     for (at, (method, killers, others)) in rows.iter().enumerate() {
         let (class, name) = method.rsplit_once('.').unwrap();
         let mut tests = |list: &str| -> Vec<u32> {
             list.split_whitespace()
-                .filter(|test| *test != "?")
+                .filter(|test| !["?", "…"].contains(test))
                 .map(|test| builder.test(test))
                 .collect()
         };
@@ -39,15 +40,16 @@ pub fn matrix(rows: &[(&str, &str, &str)]) -> Matrix {
                 .into_iter()
                 .collect(),
             description: "changed a sum".into(),
-            status: if *killers == "?" {
-                MutantStatus::TimedOut
-            } else {
-                MutantStatus::Killed
+            status: match *killers {
+                "?" => MutantStatus::TimedOut,
+                "…" => MutantStatus::NotRun,
+                _ => MutantStatus::Killed,
             },
             covers: builder.set(kills.iter().chain(&others).copied()),
             kills: builder.set(kills),
-            kills_by_reason: None,
+            ..Mutant::default()
         };
+        mutant.spread_status();
         mutant.restate();
         builder.push(mutant);
     }
@@ -63,7 +65,7 @@ pub fn any_matrix() -> impl Strategy<Value = Matrix> {
                 .collect::<String>()
         })
     };
-    let killers = prop_oneof![9 => tests(), 1 => Just("?".to_owned())];
+    let killers = prop_oneof![9 => tests(), 1 => Just("?".to_owned()), 1 => Just("…".to_owned())];
     vec(("a\\.A\\.[f-j]", killers, tests()), 1..24).prop_map(|rows| {
         matrix(
             &rows
@@ -71,6 +73,35 @@ pub fn any_matrix() -> impl Strategy<Value = Matrix> {
                 .map(|(a, b, c)| (a.as_str(), b.as_str(), c.as_str()))
                 .collect::<Vec<_>>(),
         )
+    })
+}
+
+/// As [`any_matrix`], with rows that are measured in part, causes, and the tests that run each method.
+pub fn any_partial_matrix() -> impl Strategy<Value = Matrix> {
+    (any_matrix(), any::<u64>()).prop_map(|(mut matrix, seed)| {
+        let (mut random, mut labels) = (fastrand::Rng::with_seed(seed), Labels::default());
+        for mutant in matrix
+            .mutants
+            .iter_mut()
+            .filter(|mutant| mutant.status.is_known())
+        {
+            let passed = mutant.covers.without(&mutant.kills);
+            mutant.pending = passed.filtered(|_| random.f32() < 0.2);
+            mutant.lost = passed
+                .without(&mutant.pending)
+                .filtered(|_| random.f32() < 0.2);
+            let explained = mutant.kills.filtered(|_| random.bool());
+            let cause = |&test: &u32| {
+                (
+                    test,
+                    labels.cause("a.Oops", &format!("at {test}"), "A.f:1 T.t:2"),
+                )
+            };
+            mutant.set_causes(explained.iter().map(cause));
+            mutant.restate();
+            matrix.reach.insert(mutant.method, mutant.covers.clone());
+        }
+        matrix
     })
 }
 
@@ -87,10 +118,19 @@ pub fn contents(matrix: &Matrix) -> Vec<String> {
     let describe = |mutant: &Mutant| {
         let MethodKey { class, name, .. } = &matrix.methods[mutant.method].key;
         let (kills, covers) = (names(&mutant.kills), names(&mutant.covers));
-        format!(
+        let mut row = format!(
             "{class}.{name} {} {:?} kills [{kills}] covers [{covers}]",
             mutant.indexes[0], mutant.status
-        )
+        );
+        for (label, set) in [("pending", &mutant.pending), ("lost", &mutant.lost)] {
+            if !set.is_empty() {
+                row += &format!(" {label} [{}]", names(set));
+            }
+        }
+        if mutant.is_retired {
+            row += " retired";
+        }
+        row
     };
     let mut rows: Vec<String> = matrix.mutants.iter().map(describe).collect();
     rows.sort();

@@ -1,12 +1,13 @@
 //! Times the real binary, beside other programs in the same run. `docs/performance.md` has the results.
 //!
-//! `cargo bench -- NAME...` runs some of: reading, training, interface, scale.
+//! `cargo bench -- NAME...` runs some of: reading, training, interface, scale, baseline.
 
 // The tests' helpers do more than is needed here.
 #[allow(dead_code)]
 #[path = "../../tests/it/support/mod.rs"]
 mod support;
 
+mod baseline;
 mod corpus;
 mod generated;
 #[cfg(target_os = "linux")]
@@ -32,6 +33,7 @@ fn main() {
     #[cfg(target_os = "linux")]
     run("interface", interface::latency);
     run("scale", generated::scale);
+    run("baseline", baseline::engines);
 }
 
 /// The wall time and the peak memory of a command.

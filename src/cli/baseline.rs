@@ -1,74 +1,130 @@
-//! `simfl baseline` and `simfl import`.
+//! `simfl baseline`.
 
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::args::{BaselineArgs, ImportArgs, absolute};
-use super::console;
-use crate::project::{
-    self, BuildOptions, ImportOptions, Monitor, Pace, Progress, Project, Settings, Store,
-    make_baseline, relative,
-};
-use crate::text::{count, duration, printable_line};
+use super::args::BaselineArgs;
+use super::{WRONG_CALL, console};
+use crate::baseline::{Engine, Made, MakeOptions, Pace};
+use crate::files::relative;
+use crate::jvm::{self, Monitor, Progress, STOP_SIGNALS};
+use crate::project::{Project, Settings, make_baseline};
+use crate::text::{duration, printable_line};
 
 /// As a shell reports a program that Ctrl-C ended.
 const INTERRUPTED: u8 = 130;
 
 pub fn make(args: BaselineArgs) -> Result<ExitCode> {
     let root = Project::root_of(&args.dir)?;
-    let Settings { paths, build, .. } = Settings::load(&root)?;
-    let or_set = |flags: Vec<String>, set| if flags.is_empty() { set } else { flags };
-    let options = BuildOptions {
-        target_classes: or_set(args.target_classes, build.target_classes),
-        mutators: or_set(args.mutators, build.mutators),
-        build_args: or_set(args.build_arg, build.build_args),
-        pit_args: or_set(args.pit_args, build.pit_args),
-        threads: args.threads.map_or(build.threads, Into::into),
-        shard: args.shard,
-    };
+    let settings = Settings::load(&root)?;
+    let (build_options, options) = chosen_options(&args, &settings);
+    if let Some(conflict) = conflict(&args, options.engine_with(&build_options.pit_args)) {
+        console::tell("simfl", conflict);
+        return Ok(ExitCode::from(WRONG_CALL));
+    }
     let project = Project {
         root,
-        named: paths,
+        named: settings.paths,
         caches: true,
     };
 
     let cancel = Arc::new(AtomicBool::new(false));
-    for &signal in project::STOP_SIGNALS {
+    for &signal in STOP_SIGNALS {
         signal_hook::flag::register(signal, cancel.clone())?;
     }
     let started = Instant::now();
-    let made = make_baseline(
-        &project,
-        options,
-        args.force,
-        &Monitor {
+    let made = {
+        let monitor = Monitor {
             cancel: &cancel,
             report: &progress_display(),
-        },
-    );
-    if made.is_err() && cancel.load(Ordering::Relaxed) {
+            is_background: false,
+        };
+        match make_baseline(&project, build_options, options, &monitor) {
+            Err(_) if monitor.is_cancelled() => None,
+            made => Some(made?),
+        }
+    };
+    let Some(made) = made else {
         console::tell("simfl", "stopped. The stored baseline is as it was.");
         return Ok(ExitCode::from(INTERRUPTED));
-    }
-    let made = made?;
-    made.warnings
-        .iter()
-        .for_each(|warning| console::remark("warning", warning));
-    let next = match args.shard {
-        Some(_) => "Merge the shards with `simfl import --matrix FILE...`.",
-        None => "Leave `simfl` open, and run your tests as usual.",
     };
+    for warning in &made.warnings {
+        console::remark("warning", warning);
+    }
+    if let Some(note) = &made.note {
+        console::remark("note", note);
+    }
     let stored = format!(
         "Stored {} after {}.",
         relative(&made.path, &project.root),
         duration(started.elapsed())
     );
-    console::print(|out| writeln!(out, "{}\n{stored} {next}", made.summary))?;
-    Ok(ExitCode::SUCCESS)
+    console::print(|out| {
+        writeln!(
+            out,
+            "{}\n{stored} {}",
+            made.summary,
+            next_step(&made, &args)
+        )
+    })?;
+    Ok(if made.is_stopped {
+        ExitCode::from(INTERRUPTED)
+    } else {
+        ExitCode::SUCCESS
+    })
+}
+
+/// Flags come before settings.
+fn chosen_options(args: &BaselineArgs, settings: &Settings) -> (jvm::Options, MakeOptions) {
+    let or_set =
+        |flags: &[String], set: &[String]| if flags.is_empty() { set } else { flags }.to_vec();
+    let set = &settings.build;
+    let build_options = jvm::Options {
+        target_classes: or_set(&args.target_classes, &set.target_classes),
+        mutators: or_set(&args.mutators, &set.mutators),
+        build_args: or_set(&args.build_arg, &set.build_args),
+        pit_args: or_set(&args.pit_args, &set.pit_args),
+        threads: args.threads.map_or(set.threads, Into::into),
+        shard: args.shard,
+    };
+    let options = MakeOptions {
+        engine: args
+            .engine
+            .or(settings.engine.filter(|_| args.pit_args.is_empty())),
+        budget: args.budget,
+        full: args.full,
+        allow_failing: args.allow_failing,
+        force: args.force,
+    };
+    (build_options, options)
+}
+
+fn conflict(args: &BaselineArgs, engine: Engine) -> Option<&'static str> {
+    match engine {
+        Engine::Runner if !args.pit_args.is_empty() => Some(
+            "the runner takes no arguments for PIT. Leave them out, or leave out --engine runner.",
+        ),
+        Engine::Pit if args.budget.is_some() => Some(
+            "PIT cannot keep to a budget. Leave out --budget, or use --engine runner with no arguments for PIT.",
+        ),
+        _ => None,
+    }
+}
+
+fn next_step(made: &Made, args: &BaselineArgs) -> &'static str {
+    if made.is_unfinished {
+        "It can rank already, and the next `simfl baseline` goes on from here."
+    } else if args.shard.is_some() {
+        "Merge the shards with `simfl import --matrix FILE...`."
+    } else if args.allow_failing {
+        "Run `simfl` or `simfl rank` to see the suspects."
+    } else {
+        "Leave `simfl` open, and run your tests as usual."
+    }
 }
 
 /// A bar on a terminal. In a log, a line for each stage and each tenth.
@@ -88,55 +144,4 @@ fn progress_display() -> impl Fn(Progress) + Sync {
         }
         bar.set_message(message);
     }
-}
-
-pub fn import(args: ImportArgs) -> Result<ExitCode> {
-    let root = Project::root_of(&args.dir)?;
-    let mut named = Settings::load(&root)?.paths;
-    if !args.source.is_empty() {
-        named.sources = args.source.iter().map(|path| absolute(path)).collect();
-    }
-    let project = Project {
-        root,
-        named,
-        caches: true,
-    };
-    let options = ImportOptions {
-        replace: args.replace,
-        force: args.force,
-        same_sources: args.same_sources,
-    };
-    let baseline = project::import(&project, &args.matrix, options)?;
-    let unknown = baseline
-        .snapshot
-        .values()
-        .filter(|source| source.is_none())
-        .count();
-    if baseline.snapshot.is_empty() {
-        console::remark(
-            "warning",
-            "No sources were found, so what changes from now on will be unknown. Name them with --source.",
-        );
-    } else if unknown > 0 {
-        let cause = "newer than the matrix, or at odds with its lines";
-        console::remark(
-            "warning",
-            &format!(
-                "Changes will be unknown in {}: {cause}. If only dates differ, add --same-sources.",
-                count(unknown, "source file")
-            ),
-        );
-    }
-    let (mutants, tests) = (
-        count(baseline.matrix.mutants.len(), "mutant"),
-        count(baseline.matrix.columns.len(), "test"),
-    );
-    console::print(|out| {
-        writeln!(
-            out,
-            "Stored {} with {mutants} and {tests}.",
-            relative(&Store::of(&project.root).path(), &project.root)
-        )
-    })?;
-    Ok(ExitCode::SUCCESS)
 }

@@ -7,6 +7,7 @@ mod eval;
 mod interface;
 mod manual;
 mod rank;
+mod transfer;
 
 use std::io;
 use std::process::ExitCode;
@@ -47,7 +48,8 @@ fn dispatch(cli: Cli) -> Result<ExitCode> {
         Some(Command::Rank(args)) => rank::rank(args),
         Some(Command::Doctor(args)) => rank::doctor(args),
         Some(Command::Baseline(args)) => baseline::make(args),
-        Some(Command::Import(args)) => baseline::import(args),
+        Some(Command::Import(args)) => transfer::import(args),
+        Some(Command::Export(args)) => transfer::export(args),
         Some(Command::Eval(args)) => eval::evaluate(args),
         Some(Command::Fit(args)) => eval::fit(args),
         Some(Command::Completions { shell }) => manual::completions(shell),

@@ -6,10 +6,11 @@ use anyhow::{Result, bail};
 
 use super::args::{InputArgs, RankArgs};
 use super::{NO_ANSWER, console};
+use crate::baseline::Origin;
 use crate::diagnosis::{Diagnosis, Options, RunStatus, diagnose};
 use crate::models::Supervisor;
 use crate::output::{self, Ranking};
-use crate::project::{NoBaseline, Origin, Project, Touched, Workspace};
+use crate::project::{NoBaseline, Project, Touched, Workspace};
 
 pub fn rank(args: RankArgs) -> Result<ExitCode> {
     let (project, settings) = args.inputs.project()?;

@@ -86,6 +86,7 @@ impl Diagnosis {
         let failing = observation.failing.len();
         let evidence = |(at, row): (usize, &Row)| {
             let mutant = &observation.matrix.mutants[row.mutant];
+            let row = &observation.as_measured(row);
             MutantEvidence {
                 line: site.map_or(mutant.line, |site| site.today(mutant.line)),
                 change: change_of(mutant),
@@ -132,6 +133,13 @@ impl Diagnosis {
         }
     }
 
+    /// Whether some of a mutant's tests have yet to be run.
+    pub fn is_pending(&self, mutant: &MutantEvidence) -> bool {
+        !self.observation.matrix.mutants[mutant.row.mutant]
+            .pending
+            .is_empty()
+    }
+
     pub fn is_predicted(&self, test: TestId) -> bool {
         self.observation
             .failing
@@ -143,8 +151,9 @@ impl Diagnosis {
 fn fit(row: &Row, failing: usize) -> Fit {
     match (row.killed_by.failing, row.killed_by.passing) {
         _ if !row.is_known => Fit::Unknown,
+        (0, _) if row.unknown_by.failing > 0 => Fit::Unknown,
         (0, _) => Fit::None,
-        (killers, 0) if killers == failing => Fit::Exact,
+        (killers, 0) if killers == failing && row.unknown_by.passing == 0 => Fit::Exact,
         (killers, _) if killers == failing => Fit::All,
         _ => Fit::Some,
     }

@@ -13,10 +13,10 @@ use super::leftovers::deleted_classes;
 use super::named::{impose, named_test};
 use super::reported::Test;
 use super::{Inputs, Options, RunStatus};
-use crate::matrix::{TestName, top_level};
+use crate::matrix::{Matrix, Standing, TestName, top_level};
 use crate::run::{
-    ColumnIndex, Entry, Identity, Link, Match, Outcome, Report, Trace, Unit, Verdict, identify,
-    join,
+    ColumnIndex, Entry, Identity, Join, Link, Match, Outcome, Report, Trace, Unit, Verdict,
+    identify, join,
 };
 
 #[derive(Clone, Debug)]
@@ -106,7 +106,8 @@ impl Outcomes {
             .iter()
             .map(|test| (test.identity.clone(), verdict(test)))
             .collect();
-        let joined = join(&verdicts, columns, index, others_passed);
+        let mut joined = join(&verdicts, columns, index, others_passed);
+        set_probes_apart(&mut joined, &verdicts, &inputs.knowledge.matrix);
 
         let failures = failures(&tests, &joined.links, options);
         let status = if !failures.is_empty() {
@@ -146,6 +147,25 @@ impl Outcomes {
     }
 }
 
+/// A column that was measured while its test failed speaks for a failure, and never for a pass.
+fn set_probes_apart(joined: &mut Join, verdicts: &[(Identity, Verdict)], matrix: &Matrix) {
+    let probed = matrix.tests_that_are(Standing::Probed);
+    for &column in probed.iter() {
+        joined.passing.remove(column as usize);
+    }
+    for (link, (_, verdict)) in joined.links.iter_mut().zip(verdicts) {
+        let is_probed =
+            !link.columns.is_empty() && link.columns.iter().all(|&column| probed.contains(column));
+        if is_probed && *verdict != Verdict::Passed {
+            link.kind = Match::Probed;
+            link.note = Some(
+                "it was measured while failing, so a mutant counts if it changes the failure"
+                    .to_owned(),
+            );
+        }
+    }
+}
+
 /// A test that a suite runs again is listed once.
 fn failures(tests: &[Test<'_>], links: &[Link], options: &Options) -> Vec<Failure> {
     let mut listed = HashSet::default();
@@ -164,7 +184,8 @@ fn failures(tests: &[Test<'_>], links: &[Link], options: &Options) -> Vec<Failur
     failures
         .filter(|failure| {
             listed.insert(failure.name.clone())
-                || failure.link.kind != Match::Exact && failure.name.method.is_some()
+                || !matches!(failure.link.kind, Match::Exact | Match::Probed)
+                    && failure.name.method.is_some()
         })
         .collect()
 }

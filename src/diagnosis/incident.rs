@@ -75,6 +75,8 @@ impl Incident {
         let selection = Selection {
             allowed,
             coverage_filter: !options.no_coverage_filter,
+            methods_that_ran: options.model == Model::Blend || !options.model.reads_kills(),
+            presumes_kills: options.model != Model::Blend,
             long_shots: options.model == Model::Blend,
             kill_reason: options.kill_reason,
             subsuming: options.subsuming && options.model.reads_kills(),
@@ -120,6 +122,7 @@ impl Incident {
                 .or_default()
                 .push(Candidate {
                     method: method.clone(),
+                    id: None,
                     rows: Vec::new(),
                     mutants,
                 });
@@ -166,6 +169,7 @@ impl Incident {
                 .any(|known| known.method.key.is_like(&method.key))
             {
                 candidates.push(Candidate {
+                    id: None,
                     mutants: mutants_of(&method.key),
                     rows: Vec::new(),
                     method,

@@ -30,7 +30,7 @@ impl Options {
     pub fn check(&self, inputs: &Inputs) -> Result<(), Refusal> {
         if self.kill_reason.is_some() && !inputs.knowledge.matrix.has_kill_reasons() {
             return Err(Refusal::Unsupported(
-                "this matrix has no kill reasons: PIT never records them, and Major only in a three-column killMap.csv",
+                "this matrix has no kill reasons: PIT never records them, and Major only in a three-column killMap.csv; `simfl baseline` does with its own runner",
             ));
         }
         if self.changed_only && !inputs.drift.is_known() {

@@ -6,7 +6,7 @@ use super::failures::Outcomes;
 use super::{Incident, Inputs, Options, RunStatus};
 use crate::matrix::simple_class;
 use crate::run::Match;
-use crate::text::{count, duration, nearest, some_of};
+use crate::text::{count, duration, nearest, percent, some_of};
 
 /// Failing tests that kill mutants in this many methods say little about any one of them.
 const COARSE: usize = 100;
@@ -157,6 +157,13 @@ pub fn notes(
     if observation.failing.is_empty() {
         return notes;
     }
+    let pairs = observation.matrix.pair_counts();
+    if pairs.pending > 0 {
+        notes.push(format!(
+            "The baseline is {} measured, and coverage stands in for the rest. ",
+            percent(pairs.measured())
+        ));
+    }
     let predicted = observation
         .failing
         .iter()
@@ -171,7 +178,12 @@ pub fn notes(
     let methods = observation
         .candidates
         .iter()
-        .filter(|candidate| candidate.rows.iter().any(|row| row.killed_by.failing > 0))
+        .filter(|candidate| {
+            candidate
+                .rows
+                .iter()
+                .any(|row| row.killed_by.failing > row.unknown_by.failing)
+        })
         .count();
     if methods >= COARSE {
         notes.push(format!("The failing tests kill mutants in {methods} methods. Such coarse tests make the ranking less sure."));

@@ -3,6 +3,7 @@
 use super::{Diagnosis, Fit, MutantEvidence, Suspect, Term};
 use crate::java::Change;
 use crate::models::{Breakdown, Signal, Tally};
+use crate::run::Match;
 use crate::text::count;
 
 pub fn why(
@@ -35,7 +36,11 @@ pub fn why(
             "the failing tests run it, but it has no mutants".to_owned()
         }
         _ if mutants.is_empty() => "no mutant speaks for it".to_owned(),
-        _ => of_mutants(mutants, diagnosis.candidate(suspect).mutants.len(), failing),
+        _ => of_mutants(
+            diagnosis,
+            mutants,
+            diagnosis.candidate(suspect).mutants.len(),
+        ),
     };
     let predicted = if diagnosis.observation.has_forecasts() {
         "by prediction, "
@@ -56,7 +61,8 @@ pub fn why(
     sentence
 }
 
-fn of_mutants(mutants: &[MutantEvidence], total: usize, failing: usize) -> String {
+fn of_mutants(diagnosis: &Diagnosis, mutants: &[MutantEvidence], total: usize) -> String {
+    let failing = diagnosis.observation.failing.len();
     let best = mutants
         .iter()
         .map(|mutant| mutant.fit)
@@ -68,7 +74,17 @@ fn of_mutants(mutants: &[MutantEvidence], total: usize, failing: usize) -> Strin
         (_, 1) => "its one mutant".to_owned(),
         (some, total) => format!("{some} of its {total} mutants"),
     };
-    let fail = if fitting.len() == 1 { "fails" } else { "fail" };
+    let is_probed = diagnosis
+        .failures
+        .iter()
+        .filter(|failure| !failure.is_left_out)
+        .all(|failure| failure.link.kind == Match::Probed);
+    let (fails, fail) = if is_probed {
+        ("changes the outcome of", "change the outcome of")
+    } else {
+        ("fails", "fail")
+    };
+    let fail = if fitting.len() == 1 { fails } else { fail };
     let these = if failing == 1 {
         "this test"
     } else {
@@ -82,6 +98,9 @@ fn of_mutants(mutants: &[MutantEvidence], total: usize, failing: usize) -> Strin
                 .map(|mutant| mutant.row.killed_by.passing)
                 .min()
                 .unwrap_or_default();
+            if fewest == 0 {
+                return format!("{subject} {fail} {these}, and some passing ones have no result");
+            }
             let at_least = if fitting.len() == 1 { "" } else { "at least " };
             format!(
                 "{subject} {fail} {these} and {at_least}{}",
@@ -96,7 +115,15 @@ fn of_mutants(mutants: &[MutantEvidence], total: usize, failing: usize) -> Strin
                 .unwrap_or_default();
             format!("{subject} {fail} some of these tests, at best {most} of the {failing}")
         }
-        Fit::Unknown => format!("the results of {subject} were lost, and no other fails {these}"),
-        Fit::None => format!("none of its mutants fails {these}"),
+        Fit::Unknown if fitting.iter().any(|mutant| diagnosis.is_pending(mutant)) => {
+            let reach = if failing == 1 {
+                "the failing test reaches"
+            } else {
+                "the failing tests reach"
+            };
+            format!("{reach} {subject}, not yet measured")
+        }
+        Fit::Unknown => format!("the results of {subject} were lost, and no other {fails} {these}"),
+        Fit::None => format!("none of its mutants {fails} {these}"),
     }
 }

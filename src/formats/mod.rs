@@ -1,4 +1,4 @@
-//! A reader for each outside format, over one shared layer that decodes text.
+//! A reader for each outside format, and a writer for PIT's, over one shared layer that decodes text.
 
 mod coverage;
 mod decode;
@@ -17,7 +17,7 @@ pub use coverage::{Coverage, read_coverage};
 pub use decode::read_text;
 pub use error::{Problem, ReadError};
 pub use major::{MAJOR_FILES, read_major};
-pub use pit::{LINE_COVERAGE_FILE, PIT_FILE, read_pit};
+pub use pit::{FAILURES_FILE, LINE_COVERAGE_FILE, PIT_FILE, PIT_WRITERS, read_pit};
 pub use reports::{is_report_name, read_report};
 pub use toml::parse_toml;
 

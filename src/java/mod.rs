@@ -17,7 +17,7 @@ pub use line_map::{DiffLine, LineMap};
 pub use outline::{Declaration, Mentions};
 pub use site::Site;
 pub use snapshot::{PackedSource, Snapshot};
-pub use source_file::{SourceFile, Stamp};
+pub use source_file::SourceFile;
 pub use sources::{Sources, is_source_name};
 
 /// A tree always comes back: code that the grammar does not know gives error nodes inside it.

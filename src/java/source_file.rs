@@ -1,40 +1,12 @@
 //! One source file: its text and, once asked for, its outline.
 
-use std::fs::Metadata;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::OnceLock;
-use std::time::SystemTime;
 
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::outline::Outline;
-
-/// Differs whenever a file was written again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Stamp {
-    pub written: SystemTime,
-    size: u64,
-    /// Catches a copy that kept its size and its date, where the system records when that happened.
-    touched: (i64, i64),
-}
-
-impl From<Metadata> for Stamp {
-    fn from(metadata: Metadata) -> Self {
-        #[cfg(unix)]
-        let touched = {
-            use std::os::unix::fs::MetadataExt;
-            (metadata.ctime(), metadata.ctime_nsec())
-        };
-        #[cfg(not(unix))]
-        let touched = (0, 0);
-        Self {
-            written: metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH),
-            size: metadata.len(),
-            touched,
-        }
-    }
-}
 
 #[derive(Debug)]
 pub struct SourceFile {

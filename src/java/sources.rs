@@ -10,7 +10,8 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 use walkdir::WalkDir;
 
-use super::{SourceFile, Stamp};
+use super::SourceFile;
+use crate::files::Stamp;
 use crate::formats::{limits, read_text};
 use crate::matrix::{Method, MethodKey, package_of, simple_class, top_level};
 

@@ -1,11 +1,10 @@
 //! Assembles a matrix, keeping one copy of each test, method, label and set.
 
-use std::sync::Arc;
-
 use foldhash::{HashMap, HashSet};
 
 use super::{
-    Column, Matrix, Method, MethodId, MethodKey, Mutant, Scope, SetMemo, TestId, TestName, TestSet,
+    Column, Labels, Matrix, Method, MethodId, MethodKey, Mutant, Scope, SetMemo, TestId, TestName,
+    TestSet,
 };
 
 #[derive(Default)]
@@ -15,7 +14,7 @@ pub struct MatrixBuilder {
     by_name: HashMap<(TestName, Scope), TestId>,
     methods: HashMap<MethodKey, MethodId>,
     sets: HashSet<TestSet>,
-    labels: HashSet<Arc<str>>,
+    pub labels: Labels,
 }
 
 impl MatrixBuilder {
@@ -57,49 +56,87 @@ impl MatrixBuilder {
     }
 
     pub fn set(&mut self, tests: impl IntoIterator<Item = TestId>) -> TestSet {
-        let set: TestSet = tests.into_iter().collect();
-        self.sets.get(&set).cloned().unwrap_or_else(|| {
-            self.sets.insert(set.clone());
-            set
-        })
+        self.shared(&tests.into_iter().collect())
     }
 
-    pub fn label(&mut self, text: &str) -> Arc<str> {
-        self.labels.get(text).cloned().unwrap_or_else(|| {
-            let label: Arc<str> = text.into();
-            self.labels.insert(label.clone());
-            label
-        })
+    /// Of sets that came from this builder. Mostly the largest holds the others, and is then used as it is.
+    pub fn union<'a>(&mut self, sets: impl Iterator<Item = &'a TestSet> + Clone) -> TestSet {
+        let Some(largest) = sets.clone().max_by_key(|set| set.len()) else {
+            return TestSet::default();
+        };
+        if sets.clone().all(|set| largest.holds(set)) {
+            return largest.clone();
+        }
+        self.set(sets.flat_map(|set| set.iter().copied()))
     }
 
+    fn shared(&mut self, set: &TestSet) -> TestSet {
+        if let Some(known) = self.sets.get(set) {
+            return known.clone();
+        }
+        self.sets.insert(set.clone());
+        set.clone()
+    }
+
+    /// The tests and methods so far.
+    pub fn matrix(&self) -> &Matrix {
+        &self.matrix
+    }
+
+    /// For a mutant whose sets came from [`MatrixBuilder::set`].
     pub fn push(&mut self, mutant: Mutant) {
         self.matrix.mutants.push(mutant);
     }
 
-    /// Takes in the tests and methods of another matrix, and returns its mutants in this one's terms.
+    /// For a mutant whose sets may be copies of others.
+    pub fn push_sharing(&mut self, mut mutant: Mutant) {
+        mutant.renumber(|set| self.shared(set), Some);
+        self.push(mutant);
+    }
+
+    /// Notes that these tests run the method, besides any that are known to.
+    pub fn add_reach(&mut self, method: MethodId, tests: &TestSet) {
+        let known = self.matrix.reach.remove(&method).unwrap_or_default();
+        let all = self.shared(&known.with(tests));
+        self.matrix.reach.insert(method, all);
+    }
+
+    /// Takes in the tests and methods of another matrix, and returns the rest of it in this one's terms.
     pub fn adopt(&mut self, other: Matrix) -> Adopted {
-        let tests: Vec<TestId> = other
-            .columns
-            .iter()
-            .map(|column| self.test(&column.spelling))
-            .collect();
-        let mut mutants = other.mutants;
-        let mut translated = SetMemo::default();
-        let mut methods = vec![None; other.methods.len()];
-        for mutant in &mut mutants {
-            for id in [&mut mutant.method, &mut mutant.compiled_in] {
-                let method = &other.methods[*id];
-                *id = *methods[*id].get_or_insert_with(|| {
-                    self.method(method.key.clone(), method.source_file.as_deref())
-                });
-            }
-            mutant.map_sets(|set| {
-                translated.get(set, |set| {
-                    self.set(set.iter().map(|&test| tests[test as usize]))
-                })
-            });
+        let mut tests: Vec<TestId> = Vec::new();
+        for column in &other.columns {
+            let test = self.test(&column.spelling);
+            self.matrix.columns[test as usize].standing = column.standing;
+            tests.push(test);
         }
-        Adopted { tests, mutants }
+        let mut ids = vec![None; other.methods.len()];
+        let mut method = |builder: &mut Self, id: MethodId| {
+            let Method { key, source_file } = &other.methods[id];
+            *ids[id].get_or_insert_with(|| builder.method(key.clone(), source_file.as_deref()))
+        };
+        let mut memo = SetMemo::default();
+        let mut set = |builder: &mut Self, set: &TestSet| {
+            memo.get(set, |set| {
+                builder.set(set.iter().map(|&test| tests[test as usize]))
+            })
+        };
+
+        let mut mutants = other.mutants;
+        for mutant in &mut mutants {
+            mutant.method = method(self, mutant.method);
+            mutant.compiled_in = method(self, mutant.compiled_in);
+            mutant.renumber(|own| set(self, own), |test| Some(tests[test as usize]));
+        }
+        let reach = other
+            .reach
+            .iter()
+            .map(|(&id, own)| (method(self, id), set(self, own)))
+            .collect();
+        Adopted {
+            tests,
+            mutants,
+            reach,
+        }
     }
 
     pub fn finish(mut self, has_coverage: bool) -> Matrix {
@@ -126,9 +163,10 @@ impl MatrixBuilder {
             }
         }
         let mut folded = Self::default();
-        let mutants = folded.adopt(self.matrix).mutants;
+        let Adopted { mutants, reach, .. } = folded.adopt(self.matrix);
         Matrix {
             mutants,
+            reach: reach.into_iter().collect(),
             has_coverage,
             ..folded.matrix
         }
@@ -138,6 +176,7 @@ impl MatrixBuilder {
 pub struct Adopted {
     pub tests: Vec<TestId>,
     pub mutants: Vec<Mutant>,
+    pub reach: Vec<(MethodId, TestSet)>,
 }
 
 #[cfg(test)]

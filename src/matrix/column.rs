@@ -9,9 +9,26 @@ pub struct Column {
     pub spelling: String,
     pub name: TestName,
     pub scope: Scope,
+    pub standing: Standing,
+}
+
+/// What a column's results are worth.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Standing {
+    /// The test passed on the code that was mutated.
+    Green,
+    /// It failed there, so it kills the mutants that make it pass or change how it fails.
+    Probed,
+    /// It no longer exists. It is kept in the store, but has no part in a ranking.
+    Retired,
 }
 
 impl Column {
+    /// Equal for all spellings of one test.
+    pub fn identity(&self) -> (&TestName, Scope) {
+        (&self.name, self.scope)
+    }
+
     pub fn parse(spelling: &str) -> Self {
         let (name, scope) = match spelling.find("[engine:") {
             Some(at) => unique_id::parse(spelling[..at].trim_end_matches('.'), &spelling[at..]),
@@ -29,6 +46,7 @@ impl Column {
             spelling: spelling.to_owned(),
             name,
             scope,
+            standing: Standing::Green,
         }
     }
 }

@@ -28,18 +28,16 @@ impl Matrix {
             .filter(|&test| !is_dropped(test))
             .collect();
 
-        let mut others = SetMemo::default();
+        let other = |test: TestId| (!tests.contains(test)).then(|| renumbered(test));
+        let mut memo = SetMemo::default();
+        let mut others = |set: &TestSet| {
+            memo.get(set, |set| {
+                set.iter().filter_map(|&test| other(test)).collect()
+            })
+        };
         for mutant in &mut matrix.mutants {
             let covers = mutant.covers.clone();
-            mutant.map_sets(|set| {
-                others.get(set, |set| {
-                    set.iter()
-                        .copied()
-                        .filter(|&test| !tests.contains(test))
-                        .map(renumbered)
-                        .collect()
-                })
-            });
+            mutant.renumber(&mut others, other);
             // A timeout that only the hidden tests can have caused would give them away.
             if mutant.covers.is_empty() {
                 mutant.status = MutantStatus::NoCoverage;
@@ -47,7 +45,15 @@ impl Matrix {
             if hidden == Hidden::Kills {
                 mutant.covers = covers;
             }
+            if !mutant.status.is_known() && mutant.pending.is_empty() {
+                mutant.lost = mutant.covers.clone();
+            }
             mutant.restate();
+        }
+        if hidden == Hidden::All {
+            for tests in matrix.reach.values_mut() {
+                *tests = others(tests);
+            }
         }
         matrix
     }
@@ -89,6 +95,8 @@ mod tests {
                 &mutant.kills,
                 reaches && mutant.status.is_known() && kills >> at & 1 == 1,
             );
+            (mutant.pending, mutant.lost) = Default::default();
+            mutant.spread_status();
             mutant.restate();
         }
         other

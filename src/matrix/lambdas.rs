@@ -51,7 +51,22 @@ impl Matrix {
             .map(|(id, method)| (method.key.clone(), id))
             .collect();
         let mut owners: Vec<MethodId> = (0..self.methods.len()).collect();
-        for (lambda, key) in holders {
+        let mut unmutated: HashMap<String, Vec<MethodKey>> = HashMap::default();
+        for key in self.reach.keys().map(|&id| &self.methods[id].key) {
+            unmutated
+                .entry(key.class.clone())
+                .or_default()
+                .push(key.clone());
+        }
+        for (lambda, mut key) in holders {
+            // A key that was worked out from the source may have the wrong packages in its descriptor.
+            if !ids.contains_key(&key) {
+                let mut listed = unmutated.get(&key.class).into_iter().flatten();
+                key = listed
+                    .find(|listed| listed.is_like(&key))
+                    .cloned()
+                    .unwrap_or(key);
+            }
             owners[lambda] = *ids.entry(key).or_insert_with_key(|key| {
                 let source_file = self.methods[lambda].source_file.clone();
                 self.methods.push(Method {

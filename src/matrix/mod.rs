@@ -3,6 +3,7 @@
 //! Nothing here reads or writes a file.
 
 mod builder;
+mod cause;
 mod column;
 mod hide;
 mod lambdas;
@@ -14,15 +15,19 @@ mod subsume;
 mod test_name;
 mod test_set;
 mod unique_id;
+mod update;
+
+use std::collections::BTreeMap;
 
 pub use builder::MatrixBuilder;
-pub use column::Column;
+pub use cause::{Cause, KillReason, Labels, TIMEOUT};
+pub use column::{Column, Standing};
 pub use hide::Hidden;
-pub use merge::{merge, update};
+pub use merge::merge;
 pub use method::{
     CONSTRUCTOR, FIELD_INITIALISER, Method, MethodKey, STATIC_INITIALISER, holder_name,
 };
-pub use mutant::{KillReason, Mutant, MutantStatus};
+pub use mutant::{Mutant, MutantStatus, Pair};
 pub use sample::Sampling;
 pub use subsume::subsuming;
 pub use test_name::{
@@ -30,6 +35,7 @@ pub use test_name::{
     top_level,
 };
 pub use test_set::{SetMemo, TestId, TestSet};
+pub use update::{Continuity, update};
 
 /// An index into [`Matrix::methods`].
 pub type MethodId = usize;
@@ -41,13 +47,64 @@ pub struct Matrix {
     pub columns: Vec<Column>,
     pub methods: Vec<Method>,
     pub mutants: Vec<Mutant>,
+    /// The tests that run each method, with mutants or without. Only simfl's runner measures this.
+    pub reach: BTreeMap<MethodId, TestSet>,
     /// Whether the matrix says which tests reach a mutant, beyond those that kill it.
     pub has_coverage: bool,
     /// Columns whose coverage is known and whose kills are not. See [`Matrix::hiding`].
     pub unmeasured: TestSet,
 }
 
+/// How many pairs of a mutant and a covering test there are, and how many of them have no result.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct PairCounts {
+    pub covered: usize,
+    pub pending: usize,
+    pub lost: usize,
+}
+
+impl PairCounts {
+    /// The share whose result is known.
+    pub fn measured(self) -> f64 {
+        1.0 - (self.pending + self.lost) as f64 / self.covered.max(1) as f64
+    }
+}
+
 impl Matrix {
+    pub fn pair_counts(&self) -> PairCounts {
+        let mut counts = PairCounts::default();
+        for mutant in &self.mutants {
+            counts.covered += mutant.covers.len();
+            counts.pending += mutant.pending.len();
+            counts.lost += mutant.lost.len();
+        }
+        counts
+    }
+
+    pub fn tests_that_are(&self, standing: Standing) -> TestSet {
+        let columns = (0..).zip(&self.columns);
+        columns
+            .filter(|(_, column)| column.standing == standing)
+            .map(|(test, _)| test)
+            .collect()
+    }
+
+    /// Frees the rows.
+    pub fn into_columns(self) -> Vec<Column> {
+        self.columns
+    }
+
+    /// Without the mutants and tests that are retired.
+    pub fn into_current(mut self) -> Self {
+        self.mutants.retain(|mutant| !mutant.is_retired);
+        let retired = self.tests_that_are(Standing::Retired);
+        if retired.is_empty() {
+            self
+        } else {
+            self.hiding(&retired, Hidden::All)
+        }
+    }
+
     pub fn has_kill_reasons(&self) -> bool {
         self.mutants
             .iter()

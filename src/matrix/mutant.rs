@@ -1,13 +1,12 @@
 //! One row of the matrix: a small artificial fault and what the tests made of it.
 
-use std::fmt;
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{MethodId, TestSet};
+use super::{Cause, KillReason, MethodId, TestId, TestSet};
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Mutant {
     /// The method that holds it in the source.
     pub method: MethodId,
@@ -20,43 +19,196 @@ pub struct Mutant {
     pub indexes: SmallVec<[u32; 2]>,
     pub description: Arc<str>,
     pub status: MutantStatus,
-    pub kills: TestSet,
-    /// Includes the killers.
+    /// Each of these is in at most one of `kills`, `pending` and `lost`. The rest passed.
     pub covers: TestSet,
+    pub kills: TestSet,
+    /// Not yet run.
+    pub pending: TestSet,
+    /// Run, but with no result that can be trusted.
+    pub lost: TestSet,
+    /// Run on other code. Their results stay in use until they are run again.
+    pub outdated: TestSet,
     /// The killers again, in the order of [`KillReason::ALL`], when the tool recorded why.
     pub kills_by_reason: Option<Box<[TestSet; 3]>>,
+    /// For the killers whose cause is known, in their order.
+    pub causes: Box<[(TestId, Arc<Cause>)]>,
+    /// Its code is gone. It is kept in the store, but has no part in a ranking.
+    pub is_retired: bool,
+}
+
+/// What is known of one mutant and one test, from least to most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Pair {
+    NotCovered,
+    Pending,
+    Lost,
+    Passed,
+    Killed,
+}
+
+impl Pair {
+    pub fn has_result(self) -> bool {
+        self >= Self::Passed
+    }
 }
 
 impl Mutant {
-    pub fn map_sets(&mut self, mut change: impl FnMut(&TestSet) -> TestSet) {
+    pub fn pair(&self, test: TestId) -> Pair {
+        if self.kills.contains(test) {
+            Pair::Killed
+        } else if self.pending.contains(test) {
+            Pair::Pending
+        } else if self.lost.contains(test) {
+            Pair::Lost
+        } else if self.covers.contains(test) {
+            Pair::Passed
+        } else {
+            Pair::NotCovered
+        }
+    }
+
+    /// How many of the covering tests have a result.
+    pub fn results(&self) -> usize {
+        self.covers
+            .len()
+            .saturating_sub(self.pending.len() + self.lost.len())
+    }
+
+    /// Gives the tests other numbers, or none. `set` has to do for a whole set what `test` does for one.
+    pub fn renumber(
+        &mut self,
+        mut set: impl FnMut(&TestSet) -> TestSet,
+        test: impl Fn(TestId) -> Option<TestId>,
+    ) {
+        for own in self.sets_mut().filter(|own| !own.is_empty()) {
+            *own = set(own);
+        }
+        let causes = std::mem::take(&mut self.causes).into_iter();
+        self.causes = in_order(causes.filter_map(|(old, cause)| Some((test(old)?, cause))));
+    }
+
+    /// Replaces all that is known of some tests by what another row says of them.
+    pub fn take_pairs(&mut self, other: &Self, tests: &TestSet) {
+        if tests.is_empty() {
+            return;
+        }
+        if other.kills_by_reason.is_some() {
+            self.kills_by_reason.get_or_insert_default();
+        }
+        let none = TestSet::default();
+        let theirs = other.sets().chain(std::iter::repeat(&none));
+        for (own, theirs) in self.sets_mut().zip(theirs) {
+            *own = own.without(tests).with(&theirs.within(tests));
+        }
+        let kept = self
+            .causes
+            .iter()
+            .filter(|(test, _)| !tests.contains(*test));
+        let taken = other
+            .causes
+            .iter()
+            .filter(|(test, _)| tests.contains(*test));
+        self.causes = in_order(kept.chain(taken).cloned());
+        if self.status.is_known() && !other.status.is_known() {
+            self.status = other.status;
+        }
+        self.restate();
+    }
+
+    /// Takes the tests out of the row, as if they did not cover it.
+    pub fn forget(&mut self, tests: &TestSet) {
+        self.take_pairs(&Self::default(), &self.covers.within(tests));
+    }
+
+    /// Also sorts the killers by reason. A cause for a test that is no killer is left out.
+    pub fn set_causes(&mut self, causes: impl IntoIterator<Item = (TestId, Arc<Cause>)>) {
+        let causes = causes.into_iter();
+        self.causes = in_order(causes.filter(|(test, _)| self.kills.contains(*test)));
+        let killers = |reason: KillReason| {
+            let alike = self
+                .causes
+                .iter()
+                .filter(|(_, cause)| cause.reason() == reason);
+            alike.map(|(test, _)| *test).collect()
+        };
+        self.kills_by_reason =
+            (!self.causes.is_empty()).then(|| Box::new(KillReason::ALL.map(killers)));
+    }
+
+    /// For formats that have only a status to say that a whole row was not run, or was lost.
+    pub fn spread_status(&mut self) {
+        if self.status.is_known() || !self.pending.is_empty() || !self.lost.is_empty() {
+            return;
+        }
+        let open = self.covers.without(&self.kills);
+        if self.status == MutantStatus::NotRun {
+            self.pending = open;
+        } else {
+            self.lost = open;
+        }
+    }
+
+    /// Brings the status in line with the sets, after those changed.
+    pub fn restate(&mut self) {
+        let is_loss = !self.status.is_known() && self.status != MutantStatus::NotRun;
+        self.status = if !self.kills.is_empty() {
+            MutantStatus::Killed
+        } else if !self.pending.is_empty() {
+            MutantStatus::NotRun
+        } else if self.results() > 0 {
+            MutantStatus::Survived
+        } else if !self.lost.is_empty() && !is_loss {
+            MutantStatus::RunError
+        } else if self.status.is_known() {
+            MutantStatus::NoCoverage
+        } else {
+            self.status
+        };
+    }
+
+    fn sets(&self) -> impl Iterator<Item = &TestSet> {
+        let by_reason = self.kills_by_reason.iter().flat_map(|sets| sets.iter());
+        [
+            &self.covers,
+            &self.kills,
+            &self.pending,
+            &self.lost,
+            &self.outdated,
+        ]
+        .into_iter()
+        .chain(by_reason)
+    }
+
+    fn sets_mut(&mut self) -> impl Iterator<Item = &mut TestSet> {
         let by_reason = self
             .kills_by_reason
             .iter_mut()
             .flat_map(|sets| sets.iter_mut());
-        for set in [&mut self.kills, &mut self.covers]
-            .into_iter()
-            .chain(by_reason)
-        {
-            *set = change(set);
-        }
-    }
-
-    /// Brings the status of a known row in line with its sets, after those changed.
-    pub fn restate(&mut self) {
-        if self.status.is_known() {
-            self.status = match (self.kills.is_empty(), self.covers.is_empty()) {
-                (false, _) => MutantStatus::Killed,
-                (true, false) => MutantStatus::Survived,
-                (true, true) => MutantStatus::NoCoverage,
-            };
-        }
+        [
+            &mut self.covers,
+            &mut self.kills,
+            &mut self.pending,
+            &mut self.lost,
+            &mut self.outdated,
+        ]
+        .into_iter()
+        .chain(by_reason)
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+fn in_order(causes: impl Iterator<Item = (TestId, Arc<Cause>)>) -> Box<[(TestId, Arc<Cause>)]> {
+    let mut causes: Vec<_> = causes.collect();
+    causes.sort_by_key(|(test, _)| *test);
+    causes.dedup_by_key(|(test, _)| *test);
+    causes.into()
+}
+
+/// What became of a mutant as a whole.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum MutantStatus {
     Killed,
     Survived,
+    #[default]
     NoCoverage,
     TimedOut,
     MemoryError,
@@ -66,7 +218,7 @@ pub enum MutantStatus {
 }
 
 impl MutantStatus {
-    /// False when the tool lost the row's results. Such a row is never scored as a survivor.
+    /// False when the row's results are lost or still to come. Such a row is never scored as a survivor.
     pub fn is_known(self) -> bool {
         matches!(self, Self::Killed | Self::Survived | Self::NoCoverage)
     }
@@ -82,30 +234,5 @@ impl MutantStatus {
             Self::NonViable => "not viable",
             Self::NotRun => "not run",
         }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum KillReason {
-    Assertion,
-    Exception,
-    Timeout,
-}
-
-impl KillReason {
-    pub const ALL: [Self; 3] = [Self::Assertion, Self::Exception, Self::Timeout];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Assertion => "assertion",
-            Self::Exception => "exception",
-            Self::Timeout => "timeout",
-        }
-    }
-}
-
-impl fmt::Display for KillReason {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
     }
 }

@@ -23,6 +23,48 @@ impl TestSet {
         self.0.binary_search(&test).is_ok()
     }
 
+    /// Whether every test of the other set is in this one.
+    pub fn holds(&self, other: &Self) -> bool {
+        let mut own = self.iter();
+        self.address() == other.address() || other.iter().all(|test| own.any(|known| known == test))
+    }
+
+    /// Shares this set's memory if all its tests are wanted.
+    pub fn filtered(&self, mut is_wanted: impl FnMut(TestId) -> bool) -> Self {
+        let kept: Vec<TestId> = self
+            .iter()
+            .copied()
+            .filter(|&test| is_wanted(test))
+            .collect();
+        if kept.len() == self.len() {
+            self.clone()
+        } else {
+            Self(kept.into())
+        }
+    }
+
+    pub fn within(&self, other: &Self) -> Self {
+        if other.len() < self.len() {
+            return other.filtered(|test| self.contains(test));
+        }
+        self.filtered(|test| other.contains(test))
+    }
+
+    pub fn without(&self, other: &Self) -> Self {
+        if other.is_empty() {
+            return self.clone();
+        }
+        self.filtered(|test| !other.contains(test))
+    }
+
+    pub fn with(&self, other: &Self) -> Self {
+        match (self.is_empty(), other.is_empty()) {
+            (_, true) => self.clone(),
+            (true, _) => other.clone(),
+            _ => self.iter().chain(other.iter()).copied().collect(),
+        }
+    }
+
     /// The same for sets that share their memory, which equal sets from one builder do.
     pub fn address(&self) -> usize {
         Arc::as_ptr(&self.0).addr()

@@ -8,7 +8,8 @@ use smallvec::SmallVec;
 
 use super::Forecast;
 use crate::matrix::{
-    KillReason, Matrix, Method, MutantId, SetMemo, TestId, TestName, TestSet, subsuming,
+    KillReason, Matrix, Method, MethodId, Mutant, MutantId, MutantStatus, SetMemo, TestId,
+    TestName, TestSet, subsuming,
 };
 use crate::run::Unit;
 
@@ -35,6 +36,8 @@ pub struct FailingTest {
 #[derive(Debug)]
 pub struct Candidate {
     pub method: Method,
+    /// `None` for a method that the matrix does not have.
+    pub id: Option<MethodId>,
     pub rows: Vec<Row>,
     /// All its mutants, candidates or not.
     pub mutants: Vec<MutantId>,
@@ -49,6 +52,9 @@ pub struct Row {
     pub covers: TestSet,
     pub killed_by: Tally,
     pub covered_by: Tally,
+    /// The covering tests that have no result: not yet run, or lost.
+    pub unknown: TestSet,
+    pub unknown_by: Tally,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -68,8 +74,12 @@ pub struct Selection {
     pub allowed: FixedBitSet,
     /// Only those that a failing test covers.
     pub coverage_filter: bool,
+    /// Also list the methods that a failing test runs without reaching a mutant.
+    pub methods_that_ran: bool,
     /// Count a mutant as covered even when a forecast gives that only a small chance.
     pub long_shots: bool,
+    /// Count a pair that is not yet run as a kill, for models that have no way to weigh a doubt.
+    pub presumes_kills: bool,
     pub kill_reason: Option<KillReason>,
     pub subsuming: bool,
 }
@@ -106,6 +116,30 @@ impl Observation {
         observation
     }
 
+    /// The row without the kills that were only presumed, as evidence has to show it.
+    pub fn as_measured(&self, row: &Row) -> Row {
+        let mutant = &self.matrix.mutants[row.mutant];
+        let is_known = mutant.status.is_known();
+        let really: TestSet = self.translate(&mutant.kills).collect();
+        let kills = row
+            .kills
+            .filtered(|test| really.contains(test) || is_known && !row.unknown.contains(test));
+        Row {
+            is_known,
+            killed_by: self.tally(&kills),
+            kills,
+            ..row.clone()
+        }
+    }
+
+    fn tally(&self, tests: &TestSet) -> Tally {
+        let failing = tests.partition_point(|&test| self.is_failing(test));
+        Tally {
+            failing,
+            passing: tests.len() - failing,
+        }
+    }
+
     /// The number of tests, failing and passing.
     pub fn tests(&self) -> usize {
         self.failing.len() + self.passing.len()
@@ -126,7 +160,7 @@ impl Observation {
         (test as usize) < self.failing.len()
     }
 
-    /// The tests that cover any mutant of a method, whether that is a candidate or not.
+    /// The tests that run a method or cover any of its mutants, whether that is a candidate or not.
     pub fn coverage_of(&self, candidate: &Candidate) -> Tally {
         let mut reached = FixedBitSet::with_capacity(self.tests());
         let mut seen = HashSet::default();
@@ -134,7 +168,9 @@ impl Observation {
             .mutants
             .iter()
             .map(|&mutant| &self.matrix.mutants[mutant].covers);
+        let whole = candidate.id.and_then(|id| self.matrix.reach.get(&id));
         let measured = sets
+            .chain(whole)
             .filter(|set| seen.insert(set.address()))
             .flat_map(|set| self.translate(set));
         let predicted = candidate
@@ -192,22 +228,26 @@ impl Observation {
             } else {
                 measured
             };
-            let failing = tests.partition_point(|&test| self.is_failing(test));
-            (
-                Tally {
-                    failing,
-                    passing: tests.len() - failing,
-                },
-                tests,
-            )
+            (self.tally(&tests), tests)
         };
+        let failing_columns: TestSet = failing_columns.iter().copied().collect();
         let mut row = |id: MutantId| {
             let mutant = &self.matrix.mutants[id];
-            let by_reason = selection.kill_reason.zip(mutant.kills_by_reason.as_ref());
-            let kills = by_reason.map_or(&mutant.kills, |(reason, sets)| &sets[reason as usize]);
-            let is_known = mutant.status.is_known();
-            let (killed_by, kills) = tests_in(kills, &|forecast| is_known && forecast.kills(id));
+            let mut kills = kills_of(mutant, selection.kill_reason);
+            let mut is_known = mutant.status.is_known();
+            if selection.presumes_kills && (is_known || !mutant.pending.is_empty()) {
+                // A passing test whose result is lost is left to clear nothing and to blame nothing.
+                kills = kills
+                    .with(&mutant.pending)
+                    .with(&mutant.lost.within(&failing_columns));
+                is_known = true;
+            }
+            let (killed_by, kills) = tests_in(&kills, &|forecast| match mutant.status {
+                MutantStatus::NotRun => is_known && forecast.covers(id),
+                _ => is_known && forecast.kills(id),
+            });
             let (covered_by, covers) = tests_in(&mutant.covers, &|forecast| forecast.covers(id));
+            let (unknown_by, unknown) = tests_in(&mutant.pending.with(&mutant.lost), &|_| false);
             Row {
                 mutant: id,
                 is_known,
@@ -215,24 +255,34 @@ impl Observation {
                 covers,
                 killed_by,
                 covered_by,
+                unknown,
+                unknown_by,
             }
         };
 
         let mut candidates = Vec::new();
-        for (method, mutants) in self
+        let methods = self
             .matrix
             .methods
             .iter()
-            .zip(self.matrix.mutants_by_method())
-        {
+            .zip(self.matrix.mutants_by_method());
+        for (id, (method, mutants)) in methods.enumerate() {
             let chosen = mutants
                 .iter()
                 .copied()
                 .filter(|&id| selection.allowed.contains(id) && (!filters || is_reached(id)));
             let rows: Vec<Row> = chosen.map(&mut row).collect();
-            if !rows.is_empty() {
+            let is_run = selection.methods_that_ran
+                && !method.key.is_lambda()
+                && self
+                    .matrix
+                    .reach
+                    .get(&id)
+                    .is_some_and(|tests| !tests.within(&failing_columns).is_empty());
+            if !rows.is_empty() || is_run {
                 candidates.push(Candidate {
                     method: method.clone(),
+                    id: Some(id),
                     rows,
                     mutants,
                 });
@@ -255,6 +305,14 @@ impl Observation {
                 .retain(|row| row.is_known && minimal.contains(&row.kills));
             !candidate.rows.is_empty()
         });
+    }
+}
+
+fn kills_of(mutant: &Mutant, reason: Option<KillReason>) -> TestSet {
+    match (reason, &mutant.kills_by_reason) {
+        (None, _) => mutant.kills.clone(),
+        (Some(reason), Some(sets)) => sets[reason as usize].clone(),
+        (Some(_), None) => TestSet::default(),
     }
 }
 

@@ -43,6 +43,8 @@ fn observe(matrix: Matrix, change: impl FnOnce(&mut Selection)) -> Observation {
         allowed,
         coverage_filter: true,
         long_shots: false,
+        methods_that_ran: false,
+        presumes_kills: true,
         kill_reason: None,
         subsuming: false,
     };

@@ -6,10 +6,13 @@ use std::path::PathBuf;
 
 use crate::diagnosis::{Diagnosis, RunStatus};
 use crate::java::Sources;
-use crate::matrix::Method;
-use crate::project::{Layout, NoBaseline, Origin, Project, Tool, relative};
+
+use crate::baseline::Origin;
+use crate::files::relative;
+use crate::jvm::Tool;
+use crate::project::{Layout, NoBaseline, Project};
 use crate::run::Match;
-use crate::text::{count, duration, printable_line, some_of};
+use crate::text::{count, duration, percent, printable_line, some_of};
 
 type Line = (&'static str, String);
 
@@ -45,6 +48,9 @@ pub fn doctor(
                 RunStatus::Passing if origin.is_stale(diagnosis) => {
                     "simfl baseline, now that the tests are green".to_owned()
                 }
+                RunStatus::Passing if diagnosis.observation.matrix.pair_counts().pending > 0 => {
+                    "simfl baseline, to measure the rest".to_owned()
+                }
                 RunStatus::Passing => "simfl, and leave it open while you work".to_owned(),
                 RunStatus::NoResults | RunStatus::Partial | RunStatus::Broken => {
                     run_tests.to_owned()
@@ -54,7 +60,7 @@ pub fn doctor(
         Err(error) if error.is::<NoBaseline>() => {
             lines.push(("Baseline", "none".to_owned()));
             if tool.is_some() {
-                "simfl baseline, while the tests are green"
+                "simfl baseline, with --allow-failing if a test fails"
             } else {
                 "simfl import --matrix PATH"
             }
@@ -109,17 +115,25 @@ fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
         .commit
         .as_ref()
         .map_or_else(String::new, |commit| format!(" on commit {commit:.7}"));
+    let methods: BTreeSet<_> = matrix
+        .mutants
+        .iter()
+        .flat_map(|mutant| [mutant.method, mutant.compiled_in])
+        .collect();
     let size = format!(
         "{} in {}, {}",
         count(matrix.mutants.len(), "mutant"),
-        count(matrix.methods.len(), "method"),
+        count(methods.len(), "method"),
         count(matrix.columns.len(), "test")
     );
     let mut lines = vec![(
         "Baseline",
         format!("{size}; made {} ago{commit}", duration(origin.age())),
     )];
-    let mutated: BTreeSet<String> = matrix.methods.iter().map(Method::file_key).collect();
+    let mutated: BTreeSet<String> = methods
+        .iter()
+        .map(|&id| matrix.methods[id].file_key())
+        .collect();
     let (files, _) = diagnosis.inputs.sources.counts();
     lines.extend((mutated.len() < files).then(|| {
         (
@@ -133,7 +147,7 @@ fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
     let lost = matrix
         .mutants
         .iter()
-        .filter(|mutant| !mutant.status.is_known())
+        .filter(|mutant| !mutant.status.is_known() && mutant.pending.is_empty())
         .count();
     lines.extend((lost > 0).then(|| {
         (
@@ -144,6 +158,19 @@ fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
             ),
         )
     }));
+    let pairs = matrix.pair_counts();
+    if pairs.measured() < 1.0 {
+        lines.push((
+            "",
+            format!(
+                "{} measured: of {} of a mutant and a test, {} are not yet run and {} lost",
+                percent(pairs.measured()),
+                count(pairs.covered, "pair"),
+                pairs.pending,
+                pairs.lost
+            ),
+        ));
+    }
     lines.extend((!matrix.has_coverage).then(|| {
         (
             "",
@@ -194,6 +221,7 @@ fn joins(diagnosis: &Diagnosis) -> Vec<Line> {
             Match::Exact => "join their own column".to_owned(),
             Match::Method => format!("join by method, to some invocation: {}", some_of(&names, 3)),
             Match::Class => format!("join by class: {}", some_of(&names, 3)),
+            Match::Probed => format!("were measured while failing: {}", some_of(&names, 3)),
             Match::Predicted | Match::None => {
                 format!(
                     "have no column (new, ambiguous, or they reach no mutant): {}",

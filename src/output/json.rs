@@ -20,11 +20,17 @@ struct Document<'a> {
     model: &'a str,
     status: &'a str,
     tests: Tests,
+    baseline: Baseline,
     failing: Vec<Failing<'a>>,
     suspects: Vec<Suspect<'a>>,
     changed_without_evidence: Vec<Located<'a>>,
     warnings: &'a [String],
     notes: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Baseline {
+    measured: f64,
 }
 
 #[derive(Serialize)]
@@ -93,6 +99,7 @@ struct Mutant<'a> {
     failing: Vec<String>,
     passing: Vec<String>,
     passing_count: usize,
+    unknown_count: usize,
 }
 
 #[derive(Serialize)]
@@ -129,6 +136,9 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         tests: Tests {
             ran: diagnosis.ran,
             failed: diagnosis.failures.len(),
+        },
+        baseline: Baseline {
+            measured: diagnosis.observation.matrix.pair_counts().measured(),
         },
         failing: diagnosis
             .failures
@@ -253,5 +263,6 @@ fn mutant<'a>(diagnosis: &'a Diagnosis, evidence: &'a MutantEvidence) -> Mutant<
         failing: names(failing),
         passing: names(&passing[..passing.len().min(MOST_PASSING)]),
         passing_count: passing.len(),
+        unknown_count: evidence.row.unknown.len(),
     }
 }

@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use super::{Place, Ranking};
+use crate::files::relative;
 use crate::java::Change;
-use crate::project::relative;
 use crate::text::printable_line;
 
 pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {

@@ -15,9 +15,9 @@ use rayon::prelude::*;
 pub use doctor::doctor;
 
 use crate::diagnosis::{Diagnosis, Explanation, Suspect};
+use crate::files::relative;
 use crate::java::{Change, Edit, Site};
 use crate::matrix::Method;
-use crate::project::relative;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use include_dir::{Dir, include_dir};
 
-use super::{ImportOptions, Paths, Project, import};
+use super::{Paths, Project};
+use crate::baseline::{ImportOptions, import};
 
 static ASSETS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets/demo");
 
@@ -41,7 +42,8 @@ impl Demo {
             asset(Path::new("recorded/mutations.xml"))?,
         )?;
         import(
-            &demo.project(),
+            &demo.root,
+            &demo.project().sources(),
             &[demo.root.join(MATRIX)],
             ImportOptions {
                 same_sources: true,

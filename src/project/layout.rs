@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use walkdir::{DirEntry, WalkDir};
 
-use super::Tool;
 use super::settings::SETTINGS_FILE;
-use super::store::STORE_FOLDER;
+use crate::baseline::STORE_FOLDER;
+use crate::files::relative;
+use crate::jvm::Tool;
 
 const GRADLE_SETTINGS: [&str; 2] = ["settings.gradle", "settings.gradle.kts"];
 const MODULE_FILES: [&str; 4] = ["pom.xml", "build.gradle", "build.gradle.kts", "build.xml"];
@@ -174,7 +175,7 @@ fn may_hold_modules(entry: &DirEntry) -> bool {
 
 /// Whether the build in one folder takes in a module below it, as opposed to merely lying above it.
 fn includes(parent: &Path, module: &Path) -> bool {
-    let path = super::relative(module, parent);
+    let path = relative(module, parent);
     let lists = |pom: String| {
         [
             format!(">{path}</module>"),
@@ -195,7 +196,7 @@ fn includes(parent: &Path, module: &Path) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::project::relative;
+
     use crate::testing::files;
 
     #[test]

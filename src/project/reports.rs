@@ -8,9 +8,9 @@ use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use walkdir::WalkDir;
 
-use super::{Listing, stamped};
+use crate::files::{Listing, Stamp, stamped};
 use crate::formats::{Problem, ReadError, is_report_name, limits, read_report, read_text};
-use crate::java::Stamp;
+
 use crate::run::{Report, Run};
 
 /// A cut-off report this young is taken to be still in the writing.
@@ -272,7 +272,7 @@ mod tests {
             listing[0].1.written -= Duration::from_secs(3600 * hours_older);
             without_testng_copies(listing)
                 .iter()
-                .map(|(path, _)| crate::project::relative(path, folder.path()))
+                .map(|(path, _)| crate::files::relative(path, folder.path()))
                 .collect::<Vec<_>>()
         };
         assert_eq!(kept("suite/test.xml", 0), ["testng-results.xml"]);

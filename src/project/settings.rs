@@ -6,8 +6,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow};
 use serde::Deserialize;
 
-use super::{BuildOptions, Paths, user_folder};
+use super::Paths;
+use crate::baseline::Engine;
+use crate::files::config_folder;
 use crate::formats::{limits, parse_toml, read_text};
+use crate::jvm;
 use crate::models::Model;
 
 pub const SETTINGS_FILE: &str = "simfl.toml";
@@ -22,7 +25,8 @@ pub struct Settings {
     pub poll: Option<bool>,
     /// The keys of each action that has been given others, with the file that did so.
     pub keys: BTreeMap<String, (Vec<String>, PathBuf)>,
-    pub build: BuildOptions,
+    pub build: jvm::Options,
+    pub engine: Option<Engine>,
 }
 
 #[derive(Deserialize, Default)]
@@ -44,6 +48,7 @@ struct File {
 #[derive(Deserialize, Default)]
 #[serde(deny_unknown_fields, default, rename_all = "kebab-case")]
 struct BaselineTable {
+    engine: Option<Engine>,
     target_classes: Option<List>,
     mutators: Option<List>,
     build_args: Option<List>,
@@ -64,10 +69,6 @@ impl From<List> for Vec<String> {
             List::Many(items) => items,
         }
     }
-}
-
-fn config_folder() -> Option<PathBuf> {
-    user_folder("XDG_CONFIG_HOME", dirs::config_dir)
 }
 
 pub fn themes_folder() -> Option<PathBuf> {
@@ -135,6 +136,7 @@ impl Settings {
                 .map(|(action, keys)| (action, (keys.into(), path.to_owned()))),
         );
 
+        self.engine = file.baseline.engine.or(self.engine);
         let (build, table) = (&mut self.build, file.baseline);
         for (list, given) in [
             (&mut build.target_classes, table.target_classes),

@@ -4,17 +4,17 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 
-use super::baseline::with_newer_reports;
-use super::matrices::MatrixFile;
 use super::reports::{ReportCache, list_reports};
-use super::{Baseline, Layout, Listing, Origin, Project, Store, Touched, stamped, store};
+use super::{Layout, Project, Touched};
+use crate::baseline::{Baseline, Detail, MatrixFile, Origin, Store, TakeUp, cached};
 use crate::diagnosis::{Inputs, Knowledge};
+use crate::files::{Listing, stamped};
 use crate::formats::{Coverage, MAJOR_FILES, read_coverage};
 use crate::java::{Drift, Snapshot, Sources};
 
 #[derive(Debug, thiserror::Error)]
 #[error(
-    "there is no baseline yet. Make one with `simfl baseline` while the tests are green, or name a kill matrix with --matrix."
+    "there is no baseline yet. Make one with `simfl baseline`, or name a kill matrix with --matrix."
 )]
 pub struct NoBaseline;
 
@@ -47,7 +47,7 @@ pub struct Loaded {
 
 impl Project {
     /// The matrices that were named, or else those that the build left, and every file that they depend on.
-    pub(super) fn matrices(&self, layout: &Layout) -> Result<(Vec<MatrixFile>, Listing)> {
+    pub fn matrices(&self, layout: &Layout) -> Result<(Vec<MatrixFile>, Listing)> {
         let is_named = !self.named.matrix.is_empty();
         let mut found = MatrixFile::named(&self.named.matrix)?;
         found.extend(
@@ -63,7 +63,7 @@ impl Project {
         {
             found.push(MatrixFile::Major(self.root.clone()));
         }
-        let mut files = stamped((!is_named).then(|| Store::of(&self.root).path()));
+        let mut files = stamped((!is_named).then(|| Store::of(&self.root).path().to_owned()));
         files.extend(
             found
                 .iter()
@@ -71,6 +71,44 @@ impl Project {
                 .flat_map(MatrixFile::listing),
         );
         Ok((found, files))
+    }
+
+    /// The matrices that were named, merged, or else the stored baseline with the reports that are newer.
+    pub fn baseline(
+        &self,
+        matrices: &[MatrixFile],
+        files: &Listing,
+        sources: &Sources,
+        detail: Detail,
+        warnings: &mut Vec<String>,
+    ) -> Result<Baseline> {
+        if self.named.matrix.is_empty() {
+            let take_up = TakeUp {
+                root: &self.root,
+                reports: matrices,
+                sources,
+                keeps: self.caches,
+            };
+            return take_up
+                .load(detail, warnings)?
+                .ok_or_else(|| NoBaseline.into());
+        }
+        let read = || {
+            matrices
+                .iter()
+                .map(|file| file.read(detail))
+                .collect::<Result<_>>()
+                .map(Baseline::merge)
+        };
+        if self.caches && detail == Detail::ForRanking {
+            cached(files, read)
+        } else {
+            read()
+        }
+    }
+
+    pub fn sources(&self) -> Sources {
+        Sources::default().scan(&self.layout().sources)
     }
 }
 
@@ -170,20 +208,13 @@ impl Workspace {
             return Ok(false);
         }
         let mut warnings = Vec::new();
-        let read = || {
-            matrices
-                .iter()
-                .map(MatrixFile::read)
-                .collect::<Result<_>>()
-                .map(Baseline::merge)
-        };
-        let is_named = !self.project.named.matrix.is_empty();
-        let mut baseline = match (is_named, self.project.caches) {
-            (true, true) => store::cached(&files, read)?,
-            (true, false) => read()?,
-            (false, _) => with_newer_reports(&self.project, &matrices, sources, &mut warnings)?
-                .ok_or(NoBaseline)?,
-        };
+        let mut baseline = self.project.baseline(
+            &matrices,
+            &files,
+            sources,
+            Detail::ForRanking,
+            &mut warnings,
+        )?;
         baseline.fold_lambdas(sources);
         let Baseline {
             matrix,
@@ -193,7 +224,7 @@ impl Workspace {
         } = baseline;
         self.held = Some(Held {
             files,
-            knowledge: Arc::new(Knowledge::new(matrix)),
+            knowledge: Arc::new(Knowledge::new(matrix.into_current())),
             snapshot,
             origin,
             drift: Arc::default(),

@@ -16,6 +16,8 @@ pub enum Match {
     /// To some invocation of its method.
     Method,
     Class,
+    /// It was measured while it failed.
+    Probed,
     /// The matrix does not know it, and its kills were predicted.
     Predicted,
     None,
@@ -27,6 +29,7 @@ impl Match {
             Self::Exact => "exact",
             Self::Method => "method",
             Self::Class => "class",
+            Self::Probed => "probed",
             Self::Predicted => "predicted",
             Self::None => "none",
         }

@@ -17,7 +17,7 @@ use std::time::{Duration, SystemTime};
 pub use collate::{Entry, Run};
 pub use columns::ColumnIndex;
 pub use identify::{Identity, identify, reported_name};
-pub use join::{Link, Match, Unit, Verdict, join};
+pub use join::{Join, Link, Match, Unit, Verdict, join};
 pub use titles::{INVOCATION_PATTERN, TestCatalog, TestMethod};
 pub use trace::{Frame, Trace};
 

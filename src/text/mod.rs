@@ -27,6 +27,16 @@ pub fn duration(time: Duration) -> String {
     }
 }
 
+/// Rounded down, so that only the whole is 100%.
+pub fn percent(share: f64) -> String {
+    let tenths = (1000.0 * share.clamp(0.0, 1.0)).floor();
+    if tenths > 990.0 && tenths < 1000.0 {
+        format!("{:.1}%", tenths / 10.0)
+    } else {
+        format!("{}%", (tenths / 10.0).floor())
+    }
+}
+
 /// A progress bar of so many cells.
 pub fn meter(fraction: f64, cells: usize) -> String {
     let full = (fraction.clamp(0.0, 1.0) * cells as f64).round() as usize;
@@ -75,6 +85,14 @@ mod tests {
         let shown = [4, 89, 90, 3_600, 7_200, 172_800]
             .map(|seconds| duration(Duration::from_secs(seconds)));
         assert_eq!(shown, ["4 s", "89 s", "2 min", "60 min", "2 h", "2 days"]);
+    }
+
+    #[test]
+    fn only_the_whole_is_a_hundred_percent() {
+        assert_eq!(
+            [0.0, 0.426, 0.9999, 1.0].map(percent),
+            ["0%", "42%", "99.9%", "100%"]
+        );
     }
 
     #[test]

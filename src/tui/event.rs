@@ -6,10 +6,11 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::detail::{Detail, Target};
+use crate::baseline::{Made, Origin};
 use crate::diagnosis::{Diagnosis, Options};
 use crate::matrix::MethodKey;
 use crate::models::Model;
-use crate::project::{Notice, Origin, Touched};
+use crate::project::{Notice, Touched};
 
 pub enum Event {
     Input(crossterm::event::Event),
@@ -18,14 +19,19 @@ pub enum Event {
     Ranker(u64, Answer),
     Inspected(Box<Detail>),
     BaselineProgress(String),
-    /// What to tell the user, whether it went well or not.
-    BaselineEnded(Result<String, String>),
+    BaselineEnded(BaselineEnd),
     /// The demo has written its next step.
     Story(String),
     Message(String),
     /// The process was stopped from outside and goes on.
     Resumed,
     Terminate,
+}
+
+pub enum BaselineEnd {
+    Stored(Made),
+    /// With the cause.
+    Failed(String),
 }
 
 pub enum Answer {
@@ -52,7 +58,7 @@ pub enum Effect {
     Inspect(Arc<Diagnosis>, Target),
     Edit(PathBuf, u32),
     Copy(String),
-    MakeBaseline,
+    MakeBaseline { allow_failing: bool },
     StopBaseline,
     PlayRegression,
     Suspend,

@@ -27,8 +27,11 @@ use anyhow::{Result, anyhow};
 
 pub use theme::PLAIN_THEME;
 
+use crate::baseline::MakeOptions;
 use crate::diagnosis::Options;
-use crate::project::{self, Demo, Project, Settings, Tool, relative};
+use crate::files::relative;
+use crate::jvm::Tool;
+use crate::project::{self, Demo, Project, Settings};
 use crate::text::{printable_line, some_of, unknown};
 use event::{Effect, Event};
 use state::{Setup, State, Viewports};
@@ -168,12 +171,19 @@ impl App {
             Effect::Inspect(diagnosis, target) => self.inspector.request(diagnosis, target),
             Effect::Edit(path, line) => self.edit(&path, line)?,
             Effect::Copy(text) => self.terminal.copy(&printable_line(&text))?,
-            Effect::MakeBaseline => {
+            Effect::MakeBaseline { allow_failing } => {
+                let options = MakeOptions {
+                    engine: self.settings.engine,
+                    allow_failing,
+                    ..MakeOptions::default()
+                };
+                let (project, build_options) = (self.project.clone(), self.settings.build.clone());
                 self.measurer = Some(Measurer::start(
-                    self.project.clone(),
-                    self.settings.build.clone(),
+                    project,
+                    build_options,
+                    options,
                     self.events.clone(),
-                ))
+                ));
             }
             Effect::StopBaseline => self.measurer.iter().for_each(Measurer::stop),
             Effect::PlayRegression => {

@@ -246,3 +246,274 @@ fn the_one_edited_method_leads_though_the_baseline_left_its_class_out() {
             .contains("7 of the 8 main source files")
     );
 }
+
+fn size(project: &Sandbox) -> String {
+    let doctor = project.simfl("doctor").stdout;
+    let line = doctor
+        .lines()
+        .find(|line| line.starts_with("Baseline"))
+        .unwrap();
+    line["Baseline".len()..]
+        .trim()
+        .split(';')
+        .next()
+        .unwrap()
+        .to_owned()
+}
+
+const WHOLE: &str = "81 mutants in 38 methods, 53 tests";
+
+/// The demo as it was at its baseline, with a PIT report that is newer than that.
+fn with_newer_report(report: &str) -> Sandbox {
+    let project = Sandbox::demo();
+    copy_tree(&repository("assets/demo/project"), &project.root);
+    project.write(PIT, report);
+    project.date(PIT, 5);
+    project
+}
+
+#[test]
+fn a_command_that_reads_takes_nothing_away_whatever_sources_it_sees() {
+    let one_class = part(|line| line.contains(">Tax.java<"));
+    let project = with_newer_report(&one_class);
+    let before = everything(&Sandbox::demo()).lines().count();
+    project.write("few/Tax.java", project.read("src/main/java/shop/Tax.java"));
+    project.simfl("rank --source few").expect(0);
+    fs::remove_file(project.path(PIT)).unwrap();
+    assert_eq!(
+        (size(&project), everything(&project).lines().count()),
+        (WHOLE.to_owned(), before)
+    );
+
+    let project = with_newer_report(&one_class);
+    let shipping = project.read(SHIPPING);
+    fs::remove_file(project.path(SHIPPING)).unwrap();
+    project.simfl("doctor").expect(0);
+    project.write(SHIPPING, shipping);
+    assert_eq!(size(&project), WHOLE);
+    assert_eq!(project.rank("--model pc")["suspects"][0]["changed"], false);
+}
+
+#[test]
+fn rows_that_were_not_started_erase_no_kills() {
+    let project = Sandbox::demo();
+    let before = scores(&project.rank("--model pc --top 0"))
+        .iter()
+        .map(|(_, score)| *score)
+        .collect::<Vec<_>>();
+    let unstarted = |line: &str| {
+        if !line.contains(">Shipping.java<") {
+            return line.to_owned();
+        }
+        let (identity, rest) = line[line.find("<sourceFile>").unwrap()..]
+            .split_once("<killingTests>")
+            .unwrap();
+        let description = &rest[rest.find("<description>").unwrap()..];
+        format!(
+            "<mutation status='NOT_STARTED'>{identity}<killingTests/><succeedingTests/>{description}"
+        )
+    };
+    project.write(
+        "part.xml",
+        part(|_| true)
+            .lines()
+            .map(unstarted)
+            .collect::<Vec<_>>()
+            .join("\n"),
+    );
+    project.simfl("import --matrix part.xml").expect(0);
+    let after = project.rank("--model pc --top 0");
+    assert_eq!(
+        scores(&after)
+            .iter()
+            .map(|(_, score)| *score)
+            .collect::<Vec<_>>(),
+        before
+    );
+}
+
+#[test]
+fn renamed_tests_give_way_to_a_full_newer_matrix() {
+    for command in ["doctor", &format!("import --matrix {PIT}")] {
+        let project = with_newer_report(&part(|_| true).replace("[method:", "[method:should_"));
+        project.drop_reports("green");
+        for report in project
+            .path("target/surefire-reports")
+            .read_dir()
+            .unwrap()
+            .flatten()
+        {
+            let text = fs::read_to_string(report.path()).unwrap();
+            let rename = |line: &str| match line.contains('[') {
+                true => line.to_owned(),
+                false => line.replace("<testcase name=\"", "<testcase name=\"should_"),
+            };
+            fs::write(
+                report.path(),
+                text.lines().map(rename).collect::<Vec<_>>().join("\n"),
+            )
+            .unwrap();
+        }
+        project.simfl(command).expect(0);
+        fs::remove_file(project.path(PIT)).unwrap();
+        assert_eq!(size(&project), WHOLE);
+        assert_eq!(project.rank("")["status"], "passing");
+    }
+}
+
+#[test]
+fn a_missing_shard_is_named_until_it_is_imported() {
+    let project = Sandbox::demo();
+    for index in 1..=4 {
+        fs::copy(
+            repository("tests/fixtures/baselines/format-1.simfl"),
+            project.path(&format!("shard-{index}-of-4.simfl")),
+        )
+        .unwrap();
+    }
+    let three = "import --matrix shard-1-of-4.simfl shard-2-of-4.simfl shard-4-of-4.simfl";
+    project
+        .simfl(three)
+        .expect(0)
+        .saying(&["Shard 3/4 is missing"]);
+    assert_eq!(
+        project
+            .simfl("import --matrix shard-3-of-4.simfl")
+            .expect(0)
+            .stderr,
+        ""
+    );
+}
+
+#[test]
+fn a_replacement_keeps_the_previous_baseline_and_says_how_to_get_it_back() {
+    let project = Sandbox::demo();
+    fs::remove_file(project.path(PIT)).unwrap();
+    let before = everything(&project);
+    project.write("tax.xml", part(|line| line.contains(">Tax.java<")));
+    let told = project
+        .simfl("import --replace --matrix tax.xml")
+        .expect(0)
+        .stderr;
+    assert!(size(&project).starts_with("2 mutants"));
+    let (_, command) = told
+        .lines()
+        .find_map(|line| line.split_once("To get it back: simfl "))
+        .unwrap();
+    project.simfl(command).expect(0);
+    assert_eq!(everything(&project), before);
+
+    for _ in 0..6 {
+        project.simfl("import --replace --matrix tax.xml").expect(0);
+    }
+    let names = project
+        .path(".simfl")
+        .read_dir()
+        .unwrap()
+        .flatten()
+        .map(|entry| entry.file_name());
+    assert_eq!(
+        names
+            .filter(|name| name.to_string_lossy().starts_with("previous-"))
+            .count(),
+        5
+    );
+}
+
+#[test]
+fn the_next_write_mends_what_a_failed_one_left() {
+    let project = Sandbox::demo();
+    project.write(".simfl/.gitignore", "");
+    project.write(".simfl/.tmpAb12Cd", "half a baseline");
+    project.simfl(&format!("import --matrix {PIT}")).expect(0);
+    assert_eq!(project.read(".simfl/.gitignore"), "*\n");
+    assert!(!project.path(".simfl/.tmpAb12Cd").exists());
+}
+
+#[test]
+fn an_export_ranks_as_the_baseline_does_named_or_imported() {
+    let project = Sandbox::demo();
+    fs::remove_file(project.path(PIT)).unwrap();
+    let before = project.rank("--model pm-add-fp --top 0");
+    assert!(
+        project
+            .simfl("export --to out")
+            .expect(0)
+            .stdout
+            .contains("81 mutants and 53 tests")
+    );
+    assert_eq!(
+        scores(&project.rank("--matrix out --model pm-add-fp --top 0")),
+        scores(&before)
+    );
+    project.simfl("import --replace --matrix out").expect(0);
+    assert_eq!(
+        scores(&project.rank("--model pm-add-fp --top 0")),
+        scores(&before)
+    );
+    Sandbox::empty()
+        .simfl("export --to out")
+        .expect(1)
+        .saying(&["no baseline"]);
+}
+
+/// Stands in for Maven: it starts a child that would live on, and then waits.
+#[cfg(target_os = "linux")]
+fn start_endless_build(
+    project: &Sandbox,
+    arguments: &str,
+) -> (std::process::Child, std::path::PathBuf) {
+    use std::process::Stdio;
+
+    project.write(
+        "mvnw",
+        "sleep 600 &\necho $! >child.tmp\nmv child.tmp child.pid\nwait\n",
+    );
+    let mut command = project.command(crate::support::SIMFL, arguments);
+    let simfl = command
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    crate::support::wait_until("the build starts", || project.path("child.pid").exists());
+    (
+        simfl,
+        format!("/proc/{}/cwd", project.read("child.pid").trim()).into(),
+    )
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_build_dies_with_simfl_and_only_then_may_another_start() {
+    let project = Sandbox::demo();
+    let (mut simfl, child) = start_endless_build(&project, "baseline");
+    project
+        .simfl("baseline")
+        .expect(1)
+        .saying(&["another simfl is making a baseline"]);
+    project.simfl(&format!("import --matrix {PIT}")).expect(0);
+    assert!(child.exists());
+    simfl.kill().unwrap();
+    simfl.wait().unwrap();
+    crate::support::wait_until("the build ends", || !child.exists());
+    project.write("mvnw", "exit 1");
+    project
+        .simfl("baseline")
+        .expect(1)
+        .saying(&["Maven could not build"]);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_cancelled_baseline_with_force_leaves_the_file_where_it_was() {
+    use rustix::process::{Pid, Signal, kill_process};
+
+    let project = Sandbox::demo();
+    project.write(STORE, "damaged");
+    let (simfl, _) = start_endless_build(&project, "baseline --force");
+    kill_process(Pid::from_child(&simfl), Signal::INT).unwrap();
+    let output = simfl.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(130));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("as it was"));
+    assert_eq!(project.read(STORE), "damaged");
+}

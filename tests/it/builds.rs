@@ -17,7 +17,9 @@ fn finds_the_break(
     method: &str,
     [sound, broken]: [&str; 2],
 ) {
-    let made = project.simfl("baseline").expect(0).stdout;
+    let made = project.simfl("baseline").expect(0);
+    assert!(!made.stderr.contains("warning"), "{}", made.stderr);
+    let made = made.stdout;
     let counts: Vec<&str> = made.split(" killed. ").nth(1).unwrap().split(' ').collect();
     assert_eq!(
         counts[0], counts[3],
@@ -64,10 +66,11 @@ fn maven_with_junit_5_and_then_a_red_suite() {
         ["grams / 100", "grams / 10"],
     );
     let stored = std::fs::read(project.path(".simfl/baseline.simfl")).unwrap();
-    project
-        .simfl("baseline")
-        .expect(1)
-        .saying(&["needs green tests", "shop.PricesTest"]);
+    project.simfl("baseline").expect(1).saying(&[
+        "needs green tests",
+        "shop.PricesTest",
+        "--allow-failing",
+    ]);
     assert_eq!(
         std::fs::read(project.path(".simfl/baseline.simfl")).unwrap(),
         stored
@@ -147,7 +150,7 @@ fn the_interface_makes_a_baseline_and_ctrl_c_stops_the_next_without_harm() {
         .wait_for_clean_exit();
 
     let stored = std::fs::read(project.path(".simfl/baseline.simfl")).unwrap();
-    Pty::simfl(&project, "baseline", &[])
+    Pty::simfl(&project, "baseline --engine pit", &[])
         .wait_for("%")
         .press("\x03")
         .wait_for("The stored baseline is as it was");
@@ -155,14 +158,5 @@ fn the_interface_makes_a_baseline_and_ctrl_c_stops_the_next_without_harm() {
         std::fs::read(project.path(".simfl/baseline.simfl")).unwrap(),
         stored
     );
-    let processes = std::fs::read_dir("/proc").unwrap().flatten();
-    let mut commands = processes.filter_map(|process| {
-        Some((
-            std::fs::read_link(process.path().join("cwd")).ok()?,
-            std::fs::read_link(process.path().join("exe")).ok()?,
-        ))
-    });
-    assert!(
-        !commands.any(|(folder, program)| folder.starts_with(&project.root) && program.ends_with("java"))
-    );
+    crate::support::wait_until("the JVMs end", || !project.runs_java());
 }

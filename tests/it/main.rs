@@ -7,6 +7,7 @@ mod baselines;
 mod builds;
 mod command_line;
 mod corpus;
+mod mutants;
 mod reports;
 mod runners;
 mod samples;

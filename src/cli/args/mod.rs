@@ -3,18 +3,21 @@
 mod shared;
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 pub use shared::{InputArgs, ModelArgs, RankingArgs, absolute};
 
+use crate::baseline::Engine;
+use crate::jvm::Shard;
 use crate::models::Model;
 use crate::output::Format;
 
 const EXAMPLES: &str = "\
 Examples:
   simfl demo                 Try it on a built-in example, without Java
-  simfl baseline             Once, while the tests are green: make the kill matrix
+  simfl baseline             Make the kill matrix, or bring it up to date
   simfl                      Leave this open, and run your tests as usual
   simfl rank --format json   One ranking, for a script
   simfl doctor               See what was found, and what to do next
@@ -44,9 +47,9 @@ pub enum Command {
         vim -q <(simfl rank --format locations)\n  simfl rank --matrix mutations.xml --failing CartTest#addsTax"
     )]
     Rank(RankArgs),
-    /// Make and store the kill matrix, with PIT, while the tests are green
+    /// Make and store the kill matrix, or go on with it
     #[command(
-        after_help = "Examples:\n  simfl baseline\n  simfl baseline --target-classes 'shop.pricing.*'\n  \
+        after_help = "Examples:\n  simfl baseline\n  simfl baseline --allow-failing --budget 30s\n  simfl baseline --target-classes 'shop.pricing.*'\n  \
         simfl baseline --shard 2/4\n  simfl baseline --build-arg=-Pci -- --timeoutConst 8000"
     )]
     Baseline(BaselineArgs),
@@ -55,6 +58,9 @@ pub enum Command {
         after_help = "Examples:\n  simfl import --matrix shard-*.simfl\n  simfl import --matrix target/pit-reports"
     )]
     Import(ImportArgs),
+    /// Write the baseline as PIT's full-matrix report, with the causes of kills
+    #[command(after_help = "Examples:\n  simfl export --to target/matrix")]
+    Export(ExportArgs),
     /// Show what was found, how the tests join, what is stale, and what to run next
     Doctor(InputArgs),
     /// Measure accuracy on folders of known faults
@@ -123,6 +129,18 @@ pub struct BaselineArgs {
     /// A folder of the project
     #[arg(default_value = ".")]
     pub dir: PathBuf,
+    /// What runs the mutants [default: runner, or pit if there are arguments for PIT]
+    #[arg(long, value_enum)]
+    pub engine: Option<Engine>,
+    /// Stop measuring kills after this long, such as 90s, 10m or 2h; 0s is coverage alone. The next run goes on
+    #[arg(long, value_name = "DURATION", value_parser = budget)]
+    pub budget: Option<Duration>,
+    /// Measure everything again, and not only what is missing or outdated
+    #[arg(long)]
+    pub full: bool,
+    /// Work on a red build: measure the passing tests as the baseline, and the failing ones as they are
+    #[arg(long)]
+    pub allow_failing: bool,
     /// Mutate only these classes (PIT globs), and keep what is stored for the others
     #[arg(long, value_name = "GLOBS", value_delimiter = ',')]
     pub target_classes: Vec<String>,
@@ -134,7 +152,7 @@ pub struct BaselineArgs {
     pub threads: Option<std::num::NonZeroUsize>,
     /// Do part I of N into a file of its own, for `simfl import` to merge
     #[arg(long, value_name = "I/N", value_parser = shard)]
-    pub shard: Option<(usize, usize)>,
+    pub shard: Option<Shard>,
     /// Move aside a stored baseline that cannot be read
     #[arg(long)]
     pub force: bool,
@@ -160,12 +178,22 @@ pub struct ImportArgs {
     /// Today's sources are those that the matrix was made from, whatever their dates say
     #[arg(long)]
     pub same_sources: bool,
-    /// Drop the stored baseline, instead of bringing it up to date
+    /// Set the stored baseline aside, instead of bringing it up to date
     #[arg(long)]
     pub replace: bool,
     /// Move aside a stored baseline that cannot be read
     #[arg(long)]
     pub force: bool,
+}
+
+#[derive(Args)]
+pub struct ExportArgs {
+    /// A folder of the project
+    #[arg(default_value = ".")]
+    pub dir: PathBuf,
+    /// Where to write mutations.xml, failures.tsv and linecoverage.xml
+    #[arg(long, value_name = "FOLDER")]
+    pub to: PathBuf,
 }
 
 #[derive(Args)]
@@ -220,11 +248,17 @@ pub enum HideFailing {
     All,
 }
 
-fn shard(text: &str) -> Result<(usize, usize), String> {
+fn shard(text: &str) -> Result<Shard, String> {
     let numbers = text
         .split_once('/')
         .and_then(|(index, of)| index.parse().ok().zip(of.parse().ok()));
     numbers
-        .filter(|(index, of)| (1..=*of).contains(index))
+        .and_then(|(index, count)| Shard::new(index, count))
         .ok_or_else(|| "give I/N with I from 1 to N, such as 2/4".to_owned())
+}
+
+fn budget(text: &str) -> Result<Duration, String> {
+    let span = text.parse::<jiff::SignedDuration>().ok();
+    span.and_then(|span| Duration::try_from(span).ok())
+        .ok_or_else(|| "give a time with its unit, such as 90s, 10m or 2h".to_owned())
 }

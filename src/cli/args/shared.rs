@@ -59,7 +59,7 @@ pub struct RankingArgs {
     /// Use only the mutants that are hardest to kill
     #[arg(long)]
     subsuming: bool,
-    /// Count only kills of this kind (Major records it, PIT does not)
+    /// Count only kills of this kind (simfl's runner and Major record it, PIT does not)
     #[arg(long, value_name = "KIND", value_parser = kill_reason_parser())]
     kill_reason: Option<KillReason>,
     /// Use a random share of all mutants, such as 0.1

@@ -133,12 +133,13 @@ fn read<R: Read>(
             compiled_in: method,
             line: record.line,
             kills_by_reason: has_reasons.then(|| Box::new(KillReason::ALL.map(&mut kills_for))),
-            mutator: builder.label(record.operator),
+            mutator: builder.labels.get(record.operator),
             indexes: [record.id].into_iter().collect(),
-            description: builder.label(&record.change.replace("|==>", "→")),
+            description: builder.labels.get(&record.change.replace("|==>", "→")),
             status: MutantStatus::Survived,
             kills: builder.set(row.kills.iter().map(|kill| kill.0)),
             covers: builder.set(row.covers),
+            ..Mutant::default()
         };
         if has_coverage || !mutant.kills.is_empty() {
             mutant.restate();

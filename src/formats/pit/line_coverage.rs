@@ -8,40 +8,55 @@ use crate::formats::Problem;
 use crate::formats::xml::Xml;
 use crate::matrix::{MatrixBuilder, MethodId, MethodKey, TestId};
 
-pub struct LineCoverage(HashMap<(MethodId, u32), Vec<TestId>>);
+type Blocks = HashMap<(MethodId, u32), Vec<TestId>>;
+
+pub struct LineCoverage(Blocks);
+
+/// In an export, each method has one block, and so this tells which tests run which methods.
+pub fn read_reach(source: impl Read, builder: &mut MatrixBuilder) -> Result<(), Problem> {
+    let blocks = blocks(source, builder, |builder, key, file| {
+        Some(builder.method(key, file))
+    })?;
+    for ((method, _), tests) in blocks {
+        builder.add_reach(method, &tests.into_iter().collect());
+    }
+    Ok(())
+}
+
+fn blocks(
+    source: impl Read,
+    builder: &mut MatrixBuilder,
+    method_of: impl Fn(&mut MatrixBuilder, MethodKey, Option<&str>) -> Option<MethodId>,
+) -> Result<Blocks, Problem> {
+    let (mut xml, _) = Xml::open(source)?;
+    let mut blocks = Blocks::default();
+    let mut current = None;
+    xml.walk(|_, element| {
+        if element.name() == "block" {
+            let method = element.name_in("method")?;
+            let (name, descriptor) = method.split_at(method.find('(').unwrap_or(method.len()));
+            let key = MethodKey::new(&element.name_in("classname")?, name, descriptor);
+            let method = method_of(builder, key, element.attribute("sourceFile").as_deref());
+            current = method.zip(element.name_in("number")?.parse().ok());
+            if let Some(block) = current {
+                blocks.entry(block).or_default();
+            }
+        } else if let ("test", Some(block)) = (element.name(), current) {
+            let test = builder.test(&element.name_in("name")?);
+            blocks.entry(block).or_default().push(test);
+        }
+        Ok(false)
+    })?;
+    xml.close()?;
+    Ok(blocks)
+}
 
 impl LineCoverage {
     pub fn read(source: impl Read, builder: &mut MatrixBuilder) -> Result<Self, Problem> {
-        let (mut xml, _) = Xml::open(source)?;
-        let mut blocks: HashMap<_, Vec<TestId>> = HashMap::default();
-        let mut current = None;
-        xml.walk(|_, element| {
-            match element.name() {
-                "block" => {
-                    let method = element.name_in("method")?;
-                    let (name, descriptor) =
-                        method.split_at(method.find('(').unwrap_or(method.len()));
-                    let method = builder.known_method(&MethodKey::new(
-                        &element.name_in("classname")?,
-                        name,
-                        descriptor,
-                    ));
-                    current = method.zip(element.name_in("number")?.parse().ok());
-                }
-                "test" => {
-                    if let Some(block) = current {
-                        blocks
-                            .entry(block)
-                            .or_default()
-                            .push(builder.test(&element.name_in("name")?));
-                    }
-                }
-                _ => {}
-            }
-            Ok(false)
-        })?;
-        xml.close()?;
-        Ok(Self(blocks))
+        blocks(source, builder, |builder, key, _| {
+            builder.known_method(&key)
+        })
+        .map(Self)
     }
 
     pub fn tests(&self, method: MethodId, block: u32) -> &[TestId] {

@@ -1,7 +1,9 @@
 //! Reads PIT's `mutations.xml` as a stream.
 
+mod failures;
 mod line_coverage;
 mod test_lists;
+mod write;
 
 use std::io::Read;
 use std::path::Path;
@@ -9,41 +11,67 @@ use std::path::Path;
 use smallvec::SmallVec;
 
 use super::xml::{Element, Xml};
-use super::{Problem, ReadError, limits, open};
+use super::{Problem, ReadError, limits, open, read_text};
 use crate::matrix::{Matrix, MatrixBuilder, MethodKey, Mutant, MutantStatus, TestSet};
 use line_coverage::LineCoverage;
 use test_lists::TestLists;
+pub use write::PIT_WRITERS;
 
 pub const PIT_FILE: &str = "mutations.xml";
 pub const LINE_COVERAGE_FILE: &str = "linecoverage.xml";
+pub const FAILURES_FILE: &str = "failures.tsv";
 
+/// The attribute by which the root of an export differs from PIT's own.
+const EXPORT_MARK: &str = "exportedBy";
+/// PIT's names, for all but a row that was not run.
+const STATUSES: [(&str, MutantStatus); 7] = [
+    ("KILLED", MutantStatus::Killed),
+    ("SURVIVED", MutantStatus::Survived),
+    ("NO_COVERAGE", MutantStatus::NoCoverage),
+    ("TIMED_OUT", MutantStatus::TimedOut),
+    ("MEMORY_ERROR", MutantStatus::MemoryError),
+    ("RUN_ERROR", MutantStatus::RunError),
+    ("NON_VIABLE", MutantStatus::NonViable),
+];
+
+const WITHOUT_IT: &str = "Delete it to use the matrix alone, or make both again.";
 const NEXT_STEP: &str = "If PIT is still running, let it finish; otherwise make the matrix again with `simfl baseline`.";
 
-/// A `linecoverage.xml` beside the file serves a matrix that has no `coveringTests`.
+/// A `linecoverage.xml` beside the file serves a matrix that has no `coveringTests`, and a `failures.tsv` gives
+/// the causes of kills.
 pub fn read_pit(path: &Path) -> Result<Matrix, ReadError> {
     let mut reading = open(path)
         .and_then(Reading::of)
         .map_err(|problem| problem.in_file(path, NEXT_STEP))?;
-    let beside = path.with_file_name(LINE_COVERAGE_FILE);
-    if !reading.lists_covering_tests && beside.exists() {
-        open(&beside)
+    let in_file = |path| move |problem: Problem| problem.in_file(path, WITHOUT_IT);
+    let coverage = path.with_file_name(LINE_COVERAGE_FILE);
+    if (reading.is_export || !reading.lists_covering_tests) && coverage.exists() {
+        open(&coverage)
             .and_then(|file| reading.add_line_coverage(file))
-            .map_err(|problem| {
-                problem.in_file(
-                    &beside,
-                    "Delete it to use the matrix alone, or run PIT again.",
-                )
-            })?;
+            .map_err(in_file(&coverage))?;
+    }
+    let causes = path.with_file_name(FAILURES_FILE);
+    if causes.exists() {
+        read_text(&causes, limits::TEXT)
+            .and_then(|text| reading.add_causes(&text))
+            .map_err(in_file(&causes))?;
     }
     Ok(reading.finish())
 }
 
 #[cfg(any(test, fuzzing))]
-pub fn parse(mutations: &[u8], line_coverage: Option<&[u8]>) -> Result<Matrix, Problem> {
+pub fn parse(
+    mutations: &[u8],
+    line_coverage: Option<&[u8]>,
+    failures: Option<&[u8]>,
+) -> Result<Matrix, Problem> {
     let mut reading = Reading::of(mutations)?;
-    line_coverage
-        .map(|source| reading.add_line_coverage(source))
-        .transpose()?;
+    if let Some(source) = line_coverage {
+        reading.add_line_coverage(source)?;
+    }
+    if let Some(source) = failures {
+        reading.add_causes(&super::decode::decode_all(source, limits::TEXT)?)?;
+    }
     Ok(reading.finish())
 }
 
@@ -55,6 +83,7 @@ struct Reading {
     lists: TestLists,
     /// With their basic blocks, by which line coverage is joined.
     mutants: Vec<(Mutant, Numbers)>,
+    is_export: bool,
     lists_covering_tests: bool,
     /// Whether anything names a test that reached a mutant and did not kill it.
     has_coverage: bool,
@@ -76,7 +105,10 @@ impl Reading {
                 root.name()
             )));
         }
-        let mut reading = Self::default();
+        let mut reading = Self {
+            is_export: root.attribute(EXPORT_MARK).is_some(),
+            ..Self::default()
+        };
         while let Some(element) = xml.child()? {
             if element.name() == "mutation" {
                 reading.mutation(&mut xml, &element)?
@@ -85,7 +117,8 @@ impl Reading {
             }
         }
         xml.close()?;
-        if !reading.mutants.is_empty()
+        if !reading.is_export
+            && !reading.mutants.is_empty()
             && reading
                 .mutants
                 .iter()
@@ -111,6 +144,7 @@ impl Reading {
         ] = std::array::from_fn(|_| String::new());
         let (mut indexes, mut blocks) = (Numbers::new(), Numbers::new());
         let mut kills = None;
+        let (mut pending, mut lost) = (TestSet::default(), TestSet::default());
         let mut others: SmallVec<[TestSet; 2]> = SmallVec::new();
         while let Some(field) = xml.child()? {
             match field.name() {
@@ -129,6 +163,8 @@ impl Reading {
                     self.lists_covering_tests |= list == "coveringTests";
                     others.push(self.lists.read(xml, &mut self.builder)?);
                 }
+                "notRunTests" => pending = self.lists.read(xml, &mut self.builder)?,
+                "lostTests" => lost = self.lists.read(xml, &mut self.builder)?,
                 "killingTest" => return Err(first_killer_only()),
                 _ => xml.skip()?,
             }
@@ -159,28 +195,32 @@ impl Reading {
             },
             file,
         );
+        let covers = self
+            .builder
+            .union(others.iter().chain([&kills, &pending, &lost]));
+        let lost = lost.without(&kills);
         let mutant = Mutant {
             method,
             compiled_in: method,
             line,
-            mutator: self.builder.label(&mutator),
+            mutator: self.builder.labels.get(&mutator),
             indexes,
-            description: self.builder.label(description.trim()),
+            description: self.builder.labels.get(description.trim()),
             status,
-            covers: self.builder.set(
-                others
-                    .iter()
-                    .chain([&kills])
-                    .flat_map(|set| set.iter().copied()),
-            ),
+            covers,
+            pending: pending.without(&kills).without(&lost),
+            lost,
             kills,
-            kills_by_reason: None,
+            ..Mutant::default()
         };
         self.mutants.push((mutant, blocks));
         Ok(())
     }
 
     fn add_line_coverage(&mut self, source: impl Read) -> Result<(), Problem> {
+        if self.is_export {
+            return line_coverage::read_reach(source, &mut self.builder);
+        }
         let coverage = LineCoverage::read(source, &mut self.builder)?;
         for (mutant, blocks) in &mut self.mutants {
             let reaching = blocks
@@ -194,11 +234,20 @@ impl Reading {
         Ok(())
     }
 
+    fn add_causes(&mut self, text: &str) -> Result<(), Problem> {
+        let causes = failures::read(text, self.mutants.len(), &mut self.builder)?;
+        for ((mutant, _), causes) in self.mutants.iter_mut().zip(causes) {
+            mutant.set_causes(causes);
+        }
+        Ok(())
+    }
+
     fn finish(mut self) -> Matrix {
         let has_coverage = self.has_coverage || self.mutants.is_empty();
-        self.mutants
-            .into_iter()
-            .for_each(|(mutant, _)| self.builder.push(mutant));
+        for (mut mutant, _) in self.mutants {
+            mutant.spread_status();
+            self.builder.push(mutant);
+        }
         self.builder.finish(has_coverage)
     }
 }
@@ -225,17 +274,9 @@ fn numbers(xml: &mut Xml<impl Read>, element: &Element) -> Result<Numbers, Probl
 }
 
 fn status(name: &str) -> MutantStatus {
-    match name {
-        "KILLED" => MutantStatus::Killed,
-        "SURVIVED" => MutantStatus::Survived,
-        "NO_COVERAGE" => MutantStatus::NoCoverage,
-        "TIMED_OUT" => MutantStatus::TimedOut,
-        "MEMORY_ERROR" => MutantStatus::MemoryError,
-        "RUN_ERROR" => MutantStatus::RunError,
-        "NON_VIABLE" => MutantStatus::NonViable,
-        // NOT_STARTED, STARTED, EQUIVALENT, and whatever a later PIT adds: the row's results are unknown.
-        _ => MutantStatus::NotRun,
-    }
+    let known = STATUSES.iter().find(|(own, _)| *own == name);
+    // NOT_STARTED, STARTED, EQUIVALENT, and whatever a later PIT adds: the row's results are unknown.
+    known.map_or(MutantStatus::NotRun, |(_, status)| *status)
 }
 
 #[cfg(test)]
@@ -257,7 +298,7 @@ mod tests {
     fn killers_count_as_covering() {
         let tests =
             "<killingTests>T.a(T)|T.a(T)</killingTests><succeedingTests>T.b(T)</succeedingTests>";
-        let matrix = parse(document("KILLED", tests).as_bytes(), None).unwrap();
+        let matrix = parse(document("KILLED", tests).as_bytes(), None, None).unwrap();
         assert_eq!(
             contents(&matrix),
             ["a.A.f 7 Killed kills [T.a] covers [T.a T.b]"]
@@ -279,11 +320,12 @@ mod tests {
         let matrix = parse(
             document("TIMED_OUT", "<killingTests/>").as_bytes(),
             Some(coverage.as_bytes()),
+            None,
         )
         .unwrap();
         assert_eq!(
             contents(&matrix),
-            ["a.A.f 7 TimedOut kills [] covers [T.b]"]
+            ["a.A.f 7 TimedOut kills [] covers [T.b] lost [T.b]"]
         );
     }
 
@@ -291,6 +333,7 @@ mod tests {
     fn a_first_killer_report_is_refused_with_the_missing_option() {
         let problem = parse(
             document("KILLED", "<killingTest>T.a(T)</killingTest>").as_bytes(),
+            None,
             None,
         )
         .unwrap_err();
@@ -309,7 +352,7 @@ mod tests {
         fn labels_with_separators_come_back_whole(labels in proptest::collection::vec("[a-c|. \n()\\[\\]]{0,8}", 1..5)) {
             let names: Vec<String> = labels.iter().enumerate().map(|(n, label)| format!("p.T.m[{n}: {label}](p.T)")).collect();
             let tests = format!("<killingTests>p.Whole|{}|p.T.plain(p.T)</killingTests>", names.join("|"));
-            let matrix = parse(document("KILLED", &tests).as_bytes(), None).unwrap();
+            let matrix = parse(document("KILLED", &tests).as_bytes(), None, None).unwrap();
             let read: Vec<&String> = matrix.columns.iter().map(|column| &column.spelling).collect();
             prop_assert_eq!(&read[1..read.len() - 1], &names.iter().collect::<Vec<_>>()[..]);
         }

@@ -12,7 +12,7 @@ use crate::models::{Candidate, Observation, Row};
 
 const IF_ONLY_COVERED: f64 = 0.01;
 const IF_NOT_COVERED: f64 = 0.001;
-/// Of the tests that cover a mutant whose results were lost.
+/// Of the tests that cover a mutant and have no result.
 const ASSUMED_KILL_RATE: f64 = 0.5;
 const MOST_CLEARING: f64 = 10.0;
 
@@ -66,16 +66,23 @@ fn clearing_power(observation: &Observation) -> Vec<f64> {
 }
 
 fn log_posterior(observation: &Observation, row: &Row, clearing: &[f64]) -> f64 {
-    let or_assumed = |killing: f64, covering: f64| {
+    let or_assumed = |killing: f64, unknown: f64, covering: f64| {
         if row.is_known {
-            killing
+            killing + ASSUMED_KILL_RATE * unknown
         } else {
             ASSUMED_KILL_RATE * covering
         }
     };
     // Real faults are subtle: most of the tests that run them pass.
     let passing = row.covered_by.passing as f64;
-    let prior = (passing - or_assumed(row.killed_by.passing as f64, passing) + 1.0).max(1.0)
+    let prior = (passing
+        - or_assumed(
+            row.killed_by.passing as f64,
+            row.unknown_by.passing as f64,
+            passing,
+        )
+        + 1.0)
+        .max(1.0)
         / (passing + 2.0);
 
     let power = |tests: &[TestId]| {
@@ -85,7 +92,7 @@ fn log_posterior(observation: &Observation, row: &Row, clearing: &[f64]) -> f64 
             .sum::<f64>()
     };
     let covering = power(&row.covers);
-    let killing = or_assumed(power(&row.kills), covering);
+    let killing = or_assumed(power(&row.kills), power(&row.unknown), covering);
     let exposure = killing + IF_ONLY_COVERED * (covering - killing);
     let term = |(earlier, (covers, kills)): (usize, (f64, f64))| {
         let rate = kills + IF_ONLY_COVERED * (covers - kills) + IF_NOT_COVERED * (1.0 - covers);
@@ -111,18 +118,14 @@ pub fn chances<'a>(
                 f64::from(covering.next_if_eq(&&id).is_some()),
                 f64::from(killing.next_if_eq(&&id).is_some()),
             );
+            let is_known = row.is_known && (measured.1 > 0.0 || !row.unknown.contains(id));
             let (covers, if_so) = test
                 .forecast
                 .as_ref()
                 .map_or(measured, |forecast| forecast.chances(row.mutant));
             (
                 covers,
-                covers
-                    * if row.is_known {
-                        if_so
-                    } else {
-                        ASSUMED_KILL_RATE
-                    },
+                covers * if is_known { if_so } else { ASSUMED_KILL_RATE },
             )
         })
 }

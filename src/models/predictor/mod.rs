@@ -12,7 +12,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{Cancelled, Supervisor, Vocabulary};
-use crate::matrix::{Matrix, MutantId, TestId};
+use crate::matrix::{Matrix, MutantId, Pair, TestId};
 use features::{Features, MatrixIndex};
 pub use neighbours::TestProfile;
 use regression::Regression;
@@ -82,8 +82,9 @@ impl Predictor {
                 .filter_map(|(id, mutant)| {
                     let covers = covered.next_if_eq(&id).is_some();
                     let kills = || {
-                        (covers && mutant.status.is_known())
-                            .then(|| mutant.kills.contains(test as TestId))
+                        let pair = mutant.pair(test as TestId);
+                        (pair.has_result() && mutant.status.is_known())
+                            .then_some(pair == Pair::Killed)
                     };
                     (random.f64() < if covers { covered_rate } else { other_rate })
                         .then(|| (view.features(id), covers, kills()))

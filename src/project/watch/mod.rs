@@ -11,7 +11,8 @@ use std::time::{Duration, Instant};
 use walkdir::WalkDir;
 
 use super::reports::list_reports;
-use super::{Layout, Listing, Project, stamped};
+use super::{Layout, Project};
+use crate::files::{Listing, stamped};
 use crate::java::is_source_name;
 use watches::Watches;
 

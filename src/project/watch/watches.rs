@@ -12,7 +12,8 @@ use notify::{
     Config, ErrorKind, Event, EventKind, EventKindMask, RecommendedWatcher, RecursiveMode, Watcher,
 };
 
-use crate::project::{Layout, Project, Store};
+use crate::baseline::Store;
+use crate::project::{Layout, Project};
 
 pub struct Watches {
     watcher: RecommendedWatcher,
@@ -103,7 +104,7 @@ fn wanted(project: &Project, layout: &Layout) -> BTreeMap<PathBuf, RecursiveMode
         .iter()
         .map(|folder| (folder.clone(), RecursiveMode::NonRecursive))
         .collect();
-    let store = Store::of(&project.root).path();
+    let store = Store::of(&project.root).path().to_owned();
     let named = project
         .named
         .matrix

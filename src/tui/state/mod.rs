@@ -19,9 +19,10 @@ use super::event::Ranking;
 use super::keymap::Keymap;
 use super::theme::Theme;
 use crate::diagnosis::{Diagnosis, Options};
+use crate::jvm::Tool;
 use crate::matrix::MethodKey;
 use crate::models::Model;
-use crate::project::{Tool, Touched};
+use crate::project::Touched;
 
 /// What is fixed for as long as the program runs.
 pub struct Setup {
@@ -53,6 +54,8 @@ pub struct State {
     pub watching: Watching,
     /// How far the making of a baseline is.
     pub baseline_job: Option<String>,
+    /// What the last one came to, if that has not been shown.
+    pub baseline_summary: Option<String>,
 
     /// The list of suspects, after the search and with the dismissed ones last.
     pub rows: Vec<Target>,
@@ -160,6 +163,7 @@ impl State {
             movement: Movement::default(),
             watching: Watching::Live,
             baseline_job: None,
+            baseline_summary: None,
             rows: Vec::new(),
             search: String::new(),
             dismissed: HashSet::default(),
@@ -199,6 +203,11 @@ impl State {
 
     pub fn has_failures(&self) -> bool {
         self.length(Pane::Tests) > 0
+    }
+
+    /// With no baseline, or a failure on the screen, a red build is no reason to refuse to make one.
+    pub fn offers_red_baseline(&self) -> bool {
+        self.ranking().is_none() || self.has_failures()
     }
 
     pub fn cursor(&self, pane: Pane) -> usize {

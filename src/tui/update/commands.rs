@@ -37,6 +37,7 @@ impl Step<'_> {
                 let text = state
                     .remarks()
                     .into_iter()
+                    .chain(&state.baseline_summary)
                     .cloned()
                     .collect::<Vec<_>>()
                     .join("\n\n");

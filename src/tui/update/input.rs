@@ -54,7 +54,9 @@ impl Step<'_> {
                 self.effects.push(if is_running {
                     Effect::StopBaseline
                 } else {
-                    Effect::MakeBaseline
+                    Effect::MakeBaseline {
+                        allow_failing: self.state.offers_red_baseline(),
+                    }
                 });
             }
             (Some(Overlay::Models { cursor }), _) if moved(0, action, page, 1).is_some() => {

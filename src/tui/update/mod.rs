@@ -8,10 +8,12 @@ mod options;
 
 use std::sync::Arc;
 
-use super::event::{Effect, Event, Request};
+use super::actions::Action;
+use super::event::{BaselineEnd, Effect, Event, Request};
 use super::state::{Overlay, PANES, Pane, SourceAction, State, View, Viewports, Watching};
+use crate::files::relative;
 use crate::java::{Change, DiffLine};
-use crate::project::{Notice, Touched, relative};
+use crate::project::{Notice, Touched};
 
 pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Effect> {
     let mut step = Step {
@@ -26,7 +28,7 @@ pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Eff
         Event::Ranker(request, answer) if request == step.state.request => step.answer(answer),
         Event::Inspected(detail) => step.inspected(detail),
         Event::BaselineProgress(progress) => step.state.baseline_job = Some(progress),
-        Event::BaselineEnded(outcome) => step.baseline_ended(outcome),
+        Event::BaselineEnded(end) => step.baseline_ended(end),
         Event::Story(story) => {
             step.state.story = Some(story);
             step.state.is_pinned = false;
@@ -76,17 +78,38 @@ impl Step<'_> {
         }
     }
 
-    fn baseline_ended(&mut self, outcome: Result<String, String>) {
+    fn baseline_ended(&mut self, end: BaselineEnd) {
         self.state.baseline_job = None;
-        let (title, text) = match outcome {
-            Ok(summary) => ("The baseline is stored", summary),
-            Err(cause) => ("No new baseline", cause),
+        let is_stored = matches!(end, BaselineEnd::Stored(_));
+        let (title, text) = match end {
+            BaselineEnd::Stored(made) => {
+                let title = if made.is_unfinished {
+                    "The baseline is stored, as far as it got"
+                } else {
+                    "The baseline is stored"
+                };
+                let paragraphs = [made.summary]
+                    .into_iter()
+                    .chain(made.warnings)
+                    .chain(made.note);
+                (title, paragraphs.collect::<Vec<_>>().join("\n\n"))
+            }
+            BaselineEnd::Failed(cause) => ("No new baseline", cause),
         };
-        self.state.overlay = Some(Overlay::Text {
-            title,
-            text,
-            scroll: 0,
-        });
+        // Someone who is reading suspects is not interrupted by good news.
+        if self.state.has_failures() && is_stored {
+            self.say(format!(
+                "{title}. {} has the summary.",
+                self.state.setup.keymap.label(Action::Warnings)
+            ));
+            self.state.baseline_summary = Some(text);
+        } else {
+            self.state.overlay = Some(Overlay::Text {
+                title,
+                text,
+                scroll: 0,
+            });
+        }
         self.files_changed(Touched::default());
     }
 

@@ -94,7 +94,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     canvas.lines(
         legend,
         [span(
-            " ■ kills   ▨ predicted to kill   · covers, but passes   ? results lost",
+            " ■ kills   ▨ predicted to kill   · covers, but passes   ? not measured",
             theme.muted,
         )
         .into()],
@@ -140,7 +140,14 @@ fn symbol(
             },
             style,
         ),
-        (false, true) => (if mutant.row.is_known { "·" } else { "?" }, theme.muted),
+        (false, true) => (
+            if mutant.row.is_known && !mutant.row.unknown.contains(test) {
+                "·"
+            } else {
+                "?"
+            },
+            theme.muted,
+        ),
         (false, false) => (" ", Style::new()),
     }
 }

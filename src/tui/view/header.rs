@@ -6,7 +6,7 @@ use ratatui::text::Span;
 
 use super::widgets::{Text, cell, plain, span};
 use crate::diagnosis::RunStatus;
-use crate::text::{count, duration, meter};
+use crate::text::{count, duration, meter, percent};
 use crate::tui::actions::Action;
 use crate::tui::event::Ranking;
 use crate::tui::state::{State, Watching};
@@ -142,7 +142,16 @@ fn baseline(state: &State, ranking: &Ranking, is_long: bool) -> Part {
         ),
         (true, many, false) => span(format!(" · Δ{many}"), theme.changed),
     };
-    vec![span(format!("baseline {commit}{age}"), style), changes]
+    let pairs = diagnosis.observation.matrix.pair_counts();
+    let measured = match pairs.pending {
+        0 => String::new(),
+        _ if is_long => format!(", {} measured", percent(pairs.measured())),
+        _ => format!(", {}", percent(pairs.measured())),
+    };
+    vec![
+        span(format!("baseline {commit}{age}{measured}"), style),
+        changes,
+    ]
 }
 
 /// The most pressing first.

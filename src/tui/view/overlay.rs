@@ -43,17 +43,33 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
                 canvas,
                 area,
                 "Stop making the baseline?",
-                prose("The work so far is lost. The stored baseline stays as it is."),
+                prose("What has been stored so far is kept, and the next run goes on from there."),
                 width,
                 0,
             );
         }
         Some(Overlay::Baseline) => {
-            let text = "This runs the tests, which must be green, and then PIT on all cores. It takes from seconds on a small \
-                project to hours on a large one. No file of the project is edited, and the result goes into .simfl/.";
-            page(canvas, area, "Make a baseline?", prose(text), width, 0);
+            let text = baseline_offer(state);
+            page(canvas, area, "Make a baseline?", prose(&text), width, 0);
         }
     }
+}
+
+fn baseline_offer(state: &State) -> String {
+    const HOW: &str = "This runs your tests, and then runs them again to see which code each one reaches. simfl can \
+        rank from then on. The ranking sharpens while it tries small artificial faults, in the background and on \
+        a copy of the classes. No file of the project is edited, and the result goes into .simfl/.";
+    let failures = match (state.offers_red_baseline(), state.ranking().is_some()) {
+        (true, false) => {
+            "If tests fail, they are measured as they are, and you get the suspects for that failure."
+        }
+        (true, true) => {
+            "Tests are failing. Those that the baseline does not know are measured as they are. What has changed \
+             will then count from now, and no longer from the last baseline."
+        }
+        (false, _) => "The tests must be green.",
+    };
+    format!("{HOW}\n\n{failures}")
 }
 
 fn open(
@@ -160,7 +176,7 @@ fn help(state: &State, columns: usize) -> Vec<Text> {
         (Fit::All, "These, and passing ones too"),
         (Fit::Some, "Some of these tests"),
         (Fit::None, "None of these tests"),
-        (Fit::Unknown, "Its results were lost"),
+        (Fit::Unknown, "Not measured, or lost"),
     ];
     let fits = fits.map(|(fit, meaning)| (fit_mark(fit, theme), meaning));
     let others = [

@@ -42,10 +42,10 @@ fn content(state: &State) -> (String, Style, String) {
         Phase::Loading => ("Reading the baseline…", theme.title, "A large PIT report takes a moment, the first time.".to_owned()),
         Phase::Unreadable(cause) => ("Cannot read the input", theme.failing, format!("{cause}\n\nsimfl looks again when a file changes.")),
         Phase::NoBaseline if state.baseline_job.is_some() => {
-            ("Making the baseline…", theme.title, "PIT runs the tests against each mutant. You can go on editing, but do not build until it is done.".to_owned())
+            ("Making the baseline…", theme.title, "Your build runs the tests first, so do not start another until that step is done. Ranking starts once coverage is measured.".to_owned())
         }
         Phase::NoBaseline => {
-            let what = "simfl ranks methods with a kill matrix: which tests fail for each small artificial fault. It is made once, while the tests are green.";
+            let what = "simfl ranks methods with a kill matrix: which tests fail for each small artificial fault. The tests may be green or red.";
             let how = match setup.tool {
                 Some(tool) => format!("Press {} to make it now with {tool}, or run `simfl baseline`.", setup.keymap.label(Action::Baseline)),
                 None => "There is no Maven or Gradle build here. Start simfl in a project, name a matrix with --matrix, or try `simfl demo`.".to_owned(),

@@ -5,8 +5,8 @@ use ratatui::style::Style;
 use ratatui::text::Span;
 
 use super::widgets::{Canvas, Text, fit_mark, plain, span, tail};
+use crate::files::relative;
 use crate::java::{Change, DiffLine, HighlightedLine};
-use crate::project::relative;
 use crate::tui::detail::{Code, Detail};
 use crate::tui::state::{Pane, State};
 

@@ -233,8 +233,13 @@ fn killers(
     most_lines: usize,
 ) -> Vec<Text> {
     let kills = &mutant.row.kills;
+    let is_pending = diagnosis.is_pending(mutant);
     let label = match (mutant.row.is_known, kills.is_empty()) {
+        (false, _) if is_pending => "it has not been run yet, so who kills it is unknown",
         (false, _) => "its results were lost, so who kills it is unknown",
+        (true, true) if !mutant.row.unknown.is_empty() => {
+            "no test kills it, of those that have a result"
+        }
         (true, true) => "no test kills it",
         (true, false) if mutant.is_predicted => "killed by (~ predicted)",
         (true, false) => "killed by",

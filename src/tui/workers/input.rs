@@ -58,7 +58,7 @@ pub fn forward_signals(events: &Sender<Event>, is_away: Arc<AtomicBool>) -> io::
     use signal_hook::consts::{SIGCONT, SIGINT, SIGQUIT};
 
     let mut signals =
-        signal_hook::iterator::Signals::new(crate::project::STOP_SIGNALS.iter().chain([&SIGCONT]))?;
+        signal_hook::iterator::Signals::new(crate::jvm::STOP_SIGNALS.iter().chain([&SIGCONT]))?;
     let (on_signal, on_hang_up) = (events.clone(), events.clone());
     thread::spawn(move || {
         for signal in signals.forever() {

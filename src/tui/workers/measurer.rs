@@ -1,12 +1,15 @@
-//! Makes a baseline while the interface stays in use.
+//! Makes a baseline in the background, while the interface stays in use.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 
-use crate::project::{BuildOptions, Monitor, Pace, Progress, Project, make_baseline};
-use crate::tui::event::Event;
+use crate::baseline::{MakeOptions, Pace};
+use crate::jvm::{self, Monitor, Progress};
+use crate::project::{Project, make_baseline};
+use crate::tui::event::{BaselineEnd, Event};
 
 /// Dropping it stops the build and waits for its processes to be gone.
 pub struct Measurer {
@@ -15,36 +18,28 @@ pub struct Measurer {
 }
 
 impl Measurer {
-    pub fn start(project: Project, options: BuildOptions, events: Sender<Event>) -> Self {
+    pub fn start(
+        project: Project,
+        build_options: jvm::Options,
+        options: MakeOptions,
+        events: Sender<Event>,
+    ) -> Self {
         let cancel = Arc::new(AtomicBool::new(false));
         let stop = cancel.clone();
         let thread = thread::spawn(move || {
-            let pace = Mutex::new(Pace::default());
-            let report = |progress: Progress| {
-                events
-                    .send(Event::BaselineProgress(
-                        pace.lock()
-                            .unwrap_or_else(PoisonError::into_inner)
-                            .describe(&progress),
-                    ))
-                    .ok();
+            let monitor = Monitor {
+                cancel: &stop,
+                report: &reporter(&events),
+                is_background: true,
             };
-            let outcome = match make_baseline(
-                &project,
-                options,
-                false,
-                &Monitor {
-                    cancel: &stop,
-                    report: &report,
-                },
-            ) {
-                Ok(made) => Ok([vec![made.summary], made.warnings].concat().join("\n\n")),
-                Err(_) if stop.load(Ordering::Relaxed) => {
-                    Err("Stopped. The stored baseline is as it was.".to_owned())
+            let end = match make_baseline(&project, build_options, options, &monitor) {
+                Ok(made) => BaselineEnd::Stored(made),
+                Err(_) if monitor.is_cancelled() => {
+                    BaselineEnd::Failed("Stopped. The stored baseline is as it was.".to_owned())
                 }
-                Err(error) => Err(format!("{error:#}")),
+                Err(error) => BaselineEnd::Failed(format!("{error:#}")),
             };
-            events.send(Event::BaselineEnded(outcome)).ok();
+            events.send(Event::BaselineEnded(end)).ok();
         });
         Self {
             cancel,
@@ -60,6 +55,21 @@ impl Measurer {
 impl Drop for Measurer {
     fn drop(&mut self) {
         self.stop();
-        self.thread.take().map(JoinHandle::join);
+        if let Some(thread) = self.thread.take() {
+            thread.join().ok();
+        }
+    }
+}
+
+/// Each event costs a frame, so only a new text is sent.
+fn reporter(events: &Sender<Event>) -> impl Fn(Progress) + Sync {
+    let state = Mutex::new((Pace::default(), String::new()));
+    move |progress| {
+        let (pace, shown) = &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
+        let text = pace.describe(&progress);
+        if text != *shown {
+            shown.clone_from(&text);
+            events.send(Event::BaselineProgress(text)).ok();
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! A folder to run `simfl` in, cut off from the user's own settings and cache.
 
+pub mod exported;
 #[cfg(unix)]
 pub mod pty;
 
@@ -146,6 +147,15 @@ impl Sandbox {
         }
     }
 
+    /// Whether any JVM has its working folder in the project.
+    #[cfg(target_os = "linux")]
+    pub fn runs_java(&self) -> bool {
+        fs::read_dir("/proc").unwrap().flatten().any(|process| {
+            let link = |name| fs::read_link(process.path().join(name)).unwrap_or_default();
+            link("cwd").starts_with(&self.root) && link("exe").ends_with("java")
+        })
+    }
+
     pub fn simfl(&self, arguments: &str) -> Output {
         self.run(SIMFL, arguments)
     }
@@ -203,4 +213,17 @@ pub fn scores(ranking: &Value) -> Vec<(&str, f64)> {
             )
         })
         .collect()
+}
+
+/// Gives up only after far longer than anything takes.
+#[track_caller]
+pub fn wait_until(what: &str, holds: impl Fn() -> bool) {
+    let started = std::time::Instant::now();
+    while !holds() {
+        assert!(
+            started.elapsed() < Duration::from_secs(300),
+            "waited in vain until {what}"
+        );
+        std::thread::sleep(Duration::from_millis(20));
+    }
 }

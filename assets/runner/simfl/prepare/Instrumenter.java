@@ -1,0 +1,163 @@
+package simfl.prepare;
+
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.IdentityHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.ClassWriter;
+import org.objectweb.asm.Opcodes;
+import org.objectweb.asm.Type;
+import org.objectweb.asm.tree.AbstractInsnNode;
+import org.objectweb.asm.tree.ClassNode;
+import org.objectweb.asm.tree.FieldInsnNode;
+import org.objectweb.asm.tree.InsnList;
+import org.objectweb.asm.tree.JumpInsnNode;
+import org.objectweb.asm.tree.LabelNode;
+import org.objectweb.asm.tree.LdcInsnNode;
+import org.objectweb.asm.tree.MethodInsnNode;
+import org.objectweb.asm.tree.MethodNode;
+import org.pitest.mutationtest.engine.MutationDetails;
+import simfl.probe.Probe;
+import simfl.wire.Line;
+
+/**
+ * Puts calls to {@link Probe} into classes, and lists what each probe stands for.
+ *
+ * <p>Mutants are made from the instrumented class, so they keep its probes. PIT names a mutant by the position of
+ * its instruction, so each is listed twice over: by its position in the project's class, which is its identity,
+ * and by its position among the probes.
+ */
+final class Instrumenter {
+    private static final String PROBE = Type.getInternalName(Probe.class);
+
+    private final Mutants mutants;
+    private final MutableStatics statics;
+    private int lastProbe = Probe.SHARED_STATE;
+
+    Instrumenter(Mutants mutants, MutableStatics statics) {
+        this.mutants = mutants;
+        this.statics = statics;
+    }
+
+    /** Returns the instrumented class, and adds its methods and mutants to the listing. */
+    byte[] instrument(ClassReader reader, List<String> listing) {
+        ClassNode type = new ClassNode();
+        reader.accept(type, ClassReader.EXPAND_FRAMES);
+        List<String> lines = new ArrayList<>();
+        for (MethodNode method : type.methods) {
+            if (method.instructions.size() > 0) {
+                instrument(type, method, lines);
+            }
+        }
+        ClassWriter writer = new ClassWriter(0);
+        type.accept(writer);
+        byte[] instrumented = writer.toByteArray();
+        listing.addAll(lines);
+        return instrumented;
+    }
+
+    private void instrument(ClassNode type, MethodNode method, List<String> listing) {
+        InsnList code = method.instructions;
+        AbstractInsnNode[] original = code.toArray();
+        method.maxStack++;
+        addGuards(code);
+        if (!mutants.isTarget(type.name) || isGenerated(type, method)) {
+            code.insert(call("step"));
+            return;
+        }
+        int entry = ++lastProbe;
+        code.insert(call("enter", entry));
+        String file = type.sourceFile == null ? "" : type.sourceFile;
+        listing.add(Line.of("method", entry, type.name.replace('/', '.'), method.name, method.desc, file));
+
+        List<MutationDetails> own = mutants.in(type.name, method.name, method.desc);
+        Map<AbstractInsnNode, Integer> probes = new IdentityHashMap<>();
+        for (MutationDetails mutant : own) {
+            for (AbstractInsnNode site : sites(mutant, original)) {
+                probes.computeIfAbsent(site, unprobed -> addProbe(code, unprobed));
+            }
+        }
+        for (MutationDetails mutant : own) {
+            List<AbstractInsnNode> sites = sites(mutant, original);
+            listing.add(Line.of(
+                    "mutant",
+                    Line.list(sites.stream().mapToInt(probes::get).toArray()),
+                    mutant.getLineNumber(),
+                    mutant.getMutator(),
+                    Line.list(mutant.getId().getIndexes().stream().mapToInt(Integer::intValue).toArray()),
+                    Line.list(sites.stream().mapToInt(site -> code.indexOf(site) + 1).toArray()),
+                    mutant.getDescription()));
+        }
+    }
+
+    /** PIT counts labels, lines and frames too, and from 1. A finally block has a site in each of its copies. */
+    private static List<AbstractInsnNode> sites(MutationDetails mutant, AbstractInsnNode[] original) {
+        List<AbstractInsnNode> sites = new ArrayList<>();
+        for (int index : mutant.getId().getIndexes()) {
+            sites.add(original[index - 1]);
+        }
+        return sites;
+    }
+
+    private int addProbe(InsnList code, AbstractInsnNode site) {
+        int probe = ++lastProbe;
+        if (site.getOpcode() == Opcodes.NEW) {
+            // Frames refer to an object under construction by the label just before this instruction.
+            code.insert(site, call("hit", probe));
+        } else {
+            code.insertBefore(site, call("hit", probe));
+        }
+        return probe;
+    }
+
+    /** Counts the turns of loops, and marks what could harm later tests. */
+    private void addGuards(InsnList code) {
+        Set<LabelNode> passed = new HashSet<>();
+        for (AbstractInsnNode next : code.toArray()) {
+            if (next instanceof LabelNode) {
+                passed.add((LabelNode) next);
+            } else if (next instanceof JumpInsnNode && passed.contains(((JumpInsnNode) next).label)) {
+                code.insertBefore(next, call("step"));
+            } else if (next instanceof FieldInsnNode && statics.isAccessedBy((FieldInsnNode) next)) {
+                code.insertBefore(next, call("hit", Probe.SHARED_STATE));
+            } else if (next instanceof MethodInsnNode && endsTheJvm((MethodInsnNode) next)) {
+                code.insertBefore(next, call("exiting"));
+            }
+        }
+    }
+
+    private static boolean endsTheJvm(MethodInsnNode call) {
+        boolean isSystem = call.owner.equals("java/lang/System") || call.owner.equals("java/lang/Runtime");
+        return isSystem && (call.name.equals("exit") || call.name.equals("halt"));
+    }
+
+    /** Code that has no source cannot be a suspect. A lambda is synthetic, but has one. */
+    private static boolean isGenerated(ClassNode type, MethodNode method) {
+        if (method.name.startsWith("lambda$")) {
+            return false;
+        }
+        if ((method.access & Opcodes.ACC_SYNTHETIC) != 0) {
+            return true;
+        }
+        if ((type.access & Opcodes.ACC_SYNTHETIC) != 0) {
+            return method.name.equals("<clinit>");
+        }
+        String signature = method.name + method.desc;
+        boolean isEnum = (type.access & Opcodes.ACC_ENUM) != 0;
+        return isEnum && (signature.startsWith("values()") || signature.startsWith("valueOf(Ljava/lang/String;)"));
+    }
+
+    private static MethodInsnNode call(String name) {
+        return new MethodInsnNode(Opcodes.INVOKESTATIC, PROBE, name, "()V");
+    }
+
+    private static InsnList call(String name, int probe) {
+        InsnList call = new InsnList();
+        call.add(new LdcInsnNode(probe));
+        call.add(new MethodInsnNode(Opcodes.INVOKESTATIC, PROBE, name, "(I)V"));
+        return call;
+    }
+}

@@ -1,0 +1,67 @@
+package simfl.prepare;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.Paths;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.objectweb.asm.ClassReader;
+import org.objectweb.asm.ClassTooLargeException;
+import org.objectweb.asm.MethodTooLargeException;
+import simfl.wire.Line;
+
+/**
+ * Lists a module's methods and mutants, and puts probes into simfl's copy of its classes.
+ *
+ * <p>The arguments are the file to write the list to, the folders of classes, {@code --}, and then arguments for
+ * PIT's command line.
+ */
+public final class Prepare {
+    private Prepare() {}
+
+    public static void main(String[] args) throws IOException {
+        List<String> arguments = Arrays.asList(args);
+        int separator = arguments.indexOf("--");
+        // PIT reads the classes on demand, so it has to be done before the first is rewritten.
+        Mutants mutants = Mutants.find(arguments.subList(separator + 1, arguments.size()));
+        List<Path> files = classFiles(arguments.subList(1, separator));
+
+        MutableStatics statics = new MutableStatics();
+        for (Path file : files) {
+            statics.add(new ClassReader(Files.readAllBytes(file)));
+        }
+        Instrumenter instrumenter = new Instrumenter(mutants, statics);
+        List<String> listing = new ArrayList<>();
+        // Unless told otherwise, a JVM takes a quarter of the memory that the machine or container has.
+        listing.add(Line.of("memory", 4 * Runtime.getRuntime().maxMemory()));
+        for (Path file : files) {
+            ClassReader reader = new ClassReader(Files.readAllBytes(file));
+            try {
+                Files.write(file, instrumenter.instrument(reader, listing));
+            } catch (MethodTooLargeException | ClassTooLargeException tooLarge) {
+                listing.add(Line.of("too-large", reader.getClassName().replace('/', '.')));
+            }
+        }
+        Files.write(Paths.get(args[0]), listing);
+    }
+
+    private static List<Path> classFiles(List<String> folders) throws IOException {
+        List<Path> files = new ArrayList<>();
+        for (String folder : folders) {
+            Path top = Paths.get(folder);
+            try (Stream<Path> all = Files.walk(top)) {
+                files.addAll(all.filter(file -> isClass(top.relativize(file))).sorted().collect(Collectors.toList()));
+            }
+        }
+        return files;
+    }
+
+    /** No class has a hyphen, but {@code module-info} and {@code META-INF/versions} do. */
+    private static boolean isClass(Path relative) {
+        return relative.toString().endsWith(".class") && !relative.toString().contains("-");
+    }
+}

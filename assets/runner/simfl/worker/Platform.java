@@ -1,0 +1,47 @@
+package simfl.worker;
+
+import java.util.ArrayList;
+import java.util.List;
+import org.junit.platform.engine.DiscoverySelector;
+import org.junit.platform.engine.Filter;
+import org.junit.platform.launcher.Launcher;
+import org.junit.platform.launcher.LauncherDiscoveryRequest;
+import org.junit.platform.launcher.TagFilter;
+import org.junit.platform.launcher.core.LauncherDiscoveryRequestBuilder;
+import org.junit.platform.launcher.core.LauncherFactory;
+
+/** Runs tests on the JUnit Platform, with one launcher throughout and only calls that every version has. */
+final class Platform {
+    private final Launcher launcher = LauncherFactory.create();
+    private final List<String> includedTags = new ArrayList<>();
+    private final List<String> excludedTags = new ArrayList<>();
+
+    void includeTag(String expression) {
+        includedTags.add(expression);
+    }
+
+    void excludeTag(String expression) {
+        excludedTags.add(expression);
+    }
+
+    void run(List<DiscoverySelector> selectors, ClassLoader loader, Observer observer) {
+        Thread.currentThread().setContextClassLoader(loader);
+        List<Filter<?>> filters = new ArrayList<>();
+        if (!includedTags.isEmpty()) {
+            filters.add(TagFilter.includeTags(includedTags));
+        }
+        if (!excludedTags.isEmpty()) {
+            filters.add(TagFilter.excludeTags(excludedTags));
+        }
+        LauncherDiscoveryRequest request = LauncherDiscoveryRequestBuilder.request()
+                .selectors(selectors)
+                .filters(filters.toArray(new Filter<?>[0]))
+                // What a test reaches can be told only if it runs alone.
+                .configurationParameter("junit.jupiter.execution.parallel.enabled", "false")
+                .configurationParameter("junit.vintage.execution.parallel.enabled", "false")
+                .configurationParameter("testng.parallel", "none")
+                .configurationParameter("junit.platform.stacktrace.pruning.enabled", "false")
+                .build();
+        observer.observe(() -> launcher.execute(request, observer));
+    }
+}

@@ -1,0 +1,99 @@
+package simfl.worker;
+
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.junit.platform.launcher.TestIdentifier;
+import simfl.probe.Probe;
+
+/** Reports how each of the selected tests ended, and whether it reached the mutant. */
+final class ResultObserver extends Observer {
+    private final Channel channel;
+    private final Map<String, KnownTest> selected = new HashMap<>();
+    private final Set<KnownTest> judged = new HashSet<>();
+    private final int[] mutantProbes;
+    private final Limits extra;
+    private final Limits between;
+    private final boolean announcesTests;
+    private KnownTest lastJudged;
+
+    /**
+     * {@code extra} is added to each test's limits. With {@code announcesTests}, simfl hears of each test before it
+     * runs, and so knows which one it was if the JVM dies.
+     */
+    ResultObserver(
+            Channel channel,
+            Watchdog watchdog,
+            List<KnownTest> tests,
+            int[] mutantProbes,
+            Limits extra,
+            boolean announcesTests) {
+        super(watchdog);
+        this.channel = channel;
+        this.mutantProbes = mutantProbes;
+        this.extra = extra;
+        this.announcesTests = announcesTests;
+        long steps = 0;
+        long millis = 0;
+        for (KnownTest test : tests) {
+            selected.put(test.uniqueId, test);
+            steps = Math.max(steps, test.steps);
+            millis = Math.max(millis, test.millis);
+        }
+        between = new Limits(steps + extra.steps, millis + extra.millis);
+    }
+
+    @Override
+    Limits limitsOf(TestIdentifier node) {
+        KnownTest test = node == null ? null : selected.get(node.getUniqueId());
+        return test == null ? between : new Limits(test.steps + extra.steps, test.millis + extra.millis);
+    }
+
+    @Override
+    void started(TestIdentifier node) {
+        KnownTest test = selected.get(node.getUniqueId());
+        if (test != null && announcesTests) {
+            channel.send("started", test.number);
+            channel.flush();
+        }
+    }
+
+    @Override
+    void ended(TestIdentifier node, Ending ending, Cause cause, Usage setUp, Usage own) {
+        KnownTest test = selected.get(node.getUniqueId());
+        if (test != null) {
+            report(test, cause, setUp, own);
+            if (ending != Ending.SKIPPED) {
+                judged.add(test);
+                lastJudged = test;
+            }
+        } else if (ending == Ending.FAILED && !node.isTest()) {
+            failInside(node.getUniqueId() + '/', cause, setUp, own);
+        }
+    }
+
+    /** A failed set-up fails the tests that it kept from running, and a failed tear-down the last that ran. */
+    private void failInside(String container, Cause cause, Usage setUp, Usage own) {
+        boolean hasKeptAny = false;
+        for (KnownTest test : selected.values()) {
+            if (test.uniqueId.startsWith(container) && judged.add(test)) {
+                report(test, cause, setUp, own);
+                hasKeptAny = true;
+            }
+        }
+        if (!hasKeptAny && lastJudged != null && lastJudged.uniqueId.startsWith(container)) {
+            report(lastJudged, cause, setUp, own);
+        }
+    }
+
+    private void report(KnownTest test, Cause cause, Usage setUp, Usage own) {
+        boolean isReached = setUp.hitAny(mutantProbes) || own.hitAny(mutantProbes);
+        boolean sharesState = setUp.hitAny(Probe.SHARED_STATE) || own.hitAny(Probe.SHARED_STATE);
+        channel.send("result", test.number, isReached, sharesState, own.nanos);
+        if (cause != null) {
+            channel.send("cause", cause.type, cause.message, cause.frames);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+package simfl.worker;
+
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * Ends what the step budget cannot: waits, and loops outside the project's classes. No thread can be stopped
+ * without harm, so it ends the JVM.
+ *
+ * <p>Time is counted in ticks, so a machine that sleeps or stalls does not make a test late.
+ */
+final class Watchdog {
+    private static final long TICK_MILLIS = 100;
+
+    private final Channel channel;
+    private long ticksLeft = Long.MAX_VALUE;
+
+    Watchdog(Channel channel) {
+        this.channel = channel;
+    }
+
+    void start() {
+        Thread thread = new Thread(this::watch, "simfl-watchdog");
+        thread.setDaemon(true);
+        thread.start();
+    }
+
+    synchronized void allowMillis(long millis) {
+        ticksLeft = millis / TICK_MILLIS + 1;
+    }
+
+    private void watch() {
+        while (true) {
+            LockSupport.parkNanos(TICK_MILLIS * 1_000_000);
+            try {
+                tick();
+            } catch (OutOfMemoryError filledByAMutant) {
+                continue;
+            }
+        }
+    }
+
+    private synchronized void tick() {
+        if (--ticksLeft < 0) {
+            channel.send("hung");
+            channel.flush();
+            Runtime.getRuntime().halt(1);
+        }
+        // simfl takes a long silence for a dead JVM.
+        channel.flush();
+    }
+}

@@ -1,0 +1,117 @@
+//! The runner's first stage: which tests reach which methods and mutants, as a matrix whose pairs are all pending.
+
+use anyhow::{Result, bail};
+
+use super::Making;
+use super::account::failing_columns;
+use crate::jvm::runner::{self, Suite};
+use crate::matrix::{
+    Matrix, MatrixBuilder, Mutant, MutantStatus, SetMemo, Standing, TestId, TestSet, merge,
+};
+use crate::text::{count, printable_line};
+
+/// If more than this share of the tests fail only in the runner, it does not run them as the build does.
+const MOST_STRAY_FAILURES: f64 = 0.25;
+
+/// An error, unless it is a cancellation, says why the runner cannot serve the project.
+pub fn measure(making: &Making) -> Result<Vec<Suite>> {
+    let mut suites = runner::prepare(making.build, making.tested, making.monitor)?;
+    for suite in &mut suites {
+        let mut builder = MatrixBuilder::default();
+        let columns = columns_of(suite, &mut builder);
+        let failing = failing_columns(
+            &builder.matrix().columns,
+            making.tested,
+            &making.checkout.sources,
+        );
+        for (test, column) in suite.tests.iter_mut().zip(columns) {
+            test.is_expected_to_fail = test.failure.is_some() && failing.contains(column);
+        }
+        check_stray_failures(suite)?;
+    }
+    Ok(suites)
+}
+
+fn check_stray_failures(suite: &Suite) -> Result<()> {
+    let unexpected = suite.tests.iter().filter(|test| !test.is_expected_to_fail);
+    let strays: Vec<_> = unexpected
+        .filter_map(|test| Some((test, test.failure.as_ref()?)))
+        .collect();
+    if let Some((test, cause)) = strays.first()
+        && strays.len() as f64 > MOST_STRAY_FAILURES * suite.tests.len() as f64
+    {
+        bail!(
+            "{} of {} pass in the build but fail in it, such as {} with {}: {:.200}",
+            strays.len(),
+            count(suite.tests.len(), "test"),
+            crate::matrix::Column::parse(&test.spelling).name,
+            cause.exception,
+            printable_line(&cause.message)
+        );
+    }
+    Ok(())
+}
+
+/// The column of each of the suite's tests. One that a JUnit suite runs again has the same as before.
+fn columns_of(suite: &Suite, builder: &mut MatrixBuilder) -> Vec<TestId> {
+    suite
+        .tests
+        .iter()
+        .map(|test| builder.test(&test.spelling))
+        .collect()
+}
+
+pub fn matrix(suites: &[Suite]) -> Matrix {
+    merge(suites.iter().map(matrix_of).collect())
+}
+
+fn matrix_of(suite: &Suite) -> Matrix {
+    let mut builder = MatrixBuilder::default();
+    let columns = columns_of(suite, &mut builder);
+    let mut memo = SetMemo::default();
+    let mut as_columns = |builder: &mut MatrixBuilder, tests: TestSet| {
+        memo.get(&tests, |tests| {
+            builder.set(tests.iter().map(|&test| columns[test as usize]))
+        })
+    };
+    let mut methods = Vec::new();
+    for (at, listed) in suite.inventory.methods.iter().enumerate() {
+        let id = builder.method(
+            listed.method.key.clone(),
+            listed.method.source_file.as_deref(),
+        );
+        let tests = as_columns(&mut builder, suite.tests_running(at));
+        builder.add_reach(id, &tests);
+        methods.push(id);
+    }
+    for (at, listed) in suite.inventory.mutants.iter().enumerate() {
+        let covers = as_columns(&mut builder, suite.tests_covering(at));
+        let mutant = Mutant {
+            method: methods[listed.method],
+            compiled_in: methods[listed.method],
+            line: listed.line,
+            mutator: builder.labels.get(&listed.mutator),
+            indexes: listed.indexes.as_slice().into(),
+            description: builder.labels.get(&listed.description),
+            status: if covers.is_empty() {
+                MutantStatus::NoCoverage
+            } else {
+                MutantStatus::NotRun
+            },
+            pending: covers.clone(),
+            covers,
+            ..Mutant::default()
+        };
+        builder.push(mutant);
+    }
+    let mut matrix = builder.finish(true);
+    for (_, &column) in suite
+        .tests
+        .iter()
+        .zip(&columns)
+        .filter(|(test, _)| test.is_expected_to_fail)
+    {
+        matrix.columns[column as usize].standing = Standing::Probed;
+    }
+    matrix
+}

@@ -1,0 +1,118 @@
+//! Makes a baseline from a build that has just run its tests, with simfl's runner or with PIT.
+
+mod account;
+mod checkout;
+mod coverage;
+mod pace;
+mod plan;
+mod recorder;
+mod with_pit;
+mod with_runner;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+
+use super::Occasion;
+use super::store::Store;
+use crate::jvm::{Build, Monitor, Tested};
+pub use checkout::Checkout;
+pub use pace::Pace;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Engine {
+    /// simfl's own: quick, saved as it goes, and with the cause of each kill
+    Runner,
+    /// PIT's command line
+    Pit,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MakeOptions {
+    /// `None` is the runner, unless there are arguments for PIT.
+    pub engine: Option<Engine>,
+    /// For measuring kills, after coverage is stored.
+    pub budget: Option<Duration>,
+    /// Measure again what is measured already.
+    pub full: bool,
+    pub allow_failing: bool,
+    /// Set aside a stored baseline that cannot be read.
+    pub force: bool,
+}
+
+/// All that either engine works from.
+pub struct Making<'a> {
+    pub build: &'a Build,
+    pub tested: &'a [Tested],
+    pub checkout: &'a Checkout,
+    pub store: &'a Store,
+    pub options: MakeOptions,
+    pub monitor: &'a Monitor<'a>,
+}
+
+pub struct Made {
+    pub path: PathBuf,
+    /// What was made, and how many of the tests that ran are in it.
+    pub summary: String,
+    pub warnings: Vec<String>,
+    /// Where the baseline from before has gone, if anywhere.
+    pub note: Option<String>,
+    /// The user stopped it, after something was stored.
+    pub is_stopped: bool,
+    /// Some pairs are left for the next run.
+    pub is_unfinished: bool,
+}
+
+impl MakeOptions {
+    pub fn engine_with(&self, pit_args: &[String]) -> Engine {
+        self.engine.unwrap_or(if pit_args.is_empty() {
+            Engine::Runner
+        } else {
+            Engine::Pit
+        })
+    }
+
+    fn occasion(&self) -> Occasion {
+        if self.full {
+            Occasion::Afresh
+        } else {
+            Occasion::Asked
+        }
+    }
+}
+
+impl Making<'_> {
+    /// After an error or a cancellation, the stored baseline has all that it had.
+    pub fn make(&self) -> Result<Made> {
+        if self.options.engine_with(&self.build.options.pit_args) == Engine::Pit {
+            return with_pit::make(self);
+        }
+        let obstacle = match coverage::measure(self) {
+            Ok(suites) => return with_runner::make(self, &suites),
+            Err(error) => error,
+        };
+        self.monitor.check()?;
+        let why = format!("simfl's runner cannot serve this project: {obstacle:#}");
+        if self.options.budget.is_some() {
+            bail!(
+                "{why}\nPIT may, but it cannot keep to a budget. Run `simfl baseline` without --budget."
+            );
+        }
+        let headline = why
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .trim_end_matches([':', '.', ' ']);
+        self.monitor.announce(format!("{headline}. Using PIT"));
+        match with_pit::make(self) {
+            Ok(mut made) => {
+                made.warnings
+                    .insert(0, format!("PIT made this baseline. {why}"));
+                Ok(made)
+            }
+            Err(error) => bail!("{error:#}\nBefore that, {why}"),
+        }
+    }
+}

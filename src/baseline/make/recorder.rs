@@ -1,0 +1,218 @@
+//! Collects what the runner finds, and saves it to the store every few seconds.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use crate::baseline::store::{Journal, Piece};
+use crate::jvm::runner::{Finding, Loss, Suite, Verdict};
+use crate::matrix::{MethodKey, Mutant, MutantStatus, TestId, TestSet};
+
+/// Each save makes an open interface rank again, and saving is to take a sliver of the time.
+const LEAST_INTERVAL: Duration = Duration::from_secs(2);
+const THRIFT: u32 = 30;
+
+pub struct Recorder<'a> {
+    journal: Journal<'a>,
+    /// Every file that this run measures.
+    files: BTreeSet<String>,
+    /// By file: results that are not saved yet, each with its mutant's method.
+    rows: BTreeMap<String, Vec<(MethodKey, Mutant)>>,
+    unretracted: TestSet,
+    next_save: Instant,
+    /// The columns of the tests that cannot be trusted.
+    pub unsteady: TestSet,
+    /// How many pairs were lost for each other reason.
+    pub losses: BTreeMap<Loss, usize>,
+}
+
+impl<'a> Recorder<'a> {
+    pub fn new(journal: Journal<'a>, files: BTreeSet<String>) -> Self {
+        let (rows, unretracted, unsteady, losses) = Default::default();
+        Self {
+            journal,
+            files,
+            rows,
+            unretracted,
+            next_save: Instant::now(),
+            unsteady,
+            losses,
+        }
+    }
+
+    /// `columns` has the column of each of the suite's tests.
+    pub fn add(&mut self, suite: &Suite, columns: &[TestId], finding: Finding) {
+        match finding {
+            Finding::Unsteady(test) => self.distrust(columns[test as usize]),
+            Finding::Row { mutant, verdicts } => {
+                let known = verdicts
+                    .into_iter()
+                    .map(|(test, verdict)| (columns[test as usize], verdict));
+                let row = self.row(known.filter(|(column, _)| *column != TestId::MAX));
+                let (method, listed) = (
+                    suite.inventory.method_of(mutant),
+                    &suite.inventory.mutants[mutant],
+                );
+                let row = Mutant {
+                    line: listed.line,
+                    mutator: listed.mutator.as_str().into(),
+                    indexes: listed.indexes.as_slice().into(),
+                    ..row
+                };
+                self.add_row(method.file_key(), method.key.clone(), row);
+            }
+        }
+    }
+
+    /// `row` has the mutant's line, mutator and indexes, and covers only the pairs that it has news of.
+    pub fn add_row(&mut self, file: String, method: MethodKey, row: Mutant) {
+        self.rows.entry(file).or_default().push((method, row));
+    }
+
+    fn distrust(&mut self, column: TestId) {
+        if column != TestId::MAX && !self.unsteady.contains(column) {
+            let own = TestSet::from_iter([column]);
+            self.unsteady = self.unsteady.with(&own);
+            self.unretracted = self.unretracted.with(&own);
+        }
+    }
+
+    fn row(&mut self, verdicts: impl Iterator<Item = (TestId, Verdict)>) -> Mutant {
+        let (mut covers, mut lost, mut causes) = (Vec::new(), Vec::new(), Vec::new());
+        let mut status = MutantStatus::Survived;
+        for (column, verdict) in verdicts {
+            covers.push(column);
+            match verdict {
+                Verdict::Lost(Loss::UnsteadyTest) => {
+                    self.distrust(column);
+                    lost.push(column);
+                }
+                _ if self.unsteady.contains(column) => lost.push(column),
+                Verdict::Lost(loss) => {
+                    *self.losses.entry(loss).or_default() += 1;
+                    status = status_after(loss);
+                    lost.push(column);
+                }
+                Verdict::Killed(cause) => causes.push((column, cause)),
+                Verdict::Passed => {}
+            }
+        }
+        // A column may stand for several of the runner's tests, and then kills what any of them kills.
+        let kills: TestSet = causes.iter().map(|(column, _)| *column).collect();
+        let lost = TestSet::from_iter(lost).without(&kills);
+        let mut row = Mutant {
+            covers: covers.into_iter().collect(),
+            kills,
+            lost,
+            status,
+            ..Mutant::default()
+        };
+        row.set_causes(causes);
+        row
+    }
+
+    pub fn save_if_due(&mut self) -> Result<()> {
+        if Instant::now() >= self.next_save {
+            self.save()
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn save(&mut self) -> Result<()> {
+        if self.rows.is_empty() && self.unretracted.is_empty() {
+            return Ok(());
+        }
+        let started = Instant::now();
+        let (mut rows, retracted) = (
+            std::mem::take(&mut self.rows),
+            std::mem::take(&mut self.unretracted),
+        );
+        let mut files: BTreeSet<String> = rows.keys().cloned().collect();
+        if !retracted.is_empty() {
+            files.extend(self.files.iter().cloned());
+        }
+        self.journal
+            .edit(files.iter().map(String::as_str), |piece, numbers| {
+                let renumbered = |tests: &TestSet| {
+                    tests
+                        .iter()
+                        .filter_map(|&test| numbers[test as usize])
+                        .collect()
+                };
+                let mut is_changed = false;
+                for (method, mut row) in rows.remove(&piece.file).unwrap_or_default() {
+                    row.renumber(renumbered, |test| numbers[test as usize]);
+                    is_changed |= enter(piece, &method, &row);
+                }
+                retract(piece, &renumbered(&retracted)) || is_changed
+            })?;
+        self.next_save = Instant::now() + (started.elapsed() * THRIFT).max(LEAST_INTERVAL);
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        self.save()?;
+        self.journal.finish()
+    }
+}
+
+fn status_after(loss: Loss) -> MutantStatus {
+    match loss {
+        Loss::NotViable => MutantStatus::NonViable,
+        Loss::Hung => MutantStatus::TimedOut,
+        Loss::Memory => MutantStatus::MemoryError,
+        _ => MutantStatus::RunError,
+    }
+}
+
+/// Returns false if the piece no longer has the mutant, as after an import meanwhile.
+fn enter(piece: &mut Piece, method: &MethodKey, row: &Mutant) -> bool {
+    let is_it = |mutant: &&mut Mutant| {
+        (mutant.line, &mutant.indexes, &mutant.mutator) == (row.line, &row.indexes, &row.mutator)
+            && piece
+                .methods
+                .get(&mutant.compiled_in)
+                .is_some_and(|own| own.key == *method)
+            && !mutant.is_retired
+    };
+    let Some(mutant) = piece
+        .mutants
+        .iter_mut()
+        .map(|(_, mutant)| mutant)
+        .find(is_it)
+    else {
+        return false;
+    };
+    // An outdated result is better than none.
+    let spared = row.lost.filtered(|test| mutant.pair(test).has_result());
+    if mutant.status == MutantStatus::NotRun {
+        mutant.status = row.status;
+    }
+    mutant.take_pairs(row, &row.covers.without(&spared));
+    mutant.restate();
+    true
+}
+
+/// Makes the runner's results for these tests unknown. Outdated ones came from another setting, and stay.
+fn retract(piece: &mut Piece, tests: &TestSet) -> bool {
+    let mut is_changed = false;
+    for (_, mutant) in &mut piece.mutants {
+        let lost = mutant
+            .covers
+            .within(tests)
+            .without(&mutant.outdated)
+            .without(&mutant.lost);
+        is_changed |= !lost.is_empty();
+        mutant.take_pairs(
+            &Mutant {
+                covers: lost.clone(),
+                lost: lost.clone(),
+                ..Mutant::default()
+            },
+            &lost,
+        );
+    }
+    is_changed
+}

@@ -1,0 +1,120 @@
+//! Has PIT's command line make the whole matrix, and stores that at the end.
+
+use anyhow::{Result, ensure};
+use walkdir::WalkDir;
+
+use super::account::account;
+use super::{Made, Making};
+use crate::baseline::store::Successor;
+use crate::formats::{PIT_FILE, read_pit};
+use crate::jvm::{Fingerprint, Tested, pit};
+use crate::matrix::{Matrix, Scope, merge};
+
+pub fn make(making: &Making) -> Result<Made> {
+    let Making {
+        build,
+        tested,
+        checkout,
+        store,
+        options,
+        monitor,
+    } = *making;
+    let reports = pit::mutate(build, tested, options.allow_failing, monitor)?;
+    monitor.announce("Storing the baseline".to_owned());
+    let mut matrix = merge(
+        reports
+            .iter()
+            .map(|file| read_pit(file))
+            .collect::<Result<_, _>>()?,
+    );
+    mark_tests_that_never_ran(&mut matrix);
+    let shard = build.options.shard;
+    ensure!(
+        shard.is_some() || !matrix.columns.is_empty(),
+        "no test reached a mutant, so there is nothing to rank with. Check --target-classes, and the logs in .simfl/work."
+    );
+    let (summary, warnings) = account(
+        &matrix,
+        tested,
+        &checkout.sources,
+        build.options.is_for_all_classes(),
+    );
+
+    let has_coverage = matrix.has_coverage || matrix.mutants.is_empty();
+    let compiled: Vec<Fingerprint> = tested.iter().map(Tested::fingerprint).collect();
+    let newer = checkout.baseline(
+        Matrix {
+            has_coverage,
+            ..matrix
+        },
+        &Vec::from_iter(&compiled),
+        None,
+        shard,
+    );
+    let saved = store.change(options.force, |older| match older {
+        Some(older) if shard.is_none() => {
+            older.renewed_by(newer, options.occasion(), &checkout.sources)
+        }
+        _ => Successor {
+            baseline: newer,
+            is_destructive: false,
+        },
+    })?;
+    // PIT's reports are in the baseline now, and can take gigabytes. The logs stay.
+    for entry in WalkDir::new(&build.work_dir).into_iter().flatten() {
+        if entry.file_name() == PIT_FILE {
+            let _ = std::fs::remove_file(entry.path());
+        }
+    }
+    Ok(Made {
+        path: store.path().to_owned(),
+        summary,
+        warnings,
+        note: saved.kept.map(|kept| kept.describe(&checkout.root)),
+        is_stopped: false,
+        is_unfinished: false,
+    })
+}
+
+/// Where a mutant breaks a set-up, PIT names that as the killer. The tests that it kept from running did not pass.
+fn mark_tests_that_never_ran(matrix: &mut Matrix) {
+    let columns = &matrix.columns;
+    for mutant in &mut matrix.mutants {
+        let killers = mutant.kills.iter().map(|&test| &columns[test as usize]);
+        let set_ups: Vec<_> = killers
+            .filter(|column| column.scope == Scope::SetUp)
+            .collect();
+        if set_ups.is_empty() {
+            continue;
+        }
+        let is_inside = |test| {
+            let spelling = &columns[test as usize].spelling;
+            set_ups
+                .iter()
+                .any(|set_up| spelling.starts_with(&set_up.spelling))
+        };
+        let unrun = mutant
+            .covers
+            .without(&mutant.kills)
+            .without(&mutant.pending)
+            .filtered(is_inside);
+        mutant.lost = mutant.lost.with(&unrun);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{contents, matrix};
+
+    #[test]
+    fn the_tests_behind_a_broken_set_up_are_no_survivors() {
+        let class = "T.[engine:e]/[class:T]";
+        let mut matrix = matrix(&[("a.A.f", class, &format!("{class}/[method:a()] U::b"))]);
+        mark_tests_that_never_ran(&mut matrix);
+        assert_eq!(
+            contents(&matrix),
+            ["a.A.f 0 Killed kills [T] covers [T T.a U.b] lost [T.a]"]
+        );
+    }
+}

@@ -1,0 +1,237 @@
+//! Stores the runner's coverage at once, and then fills in the kills.
+
+use std::collections::BTreeSet;
+use std::hash::{Hash, Hasher};
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+use xxhash_rust::xxh3::Xxh3;
+
+use super::account::account;
+use super::plan::{self, Plan};
+use super::recorder::Recorder;
+use super::{Made, Making, coverage};
+use crate::baseline::store::{Detail, Journal, Saved, Successor};
+use crate::jvm::Progress;
+use crate::jvm::runner::{self, Suite};
+use crate::matrix::{Column, Matrix, Standing};
+use crate::text::{count, percent, some_of};
+
+pub fn make(making: &Making, suites: &[Suite]) -> Result<Made> {
+    let (saved, plans) = store_coverage(making, suites)?;
+    let methods = suites.iter().flat_map(|suite| &suite.inventory.methods);
+    let files: BTreeSet<String> = methods.map(|listed| listed.method.file_key()).collect();
+    let columns = saved.baseline.matrix.into_columns();
+
+    let mut recorder = Recorder::new(Journal::new(making.store, columns.clone()), files.clone());
+    let measured = measure_kills(making, suites, &plans, &mut recorder);
+    let reasons = reasons_for_losses(&recorder, &columns);
+    recorder.finish()?;
+    let is_stopped = making.monitor.is_cancelled();
+    if !is_stopped {
+        measured?;
+    }
+
+    let matrix = stored_rows(making, &files)?;
+    let expects_all = making.build.options.is_for_all_classes();
+    let (summary, mut warnings) = account(
+        &matrix,
+        making.tested,
+        &making.checkout.sources,
+        expects_all,
+    );
+    warnings.extend(losses(&matrix, &reasons));
+    let too_large: Vec<&String> = suites
+        .iter()
+        .flat_map(|suite| &suite.inventory.too_large)
+        .collect();
+    if !too_large.is_empty() {
+        warnings.push(format!(
+            "Too large to instrument, and so left out: {}.",
+            some_of(too_large, 5)
+        ));
+    }
+    let is_unfinished = plan::has_open_pairs(&matrix, suites);
+    Ok(Made {
+        path: making.store.path().to_owned(),
+        summary: format!("{summary}\n{}", standing(&matrix, &plans, is_unfinished)),
+        warnings,
+        note: saved.kept.map(|kept| kept.describe(&making.checkout.root)),
+        is_stopped,
+        is_unfinished,
+    })
+}
+
+fn store_coverage(making: &Making, suites: &[Suite]) -> Result<(Saved, Vec<Plan>)> {
+    let Making {
+        build,
+        checkout,
+        store,
+        options,
+        ..
+    } = *making;
+    let matrix = coverage::matrix(suites);
+    let shard = build.options.shard;
+    ensure!(
+        shard.is_some() || !matrix.methods.is_empty(),
+        "there is nothing to mutate; check that the target classes, given to simfl or in the project's PIT \
+         configuration, are globs over full class names, such as com.example.*"
+    );
+    ensure!(
+        shard.is_some() || matrix.reach.values().any(|tests| !tests.is_empty()),
+        "no test reached a mutant, so there is nothing to rank with. Check --target-classes, and the logs in .simfl/work."
+    );
+    let compiled: Vec<_> = suites.iter().map(|suite| &suite.fingerprint).collect();
+    let mut setting = Xxh3::new();
+    (
+        &checkout.surroundings,
+        Vec::from_iter(compiled.iter().map(|own| own.whole)),
+    )
+        .hash(&mut setting);
+    let mut newer = checkout.baseline(matrix, &compiled, Some(setting.finish()), shard);
+
+    let mut plans = Vec::new();
+    let saved = store.change(options.force, |older| {
+        // Other code is dealt out to the shards in another way, so an old shard serves only to be finished.
+        let mut successor =
+            match older.filter(|older| shard.is_none() || older.provenance == newer.provenance) {
+                Some(mut older) => {
+                    plan::outdate(&mut older, &newer, options.full);
+                    plan::keep_green_columns(&older.matrix, &mut newer.matrix);
+                    older.renewed_by(newer, options.occasion(), &checkout.sources)
+                }
+                None => Successor {
+                    baseline: newer,
+                    is_destructive: false,
+                },
+            };
+        plans = plan::plans(&mut successor.baseline.matrix, suites);
+        successor
+    })?;
+    Ok((saved, plans))
+}
+
+fn measure_kills(
+    making: &Making,
+    suites: &[Suite],
+    plans: &[Plan],
+    recorder: &mut Recorder,
+) -> Result<()> {
+    let (monitor, started) = (making.monitor, Instant::now());
+    monitor.announce("Coverage is stored, and simfl can rank from now on".to_owned());
+    let deadline = making
+        .options
+        .budget
+        .and_then(|budget| started.checked_add(budget));
+    let cost_of =
+        |(suite, plan): (&Suite, &Plan)| plan.jobs.iter().map(|job| suite.cost(&job.tests)).sum();
+    let costs: Vec<f64> = suites.iter().zip(plans).map(cost_of).collect();
+    let mut fraction = 0.0_f64;
+    for (at, (suite, plan)) in suites.iter().zip(plans).enumerate() {
+        if plan.jobs.is_empty() || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            continue;
+        }
+        let later = costs[at + 1..].iter().sum();
+        runner::measure(
+            suite,
+            &plan.jobs,
+            deadline,
+            monitor,
+            |findings, forecast| {
+                for finding in findings {
+                    recorder.add(suite, &plan.columns, finding);
+                }
+                let (spent, left) = (started.elapsed(), forecast.time_left(later));
+                fraction = fraction.max(spent.div_duration_f64(spent + left));
+                let allowed =
+                    deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+                (monitor.report)(Progress {
+                    stage: format!(
+                        "Running mutants in {}: {} of {}",
+                        suite.name,
+                        forecast.mutants_done,
+                        plan.jobs.len()
+                    ),
+                    fraction: Some(fraction),
+                    time_left: Some(allowed.map_or(left, |allowed| allowed.min(left))),
+                });
+                recorder.save_if_due()
+            },
+        )?;
+    }
+    Ok(())
+}
+
+/// What the store has now for the files that this run is about.
+fn stored_rows(making: &Making, files: &BTreeSet<String>) -> Result<Matrix> {
+    let stored = making
+        .store
+        .load(Detail::ForRanking)?
+        .context("the baseline was deleted meanwhile")?;
+    let mut matrix = stored.matrix.into_current();
+    let is_ours: Vec<bool> = matrix
+        .methods
+        .iter()
+        .map(|method| files.contains(&method.file_key()))
+        .collect();
+    matrix.mutants.retain(|mutant| is_ours[mutant.compiled_in]);
+    Ok(matrix)
+}
+
+/// How far the baseline is.
+fn standing(matrix: &Matrix, plans: &[Plan], is_unfinished: bool) -> String {
+    let pairs = matrix.pair_counts();
+    let mut text = format!(
+        "Measured {} of {} of a mutant and a test.",
+        percent(pairs.measured()),
+        count(pairs.covered, "pair")
+    );
+    let outdated: usize = matrix
+        .mutants
+        .iter()
+        .map(|mutant| mutant.outdated.len())
+        .sum();
+    if is_unfinished && outdated > 0 {
+        text += &format!(" {outdated} of them were measured on earlier code.");
+    }
+    if plans.iter().all(|plan| plan.jobs.is_empty()) && pairs.covered > 0 {
+        text += " Nothing had changed; --full measures everything again.";
+    }
+    let probed = matrix.tests_that_are(Standing::Probed).len();
+    if probed > 0 {
+        text += &format!(" Measured while failing: {}.", count(probed, "test"));
+    }
+    text
+}
+
+fn reasons_for_losses(recorder: &Recorder, columns: &[Column]) -> Vec<String> {
+    let mut reasons = Vec::new();
+    if !recorder.unsteady.is_empty() {
+        let names = recorder
+            .unsteady
+            .iter()
+            .map(|&column| columns[column as usize].name.short());
+        reasons.push(format!(
+            "all those of tests that are flaky or fail without a mutant ({}; if they share a file or a port, try \
+             --full --threads 1)",
+            some_of(names, 5)
+        ));
+    }
+    for (loss, pairs) in &recorder.losses {
+        reasons.push(format!("{pairs} where {}", loss.explanation()));
+    }
+    reasons
+}
+
+fn losses(matrix: &Matrix, reasons: &[String]) -> Option<String> {
+    let lost = matrix.pair_counts().lost;
+    let why = match reasons {
+        [] if lost == 0 => return None,
+        [] => "an earlier run could not measure them, and --full tries again".to_owned(),
+        _ => reasons.join("; "),
+    };
+    Some(match lost {
+        0 => format!("Some pairs keep their older results: {why}."),
+        _ => format!("The results of {} are unknown: {why}.", count(lost, "pair")),
+    })
+}

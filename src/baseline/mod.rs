@@ -1,0 +1,162 @@
+//! The baseline: what is known of the mutants and tests, what is still to measure, and the store that keeps it.
+
+mod export;
+mod import;
+mod make;
+mod matrices;
+mod renamed;
+mod renew;
+mod shards;
+mod store;
+mod take_up;
+#[cfg(test)]
+mod tests;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+use std::process::Command;
+use std::time::{Duration, SystemTime};
+
+pub use export::export;
+pub use import::{ImportOptions, import};
+pub use make::{Checkout, Engine, Made, MakeOptions, Making, Pace};
+pub use matrices::MatrixFile;
+use renew::Occasion;
+#[cfg(any(test, fuzzing))]
+pub use store::from_bytes;
+pub use store::{Detail, STORE_FOLDER, Store, cached};
+pub use take_up::TakeUp;
+
+use crate::diagnosis::Diagnosis;
+use crate::java::{Snapshot, Sources};
+use crate::jvm::Shard;
+use crate::matrix::{Matrix, Method, MethodKey, merge};
+
+/// Past either of these it is time for a new baseline.
+const OLD_AGE: Duration = Duration::from_secs(30 * 86_400);
+const MANY_CHANGES: usize = 20;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Baseline {
+    pub matrix: Matrix,
+    pub snapshot: Snapshot,
+    /// By source file, for those that `simfl baseline` measured.
+    pub provenance: BTreeMap<String, Provenance>,
+    /// A hash of each test source, resource and build file, by its path from the project's root.
+    pub surroundings: BTreeMap<String, u64>,
+    /// The shards that it is, or that were last imported into it.
+    pub shards: BTreeSet<Shard>,
+    pub origin: Origin,
+    /// A PIT report written after this is news.
+    pub updated: SystemTime,
+    /// Hashes of the PIT reports that are already part of it, which a copy with a new date does not change.
+    pub taken_up: Vec<u64>,
+}
+
+/// What a source file's mutants were measured on, besides its text.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Provenance {
+    /// A hash of each class that the file was compiled to.
+    pub classes: BTreeMap<String, u64>,
+    /// A hash of all that the tests ran with. The runner goes on with results of the same setting, and PIT's have
+    /// none.
+    pub setting: Option<u64>,
+}
+
+/// When, and on which commit, the bulk of a baseline was made.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Origin {
+    pub made: SystemTime,
+    pub commit: Option<String>,
+}
+
+impl Origin {
+    pub fn age(&self) -> Duration {
+        self.made.elapsed().unwrap_or_default()
+    }
+
+    /// A large project can take more changes than a small one.
+    pub fn is_stale(&self, diagnosis: &Diagnosis) -> bool {
+        self.age() > OLD_AGE
+            || diagnosis.changed_methods
+                > MANY_CHANGES.max(diagnosis.observation.matrix.methods.len() / 10)
+    }
+}
+
+impl Baseline {
+    pub fn of(matrix: Matrix, made: SystemTime) -> Self {
+        Self {
+            matrix,
+            snapshot: Snapshot::new(),
+            provenance: BTreeMap::new(),
+            surroundings: BTreeMap::new(),
+            shards: BTreeSet::new(),
+            origin: Origin { made, commit: None },
+            updated: made,
+            taken_up: Vec::new(),
+        }
+    }
+
+    /// Joins parts that were made from the same code. A file that they disagree on becomes unknown.
+    pub fn merge(parts: Vec<Self>) -> Self {
+        let made = parts
+            .iter()
+            .map(|part| part.origin.made)
+            .min()
+            .unwrap_or(SystemTime::UNIX_EPOCH);
+        let mut merged = Self::of(Matrix::default(), made);
+        let mut matrices = Vec::new();
+        for part in parts {
+            for (key, packed) in part.snapshot {
+                let known = merged.snapshot.entry(key).or_insert_with(|| packed.clone());
+                known.take_if(|known| packed.is_none_or(|packed| packed.hash != known.hash));
+            }
+            merged.origin.commit = merged.origin.commit.or(part.origin.commit);
+            merged.updated = merged.updated.max(part.updated);
+            merged.taken_up.extend(part.taken_up);
+            merged.provenance.extend(part.provenance);
+            merged.surroundings.extend(part.surroundings);
+            merged.shards.extend(part.shards);
+            matrices.push(part.matrix);
+        }
+        Self {
+            matrix: merge(matrices),
+            ..merged
+        }
+    }
+
+    pub fn missing_shards(&self) -> impl Iterator<Item = Shard> {
+        shards::missing(&self.shards)
+    }
+
+    /// Where the snapshot lacks a file, today's version is the best guide there is.
+    pub fn fold_lambdas(&mut self, sources: &Sources) {
+        let snapshot = &self.snapshot;
+        self.matrix.fold_lambdas(|lambda: &Method, line| {
+            let key = lambda.file_key();
+            let then = snapshot
+                .get(&key)
+                .and_then(|packed| packed.as_ref()?.unpack(&key));
+            let file = then.map(Into::into).or_else(|| sources.of_method(lambda))?;
+            let holder = &file.outline().methods[file.outline().locate(&lambda.key, Some(line))?];
+            // The class keeps the matrix's name, since the outline may number anonymous ones differently.
+            holder.span.contains(&line).then(|| MethodKey {
+                class: lambda.key.class.clone(),
+                ..holder.key.clone()
+            })
+        });
+    }
+}
+
+/// `None` outside a git work tree, or without git.
+fn current_commit(root: &Path) -> Option<String> {
+    let output = Command::new("git")
+        .args(["rev-parse", "HEAD"])
+        .current_dir(root)
+        .output()
+        .ok()?;
+    output
+        .status
+        .success()
+        .then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
+}

@@ -1,0 +1,427 @@
+//! Lays a newer baseline, which may cover only some classes or tests, over an older one.
+
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
+
+use super::store::Successor;
+use super::{Baseline, renamed};
+use crate::java::{Change, Drift, PackedSource, Site, Snapshot, Sources};
+use crate::matrix::{Continuity, Matrix, Method, MethodKey, update};
+
+/// A newer run that has this share of the mutants is a whole one, and gives the baseline its date.
+const MOST: f64 = 0.9;
+/// Enough for every module of a large project, several times over.
+const REPORTS_REMEMBERED: usize = 4096;
+/// Retired mutants are dropped once they are this share of all.
+const MOST_RETIRED: f64 = 0.25;
+
+/// Why a newer baseline is at hand, which decides how much it may take away.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Occasion {
+    /// A command that only reads came across it. Nothing is dropped.
+    Found,
+    /// The user imported it or had it made. What is shown to be gone may be dropped.
+    Asked,
+    /// The user asked for everything anew, so in its files it is all that counts.
+    Afresh,
+}
+
+impl Baseline {
+    /// `sources` are today's, and tell which tests still exist.
+    pub fn renewed_by(
+        mut self,
+        mut newer: Self,
+        occasion: Occasion,
+        sources: &Sources,
+    ) -> Successor {
+        newer.matrix = newer.matrix.into_current();
+        let rerun = files_of(&newer.matrix);
+        let deleted = match occasion {
+            Occasion::Found => HashSet::default(),
+            _ => self.deleted_files(&newer, &rerun),
+        };
+        let edits = self.carry_forward(&newer, &rerun);
+        let continuity = |method: &Method| {
+            let file = method.file_key();
+            let is_replaced = occasion == Occasion::Afresh && rerun.contains(&file);
+            if is_replaced || deleted.contains(&file) || edits.replaced.contains(&method.key) {
+                Continuity::Replaced
+            } else if is_same_text(&self.snapshot, &newer.snapshot, &file) {
+                Continuity::Same
+            } else {
+                Continuity::Unknown
+            }
+        };
+
+        let in_place = files_in_place(&self.matrix, &newer.matrix);
+        let (older_tests, newer_tests) =
+            (self.matrix.columns.clone(), newer.matrix.columns.clone());
+        let fresh = fresh_mutants(&newer.matrix);
+        let mut matrix = update(self.matrix, newer.matrix, continuity);
+        let retired = matrix
+            .mutants
+            .iter()
+            .filter(|mutant| mutant.is_retired)
+            .count();
+        let is_whole = fresh as f64 >= MOST * (matrix.mutants.len() - retired) as f64;
+        if is_whole {
+            renamed::retire_tests(&mut matrix.columns, &older_tests, &newer_tests, sources);
+        }
+        let is_cluttered = retired as f64 > MOST_RETIRED * matrix.mutants.len() as f64;
+        let is_destructive = match occasion {
+            Occasion::Found => false,
+            Occasion::Asked => is_cluttered || !deleted.is_empty(),
+            Occasion::Afresh => true,
+        };
+
+        let texts = Texts {
+            rerun: &rerun,
+            in_place,
+            mixed: edits.mixed,
+            is_whole,
+            occasion,
+        };
+        let mut renewed = Self {
+            snapshot: texts.renew(self.snapshot, newer.snapshot, &matrix),
+            matrix: if is_destructive {
+                matrix.into_current()
+            } else {
+                matrix
+            },
+            origin: if is_whole { newer.origin } else { self.origin },
+            updated: self.updated.max(newer.updated),
+            taken_up: [newer.taken_up, self.taken_up].concat(),
+            shards: super::shards::joined(&self.shards, &newer.shards),
+            ..self
+        };
+        renewed.taken_up.truncate(REPORTS_REMEMBERED);
+        renewed.snapshot.retain(|file, _| !deleted.contains(file));
+        renewed
+            .provenance
+            .retain(|file, _| !rerun.contains(file) && !deleted.contains(file));
+        renewed.provenance.extend(newer.provenance);
+        if !newer.surroundings.is_empty() && (is_whole || renewed.surroundings.is_empty()) {
+            renewed.surroundings = newer.surroundings;
+        }
+        Successor {
+            baseline: renewed,
+            is_destructive,
+        }
+    }
+
+    /// Files with mutants that the newer baseline did not see. That proves little, since it may have been shown
+    /// only some sources, unless it has run all that it saw again and that is most of the project.
+    fn deleted_files(&self, newer: &Self, rerun: &HashSet<String>) -> HashSet<String> {
+        let files: Vec<String> = self.matrix.methods.iter().map(Method::file_key).collect();
+        let (mut deleted, mut remade, mut others) = (HashSet::default(), 0, 0);
+        for mutant in self
+            .matrix
+            .mutants
+            .iter()
+            .filter(|mutant| !mutant.is_retired)
+        {
+            let file = &files[mutant.method];
+            if rerun.contains(file) {
+                remade += 1;
+            } else if newer.snapshot.contains_key(file) || !self.snapshot.contains_key(file) {
+                return HashSet::default();
+            } else {
+                deleted.insert(file.clone());
+                others += 1;
+            }
+        }
+        if newer.snapshot.is_empty() || remade < others {
+            HashSet::default()
+        } else {
+            deleted
+        }
+    }
+
+    /// Moves the older mutants of each file that was edited and run again to their lines in its newer text.
+    fn carry_forward(&mut self, newer: &Self, rerun: &HashSet<String>) -> Edits {
+        let remade: HashSet<&str> = newer
+            .matrix
+            .methods
+            .iter()
+            .map(|method| &*method.key.class)
+            .collect();
+        let mut drifts: HashMap<String, Option<Drift>> = HashMap::default();
+        let mut edits = Edits::default();
+        for (method, mut mutants) in self
+            .matrix
+            .methods
+            .iter()
+            .zip(self.matrix.mutants_by_method())
+        {
+            let file = method.file_key();
+            mutants.retain(|&id| !self.matrix.mutants[id].is_retired);
+            let Some(&first) = mutants.first().filter(|_| rerun.contains(&file)) else {
+                continue;
+            };
+            let drift = drifts
+                .entry(file.clone())
+                .or_insert_with(|| drift_of(&self.snapshot, &newer.snapshot, &file));
+            let line = Some(self.matrix.mutants[first].line);
+            let Some(site) = drift
+                .as_ref()
+                .and_then(|drift| Site::in_changed_file(method, line, drift))
+            else {
+                continue;
+            };
+            if site.change == Change::Edited && !remade.contains(&*method.key.class) {
+                edits.mixed.insert(file);
+            } else if matches!(site.change, Change::Edited | Change::Gone) {
+                edits.replaced.insert(method.key.clone());
+            }
+            for id in mutants {
+                self.matrix.mutants[id].line = site.today(self.matrix.mutants[id].line);
+            }
+        }
+        edits
+    }
+}
+
+#[derive(Default)]
+struct Edits {
+    /// Methods that are gone, or that were edited and mutated again.
+    replaced: HashSet<MethodKey>,
+    /// Files that no one text describes any more, since a class in them was edited and not mutated again.
+    mixed: HashSet<String>,
+}
+
+/// What decides the text that each file is remembered with.
+struct Texts<'a> {
+    rerun: &'a HashSet<String>,
+    in_place: HashSet<String>,
+    mixed: HashSet<String>,
+    is_whole: bool,
+    occasion: Occasion,
+}
+
+impl Texts<'_> {
+    /// A file that was not mutated again keeps its old text: its mutants still describe that one.
+    fn renew(&self, mut snapshot: Snapshot, newer: Snapshot, matrix: &Matrix) -> Snapshot {
+        let methods = matrix
+            .mutants
+            .iter()
+            .map(|mutant| mutant.method)
+            .collect::<HashSet<_>>();
+        let mutated: HashSet<String> = methods
+            .into_iter()
+            .map(|id| matrix.methods[id].file_key())
+            .collect();
+        let knew_nothing = snapshot.is_empty();
+        if self.is_whole && self.occasion != Occasion::Found && !newer.is_empty() {
+            snapshot.retain(|file, _| mutated.contains(file) || newer.contains_key(file));
+        }
+        for (file, text) in &mut snapshot {
+            // Its source is out of sight, and the old one serves for as long as nothing speaks against it.
+            if self.rerun.contains(file)
+                && !newer.contains_key(file)
+                && !self.in_place.contains(file)
+            {
+                *text = None;
+            }
+        }
+        for (file, text) in newer {
+            if self.rerun.contains(&file) {
+                let text = text.filter(|_| !self.mixed.contains(&file));
+                snapshot.insert(file, text);
+            } else if self.is_whole && !mutated.contains(&file) {
+                let known = snapshot.entry(file).or_default();
+                *known = text.or(known.take());
+            } else if knew_nothing {
+                snapshot.insert(file, None);
+            }
+        }
+        snapshot
+    }
+}
+
+fn files_of(matrix: &Matrix) -> HashSet<String> {
+    let ids = matrix
+        .mutants
+        .iter()
+        .map(|mutant| mutant.method)
+        .chain(matrix.reach.keys().copied());
+    let ids: HashSet<_> = ids.collect();
+    ids.into_iter()
+        .map(|id| matrix.methods[id].file_key())
+        .collect()
+}
+
+/// The files in which the newer matrix has no mutant that the older lacks, or has on another line.
+fn files_in_place(older: &Matrix, newer: &Matrix) -> HashSet<String> {
+    fn place(matrix: &Matrix, at: usize) -> (&MethodKey, u32, &[u32]) {
+        let mutant = &matrix.mutants[at];
+        (
+            &matrix.methods[mutant.compiled_in].key,
+            mutant.line,
+            &mutant.indexes,
+        )
+    }
+    let known: HashSet<_> = (0..older.mutants.len())
+        .map(|at| place(older, at))
+        .collect();
+    let mut files = files_of(newer);
+    for at in (0..newer.mutants.len()).filter(|&at| !known.contains(&place(newer, at))) {
+        files.remove(&newer.methods[newer.mutants[at].method].file_key());
+    }
+    files
+}
+
+/// The runner's mutants count before they have results, since their coverage is new.
+fn fresh_mutants(matrix: &Matrix) -> usize {
+    let is_unrun =
+        |status| status == crate::matrix::MutantStatus::NotRun && matrix.reach.is_empty();
+    matrix
+        .mutants
+        .iter()
+        .filter(|mutant| !is_unrun(mutant.status))
+        .count()
+}
+
+fn texts<'a>(
+    older: &'a Snapshot,
+    newer: &'a Snapshot,
+    file: &str,
+) -> Option<(&'a PackedSource, &'a PackedSource)> {
+    older.get(file)?.as_ref().zip(newer.get(file)?.as_ref())
+}
+
+fn is_same_text(older: &Snapshot, newer: &Snapshot, file: &str) -> bool {
+    texts(older, newer, file).is_some_and(|(old, new)| old.hash == new.hash)
+}
+
+/// `None` unless both texts are known and differ.
+fn drift_of(older: &Snapshot, newer: &Snapshot, file: &str) -> Option<Drift> {
+    let (old, new) = texts(older, newer, file).filter(|(old, new)| old.hash != new.hash)?;
+    Some(Drift::of_file(
+        Arc::new(old.unpack(file)?),
+        Arc::new(new.unpack(file)?),
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::{Duration, UNIX_EPOCH};
+
+    use super::*;
+    use crate::java::SourceFile;
+    use crate::testing::matrix;
+
+    const A: (&str, &str) = ("A.java", "class A { void f() {} }");
+    const B: (&str, &str) = ("B.java", "class B { void f() {} }");
+
+    fn baseline(methods: &[&str], files: &[(&str, &str)], second: u64) -> Baseline {
+        let rows: Vec<_> = methods.iter().map(|method| (*method, "T::a", "")).collect();
+        let pack = |(name, text): &(&str, &str)| {
+            (
+                name.to_string(),
+                Some(PackedSource::of(&SourceFile::new(
+                    name.into(),
+                    text.to_string(),
+                ))),
+            )
+        };
+        Baseline {
+            snapshot: files.iter().map(pack).collect(),
+            ..Baseline::of(matrix(&rows), UNIX_EPOCH + Duration::from_secs(second))
+        }
+    }
+
+    fn renewed(older: &Baseline, newer: &Baseline, occasion: Occasion) -> Successor {
+        older
+            .clone()
+            .renewed_by(newer.clone(), occasion, &Sources::default())
+    }
+
+    fn rows(matrix: &Matrix) -> Vec<String> {
+        let mutants = matrix.mutants.iter();
+        mutants
+            .map(|mutant| {
+                format!(
+                    "{}:{}",
+                    matrix.methods[mutant.method].key.signature(),
+                    mutant.line
+                )
+            })
+            .collect()
+    }
+
+    #[test]
+    fn a_run_over_one_class_keeps_the_others_with_their_old_sources() {
+        let old_files = [
+            (
+                "A.java",
+                "class A { void f() {}\nvoid g() {}\nvoid h() {} }",
+            ),
+            B,
+        ];
+        let older = baseline(&["A.f", "A.g", "A.h", "B.f"], &old_files, 1);
+        let new_files = [
+            ("A.java", "class A { void f() {}\n\n\nvoid g() {} }"),
+            ("B.java", "class B { void f() { x(); } }"),
+        ];
+        let newer = baseline(&["A.f"], &new_files, 2);
+        let renewed = renewed(&older, &newer, Occasion::Found).baseline;
+
+        assert_eq!(renewed.matrix.mutants.len(), 4);
+        assert_eq!(
+            rows(&renewed.matrix.into_current()),
+            ["A.f():1", "A.g():4", "B.f():4"]
+        );
+        assert_eq!(
+            (&renewed.snapshot["A.java"], &renewed.snapshot["B.java"]),
+            (&newer.snapshot["A.java"], &older.snapshot["B.java"])
+        );
+        assert_eq!(renewed.origin, older.origin);
+    }
+
+    #[test]
+    fn a_deleted_file_goes_only_on_request_and_then_with_a_copy() {
+        let older = baseline(&["A.f", "B.f"], &[A, B], 1);
+        let newer = baseline(&["A.f"], &[A, ("C.java", "interface C {}")], 2);
+        let asked = renewed(&older, &newer, Occasion::Asked);
+        assert!(asked.is_destructive);
+        assert_eq!(rows(&asked.baseline.matrix), ["A.f():1"]);
+        assert_eq!(
+            (asked.baseline.snapshot, asked.baseline.origin),
+            (newer.snapshot.clone(), newer.origin.clone())
+        );
+
+        let found = renewed(&older, &newer, Occasion::Found);
+        assert_eq!(
+            rows(&found.baseline.matrix.into_current()),
+            ["A.f():1", "B.f():2"]
+        );
+        assert_eq!(found.baseline.snapshot, older.snapshot);
+    }
+
+    #[test]
+    fn a_look_at_a_few_sources_does_not_make_the_others_deleted() {
+        let older = baseline(&["A.f", "B.f", "B.f"], &[A, B], 1);
+        let successor = renewed(&older, &baseline(&["A.f"], &[A], 2), Occasion::Asked);
+        assert_eq!(
+            (
+                successor.is_destructive,
+                successor.baseline.matrix.mutants.len()
+            ),
+            (false, 3)
+        );
+    }
+
+    #[test]
+    fn an_edited_class_that_was_not_mutated_again_is_not_called_unchanged() {
+        let text = |body: &str| {
+            format!("class A {{ void f() {{}}\nclass In {{ void g() {{ {body} }} }} }}")
+        };
+        let older = baseline(&["A.f", "A$In.g"], &[("A.java", &text("x();"))], 1);
+        let newer = baseline(&["A.f"], &[("A.java", &text("y();"))], 2);
+        assert_eq!(
+            renewed(&older, &newer, Occasion::Asked).baseline.snapshot["A.java"],
+            None
+        );
+    }
+}

@@ -1,0 +1,87 @@
+//! The store's two locks. The system lets go of them when their process ends, however it does.
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, bail};
+
+use crate::files::{replace, sweep_drafts};
+
+const IGNORE_ALL: &[u8] = b"*\n";
+/// No write takes this long.
+const LONGEST_WRITE: Duration = Duration::from_secs(60);
+
+/// The right to change the files in the store's folder, held for one write at a time.
+pub struct WriteLock {
+    _file: File,
+}
+
+impl WriteLock {
+    /// Also mends what an interrupted writer left.
+    pub fn take(folder: &Path) -> Result<Self> {
+        let Some(file) = lock(&folder.join("lock"), LONGEST_WRITE)? else {
+            bail!(
+                "{}: another simfl keeps writing here. Wait for it, or stop it.",
+                folder.display()
+            );
+        };
+        // Drafts are written under this lock only, so any that is there now has been abandoned.
+        sweep_drafts(folder, Duration::ZERO);
+        let ignore = folder.join(".gitignore");
+        if !ignore.metadata().is_ok_and(|file| file.len() > 0) {
+            replace(&ignore, IGNORE_ALL).with_context(|| cannot_write(folder))?;
+        }
+        Ok(Self { _file: file })
+    }
+}
+
+/// The right to run a project's tests for a baseline, held for as long as that takes.
+pub struct Claim {
+    _file: File,
+    /// Empty at first, for logs and the copy of the classes.
+    pub work_folder: PathBuf,
+}
+
+impl Claim {
+    pub fn take(folder: &Path) -> Result<Self> {
+        drop(WriteLock::take(folder)?);
+        let Some(file) = lock(&folder.join("measuring"), Duration::ZERO)? else {
+            bail!(
+                "{}: another simfl is making a baseline here. Wait for it, or stop it.",
+                folder.display()
+            );
+        };
+        let work_folder = folder.join("work");
+        if work_folder.exists() {
+            fs::remove_dir_all(&work_folder).with_context(|| cannot_write(&work_folder))?;
+        }
+        fs::create_dir(&work_folder).with_context(|| cannot_write(&work_folder))?;
+        Ok(Self {
+            _file: file,
+            work_folder,
+        })
+    }
+}
+
+/// `None` if another process holds it for longer than `patience`.
+fn lock(path: &Path, patience: Duration) -> Result<Option<File>> {
+    let folder = path.parent().unwrap_or(path);
+    let file = fs::create_dir_all(folder)
+        .and_then(|()| File::options().create(true).append(true).open(path))
+        .with_context(|| cannot_write(folder))?;
+    let started = Instant::now();
+    // Some network file systems have no locks, and fail in other ways. Each write is atomic even so.
+    while let Err(TryLockError::WouldBlock) = file.try_lock() {
+        if started.elapsed() >= patience {
+            return Ok(None);
+        }
+        thread::sleep(Duration::from_millis(10));
+    }
+    Ok(Some(file))
+}
+
+fn cannot_write(folder: &Path) -> String {
+    format!("{}: cannot write here", folder.display())
+}

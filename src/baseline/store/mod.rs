@@ -1,0 +1,203 @@
+//! Keeps a baseline on disk: in the project's `.simfl/`, or in the user's cache for a matrix given by name.
+
+mod cache;
+mod envelope;
+mod file;
+mod journal;
+mod lock;
+mod piece;
+mod v1;
+mod v2;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::Baseline;
+use crate::jvm::Shard;
+pub use cache::cached;
+#[cfg(any(test, fuzzing))]
+pub use file::from_bytes;
+pub use file::{EXTENSION, read};
+pub use journal::Journal;
+pub use lock::Claim;
+use lock::WriteLock;
+pub use piece::Piece;
+
+pub const STORE_FOLDER: &str = ".simfl";
+
+/// The names under which a baseline is kept when it is replaced, or cannot be read. A number follows.
+const PREVIOUS: &str = "previous-";
+const UNREADABLE: &str = "unreadable-";
+const PREVIOUS_KEPT: u32 = 5;
+
+/// How much of a baseline to read. The causes of kills are most of its size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    ForRanking,
+    WithCauses,
+}
+
+/// One baseline's file in a project's `.simfl/`.
+pub struct Store {
+    folder: PathBuf,
+    path: PathBuf,
+}
+
+/// What is to be stored in place of the baseline that is there.
+pub struct Successor {
+    pub baseline: Baseline,
+    /// It lacks measurements of the one before, and has none in their place.
+    pub is_destructive: bool,
+}
+
+pub struct Saved {
+    pub baseline: Baseline,
+    pub kept: Option<Kept>,
+}
+
+/// Where the file that was there before has gone.
+pub enum Kept {
+    Previous(PathBuf),
+    Unreadable(PathBuf),
+}
+
+impl Kept {
+    pub fn describe(&self, root: &Path) -> String {
+        let shown = |path| crate::files::relative(path, root);
+        match self {
+            Self::Previous(path) => format!(
+                "The previous baseline is kept. To get it back: simfl import --replace --matrix {}",
+                shown(path)
+            ),
+            Self::Unreadable(path) => {
+                format!("The file that could not be read is now {}.", shown(path))
+            }
+        }
+    }
+}
+
+impl Store {
+    pub fn of(root: &Path) -> Self {
+        Self::named(root, "baseline")
+    }
+
+    pub fn of_shard(root: &Path, Shard { index, count }: Shard) -> Self {
+        Self::named(root, &format!("shard-{index}-of-{count}"))
+    }
+
+    fn named(root: &Path, name: &str) -> Self {
+        let folder = root.join(STORE_FOLDER);
+        Self {
+            path: folder.join(name).with_extension(EXTENSION),
+            folder,
+        }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Whether a file is one that a store has set aside, and so no part of any baseline.
+    pub fn is_set_aside(path: &Path) -> bool {
+        let in_store = path
+            .parent()
+            .is_some_and(|folder| folder.ends_with(STORE_FOLDER));
+        in_store
+            && [PREVIOUS, UNREADABLE]
+                .iter()
+                .any(|prefix| number_after(prefix, path).is_some())
+    }
+
+    pub fn load(&self, detail: Detail) -> Result<Option<Baseline>> {
+        self.path
+            .exists()
+            .then(|| read(&self.path, detail))
+            .transpose()
+    }
+
+    pub fn claim(&self) -> Result<Claim> {
+        Claim::take(&self.folder)
+    }
+
+    /// The one way in which a whole baseline is written. `succeed` gets the stored one, as it is under the lock.
+    /// One that cannot be read is an error, unless `force` has it set aside.
+    pub fn change(
+        &self,
+        force: bool,
+        succeed: impl FnOnce(Option<Baseline>) -> Successor,
+    ) -> Result<Saved> {
+        let _lock = WriteLock::take(&self.folder)?;
+        let (older, is_unreadable) = match self.load(Detail::WithCauses) {
+            Err(_) if force => (None, true),
+            loaded => (loaded?, false),
+        };
+        let existed = older.is_some();
+        let Successor {
+            baseline,
+            is_destructive,
+        } = succeed(older);
+        // Nothing is moved until the new file is whole on the disk.
+        let draft = file::draft(&self.path, &baseline)?;
+        let kept = if is_unreadable {
+            Some(Kept::Unreadable(
+                self.set_aside(UNREADABLE, |from, to| fs::rename(from, to))?,
+            ))
+        } else if existed && is_destructive {
+            Some(Kept::Previous(self.keep_previous()?))
+        } else {
+            None
+        };
+        draft
+            .put_in_place()
+            .with_context(|| file::cannot_write(&self.path))?;
+        Ok(Saved { baseline, kept })
+    }
+
+    fn keep_previous(&self) -> Result<PathBuf> {
+        let copy = |from: &Path, to: &Path| crate::files::replace(to, &fs::read(from)?);
+        let kept = self.set_aside(PREVIOUS, copy)?;
+        let newest = number_after(PREVIOUS, &kept).unwrap_or_default();
+        for (number, path) in self.numbered(PREVIOUS) {
+            if newest.saturating_sub(number) >= PREVIOUS_KEPT {
+                let _ = fs::remove_file(path);
+            }
+        }
+        Ok(kept)
+    }
+
+    fn set_aside(
+        &self,
+        prefix: &str,
+        by: impl Fn(&Path, &Path) -> std::io::Result<()>,
+    ) -> Result<PathBuf> {
+        let last = self
+            .numbered(prefix)
+            .into_iter()
+            .map(|(number, _)| number)
+            .max();
+        let number = last.unwrap_or(0).saturating_add(1);
+        let aside = self.folder.join(format!("{prefix}{number}.{EXTENSION}"));
+        by(&self.path, &aside).with_context(|| file::cannot_write(&aside))?;
+        Ok(aside)
+    }
+
+    fn numbered(&self, prefix: &str) -> Vec<(u32, PathBuf)> {
+        let paths = fs::read_dir(&self.folder)
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.path());
+        paths
+            .filter_map(|path| Some((number_after(prefix, &path)?, path)))
+            .collect()
+    }
+}
+
+fn number_after(prefix: &str, path: &Path) -> Option<u32> {
+    let stem = path
+        .file_stem()
+        .filter(|_| path.extension().is_some_and(|own| own == EXTENSION))?;
+    stem.to_str()?.strip_prefix(prefix)?.parse().ok()
+}

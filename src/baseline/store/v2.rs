@@ -1,0 +1,479 @@
+//! Format 2 of the stored baseline, as postcard lays it out: a summary, and a piece for each source file.
+//!
+//! Stored files must open in every later release, so once released these types never change.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::hash::Hash;
+use std::sync::Arc;
+use std::time::{Duration, UNIX_EPOCH};
+
+use foldhash::HashMap;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::Detail;
+use super::piece::Piece;
+use super::v1::{STATUSES, unpacked_set};
+use crate::baseline::{Baseline, Origin, Provenance};
+use crate::java::PackedSource;
+use crate::jvm::Shard;
+use crate::matrix::{
+    Cause, Column, Matrix, Method, MethodKey, Mutant, SetMemo, Standing, TestId, TestSet,
+};
+
+/// A standing is stored as its position here.
+const STANDINGS: [Standing; 3] = [Standing::Green, Standing::Probed, Standing::Retired];
+/// LZ4 cannot pack tighter, so a larger stated size is a lie.
+const BEST_RATIO: usize = 255;
+
+#[derive(Serialize, Deserialize)]
+struct Summary<'a> {
+    /// Both since 1970.
+    made: Duration,
+    updated: Duration,
+    commit: Option<&'a str>,
+    taken_up: Vec<u64>,
+    has_coverage: bool,
+    /// Each as the mutation tool spelt it, with its standing. Pieces refer to them by position.
+    tests: Vec<(&'a str, usize)>,
+    surroundings: Vec<(&'a str, u64)>,
+    shards: Vec<(usize, usize)>,
+}
+
+/// The parts of a piece are packed one by one, since a ranking needs no causes and unpacks few sources.
+#[derive(Serialize, Deserialize)]
+struct StoredPiece<'a> {
+    file: &'a str,
+    /// The outer `None` for a file that was not there, and the inner for one whose text is unknown.
+    source: Option<Option<StoredSource<'a>>>,
+    provenance: Option<(Vec<(&'a str, u64)>, Option<u64>)>,
+    rows: Packed<'a>,
+    causes: Packed<'a>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredSource<'a> {
+    hash: u64,
+    #[serde(borrow)]
+    text: Packed<'a>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Rows<'a> {
+    #[serde(borrow)]
+    methods: Vec<StoredMethod<'a>>,
+    /// The names of mutators, and descriptions.
+    labels: Vec<&'a str>,
+    /// Each a list of its first test and then the gaps between its tests, which mostly take one byte.
+    sets: Vec<Bytes<'a>>,
+    mutants: Vec<StoredMutant>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredMethod<'a> {
+    /// Among all methods of the baseline.
+    id: usize,
+    class: &'a str,
+    name: &'a str,
+    descriptor: &'a str,
+    source_file: Option<&'a str>,
+    reach: Option<usize>,
+}
+
+/// Labels and sets are positions in the piece's lists.
+#[derive(Serialize, Deserialize)]
+struct StoredMutant {
+    /// Among all mutants of the baseline. Trained models see them in this order.
+    position: usize,
+    method: usize,
+    compiled_in: usize,
+    line: u32,
+    mutator: usize,
+    indexes: Vec<u32>,
+    description: usize,
+    status: usize,
+    /// Covers, kills, pending, lost and outdated.
+    sets: [usize; 5],
+    kills_by_reason: Option<[usize; 3]>,
+    is_retired: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Causes<'a> {
+    #[serde(borrow)]
+    texts: Vec<&'a str>,
+    /// The exception, the message and the frames, as positions among the texts.
+    causes: Vec<(usize, usize, Vec<usize>)>,
+    /// For each mutant of the piece, its killers with their causes.
+    kills: Vec<Vec<(TestId, usize)>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Packed<'a> {
+    size: usize,
+    #[serde(borrow)]
+    lz4: Bytes<'a>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Bytes<'a>(#[serde(borrow)] Cow<'a, [u8]>);
+
+impl Packed<'_> {
+    fn of(value: &impl Serialize) -> Self {
+        let bytes = to_bytes(value);
+        Self {
+            size: bytes.len(),
+            lz4: Bytes(lz4_flex::compress(&bytes).into()),
+        }
+    }
+
+    fn unpack(&self) -> Option<Vec<u8>> {
+        let is_plausible = self.size / BEST_RATIO <= self.lz4.0.len();
+        is_plausible.then(|| lz4_flex::decompress(&self.lz4.0, self.size).ok())?
+    }
+}
+
+/// postcard fails only for types that these are not.
+fn to_bytes(value: &impl Serialize) -> Vec<u8> {
+    postcard::to_stdvec(value).unwrap_or_default()
+}
+
+/// Numbers values as they first appear.
+struct Table<T> {
+    values: Vec<T>,
+    positions: HashMap<T, usize>,
+}
+
+impl<T: Copy + Eq + Hash> Table<T> {
+    fn new() -> Self {
+        Self {
+            values: Vec::new(),
+            positions: HashMap::default(),
+        }
+    }
+
+    fn position(&mut self, value: T) -> usize {
+        *self.positions.entry(value).or_insert_with(|| {
+            self.values.push(value);
+            self.values.len() - 1
+        })
+    }
+}
+
+fn position_in<T: PartialEq>(list: &[T], value: &T) -> usize {
+    list.iter().take_while(|other| *other != value).count()
+}
+
+pub fn encode_summary(baseline: &Baseline) -> Vec<u8> {
+    let columns = baseline.matrix.columns.iter();
+    to_bytes(&Packed::of(&Summary {
+        made: baseline
+            .origin
+            .made
+            .duration_since(UNIX_EPOCH)
+            .unwrap_or_default(),
+        updated: baseline
+            .updated
+            .duration_since(UNIX_EPOCH)
+            .unwrap_or_default(),
+        commit: baseline.origin.commit.as_deref(),
+        taken_up: baseline.taken_up.clone(),
+        has_coverage: baseline.matrix.has_coverage,
+        tests: columns
+            .map(|column| (&*column.spelling, position_in(&STANDINGS, &column.standing)))
+            .collect(),
+        surroundings: baseline
+            .surroundings
+            .iter()
+            .map(|(file, hash)| (&**file, *hash))
+            .collect(),
+        shards: baseline
+            .shards
+            .iter()
+            .map(|shard| (shard.index, shard.count))
+            .collect(),
+    }))
+}
+
+/// A baseline that has its tests, but no piece yet.
+pub fn decode_summary(bytes: &[u8]) -> Option<Baseline> {
+    let unpacked = postcard::from_bytes::<Packed>(bytes).ok()?.unpack()?;
+    let summary: Summary = postcard::from_bytes(&unpacked).ok()?;
+    let column = |(spelling, standing): (&str, usize)| {
+        Some(Column {
+            standing: *STANDINGS.get(standing)?,
+            ..Column::parse(spelling)
+        })
+    };
+    let matrix = Matrix {
+        columns: summary
+            .tests
+            .into_par_iter()
+            .map(column)
+            .collect::<Option<_>>()?,
+        has_coverage: summary.has_coverage,
+        ..Matrix::default()
+    };
+    Some(Baseline {
+        origin: Origin {
+            made: UNIX_EPOCH.checked_add(summary.made)?,
+            commit: summary.commit.map(str::to_owned),
+        },
+        taken_up: summary.taken_up,
+        surroundings: owned(summary.surroundings),
+        shards: summary
+            .shards
+            .iter()
+            .map(|&(index, count)| Shard::new(index, count))
+            .collect::<Option<_>>()?,
+        ..Baseline::of(matrix, UNIX_EPOCH.checked_add(summary.updated)?)
+    })
+}
+
+fn owned(hashes: Vec<(&str, u64)>) -> BTreeMap<String, u64> {
+    hashes
+        .into_iter()
+        .map(|(name, hash)| (name.to_owned(), hash))
+        .collect()
+}
+
+pub fn encode_piece(piece: &Piece) -> Vec<u8> {
+    let source = piece.source.as_ref().map(|known| {
+        known
+            .as_ref()
+            .map(|PackedSource { hash, size, lz4 }| StoredSource {
+                hash: *hash,
+                text: Packed {
+                    size: *size,
+                    lz4: Bytes(Cow::Borrowed(lz4)),
+                },
+            })
+    });
+    let provenance = piece
+        .provenance
+        .as_ref()
+        .map(|Provenance { classes, setting }| {
+            (
+                classes
+                    .iter()
+                    .map(|(class, hash)| (&**class, *hash))
+                    .collect(),
+                *setting,
+            )
+        });
+    let (rows, causes) = (Packed::of(&rows_of(piece)), Packed::of(&causes_of(piece)));
+    to_bytes(&StoredPiece {
+        file: &piece.file,
+        source,
+        provenance,
+        rows,
+        causes,
+    })
+}
+
+fn rows_of(piece: &Piece) -> Rows<'_> {
+    let (mut labels, mut sets, mut memo) =
+        (Table::new(), vec![packed_set(&[])], SetMemo::default());
+    let mut set = |set: &TestSet| match set.is_empty() {
+        true => 0,
+        false => memo.get(set, |set| {
+            sets.push(packed_set(set));
+            sets.len() - 1
+        }),
+    };
+    let mut methods = Vec::new();
+    for (&id, Method { key, source_file }) in &piece.methods {
+        methods.push(StoredMethod {
+            id,
+            class: &key.class,
+            name: &key.name,
+            descriptor: &key.descriptor,
+            source_file: source_file.as_deref(),
+            reach: piece.reach.get(&id).map(&mut set),
+        });
+    }
+    let mut mutants = Vec::new();
+    for (position, mutant) in &piece.mutants {
+        mutants.push(StoredMutant {
+            position: *position,
+            method: mutant.method,
+            compiled_in: mutant.compiled_in,
+            line: mutant.line,
+            mutator: labels.position(&*mutant.mutator),
+            indexes: mutant.indexes.to_vec(),
+            description: labels.position(&*mutant.description),
+            status: position_in(&STATUSES, &mutant.status),
+            sets: [
+                &mutant.covers,
+                &mutant.kills,
+                &mutant.pending,
+                &mutant.lost,
+                &mutant.outdated,
+            ]
+            .map(&mut set),
+            kills_by_reason: mutant
+                .kills_by_reason
+                .as_ref()
+                .map(|sets| sets.each_ref().map(&mut set)),
+            is_retired: mutant.is_retired,
+        });
+    }
+    Rows {
+        methods,
+        labels: labels.values,
+        sets,
+        mutants,
+    }
+}
+
+fn causes_of(piece: &Piece) -> Causes<'_> {
+    let (mut texts, mut distinct) = (Table::new(), Table::<&Cause>::new());
+    let mut kills = Vec::new();
+    for (_, mutant) in &piece.mutants {
+        kills.push(
+            mutant
+                .causes
+                .iter()
+                .map(|(test, cause)| (*test, distinct.position(cause)))
+                .collect(),
+        );
+    }
+    let mut causes = Vec::new();
+    for cause in distinct.values {
+        let frames = cause
+            .frames
+            .iter()
+            .map(|frame| texts.position(&**frame))
+            .collect();
+        causes.push((
+            texts.position(&*cause.exception),
+            texts.position(&*cause.message),
+            frames,
+        ));
+    }
+    Causes {
+        texts: texts.values,
+        causes,
+        kills,
+    }
+}
+
+fn packed_set(tests: &[TestId]) -> Bytes<'static> {
+    let gaps = tests.windows(2).map(|pair| pair[1] - pair[0]);
+    let numbers: Vec<u32> = tests.first().copied().into_iter().chain(gaps).collect();
+    Bytes(to_bytes(&numbers).into())
+}
+
+/// The key of a piece's source file, which comes first in it.
+pub fn file_of(piece: &[u8]) -> Option<&str> {
+    postcard::take_from_bytes(piece).ok().map(|(file, _)| file)
+}
+
+/// `None` if anything in it points outside its list, or to one of more than so many tests.
+pub fn decode_piece(bytes: &[u8], tests: usize, detail: Detail) -> Option<Piece> {
+    let stored: StoredPiece = postcard::from_bytes(bytes).ok()?;
+    let source = |StoredSource { hash, text }| PackedSource {
+        hash,
+        size: text.size,
+        lz4: text.lz4.0.into(),
+    };
+    let mut piece = Piece {
+        file: stored.file.to_owned(),
+        source: stored.source.map(|known| known.map(source)),
+        provenance: stored.provenance.map(|(classes, setting)| Provenance {
+            classes: owned(classes),
+            setting,
+        }),
+        ..Piece::default()
+    };
+    add_rows(
+        &mut piece,
+        postcard::from_bytes(&stored.rows.unpack()?).ok()?,
+        tests,
+    )?;
+    if detail == Detail::WithCauses {
+        add_causes(
+            &mut piece,
+            postcard::from_bytes(&stored.causes.unpack()?).ok()?,
+        )?;
+    }
+    Some(piece)
+}
+
+fn add_rows(piece: &mut Piece, rows: Rows, tests: usize) -> Option<()> {
+    let sets: Vec<TestSet> = rows
+        .sets
+        .par_iter()
+        .with_min_len(64)
+        .map(|set| unpacked_set(&set.0, tests))
+        .collect::<Option<_>>()?;
+    let set = |position: usize| sets.get(position).cloned();
+    let labels: Vec<Arc<str>> = rows.labels.into_iter().map(Arc::from).collect();
+    for stored in rows.methods {
+        let key = MethodKey::new(stored.class, stored.name, stored.descriptor);
+        piece.methods.insert(
+            stored.id,
+            Method {
+                key,
+                source_file: stored.source_file.map(str::to_owned),
+            },
+        );
+        if let Some(reach) = stored.reach {
+            piece.reach.insert(stored.id, set(reach)?);
+        }
+    }
+    piece.mutants.reserve_exact(rows.mutants.len());
+    for stored in rows.mutants {
+        let [covers, kills, pending, lost, outdated] = stored.sets.map(set);
+        let mutant = Mutant {
+            method: stored.method,
+            compiled_in: piece
+                .methods
+                .contains_key(&stored.compiled_in)
+                .then_some(stored.compiled_in)?,
+            line: stored.line,
+            mutator: labels.get(stored.mutator)?.clone(),
+            indexes: stored.indexes.as_slice().into(),
+            description: labels.get(stored.description)?.clone(),
+            status: *STATUSES.get(stored.status)?,
+            covers: covers?,
+            kills: kills?,
+            pending: pending?,
+            lost: lost?,
+            outdated: outdated?,
+            kills_by_reason: match stored.kills_by_reason {
+                Some([a, b, c]) => Some(Box::new([set(a)?, set(b)?, set(c)?])),
+                None => None,
+            },
+            causes: Box::default(),
+            is_retired: stored.is_retired,
+        };
+        piece.mutants.push((stored.position, mutant));
+    }
+    Some(())
+}
+
+fn add_causes(piece: &mut Piece, stored: Causes) -> Option<()> {
+    let texts: Vec<Arc<str>> = stored.texts.into_iter().map(Arc::from).collect();
+    let text = |position: usize| texts.get(position).cloned();
+    let mut causes = Vec::new();
+    for (exception, message, frames) in stored.causes {
+        let frames = frames.into_iter().map(text).collect::<Option<_>>()?;
+        causes.push(Arc::new(Cause {
+            exception: text(exception)?,
+            message: text(message)?,
+            frames,
+        }));
+    }
+    for ((_, mutant), kills) in piece.mutants.iter_mut().zip(stored.kills) {
+        let kill = |(test, cause): (TestId, usize)| {
+            mutant
+                .kills
+                .contains(test)
+                .then_some((test, causes.get(cause)?.clone()))
+        };
+        mutant.causes = kills.into_iter().map(kill).collect::<Option<_>>()?;
+    }
+    Some(())
+}

@@ -1,0 +1,134 @@
+//! Takes up full PIT reports that the user's own build left, before `mvn clean` can delete them.
+//!
+//! This happens in commands that only read, so it adds to the store and never takes away.
+
+use std::path::Path;
+use std::time::{Duration, SystemTime};
+
+use anyhow::Result;
+
+use super::import::{assemble, read_to_keep};
+use super::store::{Detail, Store, Successor};
+use super::{Baseline, MatrixFile, Occasion};
+use crate::files::stamped;
+use crate::java::Sources;
+
+/// A project's stored baseline, and the reports that its build left.
+pub struct TakeUp<'a> {
+    pub root: &'a Path,
+    pub reports: &'a [MatrixFile],
+    pub sources: &'a Sources,
+    /// Whether to store what is taken up, and not only use it.
+    pub keeps: bool,
+}
+
+impl TakeUp<'_> {
+    /// The stored baseline, brought up to date by those of the reports that are newer. One that cannot be used
+    /// costs a warning, unless there is nothing else.
+    pub fn load(&self, detail: Detail, warnings: &mut Vec<String>) -> Result<Option<Baseline>> {
+        let store = Store::of(self.root);
+        let stored = store.load(detail)?;
+        let (mut parts, mut errors) = (Vec::new(), Vec::new());
+        for report in self
+            .reports
+            .iter()
+            .filter(|report| is_news(report, stored.as_ref()))
+        {
+            match read_to_keep(report) {
+                Ok(part) => parts.push(part),
+                Err(error) => errors.push(error),
+            }
+        }
+        if stored.is_none() && parts.is_empty() {
+            return errors.into_iter().next().map_or(Ok(None), Err);
+        }
+        warnings.extend(
+            errors
+                .iter()
+                .map(|error| format!("{error:#} Until then this report is not used.")),
+        );
+        let builds = self.builds(parts);
+        let Some((first, later)) = builds.split_first() else {
+            return Ok(stored);
+        };
+        if self.keeps {
+            let renew = |stored| Successor {
+                baseline: self.laid_over(stored, first, later),
+                is_destructive: false,
+            };
+            match store.change(false, renew) {
+                Ok(saved) => return Ok(Some(saved.baseline)),
+                Err(error) => {
+                    warnings.push(format!("{error:#} The PIT report is used, but not kept."))
+                }
+            }
+        }
+        Ok(Some(self.laid_over(stored, first, later)))
+    }
+
+    /// Modules may have been mutated on different days, so reports with an edit between them are kept apart.
+    fn builds(&self, mut parts: Vec<Baseline>) -> Vec<Baseline> {
+        if parts.is_empty() {
+            return parts;
+        }
+        let saved = stamped(
+            self.sources
+                .main_files()
+                .iter()
+                .map(|file| file.path.clone()),
+        );
+        let is_edited_between = |earlier: &Baseline, later: &Baseline| {
+            saved
+                .iter()
+                .any(|(_, stamp)| earlier.updated < stamp.written && stamp.written <= later.updated)
+        };
+        parts.sort_by_key(|part| part.updated);
+        let mut builds: Vec<Vec<Baseline>> = Vec::new();
+        for part in parts {
+            match builds.last_mut() {
+                Some(build)
+                    if build
+                        .last()
+                        .is_some_and(|last| !is_edited_between(last, &part)) =>
+                {
+                    build.push(part)
+                }
+                _ => builds.push(vec![part]),
+            }
+        }
+        builds
+            .into_iter()
+            .map(|parts| assemble(parts, self.sources, Duration::ZERO, self.root))
+            .collect()
+    }
+
+    fn laid_over(
+        &self,
+        stored: Option<Baseline>,
+        first: &Baseline,
+        later: &[Baseline],
+    ) -> Baseline {
+        let renew = |older: Baseline, newer: &Baseline| {
+            older
+                .renewed_by(newer.clone(), Occasion::Found, self.sources)
+                .baseline
+        };
+        let start = stored.map_or_else(|| first.clone(), |stored| renew(stored, first));
+        let mut baseline = later.iter().fold(start, renew);
+        baseline.updated = baseline.updated.min(SystemTime::now());
+        baseline
+    }
+}
+
+fn is_news(report: &MatrixFile, stored: Option<&Baseline>) -> bool {
+    stored.is_none_or(|stored| {
+        let is_newer = report
+            .listing()
+            .first()
+            .is_some_and(|(_, stamp)| stamp.written > stored.updated);
+        is_newer
+            && report
+                .content_hash()
+                .is_none_or(|hash| !stored.taken_up.contains(&hash))
+    })
+}

@@ -1,0 +1,45 @@
+//! What every layer that touches the disk needs: noticing that a file changed, replacing one safely, and
+//! simfl's folders among the user's.
+
+mod replace;
+mod stamp;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use xxhash_rust::xxh3::Xxh3;
+
+pub use replace::{Draft, replace, sweep_drafts};
+pub use stamp::{Listing, Stamp, stamped};
+
+pub fn cache_folder() -> Option<PathBuf> {
+    user_folder("XDG_CACHE_HOME", dirs::cache_dir)
+}
+
+pub fn config_folder() -> Option<PathBuf> {
+    user_folder("XDG_CONFIG_HOME", dirs::config_dir)
+}
+
+/// The XDG variable is followed on every system, since people who set it expect that.
+fn user_folder(variable: &str, usual: fn() -> Option<PathBuf>) -> Option<PathBuf> {
+    let chosen = std::env::var_os(variable)
+        .map(PathBuf::from)
+        .filter(|folder| folder.is_absolute());
+    Some(chosen.or_else(usual)?.join("simfl"))
+}
+
+/// The way to show a path: from the project's root if it is inside, and with `/` on every system.
+pub fn relative(path: &Path, root: &Path) -> String {
+    let shown = path.strip_prefix(root).unwrap_or(path).to_string_lossy();
+    shown.replace(std::path::MAIN_SEPARATOR, "/")
+}
+
+/// Of a file's contents, which may be of any size.
+pub fn content_hash(path: &Path) -> io::Result<u64> {
+    let (mut file, mut hasher, mut chunk) = (File::open(path)?, Xxh3::new(), vec![0; 1 << 16]);
+    while let length @ 1.. = file.read(&mut chunk)? {
+        hasher.update(&chunk[..length]);
+    }
+    Ok(hasher.digest())
+}

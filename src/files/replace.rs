@@ -1,0 +1,61 @@
+//! Replaces a file in one step, so that a crash or a full disk leaves the old one whole.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use tempfile::NamedTempFile;
+
+const DRAFT_PREFIX: &str = ".tmp";
+
+/// A file's new contents, whole on the disk but not yet in its place. Dropping it deletes them.
+pub struct Draft<'a> {
+    file: NamedTempFile,
+    path: &'a Path,
+}
+
+impl<'a> Draft<'a> {
+    pub fn write(
+        path: &'a Path,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> io::Result<Self> {
+        // A temporary file is private by default, and this one is to be as readable as any other.
+        let file = tempfile::Builder::new()
+            .prefix(DRAFT_PREFIX)
+            .make_in(path.parent().unwrap_or(Path::new(".")), |path| {
+                File::create_new(path)
+            })?;
+        let mut out = BufWriter::new(file.as_file());
+        write(&mut out)?;
+        out.into_inner()?.sync_all()?;
+        Ok(Self { file, path })
+    }
+
+    pub fn put_in_place(self) -> io::Result<()> {
+        self.file.persist(self.path)?;
+        Ok(())
+    }
+}
+
+pub fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
+    Draft::write(path, |out| out.write_all(contents))?.put_in_place()
+}
+
+/// Deletes the drafts that killed processes left in one of simfl's own folders.
+pub fn sweep_drafts(folder: &Path, least_age: Duration) {
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        if !entry
+            .file_name()
+            .to_string_lossy()
+            .starts_with(DRAFT_PREFIX)
+        {
+            continue;
+        }
+        let written = entry.metadata().and_then(|metadata| metadata.modified());
+        if written.is_ok_and(|written| written.elapsed().unwrap_or_default() >= least_age) {
+            // One that stays does no harm, and gets another try next time.
+            let _ = fs::remove_file(entry.path()).or_else(|_| fs::remove_dir_all(entry.path()));
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! The marks by which a change to a file shows without reading it.
+
+use std::fs::Metadata;
+use std::path::PathBuf;
+use std::time::SystemTime;
+
+/// Files, each with its stamp.
+pub type Listing = Vec<(PathBuf, Stamp)>;
+
+/// Those of the files that exist.
+pub fn stamped(paths: impl IntoIterator<Item = PathBuf>) -> Listing {
+    paths
+        .into_iter()
+        .filter_map(|path| path.metadata().ok().map(|metadata| (path, metadata.into())))
+        .collect()
+}
+
+/// Differs whenever a file was written again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Stamp {
+    pub written: SystemTime,
+    size: u64,
+    /// Catches a copy that kept its size and its date, where the system records when that happened.
+    touched: (i64, i64),
+}
+
+impl From<Metadata> for Stamp {
+    fn from(metadata: Metadata) -> Self {
+        #[cfg(unix)]
+        let touched = {
+            use std::os::unix::fs::MetadataExt;
+            (metadata.ctime(), metadata.ctime_nsec())
+        };
+        #[cfg(not(unix))]
+        let touched = (0, 0);
+        Self {
+            written: metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH),
+            size: metadata.len(),
+            touched,
+        }
+    }
+}

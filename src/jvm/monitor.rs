@@ -1,0 +1,54 @@
+//! The caller's hold on a long step: it hears of the progress, and can cancel.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use anyhow::{Result, ensure};
+use signal_hook::consts::signal;
+
+/// The signals that ask simfl to end. Child processes have a group of their own and do not get them.
+#[cfg(unix)]
+pub const STOP_SIGNALS: &[i32] = &[
+    signal::SIGINT,
+    signal::SIGTERM,
+    signal::SIGQUIT,
+    signal::SIGHUP,
+];
+#[cfg(not(unix))]
+pub const STOP_SIGNALS: &[i32] = &[signal::SIGINT, signal::SIGTERM];
+
+pub struct Monitor<'a> {
+    /// Once set, the child processes are killed and the step returns an error.
+    pub cancel: &'a AtomicBool,
+    pub report: &'a (dyn Fn(Progress) + Sync),
+    /// Child processes give way to the user's own work.
+    pub is_background: bool,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Progress {
+    pub stage: String,
+    /// The finished part of running the mutants, weighted by expected time. `None` in the stages before that.
+    pub fraction: Option<f64>,
+    /// Where the engine can tell. Otherwise the fraction has to.
+    pub time_left: Option<Duration>,
+}
+
+impl Monitor<'_> {
+    pub fn announce(&self, stage: String) {
+        (self.report)(Progress {
+            stage,
+            fraction: None,
+            time_left: None,
+        });
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.cancel.load(Ordering::Relaxed)
+    }
+
+    pub fn check(&self) -> Result<()> {
+        ensure!(!self.is_cancelled(), "cancelled");
+        Ok(())
+    }
+}

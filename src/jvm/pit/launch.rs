@@ -1,0 +1,222 @@
+//! Starts PIT's command line for one module and judges how it ended.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::{Context, Result, bail};
+
+use super::arguments::{self, Arguments};
+use crate::jvm::log::Log;
+use crate::jvm::{Module, Monitor, Options, classes, launcher, process, write_file};
+
+const MAIN_CLASS: &str = "org.pitest.mutationtest.commandline.MutationCoverageReport";
+const REPORT: &str = "mutations.xml";
+const ANALYSIS_DIR: &str = "analysis";
+/// PIT prints this after its usage text, and exits with 0.
+const USAGE_ERROR: &str = ">>>> ";
+
+/// PIT gives each unit one JVM on one thread and reports it when it ends. By default a unit is a whole
+/// class, which leaves cores idle and the progress still. Much smaller units waste time, since
+/// each JVM runs the covering test classes once more to discover their tests.
+const MUTANTS_PER_UNIT: usize = 40;
+
+/// All that the dry run and the analysis of a module have in common.
+pub struct Launch<'a> {
+    pub module: &'a Module,
+    pub options: &'a Options,
+    pub dir: PathBuf,
+    pub tests: Vec<String>,
+    pub pit_jars: Vec<PathBuf>,
+    pub class_path: Vec<PathBuf>,
+    /// Tests that fail without a mutant are left out, where otherwise PIT gives up.
+    pub skips_failing: bool,
+}
+
+pub enum Ending {
+    /// The path of a complete `mutations.xml`.
+    Report(PathBuf),
+    NoMutants,
+    /// PIT ran and gave up, so another way to run the tests may be worth a try.
+    Failed(anyhow::Error),
+}
+
+impl Launch<'_> {
+    /// Runs the tests once and lists the mutants. The coverage is written beside the report.
+    pub fn dry_run(&self, dir: &Path, targets: &[String], monitor: &Monitor) -> Result<Ending> {
+        let mut arguments = self.arguments(dir)?;
+        arguments.suggest_list("targetClasses", targets);
+        arguments.force("dryRun", "true");
+        arguments.force("exportLineCoverage", "true");
+        self.run(dir, arguments, monitor, || ())
+    }
+
+    /// `classes` come from the dry run, which has applied the user's own `--targetClasses` already.
+    pub fn analyse(
+        &self,
+        classes: &[String],
+        monitor: &Monitor,
+        on_poll: impl FnMut(),
+    ) -> Result<PathBuf> {
+        let dir = self.dir.join(ANALYSIS_DIR);
+        let mut arguments = self.arguments(&dir)?;
+        arguments.force("targetClasses", &classes.join(","));
+        match self.run(&dir, arguments, monitor, on_poll)? {
+            Ending::Report(report) => Ok(report),
+            Ending::Failed(error) => Err(error),
+            Ending::NoMutants => bail!(
+                "the classes of {} vanished during the run; do not build or clean the project meanwhile",
+                self.module.name
+            ),
+        }
+    }
+
+    /// The file that grows while [`Launch::analyse`] runs.
+    pub fn report_file(&self) -> PathBuf {
+        self.dir.join(ANALYSIS_DIR).join(REPORT)
+    }
+
+    /// Empties `dir` and writes the files that the arguments refer to.
+    fn arguments(&self, dir: &Path) -> Result<Arguments> {
+        check_class_path(&self.class_path)?;
+        // With nothing to mutate PIT writes no report, and an older one would pass for the new.
+        if dir.exists() {
+            fs::remove_dir_all(dir).with_context(|| format!("cannot empty {}", dir.display()))?;
+        }
+        fs::create_dir_all(dir).with_context(|| format!("cannot make {}", dir.display()))?;
+        let Module {
+            jvm: test_jvm,
+            code,
+            ..
+        } = self.module;
+        let (class_path_file, jvm_args_file) =
+            (dir.join("class-path.txt"), dir.join("test-jvm.args"));
+        write_file(
+            &class_path_file,
+            &launcher::class_path_file(&self.class_path),
+        )?;
+        write_file(
+            &jvm_args_file,
+            &launcher::argument_file(&launcher::usable_for_mutants(&test_jvm.args)),
+        )?;
+
+        let mut arguments = Arguments::from_user(&self.options.pit_args);
+        arguments.force("reportDir", &dir.to_string_lossy());
+        arguments.force("timestampedReports", "false");
+        arguments.force("fullMutationMatrix", "true");
+        arguments.force("failWhenNoMutations", "false");
+        arguments.add("outputFormats", "XML");
+        // Required, but read only for HTML reports.
+        arguments.suggest("sourceDirs", &dir.to_string_lossy());
+        // PIT's own libraries, such as Commons Text, must not shadow the project's.
+        arguments.suggest("includeLaunchClasspath", "false");
+        arguments.suggest("classPathFile", &class_path_file.to_string_lossy());
+        // Given directly, JVM arguments would lose their commas or spaces on the way.
+        arguments.suggest("argLine", &format!("\"@{}\"", jvm_args_file.display()));
+        arguments.suggest("threads", &self.options.threads.max(1).to_string());
+        arguments.suggest("mutationUnitSize", &MUTANTS_PER_UNIT.to_string());
+        let code_paths = code
+            .iter()
+            .flat_map(|code| &code.class_dirs)
+            .map(|dir| arguments::path_glob(dir));
+        arguments.suggest_list("mutableCodePaths", &code_paths.collect::<Vec<_>>());
+        arguments.suggest_list("excludedClasses", &classes::excluded(code, self.options));
+        if self.skips_failing {
+            arguments.suggest("skipFailingTests", "true");
+        }
+        arguments.suggest_list("mutators", &self.options.mutators);
+        arguments.suggest_list("targetTests", &self.tests);
+        arguments.suggest_list("excludedTestClasses", &test_jvm.excluded_tests);
+        arguments.suggest_list("includedGroups", &test_jvm.included_groups);
+        arguments.suggest_list("excludedGroups", &test_jvm.excluded_groups);
+        Ok(arguments)
+    }
+
+    fn run(
+        &self,
+        dir: &Path,
+        arguments: Arguments,
+        monitor: &Monitor,
+        on_poll: impl FnMut(),
+    ) -> Result<Ending> {
+        let test_jvm = &self.module.jvm;
+        let pit_jars =
+            env::join_paths(&self.pit_jars).context("PIT's jars cannot be put on a class path")?;
+        // PIT writes its report in the default charset, whatever the XML header says.
+        let java_args = [
+            "-Dfile.encoding=UTF-8",
+            "-classpath",
+            &pit_jars.to_string_lossy(),
+            MAIN_CLASS,
+        ];
+        let all: Vec<String> = java_args
+            .into_iter()
+            .map(String::from)
+            .chain(arguments.into_vec())
+            .collect();
+        let args_file = dir.join("pit.args");
+        write_file(&args_file, &launcher::argument_file(&all))?;
+
+        let mut command = Command::new(launcher::find(test_jvm.java.as_deref())?);
+        command.arg(format!("@{}", args_file.display()));
+        command
+            .current_dir(&test_jvm.working_dir)
+            .envs(&test_jvm.environment);
+        let log_file = dir.join("pit.log");
+        let status = process::run(command, &log_file, monitor, on_poll)?;
+
+        let log = Log::read(&log_file);
+        let report = dir.join(REPORT);
+        Ok(match (status.success(), report.exists()) {
+            (true, true) if Log::read(&report).mentions("</mutations>") => Ending::Report(report),
+            (true, false) if !log.mentions(USAGE_ERROR) => Ending::NoMutants,
+            _ => Ending::Failed(explain(&log, &self.module.name)),
+        })
+    }
+}
+
+/// PIT hands the class path to its test JVMs in an argument file, where it quotes nothing but spaces.
+fn check_class_path(class_path: &[PathBuf]) -> Result<()> {
+    if let Some(entry) = class_path
+        .iter()
+        .find(|entry| entry.to_string_lossy().contains(['\'', '"', '#']))
+    {
+        bail!(
+            "PIT cannot use {}, because the path holds a quotation mark or a #; move or rename that folder",
+            entry.display()
+        );
+    }
+    Ok(())
+}
+
+fn explain(log: &Log, module: &str) -> anyhow::Error {
+    // Java 8 takes the argument file for the name of the main class.
+    let (problem, next_step) = if log.mentions("UnsupportedClassVersionError")
+        || log.mentions("main class @")
+    {
+        (
+            "the JDK is too old",
+            "PIT needs Java 11 or newer. Have the build run its tests on such a JDK.",
+        )
+    } else if log.mentions("did not pass without mutation") {
+        (
+            "some tests that pass in the build fail under PIT",
+            "They may depend on their order or on a JVM of their own. Leave them out with PIT's \
+             --excludedTestClasses, or give them what they lack with its --jvmArgs.",
+        )
+    } else if log.mentions(USAGE_ERROR) {
+        (
+            "it does not accept its arguments",
+            "Correct the arguments given for PIT.",
+        )
+    } else {
+        (
+            "its run broke off",
+            "PIT's --verbose adds the output of its test JVMs to the log.",
+        )
+    };
+    log.error(
+        &format!("PIT failed in {module}, because {problem}:"),
+        next_step,
+    )
+}

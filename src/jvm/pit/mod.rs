@@ -1,0 +1,173 @@
+//! Runs PIT for every module: first a dry run of each, then the mutation analysis of each.
+//!
+//! A dry run costs about as much as the tests. It tells which mutants there are and how many tests each
+//! will face, which gives even shards and an honest time left. It also shows within minutes, and not after
+//! hours spent on other modules, that some module's tests do not pass under PIT.
+
+mod arguments;
+
+mod launch;
+
+mod workload;
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+
+use super::frameworks::{self, Harness};
+use super::toolkit::Toolkit;
+use super::{Build, Module, Monitor, Progress, Tested};
+use crate::matrix::top_level;
+pub(super) use arguments::{check_arguments, path_glob};
+use launch::{Ending, Launch};
+use workload::{Meter, Workload};
+
+/// A module whose tests are known to pass under PIT, and the work that it holds.
+struct Plan<'a> {
+    launch: Launch<'a>,
+    workload: Workload,
+}
+
+/// Returns the complete `mutations.xml` files. One mutant can be in several of them, with different tests.
+pub fn mutate(
+    build: &Build,
+    tested: &[Tested],
+    skips_failing: bool,
+    monitor: &Monitor,
+) -> Result<Vec<PathBuf>> {
+    let mut plans = Vec::new();
+    for (index, tested) in tested.iter().enumerate() {
+        let (module, tests, targets) = (
+            &tested.module,
+            tested.test_classes(),
+            tested.targets(&build.options),
+        );
+        if !tests.is_empty() && !targets.is_empty() {
+            let dir = build.work_dir.join(format!("pit-{}", index + 1));
+            let survey = Survey {
+                build,
+                module,
+                dir,
+                tests,
+                targets,
+                skips_failing,
+            };
+            plans.push(survey.run(monitor)?);
+        }
+    }
+    ensure!(
+        !plans.is_empty(),
+        "no module has both tests that ran and classes of the project to mutate"
+    );
+    ensure!(
+        plans.iter().any(|plan| !plan.workload.is_empty()),
+        "PIT found nothing to mutate; check that the target classes, given to simfl or in the project's PIT \
+         configuration, are globs over full class names, such as com.example.*"
+    );
+
+    if let Some(shard) = build.options.shard {
+        let mine = shard.select(plans.iter().flat_map(|plan| plan.workload.classes()));
+        for plan in &mut plans {
+            plan.workload
+                .retain(|class| mine.contains(top_level(class)));
+        }
+    }
+    plans.retain(|plan| !plan.workload.is_empty());
+    analyse(&plans, monitor)
+}
+
+/// The dry run of one module.
+struct Survey<'a> {
+    build: &'a Build,
+    module: &'a Module,
+    dir: PathBuf,
+    tests: Vec<String>,
+    targets: Vec<String>,
+    skips_failing: bool,
+}
+
+impl<'a> Survey<'a> {
+    /// Tries the ways to run the tests until they pass in one.
+    fn run(&self, monitor: &Monitor) -> Result<Plan<'a>> {
+        let name = &self.module.name;
+        let mut first_failure = None;
+        for (attempt, harness) in frameworks::harnesses(&self.module.jvm.class_path)
+            .iter()
+            .enumerate()
+        {
+            let launch = self.prepare(harness, monitor)?;
+            let how = if attempt == 0 {
+                ""
+            } else {
+                " again, with PIT's own test runner"
+            };
+            monitor.announce(format!("Measuring coverage in {name}{how}"));
+            let dir = self.dir.join(format!("dry-run-{}", attempt + 1));
+            match launch.dry_run(&dir, &self.targets, monitor)? {
+                Ending::Report(report) => {
+                    return Ok(Plan {
+                        workload: Workload::read(&report)?,
+                        launch,
+                    });
+                }
+                Ending::NoMutants => {
+                    return Ok(Plan {
+                        workload: Workload::default(),
+                        launch,
+                    });
+                }
+                Ending::Failed(error) => first_failure = first_failure.or(Some(error)),
+            }
+        }
+        Err(first_failure.with_context(|| format!("PIT has no way to run the tests of {name}"))?)
+    }
+
+    fn prepare(&self, harness: &Harness, monitor: &Monitor) -> Result<Launch<'a>> {
+        let Toolkit {
+            pit_jars,
+            class_path,
+        } = Toolkit::of(self.build, self.module, harness, monitor)?;
+        Ok(Launch {
+            module: self.module,
+            options: &self.build.options,
+            dir: self.dir.clone(),
+            tests: self.tests.clone(),
+            pit_jars,
+            class_path,
+            skips_failing: self.skips_failing,
+        })
+    }
+}
+
+fn analyse(plans: &[Plan], monitor: &Monitor) -> Result<Vec<PathBuf>> {
+    let total: u64 = plans.iter().map(|plan| plan.workload.cost()).sum();
+    let mut earlier = 0;
+    let mut reports = Vec::new();
+    for Plan { launch, workload } in plans {
+        let report = |mutants: usize, cost: u64| {
+            (monitor.report)(Progress {
+                stage: format!(
+                    "Mutating {}: {mutants} of {} mutants",
+                    launch.module.name,
+                    workload.mutants()
+                ),
+                fraction: Some(((earlier + cost) as f64 / total as f64).min(1.0)),
+                time_left: None,
+            });
+        };
+        report(0, 0);
+        let targets: Vec<String> = workload
+            .classes()
+            .map(|(class, _)| class.to_owned())
+            .collect();
+        let mut meter = Meter::new(workload, launch.report_file());
+        reports.push(launch.analyse(&targets, monitor, || {
+            if meter.advance() {
+                report(meter.mutants, meter.cost);
+            }
+        })?);
+        report(workload.mutants(), workload.cost());
+        earlier += workload.cost();
+    }
+    Ok(reports)
+}

@@ -1,0 +1,95 @@
+//! What all workers of a module share while its mutants run.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::Suite;
+use super::forecast::{Forecast, Timings};
+use super::trust::Trust;
+use crate::jvm::Monitor;
+use crate::matrix::TestSet;
+
+/// A mutant, and the tests that it needs results for.
+#[derive(Clone, Debug)]
+pub struct Job {
+    /// An index into the suite's mutants.
+    pub mutant: usize,
+    pub tests: TestSet,
+}
+
+pub(super) struct Board<'a> {
+    pub suite: &'a Suite,
+    pub jobs: &'a [Job],
+    deadline: Option<Instant>,
+    pub monitor: Monitor<'a>,
+    shared: Mutex<Shared>,
+}
+
+pub(super) struct Shared {
+    pub trust: Trust,
+    pub timings: Timings,
+    pub is_done: Vec<bool>,
+    /// Jobs whose tests did not reach the mutant in a warm JVM.
+    pub cold: Vec<Job>,
+    /// Of the work on those: what is done, and what is left.
+    pub cold_costs: (f64, f64),
+    /// The time that workers spent on jobs and their controls, without warming up.
+    pub busy: Duration,
+}
+
+impl<'a> Board<'a> {
+    pub fn new(
+        suite: &'a Suite,
+        jobs: &'a [Job],
+        deadline: Option<Instant>,
+        monitor: Monitor<'a>,
+    ) -> Self {
+        let shared = Shared {
+            trust: Trust::of(suite),
+            timings: Timings::of(suite),
+            is_done: vec![false; jobs.len()],
+            cold: Vec::new(),
+            cold_costs: (0.0, 0.0),
+            busy: Duration::ZERO,
+        };
+        Self {
+            suite,
+            jobs,
+            deadline,
+            monitor,
+            shared: Mutex::new(shared),
+        }
+    }
+
+    pub fn shared(&self) -> MutexGuard<'_, Shared> {
+        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn is_out_of_time(&self) -> bool {
+        self.deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    pub fn forecast(&self) -> Forecast {
+        let shared = self.shared();
+        let (cost_done, cost_left) = shared.cold_costs;
+        let mut forecast = Forecast {
+            mutants_done: 0,
+            cost_done,
+            cost_left,
+            busy: shared.busy.as_secs_f64(),
+            workers: self.suite.workers,
+        };
+        for (job, &is_done) in self.jobs.iter().zip(&shared.is_done) {
+            let cost = shared.timings.warm_cost(&job.tests);
+            if is_done {
+                forecast.mutants_done += 1;
+                forecast.cost_done += cost;
+            } else {
+                forecast.cost_left += cost;
+            }
+        }
+        forecast.mutants_done = forecast.mutants_done.saturating_sub(shared.cold.len());
+        forecast
+    }
+}

@@ -1,0 +1,235 @@
+//! Gets each module ready for the runner, and measures its coverage.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::{Context, Result, ensure};
+
+use super::copy::ClassPathCopy;
+use super::install::Installation;
+use super::listing::Inventory;
+use super::suite::Suite;
+use super::worker::WorkerSetup;
+use crate::jvm::classes::{self, Fingerprint};
+use crate::jvm::log::Log;
+use crate::jvm::pit::path_glob;
+use crate::jvm::toolkit::Toolkit;
+use crate::jvm::{
+    Build, Module, Monitor, Tested, frameworks, launcher, process, read_file, write_file,
+};
+use crate::matrix::top_level;
+
+/// Every swap throws compiled code away, so the optimising compiler costs more than it gives.
+const QUICK_COMPILER: &str = "-XX:TieredStopAtLevel=1";
+/// The heaps of all workers together may take this share of the machine's memory.
+const MEMORY_SHARE: f64 = 0.5;
+const HEAP_RANGE: (u64, u64) = (512 << 20, 2 << 30);
+
+/// An error, unless it is a cancellation, says why the runner cannot serve the project.
+pub fn prepare(build: &Build, tested: &[Tested], monitor: &Monitor) -> Result<Vec<Suite>> {
+    let mut suites: Vec<Suite> = Vec::new();
+    for (number, tested) in (1..).zip(tested) {
+        let (tests, targets) = (tested.test_classes(), tested.targets(&build.options));
+        if tests.is_empty() || targets.is_empty() {
+            continue;
+        }
+        let dir = build.work_dir.join(format!("runner-{number}"));
+        let mut suite = suite_of(build, &tested.module, &targets, &dir, monitor)?;
+        suite.measure_coverage(&tests, monitor)?;
+        // Only the first module's JVM is needed soon.
+        if !suites.is_empty() {
+            drop(suite.take_first_worker());
+        }
+        suites.push(suite);
+    }
+    ensure!(
+        !suites.is_empty(),
+        "no module has both tests that ran and classes of the project to mutate"
+    );
+    if let Some(shard) = build.options.shard {
+        let mine: BTreeSet<String> = shard.select(suites.iter().flat_map(Suite::class_sizes));
+        for suite in &mut suites {
+            suite.keep_classes(|class| mine.contains(top_level(class)));
+        }
+    }
+    Ok(suites)
+}
+
+fn suite_of(
+    build: &Build,
+    module: &Module,
+    targets: &[String],
+    dir: &Path,
+    monitor: &Monitor,
+) -> Result<Suite> {
+    let harness = frameworks::platform_harness(&module.jvm.class_path).with_context(|| {
+        format!(
+            "the tests of {} cannot run on the JUnit Platform",
+            module.name
+        )
+    })?;
+    let toolkit = Toolkit::of(build, module, &harness, monitor)?;
+    let java = launcher::find(module.jvm.java.as_deref())?;
+    let runner = Installation::for_jdk(&java, &toolkit, &build.work_dir, monitor)?;
+
+    monitor.announce(format!("Finding the mutants of {}", module.name));
+    fs::create_dir_all(dir)?;
+    let copy = ClassPathCopy::make(&toolkit.class_path, &build.root, &dir.join("copy"))?;
+    let fingerprint = Fingerprint::of(&copy.class_path(), &module.jvm);
+    let pit_arguments = pit_arguments(build, module, targets, &copy, dir)?;
+    let tools = [vec![runner.classes()], toolkit.pit_jars.clone()].concat();
+    let inventory = instrument(&java, &tools, &copy, &pit_arguments, dir, monitor)?;
+
+    let (heap, workers) = heap_and_workers(module, inventory.memory, build.options.threads);
+    let arguments = worker_arguments(module, &runner, &toolkit, &copy, heap)?;
+    let setup = WorkerSetup::new(java, &arguments, module.jvm.clone(), dir)?;
+    Ok(Suite::new(
+        module.name.clone(),
+        inventory,
+        fingerprint,
+        setup,
+        workers,
+    ))
+}
+
+fn pit_arguments(
+    build: &Build,
+    module: &Module,
+    targets: &[String],
+    copy: &ClassPathCopy,
+    dir: &Path,
+) -> Result<Vec<String>> {
+    let class_path_file = dir.join("class-path.txt");
+    write_file(
+        &class_path_file,
+        &launcher::class_path_file(&copy.class_path()),
+    )?;
+    let class_dirs = module.code.iter().flat_map(|code| &code.class_dirs);
+    let code_paths: Vec<String> = class_dirs
+        .filter_map(|dir| copy.place_of(dir))
+        .map(path_glob)
+        .collect();
+    let place = dir.display().to_string();
+    let options = [
+        ("reportDir", place.clone()),
+        ("sourceDirs", place),
+        ("includeLaunchClasspath", "false".to_owned()),
+        ("classPathFile", class_path_file.display().to_string()),
+        ("mutableCodePaths", code_paths.join(",")),
+        ("targetClasses", targets.join(",")),
+        (
+            "excludedClasses",
+            classes::excluded(&module.code, &build.options).join(","),
+        ),
+        ("mutators", build.options.mutators.join(",")),
+    ];
+    let given = options.iter().filter(|(_, value)| !value.is_empty());
+    Ok(given
+        .map(|(name, value)| format!("--{name}={value}"))
+        .collect())
+}
+
+fn instrument(
+    java: &Path,
+    tools: &[PathBuf],
+    copy: &ClassPathCopy,
+    pit_arguments: &[String],
+    dir: &Path,
+    monitor: &Monitor,
+) -> Result<Inventory> {
+    let (listing, arguments_file, log) = (
+        dir.join("mutants.txt"),
+        dir.join("prepare.args"),
+        dir.join("prepare.log"),
+    );
+    let mut arguments = vec![
+        QUICK_COMPILER.to_owned(),
+        "-Dfile.encoding=UTF-8".to_owned(),
+    ];
+    arguments.extend([
+        "-classpath".to_owned(),
+        joined(tools)?,
+        "simfl.prepare.Prepare".to_owned(),
+    ]);
+    arguments.push(listing.display().to_string());
+    arguments.extend(
+        copy.folders()
+            .iter()
+            .map(|folder| folder.display().to_string()),
+    );
+    arguments.push("--".to_owned());
+    arguments.extend_from_slice(pit_arguments);
+    write_file(&arguments_file, &launcher::argument_file(&arguments))?;
+
+    let mut command = Command::new(java);
+    command.arg(format!("@{}", arguments_file.display()));
+    if !process::run(command, &log, monitor, || ())?.success() {
+        return Err(Log::read(&log).error(
+            "it could not list the mutants:",
+            "Check --mutators and --target-classes.",
+        ));
+    }
+    Inventory::parse(&read_file(&listing)?)
+        .with_context(|| format!("{} makes no sense", listing.display()))
+}
+
+/// A mutant may fill any heap, so there are no more workers than the machine can hold when all of them do.
+fn heap_and_workers(module: &Module, memory: u64, threads: usize) -> (u64, usize) {
+    let (allowed, threads) = ((memory as f64 * MEMORY_SHARE) as u64, threads.max(1));
+    let heap = launcher::largest_heap(&module.jvm.args)
+        .unwrap_or((allowed / threads as u64).clamp(HEAP_RANGE.0, HEAP_RANGE.1));
+    (heap, threads.min((allowed / heap.max(1)).max(1) as usize))
+}
+
+/// The build's own arguments come after simfl's, and so win.
+fn worker_arguments(
+    module: &Module,
+    runner: &Installation,
+    toolkit: &Toolkit,
+    copy: &ClassPathCopy,
+    heap: u64,
+) -> Result<Vec<String>> {
+    let own = launcher::usable_for_mutants(&module.jvm.args);
+    let mut arguments = vec![
+        QUICK_COMPILER.to_owned(),
+        format!("-Xmx{}k", heap >> 10),
+        // The JVM drops the trace and message of an exception that it has thrown often.
+        "-XX:-OmitStackTraceInFastThrow".to_owned(),
+        format!("-Xbootclasspath/a:{}", runner.boot_classes().display()),
+        format!("-javaagent:{}", runner.agent().display()),
+    ];
+    if !launcher::chooses_collector(&own) {
+        // Every core has a worker already.
+        arguments.push("-XX:+UseSerialGC".to_owned());
+    }
+    arguments.extend(own);
+
+    let mut class_path = copy.class_path();
+    class_path.push(runner.classes());
+    class_path.extend(
+        toolkit
+            .pit_jars
+            .iter()
+            .filter(|jar| frameworks::PIT_CORE.is_at(jar))
+            .cloned(),
+    );
+    arguments.extend([
+        "-classpath".to_owned(),
+        joined(&class_path)?,
+        "simfl.worker.Worker".to_owned(),
+    ]);
+    arguments.extend(
+        copy.folders()
+            .iter()
+            .map(|folder| folder.display().to_string()),
+    );
+    Ok(arguments)
+}
+
+fn joined(class_path: &[PathBuf]) -> Result<String> {
+    let joined =
+        env::join_paths(class_path).context("a folder's name cannot be put on a class path")?;
+    Ok(joined.to_string_lossy().into_owned())
+}

@@ -1,0 +1,110 @@
+//! What the runner concludes about a mutant and a test.
+
+use std::sync::Arc;
+
+use super::suite::Test;
+use crate::matrix::{Cause, Labels, TIMEOUT, TestId};
+
+/// Stands in place of an exception where a mutant makes a failing test pass.
+const PASSES: &str = "passes";
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Verdict {
+    Passed,
+    Killed(Arc<Cause>),
+    Lost(Loss),
+}
+
+/// Why a pair has no result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Loss {
+    UnsteadyTest,
+    Unrepeatable,
+    NotReached,
+    NotViable,
+    Hung,
+    Memory,
+    Crashed,
+    NotRun,
+}
+
+impl Loss {
+    pub fn explanation(self) -> &'static str {
+        match self {
+            Self::UnsteadyTest => "the test is flaky, or fails without a mutant",
+            Self::Unrepeatable => "the kill did not happen again",
+            Self::NotReached => "the test did not reach the mutant again, even in a new JVM",
+            Self::NotViable => "the JVM would not load the mutant",
+            Self::Hung => "the mutant kept hanging",
+            Self::Memory => "the mutant kept exhausting the memory",
+            Self::Crashed => "the mutant ended the JVM",
+            Self::NotRun => "the test framework did not run the test",
+        }
+    }
+}
+
+pub enum Finding {
+    /// Results that have passed their controls. Tests that were not asked for may be among them.
+    Row {
+        mutant: usize,
+        verdicts: Vec<(TestId, Verdict)>,
+    },
+    /// A test cannot be trusted, and so neither can anything that was found with it before.
+    Unsteady(TestId),
+}
+
+impl Verdict {
+    /// A test kills a mutant if it ends otherwise than on clean code.
+    pub(super) fn of(test: &Test, failure: Option<&Arc<Cause>>) -> Self {
+        match (&test.failure, failure) {
+            (None, None) => Self::Passed,
+            (Some(usual), Some(failure)) if is_same_failure(usual, failure) => Self::Passed,
+            (_, Some(failure)) => Self::Killed(failure.clone()),
+            (Some(_), None) => Self::Killed(Labels::default().cause(PASSES, "", "")),
+        }
+    }
+
+    pub(super) fn timeout() -> Self {
+        Self::Killed(Labels::default().cause(TIMEOUT, "", ""))
+    }
+
+    pub fn is_kill(&self) -> bool {
+        matches!(self, Self::Killed(_))
+    }
+
+    pub(super) fn is_timeout(&self) -> bool {
+        matches!(self, Self::Killed(cause) if &*cause.exception == TIMEOUT)
+    }
+}
+
+fn is_same_failure(a: &Cause, b: &Cause) -> bool {
+    a.exception == b.exception
+        && a.frames == b.frames
+        && without_addresses(&a.message) == without_addresses(&b.message)
+}
+
+/// `Cart@1b6d3586` differs from run to run.
+fn without_addresses(message: &str) -> Vec<&str> {
+    let mut parts = message.split('@');
+    let first = parts.next();
+    let rest = parts.map(|part| part.trim_start_matches(|c: char| c.is_ascii_hexdigit()));
+    first.into_iter().chain(rest).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failure_is_the_same_whatever_the_addresses_in_its_message() {
+        let cause = |message| Labels::default().cause("a.Oops", message, "A.f:1");
+        assert!(is_same_failure(
+            &cause("5 but was Cart@1b6d"),
+            &cause("5 but was Cart@77f")
+        ));
+        assert!(!is_same_failure(
+            &cause("5 but was Cart@1b6d"),
+            &cause("6 but was Cart@1b6d")
+        ));
+    }
+}

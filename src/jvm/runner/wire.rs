@@ -1,0 +1,172 @@
+//! The messages between simfl and its JVMs: a line each, with tabs between the fields.
+
+use std::fmt::Display;
+use std::str::FromStr;
+use std::time::Duration;
+
+use crate::matrix::TestId;
+
+/// Opens each of a worker's messages, to tell it from whatever else the tests print.
+pub const MARK: &str = "@simfl\t";
+
+#[derive(Debug, PartialEq)]
+pub enum Message {
+    /// A test ran while coverage was being measured.
+    Covered(Covered),
+    Started(TestId),
+    Result(Outcome),
+    /// Why the test of the message before failed.
+    Cause([String; 3]),
+    /// The JVM or PIT would not have the mutant.
+    NotViable,
+    /// The launcher would not run the selection, and why.
+    Refused(String),
+    /// The command is carried out. A JVM that is spent should get no other.
+    Done {
+        is_spent: bool,
+    },
+    /// The JVM is about to end itself, because a test took too long.
+    Hung,
+    /// It is about to end for another reason.
+    Broken(String),
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Covered {
+    pub unique_id: String,
+    pub steps: u64,
+    /// What its class and other containers took before it.
+    pub set_up: Duration,
+    pub time: Duration,
+    pub probes: Vec<u32>,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Outcome {
+    pub test: TestId,
+    pub reached_mutant: bool,
+    /// It used a static field that can change.
+    pub shares_state: bool,
+    pub time: Duration,
+}
+
+impl Message {
+    /// `None` for a line that makes no sense. The mark is already taken off.
+    pub fn parse(line: &str) -> Option<Self> {
+        let fields = fields(line);
+        let nanos = |field: &str| field.parse().ok().map(Duration::from_nanos);
+        Some(
+            match fields.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+                ["test", unique_id, steps, set_up, time, probes] => Self::Covered(Covered {
+                    unique_id: unique_id.to_owned(),
+                    steps: steps.parse().ok()?,
+                    set_up: nanos(set_up)?,
+                    time: nanos(time)?,
+                    probes: numbers(probes)?,
+                }),
+                ["started", test] => Self::Started(test.parse().ok()?),
+                ["result", test, reached_mutant, shares_state, time] => Self::Result(Outcome {
+                    test: test.parse().ok()?,
+                    reached_mutant: reached_mutant.parse().ok()?,
+                    shares_state: shares_state.parse().ok()?,
+                    time: nanos(time)?,
+                }),
+                ["cause", exception, message, frames] => {
+                    Self::Cause([exception, message, frames].map(str::to_owned))
+                }
+                ["not-viable"] => Self::NotViable,
+                ["refused", why] => Self::Refused(why.to_owned()),
+                ["done", is_spent] => Self::Done {
+                    is_spent: is_spent.parse().ok()?,
+                },
+                ["hung"] => Self::Hung,
+                ["broken", why] => Self::Broken(why.to_owned()),
+                _ => return None,
+            },
+        )
+    }
+}
+
+/// The fields as a line, with its end.
+pub fn line(fields: &[&dyn Display]) -> String {
+    let escape = |field: &&dyn Display| {
+        field
+            .to_string()
+            .replace('\\', r"\\")
+            .replace('\t', r"\t")
+            .replace('\n', r"\n")
+            .replace('\r', r"\r")
+    };
+    fields.iter().map(escape).collect::<Vec<_>>().join("\t") + "\n"
+}
+
+pub fn fields(line: &str) -> Vec<String> {
+    line.split('\t').map(unescape).collect()
+}
+
+fn unescape(field: &str) -> String {
+    if !field.contains('\\') {
+        return field.to_owned();
+    }
+    let mut text = String::new();
+    let mut chars = field.chars();
+    while let Some(c) = chars.next() {
+        let escaped = if c == '\\' { chars.next() } else { None };
+        text.push(match escaped {
+            Some('t') => '\t',
+            Some('n') => '\n',
+            Some('r') => '\r',
+            other => other.unwrap_or(c),
+        });
+    }
+    text
+}
+
+/// Numbers as one field.
+pub fn list(numbers: &[u32]) -> String {
+    numbers
+        .iter()
+        .map(u32::to_string)
+        .collect::<Vec<_>>()
+        .join(",")
+}
+
+pub fn numbers<T: FromStr>(list: &str) -> Option<Vec<T>> {
+    list.split_terminator(',')
+        .map(|number| number.parse().ok())
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    #[test]
+    fn a_message_with_a_missing_or_odd_field_makes_no_sense() {
+        assert_eq!(
+            Message::parse("done\tfalse"),
+            Some(Message::Done { is_spent: false })
+        );
+        for line in [
+            "done",
+            "done\tmaybe",
+            "started\t-1",
+            "test\tid\t1\t2\t3\t4,x",
+        ] {
+            assert_eq!(Message::parse(line), None, "{line}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn any_text_stays_one_field(first in "[a\\\\tn\t\n\r é]*", second in ".*") {
+            let line = line(&[&first, &second]);
+            prop_assert_eq!(line.matches(['\n', '\r']).count(), 1);
+            prop_assert_eq!(fields(line.trim_end_matches('\n')), [first, second]);
+        }
+    }
+}

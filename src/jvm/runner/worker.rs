@@ -1,0 +1,283 @@
+//! One worker JVM: starting it, giving it commands, and hearing how they ended.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, PipeReader, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::thread;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use tempfile::TempDir;
+
+use super::listing::Inventory;
+use super::wire::{self, Covered, MARK, Message, Outcome};
+use crate::jvm::module::TestJvm;
+use crate::jvm::process::Tree;
+use crate::jvm::{Monitor, launcher, write_file};
+use crate::matrix::{Cause, Labels, TestId};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
+/// The worker's own watchdog comes first. This is for a JVM that is too far gone to run it.
+const SILENCE_BEYOND_LIMITS: Duration = Duration::from_secs(60);
+/// Of what the JVMs of one module print besides their messages.
+const LONGEST_LOG: u64 = 1 << 20;
+const LONGEST_LINE: u64 = 16 << 20;
+
+/// How to start a module's workers.
+pub struct WorkerSetup {
+    java: PathBuf,
+    arguments_file: PathBuf,
+    jvm: TestJvm,
+    pub log: PathBuf,
+}
+
+impl WorkerSetup {
+    pub fn new(java: PathBuf, arguments: &[String], jvm: TestJvm, dir: &Path) -> Result<Self> {
+        let arguments_file = dir.join("worker.args");
+        write_file(&arguments_file, &launcher::argument_file(arguments))?;
+        Ok(Self {
+            java,
+            arguments_file,
+            jvm,
+            log: dir.join("workers.log"),
+        })
+    }
+}
+
+/// What a test may take. It is stopped beyond either.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Limits {
+    pub steps: u64,
+    pub time: Duration,
+}
+
+/// All that a worker said in answer to one command.
+#[derive(Default)]
+pub struct Reply {
+    pub covered: Vec<(Covered, Option<Arc<Cause>>)>,
+    pub outcomes: Vec<(Outcome, Option<Arc<Cause>>)>,
+    /// A test that started and has no outcome.
+    pub unfinished: Option<TestId>,
+    pub is_not_viable: bool,
+    /// What the launcher or the worker had against the command.
+    pub complaint: Option<String>,
+    pub health: Health,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Health {
+    #[default]
+    Sound,
+    /// It still answers, but should be replaced.
+    Spent,
+    Hung,
+    Crashed,
+}
+
+impl Health {
+    pub fn is_dead(self) -> bool {
+        matches!(self, Self::Hung | Self::Crashed)
+    }
+}
+
+pub struct Worker {
+    tree: Tree,
+    messages: Receiver<Message>,
+    labels: Labels,
+    /// It has never run a mutant, so whatever fails in it does so on its own.
+    pub is_pristine: bool,
+    /// Its temporary files, which a killed JVM does not delete.
+    _temporary: TempDir,
+}
+
+impl Worker {
+    pub fn start(setup: &WorkerSetup, monitor: &Monitor) -> Result<Self> {
+        let temporary = tempfile::Builder::new().prefix("simfl-tests-").tempdir()?;
+        let log = File::options().create(true).append(true).open(&setup.log);
+        let log = log.with_context(|| format!("cannot write {}", setup.log.display()))?;
+        let (output, pipe) = io::pipe()?;
+        let mut command = Command::new(&setup.java);
+        command.arg(format!("-Djava.io.tmpdir={}", temporary.path().display()));
+        command.arg(format!(
+            "-XX:ErrorFile={}",
+            temporary.path().join("crash.log").display()
+        ));
+        command.arg(format!("@{}", setup.arguments_file.display()));
+        command
+            .current_dir(&setup.jvm.working_dir)
+            .envs(&setup.jvm.environment);
+        command
+            .stdin(Stdio::piped())
+            .stdout(pipe.try_clone()?)
+            .stderr(pipe);
+        let tree = Tree::spawn(command, monitor)?;
+
+        let (sender, messages) = mpsc::channel();
+        thread::spawn(move || forward(output, &log, &sender));
+        let mut worker = Self {
+            tree,
+            messages,
+            labels: Labels::default(),
+            is_pristine: true,
+            _temporary: temporary,
+        };
+        for tag in &setup.jvm.included_groups {
+            worker.send(&[&"include", tag]);
+        }
+        for tag in &setup.jvm.excluded_groups {
+            worker.send(&[&"exclude", tag]);
+        }
+        Ok(worker)
+    }
+
+    pub fn define(&mut self, test: TestId, unique_id: &str, limits: Limits) {
+        self.send(&[
+            &"define",
+            &test,
+            &unique_id,
+            &limits.steps,
+            &limits.time.as_millis(),
+        ]);
+    }
+
+    /// From now on the project's classes are new ones, in which nothing has run.
+    pub fn use_fresh_loader(&mut self) {
+        self.send(&[&"reload"]);
+    }
+
+    /// Takes the mutant out, if one is in.
+    pub fn restore(&mut self) {
+        self.send(&[&"restore"]);
+    }
+
+    pub fn mutate(
+        &mut self,
+        inventory: &Inventory,
+        mutant: usize,
+        monitor: &Monitor,
+    ) -> Result<Reply> {
+        let (key, listed) = (&inventory.method_of(mutant).key, &inventory.mutants[mutant]);
+        let (indexes, probes) = (
+            wire::list(&listed.shifted_indexes),
+            wire::list(&listed.probes),
+        );
+        self.is_pristine = false;
+        self.send(&[
+            &"mutate",
+            &key.class,
+            &key.name,
+            &key.descriptor,
+            &listed.mutator,
+            &indexes,
+            &probes,
+        ]);
+        self.reply(Duration::ZERO, monitor)
+    }
+
+    /// Runs a test class, of which no part may take longer than `limit`.
+    pub fn cover(&mut self, class: &str, limit: Duration, monitor: &Monitor) -> Result<Reply> {
+        self.send(&[&"cover", &class, &limit.as_millis()]);
+        self.reply(limit, monitor)
+    }
+
+    /// `extra` is added to each test's limits, and `longest` is the most time that any has. With `announces`, the
+    /// reply tells which test was running if the JVM crashes, at some cost in speed.
+    pub fn run(
+        &mut self,
+        tests: &[TestId],
+        extra: Limits,
+        longest: Duration,
+        announces: bool,
+        monitor: &Monitor,
+    ) -> Result<Reply> {
+        self.send(&[
+            &"run",
+            &wire::list(tests),
+            &extra.steps,
+            &extra.time.as_millis(),
+            &announces,
+        ]);
+        self.reply(longest + extra.time, monitor)
+    }
+
+    fn send(&mut self, fields: &[&dyn Display]) {
+        if let Some(input) = &mut self.tree.child.stdin {
+            // That the JVM is dead shows when its reply is awaited.
+            let _ = input.write_all(wire::line(fields).as_bytes());
+        }
+    }
+
+    fn reply(&mut self, limit: Duration, monitor: &Monitor) -> Result<Reply> {
+        let mut reply = Reply::default();
+        reply.health = loop {
+            match self.next_message(limit + SILENCE_BEYOND_LIMITS, monitor)? {
+                Some(Message::Covered(test)) => reply.covered.push((test, None)),
+                Some(Message::Started(test)) => reply.unfinished = Some(test),
+                Some(Message::Result(outcome)) => {
+                    reply.unfinished = None;
+                    reply.outcomes.push((outcome, None));
+                }
+                Some(Message::Cause([exception, message, frames])) => {
+                    let of_covered = reply.covered.last_mut().map(|(_, cause)| cause);
+                    if let Some(cause) =
+                        of_covered.or(reply.outcomes.last_mut().map(|(_, cause)| cause))
+                    {
+                        *cause = Some(self.labels.cause(&exception, &message, &frames));
+                    }
+                }
+                Some(Message::NotViable) => reply.is_not_viable = true,
+                Some(Message::Refused(why) | Message::Broken(why)) => reply.complaint = Some(why),
+                Some(Message::Done { is_spent: false }) => break Health::Sound,
+                Some(Message::Done { is_spent: true }) => break Health::Spent,
+                Some(Message::Hung) => break Health::Hung,
+                None => break Health::Crashed,
+            }
+        };
+        Ok(reply)
+    }
+
+    /// `None` if the JVM has ended, or stays silent for too long.
+    fn next_message(&mut self, patience: Duration, monitor: &Monitor) -> Result<Option<Message>> {
+        // Polls are counted, since the clock runs on while a laptop sleeps.
+        for _ in 0..=patience.as_millis() / POLL_INTERVAL.as_millis() {
+            monitor.check()?;
+            match self.messages.recv_timeout(POLL_INTERVAL) {
+                Ok(message) => return Ok(Some(message)),
+                Err(RecvTimeoutError::Disconnected) => break,
+                // A process that a test started can keep the pipe open after the JVM's end.
+                Err(RecvTimeoutError::Timeout) if self.tree.child.try_wait()?.is_some() => {
+                    return Ok(self.messages.recv_timeout(POLL_INTERVAL).ok());
+                }
+                Err(RecvTimeoutError::Timeout) => {}
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// Hands on the messages in a JVM's output, and logs the rest. A garbled message ends the conversation.
+fn forward(output: PipeReader, mut log: &File, messages: &Sender<Message>) {
+    let mut output = BufReader::new(output);
+    let mut line = Vec::new();
+    while output
+        .by_ref()
+        .take(LONGEST_LINE)
+        .read_until(b'\n', &mut line)
+        .is_ok_and(|length| length > 0)
+    {
+        let text = String::from_utf8_lossy(&line);
+        if let Some(message) = text.strip_prefix(MARK) {
+            let message = message.strip_suffix('\n').and_then(Message::parse);
+            if message.is_none_or(|message| messages.send(message).is_err()) {
+                return;
+            }
+        } else if text != "\n" && log.metadata().is_ok_and(|log| log.len() < LONGEST_LOG) {
+            let _ = log.write_all(&line[..line.len().min(LONGEST_LOG as usize)]);
+        }
+        line.clear();
+    }
+}

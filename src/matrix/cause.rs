@@ -1,0 +1,111 @@
+//! Why a test failed on a mutant.
+
+use std::fmt;
+use std::sync::Arc;
+
+/// Stands in place of an exception's class for a test that did not end.
+pub const TIMEOUT: &str = "timeout";
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Cause {
+    /// The exception's class, or [`TIMEOUT`].
+    pub exception: Arc<str>,
+    pub message: Arc<str>,
+    /// Each `class.method:line`, innermost first.
+    pub frames: Box<[Arc<str>]>,
+}
+
+impl Cause {
+    /// Only the name of an exception is stored, so that has to tell a failed check from a crash.
+    pub fn reason(&self) -> KillReason {
+        const CHECKS: [&str; 5] = [
+            "Assert",
+            "ComparisonFailure",
+            "org.opentest4j.",
+            "org.mockito.exceptions.verification.",
+            "MultipleFailures",
+        ];
+        if &*self.exception == TIMEOUT {
+            KillReason::Timeout
+        } else if CHECKS.iter().any(|part| self.exception.contains(part)) {
+            KillReason::Assertion
+        } else {
+            KillReason::Exception
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum KillReason {
+    Assertion,
+    Exception,
+    Timeout,
+}
+
+impl KillReason {
+    pub const ALL: [Self; 3] = [Self::Assertion, Self::Exception, Self::Timeout];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Assertion => "assertion",
+            Self::Exception => "exception",
+            Self::Timeout => "timeout",
+        }
+    }
+}
+
+impl fmt::Display for KillReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// Keeps one copy of each text. Most causes have their exception and nearly all their frames in common.
+#[derive(Default)]
+pub struct Labels(foldhash::HashSet<Arc<str>>);
+
+impl Labels {
+    pub fn get(&mut self, text: &str) -> Arc<str> {
+        if let Some(known) = self.0.get(text) {
+            return known.clone();
+        }
+        let label: Arc<str> = text.into();
+        self.0.insert(label.clone());
+        label
+    }
+
+    /// `frames` has spaces between them.
+    pub fn cause(&mut self, exception: &str, message: &str, frames: &str) -> Arc<Cause> {
+        Arc::new(Cause {
+            exception: self.get(exception),
+            message: self.get(message),
+            frames: frames
+                .split_whitespace()
+                .map(|frame| self.get(frame))
+                .collect(),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_exception_tells_the_reason() {
+        let reason = |exception| Labels::default().cause(exception, "", "").reason();
+        for check in [
+            "java.lang.AssertionError",
+            "org.junit.ComparisonFailure",
+            "org.opentest4j.MultipleFailuresError",
+            "org.mockito.exceptions.verification.WantedButNotInvoked",
+        ] {
+            assert_eq!(reason(check), KillReason::Assertion, "{check}");
+        }
+        assert_eq!(
+            reason("java.util.concurrent.TimeoutException"),
+            KillReason::Exception
+        );
+        assert_eq!(reason("timeout"), KillReason::Timeout);
+    }
+}

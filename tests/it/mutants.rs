@@ -1,0 +1,261 @@
+//! simfl's runner, on real JVMs: against PIT, against the traps of a long-lived JVM, and when it is interrupted.
+
+use std::collections::BTreeSet;
+
+use crate::support::exported::{Row, compare, exported};
+use crate::support::{Sandbox, items};
+
+fn fixture(name: &str) -> Sandbox {
+    Sandbox::of(&format!("tests/fixtures/projects/{name}"))
+}
+
+/// Jupiter's ids as `Class.method`.
+fn short(tests: &BTreeSet<String>) -> Vec<String> {
+    let name = |id: &String| {
+        let class = id.split(".[").next().unwrap().rsplit('.').next().unwrap();
+        let method = id
+            .rsplit("[method:")
+            .next()
+            .unwrap()
+            .split('(')
+            .next()
+            .unwrap();
+        format!("{class}.{method}")
+    };
+    tests.iter().map(name).collect()
+}
+
+#[track_caller]
+fn row<'a>(rows: &'a [Row], method: &str, change: &str) -> &'a Row {
+    let found = rows
+        .iter()
+        .find(|row| row.method == method && row.description.contains(change));
+    found.unwrap_or_else(|| panic!("no mutant of {method} has {change}"))
+}
+
+fn exceptions(row: &Row) -> Vec<&str> {
+    row.causes
+        .values()
+        .map(|[exception, ..]| &**exception)
+        .collect()
+}
+
+#[test]
+#[ignore = "needs Java and Maven"]
+fn the_runner_finds_the_kills_that_pit_finds() {
+    for name in ["maven-junit5", "maven-junit4-modules"] {
+        let project = fixture(name);
+        project.simfl("baseline --engine pit").expect(0);
+        let by_pit = exported(&project);
+        std::fs::remove_dir_all(project.path(".simfl")).unwrap();
+        project.simfl("baseline").expect(0);
+        let by_runner = exported(&project);
+
+        let comparison = compare(&by_runner, &by_pit);
+        assert!(
+            comparison.pairs > 20 && comparison.differences.is_empty(),
+            "{name}: {comparison:#?}"
+        );
+        assert!(
+            by_runner
+                .iter()
+                .all(|row| row.causes.len() == row.killing.len())
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs Java and Maven"]
+fn no_trap_gives_a_false_result() {
+    let project = fixture("maven-traps");
+    // The tests share a JVM's properties only with themselves, but one worker makes the order of mutants certain.
+    let told = project.simfl("baseline --threads 1").expect(0);
+    let rows = exported(&project);
+
+    // No test looks at these, so any kill would be the doing of order, chance or an earlier mutant.
+    for method in [
+        "Account.fee",
+        "Dice.bonus",
+        "Gate.toll",
+        "Basket.weight",
+        "Spinner.speed",
+    ] {
+        let own: Vec<&Row> = rows.iter().filter(|row| row.method == method).collect();
+        let survives = |row: &&Row| row.killing.is_empty() && row.passing.len() == 1;
+        assert!(!own.is_empty() && own.iter().all(survives), "{own:#?}");
+    }
+    let killers = |method, change| short(&row(&rows, method, change).killing);
+    assert_eq!(
+        killers("Account.doubled", "division"),
+        ["AccountTest.thenDoubles"]
+    );
+    assert_eq!(killers("Dice.sides", "subtraction"), ["DiceTest.hasSides"]);
+    assert_eq!(
+        killers("Once.limitFor", "division"),
+        ["OnceLaterTest.hasItsLimit"]
+    );
+    assert_eq!(
+        killers("Cached.compose", "replaced return"),
+        ["CachedTest.greets"]
+    );
+
+    let endless = row(&rows, "Runaway.loops", "subtraction");
+    assert_eq!(
+        (short(&endless.killing), exceptions(endless)),
+        (vec!["RunawayTest.loops".to_owned()], vec!["timeout"])
+    );
+    let exception = |method, change| exceptions(row(&rows, method, change));
+    assert_eq!(exception("Runaway.waits", "countDown"), ["timeout"]);
+    assert_eq!(
+        exception("Runaway.exits", "negated"),
+        ["java.lang.System.exit"]
+    );
+    let greedy = row(&rows, "Runaway.fillsMemory", "multiplication");
+    assert_eq!(exceptions(greedy), ["java.lang.OutOfMemoryError"]);
+    assert_eq!(short(&greedy.passing), ["RunawayTest.fillsNoMemory"]);
+    assert_eq!(row(&rows, "Runaway.halts", "negated").status, "RUN_ERROR");
+    assert!(
+        project
+            .path(".simfl/work/runner-1/workers.log")
+            .metadata()
+            .unwrap()
+            .len()
+            < 3 << 20
+    );
+    told.saying(&[
+        "are unknown",
+        "DiceTest.failsEveryThirdTime",
+        "ended the JVM",
+    ]);
+}
+
+#[test]
+#[ignore = "needs Java and Maven"]
+fn coverage_alone_ranks_and_the_next_run_goes_on() {
+    let project = fixture("maven-junit5");
+    let made = project.simfl("baseline --budget 0s").expect(0).stdout;
+    assert!(
+        made.contains("Measured 0%") && made.contains("goes on from here"),
+        "{made}"
+    );
+    let unrun = exported(&project);
+    assert!(
+        unrun
+            .iter()
+            .all(|row| row.status == "NOT_STARTED" && row.passing.is_empty())
+    );
+    let failing = format!(
+        "--failing '{}'",
+        row(&unrun, "Prices.shipping", "division")
+            .covering
+            .first()
+            .unwrap()
+    );
+    for model in [
+        "blend",
+        "pc",
+        "em-fp",
+        "pm-mul-f",
+        "lr-fp",
+        "ochiai",
+        "metallaxis",
+    ] {
+        let ranking = project.rank(&format!("{failing} --model {model}"));
+        assert_eq!(ranking["baseline"]["measured"], 0.0);
+        let suspects = items(&ranking["suspects"]);
+        assert!(
+            suspects
+                .iter()
+                .any(|suspect| suspect["method"] == "shipping"),
+            "{model}"
+        );
+        let mut mutants = suspects
+            .iter()
+            .flat_map(|suspect| items(&suspect["evidence"]["mutants"]));
+        assert!(mutants.all(|mutant| mutant["status"] == "not run" && items(&mutant["failing"]).is_empty()));
+    }
+    let reimported = project.rank(&format!("{failing} --matrix .simfl/exported"));
+    assert_eq!(reimported["baseline"]["measured"], 0.0);
+
+    project.simfl("baseline").expect(0);
+    let ranking = project.rank(&format!("{failing} --model pc --kill-reason assertion"));
+    assert_eq!(ranking["baseline"]["measured"], 1.0);
+    assert!(ranking["suspects"][0]["score"].as_f64().unwrap() > 0.0);
+    assert!(
+        project
+            .simfl("baseline")
+            .expect(0)
+            .stdout
+            .contains("Nothing had changed")
+    );
+}
+
+#[test]
+#[ignore = "needs Java and Maven"]
+fn a_red_build_gets_a_ranking_of_its_failure() {
+    let project = fixture("maven-junit5");
+    let prices = "src/main/java/shop/Prices.java";
+    project.replace(prices, "300 + grams", "300 - grams");
+    project.simfl("baseline --allow-failing").expect(0);
+    let ranking = project.rank("");
+    assert_eq!(ranking["suspects"][0]["method"], "shipping");
+    assert!(
+        items(&ranking["failing"])
+            .iter()
+            .all(|test| test["match"] == "probed")
+    );
+    let covering = |rows: &[Row]| row(rows, "Prices.shipping", "division").covering.len();
+    let green_only = covering(&exported(&project));
+
+    project.replace(prices, "300 - grams", "300 + grams");
+    project.simfl("baseline").expect(0);
+    assert_eq!(
+        covering(&exported(&project)),
+        green_only + items(&ranking["failing"]).len()
+    );
+    assert_eq!(project.rank("")["baseline"]["measured"], 1.0);
+}
+
+#[test]
+#[ignore = "needs Java and Maven"]
+fn arguments_for_pit_that_select_one_class_keep_the_others() {
+    let project = Sandbox::demo();
+    crate::support::copy_tree(
+        &crate::support::repository("assets/demo/project"),
+        &project.root,
+    );
+    project
+        .simfl("baseline -- --targetClasses shop.Tax")
+        .expect(0);
+    assert!(
+        project
+            .simfl("doctor")
+            .stdout
+            .contains("81 mutants in 38 methods, 53 tests")
+    );
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs Java and Maven"]
+fn a_killed_run_leaves_no_jvm_and_keeps_its_coverage() {
+    use crate::support::{SIMFL, wait_until};
+
+    let project = fixture("maven-traps");
+    let mut simfl = project
+        .command(SIMFL, "baseline")
+        .stderr(std::process::Stdio::null())
+        .spawn()
+        .unwrap();
+    wait_until("coverage is stored", || {
+        project.path(".simfl/baseline.simfl").exists()
+    });
+    wait_until("a worker runs", || project.runs_java());
+    simfl.kill().unwrap();
+    simfl.wait().unwrap();
+    wait_until("the JVMs end", || !project.runs_java());
+    assert_eq!(
+        project.rank("--failing GateTest#isOpen")["failing"][0]["match"],
+        "exact"
+    );
+}
