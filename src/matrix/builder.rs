@@ -1,6 +1,7 @@
 //! Assembles a matrix, keeping one copy of each test, method, label and set.
 
 use foldhash::{HashMap, HashSet};
+use xxhash_rust::xxh3::xxh3_128;
 
 use super::{
     Column, Labels, Matrix, Method, MethodId, MethodKey, Mutant, Scope, SetMemo, TestId, TestName,
@@ -10,7 +11,9 @@ use super::{
 #[derive(Default)]
 pub struct MatrixBuilder {
     matrix: Matrix,
-    by_spelling: HashMap<Box<str>, TestId>,
+    /// By a hash of the spelling. A large report names tests many million times, and comparing the text of each
+    /// would be a second miss in the processor's cache.
+    by_spelling: HashMap<(u64, u64), TestId>,
     by_name: HashMap<(TestName, Scope), TestId>,
     methods: HashMap<MethodKey, MethodId>,
     sets: HashSet<TestSet>,
@@ -19,7 +22,7 @@ pub struct MatrixBuilder {
 
 impl MatrixBuilder {
     pub fn known_test(&self, spelling: &str) -> Option<TestId> {
-        self.by_spelling.get(spelling).copied()
+        self.by_spelling.get(&fingerprint(spelling)).copied()
     }
 
     /// Spellings of one test, such as with and without a suite around it, share a column.
@@ -36,7 +39,7 @@ impl MatrixBuilder {
                 columns.push(column);
                 (columns.len() - 1) as TestId
             });
-        self.by_spelling.insert(spelling.into(), id);
+        self.by_spelling.insert(fingerprint(spelling), id);
         id
     }
 
@@ -81,6 +84,10 @@ impl MatrixBuilder {
     /// The tests and methods so far.
     pub fn matrix(&self) -> &Matrix {
         &self.matrix
+    }
+
+    pub fn reserve(&mut self, mutants: usize) {
+        self.matrix.mutants.reserve_exact(mutants);
     }
 
     /// For a mutant whose sets came from [`MatrixBuilder::set`].
@@ -157,7 +164,7 @@ impl MatrixBuilder {
                 .rsplit_once('.')
                 .map(|(class, _)| format!("{class}._"));
             if let Some(spelling) =
-                whole_class.filter(|spelling| self.by_spelling.contains_key(spelling.as_str()))
+                whole_class.filter(|spelling| self.by_spelling.contains_key(&fingerprint(spelling)))
             {
                 column.spelling = spelling;
             }
@@ -171,6 +178,11 @@ impl MatrixBuilder {
             ..folded.matrix
         }
     }
+}
+
+fn fingerprint(spelling: &str) -> (u64, u64) {
+    let hash = xxh3_128(spelling.as_bytes());
+    ((hash >> 64) as u64, hash as u64)
 }
 
 pub struct Adopted {

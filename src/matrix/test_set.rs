@@ -1,26 +1,34 @@
 //! Sets of tests, shared between the many mutants that have the same one.
 
+use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::Deref;
-use std::sync::Arc;
 
 use foldhash::HashMap;
+use triomphe::ThinArc;
 
 /// An index into the columns of a matrix.
 pub type TestId = u32;
 
 /// A sorted list without repeats. A dense bit set for every mutant would grow with mutants times tests,
 /// where this grows with the kills; the outcomes that it is held against are the bit sets.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct TestSet(Arc<[TestId]>);
+///
+/// A mutant has five of these and most are empty, so it is one pointer, and none for the empty set.
+#[derive(Clone, Default)]
+pub struct TestSet(Option<ThinArc<(), TestId>>);
 
 impl TestSet {
+    fn of(sorted: &[TestId]) -> Self {
+        Self((!sorted.is_empty()).then(|| ThinArc::from_header_and_slice((), sorted)))
+    }
+
     /// `None` unless the tests are in rising order.
     pub fn from_sorted(tests: &[TestId]) -> Option<Self> {
-        tests.is_sorted_by(|a, b| a < b).then(|| Self(tests.into()))
+        tests.is_sorted_by(|a, b| a < b).then(|| Self::of(tests))
     }
 
     pub fn contains(&self, test: TestId) -> bool {
-        self.0.binary_search(&test).is_ok()
+        self.binary_search(&test).is_ok()
     }
 
     /// Whether every test of the other set is in this one.
@@ -39,7 +47,7 @@ impl TestSet {
         if kept.len() == self.len() {
             self.clone()
         } else {
-            Self(kept.into())
+            Self::of(&kept)
         }
     }
 
@@ -67,7 +75,7 @@ impl TestSet {
 
     /// The same for sets that share their memory, which equal sets from one builder do.
     pub fn address(&self) -> usize {
-        Arc::as_ptr(&self.0).addr()
+        self.0.as_ref().map_or(0, |tests| tests.as_ptr().addr())
     }
 }
 
@@ -77,7 +85,7 @@ impl FromIterator<TestId> for TestSet {
         // The stable sort merges runs that are already in order, which most of these are.
         tests.sort();
         tests.dedup();
-        Self(tests.into())
+        Self::of(&tests)
     }
 }
 
@@ -85,7 +93,27 @@ impl Deref for TestSet {
     type Target = [TestId];
 
     fn deref(&self) -> &[TestId] {
-        &self.0
+        self.0.as_ref().map_or(&[], |tests| &tests.slice)
+    }
+}
+
+impl PartialEq for TestSet {
+    fn eq(&self, other: &Self) -> bool {
+        self.address() == other.address() || **self == **other
+    }
+}
+
+impl Eq for TestSet {}
+
+impl Hash for TestSet {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (**self).hash(state);
+    }
+}
+
+impl fmt::Debug for TestSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (**self).fmt(f)
     }
 }
 

@@ -25,6 +25,24 @@ fn example() -> Matrix {
     ])
 }
 
+#[test]
+fn a_pair_that_is_not_yet_run_is_no_survivor_and_no_evidence() {
+    let rows = [
+        ("a.A.run", "", "T::a T::b T::c"),
+        ("a.A.unrun", "…", "T::a T::b T::c"),
+        ("a.A.lost", "?", "T::a T::b"),
+    ];
+    let observation = observe(crate::testing::matrix(&rows), |_| ());
+    let scores = super::counting::probabilistic_coupling(&observation);
+    let values: Vec<_> = scores
+        .iter()
+        .map(|score| (score.candidate, score.value))
+        .collect();
+    assert_eq!(values, [(0, 0.0), (1, 2.0 / 3.0)]);
+    let shown = observation.as_measured(&observation.candidates[1].rows[0]);
+    assert!(!shown.is_known && shown.kills.is_empty() && shown.unknown.len() == 3);
+}
+
 fn observe(matrix: Matrix, change: impl FnOnce(&mut Selection)) -> Observation {
     let columns = matrix.columns.len();
     let failing = (0..)

@@ -48,6 +48,30 @@ fn a_baseline_stored_in_format_1_opens_whole() {
 }
 
 #[test]
+fn a_baseline_stored_in_format_2_opens_whole() {
+    let project = Sandbox::empty();
+    project.write(
+        STORE,
+        fs::read(repository("tests/fixtures/baselines/format-2.simfl")).unwrap(),
+    );
+    let rows = crate::support::exported::exported(&project);
+    let total =
+        |of: fn(&crate::support::exported::Row) -> usize| rows.iter().map(of).sum::<usize>();
+    let sizes = [
+        rows.len(),
+        total(|row| row.covering.len()),
+        total(|row| row.killing.len()),
+        total(|row| row.causes.len()),
+    ];
+    assert_eq!(sizes, [12, 12, 10, 10]);
+    assert!(
+        project
+            .read(".simfl/exported/linecoverage.xml")
+            .contains("&lt;init&gt;()V")
+    );
+}
+
+#[test]
 fn kill_reasons_stored_in_format_1_are_kept() {
     let project = Sandbox::of("tests/fixtures/baselines");
     let ranking = project.rank(

@@ -4,10 +4,12 @@ use foldhash::HashMap;
 
 use crate::baseline::Baseline;
 use crate::jvm::runner::{Job, Suite};
-use crate::matrix::{Column, Matrix, MethodId, MethodKey, MutantId, Standing, TestId, TestSet};
+use crate::matrix::{
+    Column, Matrix, MethodId, MethodKey, Mutant, MutantId, Standing, TestId, TestSet,
+};
 
 /// A module's share of the work.
-pub struct Plan {
+pub struct WorkPlan {
     /// The baseline's column for each of the suite's tests.
     pub columns: Vec<TestId>,
     pub jobs: Vec<Job>,
@@ -47,8 +49,24 @@ pub fn keep_green_columns(stored: &Matrix, newer: &mut Matrix) {
     }
 }
 
-/// A plan for each suite. Outdated pairs whose test no longer reaches the mutant are taken out of the matrix.
-pub fn plans(matrix: &mut Matrix, suites: &[Suite]) -> Vec<Plan> {
+/// A plan for each suite.
+pub fn plans(matrix: &Matrix, suites: &[Suite]) -> Vec<WorkPlan> {
+    let plan = |suite: &Suite| {
+        let placement = Placement::of(suite, matrix);
+        WorkPlan {
+            jobs: placement.jobs(suite, matrix),
+            columns: placement.columns,
+        }
+    };
+    suites.iter().map(plan).collect()
+}
+
+/// Takes out those of the chosen pairs whose test no longer reaches the mutant. Returns whether there were any.
+pub fn forget_unreached(
+    matrix: &mut Matrix,
+    suites: &[Suite],
+    chosen: fn(&Mutant) -> &TestSet,
+) -> bool {
     let placements: Vec<Placement> = suites
         .iter()
         .map(|suite| Placement::of(suite, matrix))
@@ -65,28 +83,14 @@ pub fn plans(matrix: &mut Matrix, suites: &[Suite]) -> Vec<Plan> {
             *all = all.with(&covers);
         }
     }
+    let mut has_forgotten = false;
     for (id, covers) in covered_today {
         let mutant = &mut matrix.mutants[id];
-        mutant.forget(
-            &mutant
-                .outdated
-                .with(&mutant.pending)
-                .within(&ran)
-                .without(&covers),
-        );
+        let unreached = chosen(mutant).within(&ran).without(&covers);
+        has_forgotten |= !unreached.is_empty();
+        mutant.forget(&unreached);
     }
-    let plan = |(suite, placement): (&Suite, Placement)| Plan {
-        jobs: placement.jobs(suite, matrix),
-        columns: placement.columns,
-    };
-    suites.iter().zip(placements).map(plan).collect()
-}
-
-/// Whether another run would find something to do.
-pub fn has_open_pairs(matrix: &Matrix, suites: &[Suite]) -> bool {
-    suites
-        .iter()
-        .any(|suite| !Placement::of(suite, matrix).jobs(suite, matrix).is_empty())
+    has_forgotten
 }
 
 /// Where a suite's tests and mutants are in the baseline.

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use crate::baseline::store::{Journal, Piece};
-use crate::jvm::runner::{Finding, Loss, Suite, Verdict};
+use crate::jvm::runner::{Finding, Loss, PairResult, Suite};
 use crate::matrix::{MethodKey, Mutant, MutantStatus, TestId, TestSet};
 
 /// Each save makes an open interface rank again, and saving is to take a sliver of the time.
@@ -60,14 +60,12 @@ impl<'a> Recorder<'a> {
                     indexes: listed.indexes.as_slice().into(),
                     ..row
                 };
-                self.add_row(method.file_key(), method.key.clone(), row);
+                self.rows
+                    .entry(method.file_key())
+                    .or_default()
+                    .push((method.key.clone(), row));
             }
         }
-    }
-
-    /// `row` has the mutant's line, mutator and indexes, and covers only the pairs that it has news of.
-    pub fn add_row(&mut self, file: String, method: MethodKey, row: Mutant) {
-        self.rows.entry(file).or_default().push((method, row));
     }
 
     fn distrust(&mut self, column: TestId) {
@@ -78,24 +76,24 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    fn row(&mut self, verdicts: impl Iterator<Item = (TestId, Verdict)>) -> Mutant {
+    fn row(&mut self, verdicts: impl Iterator<Item = (TestId, PairResult)>) -> Mutant {
         let (mut covers, mut lost, mut causes) = (Vec::new(), Vec::new(), Vec::new());
         let mut status = MutantStatus::Survived;
         for (column, verdict) in verdicts {
             covers.push(column);
             match verdict {
-                Verdict::Lost(Loss::UnsteadyTest) => {
+                PairResult::Lost(Loss::UnsteadyTest) => {
                     self.distrust(column);
                     lost.push(column);
                 }
                 _ if self.unsteady.contains(column) => lost.push(column),
-                Verdict::Lost(loss) => {
+                PairResult::Lost(loss) => {
                     *self.losses.entry(loss).or_default() += 1;
                     status = status_after(loss);
                     lost.push(column);
                 }
-                Verdict::Killed(cause) => causes.push((column, cause)),
-                Verdict::Passed => {}
+                PairResult::Killed(cause) => causes.push((column, cause)),
+                PairResult::Passed => {}
             }
         }
         // A column may stand for several of the runner's tests, and then kills what any of them kills.

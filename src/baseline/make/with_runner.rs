@@ -8,9 +8,10 @@ use anyhow::{Context, Result, ensure};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::account::account;
-use super::plan::{self, Plan};
+use super::plan::{self, WorkPlan};
 use super::recorder::Recorder;
 use super::{Made, Making, coverage};
+use crate::baseline::Baseline;
 use crate::baseline::store::{Detail, Journal, Saved, Successor};
 use crate::jvm::Progress;
 use crate::jvm::runner::{self, Suite};
@@ -24,6 +25,7 @@ pub fn make(making: &Making, suites: &[Suite]) -> Result<Made> {
     let columns = saved.baseline.matrix.into_columns();
 
     let mut recorder = Recorder::new(Journal::new(making.store, columns.clone()), files.clone());
+    let started = Instant::now();
     let measured = measure_kills(making, suites, &plans, &mut recorder);
     let reasons = reasons_for_losses(&recorder, &columns);
     recorder.finish()?;
@@ -32,7 +34,23 @@ pub fn make(making: &Making, suites: &[Suite]) -> Result<Made> {
         measured?;
     }
 
-    let matrix = stored_rows(making, &files)?;
+    let mut stored = making
+        .store
+        .load(Detail::ForRanking)?
+        .context("the baseline was deleted meanwhile")?;
+    let is_cut_short = is_stopped
+        || making
+            .options
+            .budget
+            .is_some_and(|budget| started.elapsed() >= budget);
+    let is_unfinished = is_cut_short
+        && plan::plans(&stored.matrix, suites)
+            .iter()
+            .any(|plan| !plan.jobs.is_empty());
+    if !is_unfinished {
+        stored = without_superseded_pairs(making, stored, suites)?;
+    }
+    let matrix = rows_in(stored.matrix, &files);
     let expects_all = making.build.options.is_for_all_classes();
     let (summary, mut warnings) = account(
         &matrix,
@@ -51,7 +69,7 @@ pub fn make(making: &Making, suites: &[Suite]) -> Result<Made> {
             some_of(too_large, 5)
         ));
     }
-    let is_unfinished = plan::has_open_pairs(&matrix, suites);
+
     Ok(Made {
         path: making.store.path().to_owned(),
         summary: format!("{summary}\n{}", standing(&matrix, &plans, is_unfinished)),
@@ -62,7 +80,7 @@ pub fn make(making: &Making, suites: &[Suite]) -> Result<Made> {
     })
 }
 
-fn store_coverage(making: &Making, suites: &[Suite]) -> Result<(Saved, Vec<Plan>)> {
+fn store_coverage(making: &Making, suites: &[Suite]) -> Result<(Saved, Vec<WorkPlan>)> {
     let Making {
         build,
         checkout,
@@ -105,7 +123,9 @@ fn store_coverage(making: &Making, suites: &[Suite]) -> Result<(Saved, Vec<Plan>
                     is_destructive: false,
                 },
             };
-        plans = plan::plans(&mut successor.baseline.matrix, suites);
+        let matrix = &mut successor.baseline.matrix;
+        plan::forget_unreached(matrix, suites, |mutant| &mutant.pending);
+        plans = plan::plans(matrix, suites);
         successor
     })?;
     Ok((saved, plans))
@@ -114,7 +134,7 @@ fn store_coverage(making: &Making, suites: &[Suite]) -> Result<(Saved, Vec<Plan>
 fn measure_kills(
     making: &Making,
     suites: &[Suite],
-    plans: &[Plan],
+    plans: &[WorkPlan],
     recorder: &mut Recorder,
 ) -> Result<()> {
     let (monitor, started) = (making.monitor, Instant::now());
@@ -123,8 +143,9 @@ fn measure_kills(
         .options
         .budget
         .and_then(|budget| started.checked_add(budget));
-    let cost_of =
-        |(suite, plan): (&Suite, &Plan)| plan.jobs.iter().map(|job| suite.cost(&job.tests)).sum();
+    let cost_of = |(suite, plan): (&Suite, &WorkPlan)| {
+        plan.jobs.iter().map(|job| suite.cost(&job.tests)).sum()
+    };
     let costs: Vec<f64> = suites.iter().zip(plans).map(cost_of).collect();
     let mut fraction = 0.0_f64;
     for (at, (suite, plan)) in suites.iter().zip(plans).enumerate() {
@@ -162,24 +183,43 @@ fn measure_kills(
     Ok(())
 }
 
-/// What the store has now for the files that this run is about.
-fn stored_rows(making: &Making, files: &BTreeSet<String>) -> Result<Matrix> {
-    let stored = making
-        .store
-        .load(Detail::ForRanking)?
-        .context("the baseline was deleted meanwhile")?;
-    let mut matrix = stored.matrix.into_current();
+/// Coverage does not show all the tests that use code which runs once. So an outdated pair that coverage lacks stays
+/// until a run has ended without measuring it again.
+fn without_superseded_pairs(
+    making: &Making,
+    mut stored: Baseline,
+    suites: &[Suite],
+) -> Result<Baseline> {
+    let forget = |baseline: &mut Baseline| {
+        plan::forget_unreached(&mut baseline.matrix, suites, |mutant| &mutant.outdated)
+    };
+    if !forget(&mut stored) {
+        return Ok(stored);
+    }
+    let saved = making.store.change(false, |whole| {
+        let mut baseline = whole.unwrap_or(stored);
+        forget(&mut baseline);
+        Successor {
+            baseline,
+            is_destructive: false,
+        }
+    })?;
+    Ok(saved.baseline)
+}
+
+fn rows_in(matrix: Matrix, files: &BTreeSet<String>) -> Matrix {
+    let mut matrix = matrix.into_current();
     let is_ours: Vec<bool> = matrix
         .methods
         .iter()
         .map(|method| files.contains(&method.file_key()))
         .collect();
     matrix.mutants.retain(|mutant| is_ours[mutant.compiled_in]);
-    Ok(matrix)
+    matrix
 }
 
 /// How far the baseline is.
-fn standing(matrix: &Matrix, plans: &[Plan], is_unfinished: bool) -> String {
+fn standing(matrix: &Matrix, plans: &[WorkPlan], is_unfinished: bool) -> String {
     let pairs = matrix.pair_counts();
     let mut text = format!(
         "Measured {} of {} of a mutant and a test.",

@@ -16,7 +16,7 @@ use crate::files::Draft;
 pub const EXTENSION: &str = "simfl";
 
 /// So many pieces are unpacked side by side, and put in their places before the next.
-const PIECES_AT_ONCE: usize = 256;
+const PIECES_AT_ONCE: usize = 64;
 
 pub fn read(path: &Path, detail: Detail) -> Result<Baseline> {
     ensure!(

@@ -27,6 +27,9 @@ const STANDINGS: [Standing; 3] = [Standing::Green, Standing::Probed, Standing::R
 /// LZ4 cannot pack tighter, so a larger stated size is a lie.
 const BEST_RATIO: usize = 255;
 
+/// Names, each with a hash.
+type Hashes<'a> = Vec<(&'a str, u64)>;
+
 #[derive(Serialize, Deserialize)]
 struct Summary<'a> {
     /// Both since 1970.
@@ -37,7 +40,7 @@ struct Summary<'a> {
     has_coverage: bool,
     /// Each as the mutation tool spelt it, with its standing. Pieces refer to them by position.
     tests: Vec<(&'a str, usize)>,
-    surroundings: Vec<(&'a str, u64)>,
+    surroundings: Hashes<'a>,
     shards: Vec<(usize, usize)>,
 }
 
@@ -47,7 +50,8 @@ struct StoredPiece<'a> {
     file: &'a str,
     /// The outer `None` for a file that was not there, and the inner for one whose text is unknown.
     source: Option<Option<StoredSource<'a>>>,
-    provenance: Option<(Vec<(&'a str, u64)>, Option<u64>)>,
+    /// The classes, and the setting.
+    provenance: Option<(Hashes<'a>, Option<u64>)>,
     rows: Packed<'a>,
     causes: Packed<'a>,
 }
@@ -231,7 +235,7 @@ pub fn decode_summary(bytes: &[u8]) -> Option<Baseline> {
     })
 }
 
-fn owned(hashes: Vec<(&str, u64)>) -> BTreeMap<String, u64> {
+fn owned(hashes: Hashes) -> BTreeMap<String, u64> {
     hashes
         .into_iter()
         .map(|(name, hash)| (name.to_owned(), hash))

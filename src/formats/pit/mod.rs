@@ -244,6 +244,7 @@ impl Reading {
 
     fn finish(mut self) -> Matrix {
         let has_coverage = self.has_coverage || self.mutants.is_empty();
+        self.builder.reserve(self.mutants.len());
         for (mut mutant, _) in self.mutants {
             mutant.spread_status();
             self.builder.push(mutant);

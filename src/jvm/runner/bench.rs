@@ -11,9 +11,9 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::board::Board;
-use super::station::{Sighting, Station, Trial};
+use super::station::{Execution, Sighting, Station};
 use super::worker::{Health, Limits, Worker};
-use super::{Finding, Job, Loss, Verdict};
+use super::{Finding, Job, Loss, PairResult};
 use crate::matrix::{TestId, TestSet};
 
 /// Where a mutant has no more killers than this, one false kill would change its meaning, so each has to kill twice.
@@ -34,7 +34,7 @@ const STINT_RANGE: (Duration, Duration) = (Duration::from_secs(1), Duration::fro
 
 pub struct Bench<'a> {
     pub station: Station<'a>,
-    stint: Vec<Held>,
+    stint: Vec<Provisional>,
     stint_end: Instant,
     stint_length: Duration,
     /// Of the time since the last job began.
@@ -42,10 +42,10 @@ pub struct Bench<'a> {
 }
 
 /// A mutant's results, waiting for their controls.
-struct Held {
+struct Provisional {
     job: Job,
     selection: TestSet,
-    trial: Trial,
+    trial: Execution,
 }
 
 impl<'a> Bench<'a> {
@@ -93,7 +93,7 @@ impl<'a> Bench<'a> {
             if self.stint.is_empty() {
                 self.stint_end = Instant::now() + self.stint_length;
             }
-            self.stint.push(Held {
+            self.stint.push(Provisional {
                 job: job.clone(),
                 selection,
                 trial,
@@ -135,7 +135,7 @@ impl<'a> Bench<'a> {
 
     /// Runs killers again on the same mutant, and returns those that do not kill it then. A flaky test does that,
     /// and so does one that met something which an earlier mutant left, and cleared it away.
-    fn unconfirmed_killers(&mut self, trial: &Trial) -> Result<TestSet> {
+    fn unconfirmed_killers(&mut self, trial: &Execution) -> Result<TestSet> {
         let all = trial.killers();
         let few = if all.len() <= FEW_KILLERS {
             all
@@ -178,7 +178,7 @@ impl<'a> Bench<'a> {
         } else if self.station.is_spent() {
             self.station.dismiss_worker();
         }
-        for Held { job, trial, .. } in stint {
+        for Provisional { job, trial, .. } in stint {
             let killers = trial.killers();
             if killers.is_empty() || is_controlled && killers.within(&failed).is_empty() {
                 self.conclude(&job, trial.sightings, Loss::NotRun);
@@ -190,7 +190,7 @@ impl<'a> Bench<'a> {
     }
 
     /// Returns the tests that failed.
-    fn control_stint(&mut self, stint: &[Held]) -> Result<TestSet> {
+    fn control_stint(&mut self, stint: &[Provisional]) -> Result<TestSet> {
         let board = self.station.board;
         let killers: TestSet = stint
             .iter()
@@ -201,7 +201,7 @@ impl<'a> Bench<'a> {
         let unproven = board.shared().trust.never_seen_alone(&killers);
         selections.extend(unproven.iter().map(|&test| TestSet::from_iter([test])));
         // Only the very selection shows a test that is harmed by one and helped by another.
-        for own in stint.iter().filter_map(Held::own_control) {
+        for own in stint.iter().filter_map(Provisional::own_control) {
             let own = self.selection(&own);
             if !board.shared().trust.is_controlled(&own) && !selections.contains(&own) {
                 selections.push(own);
@@ -248,7 +248,7 @@ impl<'a> Bench<'a> {
             for test in self.unconfirmed_killers(&trial)?.iter() {
                 trial
                     .sightings
-                    .insert(*test, Sighting::of(Verdict::Lost(Loss::Unrepeatable)));
+                    .insert(*test, Sighting::of(PairResult::Lost(Loss::Unrepeatable)));
             }
             let verdict;
             (loss, verdict) = blame(trial.health);
@@ -291,19 +291,27 @@ impl<'a> Bench<'a> {
         for &test in job.tests.iter() {
             match sightings.remove(&test) {
                 _ if unsteady.contains(test) => {
-                    verdicts.push((test, Verdict::Lost(Loss::UnsteadyTest)))
+                    verdicts.push((test, PairResult::Lost(Loss::UnsteadyTest)))
                 }
                 Some(Sighting {
-                    verdict: Verdict::Passed,
+                    verdict: PairResult::Passed,
                     reached_mutant: false,
                     ..
                 }) => unreached.push(test),
                 Some(sighting) => verdicts.push((test, sighting.verdict)),
-                None => verdicts.push((test, Verdict::Lost(loss))),
+                None => verdicts.push((test, PairResult::Lost(loss))),
             }
         }
         if !unreached.is_empty() {
             let tests: TestSet = unreached.into_iter().collect();
+            if shared.cold.is_empty() {
+                // Every class will have to run afresh once.
+                shared.cold_costs.1 += shared
+                    .timings
+                    .first_run_costs(board.suite)
+                    .iter()
+                    .sum::<f64>();
+            }
             shared.cold_costs.1 += shared
                 .timings
                 .cold_cost(board.suite, &board.suite.classmates(&tests));
@@ -319,7 +327,7 @@ impl<'a> Bench<'a> {
     }
 }
 
-impl Held {
+impl Provisional {
     /// The whole of a small selection, and of a large one the tests that use static state.
     fn own_control(&self) -> Option<TestSet> {
         let tests = match self.selection.len() {
@@ -332,11 +340,11 @@ impl Held {
 
 /// After a run that ended in this state: why its other tests have no result, and the verdict on the one that was
 /// running. A crash may as well be the system's doing, so it is no kill.
-pub(super) fn blame(health: Health) -> (Loss, Verdict) {
+pub(super) fn blame(health: Health) -> (Loss, PairResult) {
     match health {
-        Health::Sound => (Loss::NotRun, Verdict::Lost(Loss::NotRun)),
-        Health::Spent => (Loss::Memory, Verdict::Lost(Loss::Memory)),
-        Health::Hung => (Loss::Hung, Verdict::timeout()),
-        Health::Crashed => (Loss::Crashed, Verdict::Lost(Loss::Crashed)),
+        Health::Sound => (Loss::NotRun, PairResult::Lost(Loss::NotRun)),
+        Health::Spent => (Loss::Memory, PairResult::Lost(Loss::Memory)),
+        Health::Hung => (Loss::Hung, PairResult::timeout()),
+        Health::Crashed => (Loss::Crashed, PairResult::Lost(Loss::Crashed)),
     }
 }

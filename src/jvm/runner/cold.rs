@@ -14,9 +14,9 @@ use foldhash::HashSet;
 use super::bench::{Bench, blame};
 use super::board::Board;
 use super::share::share_out;
-use super::station::{Station, Trial};
+use super::station::{Execution, Station};
 use super::worker::Limits;
-use super::{Finding, Job, Loss, Suite, Verdict};
+use super::{Finding, Job, Loss, PairResult, Suite};
 use crate::matrix::{TestId, TestSet};
 
 /// What a test class did when it was the first to run.
@@ -44,14 +44,7 @@ pub fn measure(board: &Board, benches: &mut [Bench]) -> Result<()> {
     if jobs.is_empty() {
         return Ok(());
     }
-    let class_cost = |class: usize| {
-        board
-            .shared()
-            .timings
-            .cold_cost(suite, &suite.classes[class].1)
-    };
-    let class_costs: Vec<f64> = (0..suite.classes.len()).map(class_cost).collect();
-    board.shared().cold_costs.1 += class_costs.iter().sum::<f64>();
+    let class_costs = board.shared().timings.first_run_costs(suite);
     let first_runs: Vec<OnceLock<FirstRun>> =
         suite.classes.iter().map(|_| OnceLock::new()).collect();
     share_out(board, benches, suite.classes.len(), |bench, class| {
@@ -117,7 +110,9 @@ fn first_run(station: &mut Station, class: usize) -> Result<FirstRun> {
             .covered
             .iter()
             .find(|(covered, _)| covered.unique_id == test.unique_id);
-        found.is_some_and(|(_, failure)| Verdict::of(test, failure.as_ref()) == Verdict::Passed)
+        found.is_some_and(|(_, failure)| {
+            PairResult::of(test, failure.as_ref()) == PairResult::Passed
+        })
     };
     Ok(FirstRun {
         has_passed: steady.iter().all(passes),
@@ -168,7 +163,7 @@ fn run_job(station: &mut Station, cold: &ColdJob) -> Result<()> {
         None => job
             .tests
             .iter()
-            .map(|&test| (test, Verdict::Lost(Loss::NotViable)))
+            .map(|&test| (test, PairResult::Lost(Loss::NotViable)))
             .collect(),
     };
     station.report(Finding::Row {
@@ -179,7 +174,7 @@ fn run_job(station: &mut Station, cold: &ColdJob) -> Result<()> {
 }
 
 struct Attempt {
-    trial: Trial,
+    trial: Execution,
     /// Killers that fail on clean code too, when it is loaded in the same way.
     disproved: TestSet,
 }
@@ -235,7 +230,7 @@ impl Attempt {
     }
 
     /// Every test from the first that reached the mutant ran with whatever the mutant built.
-    fn verdicts(mut self, job: &Job, unsteady: &TestSet) -> Vec<(TestId, Verdict)> {
+    fn verdicts(mut self, job: &Job, unsteady: &TestSet) -> Vec<(TestId, PairResult)> {
         let first = self.first_to_reach().unwrap_or(TestId::MAX);
         let (loss, verdict) = blame(self.trial.health);
         let mut verdicts: Vec<_> = self
@@ -250,18 +245,18 @@ impl Attempt {
             .filter(|&&test| Some(test) != self.trial.unfinished)
         {
             if unsteady.contains(test) {
-                verdicts.push((test, Verdict::Lost(Loss::UnsteadyTest)));
+                verdicts.push((test, PairResult::Lost(Loss::UnsteadyTest)));
             } else if !self.trial.sightings.contains_key(&test) {
-                verdicts.push((test, Verdict::Lost(loss)));
+                verdicts.push((test, PairResult::Lost(loss)));
             } else if test < first {
-                verdicts.push((test, Verdict::Lost(Loss::NotReached)));
+                verdicts.push((test, PairResult::Lost(Loss::NotReached)));
             }
         }
         for (test, sighting) in self.trial.sightings.split_off(&first) {
             if !self.disproved.contains(test) {
                 verdicts.push((test, sighting.verdict));
             } else if job.tests.contains(test) {
-                verdicts.push((test, Verdict::Lost(Loss::Unrepeatable)));
+                verdicts.push((test, PairResult::Lost(Loss::Unrepeatable)));
             }
         }
         verdicts

@@ -40,6 +40,15 @@ impl Timings {
                 .sum::<f64>()
     }
 
+    /// For each test class, of running it in a fresh loader.
+    pub fn first_run_costs(&self, suite: &Suite) -> Vec<f64> {
+        suite
+            .classes
+            .iter()
+            .map(|(_, tests)| self.cold_cost(suite, tests))
+            .collect()
+    }
+
     /// With the classes loaded and set up anew.
     pub fn cold_cost(&self, suite: &Suite, tests: &TestSet) -> f64 {
         let class_of = |test: &TestId| suite.tests[*test as usize].class;

@@ -23,7 +23,7 @@ pub use board::Job;
 pub use pool::measure;
 pub use prepare::prepare;
 pub use suite::Suite;
-pub use verdict::{Finding, Loss, Verdict};
+pub use verdict::{Finding, Loss, PairResult};
 
 /// The parsers, taking text in place of a process.
 #[cfg(any(test, fuzzing))]

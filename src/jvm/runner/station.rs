@@ -11,7 +11,7 @@ use fixedbitset::FixedBitSet;
 use super::board::Board;
 use super::suite::CLEAN_TIME_LIMIT;
 use super::worker::{Health, Limits, Reply, Worker};
-use super::{Finding, Verdict};
+use super::{Finding, PairResult};
 use crate::jvm::log::Log;
 use crate::matrix::{TestId, TestSet};
 
@@ -27,7 +27,7 @@ const CLEAN_EXTRA: Limits = Limits {
 const MOST_SILENT_DEATHS: usize = 8;
 
 /// How some tests ended in one run.
-pub struct Trial {
+pub struct Execution {
     pub sightings: BTreeMap<TestId, Sighting>,
     pub health: Health,
     /// The test that was running when the JVM died.
@@ -35,14 +35,14 @@ pub struct Trial {
 }
 
 pub struct Sighting {
-    pub verdict: Verdict,
+    pub verdict: PairResult,
     pub reached_mutant: bool,
     pub shares_state: bool,
 }
 
 impl Sighting {
     /// For a verdict that was concluded, where the worker gave none.
-    pub fn of(verdict: Verdict) -> Self {
+    pub fn of(verdict: PairResult) -> Self {
         Self {
             verdict,
             reached_mutant: true,
@@ -51,7 +51,7 @@ impl Sighting {
     }
 }
 
-impl Trial {
+impl Execution {
     pub fn tests_where(&self, holds: impl Fn(&Sighting) -> bool) -> TestSet {
         let sightings = self.sightings.iter();
         sightings
@@ -138,7 +138,7 @@ impl<'a> Station<'a> {
     }
 
     /// Runs the tests on whatever code is in place.
-    pub fn run(&mut self, tests: &TestSet, extra: Limits, announces: bool) -> Result<Trial> {
+    pub fn run(&mut self, tests: &TestSet, extra: Limits, announces: bool) -> Result<Execution> {
         let (board, suite) = (self.board, self.board.suite);
         let mut longest = Duration::ZERO;
         self.defined.grow(suite.tests.len());
@@ -161,8 +161,8 @@ impl<'a> Station<'a> {
             .iter()
             .filter(|(outcome, _)| tests.contains(outcome.test))
         {
-            let verdict = Verdict::of(&suite.tests[outcome.test as usize], failure.as_ref());
-            if verdict == Verdict::Passed && !outcome.time.is_zero() {
+            let verdict = PairResult::of(&suite.tests[outcome.test as usize], failure.as_ref());
+            if verdict == PairResult::Passed && !outcome.time.is_zero() {
                 shared.timings.saw(outcome.test, outcome.time);
             }
             let (reached_mutant, shares_state) = (outcome.reached_mutant, outcome.shares_state);
@@ -176,7 +176,7 @@ impl<'a> Station<'a> {
             );
         }
         let unfinished = reply.unfinished.filter(|&test| tests.contains(test));
-        Ok(Trial {
+        Ok(Execution {
             sightings,
             health: reply.health,
             unfinished,

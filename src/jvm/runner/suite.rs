@@ -26,7 +26,7 @@ pub struct Suite {
     pub inventory: Inventory,
     pub fingerprint: Fingerprint,
     /// In the order in which they ran. Their positions are the numbers by which the runner knows them.
-    pub tests: Vec<Test>,
+    pub tests: Vec<SuiteTest>,
     /// The tests that hit each probe.
     hits: HashMap<u32, TestSet>,
     /// Each test class that the build ran, with its tests.
@@ -37,7 +37,7 @@ pub struct Suite {
     first_worker: Mutex<Option<Worker>>,
 }
 
-pub struct Test {
+pub struct SuiteTest {
     /// As PIT would write it.
     pub spelling: String,
     /// How it failed on clean code.
@@ -170,7 +170,7 @@ impl Suite {
             for probe in covered.probes {
                 hits.entry(probe).or_default().push(number);
             }
-            self.tests.push(Test {
+            self.tests.push(SuiteTest {
                 spelling: format!("{}.{}", top_level(class), covered.unique_id),
                 failure,
                 is_expected_to_fail: false,

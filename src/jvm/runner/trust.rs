@@ -23,7 +23,8 @@ pub struct Trust {
 
 impl Trust {
     pub fn of(suite: &Suite) -> Self {
-        let level = |test: &super::suite::Test| match (&test.failure, test.is_expected_to_fail) {
+        let level = |test: &super::suite::SuiteTest| match (&test.failure, test.is_expected_to_fail)
+        {
             (Some(_), false) => Level::Unsteady,
             _ => Level::Assumed,
         };

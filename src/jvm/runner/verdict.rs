@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::suite::Test;
+use super::suite::SuiteTest;
 use crate::matrix::{Cause, Labels, TIMEOUT, TestId};
 
 /// Stands in place of an exception where a mutant makes a failing test pass.
 const PASSES: &str = "passes";
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Verdict {
+pub enum PairResult {
     Passed,
     Killed(Arc<Cause>),
     Lost(Loss),
@@ -47,15 +47,15 @@ pub enum Finding {
     /// Results that have passed their controls. Tests that were not asked for may be among them.
     Row {
         mutant: usize,
-        verdicts: Vec<(TestId, Verdict)>,
+        verdicts: Vec<(TestId, PairResult)>,
     },
     /// A test cannot be trusted, and so neither can anything that was found with it before.
     Unsteady(TestId),
 }
 
-impl Verdict {
+impl PairResult {
     /// A test kills a mutant if it ends otherwise than on clean code.
-    pub(super) fn of(test: &Test, failure: Option<&Arc<Cause>>) -> Self {
+    pub(super) fn of(test: &SuiteTest, failure: Option<&Arc<Cause>>) -> Self {
         match (&test.failure, failure) {
             (None, None) => Self::Passed,
             (Some(usual), Some(failure)) if is_same_failure(usual, failure) => Self::Passed,

@@ -14,7 +14,7 @@ pub enum Message {
     /// A test ran while coverage was being measured.
     Covered(Covered),
     Started(TestId),
-    Result(Outcome),
+    Result(TestEnd),
     /// Why the test of the message before failed.
     Cause([String; 3]),
     /// The JVM or PIT would not have the mutant.
@@ -42,7 +42,7 @@ pub struct Covered {
 }
 
 #[derive(Debug, PartialEq)]
-pub struct Outcome {
+pub struct TestEnd {
     pub test: TestId,
     pub reached_mutant: bool,
     /// It used a static field that can change.
@@ -65,7 +65,7 @@ impl Message {
                     probes: numbers(probes)?,
                 }),
                 ["started", test] => Self::Started(test.parse().ok()?),
-                ["result", test, reached_mutant, shares_state, time] => Self::Result(Outcome {
+                ["result", test, reached_mutant, shares_state, time] => Self::Result(TestEnd {
                     test: test.parse().ok()?,
                     reached_mutant: reached_mutant.parse().ok()?,
                     shares_state: shares_state.parse().ok()?,

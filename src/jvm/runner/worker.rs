@@ -14,7 +14,7 @@ use anyhow::{Context, Result};
 use tempfile::TempDir;
 
 use super::listing::Inventory;
-use super::wire::{self, Covered, MARK, Message, Outcome};
+use super::wire::{self, Covered, MARK, Message, TestEnd};
 use crate::jvm::module::TestJvm;
 use crate::jvm::process::Tree;
 use crate::jvm::{Monitor, launcher, write_file};
@@ -59,7 +59,7 @@ pub struct Limits {
 #[derive(Default)]
 pub struct Reply {
     pub covered: Vec<(Covered, Option<Arc<Cause>>)>,
-    pub outcomes: Vec<(Outcome, Option<Arc<Cause>>)>,
+    pub outcomes: Vec<(TestEnd, Option<Arc<Cause>>)>,
     /// A test that started and has no outcome.
     pub unfinished: Option<TestId>,
     pub is_not_viable: bool,
