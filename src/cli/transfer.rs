@@ -102,9 +102,7 @@ pub fn export(args: ExportArgs) -> Result<ExitCode> {
         console::remark("warning", &warning);
     }
     let matrix = baseline::export(baseline.matrix, &args.to)?;
-    let pairs = matrix.pair_counts();
-    if pairs.pending > 0 {
-        let measured = percent(pairs.measured());
+    if let Some(measured) = matrix.progress().map(percent) {
         console::remark(
             "note",
             &format!("The baseline is {measured} measured. The rest is written as not run."),

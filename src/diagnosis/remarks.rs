@@ -157,11 +157,10 @@ pub fn notes(
     if observation.failing.is_empty() {
         return notes;
     }
-    let pairs = observation.matrix.pair_counts();
-    if pairs.pending > 0 {
+    if let Some(measured) = observation.matrix.progress() {
         notes.push(format!(
             "The baseline is {} measured, and coverage stands in for the rest. ",
-            percent(pairs.measured())
+            percent(measured)
         ));
     }
     let predicted = observation

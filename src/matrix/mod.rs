@@ -71,6 +71,12 @@ impl PairCounts {
 }
 
 impl Matrix {
+    /// The share that is measured, for as long as some pairs are not yet run.
+    pub fn progress(&self) -> Option<f64> {
+        let is_unfinished = self.mutants.iter().any(|mutant| !mutant.pending.is_empty());
+        is_unfinished.then(|| self.pair_counts().measured())
+    }
+
     pub fn pair_counts(&self) -> PairCounts {
         let mut counts = PairCounts::default();
         for mutant in &self.mutants {

@@ -15,7 +15,7 @@ pub fn subsuming<'a>(
         .filter(|set| !set.is_empty())
         .collect();
     let mut sets: Vec<&TestSet> = distinct.into_iter().collect();
-    sets.sort_by_key(|set| set.len());
+    sets.sort_by_cached_key(|set| set.len());
     let mut frequency = vec![0_usize; tests];
     sets.iter()
         .flat_map(|set| set.iter())

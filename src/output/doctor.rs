@@ -48,7 +48,7 @@ pub fn doctor(
                 RunStatus::Passing if origin.is_stale(diagnosis) => {
                     "simfl baseline, now that the tests are green".to_owned()
                 }
-                RunStatus::Passing if diagnosis.observation.matrix.pair_counts().pending > 0 => {
+                RunStatus::Passing if diagnosis.observation.matrix.progress().is_some() => {
                     "simfl baseline, to measure the rest".to_owned()
                 }
                 RunStatus::Passing => "simfl, and leave it open while you work".to_owned(),

@@ -142,11 +142,10 @@ fn baseline(state: &State, ranking: &Ranking, is_long: bool) -> Part {
         ),
         (true, many, false) => span(format!(" · Δ{many}"), theme.changed),
     };
-    let pairs = diagnosis.observation.matrix.pair_counts();
-    let measured = match pairs.pending {
-        0 => String::new(),
-        _ if is_long => format!(", {} measured", percent(pairs.measured())),
-        _ => format!(", {}", percent(pairs.measured())),
+    let measured = match diagnosis.observation.matrix.progress() {
+        None => String::new(),
+        Some(share) if is_long => format!(", {} measured", percent(share)),
+        Some(share) => format!(", {}", percent(share)),
     };
     vec![
         span(format!("baseline {commit}{age}{measured}"), style),
