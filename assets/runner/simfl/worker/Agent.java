@@ -13,6 +13,7 @@ public final class Agent {
 
     public static void premain(String arguments, Instrumentation given) {
         instrumentation = given;
+        given.addTransformer(new Lookups());
     }
 
     static void redefine(List<ClassDefinition> classes) throws ClassNotFoundException, UnmodifiableClassException {

@@ -5,6 +5,7 @@ import java.lang.instrument.UnmodifiableClassException;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Collectors;
 import org.pitest.classinfo.CachingByteArraySource;
 import org.pitest.classinfo.ClassByteArraySource;
@@ -13,7 +14,6 @@ import org.pitest.classpath.ClassloaderByteArraySource;
 import org.pitest.mutationtest.engine.Location;
 import org.pitest.mutationtest.engine.MutationIdentifier;
 import org.pitest.mutationtest.engine.gregor.GregorMutater;
-import org.pitest.mutationtest.engine.gregor.MethodInfo;
 import org.pitest.mutationtest.engine.gregor.config.Mutator;
 
 /** Has PIT make a mutant, and swaps it into the running JVM in place of the one before. */
@@ -23,7 +23,9 @@ final class Swapper {
     private final ClassByteArraySource bytes = new CachingByteArraySource(
             new ClassloaderByteArraySource(ClassLoader.getSystemClassLoader()), CLASSES_CACHED);
     private GregorMutater mutater;
-    private Location location;
+    /** The class that PIT is mutating, and what it is shown of it. */
+    private String cutName;
+    private byte[] cut;
     /** What undoes the mutant that is in place, or null. */
     private ClassDefinition original;
 
@@ -39,18 +41,22 @@ final class Swapper {
     void mutate(MutationIdentifier mutant, ClassLoader loader)
             throws ClassNotFoundException, UnmodifiableClassException {
         if (mutater == null) {
-            mutater = new GregorMutater(bytes, this::isToBeMutated, Mutator.all());
+            mutater = new GregorMutater(this::shownToPit, method -> true, Mutator.all());
         }
-        location = mutant.getLocation();
+        Location location = mutant.getLocation();
         String name = mutant.getClassName().asJavaName();
         Class<?> type = Class.forName(name, false, loader);
+        byte[] clean = bytes.getBytes(name).orElseThrow();
+        Graft graft = new Graft(clean, location.getMethodName() + location.getMethodDesc());
+        cutName = name;
+        cut = graft.cut();
         List<ClassDefinition> changes = new ArrayList<>();
-        changes.add(new ClassDefinition(type, mutater.getMutation(mutant).getBytes()));
+        changes.add(new ClassDefinition(type, graft.join(mutater.getMutation(mutant).getBytes())));
         if (original != null && original.getDefinitionClass() != type) {
             changes.add(original);
         }
         Agent.redefine(changes);
-        original = new ClassDefinition(type, bytes.getBytes(name).orElseThrow());
+        original = new ClassDefinition(type, clean);
     }
 
     void restore() throws ClassNotFoundException, UnmodifiableClassException {
@@ -60,9 +66,7 @@ final class Swapper {
         }
     }
 
-    /** Spares PIT the analysis of the other methods. */
-    private boolean isToBeMutated(MethodInfo method) {
-        return method.getName().equals(location.getMethodName())
-                && method.getMethodDescriptor().equals(location.getMethodDesc());
+    private Optional<byte[]> shownToPit(String className) {
+        return className.replace('/', '.').equals(cutName) ? Optional.of(cut) : bytes.getBytes(className);
     }
 }

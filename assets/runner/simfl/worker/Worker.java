@@ -102,6 +102,7 @@ public final class Worker {
     private void useFreshLoader() {
         loader = new FreshLoader(folders);
         freshLoaders++;
+        Lookups.forget();
         classesRun.clear();
     }
 
