@@ -7,7 +7,7 @@ use std::time::UNIX_EPOCH;
 
 use crate::diagnosis::{Inputs, Knowledge, Options, diagnose};
 use crate::formats::from_bytes;
-use crate::java::{Drift, Site, SourceFile, highlight};
+use crate::java::{Drift, PackedSource, Site, SourceFile, highlight};
 use crate::matrix::{Column, Matrix, Method, MethodKey};
 use crate::models::Supervisor;
 use crate::output::{Format, Ranking};
@@ -103,7 +103,8 @@ pub fn java(bytes: &[u8]) {
     let [old, new] =
         [old, new].map(|text| Arc::new(SourceFile::new("A.java".into(), text.to_owned())));
     highlight(&new);
-    let drift = Drift::of_file(old.clone(), new);
+    let [then, now] = [&old, &new].map(|file| PackedSource::of_all(std::slice::from_ref(file)));
+    let drift = Drift::between_snapshots(&then, &now);
     for declared in &old.outline().methods {
         let method = Method {
             key: declared.key.clone(),
@@ -111,6 +112,9 @@ pub fn java(bytes: &[u8]) {
         };
         Site::in_changed_file(&method, Some(declared.line), &drift)
             .map(|site| (site.today(declared.line), site.diff()));
+    }
+    for edit in drift.member_edits() {
+        edit.site.diff();
     }
     drift.edits();
 }
@@ -143,14 +147,7 @@ fn rank(matrix: Matrix, results: Results, options: &Options) {
         Vec::new(),
     ));
     let knowledge = Arc::new(Knowledge::new(matrix));
-    let inputs = Inputs {
-        knowledge,
-        run,
-        sources: Arc::default(),
-        drift: Arc::default(),
-        coverage: None,
-        warnings: Vec::new(),
-    };
+    let inputs = Inputs::bare(knowledge, run);
     if let Ok(diagnosis) = diagnose(&inputs, options, Supervisor::unattended()) {
         for format in [Format::Table, Format::Json, Format::Csv, Format::Markdown] {
             let mut printed = Vec::new();

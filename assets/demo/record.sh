@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Makes everything in recorded/ again by running PIT and Surefire on a temporary
-# copy of project/. Needs JDK 17 or later, Maven and Perl. recorded/ is replaced
-# only after every run has ended as expected.
+# copy of project/. Needs JDK 17 or later, Maven, Perl and simfl. recorded/ is
+# replaced only after every run has ended as expected.
 set -euo pipefail
 
 pit_version=1.25.9
@@ -58,10 +58,15 @@ for regression in "$demo"/regressions/*/; do
     name=$(basename "$regression")
     echo "$name"
     fresh_copy
+    simfl import "$copy" --same-sources --matrix "$out/mutations.xml" >"$log" 2>&1 || die "the import failed"
     cp -R "${regression}src" "$copy"
     maven test -Dmaven.test.failure.ignore=true
     keep_reports "$name"
     grep -qE '<(failure|error)[ >]' "$out/$name"/*.xml || die "$name fails no test"
+    if [[ -d ${regression}src/test ]]; then
+        simfl rank "$copy" --probe >"$log" 2>&1 || die "the probe of $name failed"
+        cp "$copy/.simfl/probe.simfl" "$out/$name.simfl"
+    fi
 done
 
 if grep -rlF "$scratch" "$out"; then

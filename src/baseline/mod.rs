@@ -1,9 +1,12 @@
 //! The baseline: what is known of the mutants and tests, what is still to measure, and the store that keeps it.
 
+mod carry;
+mod conditions;
 mod export;
 mod import;
 mod make;
 mod matrices;
+mod overlay;
 mod renamed;
 mod renew;
 mod shards;
@@ -17,18 +20,20 @@ use std::path::Path;
 use std::process::Command;
 use std::time::{Duration, SystemTime};
 
+pub use conditions::Conditions;
 pub use export::export;
 pub use import::{ImportOptions, import};
-pub use make::{Checkout, Engine, Made, MakeOptions, Making, Pace};
+pub use make::{Checkout, Engine, Made, MakeOptions, Making, Pace, Probe};
 pub use matrices::MatrixFile;
+pub use overlay::{forget_probe, replay_probe};
 use renew::Occasion;
 #[cfg(any(test, fuzzing))]
 pub use store::from_bytes;
-pub use store::{Detail, STORE_FOLDER, Store, cached};
+pub use store::{Busy, Detail, STORE_FOLDER, Store, cached};
 pub use take_up::TakeUp;
 
 use crate::diagnosis::Diagnosis;
-use crate::java::{Snapshot, Sources};
+use crate::java::{Snapshot, Sources, TestPrints};
 use crate::jvm::Shard;
 use crate::matrix::{Matrix, Method, MethodKey, merge};
 
@@ -41,7 +46,9 @@ pub struct Baseline {
     pub matrix: Matrix,
     pub snapshot: Snapshot,
     /// By source file, for those that `simfl baseline` measured.
-    pub provenance: BTreeMap<String, Provenance>,
+    pub classes: BTreeMap<String, ClassHashes>,
+    pub conditions: Conditions,
+    pub test_prints: TestPrints,
     /// A hash of each test source, resource and build file, by its path from the project's root.
     pub surroundings: BTreeMap<String, u64>,
     /// The shards that it is, or that were last imported into it.
@@ -53,15 +60,8 @@ pub struct Baseline {
     pub taken_up: Vec<u64>,
 }
 
-/// What a source file's mutants were measured on, besides its text.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Provenance {
-    /// A hash of each class that the file was compiled to.
-    pub classes: BTreeMap<String, u64>,
-    /// A hash of all that the tests ran with. The runner goes on with results of the same setting, and PIT's have
-    /// none.
-    pub setting: Option<u64>,
-}
+/// A hash of each class that a source file was compiled to.
+pub type ClassHashes = BTreeMap<String, u64>;
 
 /// When, and on which commit, the bulk of a baseline was made.
 #[derive(Clone, Debug, PartialEq)]
@@ -88,7 +88,9 @@ impl Baseline {
         Self {
             matrix,
             snapshot: Snapshot::new(),
-            provenance: BTreeMap::new(),
+            classes: BTreeMap::new(),
+            conditions: Conditions::default(),
+            test_prints: TestPrints::default(),
             surroundings: BTreeMap::new(),
             shards: BTreeSet::new(),
             origin: Origin { made, commit: None },
@@ -114,7 +116,9 @@ impl Baseline {
             merged.origin.commit = merged.origin.commit.or(part.origin.commit);
             merged.updated = merged.updated.max(part.updated);
             merged.taken_up.extend(part.taken_up);
-            merged.provenance.extend(part.provenance);
+            merged.classes.extend(part.classes);
+            merged.conditions.join(part.conditions);
+            merged.test_prints.0.extend(part.test_prints.0);
             merged.surroundings.extend(part.surroundings);
             merged.shards.extend(part.shards);
             matrices.push(part.matrix);
@@ -138,9 +142,9 @@ impl Baseline {
                 .get(&key)
                 .and_then(|packed| packed.as_ref()?.unpack(&key));
             let file = then.map(Into::into).or_else(|| sources.of_method(lambda))?;
-            let holder = &file.outline().methods[file.outline().locate(&lambda.key, Some(line))?];
+            let holder = file.outline().holder_of(&lambda.key, line)?;
             // The class keeps the matrix's name, since the outline may number anonymous ones differently.
-            holder.span.contains(&line).then(|| MethodKey {
+            Some(MethodKey {
                 class: lambda.key.class.clone(),
                 ..holder.key.clone()
             })

@@ -1,27 +1,25 @@
 //! Lays a newer baseline, which may cover only some classes or tests, over an older one.
 
-use std::sync::Arc;
-
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 
 use super::store::Successor;
 use super::{Baseline, renamed};
-use crate::java::{Change, Drift, PackedSource, Site, Snapshot, Sources};
-use crate::matrix::{Continuity, Matrix, Method, MethodKey, update};
+use crate::java::{PackedSource, Snapshot, Sources};
+use crate::matrix::{Continuity, Matrix, Method, MethodKey, Standing, TestName, TestSet, update};
 
 /// A newer run that has this share of the mutants is a whole one, and gives the baseline its date.
 const MOST: f64 = 0.9;
 /// Enough for every module of a large project, several times over.
 const REPORTS_REMEMBERED: usize = 4096;
 /// Retired mutants are dropped once they are this share of all.
-const MOST_RETIRED: f64 = 0.25;
+const MOST_RETIRED: f64 = 0.5;
 
 /// Why a newer baseline is at hand, which decides how much it may take away.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Occasion {
     /// A command that only reads came across it. Nothing is dropped.
     Found,
-    /// The user imported it or had it made. What is shown to be gone may be dropped.
+    /// The user imported it or had it made. What is shown to be gone is retired, and dropped when it piles up.
     Asked,
     /// The user asked for everything anew, so in its files it is all that counts.
     Afresh,
@@ -41,7 +39,16 @@ impl Baseline {
             Occasion::Found => HashSet::default(),
             _ => self.deleted_files(&newer, &rerun),
         };
-        let edits = self.carry_forward(&newer, &rerun);
+        let probed = newer.matrix.tests_that_are(Standing::Probed);
+        let is_rewritten = |name: &TestName| {
+            self.test_prints.differs(&newer.test_prints, name)
+                && probed
+                    .iter()
+                    .any(|&test| newer.matrix.columns[test as usize].name == *name)
+        };
+        let rewritten = self.matrix.tests_named(is_rewritten);
+        self.forget_tests(&rewritten);
+        let edits = self.carry_forward(&newer, &rerun, |file| deleted.contains(file));
         let continuity = |method: &Method| {
             let file = method.file_key();
             let is_replaced = occasion == Occasion::Afresh && rerun.contains(&file);
@@ -71,7 +78,7 @@ impl Baseline {
         let is_cluttered = retired as f64 > MOST_RETIRED * matrix.mutants.len() as f64;
         let is_destructive = match occasion {
             Occasion::Found => false,
-            Occasion::Asked => is_cluttered || !deleted.is_empty(),
+            Occasion::Asked => is_cluttered,
             Occasion::Afresh => true,
         };
 
@@ -98,9 +105,11 @@ impl Baseline {
         renewed.taken_up.truncate(REPORTS_REMEMBERED);
         renewed.snapshot.retain(|file, _| !deleted.contains(file));
         renewed
-            .provenance
+            .classes
             .retain(|file, _| !rerun.contains(file) && !deleted.contains(file));
-        renewed.provenance.extend(newer.provenance);
+        renewed.classes.extend(newer.classes);
+        renewed.conditions.join(newer.conditions);
+        renewed.test_prints.0.extend(newer.test_prints.0);
         if !newer.surroundings.is_empty() && (is_whole || renewed.surroundings.is_empty()) {
             renewed.surroundings = newer.surroundings;
         }
@@ -138,56 +147,15 @@ impl Baseline {
         }
     }
 
-    /// Moves the older mutants of each file that was edited and run again to their lines in its newer text.
-    fn carry_forward(&mut self, newer: &Self, rerun: &HashSet<String>) -> Edits {
-        let remade: HashSet<&str> = newer
-            .matrix
-            .methods
-            .iter()
-            .map(|method| &*method.key.class)
-            .collect();
-        let mut drifts: HashMap<String, Option<Drift>> = HashMap::default();
-        let mut edits = Edits::default();
-        for (method, mut mutants) in self
-            .matrix
-            .methods
-            .iter()
-            .zip(self.matrix.mutants_by_method())
-        {
-            let file = method.file_key();
-            mutants.retain(|&id| !self.matrix.mutants[id].is_retired);
-            let Some(&first) = mutants.first().filter(|_| rerun.contains(&file)) else {
-                continue;
-            };
-            let drift = drifts
-                .entry(file.clone())
-                .or_insert_with(|| drift_of(&self.snapshot, &newer.snapshot, &file));
-            let line = Some(self.matrix.mutants[first].line);
-            let Some(site) = drift
-                .as_ref()
-                .and_then(|drift| Site::in_changed_file(method, line, drift))
-            else {
-                continue;
-            };
-            if site.change == Change::Edited && !remade.contains(&*method.key.class) {
-                edits.mixed.insert(file);
-            } else if matches!(site.change, Change::Edited | Change::Gone) {
-                edits.replaced.insert(method.key.clone());
-            }
-            for id in mutants {
-                self.matrix.mutants[id].line = site.today(self.matrix.mutants[id].line);
-            }
+    /// For failing tests that were edited: what they killed before says nothing of them now.
+    pub(super) fn forget_tests(&mut self, tests: &TestSet) {
+        for &test in tests.iter() {
+            self.matrix.columns[test as usize].standing = Standing::Probed;
         }
-        edits
+        for mutant in &mut self.matrix.mutants {
+            mutant.forget(tests);
+        }
     }
-}
-
-#[derive(Default)]
-struct Edits {
-    /// Methods that are gone, or that were edited and mutated again.
-    replaced: HashSet<MethodKey>,
-    /// Files that no one text describes any more, since a class in them was edited and not mutated again.
-    mixed: HashSet<String>,
 }
 
 /// What decides the text that each file is remembered with.
@@ -239,7 +207,7 @@ impl Texts<'_> {
     }
 }
 
-fn files_of(matrix: &Matrix) -> HashSet<String> {
+pub(super) fn files_of(matrix: &Matrix) -> HashSet<String> {
     let ids = matrix
         .mutants
         .iter()
@@ -290,17 +258,8 @@ fn texts<'a>(
     older.get(file)?.as_ref().zip(newer.get(file)?.as_ref())
 }
 
-fn is_same_text(older: &Snapshot, newer: &Snapshot, file: &str) -> bool {
+pub(super) fn is_same_text(older: &Snapshot, newer: &Snapshot, file: &str) -> bool {
     texts(older, newer, file).is_some_and(|(old, new)| old.hash == new.hash)
-}
-
-/// `None` unless both texts are known and differ.
-fn drift_of(older: &Snapshot, newer: &Snapshot, file: &str) -> Option<Drift> {
-    let (old, new) = texts(older, newer, file).filter(|(old, new)| old.hash != new.hash)?;
-    Some(Drift::of_file(
-        Arc::new(old.unpack(file)?),
-        Arc::new(new.unpack(file)?),
-    ))
 }
 
 #[cfg(test)]
@@ -380,12 +339,15 @@ mod tests {
     }
 
     #[test]
-    fn a_deleted_file_goes_only_on_request_and_then_with_a_copy() {
+    fn a_deleted_file_is_retired_only_on_request() {
         let older = baseline(&["A.f", "B.f"], &[A, B], 1);
         let newer = baseline(&["A.f"], &[A, ("C.java", "interface C {}")], 2);
         let asked = renewed(&older, &newer, Occasion::Asked);
-        assert!(asked.is_destructive);
-        assert_eq!(rows(&asked.baseline.matrix), ["A.f():1"]);
+        assert_eq!(asked.baseline.matrix.mutants.len(), 2);
+        assert_eq!(
+            rows(&asked.baseline.matrix.clone().into_current()),
+            ["A.f():1"]
+        );
         assert_eq!(
             (asked.baseline.snapshot, asked.baseline.origin),
             (newer.snapshot.clone(), newer.origin.clone())

@@ -1,22 +1,18 @@
 //! `simfl baseline`.
 
 use std::process::ExitCode;
-use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::Result;
 
 use super::args::BaselineArgs;
+use super::attended::{INTERRUPTED, attended};
 use super::{WRONG_CALL, console};
-use crate::baseline::{Engine, Made, MakeOptions, Pace};
+use crate::baseline::{Engine, Made, MakeOptions};
 use crate::files::relative;
-use crate::jvm::{self, Monitor, Progress, STOP_SIGNALS};
+use crate::jvm;
 use crate::project::{Project, Settings, make_baseline};
-use crate::text::{duration, printable_line};
-
-/// As a shell reports a program that Ctrl-C ended.
-const INTERRUPTED: u8 = 130;
+use crate::text::duration;
 
 pub fn make(args: BaselineArgs) -> Result<ExitCode> {
     let root = Project::root_of(&args.dir)?;
@@ -32,22 +28,8 @@ pub fn make(args: BaselineArgs) -> Result<ExitCode> {
         caches: true,
     };
 
-    let cancel = Arc::new(AtomicBool::new(false));
-    for &signal in STOP_SIGNALS {
-        signal_hook::flag::register(signal, cancel.clone())?;
-    }
     let started = Instant::now();
-    let made = {
-        let monitor = Monitor {
-            cancel: &cancel,
-            report: &progress_display(),
-            is_background: false,
-        };
-        match make_baseline(&project, build_options, options, &monitor) {
-            Err(_) if monitor.is_cancelled() => None,
-            made => Some(made?),
-        }
-    };
+    let made = attended(|monitor| make_baseline(&project, build_options, options, monitor))?;
     let Some(made) = made else {
         console::tell("simfl", "stopped. The stored baseline is as it was.");
         return Ok(ExitCode::from(INTERRUPTED));
@@ -99,6 +81,7 @@ fn chosen_options(args: &BaselineArgs, settings: &Settings) -> (jvm::Options, Ma
         full: args.full,
         allow_failing: args.allow_failing,
         force: args.force,
+        runner_only: false,
     };
     (build_options, options)
 }
@@ -124,24 +107,5 @@ fn next_step(made: &Made, args: &BaselineArgs) -> &'static str {
         "Run `simfl` or `simfl rank` to see the suspects."
     } else {
         "Leave `simfl` open, and run your tests as usual."
-    }
-}
-
-/// A bar on a terminal. In a log, a line for each stage and each tenth.
-fn progress_display() -> impl Fn(Progress) + Sync {
-    let bar = console::progress_bar(100, "{spinner} {elapsed:>3} {wide_msg}");
-    bar.enable_steady_tick(Duration::from_millis(120));
-    let state = Mutex::new((Pace::default(), None));
-    move |progress: Progress| {
-        let (pace, logged) = &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
-        let message = printable_line(&pace.describe(&progress));
-        let step = Some(progress.fraction.map_or(progress.stage, |fraction| {
-            (fraction * 10.0).floor().to_string()
-        }));
-        if bar.is_hidden() && step != *logged {
-            console::tell("simfl", &message);
-            *logged = step;
-        }
-        bar.set_message(message);
     }
 }

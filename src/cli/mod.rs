@@ -1,6 +1,7 @@
 //! The command line: arguments in, an exit status out.
 
 mod args;
+mod attended;
 mod baseline;
 mod console;
 mod eval;

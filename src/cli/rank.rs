@@ -5,12 +5,14 @@ use std::process::ExitCode;
 use anyhow::{Result, bail};
 
 use super::args::{InputArgs, RankArgs};
-use super::{NO_ANSWER, console};
+use super::attended::{INTERRUPTED, attended};
+use super::{NO_ANSWER, WRONG_CALL, console};
 use crate::baseline::Origin;
 use crate::diagnosis::{Diagnosis, Options, RunStatus, diagnose};
+use crate::jvm::Tool;
 use crate::models::Supervisor;
 use crate::output::{self, Ranking};
-use crate::project::{NoBaseline, Project, Touched, Workspace};
+use crate::project::{NoBaseline, Project, Touched, Workspace, probe};
 
 pub fn rank(args: RankArgs) -> Result<ExitCode> {
     let (project, settings) = args.inputs.project()?;
@@ -20,10 +22,26 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
             missing.display()
         );
     }
-    let (diagnosis, origin) = diagnosed(
-        &project,
-        &args.inputs.narrowing(args.model.options(&settings)),
-    )?;
+    let options = args.inputs.narrowing(args.model.options(&settings));
+    if args.probe && !project.named.matrix.is_empty() {
+        console::tell(
+            "simfl",
+            "--probe needs the project's own baseline. Leave out --matrix, or store it with `simfl import`.",
+        );
+        return Ok(ExitCode::from(WRONG_CALL));
+    }
+    if args.probe {
+        match attended(|monitor| probe(&project, &options, &settings.build, monitor)) {
+            Ok(Some(_)) => {}
+            Ok(None) => return Ok(ExitCode::from(INTERRUPTED)),
+            Err(error) if error.is::<NoBaseline>() => return Err(error),
+            Err(error) => console::remark(
+                "warning",
+                &format!("The probe failed, so this ranks without it: {error:#}"),
+            ),
+        }
+    }
+    let (diagnosis, origin) = diagnosed(&project, &options)?;
     diagnosis
         .warnings
         .iter()
@@ -46,6 +64,15 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
         console::remark(
             "note",
             "The baseline is out of date. Run `simfl baseline` when the tests are green again.",
+        );
+    }
+    let is_guessing = diagnosis.observation.has_forecasts()
+        || diagnosis.failures.iter().any(|failure| failure.is_edited);
+    let can_probe = project.named.matrix.is_empty() && Tool::detect(&project.root).is_some();
+    if is_guessing && can_probe && !args.probe && !diagnosis.tests_to_probe().is_empty() {
+        console::remark(
+            "note",
+            "With --probe, simfl runs the failing tests and measures them.",
         );
     }
     let status = if diagnosis.is_an_answer() {

@@ -13,12 +13,23 @@ const LIKELY_LINE: f64 = 0.25;
 #[derive(Clone, Debug, Default)]
 pub struct Explanation {
     pub sentence: String,
+    /// For the fix.
+    pub hint: Option<String>,
     /// What the score holds besides the mutants' shares.
     pub terms: Vec<Term>,
     /// Strongest first.
     pub mutants: Vec<MutantEvidence>,
     /// Where in the method to look first, each with its share of the method's chance.
     pub likely_lines: Vec<(u32, f64)>,
+}
+
+impl Explanation {
+    pub fn with_hint(&self) -> String {
+        match &self.hint {
+            Some(hint) => format!("{} {hint}", self.sentence),
+            None => self.sentence.clone(),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -42,6 +53,8 @@ pub struct MutantEvidence {
     pub fit: Fit,
     /// Some of its killers are predicted, not measured.
     pub is_predicted: bool,
+    /// The failing tests that pass on it.
+    pub cures: Vec<TestId>,
 }
 
 /// How well a mutant's killers match the failing tests, from worst to best.
@@ -95,6 +108,7 @@ impl Diagnosis {
                 is_predicted: row.kills[..row.killed_by.failing]
                     .iter()
                     .any(|&test| self.is_predicted(test)),
+                cures: observation.failing_among(&mutant.cures),
                 row: row.clone(),
             }
         };
@@ -113,9 +127,10 @@ impl Diagnosis {
                 )
             };
             let (a_strength, b_strength) = (strength(a), strength(b));
-            b_strength
-                .0
-                .total_cmp(&a_strength.0)
+            b.cures
+                .len()
+                .cmp(&a.cures.len())
+                .then(b_strength.0.total_cmp(&a_strength.0))
                 .then(b_strength.1.total_cmp(&a_strength.1))
                 .then(a.line.cmp(&b.line))
         });
@@ -127,6 +142,7 @@ impl Diagnosis {
         };
         Explanation {
             sentence: sentence::why(self, suspect, &mutants, &terms),
+            hint: sentence::hint(self, &mutants),
             terms,
             mutants,
             likely_lines,

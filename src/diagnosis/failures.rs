@@ -30,6 +30,8 @@ pub struct Failure {
     pub is_left_out: bool,
     /// Whether it is known which test this is.
     pub is_identified: bool,
+    /// The baseline knows it, but its source has changed since.
+    pub is_edited: bool,
 }
 
 impl Failure {
@@ -178,6 +180,7 @@ fn failures(tests: &[Test<'_>], links: &[Link], options: &Options) -> Vec<Failur
             is_latest: test.entry.is_none_or(|entry| entry.is_latest),
             is_left_out: options.left_out.contains(&test.identity.name),
             is_identified: test.identity.doubt.is_none(),
+            is_edited: false,
         })
     };
     let failures = tests.iter().zip(links).filter_map(failure);

@@ -4,18 +4,21 @@ use foldhash::{HashMap, HashSet};
 
 use super::failures::Outcomes;
 use super::forecasts::symptoms;
+use super::novelty::Novelty;
+use super::outer::OuterEvidence;
 use super::{Inputs, Options, Refusal};
 use crate::java::{Change, Edit};
 use crate::matrix::{Method, MethodKey, MutantId, TestName, holder_name, top_level};
-use crate::models::blend::ChangedMethods;
+use crate::models::blend::RecentChanges;
 use crate::models::{Candidate, Clues, Model, Observation, Selection, Supervisor};
 
 pub struct Incident {
     pub outcomes: Outcomes,
     pub observation: Observation,
     /// For each candidate.
-    pub(super) changes: Vec<Change>,
-    /// Every changed method of the project.
+    pub(super) novelties: Vec<Novelty>,
+    pub(super) outer: OuterEvidence,
+    /// Every method of the project that has changed since the baseline.
     pub(super) edits: Vec<Edit>,
     /// For each failing test: its name, and the project's methods on its stack trace.
     stacks: Vec<(TestName, Vec<Method>)>,
@@ -31,6 +34,7 @@ impl Incident {
         let matrix = &inputs.knowledge.matrix;
         let mut outcomes = Outcomes::of(inputs, options);
         let symptoms = symptoms(inputs, options, &mut outcomes, supervisor)?;
+        let outer = OuterEvidence::gather(inputs, &mut outcomes.failures);
         let (failing, stacks): (Vec<_>, Vec<_>) = symptoms
             .into_iter()
             .map(|symptom| {
@@ -81,23 +85,29 @@ impl Incident {
             kill_reason: options.kill_reason,
             subsuming: options.subsuming && options.model.reads_kills(),
         };
-        let observation = Observation::new(matrix.clone(), failing, &outcomes.passing, &selection);
+        let mut observation =
+            Observation::new(matrix.clone(), failing, &outcomes.passing, &selection);
+        inputs.follow_renames(&mut observation.candidates);
+        if options.model == Model::Blend {
+            observation
+                .candidates
+                .retain(|candidate| !inputs.is_gone(candidate));
+        }
         let mut incident = Self {
             outcomes,
             observation,
-            changes: Vec::new(),
-            edits: inputs.drift.edits(),
+            novelties: Vec::new(),
+            outer,
+            edits: inputs.since_baseline.edits(),
             stacks,
         };
         if options.model == Model::Blend && !incident.stacks.is_empty() {
             incident.add_methods_without_rows(inputs, options);
         }
-        let change = |candidate: &Candidate| {
-            inputs
-                .drift
-                .change_of(&candidate.method, inputs.line_inside(candidate))
-        };
-        incident.changes = incident.observation.candidates.iter().map(change).collect();
+        let candidates = incident.observation.candidates.iter();
+        incident.novelties = candidates
+            .map(|candidate| inputs.novelty_of(candidate))
+            .collect();
         Ok(incident)
     }
 
@@ -105,6 +115,7 @@ impl Incident {
     fn add_methods_without_rows(&mut self, inputs: &Inputs, options: &Options) {
         if self.stacks.iter().all(|(_, stack)| stack.is_empty())
             && self.edits.is_empty()
+            && inputs.recent.edits.is_empty()
             && inputs.coverage.is_none()
         {
             return;
@@ -140,16 +151,26 @@ impl Incident {
             .iter()
             .flat_map(|(_, stack)| stack.iter().cloned())
             .collect();
-        let is_unmutated = |edit: &&Edit| {
-            edit.change != Change::Gone
-                && !mutated(&edit.method.key).any(|known| inputs.is_edit_of(edit, known))
-        };
-        more.extend(
-            self.edits
-                .iter()
-                .filter(is_unmutated)
-                .map(|edit| edit.method.clone()),
-        );
+        // A probe has seen all that its tests run.
+        let is_probed = self
+            .stacks
+            .iter()
+            .all(|(test, _)| inputs.knowledge.has_probed(test));
+        for edit in self
+            .edits
+            .iter()
+            .chain(&inputs.recent.edits)
+            .filter(|_| !is_probed)
+        {
+            let earlier = edit
+                .before
+                .as_ref()
+                .map_or(&edit.method.key, |before| &before.key);
+            let mut known = mutated(earlier).chain(mutated(&edit.method.key));
+            if edit.change != Change::Gone && !known.any(|known| inputs.is_edit_of(edit, known)) {
+                more.push(edit.method.clone());
+            }
+        }
         if let Some(coverage) = inputs.coverage_under(options) {
             let is_unmutated = |key: &&MethodKey| {
                 mutated(key).next().is_some()
@@ -191,7 +212,6 @@ impl Incident {
                 .filter_map(|method| positions.get(&method.key).copied())
                 .collect()
         };
-        let is_changed = |change: Change| matches!(change, Change::Edited | Change::New);
         Clues {
             vocabulary: inputs.vocabulary(),
             failures: self
@@ -199,27 +219,46 @@ impl Incident {
                 .iter()
                 .map(|(test, stack)| (test.clone(), on_stack(stack)))
                 .collect(),
-            changes: ChangedMethods {
-                candidates: (0..candidates.len())
-                    .filter(|&at| is_changed(self.changes[at]))
-                    .collect(),
-                unseen: (0..candidates.len())
-                    .filter(|&at| {
-                        self.changes[at] == Change::Edited && candidates[at].mutants.is_empty()
-                    })
-                    .collect(),
-                methods: self
-                    .edits
-                    .iter()
-                    .filter(|edit| is_changed(edit.change))
-                    .count(),
-                of: inputs.knowledge.matrix.methods.len()
-                    + self
-                        .edits
-                        .iter()
-                        .filter(|edit| edit.change == Change::New)
-                        .count(),
-            },
+            changes: self.recent_changes(inputs),
+        }
+    }
+
+    fn recent_changes(&self, inputs: &Inputs) -> RecentChanges {
+        let (observation, recent) = (&self.observation, &inputs.recent);
+        let changed: Vec<usize> = (0..self.novelties.len())
+            .filter(|&at| self.novelties[at].is_recent())
+            .collect();
+        let those = |holds: &dyn Fn(usize) -> bool| {
+            changed.iter().copied().filter(|&at| holds(at)).collect()
+        };
+        let is_unseen = |at: usize| {
+            let candidate = &observation.candidates[at];
+            candidate.mutants.is_empty()
+                && candidate.id.is_none()
+                && self.novelties[at].recent == Change::Edited
+        };
+        let is_run = |at: usize| {
+            !observation.has_forecasts()
+                && observation.coverage_of(&observation.candidates[at]).failing
+                    == observation.failing.len()
+        };
+        let methods = |change: Change| {
+            recent
+                .edits
+                .iter()
+                .filter(|edit| edit.change == change)
+                .count()
+        };
+        RecentChanges {
+            unseen: those(&is_unseen),
+            run_by_all: those(&is_run),
+            candidates: changed,
+            outer: self.outer.bearings(observation, &self.outcomes.failures),
+            count: methods(Change::Edited) + methods(Change::New) + self.outer.edits.len(),
+            of: inputs.knowledge.matrix.methods.len()
+                + methods(Change::New)
+                + self.outer.edits.len(),
+            new_tests: self.outer.new_tests,
         }
     }
 }

@@ -6,9 +6,10 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::Options;
+use super::lessons::LessonFile;
 use crate::formats::Coverage;
-use crate::java::{Drift, Edit, Site, Sources};
-use crate::matrix::{Matrix, Method};
+use crate::java::{Drift, Recent, Site, Sources, TestPrints};
+use crate::matrix::{Matrix, Method, TestName};
 use crate::models::{
     Cancelled, Candidate, Memory, Predictor, Score, Supervisor, TestProfile, Vocabulary,
 };
@@ -19,7 +20,11 @@ pub struct Inputs {
     pub knowledge: Arc<Knowledge>,
     pub run: Arc<Run>,
     pub sources: Arc<Sources>,
+    /// From the sources that the matrix's lines refer to.
     pub drift: Arc<Drift>,
+    /// From those of the stored baseline. It differs only where a probe has measured newer code.
+    pub since_baseline: Arc<Drift>,
+    pub recent: Arc<Recent>,
     pub coverage: Option<Arc<Coverage>>,
     /// From reading them.
     pub warnings: Vec<String>,
@@ -29,6 +34,11 @@ pub struct Inputs {
 pub struct Knowledge {
     pub matrix: Arc<Matrix>,
     pub columns: ColumnIndex,
+    pub test_prints: TestPrints,
+    /// The tests that a probe has run on today's code.
+    pub probed: Vec<TestName>,
+    /// Names the files that it was read from, if what is learnt from them may be kept in the user's cache.
+    pub cache_key: Option<u64>,
     pub(super) trained: Memory<Vec<Score>>,
     vocabulary: Memory<Arc<Vocabulary>>,
     predictor: Memory<Arc<Predictor>>,
@@ -40,6 +50,9 @@ impl Knowledge {
         Self {
             matrix: Arc::new(matrix),
             columns,
+            test_prints: TestPrints::default(),
+            probed: Vec::new(),
+            cache_key: None,
             trained: Memory::default(),
             vocabulary: Memory::default(),
             predictor: Memory::default(),
@@ -48,6 +61,20 @@ impl Knowledge {
 }
 
 impl Inputs {
+    /// With no sources, and so no changes.
+    pub fn bare(knowledge: Arc<Knowledge>, run: Arc<Run>) -> Self {
+        Self {
+            knowledge,
+            run,
+            sources: Arc::default(),
+            drift: Arc::default(),
+            since_baseline: Arc::default(),
+            recent: Arc::default(),
+            coverage: None,
+            warnings: Vec::new(),
+        }
+    }
+
     /// `line` is one inside the method, in the baseline's sources.
     pub fn site(&self, method: &Method, line: Option<u32>) -> Option<Site> {
         Site::find(method, line, &self.sources, &self.drift)
@@ -93,11 +120,6 @@ impl Inputs {
             .collect()
     }
 
-    pub(super) fn is_edit_of(&self, edit: &Edit, candidate: &Candidate) -> bool {
-        self.drift
-            .is_edit_of(edit, &candidate.method, self.line_inside(candidate))
-    }
-
     /// What is learnt from sources describes the baseline's code, so a save does not undo it. Sources that
     /// appear for the first time do.
     fn lessons_key(&self) -> u64 {
@@ -125,7 +147,23 @@ impl Inputs {
                 .par_iter()
                 .map(|column| TestProfile::new(&column.name, self.sources.mentions(&column.name)))
                 .collect();
-            Predictor::train(matrix, self.vocabulary(), &profiles, supervisor).map(Arc::new)
+            let file = self
+                .knowledge
+                .cache_key
+                .and_then(|key| LessonFile::of(&(key, self.lessons_key(), &profiles)));
+            if let Some(lessons) = file.as_ref().and_then(LessonFile::read) {
+                return Ok(Arc::new(Predictor::trained(
+                    matrix,
+                    self.vocabulary(),
+                    &profiles,
+                    lessons,
+                )));
+            }
+            let predictor = Predictor::train(matrix, self.vocabulary(), &profiles, supervisor)?;
+            if let Some(file) = file {
+                file.write(&predictor.lessons);
+            }
+            Ok(Arc::new(predictor))
         })
     }
 }

@@ -7,8 +7,12 @@ mod gaps;
 mod incident;
 mod inputs;
 mod leftovers;
+mod lessons;
 mod named;
+mod novelty;
 mod options;
+mod outer;
+mod probing;
 mod remarks;
 mod reported;
 mod sentence;
@@ -25,10 +29,13 @@ pub use failures::{Failure, Outcomes};
 pub use incident::Incident;
 pub use inputs::{Inputs, Knowledge};
 pub use options::Options;
+pub use outer::OuterSuspect;
 
 use crate::java::{Change, Edit, Site};
 use crate::matrix::{Method, MethodKey, TestName};
-use crate::models::{Cancelled, Candidate, Context, Model, Observation, Score, Supervisor, ranks};
+use crate::models::{
+    Cancelled, Candidate, Context, Model, Observation, Score, Scores, Supervisor, ranks,
+};
 use crate::run::Match;
 use crate::text::count;
 
@@ -77,6 +84,8 @@ pub struct Diagnosis {
     pub observation: Observation,
     /// In rank order, and ties in the order of their keys.
     pub suspects: Vec<Suspect>,
+    /// What changed outside the methods since the tests were green, the likeliest first.
+    pub outer_suspects: Vec<OuterSuspect>,
     /// Methods that changed since the baseline and that the model has nothing to say about.
     pub unexplained: Vec<Edit>,
     pub changed_methods: usize,
@@ -93,7 +102,17 @@ pub struct Suspect {
     pub rank: usize,
     pub is_tied: bool,
     pub score: Score,
+    /// Since the baseline.
     pub change: Change,
+    /// Between the last green run and this one.
+    pub recent: Change,
+}
+
+/// A place in one of the two lists of suspects.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lead {
+    Method(usize),
+    Outer(usize),
 }
 
 pub fn diagnose(
@@ -115,11 +134,16 @@ pub fn diagnose(
         supervisor,
     };
     let scores = if incident.observation.failing.is_empty() {
-        Vec::new()
+        Scores::default()
     } else {
         options.model.score(&incident.observation, &context)?
     };
-    let suspects = in_rank_order(scores, &incident, options.changed_only);
+    let suspects = in_rank_order(scores.methods, &incident, options);
+    let outer_suspects = incident.outer.in_order(
+        &scores.outer_edits,
+        &incident.observation,
+        &incident.outcomes.failures,
+    );
 
     let changed = suspects
         .iter()
@@ -136,6 +160,7 @@ pub fn diagnose(
         .edits
         .iter()
         .filter(|edit| !incident.outcomes.failures.is_empty() && !is_ranked(edit))
+        .filter(|edit| !options.since_green || inputs.is_recent(edit))
         .cloned()
         .collect();
     let (warnings, notes) = (
@@ -154,24 +179,37 @@ pub fn diagnose(
         observation: incident.observation,
         changed_methods: incident.edits.len(),
         suspects,
+        outer_suspects,
         unexplained,
         warnings,
         notes,
     })
 }
 
-fn in_rank_order(mut scores: Vec<Score>, incident: &Incident, changed_only: bool) -> Vec<Suspect> {
+/// A method that is gone comes after all that exist, whatever its score.
+fn in_rank_order(mut scores: Vec<Score>, incident: &Incident, options: &Options) -> Vec<Suspect> {
+    let novelty = |score: &Score| incident.novelties[score.candidate];
     scores.retain(|score| {
-        !changed_only || incident.changes[score.candidate].is_changed() == Some(true)
+        (!options.changed_only || novelty(score).since_baseline.is_changed() == Some(true))
+            && (!options.since_green || novelty(score).is_recent())
     });
-    scores.sort_by(|a, b| b.value.total_cmp(&a.value));
-    let ranks = ranks(&scores.iter().map(|score| score.value).collect::<Vec<_>>());
+    let is_gone = |score: &Score| novelty(score).since_baseline == Change::Gone;
+    scores.sort_by(|a, b| {
+        is_gone(a)
+            .cmp(&is_gone(b))
+            .then(b.value.total_cmp(&a.value))
+    });
+    let values: Vec<f64> = scores.iter().map(|score| score.value).collect();
+    let (existing, gone) = values.split_at(scores.partition_point(|score| !is_gone(score)));
+    let after_existing = ranks(gone).into_iter().map(|rank| rank + existing.len());
+    let ranks: Vec<usize> = ranks(existing).into_iter().chain(after_existing).collect();
     let suspect = |(at, score): (usize, Score)| {
         let is_tied = ranks[at] != at + 1 || at > 0 && ranks[at - 1] == ranks[at];
         Suspect {
             rank: ranks[at],
             is_tied,
-            change: incident.changes[score.candidate],
+            change: novelty(&score).since_baseline,
+            recent: novelty(&score).recent,
             score,
         }
     };
@@ -188,6 +226,22 @@ fn in_rank_order(mut scores: Vec<Score>, incident: &Incident, changed_only: bool
 }
 
 impl Suspect {
+    /// Whether it was edited or added between the last green run and this one.
+    pub fn is_recent(&self) -> bool {
+        matches!(self.recent, Change::Edited | Change::New)
+    }
+
+    /// How it has changed, in a word or a few.
+    pub fn change_label(&self) -> Option<&'static str> {
+        match self.change {
+            _ if self.is_recent() => self.recent.label(),
+            Change::Edited | Change::New if self.recent == Change::Same => {
+                Some("changed since the baseline")
+            }
+            change => change.label(),
+        }
+    }
+
     /// `=4` for one of several in fourth place.
     pub fn shown_rank(&self) -> String {
         format!("{}{}", if self.is_tied { "=" } else { "" }, self.rank)
@@ -215,6 +269,28 @@ impl Diagnosis {
         }
     }
 
+    /// How many methods and other things changed between the last green run and this one.
+    pub fn recent_changes(&self) -> usize {
+        let recent = &self.inputs.recent;
+        recent.edits.len() + recent.outer_edits.len().max(self.outer_suspects.len())
+    }
+
+    /// Both kinds of suspect in one order. Edits that have no score come after the methods.
+    pub fn leads(&self) -> Vec<Lead> {
+        let mut leads = Vec::new();
+        let mut outer = self.outer_suspects.iter().enumerate().peekable();
+        for (at, suspect) in self.suspects.iter().enumerate() {
+            while let Some((edit, _)) =
+                outer.next_if(|(_, edit)| edit.score > Some(suspect.score.value))
+            {
+                leads.push(Lead::Outer(edit));
+            }
+            leads.push(Lead::Method(at));
+        }
+        leads.extend(outer.map(|(edit, _)| Lead::Outer(edit)));
+        leads
+    }
+
     pub fn candidate(&self, suspect: &Suspect) -> &Candidate {
         &self.observation.candidates[suspect.score.candidate]
     }
@@ -225,6 +301,9 @@ impl Diagnosis {
 
     /// As [`MethodKey::signature`], but `Shipping.EXPRESS.cost(int)` where the compiler says `Shipping$2`.
     pub fn signature(&self, method: &MethodKey) -> String {
+        if self.outer_suspects.iter().any(|outer| outer.key == *method) {
+            return method.name.clone();
+        }
         let named = self
             .constants
             .get(&method.class)

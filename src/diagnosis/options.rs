@@ -17,7 +17,10 @@ pub struct Options {
     /// Do not narrow by the coverage report, though one was given.
     pub no_coverage_report: bool,
     pub no_predict: bool,
+    /// Only methods that have changed since the baseline.
     pub changed_only: bool,
+    /// Only those that changed between the last green run and this one.
+    pub since_green: bool,
     /// Leave out what earlier builds left in the report folders.
     pub latest_only: bool,
     /// When not empty, these are the failing tests, whatever the reports say.
@@ -33,7 +36,9 @@ impl Options {
                 "this matrix has no kill reasons: PIT never records them, and Major only in a three-column killMap.csv; `simfl baseline` does with its own runner",
             ));
         }
-        if self.changed_only && !inputs.drift.is_known() {
+        if self.changed_only && !inputs.since_baseline.is_known()
+            || self.since_green && !inputs.recent.is_known
+        {
             return Err(Refusal::Unsupported(
                 "what has changed is unknown without the sources of the matrix's time, which `simfl baseline` records",
             ));
@@ -48,6 +53,7 @@ impl Options {
             (self.no_coverage_filter, "no coverage filter"),
             (self.no_predict, "no prediction"),
             (self.changed_only, "changed only"),
+            (self.since_green, "since green"),
             (self.latest_only, "latest run"),
         ];
         let mut labels: Vec<String> = switches

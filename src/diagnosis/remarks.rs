@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::failures::Outcomes;
+use super::failures::{Failure, Outcomes};
 use super::{Incident, Inputs, Options, RunStatus};
 use crate::matrix::simple_class;
 use crate::run::Match;
@@ -13,8 +13,6 @@ const COARSE: usize = 100;
 /// Unmatched tests are warned of one by one up to here. Each has its reason in the list of failures too.
 const MOST_UNMATCHED: usize = 5;
 
-/// Some file systems keep dates no finer than this.
-const CLOCK_SLACK: Duration = Duration::from_secs(2);
 const STALE_COVERAGE: Duration = Duration::from_secs(600);
 
 pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
@@ -143,15 +141,11 @@ pub fn notes(
 ) -> Vec<String> {
     let observation = &incident.observation;
     let mut notes = Vec::new();
-    if let Some(((saved, file), finished)) =
-        inputs.drift.last_saved.as_ref().zip(inputs.run.finished())
-        && saved
-            .duration_since(finished)
-            .is_ok_and(|later| later > CLOCK_SLACK)
-    {
+    if let saved @ [_, ..] = &inputs.recent.saved_since[..] {
+        let verb = if saved.len() == 1 { "was" } else { "were" };
         notes.push(format!(
-            "{} was saved after the tests ran. Run them again.",
-            file.rsplit('/').next().unwrap_or(file)
+            "{} {verb} saved after the tests ran. Run them again.",
+            some_of(saved, 2)
         ));
     }
     if observation.failing.is_empty() {
@@ -159,7 +153,7 @@ pub fn notes(
     }
     if let Some(measured) = observation.matrix.progress() {
         notes.push(format!(
-            "The baseline is {} measured, and coverage stands in for the rest. ",
+            "The baseline is {} measured, and coverage stands in for the rest.",
             percent(measured)
         ));
     }
@@ -172,6 +166,21 @@ pub fn notes(
         notes.push(format!(
             "The baseline does not know {}, so kills are predicted and the ranking is less sure.",
             some_of(predicted, 2)
+        ));
+    }
+    let is_outdated =
+        |failure: &&Failure| failure.is_edited && !inputs.knowledge.has_probed(&failure.name);
+    let edited: Vec<String> = incident
+        .outcomes
+        .failures
+        .iter()
+        .filter(is_outdated)
+        .map(|failure| failure.name.short())
+        .collect();
+    if !edited.is_empty() {
+        notes.push(format!(
+            "The baseline knows only an earlier version of {}, so the ranking is less sure.",
+            some_of(edited, 2)
         ));
     }
     let methods = observation
@@ -200,7 +209,7 @@ pub fn notes(
         ));
     }
     if has_no_suspects {
-        notes.push(match options.changed_only {
+        notes.push(match options.changed_only || options.since_green {
             true => "No changed method is among the suspects.".to_owned(),
             false => {
                 "No mutant with known results is left for the failing tests to point at.".to_owned()

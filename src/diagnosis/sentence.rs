@@ -13,7 +13,7 @@ pub fn why(
     terms: &[Term],
 ) -> String {
     let failing = diagnosis.observation.failing.len();
-    let is_changed = matches!(suspect.change, Change::Edited | Change::New);
+    let is_changed = suspect.is_recent();
     let on_stack = terms
         .iter()
         .any(|term| matches!(term, Term::Signal(Signal::Stack, factor) if *factor > 1.0));
@@ -28,9 +28,20 @@ pub fn why(
                 count(passing, "passing test")
             )
         }
-        _ if mutants.is_empty() && is_changed && !on_stack => {
+        _ if mutants.is_empty()
+            && is_changed
+            && !on_stack
+            && diagnosis.candidate(suspect).id.is_none() =>
+        {
             return "Listed as changed, no evidence: no mutant speaks for it or against it."
                 .to_owned();
+        }
+        _ if mutants.is_empty()
+            && !on_stack
+            && diagnosis.candidate(suspect).id.is_none()
+            && suspect.change.is_changed() == Some(true) =>
+        {
+            "it is not as the baseline saw it, and no mutant speaks for it".to_owned()
         }
         _ if mutants.is_empty() && !on_stack => {
             "the failing tests run it, but it has no mutants".to_owned()
@@ -59,6 +70,25 @@ pub fn why(
     let mut sentence = format!("{predicted}{main}{besides}.");
     sentence[..1].make_ascii_uppercase();
     sentence
+}
+
+/// Names a mutant on which failing tests pass. The fix is often that very change, or one near it.
+pub fn hint(diagnosis: &Diagnosis, mutants: &[MutantEvidence]) -> Option<String> {
+    let best = mutants
+        .iter()
+        .rev()
+        .max_by_key(|mutant| mutant.cures.len())?;
+    let cured = match (best.cures.len(), diagnosis.observation.failing.len()) {
+        (0, _) => return None,
+        (1, 1) => "the failing test passes".to_owned(),
+        (some, all) if some == all => format!("all {all} failing tests pass"),
+        (1, all) => format!("1 of the {all} failing tests passes"),
+        (some, all) => format!("{some} of the {all} failing tests pass"),
+    };
+    Some(format!(
+        "Hint: {cured} with line {} mutated: {}.",
+        best.line, best.change
+    ))
 }
 
 fn of_mutants(diagnosis: &Diagnosis, mutants: &[MutantEvidence], total: usize) -> String {

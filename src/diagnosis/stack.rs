@@ -93,7 +93,7 @@ impl<'a> StackReader<'a> {
         if let Some(declared) = file
             .as_ref()
             .and_then(|file| file.outline().around(line))
-            .filter(|around| around.key.name == name)
+            .filter(|around| around.key.name == name || around.is_field && name != frame.method)
         {
             let is_it = |(id, _, last): &&Overload| {
                 self.inputs

@@ -34,14 +34,7 @@ fn inputs(reports: &[Results]) -> Inputs {
         reports.iter().enumerate().map(report).collect(),
         Vec::new(),
     ));
-    Inputs {
-        knowledge: Arc::new(Knowledge::new(shop())),
-        run,
-        sources: Arc::default(),
-        drift: Arc::default(),
-        coverage: None,
-        warnings: Vec::new(),
-    }
+    Inputs::bare(Arc::new(Knowledge::new(shop())), run)
 }
 
 fn of(cases: &[Result]) -> Results {

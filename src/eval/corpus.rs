@@ -79,7 +79,7 @@ impl Subject {
         let mut inputs = Workspace::new(self.project.clone(), false)
             .load(Touched::default())?
             .inputs;
-        inputs.drift = Arc::default();
+        (inputs.drift, inputs.since_baseline, inputs.recent) = Default::default();
         if !with_sources {
             inputs.sources = Arc::default();
         }

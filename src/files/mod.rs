@@ -8,9 +8,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use xxhash_rust::xxh3::Xxh3;
+use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
-pub use replace::{Draft, replace, sweep_drafts};
+pub use replace::{Draft, replace, replace_privately, sweep_drafts};
 pub use stamp::{Listing, Stamp, stamped};
 
 pub fn cache_folder() -> Option<PathBuf> {
@@ -19,6 +19,18 @@ pub fn cache_folder() -> Option<PathBuf> {
 
 pub fn config_folder() -> Option<PathBuf> {
     user_folder("XDG_CONFIG_HOME", dirs::config_dir)
+}
+
+/// For what simfl remembers of its own accord, and a cleaner of caches should leave alone.
+pub fn state_folder() -> Option<PathBuf> {
+    user_folder("XDG_STATE_HOME", || {
+        dirs::state_dir().or_else(dirs::data_local_dir)
+    })
+}
+
+/// A name for a file about a project, which is kept outside it.
+pub fn name_for_project(root: &Path) -> String {
+    format!("{:032x}", xxh3_128(root.as_os_str().as_encoded_bytes()))
 }
 
 /// The XDG variable is followed on every system, since people who set it expect that.

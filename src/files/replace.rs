@@ -42,6 +42,18 @@ pub fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     Draft::write(path, |out| out.write_all(contents))?.put_in_place()
 }
 
+/// For a file that only its owner may read. Its folder is made if need be.
+pub fn replace_privately(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let folder = path.parent().unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    let mut file = tempfile::Builder::new()
+        .prefix(DRAFT_PREFIX)
+        .tempfile_in(folder)?;
+    file.write_all(contents)?;
+    file.persist(path)?;
+    Ok(())
+}
+
 /// Deletes the drafts that killed processes left in one of simfl's own folders.
 pub fn sweep_drafts(folder: &Path, least_age: Duration) {
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {

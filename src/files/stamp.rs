@@ -19,7 +19,7 @@ pub fn stamped(paths: impl IntoIterator<Item = PathBuf>) -> Listing {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Stamp {
     pub written: SystemTime,
-    size: u64,
+    pub size: u64,
     /// Catches a copy that kept its size and its date, where the system records when that happened.
     touched: (i64, i64),
 }

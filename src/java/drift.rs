@@ -1,14 +1,13 @@
-//! What has changed in the sources since the baseline was made.
+//! What has changed in the sources since a snapshot of them was taken.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
-use std::time::SystemTime;
 
 use rayon::prelude::*;
 
-use super::locate::unnumbered;
-use super::{Declaration, PackedSource, Snapshot, SourceFile, Sources};
-use crate::matrix::{FIELD_INITIALISER, Method};
+use super::heirs::{self, Declared, FileDrift};
+use super::{PackedSource, Snapshot, SourceFile, Sources};
+use crate::matrix::Method;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Change {
@@ -42,28 +41,64 @@ pub struct Drift {
     /// Keys of the files that are as they were.
     same: BTreeSet<String>,
     pub(super) changed: BTreeMap<String, FileDrift>,
-    /// When a changed file was last saved, and its key.
-    pub last_saved: Option<(SystemTime, String)>,
 }
 
-#[derive(Debug)]
-pub(super) struct FileDrift {
-    pub old: Option<Arc<SourceFile>>,
-    pub new: Option<Arc<SourceFile>>,
-    /// For each old declaration, the new one that continues it.
-    successors: Vec<Option<usize>>,
-}
+/// A file's key, with its old and its new version.
+type FilePair<'a> = (String, Option<&'a PackedSource>, Option<Arc<SourceFile>>);
 
 /// A method with code that is not as it was.
 #[derive(Clone, Debug)]
 pub struct Edit {
+    /// Under today's name, unless it is gone.
     pub method: Method,
     pub change: Change,
-    /// In the old file, which a new method is not in.
-    pub old_line: Option<u32>,
+    pub before: Option<Declared>,
+    pub after: Option<Declared>,
 }
 
 impl Edit {
+    pub(super) fn between(
+        before: Option<Declared>,
+        after: Option<Declared>,
+        method: Method,
+    ) -> Self {
+        let change = match (&before, &after) {
+            (None, None) => Change::Unknown,
+            (None, Some(_)) => Change::New,
+            (Some(_), None) => Change::Gone,
+            (Some(before), Some(after))
+                if before.fingerprint == after.fingerprint
+                    && heirs::has_same_name(before, after) =>
+            {
+                Change::Same
+            }
+            (Some(_), Some(_)) => Change::Edited,
+        };
+        Self {
+            method,
+            change,
+            before,
+            after,
+        }
+    }
+
+    pub(super) fn has_code(&self) -> bool {
+        self.before
+            .iter()
+            .chain(&self.after)
+            .any(|declared| declared.has_code)
+    }
+
+    /// False for a constructor or a static initialiser that changed only with the fields that it sets.
+    pub(super) fn is_in_own_text(&self) -> bool {
+        let own = |declared: &Option<Declared>| {
+            declared
+                .as_ref()
+                .map_or(0, |declared| declared.own_fingerprint)
+        };
+        own(&self.before) != own(&self.after)
+    }
+
     /// For one that no model could rank.
     pub fn label(&self) -> &'static str {
         if self.change == Change::Gone {
@@ -75,51 +110,70 @@ impl Edit {
 }
 
 impl Drift {
+    /// From a snapshot of the main sources to today's.
     pub fn between(snapshot: &Snapshot, sources: &Sources) -> Self {
-        let mut drift = Self::default();
         // With no sources today, every method would seem to be gone.
         if snapshot.is_empty() || sources.counts().0 == 0 {
-            return drift;
+            return Self::default();
         }
-        let mut today: BTreeMap<String, Arc<SourceFile>> = sources
-            .main_files()
+        Self::to_files(snapshot, sources.main_files())
+    }
+
+    pub(super) fn to_files(snapshot: &Snapshot, files: Vec<Arc<SourceFile>>) -> Self {
+        let mut today: BTreeMap<String, Arc<SourceFile>> = files
             .into_iter()
             .map(|file| (file.key.clone(), file))
             .collect();
-        let mut pairs = Vec::new();
+        let (mut same, mut pairs) = (BTreeSet::new(), Vec::new());
         for (key, packed) in snapshot {
             match (packed, today.remove(key)) {
                 (None, _) => {}
                 (Some(old), Some(new)) if old.hash == new.hash => {
-                    drift.same.insert(key.clone());
+                    same.insert(key.clone());
                 }
                 (Some(old), new) => pairs.push((key.clone(), Some(old), new)),
             }
         }
         pairs.extend(today.into_iter().map(|(key, new)| (key, None, Some(new))));
-        let compare = |(key, old, new): (String, Option<&PackedSource>, _)| {
+        Self {
+            same,
+            ..Self::of_pairs(pairs)
+        }
+    }
+
+    /// Files whose text either snapshot does not know are left out, and so are all that an empty one lacks.
+    pub fn between_snapshots(older: &Snapshot, newer: &Snapshot) -> Self {
+        if older.is_empty() || newer.is_empty() {
+            return Self::default();
+        }
+        let keys: BTreeSet<&String> = older.keys().chain(newer.keys()).collect();
+        let mut pairs = Vec::new();
+        for key in keys {
+            let (old, new) = match (older.get(key), newer.get(key)) {
+                (Some(None), _) | (_, Some(None)) => continue,
+                (old, new) => (old.and_then(Option::as_ref), new.and_then(Option::as_ref)),
+            };
+            if old.map(|old| old.hash) != new.map(|new| new.hash) {
+                pairs.push((
+                    key.clone(),
+                    old,
+                    new.and_then(|new| new.unpack(key)).map(Arc::new),
+                ));
+            }
+        }
+        Self::of_pairs(pairs)
+    }
+
+    fn of_pairs(pairs: Vec<FilePair<'_>>) -> Self {
+        let compare = |(key, old, new): FilePair<'_>| {
             let file = FileDrift::new(old.and_then(|old| old.unpack(&key)).map(Arc::new), new);
             (key, file)
         };
-        drift.changed = pairs.into_par_iter().map(compare).collect();
-        let saved = |file: &Arc<SourceFile>| {
-            Some((
-                file.path.metadata().ok()?.modified().ok()?,
-                file.key.clone(),
-            ))
-        };
-        drift.last_saved = drift
-            .changed
-            .values()
-            .filter_map(|file| saved(file.new.as_ref()?))
-            .max();
-        drift
-    }
-
-    pub fn of_file(old: Arc<SourceFile>, new: Arc<SourceFile>) -> Self {
+        let mut changed = pairs.into_par_iter().map(compare).collect();
+        heirs::follow_renames(&mut changed);
         Self {
-            changed: [(new.key.clone(), FileDrift::new(Some(old), Some(new)))].into(),
-            ..Self::default()
+            same: BTreeSet::new(),
+            changed,
         }
     }
 
@@ -127,17 +181,55 @@ impl Drift {
         !self.same.is_empty() || self.changed.values().any(|file| file.old.is_some())
     }
 
-    /// `line` is one inside the method, in the baseline's sources. Parses no file that has not changed.
+    /// Whether any file differs, if only in its comments.
+    pub fn has_changed_files(&self) -> bool {
+        !self.changed.is_empty()
+    }
+
+    pub fn has_changed_file(&self, key: &str) -> bool {
+        self.changed.contains_key(key)
+    }
+
+    /// `line` is one inside the method, in the snapshot. Parses no file that has not changed.
     pub fn change_of(&self, method: &Method, line: Option<u32>) -> Change {
         let key = method.file_key();
         match self.changed.get(&key) {
-            Some(file) => file.trace(method, line).0,
+            Some(file) => file.trace(method, line).change,
             None if self.same.contains(&key) => Change::Same,
             None => Change::Unknown,
         }
     }
 
-    /// A file as the baseline saw it, or else as it is today.
+    /// What became of the method that is declared here today. `None` if its file has not changed.
+    pub fn edit_of(&self, today: &Declared) -> Option<Edit> {
+        let file = self.changed.get(&today.file.key)?;
+        let before = file.predecessors.get(today.index)?.clone();
+        Some(Edit::between(before, Some(today.clone()), today.method()))
+    }
+
+    /// Where a method of the snapshot is declared today.
+    pub fn declared_today(
+        &self,
+        method: &Method,
+        line: Option<u32>,
+        sources: &Sources,
+    ) -> Option<Declared> {
+        if let Some(file) = self.changed.get(&method.file_key()) {
+            return file.trace(method, line).after;
+        }
+        let file = sources.of_method(method)?;
+        let index = file.outline().locate(&method.key, line)?;
+        Some(Declared { file, index })
+    }
+
+    /// Today's name for a method that was renamed, or moved to another class.
+    pub fn renamed(&self, method: &Method, line: Option<u32>) -> Option<Method> {
+        let edit = self.changed.get(&method.file_key())?.trace(method, line);
+        let (before, after) = edit.before.zip(edit.after)?;
+        (!heirs::has_same_name(&before, &after)).then(|| after.method())
+    }
+
+    /// A file as the snapshot has it, or else as it is today.
     pub fn file_then(&self, method: &Method, sources: &Sources) -> Option<Arc<SourceFile>> {
         self.changed
             .get(&method.file_key())
@@ -145,140 +237,34 @@ impl Drift {
             .or_else(|| sources.by_key(&method.file_key()))
     }
 
-    pub fn is_edit_of(&self, edit: &Edit, method: &Method, line: Option<u32>) -> bool {
-        let is_namesake =
-            edit.method.key.name == method.key.name || method.key.name == FIELD_INITIALISER;
-        let file = is_namesake
-            .then(|| self.changed.get(&method.file_key()))
-            .flatten();
-        file.is_some_and(|file| {
-            let (_, before, after) = file.trace(method, line);
-            before.or(after).is_some_and(|declared| {
-                declared.key == edit.method.key && before.is_some() == edit.old_line.is_some()
-            })
-        })
+    /// Whether a method of the snapshot is the one that was declared there.
+    pub fn was_declared(&self, method: &Method, line: Option<u32>, there: &Declared) -> bool {
+        let file = self.changed.get(&method.file_key());
+        file.is_some_and(|file| file.trace(method, line).before.as_ref() == Some(there))
     }
 
+    /// Of the methods that have code, or had.
     pub fn edits(&self) -> Vec<Edit> {
-        let mut edits = Vec::new();
-        for (key, file) in &self.changed {
-            let mut add = |declaration: &Declaration, change, old_line| {
-                let source_file = key.rsplit('/').next().map(str::to_owned);
-                edits.push(Edit {
-                    method: Method {
-                        key: declaration.key.clone(),
-                        source_file,
-                    },
-                    change,
-                    old_line,
-                });
-            };
-            let (old, new) = (declarations(&file.old), declarations(&file.new));
-            for (before, successor) in old.iter().zip(&file.successors) {
-                let after = successor.map(|index| &new[index]);
-                let change = compare(before, after);
-                if change != Change::Same
-                    && (before.has_code || after.is_some_and(|after| after.has_code))
-                {
-                    add(before, change, Some(before.line));
-                }
-            }
-            let is_new = |(index, after): &(usize, &Declaration)| {
-                after.has_code && !file.successors.contains(&Some(*index))
-            };
-            new.iter()
-                .enumerate()
-                .filter(is_new)
-                .for_each(|(_, after)| add(after, Change::New, None));
-        }
+        let mut edits = self.all_edits();
+        edits.retain(Edit::has_code);
         edits
     }
-}
 
-impl FileDrift {
-    fn new(old: Option<Arc<SourceFile>>, new: Option<Arc<SourceFile>>) -> Self {
-        let (before, after) = (declarations(&old), declarations(&new));
-        let same_name = |a: &Declaration, b: &Declaration| {
-            a.key.name == b.key.name && unnumbered(&a.key.class) == unnumbered(&b.key.class)
-        };
-        // From the surest sign of being the same method to the weakest: a changed list of parameters.
-        let signs: [fn(&Declaration, &Declaration) -> bool; 4] = [
-            |a, b| a.fingerprint == b.fingerprint && a.parameters == b.parameters,
-            |a, b| a.key.class == b.key.class && a.parameters == b.parameters,
-            |a, b| a.parameters == b.parameters,
-            |a, b| a.key.class == b.key.class,
-        ];
-        let mut successors = vec![None; before.len()];
-        let mut taken = vec![false; after.len()];
-        for sign in signs {
-            for (old, successor) in before
-                .iter()
-                .zip(&mut successors)
-                .filter(|(_, successor)| successor.is_none())
-            {
-                *successor = (0..after.len())
-                    .find(|&at| !taken[at] && same_name(old, &after[at]) && sign(old, &after[at]));
-                successor.iter().for_each(|&at| taken[at] = true);
+    pub(super) fn all_edits(&self) -> Vec<Edit> {
+        let mut edits = Vec::new();
+        for file in self.changed.values() {
+            for (before, after) in Declared::all_in(&file.old).zip(&file.successors) {
+                let method = after.as_ref().unwrap_or(&before).method();
+                edits.push(Edit::between(Some(before), after.clone(), method));
             }
-        }
-        Self {
-            old,
-            new,
-            successors,
-        }
-    }
-
-    /// The method's change, with its old and its new declaration.
-    pub fn trace(
-        &self,
-        method: &Method,
-        line: Option<u32>,
-    ) -> (Change, Option<&Declaration>, Option<&Declaration>) {
-        let find = |file: &Option<Arc<SourceFile>>, line| {
-            file.as_ref()?.outline().locate(&method.key, line)
-        };
-        let (old, new) = (declarations(&self.old), declarations(&self.new));
-        match (find(&self.old, line), find(&self.new, None)) {
-            (Some(index), _) => {
-                let after = self.successors[index].map(|index| &new[index]);
-                (compare(&old[index], after), Some(&old[index]), after)
-            }
-            (None, Some(index)) => {
-                match self
-                    .successors
-                    .iter()
-                    .position(|successor| *successor == Some(index))
-                {
-                    Some(before) => (
-                        compare(&old[before], Some(&new[index])),
-                        Some(&old[before]),
-                        Some(&new[index]),
-                    ),
-                    None => (Change::New, None, Some(&new[index])),
+            for (after, before) in Declared::all_in(&file.new).zip(&file.predecessors) {
+                if before.is_none() {
+                    edits.push(Edit::between(None, Some(after.clone()), after.method()));
                 }
             }
-            (None, None) => (
-                if self.new.is_none() {
-                    Change::Gone
-                } else {
-                    Change::Unknown
-                },
-                None,
-                None,
-            ),
         }
-    }
-}
-
-fn declarations(file: &Option<Arc<SourceFile>>) -> &[Declaration] {
-    file.as_ref().map_or(&[], |file| &file.outline().methods)
-}
-
-fn compare(before: &Declaration, after: Option<&Declaration>) -> Change {
-    match after {
-        None => Change::Gone,
-        Some(after) if after.fingerprint == before.fingerprint => Change::Same,
-        Some(_) => Change::Edited,
+        edits.retain(|edit| edit.change != Change::Same);
+        edits
     }
 }
 
@@ -341,6 +327,39 @@ mod tests {
                 Change::Unknown
             );
         });
+    }
+
+    #[test]
+    fn a_method_that_was_renamed_or_moved_is_followed() {
+        let body = "(int a) {\n if (a > LIMIT) {\n return a - LIMIT;\n }\n return 0;\n }";
+        let old = format!("class A {{\n int over{body}\n int getX() {{ return x; }} }}");
+        let snapshot = [(
+            "A.java".to_owned(),
+            Some(PackedSource::of(&SourceFile::new("A.java".into(), old))),
+        )]
+        .into();
+        let moved = format!(
+            "class B {{\n\n\n static int excess{} }}",
+            body.replace('>', ">=")
+        );
+        let (_folder, sources) = sources(&[
+            ("src/A.java", "class A { int getY() { return y; } }"),
+            ("src/B.java", &moved),
+        ]);
+        let drift = Drift::between(&snapshot, &sources);
+
+        let over = Method {
+            key: MethodKey::new("A", "over", "(I)I"),
+            source_file: None,
+        };
+        let renamed = drift.renamed(&over, Some(4)).unwrap();
+        assert_eq!(renamed.key.signature(), "B.excess(int)");
+        let site = Site::find(&renamed, Some(4), &sources, &drift).unwrap();
+        assert_eq!(
+            (&*site.file.key, site.today(4), site.change),
+            ("B.java", 6, Change::Edited)
+        );
+        assert_eq!(drift.change_of(&method("A", "getX"), Some(8)), Change::Gone);
     }
 
     #[test]

@@ -68,6 +68,15 @@ impl LineMap {
         Some(self.new_start + (step.new_range().start + offset) as u32)
     }
 
+    /// In the new version.
+    pub fn first_difference(&self) -> Option<u32> {
+        let step = self
+            .steps
+            .iter()
+            .find(|step| step.tag() != DiffTag::Equal)?;
+        Some(self.new_start + step.new_range().start as u32)
+    }
+
     pub fn diff(&self) -> Vec<DiffLine> {
         let mut lines = Vec::new();
         for (tag, old, new) in self.steps.iter().map(DiffOp::as_tag_tuple) {

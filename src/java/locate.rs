@@ -18,6 +18,7 @@ impl Outline {
         let is_numbered = unnumbered(&key.class) != key.class;
         let candidates = self.methods.iter().enumerate().filter(|(_, method)| {
             (method.key.name == name || name == "null")
+                && (!method.is_field || key.descriptor.is_empty())
                 && unnumbered(&method.key.class) == unnumbered(&key.class)
         });
         let rated = candidates.map(|(index, method)| {
@@ -43,6 +44,13 @@ impl Outline {
         });
         let ((_, fit, holds_line, ..), _, Reverse(index)) = rated.max()?;
         (fit != Fit::Different || holds_line).then_some(index)
+    }
+
+    /// The method or field that holds a lambda which has code on this line.
+    pub fn holder_of(&self, lambda: &MethodKey, line: u32) -> Option<&Declaration> {
+        let field = self.around(line).filter(|around| around.is_field);
+        let holder = field.or_else(|| Some(&self.methods[self.locate(lambda, Some(line))?]))?;
+        holder.span.contains(&line).then_some(holder)
     }
 
     /// The innermost declaration that someone wrote around a line.

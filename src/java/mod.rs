@@ -2,19 +2,27 @@
 
 mod catalog;
 mod drift;
+mod heirs;
 mod highlight;
 mod line_map;
 mod locate;
+mod outer;
 mod outline;
+mod prints;
+mod recent;
 mod site;
 mod snapshot;
 mod source_file;
 mod sources;
 
 pub use drift::{Change, Drift, Edit};
+pub use heirs::Declared;
 pub use highlight::{HighlightedLine, Token, highlight};
 pub use line_map::{DiffLine, LineMap};
+pub use outer::{OuterEdit, OuterKind};
 pub use outline::{Declaration, Mentions};
+pub use prints::TestPrints;
+pub use recent::{Recent, Versions};
 pub use site::Site;
 pub use snapshot::{PackedSource, Snapshot};
 pub use source_file::SourceFile;

@@ -3,8 +3,11 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use super::{Change, Declaration, DiffLine, Drift, LineMap, SourceFile, Sources};
+use super::{Change, Declaration, DiffLine, Drift, Edit, LineMap, SourceFile, Sources};
 use crate::matrix::Method;
+
+/// A file, and a stretch of it.
+pub(super) type Lines<'a> = (&'a Arc<SourceFile>, RangeInclusive<u32>);
 
 #[derive(Clone, Debug)]
 pub struct Site {
@@ -46,22 +49,68 @@ impl Site {
 
     pub fn in_changed_file(method: &Method, line: Option<u32>, drift: &Drift) -> Option<Self> {
         let drifted = drift.changed.get(&method.file_key())?;
-        let (change, before, after) = drifted.trace(method, line);
-        let (old, new) = match (&drifted.old, &drifted.new) {
-            (Some(old), Some(new)) if change != Change::Gone => (old, new),
-            (Some(old), _) => return Some(Self::at(old, before, line, change)),
-            (None, new) => return Some(Self::at(new.as_ref()?, after, line, change)),
-        };
-        let own = before
-            .zip(after)
-            .map(|(before, after)| LineMap::between(old, &before.span, new, &after.span));
-        let whole = LineMap::whole(old, new);
-        let site = Self::at(new, after, line.and_then(|line| whole.follow(line)), change);
-        Some(Self {
-            old: Some(old.clone()),
-            line_maps: own.into_iter().chain([whole]).collect(),
-            ..site
+        let edit = drifted.trace(method, line);
+        if let Some(site) = Self::of_edit(&edit) {
+            return Some(site);
+        }
+        // The compiler made it, or the grammar does not know it.
+        Some(match (&drifted.old, &drifted.new) {
+            (Some(old), Some(new)) => {
+                let whole = LineMap::whole(old, new);
+                let site = Self::at(
+                    new,
+                    None,
+                    line.and_then(|line| whole.follow(line)),
+                    edit.change,
+                );
+                Self {
+                    old: Some(old.clone()),
+                    line_maps: vec![whole],
+                    ..site
+                }
+            }
+            (old, new) => Self::at(old.as_ref().or(new.as_ref())?, None, line, edit.change),
         })
+    }
+
+    pub fn of_edit(edit: &Edit) -> Option<Self> {
+        let shown = edit.after.as_ref().or(edit.before.as_ref())?;
+        let mut site = Self::at(&shown.file, Some(shown), None, edit.change);
+        if let (Some(before), Some(after)) = (&edit.before, &edit.after) {
+            site.old = Some(before.file.clone());
+            site.line_maps.push(LineMap::between(
+                &before.file,
+                &before.span,
+                &after.file,
+                &after.span,
+            ));
+            if before.file.key == after.file.key {
+                site.line_maps
+                    .push(LineMap::whole(&before.file, &after.file));
+            }
+        }
+        Some(site)
+    }
+
+    /// Some lines of a file, then and now. It opens at the first that differs.
+    pub(super) fn of_lines(old: Option<Lines<'_>>, new: Option<Lines<'_>>) -> Option<Self> {
+        let (file, span) = new.clone().or(old.clone())?;
+        let change = if new.is_none() {
+            Change::Gone
+        } else {
+            Change::New
+        };
+        let mut site = Self {
+            span: span.clone(),
+            ..Self::at(file, None, Some(*span.start()), change)
+        };
+        if let Some((old, old_span)) = old.filter(|_| new.is_some()) {
+            let map = LineMap::between(old, &old_span, file, &span);
+            site.line = map.first_difference().unwrap_or(site.line).min(*span.end());
+            (site.change, site.old, site.line_maps) =
+                (Change::Edited, Some(old.clone()), vec![map]);
+        }
+        Some(site)
     }
 
     /// A line of today's file, in whatever method holds it.

@@ -1,7 +1,9 @@
-//! The main sources as they were when a matrix was made.
+//! Sources as they were at some moment, such as when a matrix was made.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
 
 use super::SourceFile;
 use crate::formats::limits;
@@ -11,11 +13,30 @@ use crate::formats::limits;
 pub type Snapshot = BTreeMap<String, Option<PackedSource>>;
 
 /// Kept compressed, since only the few files that have changed are ever unpacked.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Parts", into = "Parts")]
 pub struct PackedSource {
     pub hash: u64,
     pub size: usize,
     pub lz4: Arc<[u8]>,
+}
+
+type Parts = (u64, usize, Vec<u8>);
+
+impl From<Parts> for PackedSource {
+    fn from((hash, size, lz4): Parts) -> Self {
+        Self {
+            hash,
+            size,
+            lz4: lz4.into(),
+        }
+    }
+}
+
+impl From<PackedSource> for Parts {
+    fn from(packed: PackedSource) -> Self {
+        (packed.hash, packed.size, packed.lz4.to_vec())
+    }
 }
 
 impl PackedSource {
@@ -25,6 +46,13 @@ impl PackedSource {
             size: file.text.len(),
             lz4: lz4_flex::compress(file.text.as_bytes()).into(),
         }
+    }
+
+    pub fn of_all(files: &[Arc<SourceFile>]) -> Snapshot {
+        files
+            .iter()
+            .map(|file| (file.key.clone(), Some(Self::of(file))))
+            .collect()
     }
 
     pub fn unpack(&self, key: &str) -> Option<SourceFile> {

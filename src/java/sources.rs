@@ -108,9 +108,17 @@ impl Sources {
 
     /// The files that are not tests, one for each key.
     pub fn main_files(&self) -> Vec<Arc<SourceFile>> {
+        self.files(false)
+    }
+
+    pub fn test_files(&self) -> Vec<Arc<SourceFile>> {
+        self.files(true)
+    }
+
+    fn files(&self, is_test: bool) -> Vec<Arc<SourceFile>> {
         let paths: Vec<&Path> = self
             .listed()
-            .filter(|listed| !listed.is_test)
+            .filter(|listed| listed.is_test == is_test)
             .map(|listed| listed.path.as_path())
             .collect();
         let mut files: Vec<Arc<SourceFile>> = paths

@@ -16,9 +16,8 @@ use crate::matrix::top_level;
 pub struct Fingerprint {
     /// A hash of each class of the project and its tests, by its binary name.
     pub classes: BTreeMap<String, u64>,
-    /// Of those, the libraries, the JDK and its arguments. Resources are left out, since builds stamp them with
-    /// the time.
-    pub whole: u64,
+    /// Of the libraries, the JDK and its arguments. Resources are left out, since builds stamp them with the time.
+    pub setting: u64,
 }
 
 impl Fingerprint {
@@ -34,18 +33,23 @@ impl Fingerprint {
                         .or_insert(content_hash(&file).unwrap_or_default());
                 }
             } else {
-                (
-                    entry.file_name(),
-                    entry.metadata().map(|jar| jar.len()).ok(),
-                )
-                    .hash(&mut hasher);
+                (entry.file_name(), library_hash(entry)).hash(&mut hasher);
             }
         }
-        (&classes, &jvm.java, &jvm.args, &jvm.environment).hash(&mut hasher);
+        (&jvm.java, &jvm.args, &jvm.environment).hash(&mut hasher);
         Self {
             classes,
-            whole: hasher.finish(),
+            setting: hasher.finish(),
         }
+    }
+}
+
+/// A released jar never changes under its name, so its size will do.
+fn library_hash(jar: &Path) -> Option<u64> {
+    if jar.to_string_lossy().contains("SNAPSHOT") {
+        content_hash(jar).ok()
+    } else {
+        jar.metadata().map(|jar| jar.len()).ok()
     }
 }
 

@@ -11,7 +11,7 @@ use tempfile::TempDir;
 use super::frameworks::Artifact;
 use super::log::Log;
 use super::module::{Code, Module, Repositories, TestJvm};
-use super::{Build, Monitor, process, read_file, write_file};
+use super::{Build, Monitor, Tests, process, read_file, write_file};
 
 const INIT_SCRIPT: &str = include_str!("../../assets/gradle/simfl.init.gradle");
 
@@ -39,9 +39,13 @@ struct TestTask {
     jvm: TestJvm,
 }
 
-pub fn run_tests(build: &Build, monitor: &Monitor) -> Result<Vec<Module>> {
+pub fn modules(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Module>> {
     let log = build.work_dir.join("tests.log");
-    let Some(output) = invoke(build, &["test".to_owned()], &log, monitor)? else {
+    let mut args = vec!["test".to_owned()];
+    if tests == Tests::Skipped {
+        args.push("-Psimfl.skipTests=true".to_owned());
+    }
+    let Some(output) = invoke(build, &args, &log, monitor)? else {
         return Err(Log::read(&log).error(
             "Gradle could not build the project and run its tests:",
             "Get `gradle test` to work, or give simfl the build arguments that it needs.",

@@ -23,6 +23,10 @@ impl<'a> Log<'a> {
         }
     }
 
+    pub fn lines(&self) -> impl Iterator<Item = &str> {
+        self.tail.lines()
+    }
+
     pub fn mentions(&self, text: &str) -> bool {
         self.tail.contains(text)
     }

@@ -4,6 +4,7 @@
 //! nothing a project configures for PIT can spoil the matrix. Nothing here knows of the store.
 
 mod classes;
+mod compile_errors;
 mod frameworks;
 mod gradle;
 mod launcher;
@@ -15,6 +16,7 @@ pub mod pit;
 mod process;
 pub mod runner;
 mod shard;
+mod test_run;
 mod tested;
 mod tool;
 mod toolkit;
@@ -24,9 +26,11 @@ use std::path::{self, Path, PathBuf};
 use anyhow::{Context, Result};
 
 pub use classes::Fingerprint;
+pub use compile_errors::CompileError;
 pub use module::Module;
 pub use monitor::{Monitor, Progress, STOP_SIGNALS};
 pub use shard::Shard;
+pub use test_run::{TestRunEnd, run_tests};
 pub use tested::Tested;
 pub use tool::Tool;
 
@@ -49,6 +53,12 @@ impl Options {
     pub fn is_for_all_classes(&self) -> bool {
         self.shard.is_none() && self.target_classes.is_empty() && self.pit_args.is_empty()
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Tests {
+    Run,
+    Skipped,
 }
 
 /// A project and the way to build it.
@@ -83,9 +93,22 @@ impl Build {
     /// learns of them from the modules' reports.
     pub fn run_tests(&self, monitor: &Monitor) -> Result<Vec<Module>> {
         monitor.announce(format!("Running the tests with {}", self.tool));
+        self.modules(Tests::Run, monitor)
+    }
+
+    /// Asks how the tests are run, and leaves their reports as they are.
+    pub fn describe(&self, monitor: &Monitor) -> Result<Vec<Module>> {
+        monitor.announce(format!(
+            "Asking {} how it runs the tests, this once",
+            self.tool
+        ));
+        self.modules(Tests::Skipped, monitor)
+    }
+
+    fn modules(&self, tests: Tests, monitor: &Monitor) -> Result<Vec<Module>> {
         match self.tool {
-            Tool::Maven => maven::run_tests(self, monitor),
-            Tool::Gradle => gradle::run_tests(self, monitor),
+            Tool::Maven => maven::modules(self, tests, monitor),
+            Tool::Gradle => gradle::modules(self, tests, monitor),
         }
     }
 

@@ -2,11 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::time::SystemTime;
 
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
+
+use super::maven;
 
 /// A module that has tests. With Gradle it is one test task.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Module {
     /// Where its JUnit XML reports are written.
     pub report_dirs: Vec<PathBuf>,
@@ -20,7 +23,7 @@ pub struct Module {
 }
 
 /// How the build starts a module's tests.
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct TestJvm {
     pub java: Option<PathBuf>,
@@ -37,7 +40,7 @@ pub struct TestJvm {
 }
 
 /// The compiled production code of one module.
-#[derive(Debug, Clone, Default, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Code {
     pub class_dirs: Vec<PathBuf>,
@@ -50,12 +53,21 @@ pub struct Code {
 }
 
 /// Where a module's dependencies come from.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub enum Repositories {
     /// The `repositories` and `pluginRepositories` elements of the effective POM.
     Maven { xml: String },
     /// The path of the project, such as `:core`.
     Gradle { project: String },
+}
+
+impl Module {
+    /// For a module that was described before the build which began at this time.
+    pub fn note_build_since(&mut self, started: SystemTime) {
+        if matches!(self.repositories, Repositories::Maven { .. }) {
+            self.suite_names = maven::suite_names(started, &self.report_dirs);
+        }
+    }
 }
 
 impl TestJvm {

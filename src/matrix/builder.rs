@@ -4,8 +4,8 @@ use foldhash::{HashMap, HashSet};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::{
-    Column, Labels, Matrix, Method, MethodId, MethodKey, Mutant, Scope, SetMemo, TestId, TestName,
-    TestSet,
+    Column, Labels, Matrix, Method, MethodId, MethodKey, Mutant, Scope, SetMemo, Standing, TestId,
+    TestName, TestSet,
 };
 
 #[derive(Default)]
@@ -84,6 +84,12 @@ impl MatrixBuilder {
     /// The tests and methods so far.
     pub fn matrix(&self) -> &Matrix {
         &self.matrix
+    }
+
+    pub fn set_standing(&mut self, tests: &TestSet, standing: Standing) {
+        for &test in tests.iter() {
+            self.matrix.columns[test as usize].standing = standing;
+        }
     }
 
     pub fn reserve(&mut self, mutants: usize) {

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 /// Stands in place of an exception's class for a test that did not end.
 pub const TIMEOUT: &str = "timeout";
+/// Stands there for a failing test that the mutant makes pass.
+pub const PASSES: &str = "passes";
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Cause {

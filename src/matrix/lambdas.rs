@@ -60,7 +60,7 @@ impl Matrix {
         }
         for (lambda, mut key) in holders {
             // A key that was worked out from the source may have the wrong packages in its descriptor.
-            if !ids.contains_key(&key) {
+            if !ids.contains_key(&key) && !key.descriptor.is_empty() {
                 let mut listed = unmutated.get(&key.class).into_iter().flatten();
                 key = listed
                     .find(|listed| listed.is_like(&key))
@@ -86,9 +86,15 @@ fn holder(
     lambda: &MethodKey,
     line: u32,
     siblings: &[(&MethodKey, Span)],
-    from_source: impl FnOnce() -> Option<MethodKey>,
+    from_source: impl Fn() -> Option<MethodKey>,
 ) -> MethodKey {
     let name = holder_name(&lambda.name);
+    // The compiler counts a field's initialiser to a constructor, and only the source knows the field.
+    if name.starts_with('<')
+        && let Some(field) = from_source().filter(|holder| holder.name != name)
+    {
+        return field;
+    }
     // JDK 8 calls a lambda inside a lambda `lambda$null$0`, which fits any method.
     let named = || {
         siblings

@@ -62,7 +62,7 @@ fn add_results(mutant: &mut Mutant, other: Mutant) {
     let better = other
         .covers
         .filtered(|test| other.pair(test) > mutant.pair(test));
-    mutant.take_pairs(&other, &better);
+    mutant.inherit_pairs(&other, &better);
 }
 
 #[cfg(test)]

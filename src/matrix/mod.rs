@@ -20,7 +20,7 @@ mod update;
 use std::collections::BTreeMap;
 
 pub use builder::MatrixBuilder;
-pub use cause::{Cause, KillReason, Labels, TIMEOUT};
+pub use cause::{Cause, KillReason, Labels, PASSES, TIMEOUT};
 pub use column::{Column, Standing};
 pub use hide::Hidden;
 pub use merge::merge;
@@ -91,6 +91,15 @@ impl Matrix {
         let columns = (0..).zip(&self.columns);
         columns
             .filter(|(_, column)| column.standing == standing)
+            .map(|(test, _)| test)
+            .collect()
+    }
+
+    /// The columns whose names are chosen.
+    pub fn tests_named(&self, is_chosen: impl Fn(&TestName) -> bool) -> TestSet {
+        let columns = (0..).zip(&self.columns);
+        columns
+            .filter(|(_, column)| is_chosen(&column.name))
             .map(|(test, _)| test)
             .collect()
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Cause, KillReason, MethodId, TestId, TestSet};
+use super::{Cause, KillReason, MethodId, PASSES, TestId, TestSet};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Mutant {
@@ -28,10 +28,15 @@ pub struct Mutant {
     pub lost: TestSet,
     /// Run on other code. Their results stay in use until they are run again.
     pub outdated: TestSet,
+    /// Failing tests that pass on it.
+    pub cures: TestSet,
     /// The killers again, in the order of [`KillReason::ALL`], when the tool recorded why.
     pub kills_by_reason: Option<Box<[TestSet; 3]>>,
     /// For the killers whose cause is known, in their order.
     pub causes: Box<[(TestId, Arc<Cause>)]>,
+    /// Hashes of the code that its results depend on, besides what its tests run anyway: its own method, and those
+    /// that it sends tests into. Empty when that is unknown.
+    pub basis: Box<[u64]>,
     /// Its code is gone. It is kept in the store, but has no part in a ranking.
     pub is_retired: bool,
 }
@@ -115,6 +120,24 @@ impl Mutant {
         self.restate();
     }
 
+    /// As [`Mutant::take_pairs`], from a row that was measured at another time.
+    pub fn inherit_pairs(&mut self, other: &Self, tests: &TestSet) {
+        let brings_results = !other.pending.holds(tests);
+        if self.pending.holds(&self.covers) || brings_results && other.basis.is_empty() {
+            self.basis.clone_from(&other.basis);
+        } else if brings_results && !self.basis.is_empty() {
+            self.widen_basis(&other.basis);
+        }
+        self.take_pairs(other, tests);
+    }
+
+    pub fn widen_basis(&mut self, more: &[u64]) {
+        let mut basis = [&self.basis, more].concat();
+        basis.sort_unstable();
+        basis.dedup();
+        self.basis = basis.into();
+    }
+
     /// Takes the tests out of the row, as if they did not cover it.
     pub fn forget(&mut self, tests: &TestSet) {
         self.take_pairs(&Self::default(), &self.covers.within(tests));
@@ -124,6 +147,11 @@ impl Mutant {
     pub fn set_causes(&mut self, causes: impl IntoIterator<Item = (TestId, Arc<Cause>)>) {
         let causes = causes.into_iter();
         self.causes = in_order(causes.filter(|(test, _)| self.kills.contains(*test)));
+        let cured = self
+            .causes
+            .iter()
+            .filter(|(_, cause)| &*cause.exception == PASSES);
+        self.cures = cured.map(|(test, _)| *test).collect();
         let killers = |reason: KillReason| {
             let alike = self
                 .causes
@@ -174,6 +202,7 @@ impl Mutant {
             &self.pending,
             &self.lost,
             &self.outdated,
+            &self.cures,
         ]
         .into_iter()
         .chain(by_reason)
@@ -190,6 +219,7 @@ impl Mutant {
             &mut self.pending,
             &mut self.lost,
             &mut self.outdated,
+            &mut self.cures,
         ]
         .into_iter()
         .chain(by_reason)

@@ -25,7 +25,11 @@ pub fn update(older: Matrix, newer: Matrix, continuity: impl Fn(&Method) -> Cont
     let mut builder = MatrixBuilder::default();
     let mut older = builder.adopt(older);
     let probed = builder.matrix().tests_that_are(Standing::Probed);
+    let green = builder.matrix().tests_that_are(Standing::Green);
     let newer = builder.adopt(newer);
+    // What a test killed while it was green is better evidence than how mutants change its failure, so that stays.
+    let relapsed = green.within(&builder.matrix().tests_that_are(Standing::Probed));
+    builder.set_standing(&relapsed, Standing::Green);
     // How a mutant changed a failure says nothing of the test once it is green.
     let healed = probed.without(&builder.matrix().tests_that_are(Standing::Probed));
     for mutant in &mut older.mutants {
@@ -40,7 +44,7 @@ pub fn update(older: Matrix, newer: Matrix, continuity: impl Fn(&Method) -> Cont
     let mut mutants = newer.mutants;
     for (mut old, successor) in older.mutants.into_iter().zip(successors) {
         if let Some(at) = successor {
-            keep_older_results(&mut mutants[at], &old, &rerun);
+            keep_older_results(&mut mutants[at], &old, &rerun, &relapsed);
         } else {
             old.is_retired |= remade.leaves_out(&old, continuities[old.method]);
             mutants.push(old);
@@ -108,18 +112,21 @@ impl Remade {
     }
 }
 
-fn keep_older_results(mutant: &mut Mutant, old: &Mutant, rerun: &TestSet) {
+fn keep_older_results(mutant: &mut Mutant, old: &Mutant, rerun: &TestSet, relapsed: &TestSet) {
     // A row that was never run may not list its tests either.
     let knows_its_tests = mutant.status.is_known();
     let is_better = |test| match mutant.pair(test) {
         Pair::NotCovered => !knows_its_tests || !rerun.contains(test),
+        _ if relapsed.contains(test) && old.pair(test).has_result() => true,
         own => !own.has_result() && old.pair(test) > own,
     };
     let kept = old.covers.filtered(is_better);
     if !knows_its_tests && mutant.covers.is_empty() {
         mutant.status = old.status;
     }
-    mutant.take_pairs(old, &kept);
+    let cures = mutant.cures.clone();
+    mutant.inherit_pairs(old, &kept);
+    mutant.cures = mutant.cures.with(&cures);
 }
 
 /// For each older mutant, the newer one that makes the same change. An edit shifts the indexes of the mutants
@@ -263,6 +270,26 @@ mod tests {
         assert_eq!(
             updated(older, matrix(&[("a.A.f", "…", "T::a T::b")])),
             ["a.A.f 0 Killed kills [T.b] covers [T.a T.b] pending [T.a]"]
+        );
+    }
+
+    #[test]
+    fn a_test_that_was_green_keeps_its_kills_and_gains_its_cures() {
+        let older = matrix(&[("a.A.f", "", "T::a"), ("a.A.g", "…", "T::a")]);
+        let mut newer = matrix(&[("a.A.f", "T::a", ""), ("a.A.g", "T::a", "")]);
+        newer.columns[0].standing = Standing::Probed;
+        newer.mutants[0].cures = newer.mutants[0].kills.clone();
+        let both = update(older, newer, |_| Continuity::Same);
+        assert_eq!(
+            contents(&both),
+            [
+                "a.A.f 0 Survived kills [] covers [T.a]",
+                "a.A.g 0 Killed kills [T.a] covers [T.a]"
+            ]
+        );
+        assert_eq!(
+            (both.columns[0].standing, &*both.mutants[0].cures),
+            (Standing::Green, &[0][..])
         );
     }
 

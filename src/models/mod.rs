@@ -18,8 +18,8 @@ pub use blend::{Clues, Signal};
 pub use catalogue::Model;
 pub use memory::Memory;
 pub use observation::{Candidate, FailingTest, Observation, Row, Selection, Tally};
-pub use predictor::{Forecast, Predictor, TestProfile};
-pub use score::{Breakdown, Score, ranks};
+pub use predictor::{Forecast, Lessons, Predictor, TestProfile};
+pub use score::{Breakdown, Score, Scores, ranks};
 pub use supervisor::{Cancelled, Supervisor};
 pub use vocabulary::Vocabulary;
 
@@ -36,12 +36,11 @@ pub struct Context<'a> {
 }
 
 impl Model {
-    /// The scores come in no order. A candidate that the model cannot judge has none.
     pub fn score(
         self,
         observation: &Observation,
         context: &Context<'_>,
-    ) -> Result<Vec<Score>, Cancelled> {
+    ) -> Result<Scores, Cancelled> {
         let classify = |learner, tests| {
             let examples = Examples::of(observation, tests);
             let train = || examples.classify(learner, context.seed, context.supervisor);
@@ -49,9 +48,11 @@ impl Model {
                 .memory
                 .recall(examples.fingerprint(learner, context.seed), train)
         };
-        Ok(match self {
-            Self::Blend => blend::SignalTable::of(observation, &(context.clues)())
-                .scores(blend::Weights::shipped()),
+        let methods = match self {
+            Self::Blend => {
+                let table = blend::SignalTable::of(observation, &(context.clues)());
+                return Ok(table.scores(blend::Weights::shipped()));
+            }
             Self::Pc => counting::probabilistic_coupling(observation),
             Self::EmF => counting::exact_match(observation, Tests::Failing),
             Self::EmFp => counting::exact_match(observation, Tests::All),
@@ -66,6 +67,10 @@ impl Model {
             Self::Ochiai => spectrum::ochiai(observation),
             Self::Dstar => spectrum::dstar(observation),
             Self::Metallaxis => spectrum::metallaxis(observation),
+        };
+        Ok(Scores {
+            methods,
+            outer_edits: Vec::new(),
         })
     }
 }

@@ -132,6 +132,12 @@ impl Observation {
         }
     }
 
+    /// The failing tests that any of these columns stand for.
+    pub fn failing_among(&self, columns: &TestSet) -> Vec<TestId> {
+        let tests: TestSet = self.translate(columns).collect();
+        tests.filtered(|test| self.is_failing(test)).to_vec()
+    }
+
     fn tally(&self, tests: &TestSet) -> Tally {
         let failing = tests.partition_point(|&test| self.is_failing(test));
         Tally {

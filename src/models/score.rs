@@ -9,6 +9,14 @@ pub const EPSILON: f64 = 0.001;
 /// Scores this close, relatively, are tied.
 const TIE: f64 = 1e-9;
 
+#[derive(Debug, Default)]
+pub struct Scores {
+    /// In no order. A candidate that the model cannot judge has none.
+    pub methods: Vec<Score>,
+    /// For each edit outside the methods, from a model that weighs those.
+    pub outer_edits: Vec<f64>,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Score {
     /// An index into [`Observation::candidates`].

@@ -80,15 +80,17 @@ fn scores_under(
         vocabulary: Arc::new(Vocabulary::new(&observation.matrix, |_| None)),
         ..Clues::default()
     };
-    model.score(
-        observation,
-        &Context {
-            seed: 0,
-            clues: &clues,
-            memory,
-            supervisor,
-        },
-    )
+    model
+        .score(
+            observation,
+            &Context {
+                seed: 0,
+                clues: &clues,
+                memory,
+                supervisor,
+            },
+        )
+        .map(|scores| scores.methods)
 }
 
 fn scores(model: Model, observation: &Observation) -> Vec<Score> {

@@ -67,6 +67,25 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             edit.label(),
         )?;
     }
+    for entry in &ranking.outer_entries {
+        let (suspect, place) = (entry.suspect, &entry.place);
+        let score = suspect
+            .score
+            .map(|score| score.to_string())
+            .unwrap_or_default();
+        let why = format!("{}: {}", suspect.edit.what, suspect.sentence);
+        writer.write_record([
+            "",
+            &score,
+            &text(&suspect.edit.class),
+            "",
+            "",
+            &text(&place.file),
+            &place.line.to_string(),
+            "true",
+            &text(&why),
+        ])?;
+    }
     out.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
 }
 

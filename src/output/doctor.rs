@@ -178,22 +178,24 @@ fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
                 .to_owned(),
         )
     }));
-    let edits = diagnosis.inputs.drift.edits();
-    lines.push(match (diagnosis.inputs.drift.is_known(), edits.len()) {
-        (false, _) => (
-            "Changes",
-            "unknown: the sources of the matrix's time were not recorded".to_owned(),
-        ),
-        (true, 0) => ("Changes", "no method has changed since".to_owned()),
-        (true, many) => (
-            "Changes",
-            format!(
-                "{} since: {}",
-                count(many, "method"),
-                some_of(edits.iter().map(|edit| edit.method.key.signature()), 4)
+    let edits = diagnosis.inputs.since_baseline.edits();
+    lines.push(
+        match (diagnosis.inputs.since_baseline.is_known(), edits.len()) {
+            (false, _) => (
+                "Changes",
+                "unknown: the sources of the matrix's time were not recorded".to_owned(),
             ),
-        ),
-    });
+            (true, 0) => ("Changes", "no method has changed since".to_owned()),
+            (true, many) => (
+                "Changes",
+                format!(
+                    "{} since: {}",
+                    count(many, "method"),
+                    some_of(edits.iter().map(|edit| edit.method.key.signature()), 4)
+                ),
+            ),
+        },
+    );
     lines.extend(
         origin
             .is_stale(diagnosis)

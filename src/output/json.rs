@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::{Entry, Place, Ranking};
+use super::{Entry, OuterEntry, Place, Ranking};
 use crate::diagnosis::{Diagnosis, Failure, MutantEvidence, Term};
 use crate::java::Change;
 use crate::matrix::{Method, TestId};
@@ -20,12 +20,24 @@ struct Document<'a> {
     model: &'a str,
     status: &'a str,
     tests: Tests,
+    green_age_seconds: Option<u64>,
     baseline: Baseline,
     failing: Vec<Failing<'a>>,
     suspects: Vec<Suspect<'a>>,
+    changes: Vec<OuterEdit<'a>>,
     changed_without_evidence: Vec<Located<'a>>,
     warnings: &'a [String],
     notes: &'a [String],
+}
+
+#[derive(Serialize)]
+struct OuterEdit<'a> {
+    file: &'a str,
+    line: u32,
+    what: &'a str,
+    score: Option<f64>,
+    change: Option<&'a str>,
+    summary: &'a str,
 }
 
 #[derive(Serialize)]
@@ -57,6 +69,7 @@ struct Suspect<'a> {
     score: f64,
     #[serde(flatten)]
     method: Located<'a>,
+    changed_since_green: Option<bool>,
     evidence: Evidence<'a>,
 }
 
@@ -74,6 +87,8 @@ struct Located<'a> {
 #[derive(Serialize, Default)]
 struct Evidence<'a> {
     summary: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hint: Option<&'a str>,
     predicted: bool,
     mutants: Vec<Mutant<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -100,6 +115,7 @@ struct Mutant<'a> {
     passing: Vec<String>,
     passing_count: usize,
     unknown_count: usize,
+    fixes: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -137,6 +153,12 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             ran: diagnosis.ran,
             failed: diagnosis.failures.len(),
         },
+        green_age_seconds: diagnosis
+            .inputs
+            .recent
+            .green
+            .map(|time| time.elapsed().unwrap_or_default().as_secs()),
+
         baseline: Baseline {
             measured: diagnosis.observation.matrix.pair_counts().measured(),
         },
@@ -150,6 +172,7 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             .iter()
             .map(|entry| suspect(diagnosis, entry))
             .collect(),
+        changes: ranking.outer_entries.iter().map(outer_edit).collect(),
         changed_without_evidence: ranking
             .unexplained
             .iter()
@@ -159,6 +182,17 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         notes: &diagnosis.notes,
     };
     write_json(&document, out)
+}
+
+fn outer_edit<'a>(OuterEntry { suspect, place }: &'a OuterEntry<'a>) -> OuterEdit<'a> {
+    OuterEdit {
+        file: &place.file,
+        line: place.line,
+        what: &suspect.edit.what,
+        score: suspect.score,
+        change: suspect.edit.site.change.label(),
+        summary: &suspect.sentence,
+    }
 }
 
 fn failing<'a>(diagnosis: &'a Diagnosis, failure: &'a Failure) -> Failing<'a> {
@@ -200,6 +234,7 @@ fn suspect<'a>(diagnosis: &'a Diagnosis, entry: &'a Entry<'a>) -> Suspect<'a> {
     let observation = &diagnosis.observation;
     let mut evidence = Evidence {
         summary: &explanation.sentence,
+        hint: explanation.hint.as_deref(),
         predicted: observation.has_forecasts(),
         mutants: explanation
             .mutants
@@ -240,6 +275,7 @@ fn suspect<'a>(diagnosis: &'a Diagnosis, entry: &'a Entry<'a>) -> Suspect<'a> {
         rank: suspect.rank,
         score: suspect.score.value + 0.0,
         method: located(method, place, suspect.change),
+        changed_since_green: suspect.recent.is_changed(),
         evidence,
     }
 }
@@ -264,5 +300,6 @@ fn mutant<'a>(diagnosis: &'a Diagnosis, evidence: &'a MutantEvidence) -> Mutant<
         passing: names(&passing[..passing.len().min(MOST_PASSING)]),
         passing_count: passing.len(),
         unknown_count: evidence.row.unknown.len(),
+        fixes: names(&evidence.cures),
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Place, Ranking};
+use super::{Listed, Place, Ranking};
 use crate::files::relative;
 use crate::java::Change;
 use crate::text::printable_line;
@@ -16,11 +16,19 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     let mut line = |spot: String, message: String| {
         writeln!(out, "{}", printable_line(&format!("{spot}:1: {message}")))
     };
-    for entry in ranking
-        .entries
-        .iter()
-        .filter(|entry| entry.suspect.change != Change::Gone)
-    {
+    for listed in ranking.listed() {
+        let entry = match listed {
+            Listed::Method(entry) if entry.suspect.change != Change::Gone => entry,
+            Listed::Outer(entry) if entry.suspect.edit.site.change != Change::Gone => {
+                let (what, why) = (&entry.suspect.edit.what, &entry.suspect.sentence);
+                line(
+                    spot(&entry.place),
+                    format!("{what} [{}] {why}", ranking.score_of(entry)),
+                )?;
+                continue;
+            }
+            _ => continue,
+        };
         // Without sources, the best that can be said is the package's path and the strongest mutant's line.
         let guess = || {
             let name: String = entry.method.file_key().replace("..", "_");
@@ -43,7 +51,7 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             "#{} {} [{score}] {}",
             entry.suspect.rank,
             ranking.diagnosis.signature(&entry.method.key),
-            entry.explanation.sentence
+            entry.explanation.with_hint()
         );
         line(entry.place.as_ref().map_or_else(guess, spot), message)?;
     }

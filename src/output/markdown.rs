@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Place, Ranking};
+use super::{Listed, Place, Ranking};
 use crate::run::Match;
 use crate::text::printable_line;
 
@@ -18,28 +18,41 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             .as_ref()
             .map_or_else(String::new, |place| text(&place.to_string()))
     };
-    if !ranking.entries.is_empty() || !ranking.unexplained.is_empty() {
+    if ranking.listed().next().is_some() || !ranking.unexplained.is_empty() {
         writeln!(
             out,
             "\n| Rank | Score ({model}) | Method | Where | Why |\n|--:|--:|---|---|---|"
         )?;
     }
-    for entry in &ranking.entries {
+    for listed in ranking.listed() {
+        let entry = match listed {
+            Listed::Method(entry) => entry,
+            Listed::Outer(entry) => {
+                let [score, what, place, why] = [
+                    &ranking.score_of(entry),
+                    &entry.suspect.edit.what,
+                    &entry.place.to_string(),
+                    &entry.suspect.sentence,
+                ]
+                .map(|cell| text(cell));
+                writeln!(out, "| | {score} | **{what}** | {place} | {why} |")?;
+                continue;
+            }
+        };
         let (rank, score) = (
             entry.suspect.shown_rank(),
             text(&model.show(entry.suspect.score.value)),
         );
         let change = entry
             .suspect
-            .change
-            .label()
+            .change_label()
             .map_or_else(String::new, |label| format!(" ({label})"));
         let method = text(&diagnosis.signature(&entry.method.key));
         writeln!(
             out,
             "| {rank} | {score} | **{method}**{change} | {} | {} |",
             place(&entry.place),
-            text(&entry.explanation.sentence)
+            text(&entry.explanation.with_hint())
         )?;
     }
     for (edit, location) in &ranking.unexplained {

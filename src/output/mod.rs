@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 pub use doctor::doctor;
 
-use crate::diagnosis::{Diagnosis, Explanation, Suspect};
+use crate::diagnosis::{Diagnosis, Explanation, Lead, OuterSuspect, Suspect};
 use crate::files::relative;
 use crate::java::{Change, Edit, Site};
 use crate::matrix::Method;
@@ -38,7 +38,19 @@ pub enum Format {
 pub struct Ranking<'a> {
     diagnosis: &'a Diagnosis,
     entries: Vec<Entry<'a>>,
+    outer_entries: Vec<OuterEntry<'a>>,
     unexplained: Vec<(Edit, Option<Place>)>,
+}
+
+struct OuterEntry<'a> {
+    suspect: &'a OuterSuspect,
+    place: Place,
+}
+
+/// An entry of either kind.
+enum Listed<'a> {
+    Method(&'a Entry<'a>),
+    Outer(&'a OuterEntry<'a>),
 }
 
 struct Entry<'a> {
@@ -58,12 +70,18 @@ struct Place {
 
 impl Place {
     fn of(site: Option<&Site>, root: &Path) -> Option<Self> {
-        let site = site.filter(|site| site.change != Change::Gone)?;
-        Some(Self {
+        Some(Self::at(
+            site.filter(|site| site.change != Change::Gone)?,
+            root,
+        ))
+    }
+
+    fn at(site: &Site, root: &Path) -> Self {
+        Self {
             path: site.file.path.clone(),
             file: relative(&site.file.path, root),
             line: site.line,
-        })
+        }
     }
 }
 
@@ -90,12 +108,17 @@ impl<'a> Ranking<'a> {
             }
         };
         let placed = |edit: Edit| {
-            let site = diagnosis.inputs.site(&edit.method, edit.old_line);
+            let site = Site::of_edit(&edit).or_else(|| diagnosis.inputs.site(&edit.method, None));
             (edit, Place::of(site.as_ref(), root))
+        };
+        let top = if top == 0 { usize::MAX } else { top };
+        let outer_entry = |suspect: &'a OuterSuspect| OuterEntry {
+            suspect,
+            place: Place::at(&suspect.edit.site, root),
         };
         let (shown, below) = diagnosis
             .suspects
-            .split_at(if top == 0 { usize::MAX } else { top }.min(diagnosis.suspects.len()));
+            .split_at(top.min(diagnosis.suspects.len()));
         // `blend` ranks a changed method that has no mutants, and a cut to the top must not hide it.
         let bare = below.iter().filter(|suspect| {
             diagnosis.candidate(suspect).rows.is_empty()
@@ -104,16 +127,42 @@ impl<'a> Ranking<'a> {
         let cut = bare.map(|suspect| Edit {
             method: diagnosis.method(suspect).clone(),
             change: suspect.change,
-            old_line: None,
+            before: None,
+            after: None,
         });
         Self {
             diagnosis,
             entries: shown.par_iter().map(entry).collect(),
+            outer_entries: diagnosis
+                .outer_suspects
+                .iter()
+                .take(top)
+                .map(outer_entry)
+                .collect(),
             unexplained: cut
                 .chain(diagnosis.unexplained.iter().cloned())
                 .map(placed)
                 .collect(),
         }
+    }
+
+    fn listed(&self) -> impl Iterator<Item = Listed<'_>> {
+        self.diagnosis
+            .leads()
+            .into_iter()
+            .filter_map(|lead| match lead {
+                Lead::Method(at) => self.entries.get(at).map(Listed::Method),
+                Lead::Outer(at) => self.outer_entries.get(at).map(Listed::Outer),
+            })
+    }
+
+    /// An edit's score as people read it.
+    fn score_of(&self, entry: &OuterEntry<'_>) -> String {
+        let model = self.diagnosis.options.model;
+        entry
+            .suspect
+            .score
+            .map_or_else(|| "-".to_owned(), |score| model.show(score))
     }
 
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {

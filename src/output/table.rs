@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Place, Ranking};
+use super::{Listed, Place, Ranking};
 use crate::run::Match;
 use crate::text::{count, duration, printable_line};
 
@@ -56,11 +56,23 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             count(diagnosis.suspects.len(), "suspect")
         ))?;
     }
-    for entry in &ranking.entries {
+    for listed in ranking.listed() {
+        let entry = match listed {
+            Listed::Method(entry) => entry,
+            Listed::Outer(entry) => {
+                let (edit, score) = (&entry.suspect.edit, ranking.score_of(entry));
+                let change = edit.site.change.label().unwrap_or_default();
+                line(format!(
+                    "{:>4} {score:>7}  {} [{change}]  {}",
+                    "Δ", edit.what, entry.place
+                ))?;
+                line(format!("{:14}{}", "", entry.suspect.sentence))?;
+                continue;
+            }
+        };
         let (suspect, signature) = (entry.suspect, diagnosis.signature(&entry.method.key));
         let change = suspect
-            .change
-            .label()
+            .change_label()
             .map_or_else(String::new, |label| format!(" [{label}]"));
         line(format!(
             "{:>4} {:>7}  {signature}{change}  {}",
@@ -69,6 +81,9 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             place(&entry.place)
         ))?;
         line(format!("{:14}{}", "", entry.explanation.sentence))?;
+        if let Some(hint) = &entry.explanation.hint {
+            line(format!("{:14}{hint}", ""))?;
+        }
     }
     if !ranking.unexplained.is_empty() {
         line(String::new())?;

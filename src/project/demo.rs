@@ -1,4 +1,4 @@
-//! The embedded example: a Maven project with its real PIT matrix, and three regressions with their reports.
+//! The embedded example: a Maven project with its real PIT matrix, and four regressions with their reports.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use include_dir::{Dir, include_dir};
 
 use super::{Paths, Project};
-use crate::baseline::{ImportOptions, import};
+use crate::baseline::{ImportOptions, forget_probe, import, replay_probe};
 
 static ASSETS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets/demo");
 
@@ -72,7 +72,8 @@ impl Demo {
             .collect();
         regressions.sort();
         let step = self.steps_played % (regressions.len() + 1);
-        copy(Path::new("project/src/main"), &self.root.join("src/main"))?;
+        forget_probe(&self.root);
+        copy(Path::new("project/src"), &self.root.join("src"))?;
         let recording = match regressions.get(step) {
             Some(regression) => {
                 copy(&regression.join("src"), &self.root.join("src"))?;
@@ -91,10 +92,12 @@ impl Demo {
             }
         };
         self.steps_played += 1;
-        copy(
-            &Path::new("recorded").join(recording),
-            &self.root.join(REPORTS),
-        )
+        let recording = Path::new("recorded").join(recording);
+        copy(&recording, &self.root.join(REPORTS))?;
+        match ASSETS.get_file(recording.with_extension("simfl")) {
+            Some(probe) => replay_probe(&self.root, probe.contents()),
+            None => Ok(()),
+        }
     }
 }
 

@@ -1,32 +1,23 @@
 //! Runs a project's tests with its own build, and has a baseline made from that run.
 
-use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
 use anyhow::{Result, ensure};
-use walkdir::WalkDir;
 
+use super::Project;
+use super::history::{History, Moment};
+use super::recipe::Recipe;
 use super::reports::{ReportCache, list_reports};
-use super::{Layout, Project};
-use crate::baseline::{Checkout, Detail, Made, MakeOptions, Making, Store};
+use super::tested_files::tested_files;
+use crate::baseline::{Checkout, Detail, Made, MakeOptions, Making, STORE_FOLDER, Store};
 use crate::files::Listing;
 use crate::java::Sources;
-use crate::jvm::{self, Build, Module, Monitor, Tested, Tool};
+use crate::jvm::{self, Build, Module, Monitor, TestRunEnd, Tested, Tool};
+use crate::matrix::TestName;
 use crate::run::Run;
 use crate::text::{count, printable_line};
 
-/// In each module, the files that decide how it is built and tested.
-const BUILD_FILES: [&str; 9] = [
-    "pom.xml",
-    ".mvn/maven.config",
-    ".mvn/jvm.config",
-    "build.gradle",
-    "build.gradle.kts",
-    "settings.gradle",
-    "settings.gradle.kts",
-    "gradle.properties",
-    "gradle/libs.versions.toml",
-];
+const TEST_LOG: &str = "tests.log";
 const MOST_FAILURES_NAMED: usize = 20;
 /// A file's date comes from a coarser clock than the system's.
 const CLOCK_SLACK: Duration = Duration::from_secs(2);
@@ -58,19 +49,27 @@ pub fn make_baseline(
     let checkout = Checkout::take(
         root,
         Sources::default().scan(&layout.sources),
-        files_of(&layout),
+        tested_files(&layout),
     );
+    let mut history = History::open(project);
+    let moment = Moment::of(root, &layout, &checkout.sources, history.green());
     let leftovers = list_reports(&layout.reports);
     let with_results = |module: Module| Tested {
         run: fresh_run(&module, &leftovers, checkout.taken),
         module,
     };
-    let tested: Vec<Tested> = build
-        .run_tests(monitor)?
-        .into_iter()
-        .map(with_results)
-        .collect();
-    check_results(&tested, options.allow_failing)?;
+    let modules = build.run_tests(monitor)?;
+    Recipe::remember(
+        project,
+        &layout,
+        &build.options,
+        &modules,
+        store.path().exists(),
+    );
+    let tested: Vec<Tested> = modules.into_iter().map(with_results).collect();
+    if check_results(&tested, options.allow_failing)? {
+        history.note_green(moment, SystemTime::now());
+    }
     Making {
         build: &build,
         tested: &tested,
@@ -82,29 +81,23 @@ pub fn make_baseline(
     .make()
 }
 
-/// The sources, resources and build files.
-fn files_of(layout: &Layout) -> Vec<PathBuf> {
-    let is_own = |entry: &walkdir::DirEntry| {
-        let name = entry.file_name().to_string_lossy();
-        entry.depth() == 0
-            || !name.starts_with('.') && !name.ends_with('~') && name != "node_modules"
-    };
-    let walks = layout.sources.iter().flat_map(|root| {
-        WalkDir::new(root)
-            .follow_links(true)
-            .into_iter()
-            .filter_entry(is_own)
-    });
-    let build_files = layout
-        .modules
-        .iter()
-        .flat_map(|module| BUILD_FILES.map(|name| module.join(name)));
-    walks
-        .flatten()
-        .map(walkdir::DirEntry::into_path)
-        .chain(build_files)
-        .filter(|path| path.is_file())
-        .collect()
+/// Has the user's own build run these tests, or all if none is named.
+pub fn run_tests(
+    project: &Project,
+    tests: &[TestName],
+    settings: &jvm::Options,
+    monitor: &Monitor<'_>,
+) -> Result<TestRunEnd> {
+    let root = &project.root;
+    Store::of(root).write_beside(TEST_LOG, &[])?;
+    let build_args = Recipe::options(root, settings).build_args;
+    jvm::run_tests(
+        root,
+        tests,
+        &build_args,
+        &root.join(STORE_FOLDER).join(TEST_LOG),
+        monitor,
+    )
 }
 
 /// The reports that this build wrote, without those that earlier ones left behind.
@@ -114,7 +107,8 @@ fn fresh_run(module: &Module, leftovers: &Listing, started: SystemTime) -> Run {
     ReportCache::default().read(listing, false).run
 }
 
-fn check_results(tested: &[Tested], allow_failing: bool) -> Result<()> {
+/// Returns whether the tests are green.
+fn check_results(tested: &[Tested], allow_failing: bool) -> Result<bool> {
     let entries = || tested.iter().flat_map(|tested| &tested.run.entries);
     ensure!(
         entries().next().is_some(),
@@ -143,5 +137,5 @@ fn check_results(tested: &[Tested], allow_failing: bool) -> Result<()> {
             ""
         },
     );
-    Ok(())
+    Ok(failures.is_empty())
 }

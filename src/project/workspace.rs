@@ -1,14 +1,19 @@
 //! Holds what has been read of a project, and brings it up to date with the least reading.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 
+use xxhash_rust::xxh3::Xxh3;
+
+use super::history::{Cutoff, History, Moment};
 use super::reports::{ReportCache, list_reports};
+use super::stored_probe::StoredProbe;
 use super::{Layout, Project, Touched};
 use crate::baseline::{Baseline, Detail, MatrixFile, Origin, Store, TakeUp, cached};
 use crate::diagnosis::{Inputs, Knowledge};
-use crate::files::{Listing, stamped};
+use crate::files::{Listing, Stamp, stamped};
 use crate::formats::{Coverage, MAJOR_FILES, read_coverage};
 use crate::java::{Drift, Snapshot, Sources};
 
@@ -26,14 +31,22 @@ pub struct Workspace {
     sources: Option<Arc<Sources>>,
     held: Option<Held>,
     coverage: Option<(Listing, Arc<Coverage>)>,
+    probe: StoredProbe,
+    history: History,
+    /// For the last run that there were reports of.
+    cutoff: Option<Cutoff>,
 }
 
 struct Held {
     files: Listing,
     knowledge: Arc<Knowledge>,
-    snapshot: Snapshot,
+    /// The probe that is laid over the baseline, with the sources that the two together refer to.
+    probe: Option<(Stamp, Snapshot)>,
+    /// The stored baseline's sources and other files.
+    then: Moment,
     origin: Origin,
     drift: Arc<Drift>,
+    since_baseline: Arc<Drift>,
     warnings: Vec<String>,
 }
 
@@ -115,6 +128,9 @@ impl Project {
 impl Workspace {
     pub fn new(project: Project, is_watched: bool) -> Self {
         Self {
+            history: History::open(&project),
+            probe: StoredProbe::default(),
+            cutoff: None,
             project,
             is_watched,
             reports: ReportCache::default(),
@@ -150,10 +166,11 @@ impl Workspace {
         let sources = self.sources.clone().unwrap_or_default();
 
         let mut reports = std::mem::take(&mut self.reports);
-        let patient = self.is_watched;
+        let (patient, listing) = (self.is_watched, list_reports(&layout.reports));
+        self.probe.refresh(&self.project, &layout, &listing);
         let (refreshed, reading) = rayon::join(
             || self.refresh_baseline(&layout, &sources),
-            || reports.read(list_reports(&layout.reports), patient),
+            || reports.read(listing, patient),
         );
         self.reports = reports;
         let coverage = self.refresh_coverage();
@@ -170,7 +187,11 @@ impl Workspace {
             (None, refreshed) => return Err(refreshed.err().unwrap_or_else(|| NoBaseline.into())),
         };
         if is_new || rescans {
-            held.drift = Arc::new(Drift::between(&held.snapshot, &sources));
+            held.since_baseline = Arc::new(Drift::between(&held.then.main, &sources));
+            held.drift = match &held.probe {
+                Some((_, snapshot)) => Arc::new(Drift::between(snapshot, &sources)),
+                None => held.since_baseline.clone(),
+            };
         }
         warnings.extend(held.warnings.iter().cloned());
         let coverage = match coverage {
@@ -180,15 +201,19 @@ impl Workspace {
             }
             other => other?,
         };
-        let (knowledge, drift) = (held.knowledge.clone(), held.drift.clone());
-        let inputs = Inputs {
-            knowledge,
-            run: Arc::new(reading.run),
+        let mut inputs = Inputs {
             sources,
-            drift,
+            drift: held.drift.clone(),
+            since_baseline: held.since_baseline.clone(),
             coverage,
             warnings,
+            ..Inputs::bare(held.knowledge.clone(), Arc::new(reading.run))
         };
+        self.cutoff = Cutoff::of(&inputs.run).or(self.cutoff);
+        inputs.recent = Arc::new(
+            self.history
+                .follow(&inputs, &layout, self.cutoff, &held.then),
+        );
         Ok(Loaded {
             inputs,
             origin: held.origin.clone(),
@@ -200,11 +225,10 @@ impl Workspace {
     fn refresh_baseline(&mut self, layout: &Layout, sources: &Sources) -> Result<bool> {
         let (matrices, files) = self.project.matrices(layout)?;
         // Files that merely vanish, as a PIT report does in `mvn clean`, take nothing away.
-        if self
-            .held
-            .as_ref()
-            .is_some_and(|held| files.iter().all(|file| held.files.contains(file)))
-        {
+        if self.held.as_ref().is_some_and(|held| {
+            files.iter().all(|file| held.files.contains(file))
+                && held.probe.as_ref().map(|(stamp, _)| *stamp) == self.probe.stamp()
+        }) {
             return Ok(false);
         }
         let mut warnings = Vec::new();
@@ -216,18 +240,33 @@ impl Workspace {
             &mut warnings,
         )?;
         baseline.fold_lambdas(sources);
-        let Baseline {
-            matrix,
-            snapshot,
-            origin,
-            ..
-        } = baseline;
+        let then = Moment::of_baseline(&baseline);
+        let mut probed = Vec::new();
+        if let Some(probe) = self.probe.in_force() {
+            probed.extend(
+                probe
+                    .matrix
+                    .columns
+                    .iter()
+                    .map(|column| column.name.clone()),
+            );
+            baseline = baseline.with_probe(probe.clone());
+        }
+        let mut knowledge = Knowledge::new(baseline.matrix.into_current());
+        (knowledge.test_prints, knowledge.probed) = (baseline.test_prints, probed);
+        if self.project.caches {
+            let mut hasher = Xxh3::new();
+            (&files, self.probe.stamp()).hash(&mut hasher);
+            knowledge.cache_key = Some(hasher.finish());
+        }
         self.held = Some(Held {
             files,
-            knowledge: Arc::new(Knowledge::new(matrix.into_current())),
-            snapshot,
-            origin,
+            knowledge: Arc::new(knowledge),
+            probe: self.probe.stamp().map(|stamp| (stamp, baseline.snapshot)),
+            then,
+            origin: baseline.origin,
             drift: Arc::default(),
+            since_baseline: Arc::default(),
             warnings,
         });
         Ok(true)

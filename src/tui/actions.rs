@@ -30,6 +30,7 @@ pub enum Action {
     NextModel,
     PreviousModel,
     ChangedOnly,
+    SinceGreen,
     Subsuming,
     KillReason,
     Sample,
@@ -40,7 +41,13 @@ pub enum Action {
     Predict,
     Pause,
     Refresh,
+    RunFailing,
+    RunAll,
+    CompileErrors,
     Baseline,
+    Stop,
+    Allow,
+    Refuse,
     Theme,
     NextRegression,
     Help,
@@ -52,7 +59,7 @@ pub enum Action {
 pub type Binding = (Action, &'static str, &'static str, &'static str);
 
 #[rustfmt::skip]
-pub const GROUPS: [(&str, &[Binding]); 5] = [
+pub const GROUPS: [(&str, &[Binding]); 6] = [
     ("Move", &[
         (Action::Up, "up", "up k", "Up"),
         (Action::Down, "down", "down j", "Down"),
@@ -72,7 +79,7 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         (Action::Edit, "edit", "enter e", "Open in your editor"),
         (Action::Copy, "copy", "y", "Copy the location"),
         (Action::Dismiss, "dismiss", "x", "Dismiss a suspect as checked"),
-        (Action::Diff, "diff", "d", "Diff against the baseline"),
+        (Action::Diff, "diff", "d", "Show what has changed"),
         (Action::Compare, "compare", "v", "Compare all models"),
         (Action::Grid, "matrix", "K", "Show the kill matrix"),
         (Action::Warnings, "warnings", "w", "Read warnings and notes"),
@@ -87,7 +94,8 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         (Action::PickModel, "pick-model", "m", "Pick a model"),
         (Action::NextModel, "next-model", "]", "Next model"),
         (Action::PreviousModel, "previous-model", "[", "Previous model"),
-        (Action::ChangedOnly, "changed-only", "c", "Only changed methods"),
+        (Action::ChangedOnly, "changed-only", "c", "Only changed since baseline"),
+        (Action::SinceGreen, "since-green", "C", "Only changed since green"),
         (Action::Subsuming, "subsuming", "s", "Only subsuming mutants"),
         (Action::KillReason, "kill-reason", "R", "Only kills of one kind"),
         (Action::Sample, "sample", "%", "Sample the mutants"),
@@ -97,10 +105,18 @@ pub const GROUPS: [(&str, &[Binding]); 5] = [
         (Action::CoverageReport, "coverage-report", "F", "Coverage report on or off"),
         (Action::Predict, "predict", "P", "Prediction on or off"),
     ]),
+    ("Running", &[
+        (Action::RunFailing, "run-failing", "T", "Run the failing tests"),
+        (Action::RunAll, "run-all", "A", "Run all tests"),
+        (Action::CompileErrors, "compile-errors", "E", "List the compile errors"),
+        (Action::Baseline, "baseline", "b", "Make a baseline"),
+        (Action::Stop, "stop", "X", "Stop what is running"),
+        (Action::Allow, "allow", "Y", "Let simfl run tests itself"),
+        (Action::Refuse, "refuse", "N", "Do not let it"),
+    ]),
     ("Program", &[
         (Action::Pause, "pause", "p", "Pause watching"),
         (Action::Refresh, "refresh", "r f5", "Read everything again"),
-        (Action::Baseline, "baseline", "b", "Make a baseline"),
         (Action::Theme, "theme", "t", "Next theme"),
         (Action::NextRegression, "next-regression", "n", "Demo: next regression"),
         (Action::Help, "help", "? f1", "This help"),

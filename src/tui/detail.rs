@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::diagnosis::{Diagnosis, Explanation, Fit};
-use crate::java::{DiffLine, HighlightedLine, Site, SourceFile};
+use crate::diagnosis::{Diagnosis, Explanation, Fit, Lead};
+use crate::java::{Change, DiffLine, HighlightedLine, Site, SourceFile};
 use crate::matrix::{Method, MethodKey, TestId};
 use crate::run::Frame;
 
@@ -12,11 +12,22 @@ use crate::run::Frame;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
     Suspect(usize),
+    /// An edit outside the methods.
+    Outer(usize),
     /// A changed method without evidence.
     Edit(usize),
     Test(usize),
     /// A failure, and a line of its stack trace.
     TraceLine(usize, usize),
+}
+
+impl From<Lead> for Target {
+    fn from(lead: Lead) -> Self {
+        match lead {
+            Lead::Method(at) => Self::Suspect(at),
+            Lead::Outer(at) => Self::Outer(at),
+        }
+    }
 }
 
 pub struct Detail {
@@ -31,7 +42,10 @@ pub struct Detail {
 pub struct Code {
     pub site: Site,
     pub lines: Arc<[HighlightedLine]>,
-    /// The baseline's version of the file, for the removed lines of `diff`.
+    /// What `diff` shows, and whether that is since the last green run or since the baseline.
+    pub change: Change,
+    pub is_since_green: bool,
+    /// The earlier version of the file, for the removed lines of `diff`.
     pub old_lines: Arc<[HighlightedLine]>,
     pub diff: Vec<DiffLine>,
     /// The best fit on each line that holds mutants, and how many it holds.
@@ -80,13 +94,17 @@ impl Detail {
                     (*best, *count + usize::from(mutant.fit == *best))
                 };
             }
-            let (lines, diff) = (highlight(&site.file), site.diff());
-            let old_lines = site
+            let (changed, is_recent) =
+                changed_site(&diagnosis, target).unwrap_or_else(|| (site.clone(), false));
+            let (lines, diff) = (highlight(&site.file), changed.diff());
+            let old_lines = changed
                 .old
                 .as_ref()
                 .filter(|_| !diff.is_empty())
                 .map_or_else(|| lines.clone(), |old| highlight(old));
             Code {
+                change: changed.change,
+                is_since_green: is_recent && diagnosis.inputs.recent.green.is_some(),
                 site,
                 lines,
                 old_lines,
@@ -132,14 +150,29 @@ pub fn frame_at(diagnosis: &Diagnosis, failure: usize, row: usize) -> Option<&Fr
         .find(|frame| frame.row == row)
 }
 
+/// The latest change to a suspect, and whether it is a recent one.
+fn changed_site(diagnosis: &Diagnosis, target: Target) -> Option<(Site, bool)> {
+    let inputs = &diagnosis.inputs;
+    let candidate = match target {
+        Target::Suspect(at) => diagnosis.candidate(diagnosis.suspects.get(at)?),
+        Target::Outer(_) => return Some((locate(diagnosis, target)?, true)),
+        _ => return None,
+    };
+    match inputs.recent_edit(candidate) {
+        Some(edit) => Some((Site::of_edit(edit)?, true)),
+        None => Some((
+            Site::of_edit(&inputs.edit_since_baseline(candidate)?)?,
+            false,
+        )),
+    }
+}
+
 fn locate(diagnosis: &Diagnosis, target: Target) -> Option<Site> {
     let inputs = &diagnosis.inputs;
     match target {
         Target::Suspect(at) => diagnosis.site(diagnosis.suspects.get(at)?),
-        Target::Edit(at) => diagnosis
-            .unexplained
-            .get(at)
-            .and_then(|edit| inputs.site(&edit.method, edit.old_line)),
+        Target::Outer(at) => Some(diagnosis.outer_suspects.get(at)?.edit.site.clone()),
+        Target::Edit(at) => Site::of_edit(diagnosis.unexplained.get(at)?),
         Target::Test(at) => inputs
             .sources
             .find_test(&diagnosis.failures.get(at)?.name)

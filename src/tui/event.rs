@@ -8,9 +8,10 @@ use foldhash::HashMap;
 use super::detail::{Detail, Target};
 use crate::baseline::{Made, Origin};
 use crate::diagnosis::{Diagnosis, Options};
-use crate::matrix::MethodKey;
+use crate::jvm::CompileError;
+use crate::matrix::{MethodKey, TestName};
 use crate::models::Model;
-use crate::project::{Notice, Touched};
+use crate::project::{Consent, Notice, Touched};
 
 pub enum Event {
     Input(crossterm::event::Event),
@@ -18,8 +19,8 @@ pub enum Event {
     /// With the number of the request that it answers.
     Ranker(u64, Answer),
     Inspected(Box<Detail>),
-    BaselineProgress(String),
-    BaselineEnded(BaselineEnd),
+    JobProgress(JobProgress),
+    JobEnded(JobEnd),
     /// The demo has written its next step.
     Story(String),
     Message(String),
@@ -28,8 +29,32 @@ pub enum Event {
     Terminate,
 }
 
-pub enum BaselineEnd {
+/// Work that runs the project's code. There is one at a time.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Job {
+    Baseline {
+        allow_failing: bool,
+    },
+    /// Measures what is missing or outdated, after a green run.
+    KeepUp,
+    Probe(Box<Options>),
+    /// All of them, if none is named.
+    Tests(Vec<TestName>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct JobProgress {
+    pub text: String,
+    /// The build has ended and coverage is stored.
+    pub is_running_mutants: bool,
+}
+
+pub enum JobEnd {
     Stored(Made),
+    /// With nothing to tell.
+    Done,
+    Stopped,
+    DoesNotCompile(Vec<CompileError>),
     /// With the cause.
     Failed(String),
 }
@@ -51,6 +76,8 @@ pub struct Ranking {
     pub is_settling: bool,
     /// The reports are gone, and this is the last run that they told of.
     pub is_outdated: bool,
+    /// Running the failing tests would tell something that the baseline cannot.
+    pub wants_probe: bool,
 }
 
 pub enum Effect {
@@ -58,8 +85,9 @@ pub enum Effect {
     Inspect(Arc<Diagnosis>, Target),
     Edit(PathBuf, u32),
     Copy(String),
-    MakeBaseline { allow_failing: bool },
-    StopBaseline,
+    Start(Job),
+    StopJob,
+    Remember(Consent),
     PlayRegression,
     Suspend,
     Quit,

@@ -27,16 +27,16 @@ use anyhow::{Result, anyhow};
 
 pub use theme::PLAIN_THEME;
 
-use crate::baseline::MakeOptions;
+use crate::baseline::{Engine, MakeOptions};
 use crate::diagnosis::Options;
 use crate::files::relative;
 use crate::jvm::Tool;
-use crate::project::{self, Demo, Project, Settings};
+use crate::project::{self, Consent, Demo, Project, Settings};
 use crate::text::{printable_line, some_of, unknown};
 use event::{Effect, Event};
 use state::{Setup, State, Viewports};
 use terminal::Terminal;
-use workers::{Input, Inspector, Measurer, Ranker};
+use workers::{Input, Inspector, JobThread, Ranker};
 
 pub fn run(
     project: Project,
@@ -51,6 +51,8 @@ pub fn run(
         project::themes_folder().as_deref(),
     )?;
     state.story = demo.as_ref().map(|demo| demo.story.clone());
+    state.setup.can_measure &= demo.is_none();
+    state.work.consent = Consent::of(&project.root);
 
     let (events, queue) = mpsc::channel();
     let is_away = Arc::new(AtomicBool::new(false));
@@ -70,7 +72,7 @@ pub fn run(
         input: Input::start(events.clone()),
         ranker: Ranker::start(project.clone(), events.clone()),
         inspector: Inspector::start(events.clone()),
-        measurer: None,
+        job: None,
         viewports: Viewports::default(),
         state,
         project,
@@ -108,7 +110,13 @@ fn first_state(
         ([], None) => "the usual report folders (name yours with --reports)".to_owned(),
         (named, _) => some_of(named.iter().map(|path| relative(path, &project.root)), 2),
     };
+    let engine = MakeOptions {
+        engine: settings.engine,
+        ..MakeOptions::default()
+    }
+    .engine_with(&settings.build.pit_args);
     let setup = Setup {
+        can_measure: project.named.matrix.is_empty() && tool.is_some() && engine == Engine::Runner,
         name: project.name(),
         root: project.root.clone(),
         uses_store: project.named.matrix.is_empty(),
@@ -131,7 +139,7 @@ struct App {
     input: Input,
     ranker: Ranker,
     inspector: Inspector,
-    measurer: Option<Measurer>,
+    job: Option<JobThread>,
     project: Project,
     settings: Settings,
     demo: Option<Demo>,
@@ -148,6 +156,7 @@ impl App {
             self.terminal
                 .draw(|frame| view::draw(frame, &self.state, &mut self.viewports))?;
             for event in queue.recv().into_iter().chain(queue.try_iter()) {
+                self.state.now = SystemTime::now();
                 is_reader_waiting |= matches!(event, Event::Input(_));
                 if matches!(event, Event::Resumed) {
                     self.terminal.enter()?;
@@ -171,21 +180,25 @@ impl App {
             Effect::Inspect(diagnosis, target) => self.inspector.request(diagnosis, target),
             Effect::Edit(path, line) => self.edit(&path, line)?,
             Effect::Copy(text) => self.terminal.copy(&printable_line(&text))?,
-            Effect::MakeBaseline { allow_failing } => {
-                let options = MakeOptions {
-                    engine: self.settings.engine,
-                    allow_failing,
-                    ..MakeOptions::default()
-                };
-                let (project, build_options) = (self.project.clone(), self.settings.build.clone());
-                self.measurer = Some(Measurer::start(
+            Effect::Start(job) => {
+                let (project, settings) = (self.project.clone(), self.settings.clone());
+                self.job = Some(JobThread::start(
+                    job,
                     project,
-                    build_options,
-                    options,
+                    settings,
                     self.events.clone(),
                 ));
             }
-            Effect::StopBaseline => self.measurer.iter().for_each(Measurer::stop),
+            Effect::StopJob => {
+                if let Some(job) = &self.job {
+                    job.stop();
+                }
+            }
+            Effect::Remember(consent) => {
+                if let Err(error) = consent.remember(&self.project.root) {
+                    self.say(format!("{error:#}. The answer holds until you quit."));
+                }
+            }
             Effect::PlayRegression => {
                 if let Some(demo) = &mut self.demo {
                     let played = demo.play_next().map(|()| demo.story.clone());
@@ -213,9 +226,13 @@ impl App {
             }
             launch => launch.and_then(editor::Launch::run),
         };
-        outcome
-            .err()
-            .map(|message| self.events.send(Event::Message(message)));
+        if let Err(message) = outcome {
+            self.say(message);
+        }
         Ok(())
+    }
+
+    fn say(&self, message: String) {
+        self.events.send(Event::Message(message)).ok();
     }
 }

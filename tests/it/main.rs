@@ -5,8 +5,10 @@
 mod architecture;
 mod baselines;
 mod builds;
+mod changes;
 mod command_line;
 mod corpus;
+mod freshness;
 mod mutants;
 mod reports;
 mod runners;

@@ -81,6 +81,8 @@ fn the_demo_plays_its_regressions_through_the_watcher() {
         .press("n")
         .wait_for(THIRD)
         .press("n")
+        .wait_for("Hint: the failing test passes")
+        .press("n")
         .wait_for("All 53 tests pass");
     terminal.press("\x03").wait_for_clean_exit();
 }

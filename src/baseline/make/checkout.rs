@@ -1,14 +1,16 @@
 //! The project's files at the moment before its tests run, which is what a new baseline will describe.
 
 use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 use rayon::prelude::*;
+use xxhash_rust::xxh3::Xxh3;
 
-use crate::baseline::{Baseline, Provenance, current_commit};
+use crate::baseline::{Baseline, ClassHashes, current_commit};
 use crate::files::{content_hash, relative};
-use crate::java::{PackedSource, Snapshot, Sources};
+use crate::java::{PackedSource, Snapshot, Sources, is_source_name};
 use crate::jvm::{Fingerprint, Shard};
 use crate::matrix::Matrix;
 
@@ -32,14 +34,46 @@ impl Checkout {
         Self {
             root: root.to_owned(),
             taken: SystemTime::now(),
-            snapshot: main
-                .iter()
-                .map(|file| (file.key.clone(), Some(PackedSource::of(file))))
-                .collect(),
+            snapshot: PackedSource::of_all(&main),
             commit: current_commit(root),
             surroundings: files.par_iter().filter_map(hashed).collect(),
             sources,
         }
+    }
+
+    /// Whether a run on these files would find nothing to measure.
+    pub fn is_covered_by(&self, baseline: &Baseline) -> bool {
+        let mut current = baseline
+            .matrix
+            .mutants
+            .iter()
+            .filter(|mutant| !mutant.is_retired);
+        self.snapshot == baseline.snapshot
+            && self.surroundings == baseline.surroundings
+            && current.all(|mutant| mutant.pending.is_empty() && mutant.outdated.is_empty())
+            && baseline.failing_tests().next().is_none()
+    }
+
+    /// For files that were saved after the classes were compiled.
+    pub fn forget_texts(&mut self, is_newer: impl Fn(&Path) -> bool) {
+        for file in self.sources.main_files() {
+            if is_newer(&file.path) {
+                self.snapshot.insert(file.key.clone(), None);
+            }
+        }
+    }
+
+    /// A hash of the resources and build files of the modules that have these folders of classes.
+    pub(super) fn resources_for(&self, folders: &[PathBuf]) -> u64 {
+        let mut hasher = Xxh3::new();
+        for (path, hash) in &self.surroundings {
+            let is_code = is_source_name(Path::new(path)) && !path.contains("/resources/");
+            let module = self.root.join(module_of(path));
+            if !is_code && folders.iter().any(|folder| folder.starts_with(&module)) {
+                (path, hash).hash(&mut hasher);
+            }
+        }
+        hasher.finish()
     }
 
     /// A baseline of a matrix that was measured on these files, compiled to these classes.
@@ -47,24 +81,23 @@ impl Checkout {
         &self,
         matrix: Matrix,
         compiled: &[&Fingerprint],
-        setting: Option<u64>,
         shard: Option<Shard>,
     ) -> Baseline {
-        let mut provenance: BTreeMap<String, Provenance> = BTreeMap::new();
+        let mut classes: BTreeMap<String, ClassHashes> = BTreeMap::new();
         for method in &matrix.methods {
             let class = &method.key.class;
             let hash = compiled
                 .iter()
                 .find_map(|fingerprint| fingerprint.classes.get(class));
-            let own = provenance.entry(method.file_key()).or_insert(Provenance {
-                classes: BTreeMap::new(),
-                setting,
-            });
-            own.classes.extend(hash.map(|hash| (class.clone(), *hash)));
+            let own = classes.entry(method.file_key()).or_default();
+            own.extend(hash.map(|hash| (class.clone(), *hash)));
         }
         let mut baseline = Baseline {
             snapshot: self.snapshot.clone(),
-            provenance,
+            classes,
+            test_prints: self
+                .sources
+                .test_prints(matrix.columns.iter().map(|column| &column.name)),
             surroundings: self.surroundings.clone(),
             shards: shard.into_iter().collect(),
             updated: SystemTime::now(),
@@ -74,4 +107,9 @@ impl Checkout {
         baseline.fold_lambdas(&self.sources);
         baseline
     }
+}
+
+/// The folder of the module that a file belongs to. Where that is not plain, the root stands for all modules.
+fn module_of(path: &str) -> &str {
+    path.split_once("/src/").map_or("", |(module, _)| module)
 }

@@ -4,32 +4,40 @@ use anyhow::{Result, bail};
 
 use super::Making;
 use super::account::failing_columns;
+use crate::baseline::Baseline;
+use crate::java::Sources;
 use crate::jvm::runner::{self, Suite};
 use crate::matrix::{
-    Matrix, MatrixBuilder, Mutant, MutantStatus, SetMemo, Standing, TestId, TestSet, merge,
+    Matrix, MatrixBuilder, Method, MethodKey, Mutant, MutantStatus, SetMemo, Standing, TestId,
+    TestName, TestSet, holder_name, merge,
 };
 use crate::text::{count, printable_line};
 
 /// If more than this share of the tests fail only in the runner, it does not run them as the build does.
 const MOST_STRAY_FAILURES: f64 = 0.25;
 
-/// An error, unless it is a cancellation, says why the runner cannot serve the project.
-pub fn measure(making: &Making) -> Result<Vec<Suite>> {
-    let mut suites = runner::prepare(making.build, making.tested, making.monitor)?;
+/// `only` narrows the tests, unless it is empty. An error, unless it is a cancellation, says why the runner cannot serve the project.
+pub fn measure(making: &Making, only: &[TestName]) -> Result<Vec<Suite>> {
+    let mut suites = runner::prepare(making.build, making.tested, only, making.monitor)?;
     for suite in &mut suites {
-        let mut builder = MatrixBuilder::default();
-        let columns = columns_of(suite, &mut builder);
-        let failing = failing_columns(
-            &builder.matrix().columns,
-            making.tested,
-            &making.checkout.sources,
-        );
-        for (test, column) in suite.tests.iter_mut().zip(columns) {
-            test.is_expected_to_fail = test.failure.is_some() && failing.contains(column);
-        }
-        check_stray_failures(suite)?;
+        note_failures(making, suite)?;
     }
     Ok(suites)
+}
+
+/// Tells the failures that the build saw too from those that are the runner's doing.
+pub fn note_failures(making: &Making, suite: &mut Suite) -> Result<()> {
+    let mut builder = MatrixBuilder::default();
+    let columns = columns_of(suite, &mut builder);
+    let failing = failing_columns(
+        &builder.matrix().columns,
+        making.tested,
+        &making.checkout.sources,
+    );
+    for (test, column) in suite.tests.iter_mut().zip(columns) {
+        test.is_expected_to_fail = test.failure.is_some() && failing.contains(column);
+    }
+    check_stray_failures(suite)
 }
 
 fn check_stray_failures(suite: &Suite) -> Result<()> {
@@ -61,11 +69,33 @@ fn columns_of(suite: &Suite, builder: &mut MatrixBuilder) -> Vec<TestId> {
         .collect()
 }
 
-pub fn matrix(suites: &[Suite]) -> Matrix {
-    merge(suites.iter().map(matrix_of).collect())
+pub fn baseline(making: &Making, suites: &[Suite]) -> Baseline {
+    let sources = &making.checkout.sources;
+    let matrix = merge(
+        suites
+            .iter()
+            .map(|suite| matrix_of(suite, sources))
+            .collect(),
+    );
+    let compiled: Vec<_> = suites.iter().map(|suite| &suite.fingerprint).collect();
+    making
+        .checkout
+        .baseline(matrix, &compiled, making.build.options.shard)
 }
 
-fn matrix_of(suite: &Suite) -> Matrix {
+/// The field in whose initialiser a lambda stands.
+fn field_of(lambda: &Method, line: u32, sources: &Sources) -> Option<MethodKey> {
+    if !lambda.key.is_lambda() || !holder_name(&lambda.key.name).starts_with('<') {
+        return None;
+    }
+    let file = sources.of_method(lambda)?;
+    let holder = file.outline().holder_of(&lambda.key, line)?;
+    holder
+        .is_field
+        .then(|| MethodKey::new(&lambda.key.class, &holder.key.name, ""))
+}
+
+fn matrix_of(suite: &Suite, sources: &Sources) -> Matrix {
     let mut builder = MatrixBuilder::default();
     let columns = columns_of(suite, &mut builder);
     let mut memo = SetMemo::default();
@@ -82,6 +112,10 @@ fn matrix_of(suite: &Suite) -> Matrix {
         );
         let tests = as_columns(&mut builder, suite.tests_running(at));
         builder.add_reach(id, &tests);
+        if let Some(field) = field_of(&listed.method, listed.first_line, sources) {
+            let field = builder.method(field, listed.method.source_file.as_deref());
+            builder.add_reach(field, &tests);
+        }
         methods.push(id);
     }
     for (at, listed) in suite.inventory.mutants.iter().enumerate() {

@@ -3,8 +3,12 @@
 mod account;
 mod checkout;
 mod coverage;
+mod kills;
+mod outdate;
 mod pace;
+mod placement;
 mod plan;
+mod probe;
 mod recorder;
 mod with_pit;
 mod with_runner;
@@ -12,13 +16,14 @@ mod with_runner;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::Occasion;
 use super::store::Store;
 use crate::jvm::{Build, Monitor, Tested};
 pub use checkout::Checkout;
 pub use pace::Pace;
+pub use probe::Probe;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -40,6 +45,8 @@ pub struct MakeOptions {
     pub allow_failing: bool,
     /// Set aside a stored baseline that cannot be read.
     pub force: bool,
+    /// Never fall back to PIT, which may take hours that nobody has asked for.
+    pub runner_only: bool,
 }
 
 /// All that either engine works from.
@@ -89,12 +96,13 @@ impl Making<'_> {
         if self.options.engine_with(&self.build.options.pit_args) == Engine::Pit {
             return with_pit::make(self);
         }
-        let obstacle = match coverage::measure(self) {
-            Ok(suites) => return with_runner::make(self, &suites),
+        let obstacle = match coverage::measure(self, &[]) {
+            Ok(suites) => return with_runner::make(self, suites),
             Err(error) => error,
         };
         self.monitor.check()?;
         let why = format!("simfl's runner cannot serve this project: {obstacle:#}");
+        ensure!(!self.options.runner_only, why);
         if self.options.budget.is_some() {
             bail!(
                 "{why}\nPIT may, but it cannot keep to a budget. Run `simfl baseline` without --budget."

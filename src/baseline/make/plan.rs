@@ -2,63 +2,31 @@
 
 use foldhash::HashMap;
 
-use crate::baseline::Baseline;
+use super::placement::Placement;
 use crate::jvm::runner::{Job, Suite};
-use crate::matrix::{
-    Column, Matrix, MethodId, MethodKey, Mutant, MutantId, Standing, TestId, TestSet,
-};
+use crate::matrix::{Matrix, MethodId, Mutant, MutantId, TestId, TestSet};
 
 /// A module's share of the work.
 pub struct WorkPlan {
-    /// The baseline's column for each of the suite's tests.
+    /// The baseline's column for each of the suite's tests, or `TestId::MAX` where its results have no place.
     pub columns: Vec<TestId>,
     pub jobs: Vec<Job>,
 }
 
-/// Marks the results in the files that are measured now, unless they were measured in this very setting.
-pub fn outdate(stored: &mut Baseline, newer: &Baseline, everything: bool) {
-    let is_outdated = |file: String| {
-        let (then, now) = (stored.provenance.get(&file), newer.provenance.get(&file));
-        now.is_some_and(|now| everything || then.is_none_or(|then| then.setting != now.setting))
-    };
-    let outdated: Vec<bool> = stored
-        .matrix
-        .methods
-        .iter()
-        .map(|method| is_outdated(method.file_key()))
-        .collect();
-    for mutant in &mut stored.matrix.mutants {
-        if outdated[mutant.compiled_in] || mutant.is_retired {
-            mutant.outdated = mutant.covers.without(&mutant.pending);
-        }
-    }
-}
-
-/// What a test killed while it was green is better evidence than how mutants change its failure, so that stays.
-pub fn keep_green_columns(stored: &Matrix, newer: &mut Matrix) {
-    let green: foldhash::HashSet<_> = stored
-        .columns
-        .iter()
-        .filter(|column| column.standing == Standing::Green)
-        .map(Column::identity)
-        .collect();
-    for column in &mut newer.columns {
-        if green.contains(&column.identity()) {
-            column.standing = Standing::Green;
-        }
-    }
-}
-
-/// A plan for each suite.
-pub fn plans(matrix: &Matrix, suites: &[Suite]) -> Vec<WorkPlan> {
-    let plan = |suite: &Suite| {
+/// A plan for each suite. `changed` are the columns of the tests that run other code than last time.
+pub fn plans(matrix: &Matrix, suites: &[Suite], changed: &TestSet) -> Vec<WorkPlan> {
+    let mut plans = Vec::new();
+    for suite in suites {
         let placement = Placement::of(suite, matrix);
-        WorkPlan {
-            jobs: placement.jobs(suite, matrix),
-            columns: placement.columns,
-        }
-    };
-    suites.iter().map(plan).collect()
+        let usable = placement.columns.iter().zip(&placement.is_usable);
+        plans.push(WorkPlan {
+            columns: usable
+                .map(|(&column, &is_usable)| if is_usable { column } else { TestId::MAX })
+                .collect(),
+            jobs: jobs(&placement, suite, matrix, changed),
+        });
+    }
+    plans
 }
 
 /// Takes out those of the chosen pairs whose test no longer reaches the mutant. Returns whether there were any.
@@ -93,110 +61,44 @@ pub fn forget_unreached(
     has_forgotten
 }
 
-/// Where a suite's tests and mutants are in the baseline.
-struct Placement {
-    columns: Vec<TestId>,
-    /// For each test. One that fails now and has a green column cannot add to that.
-    is_usable: Vec<bool>,
-    mutants: Vec<(usize, MutantId)>,
-}
-
-impl Placement {
-    fn of(suite: &Suite, matrix: &Matrix) -> Self {
-        let by_name: HashMap<_, TestId> = matrix
-            .columns
-            .iter()
-            .map(Column::identity)
-            .zip(0..)
-            .collect();
-        let (mut columns, mut is_usable) = (Vec::new(), Vec::new());
-        for test in &suite.tests {
-            let column = by_name
-                .get(&Column::parse(&test.spelling).identity())
-                .copied();
-            let standing = column.map(|column| matrix.columns[column as usize].standing);
-            is_usable.push(
-                standing
-                    == Some(if test.is_expected_to_fail {
-                        Standing::Probed
-                    } else {
-                        Standing::Green
-                    }),
-            );
-            columns.push(column.unwrap_or(TestId::MAX));
-        }
-
-        let mut by_identity: HashMap<(&MethodKey, &str, &[u32]), MutantId> = HashMap::default();
-        for (id, mutant) in matrix
-            .mutants
-            .iter()
-            .enumerate()
-            .filter(|(_, mutant)| !mutant.is_retired)
-        {
-            let identity = (
-                &matrix.methods[mutant.compiled_in].key,
-                &*mutant.mutator,
-                &mutant.indexes[..],
-            );
-            by_identity.entry(identity).or_insert(id);
-        }
-        let mut mutants = Vec::new();
-        for (at, listed) in suite.inventory.mutants.iter().enumerate() {
-            let identity = (
-                &suite.inventory.method_of(at).key,
-                &*listed.mutator,
-                &listed.indexes[..],
-            );
-            mutants.extend(by_identity.get(&identity).map(|&id| (at, id)));
-        }
-        Self {
-            columns,
-            is_usable,
-            mutants,
+fn jobs(placement: &Placement, suite: &Suite, matrix: &Matrix, changed: &TestSet) -> Vec<Job> {
+    let usable: TestSet = (0..)
+        .zip(&placement.is_usable)
+        .filter(|(_, is_usable)| **is_usable)
+        .map(|(test, _)| test)
+        .collect();
+    let column = |test: TestId| placement.columns[test as usize];
+    let mut wishes = Vec::new();
+    for &(listed, id) in &placement.mutants {
+        let mutant = &matrix.mutants[id];
+        let open = mutant.pending.with(&mutant.outdated);
+        let covering = suite.tests_covering(listed).within(&usable);
+        let tests = covering.filtered(|test| open.contains(column(test)));
+        let among = if !tests.is_empty() {
+            usable.clone()
+        } else if suite.runs_once(listed) {
+            // Coverage names only the first test that needed it, and any changed one may need it too.
+            usable.filtered(|test| open.contains(column(test)) || changed.contains(column(test)))
+        } else {
+            continue;
+        };
+        if !among.is_empty() {
+            wishes.push(Wish {
+                method: mutant.method,
+                cost: suite.cost(&tests),
+                serves_a_failure: tests
+                    .iter()
+                    .any(|&test| suite.tests[test as usize].is_expected_to_fail),
+                is_new: !mutant.pending.is_empty(),
+                job: Job {
+                    mutant: listed,
+                    tests,
+                    among,
+                },
+            });
         }
     }
-
-    fn usable_columns(&self) -> impl Iterator<Item = TestId> {
-        self.columns
-            .iter()
-            .zip(&self.is_usable)
-            .filter(|(_, is_usable)| **is_usable)
-            .map(|(column, _)| *column)
-    }
-
-    fn columns_of(&self, tests: &TestSet) -> TestSet {
-        tests
-            .iter()
-            .map(|&test| self.columns[test as usize])
-            .collect()
-    }
-
-    fn jobs(&self, suite: &Suite, matrix: &Matrix) -> Vec<Job> {
-        let mut wishes = Vec::new();
-        for &(listed, id) in &self.mutants {
-            let mutant = &matrix.mutants[id];
-            let open = mutant.pending.with(&mutant.outdated);
-            let is_open = |test: TestId| {
-                self.is_usable[test as usize] && open.contains(self.columns[test as usize])
-            };
-            let tests = suite.tests_covering(listed).filtered(is_open);
-            if !tests.is_empty() {
-                wishes.push(Wish {
-                    method: mutant.method,
-                    cost: suite.cost(&tests),
-                    serves_a_failure: tests
-                        .iter()
-                        .any(|&test| suite.tests[test as usize].is_expected_to_fail),
-                    is_new: !mutant.pending.is_empty(),
-                    job: Job {
-                        mutant: listed,
-                        tests,
-                    },
-                });
-            }
-        }
-        in_order(wishes)
-    }
+    in_order(wishes)
 }
 
 struct Wish {
@@ -240,6 +142,7 @@ mod tests {
             job: Job {
                 mutant,
                 tests: TestSet::default(),
+                among: TestSet::default(),
             },
             method,
             cost,

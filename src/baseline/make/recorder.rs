@@ -45,7 +45,11 @@ impl<'a> Recorder<'a> {
     pub fn add(&mut self, suite: &Suite, columns: &[TestId], finding: Finding) {
         match finding {
             Finding::Unsteady(test) => self.distrust(columns[test as usize]),
-            Finding::Row { mutant, verdicts } => {
+            Finding::Row {
+                mutant,
+                verdicts,
+                detours,
+            } => {
                 let known = verdicts
                     .into_iter()
                     .map(|(test, verdict)| (columns[test as usize], verdict));
@@ -58,6 +62,7 @@ impl<'a> Recorder<'a> {
                     line: listed.line,
                     mutator: listed.mutator.as_str().into(),
                     indexes: listed.indexes.as_slice().into(),
+                    basis: detours.into(),
                     ..row
                 };
                 self.rows
@@ -189,6 +194,7 @@ fn enter(piece: &mut Piece, method: &MethodKey, row: &Mutant) -> bool {
         mutant.status = row.status;
     }
     mutant.take_pairs(row, &row.covers.without(&spared));
+    mutant.widen_basis(&row.basis);
     mutant.restate();
     true
 }

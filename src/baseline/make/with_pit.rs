@@ -48,7 +48,6 @@ pub fn make(making: &Making) -> Result<Made> {
             ..matrix
         },
         &Vec::from_iter(&compiled),
-        None,
         shard,
     );
     let saved = store.change(options.force, |older| match older {

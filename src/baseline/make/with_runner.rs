@@ -1,32 +1,38 @@
 //! Stores the runner's coverage at once, and then fills in the kills.
 
 use std::collections::BTreeSet;
-use std::hash::{Hash, Hasher};
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
-use xxhash_rust::xxh3::Xxh3;
 
 use super::account::account;
+use super::outdate::outdate;
 use super::plan::{self, WorkPlan};
 use super::recorder::Recorder;
-use super::{Made, Making, coverage};
+use super::{Made, Making, coverage, kills};
 use crate::baseline::Baseline;
 use crate::baseline::store::{Detail, Journal, Saved, Successor};
-use crate::jvm::Progress;
-use crate::jvm::runner::{self, Suite};
-use crate::matrix::{Column, Matrix, Standing};
+use crate::jvm::runner::Suite;
+use crate::matrix::{Column, Matrix, Standing, TestSet};
 use crate::text::{count, percent, some_of};
 
-pub fn make(making: &Making, suites: &[Suite]) -> Result<Made> {
-    let (saved, plans) = store_coverage(making, suites)?;
+pub fn make(making: &Making, mut suites: Vec<Suite>) -> Result<Made> {
+    let saved = store_coverage(making, &suites)?;
+    making
+        .monitor
+        .announce("Coverage is stored, and simfl can rank from now on".to_owned());
     let methods = suites.iter().flat_map(|suite| &suite.inventory.methods);
     let files: BTreeSet<String> = methods.map(|listed| listed.method.file_key()).collect();
-    let columns = saved.baseline.matrix.into_columns();
-
-    let mut recorder = Recorder::new(Journal::new(making.store, columns.clone()), files.clone());
     let started = Instant::now();
-    let measured = measure_kills(making, suites, &plans, &mut recorder);
+    let deadline = making
+        .options
+        .budget
+        .and_then(|budget| started.checked_add(budget));
+
+    let (columns, plans) = plan_kills(making, &mut suites, saved.baseline)?;
+    let suites = &suites[..];
+    let mut recorder = Recorder::new(Journal::new(making.store, columns.clone()), files.clone());
+    let measured = kills::measure(suites, &plans, deadline, &mut recorder, making.monitor);
     let reasons = reasons_for_losses(&recorder, &columns);
     recorder.finish()?;
     let is_stopped = making.monitor.is_cancelled();
@@ -38,15 +44,10 @@ pub fn make(making: &Making, suites: &[Suite]) -> Result<Made> {
         .store
         .load(Detail::ForRanking)?
         .context("the baseline was deleted meanwhile")?;
-    let is_cut_short = is_stopped
-        || making
-            .options
-            .budget
-            .is_some_and(|budget| started.elapsed() >= budget);
-    let is_unfinished = is_cut_short
-        && plan::plans(&stored.matrix, suites)
-            .iter()
-            .any(|plan| !plan.jobs.is_empty());
+    let is_cut_short = is_stopped || deadline.is_some_and(|deadline| Instant::now() >= deadline);
+    let left = || plan::plans(&stored.matrix, suites, &TestSet::default());
+    let is_unfinished =
+        is_cut_short && (plans.is_empty() || left().iter().any(|plan| !plan.jobs.is_empty()));
     if !is_unfinished {
         stored = without_superseded_pairs(making, stored, suites)?;
     }
@@ -80,7 +81,7 @@ pub fn make(making: &Making, suites: &[Suite]) -> Result<Made> {
     })
 }
 
-fn store_coverage(making: &Making, suites: &[Suite]) -> Result<(Saved, Vec<WorkPlan>)> {
+fn store_coverage(making: &Making, suites: &[Suite]) -> Result<Saved> {
     let Making {
         build,
         checkout,
@@ -88,7 +89,8 @@ fn store_coverage(making: &Making, suites: &[Suite]) -> Result<(Saved, Vec<WorkP
         options,
         ..
     } = *making;
-    let matrix = coverage::matrix(suites);
+    let newer = coverage::baseline(making, suites);
+    let matrix = &newer.matrix;
     let shard = build.options.shard;
     ensure!(
         shard.is_some() || !matrix.methods.is_empty(),
@@ -99,88 +101,58 @@ fn store_coverage(making: &Making, suites: &[Suite]) -> Result<(Saved, Vec<WorkP
         shard.is_some() || matrix.reach.values().any(|tests| !tests.is_empty()),
         "no test reached a mutant, so there is nothing to rank with. Check --target-classes, and the logs in .simfl/work."
     );
-    let compiled: Vec<_> = suites.iter().map(|suite| &suite.fingerprint).collect();
-    let mut setting = Xxh3::new();
-    (
-        &checkout.surroundings,
-        Vec::from_iter(compiled.iter().map(|own| own.whole)),
-    )
-        .hash(&mut setting);
-    let mut newer = checkout.baseline(matrix, &compiled, Some(setting.finish()), shard);
-
-    let mut plans = Vec::new();
-    let saved = store.change(options.force, |older| {
+    store.change(options.force, |older| {
         // Other code is dealt out to the shards in another way, so an old shard serves only to be finished.
         let mut successor =
-            match older.filter(|older| shard.is_none() || older.provenance == newer.provenance) {
-                Some(mut older) => {
-                    plan::outdate(&mut older, &newer, options.full);
-                    plan::keep_green_columns(&older.matrix, &mut newer.matrix);
-                    older.renewed_by(newer, options.occasion(), &checkout.sources)
-                }
+            match older.filter(|older| shard.is_none() || older.classes == newer.classes) {
+                Some(older) => older.renewed_by(newer, options.occasion(), &checkout.sources),
                 None => Successor {
                     baseline: newer,
                     is_destructive: false,
                 },
             };
-        let matrix = &mut successor.baseline.matrix;
-        plan::forget_unreached(matrix, suites, |mutant| &mutant.pending);
-        plans = plan::plans(matrix, suites);
+        plan::forget_unreached(&mut successor.baseline.matrix, suites, |mutant| {
+            &mutant.pending
+        });
         successor
-    })?;
-    Ok((saved, plans))
+    })
 }
 
-fn measure_kills(
+/// Marks what is outdated, and returns the baseline's tests with a plan for each suite, or with none
+/// if nothing is to be measured now.
+fn plan_kills(
     making: &Making,
-    suites: &[Suite],
-    plans: &[WorkPlan],
-    recorder: &mut Recorder,
-) -> Result<()> {
-    let (monitor, started) = (making.monitor, Instant::now());
-    monitor.announce("Coverage is stored, and simfl can rank from now on".to_owned());
-    let deadline = making
-        .options
-        .budget
-        .and_then(|budget| started.checked_add(budget));
-    let cost_of = |(suite, plan): (&Suite, &WorkPlan)| {
-        plan.jobs.iter().map(|job| suite.cost(&job.tests)).sum()
+    suites: &mut [Suite],
+    stored: Baseline,
+) -> Result<(Vec<Column>, Vec<WorkPlan>)> {
+    let has_results = stored
+        .matrix
+        .mutants
+        .iter()
+        .any(|mutant| mutant.results() > 0);
+    let is_coverage_only =
+        !has_results && making.options.budget.is_some_and(|budget| budget.is_zero());
+    let rehearsed = match is_coverage_only {
+        true => Ok(()),
+        false => suites
+            .iter_mut()
+            .try_for_each(|suite| suite.rehearse(making.monitor)),
     };
-    let costs: Vec<f64> = suites.iter().zip(plans).map(cost_of).collect();
-    let mut fraction = 0.0_f64;
-    for (at, (suite, plan)) in suites.iter().zip(plans).enumerate() {
-        if plan.jobs.is_empty() || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            continue;
-        }
-        let later = costs[at + 1..].iter().sum();
-        runner::measure(
-            suite,
-            &plan.jobs,
-            deadline,
-            monitor,
-            |findings, forecast| {
-                for finding in findings {
-                    recorder.add(suite, &plan.columns, finding);
-                }
-                let (spent, left) = (started.elapsed(), forecast.time_left(later));
-                fraction = fraction.max(spent.div_duration_f64(spent + left));
-                let allowed =
-                    deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-                (monitor.report)(Progress {
-                    stage: format!(
-                        "Running mutants in {}: {} of {}",
-                        suite.name,
-                        forecast.mutants_done,
-                        plan.jobs.len()
-                    ),
-                    fraction: Some(fraction),
-                    time_left: Some(allowed.map_or(left, |allowed| allowed.min(left))),
-                });
-                recorder.save_if_due()
-            },
-        )?;
+    if is_coverage_only || making.monitor.is_cancelled() {
+        return Ok((stored.matrix.into_columns(), Vec::new()));
     }
-    Ok(())
+    rehearsed?;
+    let mut changed = TestSet::default();
+    let saved = making.store.change(false, |latest| {
+        let mut baseline = latest.unwrap_or(stored);
+        changed = outdate(&mut baseline, suites, making.checkout, making.options.full);
+        Successor {
+            baseline,
+            is_destructive: false,
+        }
+    })?;
+    let plans = plan::plans(&saved.baseline.matrix, suites, &changed);
+    Ok((saved.baseline.matrix.into_columns(), plans))
 }
 
 /// Coverage does not show all the tests that use code which runs once. So an outdated pair that coverage lacks stays
@@ -234,8 +206,12 @@ fn standing(matrix: &Matrix, plans: &[WorkPlan], is_unfinished: bool) -> String 
     if is_unfinished && outdated > 0 {
         text += &format!(" {outdated} of them were measured on earlier code.");
     }
-    if plans.iter().all(|plan| plan.jobs.is_empty()) && pairs.covered > 0 {
+    let jobs = plans.iter().flat_map(|plan| &plan.jobs);
+    let planned: usize = jobs.map(|job| job.tests.len()).sum();
+    if !is_unfinished && pairs.covered > 0 && plans.iter().all(|plan| plan.jobs.is_empty()) {
         text += " Nothing had changed; --full measures everything again.";
+    } else if !is_unfinished && planned < pairs.covered / 10 * 9 {
+        text += &format!(" {planned} of them were new or outdated.");
     }
     let probed = matrix.tests_that_are(Standing::Probed).len();
     if probed > 0 {

@@ -57,7 +57,7 @@ fn records(baseline: &Baseline) -> Vec<Vec<u8>> {
         .collect()
 }
 
-fn decode(bytes: &[u8], detail: Detail) -> Result<Baseline, Unreadable> {
+pub fn decode(bytes: &[u8], detail: Detail) -> Result<Baseline, Unreadable> {
     let baseline = match envelope::open(bytes)? {
         Contents::Format1(contents) => v1::decode(&contents),
         Contents::Format2(_, records) => decode_records(bytes, &records, detail),
@@ -111,7 +111,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::baseline::Provenance;
+
     use crate::java::{PackedSource, SourceFile};
     use crate::jvm::Shard;
     use crate::matrix::{Matrix, Standing};
@@ -122,6 +122,8 @@ mod tests {
             method.key.class = format!("a.A{}", at % 2);
         }
         matrix.mutants[0].is_retired = true;
+        matrix.mutants[0].basis = [8, 9].into();
+        matrix.mutants[0].cures = matrix.mutants[0].kills.clone();
         matrix.mutants[0].outdated = matrix.mutants[0].kills.clone();
         if let Some(column) = matrix.columns.first_mut() {
             column.standing = Standing::Probed;
@@ -136,11 +138,10 @@ mod tests {
             ("B.java".to_owned(), None),
         ]
         .into();
-        let provenance = Provenance {
-            classes: [("a.A0".to_owned(), 3)].into(),
-            setting: Some(4),
-        };
-        baseline.provenance = [("a/A0.java".to_owned(), provenance)].into();
+        baseline.classes = [("a/A0.java".to_owned(), [("a.A0".to_owned(), 3)].into())].into();
+        baseline.conditions.stamps = [(1, 2)].into();
+        baseline.conditions.run_once = [(3, 4)].into();
+        baseline.test_prints.0 = [(5, 6)].into();
         baseline.surroundings = [("pom.xml".to_owned(), 5)].into();
         baseline.shards = Shard::new(1, 2).into_iter().collect();
         baseline.origin.commit = Some("abc".to_owned());

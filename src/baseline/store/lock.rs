@@ -37,6 +37,10 @@ impl WriteLock {
     }
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("{}: another simfl is making a baseline here. Wait for it, or stop it.", .0.display())]
+pub struct Busy(PathBuf);
+
 /// The right to run a project's tests for a baseline, held for as long as that takes.
 pub struct Claim {
     _file: File,
@@ -48,10 +52,7 @@ impl Claim {
     pub fn take(folder: &Path) -> Result<Self> {
         drop(WriteLock::take(folder)?);
         let Some(file) = lock(&folder.join("measuring"), Duration::ZERO)? else {
-            bail!(
-                "{}: another simfl is making a baseline here. Wait for it, or stop it.",
-                folder.display()
-            );
+            return Err(Busy(folder.to_owned()).into());
         };
         let work_folder = folder.join("work");
         if work_folder.exists() {

@@ -19,10 +19,10 @@ use crate::jvm::Shard;
 pub use cache::cached;
 #[cfg(any(test, fuzzing))]
 pub use file::from_bytes;
-pub use file::{EXTENSION, read};
+pub use file::{EXTENSION, decode, read};
 pub use journal::Journal;
-pub use lock::Claim;
 use lock::WriteLock;
+pub use lock::{Busy, Claim};
 pub use piece::Piece;
 
 pub const STORE_FOLDER: &str = ".simfl";
@@ -31,6 +31,7 @@ pub const STORE_FOLDER: &str = ".simfl";
 const PREVIOUS: &str = "previous-";
 const UNREADABLE: &str = "unreadable-";
 const PREVIOUS_KEPT: u32 = 5;
+const PROBE: &str = "probe";
 
 /// How much of a baseline to read. The causes of kills are most of its size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,6 +88,11 @@ impl Store {
         Self::named(root, &format!("shard-{index}-of-{count}"))
     }
 
+    /// For what the last probe measured.
+    pub fn of_probe(root: &Path) -> Self {
+        Self::named(root, PROBE)
+    }
+
     fn named(root: &Path, name: &str) -> Self {
         let folder = root.join(STORE_FOLDER);
         Self {
@@ -104,10 +110,11 @@ impl Store {
         let in_store = path
             .parent()
             .is_some_and(|folder| folder.ends_with(STORE_FOLDER));
+        let is_numbered = |prefix| number_after(prefix, path).is_some();
         in_store
-            && [PREVIOUS, UNREADABLE]
-                .iter()
-                .any(|prefix| number_after(prefix, path).is_some())
+            && (is_numbered(PREVIOUS)
+                || is_numbered(UNREADABLE)
+                || path.file_stem().is_some_and(|stem| stem == PROBE))
     }
 
     pub fn load(&self, detail: Detail) -> Result<Option<Baseline>> {
@@ -121,7 +128,23 @@ impl Store {
         Claim::take(&self.folder)
     }
 
-    /// The one way in which a whole baseline is written. `succeed` gets the stored one, as it is under the lock.
+    /// Writes a file of another kind into the store's folder, for this user alone.
+    pub fn write_beside(&self, name: &str, contents: &[u8]) -> Result<()> {
+        let _lock = WriteLock::take(&self.folder)?;
+        let path = self.folder.join(name);
+        crate::files::replace_privately(&path, contents).with_context(|| file::cannot_write(&path))
+    }
+
+    /// Stores a baseline that owes nothing to the one before, which is not kept.
+    pub fn overwrite(&self, baseline: &Baseline) -> Result<()> {
+        let _lock = WriteLock::take(&self.folder)?;
+        let draft = file::draft(&self.path, baseline)?;
+        draft
+            .put_in_place()
+            .with_context(|| file::cannot_write(&self.path))
+    }
+
+    /// The one way in which a whole baseline is changed. `succeed` gets the stored one, as it is under the lock.
     /// One that cannot be read is an error, unless `force` has it set aside.
     pub fn change(
         &self,

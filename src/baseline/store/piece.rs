@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::baseline::{Baseline, Provenance};
+use crate::baseline::{Baseline, ClassHashes};
 use crate::java::PackedSource;
 use crate::matrix::{Method, MethodId, Mutant, MutantId, TestSet};
 
@@ -15,7 +15,7 @@ pub struct Piece {
     pub file: String,
     /// As in a snapshot: `None` if the file is not listed, and `Some(None)` if its text is unknown.
     pub source: Option<Option<PackedSource>>,
-    pub provenance: Option<Provenance>,
+    pub classes: Option<ClassHashes>,
     pub methods: BTreeMap<MethodId, Method>,
     pub reach: BTreeMap<MethodId, TestSet>,
     pub mutants: Vec<(MutantId, Mutant)>,
@@ -35,7 +35,7 @@ pub fn extents(baseline: &Baseline) -> BTreeMap<String, Extent> {
     for (id, mutant) in matrix.mutants.iter().enumerate() {
         compiled_in[mutant.compiled_in].push(id);
     }
-    let files = baseline.snapshot.keys().chain(baseline.provenance.keys());
+    let files = baseline.snapshot.keys().chain(baseline.classes.keys());
     let mut extents: BTreeMap<String, Extent> = files
         .map(|file| (file.clone(), Extent::default()))
         .collect();
@@ -54,7 +54,7 @@ impl Piece {
         Self {
             file: file.to_owned(),
             source: baseline.snapshot.get(file).cloned(),
-            provenance: baseline.provenance.get(file).cloned(),
+            classes: baseline.classes.get(file).cloned(),
             methods: methods()
                 .map(|id| (id, matrix.methods[id].clone()))
                 .collect(),
@@ -82,8 +82,8 @@ pub fn assemble(
         methods.extend(piece.methods);
         mutants.extend(piece.mutants);
         reach.extend(piece.reach);
-        if let Some(provenance) = piece.provenance {
-            baseline.provenance.insert(piece.file.clone(), provenance);
+        if let Some(classes) = piece.classes {
+            baseline.classes.insert(piece.file.clone(), classes);
         }
         if let Some(source) = piece.source {
             baseline.snapshot.insert(piece.file, source);

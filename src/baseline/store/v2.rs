@@ -15,8 +15,8 @@ use serde::{Deserialize, Serialize};
 use super::Detail;
 use super::piece::Piece;
 use super::v1::{STATUSES, unpacked_set};
-use crate::baseline::{Baseline, Origin, Provenance};
-use crate::java::PackedSource;
+use crate::baseline::{Baseline, Conditions, Origin};
+use crate::java::{PackedSource, TestPrints};
 use crate::jvm::Shard;
 use crate::matrix::{
     Cause, Column, Matrix, Method, MethodKey, Mutant, SetMemo, Standing, TestId, TestSet,
@@ -42,6 +42,10 @@ struct Summary<'a> {
     tests: Vec<(&'a str, usize)>,
     surroundings: Hashes<'a>,
     shards: Vec<(usize, usize)>,
+    /// Pairs of hashes: see [`Conditions`] and [`TestPrints`].
+    stamps: Vec<(u64, u64)>,
+    run_once: Vec<(u64, u64)>,
+    test_prints: Vec<(u64, u64)>,
 }
 
 /// The parts of a piece are packed one by one, since a ranking needs no causes and unpacks few sources.
@@ -50,8 +54,7 @@ struct StoredPiece<'a> {
     file: &'a str,
     /// The outer `None` for a file that was not there, and the inner for one whose text is unknown.
     source: Option<Option<StoredSource<'a>>>,
-    /// The classes, and the setting.
-    provenance: Option<(Hashes<'a>, Option<u64>)>,
+    classes: Option<Hashes<'a>>,
     rows: Packed<'a>,
     causes: Packed<'a>,
 }
@@ -97,8 +100,8 @@ struct StoredMutant {
     indexes: Vec<u32>,
     description: usize,
     status: usize,
-    /// Covers, kills, pending, lost and outdated.
-    sets: [usize; 5],
+    /// Covers, kills, pending, lost, outdated and cures.
+    sets: [usize; 6],
     kills_by_reason: Option<[usize; 3]>,
     is_retired: bool,
 }
@@ -111,6 +114,8 @@ struct Causes<'a> {
     causes: Vec<(usize, usize, Vec<usize>)>,
     /// For each mutant of the piece, its killers with their causes.
     kills: Vec<Vec<(TestId, usize)>>,
+    /// For each mutant of the piece.
+    bases: Vec<Box<[u64]>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -187,16 +192,15 @@ pub fn encode_summary(baseline: &Baseline) -> Vec<u8> {
         tests: columns
             .map(|column| (&*column.spelling, position_in(&STANDINGS, &column.standing)))
             .collect(),
-        surroundings: baseline
-            .surroundings
-            .iter()
-            .map(|(file, hash)| (&**file, *hash))
-            .collect(),
+        surroundings: borrowed(&baseline.surroundings),
         shards: baseline
             .shards
             .iter()
             .map(|shard| (shard.index, shard.count))
             .collect(),
+        stamps: Vec::from_iter(baseline.conditions.stamps.clone()),
+        run_once: Vec::from_iter(baseline.conditions.run_once.clone()),
+        test_prints: Vec::from_iter(baseline.test_prints.0.clone()),
     }))
 }
 
@@ -226,6 +230,11 @@ pub fn decode_summary(bytes: &[u8]) -> Option<Baseline> {
         },
         taken_up: summary.taken_up,
         surroundings: owned(summary.surroundings),
+        conditions: Conditions {
+            stamps: summary.stamps.into_iter().collect(),
+            run_once: summary.run_once.into_iter().collect(),
+        },
+        test_prints: TestPrints(summary.test_prints.into_iter().collect()),
         shards: summary
             .shards
             .iter()
@@ -233,6 +242,10 @@ pub fn decode_summary(bytes: &[u8]) -> Option<Baseline> {
             .collect::<Option<_>>()?,
         ..Baseline::of(matrix, UNIX_EPOCH.checked_add(summary.updated)?)
     })
+}
+
+fn borrowed(hashes: &BTreeMap<String, u64>) -> Hashes<'_> {
+    hashes.iter().map(|(name, hash)| (&**name, *hash)).collect()
 }
 
 fn owned(hashes: Hashes) -> BTreeMap<String, u64> {
@@ -254,23 +267,12 @@ pub fn encode_piece(piece: &Piece) -> Vec<u8> {
                 },
             })
     });
-    let provenance = piece
-        .provenance
-        .as_ref()
-        .map(|Provenance { classes, setting }| {
-            (
-                classes
-                    .iter()
-                    .map(|(class, hash)| (&**class, *hash))
-                    .collect(),
-                *setting,
-            )
-        });
+    let classes = piece.classes.as_ref().map(borrowed);
     let (rows, causes) = (Packed::of(&rows_of(piece)), Packed::of(&causes_of(piece)));
     to_bytes(&StoredPiece {
         file: &piece.file,
         source,
-        provenance,
+        classes,
         rows,
         causes,
     })
@@ -314,6 +316,7 @@ fn rows_of(piece: &Piece) -> Rows<'_> {
                 &mutant.pending,
                 &mutant.lost,
                 &mutant.outdated,
+                &mutant.cures,
             ]
             .map(&mut set),
             kills_by_reason: mutant
@@ -360,6 +363,11 @@ fn causes_of(piece: &Piece) -> Causes<'_> {
         texts: texts.values,
         causes,
         kills,
+        bases: piece
+            .mutants
+            .iter()
+            .map(|(_, mutant)| mutant.basis.clone())
+            .collect(),
     }
 }
 
@@ -385,10 +393,7 @@ pub fn decode_piece(bytes: &[u8], tests: usize, detail: Detail) -> Option<Piece>
     let mut piece = Piece {
         file: stored.file.to_owned(),
         source: stored.source.map(|known| known.map(source)),
-        provenance: stored.provenance.map(|(classes, setting)| Provenance {
-            classes: owned(classes),
-            setting,
-        }),
+        classes: stored.classes.map(owned),
         ..Piece::default()
     };
     add_rows(
@@ -429,7 +434,7 @@ fn add_rows(piece: &mut Piece, rows: Rows, tests: usize) -> Option<()> {
     }
     piece.mutants.reserve_exact(rows.mutants.len());
     for stored in rows.mutants {
-        let [covers, kills, pending, lost, outdated] = stored.sets.map(set);
+        let [covers, kills, pending, lost, outdated, cures] = stored.sets.map(set);
         let mutant = Mutant {
             method: stored.method,
             compiled_in: piece
@@ -446,6 +451,8 @@ fn add_rows(piece: &mut Piece, rows: Rows, tests: usize) -> Option<()> {
             pending: pending?,
             lost: lost?,
             outdated: outdated?,
+            cures: cures?,
+            basis: Box::default(),
             kills_by_reason: match stored.kills_by_reason {
                 Some([a, b, c]) => Some(Box::new([set(a)?, set(b)?, set(c)?])),
                 None => None,
@@ -469,6 +476,9 @@ fn add_causes(piece: &mut Piece, stored: Causes) -> Option<()> {
             message: text(message)?,
             frames,
         }));
+    }
+    for ((_, mutant), basis) in piece.mutants.iter_mut().zip(stored.bases) {
+        mutant.basis = basis;
     }
     for ((_, mutant), kills) in piece.mutants.iter_mut().zip(stored.kills) {
         let kill = |(test, cause): (TestId, usize)| {

@@ -118,6 +118,9 @@ pub struct RankArgs {
     /// How many suspects to print; 0 for all
     #[arg(long, value_name = "N", default_value_t = 10)]
     pub top: usize,
+    /// First run the failing tests that are new or edited, or that reach new code. This runs the project's code
+    #[arg(long)]
+    pub probe: bool,
     #[command(flatten)]
     pub inputs: InputArgs,
     #[command(flatten)]

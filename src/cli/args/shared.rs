@@ -49,6 +49,9 @@ pub struct ModelArgs {
     /// List only methods that have changed since the baseline
     #[arg(long)]
     changed_only: bool,
+    /// List only what has changed since the tests were last green
+    #[arg(long)]
+    since_green: bool,
     #[command(flatten)]
     ranking: RankingArgs,
 }
@@ -124,6 +127,7 @@ impl ModelArgs {
         Options {
             model: self.model.or(settings.model).unwrap_or_default(),
             changed_only: self.changed_only,
+            since_green: self.since_green,
             ..self.ranking.options()
         }
     }

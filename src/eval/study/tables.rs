@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::{SETTINGS, Study, Trial};
 use crate::eval::metrics::{Accuracy, Placing};
 use crate::matrix::Hidden;
-use crate::models::blend::{ChangedMethods, SIGNALS, SignalTable, Weights};
+use crate::models::blend::{RecentChanges, SIGNALS, SignalTable, Weights};
 use crate::models::ranks;
 
 const BANDS: [f64; 7] = [0.0, 0.01, 0.1, 0.3, 0.6, 0.9, 1.0];
@@ -157,7 +157,7 @@ impl Study {
 impl Trial {
     /// Each candidate's score and whether it is faulty, best first.
     fn chances(&self, table: &SignalTable, weights: &[Weights]) -> Vec<(f64, bool)> {
-        let scores = table.scores(&weights[self.subject]);
+        let scores = table.scores(&weights[self.subject]).methods;
         let mut chances: Vec<(f64, bool)> = scores
             .iter()
             .map(|score| (score.value, self.lesson.faulty.contains(&score.candidate)))
@@ -195,11 +195,11 @@ impl Trial {
         changed.extend(self.lesson.faulty.iter().filter(|_| includes_fault));
         let methods = changed.len();
         changed.retain(|&method| method < table.signals.len());
-        table.changes = ChangedMethods {
+        table.changes = RecentChanges {
             candidates: changed,
-            unseen: Vec::new(),
-            methods,
+            count: methods,
             of: self.methods,
+            ..table.changes
         };
         table
     }

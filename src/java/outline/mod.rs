@@ -1,6 +1,7 @@
 //! The classes and methods of a Java file, under the names that the compiler gives them.
 
 mod annotations;
+mod members;
 mod types;
 mod walk;
 
@@ -13,6 +14,33 @@ use crate::run::TestMethod;
 pub struct Outline {
     pub classes: Vec<Class>,
     pub methods: Vec<Declaration>,
+    pub members: Vec<Member>,
+}
+
+/// A piece of a file that is no method.
+#[derive(Debug)]
+pub struct Member {
+    pub kind: MemberKind,
+    /// Empty for imports.
+    pub class: String,
+    /// Of a field or a constant.
+    pub name: String,
+    pub line: u32,
+    pub span: RangeInclusive<u32>,
+    /// A hash of its tokens.
+    pub fingerprint: u64,
+    holds_lambda: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MemberKind {
+    /// All of the file's together.
+    Imports,
+    /// What comes before a class's body: annotations, supertypes and a record's components.
+    Header,
+    Field,
+    EnumConstant,
+    Initialiser,
 }
 
 #[derive(Debug)]
@@ -39,6 +67,10 @@ pub struct Declaration {
     pub span: RangeInclusive<u32>,
     /// A hash of its tokens: comments and layout do not change it.
     pub fingerprint: u64,
+    /// The same without the initialisers that the compiler adds to a constructor.
+    pub own_fingerprint: u64,
+    /// It stands for the lambdas in a field's initialiser, under the field's name and with no descriptor.
+    pub is_field: bool,
     /// The compiler makes it, and `line` is that of its class.
     pub is_implicit: bool,
     /// False for an abstract method, and for an implicit one with nothing to run.
@@ -142,6 +174,17 @@ mod tests {
             |fields: &str| fingerprint(&format!("class A {{ {fields} A() {{}} }}"), "<init>");
         assert_ne!(with("int x = 1;"), with("int x = 2;"));
         assert_eq!(with("static int x = 1;"), with("static int x = 2; int y;"));
+    }
+
+    #[test]
+    fn a_lambda_in_a_field_goes_by_the_fields_name() {
+        let outline = Outline::of("class A {\n int n = 1;\n static F\n twice = x ->\n 2 * x;\n }");
+        let lambda = MethodKey::new("A", "lambda$static$0", "(I)I");
+        let holder = outline.holder_of(&lambda, 5).unwrap();
+        assert_eq!(
+            (holder.key.to_string(), holder.line),
+            ("A#twice".to_owned(), 4)
+        );
     }
 
     #[test]

@@ -24,6 +24,14 @@ const PLATFORM_TYPES: [(&str, &str); 3] = [
     ),
 ];
 
+pub fn first_line(node: Node<'_>) -> u32 {
+    node.start_position().row as u32 + 1
+}
+
+pub fn last_line(node: Node<'_>) -> u32 {
+    node.end_position().row as u32 + 1
+}
+
 pub fn text_of<'a>(node: Node<'_>, text: &'a str) -> &'a str {
     text.get(node.byte_range()).unwrap_or_default()
 }

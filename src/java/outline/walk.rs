@@ -4,7 +4,8 @@ use foldhash::HashMap;
 use tree_sitter::{Node, Tree};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::types::{Names, Signature, children, text_of};
+use super::members::Members;
+use super::types::{Names, Signature, children, first_line, last_line, text_of};
 use super::{Class, Declaration, Mentions, Outline, annotations};
 use crate::matrix::{CONSTRUCTOR, MethodKey, STATIC_INITIALISER, simple_type};
 
@@ -30,7 +31,7 @@ pub fn outline(tree: &Tree, text: &str) -> Outline {
         walk.leave(node);
         while !cursor.goto_next_sibling() {
             let Some(parent) = parents.pop().filter(|_| cursor.goto_parent()) else {
-                return walk.outline;
+                return walk.members.complete(walk.outline);
             };
             walk.leave(parent);
         }
@@ -42,6 +43,7 @@ struct Walk<'a> {
     text: &'a str,
     names: Names,
     outline: Outline,
+    members: Members,
     classes: Vec<OpenClass<'a>>,
     /// What the tokens inside each open node belong to.
     owners: Vec<(usize, Owner)>,
@@ -121,9 +123,18 @@ impl<'a> Walk<'a> {
             }
         };
         self.owners.extend(owner.map(|owner| (node.id(), owner)));
+        if in_class || owner == Some(Owner::Class) || !self.is_in_method() {
+            let class = self.classes.last().map_or("", |class| &class.name);
+            self.members.enter(node, class, in_class, self.text);
+        }
+    }
+
+    fn is_in_method(&self) -> bool {
+        matches!(self.owners.last(), Some((_, Owner::Method(_))))
     }
 
     fn leave(&mut self, node: Node<'a>) {
+        self.members.leave(node);
         if self.owners.pop_if(|(id, _)| *id == node.id()).is_some()
             && let Some(class) = self.classes.pop_if(|class| class.node == node)
         {
@@ -132,8 +143,13 @@ impl<'a> Walk<'a> {
     }
 
     fn token(&mut self, node: Node<'a>) {
+        if node.kind().ends_with("comment") {
+            return;
+        }
+        if !self.is_in_method() {
+            self.members.token(text_of(node, self.text));
+        }
         let fingerprint = match (self.owners.last(), self.classes.last_mut()) {
-            _ if node.kind().ends_with("comment") => return,
             (Some((_, Owner::Method(index))), _) => &mut self.outline.methods[*index].fingerprint,
             (Some((_, Owner::InstanceCode)), Some(class)) => &mut class.instance_code,
             (Some((_, Owner::StaticCode)), Some(class)) => &mut class.static_code,
@@ -227,6 +243,8 @@ impl<'a> Walk<'a> {
             line: first_line(name_node),
             span: first_line(node)..=last_line(node),
             fingerprint: 0,
+            own_fingerprint: 0,
+            is_field: false,
             is_implicit: false,
             has_code: node.child_by_field_name("body").is_some(),
             mentions: Mentions::default(),
@@ -238,7 +256,11 @@ impl<'a> Walk<'a> {
     fn close_class(&mut self, class: OpenClass<'a>) {
         let mut has_constructor = false;
         for method in &mut self.outline.methods[class.first_method..] {
-            if method.key.class == class.name && method.key.name == CONSTRUCTOR {
+            if method.key.class != class.name {
+                continue;
+            }
+            method.own_fingerprint = method.fingerprint;
+            if method.key.name == CONSTRUCTOR {
                 method.fingerprint ^= class.instance_code;
                 has_constructor = true;
             }
@@ -259,6 +281,8 @@ impl<'a> Walk<'a> {
                 line: first_line(class.node.child_by_field_name("name").unwrap_or(class.node)),
                 span: first_line(class.node)..=last_line(class.node),
                 fingerprint,
+                own_fingerprint: 0,
+                is_field: false,
                 is_implicit: true,
                 has_code: fingerprint != 0,
                 test: None,
@@ -297,12 +321,4 @@ fn has_value(field: Node<'_>) -> bool {
     children(field)
         .iter()
         .any(|child| child.child_by_field_name("value").is_some())
-}
-
-fn first_line(node: Node<'_>) -> u32 {
-    node.start_position().row as u32 + 1
-}
-
-fn last_line(node: Node<'_>) -> u32 {
-    node.end_position().row as u32 + 1
 }

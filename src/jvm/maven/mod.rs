@@ -14,7 +14,7 @@ use anyhow::{Context, Result};
 
 use super::log::Log;
 use super::module::{Code, Module, Repositories};
-use super::{Build, Monitor, process, read_file};
+use super::{Build, Monitor, Tests, process, read_file};
 use pom::Pom;
 use reports::Reports;
 pub use resolve::resolve;
@@ -38,7 +38,11 @@ const TEST_PROPERTIES: [&str; 7] = [
     "-Dspotless.check.skip=true",
 ];
 
-pub fn run_tests(build: &Build, monitor: &Monitor) -> Result<Vec<Module>> {
+pub fn suite_names(started: SystemTime, report_dirs: &[PathBuf]) -> Vec<String> {
+    Reports::written_since(started, report_dirs).suite_names()
+}
+
+pub fn modules(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Module>> {
     let scratch = build.scratch_dir()?;
     let effective_pom = scratch.path().join("effective-pom.xml");
     let class_path_file =
@@ -48,6 +52,9 @@ pub fn run_tests(build: &Build, monitor: &Monitor) -> Result<Vec<Module>> {
     command
         .args(TEST_PROPERTIES)
         .arg(format!("-Doutput={}", effective_pom.display()));
+    if tests == Tests::Skipped {
+        command.arg("-DskipTests");
+    }
     // Maven fills in the expressions for each module.
     command.args(class_path_arguments(&class_path_file(
         "${project.groupId}",
@@ -60,7 +67,11 @@ pub fn run_tests(build: &Build, monitor: &Monitor) -> Result<Vec<Module>> {
         .args([EFFECTIVE_POM, "test", BUILD_CLASSPATH]);
 
     let log = build.work_dir.join("tests.log");
-    let started = SystemTime::now();
+    // Without a run of its own, the reports of the last one tell how the tests are started.
+    let started = match tests {
+        Tests::Run => SystemTime::now(),
+        Tests::Skipped => SystemTime::UNIX_EPOCH,
+    };
     let status = process::run(command, &log, monitor, || ())?;
     check_tests_ran(status.success(), &Log::read(&log))?;
 

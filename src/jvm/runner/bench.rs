@@ -60,6 +60,11 @@ impl<'a> Bench<'a> {
     }
 
     pub fn measure(&mut self, job: &Job) -> Result<()> {
+        if job.tests.is_empty() {
+            let board = self.station.board;
+            board.shared().put_off(board.suite, job.clone());
+            return Ok(());
+        }
         let started = Instant::now();
         self.warming = Duration::ZERO;
         self.measure_quickly(job)?;
@@ -303,27 +308,17 @@ impl<'a> Bench<'a> {
             }
         }
         if !unreached.is_empty() {
-            let tests: TestSet = unreached.into_iter().collect();
-            if shared.cold.is_empty() {
-                // Every class will have to run afresh once.
-                shared.cold_costs.1 += shared
-                    .timings
-                    .first_run_costs(board.suite)
-                    .iter()
-                    .sum::<f64>();
-            }
-            shared.cold_costs.1 += shared
-                .timings
-                .cold_cost(board.suite, &board.suite.classmates(&tests));
-            shared.cold.push(Job {
-                mutant: job.mutant,
-                tests,
-            });
+            let tests = unreached.into_iter().collect();
+            shared.put_off(
+                board.suite,
+                Job {
+                    tests,
+                    ..job.clone()
+                },
+            );
         }
-        self.station.report(Finding::Row {
-            mutant: job.mutant,
-            verdicts,
-        });
+        drop(shared);
+        self.station.report_row(job.mutant, verdicts);
     }
 }
 

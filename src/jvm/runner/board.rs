@@ -1,7 +1,10 @@
 //! What all workers of a module share while its mutants run.
 
+use std::collections::BTreeSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
+
+use foldhash::HashMap;
 
 use super::Suite;
 use super::forecast::{Forecast, Timings};
@@ -15,6 +18,8 @@ pub struct Job {
     /// An index into the suite's mutants.
     pub mutant: usize,
     pub tests: TestSet,
+    /// If the mutant is in code that runs once: the tests whose classes are tried for using what it builds.
+    pub among: TestSet,
 }
 
 pub(super) struct Board<'a> {
@@ -31,10 +36,24 @@ pub(super) struct Shared {
     pub is_done: Vec<bool>,
     /// Jobs whose tests did not reach the mutant in a warm JVM.
     pub cold: Vec<Job>,
-    /// Of the work on those: what is done, and what is left.
+    /// By mutant: the probes that tests reached only because of it.
+    pub detours: HashMap<usize, BTreeSet<u32>>,
+    /// Of the work on the cold jobs: what is done, and what is left.
     pub cold_costs: (f64, f64),
     /// The time that workers spent on jobs and their controls, without warming up.
     pub busy: Duration,
+}
+
+impl Shared {
+    /// Leaves a job until the classes can be loaded anew.
+    pub fn put_off(&mut self, suite: &Suite, job: Job) {
+        if self.cold.is_empty() {
+            // The classes will have to run afresh once.
+            self.cold_costs.1 += self.timings.cold_cost(suite, &suite.classmates(&job.among));
+        }
+        self.cold_costs.1 += self.timings.cold_cost(suite, &suite.classmates(&job.tests));
+        self.cold.push(job);
+    }
 }
 
 impl<'a> Board<'a> {
@@ -49,6 +68,7 @@ impl<'a> Board<'a> {
             timings: Timings::of(suite),
             is_done: vec![false; jobs.len()],
             cold: Vec::new(),
+            detours: HashMap::default(),
             cold_costs: (0.0, 0.0),
             busy: Duration::ZERO,
         };

@@ -16,7 +16,7 @@ use super::board::Board;
 use super::share::share_out;
 use super::station::{Execution, Station};
 use super::worker::Limits;
-use super::{Finding, Job, Loss, PairResult, Suite};
+use super::{Job, Loss, PairResult, Suite};
 use crate::matrix::{TestId, TestSet};
 
 /// What a test class did when it was the first to run.
@@ -47,20 +47,25 @@ pub fn measure(board: &Board, benches: &mut [Bench]) -> Result<()> {
     let class_costs = board.shared().timings.first_run_costs(suite);
     let first_runs: Vec<OnceLock<FirstRun>> =
         suite.classes.iter().map(|_| OnceLock::new()).collect();
-    share_out(board, benches, suite.classes.len(), |bench, class| {
+    let wanted = jobs.iter().fold(TestSet::default(), |all, job| {
+        all.with(&job.among).with(&job.tests)
+    });
+    let mut classes: Vec<usize> = wanted
+        .iter()
+        .map(|&test| suite.tests[test as usize].class)
+        .collect();
+    classes.dedup();
+    share_out(board, benches, classes.len(), |bench, at| {
+        let class = classes[at];
         let run = timed(board, class_costs[class], || {
             first_run(&mut bench.station, class)
         })?;
         first_runs[class].get_or_init(|| run);
         Ok(())
     })?;
-    let Some(first_runs) = first_runs
-        .into_iter()
-        .map(OnceLock::into_inner)
-        .collect::<Option<Vec<_>>>()
-    else {
+    if board.is_out_of_time() {
         return Ok(());
-    };
+    }
 
     let mut jobs: Vec<ColdJob> = jobs
         .into_iter()
@@ -124,16 +129,18 @@ fn first_run(station: &mut Station, class: usize) -> Result<FirstRun> {
     })
 }
 
-fn plan(board: &Board, job: Job, first_runs: &[FirstRun]) -> ColdJob {
+fn plan(board: &Board, job: Job, first_runs: &[OnceLock<FirstRun>]) -> ColdJob {
     let suite = board.suite;
     let probes = &suite.inventory.mutants[job.mutant].probes;
     let covering = suite.tests_covering(job.mutant);
     let (mut selection, mut isolation) = (TestSet::default(), Isolation::Loader);
     for ((_, tests), run) in suite.classes.iter().zip(first_runs) {
+        let Some(run) = run.get() else { continue };
         let reaches = probes.iter().any(|probe| run.probes.contains(probe));
         let is_owed = !tests.within(&job.tests).is_empty();
         // A class that reaches the mutant in a warm JVM too has had its turn.
-        if is_owed || reaches && tests.within(&covering).is_empty() {
+        let is_untried = tests.within(&covering).is_empty() && !tests.within(&job.among).is_empty();
+        if is_owed || reaches && is_untried {
             selection = selection.with(tests);
             if !reaches || !run.has_passed {
                 isolation = Isolation::Jvm;
@@ -152,6 +159,9 @@ fn plan(board: &Board, job: Job, first_runs: &[FirstRun]) -> ColdJob {
 fn run_job(station: &mut Station, cold: &ColdJob) -> Result<()> {
     let (board, job) = (station.board, &cold.job);
     let selection = board.shared().trust.selection(board.suite, &cold.selection);
+    if selection.is_empty() && job.tests.is_empty() {
+        return Ok(());
+    }
     let mut attempt = try_mutant(station, job.mutant, &selection, cold.isolation)?;
     if cold.isolation == Isolation::Loader
         && attempt.as_ref().is_none_or(|attempt| !attempt.is_clear())
@@ -166,10 +176,7 @@ fn run_job(station: &mut Station, cold: &ColdJob) -> Result<()> {
             .map(|&test| (test, PairResult::Lost(Loss::NotViable)))
             .collect(),
     };
-    station.report(Finding::Row {
-        mutant: job.mutant,
-        verdicts,
-    });
+    station.report_row(job.mutant, verdicts);
     Ok(())
 }
 

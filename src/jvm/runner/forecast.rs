@@ -22,7 +22,7 @@ impl Timings {
             suite
                 .tests
                 .iter()
-                .map(|test| test.time.as_secs_f64())
+                .map(|test| test.warm_time.as_secs_f64())
                 .collect(),
         )
     }
@@ -67,7 +67,7 @@ impl Suite {
     pub fn cost(&self, tests: &TestSet) -> f64 {
         let times = tests
             .iter()
-            .map(|&test| self.tests[test as usize].time.as_secs_f64() + PER_TEST);
+            .map(|&test| self.tests[test as usize].warm_time.as_secs_f64() + PER_TEST);
         PER_MUTANT + times.sum::<f64>()
     }
 }

@@ -1,12 +1,20 @@
 //! Reads what the runner's first step found in a module: its methods and mutants, each with its probes.
 
+use std::collections::BTreeMap;
+
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
 use super::wire::{fields, numbers};
-use crate::matrix::{Method, MethodKey};
+use crate::matrix::{Method, MethodKey, STATIC_INITIALISER};
 
 #[derive(Debug, Default)]
 pub struct Inventory {
     pub methods: Vec<ListedMethod>,
     pub mutants: Vec<ListedMutant>,
+    /// Every method of the project and its tests, by the probe at its start.
+    pub(super) code: BTreeMap<u32, Code>,
+    /// For each folder of classes, a hash of what can change there without any probe showing it.
+    pub(super) folders: Vec<u64>,
     /// Classes that have no room for probes, and so are left out.
     pub too_large: Vec<String>,
     /// Of the machine, in bytes.
@@ -17,6 +25,18 @@ pub struct Inventory {
 pub struct ListedMethod {
     pub method: Method,
     pub probe: u32,
+    pub first_line: u32,
+}
+
+/// Hashes of a compiled method.
+#[derive(Debug)]
+pub(super) struct Code {
+    pub class: String,
+    pub is_static_initialiser: bool,
+    pub name: u64,
+    pub body: u64,
+    /// Of the body together with its class's fields, supertypes and annotations.
+    pub whole: u64,
 }
 
 #[derive(Debug)]
@@ -42,8 +62,20 @@ impl Inventory {
             match fields.iter().map(String::as_str).collect::<Vec<_>>()[..] {
                 ["memory", bytes] => inventory.memory = bytes.parse().ok()?,
                 ["too-large", class] => inventory.too_large.push(class.to_owned()),
-                ["method", probe, class, name, descriptor, file] => {
+                ["folder", unprobed] => inventory.folders.push(hash(unprobed)?),
+                ["code", probe, class, name, body, shape] => {
+                    let code = Code {
+                        class: class.to_owned(),
+                        is_static_initialiser: name.starts_with(STATIC_INITIALISER),
+                        name: xxh3_64(format!("{class} {name}").as_bytes()),
+                        body: hash(body)?,
+                        whole: xxh3_64_with_seed(&hash(shape)?.to_le_bytes(), hash(body)?),
+                    };
+                    inventory.code.insert(probe.parse().ok()?, code);
+                }
+                ["method", probe, class, name, descriptor, file, line] => {
                     inventory.methods.push(ListedMethod {
+                        first_line: line.parse().ok()?,
                         probe: probe.parse().ok()?,
                         method: Method {
                             key: MethodKey::new(class, name, descriptor),
@@ -81,6 +113,11 @@ impl Inventory {
     }
 }
 
+/// Java has no unsigned numbers.
+fn hash(field: &str) -> Option<u64> {
+    field.parse().ok().map(i64::cast_unsigned)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -90,7 +127,7 @@ mod tests {
     #[test]
     fn a_mutant_belongs_to_the_method_before_it() {
         let inventory =
-            Inventory::parse(&format!("method\t1\ta.A\tf\t()V\tA.java\n{MUTANT}")).unwrap();
+            Inventory::parse(&format!("method\t1\ta.A\tf\t()V\tA.java\t6\n{MUTANT}")).unwrap();
         assert_eq!(inventory.method_of(0).file_key(), "a/A.java");
         assert_eq!(inventory.mutants[0].indexes, [4, 9]);
         assert!(Inventory::parse(MUTANT).is_none());

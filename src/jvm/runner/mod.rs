@@ -12,6 +12,7 @@ mod listing;
 mod pool;
 mod prepare;
 mod share;
+mod stamps;
 mod station;
 mod suite;
 mod trust;
@@ -22,6 +23,7 @@ mod worker;
 pub use board::Job;
 pub use pool::measure;
 pub use prepare::prepare;
+pub use stamps::Today;
 pub use suite::Suite;
 pub use verdict::{Finding, Loss, PairResult};
 

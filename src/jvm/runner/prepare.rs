@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 use super::copy::ClassPathCopy;
 use super::install::Installation;
 use super::listing::Inventory;
-use super::suite::Suite;
+use super::suite::{Suite, classes_of};
 use super::worker::WorkerSetup;
 use crate::jvm::classes::{self, Fingerprint};
 use crate::jvm::log::Log;
@@ -19,7 +19,7 @@ use crate::jvm::toolkit::Toolkit;
 use crate::jvm::{
     Build, Module, Monitor, Tested, frameworks, launcher, process, read_file, write_file,
 };
-use crate::matrix::top_level;
+use crate::matrix::{TestName, top_level};
 
 /// Every swap throws compiled code away, so the optimising compiler costs more than it gives.
 const QUICK_COMPILER: &str = "-XX:TieredStopAtLevel=1";
@@ -27,19 +27,32 @@ const QUICK_COMPILER: &str = "-XX:TieredStopAtLevel=1";
 const MEMORY_SHARE: f64 = 0.5;
 const HEAP_RANGE: (u64, u64) = (512 << 20, 2 << 30);
 
-/// An error, unless it is a cancellation, says why the runner cannot serve the project.
-pub fn prepare(build: &Build, tested: &[Tested], monitor: &Monitor) -> Result<Vec<Suite>> {
+/// `only` narrows the tests, unless it is empty. An error, unless it is a cancellation, says why the runner cannot
+/// serve the project.
+pub fn prepare(
+    build: &Build,
+    tested: &[Tested],
+    only: &[TestName],
+    monitor: &Monitor,
+) -> Result<Vec<Suite>> {
     let mut suites: Vec<Suite> = Vec::new();
     for (number, tested) in (1..).zip(tested) {
         let (tests, targets) = (tested.test_classes(), tested.targets(&build.options));
-        if tests.is_empty() || targets.is_empty() {
+        let is_wanted = only.is_empty() || !classes_of(only, &tests).is_empty();
+        if tests.is_empty() || targets.is_empty() || !is_wanted {
             continue;
         }
         let dir = build.work_dir.join(format!("runner-{number}"));
         let mut suite = suite_of(build, &tested.module, &targets, &dir, monitor)?;
-        suite.measure_coverage(&tests, monitor)?;
+        suite.reported.clone_from(&tests);
+        if only.is_empty() {
+            suite.measure_coverage(&tests, monitor)?;
+        } else {
+            suite.cover_only(only, monitor)?;
+        }
         // Only the first module's JVM is needed soon.
-        if !suites.is_empty() {
+        if !suites.is_empty() && only.is_empty() {
+            suite.rehearse(monitor)?;
             drop(suite.take_first_worker());
         }
         suites.push(suite);
@@ -51,7 +64,7 @@ pub fn prepare(build: &Build, tested: &[Tested], monitor: &Monitor) -> Result<Ve
     if let Some(shard) = build.options.shard {
         let mine: BTreeSet<String> = shard.select(suites.iter().flat_map(Suite::class_sizes));
         for suite in &mut suites {
-            suite.keep_classes(|class| mine.contains(top_level(class)));
+            suite.keep_methods(|method| mine.contains(top_level(&method.key.class)));
         }
     }
     Ok(suites)
@@ -77,10 +90,19 @@ fn suite_of(
     monitor.announce(format!("Finding the mutants of {}", module.name));
     fs::create_dir_all(dir)?;
     let copy = ClassPathCopy::make(&toolkit.class_path, &build.root, &dir.join("copy"))?;
-    let fingerprint = Fingerprint::of(&copy.class_path(), &module.jvm);
+    let mut fingerprint = Fingerprint::of(&copy.class_path(), &module.jvm);
     let pit_arguments = pit_arguments(build, module, targets, &copy, dir)?;
     let tools = [vec![runner.classes()], toolkit.pit_jars.clone()].concat();
     let inventory = instrument(&java, &tools, &copy, &pit_arguments, dir, monitor)?;
+
+    // A framework can read the annotations of any class of the project, whichever test runs.
+    let main_folders = main_folders(module, &copy);
+    for (folder, unprobed) in copy.folders().iter().zip(&inventory.folders) {
+        if main_folders.contains(&folder.as_path()) {
+            fingerprint.setting = fingerprint.setting.wrapping_add(*unprobed);
+        }
+    }
+    let folders = module.jvm.class_path.iter().filter(|entry| entry.is_dir());
 
     let (heap, workers) = heap_and_workers(module, inventory.memory, build.options.threads);
     let arguments = worker_arguments(module, &runner, &toolkit, &copy, heap)?;
@@ -89,9 +111,16 @@ fn suite_of(
         module.name.clone(),
         inventory,
         fingerprint,
+        folders.cloned().collect(),
         setup,
         workers,
     ))
+}
+
+/// The copies of the folders that hold production code.
+fn main_folders<'a>(module: &Module, copy: &'a ClassPathCopy) -> Vec<&'a Path> {
+    let class_dirs = module.code.iter().flat_map(|code| &code.class_dirs);
+    class_dirs.filter_map(|dir| copy.place_of(dir)).collect()
 }
 
 fn pit_arguments(
@@ -106,9 +135,8 @@ fn pit_arguments(
         &class_path_file,
         &launcher::class_path_file(&copy.class_path()),
     )?;
-    let class_dirs = module.code.iter().flat_map(|code| &code.class_dirs);
-    let code_paths: Vec<String> = class_dirs
-        .filter_map(|dir| copy.place_of(dir))
+    let code_paths: Vec<String> = main_folders(module, copy)
+        .into_iter()
         .map(path_glob)
         .collect();
     let place = dir.display().to_string();

@@ -71,6 +71,8 @@ pub struct Station<'a> {
     /// The tests that this worker has been told of, and those that it has run on clean code.
     defined: FixedBitSet,
     warmed: TestSet,
+    /// The last that was swapped in.
+    mutant: usize,
     is_spent: bool,
     silent_deaths: usize,
     findings: Sender<Finding>,
@@ -78,19 +80,33 @@ pub struct Station<'a> {
 
 impl<'a> Station<'a> {
     pub fn new(board: &'a Board<'a>, worker: Option<Worker>, findings: Sender<Finding>) -> Self {
-        let (defined, warmed) = Default::default();
+        let rehearsal = board.suite.rehearsal.as_ref().filter(|_| worker.is_some());
         Self {
             board,
             worker,
-            defined,
-            warmed,
+            defined: FixedBitSet::new(),
+            warmed: rehearsal
+                .map(|rehearsal| rehearsal.passed.clone())
+                .unwrap_or_default(),
+            mutant: 0,
             is_spent: false,
             silent_deaths: 0,
             findings,
         }
     }
 
-    pub fn report(&self, finding: Finding) {
+    pub fn report_row(&self, mutant: usize, verdicts: Vec<(TestId, PairResult)>) {
+        let probes = self.board.shared().detours.remove(&mutant);
+        let code = &self.board.suite.inventory.code;
+        let detours = probes.iter().flatten().filter_map(|probe| code.get(probe));
+        self.report(Finding::Row {
+            mutant,
+            verdicts,
+            detours: detours.map(|code| code.whole).collect(),
+        });
+    }
+
+    fn report(&self, finding: Finding) {
         // Nobody listens any more only when the run is being stopped.
         let _ = self.findings.send(finding);
     }
@@ -123,6 +139,7 @@ impl<'a> Station<'a> {
     /// Returns false if the JVM would not have the mutant.
     pub fn mutate(&mut self, mutant: usize) -> Result<bool> {
         let board = self.board;
+        self.mutant = mutant;
         let reply = self
             .worker()?
             .mutate(&board.suite.inventory, mutant, &board.monitor)?;
@@ -156,6 +173,13 @@ impl<'a> Station<'a> {
 
         let mut sightings = BTreeMap::new();
         let mut shared = board.shared();
+        if !reply.detours.is_empty() {
+            shared
+                .detours
+                .entry(self.mutant)
+                .or_default()
+                .extend(&reply.detours);
+        }
         for (outcome, failure) in reply
             .outcomes
             .iter()

@@ -1,17 +1,19 @@
 //! One module as the runner knows it: its mutants, its tests, and what each test reaches on clean code.
 
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::listing::Inventory;
+
 use super::worker::{Limits, Reply, Worker, WorkerSetup};
 use crate::jvm::Monitor;
 use crate::jvm::classes::Fingerprint;
 use crate::jvm::log::Log;
-use crate::matrix::{Cause, TestId, TestSet, top_level};
+use crate::matrix::{Cause, Method, TestId, TestName, TestSet, top_level};
 
 /// On a mutant, a test may take so many times the steps and the time that it took on clean code, and then some.
 const STEP_FACTOR: u64 = 10;
@@ -28,13 +30,19 @@ pub struct Suite {
     /// In the order in which they ran. Their positions are the numbers by which the runner knows them.
     pub tests: Vec<SuiteTest>,
     /// The tests that hit each probe.
-    hits: HashMap<u32, TestSet>,
-    /// Each test class that the build ran, with its tests.
+    pub(super) hits: HashMap<u32, TestSet>,
+
+    pub(super) rehearsal: Option<Rehearsal>,
+    /// The project's folders on its class path, where the build has them.
+    pub folders: Vec<PathBuf>,
+    /// The test classes that the build ran.
+    pub(super) reported: Vec<String>,
+    /// Those that the runner ran too, each with its tests.
     pub(super) classes: Vec<(String, TestSet)>,
     pub(super) setup: WorkerSetup,
     pub(super) workers: usize,
     /// The JVM that measured coverage, which is warm already.
-    first_worker: Mutex<Option<Worker>>,
+    pub(super) first_worker: Mutex<Option<Worker>>,
 }
 
 pub struct SuiteTest {
@@ -50,6 +58,18 @@ pub struct SuiteTest {
     pub(super) limits: Limits,
     pub(super) set_up: Duration,
     pub(super) time: Duration,
+    /// The least that it has been seen to take.
+    pub(super) warm_time: Duration,
+}
+
+/// What a second run of the tests showed.
+pub(super) struct Rehearsal {
+    /// The tests that ended as they did the first time.
+    pub passed: TestSet,
+    /// The probes that some test hit only the first time.
+    pub once: HashSet<u32>,
+    /// For each test, a hash of the code that it runs every time.
+    pub stamps: Vec<u64>,
 }
 
 impl Suite {
@@ -57,6 +77,7 @@ impl Suite {
         name: String,
         inventory: Inventory,
         fingerprint: Fingerprint,
+        folders: Vec<PathBuf>,
         setup: WorkerSetup,
         workers: usize,
     ) -> Self {
@@ -67,6 +88,9 @@ impl Suite {
             fingerprint,
             tests,
             hits,
+            rehearsal: None,
+            reported: Vec::new(),
+            folders,
             classes,
             setup,
             workers,
@@ -116,21 +140,32 @@ impl Suite {
         )
     }
 
-    pub(super) fn keep_classes(&mut self, keeps: impl Fn(&str) -> bool) {
+    /// Leaves out the other methods, with their mutants.
+    pub fn keep_methods(&mut self, keeps: impl Fn(&Method) -> bool) {
         let Inventory {
             methods, mutants, ..
         } = &mut self.inventory;
-        mutants.retain(|mutant| keeps(&methods[mutant.method].method.key.class));
+        mutants.retain(|mutant| keeps(&methods[mutant.method].method));
         let mut positions = Vec::new();
         for listed in std::mem::take(methods) {
             positions.push(methods.len());
-            if keeps(&listed.method.key.class) {
+            if keeps(&listed.method) {
                 methods.push(listed);
             }
         }
         for mutant in mutants {
             mutant.method = positions[mutant.method];
         }
+    }
+
+    /// Measures the coverage of these tests, in place of those that it had.
+    pub fn cover_only(&mut self, tests: &[TestName], monitor: &Monitor) -> Result<()> {
+        let methods: Option<Vec<String>> = tests.iter().map(|test| test.method.clone()).collect();
+        self.setup.only_methods = methods.unwrap_or_default();
+        self.tests.clear();
+        self.classes.clear();
+        drop(self.take_first_worker());
+        self.measure_coverage(&classes_of(tests, &self.reported), monitor)
     }
 
     /// Runs every test once, in one JVM, as the build did.
@@ -185,6 +220,7 @@ impl Suite {
                 },
                 set_up: covered.set_up,
                 time: covered.time,
+                warm_time: covered.time,
             });
         }
         let tests: TestSet = (first..self.tests.len() as TestId).collect();
@@ -192,4 +228,14 @@ impl Suite {
             self.classes.push((class.to_owned(), tests));
         }
     }
+}
+
+/// Those of the classes in which the tests are.
+pub(super) fn classes_of(tests: &[TestName], classes: &[String]) -> Vec<String> {
+    let is_wanted = |class: &&String| {
+        tests
+            .iter()
+            .any(|test| top_level(&test.class) == top_level(class))
+    };
+    classes.iter().filter(is_wanted).cloned().collect()
 }

@@ -3,10 +3,7 @@
 use std::sync::Arc;
 
 use super::suite::SuiteTest;
-use crate::matrix::{Cause, Labels, TIMEOUT, TestId};
-
-/// Stands in place of an exception where a mutant makes a failing test pass.
-const PASSES: &str = "passes";
+use crate::matrix::{Cause, Labels, PASSES, TIMEOUT, TestId};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum PairResult {
@@ -48,6 +45,8 @@ pub enum Finding {
     Row {
         mutant: usize,
         verdicts: Vec<(TestId, PairResult)>,
+        /// Hashes of the methods that tests ran only because of the mutant.
+        detours: Vec<u64>,
     },
     /// A test cannot be trusted, and so neither can anything that was found with it before.
     Unsteady(TestId),

@@ -17,6 +17,8 @@ pub enum Message {
     Result(TestEnd),
     /// Why the test of the message before failed.
     Cause([String; 3]),
+    /// The probes that tests reached on the mutant, and not on clean code.
+    Detours(Vec<u32>),
     /// The JVM or PIT would not have the mutant.
     NotViable,
     /// The launcher would not run the selection, and why.
@@ -74,6 +76,7 @@ impl Message {
                 ["cause", exception, message, frames] => {
                     Self::Cause([exception, message, frames].map(str::to_owned))
                 }
+                ["detours", probes] => Self::Detours(numbers(probes)?),
                 ["not-viable"] => Self::NotViable,
                 ["refused", why] => Self::Refused(why.to_owned()),
                 ["done", is_spent] => Self::Done {

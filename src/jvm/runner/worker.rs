@@ -33,6 +33,8 @@ pub struct WorkerSetup {
     arguments_file: PathBuf,
     jvm: TestJvm,
     pub log: PathBuf,
+    /// Unless it is empty, only test methods of these names run.
+    pub only_methods: Vec<String>,
 }
 
 impl WorkerSetup {
@@ -44,6 +46,7 @@ impl WorkerSetup {
             arguments_file,
             jvm,
             log: dir.join("workers.log"),
+            only_methods: Vec::new(),
         })
     }
 }
@@ -62,6 +65,7 @@ pub struct Reply {
     pub outcomes: Vec<(TestEnd, Option<Arc<Cause>>)>,
     /// A test that started and has no outcome.
     pub unfinished: Option<TestId>,
+    pub detours: Vec<u32>,
     pub is_not_viable: bool,
     /// What the launcher or the worker had against the command.
     pub complaint: Option<String>,
@@ -131,7 +135,15 @@ impl Worker {
         for tag in &setup.jvm.excluded_groups {
             worker.send(&[&"exclude", tag]);
         }
+        for method in &setup.only_methods {
+            worker.send(&[&"only", method]);
+        }
         Ok(worker)
+    }
+
+    /// Lets [`Worker::cover`] run the classes that it has run before.
+    pub fn start_over(&mut self) {
+        self.send(&[&"again"]);
     }
 
     pub fn define(&mut self, test: TestId, unique_id: &str, limits: Limits) {
@@ -229,6 +241,7 @@ impl Worker {
                         *cause = Some(self.labels.cause(&exception, &message, &frames));
                     }
                 }
+                Some(Message::Detours(probes)) => reply.detours = probes,
                 Some(Message::NotViable) => reply.is_not_viable = true,
                 Some(Message::Refused(why) | Message::Broken(why)) => reply.complaint = Some(why),
                 Some(Message::Done { is_spent: false }) => break Health::Sound,

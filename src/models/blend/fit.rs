@@ -87,14 +87,14 @@ fn dot(a: &Vector, b: &Vector) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::models::blend::ChangedMethods;
+    use crate::models::blend::RecentChanges;
 
     #[test]
     fn a_signal_that_is_right_three_times_in_four_gets_odds_of_three() {
         let marked = std::array::from_fn(|at| f64::from(at == 0));
         let table = SignalTable {
             signals: vec![marked, [0.0; SIGNALS.len()]],
-            changes: ChangedMethods::default(),
+            changes: RecentChanges::default(),
             predicted: 0.0,
             row_shares: Vec::new(),
         };

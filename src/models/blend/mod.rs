@@ -2,6 +2,7 @@
 //!
 //! The weights are data, in `assets/blend.toml`, and `simfl fit` makes them.
 
+mod changes;
 mod fit;
 mod likelihood;
 mod signals;
@@ -9,17 +10,13 @@ mod weights;
 
 use std::sync::Arc;
 
+pub use changes::{Bearing, RecentChanges};
 pub use fit::{Lesson, fit};
 pub use signals::{SIGNALS, Signal};
 pub use weights::{Setting, Weights};
 
-use super::{Breakdown, Observation, Score, Vocabulary};
+use super::{Breakdown, Observation, Score, Scores, Vocabulary};
 use crate::matrix::TestName;
-
-/// The prior chance that the fault is in a changed method. Tests that the baseline knows were green before the
-/// changes, where a new test may as well have found an old fault. These are judgements, not fitted values.
-const FAULT_IS_NEW: f64 = 0.75;
-const FAULT_IS_NEW_FOR_NEW_TESTS: f64 = 0.5;
 
 /// What `blend` reads besides the matrix.
 #[derive(Default)]
@@ -27,25 +24,14 @@ pub struct Clues {
     pub vocabulary: Arc<Vocabulary>,
     /// For each failing test: its name, and the candidates on its stack trace from the root cause outwards.
     pub failures: Vec<(TestName, Vec<usize>)>,
-    pub changes: ChangedMethods,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct ChangedMethods {
-    /// The candidates that have changed since the baseline.
-    pub candidates: Vec<usize>,
-    /// Those of them that were edited and have no mutants, as outside the classes of a partial baseline.
-    pub unseen: Vec<usize>,
-    /// How many methods have changed in the whole project, and how many it has.
-    pub methods: usize,
-    pub of: usize,
+    pub changes: RecentChanges,
 }
 
 /// The signals of every candidate.
 #[derive(Clone, Debug)]
 pub struct SignalTable {
     pub signals: Vec<[f64; SIGNALS.len()]>,
-    pub changes: ChangedMethods,
+    pub changes: RecentChanges,
     /// The share of the failing tests whose coverage is predicted.
     predicted: f64,
     /// For each candidate, how its chance divides among its rows.
@@ -81,7 +67,7 @@ impl SignalTable {
         }
     }
 
-    pub fn scores(&self, weights: &Weights) -> Vec<Score> {
+    pub fn scores(&self, weights: &Weights) -> Scores {
         let setting = weights.measured.towards(&weights.predicted, self.predicted);
         let count = self.signals.len() as f64;
         let means: Vec<f64> = (0..SIGNALS.len())
@@ -96,22 +82,10 @@ impl SignalTable {
             .iter()
             .map(|row| (0..SIGNALS.len()).map(|at| term(row, at)).collect())
             .collect();
-        let logit =
-            |terms: &Vec<(Signal, f64)>| terms.iter().map(|(_, amount)| amount).sum::<f64>();
-        // Having no mutants is not evidence of innocence, so such a method is as likely as any in the project.
-        let typical = log_sum_exp(&terms.iter().map(logit).collect::<Vec<_>>())
-            - (self.changes.of.max(1) as f64).ln();
-        for &candidate in &self.changes.unseen {
-            if logit(&terms[candidate]) < typical {
-                terms[candidate] = vec![(Signal::Start, typical)];
-            }
-        }
-        for &candidate in &self.changes.candidates {
-            terms[candidate].push((Signal::Changed, self.change_log_odds()));
-        }
+        let outer = self.changes.weigh(&mut terms);
 
-        let logits: Vec<f64> = terms.iter().map(logit).collect();
-        let start = (1.0 - setting.elsewhere).ln() - log_sum_exp(&logits);
+        let logits: Vec<f64> = terms.iter().map(|terms| logit(terms)).collect();
+        let start = (1.0 - setting.elsewhere).ln() - log_sum_exp(&[&logits[..], &outer].concat());
         let score = |(candidate, mut terms): (usize, Vec<(Signal, f64)>)| {
             match terms.first_mut() {
                 Some((Signal::Start, own)) => *own += start,
@@ -128,17 +102,15 @@ impl SignalTable {
                 breakdown: Breakdown::Signals { terms, shares },
             }
         };
-        terms.into_iter().enumerate().map(score).collect()
+        Scores {
+            methods: terms.into_iter().enumerate().map(score).collect(),
+            outer_edits: outer.iter().map(|logit| (start + logit).exp()).collect(),
+        }
     }
+}
 
-    /// The changed methods share one part of the prior and the others the rest, so the fewer changed, the more it says.
-    fn change_log_odds(&self) -> f64 {
-        let prior = FAULT_IS_NEW + (FAULT_IS_NEW_FOR_NEW_TESTS - FAULT_IS_NEW) * self.predicted;
-        let ChangedMethods { methods, of, .. } = self.changes;
-        (prior / (1.0 - prior) * of.saturating_sub(methods) as f64 / methods.max(1) as f64)
-            .max(1.0)
-            .ln()
-    }
+fn logit(terms: &[(Signal, f64)]) -> f64 {
+    terms.iter().map(|(_, amount)| amount).sum()
 }
 
 fn log_sum_exp(values: &[f64]) -> f64 {

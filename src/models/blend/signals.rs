@@ -65,7 +65,7 @@ impl Signal {
             Self::Text => ("text", "It uses the test's words"),
             Self::Length => ("length", "It is long"),
             Self::Void => ("void", "It returns nothing"),
-            Self::Changed => ("changed", "Changed since the baseline"),
+            Self::Changed => ("changed", "Changed since it was green"),
             Self::Start => ("start", "A typical suspect's chance"),
         }
     }

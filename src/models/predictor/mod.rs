@@ -10,6 +10,7 @@ mod regression;
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::{Cancelled, Supervisor, Vocabulary};
 use crate::matrix::{Matrix, MutantId, Pair, TestId};
@@ -28,6 +29,12 @@ const NEGLIGIBLE: f32 = 0.001;
 
 pub struct Predictor {
     index: MatrixIndex,
+    pub lessons: Lessons,
+}
+
+/// What training gives, which is small enough to keep between runs.
+#[derive(Serialize, Deserialize)]
+pub struct Lessons {
     covers: Regression,
     kills: Regression,
 }
@@ -42,6 +49,19 @@ pub struct Forecast {
 }
 
 impl Predictor {
+    /// With what an earlier training on the same inputs gave.
+    pub fn trained(
+        matrix: Arc<Matrix>,
+        vocabulary: Arc<Vocabulary>,
+        profiles: &[TestProfile],
+        lessons: Lessons,
+    ) -> Self {
+        Self {
+            index: MatrixIndex::new(matrix, vocabulary, profiles),
+            lessons,
+        }
+    }
+
     /// `profiles` has one for each column.
     pub fn train(
         matrix: Arc<Matrix>,
@@ -117,9 +137,9 @@ impl Predictor {
             },
         );
         // Covered pairs were sampled at a higher rate, which the intercept must give back.
+        let covers = covers.shifted((other_rate / covered_rate).ln());
         Ok(Self {
-            covers: covers.shifted((other_rate / covered_rate).ln()),
-            kills,
+            lessons: Lessons { covers, kills },
             index,
         })
     }
@@ -130,8 +150,8 @@ impl Predictor {
         let chances = |id: MutantId| {
             let features = view.features(id);
             (
-                revise(id, self.covers.chance(&features) as f32),
-                self.kills.chance(&features) as f32,
+                revise(id, self.lessons.covers.chance(&features) as f32),
+                self.lessons.kills.chance(&features) as f32,
             )
         };
         let (cover, kill): (Vec<f32>, Vec<f32>) =

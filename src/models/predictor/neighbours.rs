@@ -22,6 +22,13 @@ pub struct TestProfile {
     tokens: Vec<u64>,
 }
 
+/// The tokens stand for all the rest.
+impl std::hash::Hash for TestProfile {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.tokens.hash(state);
+    }
+}
+
 impl TestProfile {
     pub fn new(test: &TestName, mentions: Mentions) -> Self {
         let (name, class) = (

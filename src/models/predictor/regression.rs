@@ -7,6 +7,7 @@ use ndarray::{Array1, Array2, Axis};
 
 use super::features::{FEATURES, Features};
 
+#[derive(serde::Serialize, serde::Deserialize)]
 pub struct Regression {
     /// For the features as they come, with the standardising folded in.
     weights: Features,

@@ -2,6 +2,7 @@
 
 mod movement;
 mod viewport;
+mod work;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -13,6 +14,7 @@ use jiff::tz::TimeZone;
 
 pub use movement::{Move, Movement};
 pub use viewport::{Viewport, Viewports};
+pub use work::{Running, Work};
 
 use super::detail::{Detail, Target};
 use super::event::Ranking;
@@ -31,6 +33,8 @@ pub struct Setup {
     pub tool: Option<Tool>,
     /// Whether the matrix is the project's stored baseline, and not one given by name.
     pub uses_store: bool,
+    /// Whether simfl could keep the baseline up and probe by itself, given consent.
+    pub can_measure: bool,
     /// Where reports are looked for, to tell the user.
     pub reports: String,
     pub keymap: Keymap,
@@ -52,10 +56,7 @@ pub struct State {
     pub comparison: BTreeMap<Model, HashMap<MethodKey, usize>>,
     pub movement: Movement,
     pub watching: Watching,
-    /// How far the making of a baseline is.
-    pub baseline_job: Option<String>,
-    /// What the last one came to, if that has not been shown.
-    pub baseline_summary: Option<String>,
+    pub work: Work,
 
     /// The list of suspects, after the search and with the dismissed ones last.
     pub rows: Vec<Target>,
@@ -147,6 +148,9 @@ pub enum Overlay {
     },
     /// Asks before starting, or before stopping.
     Baseline,
+    CompileErrors {
+        cursor: usize,
+    },
 }
 
 impl State {
@@ -162,8 +166,7 @@ impl State {
             comparison: BTreeMap::new(),
             movement: Movement::default(),
             watching: Watching::Live,
-            baseline_job: None,
-            baseline_summary: None,
+            work: Work::default(),
             rows: Vec::new(),
             search: String::new(),
             dismissed: HashSet::default(),
@@ -218,6 +221,7 @@ impl State {
         let diagnosis = self.diagnosis()?;
         match row {
             Target::Suspect(at) => Some(&diagnosis.method(diagnosis.suspects.get(at)?).key),
+            Target::Outer(at) => Some(&diagnosis.outer_suspects.get(at)?.key),
             Target::Edit(at) => Some(&diagnosis.unexplained.get(at)?.method.key),
             Target::Test(_) | Target::TraceLine(..) => None,
         }
@@ -299,6 +303,10 @@ impl State {
             .diagnosis()
             .into_iter()
             .flat_map(|diagnosis| diagnosis.warnings.iter().chain(&diagnosis.notes));
-        self.notices.iter().chain(of_input).collect()
+        self.notices
+            .iter()
+            .chain(of_input)
+            .chain(&self.work.trouble)
+            .collect()
     }
 }

@@ -189,7 +189,11 @@ fn a_new_method_is_listed_though_nothing_speaks_for_it_and_a_deleted_one_is_gone
         &path,
         fs::read_to_string(&path)
             .unwrap()
-            .replace("Money times(", "Money scaled("),
+            .replace("Money times(int factor)", "long scaled(int factor)")
+            .replace(
+                "new Money(cents * factor)",
+                "Math.multiplyExact(cents, factor)",
+            ),
     )
     .unwrap();
     harness.files_changed();

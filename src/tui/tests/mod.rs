@@ -2,6 +2,7 @@
 
 mod behaviour;
 mod screens;
+mod work;
 
 use std::path::PathBuf;
 use std::sync::Mutex;
@@ -18,7 +19,7 @@ use super::workers::RankingLoop;
 use super::{first_state, keymap, update, view};
 use crate::diagnosis::Options;
 use crate::java::highlight;
-use crate::project::{Demo, Notice, Settings, Touched};
+use crate::project::{Consent, Demo, Notice, Settings, Touched};
 
 struct Harness {
     _folder: tempfile::TempDir,
@@ -28,6 +29,8 @@ struct Harness {
     viewports: Viewports,
     size: (u16, u16),
     edits: Vec<(PathBuf, u32)>,
+    /// What was asked of the job thread, in words.
+    orders: Vec<String>,
     runs: u64,
 }
 
@@ -45,6 +48,7 @@ impl Harness {
         let mut state =
             first_state(&project, Options::default(), &Settings::default(), None).unwrap();
         state.setup.zone = jiff::tz::TimeZone::UTC;
+        state.work.consent = Consent::Refused;
         let mut harness = Self {
             _folder: folder,
             demo,
@@ -53,6 +57,7 @@ impl Harness {
             viewports: Viewports::default(),
             size: (80, 24),
             edits: Vec::new(),
+            orders: Vec::new(),
             runs: 0,
         };
         harness.tests_ran();
@@ -116,6 +121,13 @@ impl Harness {
                     ))));
                 }
                 Effect::Edit(path, line) => self.edits.push((path, line)),
+                Effect::Start(job) => self.orders.push(
+                    format!("{job:?}")
+                        .chars()
+                        .take_while(char::is_ascii_alphabetic)
+                        .collect(),
+                ),
+                Effect::StopJob => self.orders.push("stop".to_owned()),
                 _ => {}
             }
         }

@@ -42,7 +42,7 @@ fn states_without_failures_say_what_to_do() {
     );
     assert_snapshot!("waiting", Harness::after(remove(&["target"])).screen());
     let mut harness = Harness::new();
-    (0..3).for_each(|_| harness.next_regression());
+    (0..4).for_each(|_| harness.next_regression());
     assert_snapshot!("green", harness.screen());
     fs::write(
         harness.path("target/surefire-reports/TEST-shop.CartTest.xml"),

@@ -23,16 +23,24 @@ impl Step<'_> {
             Answer::Unreadable(cause) => self.state.phase = Phase::Unreadable(cause),
             Answer::Refused(cause) => {
                 self.say(format!("Not possible: {cause}."));
-                let shown = self.state.diagnosis().map(|diagnosis| {
+                let refusable = |options: &Options| {
                     (
-                        diagnosis.options.kill_reason,
-                        diagnosis.options.changed_only,
+                        options.kill_reason,
+                        options.changed_only,
+                        options.since_green,
                     )
-                });
+                };
+                let shown = self
+                    .state
+                    .diagnosis()
+                    .map(|diagnosis| refusable(&diagnosis.options));
                 let options = &mut self.state.options;
-                let asked = (options.kill_reason, options.changed_only);
-                (options.kill_reason, options.changed_only) =
-                    shown.filter(|shown| *shown != asked).unwrap_or_default();
+                let asked = refusable(options);
+                (
+                    options.kill_reason,
+                    options.changed_only,
+                    options.since_green,
+                ) = shown.filter(|shown| *shown != asked).unwrap_or_default();
                 self.rank(None);
             }
         }
@@ -44,10 +52,13 @@ impl Step<'_> {
         let is_new_run = shown.as_ref().is_none_or(|shown| {
             shown.finished != next.finished || shown.failures.len() != next.failures.len()
         });
+        let is_measured_anew = shown
+            .as_ref()
+            .is_some_and(|shown| !Arc::ptr_eq(&shown.inputs.knowledge, &next.inputs.knowledge));
         let is_studied = state.is_pinned || matches!(state.focus, Pane::Why | Pane::Source);
         let method = state
             .selected_method()
-            .filter(|_| is_studied || !is_new_run)
+            .filter(|_| is_studied || !is_new_run && !is_measured_anew)
             .cloned();
         // When other tests fail altogether, following an old suspect down the list would hide the new ones.
         let fails_still =
@@ -88,6 +99,9 @@ impl Step<'_> {
             .iter()
             .position(|failure| Some(&failure.name) == test.as_ref())
             .unwrap_or(0);
+        if is_new_run {
+            state.work.compile_errors.clear();
+        }
         state.phase = Phase::Ready(ranking);
         self.list_suspects(method);
     }
@@ -95,16 +109,18 @@ impl Step<'_> {
     /// Makes the list anew, and puts the cursor on the method if it is still there.
     pub(super) fn list_suspects(&mut self, selected: Option<MethodKey>) {
         let state = &*self.state;
-        let (suspects, edits) = state.diagnosis().map_or((0, 0), |diagnosis| {
-            (diagnosis.suspects.len(), diagnosis.unexplained.len())
-        });
+        let (leads, edits) = state
+            .diagnosis()
+            .map(|diagnosis| (diagnosis.leads(), diagnosis.unexplained.len()))
+            .unwrap_or_default();
         let search = state.search.to_lowercase();
         let is_found = |method: &MethodKey| {
             let text = format!("{} {}", state.signature(method), method.class).to_lowercase();
             search.split_whitespace().all(|word| text.contains(word))
         };
-        let all = (0..suspects)
-            .map(Target::Suspect)
+        let all = leads
+            .into_iter()
+            .map(Target::from)
             .chain((0..edits).map(Target::Edit));
         let mut rows: Vec<Target> = all
             .filter(|&row| search.is_empty() || state.method_of(row).is_some_and(is_found))

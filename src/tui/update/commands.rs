@@ -2,7 +2,7 @@
 
 use super::Step;
 use crate::java::Change;
-use crate::project::Touched;
+use crate::project::{Consent, Touched};
 use crate::tui::actions::Action;
 use crate::tui::event::Effect;
 use crate::tui::state::{Overlay, Pane, SourceAction, View, Watching};
@@ -37,7 +37,7 @@ impl Step<'_> {
                 let text = state
                     .remarks()
                     .into_iter()
-                    .chain(&state.baseline_summary)
+                    .chain(&state.work.summary)
                     .cloned()
                     .collect::<Vec<_>>()
                     .join("\n\n");
@@ -63,6 +63,7 @@ impl Step<'_> {
             }
             Action::LatestRun
             | Action::ChangedOnly
+            | Action::SinceGreen
             | Action::Subsuming
             | Action::KillReason
             | Action::Sample
@@ -78,6 +79,14 @@ impl Step<'_> {
             Action::Refresh => self.rank(Some(Touched { sources: true })),
             Action::Baseline if !state.setup.uses_store => self
                 .say("This matrix was given by name. Start simfl without it to make a baseline."),
+            Action::RunFailing | Action::RunAll => self.run_tests(action == Action::RunAll),
+            Action::CompileErrors if state.work.compile_errors.is_empty() => {
+                self.say("There are no compile errors.")
+            }
+            Action::CompileErrors => state.overlay = Some(Overlay::CompileErrors { cursor: 0 }),
+            Action::Stop => self.stop_on_request(),
+            Action::Allow => self.decide(Consent::Given),
+            Action::Refuse => self.decide(Consent::Refused),
             Action::Baseline if state.setup.tool.is_none() => {
                 self.say("There is no Maven or Gradle build here. Use `simfl import`.")
             }
@@ -131,10 +140,10 @@ impl Step<'_> {
                 .detail
                 .as_ref()
                 .and_then(|detail| detail.code.as_ref())
-                .map(|code| code.site.change);
+                .map(|code| code.change);
             self.say(match change {
-                Some(Change::Same) => "This method has not changed since the baseline.",
-                _ => "How this was at the baseline is unknown.",
+                Some(Change::Same) => "This method has not changed.",
+                _ => "How this was before is unknown.",
             });
         }
         self.aim_source();

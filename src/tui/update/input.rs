@@ -9,7 +9,7 @@ use super::Step;
 use super::navigate::moved;
 use crate::models::Model;
 use crate::tui::actions::Action;
-use crate::tui::event::Effect;
+use crate::tui::event::{Effect, Job};
 use crate::tui::state::{Overlay, Pane, View};
 
 /// Lines of text for one notch of the wheel. A list moves by one item.
@@ -46,18 +46,27 @@ impl Step<'_> {
             }
             (Some(Overlay::Baseline), Action::Edit) => {
                 self.state.overlay = None;
-                let is_running = self
-                    .state
-                    .baseline_job
-                    .replace("Starting…".to_owned())
-                    .is_some();
-                self.effects.push(if is_running {
-                    Effect::StopBaseline
+                if self.state.work.is_making_baseline() {
+                    self.stop_on_request();
                 } else {
-                    Effect::MakeBaseline {
+                    self.start_on_request(Job::Baseline {
                         allow_failing: self.state.offers_red_baseline(),
-                    }
-                });
+                    });
+                }
+            }
+            (Some(Overlay::CompileErrors { cursor }), Action::Edit) => {
+                if let Some(error) = self.state.work.compile_errors.get(*cursor) {
+                    self.effects
+                        .push(Effect::Edit(error.path.clone(), error.line));
+                }
+            }
+            (Some(Overlay::CompileErrors { cursor }), _) if moved(0, action, page, 1).is_some() => {
+                *cursor = moved(*cursor, action, page, self.state.work.compile_errors.len())
+                    .unwrap_or_default();
+            }
+            (Some(Overlay::CompileErrors { .. }), Action::RunFailing | Action::RunAll) => {
+                self.state.overlay = None;
+                self.command(action);
             }
             (Some(Overlay::Models { cursor }), _) if moved(0, action, page, 1).is_some() => {
                 *cursor = moved(*cursor, action, page, Model::all().len()).unwrap_or_default();

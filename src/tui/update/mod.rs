@@ -5,12 +5,12 @@ mod commands;
 mod input;
 mod navigate;
 mod options;
+mod work;
 
 use std::sync::Arc;
 
-use super::actions::Action;
-use super::event::{BaselineEnd, Effect, Event, Request};
-use super::state::{Overlay, PANES, Pane, SourceAction, State, View, Viewports, Watching};
+use super::event::{Effect, Event, Request};
+use super::state::{PANES, Pane, SourceAction, State, View, Viewports, Watching};
 use crate::files::relative;
 use crate::java::{Change, DiffLine};
 use crate::project::{Notice, Touched};
@@ -27,8 +27,8 @@ pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Eff
         Event::Watch(Notice::Polling(reason)) => step.state.notices.push(reason),
         Event::Ranker(request, answer) if request == step.state.request => step.answer(answer),
         Event::Inspected(detail) => step.inspected(detail),
-        Event::BaselineProgress(progress) => step.state.baseline_job = Some(progress),
-        Event::BaselineEnded(end) => step.baseline_ended(end),
+        Event::JobProgress(progress) => step.job_advanced(progress),
+        Event::JobEnded(end) => step.job_ended(end),
         Event::Story(story) => {
             step.state.story = Some(story);
             step.state.is_pinned = false;
@@ -37,6 +37,7 @@ pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Eff
         Event::Terminate => step.effects.push(Effect::Quit),
         Event::Ranker(..) | Event::Resumed => {}
     }
+    step.consider_work();
     step.follow_selection();
     for pane in PANES {
         step.state.cursors[pane as usize] = step
@@ -78,41 +79,6 @@ impl Step<'_> {
         }
     }
 
-    fn baseline_ended(&mut self, end: BaselineEnd) {
-        self.state.baseline_job = None;
-        let is_stored = matches!(end, BaselineEnd::Stored(_));
-        let (title, text) = match end {
-            BaselineEnd::Stored(made) => {
-                let title = if made.is_unfinished {
-                    "The baseline is stored, as far as it got"
-                } else {
-                    "The baseline is stored"
-                };
-                let paragraphs = [made.summary]
-                    .into_iter()
-                    .chain(made.warnings)
-                    .chain(made.note);
-                (title, paragraphs.collect::<Vec<_>>().join("\n\n"))
-            }
-            BaselineEnd::Failed(cause) => ("No new baseline", cause),
-        };
-        // Someone who is reading suspects is not interrupted by good news.
-        if self.state.has_failures() && is_stored {
-            self.say(format!(
-                "{title}. {} has the summary.",
-                self.state.setup.keymap.label(Action::Warnings)
-            ));
-            self.state.baseline_summary = Some(text);
-        } else {
-            self.state.overlay = Some(Overlay::Text {
-                title,
-                text,
-                scroll: 0,
-            });
-        }
-        self.files_changed(Touched::default());
-    }
-
     /// Asks for the detail of a new selection, and acts on its source once that has come.
     fn follow_selection(&mut self) {
         let state = &mut *self.state;
@@ -143,7 +109,7 @@ impl Step<'_> {
             return self.say("There is no source for this. Name source folders with --source.");
         };
         if code.site.change == Change::Gone {
-            return self.say("This method has been deleted since the baseline.");
+            return self.say("This has been deleted.");
         }
         let cursor = state.cursor(Pane::Source);
         let in_new_file = |line: &DiffLine| {

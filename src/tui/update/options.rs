@@ -28,6 +28,7 @@ impl Step<'_> {
         match action {
             Action::LatestRun => options.latest_only ^= true,
             Action::ChangedOnly => options.changed_only ^= true,
+            Action::SinceGreen => options.since_green ^= true,
             Action::Subsuming => options.subsuming ^= true,
             Action::KillReason => {
                 options.kill_reason = after(options.kill_reason, &KillReason::ALL)

@@ -61,16 +61,27 @@ fn hints(state: &State) -> Vec<(Action, &'static str)> {
         .as_ref()
         .and_then(|detail| detail.code.as_ref());
     let diff = code
-        .filter(|code| matches!(code.site.change, Change::Edited | Change::New))
+        .filter(|code| matches!(code.change, Change::Edited | Change::New) && !code.diff.is_empty())
         .map(|_| (Diff, "diff"));
     match (&state.overlay, state.view, state.focus) {
         (Some(Overlay::Models { .. }), ..) => vec![(Up, "move"), (Edit, "choose"), (Back, "close")],
         (Some(Overlay::Baseline), ..) => vec![(Edit, "yes"), (Back, "no")],
+        (Some(Overlay::CompileErrors { .. }), ..) => vec![
+            (Up, "move"),
+            (Edit, "edit"),
+            (RunAll, "run all"),
+            (Back, "close"),
+        ],
         (Some(_), ..) => vec![(Up, "scroll"), (Back, "close")],
         _ if matches!(state.phase, Phase::NoBaseline) && state.setup.tool.is_some() => {
             vec![(Baseline, "make a baseline")]
         }
-        _ if !state.has_failures() => vec![(PickModel, "model"), (Theme, "theme")],
+        _ if !state.has_failures() => {
+            let run = state.setup.tool.map(|_| (RunAll, "run the tests"));
+            run.into_iter()
+                .chain([(PickModel, "model"), (Theme, "theme")])
+                .collect()
+        }
         (_, View::Comparison, _) => vec![
             (Up, "suspect"),
             (Left, "model"),
@@ -95,6 +106,7 @@ fn hints(state: &State) -> Vec<(Action, &'static str)> {
             [(Up, "move"), (NextPane, "pane"), (Edit, "edit")]
                 .into_iter()
                 .chain(diff)
+                .chain(state.setup.tool.map(|_| (RunFailing, "rerun")))
                 .chain(rest)
                 .collect()
         }

@@ -9,7 +9,7 @@ use crate::diagnosis::RunStatus;
 use crate::text::{count, duration, meter, percent};
 use crate::tui::actions::Action;
 use crate::tui::event::Ranking;
-use crate::tui::state::{State, Watching};
+use crate::tui::state::{Running, State, Watching};
 
 type Part = Vec<Span<'static>>;
 
@@ -129,17 +129,24 @@ fn baseline(state: &State, ranking: &Ranking, is_long: bool) -> Part {
         theme.muted
     };
     let changes = match (
-        diagnosis.inputs.drift.is_known(),
-        diagnosis.changed_methods,
+        diagnosis.inputs.recent.is_known,
+        diagnosis.recent_changes(),
         is_long,
     ) {
         (false, _, true) => span(" · changes unknown", theme.muted),
         (false, _, false) => span(" · Δ unknown", theme.muted),
         (true, 0, _) => plain(""),
-        (true, many, true) => span(
-            format!(" · {} changed since", count(many, "method")),
-            theme.changed,
-        ),
+        (true, many, true) => {
+            let since = if diagnosis.inputs.recent.green.is_some() {
+                "since green"
+            } else {
+                "since then"
+            };
+            span(
+                format!(" · {} {since}", count(many, "change")),
+                theme.changed,
+            )
+        }
         (true, many, false) => span(format!(" · Δ{many}"), theme.changed),
     };
     let measured = match diagnosis.observation.matrix.progress() {
@@ -165,13 +172,32 @@ fn banners(state: &State, width: u16) -> Vec<Text> {
         ])
     };
     let mut banners = Vec::new();
-    banners.extend(state.baseline_job.as_ref().map(|job| {
-        banner(
-            format!("Baseline: {job}"),
-            format!("{} stop", key(Action::Baseline)),
+    if let Some((title, progress)) = state.work.running.as_ref().and_then(Running::shown) {
+        banners.push(banner(
+            format!("{title}: {progress}"),
+            format!("{} stop", key(Action::Stop)),
             theme.bar,
-        )
-    }));
+        ));
+    }
+    if let errors @ [_, ..] = &state.work.compile_errors[..] {
+        let text = format!(
+            "It does not compile: {}. These results are from before.",
+            count(errors.len(), "error")
+        );
+        banners.push(banner(
+            text,
+            format!("{} list", key(Action::CompileErrors)),
+            theme.failing,
+        ));
+    }
+    if state.has_failures() && state.asks_consent() {
+        let answers = format!("{} yes  {} no", key(Action::Allow), key(Action::Refuse));
+        banners.push(banner(
+            "May simfl run this project's tests by itself, to rank better?".to_owned(),
+            answers,
+            theme.changed,
+        ));
+    }
     if let Watching::Paused(waiting) = state.watching {
         let text = if waiting.is_some() {
             "Paused. Files have changed since."
@@ -191,7 +217,8 @@ fn banners(state: &State, width: u16) -> Vec<Text> {
                 .is_outdated
                 .then(|| banner(text.to_owned(), String::new(), theme.warning)),
         );
-        let is_stale = state.baseline_job.is_none()
+        let is_stale = state.work.running.is_none()
+            && !state.measures_by_itself()
             && state.setup.uses_store
             && ranking.origin.is_stale(&ranking.diagnosis);
         let text = "It is time for a new baseline, once the tests are green.";

@@ -4,14 +4,17 @@ use ratatui::layout::{Constraint, Rect};
 use ratatui::style::Style;
 use ratatui::widgets::{Block, Clear, Widget};
 
-use super::widgets::{Canvas, Text, cell, fit_mark, plain, pointer, span, wrapped};
+use super::widgets::{Canvas, Text, cell, fit_mark, plain, pointer, span, tail, wrapped};
 use crate::diagnosis::Fit;
+use crate::files::relative;
 use crate::models::blend::SIGNALS;
 use crate::models::{Model, Signal};
+use crate::text::count;
 use crate::tui::actions::GROUPS;
 use crate::tui::state::{Overlay, State, Viewport};
 
 const TEXT_WIDTH: u16 = 76;
+const ERRORS_WIDTH: u16 = 110;
 const KEYS_WIDTH: usize = 10;
 const HELP_COLUMN: usize = 39;
 
@@ -38,7 +41,8 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
             text,
             scroll,
         }) => page(canvas, area, title, prose(text), width, *scroll),
-        Some(Overlay::Baseline) if state.baseline_job.is_some() => {
+        Some(Overlay::CompileErrors { cursor }) => compile_errors(canvas, area, *cursor),
+        Some(Overlay::Baseline) if state.work.is_making_baseline() => {
             page(
                 canvas,
                 area,
@@ -64,8 +68,7 @@ fn baseline_offer(state: &State) -> String {
             "If tests fail, they are measured as they are, and you get the suspects for that failure."
         }
         (true, true) => {
-            "Tests are failing. Those that the baseline does not know are measured as they are. What has changed \
-             will then count from now, and no longer from the last baseline."
+            "Tests are failing. Those that the baseline does not know are measured as they are."
         }
         (false, _) => "The tests must be green.",
     };
@@ -140,6 +143,46 @@ fn models(canvas: &mut Canvas<'_>, area: Rect, cursor: usize) {
     canvas.viewports.overlay = viewport;
 }
 
+fn compile_errors(canvas: &mut Canvas<'_>, area: Rect, cursor: usize) {
+    let (state, theme) = (canvas.state, canvas.theme());
+    let errors = &state.work.compile_errors;
+    let width = area.width.min(ERRORS_WIDTH);
+    let item = |at: usize| {
+        let place = format!(
+            "{}:{}",
+            relative(&errors[at].path, &state.setup.root),
+            errors[at].line
+        );
+        let place = span(tail(&place, width.saturating_sub(3).into()), theme.title);
+        let mut lines = vec![Text::from(vec![pointer(at == cursor), place])];
+        for mut line in wrapped(&errors[at].message, theme.failing, width.saturating_sub(5)) {
+            line.spans.insert(0, plain("  "));
+            lines.push(line);
+        }
+        lines
+    };
+    let rows = (0..errors.len()).map(|at| item(at).len()).sum();
+    let inside = open(
+        canvas,
+        area,
+        (width, rows),
+        "It does not compile",
+        &count(errors.len(), "error"),
+    );
+    let mut viewport = Viewport {
+        area: inside,
+        ..Viewport::default()
+    };
+    canvas.items(
+        &mut viewport,
+        inside,
+        (cursor, theme.selected),
+        errors.len(),
+        item,
+    );
+    canvas.viewports.overlay = viewport;
+}
+
 fn help(state: &State, columns: usize) -> Vec<Text> {
     let theme = state.theme();
     let heading =
@@ -182,7 +225,7 @@ fn help(state: &State, columns: usize) -> Vec<Text> {
     let others = [
         (("»", theme.strong), "The likeliest lines"),
         (("~", theme.fair), "Predicted, not measured"),
-        (("Δ †", theme.changed), "Changed, gone since baseline"),
+        (("Δ †", theme.changed), "Changed since green, gone"),
         (("↑ ↓ *", theme.warning), "Rose, fell, new in this run"),
         (("=", theme.title), "Tied"),
     ];

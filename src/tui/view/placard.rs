@@ -4,11 +4,17 @@ use ratatui::layout::{Constraint, Rect};
 use ratatui::style::Style;
 
 use super::widgets::{Canvas, Text, wrapped};
-use crate::diagnosis::RunStatus;
+use crate::diagnosis::{Diagnosis, RunStatus};
 use crate::tui::actions::Action;
 use crate::tui::state::{Phase, State};
 
 const WIDEST: u16 = 70;
+const WHAT_A_BASELINE_IS: &str = "simfl learns from your tests first: which code each one runs, and which of them \
+    fail when that code is broken on purpose, in a copy. They may be green or red.";
+const WHILE_MAKING: &str = "Your build runs the tests first, so do not start another until that step is done. \
+    Ranking starts once coverage is measured.";
+const WITHOUT_A_BUILD: &str = "There is no Maven or Gradle build here. Start simfl in a project, name a matrix with \
+    --matrix, or try `simfl demo`.";
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     let (state, width) = (canvas.state, area.width.saturating_sub(2).min(WIDEST));
@@ -19,7 +25,14 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         .into_iter()
         .take(4)
         .map(|remark| (format!("! {remark}"), canvas.theme().warning));
-    for (text, style) in [(advice, Style::new())].into_iter().chain(remarks) {
+    let question = state
+        .asks_consent()
+        .then(|| (consent_question(state), canvas.theme().changed));
+    for (text, style) in [(advice, Style::new())]
+        .into_iter()
+        .chain(question)
+        .chain(remarks)
+    {
         lines.push(Text::default());
         lines.extend(wrapped(&text, style, width));
     }
@@ -32,34 +45,81 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     );
 }
 
-fn content(state: &State) -> (String, Style, String) {
-    let (theme, setup) = (state.theme(), &state.setup);
-    let run = setup.tool.map_or_else(
-        || "Run the tests".to_owned(),
-        |tool| format!("Run `{}`", tool.test_command()),
-    );
-    let (title, style, advice) = match &state.phase {
-        Phase::Loading => ("Reading the baseline…", theme.title, "A large PIT report takes a moment, the first time.".to_owned()),
-        Phase::Unreadable(cause) => ("Cannot read the input", theme.failing, format!("{cause}\n\nsimfl looks again when a file changes.")),
-        Phase::NoBaseline if state.baseline_job.is_some() => {
-            ("Making the baseline…", theme.title, "Your build runs the tests first, so do not start another until that step is done. Ranking starts once coverage is measured.".to_owned())
-        }
-        Phase::NoBaseline => {
-            let what = "simfl ranks methods with a kill matrix: which tests fail for each small artificial fault. The tests may be green or red.";
-            let how = match setup.tool {
-                Some(tool) => format!("Press {} to make it now with {tool}, or run `simfl baseline`.", setup.keymap.label(Action::Baseline)),
-                None => "There is no Maven or Gradle build here. Start simfl in a project, name a matrix with --matrix, or try `simfl demo`.".to_owned(),
-            };
-            ("No baseline yet", theme.title, format!("{what}\n\n{how}"))
-        }
-        Phase::Ready(ranking) => {
-            let headline = ranking.diagnosis.headline();
-            return match ranking.diagnosis.status {
-                RunStatus::NoResults => ("Waiting for test reports".to_owned(), theme.title, format!("{run}. simfl is watching {}.", setup.reports)),
-                RunStatus::Passing => (format!("✓ {headline}"), theme.passing, "Leave this open. When a test fails, the suspects appear here.".to_owned()),
-                _ => (headline, theme.warning, format!("{run}, unless the tests are still running.")),
-            };
+fn consent_question(state: &State) -> String {
+    let [yes, no] = [Action::Allow, Action::Refuse].map(|action| state.setup.keymap.label(action));
+    let when = match state.phase {
+        Phase::NoBaseline => "now, to make the baseline, and later to keep it fresh",
+        _ => {
+            "after a green run, to keep the baseline fresh, and after a red one, to measure the failing tests"
         }
     };
+    format!(
+        "May simfl run this project's code by itself: {when}? Press {yes} for yes or {no} for no. It asks only once."
+    )
+}
+
+fn content(state: &State) -> (String, Style, String) {
+    let theme = state.theme();
+    let (title, style, advice) = match &state.phase {
+        Phase::Loading => (
+            "Reading the baseline…",
+            theme.title,
+            "A large PIT report takes a moment, the first time.".to_owned(),
+        ),
+        Phase::Unreadable(cause) => (
+            "Cannot read the input",
+            theme.failing,
+            format!("{cause}\n\nsimfl looks again when a file changes."),
+        ),
+        Phase::NoBaseline if state.work.is_making_baseline() => {
+            ("Making the baseline…", theme.title, WHILE_MAKING.to_owned())
+        }
+        Phase::NoBaseline => (
+            "No baseline yet",
+            theme.title,
+            format!("{WHAT_A_BASELINE_IS}{}", how_to_make_one(state)),
+        ),
+        Phase::Ready(ranking) => return state_of_tests(state, &ranking.diagnosis),
+    };
     (title.to_owned(), style, advice)
+}
+
+fn how_to_make_one(state: &State) -> String {
+    let key = state.setup.keymap.label(Action::Baseline);
+    match state.setup.tool {
+        Some(_) if state.asks_consent() => String::new(),
+        Some(tool) => {
+            format!("\n\nPress {key} to make it now with {tool}, or run `simfl baseline`.")
+        }
+        None => format!("\n\n{WITHOUT_A_BUILD}"),
+    }
+}
+
+fn state_of_tests(state: &State, diagnosis: &Diagnosis) -> (String, Style, String) {
+    let (theme, setup, headline) = (state.theme(), &state.setup, diagnosis.headline());
+    let run = match setup.tool {
+        Some(tool) => format!(
+            "Run `{}` or press {}",
+            tool.test_command(),
+            setup.keymap.label(Action::RunAll)
+        ),
+        None => "Run the tests".to_owned(),
+    };
+    match diagnosis.status {
+        RunStatus::NoResults => (
+            "Waiting for test reports".to_owned(),
+            theme.title,
+            format!("{run}. simfl is watching {}.", setup.reports),
+        ),
+        RunStatus::Passing => (
+            format!("✓ {headline}"),
+            theme.passing,
+            "Leave this open. When a test fails, the suspects appear here.".to_owned(),
+        ),
+        _ => (
+            headline,
+            theme.warning,
+            format!("{run}, unless the tests are still running."),
+        ),
+    }
 }

@@ -29,8 +29,9 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         return;
     };
     let site = &code.site;
-    let aside = match site.change {
-        Change::Gone => "gone: as it was at the baseline",
+    let aside = match code.change {
+        Change::Gone => "gone: as it was",
+        _ if state.is_diff_shown() && code.is_since_green => "diff since the tests were green",
         _ if state.is_diff_shown() => "diff against the baseline",
         change => change.label().unwrap_or_default(),
     };

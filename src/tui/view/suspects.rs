@@ -54,6 +54,11 @@ fn why_none(state: &State, diagnosis: &Diagnosis) -> String {
             "Every failing test is left out. Press {} to take them all.",
             key(Action::AllTests)
         )
+    } else if diagnosis.options.since_green {
+        format!(
+            "Nothing that changed since green is a suspect. Press {} to see the others.",
+            key(Action::SinceGreen)
+        )
     } else if diagnosis.options.changed_only {
         format!(
             "No changed method is a suspect. Press {} to see the others.",
@@ -88,37 +93,54 @@ fn row(state: &State, diagnosis: &Diagnosis, at: usize, width: usize) -> Text {
     } else {
         6
     };
+    let scored = |rank: String, score: f64| {
+        [
+            plain(format!("{rank:>rank_width$} ")),
+            span(
+                format!("{:cells$}", bar(strength(diagnosis, score), cells)),
+                theme.bar,
+            ),
+            plain(format!(
+                " {:>score_width$}",
+                diagnosis.options.model.show(score)
+            )),
+        ]
+    };
+    let unscored = |label: &str| {
+        span(
+            format!("{label:>0$}", rank_width + cells + score_width + 2),
+            theme.muted,
+        )
+    };
     let (change, movement) = match target {
         Target::Suspect(index) => {
             let suspect = &diagnosis.suspects[index];
-            line.push_span(plain(format!("{:>rank_width$} ", suspect.shown_rank())));
-            line.push_span(span(
-                format!(
-                    "{:cells$}",
-                    bar(strength(diagnosis, suspect.score.value), cells)
-                ),
-                theme.bar,
-            ));
-            line.push_span(plain(format!(
-                " {:>score_width$}",
-                diagnosis.options.model.show(suspect.score.value)
-            )));
+            line.extend(scored(suspect.shown_rank(), suspect.score.value));
+            let change = if suspect.change == Change::Gone {
+                Change::Gone
+            } else {
+                suspect.recent
+            };
             (
-                suspect.change,
+                change,
                 state.movement.of(method, suspect.rank, &diagnosis.options),
             )
         }
+        Target::Outer(index) => {
+            let suspect = &diagnosis.outer_suspects[index];
+            match suspect.score {
+                Some(score) => line.extend(scored(String::new(), score)),
+                None => line.push_span(unscored("no score")),
+            }
+            (suspect.edit.site.change, None)
+        }
         Target::Edit(index) => {
             let edit = &diagnosis.unexplained[index];
-            let (label, room) = (
-                if edit.change == Change::Gone {
-                    "gone"
-                } else {
-                    "no evidence"
-                },
-                rank_width + cells + score_width + 2,
-            );
-            line.push_span(span(format!("{label:>room$}"), theme.muted));
+            line.push_span(unscored(if edit.change == Change::Gone {
+                "gone"
+            } else {
+                "no evidence"
+            }));
             (edit.change, None)
         }
         Target::Test(_) | Target::TraceLine(..) => return line,

@@ -21,6 +21,11 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         Some((detail, Target::Suspect(at))) => {
             return evidence(canvas, area, detail, &detail.diagnosis.suspects[at]);
         }
+        Some((detail, Target::Outer(at))) => {
+            let suspect = &detail.diagnosis.outer_suspects[at];
+            let inside = canvas.pane(Pane::Why, area, &format!("Why {}", suspect.edit.what), "");
+            return canvas.paragraph(inside, &suspect.sentence, canvas.theme().title);
+        }
         Some((detail, Target::Edit(at))) => (
             detail.diagnosis.unexplained[at].label(),
             "It is not as it was at the baseline, but no mutant ties it to the failing tests.",
@@ -49,6 +54,9 @@ fn evidence(canvas: &mut Canvas<'_>, area: Rect, detail: &Detail, suspect: &Susp
         canvas.theme().title,
         inside.width,
     );
+    if let Some(hint) = &detail.explanation.hint {
+        lead.extend(wrapped(hint, canvas.theme().passing, inside.width));
+    }
     lead.extend(terms(
         diagnosis,
         &detail.explanation.terms,
@@ -192,6 +200,11 @@ fn row(
         None => format!("≈{:.2}", mutant.row.likeness(observation.failing.len())),
     };
     let tally = match mutant.row.is_known {
+        _ if !mutant.cures.is_empty() => format!(
+            "fixes {}/{} failing",
+            mutant.cures.len(),
+            observation.failing.len()
+        ),
         true => format!(
             "{}{}/{} failing {:>3} passing",
             if mutant.is_predicted { "~" } else { "" },

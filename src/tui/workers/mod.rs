@@ -2,12 +2,12 @@
 
 mod input;
 mod inspector;
-mod measurer;
+mod job;
 mod ranker;
 
 pub use input::{Input, forward_signals};
 pub use inspector::Inspector;
-pub use measurer::Measurer;
+pub use job::JobThread;
 pub use ranker::Ranker;
 #[cfg(test)]
 pub use ranker::RankingLoop;

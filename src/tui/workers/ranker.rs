@@ -132,6 +132,7 @@ impl RankingLoop {
         };
         match diagnose(&inputs, &request.options, supervisor) {
             Ok(diagnosis) => tell(Answer::Ranked(Ranking {
+                wants_probe: !diagnosis.tests_to_probe().is_empty(),
                 diagnosis: Arc::new(diagnosis),
                 origin,
                 is_settling,

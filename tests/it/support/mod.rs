@@ -117,10 +117,11 @@ impl Sandbox {
         );
     }
 
-    pub fn environment(&self) -> [(&'static str, PathBuf); 2] {
+    pub fn environment(&self) -> [(&'static str, PathBuf); 3] {
         [
             ("XDG_CACHE_HOME", self.home.path().join("cache")),
             ("XDG_CONFIG_HOME", self.home.path().join("config")),
+            ("XDG_STATE_HOME", self.home.path().join("state")),
         ]
     }
 

@@ -17,6 +17,7 @@ import org.objectweb.asm.tree.InsnList;
 import org.objectweb.asm.tree.JumpInsnNode;
 import org.objectweb.asm.tree.LabelNode;
 import org.objectweb.asm.tree.LdcInsnNode;
+import org.objectweb.asm.tree.LineNumberNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.pitest.mutationtest.engine.MutationDetails;
@@ -43,13 +44,13 @@ final class Instrumenter {
     }
 
     /** Returns the instrumented class, and adds its methods and mutants to the listing. */
-    byte[] instrument(ClassReader reader, List<String> listing) {
+    byte[] instrument(ClassReader reader, Hashes hashes, List<String> listing) {
         ClassNode type = new ClassNode();
         reader.accept(type, ClassReader.EXPAND_FRAMES);
         List<String> lines = new ArrayList<>();
         for (MethodNode method : type.methods) {
             if (method.instructions.size() > 0) {
-                instrument(type, method, lines);
+                instrument(type, method, hashes, lines);
             }
         }
         ClassWriter writer = new ClassWriter(0);
@@ -59,19 +60,21 @@ final class Instrumenter {
         return instrumented;
     }
 
-    private void instrument(ClassNode type, MethodNode method, List<String> listing) {
+    private void instrument(ClassNode type, MethodNode method, Hashes hashes, List<String> listing) {
         InsnList code = method.instructions;
         AbstractInsnNode[] original = code.toArray();
         method.maxStack++;
         addGuards(code);
-        if (!mutants.isTarget(type.name) || isGenerated(type, method)) {
-            code.insert(call("step"));
-            return;
-        }
         int entry = ++lastProbe;
         code.insert(call("enter", entry));
+        String className = type.name.replace('/', '.');
+        String name = Hashes.unnumbered(method.name) + method.desc;
+        listing.add(Line.of("code", entry, className, name, hashes.ofMethod(method), hashes.shape));
+        if (!mutants.isTarget(type.name) || isGenerated(type, method)) {
+            return;
+        }
         String file = type.sourceFile == null ? "" : type.sourceFile;
-        listing.add(Line.of("method", entry, type.name.replace('/', '.'), method.name, method.desc, file));
+        listing.add(Line.of("method", entry, className, method.name, method.desc, file, firstLine(original)));
 
         List<MutationDetails> own = mutants.in(type.name, method.name, method.desc);
         Map<AbstractInsnNode, Integer> probes = new IdentityHashMap<>();
@@ -91,6 +94,15 @@ final class Instrumenter {
                     Line.list(sites.stream().mapToInt(site -> code.indexOf(site) + 1).toArray()),
                     mutant.getDescription()));
         }
+    }
+
+    private static int firstLine(AbstractInsnNode[] code) {
+        for (AbstractInsnNode next : code) {
+            if (next instanceof LineNumberNode) {
+                return ((LineNumberNode) next).line;
+            }
+        }
+        return 0;
     }
 
     /** PIT counts labels, lines and frames too, and from 1. A finally block has a site in each of its copies. */

@@ -28,36 +28,47 @@ public final class Prepare {
         int separator = arguments.indexOf("--");
         // PIT reads the classes on demand, so it has to be done before the first is rewritten.
         Mutants mutants = Mutants.find(arguments.subList(separator + 1, arguments.size()));
-        List<Path> files = classFiles(arguments.subList(1, separator));
+        List<String> folders = arguments.subList(1, separator);
 
         MutableStatics statics = new MutableStatics();
-        for (Path file : files) {
-            statics.add(new ClassReader(Files.readAllBytes(file)));
+        for (String folder : folders) {
+            for (Path file : classFiles(folder)) {
+                statics.add(new ClassReader(Files.readAllBytes(file)));
+            }
         }
         Instrumenter instrumenter = new Instrumenter(mutants, statics);
         List<String> listing = new ArrayList<>();
         // Unless told otherwise, a JVM takes a quarter of the memory that the machine or container has.
         listing.add(Line.of("memory", 4 * Runtime.getRuntime().maxMemory()));
-        for (Path file : files) {
-            ClassReader reader = new ClassReader(Files.readAllBytes(file));
-            try {
-                Files.write(file, instrumenter.instrument(reader, listing));
-            } catch (MethodTooLargeException | ClassTooLargeException tooLarge) {
-                listing.add(Line.of("too-large", reader.getClassName().replace('/', '.')));
+        for (String folder : folders) {
+            long unprobed = 0;
+            for (Path file : classFiles(folder)) {
+                unprobed += instrument(file, instrumenter, listing);
             }
+            listing.add(Line.of("folder", unprobed));
         }
         Files.write(Paths.get(args[0]), listing);
     }
 
-    private static List<Path> classFiles(List<String> folders) throws IOException {
-        List<Path> files = new ArrayList<>();
-        for (String folder : folders) {
-            Path top = Paths.get(folder);
-            try (Stream<Path> all = Files.walk(top)) {
-                files.addAll(all.filter(file -> isClass(top.relativize(file))).sorted().collect(Collectors.toList()));
-            }
+    /** Returns a hash of what may change in the class without any probe showing it. */
+    private static long instrument(Path file, Instrumenter instrumenter, List<String> listing) throws IOException {
+        byte[] bytes = Files.readAllBytes(file);
+        ClassReader reader = new ClassReader(bytes);
+        try {
+            Hashes hashes = new Hashes(reader);
+            Files.write(file, instrumenter.instrument(reader, hashes, listing));
+            return hashes.annotations;
+        } catch (MethodTooLargeException | ClassTooLargeException tooLarge) {
+            listing.add(Line.of("too-large", reader.getClassName().replace('/', '.')));
+            return Hashes.of(bytes);
         }
-        return files;
+    }
+
+    private static List<Path> classFiles(String folder) throws IOException {
+        Path top = Paths.get(folder);
+        try (Stream<Path> all = Files.walk(top)) {
+            return all.filter(file -> isClass(top.relativize(file))).sorted().collect(Collectors.toList());
+        }
     }
 
     /** No class has a hyphen, but {@code module-info} and {@code META-INF/versions} do. */

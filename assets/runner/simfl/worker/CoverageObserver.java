@@ -11,13 +11,15 @@ final class CoverageObserver extends Observer {
     private final Channel channel;
     private final Limits limits;
     private final Set<String> classesRun;
+    private final Detours detours;
 
     /** {@code classesRun} gains every class that runs, be it nested in the one asked for or part of its suite. */
-    CoverageObserver(Channel channel, Watchdog watchdog, long millis, Set<String> classesRun) {
+    CoverageObserver(Channel channel, Watchdog watchdog, long millis, Set<String> classesRun, Detours detours) {
         super(watchdog);
         this.channel = channel;
         this.limits = new Limits(Long.MAX_VALUE, millis);
         this.classesRun = classesRun;
+        this.detours = detours;
     }
 
     @Override
@@ -39,6 +41,7 @@ final class CoverageObserver extends Observer {
             return;
         }
         Usage all = setUp.plus(own);
+        detours.sawClean(node.getUniqueId(), all);
         channel.send("test", node.getUniqueId(), all.steps, setUp.nanos, own.nanos, Line.list(all.hits));
         if (cause != null) {
             channel.send("cause", cause.type, cause.message, cause.frames);

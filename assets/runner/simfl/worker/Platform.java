@@ -1,11 +1,18 @@
 package simfl.worker;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 import org.junit.platform.engine.DiscoverySelector;
 import org.junit.platform.engine.Filter;
+import org.junit.platform.engine.FilterResult;
+import org.junit.platform.engine.TestDescriptor;
+import org.junit.platform.engine.TestSource;
+import org.junit.platform.engine.support.descriptor.MethodSource;
 import org.junit.platform.launcher.Launcher;
 import org.junit.platform.launcher.LauncherDiscoveryRequest;
+import org.junit.platform.launcher.PostDiscoveryFilter;
 import org.junit.platform.launcher.TagFilter;
 import org.junit.platform.launcher.core.LauncherDiscoveryRequestBuilder;
 import org.junit.platform.launcher.core.LauncherFactory;
@@ -15,6 +22,12 @@ final class Platform {
     private final Launcher launcher = LauncherFactory.create();
     private final List<String> includedTags = new ArrayList<>();
     private final List<String> excludedTags = new ArrayList<>();
+    private final Set<String> includedMethods = new HashSet<>();
+
+    /** Once any is named, only test methods of those names run. */
+    void includeMethod(String name) {
+        includedMethods.add(name);
+    }
 
     void includeTag(String expression) {
         includedTags.add(expression);
@@ -33,6 +46,9 @@ final class Platform {
         if (!excludedTags.isEmpty()) {
             filters.add(TagFilter.excludeTags(excludedTags));
         }
+        if (!includedMethods.isEmpty()) {
+            filters.add((PostDiscoveryFilter) this::byMethod);
+        }
         LauncherDiscoveryRequest request = LauncherDiscoveryRequestBuilder.request()
                 .selectors(selectors)
                 .filters(filters.toArray(new Filter<?>[0]))
@@ -43,5 +59,11 @@ final class Platform {
                 .configurationParameter("junit.platform.stacktrace.pruning.enabled", "false")
                 .build();
         observer.observe(() -> launcher.execute(request, observer));
+    }
+
+    private FilterResult byMethod(TestDescriptor test) {
+        TestSource source = test.getSource().orElse(null);
+        return FilterResult.includedIf(
+                !(source instanceof MethodSource) || includedMethods.contains(((MethodSource) source).getMethodName()));
     }
 }

@@ -5,6 +5,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import org.junit.platform.launcher.TestIdentifier;
 import simfl.probe.Probe;
 
@@ -17,11 +18,12 @@ final class ResultObserver extends Observer {
     private final Limits extra;
     private final Limits between;
     private final boolean announcesTests;
+    private final BiConsumer<String, Usage> reached;
     private KnownTest lastJudged;
 
     /**
      * {@code extra} is added to each test's limits. With {@code announcesTests}, simfl hears of each test before it
-     * runs, and so knows which one it was if the JVM dies.
+     * runs, and so knows which one it was if the JVM dies. {@code reached} hears what each test reached.
      */
     ResultObserver(
             Channel channel,
@@ -29,12 +31,14 @@ final class ResultObserver extends Observer {
             List<KnownTest> tests,
             int[] mutantProbes,
             Limits extra,
-            boolean announcesTests) {
+            boolean announcesTests,
+            BiConsumer<String, Usage> reached) {
         super(watchdog);
         this.channel = channel;
         this.mutantProbes = mutantProbes;
         this.extra = extra;
         this.announcesTests = announcesTests;
+        this.reached = reached;
         long steps = 0;
         long millis = 0;
         for (KnownTest test : tests) {
@@ -89,6 +93,8 @@ final class ResultObserver extends Observer {
     }
 
     private void report(KnownTest test, Cause cause, Usage setUp, Usage own) {
+        reached.accept(test.uniqueId, setUp);
+        reached.accept(test.uniqueId, own);
         boolean isReached = setUp.hitAny(mutantProbes) || own.hitAny(mutantProbes);
         boolean sharesState = setUp.hitAny(Probe.SHARED_STATE) || own.hitAny(Probe.SHARED_STATE);
         channel.send("result", test.number, isReached, sharesState, own.nanos);

@@ -10,6 +10,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import org.junit.platform.engine.DiscoverySelector;
 import org.junit.platform.engine.discovery.DiscoverySelectors;
 import simfl.probe.Probe;
@@ -30,6 +31,7 @@ public final class Worker {
     private final Leftovers leftovers;
     private final Platform platform = new Platform();
     private final Swapper swapper = new Swapper();
+    private final Detours detours = new Detours();
     private final Map<Integer, KnownTest> tests = new HashMap<>();
     private final Set<String> classesRun = new HashSet<>();
     private ClassLoader loader = ClassLoader.getSystemClassLoader();
@@ -69,6 +71,12 @@ public final class Worker {
                     break;
                 case "exclude":
                     platform.excludeTag(command[1]);
+                    break;
+                case "only":
+                    platform.includeMethod(command[1]);
+                    break;
+                case "again":
+                    classesRun.clear();
                     break;
                 case "define":
                     define(command);
@@ -131,7 +139,7 @@ public final class Worker {
             return;
         }
         List<DiscoverySelector> selectors = List.of(DiscoverySelectors.selectClass(className));
-        launch(selectors, new CoverageObserver(channel, watchdog, millis, classesRun));
+        launch(selectors, new CoverageObserver(channel, watchdog, millis, classesRun, detours));
     }
 
     private void run(String[] command) {
@@ -143,7 +151,9 @@ public final class Worker {
         }
         Observer.Limits extra = new Observer.Limits(Long.parseLong(command[2]), Long.parseLong(command[3]));
         boolean announcesTests = Boolean.parseBoolean(command[4]);
-        launch(selectors, new ResultObserver(channel, watchdog, selected, mutantProbes, extra, announcesTests));
+        BiConsumer<String, Usage> reached = swapper.isMutated() ? detours::sawMutated : detours::sawClean;
+        launch(selectors,
+                new ResultObserver(channel, watchdog, selected, mutantProbes, extra, announcesTests, reached));
     }
 
     private void launch(List<DiscoverySelector> selectors, Observer observer) {
@@ -159,6 +169,7 @@ public final class Worker {
     }
 
     private void finish(boolean isSpent) {
+        channel.send("detours", Line.list(detours.take()));
         channel.send("done", isSpent);
         channel.flush();
     }

@@ -1,0 +1,27 @@
+//! What the runner's results were measured on, as far as a later run needs it to tell which are outdated.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+/// No test has this stamp, so its results count as outdated.
+const MIXED: u64 = 0;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Conditions {
+    /// By a hash of each test's name: a hash of the code that it runs, with its libraries and resources.
+    pub stamps: BTreeMap<u64, u64>,
+    /// Hashes of the name and the body of each method that runs once in a JVM, and so may bear on any test.
+    pub run_once: BTreeSet<(u64, u64)>,
+}
+
+impl Conditions {
+    /// For a baseline that has results from both.
+    pub fn join(&mut self, other: Self) {
+        for (test, stamp) in other.stamps {
+            let known = self.stamps.entry(test).or_insert(stamp);
+            if *known != stamp {
+                *known = MIXED;
+            }
+        }
+        self.run_once.extend(other.run_once);
+    }
+}

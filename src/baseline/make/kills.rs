@@ -1,0 +1,58 @@
+//! Has the runner carry out the plans, module by module, and tells how far it is.
+
+use std::time::Instant;
+
+use anyhow::Result;
+
+use super::plan::WorkPlan;
+use super::recorder::Recorder;
+use crate::jvm::runner::{self, Suite};
+use crate::jvm::{Monitor, Progress};
+
+pub fn measure(
+    suites: &[Suite],
+    plans: &[WorkPlan],
+    deadline: Option<Instant>,
+    recorder: &mut Recorder,
+    monitor: &Monitor,
+) -> Result<()> {
+    let started = Instant::now();
+    let cost_of = |(suite, plan): (&Suite, &WorkPlan)| {
+        plan.jobs.iter().map(|job| suite.cost(&job.tests)).sum()
+    };
+    let costs: Vec<f64> = suites.iter().zip(plans).map(cost_of).collect();
+    let mut fraction = 0.0_f64;
+    for (at, (suite, plan)) in suites.iter().zip(plans).enumerate() {
+        if plan.jobs.is_empty() || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            continue;
+        }
+        let later = costs[at + 1..].iter().sum();
+        runner::measure(
+            suite,
+            &plan.jobs,
+            deadline,
+            monitor,
+            |findings, forecast| {
+                for finding in findings {
+                    recorder.add(suite, &plan.columns, finding);
+                }
+                let (spent, left) = (started.elapsed(), forecast.time_left(later));
+                fraction = fraction.max(spent.div_duration_f64(spent + left));
+                let allowed =
+                    deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+                (monitor.report)(Progress {
+                    stage: format!(
+                        "Running mutants in {}: {} of {}",
+                        suite.name,
+                        forecast.mutants_done,
+                        plan.jobs.len()
+                    ),
+                    fraction: Some(fraction),
+                    time_left: Some(allowed.map_or(left, |allowed| allowed.min(left))),
+                });
+                recorder.save_if_due()
+            },
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,99 @@
+//! Marks the results that today's code may have changed. They stay in use until they are measured again.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use super::Checkout;
+use super::placement::Placement;
+use crate::baseline::Baseline;
+use crate::jvm::runner::{Suite, Today};
+use crate::matrix::{Mutant, TestId, TestSet};
+
+/// Returns the columns of the tests that are new, or run other code than last time.
+pub fn outdate(
+    baseline: &mut Baseline,
+    suites: &[Suite],
+    checkout: &Checkout,
+    everything: bool,
+) -> TestSet {
+    let placements: Vec<Placement> = suites
+        .iter()
+        .map(|suite| Placement::of(suite, &baseline.matrix))
+        .collect();
+    let today = Today::of(suites);
+    let Baseline {
+        matrix, conditions, ..
+    } = baseline;
+
+    let is_start_edited = conditions
+        .run_once
+        .iter()
+        .any(|&method| today.has_edited(method));
+    conditions
+        .run_once
+        .retain(|&method| !today.has_edited(method));
+    conditions.run_once.extend(&today.run_once);
+
+    let mut changed = Vec::new();
+    for (column, stamp) in stamps(suites, &placements, checkout) {
+        let name = matrix.columns[column as usize].name.to_string();
+        let before = conditions.stamps.insert(xxh3_64(name.as_bytes()), stamp);
+        if before != Some(stamp) {
+            changed.push(column);
+        }
+    }
+    let changed: TestSet = match is_start_edited {
+        true => (0..matrix.columns.len() as TestId).collect(),
+        false => changed.into_iter().collect(),
+    };
+    for mutant in &mut matrix.mutants {
+        mark(mutant, &changed);
+    }
+
+    // A mutant is in the suite of each module that uses its class.
+    let mut own_stamps = HashMap::default();
+    for (suite, placement) in suites.iter().zip(&placements) {
+        for &(listed, id) in &placement.mutants {
+            own_stamps.insert(id, suite.stamp_of_mutant(listed));
+        }
+    }
+    for (id, own) in own_stamps {
+        let mutant = &mut matrix.mutants[id];
+        let still_holds = mutant.basis.contains(&own)
+            && mutant
+                .basis
+                .iter()
+                .all(|&code| code == own || today.has(code));
+        if everything || !still_holds {
+            mark(mutant, &mutant.covers.clone());
+            mutant.basis = [own].into();
+        }
+    }
+    changed
+}
+
+fn mark(mutant: &mut Mutant, tests: &TestSet) {
+    let measured = mutant.covers.within(tests).without(&mutant.pending);
+    mutant.outdated = mutant.outdated.with(&measured);
+}
+
+/// By column. One may stand for several of the runner's tests.
+fn stamps(
+    suites: &[Suite],
+    placements: &[Placement],
+    checkout: &Checkout,
+) -> BTreeMap<TestId, u64> {
+    let mut stamps: BTreeMap<TestId, u64> = BTreeMap::new();
+    for (suite, placement) in suites.iter().zip(placements) {
+        let resources = checkout.resources_for(&suite.folders);
+        for (test, &column) in placement.columns.iter().enumerate() {
+            if let Some(code) = suite.stamp_of(test).filter(|_| placement.is_usable[test]) {
+                let sum = stamps.entry(column).or_default();
+                *sum = sum.wrapping_add(xxh3_64_with_seed(&code.to_le_bytes(), resources));
+            }
+        }
+    }
+    stamps
+}

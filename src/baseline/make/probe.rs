@@ -1,0 +1,110 @@
+//! Measures a few tests on today's classes: first their coverage, and then the mutants of the leading suspects.
+//!
+//! The result is a small baseline of its own, which is laid over the real one for as long as the failure stands.
+
+use std::collections::BTreeSet;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+
+use super::recorder::Recorder;
+use super::{Making, coverage, kills, plan};
+use crate::baseline::Baseline;
+use crate::baseline::store::{Detail, Journal};
+use crate::jvm::runner::{Job, Suite};
+use crate::matrix::{Continuity, MethodKey, TestName, TestSet, holder_name, update};
+
+pub struct Probe<'a> {
+    /// Its store is the probe's.
+    making: &'a Making<'a>,
+    suites: Vec<Suite>,
+    failing: Vec<TestName>,
+    /// Those that the failing tests run.
+    files: BTreeSet<String>,
+}
+
+impl<'a> Probe<'a> {
+    /// Runs the failing tests, and stores what they reach. `edited` are those that are not as the baseline saw them.
+    pub fn cover(
+        making: &'a Making<'a>,
+        failing: Vec<TestName>,
+        edited: &[TestName],
+    ) -> Result<Self> {
+        let mut suites = coverage::measure(making, &failing)?;
+        let mut files = BTreeSet::new();
+        for suite in &suites {
+            for (at, listed) in suite.inventory.methods.iter().enumerate() {
+                if !suite.tests_running(at).is_empty() {
+                    files.insert(listed.method.file_key());
+                }
+            }
+        }
+        for suite in &mut suites {
+            suite.keep_methods(|method| files.contains(&method.file_key()));
+        }
+        let mut measured = coverage::baseline(making, &suites);
+        measured.test_prints = making.checkout.sources.test_prints(edited.iter());
+        making.store.overwrite(&measured)?;
+        Ok(Self {
+            making,
+            suites,
+            failing,
+            files,
+        })
+    }
+
+    /// Adds passing tests, whose pairs the baseline has yet to measure.
+    pub fn cover_too(&mut self, passing: &[TestName]) -> Result<()> {
+        let tests = [&self.failing, passing].concat();
+        for suite in &mut self.suites {
+            suite.cover_only(&tests, self.making.monitor)?;
+            coverage::note_failures(self.making, suite)?;
+        }
+        let (mut stored, wider) = (
+            self.stored()?,
+            coverage::baseline(self.making, &self.suites),
+        );
+        stored.matrix = update(stored.matrix, wider.matrix, |_| Continuity::Same);
+        self.making.store.overwrite(&stored)
+    }
+
+    /// Runs the mutants of these methods in their order, until the deadline.
+    pub fn try_mutants_of(&self, suspects: &[MethodKey], deadline: Instant) -> Result<()> {
+        let matrix = self.stored()?.matrix;
+        let mut plans = plan::plans(&matrix, &self.suites, &TestSet::default());
+        for (plan, suite) in plans.iter_mut().zip(&self.suites) {
+            let rank = |job: &Job| {
+                let compiled = &suite.inventory.method_of(job.mutant).key;
+                suspects.iter().position(|suspect| holds(suspect, compiled))
+            };
+            plan.jobs.retain(|job| rank(job).is_some());
+            plan.jobs.sort_by_key(rank);
+        }
+        let journal = Journal::new(self.making.store, matrix.into_columns());
+        let mut recorder = Recorder::new(journal, self.files.clone());
+        let measured = kills::measure(
+            &self.suites,
+            &plans,
+            Some(deadline),
+            &mut recorder,
+            self.making.monitor,
+        );
+        recorder.finish().and(measured)
+    }
+
+    fn stored(&self) -> Result<Baseline> {
+        self.making
+            .store
+            .load(Detail::WithCauses)?
+            .context("the probe was deleted meanwhile")
+    }
+}
+
+/// Whether a compiled method is the suspect, or one of its lambdas.
+fn holds(suspect: &MethodKey, compiled: &MethodKey) -> bool {
+    if compiled.is_lambda() {
+        suspect.class == compiled.class && suspect.name == holder_name(&compiled.name)
+    } else {
+        suspect.is_like(compiled)
+    }
+}

@@ -1,0 +1,51 @@
+//! Runs a long step in the foreground: with its progress shown, and stopped by Ctrl-C.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::console;
+use crate::baseline::Pace;
+use crate::jvm::{Monitor, Progress, STOP_SIGNALS};
+use crate::text::printable_line;
+
+/// As a shell reports a program that Ctrl-C ended.
+pub const INTERRUPTED: u8 = 130;
+
+/// `None` if the step failed because it was stopped.
+pub fn attended<T>(step: impl FnOnce(&Monitor) -> Result<T>) -> Result<Option<T>> {
+    let cancel = Arc::new(AtomicBool::new(false));
+    for &signal in STOP_SIGNALS {
+        signal_hook::flag::register(signal, cancel.clone())?;
+    }
+    let monitor = Monitor {
+        cancel: &cancel,
+        report: &progress_display(),
+        is_background: false,
+    };
+    match step(&monitor) {
+        Err(_) if monitor.is_cancelled() => Ok(None),
+        done => done.map(Some),
+    }
+}
+
+/// A bar on a terminal. In a log, a line for each stage and each tenth.
+fn progress_display() -> impl Fn(Progress) + Sync {
+    let bar = console::progress_bar(100, "{spinner} {elapsed:>3} {wide_msg}");
+    bar.enable_steady_tick(Duration::from_millis(120));
+    let state = Mutex::new((Pace::default(), None));
+    move |progress: Progress| {
+        let (pace, logged) = &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
+        let message = printable_line(&pace.describe(&progress));
+        let step = Some(progress.fraction.map_or(progress.stage, |fraction| {
+            (fraction * 10.0).floor().to_string()
+        }));
+        if bar.is_hidden() && step != *logged {
+            console::tell("simfl", &message);
+            *logged = step;
+        }
+        bar.set_message(message);
+    }
+}

@@ -1,0 +1,45 @@
+//! Keeps the predictor's training in the user's cache, so that a second `rank` does not repeat it.
+//!
+//! The cache is only ever a short cut, so nothing here fails.
+
+use std::fs;
+use std::hash::{Hash, Hasher};
+use std::path::PathBuf;
+
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::files::{cache_folder, replace_privately};
+use crate::models::Lessons;
+
+/// Entries share so many files, which bounds the cache without any cleaning.
+const SLOTS: u64 = 64;
+
+pub struct LessonFile {
+    path: PathBuf,
+    key: u64,
+}
+
+impl LessonFile {
+    /// `inputs` must cover everything that training reads.
+    pub fn of(inputs: &impl Hash) -> Option<Self> {
+        let mut hasher = Xxh3::new();
+        (inputs, env!("CARGO_PKG_VERSION")).hash(&mut hasher);
+        let key = hasher.finish();
+        let path = cache_folder()?
+            .join("predictors")
+            .join((key % SLOTS).to_string());
+        Some(Self { path, key })
+    }
+
+    pub fn read(&self) -> Option<Lessons> {
+        let (key, lessons): (u64, Lessons) =
+            postcard::from_bytes(&fs::read(&self.path).ok()?).ok()?;
+        (key == self.key).then_some(lessons)
+    }
+
+    pub fn write(&self, lessons: &Lessons) {
+        if let Ok(bytes) = postcard::to_stdvec(&(self.key, lessons)) {
+            let _ = replace_privately(&self.path, &bytes);
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Says which tests would be worth running now, because the baseline cannot speak for this failure.
+
+use std::collections::BTreeSet;
+
+use super::{Diagnosis, Failure, Knowledge};
+use crate::java::Change;
+use crate::matrix::{Mutant, TestId, TestName};
+use crate::run::Match;
+
+/// More failing tests than this add little to what the first show.
+const MOST_FAILING: usize = 20;
+const MOST_PASSING: usize = 200;
+/// The suspects that people look at.
+const LEADING: usize = 5;
+
+impl Knowledge {
+    pub fn has_probed(&self, test: &TestName) -> bool {
+        let is_it = |probed: &TestName| {
+            probed.class == test.class && (test.method.is_none() || probed.method == test.method)
+        };
+        self.probed.iter().any(is_it)
+    }
+}
+
+impl Diagnosis {
+    /// The failing tests to probe, which are none if the baseline and an earlier probe say all that one would.
+    pub fn tests_to_probe(&self) -> Vec<&Failure> {
+        let is_counted =
+            |failure: &&Failure| failure.is_latest && failure.is_identified && !failure.is_left_out;
+        let mut failures: Vec<&Failure> = self.failures.iter().filter(is_counted).collect();
+        let is_unknown = |failure: &Failure| {
+            failure.is_edited
+                || matches!(
+                    failure.link.kind,
+                    Match::Predicted | Match::Method | Match::None
+                )
+        };
+        failures.sort_by_key(|failure| !is_unknown(failure));
+        failures.truncate(MOST_FAILING);
+
+        let reaches_new_code = self.reaches_new_code();
+        let is_wanted = |failure: &&Failure| {
+            !self.inputs.knowledge.has_probed(&failure.name)
+                && (reaches_new_code || is_unknown(failure))
+        };
+        let is_pending = |failure: &&Failure| {
+            let mut mutants = self.leading_mutants();
+            mutants.any(|mutant| {
+                failure
+                    .link
+                    .columns
+                    .iter()
+                    .any(|&column| mutant.pending.contains(column))
+            })
+        };
+        if !failures
+            .iter()
+            .any(|failure| is_wanted(failure) || is_pending(failure))
+        {
+            failures.clear();
+        }
+        failures
+    }
+
+    /// The passing tests that the baseline has yet to run on the mutants of the leading suspects.
+    pub fn passing_tests_to_probe(&self) -> Vec<TestName> {
+        let observation = &self.observation;
+        let pending: BTreeSet<TestId> = self
+            .leading_mutants()
+            .flat_map(|mutant| mutant.pending.iter().copied())
+            .collect();
+        let passing = observation
+            .passing
+            .iter()
+            .filter(|column| pending.contains(column));
+        let names = passing.map(|&column| observation.matrix.columns[column as usize].name.clone());
+        names.take(MOST_PASSING).collect()
+    }
+
+    /// Which tests reach a new method cannot be known without running them.
+    fn reaches_new_code(&self) -> bool {
+        self.suspects
+            .iter()
+            .any(|suspect| matches!(suspect.change, Change::Edited | Change::New))
+            || self
+                .unexplained
+                .iter()
+                .any(|edit| edit.change == Change::New)
+    }
+
+    fn leading_mutants(&self) -> impl Iterator<Item = &Mutant> {
+        let rows = self
+            .suspects
+            .iter()
+            .take(LEADING)
+            .flat_map(|suspect| &self.candidate(suspect).rows);
+        rows.map(|row| &self.observation.matrix.mutants[row.mutant])
+    }
+}

@@ -1,0 +1,165 @@
+//! Works out what each test's results depend on, so that a later run can tell which of them still hold.
+//!
+//! Coverage credits code that runs once, such as a static initialiser or a framework's start, to the first test that
+//! needed it. So the tests run a second time in the same JVM. What a test runs then is its own, and the rest may
+//! bear on any test.
+
+use std::sync::Mutex;
+
+use anyhow::Result;
+use foldhash::{HashMap, HashSet};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::suite::{CLEAN_TIME_LIMIT, Rehearsal};
+use super::wire::Covered;
+use super::worker::Health;
+use super::{PairResult, Suite};
+use crate::jvm::Monitor;
+use crate::matrix::{TestId, top_level};
+
+/// Hashes of all the code that the suites have.
+#[derive(Default)]
+pub struct Today {
+    names: HashSet<u64>,
+    bodies: HashSet<u64>,
+    wholes: HashSet<u64>,
+    /// The name and the body of each method that runs once.
+    pub run_once: Vec<(u64, u64)>,
+}
+
+impl Suite {
+    /// Runs every test a second time, unless that is done already.
+    pub fn rehearse(&mut self, monitor: &Monitor) -> Result<()> {
+        if self.rehearsal.is_some() {
+            return Ok(());
+        }
+        let second = self.run_again(monitor)?;
+        let mut once = HashSet::default();
+        let mut stamps = vec![0_u64; self.tests.len()];
+        for (probe, tests) in &self.hits {
+            let code = self.inventory.code.get(probe);
+            for test in tests.iter() {
+                if second.get(test).is_some_and(|again| !again.contains(probe)) {
+                    once.insert(*probe);
+                } else if let Some(code) = code.filter(|_| !second.contains_key(test)) {
+                    stamps[*test as usize] = stamps[*test as usize].wrapping_add(code.whole);
+                }
+            }
+        }
+        for (&test, probes) in &second {
+            let code = probes
+                .iter()
+                .filter_map(|probe| self.inventory.code.get(probe));
+            stamps[test as usize] = code.fold(0, |sum, code| sum.wrapping_add(code.whole));
+        }
+        self.rehearsal = Some(Rehearsal {
+            passed: second.into_keys().collect(),
+            once,
+            stamps,
+        });
+        Ok(())
+    }
+
+    /// The probes of each test that ends as it did the first time.
+    fn run_again(&mut self, monitor: &Monitor) -> Result<HashMap<TestId, HashSet<u32>>> {
+        let mut probes = HashMap::default();
+        let Some(mut worker) = self.take_first_worker() else {
+            return Ok(probes);
+        };
+        worker.start_over();
+        let mut is_sound = true;
+        for (class, tests) in &self.classes {
+            let reply = worker.cover(class, CLEAN_TIME_LIMIT, monitor)?;
+            is_sound &= reply.health == Health::Sound;
+            if reply.health.is_dead() {
+                break;
+            }
+            let by_id: HashMap<String, TestId> = tests
+                .iter()
+                .map(|&test| (self.tests[test as usize].unique_id.clone(), test))
+                .collect();
+            for (
+                Covered {
+                    unique_id,
+                    time,
+                    probes: hit,
+                    ..
+                },
+                failure,
+            ) in reply.covered
+            {
+                let Some(&number) = by_id.get(&unique_id) else {
+                    continue;
+                };
+                let test = &mut self.tests[number as usize];
+                if PairResult::of(test, failure.as_ref()) == PairResult::Passed {
+                    test.warm_time = test.warm_time.min(time);
+                    probes.insert(number, hit.into_iter().collect());
+                }
+            }
+        }
+        self.first_worker = Mutex::new(is_sound.then_some(worker));
+        Ok(probes)
+    }
+
+    /// A hash of the code that a test runs every time, and of the libraries and the JVM that it runs on.
+    pub fn stamp_of(&self, test: usize) -> Option<u64> {
+        let code = self.rehearsal.as_ref()?.stamps[test];
+        Some(xxh3_64_with_seed(
+            &code.to_le_bytes(),
+            self.fingerprint.setting,
+        ))
+    }
+
+    /// A hash of the change that a mutant makes, and of the method that it makes it to.
+    pub fn stamp_of_mutant(&self, mutant: usize) -> u64 {
+        let listed = &self.inventory.mutants[mutant];
+        let probe = self.inventory.methods[listed.method].probe;
+        let method = self.inventory.code.get(&probe).map_or(0, |code| code.whole);
+        let change = format!("{} {:?}", listed.mutator, listed.indexes);
+        xxh3_64_with_seed(change.as_bytes(), method)
+    }
+
+    /// Whether some test reaches the mutant only in a JVM that has not run it before.
+    pub fn runs_once(&self, mutant: usize) -> bool {
+        let probes = &self.inventory.mutants[mutant].probes;
+        let once = self.rehearsal.as_ref().map(|rehearsal| &rehearsal.once);
+        once.is_some_and(|once| probes.iter().any(|probe| once.contains(probe)))
+    }
+}
+
+impl Today {
+    pub fn of(suites: &[Suite]) -> Self {
+        let mut today = Self::default();
+        for suite in suites {
+            let test_classes: HashSet<&str> = suite
+                .classes
+                .iter()
+                .map(|(class, _)| top_level(class))
+                .collect();
+            let once = suite.rehearsal.as_ref().map(|rehearsal| &rehearsal.once);
+            for (probe, code) in &suite.inventory.code {
+                today.names.insert(code.name);
+                today.bodies.insert(code.body);
+                today.wholes.insert(code.whole);
+                // The constants of a test class are part of each of its methods' hashes.
+                let is_local =
+                    code.is_static_initialiser && test_classes.contains(top_level(&code.class));
+                if once.is_some_and(|once| once.contains(probe)) && !is_local {
+                    today.run_once.push((code.name, code.body));
+                }
+            }
+        }
+        today
+    }
+
+    /// Whether a method is there as it was, in a class that is as it was.
+    pub fn has(&self, whole: u64) -> bool {
+        self.wholes.contains(&whole)
+    }
+
+    /// Whether a method of this name is there, with another body. One that is gone had a caller that changed.
+    pub fn has_edited(&self, (name, body): (u64, u64)) -> bool {
+        self.names.contains(&name) && !self.bodies.contains(&body)
+    }
+}

@@ -1,0 +1,142 @@
+//! The prior for what changed since the tests were last green.
+//!
+//! The changes share one part of it and all other methods the rest, so the fewer there are, the more it says. The
+//! numbers here are judgements, since no corpus shows how developers edit.
+
+use super::{Signal, log_sum_exp, logit};
+
+/// The chance that the fault is among the changes. A new test may as well have found an old fault.
+const FAULT_IS_NEW: f64 = 0.95;
+const FAULT_IS_NEW_FOR_NEW_TESTS: f64 = 0.5;
+/// How many typical suspects a file counts as when the failure names it.
+const IF_NAMED: f64 = 5.0;
+/// Of a typical method's chance, for an edit that is seldom the fault.
+const IF_REMOTE: f64 = 0.15;
+
+#[derive(Clone, Debug, Default)]
+pub struct RecentChanges {
+    /// The candidates that have changed.
+    pub candidates: Vec<usize>,
+    /// Those of them of which the matrix knows nothing, as outside the classes of a partial baseline.
+    pub unseen: Vec<usize>,
+    /// Those that every failing test is known to run.
+    pub run_by_all: Vec<usize>,
+    /// For each edit outside the methods.
+    pub outer: Vec<Bearing>,
+    /// How many things have changed in the whole project, and how many it has.
+    pub count: usize,
+    pub of: usize,
+    /// The share of the failing tests that are new or edited.
+    pub new_tests: f64,
+}
+
+/// What an edit outside the methods has to do with the failure, from most to least.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Bearing {
+    /// It is in a class that the failing tests run, and these candidates are the class's.
+    InClassOf(Vec<usize>),
+    /// The failure names its file.
+    Named,
+    /// Any test may depend on it, and coverage would not show that.
+    Unseen,
+    /// It is in a class that no failing test is known to run.
+    Apart,
+    Remote,
+}
+
+impl RecentChanges {
+    /// Adds the prior to the terms of the changed candidates, and returns the logit of each outer edit.
+    pub(super) fn weigh(&self, terms: &mut [Vec<(Signal, f64)>]) -> Vec<f64> {
+        let logits: Vec<f64> = terms.iter().map(|terms| logit(terms)).collect();
+        let total = if logits.is_empty() {
+            0.0
+        } else {
+            log_sum_exp(&logits)
+        };
+        let any_method = total - (self.of.max(1) as f64).ln();
+        let any_suspect = total - (logits.len().max(1) as f64).ln();
+        let boost = self.log_odds();
+
+        for &candidate in &self.candidates {
+            let shortfall = (any_method - logits[candidate]).max(0.0);
+            if self.unseen.contains(&candidate) && shortfall > 0.0 {
+                // Having no mutants is not evidence of innocence.
+                terms[candidate] = vec![(Signal::Start, any_method), (Signal::Changed, boost)];
+            } else if self.run_by_all.contains(&candidate) {
+                // Mutants of the old code that fit badly do not clear the new.
+                terms[candidate].push((Signal::Changed, boost + shortfall));
+            } else {
+                terms[candidate].push((Signal::Changed, boost));
+            }
+        }
+        let outer = self.outer.iter().map(|bearing| match bearing {
+            Bearing::InClassOf(own) => {
+                let own = own.iter().map(|&candidate| logits[candidate]);
+                log_sum_exp(&own.chain([any_suspect]).collect::<Vec<_>>())
+            }
+            Bearing::Named => any_suspect + IF_NAMED.ln(),
+            Bearing::Unseen => any_suspect,
+            Bearing::Apart => any_method,
+            Bearing::Remote => any_method + IF_REMOTE.ln(),
+        });
+        outer.map(|logit| logit + boost).collect()
+    }
+
+    fn log_odds(&self) -> f64 {
+        let prior = FAULT_IS_NEW + (FAULT_IS_NEW_FOR_NEW_TESTS - FAULT_IS_NEW) * self.new_tests;
+        let unchanged_for_each =
+            self.of.saturating_sub(self.count) as f64 / self.count.max(1) as f64;
+        (prior / (1.0 - prior) * unchanged_for_each).max(1.0).ln()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The chances of two candidates that start at 99 to 1, and then of the outer edits.
+    fn chances(changes: &RecentChanges) -> Vec<f64> {
+        let mut terms = [99.0_f64, 1.0].map(|odds| vec![(Signal::Mutants, odds.ln())]);
+        let outer = changes.weigh(&mut terms);
+        let logits: Vec<f64> = terms
+            .iter()
+            .map(|terms| logit(terms))
+            .chain(outer)
+            .collect();
+        let chance = |logit: &f64| (100.0 * (logit - log_sum_exp(&logits)).exp()).round();
+        logits.iter().map(chance).collect()
+    }
+
+    #[test]
+    fn the_one_change_that_a_green_test_runs_is_all_but_certain() {
+        let changes = RecentChanges {
+            candidates: vec![1],
+            run_by_all: vec![1],
+            count: 1,
+            of: 10,
+            ..RecentChanges::default()
+        };
+        // A tenth of 100, times 19 × 9, against 99.
+        assert_eq!(chances(&changes), [5.0, 95.0]);
+        assert_eq!(
+            chances(&RecentChanges {
+                new_tests: 1.0,
+                ..changes
+            }),
+            [52.0, 48.0]
+        );
+    }
+
+    #[test]
+    fn an_edited_resource_beats_untouched_methods_and_a_new_test_does_not() {
+        let only = |bearing, new_tests| RecentChanges {
+            outer: vec![bearing],
+            count: 1,
+            of: 10,
+            new_tests,
+            ..RecentChanges::default()
+        };
+        assert_eq!(chances(&only(Bearing::Unseen, 0.0)), [1.0, 0.0, 99.0]);
+        assert_eq!(chances(&only(Bearing::Remote, 1.0)), [87.0, 1.0, 12.0]);
+    }
+}

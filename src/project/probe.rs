@@ -1,0 +1,94 @@
+//! Runs the failing tests that the baseline cannot speak for, on the classes that the user's build left.
+
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+
+use super::history::Cutoff;
+use super::recipe::Recipe;
+use super::tested_files::tested_files;
+use super::{Project, Touched, Workspace};
+use crate::baseline::{Checkout, MakeOptions, Making, Probe, Store};
+use crate::diagnosis::{Diagnosis, Options, diagnose};
+use crate::jvm::{self, Build, Monitor};
+use crate::matrix::{MethodKey, TestName};
+use crate::models::Supervisor;
+
+/// For running mutants, after the coverage is stored.
+const BUDGET: Duration = Duration::from_secs(20);
+/// The suspects whose mutants are run.
+const LEADING: usize = 20;
+
+/// `options` say which failures count. Returns false if there was no need to run anything.
+pub fn probe(
+    project: &Project,
+    options: &Options,
+    settings: &jvm::Options,
+    monitor: &Monitor<'_>,
+) -> Result<bool> {
+    let mut workspace = Workspace::new(project.clone(), false);
+    let options = Options {
+        failing: options.failing.clone(),
+        left_out: options.left_out.clone(),
+        // A prediction would only delay the measurement that takes its place.
+        no_predict: true,
+        ..Options::default()
+    };
+    let mut rank = || -> Result<Diagnosis> {
+        Ok(diagnose(
+            &workspace.load(Touched::default())?.inputs,
+            &options,
+            Supervisor::unattended(),
+        )?)
+    };
+    let stored = rank()?;
+    let failures = stored.tests_to_probe();
+    if failures.is_empty() {
+        return Ok(false);
+    }
+    let failing: Vec<TestName> = failures
+        .iter()
+        .map(|failure| failure.name.clone())
+        .collect();
+    let edited: Vec<TestName> = failures
+        .iter()
+        .filter(|failure| failure.is_edited)
+        .map(|failure| failure.name.clone())
+        .collect();
+
+    let (root, layout) = (&project.root, project.layout());
+    let claim = Store::of(root).claim()?;
+    let build = Build::new(root, &claim.work_folder, Recipe::options(root, settings))?;
+    let mut checkout = Checkout::take(root, project.sources(), tested_files(&layout));
+    if let Some(cutoff) = Cutoff::of(&stored.inputs.run) {
+        checkout.forget_texts(|file| cutoff.is_before_saving(file));
+    }
+    let making = Making {
+        tested: &Recipe::last_build(project, &layout, &build, monitor)?,
+        build: &build,
+        checkout: &checkout,
+        store: &Store::of_probe(root),
+        options: MakeOptions::default(),
+        monitor,
+    };
+    let mut probe = Probe::cover(&making, failing, &edited)
+        .context("simfl's runner cannot run the failing tests")?;
+    monitor.announce("The coverage of the failing tests is stored".to_owned());
+
+    let deadline = Instant::now() + BUDGET;
+    probe.try_mutants_of(&leading(&rank()?, LEADING), deadline)?;
+    let sharpened = rank()?;
+    let passing = sharpened.passing_tests_to_probe();
+    if !passing.is_empty() && Instant::now() < deadline {
+        probe.cover_too(&passing)?;
+        probe.try_mutants_of(&leading(&sharpened, LEADING / 4), deadline)?;
+    }
+    Ok(true)
+}
+
+fn leading(diagnosis: &Diagnosis, most: usize) -> Vec<MethodKey> {
+    let suspects = diagnosis.suspects.iter().take(most);
+    suspects
+        .map(|suspect| diagnosis.method(suspect).key.clone())
+        .collect()
+}

@@ -1,0 +1,121 @@
+//! Remembers how the build runs the tests, so that simfl can measure after the user's own build without a second one.
+//!
+//! It is kept in the user's cache, for that user alone: the JVM's arguments can hold passwords.
+
+use std::fs;
+use std::hash::{Hash, Hasher};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3;
+
+use super::reports::{ReportCache, list_reports};
+use super::tested_files::build_files;
+use super::{Layout, Project};
+use crate::files::{cache_folder, content_hash, name_for_project, replace_privately};
+use crate::jvm::{self, Build, Module, Monitor, Tested};
+
+#[derive(Serialize, Deserialize)]
+pub struct Recipe {
+    /// A hash of the build files that the modules were described by.
+    build_files: u64,
+    /// The flags that the baseline was made with. Keeping it up must not widen it.
+    target_classes: Vec<String>,
+    mutators: Vec<String>,
+    build_args: Vec<String>,
+    modules: Vec<Module>,
+}
+
+impl Recipe {
+    /// A run over some classes that only `adds` to a baseline does not narrow what is kept up.
+    pub fn remember(
+        project: &Project,
+        layout: &Layout,
+        options: &jvm::Options,
+        modules: &[Module],
+        adds: bool,
+    ) {
+        let target_classes = match adds && !options.target_classes.is_empty() {
+            true => Self::read(&project.root)
+                .map(|known| known.target_classes)
+                .unwrap_or_default(),
+            false => options.target_classes.clone(),
+        };
+        let recipe = Self {
+            build_files: hash_of(layout),
+            target_classes,
+            mutators: options.mutators.clone(),
+            build_args: options.build_args.clone(),
+            modules: modules.to_vec(),
+        };
+        if let Some((path, json)) = file_for(&project.root).zip(serde_json::to_vec(&recipe).ok()) {
+            // Without it, the build only has to be asked again.
+            let _ = replace_privately(&path, &json);
+        }
+    }
+
+    /// The settings, and where they are silent, the flags that the baseline was made with.
+    pub fn options(root: &Path, settings: &jvm::Options) -> jvm::Options {
+        let Some(recipe) = Self::read(root) else {
+            return settings.clone();
+        };
+        let or_known = |set: &Vec<String>, known: Vec<String>| {
+            if set.is_empty() { known } else { set.clone() }
+        };
+        jvm::Options {
+            target_classes: or_known(&settings.target_classes, recipe.target_classes),
+            mutators: or_known(&settings.mutators, recipe.mutators),
+            build_args: or_known(&settings.build_args, recipe.build_args),
+            ..settings.clone()
+        }
+    }
+
+    /// Each module with the results that the user's last build left.
+    pub fn last_build(
+        project: &Project,
+        layout: &Layout,
+        build: &Build,
+        monitor: &Monitor,
+    ) -> Result<Vec<Tested>> {
+        let is_current = |recipe: &Self| {
+            recipe.build_files == hash_of(layout) && recipe.build_args == build.options.build_args
+        };
+        let modules = match Self::read(&project.root).filter(is_current) {
+            Some(recipe) => recipe.modules,
+            None => {
+                let modules = build.describe(monitor)?;
+                Self::remember(project, layout, &build.options, &modules, false);
+                modules
+            }
+        };
+        Ok(modules.into_iter().map(with_last_results).collect())
+    }
+
+    fn read(root: &Path) -> Option<Self> {
+        serde_json::from_slice(&fs::read(file_for(root)?).ok()?).ok()
+    }
+}
+
+fn with_last_results(mut module: Module) -> Tested {
+    let mut run = ReportCache::default()
+        .read(list_reports(&module.report_dirs), false)
+        .run;
+    run.entries.retain(|entry| entry.is_latest);
+    let first = run.entries.iter().map(|entry| entry.report.written).min();
+    module.note_build_since(first.unwrap_or_else(SystemTime::now));
+    Tested { module, run }
+}
+
+fn hash_of(layout: &Layout) -> u64 {
+    let mut hasher = Xxh3::new();
+    for path in build_files(layout) {
+        (content_hash(&path).ok(), path).hash(&mut hasher);
+    }
+    hasher.finish()
+}
+
+fn file_for(root: &Path) -> Option<PathBuf> {
+    Some(cache_folder()?.join("builds").join(name_for_project(root)))
+}

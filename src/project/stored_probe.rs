@@ -1,0 +1,52 @@
+//! Holds the last probe, and tells whether it still describes the failure on the screen.
+
+use super::tested_files::tested_files;
+use super::{Layout, Project};
+use crate::baseline::{Baseline, Detail, Store};
+use crate::files::{Listing, Stamp, stamped};
+
+#[derive(Default)]
+pub struct StoredProbe {
+    read: Option<(Stamp, Baseline)>,
+    is_in_force: bool,
+}
+
+impl StoredProbe {
+    /// A probe holds until the tests run on other files, or the baseline is measured again. One that cannot be read
+    /// is as good as none.
+    pub fn refresh(&mut self, project: &Project, layout: &Layout, reports: &Listing) {
+        let store = Store::of_probe(&project.root);
+        let stamp = stamped([store.path().to_owned()])
+            .pop()
+            .map(|(_, stamp)| stamp);
+        let stamp = stamp.filter(|_| project.named.matrix.is_empty());
+        if self.read.as_ref().map(|(known, _)| *known) != stamp {
+            self.read =
+                stamp.and_then(|stamp| Some((stamp, store.load(Detail::ForRanking).ok()??)));
+        }
+        self.is_in_force = self.read.as_ref().is_some_and(|(_, probe)| {
+            let has_newer = |files: &Listing| {
+                files
+                    .iter()
+                    .any(|(_, stamp)| stamp.written > probe.origin.made)
+            };
+            let is_rerun = has_newer(reports) && has_newer(&stamped(tested_files(layout)));
+            !is_rerun && !has_newer(&stamped([Store::of(&project.root).path().to_owned()]))
+        });
+    }
+
+    pub fn in_force(&self) -> Option<&Baseline> {
+        self.read
+            .as_ref()
+            .filter(|_| self.is_in_force)
+            .map(|(_, probe)| probe)
+    }
+
+    /// Of the file, while the probe is in force.
+    pub fn stamp(&self) -> Option<Stamp> {
+        self.read
+            .as_ref()
+            .filter(|_| self.is_in_force)
+            .map(|(stamp, _)| *stamp)
+    }
+}

@@ -1,0 +1,108 @@
+//! What the interface runs, or may run, of the project's code.
+
+use std::time::SystemTime;
+
+use super::{Phase, State};
+use crate::diagnosis::RunStatus;
+use crate::jvm::CompileError;
+use crate::project::Consent;
+use crate::tui::event::Job;
+
+pub struct Work {
+    pub consent: Consent,
+    pub running: Option<Running>,
+    /// Waits for the running job to stop.
+    pub next: Option<Job>,
+    /// A run of the tests that ended by this time starts nothing more.
+    pub handled: Option<SystemTime>,
+    /// Why the last job that simfl started by itself failed.
+    pub trouble: Option<String>,
+    /// What the last baseline came to, if that has not been shown.
+    pub summary: Option<String>,
+    pub compile_errors: Vec<CompileError>,
+}
+
+pub struct Running {
+    pub job: Job,
+    /// `None` for as long as it may turn out that there is nothing to do.
+    pub progress: Option<String>,
+    /// A report written after this shows that the user's build is running.
+    pub gives_way_after: Option<SystemTime>,
+    pub is_stopping: bool,
+}
+
+impl Default for Work {
+    fn default() -> Self {
+        Self {
+            consent: Consent::NotAsked,
+            running: None,
+            next: None,
+            handled: None,
+            trouble: None,
+            summary: None,
+            compile_errors: Vec::new(),
+        }
+    }
+}
+
+impl Work {
+    pub fn is_making_baseline(&self) -> bool {
+        self.running
+            .as_ref()
+            .is_some_and(|running| matches!(running.job, Job::Baseline { .. }))
+    }
+}
+
+impl Running {
+    /// A title, and how far it is.
+    pub fn shown(&self) -> Option<(&'static str, &str)> {
+        let title = match &self.job {
+            Job::Baseline { .. } => "Baseline",
+            Job::KeepUp => "Keeping up",
+            Job::Probe(_) => "Probe",
+            Job::Tests(tests) if tests.is_empty() => "All tests",
+            Job::Tests(_) => "Failing tests",
+        };
+        let progress = self.progress.as_deref()?;
+        Some((
+            title,
+            if self.is_stopping {
+                "stopping…"
+            } else {
+                progress
+            },
+        ))
+    }
+}
+
+impl State {
+    pub fn measures_by_itself(&self) -> bool {
+        self.setup.can_measure && self.work.consent == Consent::Given
+    }
+
+    /// The question comes up when there is something that simfl would start.
+    pub fn asks_consent(&self) -> bool {
+        let is_open = self.setup.can_measure && self.work.consent == Consent::NotAsked;
+        is_open && self.work.running.is_none() && self.wanted_job().is_some()
+    }
+
+    /// What simfl would start by itself now.
+    pub fn wanted_job(&self) -> Option<Job> {
+        let ranking = match &self.phase {
+            Phase::NoBaseline => {
+                return Some(Job::Baseline {
+                    allow_failing: true,
+                });
+            }
+            Phase::Ready(ranking) if !ranking.is_settling && !ranking.is_outdated => ranking,
+            _ => return None,
+        };
+        match ranking.diagnosis.status {
+            RunStatus::Passing => Some(Job::KeepUp),
+            RunStatus::Failing if ranking.wants_probe => {
+                Some(Job::Probe(Box::new(self.options.clone())))
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! When the interface runs the project's code, and when it does not.
+
+use super::Harness;
+use crate::jvm::CompileError;
+use crate::project::Consent;
+use crate::tui::event::{Event, JobEnd};
+
+impl Harness {
+    fn not_asked() -> Self {
+        let mut harness = Self::new();
+        harness.state.work.consent = Consent::NotAsked;
+        harness
+    }
+
+    fn until_green(&mut self) {
+        while self.state.has_failures() {
+            self.next_regression();
+        }
+    }
+}
+
+#[test]
+fn nothing_runs_before_the_question_is_answered_or_after_a_no() {
+    let mut harness = Harness::not_asked();
+    harness.next_regression();
+    assert!(harness.screen().contains("May simfl run"));
+    harness.until_green();
+    assert!(harness.screen().contains("May simfl run"));
+    assert!(!harness.press("N").screen().contains("May simfl run"));
+    harness.next_regression();
+    assert_eq!(harness.orders, [""; 0]);
+}
+
+#[test]
+fn a_job_gives_way_to_the_next_run_and_each_run_gets_one() {
+    let mut harness = Harness::not_asked();
+    harness.press("Y");
+    harness.until_green();
+    assert_eq!(harness.orders, ["Probe", "stop"]);
+    harness.send(Event::JobEnded(JobEnd::Stopped));
+    harness.send(Event::JobEnded(JobEnd::Done));
+    harness.files_changed();
+    assert_eq!(harness.orders, ["Probe", "stop", "KeepUp"]);
+}
+
+#[test]
+fn what_the_user_stops_stays_stopped() {
+    let mut harness = Harness::not_asked();
+    harness.press("Y X").send(Event::JobEnded(JobEnd::Stopped));
+    harness.files_changed();
+    assert_eq!(harness.orders, ["Probe", "stop"]);
+}
+
+#[test]
+fn a_key_runs_the_tests_and_a_compile_error_is_one_more_key_away() {
+    let mut harness = Harness::not_asked();
+    harness.press("Y T").send(Event::JobEnded(JobEnd::Stopped));
+    assert_eq!(harness.orders, ["Probe", "stop", "Tests"]);
+    let error = |line| CompileError {
+        path: harness.path("src/main/java/shop/Tax.java"),
+        line,
+        message: "';' expected".to_owned(),
+    };
+    let errors = vec![error(7), error(1)];
+    harness.send(Event::JobEnded(JobEnd::DoesNotCompile(errors)));
+    assert!(harness.screen().contains("Tax.java:7"));
+    assert_eq!(
+        harness.press("down").edit(),
+        ("Tax.java".to_owned(), "package shop;".to_owned())
+    );
+}
