@@ -8,15 +8,22 @@ use crate::{cost, simfl};
 
 const PROJECT: &str = "SIMFL_BENCH_PROJECT";
 
-pub fn engines() {
+/// A copy of it, for which all that the timed runs need is downloaded and compiled.
+pub fn real_project() -> Option<Sandbox> {
     let Some(source) = std::env::var_os(PROJECT) else {
-        println!("  Skipped: set {PROJECT} to a Maven project whose tests are green.");
-        return;
+        println!("  Skipped: set {PROJECT} to a Maven project whose JUnit 5 tests are green.");
+        return None;
     };
     let project = Sandbox::empty();
     copy_tree(Path::new(&source), &project.root);
-    // This downloads and compiles all that the timed runs need.
     project.simfl("baseline --force --budget 0s").expect(0);
+    Some(project)
+}
+
+pub fn engines() {
+    let Some(project) = real_project() else {
+        return;
+    };
     let tests = cost(&project, 3, "mvn -B -q test").seconds;
     println!("  mvn test: {tests:.1} s");
 

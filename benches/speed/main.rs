@@ -1,6 +1,6 @@
 //! Times the real binary, beside other programs in the same run. `docs/performance.md` has the results.
 //!
-//! `cargo bench -- NAME...` runs some of: reading, training, interface, scale, baseline.
+//! `cargo bench -- NAME...` runs some of: reading, training, interface, scale, baseline, freshness.
 
 // The tests' helpers do more than is needed here.
 #[allow(dead_code)]
@@ -9,6 +9,7 @@ mod support;
 
 mod baseline;
 mod corpus;
+mod freshness;
 mod generated;
 #[cfg(target_os = "linux")]
 mod interface;
@@ -34,6 +35,7 @@ fn main() {
     run("interface", interface::latency);
     run("scale", generated::scale);
     run("baseline", baseline::engines);
+    run("freshness", freshness::update_and_probe);
 }
 
 /// The wall time and the peak memory of a command.

@@ -1,4 +1,4 @@
-//! `simfl eval` and `simfl fit`.
+//! `simfl eval`, `simfl history` and `simfl fit`.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -6,14 +6,28 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 
-use super::args::{EvalArgs, EvalFormat, FitArgs, HideFailing};
+use super::args::{EvalArgs, EvalFormat, FitArgs, HideFailing, HistoryArgs};
+use super::attended::{INTERRUPTED, attended};
 use super::console;
-use crate::eval::{self, Plan, Study, Subject, report};
+use crate::eval::history::Gathering;
+use crate::eval::{self, Changed, Plan, Slips, Study, Subject, Withheld, report};
+use crate::jvm;
 use crate::matrix::Hidden;
 use crate::models::Model;
+use crate::text::count;
 
 pub fn evaluate(args: EvalArgs) -> Result<ExitCode> {
-    let (subjects, bar) = open(&args.subjects, !args.no_cache, 1)?;
+    let subjects = open(&args.subjects, !args.no_cache)?;
+    let slips = args.slips.map(|count| Slips {
+        count: count.get(),
+        at_once: args.at_once.map_or(1, Into::into),
+        changed: args.changed.map_or(Changed::Unknown, Changed::FaultyAnd),
+        seed: args.ranking.options().seed,
+    });
+    let faults = subjects
+        .iter()
+        .map(|subject| slips.map_or(subject.faults.len(), |slips| slips.count));
+    let bar = progress_bar(faults.fold(0, usize::saturating_add));
     let plan = Plan {
         models: if args.model.is_empty() {
             Model::all().to_vec()
@@ -22,10 +36,12 @@ pub fn evaluate(args: EvalArgs) -> Result<ExitCode> {
         },
         options: args.ranking.options(),
         repeats: args.repeat,
-        hidden: args.hide_failing.map(|what| match what {
-            HideFailing::Kills => Hidden::Kills,
-            HideFailing::All => Hidden::All,
-        }),
+        withheld: match args.hide_failing {
+            Some(HideFailing::Kills) => Some(Withheld::OfFailing(Hidden::Kills)),
+            Some(HideFailing::All) => Some(Withheld::OfFailing(Hidden::All)),
+            None => args.coverage_alone.then_some(Withheld::AllKills),
+        },
+        slips,
     };
     let results = eval::evaluate(&subjects, &plan, &|| bar.inc(1))?;
     bar.finish_and_clear();
@@ -36,20 +52,60 @@ pub fn evaluate(args: EvalArgs) -> Result<ExitCode> {
     if plan.models.contains(&Model::Blend) {
         console::remark(
             "note",
-            "`blend` is flattered on faults that it was fitted to. `simfl fit --study` leaves each subject out in turn.",
+            "`blend` is flattered on faults that it was fitted to. `simfl fit --study` leaves each project out in turn.",
         );
     }
     Ok(ExitCode::SUCCESS)
 }
 
-pub fn fit(args: FitArgs) -> Result<ExitCode> {
+pub fn history(args: HistoryArgs) -> Result<ExitCode> {
+    let threads = std::thread::available_parallelism().map_or(1, Into::into);
+    let gathering = Gathering {
+        checkout: &args.checkout,
+        start: &args.from,
+        to: &args.to,
+        count: args.count,
+        budget: args.budget,
+        build: jvm::Options {
+            build_args: args.build_arg.clone(),
+            threads,
+            ..jvm::Options::default()
+        },
+    };
+    let Some(faults) =
+        attended(|monitor| gathering.run(monitor, |news| console::tell("simfl", news)))?
+    else {
+        console::tell(
+            "simfl",
+            "stopped. The faults so far are kept, and the same command goes on.",
+        );
+        return Ok(ExitCode::from(INTERRUPTED));
+    };
     ensure!(
-        !args.study || args.subjects.len() > 1,
-        "a study leaves one subject out, so it needs at least two."
+        faults > 0,
+        "{}: no commit here gave a fault. The lines above say why.",
+        args.checkout.display()
     );
-    let (subjects, bar) = open(&args.subjects, true, 2)?;
-    let study = Study::of(&subjects, &|| bar.inc(1))?;
+    console::print(|out| {
+        writeln!(
+            out,
+            "{} has {}. Measure them with `simfl eval`.",
+            args.to.display(),
+            count(faults, "fault")
+        )
+    })?;
+    Ok(ExitCode::SUCCESS)
+}
+
+pub fn fit(args: FitArgs) -> Result<ExitCode> {
+    let subjects = open(&args.subjects, true)?;
+    let bar = progress_bar(subjects.len());
+    let study = Study::of(&subjects, || bar.inc(1))?;
     bar.finish_and_clear();
+    ensure!(
+        !args.study || study.projects() > 1,
+        "a study leaves one project out, so it needs at least two."
+    );
     console::print(|out| {
         if args.study {
             study.write_tables(out)
@@ -60,21 +116,13 @@ pub fn fit(args: FitArgs) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn open(
-    folders: &[PathBuf],
-    caches: bool,
-    ticks_for_a_fault: usize,
-) -> Result<(Vec<Subject>, ProgressBar)> {
-    let subjects: Vec<Subject> = folders
+fn open(folders: &[PathBuf], caches: bool) -> Result<Vec<Subject>> {
+    folders
         .iter()
         .map(|folder| Subject::open(folder, caches))
-        .collect::<Result<_>>()?;
-    let faults: usize = subjects.iter().map(|subject| subject.faults.len()).sum();
-    Ok((
-        subjects,
-        console::progress_bar(
-            ticks_for_a_fault * faults,
-            "Ranking {bar:30} {percent}%, {eta} left",
-        ),
-    ))
+        .collect()
+}
+
+fn progress_bar(steps: usize) -> ProgressBar {
+    console::progress_bar(steps, "Ranking {bar:30} {percent}%, {eta} left")
 }

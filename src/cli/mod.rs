@@ -53,6 +53,7 @@ fn dispatch(cli: Cli) -> Result<ExitCode> {
         Some(Command::Export(args)) => transfer::export(args),
         Some(Command::Eval(args)) => eval::evaluate(args),
         Some(Command::Fit(args)) => eval::fit(args),
+        Some(Command::History(args)) => eval::history(args),
         Some(Command::Completions { shell }) => manual::completions(shell),
         Some(Command::Man) => manual::page(),
     }

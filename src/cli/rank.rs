@@ -53,9 +53,10 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
             place.display()
         );
     }
-    console::print(|out| {
-        Ranking::new(&diagnosis, args.top, &project.root).write(args.format, out)
-    })?;
+    let (groups, root) = (diagnosis.by_group(Supervisor::unattended())?, &project.root);
+    let ranking = Ranking::new(&diagnosis, args.top, root).with_groups(&groups, args.top, root);
+    console::print(|out| ranking.write(args.format, out))?;
+    drop(ranking);
     diagnosis
         .notes
         .iter()

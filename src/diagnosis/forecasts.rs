@@ -119,7 +119,11 @@ pub fn symptoms(
             supervisor.check()?;
         }
         symptoms.push(Symptom {
-            test: FailingTest { unit, forecast },
+            test: FailingTest {
+                unit,
+                forecast,
+                sign: failure.trace.sign(),
+            },
             stack,
             failure: at,
         });

@@ -4,12 +4,13 @@ use foldhash::{HashMap, HashSet};
 
 use super::failures::Outcomes;
 use super::forecasts::symptoms;
+use super::grouping::{Group, group_failures};
 use super::novelty::Novelty;
 use super::outer::OuterEvidence;
 use super::{Inputs, Options, Refusal};
 use crate::java::{Change, Edit};
 use crate::matrix::{Method, MethodKey, MutantId, TestName, holder_name, top_level};
-use crate::models::blend::RecentChanges;
+use crate::models::blend::{Bearing, GroupTable, RecentChanges, SignalTable};
 use crate::models::{Candidate, Clues, Model, Observation, Selection, Supervisor};
 
 pub struct Incident {
@@ -18,6 +19,7 @@ pub struct Incident {
     /// For each candidate.
     pub(super) novelties: Vec<Novelty>,
     pub(super) outer: OuterEvidence,
+    pub(super) groups: Vec<Group>,
     /// Every method of the project that has changed since the baseline.
     pub(super) edits: Vec<Edit>,
     /// For each failing test: its name, and the project's methods on its stack trace.
@@ -97,6 +99,7 @@ impl Incident {
             outcomes,
             observation,
             novelties: Vec::new(),
+            groups: Vec::new(),
             outer,
             edits: inputs.since_baseline.edits(),
             stacks,
@@ -108,7 +111,22 @@ impl Incident {
         incident.novelties = candidates
             .map(|candidate| inputs.novelty_of(candidate))
             .collect();
+        incident.groups = group_failures(
+            &incident.observation,
+            &incident.outcomes.failures,
+            incident.may_split(inputs),
+        );
         Ok(incident)
+    }
+
+    /// One edit that every failing test depends on is the simplest cause, however unlike the failures are.
+    fn may_split(&self, inputs: &Inputs) -> bool {
+        let changes = self.recent_changes(inputs);
+        changes.run_by_all.is_empty()
+            && changes
+                .outer
+                .iter()
+                .all(|bearing| *bearing == Bearing::Remote)
     }
 
     /// A stack trace, a change or a coverage report can make a suspect of a method that no mutant speaks for.
@@ -199,7 +217,7 @@ impl Incident {
         }
     }
 
-    pub fn clues(&self, inputs: &Inputs) -> Clues {
+    pub fn clues(&self, inputs: &Inputs, options: &Options) -> Clues {
         let candidates = &self.observation.candidates;
         let positions: HashMap<&MethodKey, usize> = candidates
             .iter()
@@ -220,7 +238,36 @@ impl Incident {
                 .map(|(test, stack)| (test.clone(), on_stack(stack)))
                 .collect(),
             changes: self.recent_changes(inputs),
+            groups: self
+                .group_tables(inputs, options, &positions)
+                .unwrap_or_default(),
         }
+    }
+
+    /// `None` if there is only one group.
+    fn group_tables(
+        &self,
+        inputs: &Inputs,
+        options: &Options,
+        positions: &HashMap<&MethodKey, usize>,
+    ) -> Option<Vec<GroupTable>> {
+        if self.groups.len() < 2 {
+            return None;
+        }
+        let mut tables = Vec::new();
+        for at in 0..self.groups.len() {
+            let options = options.for_group(&self.groups, at);
+            // Failures that need a prediction are never split, so nothing here is long enough to cancel.
+            let part = Self::open(inputs, &options, Supervisor::unattended()).ok()?;
+            let candidates = part.observation.candidates.iter();
+            tables.push(GroupTable {
+                places: candidates
+                    .map(|candidate| positions.get(&candidate.method.key).copied())
+                    .collect(),
+                table: SignalTable::of(&part.observation, part.clues(inputs, &options)),
+            });
+        }
+        Some(tables)
     }
 
     fn recent_changes(&self, inputs: &Inputs) -> RecentChanges {

@@ -1,9 +1,11 @@
 //! Inputs and options in, ranked and explained suspects out. The screen, `rank` and `eval` all take this path.
 
+mod doubt;
 mod explain;
 mod failures;
 mod forecasts;
 mod gaps;
+mod grouping;
 mod incident;
 mod inputs;
 mod leftovers;
@@ -26,6 +28,7 @@ use foldhash::HashMap;
 
 pub use explain::{Explanation, Fit, MutantEvidence, Term};
 pub use failures::{Failure, Outcomes};
+pub use grouping::Group;
 pub use incident::Incident;
 pub use inputs::{Inputs, Knowledge};
 pub use options::Options;
@@ -84,6 +87,10 @@ pub struct Diagnosis {
     pub observation: Observation,
     /// In rank order, and ties in the order of their keys.
     pub suspects: Vec<Suspect>,
+    /// The chance that the fault is in no suspect of either kind, if the model tells.
+    pub elsewhere: Option<f64>,
+    /// The failures by their likely cause, the largest group first.
+    pub groups: Vec<Group>,
     /// What changed outside the methods since the tests were green, the likeliest first.
     pub outer_suspects: Vec<OuterSuspect>,
     /// Methods that changed since the baseline and that the model has nothing to say about.
@@ -129,7 +136,7 @@ pub fn diagnose(
     let incident = incident?;
     let context = Context {
         seed: options.seed,
-        clues: &|| incident.clues(inputs),
+        clues: &|| incident.clues(inputs, options),
         memory: &inputs.knowledge.trained,
         supervisor,
     };
@@ -180,6 +187,8 @@ pub fn diagnose(
         changed_methods: incident.edits.len(),
         suspects,
         outer_suspects,
+        elsewhere: scores.elsewhere,
+        groups: incident.groups,
         unexplained,
         warnings,
         notes,
@@ -267,6 +276,24 @@ impl Diagnosis {
                 }
             ),
         }
+    }
+
+    /// A diagnosis for each group, if there are several.
+    pub fn by_group(&self, supervisor: Supervisor<'_>) -> Result<Vec<Self>, Refusal> {
+        let several = if self.groups.len() > 1 {
+            0..self.groups.len()
+        } else {
+            0..0
+        };
+        several
+            .map(|at| {
+                diagnose(
+                    &self.inputs,
+                    &self.options.for_group(&self.groups, at),
+                    supervisor,
+                )
+            })
+            .collect()
     }
 
     /// How many methods and other things changed between the last green run and this one.

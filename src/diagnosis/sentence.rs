@@ -4,7 +4,7 @@ use super::{Diagnosis, Fit, MutantEvidence, Suspect, Term};
 use crate::java::Change;
 use crate::models::{Breakdown, Signal, Tally};
 use crate::run::Match;
-use crate::text::count;
+use crate::text::{count, percent};
 
 pub fn why(
     diagnosis: &Diagnosis,
@@ -22,8 +22,13 @@ pub fn why(
             failing: covering,
             passing,
         }) => {
+            let predicted = if diagnosis.observation.has_forecasts() {
+                "by prediction, "
+            } else {
+                ""
+            };
             format!(
-                "it is run by {covering} of {} and by {}",
+                "{predicted}it is run by {covering} of {} and by {}",
                 count(failing, "failing test"),
                 count(passing, "passing test")
             )
@@ -47,16 +52,12 @@ pub fn why(
             "the failing tests run it, but it has no mutants".to_owned()
         }
         _ if mutants.is_empty() => "no mutant speaks for it".to_owned(),
+        _ if is_guess(diagnosis, mutants) => guess(diagnosis, mutants),
         _ => of_mutants(
             diagnosis,
             mutants,
             diagnosis.candidate(suspect).mutants.len(),
         ),
-    };
-    let predicted = if diagnosis.observation.has_forecasts() {
-        "by prediction, "
-    } else {
-        ""
     };
     let besides = match (on_stack, is_changed) {
         (true, true) => "; it has changed and is on the stack trace",
@@ -67,9 +68,43 @@ pub fn why(
         }
         (false, false) => "",
     };
-    let mut sentence = format!("{predicted}{main}{besides}.");
+    let mut sentence = format!("{main}{besides}.");
     sentence[..1].make_ascii_uppercase();
     sentence
+}
+
+/// Whether no failing test is known to reach any of the mutants.
+fn is_guess(diagnosis: &Diagnosis, mutants: &[MutantEvidence]) -> bool {
+    let observation = &diagnosis.observation;
+    let is_measured = |mutant: &MutantEvidence| {
+        let covers = &observation.matrix.mutants[mutant.row.mutant].covers;
+        !observation.failing_among(covers).is_empty()
+    };
+    observation.has_forecasts() && !mutants.iter().any(is_measured)
+}
+
+fn guess(diagnosis: &Diagnosis, mutants: &[MutantEvidence]) -> String {
+    let forecasts = diagnosis
+        .observation
+        .failing
+        .iter()
+        .filter_map(|test| test.forecast.as_ref());
+    let mut likeliest = 0.0_f64;
+    for forecast in forecasts {
+        let chances = mutants
+            .iter()
+            .map(|mutant| forecast.chances(mutant.row.mutant).0);
+        likeliest = chances.fold(likeliest, f64::max);
+    }
+    match likeliest {
+        1.0.. => {
+            "a failing test runs it, but which of its mutants that test kills is a guess".to_owned()
+        }
+        _ => format!(
+            "by prediction only, a failing test runs it, with a chance of {}",
+            percent(likeliest)
+        ),
+    }
 }
 
 /// Names a mutant on which failing tests pass. The fix is often that very change, or one near it.
@@ -120,7 +155,18 @@ fn of_mutants(diagnosis: &Diagnosis, mutants: &[MutantEvidence], total: usize) -
     } else {
         "these tests"
     };
-    match best {
+    let is_alike = |mutant: &&&MutantEvidence| mutant.row.fails_alike.len() == failing;
+    let alike = match fitting.iter().filter(is_alike).count() {
+        0 => String::new(),
+        all if all == fitting.len() => ", with the very same message".to_owned(),
+        some => format!(", {some} with the very same message"),
+    };
+    let in_part = if fitting.iter().any(|mutant| mutant.is_predicted) {
+        ", in part by prediction"
+    } else {
+        ""
+    };
+    let fit = match best {
         Fit::Exact => format!("{subject} {fail} exactly {these}"),
         Fit::All => {
             let fewest = fitting
@@ -128,14 +174,14 @@ fn of_mutants(diagnosis: &Diagnosis, mutants: &[MutantEvidence], total: usize) -
                 .map(|mutant| mutant.row.killed_by.passing)
                 .min()
                 .unwrap_or_default();
-            if fewest == 0 {
-                return format!("{subject} {fail} {these}, and some passing ones have no result");
-            }
             let at_least = if fitting.len() == 1 { "" } else { "at least " };
-            format!(
-                "{subject} {fail} {these} and {at_least}{}",
-                count(fewest, "passing one")
-            )
+            match fewest {
+                0 => format!("{subject} {fail} {these}, and some passing ones have no result"),
+                _ => format!(
+                    "{subject} {fail} {these} and {at_least}{}",
+                    count(fewest, "passing one")
+                ),
+            }
         }
         Fit::Some => {
             let most = fitting
@@ -155,5 +201,6 @@ fn of_mutants(diagnosis: &Diagnosis, mutants: &[MutantEvidence], total: usize) -
         }
         Fit::Unknown => format!("the results of {subject} were lost, and no other {fails} {these}"),
         Fit::None => format!("none of its mutants {fails} {these}"),
-    }
+    };
+    format!("{fit}{alike}{in_part}")
 }

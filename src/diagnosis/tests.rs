@@ -4,9 +4,11 @@ use std::sync::Arc;
 use std::time::{Duration, UNIX_EPOCH};
 
 use super::*;
+use crate::matrix::Labels;
 use crate::matrix::{Matrix, TestName};
 use crate::models::Model;
 use crate::run::{Match, Report, Results, Run, TestCase as Result};
+use crate::run::{Outcome, Trace};
 use crate::testing::{failed, matrix, passed, sources};
 
 fn shop() -> Matrix {
@@ -292,4 +294,86 @@ fn an_option_that_the_data_cannot_serve_says_why() {
         })
         .contains("unknown")
     );
+}
+
+/// Two classes that have a method in common, each with many tests of its own.
+fn two_classes(failing: &[&str]) -> Diagnosis {
+    let tests = |class: &str, range: std::ops::Range<u32>| {
+        range
+            .map(|at| format!("p.{class}::t{at} "))
+            .collect::<String>()
+    };
+    let all = tests("ATest", 0..30) + &tests("BTest", 0..30);
+    let rows = [
+        ("p.A.f", tests("ATest", 0..4), tests("ATest", 4..8)),
+        ("p.B.g", tests("BTest", 0..3), tests("BTest", 3..8)),
+        ("p.Common.h", all.clone(), String::new()),
+    ];
+    let rows = rows
+        .each_ref()
+        .map(|(method, kills, covers)| (*method, kills.trim(), covers.trim()));
+    let options = Options {
+        failing: failing.iter().map(|test| format!("p.{test}")).collect(),
+        ..Options::default()
+    };
+    diagnosed(
+        &Inputs::bare(Arc::new(Knowledge::new(matrix(&rows))), Arc::default()),
+        options,
+    )
+}
+
+#[test]
+fn two_faults_each_lead_a_group_and_share_the_ranking() {
+    let both = two_classes(&[
+        "ATest#t0", "ATest#t1", "ATest#t2", "ATest#t3", "BTest#t0", "BTest#t1", "BTest#t2",
+    ]);
+    assert_eq!(
+        both.groups.iter().map(Group::len).collect::<Vec<_>>(),
+        [4, 3]
+    );
+    let groups = both.by_group(Supervisor::unattended()).unwrap();
+    assert_eq!([0, 1].map(|at| ranking(&groups[at])[0].0), ["f", "g"]);
+    let scores = ranking(&both);
+    assert!(scores[1].1 > 0.3, "{scores:?}");
+    let total: f64 = scores.iter().map(|(_, score)| score).sum();
+    assert!((total + both.elsewhere.unwrap() - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn one_fault_is_one_group_and_a_poor_fit_raises_the_chance_of_elsewhere() {
+    let explained = two_classes(&["ATest#t0", "ATest#t1", "ATest#t2", "ATest#t3"]);
+    let unexplained = two_classes(&["ATest#t20"]);
+    assert_eq!(explained.groups.len(), 1);
+    assert!(unexplained.elsewhere.unwrap() > 2.0 * explained.elsewhere.unwrap());
+}
+
+#[test]
+fn of_two_mutants_with_the_same_killer_the_one_with_the_same_message_leads() {
+    let mut matrix = matrix(&[("p.A.f", "p.T::a", ""), ("p.A.g", "p.T::a", "")]);
+    for (mutant, message) in matrix.mutants.iter_mut().zip(["was 4", "was 5"]) {
+        mutant.set_causes([(0, Labels::default().cause("p.Oops", message, "p.ATest.a:7"))]);
+    }
+    let knowledge = Arc::new(Knowledge::new(matrix));
+    for (message, first) in [("was 4", "f"), ("was 5", "g")] {
+        let trace = Trace::new(
+            message,
+            &format!("p.Oops: {message}\n at p.ATest.a(ATest.java:9)"),
+        );
+        let case = Result {
+            outcome: Outcome::Failed(Arc::new(trace)),
+            ..passed("p.T", "a")
+        };
+        let diagnosis = diagnosed(
+            &Inputs {
+                knowledge: knowledge.clone(),
+                ..inputs(&[of(&[case])])
+            },
+            Options::default(),
+        );
+        let scores = ranking(&diagnosis);
+        assert!(
+            scores[0].0 == first && scores[0].1 > 2.0 * scores[1].1,
+            "{scores:?}"
+        );
+    }
 }

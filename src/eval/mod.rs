@@ -1,20 +1,28 @@
-//! Measures accuracy on folders of faults whose methods are known, and fits `blend` to them.
+//! Measures accuracy on faults whose methods are known, and fits `blend` to them.
+//!
+//! There are three kinds: a corpus, slips that are made from any matrix, and the bug fixes in a project's history.
 
-mod corpus;
+mod case;
+pub mod history;
 mod metrics;
 pub mod report;
+mod slips;
 mod study;
+mod subject;
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
-pub use corpus::Subject;
+pub use case::Withheld;
 pub use metrics::{Accuracy, CUTS};
+pub use slips::{Changed, Slips};
 pub use study::Study;
+pub use subject::Subject;
 
+use crate::baseline::Detail;
 use crate::diagnosis::{Options, diagnose};
-use crate::matrix::Hidden;
 use crate::models::{Model, Supervisor};
+use case::Case;
 use metrics::Placing;
 
 pub struct Plan {
@@ -22,7 +30,9 @@ pub struct Plan {
     pub options: Options,
     /// Each repeat takes the next seed.
     pub repeats: u64,
-    pub hidden: Option<Hidden>,
+    pub withheld: Option<Withheld>,
+    /// In place of the subjects' known faults.
+    pub slips: Option<Slips>,
 }
 
 pub struct ModelResult {
@@ -31,58 +41,94 @@ pub struct ModelResult {
     pub subjects: Vec<(String, Accuracy)>,
 }
 
+/// For one fault: by model, and then by repeat.
+type Placings = Vec<Vec<Placing>>;
+
 /// `tick` is called once for each fault.
 pub fn evaluate(
     subjects: &[Subject],
     plan: &Plan,
     tick: &(dyn Fn() + Sync),
 ) -> Result<Vec<ModelResult>> {
-    // By subject, fault, model and repeat.
-    let mut placings: Vec<Vec<Vec<Vec<Placing>>>> = Vec::new();
-    for subject in subjects {
-        let cases = subject.load(true)?;
-        let of_fault = |(fault, inputs): &(&corpus::Fault, _)| {
-            let inputs = corpus::hiding(inputs, plan.hidden);
-            let placing = |model, repeat| {
-                let options = Options {
-                    model,
-                    seed: plan.options.seed.wrapping_add(repeat),
-                    ..plan.options.clone()
-                };
-                let diagnosis = diagnose(&inputs, &options, Supervisor::unattended())?;
-                let ranked = diagnosis
-                    .suspects
-                    .iter()
-                    .map(|suspect| (suspect.rank, fault.is_in(diagnosis.candidate(suspect))));
-                Ok(Placing::of(ranked, fault.methods.len()))
-            };
-            let placings = plan
-                .models
-                .iter()
-                .map(|&model| {
-                    (0..plan.repeats)
-                        .map(|repeat| placing(model, repeat))
-                        .collect()
-                })
-                .collect();
-            tick();
-            placings
-        };
-        placings.push(cases.par_iter().map(of_fault).collect::<Result<_>>()?);
-    }
-    let result = |(at, &model): (usize, &Model)| {
-        let accuracy = |subjects: &[Vec<Vec<Vec<Placing>>>]| {
-            let repeats = (0..plan.repeats as usize).map(|repeat| {
-                Accuracy::of(subjects.iter().flatten().map(|fault| fault[at][repeat]))
-            });
-            Accuracy::mean(&repeats.collect::<Vec<_>>())
-        };
+    let by_subject: Vec<Vec<Placings>> = subjects
+        .iter()
+        .map(|subject| measure(subject, plan, tick))
+        .collect::<Result<_>>()?;
+    let mut results = Vec::new();
+    for (at, &model) in plan.models.iter().enumerate() {
         let names = subjects.iter().map(|subject| subject.name.clone());
-        ModelResult {
+        results.push(ModelResult {
             model,
-            total: accuracy(&placings),
-            subjects: names.zip(placings.chunks(1).map(accuracy)).collect(),
-        }
+            total: accuracy(&by_subject, at, plan),
+            subjects: names
+                .zip(by_subject.chunks(1).map(|own| accuracy(own, at, plan)))
+                .collect(),
+        });
+    }
+    Ok(results)
+}
+
+fn measure(subject: &Subject, plan: &Plan, tick: &(dyn Fn() + Sync)) -> Result<Vec<Placings>> {
+    let measure = |case: Case| {
+        let placings = placings(&case.without(plan.withheld), plan);
+        tick();
+        placings
     };
-    Ok(plan.models.iter().enumerate().map(result).collect())
+    let Some(slips) = plan.slips else {
+        subject.require_faults()?;
+        let shared = subject.load(Detail::ForRanking)?;
+        return subject
+            .faults
+            .par_iter()
+            .map(|fault| measure(fault.case(shared.as_ref())?))
+            .collect();
+    };
+    let project = subject.load(Detail::WithCauses)?;
+    let project = project.with_context(|| {
+        format!(
+            "{}: slips need one matrix for the whole subject.",
+            subject.name
+        )
+    })?;
+    ensure!(
+        slips.changed == Changed::Unknown || project.sources.counts().0 > 0,
+        "{}: --changed needs the sources, in src/.",
+        subject.name
+    );
+    let drawn = slips.draw(&project.knowledge.matrix);
+    drawn
+        .par_iter()
+        .map(|slip| measure(slip.case(&project)))
+        .collect()
+}
+
+fn placings(case: &Case, plan: &Plan) -> Result<Placings> {
+    let mut by_model = Vec::new();
+    for &model in &plan.models {
+        let mut by_repeat = Vec::new();
+        for repeat in 0..plan.repeats {
+            let options = Options {
+                model,
+                seed: plan.options.seed.wrapping_add(repeat),
+                ..plan.options.clone()
+            };
+            let diagnosis = diagnose(&case.inputs, &options, Supervisor::unattended())?;
+            let suspects = diagnosis.suspects.iter();
+            let ranked = suspects
+                .map(|suspect| (suspect.rank, case.is_faulty(diagnosis.candidate(suspect))));
+            by_repeat.push(Placing::of(ranked, case.faulty.len()));
+        }
+        by_model.push(by_repeat);
+    }
+    Ok(by_model)
+}
+
+fn accuracy(subjects: &[Vec<Placings>], model: usize, plan: &Plan) -> Accuracy {
+    let of_repeat =
+        |repeat: usize| Accuracy::of(subjects.iter().flatten().map(|fault| fault[model][repeat]));
+    Accuracy::mean(
+        &(0..plan.repeats as usize)
+            .map(of_repeat)
+            .collect::<Vec<_>>(),
+    )
 }

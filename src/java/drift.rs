@@ -90,7 +90,7 @@ impl Edit {
     }
 
     /// False for a constructor or a static initialiser that changed only with the fields that it sets.
-    pub(super) fn is_in_own_text(&self) -> bool {
+    pub fn is_in_own_text(&self) -> bool {
         let own = |declared: &Option<Declared>| {
             declared
                 .as_ref()

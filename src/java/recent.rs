@@ -56,6 +56,20 @@ impl Recent {
         recent
     }
 
+    /// For measuring accuracy, where no source is really edited.
+    pub fn supposing_edits_to(methods: impl Iterator<Item = Declared>) -> Self {
+        let edit = |declared: Declared| Edit {
+            method: declared.method(),
+            change: Change::Edited,
+            before: Some(declared.clone()),
+            after: Some(declared),
+        };
+        Self {
+            edits: methods.map(edit).collect(),
+            ..Self::default()
+        }
+    }
+
     pub fn has_edit_in(&self, file: &str) -> bool {
         self.edits
             .iter()

@@ -3,13 +3,17 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::{Sign, simple_class, top_level};
+
 /// Stands in place of an exception's class for a test that did not end.
 pub const TIMEOUT: &str = "timeout";
 /// Stands there for a failing test that the mutant makes pass.
 pub const PASSES: &str = "passes";
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+/// A baseline that is read for ranking has only the signs of its causes.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Cause {
+    pub sign: Sign,
     /// The exception's class, or [`TIMEOUT`].
     pub exception: Arc<str>,
     pub message: Arc<str>,
@@ -18,6 +22,18 @@ pub struct Cause {
 }
 
 impl Cause {
+    /// As a test report would show it.
+    pub fn trace(&self) -> String {
+        let mut trace = format!("{}: {}", self.exception, self.message);
+        for (class, method, line) in self.frames.iter().filter_map(|frame| parts_of(frame)) {
+            trace += &format!(
+                "\n\tat {class}.{method}({}.java:{line})",
+                simple_class(top_level(class))
+            );
+        }
+        trace
+    }
+
     /// Only the name of an exception is stored, so that has to tell a failed check from a crash.
     pub fn reason(&self) -> KillReason {
         const CHECKS: [&str; 5] = [
@@ -79,6 +95,11 @@ impl Labels {
     /// `frames` has spaces between them.
     pub fn cause(&mut self, exception: &str, message: &str, frames: &str) -> Arc<Cause> {
         Arc::new(Cause {
+            sign: Sign::of(
+                exception,
+                message,
+                frames.split_whitespace().filter_map(parts_of),
+            ),
             exception: self.get(exception),
             message: self.get(message),
             frames: frames
@@ -87,6 +108,13 @@ impl Labels {
                 .collect(),
         })
     }
+}
+
+/// The class, the method and the line.
+fn parts_of(frame: &str) -> Option<(&str, &str, u32)> {
+    let (call, line) = frame.rsplit_once(':')?;
+    let (class, method) = call.rsplit_once('.')?;
+    Some((class, method, line.parse().unwrap_or_default()))
 }
 
 #[cfg(test)]

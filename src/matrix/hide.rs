@@ -11,6 +11,22 @@ pub enum Hidden {
 }
 
 impl Matrix {
+    /// As it was when its coverage had been stored, and no mutant had run yet.
+    pub fn with_coverage_alone(&self) -> Self {
+        let mut matrix = self.clone();
+        for mutant in matrix
+            .mutants
+            .iter_mut()
+            .filter(|mutant| !mutant.covers.is_empty())
+        {
+            let covers = mutant.covers.clone();
+            mutant.forget(&covers);
+            (mutant.covers, mutant.pending, mutant.status) =
+                (covers.clone(), covers, MutantStatus::NotRun);
+        }
+        matrix
+    }
+
     pub fn hiding(&self, tests: &TestSet, hidden: Hidden) -> Self {
         let is_dropped = |test: TestId| hidden == Hidden::All && tests.contains(test);
         let renumbered = |test: TestId| match hidden {

@@ -11,6 +11,7 @@ mod merge;
 mod method;
 mod mutant;
 mod sample;
+mod sign;
 mod subsume;
 mod test_name;
 mod test_set;
@@ -29,6 +30,7 @@ pub use method::{
 };
 pub use mutant::{Mutant, MutantStatus, Pair};
 pub use sample::Sampling;
+pub use sign::Sign;
 pub use subsume::subsuming;
 pub use test_name::{
     Scope, TestName, is_class_name, package_of, simple_class, simple_type, split_parameters,

@@ -72,6 +72,14 @@ impl Mutant {
         }
     }
 
+    pub fn cause_for(&self, test: TestId) -> Option<&Cause> {
+        let at = self
+            .causes
+            .binary_search_by_key(&test, |(killer, _)| *killer)
+            .ok()?;
+        Some(&self.causes[at].1)
+    }
+
     /// How many of the covering tests have a result.
     pub fn results(&self) -> usize {
         self.covers

@@ -4,8 +4,10 @@ pub mod blend;
 mod catalogue;
 mod classifiers;
 mod counting;
+mod groups;
 mod memory;
 mod observation;
+mod odds;
 mod predictor;
 mod score;
 mod spectrum;
@@ -16,6 +18,7 @@ mod vocabulary;
 
 pub use blend::{Clues, Signal};
 pub use catalogue::Model;
+pub use groups::groups;
 pub use memory::Memory;
 pub use observation::{Candidate, FailingTest, Observation, Row, Selection, Tally};
 pub use predictor::{Forecast, Lessons, Predictor, TestProfile};
@@ -50,7 +53,7 @@ impl Model {
         };
         let methods = match self {
             Self::Blend => {
-                let table = blend::SignalTable::of(observation, &(context.clues)());
+                let table = blend::SignalTable::of(observation, (context.clues)());
                 return Ok(table.scores(blend::Weights::shipped()));
             }
             Self::Pc => counting::probabilistic_coupling(observation),
@@ -70,7 +73,7 @@ impl Model {
         };
         Ok(Scores {
             methods,
-            outer_edits: Vec::new(),
+            ..Scores::default()
         })
     }
 }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::Forecast;
 use crate::matrix::{
-    KillReason, Matrix, Method, MethodId, Mutant, MutantId, MutantStatus, SetMemo, TestId,
+    KillReason, Matrix, Method, MethodId, Mutant, MutantId, MutantStatus, SetMemo, Sign, TestId,
     TestName, TestSet, subsuming,
 };
 use crate::run::Unit;
@@ -21,6 +21,8 @@ pub struct Observation {
     /// The column of each passing test.
     pub passing: Vec<TestId>,
     pub candidates: Vec<Candidate>,
+    /// For how many of the failing tests it is known how mutants fail them.
+    pub comparable: usize,
     /// The tests that each column of the matrix counts as.
     tests_of: Vec<SmallVec<[TestId; 2]>>,
 }
@@ -30,6 +32,7 @@ pub struct FailingTest {
     pub unit: Unit,
     /// Stands in for what the matrix does not know of the test.
     pub forecast: Option<Arc<Forecast>>,
+    pub sign: Option<Sign>,
 }
 
 /// A method, with those of its mutants that are candidates.
@@ -55,6 +58,8 @@ pub struct Row {
     /// The covering tests that have no result: not yet run, or lost.
     pub unknown: TestSet,
     pub unknown_by: Tally,
+    /// The failing tests that it fails in the very same way.
+    pub fails_alike: TestSet,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -107,9 +112,11 @@ impl Observation {
             failing,
             passing,
             candidates: Vec::new(),
+            comparable: 0,
             tests_of,
         };
         observation.candidates = observation.select(selection);
+        observation.compare_signs();
         if selection.subsuming {
             observation.keep_subsuming();
         }
@@ -168,6 +175,15 @@ impl Observation {
 
     /// The tests that run a method or cover any of its mutants, whether that is a candidate or not.
     pub fn coverage_of(&self, candidate: &Candidate) -> Tally {
+        let running = self.tests_running(candidate);
+        let failing = running.count_ones(..self.failing.len());
+        Tally {
+            failing,
+            passing: running.count_ones(..) - failing,
+        }
+    }
+
+    pub(super) fn tests_running(&self, candidate: &Candidate) -> FixedBitSet {
         let mut reached = FixedBitSet::with_capacity(self.tests());
         let mut seen = HashSet::default();
         let sets = candidate
@@ -185,11 +201,7 @@ impl Observation {
             .flat_map(|row| &row.covers[..row.covered_by.failing])
             .copied();
         reached.extend(measured.chain(predicted).map(|test| test as usize));
-        let failing = reached.count_ones(..self.failing.len());
-        Tally {
-            failing,
-            passing: reached.count_ones(..) - failing,
-        }
+        reached
     }
 
     fn translate<'a>(&'a self, columns: &'a TestSet) -> impl Iterator<Item = TestId> + 'a {
@@ -263,6 +275,7 @@ impl Observation {
                 covered_by,
                 unknown,
                 unknown_by,
+                fails_alike: TestSet::default(),
             }
         };
 
@@ -295,6 +308,41 @@ impl Observation {
             }
         }
         candidates
+    }
+
+    /// The line in the test has to agree too, unless it agrees for no mutant: the test's file may have been edited.
+    fn compare_signs(&mut self) {
+        let mut rows: Vec<&mut Row> = self
+            .candidates
+            .iter_mut()
+            .flat_map(|candidate| &mut candidate.rows)
+            .collect();
+        rows.retain(|row| !self.matrix.mutants[row.mutant].causes.is_empty());
+        let mut alike = vec![Vec::new(); rows.len()];
+        for (test, failing) in (0..).zip(&self.failing) {
+            let (Some(real), &[column]) = (failing.sign, &failing.unit.columns[..]) else {
+                continue;
+            };
+            let signs: Vec<Option<Sign>> = rows
+                .iter()
+                .map(|row| Some(self.matrix.mutants[row.mutant].cause_for(column)?.sign))
+                .collect();
+            self.comparable += usize::from(signs.iter().any(Option::is_some));
+            let has_line = signs
+                .iter()
+                .flatten()
+                .any(|sign| sign.test_line == real.test_line);
+            for (sign, alike) in signs.into_iter().zip(&mut alike) {
+                if sign.is_some_and(|sign| {
+                    sign.is_like(real) && (!has_line || sign.test_line == real.test_line)
+                }) {
+                    alike.push(test);
+                }
+            }
+        }
+        for (row, alike) in rows.into_iter().zip(alike) {
+            row.fails_alike = alike.into_iter().collect();
+        }
     }
 
     fn keep_subsuming(&mut self) {

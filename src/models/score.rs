@@ -15,6 +15,8 @@ pub struct Scores {
     pub methods: Vec<Score>,
     /// For each edit outside the methods, from a model that weighs those.
     pub outer_edits: Vec<f64>,
+    /// From such a model, the chance that the fault is in neither.
+    pub elsewhere: Option<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

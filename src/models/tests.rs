@@ -54,6 +54,7 @@ fn observe(matrix: Matrix, change: impl FnOnce(&mut Selection)) -> Observation {
                 columns: vec![id],
             },
             forecast: None,
+            sign: None,
         });
     let (failing, passing): (Vec<_>, FixedBitSet) = (failing.collect(), (2..columns).collect());
     let allowed = (0..matrix.mutants.len()).collect();

@@ -55,7 +55,7 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             entry.method,
             &entry.place,
             entry.suspect.change,
-            &entry.explanation.sentence,
+            &ranking.why_with_cause(entry),
         )?;
     }
     for (edit, place) in &ranking.unexplained {

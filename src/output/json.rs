@@ -25,9 +25,18 @@ struct Document<'a> {
     failing: Vec<Failing<'a>>,
     suspects: Vec<Suspect<'a>>,
     changes: Vec<OuterEdit<'a>>,
+    elsewhere: Option<f64>,
+    groups: Vec<Group<'a>>,
     changed_without_evidence: Vec<Located<'a>>,
     warnings: &'a [String],
     notes: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Group<'a> {
+    failing: Vec<String>,
+    suspects: Vec<Suspect<'a>>,
+    elsewhere: Option<f64>,
 }
 
 #[derive(Serialize)]
@@ -167,11 +176,9 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             .iter()
             .map(|failure| failing(diagnosis, failure))
             .collect(),
-        suspects: ranking
-            .entries
-            .iter()
-            .map(|entry| suspect(diagnosis, entry))
-            .collect(),
+        suspects: suspects(ranking),
+        elsewhere: diagnosis.elsewhere,
+        groups: groups(ranking),
         changes: ranking.outer_entries.iter().map(outer_edit).collect(),
         changed_without_evidence: ranking
             .unexplained
@@ -182,6 +189,25 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         notes: &diagnosis.notes,
     };
     write_json(&document, out)
+}
+
+fn suspects<'a>(ranking: &'a Ranking<'a>) -> Vec<Suspect<'a>> {
+    ranking
+        .entries
+        .iter()
+        .map(|entry| suspect(ranking.diagnosis, entry))
+        .collect()
+}
+
+fn groups<'a>(ranking: &'a Ranking<'a>) -> Vec<Group<'a>> {
+    let sections = ranking.diagnosis.groups.iter().zip(ranking.sections());
+    sections
+        .map(|(tests, (_, own))| Group {
+            failing: tests.iter().map(ToString::to_string).collect(),
+            suspects: suspects(own),
+            elsewhere: own.diagnosis.elsewhere,
+        })
+        .collect()
 }
 
 fn outer_edit<'a>(OuterEntry { suspect, place }: &'a OuterEntry<'a>) -> OuterEdit<'a> {

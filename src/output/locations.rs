@@ -51,7 +51,7 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             "#{} {} [{score}] {}",
             entry.suspect.rank,
             ranking.diagnosis.signature(&entry.method.key),
-            entry.explanation.with_hint()
+            ranking.why_with_cause(entry)
         );
         line(entry.place.as_ref().map_or_else(guess, spot), message)?;
     }

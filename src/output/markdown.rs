@@ -11,58 +11,15 @@ const LONGEST_MESSAGE: usize = 200;
 
 pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     let diagnosis = ranking.diagnosis;
-    let model = diagnosis.options.model;
     writeln!(out, "## simfl: {}", diagnosis.headline())?;
-    let place = |place: &Option<Place>| {
-        place
-            .as_ref()
-            .map_or_else(String::new, |place| text(&place.to_string()))
-    };
-    if ranking.listed().next().is_some() || !ranking.unexplained.is_empty() {
-        writeln!(
-            out,
-            "\n| Rank | Score ({model}) | Method | Where | Why |\n|--:|--:|---|---|---|"
-        )?;
-    }
-    for listed in ranking.listed() {
-        let entry = match listed {
-            Listed::Method(entry) => entry,
-            Listed::Outer(entry) => {
-                let [score, what, place, why] = [
-                    &ranking.score_of(entry),
-                    &entry.suspect.edit.what,
-                    &entry.place.to_string(),
-                    &entry.suspect.sentence,
-                ]
-                .map(|cell| text(cell));
-                writeln!(out, "| | {score} | **{what}** | {place} | {why} |")?;
-                continue;
-            }
-        };
-        let (rank, score) = (
-            entry.suspect.shown_rank(),
-            text(&model.show(entry.suspect.score.value)),
-        );
-        let change = entry
-            .suspect
-            .change_label()
-            .map_or_else(String::new, |label| format!(" ({label})"));
-        let method = text(&diagnosis.signature(&entry.method.key));
-        writeln!(
-            out,
-            "| {rank} | {score} | **{method}**{change} | {} | {} |",
-            place(&entry.place),
-            text(&entry.explanation.with_hint())
-        )?;
-    }
-    for (edit, location) in &ranking.unexplained {
-        writeln!(
-            out,
-            "| | | {} | {} | {} |",
-            text(&edit.method.key.signature()),
-            place(location),
-            edit.label()
-        )?;
+    for (title, own) in ranking.sections() {
+        if let Some(title) = title {
+            writeln!(out, "\n### {}", text(&title))?;
+        }
+        if let Some(doubt) = own.diagnosis.doubt() {
+            writeln!(out, "\n**{}**", text(&doubt))?;
+        }
+        write_suspects(own, out)?;
     }
 
     if !diagnosis.failures.is_empty() {
@@ -93,6 +50,59 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         .iter()
         .chain(&diagnosis.notes)
         .try_for_each(|remark| writeln!(out, "\n> Note: {}", text(remark)))
+}
+
+fn write_suspects(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let diagnosis = ranking.diagnosis;
+    let model = diagnosis.options.model;
+    if ranking.listed().next().is_some() || !ranking.unexplained.is_empty() {
+        writeln!(
+            out,
+            "\n| Rank | Score ({model}) | Method | Where | Why |\n|--:|--:|---|---|---|"
+        )?;
+    }
+    for listed in ranking.listed() {
+        let cells = match listed {
+            Listed::Method(entry) => {
+                let change = entry
+                    .suspect
+                    .change_label()
+                    .map_or_else(String::new, |label| format!(" ({label})"));
+                [
+                    entry.suspect.shown_rank(),
+                    text(&model.show(entry.suspect.score.value)),
+                    format!(
+                        "**{}**{change}",
+                        text(&diagnosis.signature(&entry.method.key))
+                    ),
+                    place(entry.place.as_ref()),
+                    text(&entry.explanation.with_hint()),
+                ]
+            }
+            Listed::Outer(entry) => [
+                "Δ".to_owned(),
+                text(&ranking.score_of(entry)),
+                format!("**{}**", text(&entry.suspect.edit.what)),
+                place(Some(&entry.place)),
+                text(&entry.suspect.sentence),
+            ],
+        };
+        writeln!(out, "| {} |", cells.join(" | "))?;
+    }
+    for (edit, location) in &ranking.unexplained {
+        writeln!(
+            out,
+            "| | | {} | {} | {} |",
+            text(&edit.method.key.signature()),
+            place(location.as_ref()),
+            edit.label()
+        )?;
+    }
+    Ok(())
+}
+
+fn place(place: Option<&Place>) -> String {
+    place.map_or_else(String::new, |place| text(&place.to_string()))
 }
 
 /// For use after the start of a line, where no block can begin.

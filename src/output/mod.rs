@@ -17,7 +17,8 @@ pub use doctor::doctor;
 use crate::diagnosis::{Diagnosis, Explanation, Lead, OuterSuspect, Suspect};
 use crate::files::relative;
 use crate::java::{Change, Edit, Site};
-use crate::matrix::Method;
+use crate::matrix::{Method, TestName};
+use crate::text::some_of;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -40,6 +41,8 @@ pub struct Ranking<'a> {
     entries: Vec<Entry<'a>>,
     outer_entries: Vec<OuterEntry<'a>>,
     unexplained: Vec<(Edit, Option<Place>)>,
+    /// Empty unless the failures seem to have several causes.
+    groups: Vec<Ranking<'a>>,
 }
 
 struct OuterEntry<'a> {
@@ -132,6 +135,7 @@ impl<'a> Ranking<'a> {
         });
         Self {
             diagnosis,
+            groups: Vec::new(),
             entries: shown.par_iter().map(entry).collect(),
             outer_entries: diagnosis
                 .outer_suspects
@@ -144,6 +148,52 @@ impl<'a> Ranking<'a> {
                 .map(placed)
                 .collect(),
         }
+    }
+
+    pub fn with_groups(self, groups: &'a [Diagnosis], top: usize, root: &Path) -> Self {
+        let groups = groups
+            .iter()
+            .map(|group| Self::new(group, top, root))
+            .collect();
+        Self { groups, ..self }
+    }
+
+    /// For a format that has only one list: the reason, after the group in which the suspect ranks highest.
+    fn why_with_cause(&self, entry: &Entry<'_>) -> String {
+        let rank_in = |group: &Self| {
+            let mut suspects = group.diagnosis.suspects.iter();
+            suspects
+                .find(|suspect| group.diagnosis.method(suspect) == entry.method)
+                .map_or(usize::MAX, |suspect| suspect.rank)
+        };
+        let why = entry.explanation.with_hint();
+        match (1..)
+            .zip(&self.groups)
+            .min_by_key(|(_, group)| rank_in(group))
+        {
+            Some((number, _)) => format!("Cause {number} of {}: {why}", self.groups.len()),
+            None => why,
+        }
+    }
+
+    /// What people read: the ranking of each group under a title, or else the only one.
+    fn sections(&self) -> Vec<(Option<String>, &Self)> {
+        if self.groups.is_empty() {
+            return vec![(None, self)];
+        }
+        let mut sections = Vec::new();
+        for (at, (group, tests)) in self.groups.iter().zip(&self.diagnosis.groups).enumerate() {
+            let names = some_of(tests.iter().map(TestName::short), 3);
+            sections.push((
+                Some(format!(
+                    "Cause {} of {}: {names}",
+                    at + 1,
+                    self.groups.len()
+                )),
+                group,
+            ));
+        }
+        sections
     }
 
     fn listed(&self) -> impl Iterator<Item = Listed<'_>> {

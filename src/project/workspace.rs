@@ -27,6 +27,7 @@ pub struct Workspace {
     project: Project,
     /// Whether another look will follow, so that a half-written file can wait for it.
     is_watched: bool,
+    detail: Detail,
     reports: ReportCache,
     sources: Option<Arc<Sources>>,
     held: Option<Held>,
@@ -131,6 +132,7 @@ impl Workspace {
             history: History::open(&project),
             probe: StoredProbe::default(),
             cutoff: None,
+            detail: Detail::ForRanking,
             project,
             is_watched,
             reports: ReportCache::default(),
@@ -138,6 +140,10 @@ impl Workspace {
             held: None,
             coverage: None,
         }
+    }
+
+    pub fn reading(self, detail: Detail) -> Self {
+        Self { detail, ..self }
     }
 
     /// Reports, the matrix and coverage are checked each time, by their stamps. Sources are checked when told to.
@@ -232,13 +238,9 @@ impl Workspace {
             return Ok(false);
         }
         let mut warnings = Vec::new();
-        let mut baseline = self.project.baseline(
-            &matrices,
-            &files,
-            sources,
-            Detail::ForRanking,
-            &mut warnings,
-        )?;
+        let mut baseline =
+            self.project
+                .baseline(&matrices, &files, sources, self.detail, &mut warnings)?;
         baseline.fold_lambdas(sources);
         let then = Moment::of_baseline(&baseline);
         let mut probed = Vec::new();

@@ -1,5 +1,22 @@
 //! The message and stack trace of a failure.
 
+use crate::matrix::Sign;
+
+/// What the cause of a kill leaves out of its frames, and how many it has.
+const FRAMEWORKS: [&str; 10] = [
+    "java.",
+    "javax.",
+    "jdk.",
+    "sun.",
+    "com.sun.",
+    "junit.",
+    "org.junit.",
+    "org.opentest4j.",
+    "org.testng.",
+    "org.hamcrest.",
+];
+const MOST_FRAMES: usize = 25;
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Trace {
     pub message: String,
@@ -37,6 +54,32 @@ impl Trace {
             text: text.to_owned(),
             frames,
         }
+    }
+
+    /// `None` without a stack trace.
+    pub fn sign(&self) -> Option<Sign> {
+        let heading = self.text.lines().next()?;
+        let exception = heading.split(':').next()?.trim();
+        // Gradle puts the exception before the message, and with no message the heading stands in for one.
+        let message = match self.message.strip_prefix(exception) {
+            Some(rest) => rest.trim_start_matches(':'),
+            None => &self.message,
+        };
+        let is_own = |frame: &&Frame| {
+            frame.cause == 0
+                && !FRAMEWORKS
+                    .iter()
+                    .any(|prefix| frame.class.starts_with(prefix))
+        };
+        let frames = self.frames.iter().filter(is_own).take(MOST_FRAMES);
+        let frames = frames.map(|frame| {
+            (
+                &*frame.class,
+                &*frame.method,
+                frame.line.unwrap_or_default(),
+            )
+        });
+        Some(Sign::of(exception, message, frames))
     }
 
     /// The frames of the innermost cause and then of each exception around it, innermost call first.

@@ -25,6 +25,8 @@ pub enum Action {
     ToggleTest,
     OnlyTest,
     AllTests,
+    NextGroup,
+    PreviousGroup,
     LatestRun,
     PickModel,
     NextModel,
@@ -88,6 +90,8 @@ pub const GROUPS: [(&str, &[Binding]); 6] = [
         (Action::ToggleTest, "toggle-test", "space", "Leave a test out, or back in"),
         (Action::OnlyTest, "only-test", "o", "Take a test alone"),
         (Action::AllTests, "all-tests", "a", "Take all tests again"),
+        (Action::NextGroup, "next-group", ">", "Next group with one cause"),
+        (Action::PreviousGroup, "previous-group", "<", "Previous group"),
         (Action::LatestRun, "latest-run", "L", "Only the latest run"),
     ]),
     ("Ranking", &[

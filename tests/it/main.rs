@@ -9,6 +9,7 @@ mod changes;
 mod command_line;
 mod corpus;
 mod freshness;
+mod history;
 mod mutants;
 mod reports;
 mod runners;

@@ -2,20 +2,51 @@
 
 use std::collections::BTreeMap;
 
+use anyhow::Result;
 use foldhash::HashMap;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::Checkout;
 use super::placement::Placement;
 use crate::baseline::Baseline;
+use crate::jvm::Monitor;
 use crate::jvm::runner::{Suite, Today};
 use crate::matrix::{Mutant, TestId, TestSet};
+
+/// What an edit to code that runs once bears on.
+#[derive(Default)]
+pub struct StartUp {
+    is_edited: bool,
+    /// For each suite, the tests that need the edited code.
+    tests: Vec<TestSet>,
+}
+
+impl StartUp {
+    /// This runs tests, so it is done before the store is locked.
+    pub fn examine(stored: &Baseline, suites: &[Suite], monitor: &Monitor) -> Result<Self> {
+        let today = Today::of(suites);
+        let edited = stored
+            .conditions
+            .run_once
+            .iter()
+            .filter(|&&method| today.has_edited(method));
+        let names: Vec<u64> = edited.map(|(name, _)| *name).collect();
+        Ok(Self {
+            is_edited: !names.is_empty(),
+            tests: suites
+                .iter()
+                .map(|suite| suite.tests_needing(&names, monitor))
+                .collect::<Result<_>>()?,
+        })
+    }
+}
 
 /// Returns the columns of the tests that are new, or run other code than last time.
 pub fn outdate(
     baseline: &mut Baseline,
     suites: &[Suite],
     checkout: &Checkout,
+    start_up: &StartUp,
     everything: bool,
 ) -> TestSet {
     let placements: Vec<Placement> = suites
@@ -27,10 +58,6 @@ pub fn outdate(
         matrix, conditions, ..
     } = baseline;
 
-    let is_start_edited = conditions
-        .run_once
-        .iter()
-        .any(|&method| today.has_edited(method));
     conditions
         .run_once
         .retain(|&method| !today.has_edited(method));
@@ -44,10 +71,10 @@ pub fn outdate(
             changed.push(column);
         }
     }
-    let changed: TestSet = match is_start_edited {
-        true => (0..matrix.columns.len() as TestId).collect(),
-        false => changed.into_iter().collect(),
-    };
+    for (placement, tests) in placements.iter().zip(&start_up.tests) {
+        changed.extend(placement.columns_of(tests).iter());
+    }
+    let changed: TestSet = changed.into_iter().collect();
     for mutant in &mut matrix.mutants {
         mark(mutant, &changed);
     }
@@ -61,11 +88,13 @@ pub fn outdate(
     }
     for (id, own) in own_stamps {
         let mutant = &mut matrix.mutants[id];
+        let is_as_it_was =
+            |code: u64| today.has(code) && !(start_up.is_edited && today.may_read_statics(code));
         let still_holds = mutant.basis.contains(&own)
             && mutant
                 .basis
                 .iter()
-                .all(|&code| code == own || today.has(code));
+                .all(|&code| code == own || is_as_it_was(code));
         if everything || !still_holds {
             mark(mutant, &mutant.covers.clone());
             mutant.basis = [own].into();

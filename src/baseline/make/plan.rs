@@ -11,6 +11,8 @@ pub struct WorkPlan {
     /// The baseline's column for each of the suite's tests, or `TestId::MAX` where its results have no place.
     pub columns: Vec<TestId>,
     pub jobs: Vec<Job>,
+    /// How many of the suite's pairs are pending or outdated.
+    pub open_pairs: usize,
 }
 
 /// A plan for each suite. `changed` are the columns of the tests that run other code than last time.
@@ -19,7 +21,12 @@ pub fn plans(matrix: &Matrix, suites: &[Suite], changed: &TestSet) -> Vec<WorkPl
     for suite in suites {
         let placement = Placement::of(suite, matrix);
         let usable = placement.columns.iter().zip(&placement.is_usable);
+        let open = placement
+            .mutants
+            .iter()
+            .map(|&(_, id)| matrix.mutants[id].pending.len() + matrix.mutants[id].outdated.len());
         plans.push(WorkPlan {
+            open_pairs: open.sum(),
             columns: usable
                 .map(|(&column, &is_usable)| if is_usable { column } else { TestId::MAX })
                 .collect(),

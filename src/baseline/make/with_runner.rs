@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 
 use super::account::account;
-use super::outdate::outdate;
+use super::outdate::{StartUp, outdate};
 use super::plan::{self, WorkPlan};
 use super::recorder::Recorder;
 use super::{Made, Making, coverage, kills};
@@ -132,20 +132,30 @@ fn plan_kills(
         .any(|mutant| mutant.results() > 0);
     let is_coverage_only =
         !has_results && making.options.budget.is_some_and(|budget| budget.is_zero());
-    let rehearsed = match is_coverage_only {
-        true => Ok(()),
-        false => suites
-            .iter_mut()
-            .try_for_each(|suite| suite.rehearse(making.monitor)),
-    };
-    if is_coverage_only || making.monitor.is_cancelled() {
+    if is_coverage_only {
         return Ok((stored.matrix.into_columns(), Vec::new()));
     }
-    rehearsed?;
+    let rehearsed = suites
+        .iter_mut()
+        .try_for_each(|suite| suite.rehearse(making.monitor));
+    let start_up = rehearsed.and_then(|()| match making.options.full {
+        true => Ok(StartUp::default()),
+        false => StartUp::examine(&stored, suites, making.monitor),
+    });
+    if making.monitor.is_cancelled() {
+        return Ok((stored.matrix.into_columns(), Vec::new()));
+    }
+    let start_up = start_up?;
     let mut changed = TestSet::default();
     let saved = making.store.change(false, |latest| {
         let mut baseline = latest.unwrap_or(stored);
-        changed = outdate(&mut baseline, suites, making.checkout, making.options.full);
+        changed = outdate(
+            &mut baseline,
+            suites,
+            making.checkout,
+            &start_up,
+            making.options.full,
+        );
         Successor {
             baseline,
             is_destructive: false,
@@ -206,11 +216,10 @@ fn standing(matrix: &Matrix, plans: &[WorkPlan], is_unfinished: bool) -> String 
     if is_unfinished && outdated > 0 {
         text += &format!(" {outdated} of them were measured on earlier code.");
     }
-    let jobs = plans.iter().flat_map(|plan| &plan.jobs);
-    let planned: usize = jobs.map(|job| job.tests.len()).sum();
+    let planned: usize = plans.iter().map(|plan| plan.open_pairs).sum();
     if !is_unfinished && pairs.covered > 0 && plans.iter().all(|plan| plan.jobs.is_empty()) {
         text += " Nothing had changed; --full measures everything again.";
-    } else if !is_unfinished && planned < pairs.covered / 10 * 9 {
+    } else if !is_unfinished && planned < pairs.covered * 2 / 3 {
         text += &format!(" {planned} of them were new or outdated.");
     }
     let probed = matrix.tests_that_are(Standing::Probed).len();

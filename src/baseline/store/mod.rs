@@ -64,6 +64,15 @@ pub enum Kept {
     Unreadable(PathBuf),
 }
 
+impl Baseline {
+    /// For a file that is no project's store.
+    pub fn write_to(&self, path: &Path) -> Result<()> {
+        file::draft(path, self)?
+            .put_in_place()
+            .with_context(|| file::cannot_write(path))
+    }
+}
+
 impl Kept {
     pub fn describe(&self, root: &Path) -> String {
         let shown = |path| crate::files::relative(path, root);
@@ -138,10 +147,7 @@ impl Store {
     /// Stores a baseline that owes nothing to the one before, which is not kept.
     pub fn overwrite(&self, baseline: &Baseline) -> Result<()> {
         let _lock = WriteLock::take(&self.folder)?;
-        let draft = file::draft(&self.path, baseline)?;
-        draft
-            .put_in_place()
-            .with_context(|| file::cannot_write(&self.path))
+        baseline.write_to(&self.path)
     }
 
     /// The one way in which a whole baseline is changed. `succeed` gets the stored one, as it is under the lock.

@@ -19,7 +19,7 @@ use crate::baseline::{Baseline, Conditions, Origin};
 use crate::java::{PackedSource, TestPrints};
 use crate::jvm::Shard;
 use crate::matrix::{
-    Cause, Column, Matrix, Method, MethodKey, Mutant, SetMemo, Standing, TestId, TestSet,
+    Cause, Column, Matrix, Method, MethodKey, Mutant, SetMemo, Sign, Standing, TestId, TestSet,
 };
 
 /// A standing is stored as its position here.
@@ -48,7 +48,7 @@ struct Summary<'a> {
     test_prints: Vec<(u64, u64)>,
 }
 
-/// The parts of a piece are packed one by one, since a ranking needs no causes and unpacks few sources.
+/// The parts of a piece are packed one by one, since a ranking needs only the signs of causes, and unpacks few sources.
 #[derive(Serialize, Deserialize)]
 struct StoredPiece<'a> {
     file: &'a str,
@@ -56,6 +56,7 @@ struct StoredPiece<'a> {
     source: Option<Option<StoredSource<'a>>>,
     classes: Option<Hashes<'a>>,
     rows: Packed<'a>,
+    signs: Packed<'a>,
     causes: Packed<'a>,
 }
 
@@ -107,13 +108,20 @@ struct StoredMutant {
 }
 
 #[derive(Serialize, Deserialize)]
+struct Signs {
+    /// One for each of the piece's causes.
+    signs: Vec<[u32; 3]>,
+    /// For each mutant of the piece, its killers with their causes.
+    kills: Vec<Vec<(TestId, usize)>>,
+}
+
+#[derive(Serialize, Deserialize)]
 struct Causes<'a> {
     #[serde(borrow)]
     texts: Vec<&'a str>,
     /// The exception, the message and the frames, as positions among the texts.
     causes: Vec<(usize, usize, Vec<usize>)>,
-    /// For each mutant of the piece, its killers with their causes.
-    kills: Vec<Vec<(TestId, usize)>>,
+
     /// For each mutant of the piece.
     bases: Vec<Box<[u64]>>,
 }
@@ -268,13 +276,14 @@ pub fn encode_piece(piece: &Piece) -> Vec<u8> {
             })
     });
     let classes = piece.classes.as_ref().map(borrowed);
-    let (rows, causes) = (Packed::of(&rows_of(piece)), Packed::of(&causes_of(piece)));
+    let (signs, causes) = causes_of(piece);
     to_bytes(&StoredPiece {
         file: &piece.file,
         source,
         classes,
-        rows,
-        causes,
+        rows: Packed::of(&rows_of(piece)),
+        signs: Packed::of(&signs),
+        causes: Packed::of(&causes),
     })
 }
 
@@ -334,7 +343,7 @@ fn rows_of(piece: &Piece) -> Rows<'_> {
     }
 }
 
-fn causes_of(piece: &Piece) -> Causes<'_> {
+fn causes_of(piece: &Piece) -> (Signs, Causes<'_>) {
     let (mut texts, mut distinct) = (Table::new(), Table::<&Cause>::new());
     let mut kills = Vec::new();
     for (_, mutant) in &piece.mutants {
@@ -346,8 +355,9 @@ fn causes_of(piece: &Piece) -> Causes<'_> {
                 .collect(),
         );
     }
-    let mut causes = Vec::new();
+    let (mut signs, mut causes) = (Vec::new(), Vec::new());
     for cause in distinct.values {
+        signs.push([cause.sign.what, cause.sign.thrower, cause.sign.test_line]);
         let frames = cause
             .frames
             .iter()
@@ -359,16 +369,16 @@ fn causes_of(piece: &Piece) -> Causes<'_> {
             frames,
         ));
     }
-    Causes {
+    let causes = Causes {
         texts: texts.values,
         causes,
-        kills,
         bases: piece
             .mutants
             .iter()
             .map(|(_, mutant)| mutant.basis.clone())
             .collect(),
-    }
+    };
+    (Signs { signs, kills }, causes)
 }
 
 fn packed_set(tests: &[TestId]) -> Bytes<'static> {
@@ -401,12 +411,25 @@ pub fn decode_piece(bytes: &[u8], tests: usize, detail: Detail) -> Option<Piece>
         postcard::from_bytes(&stored.rows.unpack()?).ok()?,
         tests,
     )?;
+    let Signs { signs, kills } = postcard::from_bytes(&stored.signs.unpack()?).ok()?;
+    let bare = Cause::default();
+    let signed = |[what, thrower, test_line]: [u32; 3]| Cause {
+        sign: Sign {
+            what,
+            thrower,
+            test_line,
+        },
+        ..bare.clone()
+    };
+    let mut causes: Vec<Cause> = signs.into_iter().map(signed).collect();
     if detail == Detail::WithCauses {
-        add_causes(
+        add_details(
             &mut piece,
+            &mut causes,
             postcard::from_bytes(&stored.causes.unpack()?).ok()?,
         )?;
     }
+    add_kills(&mut piece, causes, kills)?;
     Some(piece)
 }
 
@@ -465,22 +488,26 @@ fn add_rows(piece: &mut Piece, rows: Rows, tests: usize) -> Option<()> {
     Some(())
 }
 
-fn add_causes(piece: &mut Piece, stored: Causes) -> Option<()> {
+fn add_details(piece: &mut Piece, causes: &mut [Cause], stored: Causes) -> Option<()> {
     let texts: Vec<Arc<str>> = stored.texts.into_iter().map(Arc::from).collect();
     let text = |position: usize| texts.get(position).cloned();
-    let mut causes = Vec::new();
-    for (exception, message, frames) in stored.causes {
-        let frames = frames.into_iter().map(text).collect::<Option<_>>()?;
-        causes.push(Arc::new(Cause {
-            exception: text(exception)?,
-            message: text(message)?,
-            frames,
-        }));
+    for (cause, (exception, message, frames)) in causes.iter_mut().zip(stored.causes) {
+        (cause.exception, cause.message) = (text(exception)?, text(message)?);
+        cause.frames = frames.into_iter().map(text).collect::<Option<_>>()?;
     }
     for ((_, mutant), basis) in piece.mutants.iter_mut().zip(stored.bases) {
         mutant.basis = basis;
     }
-    for ((_, mutant), kills) in piece.mutants.iter_mut().zip(stored.kills) {
+    Some(())
+}
+
+fn add_kills(
+    piece: &mut Piece,
+    causes: Vec<Cause>,
+    kills: Vec<Vec<(TestId, usize)>>,
+) -> Option<()> {
+    let causes: Vec<Arc<Cause>> = causes.into_iter().map(Arc::new).collect();
+    for ((_, mutant), kills) in piece.mutants.iter_mut().zip(kills) {
         let kill = |(test, cause): (TestId, usize)| {
             mutant
                 .kills

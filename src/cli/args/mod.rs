@@ -2,6 +2,7 @@
 
 mod shared;
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -68,6 +69,11 @@ pub enum Command {
         after_help = "Examples:\n  simfl eval corpus/* --model pc --model ochiai\n  simfl eval corpus/* --model pc --sample 0.1 --repeat 10"
     )]
     Eval(EvalArgs),
+    /// Gather faults for `eval` from the bug fixes in a git history. This builds old commits and runs their tests
+    #[command(
+        after_help = "Examples:\n  simfl history ../library --to faults/library --count 20\n  simfl eval faults/library"
+    )]
+    History(HistoryArgs),
     /// Fit the weights of the model `blend` to folders of known faults
     Fit(FitArgs),
     /// Print completions for a shell
@@ -217,6 +223,18 @@ pub struct EvalArgs {
     /// Rank as if the failing tests were newer than the matrix
     #[arg(long, value_name = "WHAT")]
     pub hide_failing: Option<HideFailing>,
+    /// Rank as if no mutant had run yet
+    #[arg(long, conflicts_with = "hide_failing")]
+    pub coverage_alone: bool,
+    /// Take N random mutants of each subject as the faults. Any project with a baseline can then be a subject
+    #[arg(long, value_name = "N")]
+    pub slips: Option<NonZeroUsize>,
+    /// Put so many slips in at once
+    #[arg(long, value_name = "N", requires = "slips")]
+    pub at_once: Option<NonZeroUsize>,
+    /// Count the faulty method and N others as changed since the tests were green
+    #[arg(long, value_name = "N", requires = "slips")]
+    pub changed: Option<usize>,
     /// Read and write no cache
     #[arg(long)]
     pub no_cache: bool,
@@ -228,11 +246,32 @@ pub struct EvalArgs {
 }
 
 #[derive(Args)]
+pub struct HistoryArgs {
+    /// A git checkout with a Maven or Gradle build at its top. It is only read
+    pub checkout: PathBuf,
+    /// The folder to write the subject to
+    #[arg(long, value_name = "FOLDER")]
+    pub to: PathBuf,
+    /// How many faults to gather
+    #[arg(long, value_name = "N", default_value_t = 20)]
+    pub count: usize,
+    /// The commit from which to go back
+    #[arg(long, value_name = "COMMIT", default_value = "HEAD")]
+    pub from: String,
+    /// For the kills of each baseline, such as 90s [default: no limit]
+    #[arg(long, value_name = "DURATION", value_parser = budget)]
+    pub budget: Option<Duration>,
+    /// An argument for Maven or Gradle; may be repeated
+    #[arg(long, value_name = "ARG", allow_hyphen_values = true)]
+    pub build_arg: Vec<String>,
+}
+
+#[derive(Args)]
 pub struct FitArgs {
     /// Folders as for `simfl eval`
     #[arg(required = true, value_name = "SUBJECT_DIR")]
     pub subjects: Vec<PathBuf>,
-    /// Print, in place of the weights, how `blend` does on each subject when fitted to the others
+    /// Before the weights, print how `blend` does on each project when fitted to the others
     #[arg(long)]
     pub study: bool,
 }

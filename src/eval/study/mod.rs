@@ -1,154 +1,168 @@
-//! Fits `blend`, and measures it only on subjects that were left out of the fit.
+//! Fits `blend` to all three kinds of fault, and measures it only on projects that were left out of the fit.
 
 mod tables;
+mod trial;
 
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::corpus::{Fault, Subject, hiding};
-use crate::diagnosis::{Incident, Inputs, Options};
+use super::case::{Case, Withheld};
+use super::slips::{Changed, Slips};
+use super::subject::Subject;
+use crate::baseline::Detail;
+use crate::diagnosis::Inputs;
 use crate::matrix::Hidden;
-use crate::models::blend::{Lesson, SignalTable, Weights, fit};
-use crate::models::{Forecast, Signal, Supervisor};
+use crate::models::Signal;
+use crate::models::blend::{self, Lesson, Weights, fit};
+use trial::{Setting, Trial, Yardstick};
 
-const SETTINGS: [Option<Hidden>; 3] = [None, Some(Hidden::Kills), Some(Hidden::All)];
+/// For each subject that has a matrix.
+const SLIPS: usize = 60;
+const OTHERS_CHANGED: usize = 4;
+const ONE_SLIP: Yardstick = Yardstick::Slips(1, Changed::Unknown);
+const NEW_TESTS: Option<Withheld> = Some(Withheld::OfFailing(Hidden::All));
+const COVERAGE_ALONE: Option<Withheld> = Some(Withheld::AllKills);
+
+/// What is tried, in the order of the tables.
+const SETTINGS: [Setting; 14] = [
+    setting(Yardstick::History, None),
+    setting(Yardstick::History, COVERAGE_ALONE),
+    setting(Yardstick::History, NEW_TESTS),
+    setting(Yardstick::Corpus, None),
+    Setting {
+        has_sources: false,
+        ..setting(Yardstick::Corpus, None)
+    },
+    setting(Yardstick::Corpus, COVERAGE_ALONE),
+    setting(Yardstick::Corpus, Some(Withheld::OfFailing(Hidden::Kills))),
+    setting(Yardstick::Corpus, NEW_TESTS),
+    setting(ONE_SLIP, None),
+    setting(ONE_SLIP, COVERAGE_ALONE),
+    setting(
+        Yardstick::Slips(1, Changed::FaultyAnd(OTHERS_CHANGED)),
+        None,
+    ),
+    setting(
+        Yardstick::Slips(1, Changed::OnlyOthers(OTHERS_CHANGED)),
+        None,
+    ),
+    setting(Yardstick::Slips(2, Changed::Unknown), None),
+    setting(Yardstick::Slips(3, Changed::Unknown), None),
+];
+
+const fn setting(yardstick: Yardstick, withheld: Option<Withheld>) -> Setting {
+    Setting {
+        yardstick,
+        withheld,
+        has_sources: true,
+    }
+}
 
 pub struct Study {
     trials: Vec<Trial>,
-    subjects: usize,
-}
-
-/// One fault in one setting.
-struct Trial {
-    subject: usize,
-    hidden: Option<Hidden>,
-    has_sources: bool,
-    lesson: Lesson,
-    faulty_methods: usize,
-    /// How many methods the project has, candidates or not.
-    methods: usize,
-    /// Of the predicted kills, and of taking every test that covers a mutant for a killer.
-    f1: [f64; 2],
+    projects: usize,
 }
 
 impl Study {
-    /// Each fault is tried with and without sources, and `tick` is called for each of the two.
-    pub fn of(subjects: &[Subject], tick: &(dyn Fn() + Sync)) -> Result<Self> {
+    /// `tick` is called after each subject.
+    pub fn of(subjects: &[Subject], tick: impl Fn()) -> Result<Self> {
+        let mut projects: Vec<&str> = subjects.iter().map(Subject::project_name).collect();
+        projects.sort_unstable();
+        projects.dedup();
         let mut trials = Vec::new();
-        for (index, subject) in subjects.iter().enumerate() {
-            for has_sources in [true, false] {
-                let of_fault = |(fault, inputs): &(&Fault, Inputs)| {
-                    let trials =
-                        SETTINGS.map(|hidden| Trial::of(index, fault, inputs, hidden, has_sources));
-                    tick();
-                    trials
-                };
-                trials.extend(
-                    subject
-                        .load(has_sources)?
-                        .par_iter()
-                        .flat_map_iter(of_fault)
-                        .collect::<Result<Vec<_>>>()?,
-                );
+        for subject in subjects {
+            let project = projects.partition_point(|name| *name < subject.project_name());
+            let shared = subject.load(Detail::WithCauses)?;
+            for setting in SETTINGS {
+                trials.extend(trials_of(subject, shared.as_ref(), project, setting)?);
             }
+            tick();
         }
         Ok(Self {
             trials,
-            subjects: subjects.len(),
+            projects: projects.len(),
         })
+    }
+
+    pub fn projects(&self) -> usize {
+        self.projects
     }
 
     pub fn weights(&self) -> Weights {
         self.fitted(None, None)
     }
 
+    fn trials(&self, setting: Setting) -> impl Iterator<Item = &Trial> + Clone {
+        self.trials
+            .iter()
+            .filter(move |trial| trial.setting == setting)
+    }
+
     fn fitted(&self, left_out: Option<usize>, without: Option<Signal>) -> Weights {
-        let setting = |hidden| {
-            let trials = self
-                .trials
-                .iter()
-                .filter(|trial| trial.hidden == hidden && Some(trial.subject) != left_out);
-            fit(
-                &trials.map(|trial| &trial.lesson).collect::<Vec<_>>(),
-                without,
-            )
-        };
+        let [measured, unrun, predicted] = [None, COVERAGE_ALONE, NEW_TESTS]
+            .map(|withheld| self.fitted_to(withheld, left_out, without));
         Weights {
-            measured: setting(None),
-            predicted: setting(Some(Hidden::All)),
+            measured,
+            unrun,
+            predicted,
         }
     }
 
-    /// For each subject, the weights that were fitted without it.
+    fn fitted_to(
+        &self,
+        withheld: Option<Withheld>,
+        left_out: Option<usize>,
+        without: Option<Signal>,
+    ) -> blend::Setting {
+        let lessons = |yardstick| -> Vec<&Lesson> {
+            let trials = self
+                .trials(setting(yardstick, withheld))
+                .filter(|trial| Some(trial.project) != left_out);
+            trials.map(|trial| &trial.lesson).collect()
+        };
+        fit(
+            &[Yardstick::Corpus, ONE_SLIP, Yardstick::History].map(lessons),
+            without,
+        )
+    }
+
+    /// For each project, the weights that were fitted without it.
     fn held_out(&self, without: Option<Signal>) -> Vec<Weights> {
-        (0..self.subjects)
+        (0..self.projects)
             .into_par_iter()
-            .map(|subject| self.fitted(Some(subject), without))
+            .map(|project| self.fitted(Some(project), without))
             .collect()
     }
 }
 
-impl Trial {
-    fn of(
-        subject: usize,
-        fault: &Fault,
-        whole: &Inputs,
-        hidden: Option<Hidden>,
-        has_sources: bool,
-    ) -> Result<Self> {
-        let (inputs, options) = (hiding(whole, hidden), Options::default());
-        let incident = Incident::open(&inputs, &options, Supervisor::unattended())?;
-        let candidates = &incident.observation.candidates;
-        let faulty = (0..candidates.len())
-            .filter(|&at| fault.is_in(&candidates[at]))
-            .collect();
-        Ok(Self {
-            subject,
-            hidden,
-            has_sources,
-            lesson: Lesson {
-                table: SignalTable::of(&incident.observation, &incident.clues(&inputs)),
-                faulty,
-                weight: 0.5,
-            },
-            faulty_methods: fault.methods.len(),
-            methods: inputs.knowledge.matrix.methods.len(),
-            f1: [Forecast::kills, Forecast::covers]
-                .map(|says_killed| f1(&incident, whole, says_killed)),
-        })
-    }
-}
-
-/// Over every predicted test and every mutant whose true results are known.
-fn f1(incident: &Incident, whole: &Inputs, says_killed: fn(&Forecast, usize) -> bool) -> f64 {
-    let (mut right, mut said_or_true) = (0, 0);
-    for test in &incident.observation.failing {
-        let index = &whole.knowledge.columns;
-        let name = &test.unit.name;
-        let own = index.of_method(name).iter().copied().find(|&column| {
-            whole.knowledge.matrix.columns[column as usize]
-                .name
-                .invocation
-                == name.invocation
-        });
-        let (Some(forecast), Some(column)) = (
-            &test.forecast,
-            own.or_else(|| index.whole_class(&name.class)),
-        ) else {
-            continue;
-        };
-        for (id, mutant) in whole
-            .knowledge
-            .matrix
-            .mutants
-            .iter()
-            .enumerate()
-            .filter(|(_, mutant)| mutant.status.is_known())
+fn trials_of(
+    subject: &Subject,
+    shared: Option<&Inputs>,
+    project: usize,
+    setting: Setting,
+) -> Result<Vec<Trial>> {
+    let trial = |case: Case| Trial::of(project, setting, &case);
+    match (setting.yardstick, shared) {
+        (Yardstick::Corpus, Some(_)) | (Yardstick::History, None) => subject
+            .faults
+            .par_iter()
+            .map(|fault| trial(fault.case(shared)?))
+            .collect(),
+        (Yardstick::Slips(at_once, changed), Some(inputs))
+            if changed == Changed::Unknown || inputs.sources.counts().0 > 0 =>
         {
-            let (said, real) = (says_killed(forecast, id), mutant.kills.contains(column));
-            right += u32::from(said && real);
-            said_or_true += u32::from(said) + u32::from(real);
+            let slips = Slips {
+                count: SLIPS,
+                at_once,
+                changed,
+                seed: 0,
+            }
+            .draw(&inputs.knowledge.matrix);
+            slips
+                .par_iter()
+                .map(|slip| trial(slip.case(inputs)))
+                .collect()
         }
+        _ => Ok(Vec::new()),
     }
-    2.0 * f64::from(right) / f64::from(said_or_true.max(1))
 }

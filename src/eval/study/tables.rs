@@ -2,55 +2,147 @@
 
 use std::io::{self, Write};
 
-use super::{SETTINGS, Study, Trial};
-use crate::eval::metrics::{Accuracy, Placing};
+use super::trial::{Setting, Trial, Yardstick};
+use super::{NEW_TESTS, ONE_SLIP, SETTINGS, Study, setting};
+use crate::eval::case::Withheld;
+use crate::eval::metrics::Accuracy;
+use crate::eval::slips::Changed;
 use crate::matrix::Hidden;
-use crate::models::blend::{RecentChanges, SIGNALS, SignalTable, Weights};
-use crate::models::ranks;
+use crate::models::blend::{SIGNALS, Weights};
 
-const BANDS: [f64; 7] = [0.0, 0.01, 0.1, 0.3, 0.6, 0.9, 1.0];
-const OTHERS_CHANGED: usize = 20;
-const SIMULATIONS: u64 = 20;
+/// A first suspect from this score on is shown as a sure one.
+const SURE: f64 = 0.8;
+const BANDS: [f64; 5] = [0.0, 0.05, 0.15, 0.4, 1.0];
 
 impl Study {
     pub fn write_tables(&self, out: &mut dyn Write) -> io::Result<()> {
         let weights = self.held_out(None);
         self.accuracy(&weights, out)?;
+        self.groups(&weights, out)?;
+        self.elsewhere(&weights, out)?;
+        self.predictions(out)?;
         self.signals(&weights, out)?;
-        self.calibration(&weights, out)?;
-        self.changes(&weights, out)
-    }
-
-    fn trials(&self, hidden: Option<Hidden>, has_sources: bool) -> impl Iterator<Item = &Trial> {
-        self.trials
-            .iter()
-            .filter(move |trial| trial.hidden == hidden && trial.has_sources == has_sources)
+        write!(out, "\nFitted to all projects:\n\n{}", self.weights())
     }
 
     fn accuracy(&self, weights: &[Weights], out: &mut dyn Write) -> io::Result<()> {
         writeln!(
             out,
-            "| Setting | Sources | acc@1/3/5/10 | MAP | F1 of predicted kills | F1 if every covering test kills |\n|---|---|---|---|---|---|"
+            "| Faults | Evidence | Count | acc@1/3/5/10 | MAP | First with `pc` | First at 80% or more | Right of those |"
         )?;
-        for (hidden, has_sources) in SETTINGS
+        writeln!(out, "|---|---|---|---|---|---|---|---|")?;
+        for setting in SETTINGS
             .into_iter()
-            .flat_map(|hidden| [(hidden, true), (hidden, false)])
+            .filter(|setting| !matches!(setting.yardstick, Yardstick::Slips(2.., _)))
         {
-            let trials = || self.trials(hidden, has_sources);
-            let accuracy =
-                Accuracy::of(trials().map(|trial| trial.placing(&trial.lesson.table, weights)));
-            let [predicted, naive] = [0, 1].map(|at| {
-                hidden.map_or_else(String::new, |_| {
-                    format!("{:.2}", mean(trials().map(|trial| trial.f1[at])))
-                })
-            });
-            let sources = if has_sources { "yes" } else { "no" };
+            let trials = self.trials(setting);
+            let accuracy = Accuracy::of(trials.clone().map(|trial| trial.placing(weights)));
+            let by_pc = Accuracy::of(trials.clone().map(|trial| trial.by_pc)).within[0];
+            let firsts = trials.filter_map(|trial| trial.chances(weights).first().copied());
+            let sure: Vec<bool> = firsts
+                .filter(|(chance, _)| *chance >= SURE)
+                .map(|(_, is_right)| is_right)
+                .collect();
+            if accuracy.faults > 0 {
+                writeln!(
+                    out,
+                    "| {} | {} | {} | {} | {:.2} | {by_pc} | {} | {} |",
+                    faults(setting.yardstick),
+                    evidence(setting),
+                    accuracy.faults,
+                    cuts(&accuracy),
+                    accuracy.map,
+                    sure.len(),
+                    sure.iter().filter(|is_right| **is_right).count()
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    fn groups(&self, weights: &[Weights], out: &mut dyn Write) -> io::Result<()> {
+        writeln!(
+            out,
+            "\n| Faults | Too few groups | Too many | Each fault leads a group |\n|---|---|---|---|"
+        )?;
+        let slips = [1, 2, 3].map(|at_once| (Yardstick::Slips(at_once, Changed::Unknown), at_once));
+        for (yardstick, causes) in [(Yardstick::History, 1), (Yardstick::Corpus, 1)]
+            .into_iter()
+            .chain(slips)
+        {
+            let trials = self.trials(setting(yardstick, None));
+            let share = |holds: &dyn Fn(&Trial) -> bool| {
+                format!(
+                    "{:.1}%",
+                    100.0 * mean(trials.clone().map(|trial| f64::from(holds(trial))))
+                )
+            };
+            // A real fault may have several methods, which are one cause.
+            let leads = match yardstick {
+                Yardstick::Slips(..) => share(&|trial| trial.each_leads_a_group(weights)),
+                _ => String::new(),
+            };
+            if trials.clone().next().is_some() {
+                let (few, many) = (
+                    share(&|trial| trial.groups() < causes),
+                    share(&|trial| trial.groups() > causes),
+                );
+                writeln!(out, "| {} | {few} | {many} | {leads} |", faults(yardstick))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn elsewhere(&self, weights: &[Weights], out: &mut dyn Write) -> io::Result<()> {
+        writeln!(
+            out,
+            "\n| `elsewhere` | Faults | Its mean | In no suspect |\n|---|---|---|---|"
+        )?;
+        let yardsticks = [Yardstick::History, Yardstick::Corpus, ONE_SLIP].into_iter();
+        let trials = yardsticks.flat_map(|yardstick| self.trials(setting(yardstick, None)));
+        let all: Vec<(f64, bool)> = trials
+            .map(|trial| {
+                (
+                    trial
+                        .lesson
+                        .table
+                        .scores(&weights[trial.project])
+                        .elsewhere
+                        .unwrap_or_default(),
+                    trial.lesson.faulty.is_empty(),
+                )
+            })
+            .collect();
+        for band in BANDS.windows(2) {
+            let inside = all
+                .iter()
+                .filter(|(chance, _)| (band[0]..band[1]).contains(chance));
             writeln!(
                 out,
-                "| {} | {sources} | {} | {:.2} | {predicted} | {naive} |",
-                name(hidden),
-                cuts(&accuracy),
-                accuracy.map
+                "| {:.0} to {:.0}% | {} | {:.0}% | {:.0}% |",
+                100.0 * band[0],
+                100.0 * band[1],
+                inside.clone().count(),
+                100.0 * mean(inside.clone().map(|(chance, _)| *chance)),
+                100.0 * mean(inside.map(|(_, is_missed)| f64::from(*is_missed)))
+            )?;
+        }
+        Ok(())
+    }
+
+    fn predictions(&self, out: &mut dyn Write) -> io::Result<()> {
+        writeln!(
+            out,
+            "\n| The corpus, with | F1 of predicted kills | F1 if every covering test kills |\n|---|---|---|"
+        )?;
+        for hidden in [Hidden::Kills, Hidden::All] {
+            let setting = setting(Yardstick::Corpus, Some(Withheld::OfFailing(hidden)));
+            let [predicted, naive] =
+                [0, 1].map(|at| mean(self.trials(setting).map(|trial| trial.f1[at])));
+            writeln!(
+                out,
+                "| {} | {predicted:.2} | {naive:.2} |",
+                evidence(setting)
             )?;
         }
         Ok(())
@@ -59,165 +151,76 @@ impl Study {
     fn signals(&self, weights: &[Weights], out: &mut dyn Write) -> io::Result<()> {
         writeln!(
             out,
-            "\n| Without | Kills known | Log loss | `--hide-failing all` | Log loss |\n|---|---|---|---|---|"
+            "\n| Without | History | Corpus | Slips | Corpus, new tests |\n|---|---|---|---|---|"
         )?;
-        let mut row = |without: &str, weights: &[Weights]| {
-            let cells = [None, Some(Hidden::All)].map(|hidden| {
-                let accuracy = Accuracy::of(
-                    self.trials(hidden, true)
-                        .map(|trial| trial.placing(&trial.lesson.table, weights)),
-                );
-                let found = self
-                    .trials(hidden, true)
-                    .filter(|trial| !trial.lesson.faulty.is_empty());
-                let chance = |trial: &Trial| {
-                    trial
-                        .chances(&trial.lesson.table, weights)
-                        .iter()
-                        .filter(|(_, is_faulty)| *is_faulty)
-                        .map(|(chance, _)| chance)
-                        .sum::<f64>()
-                };
-                format!(
-                    "{} | {:.2}",
-                    cuts(&accuracy),
-                    mean(found.map(|trial| -chance(trial).ln()))
-                )
-            });
-            writeln!(out, "| {without} | {} |", cells.join(" | "))
-        };
-        row("nothing", weights)?;
-        SIGNALS
-            .into_iter()
-            .try_for_each(|signal| row(signal.name(), &self.held_out(Some(signal))))
-    }
-
-    fn calibration(&self, weights: &[Weights], out: &mut dyn Write) -> io::Result<()> {
-        writeln!(
-            out,
-            "\n| Score | Suspects, kills known | Mean score | Faulty | Suspects, `--hide-failing all` | Mean score | Faulty |\n|---|---|---|---|---|---|---|"
-        )?;
-        for band in BANDS.windows(2) {
-            let cells = [None, Some(Hidden::All)].map(|hidden| {
-                let all = self
-                    .trials(hidden, true)
-                    .flat_map(|trial| trial.chances(&trial.lesson.table, weights));
-                let inside: Vec<(f64, bool)> = all
-                    .filter(|(chance, _)| (band[0]..band[1]).contains(chance))
-                    .collect();
-                let (said, real) = (
-                    mean(inside.iter().map(|pair| pair.0)),
-                    mean(inside.iter().map(|pair| f64::from(pair.1))),
-                );
-                format!(
-                    "{} | {:.1}% | {:.1}%",
-                    inside.len(),
-                    100.0 * said,
-                    100.0 * real
-                )
-            });
+        writeln!(out, "| nothing | {} |", self.firsts_and_losses(weights))?;
+        for signal in SIGNALS {
             writeln!(
                 out,
-                "| {:.0} to {:.0}% | {} |",
-                100.0 * band[0],
-                100.0 * band[1],
-                cells.join(" | ")
+                "| {} | {} |",
+                signal.name(),
+                self.firsts_and_losses(&self.held_out(Some(signal)))
             )?;
         }
         Ok(())
     }
 
-    fn changes(&self, weights: &[Weights], out: &mut dyn Write) -> io::Result<()> {
-        writeln!(
-            out,
-            "\n| {OTHERS_CHANGED} other methods changed, drawn from | The faulty one too | Not the faulty one |\n|---|---|---|"
-        )?;
-        for (pool, among_candidates) in [("the whole project", false), ("the candidates", true)] {
-            let cells = [true, false].map(|includes_fault| {
-                let simulate = |seed| {
-                    let mut random = fastrand::Rng::with_seed(seed);
-                    let placing = |trial: &Trial| {
-                        trial.placing(
-                            &trial.with_changes(includes_fault, among_candidates, &mut random),
-                            weights,
-                        )
-                    };
-                    Accuracy::of(self.trials(None, true).map(placing))
-                };
-                cuts(&Accuracy::mean(
-                    &(0..SIMULATIONS).map(simulate).collect::<Vec<_>>(),
-                ))
-            });
-            writeln!(out, "| {pool} | {} |", cells.join(" | "))?;
+    /// The loss is −ln of the chance that the faulty methods get, where any is a candidate.
+    fn firsts_and_losses(&self, weights: &[Weights]) -> String {
+        let settings = [
+            (Yardstick::History, None),
+            (Yardstick::Corpus, None),
+            (ONE_SLIP, None),
+            (Yardstick::Corpus, NEW_TESTS),
+        ];
+        let cells = settings.map(|(yardstick, withheld)| {
+            let trials = self.trials(setting(yardstick, withheld));
+            let firsts = Accuracy::of(trials.clone().map(|trial| trial.placing(weights))).within[0];
+            let found = trials.filter(|trial| !trial.lesson.faulty.is_empty());
+            format!(
+                "{firsts}, {:.2}",
+                mean(found.map(|trial| -chance_of_fault(trial, weights).ln()))
+            )
+        });
+        cells.join(" | ")
+    }
+}
+
+fn chance_of_fault(trial: &Trial, weights: &[Weights]) -> f64 {
+    let faulty = trial
+        .chances(weights)
+        .into_iter()
+        .filter(|(_, is_faulty)| *is_faulty);
+    faulty.map(|(chance, _)| chance).sum()
+}
+
+fn faults(yardstick: Yardstick) -> String {
+    match yardstick {
+        Yardstick::History => "History".to_owned(),
+        Yardstick::Corpus => "Corpus".to_owned(),
+        Yardstick::Slips(1, _) => "Slips".to_owned(),
+        Yardstick::Slips(at_once, _) => format!("Slips, {at_once} at once"),
+    }
+}
+
+fn evidence(setting: Setting) -> String {
+    match (setting.yardstick, setting.withheld) {
+        (Yardstick::Slips(_, Changed::FaultyAnd(others)), _) => {
+            format!("changed, with {others} others")
         }
-        Ok(())
-    }
-}
-
-impl Trial {
-    /// Each candidate's score and whether it is faulty, best first.
-    fn chances(&self, table: &SignalTable, weights: &[Weights]) -> Vec<(f64, bool)> {
-        let scores = table.scores(&weights[self.subject]).methods;
-        let mut chances: Vec<(f64, bool)> = scores
-            .iter()
-            .map(|score| (score.value, self.lesson.faulty.contains(&score.candidate)))
-            .collect();
-        chances.sort_by(|a, b| b.0.total_cmp(&a.0));
-        chances
-    }
-
-    fn placing(&self, table: &SignalTable, weights: &[Weights]) -> Placing {
-        let (chances, is_faulty): (Vec<f64>, Vec<bool>) =
-            self.chances(table, weights).into_iter().unzip();
-        Placing::of(
-            ranks(&chances).into_iter().zip(is_faulty),
-            self.faulty_methods,
-        )
-    }
-
-    /// Methods numbered past the candidates stand for those that the failing tests do not reach.
-    fn with_changes(
-        &self,
-        includes_fault: bool,
-        among_candidates: bool,
-        random: &mut fastrand::Rng,
-    ) -> SignalTable {
-        let mut table = self.lesson.table.clone();
-        let pool = if among_candidates {
-            table.signals.len()
-        } else {
-            self.methods
-        };
-        let mut changed = random.choose_multiple(
-            (0..pool).filter(|method| !self.lesson.faulty.contains(method)),
-            OTHERS_CHANGED,
-        );
-        changed.extend(self.lesson.faulty.iter().filter(|_| includes_fault));
-        let methods = changed.len();
-        changed.retain(|&method| method < table.signals.len());
-        table.changes = RecentChanges {
-            candidates: changed,
-            count: methods,
-            of: self.methods,
-            ..table.changes
-        };
-        table
-    }
-}
-
-fn name(hidden: Option<Hidden>) -> &'static str {
-    match hidden {
-        None => "kills known",
-        Some(Hidden::Kills) => "`--hide-failing kills`",
-        Some(Hidden::All) => "`--hide-failing all`",
+        (Yardstick::Slips(_, Changed::OnlyOthers(others)), _) => {
+            format!("only {others} others changed")
+        }
+        _ if !setting.has_sources => "no sources".to_owned(),
+        (_, None) => "all".to_owned(),
+        (_, Some(Withheld::AllKills)) => "`--coverage-alone`".to_owned(),
+        (_, Some(Withheld::OfFailing(Hidden::Kills))) => "`--hide-failing kills`".to_owned(),
+        (_, Some(Withheld::OfFailing(Hidden::All))) => "`--hide-failing all`".to_owned(),
     }
 }
 
 fn cuts(accuracy: &Accuracy) -> String {
-    accuracy
-        .within
-        .map(|count| ((count * 10.0).round() / 10.0).to_string())
-        .join("/")
+    accuracy.within.map(|count| count.to_string()).join("/")
 }
 
 fn mean(values: impl Iterator<Item = f64>) -> f64 {

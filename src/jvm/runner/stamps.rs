@@ -12,17 +12,18 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::suite::{CLEAN_TIME_LIMIT, Rehearsal};
 use super::wire::Covered;
-use super::worker::Health;
+use super::worker::{Health, Worker};
 use super::{PairResult, Suite};
 use crate::jvm::Monitor;
-use crate::matrix::{TestId, top_level};
+use crate::matrix::{TestId, TestSet, top_level};
 
 /// Hashes of all the code that the suites have.
 #[derive(Default)]
 pub struct Today {
     names: HashSet<u64>,
     bodies: HashSet<u64>,
-    wholes: HashSet<u64>,
+    /// Each with whether its class has a static initialiser.
+    wholes: HashMap<u64, bool>,
     /// The name and the body of each method that runs once.
     pub run_once: Vec<(u64, u64)>,
 }
@@ -102,6 +103,53 @@ impl Suite {
         Ok(probes)
     }
 
+    /// The tests that depend on any of these methods which run once, each given by the hash of its name. Each test
+    /// class is run with the project's classes loaded anew, which shows all that it needs.
+    pub fn tests_needing(&self, names: &[u64], monitor: &Monitor) -> Result<TestSet> {
+        let is_named = |probe: &u32| {
+            self.inventory
+                .code
+                .get(probe)
+                .is_some_and(|code| names.contains(&code.name))
+        };
+        if !self.hits.keys().any(is_named) {
+            return Ok(TestSet::default());
+        }
+        monitor.announce(format!(
+            "Finding the tests of {} that need the edited start-up code",
+            self.name
+        ));
+        let (mut needing, mut is_seen, mut worker) = (TestSet::default(), false, None);
+        for (class, tests) in &self.classes {
+            let mut own = worker
+                .take()
+                .map_or_else(|| Worker::start(&self.setup, monitor), Ok)?;
+            own.use_fresh_loader();
+            let reply = own.cover(class, CLEAN_TIME_LIMIT, monitor)?;
+            let reaches = reply
+                .covered
+                .iter()
+                .any(|(covered, _)| covered.probes.iter().any(is_named));
+            let has_passed = reply
+                .covered
+                .iter()
+                .filter(|(_, failure)| failure.is_none())
+                .count()
+                == tests.len();
+            if reaches || !has_passed {
+                needing = needing.with(tests);
+            }
+            is_seen |= reaches;
+            worker = (reply.health == Health::Sound).then_some(own);
+        }
+        // If it did not run again, a library holds on to what it built, and any test may use that.
+        Ok(if is_seen {
+            needing
+        } else {
+            (0..self.tests.len() as TestId).collect()
+        })
+    }
+
     /// A hash of the code that a test runs every time, and of the libraries and the JVM that it runs on.
     pub fn stamp_of(&self, test: usize) -> Option<u64> {
         let code = self.rehearsal.as_ref()?.stamps[test];
@@ -137,11 +185,19 @@ impl Today {
                 .iter()
                 .map(|(class, _)| top_level(class))
                 .collect();
+            let initialisers = suite
+                .inventory
+                .code
+                .values()
+                .filter(|code| code.is_static_initialiser);
+            let initialised: HashSet<&str> = initialisers.map(|code| &*code.class).collect();
             let once = suite.rehearsal.as_ref().map(|rehearsal| &rehearsal.once);
             for (probe, code) in &suite.inventory.code {
                 today.names.insert(code.name);
                 today.bodies.insert(code.body);
-                today.wholes.insert(code.whole);
+                today
+                    .wholes
+                    .insert(code.whole, initialised.contains(&*code.class));
                 // The constants of a test class are part of each of its methods' hashes.
                 let is_local =
                     code.is_static_initialiser && test_classes.contains(top_level(&code.class));
@@ -155,7 +211,12 @@ impl Today {
 
     /// Whether a method is there as it was, in a class that is as it was.
     pub fn has(&self, whole: u64) -> bool {
-        self.wholes.contains(&whole)
+        self.wholes.contains_key(&whole)
+    }
+
+    /// Whether a method's class has a static initialiser, whose results it may read.
+    pub fn may_read_statics(&self, whole: u64) -> bool {
+        self.wholes.get(&whole) == Some(&true)
     }
 
     /// Whether a method of this name is there, with another body. One that is gone had a caller that changed.

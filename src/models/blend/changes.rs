@@ -3,7 +3,7 @@
 //! The changes share one part of it and all other methods the rest, so the fewer there are, the more it says. The
 //! numbers here are judgements, since no corpus shows how developers edit.
 
-use super::{Signal, log_sum_exp, logit};
+use super::{Signal, log_sum_exp, logits};
 
 /// The chance that the fault is among the changes. A new test may as well have found an old fault.
 const FAULT_IS_NEW: f64 = 0.95;
@@ -47,7 +47,7 @@ pub enum Bearing {
 impl RecentChanges {
     /// Adds the prior to the terms of the changed candidates, and returns the logit of each outer edit.
     pub(super) fn weigh(&self, terms: &mut [Vec<(Signal, f64)>]) -> Vec<f64> {
-        let logits: Vec<f64> = terms.iter().map(|terms| logit(terms)).collect();
+        let logits = logits(terms);
         let total = if logits.is_empty() {
             0.0
         } else {
@@ -98,11 +98,7 @@ mod tests {
     fn chances(changes: &RecentChanges) -> Vec<f64> {
         let mut terms = [99.0_f64, 1.0].map(|odds| vec![(Signal::Mutants, odds.ln())]);
         let outer = changes.weigh(&mut terms);
-        let logits: Vec<f64> = terms
-            .iter()
-            .map(|terms| logit(terms))
-            .chain(outer)
-            .collect();
+        let logits = [logits(&terms), outer].concat();
         let chance = |logit: &f64| (100.0 * (logit - log_sum_exp(&logits)).exp()).round();
         logits.iter().map(chance).collect()
     }

@@ -1,10 +1,13 @@
 //! Fits the weights of `blend` to faults whose methods are known.
 
+use super::doubt::{DOUBTS, chance_elsewhere};
 use super::{SIGNALS, Setting, Signal, SignalTable, log_sum_exp};
 
 /// The strength of the L2 penalty, against a loss summed over the faults.
 const PENALTY: f64 = 0.1;
-const MOST_STEPS: usize = 5000;
+const MOST_STEPS: usize = 500;
+/// No kind of fault counts for more faults than this, however many it has: slips cost nothing to make.
+const MOST_OF_A_KIND: f64 = 80.0;
 
 type Vector = [f64; SIGNALS.len()];
 
@@ -13,41 +16,59 @@ pub struct Lesson {
     pub table: SignalTable,
     /// The candidates that are faulty.
     pub faulty: Vec<usize>,
-    /// Less than 1 when the same fault is given in several forms.
-    pub weight: f64,
 }
 
 /// Maximises the chance given to the faulty methods. The weight of `without` stays 0.
-pub fn fit(lessons: &[&Lesson], without: Option<Signal>) -> Setting {
-    let (found, missed): (Vec<&Lesson>, Vec<&Lesson>) =
-        lessons.iter().partition(|lesson| !lesson.faulty.is_empty());
-    let mut weights = [0.0; SIGNALS.len()];
-    let mut slope = gradient(&found, &weights, without);
+pub fn fit(kinds: &[Vec<&Lesson>], without: Option<Signal>) -> Setting {
+    let mut lessons: Vec<(&Lesson, f64)> = Vec::new();
+    for kind in kinds {
+        let weight = (MOST_OF_A_KIND / kind.len() as f64).min(1.0);
+        lessons.extend(kind.iter().map(|&lesson| (lesson, weight)));
+    }
+    let of_signals = |weights: &Vector| {
+        let mut slope = signals_gradient(&lessons, weights);
+        if let Some(at) = SIGNALS.iter().position(|&signal| Some(signal) == without) {
+            slope[at] = 0.0;
+        }
+        slope
+    };
+    Setting {
+        weights: descend(of_signals),
+        doubts: descend(|weights| doubts_gradient(&lessons, weights)),
+    }
+}
+
+/// Finds the least of a loss with this gradient, plus the penalty.
+fn descend<const N: usize>(gradient: impl Fn(&[f64; N]) -> [f64; N]) -> [f64; N] {
+    let penalised = |weights: &[f64; N]| {
+        let slope = gradient(weights);
+        std::array::from_fn(|at| slope[at] + PENALTY * weights[at])
+    };
+    let mut weights = [0.0; N];
+    let mut slope: [f64; N] = penalised(&weights);
     let mut length = 1e-3;
     for _ in 0..MOST_STEPS {
-        if slope.iter().all(|part| part.abs() < 1e-4) {
+        if slope.iter().all(|part| part.abs() < 1e-3) {
             break;
         }
         weights = std::array::from_fn(|at| weights[at] - length * slope[at]);
-        let next = gradient(&found, &weights, without);
+        let next = penalised(&weights);
         // Barzilai and Borwein's step length, which needs no line search on so few and so tame dimensions.
-        let change: Vector = std::array::from_fn(|at| slope[at] - next[at]);
+        let change: [f64; N] = std::array::from_fn(|at| slope[at] - next[at]);
         length = (length * dot(&slope, &change) / dot(&change, &change).max(f64::MIN_POSITIVE))
             .clamp(1e-4, 1.0 / PENALTY);
         slope = next;
     }
-    // Laplace's rule of succession.
-    let total = |lessons: &[&Lesson]| lessons.iter().map(|lesson| lesson.weight).sum::<f64>();
-    Setting {
-        weights,
-        elsewhere: (total(&missed) + 1.0) / (total(lessons) + 2.0),
-    }
+    weights
 }
 
-/// Of the penalty, less the logarithm of each fault's chance.
-fn gradient(lessons: &[&Lesson], weights: &Vector, without: Option<Signal>) -> Vector {
-    let mut slope = weights.map(|weight| PENALTY * weight);
-    for lesson in lessons {
+/// Of −ln of each fault's chance among the candidates.
+fn signals_gradient(lessons: &[(&Lesson, f64)], weights: &Vector) -> Vector {
+    let mut slope = [0.0; SIGNALS.len()];
+    for (lesson, weight) in lessons
+        .iter()
+        .filter(|(lesson, _)| !lesson.faulty.is_empty())
+    {
         let signals = &lesson.table.signals;
         let faulty: Vec<Vector> = lesson
             .faulty
@@ -58,55 +79,62 @@ fn gradient(lessons: &[&Lesson], weights: &Vector, without: Option<Signal>) -> V
             softmax_mean(signals, weights),
             softmax_mean(&faulty, weights),
         );
-        slope = std::array::from_fn(|at| slope[at] + lesson.weight * (expected[at] - wanted[at]));
+        slope = std::array::from_fn(|at| slope[at] + weight * (expected[at] - wanted[at]));
     }
-    std::array::from_fn(|at| {
-        if Some(SIGNALS[at]) == without {
-            0.0
-        } else {
-            slope[at]
-        }
-    })
+    slope
+}
+
+/// Of the logistic loss for whether the fault is in no candidate.
+fn doubts_gradient(
+    lessons: &[(&Lesson, f64)],
+    weights: &[f64; DOUBTS.len()],
+) -> [f64; DOUBTS.len()] {
+    let mut slope = [0.0; DOUBTS.len()];
+    for (lesson, weight) in lessons {
+        let doubts = &lesson.table.doubts;
+        let error = chance_elsewhere(doubts, weights) - f64::from(lesson.faulty.is_empty());
+        slope = std::array::from_fn(|at| slope[at] + weight * error * doubts[at]);
+    }
+    slope
 }
 
 fn softmax_mean(rows: &[Vector], weights: &Vector) -> Vector {
     let logits: Vec<f64> = rows.iter().map(|row| dot(row, weights)).collect();
     let total = log_sum_exp(&logits);
-    rows.iter()
-        .zip(logits)
-        .fold([0.0; SIGNALS.len()], |mean, (row, logit)| {
-            let chance = (logit - total).exp();
-            std::array::from_fn(|at| mean[at] + chance * row[at])
-        })
+    let mut mean = [0.0; SIGNALS.len()];
+    for (row, logit) in rows.iter().zip(logits) {
+        let chance = (logit - total).exp();
+        mean = std::array::from_fn(|at| mean[at] + chance * row[at]);
+    }
+    mean
 }
 
-fn dot(a: &Vector, b: &Vector) -> f64 {
+fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::models::blend::RecentChanges;
 
     #[test]
     fn a_signal_that_is_right_three_times_in_four_gets_odds_of_three() {
-        let marked = std::array::from_fn(|at| f64::from(at == 0));
         let table = SignalTable {
-            signals: vec![marked, [0.0; SIGNALS.len()]],
-            changes: RecentChanges::default(),
-            predicted: 0.0,
-            row_shares: Vec::new(),
+            signals: vec![
+                std::array::from_fn(|at| f64::from(at == 0)),
+                [0.0; SIGNALS.len()],
+            ],
+            doubts: std::array::from_fn(|at| f64::from(at == 0)),
+            ..SignalTable::default()
         };
-        let lessons =
-            [(vec![0], 300.0), (vec![1], 100.0), (vec![], 98.0)].map(|(faulty, weight)| Lesson {
-                table: table.clone(),
-                faulty,
-                weight,
-            });
-        let setting = fit(&lessons.each_ref(), None);
+        let [right, wrong, missed] = [vec![0], vec![1], vec![]].map(|faulty| Lesson {
+            table: table.clone(),
+            faulty,
+        });
+        let kinds = vec![vec![&right, &right, &right, &wrong, &missed]; 100];
+        let setting = fit(&kinds, None);
         assert!((setting.weights[0].exp() - 3.0).abs() < 0.01, "{setting:?}");
-        assert_eq!(setting.elsewhere, 0.198);
-        assert_eq!(fit(&lessons.each_ref(), Some(SIGNALS[0])).weights[0], 0.0);
+        assert!((chance_elsewhere(&table.doubts, &setting.doubts) - 0.2).abs() < 0.001);
+        assert_eq!(fit(&kinds, Some(SIGNALS[0])).weights[0], 0.0);
     }
 }

@@ -3,20 +3,26 @@
 //! The weights are data, in `assets/blend.toml`, and `simfl fit` makes them.
 
 mod changes;
+mod doubt;
 mod fit;
-mod likelihood;
+mod forecast;
+mod mixture;
+mod posterior;
 mod signals;
 mod weights;
 
 use std::sync::Arc;
+
+use rayon::prelude::*;
 
 pub use changes::{Bearing, RecentChanges};
 pub use fit::{Lesson, fit};
 pub use signals::{SIGNALS, Signal};
 pub use weights::{Setting, Weights};
 
-use super::{Breakdown, Observation, Score, Scores, Vocabulary};
+use super::{Breakdown, Observation, Score, Scores, Tally, Vocabulary};
 use crate::matrix::TestName;
+use doubt::Doubts;
 
 /// What `blend` reads besides the matrix.
 #[derive(Default)]
@@ -25,95 +31,163 @@ pub struct Clues {
     /// For each failing test: its name, and the candidates on its stack trace from the root cause outwards.
     pub failures: Vec<(TestName, Vec<usize>)>,
     pub changes: RecentChanges,
+    /// Empty unless the failures seem to have several causes.
+    pub groups: Vec<GroupTable>,
 }
 
 /// The signals of every candidate.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct SignalTable {
     pub signals: Vec<[f64; SIGNALS.len()]>,
-    pub changes: RecentChanges,
+    pub groups: Vec<GroupTable>,
+    doubts: Doubts,
+    changes: RecentChanges,
     /// The share of the failing tests whose coverage is predicted.
     predicted: f64,
+    /// The share of the failing tests' pairs that are not yet run.
+    unrun: f64,
     /// For each candidate, how its chance divides among its rows.
     row_shares: Vec<Vec<f64>>,
 }
 
+/// The signals for one group of the failures.
+#[derive(Clone, Debug)]
+pub struct GroupTable {
+    pub table: SignalTable,
+    /// Where each of its candidates is among those for all failures.
+    pub places: Vec<Option<usize>>,
+}
+
 impl SignalTable {
-    pub fn of(observation: &Observation, clues: &Clues) -> Self {
-        let posteriors = likelihood::posteriors(observation);
-        let signals = signals::measure(observation, clues, &posteriors);
+    pub fn of(observation: &Observation, clues: Clues) -> Self {
+        let candidates = observation.candidates.par_iter();
+        let running: Vec<Tally> = candidates
+            .map(|candidate| observation.coverage_of(candidate))
+            .collect();
+        let posteriors = posterior::posteriors(observation, &running);
         let predicted = observation
             .failing
             .iter()
             .filter(|test| test.unit.columns.is_empty())
             .count();
-        let within = |rows: Vec<f64>| {
-            let total = rows.iter().sum::<f64>();
-            rows.iter()
-                .map(|row| {
-                    if total > 0.0 {
-                        row / total
-                    } else {
-                        1.0 / rows.len() as f64
-                    }
-                })
-                .collect()
-        };
         Self {
-            signals,
-            changes: clues.changes.clone(),
+            signals: signals::measure(observation, &clues, &running, &posteriors),
+            groups: clues.groups,
+            doubts: doubt::measure(observation, &running),
+            changes: clues.changes,
             predicted: predicted as f64 / observation.failing.len().max(1) as f64,
-            row_shares: posteriors.into_iter().map(within).collect(),
+            unrun: share_unrun(observation),
+            row_shares: posteriors
+                .into_iter()
+                .map(|own| shares_of(own.rows))
+                .collect(),
         }
     }
 
     pub fn scores(&self, weights: &Weights) -> Scores {
-        let setting = weights.measured.towards(&weights.predicted, self.predicted);
-        let count = self.signals.len() as f64;
-        let means: Vec<f64> = (0..SIGNALS.len())
-            .map(|at| self.signals.iter().map(|row| row[at]).sum::<f64>() / count)
-            .collect();
-        // Each term is measured from the average candidate, so that its sign says whether the signal speaks for the method.
+        let as_one = self.scores_for_one_cause(weights);
+        if self.groups.is_empty() {
+            as_one
+        } else {
+            self.mixed(as_one, weights)
+        }
+    }
+
+    fn scores_for_one_cause(&self, weights: &Weights) -> Scores {
+        let setting = weights
+            .measured
+            .towards(&weights.unrun, self.unrun)
+            .towards(&weights.predicted, self.predicted);
+        let mut terms = self.terms(&setting);
+        let unchanged = if terms.is_empty() {
+            0.0
+        } else {
+            log_sum_exp(&logits(&terms))
+        };
+        let elsewhere = unchanged + doubt::log_odds_elsewhere(&self.doubts, &setting.doubts);
+        let outer = self.changes.weigh(&mut terms);
+        let start = -log_sum_exp(&[&logits(&terms)[..], &outer, &[elsewhere]].concat());
+        Scores {
+            methods: terms
+                .into_iter()
+                .enumerate()
+                .map(|(candidate, terms)| self.score(candidate, terms, start))
+                .collect(),
+            outer_edits: outer.iter().map(|logit| (start + logit).exp()).collect(),
+            elsewhere: Some((start + elsewhere).exp()),
+        }
+    }
+
+    /// Each term is measured from the average candidate, so that its sign says whether the signal speaks for the method.
+    fn terms(&self, setting: &Setting) -> Vec<Vec<(Signal, f64)>> {
+        let mean = |at: usize| {
+            self.signals.iter().map(|row| row[at]).sum::<f64>() / self.signals.len() as f64
+        };
+        let means: [f64; SIGNALS.len()] = std::array::from_fn(mean);
         let term = |row: &[f64; SIGNALS.len()], at: usize| {
             (SIGNALS[at], setting.weights[at] * (row[at] - means[at]))
         };
-        let mut terms: Vec<Vec<(Signal, f64)>> = self
-            .signals
+        self.signals
             .iter()
             .map(|row| (0..SIGNALS.len()).map(|at| term(row, at)).collect())
-            .collect();
-        let outer = self.changes.weigh(&mut terms);
+            .collect()
+    }
 
-        let logits: Vec<f64> = terms.iter().map(|terms| logit(terms)).collect();
-        let start = (1.0 - setting.elsewhere).ln() - log_sum_exp(&[&logits[..], &outer].concat());
-        let score = |(candidate, mut terms): (usize, Vec<(Signal, f64)>)| {
-            match terms.first_mut() {
-                Some((Signal::Start, own)) => *own += start,
-                _ => terms.insert(0, (Signal::Start, start)),
-            }
-            let value = (start + logits[candidate]).exp();
-            let shares = self.row_shares[candidate]
-                .iter()
-                .map(|share| share * value)
-                .collect();
-            Score {
-                candidate,
-                value,
-                breakdown: Breakdown::Signals { terms, shares },
-            }
-        };
-        Scores {
-            methods: terms.into_iter().enumerate().map(score).collect(),
-            outer_edits: outer.iter().map(|logit| (start + logit).exp()).collect(),
+    /// `start` is added to the terms, which then add up to the logarithm of the score.
+    fn score(&self, candidate: usize, mut terms: Vec<(Signal, f64)>, start: f64) -> Score {
+        match terms.first_mut() {
+            Some((Signal::Start, own)) => *own += start,
+            _ => terms.insert(0, (Signal::Start, start)),
+        }
+        let value = logit(&terms).exp();
+        let shares = self.row_shares[candidate]
+            .iter()
+            .map(|share| share * value)
+            .collect();
+        Score {
+            candidate,
+            value,
+            breakdown: Breakdown::Signals { terms, shares },
         }
     }
+}
+
+fn share_unrun(observation: &Observation) -> f64 {
+    let (mut covered, mut unrun) = (0, 0);
+    for row in observation
+        .candidates
+        .iter()
+        .flat_map(|candidate| &candidate.rows)
+    {
+        covered += row.covered_by.failing;
+        if !observation.matrix.mutants[row.mutant].pending.is_empty() {
+            unrun += row.unknown_by.failing;
+        }
+    }
+    unrun as f64 / covered.max(1) as f64
+}
+
+fn shares_of(amounts: Vec<f64>) -> Vec<f64> {
+    let total: f64 = amounts.iter().sum();
+    let share = |amount: &f64| {
+        if total > 0.0 {
+            amount / total
+        } else {
+            1.0 / amounts.len() as f64
+        }
+    };
+    amounts.iter().map(share).collect()
 }
 
 fn logit(terms: &[(Signal, f64)]) -> f64 {
     terms.iter().map(|(_, amount)| amount).sum()
 }
 
-fn log_sum_exp(values: &[f64]) -> f64 {
+fn logits(terms: &[Vec<(Signal, f64)>]) -> Vec<f64> {
+    terms.iter().map(|terms| logit(terms)).collect()
+}
+
+pub(super) fn log_sum_exp(values: &[f64]) -> f64 {
     let highest = values.iter().copied().fold(f64::MIN, f64::max);
     highest
         + values

@@ -3,27 +3,28 @@
 use rayon::prelude::*;
 
 use super::Clues;
-use super::likelihood::chances;
+use super::forecast::chances;
+use super::posterior::Posterior;
 use crate::models::vocabulary::{MethodWords, Stems};
-use crate::models::{Candidate, Observation};
+use crate::models::{Candidate, Observation, Row, Tally};
 
-/// Keeps a method whose mutants explain nothing within reach of the other signals.
+/// These keep a method whose mutants explain nothing within reach of the other signals.
 const LEAST_POSTERIOR: f64 = 1e-6;
+const LEAST_SAMENESS: f64 = 0.01;
 /// A longer stretch of mutated lines is a constructor with distant field initialisers.
 const LONGEST: u32 = 300;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Signal {
     Mutants,
-    Exclusive,
-    Rare,
+    Same,
+    Spot,
     Reach,
     Stack,
     Name,
     Class,
     Text,
     Length,
-    Void,
     /// A prior with a rule of its own, since no corpus can show what it is worth.
     Changed,
     /// The chance of a candidate with average signals, which the others multiply.
@@ -31,17 +32,16 @@ pub enum Signal {
 }
 
 /// Those with a fitted weight, in the order of the enum.
-pub const SIGNALS: [Signal; 10] = [
+pub const SIGNALS: [Signal; 9] = [
     Signal::Mutants,
-    Signal::Exclusive,
-    Signal::Rare,
+    Signal::Same,
+    Signal::Spot,
     Signal::Reach,
     Signal::Stack,
     Signal::Name,
     Signal::Class,
     Signal::Text,
     Signal::Length,
-    Signal::Void,
 ];
 
 impl Signal {
@@ -56,99 +56,51 @@ impl Signal {
     fn description(self) -> (&'static str, &'static str) {
         match self {
             Self::Mutants => ("mutants", "Its mutants fit the failure"),
-            Self::Exclusive => ("exclusive", "Only failing tests run some"),
-            Self::Rare => ("rare", "They take a rare branch"),
-            Self::Reach => ("reach", "They run much of it"),
+            Self::Same => ("same", "They fail alike, or fix it"),
+            Self::Spot => ("spot", "Few others run a part of it"),
+            Self::Reach => ("reach", "The tests run much of it"),
             Self::Stack => ("stack", "It is on the stack trace"),
             Self::Name => ("name", "It is named like the test"),
             Self::Class => ("class", "So is its class"),
             Self::Text => ("text", "It uses the test's words"),
             Self::Length => ("length", "It is long"),
-            Self::Void => ("void", "It returns nothing"),
             Self::Changed => ("changed", "Changed since it was green"),
             Self::Start => ("start", "A typical suspect's chance"),
         }
     }
 }
 
+/// `running` has the tests that run each candidate.
 pub fn measure(
     observation: &Observation,
     clues: &Clues,
-    posteriors: &[Vec<f64>],
+    running: &[Tally],
+    posteriors: &[Posterior],
 ) -> Vec<[f64; SIGNALS.len()]> {
-    let tests: Vec<(Stems, Stems)> = clues
+    let tests: Vec<TestWords> = clues
         .failures
         .iter()
-        .map(|(test, _)| {
-            (
-                Stems::of(test.method.as_deref()),
-                Stems::of_class(&test.class),
-            )
+        .map(|(test, _)| TestWords {
+            name: Stems::of(test.method.as_deref()),
+            class: Stems::of_class(&test.class),
         })
         .collect();
     let failing = observation.failing.len().max(1) as f64;
-    let mut on_stack = vec![0.0; observation.candidates.len()];
-    for (depth, &candidate) in clues
-        .failures
-        .iter()
-        .flat_map(|(_, stack)| stack.iter().enumerate())
-    {
-        on_stack[candidate] += 1.0 / ((depth + 1) as f64).sqrt() / failing;
-    }
-
-    let signals = |(index, candidate): (usize, &Candidate)| {
-        let mutants = || {
-            candidate
-                .mutants
-                .iter()
-                .map(|&id| &observation.matrix.mutants[id])
-        };
-        let bare = || MethodWords::of(&candidate.method.key, []);
-        let words = mutants().next().map_or_else(bare, |mutant| {
-            clues.vocabulary.methods[mutant.method].clone()
-        });
-        let mean = |of: &dyn Fn(&Stems, &Stems) -> f64| {
-            tests
-                .iter()
-                .map(|(name, class)| of(name, class))
-                .sum::<f64>()
-                / failing
-        };
-        let (mut exclusive, mut rare, mut reached) = (0.0_f64, 0.0_f64, 0.0);
-        let busiest = candidate
-            .rows
-            .iter()
-            .map(|row| row.covered_by.passing)
-            .max()
-            .unwrap_or(0);
-        for row in &candidate.rows {
-            let (covering, surest) = chances(observation, row)
-                .fold((0.0, 0.0_f64), |(sum, most), (covers, _)| {
-                    (sum + covers, most.max(covers))
-                });
-            if row.covered_by.passing == 0 {
-                exclusive = exclusive.max(covering / failing);
-            }
-            if surest >= 0.5 {
-                rare = rare.max(((busiest + 1) as f64 / (row.covered_by.passing + 1) as f64).ln());
-            }
-            reached += surest;
-        }
-        let lines = || mutants().map(|mutant| mutant.line);
-        let length = lines().max().unwrap_or(0) - lines().min().unwrap_or(0);
+    let (on_stack, sameness) = (on_stack(observation, clues), sameness(observation));
+    let signals = |(at, candidate): (usize, &Candidate)| {
+        let words = words_of(candidate, observation, clues);
+        let mean = |of: &dyn Fn(&TestWords) -> f64| tests.iter().map(of).sum::<f64>() / failing;
         SIGNALS.map(|signal| match signal {
-            Signal::Mutants => (posteriors[index].iter().sum::<f64>() + LEAST_POSTERIOR).ln(),
-            Signal::Exclusive => exclusive,
-            Signal::Rare => rare,
-            Signal::Reach => reached / candidate.mutants.len().max(1) as f64,
-            Signal::Stack => on_stack[index],
-            Signal::Name => mean(&|name, _| name.cosine(&words.name)),
-            Signal::Class => mean(&|_, class| class.jaccard(&words.class)),
-            Signal::Text => mean(&|name, _| clues.vocabulary.share_found(name, &words.text)),
-            Signal::Length => f64::from(length.min(LONGEST)).ln_1p(),
-            Signal::Void => f64::from(
-                !candidate.mutants.is_empty() && candidate.method.key.descriptor.ends_with(")V"),
-            ),
+            Signal::Mutants => (posteriors[at].total() + LEAST_POSTERIOR).ln(),
+            Signal::Same => (sameness[at] + LEAST_SAMENESS).ln(),
+            Signal::Spot => spot(candidate, running[at], failing),
+            Signal::Reach if candidate.rows.is_empty() => running[at].failing as f64 / failing,
+            Signal::Reach => reach(candidate, observation),
+            Signal::Stack => on_stack[at] / failing,
+            Signal::Name => mean(&|test| test.name.cosine(&words.name)),
+            Signal::Class => mean(&|test| test.class.jaccard(&words.class)),
+            Signal::Text => mean(&|test| clues.vocabulary.share_found(&test.name, &words.text)),
+            Signal::Length => length(candidate, observation),
             Signal::Changed | Signal::Start => 0.0,
         })
     };
@@ -158,4 +110,83 @@ pub fn measure(
         .enumerate()
         .map(signals)
         .collect()
+}
+
+struct TestWords {
+    name: Stems,
+    class: Stems,
+}
+
+fn words_of(candidate: &Candidate, observation: &Observation, clues: &Clues) -> MethodWords {
+    match candidate.mutants.first() {
+        Some(&mutant) => {
+            clues.vocabulary.methods[observation.matrix.mutants[mutant].method].clone()
+        }
+        None => MethodWords::of(&candidate.method.key, []),
+    }
+}
+
+/// For each candidate, summed over the failing tests. The deeper a frame, the less it counts.
+fn on_stack(observation: &Observation, clues: &Clues) -> Vec<f64> {
+    let mut sums = vec![0.0; observation.candidates.len()];
+    for (_, stack) in &clues.failures {
+        for (depth, &candidate) in stack.iter().enumerate() {
+            sums[candidate] += 1.0 / ((depth + 1) as f64).sqrt();
+        }
+    }
+    sums
+}
+
+/// Each candidate's share of the mutants that fail the tests just as the fault does. On the faulty code, a mutant
+/// that makes them pass stands as near to the fault.
+fn sameness(observation: &Observation) -> Vec<f64> {
+    let of_row = |row: &Row| {
+        let cured = observation
+            .failing_among(&observation.matrix.mutants[row.mutant].cures)
+            .len();
+        let alike = row.fails_alike.len().max(cured);
+        let share = alike as f64 / observation.comparable.max(alike).max(1) as f64;
+        share * share / (1 + row.killed_by.passing) as f64
+    };
+    let sums: Vec<f64> = observation
+        .candidates
+        .iter()
+        .map(|candidate| candidate.rows.iter().map(of_row).sum())
+        .collect();
+    let total = sums.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    sums.into_iter().map(|sum| sum / total).collect()
+}
+
+/// Ochiai's measure for the method's entry or one of its mutants' places, whichever is highest.
+fn spot(candidate: &Candidate, running: Tally, failing: f64) -> f64 {
+    let places = candidate
+        .rows
+        .iter()
+        .map(|row| row.covered_by)
+        .chain([running]);
+    let measures =
+        places.map(|tests| tests.failing as f64 / (failing * tests.total().max(1) as f64).sqrt());
+    measures.fold(0.0, f64::max)
+}
+
+/// The share of its mutants that some failing test reaches.
+fn reach(candidate: &Candidate, observation: &Observation) -> f64 {
+    let surest = |row: &Row| match observation.has_forecasts() {
+        true => chances(observation, row)
+            .map(|(covers, _)| covers)
+            .fold(0.0, f64::max),
+        false => f64::from(row.covered_by.failing > 0),
+    };
+    candidate.rows.iter().map(surest).sum::<f64>() / candidate.mutants.len().max(1) as f64
+}
+
+fn length(candidate: &Candidate, observation: &Observation) -> f64 {
+    let lines = || {
+        candidate
+            .mutants
+            .iter()
+            .map(|&mutant| observation.matrix.mutants[mutant].line)
+    };
+    let length = lines().max().unwrap_or(0) - lines().min().unwrap_or(0);
+    f64::from(length.min(LONGEST)).ln_1p()
 }

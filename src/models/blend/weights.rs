@@ -5,21 +5,22 @@ use std::fmt;
 use std::sync::LazyLock;
 
 use super::SIGNALS;
-
-const ELSEWHERE: &str = "elsewhere";
+use super::doubt::{DOUBTS, Doubts};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Weights {
-    /// For failing tests whose coverage the matrix knows.
+    /// For failing tests whose kills the matrix knows.
     pub measured: Setting,
+    /// For those of which it knows only the coverage.
+    pub unrun: Setting,
     pub predicted: Setting,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Setting {
     pub weights: [f64; SIGNALS.len()],
-    /// The chance that the fault is in none of the candidates.
-    pub elsewhere: f64,
+    /// Of the log-odds that the fault is in none of the candidates.
+    pub doubts: Doubts,
 }
 
 impl Setting {
@@ -27,7 +28,7 @@ impl Setting {
         let between = |own: f64, others: f64| own + share * (others - own);
         Self {
             weights: std::array::from_fn(|at| between(self.weights[at], other.weights[at])),
-            elsewhere: between(self.elsewhere, other.elsewhere),
+            doubts: std::array::from_fn(|at| between(self.doubts[at], other.doubts[at])),
         }
     }
 }
@@ -44,17 +45,15 @@ impl Weights {
         let tables: BTreeMap<String, BTreeMap<String, f64>> = toml::from_str(text).ok()?;
         let setting = |name: &str| {
             let table = tables.get(name)?;
-            let weights: Vec<f64> = SIGNALS
-                .iter()
-                .map(|signal| table.get(signal.name()).copied())
-                .collect::<Option<_>>()?;
+            let weight = |name: &str| table.get(name).copied().unwrap_or_default();
             Some(Setting {
-                weights: weights.try_into().ok()?,
-                elsewhere: *table.get(ELSEWHERE)?,
+                weights: SIGNALS.map(|signal| weight(signal.name())),
+                doubts: DOUBTS.map(weight),
             })
         };
         Some(Self {
             measured: setting("measured")?,
+            unrun: setting("unrun")?,
             predicted: setting("predicted")?,
         })
     }
@@ -66,12 +65,18 @@ impl fmt::Display for Weights {
             f,
             "# The weights of the model `blend`, as `simfl fit` prints them. docs/models.md defines the signals."
         )?;
-        for (name, setting) in [("measured", &self.measured), ("predicted", &self.predicted)] {
+        for (name, setting) in [
+            ("measured", &self.measured),
+            ("unrun", &self.unrun),
+            ("predicted", &self.predicted),
+        ] {
             writeln!(f, "\n[{name}]")?;
             for (signal, weight) in SIGNALS.iter().zip(setting.weights) {
                 writeln!(f, "{} = {weight:.3}", signal.name())?;
             }
-            writeln!(f, "{ELSEWHERE} = {:.3}", setting.elsewhere)?;
+            for (name, weight) in DOUBTS.iter().zip(setting.doubts) {
+                writeln!(f, "{name} = {weight:.3}")?;
+            }
         }
         Ok(())
     }

@@ -20,7 +20,7 @@ use super::detail::{Detail, Target};
 use super::event::Ranking;
 use super::keymap::Keymap;
 use super::theme::Theme;
-use crate::diagnosis::{Diagnosis, Options};
+use crate::diagnosis::{Diagnosis, Group, Options};
 use crate::jvm::Tool;
 use crate::matrix::MethodKey;
 use crate::models::Model;
@@ -58,6 +58,8 @@ pub struct State {
     pub watching: Watching,
     pub work: Work,
 
+    /// Of all the failures, also while only one group of them is ranked.
+    pub groups: Vec<Group>,
     /// The list of suspects, after the search and with the dismissed ones last.
     pub rows: Vec<Target>,
     pub search: String,
@@ -167,6 +169,7 @@ impl State {
             movement: Movement::default(),
             watching: Watching::Live,
             work: Work::default(),
+            groups: Vec::new(),
             rows: Vec::new(),
             search: String::new(),
             dismissed: HashSet::default(),
@@ -211,6 +214,16 @@ impl State {
     /// With no baseline, or a failure on the screen, a red build is no reason to refuse to make one.
     pub fn offers_red_baseline(&self) -> bool {
         self.ranking().is_none() || self.has_failures()
+    }
+
+    /// The group that is ranked alone, if any.
+    pub fn group(&self) -> Option<usize> {
+        let is_alone = |&at: &usize| {
+            Options::default().for_group(&self.groups, at).left_out == self.options.left_out
+        };
+        (0..self.groups.len())
+            .find(is_alone)
+            .filter(|_| self.groups.len() > 1)
     }
 
     pub fn cursor(&self, pane: Pane) -> usize {

@@ -203,3 +203,22 @@ fn a_new_method_is_listed_though_nothing_speaks_for_it_and_a_deleted_one_is_gone
         "{screen}"
     );
 }
+
+#[test]
+fn two_bugs_at_once_are_two_groups_and_a_key_goes_through_them() {
+    let mut harness = Harness::new();
+    // The first regression's failing reports stay, and the third's are added to them.
+    let assets = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("assets/demo");
+    let report = "TEST-shop.CartTest.xml";
+    let (from, to) = (
+        assets.join("recorded/3-no-nulls"),
+        harness.path("target/surefire-reports"),
+    );
+    fs::copy(from.join(report), to.join(report)).unwrap();
+    harness.tests_ran();
+    assert!(harness.screen().contains("2 separate causes"));
+    let leaders = [">", ">"].map(|key| harness.press(key).selected());
+    assert_eq!(leaders, ["weightSurcharge", "removeOne"]);
+    assert!(harness.screen().contains("Cause 2 of 2"));
+    assert!(harness.press(">").state.options.left_out.is_empty());
+}

@@ -55,10 +55,14 @@ impl Step<'_> {
         let is_measured_anew = shown
             .as_ref()
             .is_some_and(|shown| !Arc::ptr_eq(&shown.inputs.knowledge, &next.inputs.knowledge));
+        let is_other_group = state.groups.len() > 1
+            && shown
+                .as_ref()
+                .is_some_and(|shown| shown.options.left_out != next.options.left_out);
         let is_studied = state.is_pinned || matches!(state.focus, Pane::Why | Pane::Source);
         let method = state
             .selected_method()
-            .filter(|_| is_studied || !is_new_run && !is_measured_anew)
+            .filter(|_| is_studied || !is_new_run && !is_measured_anew && !is_other_group)
             .cloned();
         // When other tests fail altogether, following an old suspect down the list would hide the new ones.
         let fails_still =
@@ -88,6 +92,14 @@ impl Step<'_> {
                 state.comparison.clear();
             }
         }
+        // Once a group's tests are mended, the other failures must not stay left out.
+        let is_group_mended = state.group().is_some()
+            && !next.failures.is_empty()
+            && next.failures.iter().all(|failure| failure.is_left_out);
+        if is_group_mended {
+            state.options.left_out.clear();
+            return self.rank(None);
+        }
         if next.status == RunStatus::Passing {
             state.dismissed.clear();
             state.options.left_out.clear();
@@ -99,6 +111,9 @@ impl Step<'_> {
             .iter()
             .position(|failure| Some(&failure.name) == test.as_ref())
             .unwrap_or(0);
+        if next.options.left_out.is_empty() || next.failures.is_empty() {
+            state.groups.clone_from(&next.groups);
+        }
         if is_new_run {
             state.work.compile_errors.clear();
         }

@@ -34,9 +34,10 @@ impl Step<'_> {
             Action::Compare => self.toggle_view(View::Comparison, Pane::Suspects),
             Action::Grid => self.toggle_view(View::Grid, Pane::Why),
             Action::Warnings => {
-                let text = state
-                    .remarks()
-                    .into_iter()
+                let doubt = state.diagnosis().and_then(|diagnosis| diagnosis.doubt());
+                let text = doubt
+                    .iter()
+                    .chain(state.remarks())
                     .chain(&state.work.summary)
                     .cloned()
                     .collect::<Vec<_>>()
@@ -53,6 +54,9 @@ impl Step<'_> {
                 });
             }
             Action::ToggleTest | Action::OnlyTest | Action::AllTests => self.choose_tests(action),
+            Action::NextGroup | Action::PreviousGroup => {
+                self.cycle_group(action == Action::NextGroup)
+            }
             Action::PickModel => {
                 state.overlay = Some(Overlay::Models {
                     cursor: state.options.model as usize,

@@ -1,6 +1,9 @@
 //! Changes the options of the ranking, and asks for a new one.
 
+use std::collections::BTreeSet;
+
 use super::Step;
+use crate::diagnosis::Options;
 use crate::matrix::KillReason;
 use crate::models::Model;
 use crate::tui::actions::Action;
@@ -48,6 +51,24 @@ impl Step<'_> {
             Action::Predict => options.no_predict ^= true,
             _ => return,
         }
+        self.rank(None);
+    }
+
+    /// Goes through the groups, and then back to all failures.
+    pub(super) fn cycle_group(&mut self, forward: bool) {
+        let state = &mut *self.state;
+        if state.groups.len() < 2 {
+            return self.say("These failures look like one cause.");
+        }
+        let mut order: Vec<usize> = (0..state.groups.len()).collect();
+        if !forward {
+            order.reverse();
+        }
+        state.options.left_out = match after(state.group(), &order) {
+            Some(at) => Options::default().for_group(&state.groups, at).left_out,
+            None => BTreeSet::new(),
+        };
+        (state.is_pinned, state.cursors[Pane::Suspects as usize]) = (false, 0);
         self.rank(None);
     }
 

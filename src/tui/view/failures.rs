@@ -24,7 +24,13 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     let has_room_for_all_messages = 2 * failures.len() <= inside.height.into();
     canvas.list(Pane::Tests, inside, |at| {
         let (failure, is_selected) = (&failures[at], at == state.cursor(Pane::Tests));
-        let mut tags = String::new();
+        let group = state
+            .groups
+            .iter()
+            .position(|group| group.contains(&failure.name));
+        let mut tags = group
+            .filter(|_| state.groups.len() > 1)
+            .map_or_else(String::new, |at| format!(" #{}", at + 1));
         if failure.link.kind != Match::Exact {
             tags += &format!(
                 " ({})",

@@ -190,6 +190,28 @@ fn banners(state: &State, width: u16) -> Vec<Text> {
             theme.failing,
         ));
     }
+    if let Some(doubt) = state.diagnosis().and_then(|diagnosis| diagnosis.doubt()) {
+        banners.push(banner(
+            doubt,
+            format!("{} read", key(Action::Warnings)),
+            theme.warning,
+        ));
+    }
+    if let several @ 2.. = state.groups.len() {
+        let text = match state.group() {
+            Some(at) => format!(
+                "Cause {} of {several}: {}.",
+                at + 1,
+                count(state.groups[at].len(), "failing test")
+            ),
+            None => format!("These failures look like {several} separate causes."),
+        };
+        banners.push(banner(
+            text,
+            format!("{} next cause", key(Action::NextGroup)),
+            theme.changed,
+        ));
+    }
     if state.has_failures() && state.asks_consent() {
         let answers = format!("{} yes  {} no", key(Action::Allow), key(Action::Refuse));
         banners.push(banner(

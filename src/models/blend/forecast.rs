@@ -1,4 +1,4 @@
-//! How likely each mutant is to be the fault, or to stand next to it.
+//! How likely each mutant is to stand at the fault, when what the failing tests do is known only as chances.
 //!
 //! A real fault is taken for a weaker form of a mutant: its killers fail at some unknown, small rate, tests that
 //! only cover it at a hundredth of that, and others at a thousandth. With the rate integrated out, a mutant is
@@ -6,7 +6,6 @@
 
 use rayon::prelude::*;
 
-use super::log_sum_exp;
 use crate::matrix::TestId;
 use crate::models::{Candidate, Observation, Row};
 
@@ -16,8 +15,8 @@ const IF_NOT_COVERED: f64 = 0.001;
 const ASSUMED_KILL_RATE: f64 = 0.5;
 const MOST_CLEARING: f64 = 10.0;
 
-/// For each row of each candidate. Together they add up to 1.
-pub fn posteriors(observation: &Observation) -> Vec<Vec<f64>> {
+/// For each row of each candidate, up to a constant.
+pub fn log_posteriors(observation: &Observation) -> Vec<Vec<f64>> {
     let clearing = clearing_power(observation);
     let of_candidate = |candidate: &Candidate| {
         candidate
@@ -26,17 +25,11 @@ pub fn posteriors(observation: &Observation) -> Vec<Vec<f64>> {
             .map(|row| log_posterior(observation, row, &clearing))
             .collect()
     };
-    let mut values: Vec<Vec<f64>> = observation
+    observation
         .candidates
         .par_iter()
         .map(of_candidate)
-        .collect();
-    let total = log_sum_exp(&values.concat());
-    values
-        .iter_mut()
-        .flatten()
-        .for_each(|value| *value = (*value - total).exp());
-    values
+        .collect()
 }
 
 /// A narrow test that passes clears a mutant more than a broad one does. One as broad as the average failing

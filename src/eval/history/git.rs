@@ -1,0 +1,120 @@
+//! A scratch clone of a git checkout, and the commits in it that look like bug fixes.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use tempfile::TempDir;
+
+use crate::text::words;
+
+const FIX_WORDS: [&str; 9] = [
+    "fix",
+    "fixes",
+    "fixed",
+    "bug",
+    "npe",
+    "regression",
+    "wrong",
+    "incorrect",
+    "throws",
+];
+const MOST_MAIN_FILES: usize = 3;
+
+pub struct ScratchClone {
+    _folder: TempDir,
+    pub root: PathBuf,
+}
+
+pub struct Fix {
+    pub commit: String,
+    /// What it adds or changes in the test folders.
+    pub test_files: Vec<String>,
+}
+
+impl ScratchClone {
+    /// The user's checkout is only read.
+    pub fn of(checkout: &Path) -> Result<Self> {
+        let folder = tempfile::Builder::new()
+            .prefix("simfl-history-")
+            .tempdir()?;
+        let clone = Self {
+            root: dunce::canonicalize(folder.path())?,
+            _folder: folder,
+        };
+        let source = std::path::absolute(checkout)?;
+        clone.git(&[
+            "clone",
+            "--quiet",
+            "--shared",
+            "--no-checkout",
+            "--",
+            &source.to_string_lossy(),
+            ".",
+        ])?;
+        Ok(clone)
+    }
+
+    /// The newest first, from `start` backwards: those that speak of a fix, and change a little code and some test.
+    pub fn fixes(&self, start: &str) -> Result<Vec<Fix>> {
+        let log = self.git(&[
+            "-c",
+            "core.quotePath=false",
+            "log",
+            "--no-merges",
+            "--no-renames",
+            "--diff-filter=AM",
+            "--name-only",
+            "--format=%x00%H %s",
+            "--end-of-options",
+            start,
+            "--",
+        ])?;
+        Ok(log.split('\0').filter_map(parse_fix).collect())
+    }
+
+    pub fn check_out(&self, commit: &str) -> Result<()> {
+        self.git(&["checkout", "--quiet", "--force", "--detach", commit])?;
+        self.git(&["clean", "--quiet", "-dfx"]).map(drop)
+    }
+
+    pub fn take_tests_of(&self, fix: &Fix) -> Result<()> {
+        let mut arguments = vec![
+            "--literal-pathspecs",
+            "checkout",
+            "--quiet",
+            &fix.commit,
+            "--",
+        ];
+        arguments.extend(fix.test_files.iter().map(String::as_str));
+        self.git(&arguments).map(drop)
+    }
+
+    fn git(&self, arguments: &[&str]) -> Result<String> {
+        let output = Command::new("git")
+            .args(arguments)
+            .current_dir(&self.root)
+            .output();
+        let output = output.context("cannot start git; install it")?;
+        ensure!(
+            output.status.success(),
+            "git failed: {}",
+            String::from_utf8_lossy(&output.stderr).trim()
+        );
+        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+    }
+}
+
+fn parse_fix(entry: &str) -> Option<Fix> {
+    let mut lines = entry.lines();
+    let (commit, subject) = lines.next()?.split_once(' ')?;
+    let (tests, others): (Vec<&str>, Vec<&str>) =
+        lines.partition(|path| path.contains("src/test/"));
+    let count_java = |paths: &[&str]| paths.iter().filter(|path| path.ends_with(".java")).count();
+    let speaks_of_a_fix = words(subject).any(|word| FIX_WORDS.contains(&&*word.to_lowercase()));
+    let is_small = (1..=MOST_MAIN_FILES).contains(&count_java(&others));
+    (speaks_of_a_fix && is_small && count_java(&tests) > 0).then(|| Fix {
+        commit: commit.to_owned(),
+        test_files: tests.into_iter().map(str::to_owned).collect(),
+    })
+}

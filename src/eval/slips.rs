@@ -1,0 +1,212 @@
+//! Makes everyday faults out of any matrix: a mutant is the fault, its row is removed, and its kills are the reports.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::UNIX_EPOCH;
+
+use super::case::Case;
+use crate::diagnosis::{Inputs, Knowledge};
+use crate::java::Recent;
+use crate::matrix::{Cause, Column, Matrix, MethodId, Mutant, MutantId, Scope, Standing, TestId};
+use crate::run::{Outcome, Report, Results, Run, TestCase, Trace};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Slips {
+    /// For each project.
+    pub count: usize,
+    /// Each in another method. A test fails if any of them fails it.
+    pub at_once: usize,
+    pub changed: Changed,
+    pub seed: u64,
+}
+
+/// Which methods count as changed since the tests were green.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Changed {
+    Unknown,
+    /// The faulty ones, and so many others drawn from the whole project.
+    FaultyAnd(usize),
+    OnlyOthers(usize),
+}
+
+/// The mutants of one case.
+pub struct Slip {
+    mutants: Vec<MutantId>,
+    changed: Vec<MethodId>,
+}
+
+impl Slips {
+    /// Fewer than asked for, if the matrix has too few mutants that can serve.
+    pub fn draw(&self, matrix: &Matrix) -> Vec<Slip> {
+        let mut random = fastrand::Rng::with_seed(self.seed);
+        let mut usable: Vec<MutantId> = (0..matrix.mutants.len())
+            .filter(|&id| can_slip(&matrix.mutants[id], matrix))
+            .collect();
+        random.shuffle(&mut usable);
+        let mutated: Vec<MethodId> = (0..)
+            .zip(matrix.mutants_by_method())
+            .filter(|(_, own)| !own.is_empty())
+            .map(|(id, _)| id)
+            .collect();
+
+        let mut slips = Vec::new();
+        for mutants in usable.chunks_exact(self.at_once) {
+            let faulty: Vec<MethodId> = mutants
+                .iter()
+                .map(|&id| matrix.mutants[id].method)
+                .collect();
+            if (1..faulty.len()).any(|at| faulty[..at].contains(&faulty[at])) {
+                continue;
+            }
+            let mut others = |count| {
+                random.choose_multiple(
+                    mutated.iter().copied().filter(|id| !faulty.contains(id)),
+                    count,
+                )
+            };
+            let changed = match self.changed {
+                Changed::Unknown => Vec::new(),
+                Changed::FaultyAnd(count) => [others(count), faulty].concat(),
+                Changed::OnlyOthers(count) => others(count),
+            };
+            slips.push(Slip {
+                mutants: mutants.to_vec(),
+                changed,
+            });
+            if slips.len() == self.count {
+                break;
+            }
+        }
+        slips
+    }
+}
+
+/// Its whole row is known, and single tests that were green kill it.
+fn can_slip(mutant: &Mutant, matrix: &Matrix) -> bool {
+    let is_plain = |&test: &TestId| {
+        let column = &matrix.columns[test as usize];
+        column.scope == Scope::Test && column.standing == Standing::Green
+    };
+    !mutant.kills.is_empty()
+        && mutant.results() == mutant.covers.len()
+        && mutant.kills.iter().all(is_plain)
+}
+
+impl Slip {
+    /// `project` has the whole matrix.
+    pub fn case(&self, project: &Inputs) -> Case {
+        let whole = &project.knowledge.matrix;
+        let mut killers: BTreeMap<TestId, Option<&Cause>> = BTreeMap::new();
+        for mutant in self.mutants.iter().map(|&id| &whole.mutants[id]) {
+            for &test in mutant.kills.iter() {
+                killers.entry(test).or_insert(mutant.cause_for(test));
+            }
+        }
+        let cases = killers
+            .into_iter()
+            .map(|(test, cause)| failure(&whole.columns[test as usize], cause));
+        let results = Results {
+            cases: cases.collect(),
+            omits_passes: true,
+            ..Results::default()
+        };
+        let report = Report {
+            path: "slip".into(),
+            written: UNIX_EPOCH,
+            results,
+        };
+
+        let mut matrix = Matrix::clone(whole);
+        let others = (0..)
+            .zip(matrix.mutants)
+            .filter(|(id, _)| !self.mutants.contains(id));
+        matrix.mutants = others.map(|(_, mutant)| mutant).collect();
+        let inputs = Inputs {
+            knowledge: Arc::new(Knowledge::new(matrix)),
+            run: Arc::new(Run::collate(vec![Arc::new(report)], Vec::new())),
+            recent: Arc::new(self.recent(project)),
+            ..project.clone()
+        };
+        let faulty = self
+            .mutants
+            .iter()
+            .map(|&id| whole.methods[whole.mutants[id].method].key.clone());
+        Case {
+            inputs,
+            faulty: faulty.collect(),
+        }
+    }
+
+    fn recent(&self, project: &Inputs) -> Recent {
+        let matrix = &project.knowledge.matrix;
+        let declared = self.changed.iter().filter_map(|&id| {
+            let lines = matrix
+                .mutants
+                .iter()
+                .filter(|mutant| mutant.method == id)
+                .map(|mutant| mutant.line);
+            project
+                .drift
+                .declared_today(&matrix.methods[id], lines.max(), &project.sources)
+        });
+        Recent::supposing_edits_to(declared)
+    }
+}
+
+fn failure(column: &Column, cause: Option<&Cause>) -> TestCase {
+    let name = &column.name;
+    let trace = cause.map(|cause| Trace::new(&cause.message, &cause.trace()));
+    TestCase {
+        class: name.class.clone(),
+        name: format!(
+            "{}{}",
+            name.method.as_deref().unwrap_or_default(),
+            name.invocation
+        ),
+        suite: name.class.as_str().into(),
+        unique_id: column
+            .spelling
+            .find("[engine:")
+            .map(|at| column.spelling[at..].to_owned()),
+        outcome: Outcome::Failed(Arc::new(trace.unwrap_or_default())),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::diagnosis::{Options, diagnose};
+    use crate::models::Supervisor;
+    use crate::testing::matrix;
+
+    #[test]
+    fn a_slip_fails_its_killers_and_leaves_no_row() {
+        let matrix = matrix(&[
+            ("p.A.f", "p.T::a p.T::b", "p.T::c"),
+            ("p.A.g", "", "p.T::a"),
+            ("p.A.h", "?", "p.T::a"),
+        ]);
+        let project = Inputs::bare(Arc::new(Knowledge::new(matrix)), Arc::default());
+        let slips = Slips {
+            count: 9,
+            at_once: 1,
+            changed: Changed::Unknown,
+            seed: 0,
+        }
+        .draw(&project.knowledge.matrix);
+        assert_eq!(slips.len(), 1);
+        let case = slips[0].case(&project);
+        let diagnosis =
+            diagnose(&case.inputs, &Options::default(), Supervisor::unattended()).unwrap();
+        assert_eq!(
+            (diagnosis.headline(), &*case.faulty[0].name),
+            ("2 of 3 tests fail".to_owned(), "f")
+        );
+        assert!(
+            diagnosis
+                .suspects
+                .iter()
+                .all(|suspect| !case.is_faulty(diagnosis.candidate(suspect)))
+        );
+    }
+}

@@ -1,0 +1,143 @@
+//! One fault in one setting, reduced to what scoring it under any weights takes.
+
+use anyhow::Result;
+
+use crate::diagnosis::{Incident, Inputs, Options, diagnose};
+use crate::eval::case::{Case, Withheld, is_method};
+use crate::eval::metrics::Placing;
+use crate::eval::slips::Changed;
+use crate::models::blend::{Lesson, SignalTable, Weights};
+use crate::models::{Forecast, Model, Supervisor, ranks};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Yardstick {
+    Corpus,
+    /// With so many at once.
+    Slips(usize, Changed),
+    History,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Setting {
+    pub yardstick: Yardstick,
+    pub withheld: Option<Withheld>,
+    pub has_sources: bool,
+}
+
+pub struct Trial {
+    pub project: usize,
+    pub setting: Setting,
+    pub lesson: Lesson,
+    /// For each faulty method, the candidates that stand for it.
+    faults: Vec<Vec<usize>>,
+    pub by_pc: Placing,
+    /// Of the predicted kills, and of taking every test that covers a mutant for a killer.
+    pub f1: [f64; 2],
+}
+
+impl Trial {
+    pub fn of(project: usize, setting: Setting, whole: &Case) -> Result<Self> {
+        let mut case = whole.without(setting.withheld);
+        if !setting.has_sources {
+            case.inputs.sources = Default::default();
+        }
+        let incident = Incident::open(&case.inputs, &Options::default(), Supervisor::unattended())?;
+        let candidates = &incident.observation.candidates;
+        let standing_for = |method| {
+            (0..candidates.len())
+                .filter(|&at| is_method(&candidates[at], method))
+                .collect()
+        };
+        let faults: Vec<Vec<usize>> = case.faulty.iter().map(standing_for).collect();
+        let clues = incident.clues(&case.inputs, &Options::default());
+        Ok(Self {
+            project,
+            setting,
+            lesson: Lesson {
+                table: SignalTable::of(&incident.observation, clues),
+                faulty: faults.concat(),
+            },
+            faults,
+            by_pc: by_pc(&case)?,
+            f1: [Forecast::kills, Forecast::covers]
+                .map(|says_killed| f1(&incident, &whole.inputs, says_killed)),
+        })
+    }
+
+    /// Each candidate's score and whether it is faulty, best first. `weights` has those for each project.
+    pub fn chances(&self, weights: &[Weights]) -> Vec<(f64, bool)> {
+        let scores = self.lesson.table.scores(&weights[self.project]).methods;
+        let marked = scores
+            .iter()
+            .map(|score| (score.value, self.lesson.faulty.contains(&score.candidate)));
+        let mut chances: Vec<(f64, bool)> = marked.collect();
+        chances.sort_by(|a, b| b.0.total_cmp(&a.0));
+        chances
+    }
+
+    pub fn placing(&self, weights: &[Weights]) -> Placing {
+        let (chances, is_faulty): (Vec<f64>, Vec<bool>) = self.chances(weights).into_iter().unzip();
+        Placing::of(
+            ranks(&chances).into_iter().zip(is_faulty),
+            self.faults.len(),
+        )
+    }
+
+    pub fn groups(&self) -> usize {
+        self.lesson.table.groups.len().max(1)
+    }
+
+    /// Whether each faulty method is the first suspect of some group.
+    pub fn each_leads_a_group(&self, weights: &[Weights]) -> bool {
+        let leaders = self.lesson.table.leaders(&weights[self.project]);
+        self.faults
+            .iter()
+            .all(|own| own.iter().any(|candidate| leaders.contains(candidate)))
+    }
+}
+
+fn by_pc(case: &Case) -> Result<Placing> {
+    let options = Options {
+        model: Model::Pc,
+        ..Options::default()
+    };
+    let diagnosis = diagnose(&case.inputs, &options, Supervisor::unattended())?;
+    let suspects = diagnosis.suspects.iter();
+    let ranked =
+        suspects.map(|suspect| (suspect.rank, case.is_faulty(diagnosis.candidate(suspect))));
+    Ok(Placing::of(ranked, case.faulty.len()))
+}
+
+/// Over every predicted test and every mutant whose true results are known.
+fn f1(incident: &Incident, whole: &Inputs, says_killed: fn(&Forecast, usize) -> bool) -> f64 {
+    let (mut right, mut said_or_true) = (0, 0);
+    for test in &incident.observation.failing {
+        let index = &whole.knowledge.columns;
+        let name = &test.unit.name;
+        let own = index.of_method(name).iter().copied().find(|&column| {
+            whole.knowledge.matrix.columns[column as usize]
+                .name
+                .invocation
+                == name.invocation
+        });
+        let (Some(forecast), Some(column)) = (
+            &test.forecast,
+            own.or_else(|| index.whole_class(&name.class)),
+        ) else {
+            continue;
+        };
+        for (id, mutant) in whole
+            .knowledge
+            .matrix
+            .mutants
+            .iter()
+            .enumerate()
+            .filter(|(_, mutant)| mutant.status.is_known())
+        {
+            let (said, real) = (says_killed(forecast, id), mutant.kills.contains(column));
+            right += u32::from(said && real);
+            said_or_true += u32::from(said) + u32::from(real);
+        }
+    }
+    2.0 * f64::from(right) / f64::from(said_or_true.max(1))
+}

@@ -1,0 +1,184 @@
+//! Reads a subject: a project with a matrix, with known faults, or with both.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Context, Result, ensure};
+
+use super::case::Case;
+use crate::baseline::{Detail, Store};
+use crate::diagnosis::Inputs;
+use crate::formats::{Problem, limits, read_text};
+use crate::matrix::MethodKey;
+use crate::project::{Paths, Project, Touched, Workspace, read_run};
+
+pub const FAULTS: &str = "faults";
+pub const REPORTS: &str = "reports";
+pub const ANSWER: &str = "faulty-methods.tsv";
+/// A fault from a project's history has one of its own, with its sources beside it.
+pub const OWN_BASELINE: &str = "baseline.simfl";
+
+const LAYOUT: &str =
+    "A subject has pit/mutations.xml, and faults/ID/ with reports/ and faulty-methods.tsv.";
+
+pub struct Subject {
+    pub name: String,
+    pub faults: Vec<Fault>,
+    /// `None` if each fault has a baseline of its own.
+    project: Option<Project>,
+}
+
+pub struct Fault {
+    methods: Vec<MethodKey>,
+    folder: PathBuf,
+}
+
+impl Subject {
+    pub fn open(folder: &Path, caches: bool) -> Result<Self> {
+        let root = dunce::canonicalize(folder)
+            .with_context(|| format!("{}: cannot open this folder. {LAYOUT}", folder.display()))?;
+        let entries = root.join(FAULTS).read_dir().into_iter().flatten().flatten();
+        let mut folders: Vec<PathBuf> = entries
+            .map(|entry| entry.path())
+            .filter(|path| path.is_dir())
+            .collect();
+        folders.sort();
+        let faults: Vec<Fault> = folders
+            .iter()
+            .map(|folder| Fault::open(folder))
+            .collect::<Result<_>>()?;
+
+        let places = [
+            root.join("pit"),
+            root.join("major"),
+            Store::of(&root).path().to_owned(),
+        ];
+        let matrix = places.into_iter().find(|path| path.exists());
+        let is_history = !faults.is_empty()
+            && faults
+                .iter()
+                .all(|fault| fault.folder.join(OWN_BASELINE).exists());
+        ensure!(
+            matrix.is_some() || is_history,
+            "{}: there is no matrix here. {LAYOUT}",
+            folder.display()
+        );
+        Ok(Self {
+            name: root
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned(),
+            project: matrix
+                .filter(|_| !is_history)
+                .map(|matrix| project_at(root, matrix, caches)),
+            faults,
+        })
+    }
+
+    pub fn require_faults(&self) -> Result<()> {
+        ensure!(
+            !self.faults.is_empty(),
+            "{}: there is no faults folder with faults here. {LAYOUT} With --slips, a baseline is enough.",
+            self.name
+        );
+        Ok(())
+    }
+
+    /// Releases of one project, such as `cli-1.2` and `cli-1.4`, have it in common.
+    pub fn project_name(&self) -> &str {
+        let is_version =
+            |(at, _): &(usize, &str)| self.name[at + 1..].starts_with(|c: char| c.is_ascii_digit());
+        let end = self
+            .name
+            .match_indices('-')
+            .find(is_version)
+            .map(|(at, _)| at);
+        &self.name[..end.unwrap_or(self.name.len())]
+    }
+
+    /// The matrix and the sources, without any run. `None` if each fault has its own.
+    pub fn load(&self, detail: Detail) -> Result<Option<Inputs>> {
+        self.project
+            .as_ref()
+            .map(|project| load(project, detail))
+            .transpose()
+    }
+}
+
+impl Fault {
+    fn open(folder: &Path) -> Result<Self> {
+        let path = folder.join(ANSWER);
+        let methods = read_text(&path, limits::SOURCE).and_then(|text| parse_methods(&text));
+        Ok(Self {
+            methods: methods.map_err(|problem| problem.in_file(&path, LAYOUT))?,
+            folder: folder.to_owned(),
+        })
+    }
+
+    /// `shared` is what [`Subject::load`] gave.
+    pub fn case(&self, shared: Option<&Inputs>) -> Result<Case> {
+        let mut inputs = match shared {
+            Some(inputs) => inputs.clone(),
+            None => load(
+                &project_at(self.folder.clone(), self.folder.join(OWN_BASELINE), false),
+                Detail::ForRanking,
+            )?,
+        };
+        let reports = self.folder.join(REPORTS);
+        let run = read_run(std::slice::from_ref(&reports));
+        ensure!(run.faults.is_empty(), "{}", run.faults.join("\n"));
+        ensure!(
+            !run.entries.is_empty(),
+            "{}: there are no test results here. {LAYOUT}",
+            reports.display()
+        );
+        inputs.run = Arc::new(run);
+        Ok(Case {
+            inputs,
+            faulty: self.methods.clone(),
+        })
+    }
+}
+
+fn project_at(root: PathBuf, matrix: PathBuf, caches: bool) -> Project {
+    let named = Paths {
+        matrix: vec![matrix],
+        ..Paths::default()
+    };
+    Project {
+        root,
+        named,
+        caches,
+    }
+}
+
+/// Nothing here knows what has changed: in a corpus that would be the answer.
+fn load(project: &Project, detail: Detail) -> Result<Inputs> {
+    let loaded = Workspace::new(project.clone(), false)
+        .reading(detail)
+        .load(Touched::default())?
+        .inputs;
+    Ok(Inputs {
+        sources: loaded.sources,
+        ..Inputs::bare(loaded.knowledge, Arc::default())
+    })
+}
+
+fn parse_methods(text: &str) -> Result<Vec<MethodKey>, Problem> {
+    let mut methods = Vec::new();
+    for line in text.lines().filter(|line| !line.trim().is_empty()) {
+        let [class, name, descriptor, ..] = line.split('\t').map(str::trim).collect::<Vec<_>>()[..]
+        else {
+            return Err(Problem::Malformed(format!(
+                "`{line:.80}` is not a class, a method and a descriptor, with tabs between"
+            )));
+        };
+        methods.push(MethodKey::new(class, name, descriptor));
+    }
+    if methods.is_empty() {
+        Err(Problem::Empty)
+    } else {
+        Ok(methods)
+    }
+}

@@ -1,0 +1,39 @@
+//! The chance that the fault is in no suspect, which rises when nothing explains the failures well.
+
+use crate::models::{Observation, Tally};
+
+/// The names of what is measured, for the file of weights. The first is a constant.
+pub const DOUBTS: [&str; 4] = ["elsewhere", "unlike", "scattered", "complete"];
+
+pub type Doubts = [f64; DOUBTS.len()];
+
+/// `running` has the tests that run each candidate.
+pub fn measure(observation: &Observation, running: &[Tally]) -> Doubts {
+    let failing = observation.failing.len();
+    let rows = observation
+        .candidates
+        .iter()
+        .flat_map(|candidate| &candidate.rows);
+    let best_likeness = rows.map(|row| row.likeness(failing)).fold(0.0, f64::max);
+    let most_failing = running.iter().map(|tests| tests.failing).max().unwrap_or(0);
+    // Only the runner lists the methods that have no mutants.
+    let is_complete = !observation.matrix.reach.is_empty() && !observation.has_forecasts();
+    [
+        1.0,
+        1.0 - best_likeness,
+        1.0 - most_failing as f64 / failing.max(1) as f64,
+        f64::from(is_complete),
+    ]
+}
+
+pub fn log_odds_elsewhere(doubts: &Doubts, weights: &Doubts) -> f64 {
+    doubts
+        .iter()
+        .zip(weights)
+        .map(|(doubt, weight)| doubt * weight)
+        .sum()
+}
+
+pub fn chance_elsewhere(doubts: &Doubts, weights: &Doubts) -> f64 {
+    1.0 / (1.0 + (-log_odds_elsewhere(doubts, weights)).exp())
+}

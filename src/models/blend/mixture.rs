@@ -1,0 +1,68 @@
+//! One ranking for failures that have several causes: each group of them gets an equal share of the probability.
+
+use super::{SignalTable, Weights};
+use crate::models::{Breakdown, Score, Scores};
+
+impl SignalTable {
+    /// A method keeps the factors of the group in which it stands highest.
+    pub(super) fn mixed(&self, as_one: Scores, weights: &Weights) -> Scores {
+        let beside_edits = |scores: &Scores| 1.0 - scores.outer_edits.iter().sum::<f64>();
+        let mut elsewhere = 0.0;
+        let mut sums: Vec<Option<(f64, Score)>> = vec![None; as_one.methods.len()];
+        for group in &self.groups {
+            let scores = group.table.scores(weights);
+            let share = beside_edits(&as_one) / beside_edits(&scores) / self.groups.len() as f64;
+            elsewhere += share * scores.elsewhere.unwrap_or_default();
+            for score in scores.methods {
+                let Some(place) = group.places[score.candidate] else {
+                    elsewhere += share * score.value;
+                    continue;
+                };
+                let added = share * score.value;
+                sums[place] = Some(match sums[place].take() {
+                    Some((sum, best)) if best.value >= score.value => (sum + added, best),
+                    Some((sum, _)) => (sum + added, score),
+                    None => (added, score),
+                });
+            }
+        }
+        let mut methods = Vec::new();
+        for (candidate, mixed) in sums.into_iter().enumerate() {
+            if let Some((
+                sum,
+                Score {
+                    value,
+                    breakdown: Breakdown::Signals { terms, .. },
+                    ..
+                },
+            )) = mixed
+            {
+                let scale = if value > 0.0 { sum / value } else { 1.0 };
+                methods.push(self.score(candidate, terms, scale.ln()));
+            }
+        }
+        Scores {
+            methods,
+            elsewhere: Some(elsewhere),
+            ..as_one
+        }
+    }
+
+    /// The first suspect of each group.
+    pub fn leaders(&self, weights: &Weights) -> Vec<usize> {
+        let first = |table: &Self| {
+            let scores = table.scores(weights).methods;
+            scores
+                .into_iter()
+                .max_by(|a, b| a.value.total_cmp(&b.value))
+                .map(|score| score.candidate)
+        };
+        if self.groups.is_empty() {
+            return first(self).into_iter().collect();
+        }
+        self.groups
+            .iter()
+            .filter_map(|group| group.places[first(&group.table)?])
+            .collect()
+    }
+}
