@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::blend::log_sum_exp;
 use super::odds::Exposure;
-use super::{Observation, Tally};
+use super::{Candidate, Observation, Tally};
 use crate::matrix::{TestId, TestSet};
 
 /// The logarithm of the odds by which two faults have to win, since one is the usual case.
@@ -17,6 +17,8 @@ const LEAST_GAIN: f64 = 3.0;
 const GAIN_FOR_MANY: f64 = 1.5;
 const MOST_GROUPS: usize = 5;
 const SPLITS_TRIED: usize = 16;
+/// A method that is run by fewer of the tests than the best one, by more than this, adds nothing to the evidence.
+const MOST_TESTS_BEHIND: usize = 4;
 
 /// A place where a fault could be: a mutant, or a method that has none.
 struct Place {
@@ -55,7 +57,18 @@ pub fn groups(observation: &Observation) -> Vec<TestSet> {
     groups
 }
 
+/// Those in the methods that some failing test runs.
 fn places(observation: &Observation) -> Vec<Place> {
+    let is_reached = |candidate: &&Candidate| {
+        candidate.rows.is_empty() || candidate.rows.iter().any(|row| row.covered_by.failing > 0)
+    };
+    let candidates = observation.candidates.par_iter().filter(is_reached);
+    candidates
+        .flat_map_iter(|candidate| places_in(candidate, observation))
+        .collect()
+}
+
+fn places_in(candidate: &Candidate, observation: &Observation) -> Vec<Place> {
     let failing = |tests: &[TestId]| {
         let mut set = FixedBitSet::with_capacity(observation.failing.len());
         set.extend(
@@ -66,31 +79,29 @@ fn places(observation: &Observation) -> Vec<Place> {
         );
         set
     };
-    let mut places = Vec::new();
-    for candidate in &observation.candidates {
-        let runners = observation.tests_running(candidate);
-        let mut running = failing(&[]);
-        running.extend(
-            runners
-                .ones()
-                .take_while(|&test| test < observation.failing.len()),
-        );
-        let others = runners.count_ones(..) - running.count_ones(..);
-        for row in &candidate.rows {
-            let row = observation.as_measured(row);
-            places.push(Place {
-                failing: [failing(&row.kills), failing(&row.covers), running.clone()],
-                passing: [row.killed_by.passing, row.covered_by.passing, others],
-            });
-        }
-        if candidate.rows.is_empty() {
-            places.push(Place {
-                failing: [failing(&[]), running.clone(), running],
-                passing: [0, others, others],
-            });
-        }
+    let runners = observation.tests_running(candidate);
+    let mut running = failing(&[]);
+    running.extend(
+        runners
+            .ones()
+            .take_while(|&test| test < observation.failing.len()),
+    );
+    let others = runners.count_ones(..) - running.count_ones(..);
+    if candidate.rows.is_empty() {
+        return vec![Place {
+            failing: [failing(&[]), running.clone(), running],
+            passing: [0, others, others],
+        }];
     }
-    places
+    let rows = candidate
+        .rows
+        .iter()
+        .map(|row| observation.as_measured(row));
+    rows.map(|row| Place {
+        failing: [failing(&row.kills), failing(&row.covers), running.clone()],
+        passing: [row.killed_by.passing, row.covered_by.passing, others],
+    })
+    .collect()
 }
 
 impl Place {
@@ -112,8 +123,16 @@ impl Place {
 /// Of one fault, anywhere among so many places in the project, failing just these tests.
 fn log_evidence(tests: &FixedBitSet, places: &[Place], project: usize) -> f64 {
     let count = tests.count_ones(..);
-    let each: Vec<f64> = places
+    let running = |place: &Place| place.failing[2].intersection_count(tests);
+    let least = places
         .iter()
+        .map(running)
+        .max()
+        .unwrap_or(0)
+        .saturating_sub(MOST_TESTS_BEHIND)
+        .max(1);
+    let contenders = places.iter().filter(|place| running(place) >= least);
+    let each: Vec<f64> = contenders
         .map(|place| place.log_likelihood(tests, count))
         .collect();
     log_sum_exp(&each) - (project.max(places.len()) as f64).ln()

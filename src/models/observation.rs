@@ -127,6 +127,9 @@ impl Observation {
     pub fn as_measured(&self, row: &Row) -> Row {
         let mutant = &self.matrix.mutants[row.mutant];
         let is_known = mutant.status.is_known();
+        if is_known && row.unknown.is_empty() {
+            return row.clone();
+        }
         let really: TestSet = self.translate(&mutant.kills).collect();
         let kills = row
             .kills

@@ -34,7 +34,7 @@ const GENERATED_TESTS: [&str; 2] = [
     "build/generated/sources/annotationProcessor/java/test",
 ];
 /// Folders that hold no modules, and may be huge.
-const OUTPUT_FOLDERS: [&str; 5] = ["target", "build", "out", "bin", "node_modules"];
+pub const OUTPUT_FOLDERS: [&str; 5] = ["target", "build", "out", "bin", "node_modules"];
 const DEEPEST_MODULE: usize = 6;
 
 /// Inputs that the user named. Each kind, when given, takes the place of what would be found.

@@ -1,23 +1,23 @@
 //! Runs a project's tests with its own build, and has a baseline made from that run.
 
+use std::fs;
 use std::time::{Duration, SystemTime};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use super::Project;
 use super::history::{History, Moment};
 use super::recipe::Recipe;
 use super::reports::{ReportCache, list_reports};
 use super::tested_files::tested_files;
-use crate::baseline::{Checkout, Detail, Made, MakeOptions, Making, STORE_FOLDER, Store};
-use crate::files::Listing;
+use crate::baseline::{Checkout, Detail, Made, MakeOptions, Making, Store};
+use crate::files::{Listing, cache_folder, name_for_project};
 use crate::java::Sources;
 use crate::jvm::{self, Build, Module, Monitor, TestRunEnd, Tested, Tool};
 use crate::matrix::TestName;
 use crate::run::Run;
 use crate::text::{count, printable_line};
 
-const TEST_LOG: &str = "tests.log";
 const MOST_FAILURES_NAMED: usize = 20;
 /// A file's date comes from a coarser clock than the system's.
 const CLOCK_SLACK: Duration = Duration::from_secs(2);
@@ -89,13 +89,18 @@ pub fn run_tests(
     monitor: &Monitor<'_>,
 ) -> Result<TestRunEnd> {
     let root = &project.root;
-    Store::of(root).write_beside(TEST_LOG, &[])?;
-    let build_args = Recipe::options(root, settings).build_args;
+    // Not in the project, where the next build's checks could find fault with it.
+    let folder = cache_folder()
+        .unwrap_or_else(std::env::temp_dir)
+        .join("logs");
+    fs::create_dir_all(&folder)
+        .with_context(|| format!("{}: cannot write here", folder.display()))?;
+    let log = folder.join(name_for_project(root)).with_extension("log");
     jvm::run_tests(
         root,
         tests,
-        &build_args,
-        &root.join(STORE_FOLDER).join(TEST_LOG),
+        &Recipe::options(root, settings).build_args,
+        &log,
         monitor,
     )
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::Layout;
+use super::layout::OUTPUT_FOLDERS;
 
 /// In each module, the files that decide how it is built and tested.
 const BUILD_FILES: [&str; 9] = [
@@ -35,8 +36,18 @@ pub fn build_files(layout: &Layout) -> Vec<PathBuf> {
 pub fn tested_files(layout: &Layout) -> Vec<PathBuf> {
     let is_own = |entry: &walkdir::DirEntry| {
         let name = entry.file_name().to_string_lossy();
+        let is_in_module = || {
+            layout
+                .modules
+                .iter()
+                .any(|module| entry.path().parent() == Some(module))
+        };
+        let is_output = OUTPUT_FOLDERS.contains(&&*name) && is_in_module();
         entry.depth() == 0
-            || !name.starts_with('.') && !name.ends_with('~') && name != "node_modules"
+            || !(name.starts_with('.')
+                || name.ends_with('~')
+                || name == "node_modules"
+                || is_output)
     };
     let walks = layout.sources.iter().flat_map(|root| {
         WalkDir::new(root)

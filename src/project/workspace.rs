@@ -242,7 +242,11 @@ impl Workspace {
             self.project
                 .baseline(&matrices, &files, sources, self.detail, &mut warnings)?;
         baseline.fold_lambdas(sources);
-        let then = Moment::of_baseline(&baseline);
+        let mut then = Moment::of_baseline(&baseline);
+        if !self.project.named.sources.is_empty() {
+            // Other source folders have other resources, which would all look new or deleted.
+            then.others.clear();
+        }
         let mut probed = Vec::new();
         if let Some(probe) = self.probe.in_force() {
             probed.extend(

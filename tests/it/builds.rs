@@ -120,13 +120,23 @@ fn maven_with_testng() {
 #[ignore = "needs Java and Gradle"]
 fn gradle_with_two_projects() {
     let file = "core/src/main/java/garden/core/Plots.java";
+    let project = fixture("gradle-junit4");
     finds_the_break(
-        &fixture("gradle-junit4"),
+        &project,
         GRADLE,
         file,
         "perimeter",
         ["2 * (width + length)", "2 * width + length"],
     );
+
+    // With nothing remembered of the build, a probe has to ask it, and must leave its reports alone.
+    std::fs::remove_dir_all(project.environment()[0].1.join("simfl/builds")).unwrap();
+    let probed = project
+        .simfl("rank --probe --format json")
+        .expect(0)
+        .saying(&["Asking Gradle", "is stored"]);
+    assert!(!probed.stderr.contains("warning"), "{}", probed.stderr);
+    assert_eq!(probed.json()["suspects"][0]["method"], "perimeter");
 }
 
 #[test]

@@ -206,3 +206,28 @@ fn a_second_prediction_uses_the_first_ones_training() {
     );
     assert_eq!((first.len(), written()), (1, first));
 }
+
+#[test]
+fn no_text_of_the_project_shows_in_the_record_of_its_green_run() {
+    let project = green();
+    project.write("src/main/resources/link.txt", "http://example.org/q7");
+    run(&project, "green", -400);
+    let record = std::fs::read(project.path(".simfl/history")).unwrap();
+    assert!(!String::from_utf8_lossy(&record).contains("://example"));
+    project.write("src/main/resources/link.txt", "none");
+    assert_eq!(
+        run(&project, "1-simpler-rounding", -300)["changes"][0]["what"],
+        "resource link.txt"
+    );
+}
+
+#[test]
+fn a_baseline_from_elsewhere_makes_no_suspect_of_its_build_file() {
+    let project = Sandbox::of("tests/fixtures/baselines");
+    let ranking = project.rank("--matrix format-2.simfl --failing shop.PricesTest");
+    assert!(
+        items(&ranking["changes"]).is_empty(),
+        "{}",
+        ranking["changes"]
+    );
+}

@@ -121,6 +121,10 @@ impl Comparison<'_> {
             return tested;
         }
         let today = moment::others(self.root, self.layout, green);
+        // The baseline may have been made in another place than this.
+        if today.keys().all(|name| !green.contains_key(name)) {
+            return tested;
+        }
         let hash = |version: Option<&Version>| version.map(|version| version.hash);
         for name in green.keys().chain(today.keys()).collect::<BTreeSet<_>>() {
             let (then, now) = (green.get(name), today.get(name));

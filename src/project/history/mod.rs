@@ -11,6 +11,8 @@ use std::fs;
 use std::path::PathBuf;
 use std::time::SystemTime;
 
+use miniz_oxide::deflate::compress_to_vec;
+use miniz_oxide::inflate::decompress_to_vec_with_limit;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -21,10 +23,12 @@ use super::{Layout, Project};
 use crate::baseline::{STORE_FOLDER, Store};
 use crate::diagnosis::{Inputs, Options, Outcomes, RunStatus};
 use crate::files::{Listing, stamped};
+use crate::formats::limits;
 use crate::java::Recent;
 
 /// Opens the file, and changes with its layout.
 const MARK: &[u8] = b"simfl history 1\n";
+const QUICKEST: u8 = 1;
 
 pub struct History {
     root: PathBuf,
@@ -141,7 +145,7 @@ impl History {
 
     fn save(&mut self) {
         if let Some(name) = self.name.as_ref().filter(|_| self.is_kept)
-            && let Ok(bytes) = postcard::to_extend(&self.record, MARK.to_vec())
+            && let Some(bytes) = self.record.to_bytes()
             && Store::of(&self.root).write_beside(name, &bytes).is_ok()
         {
             self.listing = stamped(self.path());
@@ -150,8 +154,20 @@ impl History {
 }
 
 impl Record {
+    /// Deflated, so that no text shows in it: some builds search every file of the project for what they forbid.
+    fn to_bytes(&self) -> Option<Vec<u8>> {
+        Some(
+            [
+                MARK,
+                &compress_to_vec(&postcard::to_stdvec(self).ok()?, QUICKEST),
+            ]
+            .concat(),
+        )
+    }
+
     fn from_bytes(bytes: &[u8]) -> Option<Self> {
-        postcard::from_bytes(bytes.strip_prefix(MARK)?).ok()
+        let bytes = decompress_to_vec_with_limit(bytes.strip_prefix(MARK)?, limits::TEXT).ok()?;
+        postcard::from_bytes(&bytes).ok()
     }
 }
 
