@@ -26,6 +26,8 @@ fn corpus() -> (Sandbox, Vec<PathBuf>) {
                 .expect(0),
         )
     });
+    let causes = quoted(&shared("corpus-failures.tar.xz"));
+    sandbox.run("tar", &format!("-xf {causes}")).expect(0);
     let subjects = sorted(sandbox.root.clone());
     (sandbox, subjects)
 }
