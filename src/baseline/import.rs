@@ -40,7 +40,7 @@ pub fn import(
     };
     let parts = MatrixFile::named(paths)?
         .iter()
-        .map(read_to_keep)
+        .map(|file| read_to_keep(file, sources))
         .collect::<Result<_>>()?;
     let newer = assemble(parts, sources, grace, root);
     Store::of(root).change(options.force, |older| {
@@ -56,8 +56,11 @@ pub fn import(
     })
 }
 
-pub(super) fn read_to_keep(file: &MatrixFile) -> Result<Baseline> {
-    let (baseline, hash) = rayon::join(|| file.read(Detail::WithCauses), || file.content_hash());
+pub(super) fn read_to_keep(file: &MatrixFile, sources: &Sources) -> Result<Baseline> {
+    let (baseline, hash) = rayon::join(
+        || file.read(Detail::WithCauses, &sources.homonyms),
+        || file.content_hash(),
+    );
     let mut baseline = baseline?;
     baseline.taken_up.extend(hash);
     Ok(baseline)

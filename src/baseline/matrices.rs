@@ -13,6 +13,7 @@ use crate::files::{Listing, content_hash, stamped};
 use crate::formats::{
     FAILURES_FILE, LINE_COVERAGE_FILE, MAJOR_FILES, PIT_FILE, read_major, read_pit,
 };
+use crate::matrix::Homonyms;
 
 const DEEPEST: usize = 8;
 
@@ -123,13 +124,18 @@ impl MatrixFile {
     }
 
     /// Only simfl's own files come with the sources of their time.
-    pub fn read(&self, detail: Detail) -> Result<Baseline> {
+    pub fn read(&self, detail: Detail, homonyms: &Homonyms) -> Result<Baseline> {
         let written = self
             .listing()
             .first()
             .map_or(std::time::UNIX_EPOCH, |(_, stamp)| stamp.written);
         Ok(match self {
-            Self::Pit(path) => Baseline::of(read_pit(path)?, written),
+            Self::Pit(path) => {
+                let mut matrix = read_pit(path)?;
+                let place = dunce::canonicalize(path).unwrap_or_default();
+                homonyms.at(&place).apply_to_matrix(&mut matrix);
+                Baseline::of(matrix, written)
+            }
             Self::Major(folder) => Baseline::of(read_major(folder)?, written),
             Self::Baseline(path) => {
                 let mut baseline = store::read(path, detail)?;

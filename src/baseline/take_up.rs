@@ -34,7 +34,7 @@ impl TakeUp<'_> {
             .iter()
             .filter(|report| is_news(report, stored.as_ref()))
         {
-            match read_to_keep(report) {
+            match read_to_keep(report, self.sources) {
                 Ok(part) => parts.push(part),
                 Err(error) => errors.push(error),
             }

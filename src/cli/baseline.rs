@@ -72,6 +72,7 @@ fn chosen_options(args: &BaselineArgs, settings: &Settings) -> (jvm::Options, Ma
         pit_args: or_set(&args.pit_args, &set.pit_args),
         threads: args.threads.map_or(set.threads, Into::into),
         shard: args.shard,
+        integration_tests: args.integration_tests || set.integration_tests,
     };
     let options = MakeOptions {
         engine: args

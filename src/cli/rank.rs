@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 
 use super::args::{InputArgs, RankArgs};
 use super::attended::{INTERRUPTED, attended};
@@ -48,6 +48,12 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
         .for_each(|warning| console::remark("warning", warning));
     if diagnosis.status == RunStatus::NoResults {
         let place = project.named.reports.first().unwrap_or(&project.root);
+        ensure!(
+            diagnosis.skipped == 0,
+            "{}: {}. See why in the build's output.",
+            place.display(),
+            diagnosis.headline().to_lowercase()
+        );
         bail!(
             "{}: there are no test results here. Run the tests first, or name their reports with --reports.",
             place.display()

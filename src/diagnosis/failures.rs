@@ -5,13 +5,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use fixedbitset::FixedBitSet;
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 
 use super::gaps::Gaps;
 use super::leftovers::deleted_classes;
 use super::named::{impose, named_test};
 use super::reported::Test;
+use super::retries::mark_retries;
 use super::{Inputs, Options, RunStatus};
 use crate::matrix::{Matrix, Standing, TestName, top_level};
 use crate::run::{
@@ -45,6 +46,7 @@ impl Failure {
 pub struct Outcomes {
     pub status: RunStatus,
     pub ran: usize,
+    pub skipped: usize,
     pub failures: Vec<Failure>,
     pub failing: Vec<Unit>,
     pub passing: FixedBitSet,
@@ -66,29 +68,26 @@ impl Outcomes {
             .filter(|entry| entry.is_latest || !options.latest_only)
             .collect();
         let deleted = deleted_classes(&entries, &inputs.sources);
-        let is_dropped = |entry: &Entry| deleted.contains(top_level(&entry.name.class));
-        // Its source may only be out of sight, so the rest cannot be called all green.
-        let drops_fresh_failure = entries.iter().any(|entry| {
-            is_dropped(entry) && entry.is_latest && entry.case().outcome.trace().is_some()
-        });
-        entries.retain(|entry| !is_dropped(entry));
+        entries.retain(|entry| entry.is_latest || !deleted.contains(top_level(&entry.name.class)));
         let identified = |entry| Test {
             identity: identify(entry, index, &*inputs.sources),
             outcome: entry.case().outcome.clone(),
             entry: Some(entry),
         };
         let mut tests: Vec<Test<'_>> = entries.par_iter().copied().map(identified).collect();
+        drop_copies(&mut tests);
         let others_passed =
             inputs.run.omits_passes || entries.is_empty() && !options.failing.is_empty();
-        let mut gaps = if others_passed {
+        let gaps = if others_passed {
             Gaps::default()
         } else {
             Gaps::of(&tests, inputs)
         };
-        gaps.is_short |= drops_fresh_failure;
 
+        let reported = tests.len();
         tests.retain(|test| test.outcome != Outcome::Skipped);
-        mark_retries(&mut tests, |test| index.exact(test, columns).is_some());
+        let skipped = reported - tests.len();
+        mark_retries(&mut tests, inputs);
         gather_set_up_failures(&mut tests, index);
 
         let named: Vec<TestName> = options
@@ -140,6 +139,7 @@ impl Outcomes {
                 .filter(|test| test.outcome == Outcome::Flaky)
                 .map(|test| test.identity.name.clone())
                 .collect(),
+            skipped,
             failing: joined.failing,
             passing: joined.passing,
             failures,
@@ -170,54 +170,44 @@ fn set_probes_apart(joined: &mut Join, verdicts: &[(Identity, Verdict)], matrix:
 
 /// A test that a suite runs again is listed once.
 fn failures(tests: &[Test<'_>], links: &[Link], options: &Options) -> Vec<Failure> {
-    let mut listed = HashSet::default();
-    let failure = |(test, link): (&Test<'_>, &Link)| {
-        Some(Failure {
-            trace: test.outcome.trace()?.clone(),
-            name: test.identity.name.clone(),
-            link: link.clone(),
-            report: test.entry.map(|entry| entry.report.clone()),
-            is_latest: test.entry.is_none_or(|entry| entry.is_latest),
-            is_left_out: options.left_out.contains(&test.identity.name),
-            is_identified: test.identity.doubt.is_none(),
-            is_edited: false,
-        })
-    };
-    let failures = tests.iter().zip(links).filter_map(failure);
-    failures
-        .filter(|failure| {
-            listed.insert(failure.name.clone())
-                || !matches!(failure.link.kind, Match::Exact | Match::Probed)
-                    && failure.name.method.is_some()
-        })
-        .collect()
-}
-
-/// Gradle writes each attempt as a test of its own, so a failure that is followed by a pass is a flaky test.
-/// Other repeated names are invocations without a number, or tests that share a display name, and stay failures.
-fn mark_retries(tests: &mut [Test<'_>], has_column: impl Fn(&TestName) -> bool) {
-    for at in 0..tests.len() {
-        let (Some(entry), Outcome::Failed(_)) = (tests[at].entry, &tests[at].outcome) else {
+    let (mut failures, mut listed) = (Vec::new(), HashSet::default());
+    for (test, link) in tests.iter().zip(links) {
+        let (Some(trace), name) = (test.outcome.trace(), &test.identity.name) else {
             continue;
         };
-        let mut same_file = tests[at + 1..].iter().take_while(|later| {
-            later
-                .entry
-                .is_some_and(|other| Arc::ptr_eq(&other.report, &entry.report))
-        });
-        let Identity {
-            name,
-            doubt,
-            lacks_invocation,
-        } = &tests[at].identity;
-        let is_sure = doubt.is_none() && !lacks_invocation && has_column(name);
-        let passes = |later: &Test<'_>| {
-            later.identity == tests[at].identity && later.outcome == Outcome::Passed
-        };
-        if entry.report.results.is_gradles && is_sure && same_file.any(passes) {
-            tests[at].outcome = Outcome::Flaky;
+        let may_be_another = test.identity.is_one_of_several
+            || name.method.is_some() && !matches!(link.kind, Match::Exact | Match::Probed);
+        if listed.insert(name) || may_be_another {
+            failures.push(Failure {
+                trace: trace.clone(),
+                name: name.clone(),
+                link: link.clone(),
+                report: test.entry.map(|entry| entry.report.clone()),
+                is_latest: test.entry.is_none_or(|entry| entry.is_latest),
+                is_left_out: options.left_out.contains(name),
+                is_identified: test.identity.doubt.is_none(),
+                is_edited: false,
+            });
         }
     }
+    failures
+}
+
+/// Surefire's phrased reports repeat a class's results in those of the classes nested in it, which shows only
+/// once the display names are resolved.
+fn drop_copies(tests: &mut Vec<Test<'_>>) {
+    let mut first_seen = HashMap::default();
+    tests.retain(|test| {
+        let name = &test.identity.name;
+        let Some(entry) = test.entry.filter(|entry| entry.name.class != name.class) else {
+            return true;
+        };
+        let key = (name.clone(), &entry.case().name, test.outcome.has_passed());
+        Arc::ptr_eq(
+            *first_seen.entry(key).or_insert(&entry.report),
+            &entry.report,
+        )
+    });
 }
 
 /// The console launcher and Bazel fail every test of a class whose set-up failed, where PIT names the class.

@@ -15,9 +15,11 @@ pub fn is_deleted(class: &str, sources: &Sources) -> bool {
 }
 
 /// Surefire never empties its folder. A class counts as deleted only where the test sources of its module are
-/// in view, which other reports of the same folder show by having theirs.
+/// in view, which other reports of the same folder show by having theirs. One that the latest build ran exists,
+/// with a source or without.
 pub fn deleted_classes(entries: &[&Entry], sources: &Sources) -> BTreeSet<String> {
     let mut folders: BTreeMap<Option<&Path>, BTreeSet<&str>> = BTreeMap::new();
+    let mut are_fresh = BTreeSet::new();
     for reported in entries
         .chunk_by(|a, b| a.name.class == b.name.class)
         .map(|same_class| same_class[0])
@@ -27,6 +29,9 @@ pub fn deleted_classes(entries: &[&Entry], sources: &Sources) -> BTreeSet<String
             top_level(&reported.name.class),
             top_level(&reported.case().suite),
         );
+        if reported.is_latest {
+            are_fresh.insert(class);
+        }
         if class == suite || class.contains('.') && !sources.has_file_for(suite) {
             folders
                 .entry(reported.report.path.parent())
@@ -48,7 +53,7 @@ pub fn deleted_classes(entries: &[&Entry], sources: &Sources) -> BTreeSet<String
             deleted.extend(
                 classes
                     .into_iter()
-                    .filter(|class| is_deleted(class, sources))
+                    .filter(|class| !are_fresh.contains(class) && is_deleted(class, sources))
                     .map(str::to_owned),
             );
         }

@@ -17,6 +17,7 @@ mod outer;
 mod probing;
 mod remarks;
 mod reported;
+mod retries;
 mod sentence;
 mod stack;
 #[cfg(test)]
@@ -80,6 +81,7 @@ pub struct Diagnosis {
     pub status: RunStatus,
     /// How many tests ran.
     pub ran: usize,
+    pub skipped: usize,
     pub finished: Option<SystemTime>,
     pub failures: Vec<Failure>,
     /// How every test that ran was joined.
@@ -179,6 +181,7 @@ pub fn diagnose(
         options: options.clone(),
         status: incident.outcomes.status,
         ran: incident.outcomes.ran,
+        skipped: incident.outcomes.skipped,
         finished: inputs.run.finished(),
         failures: incident.outcomes.failures,
         matches: incident.outcomes.matches,
@@ -261,7 +264,11 @@ impl Diagnosis {
     pub fn headline(&self) -> String {
         let tests = count(self.ran, "test");
         match self.status {
-            RunStatus::NoResults => "No test results".to_owned(),
+            RunStatus::NoResults => match self.skipped {
+                0 => "No test results".to_owned(),
+                1 => "The one test was skipped".to_owned(),
+                skipped => format!("All {skipped} tests were skipped"),
+            },
             RunStatus::Passing if self.ran == 1 => "The one test passes".to_owned(),
             RunStatus::Passing => format!("All {tests} pass"),
             RunStatus::Partial => format!("No failure in {tests}, but the run is partial"),

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::failures::{Failure, Outcomes};
 use super::{Incident, Inputs, Options, RunStatus};
-use crate::matrix::simple_class;
+
 use crate::run::Match;
 use crate::text::{count, duration, nearest, percent, some_of};
 
@@ -116,19 +116,10 @@ pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
             count(old, "failure")
         ));
     }
-    if outcomes.status == RunStatus::Partial {
-        warnings.push(match (outcomes.gaps.absent.len(), outcomes.gaps.old) {
-            (0, 0) => {
-                "The run is partial: not every test is accounted for. Run them all to be sure.".to_owned()
-            }
-            (0, old) => format!(
-                "The run is partial: an earlier build left {old} of the results. Run all tests to be sure."
-            ),
-            _ => format!(
-                "The run is partial: there are no results for {}.",
-                some_of(outcomes.gaps.absent.iter().map(|class| simple_class(class)), 3)
-            ),
-        });
+    if outcomes.status == RunStatus::Partial
+        && let Some(gap) = outcomes.gaps.describe()
+    {
+        warnings.push(format!("The run is partial: {gap}"));
     }
     warnings
 }

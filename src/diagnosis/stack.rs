@@ -3,7 +3,8 @@
 use foldhash::{HashMap, HashSet};
 
 use super::Inputs;
-use crate::matrix::{Method, MethodId, MethodKey, holder_name, top_level};
+use crate::java::SourceFile;
+use crate::matrix::{Method, MethodId, MethodKey, holder_name, simple_class, top_level};
 use crate::run::{Frame, Trace};
 
 /// A method, with its first and last mutated line.
@@ -88,6 +89,9 @@ impl<'a> StackReader<'a> {
             .overloads
             .get(&(&*frame.class, name))
             .map_or(&[][..], Vec::as_slice);
+        if overloads.is_empty() && is_generated(frame, file.as_deref()) {
+            return None;
+        }
         let line = frame.line.unwrap_or_default();
         // The frame's line is today's, so today's source tells the overload, even one that has no mutants.
         if let Some(declared) = file
@@ -116,4 +120,21 @@ impl<'a> StackReader<'a> {
         });
         Some(nearest.map_or(bare, |(id, ..)| matrix.methods[*id].clone()))
     }
+}
+
+/// A class that was made at run time has no line numbers, or a name that the file which it gives does not hold.
+fn is_generated(frame: &Frame, file: Option<&SourceFile>) -> bool {
+    let Some(file) = file else {
+        return frame.line.is_none();
+    };
+    if frame.line.is_none() {
+        return file.outline().class(&frame.class).is_none();
+    }
+    let mut names = simple_class(&frame.class).split('$').skip(1);
+    file.is_java()
+        && names.any(|name| {
+            !file
+                .text
+                .contains(name.trim_start_matches(char::is_numeric))
+        })
 }

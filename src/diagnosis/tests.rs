@@ -142,20 +142,20 @@ fn an_old_failure_counts_unless_only_the_latest_run_does() {
 }
 
 #[test]
-fn the_failure_of_a_deleted_class_is_dropped_with_a_warning() {
+fn an_old_failure_of_a_deleted_class_is_dropped_with_a_warning() {
     let (_folder, sources) = sources(&[(
         "src/test/java/p/CartTest.java",
         "package p; class CartTest {}",
     )]);
-    let cases = [&green()[..3], &[failed("p.TaxTest", "rates", &[])]].concat();
+    let builds = [of(&[failed("p.TaxTest", "rates", &[])]), of(&green()[..3])];
     let diagnosis = diagnosed(
         &Inputs {
             sources: Arc::new(sources),
-            ..inputs(&[of(&cases)])
+            ..inputs(&builds)
         },
         pc(),
     );
-    assert!(diagnosis.status == RunStatus::Partial && diagnosis.warnings[0].contains("p.TaxTest"));
+    assert!(diagnosis.status == RunStatus::Passing && diagnosis.warnings[0].contains("p.TaxTest"));
     let without_it = Inputs {
         sources: diagnosis.inputs.sources,
         ..inputs(&[of(&green()[..3])])

@@ -18,7 +18,7 @@ pub use decode::read_text;
 pub use error::{Problem, ReadError};
 pub use major::{MAJOR_FILES, read_major};
 pub use pit::{FAILURES_FILE, LINE_COVERAGE_FILE, PIT_FILE, PIT_WRITERS, read_pit};
-pub use reports::{is_report_name, read_report};
+pub use reports::{crash_in_dump, is_report_name, read_report};
 pub use toml::parse_toml;
 
 /// Opens a regular file. Opening a pipe that lies in a report folder would wait for ever.

@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use foldhash::HashMap;
+
 use super::{Mentions, SourceFile, Sources};
-use crate::matrix::{TestName, simple_class, top_level};
+use crate::matrix::{TestName, top_level};
 use crate::run::{TestCatalog, TestMethod};
 
 /// Ends the climb through a hierarchy that is cyclic in the middle of an edit.
@@ -26,6 +28,7 @@ impl Sources {
                 .into_iter()
                 .flat_map(|class| &class.parents)
             {
+                let parent = &self.homonyms.at(&file.path).class(parent);
                 let source = if file.outline().class(parent).is_some() {
                     Some(file.clone())
                 } else {
@@ -76,6 +79,21 @@ impl Sources {
         all
     }
 
+    fn top_levels_by_title(&self) -> HashMap<String, Vec<String>> {
+        let mut by_title: HashMap<String, Vec<String>> = HashMap::default();
+        for file in self.test_files() {
+            for class in &file.outline().classes {
+                for title in file.outline().titles_of(class) {
+                    let (known, own) = (by_title.entry(title).or_default(), top_level(&class.name));
+                    if known.last().is_none_or(|last| last != own) {
+                        known.push(own.to_owned());
+                    }
+                }
+            }
+        }
+        by_title
+    }
+
     /// The file and line that declare a test, or else its class.
     pub fn find_test(&self, test: &TestName) -> Option<(Arc<SourceFile>, u32)> {
         let lineage = self.lineage(&test.class);
@@ -119,28 +137,30 @@ impl TestCatalog for Sources {
     fn classes_titled(&self, top_level: &str, title: &str) -> Vec<String> {
         let mut titled = Vec::new();
         for (ancestor, file) in self.lineage(top_level) {
-            for class in &file.outline().classes {
-                let plain = simple_class(&class.name)
-                    .rsplit('$')
-                    .next()
-                    .unwrap_or_default();
-                let shown = class
-                    .title
-                    .clone()
-                    .unwrap_or_else(|| plain.replace('_', " "));
+            let outline = file.outline();
+            for class in &outline.classes {
                 // An inherited nested class runs under the name of its heir.
-                let nesting = class
-                    .name
-                    .strip_prefix(&ancestor)
-                    .filter(|rest| rest.starts_with('$') || class.name == top_level);
-                titled.extend(
-                    nesting
-                        .filter(|_| shown == title || plain == title)
-                        .map(|nesting| format!("{top_level}{nesting}")),
-                );
+                if let Some(nesting) = class.name.strip_prefix(&ancestor)
+                    && (nesting.starts_with('$') || class.name == top_level)
+                    && outline.titles_of(class).iter().any(|shown| shown == title)
+                {
+                    titled.push(format!("{top_level}{nesting}"));
+                }
             }
         }
         titled
+    }
+
+    fn top_levels_titled(&self, title: &str) -> Vec<String> {
+        let by_title = self.titled.get_or_init(|| self.top_levels_by_title());
+        by_title.get(title).cloned().unwrap_or_default()
+    }
+
+    fn is_set_up(&self, class: &str, method: &str) -> bool {
+        self.lineage(class).iter().any(|(class, file)| {
+            let mut methods = file.outline().methods.iter();
+            methods.any(|own| own.is_set_up && own.key.class == *class && own.key.name == method)
+        })
     }
 
     fn extends(&self, class: &str, ancestor: &str) -> bool {

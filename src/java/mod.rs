@@ -4,6 +4,7 @@ mod catalog;
 mod drift;
 mod heirs;
 mod highlight;
+mod homonyms;
 mod line_map;
 mod locate;
 mod outer;

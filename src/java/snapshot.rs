@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::SourceFile;
+use super::source_file::qualifier_in;
 use crate::formats::limits;
 
 /// By [`SourceFile::key`]. A file that is listed without a text existed, in a state that is not known.
@@ -57,6 +58,7 @@ impl PackedSource {
 
     pub fn unpack(&self, key: &str) -> Option<SourceFile> {
         let bytes = lz4_flex::decompress(&self.lz4, self.size.min(limits::SOURCE)).ok()?;
-        Some(SourceFile::new(key.into(), String::from_utf8(bytes).ok()?))
+        let file = SourceFile::new(key.into(), String::from_utf8(bytes).ok()?);
+        Some(file.qualified(qualifier_in(key)))
     }
 }

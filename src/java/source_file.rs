@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::outline::Outline;
+use crate::matrix::split_qualifier;
 
 #[derive(Debug)]
 pub struct SourceFile {
@@ -34,6 +35,18 @@ impl SourceFile {
         }
     }
 
+    /// For a class that another module has too. See [`crate::matrix::Homonyms`].
+    pub fn qualified(mut self, qualifier: &str) -> Self {
+        if !qualifier.is_empty() {
+            self.key = format!("{qualifier}/{}", self.key);
+        }
+        self
+    }
+
+    pub fn qualifier(&self) -> &str {
+        qualifier_in(&self.key)
+    }
+
     pub fn is_java(&self) -> bool {
         self.key.ends_with(".java")
     }
@@ -42,7 +55,7 @@ impl SourceFile {
     pub fn outline(&self) -> &Outline {
         self.outline.get_or_init(|| {
             if self.is_java() {
-                Outline::of(&self.text)
+                Outline::of(&self.text).qualified(self.qualifier())
             } else {
                 Outline::default()
             }
@@ -61,6 +74,15 @@ impl SourceFile {
             .take(*range.end() as usize)
             .skip(range.start().saturating_sub(1) as usize)
             .collect()
+    }
+}
+
+/// A file in the default package may itself start with the qualifiers' mark.
+pub(super) fn qualifier_in(key: &str) -> &str {
+    if key.contains('/') {
+        split_qualifier(key).0
+    } else {
+        ""
     }
 }
 

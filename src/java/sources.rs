@@ -10,10 +10,12 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 use walkdir::WalkDir;
 
-use super::SourceFile;
+use super::{SourceFile, homonyms};
 use crate::files::Stamp;
 use crate::formats::{limits, read_text};
-use crate::matrix::{Method, MethodKey, package_of, simple_class, top_level};
+use crate::matrix::{
+    Homonyms, Method, MethodKey, package_of, simple_class, top_level, unqualified,
+};
 
 const EXTENSIONS: [&str; 4] = ["java", "kt", "scala", "groovy"];
 
@@ -30,6 +32,9 @@ pub struct Sources {
     /// Under the last part of their package, which is the name of their folder.
     by_folder: HashMap<OsString, Folder>,
     counts: (usize, usize),
+    pub homonyms: Homonyms,
+    /// The top-level test classes under each display name in them. It is made when a report first needs it.
+    pub(super) titled: OnceLock<HashMap<String, Vec<String>>>,
     cache: Arc<Cache>,
 }
 
@@ -44,6 +49,7 @@ struct Folder {
 struct Listed {
     path: PathBuf,
     is_test: bool,
+    module: Arc<Path>,
 }
 
 impl Sources {
@@ -51,6 +57,7 @@ impl Sources {
     pub fn scan(&self, roots: &[PathBuf]) -> Self {
         let mut by_name: HashMap<String, Vec<Listed>> = HashMap::default();
         for root in roots {
+            let module: Arc<Path> = homonyms::module_of(root).into();
             let walk = WalkDir::new(root)
                 .follow_links(true)
                 .sort_by_file_name()
@@ -69,6 +76,7 @@ impl Sources {
                     same_name.push(Listed {
                         is_test: is_test_path(root, entry.path()),
                         path: entry.into_path(),
+                        module: module.clone(),
                     });
                 }
             }
@@ -96,7 +104,9 @@ impl Sources {
         Self {
             by_folder,
             counts: (count(false), count(true)),
+            homonyms: homonyms_among(&by_name),
             by_name,
+            titled: OnceLock::new(),
             cache: self.cache.clone(),
         }
     }
@@ -180,7 +190,7 @@ impl Sources {
 
     /// Whether a file is named after the class, which takes no reading.
     pub fn has_file_for(&self, class: &str) -> bool {
-        let path = top_level(class).replace('.', "/");
+        let path = top_level(unqualified(class)).replace('.', "/");
         let name = path.rsplit('/').next().unwrap_or_default();
         EXTENSIONS.iter().any(|extension| {
             let same_name = self.by_name.get(&format!("{name}.{extension}"));
@@ -209,6 +219,18 @@ impl Sources {
             .any(|listed| listed.is_test && listed.path.starts_with(folder))
     }
 
+    fn qualifier_of(&self, file: &SourceFile) -> &str {
+        let key = unqualified(&file.key).rsplit_once('.');
+        let homes = key.and_then(|(key, _)| self.homonyms.0.get(key));
+        let around = homes
+            .into_iter()
+            .flatten()
+            .filter(|home| file.path.starts_with(&home.module));
+        around
+            .max_by_key(|home| home.module.as_os_str().len())
+            .map_or("", |home| &home.qualifier)
+    }
+
     fn listed(&self) -> impl Iterator<Item = &Listed> {
         self.by_name.values().flatten()
     }
@@ -216,16 +238,29 @@ impl Sources {
     fn read(&self, path: &Path) -> Option<Arc<SourceFile>> {
         let stamp = Stamp::from(path.metadata().ok()?);
         let cache = || self.cache.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some((_, file)) = cache().get(path).filter(|(known, _)| *known == stamp) {
-            return Some(file.clone());
-        }
-        let file = Arc::new(SourceFile::new(
-            path.to_owned(),
-            read_text(path, limits::SOURCE).ok()?,
-        ));
+        let known = cache()
+            .get(path)
+            .filter(|(known, _)| *known == stamp)
+            .cloned();
+        let file = match known {
+            Some((_, file)) if file.qualifier() == self.qualifier_of(&file) => return Some(file),
+            _ => SourceFile::new(path.to_owned(), read_text(path, limits::SOURCE).ok()?),
+        };
+        let qualifier = self.qualifier_of(&file);
+        let file = Arc::new(file.qualified(qualifier));
         cache().insert(path.to_owned(), (stamp, file.clone()));
         Some(file)
     }
+}
+
+fn homonyms_among(by_name: &HashMap<String, Vec<Listed>>) -> Homonyms {
+    let groups = by_name.values().filter(|same_name| same_name.len() > 1);
+    homonyms::find(groups.map(|same_name| {
+        let placed = same_name
+            .iter()
+            .map(|listed| (&*listed.path, &*listed.module));
+        placed.collect()
+    }))
 }
 
 /// `src/test/…`, `src/integrationTest/…`, `src/it/…`, or Ant's `test/…` beside `src`.

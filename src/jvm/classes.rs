@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::Options;
-use super::module::{Code, TestJvm};
+use super::module::Code;
+use super::{Options, Tested};
 use crate::files::content_hash;
 use crate::matrix::top_level;
 
@@ -21,7 +21,8 @@ pub struct Fingerprint {
 }
 
 impl Fingerprint {
-    pub(super) fn of(class_path: &[PathBuf], jvm: &TestJvm) -> Self {
+    pub(super) fn of(class_path: &[PathBuf], tested: &Tested) -> Self {
+        let jvm = &tested.module.jvm;
         let mut classes = BTreeMap::new();
         let mut hasher = Xxh3::new();
         for entry in class_path {
@@ -29,7 +30,7 @@ impl Fingerprint {
                 for class in classes_in(entry) {
                     let file = entry.join(class.replace('.', "/") + ".class");
                     classes
-                        .entry(class)
+                        .entry(tested.qualifiers.class(&class))
                         .or_insert(content_hash(&file).unwrap_or_default());
                 }
             } else {

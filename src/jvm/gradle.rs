@@ -16,7 +16,7 @@ use super::{Build, Monitor, Tests, process, read_file, write_file};
 const INIT_SCRIPT: &str = include_str!("../../assets/gradle/simfl.init.gradle");
 
 /// Features are turned off through properties, because an older Gradle rejects a flag that it does not know.
-const ARGUMENTS: [&str; 7] = [
+const ARGUMENTS: [&str; 8] = [
     // A shared daemon is not ours to kill on cancellation.
     "--no-daemon",
     "--console=plain",
@@ -24,6 +24,7 @@ const ARGUMENTS: [&str; 7] = [
     "-Dorg.gradle.configureondemand=false",
     "-Dorg.gradle.configuration-cache=false",
     "-Dorg.gradle.unsafe.configuration-cache=false",
+    "-Dorg.gradle.isolated-projects=false",
     "-Dorg.gradle.unsafe.isolated-projects=false",
     // A build that fails on deprecations would fail on the calls that the script needs for old versions.
     "-Dorg.gradle.warning.mode=summary",

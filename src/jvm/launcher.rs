@@ -24,19 +24,6 @@ pub fn in_home(java_home: &Path) -> PathBuf {
     java_home.join("bin").join("java")
 }
 
-/// The text of a `java @file`, which has no length limit and passes through no shell.
-pub fn argument_file(args: &[String]) -> String {
-    let quote = |arg: &String| {
-        let escaped = arg
-            .replace('\\', r"\\")
-            .replace('"', "\\\"")
-            .replace('\n', r"\n")
-            .replace('\r', r"\r");
-        format!("\"{escaped}\"\n")
-    };
-    args.iter().map(quote).collect()
-}
-
 /// The text of a file that gives PIT a class path.
 pub fn class_path_file(class_path: &[PathBuf]) -> String {
     class_path
@@ -143,15 +130,6 @@ mod tests {
     fn an_arg_line_keeps_quoted_spaces_and_backslashes() {
         let args = split_arg_line("-Xmx1g\n  -Da=\"x y\" '-Db=C:\\it\"s'");
         assert_eq!(args, ["-Xmx1g", "-Da=x y", "-Db=C:\\it\"s"]);
-    }
-
-    #[test]
-    fn an_argument_file_escapes_what_the_launcher_would_interpret() {
-        let args = ["C:\\a b".to_owned(), "say \"#\"\n".to_owned()];
-        assert_eq!(
-            argument_file(&args),
-            "\"C:\\\\a b\"\n\"say \\\"#\\\"\\n\"\n"
-        );
     }
 
     #[test]

@@ -3,6 +3,7 @@
 //! The build tool only compiles, runs the tests and says how it ran them. Mutants are then run by simfl, so that
 //! nothing a project configures for PIT can spoil the matrix. Nothing here knows of the store.
 
+mod argument_file;
 mod classes;
 mod compile_errors;
 mod frameworks;
@@ -23,7 +24,7 @@ mod toolkit;
 
 use std::path::{self, Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 pub use classes::Fingerprint;
 pub use compile_errors::CompileError;
@@ -42,6 +43,8 @@ pub struct Options {
     pub mutators: Vec<String>,
     pub threads: usize,
     pub shard: Option<Shard>,
+    /// Whether Failsafe's tests are run and measured too.
+    pub integration_tests: bool,
     /// Further arguments for Maven or Gradle.
     pub build_args: Vec<String>,
     /// Further arguments for PIT's command line, which replace simfl's of the same name.
@@ -80,6 +83,10 @@ impl Build {
             )
         })?;
         pit::check_arguments(&options.pit_args)?;
+        ensure!(
+            !options.integration_tests || tool == Tool::Maven,
+            "--integration-tests is for Maven's Failsafe. With Gradle, name their task: --build-arg integrationTest."
+        );
         // The children run in other folders, where a relative path would mean something else.
         Ok(Build {
             tool,

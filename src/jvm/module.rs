@@ -1,6 +1,6 @@
 //! What simfl learns from the build about a module, in a form that is the same for Maven and Gradle.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::path::PathBuf;
 use std::time::SystemTime;
 
@@ -74,7 +74,7 @@ impl TestJvm {
     /// Replaces the jars of sibling modules by their folders, where simfl can list the classes, and returns
     /// the code that is on the class path.
     pub fn link(&mut self, all_code: &[Code]) -> Vec<Code> {
-        let mut linked = Vec::new();
+        let mut linked: Vec<PathBuf> = Vec::new();
         for entry in self.class_path.drain(..) {
             match all_code.iter().find(|code| code.jars.contains(&entry)) {
                 Some(code) => {
@@ -83,6 +83,9 @@ impl TestJvm {
                 None => linked.push(entry),
             }
         }
+        // Failsafe has a module's own jar beside its folder.
+        let mut seen = HashSet::new();
+        linked.retain(|entry| seen.insert(entry.clone()));
         self.class_path = linked;
         let is_used = |code: &&Code| {
             code.class_dirs

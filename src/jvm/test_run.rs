@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use super::compile_errors::{self, CompileError};
 use super::log::Log;
 use super::{Monitor, Tool, process};
-use crate::matrix::{TestName, is_class_name};
+use crate::matrix::{TestName, is_class_name, unqualified};
 
 /// A command line has a limit, so beyond this whole classes are named.
 const MOST_METHODS: usize = 50;
@@ -85,13 +85,18 @@ fn filters(tests: &[TestName], separator: char) -> BTreeSet<String> {
     let is_plain = |method: &&String| method.chars().all(|c| c.is_alphanumeric() || c == '_');
     let mut filters = BTreeSet::new();
     for test in tests.iter().filter(|test| is_class_name(&test.class)) {
+        // The launcher of Maven 4.0.0-rc-5 would read `$Inner` as a variable of the shell.
+        let class = match separator {
+            '#' => unqualified(&test.class).replace('$', "*"),
+            _ => unqualified(&test.class).to_owned(),
+        };
         // JUnit 4 has the label of an invocation in the method's name.
         let any_label = if test.invocation.is_empty() { "" } else { "*" };
         filters.insert(match test.method.as_ref().filter(is_plain) {
             Some(method) if tests.len() <= MOST_METHODS => {
-                format!("{}{separator}{method}{any_label}", test.class)
+                format!("{class}{separator}{method}{any_label}")
             }
-            _ => test.class.clone(),
+            _ => class,
         });
     }
     filters

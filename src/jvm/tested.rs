@@ -1,23 +1,43 @@
 //! A module whose tests the build has just run, which is what both engines start from.
 
 use super::{Fingerprint, Module, Options, classes};
-use crate::matrix::is_class_name;
-use crate::run::Run;
+use crate::java::Sources;
+use crate::matrix::{Qualifiers, is_class_name, unqualified};
+use crate::run::{Run, TestCatalog};
 
 /// A module, with the results that the build has just written for it.
 pub struct Tested {
     pub module: Module,
     pub run: Run,
+    /// For the classes on its class path that another module has too.
+    pub qualifiers: Qualifiers,
+    /// The classes that its reports name by nothing but a display name.
+    titled: Vec<String>,
 }
 
 impl Tested {
+    pub fn new(module: Module, run: Run, sources: &Sources) -> Self {
+        let untold = run
+            .entries
+            .iter()
+            .filter(|entry| entry.suite_class().is_none());
+        let titled = untold.flat_map(|entry| sources.top_levels_titled(&entry.case().suite));
+        Self {
+            qualifiers: sources.homonyms.on_class_path(&module.jvm.class_path),
+            titled: titled.collect(),
+            module,
+            run,
+        }
+    }
+
     /// A suite's class is named only as the suite, and so is a class that its reports show by a display name.
     pub(super) fn test_classes(&self) -> Vec<String> {
         let entries = self.run.entries.iter();
         let names = entries.flat_map(|entry| [entry.name.class.as_str(), &entry.case().suite]);
         let mut reported: Vec<String> = names
+            .chain(self.titled.iter().map(String::as_str))
             .filter(|name| is_class_name(name))
-            .map(str::to_owned)
+            .map(|name| unqualified(name).to_owned())
             .collect();
         reported.extend_from_slice(&self.module.suite_names);
         classes::tests(&self.module.jvm.class_path, &reported)
@@ -29,6 +49,6 @@ impl Tested {
     }
 
     pub fn fingerprint(&self) -> Fingerprint {
-        Fingerprint::of(&self.module.jvm.class_path, &self.module.jvm)
+        Fingerprint::of(&self.module.jvm.class_path, self)
     }
 }

@@ -29,6 +29,12 @@ impl Column {
         (&self.name, self.scope)
     }
 
+    /// The id of the JUnit Platform's engine that ran it, such as `junit-jupiter`.
+    pub fn engine(&self) -> Option<&str> {
+        let (_, rest) = self.spelling.rsplit_once("[engine:")?;
+        rest.split(']').next()
+    }
+
     pub fn parse(spelling: &str) -> Self {
         let (name, scope) = match spelling.find("[engine:") {
             Some(at) => unique_id::parse(spelling[..at].trim_end_matches('.'), &spelling[at..]),

@@ -6,6 +6,7 @@ mod builder;
 mod cause;
 mod column;
 mod hide;
+mod homonyms;
 mod lambdas;
 mod merge;
 mod method;
@@ -24,6 +25,7 @@ pub use builder::MatrixBuilder;
 pub use cause::{Cause, KillReason, Labels, PASSES, TIMEOUT};
 pub use column::{Column, Standing};
 pub use hide::Hidden;
+pub use homonyms::{Home, Homonyms, Qualifiers, split_qualifier, unqualified};
 pub use merge::merge;
 pub use method::{
     CONSTRUCTOR, FIELD_INITIALISER, Method, MethodKey, STATIC_INITIALISER, holder_name,
@@ -37,6 +39,7 @@ pub use test_name::{
     top_level,
 };
 pub use test_set::{SetMemo, TestId, TestSet};
+pub use unique_id::CONTEXT_SEPARATOR;
 pub use update::{Continuity, update};
 
 /// An index into [`Matrix::methods`].

@@ -4,6 +4,9 @@ use std::fmt;
 
 use super::method::jvm_types;
 
+/// As in TestNG's ids for the instances of a `@Factory`.
+const NAMESAKE_MARK: char = '@';
+
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TestName {
     /// The binary name of the innermost class.
@@ -26,19 +29,41 @@ impl TestName {
 
     /// Takes apart `m`, `m()`, `m[0: text]`, `m(int, String)[2]` and Surefire 2's `m{int, String}[2]`.
     pub fn of_method(class: &str, spelling: &str) -> Self {
-        let (method, rest) =
-            spelling.split_at(spelling.find(['(', '{', '[']).unwrap_or(spelling.len()));
-        let list = rest
-            .strip_prefix(['(', '{'])
-            .and_then(|rest| rest.split_once([')', '}']));
-        let (parameters, invocation) = list.map_or((Vec::new(), rest), |(list, rest)| {
-            (split_parameters(list), rest)
-        });
+        if let Some((method, row)) = junit_params_parts(spelling) {
+            return Self::of_parts(class, method, row);
+        }
+        let (method, rest) = spelling.split_at(end_of_method(spelling));
+        let mut name = Self::of_parts(class, method, rest);
+        // Surefire's phrased names go on with the arguments: `m(int)[2] 7`.
+        if !name.parameters.is_empty()
+            && let Some((_, arguments)) = leading_number(&name.invocation)
+            && arguments.starts_with(' ')
+        {
+            name.invocation
+                .truncate(name.invocation.len() - arguments.len());
+        }
+        name
+    }
+
+    /// `rest` has the parameter types and the invocation, either of which may be missing.
+    pub fn of_parts(class: &str, method: &str, rest: &str) -> Self {
+        let (parameters, invocation) = match bracketed(rest) {
+            Some((list, invocation)) => (split_parameters(list), invocation),
+            None => (Vec::new(), rest),
+        };
         Self {
             class: class.to_owned(),
             method: Some(method.to_owned()),
             parameters,
             invocation: invocation.to_owned(),
+        }
+    }
+
+    /// The name of the test with this number among those that reports cannot tell apart.
+    pub fn namesake(&self, number: u32) -> Self {
+        Self {
+            invocation: format!("{}{NAMESAKE_MARK}{number}", self.invocation),
+            ..self.clone()
         }
     }
 
@@ -62,6 +87,51 @@ impl fmt::Display for TestName {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}{}", self.class, self.member())
     }
+}
+
+/// The method and the row in JUnitParams' `m(1, 2) [0]`, and in its `[0] 1, 2 (m)`.
+fn junit_params_parts(spelling: &str) -> Option<(&str, &str)> {
+    let (method, row) = match leading_number(spelling) {
+        Some((row, rest)) => (rest.strip_suffix(')')?.rsplit_once(" (")?.1, row),
+        None => {
+            let (call, last) = spelling.rsplit_once(") ")?;
+            let (row, _) = leading_number(last).filter(|(_, rest)| rest.is_empty())?;
+            (call.split_once('(')?.0, row)
+        }
+    };
+    is_class_name(method).then_some((method, row))
+}
+
+/// Splits `[2] rest` after the bracket.
+pub fn leading_number(text: &str) -> Option<(&str, &str)> {
+    let (number, _) = text.strip_prefix('[')?.split_once(']')?;
+    number.parse::<u32>().ok()?;
+    Some(text.split_at(number.len() + 2))
+}
+
+/// A Java name ends at its first bracket. One in Kotlin's backticks can hold round and curly ones of its own.
+fn end_of_method(spelling: &str) -> usize {
+    for (at, bracket) in spelling.match_indices(['(', '{', '[']) {
+        let (before, rest) = spelling.split_at(at);
+        let opens_parameters = !before.ends_with(' ')
+            && bracketed(rest).is_some_and(|(list, after)| {
+                lists_types(list) && (after.is_empty() || after.starts_with('['))
+            });
+        if bracket == "[" || is_class_name(before) || opens_parameters {
+            return at;
+        }
+    }
+    spelling.len()
+}
+
+/// What is inside the brackets with which a text opens, and what follows them.
+fn bracketed(text: &str) -> Option<(&str, &str)> {
+    text.strip_prefix(['(', '{'])?.split_once([')', '}'])
+}
+
+fn lists_types(list: &str) -> bool {
+    let is_type = |part: &str| is_class_name(part.trim().trim_end_matches(['[', ']']));
+    list.is_empty() || list.split(',').all(is_type)
 }
 
 /// How much of a class a name stands for.
@@ -169,6 +239,30 @@ mod tests {
             (name.method.as_deref(), name.invocation.as_str()),
             (Some("m"), "[1: f(x)/[y]]")
         );
+    }
+
+    #[test]
+    fn a_name_in_backticks_keeps_its_own_brackets() {
+        for (spelling, method, invocation) in [
+            ("rounds (3 digits)", "rounds (3 digits)", ""),
+            ("rounds (up)", "rounds (up)", ""),
+            ("rounds (up)()", "rounds (up)", ""),
+            ("fills {name} in(int[])[2]", "fills {name} in", "[2]"),
+            ("calls f(1) twice{int}[2]", "calls f(1) twice", "[2]"),
+        ] {
+            let name = TestName::of_method("p.T", spelling);
+            assert_eq!(
+                (name.method.as_deref(), &*name.invocation),
+                (Some(method), invocation)
+            );
+        }
+    }
+
+    #[test]
+    fn junit_params_and_phrased_names_give_their_row() {
+        for spelling in ["m(f(x), 6) [1]", "[1] f(x), 6 (m)", "m(int)[1] 6"] {
+            assert_eq!(TestName::of_method("T", spelling).to_string(), "T.m[1]");
+        }
     }
 
     #[test]

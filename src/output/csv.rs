@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use super::{Place, Ranking};
 use crate::java::Change;
 use crate::matrix::Method;
+use crate::matrix::unqualified;
 use crate::text::printable_line;
 
 pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
@@ -36,7 +37,7 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         writer.write_record([
             rank,
             score,
-            text(&key.class),
+            text(unqualified(&key.class)),
             text(&key.name),
             text(&key.descriptor),
             file,
@@ -77,7 +78,7 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         writer.write_record([
             "",
             &score,
-            &text(&suspect.edit.class),
+            &text(unqualified(&suspect.edit.class)),
             "",
             "",
             &text(&place.file),

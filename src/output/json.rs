@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::{Entry, OuterEntry, Place, Ranking};
 use crate::diagnosis::{Diagnosis, Failure, MutantEvidence, Term};
 use crate::java::Change;
+use crate::matrix::unqualified;
 use crate::matrix::{Method, TestId};
 use crate::models::Breakdown;
 use crate::text::write_json;
@@ -240,7 +241,7 @@ fn failing<'a>(diagnosis: &'a Diagnosis, failure: &'a Failure) -> Failing<'a> {
 
 fn located<'a>(method: &'a Method, place: &'a Option<Place>, change: Change) -> Located<'a> {
     Located {
-        class: &method.key.class,
+        class: unqualified(&method.key.class),
         method: &method.key.name,
         descriptor: &method.key.descriptor,
         file: place.as_ref().map(|place| &*place.file),

@@ -31,7 +31,7 @@ pub fn keep_up(
     let claim = store.claim()?;
     let build = Build::new(root, &claim.work_folder, Recipe::options(root, settings))?;
     let making = Making {
-        tested: &Recipe::last_build(project, &layout, &build, monitor)?,
+        tested: &Recipe::last_build(project, &layout, &build, &checkout.sources, monitor)?,
         build: &build,
         checkout: &checkout,
         store: &store,

@@ -1,14 +1,14 @@
 //! Finds a project's root, and where its matrix, reports and sources are or will be.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use walkdir::{DirEntry, WalkDir};
 
 use super::settings::SETTINGS_FILE;
+use super::{pom, report_folders};
 use crate::baseline::STORE_FOLDER;
-use crate::files::relative;
+
 use crate::jvm::Tool;
 
 const GRADLE_SETTINGS: [&str; 2] = ["settings.gradle", "settings.gradle.kts"];
@@ -140,6 +140,11 @@ impl Project {
 
         let mut reports = in_modules(&REPORT_FOLDERS);
         reports.extend(OTHER_REPORTS.map(|place| self.root.join(place)));
+        for folder in report_folders::unusual(&self.root, &modules) {
+            if !reports.iter().any(|usual| folder.starts_with(usual)) {
+                reports.push(folder);
+            }
+        }
         let mut sources = [in_modules(&SOURCE_FOLDERS), in_modules(&GENERATED_TESTS)].concat();
         sources.retain(|folder| {
             folder.is_dir() && !modules.iter().any(|module| module.starts_with(folder))
@@ -175,28 +180,17 @@ fn may_hold_modules(entry: &DirEntry) -> bool {
 
 /// Whether the build in one folder takes in a module below it, as opposed to merely lying above it.
 fn includes(parent: &Path, module: &Path) -> bool {
-    let path = relative(module, parent);
-    let lists = |pom: String| {
-        [
-            format!(">{path}</module>"),
-            format!("/{path}</module>"),
-            format!(">{path}/"),
-        ]
-        .iter()
-        .any(|entry| pom.contains(entry))
-    };
     let is_gradle_part = has_any(parent, &GRADLE_SETTINGS)
         && !has_any(module, &GRADLE_SETTINGS)
         && !has_any(module, &["pom.xml"]);
-    is_gradle_part
-        || fs::read(parent.join("pom.xml"))
-            .is_ok_and(|pom| lists(String::from_utf8_lossy(&pom).into_owned()))
+    is_gradle_part || pom::includes(parent, module)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
+    use crate::files::relative;
     use crate::testing::files;
 
     #[test]

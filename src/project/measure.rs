@@ -3,19 +3,19 @@
 use std::fs;
 use std::time::{Duration, SystemTime};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::Project;
 use super::history::{History, Moment};
 use super::recipe::Recipe;
-use super::reports::{ReportCache, list_reports};
+use super::reports::{list_reports, read_listed};
 use super::tested_files::tested_files;
 use crate::baseline::{Checkout, Detail, Made, MakeOptions, Making, Store};
 use crate::files::{Listing, cache_folder, name_for_project};
 use crate::java::Sources;
 use crate::jvm::{self, Build, Module, Monitor, TestRunEnd, Tested, Tool};
 use crate::matrix::TestName;
-use crate::run::Run;
+
 use crate::text::{count, printable_line};
 
 const MOST_FAILURES_NAMED: usize = 20;
@@ -54,9 +54,10 @@ pub fn make_baseline(
     let mut history = History::open(project);
     let moment = Moment::of(root, &layout, &checkout.sources, history.green());
     let leftovers = list_reports(&layout.reports);
-    let with_results = |module: Module| Tested {
-        run: fresh_run(&module, &leftovers, checkout.taken),
-        module,
+    let with_results = |module: Module| {
+        let fresh = fresh_reports(&module, &leftovers, checkout.taken);
+        let run = read_listed(fresh, &checkout.sources.homonyms);
+        Tested::new(module, run, &checkout.sources)
     };
     let modules = build.run_tests(monitor)?;
     Recipe::remember(
@@ -106,15 +107,18 @@ pub fn run_tests(
 }
 
 /// The reports that this build wrote, without those that earlier ones left behind.
-fn fresh_run(module: &Module, leftovers: &Listing, started: SystemTime) -> Run {
+fn fresh_reports(module: &Module, leftovers: &Listing, started: SystemTime) -> Listing {
     let mut listing = list_reports(&module.report_dirs);
     listing.retain(|file| !leftovers.contains(file) && file.1.written + CLOCK_SLACK >= started);
-    ReportCache::default().read(listing, false).run
+    listing
 }
 
 /// Returns whether the tests are green.
 fn check_results(tested: &[Tested], allow_failing: bool) -> Result<bool> {
     let entries = || tested.iter().flat_map(|tested| &tested.run.entries);
+    if let Some(fault) = tested.iter().flat_map(|tested| &tested.run.faults).next() {
+        bail!("a baseline needs a whole run of the tests. {fault}");
+    }
     ensure!(
         entries().next().is_some(),
         "the build ran no tests. Check that it does not skip them; its log is in .simfl/work."

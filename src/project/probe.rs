@@ -64,7 +64,7 @@ pub fn probe(
         checkout.forget_texts(|file| cutoff.is_before_saving(file));
     }
     let making = Making {
-        tested: &Recipe::last_build(project, &layout, &build, monitor)?,
+        tested: &Recipe::last_build(project, &layout, &build, &checkout.sources, monitor)?,
         build: &build,
         checkout: &checkout,
         store: &Store::of_probe(root),

@@ -11,10 +11,11 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
-use super::reports::{ReportCache, list_reports};
+use super::reports::{list_reports, read_listed};
 use super::tested_files::build_files;
-use super::{Layout, Project};
+use super::{Layout, Project, report_folders};
 use crate::files::{cache_folder, content_hash, name_for_project, replace_privately};
+use crate::java::Sources;
 use crate::jvm::{self, Build, Module, Monitor, Tested};
 
 #[derive(Serialize, Deserialize)]
@@ -25,6 +26,8 @@ pub struct Recipe {
     target_classes: Vec<String>,
     mutators: Vec<String>,
     build_args: Vec<String>,
+    #[serde(default)]
+    integration_tests: bool,
     modules: Vec<Module>,
 }
 
@@ -48,8 +51,10 @@ impl Recipe {
             target_classes,
             mutators: options.mutators.clone(),
             build_args: options.build_args.clone(),
+            integration_tests: options.integration_tests,
             modules: modules.to_vec(),
         };
+        report_folders::remember(&project.root, layout, modules);
         if let Some((path, json)) = file_for(&project.root).zip(serde_json::to_vec(&recipe).ok()) {
             // Without it, the build only has to be asked again.
             let _ = replace_privately(&path, &json);
@@ -68,6 +73,7 @@ impl Recipe {
             target_classes: or_known(&settings.target_classes, recipe.target_classes),
             mutators: or_known(&settings.mutators, recipe.mutators),
             build_args: or_known(&settings.build_args, recipe.build_args),
+            integration_tests: settings.integration_tests || recipe.integration_tests,
             ..settings.clone()
         }
     }
@@ -77,6 +83,7 @@ impl Recipe {
         project: &Project,
         layout: &Layout,
         build: &Build,
+        sources: &Sources,
         monitor: &Monitor,
     ) -> Result<Vec<Tested>> {
         let is_current = |recipe: &Self| {
@@ -90,7 +97,10 @@ impl Recipe {
                 modules
             }
         };
-        Ok(modules.into_iter().map(with_last_results).collect())
+        let modules = modules.into_iter();
+        Ok(modules
+            .map(|module| with_last_results(module, sources))
+            .collect())
     }
 
     fn read(root: &Path) -> Option<Self> {
@@ -98,14 +108,12 @@ impl Recipe {
     }
 }
 
-fn with_last_results(mut module: Module) -> Tested {
-    let mut run = ReportCache::default()
-        .read(list_reports(&module.report_dirs), false)
-        .run;
+fn with_last_results(mut module: Module, sources: &Sources) -> Tested {
+    let mut run = read_listed(list_reports(&module.report_dirs), &sources.homonyms);
     run.entries.retain(|entry| entry.is_latest);
     let first = run.entries.iter().map(|entry| entry.report.written).min();
     module.note_build_since(first.unwrap_or_else(SystemTime::now));
-    Tested { module, run }
+    Tested::new(module, run, sources)
 }
 
 fn hash_of(layout: &Layout) -> u64 {

@@ -9,8 +9,11 @@ use rayon::prelude::*;
 use walkdir::WalkDir;
 
 use crate::files::{Listing, Stamp, stamped};
-use crate::formats::{Problem, ReadError, is_report_name, limits, read_report, read_text};
+use crate::formats::{
+    Problem, ReadError, crash_in_dump, is_report_name, limits, read_report, read_text,
+};
 
+use crate::matrix::Homonyms;
 use crate::run::{Report, Run};
 
 /// A cut-off report this young is taken to be still in the writing.
@@ -22,7 +25,12 @@ const COPYING_TIME: Duration = Duration::from_secs(30);
 const DEEPEST: usize = 16;
 
 pub fn read_run(paths: &[PathBuf]) -> Run {
-    ReportCache::default().read(list_reports(paths), false).run
+    read_listed(list_reports(paths), &Homonyms::default())
+}
+
+/// Reads these reports once, as they are now.
+pub fn read_listed(listing: Listing, homonyms: &Homonyms) -> Run {
+    ReportCache::default().read(listing, homonyms, false).run
 }
 
 pub fn list_reports(paths: &[PathBuf]) -> Listing {
@@ -114,7 +122,7 @@ pub struct Reading {
 
 impl ReportCache {
     /// With `patient`, a report that is cut off but was written a moment ago is no fault yet.
-    pub fn read(&mut self, listing: Listing, patient: bool) -> Reading {
+    pub fn read(&mut self, listing: Listing, homonyms: &Homonyms, patient: bool) -> Reading {
         let (dumps, files): (Listing, Listing) =
             listing.into_iter().partition(|(path, _)| is_dump(path));
         let known: Vec<_> = files
@@ -127,7 +135,7 @@ impl ReportCache {
             .collect();
 
         let (mut reports, mut faults, mut warnings, mut is_settling) =
-            (Vec::new(), Vec::new(), Vec::new(), false);
+            (Vec::<Arc<Report>>::new(), Vec::new(), Vec::new(), false);
         for (_, cached) in &current {
             let is_young = cached
                 .stamp
@@ -149,17 +157,17 @@ impl ReportCache {
                 Err(error) => faults.push(error.to_string()),
             }
         }
+        for report in &mut reports {
+            let qualifiers = homonyms.at(&report.path);
+            if !qualifiers.is_empty() {
+                *report = Arc::new(Report::clone(report).qualified(&qualifiers));
+            }
+        }
         let newest = reports.iter().map(|report| report.written).max();
-        let crashes = dumps.iter().filter(|(path, stamp)| {
-            newest.is_none_or(|newest| stamp.written + DUMP_LEAD >= newest)
-                && tells_of_a_crash(path)
-        });
-        faults.extend(crashes.take(1).map(|(path, _)| {
-            format!(
-                "{}: the test run crashed, so results are missing. See this file and the build's output.",
-                path.display()
-            )
-        }));
+        let mut recent_dumps = dumps
+            .iter()
+            .filter(|(_, stamp)| newest.is_none_or(|newest| stamp.written + DUMP_LEAD >= newest));
+        faults.extend(recent_dumps.find_map(|(path, _)| crash_told_by(path)));
         self.read = current.into_iter().collect();
         Reading {
             run: Run::collate(reports, faults),
@@ -197,22 +205,13 @@ fn is_named_like_a_report(path: &Path) -> bool {
         .is_some_and(|name| name.as_encoded_bytes().starts_with(b"TEST-"))
 }
 
-/// Surefire also uses its dump files for harmless remarks, such as a test writing to the native stream.
-fn tells_of_a_crash(dump: &Path) -> bool {
-    let is_harmless = |entry: &str| {
-        [
-            "Corrupted ",
-            "Boot Manifest-JAR",
-            "'other' has different root",
-        ]
-        .iter()
-        .any(|start| entry.starts_with(start))
-    };
-    let text = read_text(dump, limits::SOURCE).unwrap_or_default();
-    let mut entries = text
-        .split("# Created at")
-        .filter_map(|entry| Some(entry.split_once('\n')?.1.trim()));
-    entries.any(|entry| !entry.is_empty() && !is_harmless(entry))
+fn crash_told_by(dump: &Path) -> Option<String> {
+    let text = read_text(dump, limits::SOURCE).ok()?;
+    Some(format!(
+        "{}: the test run crashed, so results are missing: {:.300}. See this file and the build's output.",
+        dump.display(),
+        crash_in_dump(&text)?.trim_end_matches(['.', ':'])
+    ))
 }
 
 #[cfg(test)]
@@ -228,7 +227,11 @@ mod tests {
         let mut cache = ReportCache::default();
         let mut report = || {
             cache
-                .read(list_reports(&[folder.path().to_owned()]), false)
+                .read(
+                    list_reports(&[folder.path().to_owned()]),
+                    &Homonyms::default(),
+                    false,
+                )
                 .run
                 .entries[0]
                 .report
@@ -241,12 +244,16 @@ mod tests {
     fn the_last_whole_report_stands_in_only_while_the_new_one_is_young() {
         let folder = files(&[("TEST-a.xml", GREEN)]);
         let mut cache = ReportCache::default();
-        cache.read(list_reports(&[folder.path().to_owned()]), true);
+        cache.read(
+            list_reports(&[folder.path().to_owned()]),
+            &Homonyms::default(),
+            true,
+        );
         std::fs::write(folder.path().join("TEST-a.xml"), &GREEN[..30]).unwrap();
         let mut with_age = |age: Duration| {
             let mut listing = list_reports(&[folder.path().to_owned()]);
             listing[0].1.written = std::time::SystemTime::now() - age;
-            let reading = cache.read(listing, true);
+            let reading = cache.read(listing, &Homonyms::default(), true);
             (
                 reading.run.entries.len(),
                 reading.run.faults.len(),

@@ -49,6 +49,7 @@ struct File {
 #[serde(deny_unknown_fields, default, rename_all = "kebab-case")]
 struct BaselineTable {
     engine: Option<Engine>,
+    integration_tests: Option<bool>,
     target_classes: Option<List>,
     mutators: Option<List>,
     build_args: Option<List>,
@@ -138,6 +139,7 @@ impl Settings {
 
         self.engine = file.baseline.engine.or(self.engine);
         let (build, table) = (&mut self.build, file.baseline);
+        build.integration_tests = table.integration_tests.unwrap_or(build.integration_tests);
         for (list, given) in [
             (&mut build.target_classes, table.target_classes),
             (&mut build.mutators, table.mutators),

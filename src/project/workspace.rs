@@ -110,7 +110,7 @@ impl Project {
         let read = || {
             matrices
                 .iter()
-                .map(|file| file.read(detail))
+                .map(|file| file.read(detail, &sources.homonyms))
                 .collect::<Result<_>>()
                 .map(Baseline::merge)
         };
@@ -176,7 +176,7 @@ impl Workspace {
         self.probe.refresh(&self.project, &layout, &listing);
         let (refreshed, reading) = rayon::join(
             || self.refresh_baseline(&layout, &sources),
-            || reports.read(listing, patient),
+            || reports.read(listing, &sources.homonyms, patient),
         );
         self.reports = reports;
         let coverage = self.refresh_coverage();

@@ -5,8 +5,10 @@ use std::time::{Duration, SystemTime};
 
 use foldhash::HashMap;
 
+use super::crash::crash_told_by;
+use super::identify::without_suffix;
 use super::{Report, TestCase, reported_name};
-use crate::matrix::{TestName, is_class_name, top_level};
+use crate::matrix::{TestName, is_class_name, top_level, unqualified};
 
 /// Idle time between two reports of one folder that must be a new build starting.
 const GAP_IN_FOLDER: Duration = Duration::from_secs(10);
@@ -38,22 +40,36 @@ impl Entry {
         &self.report.results.cases[self.index]
     }
 
+    /// The class that the runner was given, as the suite names it or else the file. It is not checked to be one.
+    pub fn suite_class(&self) -> Option<&str> {
+        let suite = without_suffix(&self.case().suite);
+        let file = self.report.path.file_stem().and_then(|stem| stem.to_str());
+        // Surefire puts its `reportNameSuffix` after a hyphen here.
+        let of_file = file.and_then(|stem| stem.strip_prefix("TEST-")?.split('-').next());
+        let of_file = of_file.filter(|class| *class != unqualified(suite));
+        // A title can look like a class too, so the file comes first, and a name with a package before one without.
+        let names = of_file.into_iter().chain([suite]);
+        names
+            .filter(|name| is_class_name(name))
+            .min_by_key(|name| !name.contains('.'))
+    }
+
     /// Equal for reports of the same test. An inherited nested class, or one shown by a display name, can
     /// stand for a different class in each suite.
-    fn key(&self) -> (TestName, Option<Arc<str>>) {
-        let (class, suite) = (&self.name.class, &self.case().suite);
-        let is_borrowed =
-            (class.contains('$') || !class.contains('.')) && top_level(class) != top_level(suite);
-        (
-            self.name.clone(),
-            (is_borrowed && is_class_name(suite) && self.case().unique_id.is_none())
-                .then(|| suite.clone()),
-        )
+    fn key(&self) -> (TestName, Option<String>) {
+        let class = &self.name.class;
+        let may_be_borrowed =
+            (class.contains('$') || !class.contains('.')) && self.case().unique_id.is_none();
+        let suite = may_be_borrowed
+            .then(|| self.suite_class())
+            .flatten()
+            .filter(|suite| top_level(suite) != top_level(class));
+        (self.name.clone(), suite.map(str::to_owned))
     }
 }
 
 impl Run {
-    pub fn collate(mut reports: Vec<Arc<Report>>, faults: Vec<String>) -> Self {
+    pub fn collate(mut reports: Vec<Arc<Report>>, mut faults: Vec<String>) -> Self {
         reports.sort_by(|a, b| {
             b.written
                 .cmp(&a.written)
@@ -64,11 +80,15 @@ impl Run {
             builds[at] = builds[at - 1] + usize::from(!same_build(&reports[at - 1], &reports[at]));
         }
 
-        // One file speaks for each test: the newest, unless another saw it fail and was not simply run again.
-        let mut speakers: HashMap<_, (usize, bool)> = HashMap::default();
+        // One file counts for each test: the newest, unless another saw it fail and was not simply run again.
+        let mut counting: HashMap<_, (usize, bool)> = HashMap::default();
         let mut entries = Vec::new();
         for (at, report) in reports.iter().enumerate() {
             for (index, case) in report.results.cases.iter().enumerate() {
+                if let Some(crash) = crash_told_by(case, report) {
+                    faults.push(crash);
+                    continue;
+                }
                 let entry = Entry {
                     report: report.clone(),
                     index,
@@ -76,24 +96,19 @@ impl Run {
                     is_latest: builds[at] == 0,
                 };
                 let failed = case.outcome.trace().is_some();
-                let (speaker, speaker_failed) = speakers.entry(entry.key()).or_insert((at, failed));
+                let (newer, failed_there) = counting.entry(entry.key()).or_insert((at, failed));
                 if failed
-                    && !*speaker_failed
-                    && (builds[*speaker] == builds[at]
-                        || !runs_again(&reports[*speaker], report, case))
+                    && !*failed_there
+                    && (builds[*newer] == builds[at] || !runs_again(&reports[*newer], report, case))
                 {
-                    (*speaker, *speaker_failed) = (at, true);
+                    (*newer, *failed_there) = (at, true);
                 }
                 entries.push((at, entry));
             }
         }
         let omits_passes =
             !reports.is_empty() && reports.iter().all(|report| report.results.omits_passes);
-        entries.retain(|(at, entry)| {
-            speakers
-                .get(&entry.key())
-                .is_some_and(|(speaker, _)| speaker == at)
-        });
+        entries.retain(|(at, entry)| counting[&entry.key()].0 == *at);
         entries.sort_by_key(|(at, _)| reports[*at].path.as_os_str());
         Self {
             entries: entries.into_iter().map(|(_, entry)| entry).collect(),

@@ -13,6 +13,7 @@ pub struct ColumnIndex {
 
 #[derive(Debug, Default)]
 struct ClassColumns {
+    engine: Option<String>,
     whole: Option<TestId>,
     set_up: Vec<TestId>,
     methods: HashMap<String, Vec<TestId>>,
@@ -21,14 +22,18 @@ struct ClassColumns {
 impl ColumnIndex {
     pub fn new(columns: &[Column]) -> Self {
         let mut index = Self::default();
-        for (id, Column { name, scope, .. }) in (0..).zip(columns) {
+        for (id, column) in (0..).zip(columns) {
+            let Column { name, scope, .. } = column;
             let class = index.classes.entry(name.class.clone()).or_insert_with(|| {
                 index
                     .families
                     .entry(top_level(&name.class).to_owned())
                     .or_default()
                     .push(name.class.clone());
-                ClassColumns::default()
+                ClassColumns {
+                    engine: column.engine().map(str::to_owned),
+                    ..ClassColumns::default()
+                }
             });
             match (&name.method, scope) {
                 (Some(method), _) => class.methods.entry(method.clone()).or_default().push(id),
@@ -65,6 +70,36 @@ impl ColumnIndex {
         self.classes.keys().map(String::as_str)
     }
 
+    /// The classes with columns in a top-level class, itself among them.
+    pub fn family(&self, top_level: &str) -> &[String] {
+        self.families.get(top_level).map_or(&[], Vec::as_slice)
+    }
+
+    /// See [`Column::engine`].
+    pub fn engine_of(&self, class: &str) -> Option<&str> {
+        self.classes.get(class)?.engine.as_deref()
+    }
+
+    pub fn has_method(&self, class: &str, method: &str) -> bool {
+        let columns = self.classes.get(class);
+        columns.is_some_and(|columns| columns.methods.contains_key(method))
+    }
+
+    pub fn methods_of(&self, class: &str) -> impl Iterator<Item = &str> {
+        let columns = self.classes.get(class).into_iter();
+        columns.flat_map(|columns| columns.methods.keys().map(String::as_str))
+    }
+
+    /// The columns of all tests that reports show under this name, if there are several.
+    pub fn namesakes(&self, name: &TestName, columns: &[Column]) -> Vec<TestId> {
+        let later = (1..).map_while(|number| self.exact(&name.namesake(number), columns));
+        let mut all: Vec<TestId> = later.collect();
+        if !all.is_empty() {
+            all.splice(..0, self.exact(name, columns));
+        }
+        all
+    }
+
     /// Every overload and invocation of a test's method, after its containers.
     pub fn of_method(&self, name: &TestName) -> &[TestId] {
         let columns = || {
@@ -91,7 +126,7 @@ impl ColumnIndex {
 
     /// The tests of a class and of those nested in it.
     pub fn within(&self, class: &str) -> Vec<TestId> {
-        let family = self.families.get(top_level(class)).into_iter().flatten();
+        let family = self.family(top_level(class)).iter();
         let inside = family.filter(|other| {
             other
                 .strip_prefix(class)

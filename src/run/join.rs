@@ -95,7 +95,7 @@ pub fn join(
         let whole_class = index.whole_class(&name.class);
         if *verdict == Verdict::Passed {
             // A new invocation that passes says nothing about the ones that the matrix has.
-            if link.kind != Match::Method || !has_number(name) {
+            if link.kind != Match::Method || !is_new_invocation(name, &link.columns, columns) {
                 passing.extend(ids(&link.columns));
             }
             let containers = index
@@ -110,7 +110,7 @@ pub fn join(
             );
             continue;
         }
-        if link.kind == Match::Method
+        if (link.kind == Match::Method || test.is_one_of_several)
             && link
                 .columns
                 .iter()
@@ -159,71 +159,101 @@ fn ids(columns: &[TestId]) -> impl Iterator<Item = usize> {
     columns.iter().map(|&id| id as usize)
 }
 
+impl Link {
+    fn exact(column: TestId) -> Self {
+        Self {
+            kind: Match::Exact,
+            columns: vec![column],
+            note: None,
+        }
+    }
+
+    fn inexact(kind: Match, columns: Vec<TestId>, note: &str) -> Self {
+        Self {
+            kind,
+            columns,
+            note: Some(note.to_owned()),
+        }
+    }
+}
+
 fn link(test: &Identity, columns: &[Column], index: &ColumnIndex) -> Link {
-    let name = &test.name;
-    let link = |kind, columns: Vec<TestId>, note: &str| Link {
-        kind,
-        columns,
-        note: Some(note.to_owned()),
+    let found = match &test.doubt {
+        None => link_to_method(test, columns, index).or_else(|| link_to_class(test, index)),
+        Some(_) => link_to_whole_class(&test.name, index),
     };
-    if test.doubt.is_none() {
-        if let Some(own) = index
-            .exact(name, columns)
-            .filter(|_| !test.lacks_invocation)
-        {
-            return Link {
-                kind: Match::Exact,
-                columns: vec![own],
-                note: None,
-            };
-        }
-        let overloads = overloads(name, columns, index);
-        if let Some(own) = own_column(name, &overloads, columns)
-            .filter(|_| !test.lacks_invocation || overloads.len() == 1)
-        {
-            return Link {
-                kind: Match::Exact,
-                columns: vec![own],
-                note: None,
-            };
-        }
-        if !overloads.is_empty() {
-            let note = if has_number(name) {
-                "the baseline lacks this invocation, so the method's others stand in"
-            } else {
-                "the report does not say which invocation this is"
-            };
-            return link(Match::Method, overloads, note);
-        }
-    }
-    if let Some(whole) = index.whole_class(&name.class) {
-        return link(
-            Match::Class,
-            vec![whole],
-            "the baseline has one column for the whole class",
-        );
-    }
-    if name.method.is_none() && test.doubt.is_none() {
-        let set_up = index.set_up(&name.class);
-        let tests = if set_up.is_empty() {
-            index.within(&name.class)
-        } else {
-            set_up.to_vec()
-        };
-        if !tests.is_empty() {
-            return link(
-                Match::Class,
-                tests,
-                "the class failed as a whole, in its set-up or tear-down",
-            );
-        }
-    }
     let unknown = "the baseline does not know it: it is new, or it reached no mutant";
-    link(
-        Match::None,
-        Vec::new(),
-        test.doubt.as_deref().unwrap_or(unknown),
-    )
+    let note = test.doubt.as_deref().unwrap_or(unknown);
+    found.unwrap_or_else(|| Link::inexact(Match::None, Vec::new(), note))
+}
+
+fn link_to_method(test: &Identity, columns: &[Column], index: &ColumnIndex) -> Option<Link> {
+    let name = &test.name;
+    let namesakes = index.namesakes(name, columns);
+    if !namesakes.is_empty() {
+        let note = "several tests have this name, and the report does not say which this is";
+        return Some(Link::inexact(Match::Method, namesakes, note));
+    }
+    if !test.is_one_of_several
+        && let Some(own) = index.exact(name, columns)
+    {
+        return Some(Link::exact(own));
+    }
+    let mut overloads = overloads(name, columns, index);
+    if (!test.is_one_of_several || overloads.len() == 1)
+        && let Some(own) = own_column(name, &overloads, columns)
+    {
+        return Some(Link::exact(own));
+    }
+    let note = if is_new_invocation(name, &overloads, columns) {
+        "the baseline lacks this invocation, so the method's others stand in"
+    } else {
+        if has_number(name) {
+            overloads.retain(|&id| ends_alike(name, &columns[id as usize]));
+        }
+        "the report does not say which invocation this is"
+    };
+    (!overloads.is_empty()).then(|| Link::inexact(Match::Method, overloads, note))
+}
+
+fn is_new_invocation(name: &TestName, own: &[TestId], columns: &[Column]) -> bool {
+    has_number(name)
+        && !own
+            .iter()
+            .any(|&id| ends_alike(name, &columns[id as usize]))
+}
+
+/// Gradle leaves out the invocation of a `@ParameterizedClass`, which comes before the method's.
+fn ends_alike(name: &TestName, column: &Column) -> bool {
+    let invocation = &column.name.invocation;
+    *invocation == name.invocation
+        || column.spelling.contains("class-template") && invocation.ends_with(&name.invocation)
+}
+
+fn link_to_whole_class(name: &TestName, index: &ColumnIndex) -> Option<Link> {
+    let whole = index.whole_class(&name.class)?;
+    let note = "the baseline has one column for the whole class";
+    Some(Link::inexact(Match::Class, vec![whole], note))
+}
+
+fn link_to_class(test: &Identity, index: &ColumnIndex) -> Option<Link> {
+    let name = &test.name;
+    let whole = link_to_whole_class(name, index);
+    if whole.is_some() || name.method.is_some() {
+        return whole;
+    }
+    let set_up = index.set_up(&name.class);
+    let tests = if set_up.is_empty() || test.is_one_of_several {
+        index.within(&name.class)
+    } else {
+        set_up.to_vec()
+    };
+    let note = if test.is_one_of_several {
+        "the report has no test names that tell the class's tests apart"
+    } else {
+        "the class failed as a whole, in its set-up or tear-down"
+    };
+    (!tests.is_empty()).then(|| Link::inexact(Match::Class, tests, note))
 }
 
 /// The columns of the test's method, with its parameter types where both sides give them.
@@ -243,11 +273,7 @@ fn overloads(name: &TestName, columns: &[Column], index: &ColumnIndex) -> Vec<Te
         // JUnit 4 and Major spell no types, but among Jupiter's columns `m()` is another test than `m(int)`.
         (true, false) => with(&[])
             .into_iter()
-            .filter(|&id| {
-                !columns[id as usize]
-                    .spelling
-                    .contains("[engine:junit-jupiter]")
-            })
+            .filter(|&id| columns[id as usize].engine() != Some("junit-jupiter"))
             .collect(),
     }
 }
@@ -287,7 +313,7 @@ fn label_index(label: &str) -> Option<u32> {
 }
 
 /// Whether the invocation is given by position, and not by arguments as TestNG's are.
-fn has_number(name: &TestName) -> bool {
+pub fn has_number(name: &TestName) -> bool {
     let inside = name
         .invocation
         .strip_prefix('[')

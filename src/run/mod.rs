@@ -5,6 +5,7 @@
 
 mod collate;
 mod columns;
+mod crash;
 mod identify;
 mod join;
 mod titles;
@@ -14,10 +15,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
+use crate::matrix::Qualifiers;
 pub use collate::{Entry, Run};
 pub use columns::ColumnIndex;
 pub use identify::{Identity, identify, reported_name};
-pub use join::{Join, Link, Match, Unit, Verdict, join};
+pub use join::{Join, Link, Match, Unit, Verdict, has_number, join};
 pub use titles::{INVOCATION_PATTERN, TestCatalog, TestMethod};
 pub use trace::{Frame, Trace};
 
@@ -27,6 +29,23 @@ pub struct Report {
     pub path: PathBuf,
     pub written: SystemTime,
     pub results: Results,
+}
+
+impl Report {
+    /// With its tests and stack frames under the names that tell their module's classes from another's.
+    pub fn qualified(mut self, qualifiers: &Qualifiers) -> Self {
+        for case in &mut self.results.cases {
+            case.class = qualifiers.class(&case.class);
+            case.suite = qualifiers.class(&case.suite).into();
+            case.unique_id = case.unique_id.as_ref().map(|id| qualifiers.spelling(id));
+            if let Outcome::Failed(trace) = &mut case.outcome {
+                for frame in &mut Arc::make_mut(trace).frames {
+                    frame.class = qualifiers.class(&frame.class);
+                }
+            }
+        }
+        self
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -66,6 +85,11 @@ pub enum Outcome {
 }
 
 impl Outcome {
+    pub fn has_passed(&self) -> bool {
+        *self == Self::Passed
+    }
+
+    /// `None` unless it failed.
     pub fn trace(&self) -> Option<&Arc<Trace>> {
         match self {
             Self::Failed(trace) => Some(trace),

@@ -11,7 +11,13 @@ pub trait TestCatalog {
     /// The classes, in the given top-level one, that a report may show under this display name.
     fn classes_titled(&self, top_level: &str, title: &str) -> Vec<String>;
 
+    /// The top-level classes that hold one which a report may show under this display name.
+    fn top_levels_titled(&self, title: &str) -> Vec<String>;
+
     fn extends(&self, class: &str, ancestor: &str) -> bool;
+
+    /// Whether the method runs before or after the class's tests.
+    fn is_set_up(&self, class: &str, method: &str) -> bool;
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -41,9 +47,12 @@ impl TestMethod {
             .pattern
             .as_ref()?
             .replace("''", "'")
-            .replace("{displayName}", title);
-        fit(&pattern, shown)
-            .map(|index| index.map_or_else(String::new, |index| format!("[{index}]")))
+            .replace("{displayName}", title)
+            .replace("{method}", &self.name);
+        // Surefire's phrased names put the method's own name first.
+        let after_title = || fit(&pattern, shown.strip_prefix(title)?.trim_start());
+        let index = fit(&pattern, shown).or_else(after_title)?;
+        Some(index.map_or_else(String::new, |index| format!("[{index}]")))
     }
 }
 

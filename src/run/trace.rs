@@ -1,6 +1,6 @@
 //! The message and stack trace of a failure.
 
-use crate::matrix::Sign;
+use crate::matrix::{Sign, holder_name, unqualified};
 
 /// What the cause of a kill leaves out of its frames, and how many it has.
 const FRAMEWORKS: [&str; 10] = [
@@ -74,12 +74,18 @@ impl Trace {
         let frames = self.frames.iter().filter(is_own).take(MOST_FRAMES);
         let frames = frames.map(|frame| {
             (
-                &*frame.class,
+                unqualified(&frame.class),
                 &*frame.method,
                 frame.line.unwrap_or_default(),
             )
         });
         Some(Sign::of(exception, message, frames))
+    }
+
+    /// Whether a method of this name, or one of its lambdas, is among the frames.
+    pub fn passes_through(&self, method: &str) -> bool {
+        let mut frames = self.frames.iter();
+        frames.any(|frame| holder_name(&frame.method) == method)
     }
 
     /// The frames of the innermost cause and then of each exception around it, innermost call first.
@@ -92,9 +98,10 @@ impl Trace {
 
 /// `at app//shop.Cart.total(Cart.java:41)`, where a loader or a module may come before the class.
 fn parse_frame(line: &str, cause: usize, row: usize) -> Option<Frame> {
-    let (call, place) = line.trim_start().strip_prefix("at ")?.split_once('(')?;
+    // A Kotlin method's name can hold brackets too, so the place is the last pair.
+    let (call, _) = line.trim_start().strip_prefix("at ")?.rsplit_once(')')?;
+    let (call, place) = call.rsplit_once('(')?;
     let (class, method) = call.rsplit('/').next()?.rsplit_once('.')?;
-    let place = place.split_once(')')?.0;
     let (file, line) = place
         .split_once(':')
         .map_or((place, None), |(file, line)| (file, line.parse().ok()));

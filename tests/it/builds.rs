@@ -1,12 +1,62 @@
 //! From a plain project to a ranking, with the real Maven, Gradle and PIT.
 
-use crate::support::{Sandbox, items, scores};
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use crate::support::{Sandbox, items, quoted, scores, shared};
 
 const MAVEN: (&str, &str) = ("mvn", "-q -B clean test");
 const GRADLE: (&str, &str) = ("gradle", "--no-daemon -q --continue clean test");
 
 fn fixture(name: &str) -> Sandbox {
     Sandbox::of(&format!("tests/fixtures/projects/{name}"))
+}
+
+/// Returns how many tests it has.
+fn make_whole_baseline(project: &Sandbox, flags: &str) -> u32 {
+    let made = project.simfl(&format!("baseline {flags}")).expect(0);
+    assert!(!made.stderr.contains("warning"), "{}", made.stderr);
+    let made = made.stdout;
+    let counts: Vec<&str> = made.split(" killed. ").nth(1).unwrap().split(' ').collect();
+    assert_eq!(
+        counts[0], counts[3],
+        "not every test is in the matrix: {made}"
+    );
+    counts[0].parse().unwrap()
+}
+
+/// A folder for tools that take long to install, which outlasts the test run.
+fn tools_folder() -> PathBuf {
+    PathBuf::from(env!("CARGO_TARGET_TMPDIR"))
+}
+
+fn maven_4() -> PathBuf {
+    const VERSION: &str = "4.0.0-rc-5";
+    let bin = tools_folder().join(format!("apache-maven-{VERSION}/bin"));
+    if !bin.exists() {
+        let (empty, to) = (Sandbox::empty(), quoted(&tools_folder()));
+        let copy =
+            "-q -B org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy -DoutputDirectory=.";
+        let artifact = format!("org.apache.maven:apache-maven:{VERSION}:tar.gz:bin");
+        empty
+            .run("mvn", &format!("{copy} -Dartifact={artifact}"))
+            .expect(0);
+        let unpack = format!("-xf apache-maven-{VERSION}-bin.tar.gz -C {to}");
+        empty.run("tar", &unpack).expect(0);
+    }
+    bin
+}
+
+fn gradle_8() -> PathBuf {
+    let home = tools_folder().join("gradle8");
+    if !home.join("init.d/javac.gradle").exists() {
+        let installer = shared("tools/gradle8/install");
+        Sandbox::empty()
+            .run(installer.to_str().unwrap(), &quoted(&home))
+            .expect(0);
+    }
+    home.join("bin")
 }
 
 /// Makes the baseline, moves the code down, breaks a method and runs the tests.
@@ -17,14 +67,7 @@ fn finds_the_break(
     method: &str,
     [sound, broken]: [&str; 2],
 ) {
-    let made = project.simfl("baseline").expect(0);
-    assert!(!made.stderr.contains("warning"), "{}", made.stderr);
-    let made = made.stdout;
-    let counts: Vec<&str> = made.split(" killed. ").nth(1).unwrap().split(' ').collect();
-    assert_eq!(
-        counts[0], counts[3],
-        "not every test is in the matrix: {made}"
-    );
+    make_whole_baseline(project, "");
 
     project.write(
         file,
@@ -39,14 +82,14 @@ fn finds_the_break(
         .unwrap();
     let ranking = project.rank("");
     let top = &ranking["suspects"][0];
-    let found = serde_json::json!([
+    let found = json!([
         top["rank"],
         top["method"],
         top["file"],
         top["line"],
         top["changed"]
     ]);
-    assert_eq!(found, serde_json::json!([1, method, file, line, true]));
+    assert_eq!(found, json!([1, method, file, line, true]));
     assert!(
         items(&ranking["failing"])
             .iter()
@@ -137,6 +180,71 @@ fn gradle_with_two_projects() {
         .saying(&["Asking Gradle", "is stored"]);
     assert!(!probed.stderr.contains("warning"), "{}", probed.stderr);
     assert_eq!(probed.json()["suspects"][0]["method"], "perimeter");
+}
+
+#[test]
+#[ignore = "needs Java, Maven and ../shared"]
+fn gradle_8_with_display_names_and_every_system_property() {
+    let mut project = fixture("gradle-junit5");
+    project.tools = Some(gradle_8());
+    assert_eq!(make_whole_baseline(&project, "--engine pit"), 7);
+    std::fs::remove_dir_all(project.path(".simfl")).unwrap();
+    finds_the_break(
+        &project,
+        ("gradle", "-q --continue test"),
+        "scales/src/main/java/kitchen/scales/Weights.java",
+        "grams",
+        ["ounces * 28", "ounces * 30"],
+    );
+    assert_eq!(project.rank("")["tests"], json!({"ran": 7, "failed": 3}));
+}
+
+/// Its two modules have a `Rate` and a `RateTest` each, and one test fails unless the build's settings reach it.
+#[test]
+#[ignore = "needs Java and Maven"]
+fn an_odd_maven_build_with_both_engines_and_with_maven_4() {
+    for (flags, tools) in [("--engine pit", None), ("", Some(maven_4()))] {
+        let mut project = fixture("maven-odd");
+        project.tools = tools;
+        assert_eq!(
+            make_whole_baseline(&project, &format!("--integration-tests {flags}")),
+            4
+        );
+        assert_eq!(project.rank("")["status"], "passing");
+
+        let file = "south/src/main/java/odd/Rate.java";
+        project.replace(file, "amount + BASE", "amount - BASE");
+        project.run("mvn", "-q -B test").expect(1);
+        let ranking = project.rank("south --model pc --top 0");
+        let [top] = items(&ranking["suspects"]) else {
+            panic!("{ranking}");
+        };
+        assert_eq!(
+            json!([top["class"], top["file"], top["line"], top["changed"]]),
+            json!(["odd.Rate", file, 7, true])
+        );
+        assert_eq!(ranking["failing"][0]["match"], "exact");
+        let by_integration_test = project.rank("--failing RefundIT#keepsAFee --model pc");
+        assert_eq!(by_integration_test["suspects"][0]["method"], "refund");
+    }
+}
+
+#[test]
+#[ignore = "needs Java and Maven"]
+fn a_test_that_is_disabled_makes_runs_partial_until_the_next_baseline() {
+    let project = fixture("maven-odd");
+    let baseline = "baseline --budget 0s --build-arg=--projects=north";
+    project.simfl(baseline).expect(0);
+    let file = "north/src/test/java/odd/RateTest.java";
+    project.replace(
+        file,
+        "public void applies",
+        "@org.junit.Ignore public void applies",
+    );
+    project.run("mvn", "-q -B test --projects=north").expect(0);
+    assert_eq!(project.rank("")["status"], "partial");
+    project.simfl(baseline).expect(0);
+    assert_eq!(project.rank("")["status"], "passing");
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod command_line;
 mod corpus;
 mod freshness;
 mod history;
+mod joins;
 mod mutants;
 mod reports;
 mod runners;

@@ -92,7 +92,7 @@ fn majors_sets_rank_the_fixed_method_near_the_top() {
         ("Chart-12", "<init>"),
     ] {
         let ranking = Sandbox::empty().rank(&format!(
-            "--top 2 --matrix {0} --reports {0}",
+            "--top 3 --matrix {0} --reports {0}",
             sample(&format!("major/{fault}"))
         ));
         assert_eq!(ranking["failing"][0]["match"], "exact");

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use crate::java::Sources;
 use crate::jvm::Tested;
-use crate::matrix::{Column, Matrix, Scope, TestSet, top_level};
+use crate::matrix::{
+    Column, KillReason, Matrix, Mutant, MutantStatus, Scope, TestName, TestSet, top_level,
+};
 use crate::run::{ColumnIndex, Identity, Link, Match, Outcome, Verdict, identify, join};
 use crate::text::{count, some_of};
 
@@ -36,6 +38,25 @@ pub fn failing_columns(columns: &[Column], tested: &[Tested], sources: &Sources)
         .collect()
 }
 
+/// The columns of the tests that the build skipped, and that no test which ran may stand for.
+pub fn skipped_columns(columns: &[Column], tested: &[Tested], sources: &Sources) -> TestSet {
+    let index = ColumnIndex::new(columns);
+    let mut skipped = Vec::new();
+    for (test, link) in joined(columns, tested, sources, |outcome| {
+        *outcome == Outcome::Skipped
+    }) {
+        if test.name.method.is_none() {
+            skipped.extend(index.within(&test.name.class));
+        }
+        skipped.extend(link.columns);
+    }
+    let ran = joined(columns, tested, sources, |outcome| {
+        *outcome != Outcome::Skipped
+    });
+    let ran: TestSet = ran.into_iter().flat_map(|(_, link)| link.columns).collect();
+    TestSet::from_iter(skipped).without(&ran)
+}
+
 /// The summary and the warnings. An engine can end well having skipped whole test classes.
 pub fn account(
     matrix: &Matrix,
@@ -46,52 +67,134 @@ pub fn account(
     let tests = joined(&matrix.columns, tested, sources, |outcome| {
         *outcome != Outcome::Skipped
     });
-    let mut classes: BTreeMap<&str, bool> = BTreeMap::new();
-    for (test, link) in &tests {
-        *classes.entry(top_level(&test.name.class)).or_default() |= link.kind != Match::None;
-    }
-    let present = tests
-        .iter()
-        .filter(|(_, link)| link.kind != Match::None)
-        .count();
-    let killed = matrix
-        .mutants
-        .iter()
-        .filter(|mutant| !mutant.kills.is_empty())
-        .count();
+    let present = present_by_class(&tests, &matrix.columns);
+    let mutants = matrix.mutants.iter();
     let summary = format!(
-        "{}, {killed} killed. {present} of the {} that ran are in the matrix.",
+        "{}, {} killed. {} of the {} that ran are in the matrix.",
         count(matrix.mutants.len(), "mutant"),
+        mutants.filter(|mutant| !mutant.kills.is_empty()).count(),
+        present.values().sum::<usize>(),
         count(tests.len(), "test")
     );
+    let warnings = [
+        absent_classes(&present).filter(|_| expects_all),
+        lumped_classes(matrix),
+        timeouts(matrix).or_else(|| no_results(matrix)),
+    ];
+    (summary, warnings.into_iter().flatten().collect())
+}
 
-    let mut warnings = Vec::new();
-    classes.retain(|_, is_present| !*is_present);
-    if !classes.is_empty() && expects_all {
-        warnings.push(format!(
+/// How many tests of each class have a column. A display name may not tell which is whose, so the columns that no
+/// test has claimed count for those.
+fn present_by_class<'a>(
+    tests: &'a [(Identity, Link)],
+    columns: &[Column],
+) -> BTreeMap<&'a str, usize> {
+    let claimed: TestSet = tests
+        .iter()
+        .flat_map(|(_, link)| link.columns.clone())
+        .collect();
+    let mut unclaimed: BTreeMap<&str, usize> = BTreeMap::new();
+    for (id, column) in (0..).zip(columns) {
+        if column.scope == Scope::Test && !claimed.contains(id) {
+            *unclaimed.entry(top_level(&column.name.class)).or_default() += 1;
+        }
+    }
+    let mut present = BTreeMap::new();
+    for (test, link) in tests {
+        let class = top_level(&test.name.class);
+        let own = present.entry(class).or_default();
+        if link.kind != Match::None {
+            *own += 1;
+        } else if let Some(spare @ 1..) = unclaimed.get_mut(class) {
+            *spare -= 1;
+            *own += 1;
+        }
+    }
+    present
+}
+
+fn absent_classes(present: &BTreeMap<&str, usize>) -> Option<String> {
+    let absent = present.iter().filter(|(_, tests)| **tests == 0);
+    let classes: Vec<&str> = absent.map(|(class, _)| *class).collect();
+    (!classes.is_empty()).then(|| {
+        format!(
             "No test of {} is in the matrix: {}. Either they reach no mutant or they could not be run; see the logs \
              in .simfl/work.",
             count(classes.len(), "class"),
-            some_of(classes.keys(), 10)
-        ));
-    }
-    let lumped: Vec<_> = matrix
+            some_of(&classes, 10)
+        )
+    })
+}
+
+fn lumped_classes(matrix: &Matrix) -> Option<String> {
+    let whole = matrix
         .columns
         .iter()
-        .filter(|column| column.scope == Scope::Class)
-        .collect();
-    if !lumped.is_empty() {
-        warnings.push(format!(
+        .filter(|column| column.scope == Scope::Class);
+    let classes: Vec<&TestName> = whole.map(|column| &column.name).collect();
+    (!classes.is_empty()).then(|| {
+        format!(
             "{} ran as one test each, which blurs their evidence: {}.",
-            count(lumped.len(), "class"),
-            some_of(lumped.iter().map(|column| &column.name), 5)
-        ));
-    }
+            count(classes.len(), "class"),
+            some_of(&classes, 5)
+        )
+    })
+}
+
+/// Few mutants loop for ever. When most time out, the limit is at fault.
+fn timeouts(matrix: &Matrix) -> Option<String> {
+    let is_run =
+        |mutant: &&Mutant| mutant.pending.len() < mutant.covers.len() || has_timed_out(mutant);
+    let run = matrix.mutants.iter().filter(is_run);
+    let (all, timed_out) = (
+        run.clone().count(),
+        run.filter(|mutant| has_timed_out(mutant)).count(),
+    );
+    (2 * timed_out > all).then(|| {
+        format!(
+            "{timed_out} of the {} that ran timed out, so this baseline says little beyond coverage. Make it again \
+             on a quieter machine with --full and fewer --threads, or give PIT a higher --timeoutConst.",
+            count(all, "mutant")
+        )
+    })
+}
+
+fn has_timed_out(mutant: &Mutant) -> bool {
+    let by_timeout = mutant
+        .kills_by_reason
+        .as_ref()
+        .map(|by_reason| &by_reason[KillReason::Timeout as usize]);
+    mutant.status == MutantStatus::TimedOut
+        || by_timeout.is_some_and(|tests| tests.len() == mutant.covers.len())
+}
+
+fn no_results(matrix: &Matrix) -> Option<String> {
     let pairs = matrix.pair_counts();
-    if pairs.lost > 0 && pairs.lost == pairs.covered {
-        warnings.push(
-            "No mutant has a result, so this baseline ranks by coverage alone. See the logs in .simfl/work.".to_owned(),
+    (pairs.lost > 0 && pairs.lost == pairs.covered).then(|| {
+        "No mutant has a result, so this baseline ranks by coverage alone. See the logs in .simfl/work.".to_owned()
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::matrix;
+
+    #[test]
+    fn a_baseline_in_which_most_mutants_timed_out_is_warned_of() {
+        let with = |second| {
+            timeouts(&matrix(&[
+                ("A.f", "?", "T::a"),
+                ("A.g", second, "T::a"),
+                ("A.h", "", ""),
+            ]))
+        };
+        assert!(
+            with("?")
+                .unwrap()
+                .starts_with("2 of the 2 mutants that ran timed out")
         );
+        assert_eq!(with("T::b"), None);
     }
-    (summary, warnings)
 }

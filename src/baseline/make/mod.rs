@@ -18,9 +18,10 @@ use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 
-use super::Occasion;
-use super::store::Store;
+use super::store::{Store, Successor};
+use super::{Baseline, Occasion};
 use crate::jvm::{Build, Monitor, Tested};
+use crate::matrix::Standing;
 pub use checkout::Checkout;
 pub use pace::Pace;
 pub use probe::Probe;
@@ -91,6 +92,17 @@ impl MakeOptions {
 }
 
 impl Making<'_> {
+    /// A test that the build has skipped is retired, or else every later run would be a partial one.
+    fn renewed(&self, older: Baseline, newer: Baseline) -> Successor {
+        let sources = &self.checkout.sources;
+        let mut successor = older.renewed_by(newer, self.options.occasion(), sources);
+        let columns = &mut successor.baseline.matrix.columns;
+        for &column in account::skipped_columns(columns, self.tested, sources).iter() {
+            columns[column as usize].standing = Standing::Retired;
+        }
+        successor
+    }
+
     /// After an error or a cancellation, the stored baseline has all that it had.
     pub fn make(&self) -> Result<Made> {
         if self.options.engine_with(&self.build.options.pit_args) == Engine::Pit {

@@ -21,12 +21,13 @@ pub fn make(making: &Making) -> Result<Made> {
     } = *making;
     let reports = pit::mutate(build, tested, options.allow_failing, monitor)?;
     monitor.announce("Storing the baseline".to_owned());
-    let mut matrix = merge(
-        reports
-            .iter()
-            .map(|file| read_pit(file))
-            .collect::<Result<_, _>>()?,
-    );
+    let mut parts = Vec::new();
+    for (file, module) in reports {
+        let mut part = read_pit(&file)?;
+        module.qualifiers.apply_to_matrix(&mut part);
+        parts.push(part);
+    }
+    let mut matrix = merge(parts);
     mark_tests_that_never_ran(&mut matrix);
     let shard = build.options.shard;
     ensure!(
@@ -51,9 +52,7 @@ pub fn make(making: &Making) -> Result<Made> {
         shard,
     );
     let saved = store.change(options.force, |older| match older {
-        Some(older) if shard.is_none() => {
-            older.renewed_by(newer, options.occasion(), &checkout.sources)
-        }
+        Some(older) if shard.is_none() => making.renewed(older, newer),
         _ => Successor {
             baseline: newer,
             is_destructive: false,

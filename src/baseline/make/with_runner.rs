@@ -84,7 +84,6 @@ pub fn make(making: &Making, mut suites: Vec<Suite>) -> Result<Made> {
 fn store_coverage(making: &Making, suites: &[Suite]) -> Result<Saved> {
     let Making {
         build,
-        checkout,
         store,
         options,
         ..
@@ -105,7 +104,7 @@ fn store_coverage(making: &Making, suites: &[Suite]) -> Result<Saved> {
         // Other code is dealt out to the shards in another way, so an old shard serves only to be finished.
         let mut successor =
             match older.filter(|older| shard.is_none() || older.classes == newer.classes) {
-                Some(older) => older.renewed_by(newer, options.occasion(), &checkout.sources),
+                Some(older) => making.renewed(older, newer),
                 None => Successor {
                     baseline: newer,
                     is_destructive: false,

@@ -150,6 +150,9 @@ pub struct BaselineArgs {
     /// Work on a red build: measure the passing tests as the baseline, and the failing ones as they are
     #[arg(long)]
     pub allow_failing: bool,
+    /// Run and measure Failsafe's integration tests too
+    #[arg(long)]
+    pub integration_tests: bool,
     /// Mutate only these classes (PIT globs), and keep what is stored for the others
     #[arg(long, value_name = "GLOBS", value_delimiter = ',')]
     pub target_classes: Vec<String>,

@@ -59,7 +59,12 @@ impl Gathering<'_> {
                 }
                 Err(why) => tell(&format!(
                     "{name} is left out: {}",
-                    why.to_string().lines().next().unwrap_or_default()
+                    why.to_string()
+                        .lines()
+                        .take(2)
+                        .map(str::trim)
+                        .collect::<Vec<_>>()
+                        .join(" ")
                 )),
             }
         }

@@ -4,6 +4,7 @@ use std::io::Read;
 
 use foldhash::HashMap;
 
+use super::quotes::QuotesMended;
 use crate::formats::Problem;
 use crate::formats::xml::Xml;
 use crate::matrix::{MatrixBuilder, MethodId, MethodKey, TestId};
@@ -28,7 +29,7 @@ fn blocks(
     builder: &mut MatrixBuilder,
     method_of: impl Fn(&mut MatrixBuilder, MethodKey, Option<&str>) -> Option<MethodId>,
 ) -> Result<Blocks, Problem> {
-    let (mut xml, _) = Xml::open(source)?;
+    let (mut xml, _) = Xml::open(QuotesMended::new(source))?;
     let mut blocks = Blocks::default();
     let mut current = None;
     xml.walk(|_, element| {

@@ -2,6 +2,7 @@
 
 mod failures;
 mod line_coverage;
+mod quotes;
 mod test_lists;
 mod write;
 

@@ -43,7 +43,7 @@ fn suite(
     while let Some(child) = xml.child()? {
         match child.name() {
             "testsuite" | "testsuites" => suite(xml, &child, results)?,
-            "testcase" => results.cases.push(case(xml, &child, &name)?),
+            "testcase" => case(xml, &child, &name, results)?,
             // Bazel puts the failure of a whole suite here.
             "failure" | "error" => {
                 let outcome = Outcome::Failed(trace(xml, &child)?);
@@ -81,7 +81,8 @@ fn case(
     xml: &mut Xml<impl Read>,
     element: &Element,
     suite: &Arc<str>,
-) -> Result<TestCase, Problem> {
+    results: &mut Results,
+) -> Result<(), Problem> {
     let class = element.name_in("classname")?;
     let class = if class.is_empty() && !suite.contains('/') {
         suite.to_string()
@@ -95,12 +96,15 @@ fn case(
         ..TestCase::default()
     };
     let mut failure = None;
-    let mut flaky = false;
+    let (mut flaky, mut earlier_failure) = (false, None);
     // Bazel marks a test that did not run with attributes alone.
     let mut skipped = element.attribute("status").as_deref() == Some("notrun");
     while let Some(child) = xml.child()? {
         match child.name() {
             "failure" | "error" if failure.is_none() => failure = Some(trace(xml, &child)?),
+            "flakyFailure" | "flakyError" if results.is_gradles => {
+                earlier_failure = Some(trace(xml, &child)?);
+            }
             "system-out" if case.unique_id.is_none() => {
                 case.unique_id = unique_id(&xml.text(OUTPUT_KEPT)?)
             }
@@ -111,13 +115,21 @@ fn case(
             }
         }
     }
+    // Gradle's `mergeReruns` merges by name, so it may be another test that failed. They are taken apart again.
+    if let Some(trace) = earlier_failure {
+        results.cases.push(TestCase {
+            outcome: Outcome::Failed(trace),
+            ..case.clone()
+        });
+    }
     case.outcome = match failure {
         Some(trace) => Outcome::Failed(trace),
         None if flaky => Outcome::Flaky,
         None if skipped => Outcome::Skipped,
         None => Outcome::Passed,
     };
-    Ok(case)
+    results.cases.push(case);
+    Ok(())
 }
 
 fn trace(xml: &mut Xml<impl Read>, element: &Element) -> Result<Arc<Trace>, Problem> {

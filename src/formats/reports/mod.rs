@@ -1,6 +1,7 @@
 //! Reads test reports. The root element tells their format, since file names do not.
 
 mod defects4j;
+mod dump;
 mod junit;
 mod open_test;
 mod testng;
@@ -12,6 +13,7 @@ use super::decode::decode_all;
 use super::xml::Xml;
 use super::{Problem, ReadError, limits, open, read_text};
 use crate::run::Results;
+pub use dump::crash_in_dump;
 
 /// Files that runners leave among their reports, and that hold no results.
 const BYSTANDER_ROOTS: [&str; 2] = ["failsafe-summary", "suite"];

@@ -8,11 +8,16 @@ use crate::run::{INVOCATION_PATTERN, TestMethod};
 
 const REPETITION_PATTERN: &str = "repetition {currentRepetition} of {totalRepetitions}";
 
+/// From Jupiter's `@DisplayName` or jqwik's `@Label`.
 pub fn title(declaration: Node<'_>, text: &str) -> Option<String> {
+    value_of(declaration, &["DisplayName", "Label"], text)
+}
+
+fn value_of(declaration: Node<'_>, names: &[&str], text: &str) -> Option<String> {
     let (_, annotation) = annotations(declaration, text)
         .into_iter()
-        .find(|(name, _)| *name == "DisplayName")?;
-    argument(annotation, "value", text).map(|title| title.trim().to_owned())
+        .find(|(name, _)| names.contains(name))?;
+    argument(annotation, "value", text).map(|value| value.trim().to_owned())
 }
 
 pub fn test_method(
@@ -23,14 +28,14 @@ pub fn test_method(
 ) -> Option<TestMethod> {
     let kind = annotations(method, text)
         .into_iter()
-        .find(|(name, _)| name.contains("Test") && *name != "TestOnly");
+        .find(|(name, _)| marks_a_test(name));
     let pattern = |annotation, default: &str| {
         argument(annotation, "name", text).or_else(|| Some(default.to_owned()))
     };
     let pattern = match kind {
         Some(("ParameterizedTest", annotation)) => pattern(annotation, INVOCATION_PATTERN),
         Some(("RepeatedTest", annotation)) => pattern(annotation, REPETITION_PATTERN),
-        Some((name, _)) if !name.starts_with("Before") && !name.starts_with("After") => None,
+        Some(_) => value_of(method, &["TestCaseName"], text),
         // JUnit 3 goes by the name.
         None if key.name.starts_with("test") && parameters.is_empty() => None,
         _ => return None,
@@ -43,6 +48,21 @@ pub fn test_method(
         pattern,
         is_factory: matches!(kind, Some(("TestFactory" | "TestTemplate", _))),
     })
+}
+
+pub fn is_set_up(method: Node<'_>, text: &str) -> bool {
+    let mut annotations = annotations(method, text).into_iter();
+    annotations.any(|(name, _)| marks_a_set_up(name))
+}
+
+fn marks_a_test(annotation: &str) -> bool {
+    let is_jqwiks = matches!(annotation, "Property" | "Example");
+    let is_other = matches!(annotation, "TestOnly" | "TestCaseName") || marks_a_set_up(annotation);
+    is_jqwiks || annotation.contains("Test") && !is_other
+}
+
+fn marks_a_set_up(annotation: &str) -> bool {
+    annotation.starts_with("Before") || annotation.starts_with("After")
 }
 
 fn annotations<'a>(declaration: Node<'a>, text: &'a str) -> Vec<(&'a str, Node<'a>)> {

@@ -114,6 +114,7 @@ fn as_declaration(field: Member) -> Declaration {
         is_implicit: false,
         has_code: true,
         test: None,
+        is_set_up: false,
         mentions: Mentions::default(),
     }
 }

@@ -76,6 +76,8 @@ pub struct Declaration {
     /// False for an abstract method, and for an implicit one with nothing to run.
     pub has_code: bool,
     pub test: Option<TestMethod>,
+    /// It runs before or after tests.
+    pub is_set_up: bool,
     pub mentions: Mentions,
 }
 
@@ -98,8 +100,55 @@ impl Outline {
             .unwrap_or_default()
     }
 
+    /// With the qualifier before the name of each of its classes.
+    pub fn qualified(mut self, qualifier: &str) -> Self {
+        if qualifier.is_empty() {
+            return self;
+        }
+        let own: Vec<String> = self
+            .classes
+            .iter()
+            .map(|class| class.name.clone())
+            .collect();
+        let mut names: Vec<&mut String> = Vec::new();
+        for class in &mut self.classes {
+            names.push(&mut class.name);
+            names.extend(&mut class.parents);
+        }
+        for method in &mut self.methods {
+            names.push(&mut method.key.class);
+            names.extend(method.test.as_mut().map(|test| &mut test.declared_in));
+        }
+        names.extend(self.members.iter_mut().map(|member| &mut member.class));
+        for name in names.into_iter().filter(|name| own.contains(name)) {
+            *name = format!("{qualifier}.{name}");
+        }
+        self
+    }
+
     pub fn class(&self, name: &str) -> Option<&Class> {
         self.classes.iter().find(|class| class.name == name)
+    }
+
+    /// The names under which a report may show a test class: its own, and that after those of the classes around it.
+    pub fn titles_of(&self, class: &Class) -> [String; 3] {
+        let ends = class.name.match_indices('$').map(|(at, _)| at);
+        let around = ends.filter_map(|end| self.class(&class.name[..end]));
+        let path: Vec<String> = around.chain([class]).map(Class::shown).collect();
+        [class.plain_name().to_owned(), class.shown(), path.join(" ")]
+    }
+}
+
+impl Class {
+    fn plain_name(&self) -> &str {
+        self.name.rsplit(['.', '$']).next().unwrap_or_default()
+    }
+
+    fn shown(&self) -> String {
+        match &self.title {
+            Some(title) => title.clone(),
+            None => self.plain_name().replace('_', " "),
+        }
     }
 }
 

@@ -238,6 +238,7 @@ impl<'a> Walk<'a> {
         let key = MethodKey::new(&class.name, name, &descriptor);
         self.outline.methods.push(Declaration {
             test: annotations::test_method(node, self.text, &key, &parameters),
+            is_set_up: annotations::is_set_up(node, self.text),
             key,
             parameters,
             line: first_line(name_node),
@@ -286,6 +287,7 @@ impl<'a> Walk<'a> {
                 is_implicit: true,
                 has_code: fingerprint != 0,
                 test: None,
+                is_set_up: false,
                 mentions: Mentions::default(),
             });
         }

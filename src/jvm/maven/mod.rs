@@ -1,9 +1,11 @@
-//! Runs the tests with Maven and learns about every module from that same invocation.
+//! Runs the tests with Maven, and learns how they ran from the effective POM and from Surefire's reports.
 
+mod dependencies;
 mod pom;
 mod reports;
 mod resolve;
 mod surefire;
+mod user_properties;
 
 use std::env;
 use std::path::{Path, PathBuf};
@@ -13,7 +15,7 @@ use std::time::SystemTime;
 use anyhow::{Context, Result};
 
 use super::log::Log;
-use super::module::{Code, Module, Repositories};
+use super::module::{Code, Module};
 use super::{Build, Monitor, Tests, process, read_file};
 use pom::Pom;
 use reports::Reports;
@@ -43,75 +45,69 @@ pub fn suite_names(started: SystemTime, report_dirs: &[PathBuf]) -> Vec<String> 
 }
 
 pub fn modules(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Module>> {
-    let scratch = build.scratch_dir()?;
-    let effective_pom = scratch.path().join("effective-pom.xml");
-    let class_path_file =
-        |group: &str, artifact: &str| scratch.path().join(format!("{group}@{artifact}.txt"));
-
-    let mut command = command(build)?;
-    command
-        .args(TEST_PROPERTIES)
-        .arg(format!("-Doutput={}", effective_pom.display()));
-    if tests == Tests::Skipped {
-        command.arg("-DskipTests");
-    }
-    // Maven fills in the expressions for each module.
-    command.args(class_path_arguments(&class_path_file(
-        "${project.groupId}",
-        "${project.artifactId}",
-    )));
-    // The POM comes first, so that it is there even if the tests end the build. The class paths come last,
-    // because a sibling module can be resolved only once it is compiled.
-    command
-        .args(&build.options.build_args)
-        .args([EFFECTIVE_POM, "test", BUILD_CLASSPATH]);
-
-    let log = build.work_dir.join("tests.log");
     // Without a run of its own, the reports of the last one tell how the tests are started.
     let started = match tests {
         Tests::Run => SystemTime::now(),
         Tests::Skipped => SystemTime::UNIX_EPOCH,
     };
+    let poms = run_build(build, tests, monitor)?;
+    let user_properties = user_properties::of(build);
+    let mut runs = Vec::new();
+    for pom in poms.iter().filter(|pom| pom.test_class_dir.is_dir()) {
+        let dir = pom.base_dir().unwrap_or(&build.root);
+        for plugin in pom.test_plugins(build.options.integration_tests) {
+            let reports = Reports::written_since(started, &surefire::report_dirs(pom, plugin, dir));
+            runs.push(surefire::Run {
+                pom,
+                plugin,
+                dir,
+                user_properties: &user_properties,
+                reported: reports.properties(),
+                suite_names: reports.suite_names(),
+                dependencies: Vec::new(),
+            });
+        }
+    }
+    // A module whose tests did not run needs no class path, unless no run was asked for.
+    let lacks_class_path = |run: &surefire::Run| {
+        !run.reports_class_path() && (tests == Tests::Skipped || !run.suite_names.is_empty())
+    };
+    if runs.iter().any(lacks_class_path) {
+        let found = dependencies::of_modules(build, &poms, monitor)?;
+        for run in runs.iter_mut().filter(|run| lacks_class_path(run)) {
+            run.dependencies = found.of(run.pom)?;
+        }
+    }
+    let all_code: Vec<Code> = poms.iter().map(|pom| pom.code(&build.root)).collect();
+    Ok(runs.iter().map(|run| run.module(&all_code)).collect())
+}
+
+/// Returns the effective POM of each module.
+fn run_build(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Pom>> {
+    let scratch = build.scratch_dir()?;
+    let effective_pom = scratch.path().join("effective-pom.xml");
+    let mut command = command(build)?;
+    command.args(TEST_PROPERTIES);
+    command.arg(format!("-Doutput={}", effective_pom.display()));
+    if tests == Tests::Skipped {
+        command.arg("-DskipTests");
+    }
+    // `verify` would add only checks and signatures.
+    let phase = if build.options.integration_tests && tests == Tests::Run {
+        "post-integration-test"
+    } else {
+        "test"
+    };
+    // The POM comes first, so that it is there even if the tests end the build.
+    command.args(&build.options.build_args);
+    command.args([EFFECTIVE_POM, phase]);
+
+    let log = build.work_dir.join("tests.log");
     let status = process::run(command, &log, monitor, || ())?;
     check_tests_ran(status.success(), &Log::read(&log))?;
-
-    let poms = pom::parse(&read_file(&effective_pom)?).context(
+    pom::parse(&read_file(&effective_pom)?).context(
         "cannot understand the effective POM; check the output of `mvn help:effective-pom`",
-    )?;
-    let all_code: Vec<Code> = poms.iter().map(|pom| pom.code(&build.root)).collect();
-    let module = |pom: &Pom| {
-        let dir = pom.base_dir().unwrap_or(&build.root).to_path_buf();
-        let report_dirs = surefire::report_dirs(pom, &dir);
-        let reports = Reports::written_since(started, &report_dirs);
-        let run = surefire::Run {
-            pom,
-            dir: &dir,
-            user_properties: user_properties(&build.options.build_args),
-            reported: reports.properties(),
-            // Missing for the modules that a build with failing tests did not finish.
-            dependencies: read_class_path(&class_path_file(&pom.group, &pom.artifact))
-                .unwrap_or_default(),
-        };
-        let mut jvm = run.test_jvm();
-        let code = jvm.link(&all_code);
-        let repositories = Repositories::Maven {
-            xml: pom.repositories.clone(),
-        };
-        let suite_names = reports.suite_names();
-        Module {
-            report_dirs,
-            name: pom.artifact.clone(),
-            suite_names,
-            jvm,
-            code,
-            repositories,
-        }
-    };
-    Ok(poms
-        .iter()
-        .filter(|pom| pom.test_class_dir.is_dir())
-        .map(module)
-        .collect())
+    )
 }
 
 fn check_tests_ran(succeeded: bool, log: &Log) -> Result<()> {
@@ -151,30 +147,9 @@ fn split_class_path(text: &str) -> Vec<PathBuf> {
         .collect()
 }
 
-/// The `-Dname=value` arguments, which Maven puts above the POM's properties and hands on to the tests.
-fn user_properties(build_args: &[String]) -> surefire::Properties {
-    let definitions = build_args
-        .iter()
-        .filter_map(|arg| arg.strip_prefix("-D"))
-        .filter(|d| !d.is_empty());
-    definitions
-        .map(|definition| definition.split_once('=').unwrap_or((definition, "true")))
-        .map(|(name, value)| (name.to_owned(), value.to_owned()))
-        .collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_user_property_without_a_value_is_true() {
-        let properties = user_properties(&["-Pci", "-Dfast", "-Durl=a=b"].map(String::from));
-        assert_eq!(
-            properties,
-            [("fast".into(), "true".into()), ("url".into(), "a=b".into())].into()
-        );
-    }
 
     #[test]
     fn a_module_without_dependencies_has_an_empty_class_path() {

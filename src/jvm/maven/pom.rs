@@ -22,9 +22,17 @@ pub struct Pom {
     pub properties: BTreeMap<String, String>,
     /// The `repositories` and `pluginRepositories` elements, as XML.
     pub repositories: String,
-    /// The configuration of each execution of Surefire, the default one first.
-    pub surefire: Vec<Element>,
+    pub surefire: TestPlugin,
+    failsafe: Option<TestPlugin>,
     pub pit: Element,
+}
+
+/// Surefire, or Failsafe, which is set up in the same way.
+#[derive(Debug, Default)]
+pub struct TestPlugin {
+    pub name: &'static str,
+    /// The configuration of each execution, the default one first.
+    pub executions: Vec<Element>,
 }
 
 /// A part of the POM. Asking for a child that is missing gives an empty element, so that lookups chain.
@@ -133,9 +141,15 @@ impl Pom {
             repositories: repositories
                 .filter_map(|element| xml.get(element.range()))
                 .collect(),
-            surefire: executions(plugin("maven-surefire-plugin")),
+            surefire: surefire(plugin("maven-surefire-plugin")),
+            failsafe: failsafe(plugin("maven-failsafe-plugin")),
             pit: plugin("pitest-maven").child("configuration").clone(),
         }
+    }
+
+    pub fn test_plugins(&self, with_failsafe: bool) -> impl Iterator<Item = &TestPlugin> {
+        let failsafe = self.failsafe.as_ref().filter(|_| with_failsafe);
+        [&self.surefire].into_iter().chain(failsafe)
     }
 
     /// The effective POM does not name it, but holds paths below it. Hardly anyone moves the script folder.
@@ -175,17 +189,39 @@ impl Pom {
     }
 }
 
+fn surefire(plugin: &Element) -> TestPlugin {
+    let mut executions = executions(plugin, |execution| {
+        execution.value("phase").is_none_or(|phase| phase == "test")
+    });
+    if executions.is_empty() {
+        executions.push(plugin.child("configuration").clone());
+    }
+    TestPlugin {
+        name: "surefire",
+        executions,
+    }
+}
+
+fn failsafe(plugin: &Element) -> Option<TestPlugin> {
+    let executions = executions(plugin, |execution| {
+        execution
+            .list("goals")
+            .iter()
+            .any(|goal| goal == "integration-test")
+    });
+    (!executions.is_empty()).then_some(TestPlugin {
+        name: "failsafe",
+        executions,
+    })
+}
+
 /// Maven has merged the plugin's own configuration into that of each execution already.
-fn executions(plugin: &Element) -> Vec<Element> {
+fn executions(plugin: &Element, runs_tests: fn(&Element) -> bool) -> Vec<Element> {
     let mut executions: Vec<&Element> = plugin.child("executions").children.iter().collect();
     executions.retain(|execution| {
-        execution.value("phase").is_none_or(|phase| phase == "test")
-            && execution.child("configuration").value("skip") != Some("true")
+        runs_tests(execution) && execution.child("configuration").value("skip") != Some("true")
     });
     executions.sort_by_key(|execution| execution.value("id") != Some("default-test"));
-    if executions.is_empty() {
-        executions.push(plugin);
-    }
     executions
         .into_iter()
         .map(|execution| execution.child("configuration").clone())
@@ -246,6 +282,7 @@ pub mod tests {
         );
         assert_eq!(
             pom.surefire
+                .executions
                 .iter()
                 .filter_map(|c| c.value("n"))
                 .collect::<Vec<_>>(),

@@ -1,44 +1,66 @@
 //! Works out how Surefire started a module's tests, so that PIT can start them the same way.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::fs::File;
+use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
-use super::pom::{Element, MISSING, Pom};
+use super::pom::{Element, MISSING, Pom, TestPlugin};
 use super::split_class_path;
 use crate::jvm::launcher;
-use crate::jvm::module::TestJvm;
+use crate::jvm::module::{Code, Module, Repositories, TestJvm};
+
+const REPORTED_CLASS_PATH: &str = "surefire.test.class.path";
 
 pub type Properties = BTreeMap<String, String>;
 
-pub fn report_dirs(pom: &Pom, dir: &Path) -> Vec<PathBuf> {
-    let configured = pom
-        .surefire
-        .iter()
-        .map(|execution| execution.value("reportsDirectory"));
-    let mut dirs: Vec<PathBuf> = configured
-        .map(|path| {
-            path.map_or_else(
-                || pom.build_dir.join("surefire-reports"),
-                |path| dir.join(path),
-            )
-        })
-        .collect();
-    dirs.sort();
-    dirs.dedup();
-    dirs
+pub fn report_dirs(pom: &Pom, plugin: &TestPlugin, dir: &Path) -> Vec<PathBuf> {
+    let mut dirs = BTreeSet::new();
+    for execution in &plugin.executions {
+        dirs.insert(match execution.value("reportsDirectory") {
+            Some(path) => dir.join(path),
+            None => pom.build_dir.join(format!("{}-reports", plugin.name)),
+        });
+    }
+    dirs.into_iter().collect()
 }
 
 /// What is known of one module's test run.
 pub struct Run<'a> {
     pub pom: &'a Pom,
+    pub plugin: &'a TestPlugin,
     pub dir: &'a Path,
-    pub user_properties: Properties,
+    pub user_properties: &'a Properties,
     pub reported: Properties,
+    pub suite_names: Vec<String>,
+    /// Needed only where the class path is not reported.
     pub dependencies: Vec<PathBuf>,
 }
 
 impl Run<'_> {
-    pub fn test_jvm(&self) -> TestJvm {
+    /// `all_code` is that of every module.
+    pub fn module(&self, all_code: &[Code]) -> Module {
+        let mut jvm = self.test_jvm();
+        Module {
+            report_dirs: report_dirs(self.pom, self.plugin, self.dir),
+            name: match self.plugin.name {
+                "failsafe" => format!("{}'s integration tests", self.pom.artifact),
+                _ => self.pom.artifact.clone(),
+            },
+            suite_names: self.suite_names.clone(),
+            code: jvm.link(all_code),
+            jvm,
+            repositories: Repositories::Maven {
+                xml: self.pom.repositories.clone(),
+            },
+        }
+    }
+
+    pub fn reports_class_path(&self) -> bool {
+        self.reported.contains_key(REPORTED_CLASS_PATH)
+    }
+
+    fn test_jvm(&self) -> TestJvm {
         let working_dir = self
             .setting("workingDirectory")
             .map(|path| self.dir.join(self.expand(path)));
@@ -79,7 +101,7 @@ impl Run<'_> {
     fn class_path(&self) -> Vec<PathBuf> {
         let reported = |name| self.reported.get(name).map(|paths| split_class_path(paths));
         let mut entries = vec![self.pom.test_class_dir.clone(), self.pom.class_dir.clone()];
-        if let Some(class_path) = reported("surefire.test.class.path") {
+        if let Some(class_path) = reported(REPORTED_CLASS_PATH) {
             entries.extend(
                 reported("jdk.module.path")
                     .into_iter()
@@ -118,6 +140,7 @@ impl Run<'_> {
         properties.extend(
             old_style.filter_map(|p| Some((p.value("name")?.into(), p.value("value")?.into()))),
         );
+        properties.extend(self.properties_from_file().unwrap_or_default());
         properties.extend(configuration.map("systemPropertyVariables"));
         properties.extend(self.user_properties.clone());
 
@@ -139,8 +162,17 @@ impl Run<'_> {
         args
     }
 
+    fn properties_from_file(&self) -> Option<HashMap<String, String>> {
+        let property = format!("{}.systemPropertiesFile", self.plugin.name);
+        let configured = self.configuration().value("systemPropertiesFile");
+        let path = self
+            .dir
+            .join(self.expand(configured.or_else(|| self.property(&property))?));
+        java_properties::read(BufReader::new(File::open(path).ok()?)).ok()
+    }
+
     fn configuration(&self) -> &Element {
-        self.pom.surefire.first().unwrap_or(&MISSING)
+        self.plugin.executions.first().unwrap_or(&MISSING)
     }
 
     /// A parameter of Surefire that falls back on the property of the same name.
@@ -216,8 +248,10 @@ mod tests {
         );
         let run = Run {
             pom: &pom,
+            plugin: &pom.surefire,
             dir: Path::new("module"),
-            user_properties: Properties::new(),
+            user_properties: &Properties::new(),
+            suite_names: Vec::new(),
             reported: reported
                 .iter()
                 .map(|&(name, value)| (name.into(), value.into()))

@@ -7,6 +7,7 @@ use std::{env, fs};
 use anyhow::{Context, Result, bail};
 
 use super::arguments::{self, Arguments};
+use crate::jvm::argument_file;
 use crate::jvm::log::Log;
 use crate::jvm::{Module, Monitor, Options, classes, launcher, process, write_file};
 
@@ -95,10 +96,9 @@ impl Launch<'_> {
             &class_path_file,
             &launcher::class_path_file(&self.class_path),
         )?;
-        write_file(
-            &jvm_args_file,
-            &launcher::argument_file(&launcher::usable_for_mutants(&test_jvm.args)),
-        )?;
+        let jvm_args = launcher::usable_for_mutants(&test_jvm.args);
+        let java = launcher::find(test_jvm.java.as_deref())?;
+        argument_file::write(&jvm_args_file, &jvm_args, &java)?;
 
         let mut arguments = Arguments::from_user(&self.options.pit_args);
         arguments.force("reportDir", &dir.to_string_lossy());
@@ -121,6 +121,8 @@ impl Launch<'_> {
             .map(|dir| arguments::path_glob(dir));
         arguments.suggest_list("mutableCodePaths", &code_paths.collect::<Vec<_>>());
         arguments.suggest_list("excludedClasses", &classes::excluded(code, self.options));
+        // Or else PIT would turn assertions on, whatever the build does.
+        arguments.add("features", "-AUTO_ASSERTIONS");
         if self.skips_failing {
             arguments.suggest("skipFailingTests", "true");
         }
@@ -155,9 +157,10 @@ impl Launch<'_> {
             .chain(arguments.into_vec())
             .collect();
         let args_file = dir.join("pit.args");
-        write_file(&args_file, &launcher::argument_file(&all))?;
+        let java = launcher::find(test_jvm.java.as_deref())?;
+        argument_file::write(&args_file, &all, &java)?;
 
-        let mut command = Command::new(launcher::find(test_jvm.java.as_deref())?);
+        let mut command = Command::new(java);
         command.arg(format!("@{}", args_file.display()));
         command
             .current_dir(&test_jvm.working_dir)

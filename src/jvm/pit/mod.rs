@@ -16,7 +16,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::frameworks::{self, Harness};
 use super::toolkit::Toolkit;
-use super::{Build, Module, Monitor, Progress, Tested};
+use super::{Build, Monitor, Progress, Tested};
 use crate::matrix::top_level;
 pub(super) use arguments::{check_arguments, path_glob};
 use launch::{Ending, Launch};
@@ -26,27 +26,24 @@ use workload::{Meter, Workload};
 struct Plan<'a> {
     launch: Launch<'a>,
     workload: Workload,
+    tested: &'a Tested,
 }
 
-/// Returns the complete `mutations.xml` files. One mutant can be in several of them, with different tests.
-pub fn mutate(
-    build: &Build,
-    tested: &[Tested],
+/// Returns the complete `mutations.xml` of each module. One mutant can be in several of them, with different tests.
+pub fn mutate<'a>(
+    build: &'a Build,
+    tested: &'a [Tested],
     skips_failing: bool,
     monitor: &Monitor,
-) -> Result<Vec<PathBuf>> {
+) -> Result<Vec<(PathBuf, &'a Tested)>> {
     let mut plans = Vec::new();
     for (index, tested) in tested.iter().enumerate() {
-        let (module, tests, targets) = (
-            &tested.module,
-            tested.test_classes(),
-            tested.targets(&build.options),
-        );
+        let (tests, targets) = (tested.test_classes(), tested.targets(&build.options));
         if !tests.is_empty() && !targets.is_empty() {
             let dir = build.work_dir.join(format!("pit-{}", index + 1));
             let survey = Survey {
                 build,
-                module,
+                tested,
                 dir,
                 tests,
                 targets,
@@ -79,7 +76,7 @@ pub fn mutate(
 /// The dry run of one module.
 struct Survey<'a> {
     build: &'a Build,
-    module: &'a Module,
+    tested: &'a Tested,
     dir: PathBuf,
     tests: Vec<String>,
     targets: Vec<String>,
@@ -89,9 +86,9 @@ struct Survey<'a> {
 impl<'a> Survey<'a> {
     /// Tries the ways to run the tests until they pass in one.
     fn run(&self, monitor: &Monitor) -> Result<Plan<'a>> {
-        let name = &self.module.name;
+        let name = &self.tested.module.name;
         let mut first_failure = None;
-        for (attempt, harness) in frameworks::harnesses(&self.module.jvm.class_path)
+        for (attempt, harness) in frameworks::harnesses(&self.tested.module.jvm.class_path)
             .iter()
             .enumerate()
         {
@@ -108,12 +105,14 @@ impl<'a> Survey<'a> {
                     return Ok(Plan {
                         workload: Workload::read(&report)?,
                         launch,
+                        tested: self.tested,
                     });
                 }
                 Ending::NoMutants => {
                     return Ok(Plan {
                         workload: Workload::default(),
                         launch,
+                        tested: self.tested,
                     });
                 }
                 Ending::Failed(error) => first_failure = first_failure.or(Some(error)),
@@ -126,9 +125,9 @@ impl<'a> Survey<'a> {
         let Toolkit {
             pit_jars,
             class_path,
-        } = Toolkit::of(self.build, self.module, harness, monitor)?;
+        } = Toolkit::of(self.build, &self.tested.module, harness, monitor)?;
         Ok(Launch {
-            module: self.module,
+            module: &self.tested.module,
             options: &self.build.options,
             dir: self.dir.clone(),
             tests: self.tests.clone(),
@@ -139,11 +138,16 @@ impl<'a> Survey<'a> {
     }
 }
 
-fn analyse(plans: &[Plan], monitor: &Monitor) -> Result<Vec<PathBuf>> {
+fn analyse<'a>(plans: &[Plan<'a>], monitor: &Monitor) -> Result<Vec<(PathBuf, &'a Tested)>> {
     let total: u64 = plans.iter().map(|plan| plan.workload.cost()).sum();
     let mut earlier = 0;
     let mut reports = Vec::new();
-    for Plan { launch, workload } in plans {
+    for Plan {
+        launch,
+        workload,
+        tested,
+    } in plans
+    {
         let report = |mutants: usize, cost: u64| {
             (monitor.report)(Progress {
                 stage: format!(
@@ -161,11 +165,12 @@ fn analyse(plans: &[Plan], monitor: &Monitor) -> Result<Vec<PathBuf>> {
             .map(|(class, _)| class.to_owned())
             .collect();
         let mut meter = Meter::new(workload, launch.report_file());
-        reports.push(launch.analyse(&targets, monitor, || {
+        let file = launch.analyse(&targets, monitor, || {
             if meter.advance() {
                 report(meter.mutants, meter.cost);
             }
-        })?);
+        })?;
+        reports.push((file, *tested));
         report(workload.mutants(), workload.cost());
         earlier += workload.cost();
     }

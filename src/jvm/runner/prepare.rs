@@ -17,7 +17,8 @@ use crate::jvm::log::Log;
 use crate::jvm::pit::path_glob;
 use crate::jvm::toolkit::Toolkit;
 use crate::jvm::{
-    Build, Module, Monitor, Tested, frameworks, launcher, process, read_file, write_file,
+    Build, Module, Monitor, Tested, argument_file, frameworks, launcher, process, read_file,
+    write_file,
 };
 use crate::matrix::{TestName, top_level};
 
@@ -43,7 +44,7 @@ pub fn prepare(
             continue;
         }
         let dir = build.work_dir.join(format!("runner-{number}"));
-        let mut suite = suite_of(build, &tested.module, &targets, &dir, monitor)?;
+        let mut suite = suite_of(build, tested, &targets, &dir, monitor)?;
         suite.reported.clone_from(&tests);
         if only.is_empty() {
             suite.measure_coverage(&tests, monitor)?;
@@ -72,11 +73,12 @@ pub fn prepare(
 
 fn suite_of(
     build: &Build,
-    module: &Module,
+    tested: &Tested,
     targets: &[String],
     dir: &Path,
     monitor: &Monitor,
 ) -> Result<Suite> {
+    let module = &tested.module;
     let harness = frameworks::platform_harness(&module.jvm.class_path).with_context(|| {
         format!(
             "the tests of {} cannot run on the JUnit Platform",
@@ -90,10 +92,13 @@ fn suite_of(
     monitor.announce(format!("Finding the mutants of {}", module.name));
     fs::create_dir_all(dir)?;
     let copy = ClassPathCopy::make(&toolkit.class_path, &build.root, &dir.join("copy"))?;
-    let mut fingerprint = Fingerprint::of(&copy.class_path(), &module.jvm);
+    let mut fingerprint = Fingerprint::of(&copy.class_path(), tested);
     let pit_arguments = pit_arguments(build, module, targets, &copy, dir)?;
     let tools = [vec![runner.classes()], toolkit.pit_jars.clone()].concat();
-    let inventory = instrument(&java, &tools, &copy, &pit_arguments, dir, monitor)?;
+    let mut inventory = instrument(&java, &tools, &copy, &pit_arguments, dir, monitor)?;
+    for listed in &mut inventory.methods {
+        tested.qualifiers.apply_to_method(&mut listed.method);
+    }
 
     // A framework can read the annotations of any class of the project, whichever test runs.
     let main_folders = main_folders(module, &copy);
@@ -102,19 +107,11 @@ fn suite_of(
             fingerprint.setting = fingerprint.setting.wrapping_add(*unprobed);
         }
     }
-    let folders = module.jvm.class_path.iter().filter(|entry| entry.is_dir());
 
     let (heap, workers) = heap_and_workers(module, inventory.memory, build.options.threads);
     let arguments = worker_arguments(module, &runner, &toolkit, &copy, heap)?;
     let setup = WorkerSetup::new(java, &arguments, module.jvm.clone(), dir)?;
-    Ok(Suite::new(
-        module.name.clone(),
-        inventory,
-        fingerprint,
-        folders.cloned().collect(),
-        setup,
-        workers,
-    ))
+    Ok(Suite::new(tested, inventory, fingerprint, setup, workers))
 }
 
 /// The copies of the folders that hold production code.
@@ -189,7 +186,7 @@ fn instrument(
     );
     arguments.push("--".to_owned());
     arguments.extend_from_slice(pit_arguments);
-    write_file(&arguments_file, &launcher::argument_file(&arguments))?;
+    argument_file::write(&arguments_file, &arguments, java)?;
 
     let mut command = Command::new(java);
     command.arg(format!("@{}", arguments_file.display()));

@@ -10,10 +10,10 @@ use foldhash::{HashMap, HashSet};
 use super::listing::Inventory;
 
 use super::worker::{Limits, Reply, Worker, WorkerSetup};
-use crate::jvm::Monitor;
 use crate::jvm::classes::Fingerprint;
 use crate::jvm::log::Log;
-use crate::matrix::{Cause, Method, TestId, TestName, TestSet, top_level};
+use crate::jvm::{Monitor, Tested};
+use crate::matrix::{Cause, Method, Qualifiers, TestId, TestName, TestSet, top_level, unqualified};
 
 /// On a mutant, a test may take so many times the steps and the time that it took on clean code, and then some.
 const STEP_FACTOR: u64 = 10;
@@ -25,6 +25,7 @@ pub(super) const CLEAN_TIME_LIMIT: Duration = Duration::from_secs(600);
 
 pub struct Suite {
     pub name: String,
+    qualifiers: Qualifiers,
     pub inventory: Inventory,
     pub fingerprint: Fingerprint,
     /// In the order in which they ran. Their positions are the numbers by which the runner knows them.
@@ -74,23 +75,24 @@ pub(super) struct Rehearsal {
 
 impl Suite {
     pub(super) fn new(
-        name: String,
+        tested: &Tested,
         inventory: Inventory,
         fingerprint: Fingerprint,
-        folders: Vec<PathBuf>,
         setup: WorkerSetup,
         workers: usize,
     ) -> Self {
         let (tests, hits, classes) = Default::default();
+        let class_path = tested.module.jvm.class_path.iter();
         Self {
-            name,
+            name: tested.module.name.clone(),
+            qualifiers: tested.qualifiers.clone(),
             inventory,
             fingerprint,
             tests,
             hits,
             rehearsal: None,
             reported: Vec::new(),
-            folders,
+            folders: class_path.filter(|entry| entry.is_dir()).cloned().collect(),
             classes,
             setup,
             workers,
@@ -205,8 +207,9 @@ impl Suite {
             for probe in covered.probes {
                 hits.entry(probe).or_default().push(number);
             }
+            let spelling = format!("{}.{}", top_level(class), covered.unique_id);
             self.tests.push(SuiteTest {
-                spelling: format!("{}.{}", top_level(class), covered.unique_id),
+                spelling: self.qualifiers.spelling(&spelling),
                 failure,
                 is_expected_to_fail: false,
                 unique_id: covered.unique_id,
@@ -235,7 +238,7 @@ pub(super) fn classes_of(tests: &[TestName], classes: &[String]) -> Vec<String> 
     let is_wanted = |class: &&String| {
         tests
             .iter()
-            .any(|test| top_level(&test.class) == top_level(class))
+            .any(|test| top_level(unqualified(&test.class)) == top_level(class))
     };
     classes.iter().filter(is_wanted).cloned().collect()
 }

@@ -17,7 +17,8 @@ use super::listing::Inventory;
 use super::wire::{self, Covered, MARK, Message, TestEnd};
 use crate::jvm::module::TestJvm;
 use crate::jvm::process::Tree;
-use crate::jvm::{Monitor, launcher, write_file};
+use crate::jvm::{Monitor, argument_file};
+use crate::matrix::unqualified;
 use crate::matrix::{Cause, Labels, TestId};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(100);
@@ -40,7 +41,7 @@ pub struct WorkerSetup {
 impl WorkerSetup {
     pub fn new(java: PathBuf, arguments: &[String], jvm: TestJvm, dir: &Path) -> Result<Self> {
         let arguments_file = dir.join("worker.args");
-        write_file(&arguments_file, &launcher::argument_file(arguments))?;
+        argument_file::write(&arguments_file, arguments, &java)?;
         Ok(Self {
             java,
             arguments_file,
@@ -67,7 +68,7 @@ pub struct Reply {
     pub unfinished: Option<TestId>,
     pub detours: Vec<u32>,
     pub is_not_viable: bool,
-    /// What the launcher or the worker had against the command.
+    /// What the argument_file or the worker had against the command.
     pub complaint: Option<String>,
     pub health: Health,
 }
@@ -180,7 +181,7 @@ impl Worker {
         self.is_pristine = false;
         self.send(&[
             &"mutate",
-            &key.class,
+            &unqualified(&key.class),
             &key.name,
             &key.descriptor,
             &listed.mutator,

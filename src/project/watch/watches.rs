@@ -144,5 +144,38 @@ fn wanted(project: &Project, layout: &Layout) -> BTreeMap<PathBuf, RecursiveMode
             wanted.insert(target.clone(), RecursiveMode::Recursive);
         }
     }
+    if cfg!(target_os = "macos") {
+        wanted = with_one_root(wanted, &project.root);
+    }
     wanted
+}
+
+/// macOS allows a twelfth of the open-file limit as watches, 21 by default, and a recursive one costs no more there.
+fn with_one_root(
+    mut wanted: BTreeMap<PathBuf, RecursiveMode>,
+    root: &Path,
+) -> BTreeMap<PathBuf, RecursiveMode> {
+    // A recursive watch does not follow a link.
+    wanted.retain(|path, _| !path.starts_with(root) || path.is_symlink());
+    wanted.insert(root.to_owned(), RecursiveMode::Recursive);
+    wanted
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_project_of_many_modules_can_be_watched_at_its_root_alone() {
+        let inside = (0..100).map(|module| format!("/top/module-{module}"));
+        let all = inside.chain(["/reports".to_owned()]);
+        let wanted = all.map(|path| (path.into(), RecursiveMode::NonRecursive));
+        assert_eq!(
+            Vec::from_iter(with_one_root(wanted.collect(), Path::new("/top"))),
+            [
+                ("/reports".into(), RecursiveMode::NonRecursive),
+                ("/top".into(), RecursiveMode::Recursive)
+            ]
+        );
+    }
 }

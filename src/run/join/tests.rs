@@ -22,6 +22,14 @@ impl TestCatalog for Catalog {
         Vec::new()
     }
 
+    fn top_levels_titled(&self, _: &str) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn is_set_up(&self, _: &str, _: &str) -> bool {
+        false
+    }
+
     fn extends(&self, class: &str, ancestor: &str) -> bool {
         class.starts_with("p.Sub") && ancestor == "p.Base"
     }

@@ -106,7 +106,7 @@ fn state_of_tests(state: &State, diagnosis: &Diagnosis) -> (String, Style, Strin
         None => "Run the tests".to_owned(),
     };
     match diagnosis.status {
-        RunStatus::NoResults => (
+        RunStatus::NoResults if diagnosis.skipped == 0 => (
             "Waiting for test reports".to_owned(),
             theme.title,
             format!("{run}. simfl is watching {}.", setup.reports),

@@ -20,7 +20,11 @@ pub fn repository(path: &str) -> PathBuf {
 
 pub fn shared(path: &str) -> PathBuf {
     let path = repository("../shared").join(path);
-    assert!(path.exists(), "{} is missing", path.display());
+    assert!(
+        path.exists(),
+        "{} is missing. This test needs data that is not in the repository; see docs/development.md.",
+        path.display()
+    );
     path
 }
 
@@ -39,6 +43,8 @@ pub fn copy_tree(from: &Path, to: &Path) {
 pub struct Sandbox {
     home: tempfile::TempDir,
     pub root: PathBuf,
+    /// Searched for programs before the `PATH`.
+    pub tools: Option<PathBuf>,
 }
 
 pub struct Output {
@@ -53,7 +59,11 @@ impl Sandbox {
         let home = tempfile::tempdir().unwrap();
         let root = dunce::canonicalize(home.path()).unwrap().join("my project");
         fs::create_dir(&root).unwrap();
-        Self { home, root }
+        Self {
+            home,
+            root,
+            tools: None,
+        }
     }
 
     pub fn of(fixture: &str) -> Self {
@@ -132,6 +142,13 @@ impl Sandbox {
             .args(shell_words::split(arguments).unwrap())
             .current_dir(&self.root)
             .envs(self.environment());
+        if let Some(tools) = &self.tools {
+            let usual = std::env::var_os("PATH").unwrap();
+            let folders = [tools.clone()]
+                .into_iter()
+                .chain(std::env::split_paths(&usual));
+            command.env("PATH", std::env::join_paths(folders).unwrap());
+        }
         command
     }
 

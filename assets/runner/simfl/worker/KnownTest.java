@@ -1,10 +1,15 @@
 package simfl.worker;
 
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.junit.platform.engine.DiscoverySelector;
 import org.junit.platform.engine.discovery.DiscoverySelectors;
 
 /** A test that simfl has numbered, with the limits that it runs under. */
 final class KnownTest {
+    private static final Pattern JUNIT_PARAMS_ROW =
+            Pattern.compile("(.*/\\[runner:[^/]*])/\\[test:([^/]*)]/\\[test:%5B\\d+%5D .* \\(\\2\\)]", Pattern.DOTALL);
+
     final int number;
     final String uniqueId;
     final DiscoverySelector selector;
@@ -14,8 +19,14 @@ final class KnownTest {
     KnownTest(int number, String uniqueId, long steps, long millis) {
         this.number = number;
         this.uniqueId = uniqueId;
-        this.selector = DiscoverySelectors.selectUniqueId(uniqueId);
+        this.selector = DiscoverySelectors.selectUniqueId(selectable(uniqueId));
         this.steps = steps;
         this.millis = millis;
+    }
+
+    /** JUnitParams cannot run one row by its id, so its whole class runs. */
+    private static String selectable(String uniqueId) {
+        Matcher row = JUNIT_PARAMS_ROW.matcher(uniqueId);
+        return row.matches() ? row.group(1) : uniqueId;
     }
 }
