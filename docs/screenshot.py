@@ -24,6 +24,7 @@ class Pen:
     bold: bool = False
     dim: bool = False
     italic: bool = False
+    underlined: bool = False
     reverse: bool = False
 
 
@@ -39,7 +40,7 @@ def capture(options: argparse.Namespace) -> str:
         tmux("new-session", "-d", "-x", width, "-y", height, demo)
         try:
             deadline = time.monotonic() + 20
-            while "blend score" not in tmux("capture-pane", "-p"):
+            while "i factors" not in tmux("capture-pane", "-p"):
                 if time.monotonic() > deadline:
                     raise SystemExit("the demo showed no suspect")
                 time.sleep(0.1)
@@ -73,6 +74,7 @@ def restyled(pen: Pen, default: Pen, sequence: str) -> Pen:
                 1: replace(pen, bold=True),
                 2: replace(pen, dim=True),
                 3: replace(pen, italic=True),
+                4: replace(pen, underlined=True),
                 7: replace(pen, reverse=True),
                 39: replace(pen, ink=default.ink),
                 49: replace(pen, paper=default.paper),
@@ -86,6 +88,8 @@ def drawn(text: str, column: int, row: int, pen: Pen, default: Pen) -> tuple[str
     x, y = MARGIN + column * CELL_WIDTH, MARGIN + row * CELL_HEIGHT
     size = f'width="{len(text) * CELL_WIDTH:.1f}" height="{CELL_HEIGHT}"'
     background = f'<rect x="{x:.1f}" y="{y}" {size} fill="{paper}"/>' if paper != default.paper else ""
+    if pen.underlined:
+        background += f'<rect x="{x:.1f}" y="{y + 15}" width="{len(text) * CELL_WIDTH:.1f}" height="1" fill="{ink}"/>'
     style = ' font-weight="bold"' * pen.bold + ' font-style="italic"' * pen.italic + ' opacity=".6"' * pen.dim
     letters = "".join(
         f'<tspan x="{x + word.start() * CELL_WIDTH:.1f}">{html.escape(word[0])}</tspan>'

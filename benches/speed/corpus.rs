@@ -17,6 +17,8 @@ pub fn subject(name: &str) -> (Sandbox, Vec<PathBuf>) {
             &PathBuf::from(folder).join(name).join("src"),
             &sandbox.path("src"),
         );
+    } else {
+        println!("  {name} is ranked without its sources: SIMFL_BENCH_SOURCES is not set.");
     }
     let mut reports: Vec<PathBuf> = sandbox
         .path("faults")

@@ -18,24 +18,42 @@ use std::time::{Duration, Instant};
 
 use support::Sandbox;
 
+/// A name, whether it needs the corpus, and what to run.
+const BENCHMARKS: &[(&str, bool, fn())] = &[
+    ("reading", true, corpus::reading),
+    ("training", true, corpus::training),
+    #[cfg(target_os = "linux")]
+    ("interface", true, interface::latency),
+    ("scale", false, generated::scale),
+    ("baseline", false, baseline::engines),
+    ("freshness", false, freshness::update_and_probe),
+];
+
 fn main() {
-    let wanted: Vec<String> = std::env::args()
-        .skip(1)
-        .filter(|argument| !argument.starts_with('-'))
-        .collect();
-    let run = |name: &str, benchmark: fn()| {
-        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
-            println!("\n{name}");
+    let mut wanted: Vec<String> = std::env::args().skip(1).collect();
+    wanted.retain(|argument| !argument.starts_with('-'));
+    let names: Vec<&str> = BENCHMARKS.iter().map(|(name, ..)| *name).collect();
+    for name in &wanted {
+        assert!(
+            names.contains(&&**name),
+            "{name} is none of the benchmarks {names:?}"
+        );
+    }
+    let corpus = support::repository("../shared/corpus");
+    for &(name, needs_corpus, benchmark) in BENCHMARKS {
+        if !wanted.is_empty() && !wanted.iter().any(|wanted| wanted == name) {
+            continue;
+        }
+        println!("\n{name}");
+        if needs_corpus && !corpus.exists() {
+            println!(
+                "  Skipped: {} is missing. See docs/development.md.",
+                corpus.display()
+            );
+        } else {
             benchmark();
         }
-    };
-    run("reading", corpus::reading);
-    run("training", corpus::training);
-    #[cfg(target_os = "linux")]
-    run("interface", interface::latency);
-    run("scale", generated::scale);
-    run("baseline", baseline::engines);
-    run("freshness", freshness::update_and_probe);
+    }
 }
 
 /// The wall time and the peak memory of a command.

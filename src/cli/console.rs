@@ -8,6 +8,7 @@ use crate::text::{printable, printable_line};
 
 /// Unlike `eprintln!`, does not panic when the terminal is gone.
 pub fn tell(label: &str, message: &str) {
+    log::info!("{label}: {message}");
     writeln!(io::stderr(), "{label}: {}", printable(message)).ok();
 }
 

@@ -6,6 +6,7 @@ mod baseline;
 mod console;
 mod eval;
 mod interface;
+mod log_file;
 mod manual;
 mod rank;
 mod transfer;
@@ -43,6 +44,9 @@ pub fn run() -> ExitCode {
 }
 
 fn dispatch(cli: Cli) -> Result<ExitCode> {
+    if let Some(path) = &cli.log {
+        log_file::start(path)?;
+    }
     match cli.command {
         None => interface::watch(cli.watch),
         Some(Command::Demo(args)) => interface::demo(args),

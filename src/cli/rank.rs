@@ -11,7 +11,7 @@ use crate::baseline::Origin;
 use crate::diagnosis::{Diagnosis, Options, RunStatus, diagnose};
 use crate::jvm::Tool;
 use crate::models::Supervisor;
-use crate::output::{self, Ranking};
+use crate::output::{self, Format, Ranking};
 use crate::project::{NoBaseline, Project, Touched, Workspace, probe};
 
 pub fn rank(args: RankArgs) -> Result<ExitCode> {
@@ -42,10 +42,9 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
         }
     }
     let (diagnosis, origin) = diagnosed(&project, &options)?;
-    diagnosis
-        .warnings
-        .iter()
-        .for_each(|warning| console::remark("warning", warning));
+    for warning in output::first_remarks(&diagnosis.warnings, args.top) {
+        console::remark("warning", &warning);
+    }
     if diagnosis.status == RunStatus::NoResults {
         let place = project.named.reports.first().unwrap_or(&project.root);
         ensure!(
@@ -62,11 +61,17 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
     let (groups, root) = (diagnosis.by_group(Supervisor::unattended())?, &project.root);
     let ranking = Ranking::new(&diagnosis, args.top, root).with_groups(&groups, args.top, root);
     console::print(|out| ranking.write(args.format, out))?;
+    // An editor would take this line for a place.
+    if let Some(rest) = ranking
+        .left_out()
+        .filter(|_| args.format == Format::Locations)
+    {
+        console::remark("note", &rest);
+    }
     drop(ranking);
-    diagnosis
-        .notes
-        .iter()
-        .for_each(|note| console::remark("note", note));
+    for note in output::first_remarks(&diagnosis.notes, args.top) {
+        console::remark("note", &note);
+    }
     if project.named.matrix.is_empty() && origin.is_stale(&diagnosis) {
         console::remark(
             "note",

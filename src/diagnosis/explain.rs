@@ -1,18 +1,24 @@
 //! The evidence behind one suspect's score, as the screen and the JSON show it.
 
-use std::collections::BTreeMap;
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Diagnosis, Suspect, sentence};
-use crate::java::Site;
-use crate::matrix::{Mutant, TestId, simple_class};
+use super::reasons::{self, Facts, Reason};
+use super::{Diagnosis, Suspect};
+use crate::java::{MutantCode, Site, mutants_as_code};
+use crate::matrix::{Mutant, TestId, holder_name, simple_class};
 use crate::models::{Breakdown, Row, Signal};
+use crate::run::Frame;
 
 /// A line is marked as likely from this share of its method's chance.
 const LIKELY_LINE: f64 = 0.25;
+/// For a mutant's code inside a sentence.
+const CODE_WIDTH: usize = 100;
 
+/// Why a method is a suspect.
 #[derive(Clone, Debug, Default)]
 pub struct Explanation {
-    pub sentence: String,
+    pub reasons: Vec<Reason>,
     /// For the fix.
     pub hint: Option<String>,
     /// What the score holds besides the mutants' shares.
@@ -24,14 +30,21 @@ pub struct Explanation {
 }
 
 impl Explanation {
-    pub fn with_hint(&self) -> String {
-        match &self.hint {
-            Some(hint) => format!("{} {hint}", self.sentence),
-            None => self.sentence.clone(),
-        }
+    /// The reasons as one paragraph.
+    pub fn summary(&self) -> String {
+        let sentences: Vec<&str> = self.reasons.iter().map(|reason| &*reason.text).collect();
+        sentences.join(" ")
+    }
+
+    /// The mutant to print beside the reasons: the strongest, if a failing test kills it.
+    pub fn telling_mutant(&self) -> Option<&MutantEvidence> {
+        self.mutants
+            .first()
+            .filter(|mutant| mutant.fit >= Fit::Some)
     }
 }
 
+/// A part of a score.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Term {
     /// Added to the shares: the penalty for tests that no mutant agrees with.
@@ -42,12 +55,17 @@ pub enum Term {
     Test(TestId, f64),
 }
 
+/// One mutant, and what it has to do with the failure.
 #[derive(Clone, Debug)]
 pub struct MutantEvidence {
     pub row: Row,
     /// In today's source.
     pub line: u32,
+    /// In the mutation tool's words.
     pub change: String,
+    pub code: Option<MutantCode>,
+    /// The line that was measured, if today's is another.
+    pub line_was: Option<String>,
     /// `None` when the model's score is not a sum over mutants.
     pub share: Option<f64>,
     pub fit: Fit,
@@ -55,6 +73,42 @@ pub struct MutantEvidence {
     pub is_predicted: bool,
     /// The failing tests that pass on it.
     pub cures: Vec<TestId>,
+}
+
+impl MutantEvidence {
+    /// Whether it fails each of so many failing tests with the very same message.
+    pub fn fails_alike(&self, failing: usize) -> bool {
+        failing > 0 && self.row.fails_alike.len() == failing
+    }
+
+    /// As code, with what changes between `open` and `close`, or else as the mutation tool describes it.
+    pub fn in_words(&self, open: &str, close: &str) -> String {
+        match &self.code {
+            Some(code) => code.excerpt(CODE_WIDTH).marked(open, close),
+            None => self.change.clone(),
+        }
+    }
+
+    /// The stronger evidence comes first.
+    fn compare(&self, other: &Self, failing: usize) -> Ordering {
+        let (own, others) = (
+            self.share.unwrap_or_default(),
+            other.share.unwrap_or_default(),
+        );
+        other
+            .cures
+            .len()
+            .cmp(&self.cures.len())
+            .then(others.total_cmp(&own))
+            .then(
+                other
+                    .row
+                    .likeness(failing)
+                    .total_cmp(&self.row.likeness(failing)),
+            )
+            .then(other.row.fails_alike.len().cmp(&self.row.fails_alike.len()))
+            .then(self.line.cmp(&other.line))
+    }
 }
 
 /// How well a mutant's killers match the failing tests, from worst to best.
@@ -70,83 +124,100 @@ pub enum Fit {
 }
 
 impl Diagnosis {
+    /// The reasons for a suspect's score. Without its `site`, mutants are given in words and with their old lines.
     pub fn explain(&self, suspect: &Suspect, site: Option<&Site>) -> Explanation {
-        let observation = &self.observation;
-        let (shares, terms) = match &suspect.score.breakdown {
-            Breakdown::Mutants { shares, rest } => (
-                &shares[..],
-                (*rest != 0.0)
-                    .then_some(Term::Unexplained(*rest))
-                    .into_iter()
-                    .collect(),
-            ),
-            Breakdown::Signals { terms, shares } => (
-                &shares[..],
-                terms
-                    .iter()
-                    .map(|&(signal, log)| Term::Signal(signal, log.exp()))
-                    .collect(),
-            ),
-            Breakdown::Tests(effects) => (
-                &[][..],
-                effects
-                    .iter()
-                    .map(|&(test, effect)| Term::Test(test, effect))
-                    .collect(),
-            ),
-            Breakdown::Coverage(_) => (&[][..], Vec::new()),
+        let (shares, terms) = parts_of(&suspect.score.breakdown);
+        let (candidate, matrix) = (self.candidate(suspect), &self.observation.matrix);
+        let mut codes = BTreeMap::new();
+        if let Some(site) = site {
+            let found = mutants_as_code(site.measured_file(), matrix, &candidate.mutants);
+            codes.extend(candidate.mutants.iter().copied().zip(found));
+        }
+        let mut mutants = Vec::new();
+        for (at, row) in candidate.rows.iter().enumerate() {
+            let code = codes.remove(&row.mutant).flatten();
+            mutants.push(self.evidence(row, shares.get(at).copied(), code, site));
+        }
+        mutants.sort_by(|a, b| a.compare(b, self.observation.failing.len()));
+
+        let likely_lines = match suspect.score.breakdown {
+            Breakdown::Signals { .. } => likely_lines(&mutants, suspect.score.value),
+            _ => Vec::new(),
         };
-        let failing = observation.failing.len();
-        let evidence = |(at, row): (usize, &Row)| {
-            let mutant = &observation.matrix.mutants[row.mutant];
-            let row = &observation.as_measured(row);
-            MutantEvidence {
-                line: site.map_or(mutant.line, |site| site.today(mutant.line)),
-                change: change_of(mutant),
-                share: shares.get(at).copied(),
-                fit: fit(row, failing),
-                is_predicted: row.kills[..row.killed_by.failing]
-                    .iter()
-                    .any(|&test| self.is_predicted(test)),
-                cures: observation.failing_among(&mutant.cures),
-                row: row.clone(),
-            }
-        };
-        let mut mutants: Vec<MutantEvidence> = self
-            .candidate(suspect)
-            .rows
-            .iter()
-            .enumerate()
-            .map(evidence)
-            .collect();
-        mutants.sort_by(|a, b| {
-            let strength = |mutant: &MutantEvidence| {
-                (
-                    mutant.share.unwrap_or_default(),
-                    mutant.row.likeness(failing),
-                )
-            };
-            let (a_strength, b_strength) = (strength(a), strength(b));
-            b.cures
-                .len()
-                .cmp(&a.cures.len())
-                .then(b_strength.0.total_cmp(&a_strength.0))
-                .then(b_strength.1.total_cmp(&a_strength.1))
-                .then(a.line.cmp(&b.line))
-        });
-        let has_chances = matches!(suspect.score.breakdown, Breakdown::Signals { .. });
-        let likely_lines = if has_chances {
-            likely_lines(&mutants, suspect.score.value)
-        } else {
-            Vec::new()
+        let facts = Facts {
+            diagnosis: self,
+            suspect,
+            site,
+            mutants: &mutants,
         };
         Explanation {
-            sentence: sentence::why(self, suspect, &mutants, &terms),
-            hint: sentence::hint(self, &mutants),
+            reasons: facts.reasons(),
+            hint: reasons::hint(self, &mutants),
             terms,
             mutants,
             likely_lines,
         }
+    }
+
+    fn evidence(
+        &self,
+        row: &Row,
+        share: Option<f64>,
+        code: Option<MutantCode>,
+        site: Option<&Site>,
+    ) -> MutantEvidence {
+        let observation = &self.observation;
+        let mutant = &observation.matrix.mutants[row.mutant];
+        let row = observation.as_measured(row);
+        let measured = code.as_ref().map_or(mutant.line, |code| code.line);
+        let failing_killers = &row.kills[..row.killed_by.failing];
+        MutantEvidence {
+            line: site.map_or(measured, |site| site.today(measured)),
+            change: change_of(mutant),
+            code,
+            line_was: site.and_then(|site| line_if_edited(site, measured)),
+            share,
+            fit: fit(&row, observation.failing.len()),
+            is_predicted: failing_killers.iter().any(|&test| self.is_predicted(test)),
+            cures: observation.failing_among(&mutant.cures),
+            row,
+        }
+    }
+
+    /// The frames of the failures that are in the suspect, each with whether the exception was thrown there.
+    pub(super) fn frames_in(&self, suspect: &Suspect, site: Option<&Site>) -> Vec<(bool, &Frame)> {
+        let key = &self.method(suspect).key;
+        let mut found = Vec::new();
+        for failure in self.failures.iter().filter(|failure| !failure.is_left_out) {
+            for (depth, frame) in failure
+                .trace
+                .frames_from_root_cause()
+                .into_iter()
+                .enumerate()
+            {
+                // Only the line tells overloads apart.
+                let is_inside = site
+                    .zip(frame.line)
+                    .is_none_or(|(site, line)| site.span.contains(&line));
+                if frame.class == key.class && holder_name(&frame.method) == key.name && is_inside {
+                    found.push((depth == 0, frame));
+                }
+            }
+        }
+        found
+    }
+
+    /// The lines of the suspect that a failing test was seen to run: those with a mutant or a frame.
+    pub fn lines_run(&self, suspect: &Suspect, site: &Site) -> BTreeSet<u32> {
+        let frames = self.frames_in(suspect, Some(site));
+        let mut lines: BTreeSet<u32> = frames.iter().filter_map(|(_, frame)| frame.line).collect();
+        for &id in &self.candidate(suspect).mutants {
+            let mutant = &self.observation.matrix.mutants[id];
+            if !self.observation.failing_among(&mutant.covers).is_empty() {
+                lines.insert(site.today(mutant.line));
+            }
+        }
+        lines
     }
 
     /// Whether some of a mutant's tests have yet to be run.
@@ -156,12 +227,49 @@ impl Diagnosis {
             .is_empty()
     }
 
+    /// Whether a test's kills are predicted, not measured.
     pub fn is_predicted(&self, test: TestId) -> bool {
         self.observation
             .failing
             .get(test as usize)
             .is_some_and(|test| test.forecast.is_some())
     }
+}
+
+/// Each mutant's share of a score, and what else it holds.
+fn parts_of(breakdown: &Breakdown) -> (&[f64], Vec<Term>) {
+    match breakdown {
+        Breakdown::Mutants { shares, rest } if *rest == 0.0 => (shares, Vec::new()),
+        Breakdown::Mutants { shares, rest } => (shares, vec![Term::Unexplained(*rest)]),
+        Breakdown::Signals { terms, shares } => {
+            let factors = terms
+                .iter()
+                .map(|&(signal, log)| Term::Signal(signal, log.exp()));
+            (shares, factors.collect())
+        }
+        Breakdown::Tests(effects) => {
+            let effects = effects
+                .iter()
+                .map(|&(test, effect)| Term::Test(test, effect));
+            (&[], effects.collect())
+        }
+        Breakdown::Coverage(_) => (&[], Vec::new()),
+    }
+}
+
+fn line_if_edited(site: &Site, measured: u32) -> Option<String> {
+    let then = site
+        .old
+        .as_ref()?
+        .lines(&(measured..=measured))
+        .first()?
+        .trim();
+    let today = site.today(measured);
+    let now = site.file.lines(&(today..=today));
+    let is_same = now
+        .first()
+        .is_some_and(|now| now.split_whitespace().eq(then.split_whitespace()));
+    (!is_same).then(|| then.to_owned())
 }
 
 fn fit(row: &Row, failing: usize) -> Fit {

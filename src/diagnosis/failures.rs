@@ -13,7 +13,7 @@ use super::leftovers::deleted_classes;
 use super::named::{impose, named_test};
 use super::reported::Test;
 use super::retries::mark_retries;
-use super::{Inputs, Options, RunStatus};
+use super::{Inputs, Mismatch, Options, RunStatus};
 use crate::matrix::{Matrix, Standing, TestName, top_level};
 use crate::run::{
     ColumnIndex, Entry, Identity, Join, Link, Match, Outcome, Report, Trace, Unit, Verdict,
@@ -33,9 +33,22 @@ pub struct Failure {
     pub is_identified: bool,
     /// The baseline knows it, but its source has changed since.
     pub is_edited: bool,
+    /// The assertion's own code, if the message says nothing.
+    pub assertion: Option<String>,
 }
 
 impl Failure {
+    /// The expected and the actual value, unless the assertion's code says more than they do.
+    pub fn mismatch(&self) -> Option<Mismatch> {
+        Mismatch::in_message(&self.trace.message).filter(|_| self.assertion.is_none())
+    }
+
+    /// The message, or the assertion's code in its place.
+    pub fn gist(&self) -> &str {
+        self.assertion.as_deref().unwrap_or(&self.trace.message)
+    }
+
+    /// How long ago its report was written.
     pub fn age(&self) -> Option<Duration> {
         self.report
             .as_ref()
@@ -187,6 +200,7 @@ fn failures(tests: &[Test<'_>], links: &[Link], options: &Options) -> Vec<Failur
                 is_left_out: options.left_out.contains(name),
                 is_identified: test.identity.doubt.is_none(),
                 is_edited: false,
+                assertion: None,
             });
         }
     }

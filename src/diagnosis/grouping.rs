@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Failure, Options};
 use crate::matrix::TestName;
+use crate::models::blend::{Bearing, RecentChanges};
 use crate::models::{Observation, groups};
 
 /// The names of some failures.
@@ -13,10 +14,10 @@ pub type Group = BTreeSet<TestName>;
 pub fn group_failures(
     observation: &Observation,
     failures: &[Failure],
-    may_split: bool,
+    changes: &RecentChanges,
 ) -> Vec<Group> {
-    let of_tests = if may_split {
-        groups(observation)
+    let of_tests = if may_split(observation, changes) {
+        groups(observation, changes)
     } else {
         Vec::new()
     };
@@ -31,6 +32,19 @@ pub fn group_failures(
     }
     named.retain(|group| !group.is_empty());
     named
+}
+
+/// One edit that every failing test depends on is the simplest cause, however unlike the failures are, unless
+/// they run another edit too.
+fn may_split(observation: &Observation, changes: &RecentChanges) -> bool {
+    let changed = changes
+        .candidates
+        .iter()
+        .map(|&at| &observation.candidates[at]);
+    let run = changed.filter(|candidate| observation.coverage_of(candidate).failing > 0);
+    let mut outer = changes.outer.iter();
+    (changes.run_by_all.is_empty() || run.count() > 1)
+        && outer.all(|bearing| *bearing == Bearing::Remote)
 }
 
 impl Options {

@@ -7,10 +7,11 @@ use super::forecasts::symptoms;
 use super::grouping::{Group, group_failures};
 use super::novelty::Novelty;
 use super::outer::OuterEvidence;
-use super::{Inputs, Options, Refusal};
+use super::{Failure, Inputs, Options, Refusal};
+use crate::formats::Coverage;
 use crate::java::{Change, Edit};
-use crate::matrix::{Method, MethodKey, MutantId, TestName, holder_name, top_level};
-use crate::models::blend::{Bearing, GroupTable, RecentChanges, SignalTable};
+use crate::matrix::{Matrix, Method, MethodKey, MutantId, TestName, holder_name, top_level};
+use crate::models::blend::{GroupTable, RecentChanges, SignalTable};
 use crate::models::{Candidate, Clues, Model, Observation, Selection, Supervisor};
 
 pub struct Incident {
@@ -55,28 +56,12 @@ impl Incident {
             allowed.clear();
         }
         if let Some(coverage) = inputs.coverage_under(options) {
-            // JaCoCo misses code that ends in an exception, so a name on a stack trace is proof enough.
-            let frames = outcomes
-                .failures
-                .iter()
-                .flat_map(|failure| &failure.trace.frames);
-            let thrown: HashSet<(&str, &str)> = frames
-                .map(|frame| (&*frame.class, holder_name(&frame.method)))
-                .collect();
-            let may_have_run = |key: &MethodKey| {
-                coverage.ran(key) != Some(false) || thrown.contains(&(&*key.class, &*key.name))
-            };
-            let kept: Vec<bool> = matrix
-                .methods
-                .iter()
-                .map(|method| may_have_run(&method.key))
-                .collect();
-            matrix
-                .mutants
-                .iter()
-                .enumerate()
-                .filter(|(_, mutant)| !kept[mutant.method])
-                .for_each(|(id, _)| allowed.remove(id));
+            let kept = may_have_run(matrix, coverage, &outcomes.failures);
+            for (id, mutant) in matrix.mutants.iter().enumerate() {
+                if !kept[mutant.method] {
+                    allowed.remove(id);
+                }
+            }
         }
         let selection = Selection {
             allowed,
@@ -114,19 +99,9 @@ impl Incident {
         incident.groups = group_failures(
             &incident.observation,
             &incident.outcomes.failures,
-            incident.may_split(inputs),
+            &incident.recent_changes(inputs),
         );
         Ok(incident)
-    }
-
-    /// One edit that every failing test depends on is the simplest cause, however unlike the failures are.
-    fn may_split(&self, inputs: &Inputs) -> bool {
-        let changes = self.recent_changes(inputs);
-        changes.run_by_all.is_empty()
-            && changes
-                .outer
-                .iter()
-                .all(|bearing| *bearing == Bearing::Remote)
     }
 
     /// A stack trace, a change or a coverage report can make a suspect of a method that no mutant speaks for.
@@ -308,4 +283,16 @@ impl Incident {
             new_tests: self.outer.new_tests,
         }
     }
+}
+
+/// For each method of the matrix. JaCoCo misses code that ends in an exception, so a name on a stack trace is proof
+/// enough.
+fn may_have_run(matrix: &Matrix, coverage: &Coverage, failures: &[Failure]) -> Vec<bool> {
+    let frames = failures.iter().flat_map(|failure| &failure.trace.frames);
+    let thrown: HashSet<(&str, &str)> = frames
+        .map(|frame| (&*frame.class, holder_name(&frame.method)))
+        .collect();
+    let keys = matrix.methods.iter().map(|method| &method.key);
+    keys.map(|key| coverage.ran(key) != Some(false) || thrown.contains(&(&*key.class, &*key.name)))
+        .collect()
 }

@@ -1,5 +1,6 @@
 //! Inputs and options in, ranked and explained suspects out. The screen, `rank` and `eval` all take this path.
 
+mod assertion;
 mod doubt;
 mod explain;
 mod failures;
@@ -10,15 +11,18 @@ mod incident;
 mod inputs;
 mod leftovers;
 mod lessons;
+mod logging;
+mod mismatch;
 mod named;
 mod novelty;
 mod options;
 mod outer;
 mod probing;
+mod reasons;
 mod remarks;
 mod reported;
 mod retries;
-mod sentence;
+
 mod stack;
 #[cfg(test)]
 mod tests;
@@ -32,8 +36,10 @@ pub use failures::{Failure, Outcomes};
 pub use grouping::Group;
 pub use incident::Incident;
 pub use inputs::{Inputs, Knowledge};
+pub use mismatch::{Mismatch, Stretch};
 pub use options::Options;
 pub use outer::OuterSuspect;
+pub use reasons::Reason;
 
 use crate::java::{Change, Edit, Site};
 use crate::matrix::{Method, MethodKey, TestName};
@@ -43,6 +49,10 @@ use crate::models::{
 use crate::run::Match;
 use crate::text::count;
 
+/// Each takes reading a test's source, and nobody looks at more.
+const MOST_ASSERTIONS: usize = 500;
+
+/// Why there is no diagnosis.
 #[derive(Debug, thiserror::Error)]
 pub enum Refusal {
     #[error(transparent)]
@@ -174,16 +184,20 @@ pub fn diagnose(
         .collect();
     let (warnings, notes) = (
         remarks::warnings(inputs, &incident.outcomes),
-        remarks::notes(inputs, &incident, options, suspects.is_empty()),
+        remarks::notes(inputs, &incident, options, suspects.first()),
     );
-    Ok(Diagnosis {
+    let mut failures = incident.outcomes.failures;
+    for failure in failures.iter_mut().take(MOST_ASSERTIONS) {
+        failure.assertion = assertion::silent_assertion(failure, inputs);
+    }
+    let diagnosis = Diagnosis {
         inputs: inputs.clone(),
         options: options.clone(),
         status: incident.outcomes.status,
         ran: incident.outcomes.ran,
         skipped: incident.outcomes.skipped,
         finished: inputs.run.finished(),
-        failures: incident.outcomes.failures,
+        failures,
         matches: incident.outcomes.matches,
         constants: inputs.enum_constants(&incident.observation.candidates),
         observation: incident.observation,
@@ -195,7 +209,9 @@ pub fn diagnose(
         unexplained,
         warnings,
         notes,
-    })
+    };
+    diagnosis.log();
+    Ok(diagnosis)
 }
 
 /// A method that is gone comes after all that exist, whatever its score.
@@ -325,6 +341,12 @@ impl Diagnosis {
         leads
     }
 
+    /// Whether its chance is so small that it is shown as under 0.1%.
+    pub fn is_negligible(&self, suspect: &Suspect) -> bool {
+        self.options.model.gives_probabilities() && suspect.score.value < 0.0005 && suspect.rank > 1
+    }
+
+    /// A suspect's method with its mutants.
     pub fn candidate(&self, suspect: &Suspect) -> &Candidate {
         &self.observation.candidates[suspect.score.candidate]
     }

@@ -3,13 +3,15 @@
 use std::time::Duration;
 
 use super::failures::{Failure, Outcomes};
-use super::{Incident, Inputs, Options, RunStatus};
+use super::{Incident, Inputs, Options, RunStatus, Suspect};
 
 use crate::run::Match;
 use crate::text::{count, duration, nearest, percent, some_of};
 
 /// Failing tests that kill mutants in this many methods say little about any one of them.
 const COARSE: usize = 100;
+/// Beside a first suspect with this chance, that is not worth saying.
+const SURE_ENOUGH: f64 = 0.5;
 /// Unmatched tests are warned of one by one up to here. Each has its reason in the list of failures too.
 const MOST_UNMATCHED: usize = 5;
 
@@ -128,7 +130,7 @@ pub fn notes(
     inputs: &Inputs,
     incident: &Incident,
     options: &Options,
-    has_no_suspects: bool,
+    first: Option<&Suspect>,
 ) -> Vec<String> {
     let observation = &incident.observation;
     let mut notes = Vec::new();
@@ -184,8 +186,10 @@ pub fn notes(
                 .any(|row| row.killed_by.failing > row.unknown_by.failing)
         })
         .count();
-    if methods >= COARSE {
-        notes.push(format!("The failing tests kill mutants in {methods} methods. Such coarse tests make the ranking less sure."));
+    let is_sure = options.model.gives_probabilities()
+        && first.is_some_and(|first| first.score.value >= SURE_ENOUGH);
+    if methods >= COARSE && !is_sure {
+        notes.push(format!("A fault in any of {methods} methods can fail these tests. Such coarse tests make the ranking less sure."));
     }
     if !options.model.reads_kills() && (options.subsuming || options.kill_reason.is_some()) {
         notes.push(format!(
@@ -199,7 +203,7 @@ pub fn notes(
             options.model
         ));
     }
-    if has_no_suspects {
+    if first.is_none() {
         notes.push(match options.changed_only || options.since_green {
             true => "No changed method is among the suspects.".to_owned(),
             false => {

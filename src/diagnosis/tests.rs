@@ -211,8 +211,8 @@ fn a_new_test_is_predicted_for_every_model_unless_that_is_turned_off() {
         assert!(
             diagnosis
                 .explain(&diagnosis.suspects[0], None)
-                .sentence
-                .starts_with("By prediction"),
+                .summary()
+                .contains("By prediction"),
             "{model}"
         );
     }

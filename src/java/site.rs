@@ -9,6 +9,7 @@ use crate::matrix::Method;
 /// A file, and a stretch of it.
 pub(super) type Lines<'a> = (&'a Arc<SourceFile>, RangeInclusive<u32>);
 
+/// A place in the sources, and how it has changed.
 #[derive(Clone, Debug)]
 pub struct Site {
     /// Today's file or, for a method that is gone, the baseline's.
@@ -146,6 +147,11 @@ impl Site {
             old: None,
             line_maps: Vec::new(),
         }
+    }
+
+    /// The version of the file that the mutants were measured on.
+    pub fn measured_file(&self) -> &SourceFile {
+        self.old.as_ref().unwrap_or(&self.file)
     }
 
     /// Where a line of the baseline's file is in [`Site::file`].

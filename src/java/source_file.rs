@@ -6,9 +6,11 @@ use std::sync::OnceLock;
 
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::mutant_code::Points;
 use super::outline::Outline;
 use crate::matrix::split_qualifier;
 
+/// A source file in any JVM language.
 #[derive(Debug)]
 pub struct SourceFile {
     pub path: PathBuf,
@@ -17,6 +19,7 @@ pub struct SourceFile {
     pub text: String,
     pub hash: u64,
     outline: OnceLock<Outline>,
+    mutation_points: OnceLock<Points>,
 }
 
 impl SourceFile {
@@ -32,6 +35,7 @@ impl SourceFile {
             hash: xxh3_64(text.as_bytes()),
             text,
             outline: OnceLock::new(),
+            mutation_points: OnceLock::new(),
         }
     }
 
@@ -51,7 +55,7 @@ impl SourceFile {
         self.key.ends_with(".java")
     }
 
-    /// Empty for other languages.
+    /// Its classes and methods. Empty for other languages.
     pub fn outline(&self) -> &Outline {
         self.outline.get_or_init(|| {
             if self.is_java() {
@@ -62,7 +66,18 @@ impl SourceFile {
         })
     }
 
-    /// Lines count from 1.
+    /// The places where a mutant can be. Other languages have none.
+    pub(super) fn mutation_points(&self) -> &Points {
+        self.mutation_points.get_or_init(|| {
+            if self.is_java() {
+                Points::of(&self.text)
+            } else {
+                Points::default()
+            }
+        })
+    }
+
+    /// The text of some lines, which count from 1.
     pub fn lines(&self, range: &RangeInclusive<u32>) -> Vec<&str> {
         let text = self.text.strip_suffix('\n').unwrap_or(&self.text);
         let mut start = 0;

@@ -17,6 +17,7 @@ pub const STOP_SIGNALS: &[i32] = &[
 #[cfg(not(unix))]
 pub const STOP_SIGNALS: &[i32] = &[signal::SIGINT, signal::SIGTERM];
 
+/// Passed to every step that runs Java.
 pub struct Monitor<'a> {
     /// Once set, the child processes are killed and the step returns an error.
     pub cancel: &'a AtomicBool,
@@ -25,6 +26,7 @@ pub struct Monitor<'a> {
     pub is_background: bool,
 }
 
+/// How far a long step is.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Progress {
     pub stage: String,
@@ -35,7 +37,9 @@ pub struct Progress {
 }
 
 impl Monitor<'_> {
+    /// Tells of a new stage that has no measure of progress.
     pub fn announce(&self, stage: String) {
+        log::info!("{stage}");
         (self.report)(Progress {
             stage,
             fraction: None,
@@ -43,10 +47,12 @@ impl Monitor<'_> {
         });
     }
 
+    /// Whether the caller wants the step to end.
     pub fn is_cancelled(&self) -> bool {
         self.cancel.load(Ordering::Relaxed)
     }
 
+    /// Fails once the step is cancelled.
     pub fn check(&self) -> Result<()> {
         ensure!(!self.is_cancelled(), "cancelled");
         Ok(())

@@ -34,6 +34,11 @@ pub fn run(
         // Checked second, since on Windows Ctrl-C reaches the child too and that is no build failure.
         monitor.check()?;
         if let Some(status) = status {
+            log::info!(
+                "process {} ended with {status}; its output is in {}",
+                tree.child.id(),
+                log.display()
+            );
             return Ok(status);
         }
         on_poll();
@@ -48,12 +53,14 @@ pub struct Tree {
 }
 
 impl Tree {
+    /// Starts the command in a process group of its own.
     pub fn spawn(mut command: Command, monitor: &Monitor) -> Result<Self> {
         let group = Group::around(&mut command).context("cannot start sh")?;
         let program = Path::new(command.get_program()).display().to_string();
         let child = command
             .spawn()
             .with_context(|| format!("cannot start {program}"))?;
+        log::info!("process {} is {command:?}", child.id());
         if monitor.is_background {
             group.lower_priority();
         }

@@ -1,12 +1,13 @@
 //! Groups the failing tests by their likely cause.
 //!
-//! They are one group unless two faults explain them far better than any one does. The same goes for each part.
+//! They are one group unless faults in two methods explain them far better than any one does. The same goes for each
+//! part. A fault in a method that has just changed is far likelier than another, and so costs less to assume.
 
 use fixedbitset::FixedBitSet;
 use foldhash::HashSet;
 use rayon::prelude::*;
 
-use super::blend::log_sum_exp;
+use super::blend::{RecentChanges, log_sum_exp};
 use super::odds::Exposure;
 use super::{Candidate, Observation, Tally};
 use crate::matrix::{TestId, TestSet};
@@ -25,10 +26,21 @@ struct Place {
     /// The failing tests that kill it, reach it, and run its method.
     failing: [FixedBitSet; 3],
     passing: [usize; 3],
+    candidate: usize,
+    /// The logarithm of the chance that a fault is here, before any test is looked at.
+    log_prior: f64,
 }
 
-/// The largest group first. Without measured coverage there is only one.
-pub fn groups(observation: &Observation) -> Vec<TestSet> {
+/// How well one fault explains some of the failures.
+struct Evidence {
+    /// The logarithm of the chance that it fails just these tests.
+    log_chance: f64,
+    /// The candidate that has the likeliest place.
+    likeliest: Option<usize>,
+}
+
+/// The failing tests in groups, the largest first. Without measured coverage there is only one.
+pub fn groups(observation: &Observation, changes: &RecentChanges) -> Vec<TestSet> {
     let mut all = FixedBitSet::with_capacity(observation.failing.len());
     all.insert_range(..);
     let (mut open, mut groups) = (vec![all], Vec::new());
@@ -36,13 +48,11 @@ pub fn groups(observation: &Observation) -> Vec<TestSet> {
         && observation.matrix.has_coverage
         && !observation.has_forecasts()
     {
-        let (places, project) = (places(observation), observation.matrix.mutants.len());
-        while let Some(tests) = open.pop() {
-            let has_room = groups.len() + open.len() + 1 < MOST_GROUPS;
-            match has_room
-                .then(|| best_split(&tests, &places, project))
-                .flatten()
-            {
+        let places = places(observation, changes);
+        while groups.len() + open.len() < MOST_GROUPS
+            && let Some(tests) = open.pop()
+        {
+            match best_split(&tests, &places) {
                 Some(parts) => open.extend(parts),
                 None => groups.push(tests),
             }
@@ -58,50 +68,70 @@ pub fn groups(observation: &Observation) -> Vec<TestSet> {
 }
 
 /// Those in the methods that some failing test runs.
-fn places(observation: &Observation) -> Vec<Place> {
-    let is_reached = |candidate: &&Candidate| {
-        candidate.rows.is_empty() || candidate.rows.iter().any(|row| row.covered_by.failing > 0)
-    };
-    let candidates = observation.candidates.par_iter().filter(is_reached);
+fn places(observation: &Observation, changes: &RecentChanges) -> Vec<Place> {
+    let candidates = observation.candidates.par_iter().enumerate();
     candidates
-        .flat_map_iter(|candidate| places_in(candidate, observation))
+        .filter(|(_, candidate)| is_reached(candidate))
+        .flat_map_iter(|(at, _)| places_in(at, observation, changes))
         .collect()
 }
 
-fn places_in(candidate: &Candidate, observation: &Observation) -> Vec<Place> {
-    let failing = |tests: &[TestId]| {
-        let mut set = FixedBitSet::with_capacity(observation.failing.len());
-        set.extend(
-            tests
-                .iter()
-                .take_while(|&&test| observation.is_failing(test))
-                .map(|&test| test as usize),
-        );
-        set
-    };
+fn is_reached(candidate: &Candidate) -> bool {
+    candidate.rows.is_empty() || candidate.rows.iter().any(|row| row.covered_by.failing > 0)
+}
+
+fn places_in(at: usize, observation: &Observation, changes: &RecentChanges) -> Vec<Place> {
+    let candidate = &observation.candidates[at];
     let runners = observation.tests_running(candidate);
-    let mut running = failing(&[]);
-    running.extend(
-        runners
-            .ones()
-            .take_while(|&test| test < observation.failing.len()),
-    );
+    let running = failing_of(runners.ones(), observation);
     let others = runners.count_ones(..) - running.count_ones(..);
-    if candidate.rows.is_empty() {
-        return vec![Place {
-            failing: [failing(&[]), running.clone(), running],
-            passing: [0, others, others],
-        }];
+    let is_changed = changes.candidates.contains(&at);
+    let log_prior = if is_changed {
+        let parts = candidate.mutants.len() + 1;
+        (changes.chance_among() / (changes.count.max(1) * parts) as f64).ln()
+    } else {
+        let project = observation
+            .matrix
+            .mutants
+            .len()
+            .max(observation.candidates.len());
+        // Changes elsewhere do not make it dearer: a test that runs none of them has failed all the same.
+        -(project as f64).ln()
+    };
+
+    let mut places = Vec::new();
+    for row in &candidate.rows {
+        let row = observation.as_measured(row);
+        let [killing, reaching] = [&row.kills, &row.covers]
+            .map(|tests| failing_of(tests.iter().map(|&test| test as usize), observation));
+        places.push(Place {
+            failing: [killing, reaching, running.clone()],
+            passing: [row.killed_by.passing, row.covered_by.passing, others],
+            candidate: at,
+            log_prior,
+        });
     }
-    let rows = candidate
-        .rows
-        .iter()
-        .map(|row| observation.as_measured(row));
-    rows.map(|row| Place {
-        failing: [failing(&row.kills), failing(&row.covers), running.clone()],
-        passing: [row.killed_by.passing, row.covered_by.passing, others],
-    })
-    .collect()
+    // An edit need not be like any mutant of the old code.
+    if places.is_empty() || is_changed {
+        places.push(Place {
+            failing: [
+                failing_of([].into_iter(), observation),
+                running.clone(),
+                running,
+            ],
+            passing: [0, others, others],
+            candidate: at,
+            log_prior,
+        });
+    }
+    places
+}
+
+/// `tests` are in order, so the failing ones come first.
+fn failing_of(tests: impl Iterator<Item = usize>, observation: &Observation) -> FixedBitSet {
+    let mut set = FixedBitSet::with_capacity(observation.failing.len());
+    set.extend(tests.take_while(|&test| test < observation.failing.len()));
+    set
 }
 
 impl Place {
@@ -120,41 +150,46 @@ impl Place {
     }
 }
 
-/// Of one fault, anywhere among so many places in the project, failing just these tests.
-fn log_evidence(tests: &FixedBitSet, places: &[Place], project: usize) -> f64 {
+/// For one fault, at any of the places, failing just these tests.
+fn evidence(tests: &FixedBitSet, places: &[Place]) -> Evidence {
     let count = tests.count_ones(..);
     let running = |place: &Place| place.failing[2].intersection_count(tests);
-    let least = places
-        .iter()
-        .map(running)
-        .max()
-        .unwrap_or(0)
-        .saturating_sub(MOST_TESTS_BEHIND)
-        .max(1);
-    let contenders = places.iter().filter(|place| running(place) >= least);
-    let each: Vec<f64> = contenders
-        .map(|place| place.log_likelihood(tests, count))
-        .collect();
-    log_sum_exp(&each) - (project.max(places.len()) as f64).ln()
+    let most = places.iter().map(running).max().unwrap_or(0);
+    let least = most.saturating_sub(MOST_TESTS_BEHIND).max(1);
+    let (mut each, mut best) = (Vec::new(), (f64::MIN, None));
+    for place in places.iter().filter(|place| running(place) >= least) {
+        let log_chance = place.log_prior + place.log_likelihood(tests, count);
+        if log_chance > best.0 {
+            best = (log_chance, Some(place.candidate));
+        }
+        each.push(log_chance);
+    }
+    Evidence {
+        log_chance: log_sum_exp(&each),
+        likeliest: best.1,
+    }
 }
 
-fn best_split(tests: &FixedBitSet, places: &[Place], project: usize) -> Option<[FixedBitSet; 2]> {
-    let count = tests.count_ones(..);
-    let rate = |part: FixedBitSet| {
-        let mut rest = tests.clone();
-        rest.difference_with(&part);
-        (
-            log_evidence(&part, places, project) + log_evidence(&rest, places, project),
-            [part, rest],
-        )
-    };
-    let rated: Vec<_> = promising_parts(tests, places)
-        .into_par_iter()
-        .map(rate)
+fn best_split(tests: &FixedBitSet, places: &[Place]) -> Option<[FixedBitSet; 2]> {
+    let parts = promising_parts(tests, places).into_par_iter();
+    let splits: Vec<_> = parts
+        .filter_map(|part| rated_split(tests, part, places))
         .collect();
-    let (split, parts) = rated.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
-    let needed = LEAST_GAIN.max(GAIN_FOR_MANY * (count as f64).sqrt());
-    (split - log_evidence(tests, places, project) > needed).then_some(parts)
+    let (log_chance, parts) = splits.into_iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
+    let needed = LEAST_GAIN.max(GAIN_FOR_MANY * (tests.count_ones(..) as f64).sqrt());
+    (log_chance - evidence(tests, places).log_chance > needed).then_some(parts)
+}
+
+/// The part and the rest, with the evidence for two faults. `None` if both would be in the same method.
+fn rated_split(
+    tests: &FixedBitSet,
+    part: FixedBitSet,
+    places: &[Place],
+) -> Option<(f64, [FixedBitSet; 2])> {
+    let mut rest = tests.clone();
+    rest.difference_with(&part);
+    let (one, other) = (evidence(&part, places), evidence(&rest, places));
+    (one.likeliest != other.likeliest).then_some((one.log_chance + other.log_chance, [part, rest]))
 }
 
 /// Some of the tests: those that kill, reach or run a place which explains them well.
@@ -167,7 +202,10 @@ fn promising_parts(tests: &FixedBitSet, places: &[Place]) -> Vec<FixedBitSet> {
             if size > 0 && size < count {
                 let part = kind & tests;
                 // Each test that is explained is one less to pay for elsewhere.
-                parts.push((place.log_likelihood(&part, size) + size as f64, part));
+                parts.push((
+                    place.log_prior + place.log_likelihood(&part, size) + size as f64,
+                    part,
+                ));
             }
         }
     }

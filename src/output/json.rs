@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::{Entry, OuterEntry, Place, Ranking};
 use crate::diagnosis::{Diagnosis, Failure, MutantEvidence, Term};
-use crate::java::Change;
+use crate::java::{Change, MutantCode};
 use crate::matrix::unqualified;
 use crate::matrix::{Method, TestId};
 use crate::models::Breakdown;
@@ -69,6 +69,7 @@ struct Failing<'a> {
     /// As the matrix spells them.
     columns: Vec<&'a str>,
     message: &'a str,
+    assertion: Option<&'a str>,
     age_seconds: Option<u64>,
     latest: bool,
 }
@@ -96,7 +97,8 @@ struct Located<'a> {
 
 #[derive(Serialize, Default)]
 struct Evidence<'a> {
-    summary: &'a str,
+    summary: String,
+    reasons: Vec<Reason<'a>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     hint: Option<&'a str>,
     predicted: bool,
@@ -114,10 +116,21 @@ struct Evidence<'a> {
 }
 
 #[derive(Serialize)]
+struct Reason<'a> {
+    text: &'a str,
+    r#for: bool,
+}
+
+#[derive(Serialize)]
 struct Mutant<'a> {
     line: u32,
     change: &'a str,
+    before: Option<&'a str>,
+    after: Option<String>,
+    line_was: Option<&'a str>,
     mutator: &'a str,
+    /// The tool's number for it within its method: PIT's instruction index, or Major's id.
+    index: Option<u32>,
     status: &'a str,
     share: Option<f64>,
     predicted: bool,
@@ -126,6 +139,7 @@ struct Mutant<'a> {
     passing_count: usize,
     unknown_count: usize,
     fixes: Vec<String>,
+    same_message: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -234,6 +248,7 @@ fn failing<'a>(diagnosis: &'a Diagnosis, failure: &'a Failure) -> Failing<'a> {
             .map(|&column| &*diagnosis.observation.matrix.columns[column as usize].spelling)
             .collect(),
         message: &failure.trace.message,
+        assertion: failure.assertion.as_deref(),
         age_seconds: failure.age().map(|age| age.as_secs()),
         latest: failure.is_latest,
     }
@@ -260,7 +275,15 @@ fn suspect<'a>(diagnosis: &'a Diagnosis, entry: &'a Entry<'a>) -> Suspect<'a> {
     } = entry;
     let observation = &diagnosis.observation;
     let mut evidence = Evidence {
-        summary: &explanation.sentence,
+        summary: explanation.summary(),
+        reasons: explanation
+            .reasons
+            .iter()
+            .map(|reason| Reason {
+                text: &reason.text,
+                r#for: reason.is_for,
+            })
+            .collect(),
         hint: explanation.hint.as_deref(),
         predicted: observation.has_forecasts(),
         mutants: explanation
@@ -319,7 +342,11 @@ fn mutant<'a>(diagnosis: &'a Diagnosis, evidence: &'a MutantEvidence) -> Mutant<
     Mutant {
         line: evidence.line,
         change: &evidence.change,
+        before: evidence.code.as_ref().map(|code| &*code.before),
+        after: evidence.code.as_ref().map(MutantCode::after),
+        line_was: evidence.line_was.as_deref(),
         mutator: &mutant.mutator,
+        index: mutant.indexes.first().copied(),
         status: mutant.status.label(),
         share: evidence.share,
         predicted: evidence.is_predicted,
@@ -328,5 +355,6 @@ fn mutant<'a>(diagnosis: &'a Diagnosis, evidence: &'a MutantEvidence) -> Mutant<
         passing_count: passing.len(),
         unknown_count: evidence.row.unknown.len(),
         fixes: names(&evidence.cures),
+        same_message: names(&evidence.row.fails_alike),
     }
 }

@@ -55,7 +55,7 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         );
         line(entry.place.as_ref().map_or_else(guess, spot), message)?;
     }
-    for (edit, place) in &ranking.unexplained {
+    for (edit, place) in ranking.unexplained.iter().take(ranking.top) {
         if let Some(place) = place {
             line(
                 spot(place),

@@ -2,17 +2,17 @@
 
 use std::io::{self, Write};
 
-use super::{Listed, Place, Ranking};
+use super::{Entry, Listed, Place, Ranking, first_of, first_remarks, mutant_place};
+use crate::diagnosis::Failure;
 use crate::run::Match;
 use crate::text::printable_line;
 
-const MOST_FAILURES: usize = 20;
 const LONGEST_MESSAGE: usize = 200;
 
 pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     let diagnosis = ranking.diagnosis;
     writeln!(out, "## simfl: {}", diagnosis.headline())?;
-    for (title, own) in ranking.sections() {
+    for (title, own) in ranking.sections().into_iter().take(ranking.top) {
         if let Some(title) = title {
             writeln!(out, "\n### {}", text(&title))?;
         }
@@ -22,34 +22,90 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         write_suspects(own, out)?;
     }
 
-    if !diagnosis.failures.is_empty() {
+    if let Some(rest) = ranking.left_out() {
+        writeln!(out, "\n{}", text(&rest))?;
+    }
+
+    let (failures, more) = first_of(&diagnosis.failures, ranking.top);
+    if !failures.is_empty() {
         writeln!(out, "\n### Failing tests\n")?;
     }
-    for failure in diagnosis.failures.iter().take(MOST_FAILURES) {
-        let joined = if failure.link.kind == Match::Exact {
-            String::new()
-        } else {
-            format!(" (match: {})", failure.link.kind.name())
+    for failure in failures {
+        let joined = match failure.link.kind {
+            Match::Exact => String::new(),
+            kind => format!(" (match: {})", kind.name()),
         };
         writeln!(
             out,
             "- **{}**{joined} {}",
             text(&failure.name.short()),
-            text(&format!("{:.LONGEST_MESSAGE$}", failure.trace.message))
+            message(failure)
         )?;
     }
-    if diagnosis.failures.len() > MOST_FAILURES {
-        writeln!(
-            out,
-            "- and {} more",
-            diagnosis.failures.len() - MOST_FAILURES
-        )?;
+    if more > 0 {
+        writeln!(out, "- and {more} more")?;
     }
-    diagnosis
-        .warnings
-        .iter()
-        .chain(&diagnosis.notes)
-        .try_for_each(|remark| writeln!(out, "\n> Note: {}", text(remark)))
+    for remark in first_remarks(
+        &[&diagnosis.warnings[..], &diagnosis.notes].concat(),
+        ranking.top,
+    ) {
+        writeln!(out, "\n> Note: {}", text(&remark))?;
+    }
+    Ok(())
+}
+
+fn message(failure: &Failure) -> String {
+    let Some(mismatch) = failure.mismatch() else {
+        return text(&format!("{:.LONGEST_MESSAGE$}", failure.gist()));
+    };
+    let [expected, actual] = mismatch.lines(LONGEST_MESSAGE / 2, 1).map(|lines| {
+        let first = lines.iter().take(1).flatten();
+        let more = if lines.len() > 1 { " …" } else { "" };
+        emphasised(first.map(|part| (&*part.text, part.differs))) + more
+    });
+    let label = text(&format!("{:.LONGEST_MESSAGE$}", mismatch.label));
+    format!("{label} expected {expected}, actual {actual}")
+        .trim_start()
+        .to_owned()
+}
+
+fn why(entry: &Entry<'_>) -> String {
+    let explanation = &entry.explanation;
+    let mutant = explanation
+        .telling_mutant()
+        .filter(|_| explanation.hint.is_none());
+    let Some((mutant, code)) = mutant.and_then(|mutant| Some((mutant, mutant.code.as_ref()?)))
+    else {
+        return text(&entry.why());
+    };
+    let code = emphasised(code.excerpt(LONGEST_MESSAGE / 2).pieces());
+    format!(
+        "{} {}: {code}",
+        text(&explanation.summary()),
+        mutant_place(mutant)
+    )
+}
+
+/// Bold type starts and ends at punctuation only if a space is outside it.
+fn emphasised<'a>(pieces: impl Iterator<Item = (&'a str, bool)>) -> String {
+    let mut line = String::new();
+    for (piece, is_marked) in pieces {
+        let inner = piece.trim();
+        if !is_marked || inner.is_empty() {
+            line += &escaped(piece);
+            continue;
+        }
+        let gap = |edge: Option<char>| {
+            if edge.is_some_and(char::is_alphanumeric) {
+                ""
+            } else {
+                " "
+            }
+        };
+        let (before, after) = (gap(piece.chars().next()), gap(piece.chars().next_back()));
+        line += &format!("{before}**{}**{after}", escaped(inner));
+    }
+    without_links(&line.split_whitespace().collect::<Vec<_>>().join(" "))
 }
 
 fn write_suspects(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
@@ -76,7 +132,7 @@ fn write_suspects(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> 
                         text(&diagnosis.signature(&entry.method.key))
                     ),
                     place(entry.place.as_ref()),
-                    text(&entry.explanation.with_hint()),
+                    why(entry),
                 ]
             }
             Listed::Outer(entry) => [
@@ -89,7 +145,7 @@ fn write_suspects(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> 
         };
         writeln!(out, "| {} |", cells.join(" | "))?;
     }
-    for (edit, location) in &ranking.unexplained {
+    for (edit, location) in ranking.unexplained.iter().take(ranking.top) {
         writeln!(
             out,
             "| | | {} | {} | {} |",
@@ -107,8 +163,12 @@ fn place(place: Option<&Place>) -> String {
 
 /// For use after the start of a line, where no block can begin.
 fn text(plain: &str) -> String {
+    without_links(&escaped(printable_line(plain).trim()))
+}
+
+fn escaped(printable: &str) -> String {
     let mut escaped = String::new();
-    for c in printable_line(plain).trim().chars() {
+    for c in printable.chars() {
         match c {
             '<' => escaped.push_str("&lt;"),
             '>' => escaped.push_str("&gt;"),
@@ -119,7 +179,11 @@ fn text(plain: &str) -> String {
             _ => escaped.push(c),
         }
     }
-    // A bare address would become a link.
+    escaped
+}
+
+/// A bare address would become a link.
+fn without_links(escaped: &str) -> String {
     escaped.replace("://", "\\://").replace("www.", "www\\.")
 }
 

@@ -14,12 +14,13 @@ use rayon::prelude::*;
 
 pub use doctor::doctor;
 
-use crate::diagnosis::{Diagnosis, Explanation, Lead, OuterSuspect, Suspect};
+use crate::diagnosis::{Diagnosis, Explanation, Lead, MutantEvidence, OuterSuspect, Suspect};
 use crate::files::relative;
 use crate::java::{Change, Edit, Site};
 use crate::matrix::{Method, TestName};
-use crate::text::some_of;
+use crate::text::{count, some_of};
 
+/// How a ranking is printed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
     /// For people
@@ -43,6 +44,8 @@ pub struct Ranking<'a> {
     unexplained: Vec<(Edit, Option<Place>)>,
     /// Empty unless the failures seem to have several causes.
     groups: Vec<Ranking<'a>>,
+    /// How many of each kind of thing people are shown. Programs get all but the suspects.
+    top: usize,
 }
 
 struct OuterEntry<'a> {
@@ -71,6 +74,59 @@ struct Place {
     line: u32,
 }
 
+impl<'a> Entry<'a> {
+    fn of(diagnosis: &'a Diagnosis, suspect: &'a Suspect, root: &Path) -> Self {
+        let site = diagnosis.site(suspect);
+        Self {
+            suspect,
+            method: diagnosis.method(suspect),
+            place: Place::of(site.as_ref(), root),
+            explanation: diagnosis.explain(suspect, site.as_ref()),
+        }
+    }
+
+    /// The reasons and the code of the most telling mutant, as one line of plain text.
+    fn why(&self) -> String {
+        let summary = self.explanation.summary();
+        match (&self.explanation.hint, self.explanation.telling_mutant()) {
+            (Some(hint), _) => format!("{summary} {hint}"),
+            (None, Some(mutant)) => format!(
+                "{summary} {}: {}",
+                mutant_place(mutant),
+                mutant.in_words("⟦", "⟧")
+            ),
+            (None, None) => summary,
+        }
+    }
+}
+
+fn placed(edit: Edit, diagnosis: &Diagnosis, root: &Path) -> (Edit, Option<Place>) {
+    let site = Site::of_edit(&edit).or_else(|| diagnosis.inputs.site(&edit.method, None));
+    (edit, Place::of(site.as_ref(), root))
+}
+
+/// The warnings or notes to show with the `top` suspects, and a count of the rest. A `top` of 0 takes all.
+pub fn first_remarks(remarks: &[String], top: usize) -> Vec<String> {
+    // Even someone who asks for one suspect has to hear what is wrong with the input.
+    const LEAST: usize = 5;
+    let (shown, more) = first_of(remarks, if top == 0 { usize::MAX } else { top.max(LEAST) });
+    let rest = (more > 0).then(|| format!("And {more} more. --top 0 shows all."));
+    shown.iter().cloned().chain(rest).collect()
+}
+
+fn mutant_place(mutant: &MutantEvidence) -> String {
+    match mutant.line_was {
+        Some(_) => format!("Line {}, before your edit", mutant.line),
+        None => format!("Line {}", mutant.line),
+    }
+}
+
+/// The first `most` items, and how many that leaves out.
+fn first_of<T>(items: &[T], most: usize) -> (&[T], usize) {
+    let (shown, rest) = items.split_at(most.min(items.len()));
+    (shown, rest.len())
+}
+
 impl Place {
     fn of(site: Option<&Site>, root: &Path) -> Option<Self> {
         Some(Self::at(
@@ -97,23 +153,6 @@ impl std::fmt::Display for Place {
 impl<'a> Ranking<'a> {
     /// A `top` of 0 takes every suspect.
     pub fn new(diagnosis: &'a Diagnosis, top: usize, root: &Path) -> Self {
-        let entry = |suspect: &'a Suspect| {
-            let site = diagnosis.site(suspect);
-            let (place, explanation) = (
-                Place::of(site.as_ref(), root),
-                diagnosis.explain(suspect, site.as_ref()),
-            );
-            Entry {
-                suspect,
-                method: diagnosis.method(suspect),
-                place,
-                explanation,
-            }
-        };
-        let placed = |edit: Edit| {
-            let site = Site::of_edit(&edit).or_else(|| diagnosis.inputs.site(&edit.method, None));
-            (edit, Place::of(site.as_ref(), root))
-        };
         let top = if top == 0 { usize::MAX } else { top };
         let outer_entry = |suspect: &'a OuterSuspect| OuterEntry {
             suspect,
@@ -136,7 +175,11 @@ impl<'a> Ranking<'a> {
         Self {
             diagnosis,
             groups: Vec::new(),
-            entries: shown.par_iter().map(entry).collect(),
+            top,
+            entries: shown
+                .par_iter()
+                .map(|suspect| Entry::of(diagnosis, suspect, root))
+                .collect(),
             outer_entries: diagnosis
                 .outer_suspects
                 .iter()
@@ -145,11 +188,12 @@ impl<'a> Ranking<'a> {
                 .collect(),
             unexplained: cut
                 .chain(diagnosis.unexplained.iter().cloned())
-                .map(placed)
+                .map(|edit| placed(edit, diagnosis, root))
                 .collect(),
         }
     }
 
+    /// Adds the ranking of each group of the failures.
     pub fn with_groups(self, groups: &'a [Diagnosis], top: usize, root: &Path) -> Self {
         let groups = groups
             .iter()
@@ -166,7 +210,7 @@ impl<'a> Ranking<'a> {
                 .find(|suspect| group.diagnosis.method(suspect) == entry.method)
                 .map_or(usize::MAX, |suspect| suspect.rank)
         };
-        let why = entry.explanation.with_hint();
+        let why = entry.why();
         match (1..)
             .zip(&self.groups)
             .min_by_key(|(_, group)| rank_in(group))
@@ -206,6 +250,23 @@ impl<'a> Ranking<'a> {
             })
     }
 
+    /// What `top` keeps from people besides suspects, failures and remarks: "3 more changed methods".
+    pub fn left_out(&self) -> Option<String> {
+        let kinds = [
+            (self.groups.len(), "more cause"),
+            (self.diagnosis.outer_suspects.len(), "more other edit"),
+            (self.unexplained.len(), "more changed method"),
+        ];
+        let mut counts = Vec::new();
+        for (all, noun) in kinds {
+            if all > self.top {
+                counts.push(count(all - self.top, noun));
+            }
+        }
+        (!counts.is_empty())
+            .then(|| format!("Not shown: {}. --top 0 shows all.", counts.join(", ")))
+    }
+
     /// An edit's score as people read it.
     fn score_of(&self, entry: &OuterEntry<'_>) -> String {
         let model = self.diagnosis.options.model;
@@ -215,6 +276,7 @@ impl<'a> Ranking<'a> {
             .map_or_else(|| "-".to_owned(), |score| model.show(score))
     }
 
+    /// Prints it.
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         match format {
             Format::Table => table::write(self, out),

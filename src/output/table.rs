@@ -2,22 +2,28 @@
 
 use std::io::{self, Write};
 
-use super::{Entry, Listed, OuterEntry, Place, Ranking};
-use crate::diagnosis::{Diagnosis, Failure};
-use crate::run::Match;
-use crate::text::{count, duration, printable_line};
+use unicode_width::UnicodeWidthStr;
 
-const MOST_FAILURES: usize = 10;
+use super::{Entry, Listed, OuterEntry, Place, Ranking, first_of, mutant_place};
+use crate::diagnosis::{Diagnosis, Failure, MutantEvidence};
+use crate::run::Match;
+use crate::text::{count, duration, printable_line, start_of};
+
+/// For a value or a message, and for a mutant's code.
+const TEXT_WIDTH: usize = 80;
+const MOST_VALUE_LINES: usize = 3;
+/// So many failures have their message below them.
+const MOST_MESSAGES: usize = 3;
 
 pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let mut lines = failures(ranking.diagnosis);
-    for (title, own) in ranking.sections() {
+    let mut lines = failures(ranking.diagnosis, ranking.top);
+    for (title, own) in ranking.sections().into_iter().take(ranking.top) {
         add_suspects(&mut lines, title, own);
     }
     if !ranking.unexplained.is_empty() {
         lines.push(String::new());
     }
-    for (edit, place) in &ranking.unexplained {
+    for (edit, place) in ranking.unexplained.iter().take(ranking.top) {
         lines.push(format!(
             "{:>12}  {} [{}]  {}",
             "-",
@@ -26,22 +32,29 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             shown(place)
         ));
     }
+    lines.extend(ranking.left_out());
     for line in lines {
         writeln!(out, "{}", printable_line(&line).trim_end())?;
     }
     Ok(())
 }
 
-fn failures(diagnosis: &Diagnosis) -> Vec<String> {
+fn failures(diagnosis: &Diagnosis, top: usize) -> Vec<String> {
     let mut lines = vec![diagnosis.headline()];
-    lines.extend(diagnosis.failures.iter().take(MOST_FAILURES).map(failure));
-    if let more @ 1.. = diagnosis.failures.len().saturating_sub(MOST_FAILURES) {
+    let (shown, more) = first_of(&diagnosis.failures, top);
+    for (at, failure) in shown.iter().enumerate() {
+        lines.push(heading(failure));
+        if at < MOST_MESSAGES {
+            add_message(&mut lines, failure);
+        }
+    }
+    if more > 0 {
         lines.push(format!("  and {more} more"));
     }
     lines
 }
 
-fn failure(failure: &Failure) -> String {
+fn heading(failure: &Failure) -> String {
     let mut remarks = Vec::new();
     if failure.link.kind != Match::Exact {
         remarks.push(format!("match: {}", failure.link.kind.name()));
@@ -53,6 +66,46 @@ fn failure(failure: &Failure) -> String {
         format!("  ✗ {}", failure.name)
     } else {
         format!("  ✗ {}  ({})", failure.name, remarks.join(", "))
+    }
+}
+
+fn add_message(lines: &mut Vec<String>, failure: &Failure) {
+    let mismatch = failure.mismatch();
+    let text = mismatch
+        .as_ref()
+        .map_or(failure.gist(), |found| &found.label);
+    if !text.is_empty() {
+        lines.push(format!(
+            "      {}",
+            start_of(&printable_line(text), TEXT_WIDTH)
+        ));
+    }
+    let Some(mismatch) = mismatch else { return };
+    let values = mismatch.lines(TEXT_WIDTH, MOST_VALUE_LINES);
+    for (mut label, value) in ["expected", "actual"].into_iter().zip(values) {
+        for line in value {
+            let pieces = line.iter().map(|part| (&*part.text, part.differs));
+            add_marked(lines, format!("      {label:10}"), pieces);
+            label = "";
+        }
+    }
+}
+
+/// Puts carets under the marked pieces, unless that is all of them.
+fn add_marked<'a>(
+    lines: &mut Vec<String>,
+    mut line: String,
+    pieces: impl Iterator<Item = (&'a str, bool)>,
+) {
+    let mut carets = String::new();
+    let indent = line.width();
+    for (text, is_marked) in pieces {
+        line.push_str(text);
+        carets.push_str(&if is_marked { "^" } else { " " }.repeat(text.width()));
+    }
+    lines.push(line);
+    if carets.contains('^') && carets.contains(' ') {
+        lines.push(format!("{:indent$}{carets}", ""));
     }
 }
 
@@ -95,8 +148,26 @@ fn add_method(lines: &mut Vec<String>, entry: &Entry<'_>, diagnosis: &Diagnosis)
             .map_or_else(String::new, |label| format!(" [{label}]")),
         shown(&entry.place)
     ));
-    lines.push(indented(&entry.explanation.sentence));
-    lines.extend(entry.explanation.hint.as_deref().map(indented));
+    if diagnosis.is_negligible(suspect) && suspect.change_label().is_none() {
+        return;
+    }
+    for reason in &entry.explanation.reasons {
+        lines.push(indented(&format!("{} {}", reason.sign(), reason.text)));
+    }
+    if let Some(hint) = &entry.explanation.hint {
+        lines.push(indented(hint));
+    } else if let Some(mutant) = entry.explanation.telling_mutant() {
+        add_mutant(lines, mutant);
+    }
+}
+
+fn add_mutant(lines: &mut Vec<String>, mutant: &MutantEvidence) {
+    let start = indented(&format!("  {}: ", mutant_place(mutant)));
+    match (&mutant.code, &mutant.line_was) {
+        (Some(code), _) => add_marked(lines, start, code.excerpt(TEXT_WIDTH).pieces()),
+        (None, Some(was)) => lines.push(format!("{start}{}, in {was}", mutant.change)),
+        (None, None) => lines.push(format!("{start}{}", mutant.change)),
+    }
 }
 
 fn add_outer_edit(lines: &mut Vec<String>, entry: &OuterEntry<'_>, ranking: &Ranking<'_>) {
@@ -109,7 +180,7 @@ fn add_outer_edit(lines: &mut Vec<String>, entry: &OuterEntry<'_>, ranking: &Ran
         edit.what,
         entry.place
     ));
-    lines.push(indented(&entry.suspect.sentence));
+    lines.push(indented(&format!("+ {}", entry.suspect.sentence)));
 }
 
 fn indented(sentence: &str) -> String {

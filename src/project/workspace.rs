@@ -173,6 +173,13 @@ impl Workspace {
 
         let mut reports = std::mem::take(&mut self.reports);
         let (patient, listing) = (self.is_watched, list_reports(&layout.reports));
+        log::info!(
+            "reading {}: sources in {:?}, and {} report files in {:?}",
+            self.project.root.display(),
+            layout.sources,
+            listing.len(),
+            layout.reports
+        );
         self.probe.refresh(&self.project, &layout, &listing);
         let (refreshed, reading) = rayon::join(
             || self.refresh_baseline(&layout, &sources),
@@ -192,6 +199,9 @@ impl Workspace {
             }
             (None, refreshed) => return Err(refreshed.err().unwrap_or_else(|| NoBaseline.into())),
         };
+        if is_new {
+            log::info!("read the baseline: {:?}", held.origin);
+        }
         if is_new || rescans {
             held.since_baseline = Arc::new(Drift::between(&held.then.main, &sources));
             held.drift = match &held.probe {

@@ -1,10 +1,12 @@
 //! Small operations on strings that every layer needs.
 
+mod cut;
 mod printable;
 mod words;
 
 use std::time::Duration;
 
+pub use cut::{end_of, fitting, start_of};
 pub use printable::{printable, printable_line, write_json};
 pub use words::words;
 

@@ -1,10 +1,11 @@
 //! The source and the evidence of whatever is selected, made ready off the interface's thread.
 
-use std::collections::BTreeMap;
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use crate::diagnosis::{Diagnosis, Explanation, Fit, Lead};
-use crate::java::{Change, DiffLine, HighlightedLine, Site, SourceFile};
+use crate::diagnosis::{Diagnosis, Explanation, Fit, Lead, Suspect};
+use crate::java::{Change, DiffLine, HighlightedLine, Site, SourceFile, lines_leading_to};
 use crate::matrix::{Method, MethodKey, TestId};
 use crate::run::Frame;
 
@@ -14,6 +15,8 @@ pub enum Target {
     Suspect(usize),
     /// An edit outside the methods.
     Outer(usize),
+    /// The row that stands for so many suspects with next to no chance.
+    Folded(usize),
     /// A changed method without evidence.
     Edit(usize),
     Test(usize),
@@ -30,6 +33,7 @@ impl From<Lead> for Target {
     }
 }
 
+/// All that the source pane and the pane below it show.
 pub struct Detail {
     pub diagnosis: Arc<Diagnosis>,
     pub target: Target,
@@ -39,6 +43,7 @@ pub struct Detail {
     pub passing_killers: Vec<TestId>,
 }
 
+/// A file, ready to be drawn.
 pub struct Code {
     pub site: Site,
     pub lines: Arc<[HighlightedLine]>,
@@ -50,9 +55,54 @@ pub struct Code {
     pub diff: Vec<DiffLine>,
     /// The best fit on each line that holds mutants, and how many it holds.
     pub marks: BTreeMap<u32, (Fit, usize)>,
+    /// The lines that a failing test is known to run.
+    pub lines_run: BTreeSet<u32>,
 }
 
 impl Code {
+    fn of(
+        site: Site,
+        diagnosis: &Diagnosis,
+        target: Target,
+        mut highlight: impl FnMut(&SourceFile) -> Arc<[HighlightedLine]>,
+    ) -> Self {
+        let (changed, is_recent) =
+            changed_site(diagnosis, target).unwrap_or_else(|| (site.clone(), false));
+        let (lines, diff) = (highlight(&site.file), changed.diff());
+        let old_lines = match &changed.old {
+            Some(old) if !diff.is_empty() => highlight(old),
+            _ => lines.clone(),
+        };
+        Self {
+            change: changed.change,
+            is_since_green: is_recent && diagnosis.inputs.recent.green.is_some(),
+            site,
+            lines,
+            old_lines,
+            diff,
+            marks: BTreeMap::new(),
+            lines_run: BTreeSet::new(),
+        }
+    }
+
+    fn mark(&mut self, diagnosis: &Diagnosis, suspect: &Suspect, explanation: &Explanation) {
+        for &mutant in &diagnosis.candidate(suspect).mutants {
+            let line = diagnosis.observation.matrix.mutants[mutant].line;
+            self.marks.insert(self.site.today(line), (Fit::None, 0));
+        }
+        for mutant in &explanation.mutants {
+            let (best, count) = self.marks.entry(mutant.line).or_insert((mutant.fit, 0));
+            match mutant.fit.cmp(best) {
+                Ordering::Greater => (*best, *count) = (mutant.fit, 1),
+                Ordering::Equal => *count += 1,
+                Ordering::Less => {}
+            }
+        }
+        self.lines_run =
+            lines_leading_to(&self.site.file, &diagnosis.lines_run(suspect, &self.site));
+    }
+
+    /// Its place in `diff`.
     pub fn first_change(&self) -> usize {
         self.diff
             .iter()
@@ -62,71 +112,29 @@ impl Code {
 }
 
 impl Detail {
+    /// Reads and parses files, so it is not for the interface's thread.
     pub fn of(
         diagnosis: Arc<Diagnosis>,
         target: Target,
-        mut highlight: impl FnMut(&SourceFile) -> Arc<[HighlightedLine]>,
+        highlight: impl FnMut(&SourceFile) -> Arc<[HighlightedLine]>,
     ) -> Self {
-        let site = locate(&diagnosis, target);
-        let suspect = if let Target::Suspect(at) = target {
-            diagnosis.suspects.get(at)
-        } else {
-            None
-        };
-        let explanation = suspect
-            .map(|suspect| diagnosis.explain(suspect, site.as_ref()))
-            .unwrap_or_default();
-        let code = site.map(|site| {
-            let mut marks: BTreeMap<u32, (Fit, usize)> = BTreeMap::new();
-            for &mutant in suspect
-                .into_iter()
-                .flat_map(|suspect| &diagnosis.candidate(suspect).mutants)
-            {
-                marks
-                    .entry(site.today(diagnosis.observation.matrix.mutants[mutant].line))
-                    .or_insert((Fit::None, 0));
+        let mut code =
+            locate(&diagnosis, target).map(|site| Code::of(site, &diagnosis, target, highlight));
+        let mut explanation = Explanation::default();
+        if let Target::Suspect(at) = target
+            && let Some(suspect) = diagnosis.suspects.get(at)
+        {
+            explanation = diagnosis.explain(suspect, code.as_ref().map(|code| &code.site));
+            if let Some(code) = &mut code {
+                code.mark(&diagnosis, suspect, &explanation);
             }
-            for mutant in &explanation.mutants {
-                let (best, count) = marks.entry(mutant.line).or_insert((mutant.fit, 0));
-                (*best, *count) = if mutant.fit > *best {
-                    (mutant.fit, 1)
-                } else {
-                    (*best, *count + usize::from(mutant.fit == *best))
-                };
-            }
-            let (changed, is_recent) =
-                changed_site(&diagnosis, target).unwrap_or_else(|| (site.clone(), false));
-            let (lines, diff) = (highlight(&site.file), changed.diff());
-            let old_lines = changed
-                .old
-                .as_ref()
-                .filter(|_| !diff.is_empty())
-                .map_or_else(|| lines.clone(), |old| highlight(old));
-            Code {
-                change: changed.change,
-                is_since_green: is_recent && diagnosis.inputs.recent.green.is_some(),
-                site,
-                lines,
-                old_lines,
-                diff,
-                marks,
-            }
-        });
-
-        let mut killed: BTreeMap<TestId, Vec<usize>> = BTreeMap::new();
-        for (at, mutant) in explanation.mutants.iter().enumerate() {
-            mutant.row.kills[mutant.row.killed_by.failing..]
-                .iter()
-                .for_each(|&test| killed.entry(test).or_default().push(at));
         }
-        let mut passing_killers: Vec<TestId> = killed.keys().copied().collect();
-        passing_killers.sort_by_key(|test| &killed[test]);
         Self {
+            passing_killers: passing_killers(&explanation),
             diagnosis,
             target,
             code,
             explanation,
-            passing_killers,
         }
     }
 
@@ -140,7 +148,19 @@ impl Detail {
     }
 }
 
-pub fn frame_at(diagnosis: &Diagnosis, failure: usize, row: usize) -> Option<&Frame> {
+fn passing_killers(explanation: &Explanation) -> Vec<TestId> {
+    let mut killed: BTreeMap<TestId, Vec<usize>> = BTreeMap::new();
+    for (at, mutant) in explanation.mutants.iter().enumerate() {
+        for &test in &mutant.row.kills[mutant.row.killed_by.failing..] {
+            killed.entry(test).or_default().push(at);
+        }
+    }
+    let mut tests: Vec<TestId> = killed.keys().copied().collect();
+    tests.sort_by_key(|test| &killed[test]);
+    tests
+}
+
+fn frame_at(diagnosis: &Diagnosis, failure: usize, row: usize) -> Option<&Frame> {
     diagnosis
         .failures
         .get(failure)?
@@ -172,6 +192,7 @@ fn locate(diagnosis: &Diagnosis, target: Target) -> Option<Site> {
     match target {
         Target::Suspect(at) => diagnosis.site(diagnosis.suspects.get(at)?),
         Target::Outer(at) => Some(diagnosis.outer_suspects.get(at)?.edit.site.clone()),
+        Target::Folded(_) => None,
         Target::Edit(at) => Site::of_edit(diagnosis.unexplained.get(at)?),
         Target::Test(at) => inputs
             .sources

@@ -181,6 +181,7 @@ impl App {
             Effect::Edit(path, line) => self.edit(&path, line)?,
             Effect::Copy(text) => self.terminal.copy(&printable_line(&text))?,
             Effect::Start(job) => {
+                log::info!("starting {job:?}");
                 let (project, settings) = (self.project.clone(), self.settings.clone());
                 self.job = Some(JobThread::start(
                     job,
@@ -190,6 +191,7 @@ impl App {
                 ));
             }
             Effect::StopJob => {
+                log::info!("stopping the job");
                 if let Some(job) = &self.job {
                     job.stop();
                 }

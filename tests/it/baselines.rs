@@ -156,16 +156,20 @@ fn a_damaged_or_newer_baseline_is_named_and_never_overwritten_silently() {
 fn a_newer_report_on_one_class_updates_that_and_survives_a_clean() {
     let project = Sandbox::demo();
     copy_tree(&repository("assets/demo/project"), &project.root);
-    let before = everything(&project);
+    let scores = |project: &Sandbox| {
+        let ranking = project.rank("--model pc --top 0");
+        format!("{:?}", crate::support::scores(&ranking))
+    };
+    let before = scores(&project);
     project.write(
         PIT,
         part(|line| line.contains(">Shipping.java<"))
             .replace("changed conditional boundary", "made anew"),
     );
     project.date(PIT, 5);
-    assert_eq!(everything(&project), before);
+    assert_eq!(scores(&project), before);
     fs::remove_file(project.path(PIT)).unwrap();
-    assert_eq!(everything(&project), before);
+    assert_eq!(scores(&project), before);
     assert_eq!(
         project.rank("")["suspects"][0]["evidence"]["mutants"][0]["change"],
         "made anew"

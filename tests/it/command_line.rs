@@ -246,3 +246,85 @@ fn eval_counts_a_hit_a_second_place_and_a_miss() {
     let figures = json!({"model": "pc", "faults": 3, "acc": {"1": 1, "3": 2, "5": 2, "10": 2}, "wef_median": 1, "map": 0.5});
     assert_eq!(result, json!({"schema": 1, "models": [figures]}));
 }
+
+#[test]
+fn mutants_are_code_as_it_was_measured() {
+    let ranking = Sandbox::demo().rank("--top 1");
+    let mutant = &ranking["suspects"][0]["evidence"]["mutants"][0];
+    assert_eq!(
+        [&mutant["before"], &mutant["after"], &mutant["line_was"]],
+        [
+            "if (excess % 1_000 > 0) {",
+            "if (excess % 1_000 >= 0) {",
+            "if (excess % 1_000 > 0) {"
+        ]
+    );
+}
+
+#[test]
+fn top_limits_all_that_people_read_and_counts_the_rest() {
+    let project = Sandbox::demo();
+    let methods: String = (0..40)
+        .map(|n| format!("int m{n}() {{ return {n}; }}\n"))
+        .collect();
+    project.write(
+        "src/main/java/shop/Extra.java",
+        format!("package shop; class Extra {{ {methods} }}"),
+    );
+    for format in ["table", "markdown"] {
+        let printed = project
+            .simfl(&format!("rank --model pc --top 2 --format {format}"))
+            .expect(0)
+            .stdout;
+        assert_eq!(printed.matches("Extra.m").count(), 2, "{printed}");
+        assert!(
+            printed.contains("38 more changed methods") && printed.contains("and 1 more"),
+            "{printed}"
+        );
+    }
+    let ranking = project.rank("--model pc --top 2");
+    assert_eq!(items(&ranking["changed_without_evidence"]).len(), 40);
+}
+
+#[test]
+fn a_message_that_says_nothing_gives_way_to_the_assertion() {
+    let project = Sandbox::demo();
+    let test = "src/test/java/shop/TaxTest.java";
+    project.write(
+        test,
+        "package shop;\nclass TaxTest { @Test void isFair() {\n  assertTrue(tax.isFair());\n} }",
+    );
+    project.date(test, -3600);
+    project.write(
+        "target/surefire-reports/TEST-shop.TaxTest.xml",
+        "<testsuite name='shop.TaxTest'><testcase classname='shop.TaxTest' name='isFair'>\
+         <failure type='java.lang.AssertionError'>java.lang.AssertionError\n\
+         at org.junit.Assert.assertTrue(Assert.java:42)\nat shop.TaxTest.isFair(TaxTest.java:3)</failure>\
+         </testcase></testsuite>",
+    );
+    let ranking = project.rank("--no-predict");
+    let assertions: Vec<_> = items(&ranking["failing"])
+        .iter()
+        .filter_map(|test| test["assertion"].as_str())
+        .collect();
+    assert_eq!(assertions, ["assertTrue(tax.isFair());"]);
+}
+
+#[test]
+fn the_log_tells_what_was_found_and_decided() {
+    let project = Sandbox::demo();
+    project.simfl("rank --log simfl.log").expect(0);
+    let log = project.read("simfl.log");
+    for fact in [
+        "7 report files",
+        "81 mutants",
+        "match: exact",
+        "suspect 1 at >99%: shop.Shipping#weightSurcharge",
+    ] {
+        assert!(log.contains(fact), "{fact} is not in\n{log}");
+    }
+    project
+        .simfl("rank --log no/such/simfl.log")
+        .expect(1)
+        .saying(&["cannot write the log"]);
+}

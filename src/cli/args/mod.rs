@@ -36,6 +36,15 @@ pub struct Cli {
     pub command: Option<Command>,
     #[command(flatten)]
     pub watch: WatchArgs,
+    /// Add what simfl found, ran and decided to this file, for a bug report
+    #[arg(
+        long,
+        global = true,
+        value_name = "FILE",
+        help_heading = "Options",
+        display_order = 900
+    )]
+    pub log: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]

@@ -57,15 +57,7 @@ impl Gathering<'_> {
                     gathered += 1;
                     tell(&format!("{name} is fault {gathered}"));
                 }
-                Err(why) => tell(&format!(
-                    "{name} is left out: {}",
-                    why.to_string()
-                        .lines()
-                        .take(2)
-                        .map(str::trim)
-                        .collect::<Vec<_>>()
-                        .join(" ")
-                )),
+                Err(why) => tell(&format!("{name} is left out: {}", gist(&why))),
             }
         }
         Ok(gathered)
@@ -102,6 +94,13 @@ impl Gathering<'_> {
         save(&project, &faulty, draft.path())?;
         Ok(fs::rename(draft.path(), folder)?)
     }
+}
+
+/// The start of an error on one line. A build's own words begin on its second or third.
+fn gist(error: &anyhow::Error) -> String {
+    let text = error.to_string();
+    let lines: Vec<&str> = text.lines().take(3).map(str::trim).collect();
+    lines.join(" ")
 }
 
 /// Leaves the parent's code with the commit's tests, and returns the methods that the commit changes.

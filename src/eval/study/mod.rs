@@ -24,7 +24,7 @@ const NEW_TESTS: Option<Withheld> = Some(Withheld::OfFailing(Hidden::All));
 const COVERAGE_ALONE: Option<Withheld> = Some(Withheld::AllKills);
 
 /// What is tried, in the order of the tables.
-const SETTINGS: [Setting; 14] = [
+const SETTINGS: [Setting; 16] = [
     setting(Yardstick::History, None),
     setting(Yardstick::History, COVERAGE_ALONE),
     setting(Yardstick::History, NEW_TESTS),
@@ -48,6 +48,14 @@ const SETTINGS: [Setting; 14] = [
     ),
     setting(Yardstick::Slips(2, Changed::Unknown), None),
     setting(Yardstick::Slips(3, Changed::Unknown), None),
+    setting(
+        Yardstick::Slips(2, Changed::FaultyAnd(OTHERS_CHANGED - 1)),
+        None,
+    ),
+    setting(
+        Yardstick::Slips(3, Changed::FaultyAnd(OTHERS_CHANGED - 2)),
+        None,
+    ),
 ];
 
 const fn setting(yardstick: Yardstick, withheld: Option<Withheld>) -> Setting {

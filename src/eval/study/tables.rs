@@ -63,32 +63,31 @@ impl Study {
     fn groups(&self, weights: &[Weights], out: &mut dyn Write) -> io::Result<()> {
         writeln!(
             out,
-            "\n| Faults | Too few groups | Too many | Each fault leads a group |\n|---|---|---|---|"
+            "\n| Faults | Evidence | Count | Too few groups | Too many | Each fault leads a group |"
         )?;
-        let slips = [1, 2, 3].map(|at_once| (Yardstick::Slips(at_once, Changed::Unknown), at_once));
-        for (yardstick, causes) in [(Yardstick::History, 1), (Yardstick::Corpus, 1)]
-            .into_iter()
-            .chain(slips)
-        {
-            let trials = self.trials(setting(yardstick, None));
-            let share = |holds: &dyn Fn(&Trial) -> bool| {
-                format!(
-                    "{:.1}%",
-                    100.0 * mean(trials.clone().map(|trial| f64::from(holds(trial))))
-                )
-            };
-            // A real fault may have several methods, which are one cause.
-            let leads = match yardstick {
-                Yardstick::Slips(..) => share(&|trial| trial.each_leads_a_group(weights)),
-                _ => String::new(),
-            };
-            if trials.clone().next().is_some() {
-                let (few, many) = (
-                    share(&|trial| trial.groups() < causes),
-                    share(&|trial| trial.groups() > causes),
-                );
-                writeln!(out, "| {} | {few} | {many} | {leads} |", faults(yardstick))?;
+        writeln!(out, "|---|---|---|---|---|---|")?;
+        for setting in SETTINGS {
+            let trials: Vec<&Trial> = self.trials(setting).collect();
+            if trials.is_empty() || setting.withheld.is_some() || !setting.has_sources {
+                continue;
             }
+            // A real fault may have several methods, which are one cause.
+            let (causes, leads) = match setting.yardstick {
+                Yardstick::Slips(at_once, _) => (
+                    at_once,
+                    share(&trials, |trial| trial.each_leads_a_group(weights)),
+                ),
+                _ => (1, String::new()),
+            };
+            writeln!(
+                out,
+                "| {} | {} | {} | {} | {} | {leads} |",
+                faults(setting.yardstick),
+                evidence(setting),
+                trials.len(),
+                share(&trials, |trial| trial.groups() < causes),
+                share(&trials, |trial| trial.groups() > causes),
+            )?;
         }
         Ok(())
     }
@@ -217,6 +216,11 @@ fn evidence(setting: Setting) -> String {
         (_, Some(Withheld::OfFailing(Hidden::Kills))) => "`--hide-failing kills`".to_owned(),
         (_, Some(Withheld::OfFailing(Hidden::All))) => "`--hide-failing all`".to_owned(),
     }
+}
+
+fn share(trials: &[&Trial], holds: impl Fn(&Trial) -> bool) -> String {
+    let outcomes = trials.iter().map(|trial| f64::from(holds(trial)));
+    format!("{:.1}%", 100.0 * mean(outcomes))
 }
 
 fn cuts(accuracy: &Accuracy) -> String {

@@ -13,6 +13,7 @@ const IF_NAMED: f64 = 5.0;
 /// Of a typical method's chance, for an edit that is seldom the fault.
 const IF_REMOTE: f64 = 0.15;
 
+/// What has changed, and what that has to do with the candidates.
 #[derive(Clone, Debug, Default)]
 pub struct RecentChanges {
     /// The candidates that have changed.
@@ -82,8 +83,13 @@ impl RecentChanges {
         outer.map(|logit| logit + boost).collect()
     }
 
+    /// The chance that the fault is in one of the changes, before any test is looked at.
+    pub fn chance_among(&self) -> f64 {
+        FAULT_IS_NEW + (FAULT_IS_NEW_FOR_NEW_TESTS - FAULT_IS_NEW) * self.new_tests
+    }
+
     fn log_odds(&self) -> f64 {
-        let prior = FAULT_IS_NEW + (FAULT_IS_NEW_FOR_NEW_TESTS - FAULT_IS_NEW) * self.new_tests;
+        let prior = self.chance_among();
         let unchanged_for_each =
             self.of.saturating_sub(self.count) as f64 / self.count.max(1) as f64;
         (prior / (1.0 - prior) * unchanged_for_each).max(1.0).ln()

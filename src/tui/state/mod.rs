@@ -80,6 +80,11 @@ pub struct State {
     pub column: usize,
     pub is_zoomed: bool,
     pub shows_diff: bool,
+    /// In place of the reasons.
+    pub shows_factors: bool,
+    /// The suspects with next to no chance are listed, and not folded into one row.
+    pub shows_all: bool,
+    pub wraps_source: bool,
     pub overlay: Option<Overlay>,
     /// Shown until the next key.
     pub message: Option<String>,
@@ -184,6 +189,9 @@ impl State {
             column: 0,
             is_zoomed: false,
             shows_diff: false,
+            shows_factors: false,
+            shows_all: false,
+            wraps_source: false,
             overlay: None,
             message: None,
             story: None,
@@ -236,7 +244,7 @@ impl State {
             Target::Suspect(at) => Some(&diagnosis.method(diagnosis.suspects.get(at)?).key),
             Target::Outer(at) => Some(&diagnosis.outer_suspects.get(at)?.key),
             Target::Edit(at) => Some(&diagnosis.unexplained.get(at)?.method.key),
-            Target::Test(_) | Target::TraceLine(..) => None,
+            Target::Folded(_) | Target::Test(_) | Target::TraceLine(..) => None,
         }
     }
 
@@ -249,6 +257,11 @@ impl State {
 
     pub fn selected_method(&self) -> Option<&MethodKey> {
         self.method_of(*self.rows.get(self.cursor(Pane::Suspects))?)
+    }
+
+    /// Whether the cursor is on the row that stands for the unlikely suspects.
+    pub fn is_on_fold(&self) -> bool {
+        matches!(self.target(), Some(Target::Folded(_)))
     }
 
     /// What the source pane should show.

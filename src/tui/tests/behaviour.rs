@@ -11,7 +11,7 @@ use crate::tui::event::Answer;
 #[test]
 fn the_selection_stays_on_its_method_through_models_and_runs() {
     let mut harness = Harness::new();
-    let chosen = harness.press("j j").selected();
+    let chosen = harness.press("j enter j").selected();
     let row = harness.state.cursors[0];
     assert_eq!(harness.press("] ]").selected(), chosen);
     assert_ne!(harness.state.cursors[0], row);
@@ -142,6 +142,7 @@ fn options_show_in_the_header_and_one_that_cannot_be_served_says_why() {
 #[test]
 fn the_comparison_has_a_rank_from_every_model() {
     let mut harness = Harness::new();
+    harness.size = (132, 30);
     let screen = harness.press("v").screen();
     let row = screen.lines().find(|line| line.contains('▶')).unwrap();
     assert_eq!(
@@ -166,6 +167,7 @@ fn an_answer_to_an_earlier_request_is_dropped() {
 #[test]
 fn a_click_selects_and_the_wheel_moves() {
     let mut harness = Harness::new();
+    harness.press("j enter k");
     for (kind, cursor) in [
         (MouseEventKind::Down(MouseButton::Left), 2),
         (MouseEventKind::ScrollDown, 3),

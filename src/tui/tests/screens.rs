@@ -63,6 +63,7 @@ fn no_size_crashes_any_view() {
     for keys in [
         "",
         "d",
+        "i W",
         "d K",
         "esc v",
         "esc backtab",

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use super::Step;
 use crate::diagnosis::{Failure, Options, RunStatus};
 use crate::matrix::MethodKey;
-use crate::tui::detail::{Detail, Target};
+use crate::tui::detail::Detail;
 use crate::tui::event::{Answer, Ranking};
-use crate::tui::state::{Pane, Phase};
+use crate::tui::state::{Pane, Phase, View};
 
 /// How many suspects the smallest screen shows.
 const IN_SIGHT: usize = 5;
@@ -18,9 +18,14 @@ impl Step<'_> {
         match answer {
             Answer::Training(done) => self.state.training = Some(done),
             Answer::Ranked(ranking) => self.ranked(ranking),
-            Answer::Compared(model, ranks) => drop(self.state.comparison.insert(model, ranks)),
+            Answer::Compared(model, ranks) => {
+                self.state.comparison.insert(model, ranks);
+            }
             Answer::NoBaseline => self.state.phase = Phase::NoBaseline,
-            Answer::Unreadable(cause) => self.state.phase = Phase::Unreadable(cause),
+            Answer::Unreadable(cause) => {
+                log::info!("cannot read the input: {cause}");
+                self.state.phase = Phase::Unreadable(cause);
+            }
             Answer::Refused(cause) => {
                 self.say(format!("Not possible: {cause}."));
                 let refusable = |options: &Options| {
@@ -115,45 +120,11 @@ impl Step<'_> {
             state.groups.clone_from(&next.groups);
         }
         if is_new_run {
+            state.shows_all = state.view == View::Comparison;
             state.work.compile_errors.clear();
         }
         state.phase = Phase::Ready(ranking);
         self.list_suspects(method);
-    }
-
-    /// Makes the list anew, and puts the cursor on the method if it is still there.
-    pub(super) fn list_suspects(&mut self, selected: Option<MethodKey>) {
-        let state = &*self.state;
-        let (leads, edits) = state
-            .diagnosis()
-            .map(|diagnosis| (diagnosis.leads(), diagnosis.unexplained.len()))
-            .unwrap_or_default();
-        let search = state.search.to_lowercase();
-        let is_found = |method: &MethodKey| {
-            let text = format!("{} {}", state.signature(method), method.class).to_lowercase();
-            search.split_whitespace().all(|word| text.contains(word))
-        };
-        let all = leads
-            .into_iter()
-            .map(Target::from)
-            .chain((0..edits).map(Target::Edit));
-        let mut rows: Vec<Target> = all
-            .filter(|&row| search.is_empty() || state.method_of(row).is_some_and(is_found))
-            .collect();
-        if !state.dismissed.is_empty() {
-            rows.sort_by_cached_key(|&row| {
-                state
-                    .method_of(row)
-                    .is_some_and(|method| state.dismissed.contains(method))
-            });
-        }
-        let position = selected.and_then(|selected| {
-            rows.iter()
-                .position(|&row| state.method_of(row) == Some(&selected))
-        });
-        self.state.is_pinned &= position.is_some();
-        self.state.cursors[Pane::Suspects as usize] = position.unwrap_or(0);
-        self.state.rows = rows;
     }
 
     pub(super) fn inspected(&mut self, detail: Box<Detail>) {

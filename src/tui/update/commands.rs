@@ -17,6 +17,7 @@ impl Step<'_> {
             | Action::PageDown
             | Action::First
             | Action::Last => self.move_cursor(action),
+            Action::Edit | Action::Right if state.is_on_fold() => self.unfold(),
             Action::Left | Action::Right => self.sideways(action == Action::Right),
             Action::NextPane | Action::PreviousPane => self.cycle_focus(action == Action::NextPane),
             Action::Zoom => state.is_zoomed ^= true,
@@ -31,28 +32,11 @@ impl Step<'_> {
             Action::Copy => state.source_action = Some(SourceAction::Copy),
             Action::Dismiss => self.dismiss(),
             Action::Diff => self.toggle_diff(),
+            Action::Factors => state.shows_factors ^= true,
+            Action::Wrap => (state.wraps_source, state.column) = (!state.wraps_source, 0),
             Action::Compare => self.toggle_view(View::Comparison, Pane::Suspects),
             Action::Grid => self.toggle_view(View::Grid, Pane::Why),
-            Action::Warnings => {
-                let doubt = state.diagnosis().and_then(|diagnosis| diagnosis.doubt());
-                let text = doubt
-                    .iter()
-                    .chain(state.remarks())
-                    .chain(&state.work.summary)
-                    .cloned()
-                    .collect::<Vec<_>>()
-                    .join("\n\n");
-                let text = if text.is_empty() {
-                    "There are none.".to_owned()
-                } else {
-                    text
-                };
-                state.overlay = Some(Overlay::Text {
-                    title: "Warnings and notes",
-                    text,
-                    scroll: 0,
-                });
-            }
+            Action::Warnings => self.show_remarks(),
             Action::ToggleTest | Action::OnlyTest | Action::AllTests => self.choose_tests(action),
             Action::NextGroup | Action::PreviousGroup => {
                 self.cycle_group(action == Action::NextGroup)
@@ -109,6 +93,22 @@ impl Step<'_> {
         }
     }
 
+    fn show_remarks(&mut self) {
+        let state = &mut *self.state;
+        let mut paragraphs =
+            Vec::from_iter(state.diagnosis().and_then(|diagnosis| diagnosis.doubt()));
+        paragraphs.extend(state.remarks().into_iter().cloned());
+        paragraphs.extend(state.work.summary.clone());
+        if paragraphs.is_empty() {
+            paragraphs.push("There are none.".to_owned());
+        }
+        state.overlay = Some(Overlay::Text {
+            title: "Warnings and notes",
+            text: paragraphs.join("\n\n"),
+            scroll: 0,
+        });
+    }
+
     /// Undoes one thing at a time, and never quits.
     fn back(&mut self) {
         let state = &mut *self.state;
@@ -119,6 +119,9 @@ impl Step<'_> {
             state.is_zoomed = false;
         } else if state.is_diff_shown() && state.view == View::Panes {
             self.toggle_diff();
+        } else if state.shows_all && (state.view, state.focus) == (View::Panes, Pane::Suspects) {
+            state.shows_all = false;
+            self.list_suspects(None);
         } else {
             self.focus(Pane::Suspects);
         }
@@ -131,6 +134,9 @@ impl Step<'_> {
         self.focus(pane);
         (self.state.view, self.state.column) = (view, 0);
         if view == View::Comparison {
+            // What one model all but rules out, another may put first.
+            self.state.shows_all = true;
+            self.list_suspects(self.state.selected_method().cloned());
             self.rank(None);
         }
     }

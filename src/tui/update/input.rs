@@ -20,17 +20,30 @@ impl Step<'_> {
         match event {
             Event::Key(key) => {
                 self.state.message = None;
-                if self.state.overlay != Some(Overlay::Search) || !self.type_into_search(key) {
-                    self.state
-                        .setup
-                        .keymap
-                        .action(key)
-                        .into_iter()
-                        .for_each(|action| self.act(action));
+                if self.state.overlay == Some(Overlay::Search) && self.type_into_search(key) {
+                    return;
+                }
+                if let Some(action) =
+                    self.answer_to_question(key)
+                        .or(self.state.setup.keymap.action(key))
+                {
+                    self.act(action);
                 }
             }
             Event::Mouse(mouse) => self.mouse(mouse),
             _ => {}
+        }
+    }
+
+    /// While the question fills the screen, a plain `y` or `n` answers it too.
+    fn answer_to_question(&self, key: KeyEvent) -> Option<Action> {
+        let state = &*self.state;
+        let is_asked = state.asks_consent() && !state.has_failures() && state.overlay.is_none();
+        match key.code {
+            _ if !is_asked || !key.modifiers.is_empty() => None,
+            KeyCode::Char('y') => Some(Action::Allow),
+            KeyCode::Char('n') => Some(Action::Refuse),
+            _ => None,
         }
     }
 
@@ -89,7 +102,9 @@ impl Step<'_> {
         match key.code {
             KeyCode::Char('u') if is_control => search.clear(),
             KeyCode::Char(character) if !is_control => search.push(character),
-            KeyCode::Backspace => drop(search.pop()),
+            KeyCode::Backspace => {
+                search.pop();
+            }
             KeyCode::Enter => {
                 self.state.overlay = None;
                 self.state.is_pinned = true;
@@ -123,7 +138,9 @@ impl Step<'_> {
                 } else {
                     1
                 };
-                (0..steps).for_each(|_| self.command(wheel));
+                for _ in 0..steps {
+                    self.command(wheel);
+                }
             }
             (None, None) => {}
         }
@@ -136,13 +153,16 @@ impl Step<'_> {
                 .overlay
                 .item_at(position)
                 .filter(|_| matches!(overlay, Overlay::Models { .. }));
-            picked
-                .into_iter()
-                .for_each(|at| self.choose_model(Model::all()[at]));
+            if let Some(at) = picked {
+                self.choose_model(Model::all()[at]);
+            }
         } else if let Some(pane) = self.viewports.pane_at(position) {
             self.focus_by_mouse(pane);
             if let Some(item) = self.viewports.panes[pane as usize].item_at(position) {
                 self.select(pane, item.min(self.state.length(pane).saturating_sub(1)));
+                if pane == Pane::Suspects && self.state.is_on_fold() {
+                    self.unfold();
+                }
             }
         }
     }

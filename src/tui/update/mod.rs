@@ -3,6 +3,7 @@
 mod answers;
 mod commands;
 mod input;
+mod list;
 mod navigate;
 mod options;
 mod work;

@@ -89,6 +89,7 @@ impl Step<'_> {
                 )
                 .unwrap_or_default();
             }
+            (_, Pane::Source, true) if state.wraps_source => {}
             (_, Pane::Source, true) => state.column = (state.column + SIDEWAYS_STEP).min(400),
             (_, Pane::Source, false) if state.column > 0 => {
                 state.column = state.column.saturating_sub(SIDEWAYS_STEP)

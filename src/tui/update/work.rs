@@ -148,6 +148,9 @@ impl Step<'_> {
         else {
             return;
         };
+        if let JobEnd::Failed(cause) = &end {
+            log::info!("the job failed: {cause}");
+        }
         let is_baseline = matches!(job, Job::Baseline { .. });
         if is_baseline && gives_way_after.is_none() {
             self.state.work.handled = Some(self.state.now);
@@ -191,6 +194,7 @@ impl Step<'_> {
             .chain(made.warnings)
             .chain(made.note);
         let text = paragraphs.collect::<Vec<_>>().join("\n\n");
+        log::info!("{title}: {text}");
         if is_awaited && !self.state.has_failures() {
             return self.show(title, text);
         }

@@ -2,73 +2,103 @@
 
 use ratatui::layout::Rect;
 use ratatui::style::Style;
+use ratatui::text::Span;
 
 use super::suspects::signature;
 use super::widgets::{Canvas, Text, cell, plain, pointer, span};
 use crate::diagnosis::Diagnosis;
+use crate::matrix::MethodKey;
 use crate::models::Model;
-use crate::tui::state::Pane;
+use crate::tui::state::{Pane, State};
+
+/// The room for the methods' names.
+const NARROWEST_NAME: usize = 26;
+const WIDEST_NAME: usize = 60;
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
-    let (state, theme, models) = (canvas.state, canvas.theme(), Model::all());
-    canvas.border(area, true);
-    let aside = format!("in the order of {}", diagnosis.options.model);
-    let inside = canvas.pane(Pane::Suspects, area, "Rank under each model", &aside);
-    let column = (usize::from(inside.width).saturating_sub(36) / models.len()).clamp(4, 8);
-    let name_width = usize::from(inside.width)
-        .saturating_sub(column * models.len() + 1)
-        .clamp(12, 60);
+    let (state, all) = (canvas.state, Model::all());
+    let width = usize::from(area.width.saturating_sub(3));
+    let models = in_view(
+        &all,
+        state.options.model,
+        width.saturating_sub(NARROWEST_NAME),
+    );
+    let name_width = width
+        .saturating_sub(width_of(models))
+        .clamp(12, WIDEST_NAME);
 
-    let heading = |part: usize| {
-        let style = |model| {
-            if model == state.options.model {
-                theme.focus.bold().underlined()
-            } else {
-                theme.muted
-            }
-        };
-        let labels = models.map(|model| {
-            [
-                plain(" "),
-                span(
-                    format!("{:>1$.1$}", label(model, column)[part], column - 1),
-                    style(model),
-                ),
-            ]
-        });
-        [plain(" ".repeat(name_width + 1))]
-            .into_iter()
-            .chain(labels.into_iter().flatten())
-            .collect::<Text>()
-    };
-    let rest = canvas.lines(inside, [heading(0), heading(1)]);
+    let mut aside = format!("in the order of {}", diagnosis.options.model);
+    if models.len() < all.len() {
+        aside += &format!(" · {} more ←→", all.len() - models.len());
+    }
+    canvas.border(area, true);
+    let inside = canvas.pane(Pane::Suspects, area, "Rank under each model", &aside);
+    let headings = [0, 1].map(|part| heading(state, models, part, name_width));
+    let rest = canvas.lines(inside, headings);
     canvas.list(Pane::Suspects, rest, |at| {
         let Some(method) = state.method_of(state.rows[at]) else {
             return Vec::new();
         };
-        let ranks = models.map(|model| {
-            let (text, style) = match state.comparison.get(&model).map(|ranks| ranks.get(method)) {
-                None => ("…".to_owned(), theme.muted),
-                Some(None) => ("-".to_owned(), theme.muted),
-                Some(Some(1)) => ("1".to_owned(), theme.strong.bold()),
-                Some(Some(rank @ 2..=5)) => (rank.to_string(), theme.fair),
-                Some(Some(rank @ ..=10)) => (rank.to_string(), Style::new()),
-                Some(Some(rank @ ..=999)) => (rank.to_string(), theme.muted),
-                Some(Some(rank)) => (format!("{}k", rank / 1000), theme.muted),
-            };
-            span(format!("{text:>column$}"), style)
-        });
-        let name = [
+        let mut line = Text::from(vec![
             pointer(at == state.cursor(Pane::Suspects)),
             plain(cell(&signature(state, method, name_width), name_width)),
-        ];
-        vec![name.into_iter().chain(ranks).collect()]
+        ]);
+        line.extend(models.iter().map(|&model| rank(state, model, method)));
+        vec![line]
     });
 }
 
-/// A model's name on two lines of a narrow column.
-fn label(model: Model, column: usize) -> [String; 2] {
-    let (family, tests) = model.name().rsplit_once('-').unwrap_or((model.name(), ""));
-    let family = family.replace("-add", "+").replace("-mul", "*");
-    [format!("{family:.0$}", column - 1), tests.to_owned()]
+/// As many models as fit with their whole names, from the first one that leaves the chosen one in view.
+fn in_view(all: &[Model], chosen: Model, room: usize) -> &[Model] {
+    let (mut start, mut end) = (0, chosen as usize + 1);
+    while start + 1 < end && width_of(&all[start..end]) > room {
+        start += 1;
+    }
+    while end < all.len() && width_of(&all[start..=end]) <= room {
+        end += 1;
+    }
+    &all[start..end]
+}
+
+fn heading(state: &State, models: &[Model], part: usize, name_width: usize) -> Text {
+    let mut line = Text::from(plain(" ".repeat(name_width + 1)));
+    for &model in models {
+        let style = if model == state.options.model {
+            state.theme().focus.bold().underlined()
+        } else {
+            state.theme().muted
+        };
+        let label = label(model)[part];
+        line.push_span(plain(" ".repeat(column_width(model) - label.len())));
+        line.push_span(span(label, style));
+    }
+    line
+}
+
+fn rank(state: &State, model: Model, method: &MethodKey) -> Span<'static> {
+    let theme = state.theme();
+    let (text, style) = match state.comparison.get(&model).map(|ranks| ranks.get(method)) {
+        None => ("…".to_owned(), theme.muted),
+        Some(None) => ("-".to_owned(), theme.muted),
+        Some(Some(1)) => ("1".to_owned(), theme.strong.bold()),
+        Some(Some(rank @ 2..=5)) => (rank.to_string(), theme.fair),
+        Some(Some(rank @ ..=10)) => (rank.to_string(), Style::new()),
+        Some(Some(rank @ ..=999)) => (rank.to_string(), theme.muted),
+        Some(Some(rank)) => (format!("{}k", rank / 1000), theme.muted),
+    };
+    span(format!("{text:>0$}", column_width(model)), style)
+}
+
+/// A model's name on two lines.
+fn label(model: Model) -> [&'static str; 2] {
+    let name = model.name();
+    name.rsplit_once('-').unwrap_or((name, "")).into()
+}
+
+fn column_width(model: Model) -> usize {
+    label(model)[0].len().max(3) + 1
+}
+
+fn width_of(models: &[Model]) -> usize {
+    models.iter().map(|&model| column_width(model)).sum()
 }

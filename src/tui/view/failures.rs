@@ -3,6 +3,7 @@
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 
+use super::message;
 use super::widgets::{Canvas, Text, plain, pointer, span, test_name};
 use crate::diagnosis::Diagnosis;
 use crate::run::Match;
@@ -62,8 +63,14 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
             span(name, style),
             span(tags, theme.warning),
         ])];
-        if (is_selected || has_room_for_all_messages) && !failure.trace.message.is_empty() {
-            lines.push(vec![plain("     "), span(&failure.trace.message, theme.muted)].into());
+        if (is_selected || has_room_for_all_messages) && !failure.gist().is_empty() {
+            let mut line = Text::from(plain("     "));
+            line.extend(message::one_line(
+                failure,
+                theme,
+                usize::from(inside.width).saturating_sub(5),
+            ));
+            lines.push(line);
         }
         lines
     });

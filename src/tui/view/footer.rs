@@ -26,31 +26,34 @@ fn line(state: &State, width: u16) -> Text {
         ]
         .into();
     }
-    let hint = |(action, what): (Action, &str)| {
-        let label = |action| state.setup.keymap.label(action);
-        let keys = match action {
-            Action::Up => format!("{}{}", label(Action::Up), label(Action::Down)),
-            Action::Left => format!("{}{}", label(Action::Left), label(Action::Right)),
-            _ => label(action).to_owned(),
-        };
-        Text::from(vec![
-            span(format!(" {keys}"), theme.key),
-            span(format!(" {what} "), theme.muted),
-        ])
+    let mut always = Text::default();
+    if state.overlay.is_none() {
+        always.extend(hint(state, Action::Help, "help"));
+        always.extend(hint(state, Action::Quit, "quit"));
+    }
+    let mut line = Text::default();
+    for (action, what) in hints(state) {
+        let hint = hint(state, action, what);
+        if line.width() + hint.width() + always.width() > width.into() {
+            break;
+        }
+        line.extend(hint);
+    }
+    line.extend(always);
+    line
+}
+
+fn hint(state: &State, action: Action, what: &str) -> Text {
+    let (theme, keymap) = (state.theme(), &state.setup.keymap);
+    let opposite = match action {
+        Action::Up => keymap.label(Action::Down),
+        Action::Left => keymap.label(Action::Right),
+        _ => "",
     };
-    let always: Vec<Text> = if state.overlay.is_none() {
-        [(Action::Help, "help"), (Action::Quit, "quit")]
-            .map(hint)
-            .into()
-    } else {
-        Vec::new()
-    };
-    let mut room = usize::from(width).saturating_sub(always.iter().map(Text::width).sum());
-    let fitting = hints(state).into_iter().map(hint).map_while(|hint| {
-        room.checked_sub(hint.width())
-            .map(|left| (room = left, hint).1)
-    });
-    fitting.chain(always).flatten().collect()
+    Text::from(vec![
+        span(format!(" {}{opposite}", keymap.label(action)), theme.key),
+        span(format!(" {what} "), theme.muted),
+    ])
 }
 
 /// The most useful first, since a narrow screen drops the last.
@@ -73,6 +76,8 @@ fn hints(state: &State) -> Vec<(Action, &'static str)> {
             (Back, "close"),
         ],
         (Some(_), ..) => vec![(Up, "scroll"), (Back, "close")],
+        _ if !state.has_failures() && state.asks_consent() => vec![(Allow, "yes"), (Refuse, "no")],
+        _ if !state.has_failures() && state.work.running.is_some() => vec![(Stop, "stop")],
         _ if matches!(state.phase, Phase::NoBaseline) && state.setup.tool.is_some() => {
             vec![(Baseline, "make a baseline")]
         }
@@ -94,6 +99,7 @@ fn hints(state: &State) -> Vec<(Action, &'static str)> {
             (Edit, "edit"),
             (Back, "back"),
         ],
+        (.., Pane::Suspects) if state.is_on_fold() => vec![(Up, "move"), (Edit, "list them")],
         (.., Pane::Suspects) => {
             let rest = [
                 (PickModel, "model"),
@@ -126,10 +132,19 @@ fn hints(state: &State) -> Vec<(Action, &'static str)> {
             (Zoom, "zoom"),
             (Back, "back"),
         ],
-        (.., Pane::Source | Pane::Trace) => [
+        (.., Pane::Trace) => vec![
             (Up, "line"),
             (NextPane, "pane"),
             (Edit, "edit"),
+            (Zoom, "zoom"),
+            (Back, "back"),
+        ],
+        (.., Pane::Source) => [
+            (Up, "line"),
+            (Left, "scroll"),
+            (Wrap, "wrap"),
+            (Edit, "edit"),
+            (NextPane, "pane"),
             (Zoom, "zoom"),
         ]
         .into_iter()

@@ -5,7 +5,7 @@ use ratatui::style::Style;
 use ratatui::text::Span;
 
 use super::suspects::signature;
-use super::widgets::{Canvas, Text, cell, fit_mark, plain, pointer, span};
+use super::widgets::{Canvas, Text, fit_mark, plain, pointer, span};
 use crate::diagnosis::{Diagnosis, MutantEvidence};
 use crate::matrix::TestId;
 use crate::tui::state::Pane;
@@ -102,12 +102,13 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     canvas.list(Pane::Why, rest, |at| {
         let mutant = &detail.explanation.mutants[at];
         let (mark, style) = fit_mark(mutant.fit, theme);
-        let label = [
+        let mut label = vec![
             pointer(at == state.cursor(Pane::Why)),
             span(mark, style),
             span(format!("{:>4} ", mutant.line), theme.muted),
-            plain(cell(&mutant.change, label_width) + " "),
         ];
+        label.extend(super::mutants::change(mutant, theme, label_width));
+        label.push(plain(" "));
         vec![
             label
                 .into_iter()

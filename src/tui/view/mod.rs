@@ -1,10 +1,13 @@
 //! Draws the state. Each pane has a file; this one lays them out.
 
 mod comparison;
+mod factors;
 mod failures;
 mod footer;
 mod grid;
 mod header;
+mod message;
+mod mutants;
 mod overlay;
 mod placard;
 mod source;
@@ -29,10 +32,9 @@ const SMALLEST: (u16, u16) = (60, 14);
 pub fn draw(frame: &mut Frame<'_>, state: &State, viewports: &mut Viewports) {
     let screen = frame.area();
     frame.render_widget(Block::new().style(state.theme().text), screen);
-    viewports
-        .panes
-        .iter_mut()
-        .for_each(|viewport| viewport.area = Rect::ZERO);
+    for viewport in &mut viewports.panes {
+        viewport.area = Rect::ZERO;
+    }
     let heading = header::lines(state, screen.width, if screen.height < 30 { 2 } else { 3 });
     let footing = footer::lines(state, screen.width);
     let [top, body, bottom] = Layout::vertical([
@@ -61,9 +63,9 @@ pub fn draw(frame: &mut Frame<'_>, state: &State, viewports: &mut Viewports) {
             let mut panes = arrange(state, body);
             // Borders are shared, and the one drawn last gives them its colour.
             panes.sort_by_key(|(pane, _)| *pane == state.focus);
-            panes
-                .iter()
-                .for_each(|&(pane, area)| canvas.border(area, pane == state.focus));
+            for &(pane, area) in &panes {
+                canvas.border(area, pane == state.focus);
+            }
             for (pane, area) in panes {
                 match pane {
                     Pane::Suspects => suspects::draw(&mut canvas, area, diagnosis),

@@ -4,12 +4,12 @@ use ratatui::layout::{Constraint, Rect};
 use ratatui::style::Style;
 use ratatui::widgets::{Block, Clear, Widget};
 
-use super::widgets::{Canvas, Text, cell, fit_mark, plain, pointer, span, tail, wrapped};
+use super::widgets::{Canvas, Text, cell, fit_mark, plain, pointer, span, wrapped};
 use crate::diagnosis::Fit;
 use crate::files::relative;
 use crate::models::blend::SIGNALS;
 use crate::models::{Model, Signal};
-use crate::text::count;
+use crate::text::{count, end_of};
 use crate::tui::actions::GROUPS;
 use crate::tui::state::{Overlay, State, Viewport};
 
@@ -153,7 +153,7 @@ fn compile_errors(canvas: &mut Canvas<'_>, area: Rect, cursor: usize) {
             relative(&errors[at].path, &state.setup.root),
             errors[at].line
         );
-        let place = span(tail(&place, width.saturating_sub(3).into()), theme.title);
+        let place = span(end_of(&place, width.saturating_sub(3).into()), theme.title);
         let mut lines = vec![Text::from(vec![pointer(at == cursor), place])];
         for mut line in wrapped(&errors[at].message, theme.failing, width.saturating_sub(5)) {
             line.spans.insert(0, plain("  "));
@@ -224,6 +224,8 @@ fn help(state: &State, columns: usize) -> Vec<Text> {
     let fits = fits.map(|(fit, meaning)| (fit_mark(fit, theme), meaning));
     let others = [
         (("»", theme.strong), "The likeliest lines"),
+        (("┃", theme.failing), "A failing test runs the line"),
+        (("+ -", theme.title), "Speaks for it, against it"),
         (("~", theme.fair), "Predicted, not measured"),
         (("Δ †", theme.changed), "Changed since green, gone"),
         (("↑ ↓ *", theme.warning), "Rose, fell, new in this run"),

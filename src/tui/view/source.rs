@@ -4,180 +4,194 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Span;
 
-use super::widgets::{Canvas, Text, fit_mark, plain, span, tail};
+use super::widgets::{Canvas, Text, fit_mark, folded, plain, span};
 use crate::files::relative;
 use crate::java::{Change, DiffLine, HighlightedLine};
-use crate::tui::detail::{Code, Detail};
+use crate::text::end_of;
+use crate::tui::detail::{Code, Detail, Target};
 use crate::tui::state::{Pane, State};
+
+/// A line with more is generated code.
+const MOST_TOKENS: usize = 400;
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     let state = canvas.state;
-    let Some((detail, code)) = state
-        .detail
-        .as_ref()
-        .and_then(|detail| Some((detail, detail.code.as_ref()?)))
-    else {
+    let detail = state.detail.as_deref();
+    let Some((detail, code)) = detail.zip(detail.and_then(|detail| detail.code.as_ref())) else {
         let inside = canvas.pane(Pane::Source, area, "Source", "");
-        let text = match &state.detail {
-            None => "",
-            Some(detail) if detail.diagnosis.inputs.sources.counts() == (0, 0) => {
-                "No sources were found. Name their folder with --source to see the code."
-            }
-            Some(_) => "This code is not among the project's sources.",
-        };
-        canvas.paragraph(inside, text, canvas.theme().muted);
-        return;
+        return canvas.paragraph(inside, why_none(detail), canvas.theme().muted);
     };
-    let site = &code.site;
     let aside = match code.change {
         Change::Gone => "gone: as it was",
         _ if state.is_diff_shown() && code.is_since_green => "diff since the tests were green",
         _ if state.is_diff_shown() => "diff against the baseline",
         change => change.label().unwrap_or_default(),
     };
-    let title = tail(
-        &relative(&site.file.path, &state.setup.root),
-        usize::from(area.width)
-            .saturating_sub(aside.len() + 8)
-            .max(20),
-    );
-    let mut inside = canvas.pane(Pane::Source, area, &title, aside);
-    let digits = code.lines.len().max(1).ilog10() as usize + 1;
-    let anchor = Some((
-        format!(
-            "{} {} {}",
-            site.file.key,
-            state.is_diff_shown(),
-            inside.height
-        ),
-        site.line,
-    ));
-    let is_new = std::mem::replace(&mut canvas.viewports.source_anchor, anchor.clone()) != anchor;
-    let viewport = canvas.viewports.of(Pane::Source);
-    if state.is_diff_shown() {
-        viewport.offset = if is_new {
-            code.first_change().saturating_sub(2)
-        } else {
-            viewport.offset
-        };
-        return canvas.list(Pane::Source, inside, |at| {
-            vec![diff_line(state, code, code.diff[at], digits)]
-        });
-    }
+    let room = usize::from(area.width)
+        .saturating_sub(aside.len() + 8)
+        .max(20);
+    let title = end_of(&relative(&code.site.file.path, &state.setup.root), room);
+    let inside = canvas.pane(Pane::Source, area, &title, aside);
 
-    let (height, cursor) = (usize::from(inside.height), state.cursor(Pane::Source));
-    let declared = site
-        .file
-        .outline()
-        .around(site.line)
+    let shown = format!(
+        "{} {} {}",
+        code.site.file.key,
+        state.is_diff_shown(),
+        inside.height
+    );
+    let anchor = Some((shown, code.site.line));
+    let is_new = canvas.viewports.source_anchor != anchor;
+    canvas.viewports.source_anchor = anchor;
+    let listing = Listing {
+        state,
+        detail,
+        code,
+        digits: code.lines.len().max(1).ilog10() as usize + 1,
+        width: inside.width.into(),
+    };
+    if state.is_diff_shown() {
+        if is_new {
+            canvas.viewports.of(Pane::Source).offset = code.first_change().saturating_sub(2);
+        }
+        canvas.list(Pane::Source, inside, |at| listing.diff_line(code.diff[at]));
+    } else {
+        draw_code(canvas, inside, &listing, is_new);
+    }
+}
+
+fn why_none(detail: Option<&Detail>) -> &'static str {
+    match detail {
+        None => "",
+        Some(detail) if matches!(detail.target, Target::Folded(_)) => "",
+        Some(detail) if detail.diagnosis.inputs.sources.counts() == (0, 0) => {
+            "No sources were found. Name their folder with --source to see the code."
+        }
+        Some(_) => "This code is not among the project's sources.",
+    }
+}
+
+fn draw_code(canvas: &mut Canvas<'_>, area: Rect, listing: &Listing<'_>, is_new: bool) {
+    let (site, theme) = (&listing.code.site, canvas.theme());
+    let (height, cursor) = (usize::from(area.height), canvas.state.cursor(Pane::Source));
+    let method = site.file.outline().around(site.line);
+    let declared = method
         .map_or(site.line, |method| method.line)
         .saturating_sub(1) as usize;
+    let end = *site.span.end() as usize;
+
+    let mut offset = canvas.viewports.of(Pane::Source).offset;
     if is_new {
         // Open at the declaration, with what comes before it only if the whole method still fits.
-        let spare = height.saturating_sub((*site.span.end() as usize).saturating_sub(declared));
-        viewport.offset = declared.saturating_sub((spare / 2).min(4));
+        let spare = height.saturating_sub(end.saturating_sub(declared));
+        offset = declared.saturating_sub((spare / 2).min(4));
     }
     // Keep a little of what follows the cursor in view, and the declaration above it however far that scrolls.
-    let below = (height / 3)
-        .min(3)
-        .min((*site.span.end() as usize).saturating_sub(cursor + 1));
-    viewport.offset = viewport
-        .offset
+    let below = (height / 3).min(3).min(end.saturating_sub(cursor + 1));
+    offset = offset
         .max((cursor + 1 + below).saturating_sub(height))
         .min(cursor)
-        .min(code.lines.len().saturating_sub(height));
-    if viewport.offset > declared
-        && viewport.offset < cursor
+        .min(listing.code.lines.len().saturating_sub(height));
+    let pins_declaration = (declared + 1..cursor).contains(&offset)
         && site.span.contains(&(cursor as u32 + 1))
-        && height > 3
-    {
-        let offset = viewport.offset;
-        let mut pinned = code_line(state, detail, code, declared, digits);
-        pinned.push_span(span(" ⋯", state.theme().muted));
-        inside = canvas.lines(inside, [pinned]);
-        canvas.viewports.of(Pane::Source).offset = offset + 1;
-        canvas.list(Pane::Source, inside, |at| {
-            vec![code_line(state, detail, code, at, digits)]
-        });
+        && height > 3;
+
+    let mut rest = area;
+    if pins_declaration {
+        let mut pinned = listing.code_line(declared).swap_remove(0);
+        pinned.push_span(span(" ⋯", theme.muted));
+        rest = canvas.lines(area, [pinned]);
+    }
+    canvas.viewports.of(Pane::Source).offset = offset + usize::from(pins_declaration);
+    canvas.list(Pane::Source, rest, |at| listing.code_line(at));
+    if pins_declaration {
         canvas.viewports.of(Pane::Source).offset = offset;
-    } else {
-        canvas.list(Pane::Source, inside, |at| {
-            vec![code_line(state, detail, code, at, digits)]
-        });
     }
 }
 
-fn code_line(state: &State, detail: &Detail, code: &Code, index: usize, digits: usize) -> Text {
-    let (theme, number) = (state.theme(), index as u32 + 1);
-    let gutter = code.marks.get(&number).map_or_else(
-        || plain("  "),
-        |&(fit, count)| {
-            let (mark, style) = fit_mark(fit, theme);
-            span(format!("{:2}", mark.repeat(count.clamp(1, 2))), style)
-        },
-    );
-    let is_likely = detail
-        .explanation
-        .likely_lines
-        .iter()
-        .any(|(line, _)| *line == number);
-    let is_in_method = code.site.span.contains(&number);
-    let margin = [
-        gutter,
-        span(
-            format!(" {number:>digits$}"),
-            if is_in_method {
-                Style::new()
-            } else {
-                theme.muted
-            },
-        ),
-        match (is_likely, is_in_method) {
-            (true, _) => span("»", theme.strong.bold()),
-            (false, true) => span("│", theme.border),
-            (false, false) => plain(" "),
-        },
-    ];
-    margin
-        .into_iter()
-        .chain(tokens(state, code.lines.get(index)))
-        .collect()
-}
-
-fn diff_line(state: &State, code: &Code, line: DiffLine, digits: usize) -> Text {
-    let theme = state.theme();
-    let (number, lines, sign, style) = match line {
-        DiffLine::Kept(number) => (number, &code.lines, " ", theme.muted),
-        DiffLine::Added(number) => (number, &code.lines, "+", theme.passing),
-        DiffLine::Removed(number) => (number, &code.old_lines, "-", theme.failing),
-    };
-    let text = tokens(state, lines.get(number as usize - 1)).map(|token| {
-        if sign == " " {
-            token
-        } else {
-            token.style(style)
-        }
-    });
-    [span(format!("{sign} {number:>digits$} "), style)]
-        .into_iter()
-        .chain(text)
-        .collect()
-}
-
-fn tokens<'a>(
+/// Turns lines of a file into rows of the pane. A line takes several if the source is wrapped.
+struct Listing<'a> {
     state: &'a State,
-    line: Option<&'a HighlightedLine>,
-) -> impl Iterator<Item = Span<'static>> + 'a {
-    let mut to_skip = state.column;
-    line.into_iter()
-        .flatten()
-        .take(400)
-        .map(move |(token, text)| {
-            let start = text
-                .char_indices()
-                .nth(to_skip)
-                .map_or(text.len(), |(at, _)| at);
-            to_skip -= text[..start].chars().count();
-            span(&text[start..], state.theme().token(*token))
-        })
+    detail: &'a Detail,
+    code: &'a Code,
+    digits: usize,
+    width: usize,
+}
+
+impl Listing<'_> {
+    fn code_line(&self, index: usize) -> Vec<Text> {
+        let (theme, code, number) = (self.state.theme(), self.code, index as u32 + 1);
+        let gutter = match code.marks.get(&number) {
+            Some(&(fit, count)) => {
+                let (mark, style) = fit_mark(fit, theme);
+                span(format!("{:2}", mark.repeat(count.clamp(1, 2))), style)
+            }
+            None => plain("  "),
+        };
+        let mut likely_lines = self.detail.explanation.likely_lines.iter();
+        let is_in_method = code.site.span.contains(&number);
+        let rule = if likely_lines.any(|(line, _)| *line == number) {
+            span("»", theme.strong.bold())
+        } else if code.lines_run.contains(&number) {
+            span("┃", theme.failing)
+        } else {
+            span(if is_in_method { "│" } else { " " }, theme.border)
+        };
+        let style = if is_in_method {
+            Style::new()
+        } else {
+            theme.muted
+        };
+        let margin = vec![
+            gutter,
+            span(format!(" {number:>0$}", self.digits), style),
+            rule,
+        ];
+        self.rows(margin.into(), tokens(self.state, code.lines.get(index)))
+    }
+
+    fn diff_line(&self, line: DiffLine) -> Vec<Text> {
+        let (theme, code) = (self.state.theme(), self.code);
+        let (number, lines, sign, style) = match line {
+            DiffLine::Kept(number) => (number, &code.lines, " ", theme.muted),
+            DiffLine::Added(number) => (number, &code.lines, "+", theme.passing),
+            DiffLine::Removed(number) => (number, &code.old_lines, "-", theme.failing),
+        };
+        let mut text = tokens(self.state, lines.get(number as usize - 1));
+        if !matches!(line, DiffLine::Kept(_)) {
+            for token in &mut text {
+                token.style = style;
+            }
+        }
+        let margin = span(format!("{sign} {number:>0$} ", self.digits), style);
+        self.rows(margin.into(), text)
+    }
+
+    fn rows(&self, margin: Text, text: Vec<Span<'static>>) -> Vec<Text> {
+        let indent = margin.width();
+        let mut rows = if self.state.wraps_source {
+            folded(text.into_iter(), self.width.saturating_sub(indent))
+        } else {
+            vec![text.into()]
+        };
+        let mut margin = margin.spans;
+        for row in &mut rows {
+            row.spans.splice(..0, margin);
+            margin = vec![span(format!("{:>indent$}", "↪"), self.state.theme().muted)];
+        }
+        rows
+    }
+}
+
+/// Without what is scrolled out to the left.
+fn tokens(state: &State, line: Option<&HighlightedLine>) -> Vec<Span<'static>> {
+    let (mut spans, mut to_skip) = (Vec::new(), state.column);
+    for (token, text) in line.into_iter().flatten().take(MOST_TOKENS) {
+        let start = text
+            .char_indices()
+            .nth(to_skip)
+            .map_or(text.len(), |(at, _)| at);
+        to_skip -= text[..start].chars().count();
+        spans.push(span(&text[start..], state.theme().token(*token)));
+    }
+    spans
 }

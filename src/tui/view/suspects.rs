@@ -2,15 +2,21 @@
 
 use ratatui::layout::Rect;
 use ratatui::style::Style;
+use ratatui::text::Span;
 use unicode_width::UnicodeWidthStr;
 
-use super::widgets::{Canvas, Text, cell, plain, pointer, span, tail};
+use super::widgets::{Canvas, Text, cell, plain, pointer, span};
 use crate::diagnosis::{Diagnosis, Suspect};
 use crate::java::Change;
 use crate::matrix::MethodKey;
+use crate::text::end_of;
 use crate::tui::actions::Action;
 use crate::tui::detail::Target;
 use crate::tui::state::{Move, Pane, State};
+use crate::tui::theme::Theme;
+
+/// From this chance that the fault is in no suspect, the title says it in place of the cursor's position.
+const NOTABLE_ELSEWHERE: f64 = 0.01;
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     let state = canvas.state;
@@ -19,11 +25,16 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     } else {
         format!("Suspects /{}", state.search)
     };
-    let mut aside = format!(
-        "{} of {}",
-        (state.cursor(Pane::Suspects) + 1).min(state.rows.len()),
-        state.rows.len()
-    );
+    let mut aside = match diagnosis.elsewhere {
+        Some(chance) if chance >= NOTABLE_ELSEWHERE => {
+            format!("{} none of these", diagnosis.options.model.show(chance))
+        }
+        _ => format!(
+            "{} of {}",
+            (state.cursor(Pane::Suspects) + 1).min(state.rows.len()),
+            state.rows.len()
+        ),
+    };
     if !diagnosis.unexplained.is_empty() {
         aside = format!(
             "{} changed at the end · {aside}",
@@ -77,71 +88,96 @@ fn why_none(state: &State, diagnosis: &Diagnosis) -> String {
     }
 }
 
-fn row(state: &State, diagnosis: &Diagnosis, at: usize, width: usize) -> Text {
-    let theme = state.theme();
-    let (target, mut line) = (
-        state.rows[at],
-        Text::from(pointer(at == state.cursor(Pane::Suspects))),
-    );
-    let Some(method) = state.method_of(target) else {
-        return line;
-    };
-    let cells = (width / 8).clamp(3, 10);
-    let rank_width = diagnosis.suspects.len().max(1).ilog10() as usize + 2;
-    let score_width = if diagnosis.options.model.gives_probabilities() {
-        5
-    } else {
-        6
-    };
-    let scored = |rank: String, score: f64| {
+/// The widths of what stands before a suspect's name.
+struct Columns {
+    rank: usize,
+    bar: usize,
+    score: usize,
+}
+
+impl Columns {
+    fn of(diagnosis: &Diagnosis, width: usize) -> Self {
+        Self {
+            rank: diagnosis.suspects.len().max(1).ilog10() as usize + 2,
+            bar: (width / 8).clamp(3, 10),
+            score: if diagnosis.options.model.gives_probabilities() {
+                5
+            } else {
+                6
+            },
+        }
+    }
+
+    fn scored(
+        &self,
+        rank: &str,
+        score: f64,
+        diagnosis: &Diagnosis,
+        theme: &Theme,
+    ) -> [Span<'static>; 3] {
+        let bar = bar(strength(diagnosis, score), self.bar);
         [
-            plain(format!("{rank:>rank_width$} ")),
-            span(
-                format!("{:cells$}", bar(strength(diagnosis, score), cells)),
-                theme.bar,
-            ),
+            plain(format!("{rank:>0$} ", self.rank)),
+            span(format!("{bar:0$}", self.bar), theme.bar),
             plain(format!(
-                " {:>score_width$}",
-                diagnosis.options.model.show(score)
+                " {:>1$}",
+                diagnosis.options.model.show(score),
+                self.score
             )),
         ]
-    };
-    let unscored = |label: &str| {
-        span(
-            format!("{label:>0$}", rank_width + cells + score_width + 2),
-            theme.muted,
-        )
-    };
-    let (change, movement) = match target {
+    }
+
+    fn unscored(&self, label: &str, theme: &Theme) -> Span<'static> {
+        let width = self.rank + self.bar + self.score + 2;
+        span(format!("{label:>width$}"), theme.muted)
+    }
+}
+
+fn row(state: &State, diagnosis: &Diagnosis, at: usize, width: usize) -> Text {
+    let (theme, columns) = (state.theme(), Columns::of(diagnosis, width));
+    let mut line = Text::from(pointer(at == state.cursor(Pane::Suspects)));
+    let mut movement = None;
+    let change = match state.rows[at] {
         Target::Suspect(index) => {
             let suspect = &diagnosis.suspects[index];
-            line.extend(scored(suspect.shown_rank(), suspect.score.value));
-            let change = if suspect.change == Change::Gone {
-                Change::Gone
-            } else {
-                suspect.recent
-            };
-            (
-                change,
-                state.movement.of(method, suspect.rank, &diagnosis.options),
-            )
+            line.extend(columns.scored(
+                &suspect.shown_rank(),
+                suspect.score.value,
+                diagnosis,
+                theme,
+            ));
+            let method = &diagnosis.method(suspect).key;
+            movement = state.movement.of(method, suspect.rank, &diagnosis.options);
+            match suspect.change {
+                Change::Gone => Change::Gone,
+                _ => suspect.recent,
+            }
         }
         Target::Outer(index) => {
             let suspect = &diagnosis.outer_suspects[index];
             match suspect.score {
-                Some(score) => line.extend(scored(String::new(), score)),
-                None => line.push_span(unscored("no score")),
+                Some(score) => line.extend(columns.scored("", score, diagnosis, theme)),
+                None => line.push_span(columns.unscored("no score", theme)),
             }
-            (suspect.edit.site.change, None)
+            suspect.edit.site.change
         }
         Target::Edit(index) => {
-            let edit = &diagnosis.unexplained[index];
-            line.push_span(unscored(if edit.change == Change::Gone {
+            let change = diagnosis.unexplained[index].change;
+            let label = if change == Change::Gone {
                 "gone"
             } else {
                 "no evidence"
-            }));
-            (edit.change, None)
+            };
+            line.push_span(columns.unscored(label, theme));
+            change
+        }
+        Target::Folded(methods) => {
+            line.push_span(columns.unscored("", theme));
+            line.push_span(span(
+                format!(" ▸ {methods} more, each under 0.1%"),
+                theme.muted,
+            ));
+            return line;
         }
         Target::Test(_) | Target::TraceLine(..) => return line,
     };
@@ -151,23 +187,32 @@ fn row(state: &State, diagnosis: &Diagnosis, at: usize, width: usize) -> Text {
         Some(Move::New) => span("*", theme.warning),
         None => plain(" "),
     });
+    if let Some(method) = state.method_of(state.rows[at]) {
+        let room = width.saturating_sub(line.width());
+        line.extend(name(state, method, change, room));
+    }
+    line
+}
+
+/// A mark for what became of the method, and its name.
+fn name(state: &State, method: &MethodKey, change: Change, width: usize) -> [Span<'static>; 2] {
+    let theme = state.theme();
     let is_dismissed = state.dismissed.contains(method);
-    line.push_span(match change {
+    let mark = match change {
         _ if is_dismissed => span("✓ ", theme.passing),
         Change::Edited | Change::New => span("Δ ", theme.changed),
         Change::Gone => span("† ", theme.changed),
         Change::Same | Change::Unknown => plain("  "),
-    });
+    };
     let style = if is_dismissed || change == Change::Gone {
         theme.muted.crossed_out()
     } else {
         Style::new()
     };
-    line.push_span(span(
-        signature(state, method, width.saturating_sub(line.width())),
-        style,
-    ));
-    line
+    [
+        mark,
+        span(signature(state, method, width.saturating_sub(2)), style),
+    ]
 }
 
 /// A probability is drawn as it is, and any other score against the best and the worst.
@@ -196,13 +241,13 @@ pub fn signature(state: &State, method: &MethodKey, width: usize) -> String {
         .split_once('(')
         .filter(|(_, parameters)| full.width() > width && *parameters != ")")
     {
-        Some((name, parameters)) => tail(
+        Some((name, parameters)) => end_of(
             &format!(
                 "{name}({})",
                 cell(parameters, width.saturating_sub(name.width() + 2).max(1))
             ),
             width,
         ),
-        None => tail(&full, width),
+        None => end_of(&full, width),
     }
 }

@@ -4,86 +4,84 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 
 use super::header::clock;
+use super::message;
 use super::widgets::{Canvas, Text, pointer, span, test_name, wrapped};
-use crate::diagnosis::Diagnosis;
+use crate::diagnosis::{Diagnosis, Failure};
 use crate::matrix::simple_class;
-use crate::tui::detail::frame_at;
-use crate::tui::state::Pane;
+use crate::run::{Frame, Match};
+use crate::tui::state::{Pane, State};
+use crate::tui::theme::Theme;
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
-    let (state, theme, selected) = (
-        canvas.state,
-        canvas.theme(),
-        canvas.state.cursor(Pane::Tests),
-    );
-    let Some(failure) = diagnosis.failures.get(selected) else {
+    let (state, theme) = (canvas.state, canvas.theme());
+    let Some(failure) = diagnosis.failures.get(state.cursor(Pane::Tests)) else {
         return;
     };
-    let when = failure.report.as_ref().map_or_else(String::new, |report| {
-        format!("failed {} · ", clock(state, report.written))
-    });
-    let aside = format!("{when}match: {}", failure.link.kind.name());
-    let title = test_name(
-        &failure.name,
-        usize::from(area.width)
-            .saturating_sub(aside.len() + 8)
-            .max(20),
-    );
-    let mut inside = canvas.pane(Pane::Trace, area, &title, &aside);
-
-    let mut lead = failure.link.note.as_ref().map_or_else(Vec::new, |note| {
-        wrapped(&format!("Match: {note}."), theme.warning, inside.width)
-    });
-    if state.focus != Pane::Trace || failure.trace.text.is_empty() {
-        lead.extend(wrapped(&failure.trace.message, theme.failing, inside.width));
-    }
-    let is_own = |class: &str| diagnosis.inputs.sources.has_file_for(class);
-    let rows: Vec<&str> = failure.trace.text.lines().collect();
-    let line = |row: usize| match frame_at(diagnosis, selected, row) {
-        Some(frame) if is_own(&frame.class) => {
-            let place = frame
-                .file
-                .iter()
-                .cloned()
-                .chain(frame.line.map(|line| line.to_string()))
-                .collect::<Vec<_>>()
-                .join(":");
-            vec![
-                span(
-                    format!("  at {}.{} ", simple_class(&frame.class), frame.method),
-                    theme.title,
-                ),
-                span(place, theme.focus),
-            ]
-        }
-        Some(_) => vec![span(format!("  {}", rows[row].trim()), theme.muted)],
-        None => vec![span(
-            rows[row],
-            if row == 0 || rows[row].starts_with("Caused by") {
-                theme.failing
-            } else {
-                Style::new()
-            },
-        )],
+    let aside = aside(state, failure);
+    let room = usize::from(area.width)
+        .saturating_sub(aside.len() + 8)
+        .max(20);
+    let inside = canvas.pane(Pane::Trace, area, &test_name(&failure.name, room), &aside);
+    let note = match &failure.link.note {
+        Some(note) => wrapped(&format!("Match: {note}."), theme.warning, inside.width),
+        None => Vec::new(),
     };
-    if state.focus == Pane::Trace {
-        inside = canvas.lines(inside, lead);
-        return canvas.list(Pane::Trace, inside, |row| {
-            vec![
-                [pointer(row == state.cursor(Pane::Trace))]
-                    .into_iter()
-                    .chain(line(row))
-                    .collect(),
-            ]
-        });
+    if state.focus == Pane::Trace && !failure.trace.text.is_empty() {
+        let rest = canvas.lines(inside, note);
+        return whole_trace(canvas, rest, diagnosis, failure);
     }
+
     // From the list of tests, a glance is wanted: the message, and the frames that are the project's own.
+    let height = usize::from(inside.height.saturating_sub(1).max(1));
+    let mut lines = message::lines(failure, theme, inside.width, height);
+    lines.truncate(height);
     let frames = &failure.trace.frames;
-    let has_own = frames.iter().any(|frame| is_own(&frame.class));
-    lead.truncate(usize::from(inside.height * 2 / 3).max(1));
-    let shown = frames
-        .iter()
-        .filter(|frame| !has_own || is_own(&frame.class))
-        .map(|frame| Text::from(line(frame.row)));
-    canvas.lines(inside, lead.into_iter().chain(shown));
+    let own = frames.iter().filter(|frame| is_own(frame, diagnosis));
+    let mut shown: Vec<&Frame> = own.take(inside.height.into()).collect();
+    if shown.is_empty() {
+        shown.extend(frames.iter().take(inside.height.into()));
+    }
+    lines.extend(shown.into_iter().map(|frame| frame_line(frame, theme)));
+    lines.extend(note);
+    canvas.lines(inside, lines);
+}
+
+fn aside(state: &State, failure: &Failure) -> String {
+    let mut parts = Vec::new();
+    if let Some(report) = &failure.report {
+        parts.push(format!("failed {}", clock(state, report.written)));
+    }
+    if failure.link.kind != Match::Exact {
+        parts.push(format!("match: {}", failure.link.kind.name()));
+    }
+    parts.join(" · ")
+}
+
+fn whole_trace(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis, failure: &Failure) {
+    let (theme, cursor) = (canvas.theme(), canvas.state.cursor(Pane::Trace));
+    let rows: Vec<&str> = failure.trace.text.lines().collect();
+    canvas.list(Pane::Trace, area, |row| {
+        let text = rows[row];
+        let mut line = match failure.trace.frames.iter().find(|frame| frame.row == row) {
+            Some(frame) if is_own(frame, diagnosis) => frame_line(frame, theme),
+            Some(_) => span(format!("  {}", text.trim()), theme.muted).into(),
+            None if row == 0 || text.starts_with("Caused by") => span(text, theme.failing).into(),
+            None => span(text, Style::new()).into(),
+        };
+        line.spans.insert(0, pointer(row == cursor));
+        vec![line]
+    });
+}
+
+fn is_own(frame: &Frame, diagnosis: &Diagnosis) -> bool {
+    diagnosis.inputs.sources.has_file_for(&frame.class)
+}
+
+fn frame_line(frame: &Frame, theme: &Theme) -> Text {
+    let mut place = frame.file.clone().unwrap_or_default();
+    if let Some(line) = frame.line {
+        place += &format!(":{line}");
+    }
+    let call = format!("  at {}.{} ", simple_class(&frame.class), frame.method);
+    vec![span(call, theme.title), span(place, theme.focus)].into()
 }

@@ -6,11 +6,11 @@ use ratatui::style::{Modifier, Style};
 use ratatui::symbols::merge::MergeStrategy;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, Widget};
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use unicode_width::UnicodeWidthStr;
 
-use crate::diagnosis::Fit;
-use crate::matrix::TestName;
-use crate::text::printable_line;
+use crate::diagnosis::{Diagnosis, Fit};
+use crate::matrix::{TestId, TestName};
+use crate::text::{end_of, fitting, printable_line};
 use crate::tui::state::{Pane, State, Viewport, Viewports};
 use crate::tui::theme::Theme;
 
@@ -121,14 +121,7 @@ impl<'a> Canvas<'a> {
         let Some(last) = length.checked_sub(1) else {
             return;
         };
-        // The first item from which everything up to `end` still fits.
-        let earliest = |end: usize| {
-            let mut room = usize::from(area.height);
-            let fitting = (0..=end)
-                .rev()
-                .map_while(|at| room.checked_sub(item(at).len()).map(|left| room = left));
-            (end + 1 - fitting.count()).min(end)
-        };
+        let earliest = |end: usize| earliest_start(end, area.height.into(), &item);
         let cursor = cursor.min(last);
         viewport.offset = viewport
             .offset
@@ -142,16 +135,8 @@ impl<'a> Canvas<'a> {
         });
         for (row, (at, nth, mut line)) in area.rows().zip(lines) {
             if at == cursor && nth == 0 {
-                // Reversing each colour by itself would give a patchwork, and a reversed bar reads as a gap.
                 if style.add_modifier.contains(Modifier::REVERSED) {
-                    for span in &mut line.spans {
-                        let is_bar = span.content.starts_with(|c| ('█'..='▏').contains(&c));
-                        span.style = if is_bar {
-                            span.style.not_reversed()
-                        } else {
-                            Style::new()
-                        };
-                    }
+                    prepare_for_reversing(&mut line);
                 }
                 self.buffer.set_style(row, style);
             }
@@ -161,6 +146,30 @@ impl<'a> Canvas<'a> {
     }
 }
 
+/// The first item from which everything up to `end` still fits.
+fn earliest_start(end: usize, height: usize, item: impl Fn(usize) -> Vec<Text>) -> usize {
+    let mut used = 0;
+    for at in (0..=end).rev() {
+        used += item(at).len();
+        if used > height {
+            return end.min(at + 1);
+        }
+    }
+    0
+}
+
+/// Reversing each colour by itself would give a patchwork, and a reversed bar reads as a gap.
+fn prepare_for_reversing(line: &mut Text) {
+    for span in &mut line.spans {
+        span.style = if span.content.starts_with(|c| ('█'..='▏').contains(&c)) {
+            span.style.not_reversed()
+        } else {
+            Style::new().add_modifier(span.style.add_modifier & Modifier::UNDERLINED)
+        };
+    }
+}
+
+/// Any text, made printable.
 pub fn span(text: impl AsRef<str>, style: Style) -> Span<'static> {
     let text = text.as_ref();
     Span::styled(
@@ -188,23 +197,12 @@ pub fn fit_mark(fit: Fit, theme: &Theme) -> (&'static str, Style) {
     }
 }
 
-/// The longest start of the characters that fits.
-fn within(chars: impl Iterator<Item = char>, mut width: usize) -> impl Iterator<Item = char> {
-    chars.map_while(move |c| {
-        width
-            .checked_sub(c.width().unwrap_or(0))
-            .map(|left| (width = left, c).1)
-    })
-}
-
 fn clipped(mut line: Text, width: usize) -> Text {
     if line.width() > width {
         let mut room = width.saturating_sub(1);
         for span in &mut line.spans {
             let full = span.width();
-            span.content = within(span.content.chars(), room)
-                .collect::<String>()
-                .into();
+            span.content = String::from_iter(fitting(span.content.chars(), room)).into();
             room = room.saturating_sub(full);
         }
         line.push_span("…");
@@ -218,13 +216,39 @@ pub fn cell(text: &str, width: usize) -> String {
     format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
 }
 
-/// Cuts the start off instead, for paths and names, whose end says the most.
-pub fn tail(text: &str, width: usize) -> String {
-    if text.width() <= width {
-        return text.to_owned();
+/// Spans for text in pieces, with those that are marked standing out even without colour.
+pub fn marked<'a>(
+    pieces: impl Iterator<Item = (&'a str, bool)>,
+    style: Style,
+) -> Vec<Span<'static>> {
+    let mut spans = Vec::new();
+    for (text, is_marked) in pieces {
+        spans.push(span(
+            text,
+            if is_marked {
+                style.bold().underlined()
+            } else {
+                Style::new()
+            },
+        ));
     }
-    let end: Vec<char> = within(text.chars().rev(), width.saturating_sub(1)).collect();
-    ['…'].into_iter().chain(end.into_iter().rev()).collect()
+    spans
+}
+
+/// A test's short name, after a sign for how it does now.
+pub fn test_span(diagnosis: &Diagnosis, test: TestId, theme: &Theme) -> Span<'static> {
+    let name = diagnosis.observation.test_name(test);
+    let name = match &name.method {
+        Some(method) => format!("{method}{}", name.invocation),
+        None => name.short(),
+    };
+    if !diagnosis.observation.is_failing(test) {
+        span(format!("✓ {name}"), theme.passing)
+    } else if diagnosis.is_predicted(test) {
+        span(format!("~✗ {name}"), theme.failing)
+    } else {
+        span(format!("✗ {name}"), theme.failing)
+    }
 }
 
 /// Gives up the class first, and then the middle of the method's name, so that the invocation stays.
@@ -240,7 +264,7 @@ pub fn test_name(test: &TestName, width: usize) -> String {
                 method.width().min(width.saturating_sub(invocation.width())),
             ) + &invocation
         }
-        None => tail(&short, width),
+        None => end_of(&short, width),
     }
 }
 
@@ -269,26 +293,50 @@ pub fn flowed(
     lines
 }
 
+/// Breaks text between words, with a margin of one column on each side.
 pub fn wrapped(text: &str, style: Style, width: u16) -> Vec<Text> {
     let room = usize::from(width.saturating_sub(2).max(2));
-    let wrap = |line: &str| {
+    let mut lines = Vec::new();
+    for line in text.lines().take(500) {
         let line = plain(line).content;
-        let mut words = Vec::new();
-        for mut word in line.split(' ') {
-            // A path may be longer than the line.
-            while word.width() > room {
-                let (start, rest) = word.split_at(
-                    within(word.chars(), room)
-                        .map(char::len_utf8)
-                        .sum::<usize>()
-                        .max(word.ceil_char_boundary(1)),
-                );
-                words.push(vec![span(start, style)]);
-                word = rest;
+        let words = line.split(' ').flat_map(|word| chopped(word, room));
+        let pieces = words.map(|word| vec![span(word, style)]);
+        lines.extend(flowed(pieces, 1, width.saturating_sub(1)));
+    }
+    lines
+}
+
+/// A word in parts that fit a line, since a path may be longer than one.
+fn chopped(mut word: &str, width: usize) -> Vec<&str> {
+    let mut parts = Vec::new();
+    while word.width() > width {
+        let length = String::from_iter(fitting(word.chars(), width)).len();
+        let (start, rest) = word.split_at(length.max(word.ceil_char_boundary(1)));
+        parts.push(start);
+        word = rest;
+    }
+    parts.push(word);
+    parts
+}
+
+/// Breaks styled text wherever a line is full.
+pub fn folded(spans: impl Iterator<Item = Span<'static>>, width: usize) -> Vec<Text> {
+    let (mut lines, mut line) = (Vec::new(), Text::default());
+    for span in spans {
+        let mut rest = &*span.content;
+        loop {
+            let start = String::from_iter(fitting(
+                rest.chars(),
+                width.max(2).saturating_sub(line.width()),
+            ));
+            rest = &rest[start.len()..];
+            line.push_span(Span::styled(start, span.style));
+            if rest.is_empty() {
+                break;
             }
-            words.push(vec![span(word, style)]);
+            lines.push(std::mem::take(&mut line));
         }
-        flowed(words, 1, width.saturating_sub(1))
-    };
-    text.lines().take(500).flat_map(wrap).collect()
+    }
+    lines.push(line);
+    lines
 }

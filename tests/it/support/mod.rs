@@ -29,6 +29,7 @@ pub fn shared(path: &str) -> PathBuf {
 }
 
 pub fn copy_tree(from: &Path, to: &Path) {
+    assert!(from.exists(), "{} is missing", from.display());
     for entry in WalkDir::new(from)
         .into_iter()
         .map(Result::unwrap)
