@@ -13,15 +13,17 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 pub use replace::{Draft, replace, replace_privately, sweep_drafts};
 pub use stamp::{Listing, Stamp, stamped};
 
+/// simfl's folder for files that it can make again, if the user has a place for those.
 pub fn cache_folder() -> Option<PathBuf> {
     user_folder("XDG_CACHE_HOME", dirs::cache_dir)
 }
 
+/// simfl's folder for the user's own settings.
 pub fn config_folder() -> Option<PathBuf> {
     user_folder("XDG_CONFIG_HOME", dirs::config_dir)
 }
 
-/// For what simfl remembers of its own accord, and a cleaner of caches should leave alone.
+/// simfl's folder for what it remembers of its own accord, which a cleaner of caches should leave alone.
 pub fn state_folder() -> Option<PathBuf> {
     user_folder("XDG_STATE_HOME", || {
         dirs::state_dir().or_else(dirs::data_local_dir)
@@ -47,7 +49,7 @@ pub fn relative(path: &Path, root: &Path) -> String {
     shown.replace(std::path::MAIN_SEPARATOR, "/")
 }
 
-/// Of a file's contents, which may be of any size.
+/// A hash of a file's contents, read in pieces so that the file may be of any size.
 pub fn content_hash(path: &Path) -> io::Result<u64> {
     let (mut file, mut hasher, mut chunk) = (File::open(path)?, Xxh3::new(), vec![0; 1 << 16]);
     while let length @ 1.. = file.read(&mut chunk)? {

@@ -16,6 +16,7 @@ pub struct Draft<'a> {
 }
 
 impl<'a> Draft<'a> {
+    /// Has `write` fill a temporary file beside `path`, and flushes that to the disk.
     pub fn write(
         path: &'a Path,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -32,17 +33,19 @@ impl<'a> Draft<'a> {
         Ok(Self { file, path })
     }
 
+    /// Renames the draft over the file that it replaces.
     pub fn put_in_place(self) -> io::Result<()> {
         self.file.persist(self.path)?;
         Ok(())
     }
 }
 
+/// Writes a whole file in one step, so that a reader sees either the old contents or the new.
 pub fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     Draft::write(path, |out| out.write_all(contents))?.put_in_place()
 }
 
-/// For a file that only its owner may read. Its folder is made if need be.
+/// As [`replace`], for a file that only its owner may read. Its folder is made if need be.
 pub fn replace_privately(path: &Path, contents: &[u8]) -> io::Result<()> {
     let folder = path.parent().unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
@@ -67,7 +70,9 @@ pub fn sweep_drafts(folder: &Path, least_age: Duration) {
         let written = entry.metadata().and_then(|metadata| metadata.modified());
         if written.is_ok_and(|written| written.elapsed().unwrap_or_default() >= least_age) {
             // One that stays does no harm, and gets another try next time.
-            let _ = fs::remove_file(entry.path()).or_else(|_| fs::remove_dir_all(entry.path()));
+            if fs::remove_file(entry.path()).is_err() {
+                let _ = fs::remove_dir_all(entry.path());
+            }
         }
     }
 }

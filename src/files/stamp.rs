@@ -7,7 +7,7 @@ use std::time::SystemTime;
 /// Files, each with its stamp.
 pub type Listing = Vec<(PathBuf, Stamp)>;
 
-/// Those of the files that exist.
+/// Stamps the files, and leaves out those that do not exist.
 pub fn stamped(paths: impl IntoIterator<Item = PathBuf>) -> Listing {
     paths
         .into_iter()
@@ -15,7 +15,7 @@ pub fn stamped(paths: impl IntoIterator<Item = PathBuf>) -> Listing {
         .collect()
 }
 
-/// Differs whenever a file was written again.
+/// A file's dates and size, which differ whenever it was written again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Stamp {
     pub written: SystemTime,

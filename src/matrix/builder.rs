@@ -1,5 +1,7 @@
 //! Assembles a matrix, keeping one copy of each test, method, label and set.
 
+use std::collections::hash_map::Entry;
+
 use foldhash::{HashMap, HashSet};
 use xxhash_rust::xxh3::xxh3_128;
 
@@ -8,6 +10,7 @@ use super::{
     TestName, TestSet,
 };
 
+/// Collects the tests, methods and mutants of a new matrix, and gives tests and methods their ids.
 #[derive(Default)]
 pub struct MatrixBuilder {
     matrix: Matrix,
@@ -21,48 +24,56 @@ pub struct MatrixBuilder {
 }
 
 impl MatrixBuilder {
+    /// The id of a test that was already added under exactly this spelling.
     pub fn known_test(&self, spelling: &str) -> Option<TestId> {
         self.by_spelling.get(&fingerprint(spelling)).copied()
     }
 
-    /// Spellings of one test, such as with and without a suite around it, share a column.
+    /// The id of a test, which is added if it is new. Spellings of one test, such as with and without a suite around
+    /// it, share a column.
     pub fn test(&mut self, spelling: &str) -> TestId {
         if let Some(id) = self.known_test(spelling) {
             return id;
         }
         let column = Column::parse(spelling);
         let columns = &mut self.matrix.columns;
-        let id = *self
-            .by_name
-            .entry((column.name.clone(), column.scope))
-            .or_insert_with(|| {
+        let id = match self.by_name.entry((column.name.clone(), column.scope)) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
                 columns.push(column);
-                (columns.len() - 1) as TestId
-            });
+                *new.insert((columns.len() - 1) as TestId)
+            }
+        };
         self.by_spelling.insert(fingerprint(spelling), id);
         id
     }
 
+    /// The id of a method that was already added.
     pub fn known_method(&self, key: &MethodKey) -> Option<MethodId> {
         self.methods.get(key).copied()
     }
 
+    /// The id of a method, which is added if it is new.
     pub fn method(&mut self, key: MethodKey, source_file: Option<&str>) -> MethodId {
         let methods = &mut self.matrix.methods;
-        *self.methods.entry(key).or_insert_with_key(|key| {
-            methods.push(Method {
-                key: key.clone(),
-                source_file: source_file.map(str::to_owned),
-            });
-            methods.len() - 1
-        })
+        match self.methods.entry(key) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => {
+                methods.push(Method {
+                    key: new.key().clone(),
+                    source_file: source_file.map(str::to_owned),
+                });
+                *new.insert(methods.len() - 1)
+            }
+        }
     }
 
+    /// Makes a set of these tests that shares its memory with any equal set from this builder.
     pub fn set(&mut self, tests: impl IntoIterator<Item = TestId>) -> TestSet {
         self.shared(&tests.into_iter().collect())
     }
 
-    /// Of sets that came from this builder. Mostly the largest holds the others, and is then used as it is.
+    /// Joins sets that came from this builder. Mostly the largest holds the others, and is then used as it is.
     pub fn union<'a>(&mut self, sets: impl Iterator<Item = &'a TestSet> + Clone) -> TestSet {
         let Some(largest) = sets.clone().max_by_key(|set| set.len()) else {
             return TestSet::default();
@@ -86,22 +97,24 @@ impl MatrixBuilder {
         &self.matrix
     }
 
+    /// Marks these tests as green, probed or retired.
     pub fn set_standing(&mut self, tests: &TestSet, standing: Standing) {
         for &test in tests.iter() {
             self.matrix.columns[test as usize].standing = standing;
         }
     }
 
+    /// Makes room for this many more mutants.
     pub fn reserve(&mut self, mutants: usize) {
         self.matrix.mutants.reserve_exact(mutants);
     }
 
-    /// For a mutant whose sets came from [`MatrixBuilder::set`].
+    /// Adds a mutant whose sets came from [`MatrixBuilder::set`].
     pub fn push(&mut self, mutant: Mutant) {
         self.matrix.mutants.push(mutant);
     }
 
-    /// For a mutant whose sets may be copies of others.
+    /// Adds a mutant whose sets came from elsewhere, and swaps them for shared ones.
     pub fn push_sharing(&mut self, mut mutant: Mutant) {
         mutant.renumber(|set| self.shared(set), Some);
         self.push(mutant);
@@ -122,29 +135,26 @@ impl MatrixBuilder {
             self.matrix.columns[test as usize].standing = column.standing;
             tests.push(test);
         }
-        let mut ids = vec![None; other.methods.len()];
-        let mut method = |builder: &mut Self, id: MethodId| {
-            let Method { key, source_file } = &other.methods[id];
-            *ids[id].get_or_insert_with(|| builder.method(key.clone(), source_file.as_deref()))
+        let mut renumbering = Renumbering {
+            builder: self,
+            tests: &tests,
+            methods: &other.methods,
+            method_ids: vec![None; other.methods.len()],
+            sets: SetMemo::default(),
         };
-        let mut memo = SetMemo::default();
-        let mut set = |builder: &mut Self, set: &TestSet| {
-            memo.get(set, |set| {
-                builder.set(set.iter().map(|&test| tests[test as usize]))
-            })
-        };
-
         let mut mutants = other.mutants;
         for mutant in &mut mutants {
-            mutant.method = method(self, mutant.method);
-            mutant.compiled_in = method(self, mutant.compiled_in);
-            mutant.renumber(|own| set(self, own), |test| Some(tests[test as usize]));
+            mutant.method = renumbering.method(mutant.method);
+            mutant.compiled_in = renumbering.method(mutant.compiled_in);
+            mutant.renumber(
+                |own| renumbering.set(own),
+                |test| Some(tests[test as usize]),
+            );
         }
-        let reach = other
-            .reach
-            .iter()
-            .map(|(&id, own)| (method(self, id), set(self, own)))
-            .collect();
+        let mut reach = Vec::with_capacity(other.reach.len());
+        for (&id, own) in &other.reach {
+            reach.push((renumbering.method(id), renumbering.set(own)));
+        }
         Adopted {
             tests,
             mutants,
@@ -152,6 +162,7 @@ impl MatrixBuilder {
         }
     }
 
+    /// Hands over the matrix. `has_coverage` says whether its source told which tests reach each mutant.
     pub fn finish(mut self, has_coverage: bool) -> Matrix {
         self.matrix.has_coverage = has_coverage;
         if !self
@@ -186,11 +197,40 @@ impl MatrixBuilder {
     }
 }
 
+/// Turns the ids of an adopted matrix into a builder's. A method is added to the builder when it is first asked for.
+struct Renumbering<'a> {
+    builder: &'a mut MatrixBuilder,
+    tests: &'a [TestId],
+    methods: &'a [Method],
+    method_ids: Vec<Option<MethodId>>,
+    sets: SetMemo<TestSet>,
+}
+
+impl Renumbering<'_> {
+    fn method(&mut self, id: MethodId) -> MethodId {
+        if let Some(known) = self.method_ids[id] {
+            return known;
+        }
+        let Method { key, source_file } = &self.methods[id];
+        let new = self.builder.method(key.clone(), source_file.as_deref());
+        self.method_ids[id] = Some(new);
+        new
+    }
+
+    fn set(&mut self, set: &TestSet) -> TestSet {
+        self.sets.get(set, |set| {
+            self.builder
+                .set(set.iter().map(|&test| self.tests[test as usize]))
+        })
+    }
+}
+
 fn fingerprint(spelling: &str) -> (u64, u64) {
     let hash = xxh3_128(spelling.as_bytes());
     ((hash >> 64) as u64, hash as u64)
 }
 
+/// The tests, mutants and reach of another matrix, with the ids of the builder that took it in.
 pub struct Adopted {
     pub tests: Vec<TestId>,
     pub mutants: Vec<Mutant>,

@@ -10,7 +10,7 @@ pub const TIMEOUT: &str = "timeout";
 /// Stands there for a failing test that the mutant makes pass.
 pub const PASSES: &str = "passes";
 
-/// A baseline that is read for ranking has only the signs of its causes.
+/// How one test failed on one mutant. A baseline that is read for ranking has only the signs of its causes.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Cause {
     pub sign: Sign,
@@ -22,7 +22,7 @@ pub struct Cause {
 }
 
 impl Cause {
-    /// As a test report would show it.
+    /// The failure as a stack trace, as a test report would show it.
     pub fn trace(&self) -> String {
         let mut trace = format!("{}: {}", self.exception, self.message);
         for (class, method, line) in self.frames.iter().filter_map(|frame| parts_of(frame)) {
@@ -34,7 +34,8 @@ impl Cause {
         trace
     }
 
-    /// Only the name of an exception is stored, so that has to tell a failed check from a crash.
+    /// Which kind of failure this is. Only the name of an exception is stored, so that has to tell a failed check from
+    /// a crash.
     pub fn reason(&self) -> KillReason {
         const CHECKS: [&str; 5] = [
             "Assert",
@@ -53,6 +54,7 @@ impl Cause {
     }
 }
 
+/// The kind of failure by which a test killed a mutant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum KillReason {
     Assertion,
@@ -61,8 +63,10 @@ pub enum KillReason {
 }
 
 impl KillReason {
+    /// Every reason, in the order in which a mutant keeps its killers.
     pub const ALL: [Self; 3] = [Self::Assertion, Self::Exception, Self::Timeout];
 
+    /// The word for it in output.
     pub fn name(self) -> &'static str {
         match self {
             Self::Assertion => "assertion",
@@ -83,6 +87,7 @@ impl fmt::Display for KillReason {
 pub struct Labels(foldhash::HashSet<Arc<str>>);
 
 impl Labels {
+    /// The shared copy of a text, which is made if it is the first.
     pub fn get(&mut self, text: &str) -> Arc<str> {
         if let Some(known) = self.0.get(text) {
             return known.clone();
@@ -92,7 +97,7 @@ impl Labels {
         label
     }
 
-    /// `frames` has spaces between them.
+    /// Makes a cause out of shared texts, and works out its sign. `frames` has spaces between them.
     pub fn cause(&mut self, exception: &str, message: &str, frames: &str) -> Arc<Cause> {
         Arc::new(Cause {
             sign: Sign::of(

@@ -3,6 +3,7 @@
 use super::test_name::junit_4_parts;
 use super::{Scope, TestName, is_class_name, unique_id};
 
+/// One test in the matrix, or one class that was run as a unit.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Column {
     /// As the tool wrote it. This is what a baseline stores, so that it gains from a better reading later.
@@ -24,7 +25,7 @@ pub enum Standing {
 }
 
 impl Column {
-    /// Equal for all spellings of one test.
+    /// What to compare columns by. It is equal for all spellings of one test.
     pub fn identity(&self) -> (&TestName, Scope) {
         (&self.name, self.scope)
     }
@@ -35,6 +36,7 @@ impl Column {
         rest.split(']').next()
     }
 
+    /// Works out which test a tool's spelling means. The column starts as green.
     pub fn parse(spelling: &str) -> Self {
         let (name, scope) = match spelling.find("[engine:") {
             Some(at) => unique_id::parse(spelling[..at].trim_end_matches('.'), &spelling[at..]),

@@ -2,6 +2,7 @@
 
 use super::{Matrix, MutantStatus, SetMemo, TestId, TestSet};
 
+/// How much of some tests [`Matrix::hiding`] takes out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Hidden {
     /// What the tests kill. What they cover stays.
@@ -11,7 +12,7 @@ pub enum Hidden {
 }
 
 impl Matrix {
-    /// As it was when its coverage had been stored, and no mutant had run yet.
+    /// A copy of the matrix as it was when its coverage had been stored, and no mutant had run yet.
     pub fn with_coverage_alone(&self) -> Self {
         let mut matrix = self.clone();
         for mutant in matrix
@@ -27,12 +28,9 @@ impl Matrix {
         matrix
     }
 
+    /// A copy of the matrix without these tests' kills, or without the tests altogether.
     pub fn hiding(&self, tests: &TestSet, hidden: Hidden) -> Self {
         let is_dropped = |test: TestId| hidden == Hidden::All && tests.contains(test);
-        let renumbered = |test: TestId| match hidden {
-            Hidden::Kills => test,
-            Hidden::All => test - tests.partition_point(|&other| other < test) as TestId,
-        };
         let mut matrix = self.clone();
         let columns = (0..)
             .zip(&self.columns)
@@ -44,16 +42,11 @@ impl Matrix {
             .filter(|&test| !is_dropped(test))
             .collect();
 
-        let other = |test: TestId| (!tests.contains(test)).then(|| renumbered(test));
+        let other = |test: TestId| number_without(test, tests, hidden);
         let mut memo = SetMemo::default();
-        let mut others = |set: &TestSet| {
-            memo.get(set, |set| {
-                set.iter().filter_map(|&test| other(test)).collect()
-            })
-        };
         for mutant in &mut matrix.mutants {
             let covers = mutant.covers.clone();
-            mutant.renumber(&mut others, other);
+            mutant.renumber(|set| without_hidden(set, &mut memo, other), other);
             // A timeout that only the hidden tests can have caused would give them away.
             if mutant.covers.is_empty() {
                 mutant.status = MutantStatus::NoCoverage;
@@ -68,11 +61,32 @@ impl Matrix {
         }
         if hidden == Hidden::All {
             for tests in matrix.reach.values_mut() {
-                *tests = others(tests);
+                *tests = without_hidden(tests, &mut memo, other);
             }
         }
         matrix
     }
+}
+
+/// A test's number once the hidden tests are taken out, or `None` for one of those.
+fn number_without(test: TestId, tests: &TestSet, hidden: Hidden) -> Option<TestId> {
+    if tests.contains(test) {
+        return None;
+    }
+    Some(match hidden {
+        Hidden::Kills => test,
+        Hidden::All => test - tests.partition_point(|&other| other < test) as TestId,
+    })
+}
+
+fn without_hidden(
+    set: &TestSet,
+    memo: &mut SetMemo<TestSet>,
+    number: impl Fn(TestId) -> Option<TestId>,
+) -> TestSet {
+    memo.get(set, |set| {
+        set.iter().filter_map(|&test| number(test)).collect()
+    })
 }
 
 #[cfg(test)]

@@ -14,6 +14,7 @@ const MARK: char = '$';
 #[derive(Clone, Debug, Default)]
 pub struct Homonyms(pub BTreeMap<String, Vec<Home>>);
 
+/// One of the modules that have a class of the same name, with the prefix that its class gets.
 #[derive(Clone, Debug)]
 pub struct Home {
     pub module: PathBuf,
@@ -26,7 +27,7 @@ pub struct Home {
 pub struct Qualifiers(BTreeMap<String, String>);
 
 impl Home {
-    /// `name` tells the module from the others that have the class.
+    /// A home whose class needs a prefix. `name` tells the module from the others that have the class.
     pub fn qualified(module: PathBuf, name: &str) -> Self {
         let letters = name
             .chars()
@@ -39,12 +40,13 @@ impl Home {
 }
 
 impl Homonyms {
-    /// For a file that lies in a module, such as a report.
+    /// The qualifiers for the names in a file that lies in a module, such as a report.
     pub fn at(&self, place: &Path) -> Qualifiers {
         self.resolved(|_| Some(place))
     }
 
-    /// The first folder that has a class decides, as for the JVM.
+    /// The qualifiers for the classes that a class path loads. The first folder that has a class decides, as for the
+    /// JVM.
     pub fn on_class_path(&self, class_path: &[PathBuf]) -> Qualifiers {
         self.resolved(|key| {
             let mut folders = class_path.iter().map(PathBuf::as_path);
@@ -68,10 +70,12 @@ impl Homonyms {
 }
 
 impl Qualifiers {
+    /// Whether every name stays as it is.
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
+    /// A class's name with its module's prefix, if it needs one.
     pub fn class(&self, class: &str) -> String {
         match self.0.get(&top_level(class).replace('.', "/")) {
             Some(qualifier) => format!("{qualifier}.{class}"),
@@ -79,7 +83,7 @@ impl Qualifiers {
         }
     }
 
-    /// It goes by the file, which may hold several top-level classes.
+    /// Gives a method's class its prefix. It goes by the file, which may hold several top-level classes.
     pub fn apply_to_method(&self, method: &mut Method) {
         let file = method.file_key();
         let key = file.rsplit_once('.').map_or(&*file, |(key, _)| key);
@@ -88,7 +92,7 @@ impl Qualifiers {
         }
     }
 
-    /// A test as PIT or the JUnit Platform spells it.
+    /// Gives the class its prefix in a test's name, as PIT or the JUnit Platform spells that.
     pub fn spelling(&self, spelling: &str) -> String {
         if self.is_empty() {
             return spelling.to_owned();
@@ -107,6 +111,7 @@ impl Qualifiers {
         result + rest
     }
 
+    /// Gives the prefixes to all methods and tests of a matrix.
     pub fn apply_to_matrix(&self, matrix: &mut Matrix) {
         if self.is_empty() {
             return;
@@ -131,7 +136,7 @@ pub fn split_qualifier(name: &str) -> (&str, &str) {
     parts.unwrap_or(("", name))
 }
 
-/// The name that the JVM knows.
+/// A class's name without its module's prefix, which is the name that the JVM knows.
 pub fn unqualified(class: &str) -> &str {
     split_qualifier(class).1
 }

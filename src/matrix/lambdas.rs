@@ -1,5 +1,7 @@
 //! Gives the mutants of a lambda to the method that holds it in the source.
 
+use std::collections::hash_map::Entry;
+
 use foldhash::HashMap;
 use rayon::prelude::*;
 
@@ -9,7 +11,8 @@ use super::{Matrix, Method, MethodId, MethodKey, holder_name};
 type Span = (u32, u32);
 
 impl Matrix {
-    /// `enclosing` finds the method around a line of a lambda, in the sources of the matrix's time.
+    /// Moves each lambda's mutants to the method around it. `enclosing` finds the method around a line of a lambda, in
+    /// the sources of the matrix's time.
     pub fn fold_lambdas(&mut self, enclosing: impl Fn(&Method, u32) -> Option<MethodKey> + Sync) {
         if !self.methods.iter().any(|method| method.key.is_lambda()) {
             return;
@@ -67,14 +70,17 @@ impl Matrix {
                     .cloned()
                     .unwrap_or(key);
             }
-            owners[lambda] = *ids.entry(key).or_insert_with_key(|key| {
-                let source_file = self.methods[lambda].source_file.clone();
-                self.methods.push(Method {
-                    key: key.clone(),
-                    source_file,
-                });
-                self.methods.len() - 1
-            });
+            owners[lambda] = match ids.entry(key) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(new) => {
+                    let source_file = self.methods[lambda].source_file.clone();
+                    self.methods.push(Method {
+                        key: new.key().clone(),
+                        source_file,
+                    });
+                    *new.insert(self.methods.len() - 1)
+                }
+            };
         }
         for mutant in &mut self.mutants {
             mutant.method = owners[mutant.method];
@@ -96,23 +102,24 @@ fn holder(
         return field;
     }
     // JDK 8 calls a lambda inside a lambda `lambda$null$0`, which fits any method.
-    let named = || {
-        siblings
-            .iter()
-            .filter(|(key, _)| key.name == name || name == "null")
-    };
-    if let Some((key, _)) = named().find(|(_, (first, last))| (*first..=*last).contains(&line)) {
+    let named = siblings
+        .iter()
+        .filter(|(key, _)| key.name == name || name == "null");
+    if let Some((key, _)) = named
+        .clone()
+        .find(|(_, (first, last))| (*first..=*last).contains(&line))
+    {
         return (*key).clone();
     }
     if let Some(declared) = from_source() {
         // The matrix's own descriptor is exact, where one worked out from the source may not be.
-        let same = named().find(|(key, _)| {
+        let same = named.clone().find(|(key, _)| {
             key.name == declared.name && key.parameters() == declared.parameters()
         });
         return same.map_or(declared, |(key, _)| (*key).clone());
     }
     let nearest =
-        named().min_by_key(|(_, (first, last))| first.abs_diff(line).min(last.abs_diff(line)));
+        named.min_by_key(|(_, (first, last))| first.abs_diff(line).min(last.abs_diff(line)));
     nearest.map_or_else(
         || MethodKey::new(&lambda.class, name, ""),
         |(key, _)| (*key).clone(),

@@ -4,11 +4,14 @@ use std::fmt;
 
 use super::{package_of, simple_class, simple_type, split_parameters, top_level};
 
+/// The JVM's name for a constructor.
 pub const CONSTRUCTOR: &str = "<init>";
+/// The JVM's name for the code that sets up a class's static fields.
 pub const STATIC_INITIALISER: &str = "<clinit>";
 /// Stands for the code that Major places in a class but in no method.
 pub const FIELD_INITIALISER: &str = "<fields>";
 
+/// A method of the code under test, which is the unit that is ranked.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Method {
     pub key: MethodKey,
@@ -17,6 +20,7 @@ pub struct Method {
 }
 
 impl Method {
+    /// The name of its source file without folders, guessed from the class if the matrix does not say.
     pub fn file_name(&self) -> String {
         self.source_file
             .clone()
@@ -32,7 +36,7 @@ impl Method {
     }
 }
 
-/// Ordered as ties are listed.
+/// What tells one method from every other. Keys sort in the order in which ties are listed.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct MethodKey {
     /// The binary name: `shop.Cart$Line`.
@@ -43,6 +47,7 @@ pub struct MethodKey {
 }
 
 impl MethodKey {
+    /// Makes a key from copies of its three parts.
     pub fn new(class: &str, name: &str, descriptor: &str) -> Self {
         Self {
             class: class.to_owned(),
@@ -51,6 +56,7 @@ impl MethodKey {
         }
     }
 
+    /// The file that Java's convention puts the class in: `Cart.java` for `shop.Cart$Line`.
     pub fn usual_file_name(&self) -> String {
         format!("{}.java", simple_class(top_level(&self.class)))
     }
@@ -76,11 +82,12 @@ impl MethodKey {
                 .is_none_or(|(a, b)| a == b)
     }
 
+    /// Whether the compiler made this method out of a lambda's body.
     pub fn is_lambda(&self) -> bool {
         self.name.starts_with("lambda$")
     }
 
-    /// `Cart.Line`, or `Cart$1` for a class without a name.
+    /// The class as people write it: `Cart.Line`, or `Cart$1` for a class without a name.
     pub fn readable_class(&self) -> String {
         let mut parts = simple_class(&self.class).split('$');
         let mut readable = parts.next().unwrap_or_default().to_owned();
@@ -95,7 +102,7 @@ impl MethodKey {
         readable
     }
 
-    /// `Cart.Line.total(int)`, `new Cart(List)`.
+    /// The method as it is shown to people: `Cart.Line.total(int)`, `new Cart(List)`.
     pub fn signature(&self) -> String {
         let class = self.readable_class();
         let parameters = self
@@ -129,6 +136,7 @@ pub fn holder_name(compiled: &str) -> &str {
     }
 }
 
+/// The simple type names in a descriptor's parameter list: `int` and `String` for `ILjava/lang/String;`.
 pub(super) fn jvm_types(mut list: &str) -> Vec<String> {
     let mut types = Vec::new();
     while !list.is_empty() {

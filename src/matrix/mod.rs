@@ -47,6 +47,7 @@ pub type MethodId = usize;
 /// An index into [`Matrix::mutants`].
 pub type MutantId = usize;
 
+/// Which tests cover and kill which mutants: one row for each mutant, and one column for each test.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Matrix {
     pub columns: Vec<Column>,
@@ -82,6 +83,7 @@ impl Matrix {
         is_unfinished.then(|| self.pair_counts().measured())
     }
 
+    /// Totals the pairs of all rows, to say how complete the matrix is.
     pub fn pair_counts(&self) -> PairCounts {
         let mut counts = PairCounts::default();
         for mutant in &self.mutants {
@@ -92,6 +94,7 @@ impl Matrix {
         counts
     }
 
+    /// The tests that have this standing: green, probed or retired.
     pub fn tests_that_are(&self, standing: Standing) -> TestSet {
         let columns = (0..).zip(&self.columns);
         columns
@@ -109,12 +112,12 @@ impl Matrix {
             .collect()
     }
 
-    /// Frees the rows.
+    /// Keeps only the tests, and frees the rows.
     pub fn into_columns(self) -> Vec<Column> {
         self.columns
     }
 
-    /// Without the mutants and tests that are retired.
+    /// Drops the mutants and tests that are retired, which leaves what a ranking uses.
     pub fn into_current(mut self) -> Self {
         self.mutants.retain(|mutant| !mutant.is_retired);
         let retired = self.tests_that_are(Standing::Retired);
@@ -125,6 +128,7 @@ impl Matrix {
         }
     }
 
+    /// Whether the tool recorded why tests failed, for any mutant.
     pub fn has_kill_reasons(&self) -> bool {
         self.mutants
             .iter()
@@ -138,10 +142,9 @@ impl Matrix {
             .mutants
             .chunk_by(|a, b| a.covers.address() == b.covers.address())
         {
-            alike[0]
-                .covers
-                .iter()
-                .for_each(|&test| breadths[test as usize] += alike.len() as u32);
+            for &test in alike[0].covers.iter() {
+                breadths[test as usize] += alike.len() as u32;
+            }
         }
         breadths
     }

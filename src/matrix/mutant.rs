@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 
 use super::{Cause, KillReason, MethodId, PASSES, TestId, TestSet};
 
+/// One small change to the code, with what each test that reaches it made of it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Mutant {
     /// The method that holds it in the source.
@@ -52,12 +53,14 @@ pub enum Pair {
 }
 
 impl Pair {
+    /// Whether the test ran on the mutant and either passed or failed.
     pub fn has_result(self) -> bool {
         self >= Self::Passed
     }
 }
 
 impl Mutant {
+    /// What is known of this mutant and one test.
     pub fn pair(&self, test: TestId) -> Pair {
         if self.kills.contains(test) {
             Pair::Killed
@@ -72,6 +75,7 @@ impl Mutant {
         }
     }
 
+    /// How a test failed on this mutant, if that was recorded.
     pub fn cause_for(&self, test: TestId) -> Option<&Cause> {
         let at = self
             .causes
@@ -139,6 +143,7 @@ impl Mutant {
         self.take_pairs(other, tests);
     }
 
+    /// Adds hashes of more code that its results depend on.
     pub fn widen_basis(&mut self, more: &[u64]) {
         let mut basis = [&self.basis, more].concat();
         basis.sort_unstable();
@@ -151,7 +156,7 @@ impl Mutant {
         self.take_pairs(&Self::default(), &self.covers.within(tests));
     }
 
-    /// Also sorts the killers by reason. A cause for a test that is no killer is left out.
+    /// Records how the killers failed, and sorts them by reason. A cause for a test that is no killer is left out.
     pub fn set_causes(&mut self, causes: impl IntoIterator<Item = (TestId, Arc<Cause>)>) {
         let causes = causes.into_iter();
         self.causes = in_order(causes.filter(|(test, _)| self.kills.contains(*test)));
@@ -160,18 +165,24 @@ impl Mutant {
             .iter()
             .filter(|(_, cause)| &*cause.exception == PASSES);
         self.cures = cured.map(|(test, _)| *test).collect();
-        let killers = |reason: KillReason| {
-            let alike = self
-                .causes
-                .iter()
-                .filter(|(_, cause)| cause.reason() == reason);
-            alike.map(|(test, _)| *test).collect()
+        self.kills_by_reason = if self.causes.is_empty() {
+            None
+        } else {
+            Some(Box::new(
+                KillReason::ALL.map(|reason| self.killers_for(reason)),
+            ))
         };
-        self.kills_by_reason =
-            (!self.causes.is_empty()).then(|| Box::new(KillReason::ALL.map(killers)));
     }
 
-    /// For formats that have only a status to say that a whole row was not run, or was lost.
+    fn killers_for(&self, reason: KillReason) -> TestSet {
+        self.causes
+            .iter()
+            .filter(|(_, cause)| cause.reason() == reason)
+            .map(|(test, _)| *test)
+            .collect()
+    }
+
+    /// Marks the pairs that are no kills as pending or lost, for formats that have only a row's status to say so.
     pub fn spread_status(&mut self) {
         if self.status.is_known() || !self.pending.is_empty() || !self.lost.is_empty() {
             return;
@@ -256,11 +267,13 @@ pub enum MutantStatus {
 }
 
 impl MutantStatus {
-    /// False when the row's results are lost or still to come. Such a row is never scored as a survivor.
+    /// Whether the row has its results, and they are neither lost nor still to come. Any other row is never scored as a
+    /// survivor.
     pub fn is_known(self) -> bool {
         matches!(self, Self::Killed | Self::Survived | Self::NoCoverage)
     }
 
+    /// The words for it in output.
     pub fn label(self) -> &'static str {
         match self {
             Self::Killed => "killed",

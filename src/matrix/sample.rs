@@ -5,6 +5,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{Matrix, MutantId};
 
+/// Limits on how many mutants a ranking uses. The default keeps them all.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Sampling {
     /// The share of all mutants to keep.
@@ -14,6 +15,7 @@ pub struct Sampling {
 }
 
 impl Sampling {
+    /// Draws the mutants to keep, as one bit for each. The same seed gives the same sample.
     pub fn choose(&self, matrix: &Matrix, seed: u64) -> FixedBitSet {
         let mut kept = FixedBitSet::with_capacity(matrix.mutants.len());
         if *self == Self::default() {

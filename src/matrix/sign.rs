@@ -7,7 +7,8 @@ use super::{simple_class, top_level};
 /// Causes are stored with 400 characters of their message, which may have had more spaces than a report's.
 const COMPARED_CHARACTERS: usize = 200;
 
-/// Stored baselines hold these, so the way in which they are made must not change.
+/// Hashes of what a failure said and where it arose. Stored baselines hold these, so the way in which they are made
+/// must not change.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Sign {
     /// A hash of the exception's class and its message.
@@ -19,7 +20,8 @@ pub struct Sign {
 }
 
 impl Sign {
-    /// Each frame is a class, a method and a line. They come innermost first, without the JDK's and the framework's.
+    /// Makes the sign of a failure. Each frame is a class, a method and a line. They come innermost first, without the
+    /// JDK's and the framework's.
     pub fn of<'a>(
         exception: &str,
         message: &str,
@@ -41,7 +43,8 @@ impl Sign {
         sign
     }
 
-    /// Some builds trim a trace down to the test's own frames, so a real failure may not tell its thrower.
+    /// Whether a mutant's failure matches a real one. Some builds trim a trace down to the test's own frames, so a real
+    /// failure may not tell its thrower.
     pub fn is_like(self, real: Self) -> bool {
         self.what == real.what && (real.thrower == 0 || self.thrower == real.thrower)
     }
@@ -58,17 +61,21 @@ fn is_test_class(class: &str) -> bool {
 
 /// Without what differs from run to run or from report to report: white space, and the address in `Cart@1b6d3586`.
 fn steady_part(message: &str) -> String {
+    let mut steady = String::new();
+    let mut kept = 0;
     let mut is_address = false;
-    let is_steady = |c: &char| {
-        is_address = *c == '@' || is_address && c.is_ascii_hexdigit();
-        !is_address && !c.is_whitespace() && !c.is_control()
-    };
-    message
-        .chars()
-        .take(2 * COMPARED_CHARACTERS)
-        .filter(is_steady)
-        .take(COMPARED_CHARACTERS)
-        .collect()
+    for c in message.chars().take(2 * COMPARED_CHARACTERS) {
+        is_address = c == '@' || is_address && c.is_ascii_hexdigit();
+        if is_address || c.is_whitespace() || c.is_control() {
+            continue;
+        }
+        steady.push(c);
+        kept += 1;
+        if kept == COMPARED_CHARACTERS {
+            break;
+        }
+    }
+    steady
 }
 
 #[cfg(test)]

@@ -17,9 +17,11 @@ pub fn subsuming<'a>(
     let mut sets: Vec<&TestSet> = distinct.into_iter().collect();
     sets.sort_by_cached_key(|set| set.len());
     let mut frequency = vec![0_usize; tests];
-    sets.iter()
-        .flat_map(|set| set.iter())
-        .for_each(|&test| frequency[test as usize] += 1);
+    for set in &sets {
+        for &test in set.iter() {
+            frequency[test as usize] += 1;
+        }
+    }
 
     // A superset must hold a set's rarest test, so filing each under that one keeps the comparisons few.
     let mut minimal_by_test: Vec<Vec<&TestSet>> = vec![Vec::new(); tests];
@@ -31,11 +33,13 @@ pub fn subsuming<'a>(
         let subsumed = set
             .iter()
             .any(|&test| minimal_by_test[test as usize].iter().any(inside));
-        set.iter().for_each(|&test| members.remove(test as usize));
+        for &test in set.iter() {
+            members.remove(test as usize);
+        }
         let rarest = set
             .iter()
             .min_by_key(|&&test: &&TestId| frequency[test as usize]);
-        if let Some(&test) = rarest.filter(|_| !subsumed) {
+        if !subsumed && let Some(&test) = rarest {
             minimal_by_test[test as usize].push(set);
         }
     }

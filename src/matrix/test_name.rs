@@ -7,6 +7,7 @@ use super::method::jvm_types;
 /// As in TestNG's ids for the instances of a `@Factory`.
 const NAMESAKE_MARK: char = '@';
 
+/// A test's name in parts, in the one form that every tool's spelling is read into.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct TestName {
     /// The binary name of the innermost class.
@@ -20,6 +21,7 @@ pub struct TestName {
 }
 
 impl TestName {
+    /// The name that stands for a test class as a whole.
     pub fn of_class(class: &str) -> Self {
         Self {
             class: class.to_owned(),
@@ -45,7 +47,8 @@ impl TestName {
         name
     }
 
-    /// `rest` has the parameter types and the invocation, either of which may be missing.
+    /// Makes a name whose method is already split off. `rest` has the parameter types and the invocation, either of
+    /// which may be missing.
     pub fn of_parts(class: &str, method: &str, rest: &str) -> Self {
         let (parameters, invocation) = match bracketed(rest) {
             Some((list, invocation)) => (split_parameters(list), invocation),
@@ -67,7 +70,7 @@ impl TestName {
         }
     }
 
-    /// Without the package: `CartTest.Empty.costsNothing[2]`.
+    /// The name as it is shown, without the package: `CartTest.Empty.costsNothing[2]`.
     pub fn short(&self) -> String {
         format!(
             "{}{}",
@@ -153,6 +156,7 @@ pub(super) fn junit_4_parts(spelling: &str) -> Option<(&str, &str)> {
         .filter(|(_, class)| is_class_name(class))
 }
 
+/// Whether a text is Java identifiers joined by dots, as opposed to a display name.
 pub fn is_class_name(text: &str) -> bool {
     text.split('.').all(|part| {
         part.starts_with(|c: char| !c.is_numeric())
@@ -162,58 +166,74 @@ pub fn is_class_name(text: &str) -> bool {
     })
 }
 
+/// The package of a class: `shop` for `shop.Cart$Line`, or empty if it has none.
 pub fn package_of(class: &str) -> &str {
     &class[..memchr::memrchr(b'.', class.as_bytes()).unwrap_or(0)]
 }
 
-/// `Cart$Line` for `shop.Cart$Line`.
+/// A class's name without its package: `Cart$Line` for `shop.Cart$Line`.
 pub fn simple_class(class: &str) -> &str {
     &class[memchr::memrchr(b'.', class.as_bytes()).map_or(0, |dot| dot + 1)..]
 }
 
-/// `shop.Cart` for `shop.Cart$Line`. A `$` that opens the name is part of it.
+/// The outermost class: `shop.Cart` for `shop.Cart$Line`. A `$` that opens the name is part of it.
 pub fn top_level(class: &str) -> &str {
     let name_start = class.len() - simple_class(class).trim_start_matches('$').len();
     memchr::memchr(b'$', &class.as_bytes()[name_start..])
         .map_or(class, |at| &class[..name_start + at])
 }
 
-/// `Entry[]` for `java.util.Map.Entry<K, V>[]`, `java.util.Map$Entry...` and `[Ljava.util.Map$Entry;`.
+/// A type without its package, outer classes or generics: `Entry[]` for `java.util.Map.Entry<K, V>[]`,
+/// `java.util.Map$Entry...` and `[Ljava.util.Map$Entry;`.
 pub fn simple_type(spelling: &str) -> String {
     let spelling = spelling.trim();
     if spelling.starts_with('[') {
         // The element cannot open with a bracket again, so this goes no deeper.
         return jvm_types(&spelling.replace("L[", "L")).concat();
     }
-    let mut depth = 0_usize;
-    let outside_generics = |c: &char| {
-        depth = depth.saturating_add(usize::from(*c == '<'));
-        let outside = depth == 0;
-        depth = depth.saturating_sub(usize::from(*c == '>'));
-        outside && !c.is_whitespace()
-    };
-    let erased = spelling
-        .chars()
-        .filter(outside_generics)
-        .collect::<String>()
-        .replace("...", "[]");
+    let erased = without_generics(spelling).replace("...", "[]");
     let name = erased.rsplit(['.', '$']).next().unwrap_or_default();
     // A local class is compiled as `Outer$1Local`.
     name.trim_start_matches(char::is_numeric).to_owned()
 }
 
+/// Drops white space too.
+fn without_generics(spelling: &str) -> String {
+    let mut erased = String::new();
+    let mut depth = 0_usize;
+    for c in spelling.chars() {
+        if c == '<' {
+            depth += 1;
+        }
+        if depth == 0 && !c.is_whitespace() {
+            erased.push(c);
+        }
+        if c == '>' {
+            depth = depth.saturating_sub(1);
+        }
+    }
+    erased
+}
+
 /// The simple types of a list in which generics may hold commas of their own.
 pub fn split_parameters(list: &str) -> Vec<String> {
+    let mut parts = Vec::new();
+    let mut start = 0;
     let mut depth = 0_usize;
-    let separates = |c: char| {
+    for (at, c) in list.char_indices() {
         match c {
             '<' => depth += 1,
             '>' => depth = depth.saturating_sub(1),
+            ',' if depth == 0 => {
+                parts.push(&list[start..at]);
+                start = at + 1;
+            }
             _ => {}
         }
-        c == ',' && depth == 0
-    };
-    list.split(separates)
+    }
+    parts.push(&list[start..]);
+    parts
+        .into_iter()
         .filter(|part| !part.trim().is_empty())
         .map(simple_type)
         .collect()

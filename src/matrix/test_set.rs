@@ -10,10 +10,9 @@ use triomphe::ThinArc;
 /// An index into the columns of a matrix.
 pub type TestId = u32;
 
-/// A sorted list without repeats. A dense bit set for every mutant would grow with mutants times tests,
-/// where this grows with the kills; the outcomes that it is held against are the bit sets.
-///
-/// A mutant has five of these and most are empty, so it is one pointer, and none for the empty set.
+/// A set of tests, kept as a sorted list without repeats. A dense bit set for every mutant would grow with mutants
+/// times tests, where this grows with the kills; the outcomes that it is held against are the bit sets. A mutant has
+/// five of these and most are empty, so it is one pointer, and none for the empty set.
 #[derive(Clone, Default)]
 pub struct TestSet(Option<ThinArc<(), TestId>>);
 
@@ -22,11 +21,12 @@ impl TestSet {
         Self((!sorted.is_empty()).then(|| ThinArc::from_header_and_slice((), sorted)))
     }
 
-    /// `None` unless the tests are in rising order.
+    /// Makes a set without sorting, or `None` unless the tests are in rising order.
     pub fn from_sorted(tests: &[TestId]) -> Option<Self> {
         tests.is_sorted_by(|a, b| a < b).then(|| Self::of(tests))
     }
 
+    /// Whether the test is in the set, by binary search.
     pub fn contains(&self, test: TestId) -> bool {
         self.binary_search(&test).is_ok()
     }
@@ -37,7 +37,7 @@ impl TestSet {
         self.address() == other.address() || other.iter().all(|test| own.any(|known| known == test))
     }
 
-    /// Shares this set's memory if all its tests are wanted.
+    /// The tests that are wanted. It shares this set's memory if all are.
     pub fn filtered(&self, mut is_wanted: impl FnMut(TestId) -> bool) -> Self {
         let kept: Vec<TestId> = self
             .iter()
@@ -51,6 +51,7 @@ impl TestSet {
         }
     }
 
+    /// The tests that are in both sets.
     pub fn within(&self, other: &Self) -> Self {
         if other.len() < self.len() {
             return other.filtered(|test| self.contains(test));
@@ -58,6 +59,7 @@ impl TestSet {
         self.filtered(|test| other.contains(test))
     }
 
+    /// The tests of this set that are not in the other.
     pub fn without(&self, other: &Self) -> Self {
         if other.is_empty() {
             return self.clone();
@@ -65,6 +67,7 @@ impl TestSet {
         self.filtered(|test| !other.contains(test))
     }
 
+    /// The tests that are in either set.
     pub fn with(&self, other: &Self) -> Self {
         match (self.is_empty(), other.is_empty()) {
             (_, true) => self.clone(),
@@ -73,7 +76,7 @@ impl TestSet {
         }
     }
 
-    /// The same for sets that share their memory, which equal sets from one builder do.
+    /// A cheap key for the set. It is the same for sets that share their memory, which equal sets from one builder do.
     pub fn address(&self) -> usize {
         self.0.as_ref().map_or(0, |tests| tests.as_ptr().addr())
     }
@@ -132,6 +135,7 @@ impl<T> Default for SetMemo<T> {
 }
 
 impl<T: Clone> SetMemo<T> {
+    /// The result for a set, which is computed only the first time that the set is seen.
     pub fn get(&mut self, set: &TestSet, compute: impl FnOnce(&TestSet) -> T) -> T {
         self.results
             .entry(set.address())

@@ -8,7 +8,8 @@ use super::{Scope, TestName, simple_class};
 /// Between the names of a Kotest test and of the contexts around it.
 pub const CONTEXT_SEPARATOR: &str = " -- ";
 
-/// `outer_class` is the class that the runner was given. It stands in when the id names none.
+/// The test that an id names, and how much of a class that is. `outer_class` is the class that the runner was given. It
+/// stands in when the id names none.
 pub fn parse(outer_class: &str, id: &str) -> (TestName, Scope) {
     let mut name = TestName::of_class(outer_class);
     let mut scope = Scope::Class;

@@ -19,7 +19,8 @@ pub enum Continuity {
     Replaced,
 }
 
-/// What the newer run did not look at, be it a class, a mutator or a test, keeps its older results.
+/// Joins an older and a newer run, of which the newer wins. What the newer run did not look at, be it a class, a
+/// mutator or a test, keeps its older results.
 pub fn update(older: Matrix, newer: Matrix, continuity: impl Fn(&Method) -> Continuity) -> Matrix {
     let has_coverage = older.has_coverage && newer.has_coverage;
     let mut builder = MatrixBuilder::default();
@@ -161,13 +162,13 @@ fn successors(
                 let Some(free) = alike.get_mut(&(old.compiled_in, &old.mutator)) else {
                     continue;
                 };
-                let fits = |new: &Mutant| {
+                let fitting = free.iter().position(|&at| {
+                    let new = &newer[at];
                     sign(old, new) && (is_same_code || old.description == new.description)
-                };
-                *successor = free
-                    .iter()
-                    .position(|&at| fits(&newer[at]))
-                    .map(|nth| free.remove(nth));
+                });
+                if let Some(nth) = fitting {
+                    *successor = Some(free.remove(nth));
+                }
             }
         }
     }

@@ -15,6 +15,7 @@ const GAP_IN_FOLDER: Duration = Duration::from_secs(10);
 /// Between folders, a module may be compiling.
 const GAP_BETWEEN_FOLDERS: Duration = Duration::from_secs(60);
 
+/// The results of a project's tests, gathered from all of its report files.
 #[derive(Clone, Debug, Default)]
 pub struct Run {
     /// Each result once, in the order of the reports' paths.
@@ -25,6 +26,7 @@ pub struct Run {
     pub omits_passes: bool,
 }
 
+/// One test's result in a run, with the report that it came from.
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub report: Arc<Report>,
@@ -36,6 +38,7 @@ pub struct Entry {
 }
 
 impl Entry {
+    /// The result as the report gives it.
     pub fn case(&self) -> &TestCase {
         &self.report.results.cases[self.index]
     }
@@ -69,6 +72,7 @@ impl Entry {
 }
 
 impl Run {
+    /// Makes a run that has each test once. `faults` are the reports that could not be read.
     pub fn collate(mut reports: Vec<Arc<Report>>, mut faults: Vec<String>) -> Self {
         reports.sort_by(|a, b| {
             b.written
@@ -122,6 +126,7 @@ impl Run {
         self.entries.is_empty() && self.faults.is_empty() && !self.omits_passes
     }
 
+    /// When the newest report that counts was written.
     pub fn finished(&self) -> Option<SystemTime> {
         self.entries.iter().map(|entry| entry.report.written).max()
     }

@@ -1,9 +1,12 @@
 //! Looks up the columns of a matrix by class and method.
 
+use std::collections::hash_map::Entry;
+
 use foldhash::HashMap;
 
 use crate::matrix::{Column, Scope, TestId, TestName, top_level};
 
+/// Finds the columns of a matrix by test class and method, without a search through all of them.
 #[derive(Debug, Default)]
 pub struct ColumnIndex {
     classes: HashMap<String, ClassColumns>,
@@ -20,21 +23,22 @@ struct ClassColumns {
 }
 
 impl ColumnIndex {
+    /// Indexes the columns. The methods that take columns must be given these same ones.
     pub fn new(columns: &[Column]) -> Self {
         let mut index = Self::default();
         for (id, column) in (0..).zip(columns) {
             let Column { name, scope, .. } = column;
-            let class = index.classes.entry(name.class.clone()).or_insert_with(|| {
-                index
-                    .families
-                    .entry(top_level(&name.class).to_owned())
-                    .or_default()
-                    .push(name.class.clone());
-                ClassColumns {
-                    engine: column.engine().map(str::to_owned),
-                    ..ClassColumns::default()
+            let class = match index.classes.entry(name.class.clone()) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => {
+                    let family = index.families.entry(top_level(&name.class).to_owned());
+                    family.or_default().push(name.class.clone());
+                    new.insert(ClassColumns {
+                        engine: column.engine().map(str::to_owned),
+                        ..ClassColumns::default()
+                    })
                 }
-            });
+            };
             match (&name.method, scope) {
                 (Some(method), _) => class.methods.entry(method.clone()).or_default().push(id),
                 (None, Scope::SetUp) => class.set_up.push(id),
@@ -62,10 +66,12 @@ impl ColumnIndex {
             .map(|at| overloads[at])
     }
 
+    /// Whether any column belongs to exactly this class.
     pub fn has_class(&self, class: &str) -> bool {
         self.classes.contains_key(class)
     }
 
+    /// Every test class that has columns, in no order.
     pub fn classes(&self) -> impl Iterator<Item = &str> {
         self.classes.keys().map(String::as_str)
     }
@@ -75,16 +81,18 @@ impl ColumnIndex {
         self.families.get(top_level).map_or(&[], Vec::as_slice)
     }
 
-    /// See [`Column::engine`].
+    /// The JUnit Platform engine that ran a class's tests. See [`Column::engine`].
     pub fn engine_of(&self, class: &str) -> Option<&str> {
         self.classes.get(class)?.engine.as_deref()
     }
 
+    /// Whether any column belongs to a test method of this name in the class.
     pub fn has_method(&self, class: &str, method: &str) -> bool {
         let columns = self.classes.get(class);
         columns.is_some_and(|columns| columns.methods.contains_key(method))
     }
 
+    /// The names of a class's test methods that have columns, in no order.
     pub fn methods_of(&self, class: &str) -> impl Iterator<Item = &str> {
         let columns = self.classes.get(class).into_iter();
         columns.flat_map(|columns| columns.methods.keys().map(String::as_str))
@@ -102,13 +110,13 @@ impl ColumnIndex {
 
     /// Every overload and invocation of a test's method, after its containers.
     pub fn of_method(&self, name: &TestName) -> &[TestId] {
-        let columns = || {
-            self.classes
-                .get(&name.class)?
-                .methods
-                .get(name.method.as_ref()?)
+        let Some(method) = &name.method else {
+            return &[];
         };
-        columns().map_or(&[], Vec::as_slice)
+        self.classes
+            .get(&name.class)
+            .and_then(|class| class.methods.get(method))
+            .map_or(&[], Vec::as_slice)
     }
 
     /// The column that stands for this class, or for the one around it.
@@ -118,6 +126,7 @@ impl ColumnIndex {
             .find_map(|class| self.classes.get(*class)?.whole)
     }
 
+    /// The columns that stand for a failure of the class's set-up, such as `@BeforeAll`.
     pub fn set_up(&self, class: &str) -> &[TestId] {
         self.classes
             .get(class)

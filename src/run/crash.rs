@@ -11,7 +11,7 @@ const ANTS_MESSAGES: [&str; 2] = [
 ];
 const ANTS_NAMES: [&str; 3] = ["unknown", "BeforeFirstTest", "Monitor file ("];
 
-/// What to tell the user, if this case is such a stand-in.
+/// What to tell the user, if this case is no test but a runner's note that it broke off.
 pub fn crash_told_by(case: &TestCase, report: &Report) -> Option<String> {
     let trace = case.outcome.trace()?;
     // Bazel names both the suite and the case after the target.

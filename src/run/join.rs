@@ -24,6 +24,7 @@ pub enum Match {
 }
 
 impl Match {
+    /// The word for it in output.
     pub fn name(self) -> &'static str {
         match self {
             Self::Exact => "exact",
@@ -36,6 +37,7 @@ impl Match {
     }
 }
 
+/// How a test's result counts towards a ranking.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Passed,
@@ -44,6 +46,7 @@ pub enum Verdict {
     Withheld,
 }
 
+/// The columns that stand for one reported test, and how closely they match it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Link {
     pub kind: Match,
@@ -60,6 +63,7 @@ pub struct Unit {
     pub columns: Vec<TestId>,
 }
 
+/// A run in the matrix's terms: which columns failed and which passed.
 #[derive(Clone, Debug, Default)]
 pub struct Join {
     /// One for each test given, in order.
@@ -68,7 +72,8 @@ pub struct Join {
     pub passing: FixedBitSet,
 }
 
-/// With `others_passed`, the columns that no test speaks for pass too.
+/// Finds the columns of each test, and sorts them into failing and passing. With `others_passed`, the columns that no
+/// test speaks for pass too.
 pub fn join(
     tests: &[(Identity, Verdict)],
     columns: &[Column],
@@ -258,42 +263,64 @@ fn link_to_class(test: &Identity, index: &ColumnIndex) -> Option<Link> {
 
 /// The columns of the test's method, with its parameter types where both sides give them.
 fn overloads(name: &TestName, columns: &[Column], index: &ColumnIndex) -> Vec<TestId> {
-    let with = |parameters: &[String]| -> Vec<TestId> {
-        index
-            .of_method(name)
-            .iter()
-            .copied()
-            .filter(|&id| columns[id as usize].name.parameters == parameters)
-            .collect()
-    };
-    let same = with(&name.parameters);
+    let same = overloads_taking(&name.parameters, name, columns, index);
     match (same.is_empty(), name.parameters.is_empty()) {
         (false, _) => same,
         (true, true) => index.of_method(name).to_vec(),
         // JUnit 4 and Major spell no types, but among Jupiter's columns `m()` is another test than `m(int)`.
-        (true, false) => with(&[])
+        (true, false) => overloads_taking(&[], name, columns, index)
             .into_iter()
             .filter(|&id| columns[id as usize].engine() != Some("junit-jupiter"))
             .collect(),
     }
 }
 
+fn overloads_taking(
+    parameters: &[String],
+    name: &TestName,
+    columns: &[Column],
+    index: &ColumnIndex,
+) -> Vec<TestId> {
+    index
+        .of_method(name)
+        .iter()
+        .copied()
+        .filter(|&id| columns[id as usize].name.parameters == parameters)
+        .collect()
+}
+
 /// The one column with the test's invocation. JUnit 4's labels lose characters on their way into reports, and
 /// may hold values that differ from run to run, so looser readings follow the exact one.
 fn own_column(name: &TestName, overloads: &[TestId], columns: &[Column]) -> Option<TestId> {
-    let only = |same: &dyn Fn(&str) -> bool| {
-        let mut fitting = overloads.iter().filter(|&&id| {
-            let column = &columns[id as usize];
-            column.scope == Scope::Test && same(&column.name.invocation)
-        });
-        fitting.next().copied().filter(|_| fitting.next().is_none())
-    };
     let own = name.invocation.as_str();
-    only(&|other| other == own)
-        .or_else(|| only(&|other| skeleton(other).eq(skeleton(own))))
-        .or_else(|| {
-            only(&|other| label_index(other).is_some() && label_index(other) == label_index(own))
-        })
+    if let Some(exact) = only_invocation(overloads, columns, |other| other == own) {
+        return Some(exact);
+    }
+    if let Some(alike) = only_invocation(overloads, columns, |other| {
+        skeleton(other).eq(skeleton(own))
+    }) {
+        return Some(alike);
+    }
+    let index = label_index(own)?;
+    only_invocation(overloads, columns, |other| {
+        label_index(other) == Some(index)
+    })
+}
+
+/// The test whose invocation fits, if exactly one does.
+fn only_invocation(
+    overloads: &[TestId],
+    columns: &[Column],
+    fits: impl Fn(&str) -> bool,
+) -> Option<TestId> {
+    let mut fitting = overloads.iter().filter(|&&id| {
+        let column = &columns[id as usize];
+        column.scope == Scope::Test && fits(&column.name.invocation)
+    });
+    match (fitting.next(), fitting.next()) {
+        (Some(&only), None) => Some(only),
+        _ => None,
+    }
 }
 
 /// What is left of a label after every runner's escaping, and after a code page that has no emoji.

@@ -32,7 +32,7 @@ pub struct Report {
 }
 
 impl Report {
-    /// With its tests and stack frames under the names that tell their module's classes from another's.
+    /// Renames its tests and stack frames, so that its module's classes differ from another's of the same name.
     pub fn qualified(mut self, qualifiers: &Qualifiers) -> Self {
         for case in &mut self.results.cases {
             case.class = qualifiers.class(&case.class);
@@ -48,6 +48,7 @@ impl Report {
     }
 }
 
+/// What one report file says, whatever its format.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Results {
     pub cases: Vec<TestCase>,
@@ -73,6 +74,7 @@ pub struct TestCase {
     pub outcome: Outcome,
 }
 
+/// How one test ended.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum Outcome {
     #[default]
@@ -85,11 +87,12 @@ pub enum Outcome {
 }
 
 impl Outcome {
+    /// Whether the test passed outright. A flaky or skipped one did not.
     pub fn has_passed(&self) -> bool {
         *self == Self::Passed
     }
 
-    /// `None` unless it failed.
+    /// The message and stack trace, if the test failed.
     pub fn trace(&self) -> Option<&Arc<Trace>> {
         match self {
             Self::Failed(trace) => Some(trace),

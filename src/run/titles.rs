@@ -20,6 +20,7 @@ pub trait TestCatalog {
     fn is_set_up(&self, class: &str, method: &str) -> bool;
 }
 
+/// A test method as its source declares it, with what decides the name that reports show for it.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct TestMethod {
     pub declared_in: String,

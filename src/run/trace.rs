@@ -17,6 +17,7 @@ const FRAMEWORKS: [&str; 10] = [
 ];
 const MOST_FRAMES: usize = 25;
 
+/// A failure's message and stack trace, as text and as parsed frames.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Trace {
     pub message: String,
@@ -24,6 +25,7 @@ pub struct Trace {
     pub frames: Vec<Frame>,
 }
 
+/// One call in a stack trace.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Frame {
     pub class: String,
@@ -37,7 +39,7 @@ pub struct Frame {
 }
 
 impl Trace {
-    /// Without a message, the first line of the trace serves as one.
+    /// Finds the frames in the text of a stack trace. Without a message, the first line of the trace serves as one.
     pub fn new(message: &str, text: &str) -> Self {
         let text = text.trim();
         let mut cause = 0;
@@ -56,7 +58,7 @@ impl Trace {
         }
     }
 
-    /// `None` without a stack trace.
+    /// The digest by which this failure is compared with mutants' failures, or `None` without a stack trace.
     pub fn sign(&self) -> Option<Sign> {
         let heading = self.text.lines().next()?;
         let exception = heading.split(':').next()?.trim();
@@ -65,13 +67,11 @@ impl Trace {
             Some(rest) => rest.trim_start_matches(':'),
             None => &self.message,
         };
-        let is_own = |frame: &&Frame| {
-            frame.cause == 0
-                && !FRAMEWORKS
-                    .iter()
-                    .any(|prefix| frame.class.starts_with(prefix))
-        };
-        let frames = self.frames.iter().filter(is_own).take(MOST_FRAMES);
+        let frames = self
+            .frames
+            .iter()
+            .filter(|frame| frame.cause == 0 && !is_in_a_framework(frame))
+            .take(MOST_FRAMES);
         let frames = frames.map(|frame| {
             (
                 unqualified(&frame.class),
@@ -94,6 +94,12 @@ impl Trace {
         frames.sort_by_key(|frame| std::cmp::Reverse(frame.cause));
         frames
     }
+}
+
+fn is_in_a_framework(frame: &Frame) -> bool {
+    FRAMEWORKS
+        .iter()
+        .any(|prefix| frame.class.starts_with(prefix))
 }
 
 /// `at app//shop.Cart.total(Cart.java:41)`, where a loader or a module may come before the class.

@@ -65,15 +65,15 @@ fn titled_classes(entry: &Entry, columns: &ColumnIndex, catalog: &dyn TestCatalo
         return titled;
     }
     // Without sources, the class is the one on the trace, or one of the suite's that have a test of this name.
-    let is_the_test = |frame: &&Frame| {
-        Some(holder_name(&frame.method)) == name.method.as_deref()
-            && (outers.is_empty() || outers.iter().any(|outer| outer == top_level(&frame.class)))
-    };
     if is_real_name && name.class != *case.suite {
         return Vec::new();
     }
-    if let Some(frame) = frames(entry).rev().find(is_the_test) {
-        return vec![frame.class.clone()];
+    for frame in frames(entry).rev() {
+        let is_in_suite =
+            outers.is_empty() || outers.iter().any(|outer| outer == top_level(&frame.class));
+        if is_in_suite && Some(holder_name(&frame.method)) == name.method.as_deref() {
+            return vec![frame.class.clone()];
+        }
     }
     let mut family: Vec<String> = outers
         .iter()

@@ -24,6 +24,7 @@ const KOTEST_PREFIXES: [&str; 11] = [
 /// A method whose tests can be shown under the name in question, with the invocation that the name tells.
 type Fitting<'a> = (&'a TestMethod, String);
 
+/// Identifies a test of a known class, whose method the report may show only by a display name.
 pub fn real_method(
     entry: &Entry,
     name: TestName,
@@ -96,12 +97,11 @@ fn as_in_matrix(case: &TestCase, name: TestName, columns: &ColumnIndex) -> TestN
 /// Reports show the test's own name, or that after the names of its contexts.
 fn kotest_test(case: &TestCase, class: &str, columns: &ColumnIndex) -> Identity {
     let shown = kotest_path(&case.name);
-    let paths = || {
-        columns
-            .methods_of(class)
-            .map(|method| (method, kotest_path(method)))
-    };
-    let mut fitting: Vec<_> = paths().filter(|(_, path)| path.ends_with(&shown)).collect();
+    let mut fitting: Vec<_> = columns
+        .methods_of(class)
+        .map(|method| (method, kotest_path(method)))
+        .filter(|(_, path)| path.ends_with(&shown))
+        .collect();
     // Surefire always gives the whole path.
     if fitting.len() > 1 && (shown.len() > 1 || case.class != class) {
         fitting.retain(|(_, path)| *path == shown);
@@ -126,7 +126,7 @@ fn without_kotest_prefix(name: &str) -> &str {
     bare.unwrap_or(name).trim()
 }
 
-/// A test that its report gives no name: the trace may tell its method.
+/// Identifies a test that its report gives no name, as far as the stack trace tells its method.
 pub fn nameless_test(
     case: &TestCase,
     name: &TestName,
@@ -239,7 +239,9 @@ fn only_factory(trace: &Trace, name: &TestName, methods: &[TestMethod]) -> Optio
         .iter()
         .rfind(|frame| frame.class == name.class)?;
     let mut factories = methods.iter().filter(|method| method.is_factory);
-    let factory = factories.next().filter(|_| factories.next().is_none())?;
+    let (Some(factory), None) = (factories.next(), factories.next()) else {
+        return None;
+    };
     outermost
         .method
         .starts_with("lambda$")

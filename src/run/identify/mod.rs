@@ -4,8 +4,6 @@
 mod class;
 mod method;
 
-use std::sync::Arc;
-
 use super::{ColumnIndex, Entry, TestCase, TestCatalog, Trace};
 use crate::matrix::{Column, TestName, is_class_name, simple_class};
 use crate::text::some_of;
@@ -24,6 +22,7 @@ pub struct Identity {
 }
 
 impl Identity {
+    /// The identity of a test whose name is beyond doubt.
     pub fn certain(name: TestName) -> Self {
         Self {
             name,
@@ -67,7 +66,7 @@ pub fn reported_name(case: &TestCase) -> TestName {
     }
 }
 
-/// Surefire's `reportNameSuffix` gives `p.T(suffix)`.
+/// A class's name without Surefire's `reportNameSuffix`, which makes it `p.T(suffix)`.
 pub(super) fn without_suffix(class: &str) -> &str {
     match class.split_once('(') {
         Some((before, _)) if class.ends_with(')') && is_class_name(before) => before,
@@ -95,7 +94,7 @@ fn split_class_invocation(shown: &str) -> (String, String) {
     }
 }
 
-/// The test that an entry is, by all that tells.
+/// Works out which test an entry is, from its report, the matrix and the test sources.
 pub fn identify(entry: &Entry, columns: &ColumnIndex, catalog: &dyn TestCatalog) -> Identity {
     let case = entry.case();
     let mut name = entry.name.clone();
@@ -123,14 +122,18 @@ pub fn identify(entry: &Entry, columns: &ColumnIndex, catalog: &dyn TestCatalog)
 
 /// Surefire gives no name to a failed set-up, and none to the tests of an engine that has no methods for them.
 fn is_nameless_test(entry: &Entry, class: &str, columns: &ColumnIndex) -> bool {
-    let is_nameless_pass = |other: &TestCase| {
-        other.name.is_empty() && other.class == entry.case().class && other.outcome.has_passed()
-    };
-    let is_in_a_test = |trace: &Arc<Trace>| {
-        let mut frames = trace.frames.iter();
-        frames.any(|frame| frame.class == class && columns.has_method(class, &frame.method))
-    };
+    let case = entry.case();
     columns.engine_of(class) == Some("kotest")
-        || entry.case().outcome.trace().is_some_and(is_in_a_test)
-        || entry.report.results.cases.iter().any(is_nameless_pass)
+        || case
+            .outcome
+            .trace()
+            .is_some_and(|trace| is_in_a_test(trace, class, columns))
+        || entry.report.results.cases.iter().any(|other| {
+            other.name.is_empty() && other.class == case.class && other.outcome.has_passed()
+        })
+}
+
+fn is_in_a_test(trace: &Trace, class: &str, columns: &ColumnIndex) -> bool {
+    let mut frames = trace.frames.iter();
+    frames.any(|frame| frame.class == class && columns.has_method(class, &frame.method))
 }
