@@ -10,6 +10,7 @@ use super::xml::Xml;
 use super::{Problem, ReadError, open};
 use crate::matrix::{MethodKey, STATIC_INITIALISER};
 
+/// Which methods a run of the tests reached, according to a coverage report.
 #[derive(Debug, Default)]
 pub struct Coverage {
     classes: HashMap<String, Vec<Measured>>,
@@ -23,25 +24,28 @@ struct Measured {
 }
 
 impl Coverage {
-    /// `None` when the report does not measure the method, which is then not to be ruled out.
+    /// Whether a method ran, or `None` when the report does not measure it, and it is then not to be ruled out.
     pub fn ran(&self, method: &MethodKey) -> Option<bool> {
-        let named = || {
-            self.classes
-                .get(&method.class)
-                .into_iter()
-                .flatten()
-                .filter(|other| other.key.name == method.name)
-        };
-        let any_ran = |same: &dyn Fn(&MethodKey) -> bool| {
-            named()
-                .filter(|other| same(&other.key))
-                .map(|other| other.ran)
-                .max()
-        };
         // Major has no descriptors, and other tools write Cobertura's with signatures of their own.
-        any_ran(&|other| other.descriptor == method.descriptor)
-            .or_else(|| any_ran(&|other| other.parameters() == method.parameters()))
-            .or_else(|| any_ran(&|_| true))
+        self.any_overload_ran(method, |other| other.descriptor == method.descriptor)
+            .or_else(|| {
+                self.any_overload_ran(method, |other| other.parameters() == method.parameters())
+            })
+            .or_else(|| self.any_overload_ran(method, |_| true))
+    }
+
+    /// `None` if no method of this class and name fits.
+    fn any_overload_ran(
+        &self,
+        method: &MethodKey,
+        fits: impl Fn(&MethodKey) -> bool,
+    ) -> Option<bool> {
+        self.classes
+            .get(&method.class)?
+            .iter()
+            .filter(|other| other.key.name == method.name && fits(&other.key))
+            .map(|other| other.ran)
+            .max()
     }
 
     /// The methods that ran and that a person wrote.
@@ -56,6 +60,7 @@ impl Coverage {
     }
 }
 
+/// Reads a JaCoCo or Cobertura XML report from a file.
 pub fn read_coverage(path: &Path) -> Result<Coverage, ReadError> {
     let next_step = "Give JaCoCo's or Cobertura's XML report of a run of the failing tests.";
     let coverage = open(path)
@@ -70,6 +75,7 @@ pub fn read_coverage(path: &Path) -> Result<Coverage, ReadError> {
     })
 }
 
+/// Parses either kind of coverage report, and refuses one in which nothing ran.
 pub fn parse(source: impl Read) -> Result<Coverage, Problem> {
     let (mut xml, root) = Xml::open(source)?;
     if !matches!(root.name(), "report" | "coverage") {

@@ -13,6 +13,7 @@ use super::Problem;
 
 const CHUNK: u64 = 64 << 10;
 
+/// A reader that gives UTF-8, whatever encoding its source is in.
 pub struct Decoder<R> {
     source: R,
     /// `None` for UTF-8, which gets the lenient reading.
@@ -26,6 +27,7 @@ pub struct Decoder<R> {
 }
 
 impl<R: Read> Decoder<R> {
+    /// Reads the start of the source to find out its encoding.
     pub fn new(mut source: R) -> Result<Self, Problem> {
         let mut raw = Vec::with_capacity(CHUNK as usize);
         source.by_ref().take(CHUNK).read_to_end(&mut raw)?;
@@ -113,6 +115,7 @@ pub fn read_text(path: &Path, limit: usize) -> Result<String, Problem> {
     decode_all(super::open(path)?, limit)
 }
 
+/// As [`read_text`], from any source. Text that is longer than `limit` bytes is refused.
 pub(super) fn decode_all(source: impl Read, limit: usize) -> Result<String, Problem> {
     let mut decoder = Decoder::new(source)?;
     let mut text = String::new();

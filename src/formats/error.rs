@@ -3,6 +3,7 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+/// What is wrong with some input, before it is known which file to blame.
 #[derive(Debug, thiserror::Error)]
 pub enum Problem {
     #[error("{0}")]
@@ -29,6 +30,7 @@ impl Problem {
         matches!(self, Self::Empty | Self::CutOff)
     }
 
+    /// Adds the file's name and what the user should do, unless the problem has a remedy of its own.
     pub fn in_file(self, path: &Path, next_step: &'static str) -> ReadError {
         let next_step = if let Self::Unusable { remedy, .. } = self {
             remedy
@@ -43,6 +45,7 @@ impl Problem {
     }
 }
 
+/// A file that could not be read, with the reason and the next step for the user.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: {problem}. {next_step}", path.display())]
 pub struct ReadError {

@@ -4,7 +4,8 @@ use serde::de::DeserializeOwned;
 
 use crate::text::unknown;
 
-/// The error is one line: where the mistake is and, for an unknown key, what was probably meant.
+/// Reads TOML into a value. The error is one line: where the mistake is and, for an unknown key, what was probably
+/// meant.
 pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, String> {
     toml::from_str(text).map_err(|error| {
         let before = text.bytes().take(error.span().map_or(0, |span| span.start));

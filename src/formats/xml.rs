@@ -16,7 +16,8 @@ use super::{Problem, limits};
 const CDATA_START: &[u8] = b"<![CDATA[";
 const CDATA_END: &[u8] = b"]]>";
 
-/// After each element that [`Xml::child`] returns, call `child` until it gives `None`, or `text`, or `skip`.
+/// A streaming reader of one XML document. After each element that [`Xml::child`] returns, call `child` until it gives
+/// `None`, or `text`, or `skip`.
 pub struct Xml<R> {
     reader: Reader<Decoder<R>>,
     markup: Vec<u8>,
@@ -25,14 +26,16 @@ pub struct Xml<R> {
     is_empty: bool,
 }
 
+/// The start tag of an element: its name and attributes.
 pub struct Element(BytesStart<'static>);
 
 impl Element {
-    /// Without its namespace prefix.
+    /// The tag's name without its namespace prefix.
     pub fn name(&self) -> &str {
         self.0.local_name().into_inner()
     }
 
+    /// An attribute's value, with its references resolved.
     pub fn attribute(&self, name: &str) -> Option<String> {
         let mut attributes = self.0.attributes();
         let found = attributes
@@ -42,6 +45,7 @@ impl Element {
         Some(unescape(&found.value).into_owned())
     }
 
+    /// The names of its attributes, in the order in which they were written.
     pub fn attribute_names(&self) -> impl Iterator<Item = &str> {
         self.0
             .attributes()
@@ -57,6 +61,7 @@ impl Element {
     }
 }
 
+/// Refuses a name that is longer than [`limits::NAME`].
 pub fn check_name(name: &str) -> Result<(), Problem> {
     if name.len() > limits::NAME {
         Err(Problem::TooLarge {
@@ -92,6 +97,7 @@ impl<R: Read> Xml<R> {
         self.next_tag(&mut Kept::nothing())
     }
 
+    /// Passes over the rest of the current element, with all that is inside it.
     pub fn skip(&mut self) -> Result<(), Problem> {
         self.finish(&mut Kept::nothing())
     }

@@ -44,10 +44,7 @@ impl Sources {
     /// What a test refers to, itself and through the helpers of its file and of the classes that it inherits from.
     pub fn mentions(&self, test: &TestName) -> Mentions {
         let lineage = self.lineage(top_level(&test.class));
-        let methods = || lineage.iter().flat_map(|(_, file)| &file.outline().methods);
-        let is_own = |name: &String| {
-            methods().any(|method| method.key.class == test.class && method.key.name == *name)
-        };
+        let methods = lineage.iter().flat_map(|(_, file)| &file.outline().methods);
         let mut all = Mentions {
             own_calls: test.method.iter().cloned().collect(),
             ..Mentions::default()
@@ -55,8 +52,11 @@ impl Sources {
         let mut next = 0;
         while let Some(name) = all.own_calls.get(next).cloned() {
             // Nested classes often have tests of the same name.
-            let only_own = next == 0 && is_own(&name);
-            for method in methods().filter(|method| {
+            let only_own = next == 0
+                && methods
+                    .clone()
+                    .any(|method| method.key.class == test.class && method.key.name == name);
+            for method in methods.clone().filter(|method| {
                 method.key.name == name && (!only_own || method.key.class == test.class)
             }) {
                 let Mentions {

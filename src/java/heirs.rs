@@ -25,6 +25,7 @@ pub struct Declared {
     pub index: usize,
 }
 
+/// One file in two versions, with each declaration tied to its counterpart in the other.
 #[derive(Debug)]
 pub(super) struct FileDrift {
     pub old: Option<Arc<SourceFile>>,
@@ -50,6 +51,7 @@ impl PartialEq for Declared {
 }
 
 impl Declared {
+    /// Every declaration in a file, or none if there is no file.
     pub(super) fn all_in(file: &Option<Arc<SourceFile>>) -> impl Iterator<Item = Self> {
         file.iter().flat_map(|file| {
             (0..file.outline().methods.len()).map(|index| Self {
@@ -59,11 +61,19 @@ impl Declared {
         })
     }
 
+    /// The declaration as a matrix would name it.
     pub fn method(&self) -> Method {
         Method {
             key: self.key.clone(),
             source_file: self.file.key.rsplit('/').next().map(str::to_owned),
         }
+    }
+
+    /// The declaration of a compiled method in one version of a file, if there is that version.
+    fn locate(file: &Option<Arc<SourceFile>>, method: &Method, line: Option<u32>) -> Option<Self> {
+        let file = file.clone()?;
+        let index = file.outline().locate(&method.key, line)?;
+        Some(Self { file, index })
     }
 
     /// Names and single symbols, which is near enough for measuring likeness.
@@ -85,7 +95,8 @@ impl Declared {
     }
 }
 
-/// The compiler's numbers for anonymous classes do not count.
+/// Whether two declarations have the same class and name, whatever their parameters. The compiler's numbers for
+/// anonymous classes do not count.
 pub fn has_same_name(a: &Declaration, b: &Declaration) -> bool {
     a.key.name == b.key.name
         && a.is_field == b.is_field
@@ -111,10 +122,10 @@ impl FileDrift {
                 if successors[old.index].is_some() {
                     continue;
                 }
-                let is_heir = |new: &&Declared| {
+                let heir = after.iter().find(|new| {
                     predecessors[new.index].is_none() && has_same_name(old, new) && sign(old, new)
-                };
-                if let Some(new) = after.iter().find(is_heir) {
+                });
+                if let Some(new) = heir {
                     successors[old.index] = Some(new.clone());
                     predecessors[new.index] = Some(old.clone());
                 }
@@ -130,15 +141,10 @@ impl FileDrift {
 
     /// What became of a method that has its name in either version. `line` is one inside it, in the old.
     pub fn trace(&self, method: &Method, line: Option<u32>) -> Edit {
-        let find = |file: &Option<Arc<SourceFile>>, line| {
-            let file = file.clone()?;
-            let index = file.outline().locate(&method.key, line)?;
-            Some(Declared { file, index })
-        };
-        let (before, after) = if let Some(before) = find(&self.old, line) {
+        let (before, after) = if let Some(before) = Declared::locate(&self.old, method, line) {
             let after = self.successors[before.index].clone();
             (Some(before), after)
-        } else if let Some(after) = find(&self.new, None) {
+        } else if let Some(after) = Declared::locate(&self.new, method, None) {
             (self.predecessors[after.index].clone(), Some(after))
         } else {
             (None, None)
@@ -173,10 +179,11 @@ pub fn follow_renames(files: &mut BTreeMap<String, FileDrift>) {
 }
 
 fn unpaired(file: &Option<Arc<SourceFile>>, partners: &[Option<Declared>]) -> Vec<Declared> {
-    let is_unpaired = |declared: &Declared| {
-        partners[declared.index].is_none() && declared.has_code && !declared.is_implicit
-    };
-    Declared::all_in(file).filter(is_unpaired).collect()
+    Declared::all_in(file)
+        .filter(|declared| {
+            partners[declared.index].is_none() && declared.has_code && !declared.is_implicit
+        })
+        .collect()
 }
 
 /// Methods that moved as they were, as when a class or a package is renamed.

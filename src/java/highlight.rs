@@ -19,6 +19,7 @@ static QUERY: LazyLock<Option<Query>> = LazyLock::new(|| {
     .ok()
 });
 
+/// The kinds of source text that a theme gives different colours.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token {
     Plain,
@@ -31,9 +32,11 @@ pub enum Token {
     Annotation,
 }
 
+/// One line of source, as runs of text that each have one colour.
 pub type HighlightedLine = Vec<(Token, String)>;
 
-/// The text is printable: tabs are expanded and control characters are gone. Other languages come back plain.
+/// Splits a file into lines of coloured runs. The text is printable: tabs are expanded and control characters are gone.
+/// Other languages come back plain.
 pub fn highlight(file: &SourceFile) -> Vec<HighlightedLine> {
     let text = printable(&file.text);
     let mut tokens = vec![Token::Plain; text.len()];
@@ -71,10 +74,9 @@ fn paint(text: &str, tokens: &mut [Token]) {
     }
     strokes.sort_by_key(|(pattern, ..)| Reverse(*pattern));
     for (_, range, token) in strokes {
-        tokens
-            .get_mut(range)
-            .into_iter()
-            .for_each(|stretch| stretch.fill(token));
+        if let Some(stretch) = tokens.get_mut(range) {
+            stretch.fill(token);
+        }
     }
 }
 

@@ -10,7 +10,8 @@ use crate::matrix::{Home, Homonyms};
 /// A source file, and the folder of its module.
 pub type Placed<'a> = (&'a Path, &'a Path);
 
-/// Each group has files of one name. Only those in folders of one name are read.
+/// Finds the classes that more than one module has. Each group has files of one name. Only those in folders of one name
+/// are read.
 pub fn find<'a>(groups: impl Iterator<Item = Vec<Placed<'a>>>) -> Homonyms {
     let mut modules: BTreeMap<String, BTreeSet<&Path>> = BTreeMap::new();
     for group in groups {
@@ -28,7 +29,8 @@ pub fn find<'a>(groups: impl Iterator<Item = Vec<Placed<'a>>>) -> Homonyms {
     Homonyms(all.map(|(key, modules)| (key, homes(&modules))).collect())
 }
 
-/// `src/main/java`, or Ant's `src`, lies directly in its module.
+/// The folder of the module that a source root belongs to. `src/main/java`, or Ant's `src`, lies directly in its
+/// module.
 pub fn module_of(root: &Path) -> &Path {
     let source_folder = root
         .ancestors()

@@ -10,6 +10,7 @@ use super::SourceFile;
 /// After this, a huge rewritten file gets a coarser diff.
 const PATIENCE: Duration = Duration::from_secs(1);
 
+/// A diff of two versions of some code, which tells where each old line went.
 #[derive(Clone, Debug)]
 pub struct LineMap {
     old_start: u32,
@@ -17,6 +18,7 @@ pub struct LineMap {
     steps: Vec<DiffOp>,
 }
 
+/// One line of a diff, by its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DiffLine {
     /// With its number in the new file.
@@ -27,18 +29,13 @@ pub enum DiffLine {
 }
 
 impl LineMap {
+    /// Compares a span of lines in the old file with one in the new. White space does not count.
     pub fn between(
         old: &SourceFile,
         old_span: &RangeInclusive<u32>,
         new: &SourceFile,
         new_span: &RangeInclusive<u32>,
     ) -> Self {
-        let squeezed = |file: &SourceFile, span| -> Vec<String> {
-            file.lines(span)
-                .into_iter()
-                .map(|line| line.split_whitespace().collect())
-                .collect()
-        };
         let deadline = Some(Instant::now() + PATIENCE);
         let steps = capture_diff_slices_deadline(
             Algorithm::Patience,
@@ -53,6 +50,7 @@ impl LineMap {
         }
     }
 
+    /// Compares two versions of a file from end to end.
     pub fn whole(old: &SourceFile, new: &SourceFile) -> Self {
         Self::between(old, &(1..=u32::MAX), new, &(1..=u32::MAX))
     }
@@ -68,7 +66,7 @@ impl LineMap {
         Some(self.new_start + (step.new_range().start + offset) as u32)
     }
 
-    /// In the new version.
+    /// The first line of the new version at which the two differ.
     pub fn first_difference(&self) -> Option<u32> {
         let step = self
             .steps
@@ -77,6 +75,7 @@ impl LineMap {
         Some(self.new_start + step.new_range().start as u32)
     }
 
+    /// Every line of both versions, in the order in which a diff shows them.
     pub fn diff(&self) -> Vec<DiffLine> {
         let mut lines = Vec::new();
         for (tag, old, new) in self.steps.iter().map(DiffOp::as_tag_tuple) {
@@ -92,6 +91,14 @@ impl LineMap {
         }
         lines
     }
+}
+
+/// The lines of a span, without any white space.
+fn squeezed(file: &SourceFile, span: &RangeInclusive<u32>) -> Vec<String> {
+    file.lines(span)
+        .into_iter()
+        .map(|line| line.split_whitespace().collect())
+        .collect()
 }
 
 #[cfg(test)]

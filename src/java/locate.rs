@@ -6,7 +6,8 @@ use super::outline::{Declaration, Outline};
 use crate::matrix::{CONSTRUCTOR, FIELD_INITIALISER, MethodKey, STATIC_INITIALISER, holder_name};
 
 impl Outline {
-    /// `line` is one inside the method, in this version of the file.
+    /// Finds the declaration that a compiled method came from, as an index into [`Outline::methods`]. `line` is one
+    /// inside the method, in this version of the file.
     pub fn locate(&self, key: &MethodKey, line: Option<u32>) -> Option<usize> {
         let name = if key.name == FIELD_INITIALISER {
             STATIC_INITIALISER
@@ -74,21 +75,9 @@ enum Fit {
 
 fn fit(compiled: &[String], method: &Declaration) -> Fit {
     let written = &method.parameters;
-    // Major names a type variable where the outline has its erasure.
-    let is_variable = |name: &str| {
-        name.trim_end_matches("[]")
-            .chars()
-            .all(|c| c.is_ascii_uppercase() || c.is_ascii_digit())
-    };
-    let same = |compiled: &[String]| {
-        compiled
-            .iter()
-            .zip(written)
-            .all(|(a, b)| a == b || is_variable(a))
-    };
     if compiled == written {
         Fit::Same
-    } else if compiled.len() == written.len() && same(compiled) {
+    } else if compiled.len() == written.len() && agree_once_erased(compiled, written) {
         Fit::Erased
     } else if method.key.name == CONSTRUCTOR && compiled.len() > written.len() {
         // An inner class gets its outer instance first, an enum its name and ordinal; captured values come last.
@@ -108,8 +97,8 @@ fn fit(compiled: &[String], method: &Declaration) -> Fit {
             _ => 0,
         };
         let rest = &compiled[leading..];
-        let fits =
-            (rest.len() == written.len() || is_local && rest.len() > written.len()) && same(rest);
+        let fits = (rest.len() == written.len() || is_local && rest.len() > written.len())
+            && agree_once_erased(rest, written);
         if fits {
             Fit::Padded(written.len())
         } else {
@@ -120,7 +109,22 @@ fn fit(compiled: &[String], method: &Declaration) -> Fit {
     }
 }
 
-/// `A$$Local` for `A$1$2Local`: what stays the same when another anonymous class is added.
+/// Major names a type variable where the outline has its erasure.
+fn agree_once_erased(compiled: &[String], written: &[String]) -> bool {
+    compiled
+        .iter()
+        .zip(written)
+        .all(|(a, b)| a == b || is_type_variable(a))
+}
+
+fn is_type_variable(name: &str) -> bool {
+    name.trim_end_matches("[]")
+        .chars()
+        .all(|c| c.is_ascii_uppercase() || c.is_ascii_digit())
+}
+
+/// A class's name without the compiler's numbers. It is `A$$Local` for `A$1$2Local`: what stays the same when another
+/// anonymous class is added.
 pub fn unnumbered(class: &str) -> String {
     let mut parts = class.split('$');
     let outer = parts.next().unwrap_or_default().to_owned();

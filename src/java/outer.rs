@@ -8,6 +8,7 @@ use super::outline::{Member, MemberKind};
 use super::{Change, Drift, Edit, Site, SourceFile};
 use crate::matrix::MethodKey;
 
+/// A change that may have caused a failure, but lies in no method that is ranked.
 #[derive(Clone, Debug)]
 pub struct OuterEdit {
     pub kind: OuterKind,
@@ -18,6 +19,7 @@ pub struct OuterEdit {
     pub site: Site,
 }
 
+/// What sort of thing an [`OuterEdit`] changed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OuterKind {
     /// A field, an annotation, a supertype, an initialiser or a method without a body.
@@ -32,7 +34,7 @@ pub enum OuterKind {
 }
 
 impl OuterEdit {
-    /// A file that has no outline. `old` is `None` for a new one, and for one whose text was not kept.
+    /// An edit to a file that has no outline. `old` is `None` for a new one, and for one whose text was not kept.
     pub fn of_file(
         kind: OuterKind,
         old: Option<SourceFile>,
@@ -60,7 +62,7 @@ impl OuterEdit {
         })
     }
 
-    /// A method that no mutant can speak for: one in the tests, or one without a body.
+    /// An edit to a method that no mutant can speak for: one in the tests, or one without a body.
     pub fn of_method(kind: OuterKind, edit: &Edit) -> Option<Self> {
         let lines = [&edit.before, &edit.after].map(|declared| {
             declared
@@ -105,7 +107,8 @@ fn all_lines(file: &Arc<SourceFile>) -> super::site::Lines<'_> {
 }
 
 impl Drift {
-    /// In files that are there in both versions. A new class that has code shows in its methods.
+    /// The edits to fields, imports and other members, in files that are there in both versions. A new class that has
+    /// code shows in its methods.
     pub fn member_edits(&self) -> Vec<OuterEdit> {
         self.changed.values().flat_map(member_edits).collect()
     }
@@ -116,14 +119,16 @@ fn member_edits(file: &FileDrift) -> Vec<OuterEdit> {
         return Vec::new();
     };
     let mut before: Vec<&Member> = old.outline().members.iter().collect();
-    let mut after: Vec<&Member> = new.outline().members.iter().collect();
-    after.retain(|member| {
+    let mut changed = Vec::new();
+    for member in &new.outline().members {
         let is_same =
             |old: &Member| is_namesake(old, member) && old.fingerprint == member.fingerprint;
-        take(&mut before, is_same).is_none()
-    });
+        if take(&mut before, is_same).is_none() {
+            changed.push(member);
+        }
+    }
     let mut pairs = Vec::new();
-    for member in after {
+    for member in changed {
         pairs.push((
             take(&mut before, |old| is_namesake(old, member)),
             Some(member),

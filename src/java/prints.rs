@@ -9,16 +9,17 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::Sources;
 use crate::matrix::{TestName, top_level};
 
-/// By a hash of each test method's name.
+/// A fingerprint of each test method's source, under a hash of its name.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct TestPrints(pub BTreeMap<u64, u64>);
 
 impl TestPrints {
+    /// Whether the test's source was there when the prints were taken.
     pub fn has(&self, test: &TestName) -> bool {
         self.0.contains_key(&key(test))
     }
 
-    /// False unless both know the test.
+    /// Whether the test was edited between two sets of prints. False unless both know it.
     pub fn differs(&self, other: &Self, test: &TestName) -> bool {
         let prints = self.0.get(&key(test)).zip(other.0.get(&key(test)));
         prints.is_some_and(|(own, others)| own != others)
@@ -38,10 +39,15 @@ fn key(test: &TestName) -> u64 {
 }
 
 impl Sources {
-    /// Of those whose Java source is here.
+    /// Takes the fingerprints of those tests whose Java source is here.
     pub fn test_prints<'a>(&self, tests: impl Iterator<Item = &'a TestName>) -> TestPrints {
         let mut seen = HashSet::default();
-        let distinct: Vec<&TestName> = tests.filter(|test| seen.insert(key(test))).collect();
+        let mut distinct: Vec<&TestName> = Vec::new();
+        for test in tests {
+            if seen.insert(key(test)) {
+                distinct.push(test);
+            }
+        }
         let print = |test: &TestName| Some((key(test), self.test_print(test)?));
         TestPrints(distinct.into_par_iter().filter_map(print).collect())
     }

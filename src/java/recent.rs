@@ -6,6 +6,7 @@ use std::time::SystemTime;
 use super::{Change, Declared, Drift, Edit, OuterEdit, OuterKind, Snapshot, SourceFile, Sources};
 use crate::matrix::{TestName, simple_class, top_level};
 
+/// The edits made since the tests were last green, which are the first suspects for a new failure.
 #[derive(Debug, Default)]
 pub struct Recent {
     /// When the tests were last green. Where that is not known, the baseline stands in.
@@ -34,6 +35,7 @@ pub struct Versions<'a> {
 }
 
 impl Recent {
+    /// Finds the edits by comparing today's sources with their earlier versions.
     pub fn of_sources(main: &Versions<'_>, tests: &Versions<'_>, sources: &Sources) -> Self {
         let mut recent = Self::default();
         if !main.green.is_empty() && sources.counts().0 > 0 {
@@ -56,20 +58,21 @@ impl Recent {
         recent
     }
 
-    /// For measuring accuracy, where no source is really edited.
+    /// Pretends that these methods were edited, for measuring accuracy where no source really is.
     pub fn supposing_edits_to(methods: impl Iterator<Item = Declared>) -> Self {
-        let edit = |declared: Declared| Edit {
+        let edits = methods.map(|declared| Edit {
             method: declared.method(),
             change: Change::Edited,
             before: Some(declared.clone()),
             after: Some(declared),
-        };
+        });
         Self {
-            edits: methods.map(edit).collect(),
+            edits: edits.collect(),
             ..Self::default()
         }
     }
 
+    /// Whether an edited or new method is in the file with this key.
     pub fn has_edit_in(&self, file: &str) -> bool {
         self.edits
             .iter()
@@ -77,6 +80,7 @@ impl Recent {
             .any(|after| after.file.key == file)
     }
 
+    /// The edit that made a method what it is today, if there was one.
     pub fn edit_of(&self, today: &Declared) -> Option<&Edit> {
         self.edits
             .iter()
@@ -90,10 +94,6 @@ impl Recent {
         }
         let lineage = sources.lineage(top_level(&test.class));
         let is_own = |file: &SourceFile| lineage.iter().any(|(_, own)| own.key == file.key);
-        let is_named = |class: &str| {
-            let name = simple_class(top_level(class));
-            !name.is_empty() && lineage.iter().any(|(_, own)| own.text.contains(name))
-        };
         let mut edits = Vec::new();
         for edit in &self.test_edits {
             let Some(declared) = edit.after.as_ref().or(edit.before.as_ref()) else {
@@ -102,7 +102,7 @@ impl Recent {
             let is_it = is_own(&declared.file) && test.method.as_ref() == Some(&declared.key.name);
             if is_it && declared.test.is_some() && edit.change != Change::Gone {
                 edits.extend(OuterEdit::of_method(OuterKind::Test, edit));
-            } else if declared.test.is_none() && is_named(&declared.key.class) {
+            } else if declared.test.is_none() && is_named_in(&lineage, &declared.key.class) {
                 edits.extend(OuterEdit::of_method(OuterKind::TestHelper, edit));
             }
         }
@@ -110,7 +110,7 @@ impl Recent {
         for edit in self
             .test_member_edits
             .iter()
-            .filter(|edit| is_named(&edit.class))
+            .filter(|edit| is_named_in(&lineage, &edit.class))
         {
             edits.push(OuterEdit {
                 kind: OuterKind::TestHelper,
@@ -119,6 +119,12 @@ impl Recent {
         }
         edits
     }
+}
+
+/// Whether any of the files spells the name of the class, or of the top-level one around it.
+fn is_named_in(lineage: &[(String, Arc<SourceFile>)], class: &str) -> bool {
+    let name = simple_class(top_level(class));
+    !name.is_empty() && lineage.iter().any(|(_, own)| own.text.contains(name))
 }
 
 impl Versions<'_> {

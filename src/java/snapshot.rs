@@ -9,11 +9,12 @@ use super::SourceFile;
 use super::source_file::qualifier_in;
 use crate::formats::limits;
 
-/// By [`SourceFile::key`]. A file that is listed without a text existed, in a state that is not known.
-/// An empty snapshot knows nothing at all.
+/// The source files of one moment. By [`SourceFile::key`]. A file that is listed without a text existed, in a state
+/// that is not known. An empty snapshot knows nothing at all.
 pub type Snapshot = BTreeMap<String, Option<PackedSource>>;
 
-/// Kept compressed, since only the few files that have changed are ever unpacked.
+/// The text of a source file in a snapshot. It is kept compressed, since only the few files that have changed are ever
+/// unpacked.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(from = "Parts", into = "Parts")]
 pub struct PackedSource {
@@ -41,6 +42,7 @@ impl From<PackedSource> for Parts {
 }
 
 impl PackedSource {
+    /// Compresses a file's text.
     pub fn of(file: &SourceFile) -> Self {
         Self {
             hash: file.hash,
@@ -49,6 +51,7 @@ impl PackedSource {
         }
     }
 
+    /// Takes a snapshot of these files.
     pub fn of_all(files: &[Arc<SourceFile>]) -> Snapshot {
         files
             .iter()
@@ -56,6 +59,7 @@ impl PackedSource {
             .collect()
     }
 
+    /// The file as it was, or `None` if what was stored is damaged. `key` is its key in the snapshot.
     pub fn unpack(&self, key: &str) -> Option<SourceFile> {
         let bytes = lz4_flex::decompress(&self.lz4, self.size.min(limits::SOURCE)).ok()?;
         let file = SourceFile::new(key.into(), String::from_utf8(bytes).ok()?);

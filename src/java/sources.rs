@@ -19,6 +19,7 @@ use crate::matrix::{
 
 const EXTENSIONS: [&str; 4] = ["java", "kt", "scala", "groovy"];
 
+/// Whether the extension is that of Java or of another JVM language that simfl knows.
 pub fn is_source_name(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| EXTENSIONS.iter().any(|known| extension == *known))
@@ -26,6 +27,7 @@ pub fn is_source_name(path: &Path) -> bool {
 
 type Cache = Mutex<HashMap<PathBuf, (Stamp, Arc<SourceFile>)>>;
 
+/// An index of the project's main and test source files, which reads each when it is first asked for.
 #[derive(Debug, Default)]
 pub struct Sources {
     by_name: HashMap<String, Vec<Listed>>,
@@ -81,13 +83,12 @@ impl Sources {
                 }
             }
         }
-        let count = |is_test| {
-            by_name
-                .values()
-                .flatten()
-                .filter(|listed| listed.is_test == is_test)
-                .count()
-        };
+        let files = by_name.values().flatten().count();
+        let tests = by_name
+            .values()
+            .flatten()
+            .filter(|listed| listed.is_test)
+            .count();
         let mut by_folder: HashMap<OsString, Folder> = HashMap::default();
         for Listed { path, .. } in by_name.values().flatten() {
             by_folder
@@ -103,7 +104,7 @@ impl Sources {
         }
         Self {
             by_folder,
-            counts: (count(false), count(true)),
+            counts: (files - tests, tests),
             homonyms: homonyms_among(&by_name),
             by_name,
             titled: OnceLock::new(),
@@ -121,6 +122,7 @@ impl Sources {
         self.files(false)
     }
 
+    /// The files in the test sources, one for each key.
     pub fn test_files(&self) -> Vec<Arc<SourceFile>> {
         self.files(true)
     }
@@ -140,7 +142,7 @@ impl Sources {
         files
     }
 
-    /// `key` is a [`SourceFile::key`].
+    /// The file that has this [`SourceFile::key`], such as `shop/Cart.java`.
     pub fn by_key(&self, key: &str) -> Option<Arc<SourceFile>> {
         let mut same_name: Vec<&Listed> =
             self.by_name.get(key.rsplit('/').next()?)?.iter().collect();
@@ -151,41 +153,42 @@ impl Sources {
             .find(|file| file.key == key)
     }
 
+    /// The file that holds a method of the matrix.
     pub fn of_method(&self, method: &Method) -> Option<Arc<SourceFile>> {
-        self.by_key(&method.file_key()).or_else(|| {
-            method
-                .source_file
-                .is_none()
-                .then(|| self.of_class(&method.key.class))?
-        })
+        let named = self.by_key(&method.file_key());
+        if named.is_none() && method.source_file.is_none() {
+            return self.of_class(&method.key.class);
+        }
+        named
     }
 
     /// The file named after the class or, failing that, one of its package that declares it.
     pub fn of_class(&self, class: &str) -> Option<Arc<SourceFile>> {
         let name = simple_class(top_level(class));
-        let key = |file: String| {
-            Method {
+        for extension in EXTENSIONS {
+            let in_file = Method {
                 key: MethodKey::new(class, "", ""),
-                source_file: Some(file),
-            }
-            .file_key()
-        };
-        let named = EXTENSIONS
-            .iter()
-            .find_map(|extension| self.by_key(&key(format!("{name}.{extension}"))));
-        named.or_else(|| {
-            let folder = Some(simple_class(package_of(class))).filter(|folder| !folder.is_empty());
-            let folder = self.by_folder.get(OsStr::new(folder.unwrap_or("java")))?;
-            let declare = || {
-                folder
-                    .paths
-                    .iter()
-                    .filter_map(|path| self.read(path))
-                    .flat_map(|file| declared_classes(&file))
-                    .collect()
+                source_file: Some(format!("{name}.{extension}")),
             };
-            self.by_key(folder.declared.get_or_init(declare).get(top_level(class))?)
-        })
+            if let Some(file) = self.by_key(&in_file.file_key()) {
+                return Some(file);
+            }
+        }
+        let folder = Some(simple_class(package_of(class))).filter(|folder| !folder.is_empty());
+        let folder = self.by_folder.get(OsStr::new(folder.unwrap_or("java")))?;
+        let declared = folder
+            .declared
+            .get_or_init(|| self.classes_declared_in(folder));
+        self.by_key(declared.get(top_level(class))?)
+    }
+
+    fn classes_declared_in(&self, folder: &Folder) -> HashMap<String, String> {
+        folder
+            .paths
+            .iter()
+            .filter_map(|path| self.read(path))
+            .flat_map(|file| declared_classes(&file))
+            .collect()
     }
 
     /// Whether a file is named after the class, which takes no reading.
@@ -201,6 +204,7 @@ impl Sources {
         })
     }
 
+    /// Whether a file lies in the test sources.
     pub fn is_test(&self, file: &SourceFile) -> bool {
         let same_name = file
             .key
@@ -265,12 +269,6 @@ fn homonyms_among(by_name: &HashMap<String, Vec<Listed>>) -> Homonyms {
 
 /// `src/test/…`, `src/integrationTest/…`, `src/it/…`, or Ant's `test/…` beside `src`.
 fn is_test_path(root: &Path, path: &Path) -> bool {
-    let is_test_set = |name: &str| {
-        name == "it"
-            || name.starts_with("test")
-            || name.ends_with("Test")
-            || name.ends_with("-test")
-    };
     // A root may be `src/test/java`, but what lies further up says nothing.
     let depth = root.iter().count();
     let start = root
@@ -293,6 +291,10 @@ fn is_test_path(root: &Path, path: &Path) -> bool {
             .iter()
             .any(|name| ["test", "tests", "generated-test-sources"].contains(&&**name)),
     }
+}
+
+fn is_test_set(name: &str) -> bool {
+    name == "it" || name.starts_with("test") || name.ends_with("Test") || name.ends_with("-test")
 }
 
 /// Each name after a keyword that declares a class, with the file's key. This needs no parser for the language.

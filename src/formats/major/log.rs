@@ -4,6 +4,7 @@ use crate::formats::Problem;
 use crate::formats::xml::check_name;
 use crate::matrix::{FIELD_INITIALISER, MethodKey, is_class_name};
 
+/// One mutant, as a line of Major's log describes it.
 pub struct Record<'a> {
     pub id: u32,
     pub operator: &'a str,
@@ -12,6 +13,7 @@ pub struct Record<'a> {
     pub change: &'a str,
 }
 
+/// Reads all the mutants in the text of a `mutants.log`.
 pub fn parse(text: &str) -> Result<Vec<Record<'_>>, Problem> {
     let mut records = Vec::new();
     for (number, line) in (1..)

@@ -3,6 +3,7 @@
 mod log;
 mod table;
 
+use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
@@ -17,17 +18,24 @@ const TEST_MAP: &str = "testMap.csv";
 const KILL_MAP: &str = "killMap.csv";
 const COVERAGE_MAP: &str = "covMap.csv";
 
-/// The file that marks a folder as Major's comes first.
+/// The names of the files that make up a run of Major. The file that marks a folder as Major's comes first.
 pub const MAJOR_FILES: [&str; 4] = [LOG, TEST_MAP, KILL_MAP, COVERAGE_MAP];
 
+/// Reads the kill matrix in a folder of Major's files.
 pub fn read_major(folder: &Path) -> Result<Matrix, ReadError> {
-    let source = |name: &str| folder.join(name).exists().then(|| open(&folder.join(name)));
-    read(source).map_err(|(name, problem)| {
+    read(|name| open_if_present(&folder.join(name))).map_err(|(name, problem)| {
         problem.in_file(
             &folder.join(name),
             "Use the files of one run of Major, as it wrote them.",
         )
     })
+}
+
+fn open_if_present(path: &Path) -> Option<Result<File, Problem>> {
+    if !path.exists() {
+        return None;
+    }
+    Some(open(path))
 }
 
 /// The contents of the [`MAJOR_FILES`], in their order.
@@ -49,32 +57,68 @@ struct Row {
     covers: Vec<TestId>,
 }
 
+impl Row {
+    fn killers_for(&self, reason: KillReason) -> impl Iterator<Item = TestId> {
+        self.kills
+            .iter()
+            .filter(move |kill| kill.1 == Some(reason))
+            .map(|kill| kill.0)
+    }
+}
+
+/// Gives the problem with the name of its file.
+fn required_text<R: Read>(
+    source: impl Fn(&str) -> Option<Result<R, Problem>>,
+    name: &'static str,
+) -> Result<String, (&'static str, Problem)> {
+    let text = match source(name) {
+        Some(opened) => opened.and_then(|file| decode_all(file, limits::TEXT)),
+        None => Err(Problem::Unusable {
+            cause: "the file is missing".to_owned(),
+            remedy: "Run Major with exportKillMap=\"true\": kill.csv alone names no tests.",
+        }),
+    };
+    text.map_err(|problem| (name, problem))
+}
+
+/// Adds the pairs of the kill map or of the coverage map to the rows. Tests and rows are by Major's numbers.
+fn read_pairs(
+    name: &'static str,
+    text: &str,
+    tests: &HashMap<u32, TestId>,
+    rows: &mut HashMap<u32, Row>,
+) -> Result<(), (&'static str, Problem)> {
+    table::read(text, ["TestNo", "MutantNo"], |[test, mutant], reason| {
+        let test = *tests
+            .get(&table::number(test)?)
+            .ok_or_else(|| format!("test {test} is not in {TEST_MAP}"))?;
+        let row = rows
+            .get_mut(&table::number(mutant)?)
+            .ok_or_else(|| format!("mutant {mutant} is not in {LOG}"))?;
+        row.covers.push(test);
+        if name == KILL_MAP {
+            row.kills.push((test, kill_reason(reason)?));
+        }
+        Ok(())
+    })
+    .map_err(|problem| (name, problem))
+}
+
 fn read<R: Read>(
     source: impl Fn(&str) -> Option<Result<R, Problem>>,
 ) -> Result<Matrix, (&'static str, Problem)> {
-    let text = |name: &'static str| {
-        let source = source(name).unwrap_or_else(|| {
-            Err(Problem::Unusable {
-                cause: "the file is missing".to_owned(),
-                remedy: "Run Major with exportKillMap=\"true\": kill.csv alone names no tests.",
-            })
-        });
-        source
-            .and_then(|source| decode_all(source, limits::TEXT))
-            .map_err(|problem| (name, problem))
-    };
     let mut builder = MatrixBuilder::default();
-    let log = text(LOG)?;
+    let log = required_text(&source, LOG)?;
     let records = log::parse(&log).map_err(|problem| (LOG, problem))?;
     let mut rows: HashMap<u32, Row> = records
         .iter()
         .map(|record| (record.id, Row::default()))
         .collect();
 
-    let kill_map = text(KILL_MAP)?;
+    let kill_map = required_text(&source, KILL_MAP)?;
     let mut tests: HashMap<u32, TestId> = HashMap::default();
     table::read(
-        &text(TEST_MAP)?,
+        &required_text(&source, TEST_MAP)?,
         ["TestNo", "TestName"],
         |[number, name], _| {
             tests.insert(table::number(number)?, builder.test(name));
@@ -83,26 +127,11 @@ fn read<R: Read>(
     )
     .map_err(|problem| (TEST_MAP, problem))?;
 
-    let mut pairs = |name: &'static str, text: &str| {
-        table::read(text, ["TestNo", "MutantNo"], |[test, mutant], reason| {
-            let test = *tests
-                .get(&table::number(test)?)
-                .ok_or_else(|| format!("test {test} is not in {TEST_MAP}"))?;
-            let row = rows
-                .get_mut(&table::number(mutant)?)
-                .ok_or_else(|| format!("mutant {mutant} is not in {LOG}"))?;
-            row.covers.push(test);
-            if name == KILL_MAP {
-                row.kills.push((test, kill_reason(reason)?));
-            }
-            Ok(())
-        })
-        .map_err(|problem| (name, problem))
-    };
-    pairs(KILL_MAP, &kill_map)?;
+    read_pairs(KILL_MAP, &kill_map, &tests, &mut rows)?;
     let has_coverage = source(COVERAGE_MAP).is_some();
     if has_coverage {
-        pairs(COVERAGE_MAP, &text(COVERAGE_MAP)?)?;
+        let coverage_map = required_text(&source, COVERAGE_MAP)?;
+        read_pairs(COVERAGE_MAP, &coverage_map, &tests, &mut rows)?;
     }
 
     if rows.values().all(|row| row.kills.is_empty()) {
@@ -120,19 +149,16 @@ fn read<R: Read>(
             )
         })?;
         let method = builder.method(record.method, None);
-        let mut kills_for = |wanted| {
-            builder.set(
-                row.kills
-                    .iter()
-                    .filter(|kill| kill.1 == Some(wanted))
-                    .map(|kill| kill.0),
-            )
-        };
+        let mut kills_by_reason = None;
+        if has_reasons {
+            let sets = KillReason::ALL.map(|reason| builder.set(row.killers_for(reason)));
+            kills_by_reason = Some(Box::new(sets));
+        }
         let mut mutant = Mutant {
             method,
             compiled_in: method,
             line: record.line,
-            kills_by_reason: has_reasons.then(|| Box::new(KillReason::ALL.map(&mut kills_for))),
+            kills_by_reason,
             mutator: builder.labels.get(record.operator),
             indexes: [record.id].into_iter().collect(),
             description: builder.labels.get(&record.change.replace("|==>", "→")),

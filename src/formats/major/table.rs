@@ -58,31 +58,30 @@ fn find_header<'a>(
     text: &'a str,
     names: [&str; 2],
 ) -> Option<(Rows<'a>, csv::StringRecord, [usize; 2])> {
-    SEPARATORS.into_iter().find_map(|separator| {
-        let mut options = csv::ReaderBuilder::new();
-        let mut rows = options
+    for separator in SEPARATORS {
+        let mut rows = csv::ReaderBuilder::new()
             .delimiter(separator)
             .has_headers(false)
             .flexible(true)
             .trim(csv::Trim::All)
             .from_reader(text.as_bytes());
-        let (header, columns) = rows
-            .records()
-            .take(HEADER_WITHIN)
-            .flatten()
-            .find_map(|row| {
-                let column = |name: &str| {
-                    row.iter()
-                        .position(|cell| cell.replace([' ', '_'], "").eq_ignore_ascii_case(name))
-                };
-                let columns = [column(names[0])?, column(names[1])?];
-                Some((row, columns))
-            })?;
-        Some((rows, header, columns))
-    })
+        for row in rows.records().take(HEADER_WITHIN).flatten() {
+            if let [Some(first), Some(second)] = names.map(|name| column_named(&row, name)) {
+                return Some((rows, row, [first, second]));
+            }
+        }
+    }
+    None
 }
 
-/// A spreadsheet may have turned 12 into `12.0`. `1.000` could be 1 or 1000, so it is refused.
+fn column_named(header: &csv::StringRecord, name: &str) -> Option<usize> {
+    header
+        .iter()
+        .position(|cell| cell.replace([' ', '_'], "").eq_ignore_ascii_case(name))
+}
+
+/// Reads a cell as a whole number. A spreadsheet may have turned 12 into `12.0`. `1.000` could be 1 or 1000, so it is
+/// refused.
 pub fn number(cell: &str) -> Result<u32, String> {
     let whole = [".0", ",0", ".00", ",00"]
         .iter()

@@ -7,9 +7,10 @@ use foldhash::HashMap;
 use crate::formats::Problem;
 use crate::matrix::{Cause, MatrixBuilder, TestId};
 
+/// The names of the columns of `failures.tsv`, in the order in which they are written.
 pub const HEADER: [&str; 5] = ["mutant", "test", "type", "message", "frames"];
 
-/// A cell cannot hold a tab or a line break, and nothing is quoted.
+/// Makes a text fit to be a cell of `failures.tsv`. A cell cannot hold a tab or a line break, and nothing is quoted.
 pub fn cell(text: &str) -> String {
     text.replace(char::is_control, " ")
 }

@@ -11,9 +11,10 @@ use crate::matrix::{MatrixBuilder, MethodId, MethodKey, TestId};
 
 type Blocks = HashMap<(MethodId, u32), Vec<TestId>>;
 
+/// The tests that reach each basic block of the methods that have mutants.
 pub struct LineCoverage(Blocks);
 
-/// In an export, each method has one block, and so this tells which tests run which methods.
+/// Tells the builder which tests run which methods. It is for an export, in which each method has one block.
 pub fn read_reach(source: impl Read, builder: &mut MatrixBuilder) -> Result<(), Problem> {
     let blocks = blocks(source, builder, |builder, key, file| {
         Some(builder.method(key, file))
@@ -53,6 +54,7 @@ fn blocks(
 }
 
 impl LineCoverage {
+    /// Reads the blocks of the methods that the builder already has, and adds their tests to it.
     pub fn read(source: impl Read, builder: &mut MatrixBuilder) -> Result<Self, Problem> {
         blocks(source, builder, |builder, key, _| {
             builder.known_method(&key)
@@ -60,6 +62,7 @@ impl LineCoverage {
         .map(Self)
     }
 
+    /// The tests that reach one block of a method.
     pub fn tests(&self, method: MethodId, block: u32) -> &[TestId] {
         self.0.get(&(method, block)).map_or(&[], Vec::as_slice)
     }

@@ -18,8 +18,11 @@ use line_coverage::LineCoverage;
 use test_lists::TestLists;
 pub use write::PIT_WRITERS;
 
+/// The name of PIT's report, which holds the matrix.
 pub const PIT_FILE: &str = "mutations.xml";
+/// The name of PIT's file of the tests that reach each block, beside the report.
 pub const LINE_COVERAGE_FILE: &str = "linecoverage.xml";
+/// The name of the file that says how each killer failed, beside the report.
 pub const FAILURES_FILE: &str = "failures.tsv";
 
 /// The attribute by which the root of an export differs from PIT's own.
@@ -38,28 +41,28 @@ const STATUSES: [(&str, MutantStatus); 7] = [
 const WITHOUT_IT: &str = "Delete it to use the matrix alone, or make both again.";
 const NEXT_STEP: &str = "If PIT is still running, let it finish; otherwise make the matrix again with `simfl baseline`.";
 
-/// A `linecoverage.xml` beside the file serves a matrix that has no `coveringTests`, and a `failures.tsv` gives
-/// the causes of kills.
+/// Reads the kill matrix in a PIT report. A `linecoverage.xml` beside the file serves a matrix that has no
+/// `coveringTests`, and a `failures.tsv` gives the causes of kills.
 pub fn read_pit(path: &Path) -> Result<Matrix, ReadError> {
     let mut reading = open(path)
         .and_then(Reading::of)
         .map_err(|problem| problem.in_file(path, NEXT_STEP))?;
-    let in_file = |path| move |problem: Problem| problem.in_file(path, WITHOUT_IT);
     let coverage = path.with_file_name(LINE_COVERAGE_FILE);
     if (reading.is_export || !reading.lists_covering_tests) && coverage.exists() {
         open(&coverage)
             .and_then(|file| reading.add_line_coverage(file))
-            .map_err(in_file(&coverage))?;
+            .map_err(|problem| problem.in_file(&coverage, WITHOUT_IT))?;
     }
     let causes = path.with_file_name(FAILURES_FILE);
     if causes.exists() {
         read_text(&causes, limits::TEXT)
             .and_then(|text| reading.add_causes(&text))
-            .map_err(in_file(&causes))?;
+            .map_err(|problem| problem.in_file(&causes, WITHOUT_IT))?;
     }
     Ok(reading.finish())
 }
 
+/// As [`read_pit`], from the contents of the three files.
 #[cfg(any(test, fuzzing))]
 pub fn parse(
     mutations: &[u8],
@@ -92,16 +95,12 @@ struct Reading {
 
 impl Reading {
     fn of(source: impl Read) -> Result<Self, Problem> {
-        let foreign = |cause| Problem::Unusable {
-            cause: format!("it is not a PIT report: {cause}"),
-            remedy: "Give PIT's mutations.xml, or the folder with Major's mutants.log, testMap.csv and killMap.csv.",
-        };
         let (mut xml, root) = Xml::open(source).map_err(|problem| match problem {
-            Problem::Foreign(cause) => foreign(cause),
+            Problem::Foreign(cause) => not_a_pit_report(&cause),
             other => other,
         })?;
         if root.name() != "mutations" {
-            return Err(foreign(format!(
+            return Err(not_a_pit_report(&format!(
                 "its root element is <{:.60}>, not <mutations>",
                 root.name()
             )));
@@ -251,6 +250,13 @@ impl Reading {
             self.builder.push(mutant);
         }
         self.builder.finish(has_coverage)
+    }
+}
+
+fn not_a_pit_report(cause: &str) -> Problem {
+    Problem::Unusable {
+        cause: format!("it is not a PIT report: {cause}"),
+        remedy: "Give PIT's mutations.xml, or the folder with Major's mutants.log, testMap.csv and killMap.csv.",
     }
 }
 

@@ -7,13 +7,15 @@ use crate::formats::limits;
 const OPENING: &[u8] = b"<test name='";
 const CLOSING: &[u8] = b"'/>";
 
-/// PIT writes each test on a line of its own, so every apostrophe between that line's ends is part of the name.
+/// A reader that escapes the stray apostrophes in test names as it goes. PIT writes each test on a line of its own, so
+/// every apostrophe between that line's ends is part of the name.
 pub struct QuotesMended<R> {
     source: BufReader<R>,
     line: Cursor<Vec<u8>>,
 }
 
 impl<R: Read> QuotesMended<R> {
+    /// Wraps the bytes of a `linecoverage.xml`.
     pub fn new(source: R) -> Self {
         Self {
             source: BufReader::new(source),

@@ -12,6 +12,7 @@ use crate::matrix::{MatrixBuilder, TestId, TestSet, is_class_name};
 /// The most separators looked for inside one name.
 const MOST_BARS: usize = 64;
 
+/// Reads the lists of tests in a PIT report, and splits each distinct list only once.
 #[derive(Default)]
 pub struct TestLists {
     /// Mutants of one line have the same covering tests, so most lists have been seen before.
@@ -19,6 +20,7 @@ pub struct TestLists {
 }
 
 impl TestLists {
+    /// Reads the current element as a list of tests, and adds the new ones to the builder.
     pub fn read(
         &mut self,
         xml: &mut Xml<impl Read>,

@@ -10,7 +10,8 @@ const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
 
 type Writer = fn(&Matrix, &mut dyn Write) -> io::Result<()>;
 
-/// Each file's name, and the way to write it. The report comes last, so that whoever waits for it finds the others.
+/// The files of an export, each with its name and the way to write it. The report comes last, so that whoever waits for
+/// it finds the others.
 pub const PIT_WRITERS: [(&str, Writer); 3] = [
     (FAILURES_FILE, causes),
     (LINE_COVERAGE_FILE, reach),

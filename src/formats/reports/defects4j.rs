@@ -7,10 +7,13 @@ use crate::formats::xml::check_name;
 use crate::matrix::is_class_name;
 use crate::run::{Outcome, Results, TestCase, Trace};
 
+/// The names of the files in which Defects4J lists the failing tests.
 pub const FAILURE_LISTS: [&str; 2] = ["failing_tests", "trigger_tests"];
+/// The name of the file in which Defects4J lists every test that started.
 pub const STARTED_LIST: &str = "all_tests";
 
-/// Each failure is a heading, `--- p.T::m` or `--- p.T`, and then its stack trace. An empty list is a green run.
+/// Reads a list of failing tests. Each failure is a heading, `--- p.T::m` or `--- p.T`, and then its stack trace. An
+/// empty list is a green run.
 pub fn parse(text: &str) -> Result<Results, Problem> {
     let mut failures: Vec<((&str, &str), String)> = Vec::new();
     for line in text.trim().lines() {
@@ -23,17 +26,23 @@ pub fn parse(text: &str) -> Result<Results, Problem> {
             (None, None) => return Err(Problem::Foreign("it is not a test report".to_owned())),
         }
     }
-    let case = |((class, name), trace): ((&str, &str), String)| TestCase {
-        class: class.to_owned(),
-        name: name.to_owned(),
-        outcome: Outcome::Failed(Trace::new("", &trace).into()),
-        ..TestCase::default()
-    };
     Ok(Results {
-        cases: failures.into_iter().map(case).collect(),
+        cases: failures
+            .into_iter()
+            .map(|((class, name), trace)| failed_case(class, name, &trace))
+            .collect(),
         omits_passes: true,
         ..Results::default()
     })
+}
+
+fn failed_case(class: &str, name: &str, trace: &str) -> TestCase {
+    TestCase {
+        class: class.to_owned(),
+        name: name.to_owned(),
+        outcome: Outcome::Failed(Trace::new("", trace).into()),
+        ..TestCase::default()
+    }
 }
 
 /// The lines of a message may start with dashes too, so a heading must have a class in it.

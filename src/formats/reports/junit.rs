@@ -11,6 +11,7 @@ use crate::run::{Outcome, Results, TestCase, Trace};
 /// The console launcher opens a `system-out` of its own with the test's id, so no more of one is needed.
 const OUTPUT_KEPT: usize = 8 << 10;
 
+/// Reads the results in a `<testsuite>` or `<testsuites>` whose start tag was just read.
 pub fn parse(xml: &mut Xml<impl Read>, root: &Element) -> Result<Results, Problem> {
     let seconds = root
         .attribute("time")
@@ -144,19 +145,18 @@ fn restore_controls(text: String) -> String {
     if !text.contains("&#") {
         return text;
     }
-    let restore = |piece: &str| {
+    let mut restored = String::with_capacity(text.len());
+    for piece in text.split_inclusive(';') {
         let (before, reference) = piece.split_at(piece.rfind("&#").unwrap_or(piece.len()));
         let plain = unescape(reference);
-        format!(
-            "{before}{}",
-            if plain.chars().all(char::is_control) {
-                &plain
-            } else {
-                reference
-            }
-        )
-    };
-    text.split_inclusive(';').map(restore).collect()
+        restored.push_str(before);
+        if plain.chars().all(char::is_control) {
+            restored.push_str(&plain);
+        } else {
+            restored.push_str(reference);
+        }
+    }
+    restored
 }
 
 fn unique_id(output: &str) -> Option<String> {

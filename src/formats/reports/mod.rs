@@ -18,15 +18,29 @@ pub use dump::crash_in_dump;
 /// Files that runners leave among their reports, and that hold no results.
 const BYSTANDER_ROOTS: [&str; 2] = ["failsafe-summary", "suite"];
 
+/// Whether a file of this name may be a test report, and so is worth opening.
 pub fn is_report_name(name: &str) -> bool {
     name.to_ascii_lowercase().ends_with(".xml") || defects4j::FAILURE_LISTS.contains(&name)
 }
 
+/// Reads one test report, in any of the known formats.
 pub fn read_report(path: &Path) -> Result<Results, ReadError> {
+    results_in(path).map_err(|problem| {
+        let next_step = match problem {
+            Problem::Foreign(_) => {
+                "Give JUnit XML, TestNG or Open Test Reporting files, or Defects4J's failing_tests."
+            }
+            _ => "Run the tests again to rewrite it.",
+        };
+        problem.in_file(path, next_step)
+    })
+}
+
+fn results_in(path: &Path) -> Result<Results, Problem> {
     let is_xml = path
         .extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("xml"));
-    let read = || match parse(open(path)?, is_xml) {
+    match parse(open(path)?, is_xml) {
         Ok(mut results) if results.omits_passes => {
             if let Ok(started) =
                 read_text(&path.with_file_name(defects4j::STARTED_LIST), limits::TEXT)
@@ -38,18 +52,10 @@ pub fn read_report(path: &Path) -> Result<Results, ReadError> {
         // A report that the user named may be XML under any name.
         Err(Problem::Foreign(_)) if !is_xml => parse(open(path)?, true),
         other => other,
-    };
-    read().map_err(|problem| {
-        let next_step = match problem {
-            Problem::Foreign(_) => {
-                "Give JUnit XML, TestNG or Open Test Reporting files, or Defects4J's failing_tests."
-            }
-            _ => "Run the tests again to rewrite it.",
-        };
-        problem.in_file(path, next_step)
-    })
+    }
 }
 
+/// Reads a report as XML of the format that its root names, or else as a Defects4J list.
 pub fn parse(source: impl Read, is_xml: bool) -> Result<Results, Problem> {
     if !is_xml {
         return defects4j::parse(&decode_all(source, limits::TEXT)?);

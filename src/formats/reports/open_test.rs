@@ -15,6 +15,7 @@ struct Started {
     is_test: bool,
 }
 
+/// Reads the results in an `<events>` log whose start tag was just read.
 pub fn parse(xml: &mut Xml<impl Read>) -> Result<Results, Problem> {
     let mut results = Results::default();
     let mut running: HashMap<String, Started> = HashMap::default();

@@ -6,6 +6,7 @@ use crate::formats::xml::Xml;
 use crate::formats::{Problem, limits};
 use crate::run::{Outcome, Results, TestCase, Trace};
 
+/// Reads the results in a `<testng-results>` whose start tag was just read.
 pub fn parse(xml: &mut Xml<impl Read>) -> Result<Results, Problem> {
     let mut results = Results::default();
     let mut class = String::new();

@@ -8,7 +8,7 @@ use crate::run::{INVOCATION_PATTERN, TestMethod};
 
 const REPETITION_PATTERN: &str = "repetition {currentRepetition} of {totalRepetitions}";
 
-/// From Jupiter's `@DisplayName` or jqwik's `@Label`.
+/// The display name of a class or a method, from Jupiter's `@DisplayName` or jqwik's `@Label`.
 pub fn title(declaration: Node<'_>, text: &str) -> Option<String> {
     value_of(declaration, &["DisplayName", "Label"], text)
 }
@@ -20,6 +20,7 @@ fn value_of(declaration: Node<'_>, names: &[&str], text: &str) -> Option<String>
     argument(annotation, "value", text).map(|value| value.trim().to_owned())
 }
 
+/// Describes a method as a test, or gives `None` if it is not one.
 pub fn test_method(
     method: Node<'_>,
     text: &str,
@@ -29,12 +30,13 @@ pub fn test_method(
     let kind = annotations(method, text)
         .into_iter()
         .find(|(name, _)| marks_a_test(name));
-    let pattern = |annotation, default: &str| {
-        argument(annotation, "name", text).or_else(|| Some(default.to_owned()))
-    };
     let pattern = match kind {
-        Some(("ParameterizedTest", annotation)) => pattern(annotation, INVOCATION_PATTERN),
-        Some(("RepeatedTest", annotation)) => pattern(annotation, REPETITION_PATTERN),
+        Some(("ParameterizedTest", annotation)) => {
+            Some(name_pattern(annotation, INVOCATION_PATTERN, text))
+        }
+        Some(("RepeatedTest", annotation)) => {
+            Some(name_pattern(annotation, REPETITION_PATTERN, text))
+        }
         Some(_) => value_of(method, &["TestCaseName"], text),
         // JUnit 3 goes by the name.
         None if key.name.starts_with("test") && parameters.is_empty() => None,
@@ -50,6 +52,11 @@ pub fn test_method(
     })
 }
 
+fn name_pattern(annotation: Node<'_>, default: &str, text: &str) -> String {
+    argument(annotation, "name", text).unwrap_or_else(|| default.to_owned())
+}
+
+/// Whether an annotation makes the method run before or after tests.
 pub fn is_set_up(method: Node<'_>, text: &str) -> bool {
     let mut annotations = annotations(method, text).into_iter();
     annotations.any(|(name, _)| marks_a_set_up(name))
@@ -69,17 +76,13 @@ fn annotations<'a>(declaration: Node<'a>, text: &'a str) -> Vec<(&'a str, Node<'
     let modifiers = declaration
         .child(0)
         .filter(|first| first.kind() == "modifiers");
-    let named = |node: Node<'a>| {
-        Some((
-            simple_class(text_of(node.child_by_field_name("name")?, text)),
-            node,
-        ))
-    };
-    modifiers
-        .into_iter()
-        .flat_map(children)
-        .filter_map(named)
-        .collect()
+    let mut named = Vec::new();
+    for node in modifiers.into_iter().flat_map(children) {
+        if let Some(name) = node.child_by_field_name("name") {
+            named.push((simple_class(text_of(name, text)), node));
+        }
+    }
+    named
 }
 
 /// An argument made of string literals alone. One that names a constant is not known.

@@ -7,6 +7,7 @@ use super::types::{first_line, last_line, text_of};
 use super::{Declaration, Member, MemberKind, Mentions, Outline};
 use crate::matrix::MethodKey;
 
+/// Gathers a file's imports, class headers, fields and initialisers during the walk over its tree.
 #[derive(Default)]
 pub struct Members {
     found: Vec<Member>,
@@ -15,7 +16,7 @@ pub struct Members {
 }
 
 impl Members {
-    /// `class` is the innermost one around the node, or the one that it declares.
+    /// Starts a member if the node is one. `class` is the innermost one around the node, or the one that it declares.
     pub fn enter(&mut self, node: Node<'_>, class: &str, is_in_class_body: bool, text: &str) {
         let kind = match node.kind() {
             "import_declaration" => MemberKind::Imports,
@@ -30,9 +31,13 @@ impl Members {
             "enum_constant" => MemberKind::EnumConstant,
             "static_initializer" | "block" if is_in_class_body => MemberKind::Initialiser,
             "class_body" | "interface_body" | "enum_body" | "annotation_type_body" => {
-                return self.open.push((node.id(), None));
+                self.open.push((node.id(), None));
+                return;
             }
-            "lambda_expression" => return self.note_lambda(),
+            "lambda_expression" => {
+                self.note_lambda();
+                return;
+            }
             _ => return,
         };
         let is_more_imports =
@@ -46,10 +51,12 @@ impl Members {
         self.open.push((node.id(), Some(self.found.len() - 1)));
     }
 
+    /// Ends whatever this node started.
     pub fn leave(&mut self, node: Node<'_>) {
         self.open.pop_if(|(id, _)| *id == node.id());
     }
 
+    /// Adds a token to the fingerprint of the member that it lies in.
     pub fn token(&mut self, token: &str) {
         if let Some(member) = self.innermost() {
             member.fingerprint = xxh3_64_with_seed(token.as_bytes(), member.fingerprint);
@@ -66,8 +73,8 @@ impl Members {
         self.found.get_mut(self.open.last()?.1?)
     }
 
-    /// A field that holds a lambda is code, and goes with the methods: before them, since an anonymous class in it
-    /// has methods that lie further in.
+    /// Puts the members into the outline. A field that holds a lambda is code, and goes with the methods: before them,
+    /// since an anonymous class in it has methods that lie further in.
     pub fn complete(self, mut outline: Outline) -> Outline {
         let (with_code, others): (Vec<_>, Vec<_>) = self
             .found

@@ -10,6 +10,7 @@ use std::ops::RangeInclusive;
 use crate::matrix::MethodKey;
 use crate::run::TestMethod;
 
+/// What one Java file declares, and on which lines.
 #[derive(Debug, Default)]
 pub struct Outline {
     pub classes: Vec<Class>,
@@ -32,6 +33,7 @@ pub struct Member {
     holds_lambda: bool,
 }
 
+/// What sort of piece a [`Member`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum MemberKind {
     /// All of the file's together.
@@ -43,6 +45,7 @@ pub enum MemberKind {
     Initialiser,
 }
 
+/// A class, interface, enum or record in a file, be it nested, local or anonymous.
 #[derive(Debug)]
 pub struct Class {
     /// The binary name: `shop.Cart$Line`, `shop.Cart$1`.
@@ -56,6 +59,7 @@ pub struct Class {
     pub line: u32,
 }
 
+/// A method or a constructor in a file, or other code that is ranked like one.
 #[derive(Debug)]
 pub struct Declaration {
     /// Its descriptor is worked out from this file alone, so the package of a type may be wrong.
@@ -94,13 +98,14 @@ pub struct Mentions {
 }
 
 impl Outline {
+    /// Parses Java source and lists what it declares. The outline is empty if there is no syntax tree.
     pub fn of(text: &str) -> Self {
         super::parse(text)
             .map(|tree| walk::outline(&tree, text))
             .unwrap_or_default()
     }
 
-    /// With the qualifier before the name of each of its classes.
+    /// Puts a module's prefix before the name of each of its classes.
     pub fn qualified(mut self, qualifier: &str) -> Self {
         if qualifier.is_empty() {
             return self;
@@ -126,6 +131,7 @@ impl Outline {
         self
     }
 
+    /// Looks up one of its classes by binary name.
     pub fn class(&self, name: &str) -> Option<&Class> {
         self.classes.iter().find(|class| class.name == name)
     }

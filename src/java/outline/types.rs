@@ -24,24 +24,29 @@ const PLATFORM_TYPES: [(&str, &str); 3] = [
     ),
 ];
 
+/// The line on which a node starts, counted from 1.
 pub fn first_line(node: Node<'_>) -> u32 {
     node.start_position().row as u32 + 1
 }
 
+/// The line on which a node ends, counted from 1.
 pub fn last_line(node: Node<'_>) -> u32 {
     node.end_position().row as u32 + 1
 }
 
+/// The part of the file's text that a node spans.
 pub fn text_of<'a>(node: Node<'_>, text: &'a str) -> &'a str {
     text.get(node.byte_range()).unwrap_or_default()
 }
 
+/// A node's children, without the comments among them.
 pub fn children(node: Node<'_>) -> Vec<Node<'_>> {
     node.children(&mut node.walk())
         .filter(|child| !child.is_extra())
         .collect()
 }
 
+/// A method's parameter types as people read them, and its descriptor as the JVM does.
 pub struct Signature {
     pub parameters: Vec<String>,
     pub descriptor: String,
@@ -56,6 +61,7 @@ pub struct Names {
 }
 
 impl Names {
+    /// Learns the names from a file's package, its imports and the classes that it declares.
     pub fn of(root: Node<'_>, text: &str) -> Self {
         let mut names = Self {
             whole_packages: vec!["java.lang".to_owned()],
@@ -110,6 +116,7 @@ impl Names {
         names
     }
 
+    /// The binary name of a top-level class in this file's package.
     pub fn in_package(&self, simple: &str) -> String {
         if self.package.is_empty() {
             simple.to_owned()
@@ -118,6 +125,7 @@ impl Names {
         }
     }
 
+    /// The binary names of what a class extends and implements.
     pub fn parents(&self, class: Node<'_>, text: &str) -> Vec<String> {
         let clauses = children(class).into_iter().filter(|part| {
             matches!(
@@ -138,7 +146,8 @@ impl Names {
             .collect()
     }
 
-    /// `scopes` may declare type variables, and come innermost first. No `result` means `void`.
+    /// Works out the signature of a method from its parameter list and its result type. `scopes` may declare type
+    /// variables, and come innermost first. No `result` means `void`.
     pub fn signature(
         &self,
         list: Option<Node<'_>>,
@@ -146,46 +155,41 @@ impl Names {
         scopes: &[Node<'_>],
         text: &str,
     ) -> Signature {
-        let describe = |kind: Node<'_>, more_dimensions: usize| {
-            let (written, dimensions) = erased(kind, text);
-            let (name, dimensions) = (
-                bound(&written, scopes, text).unwrap_or(written),
-                dimensions + more_dimensions,
-            );
-            let code = primitive_code(&name).map_or_else(
-                || format!("L{};", self.resolve(&name).replace('.', "/")),
-                String::from,
-            );
-            (
-                simple_type(&name) + &"[]".repeat(dimensions),
-                "[".repeat(dimensions) + &code,
-            )
-        };
-        let parameter = |node: Node<'_>| match node.kind() {
-            "formal_parameter" => {
-                let after_name = node
-                    .child_by_field_name("dimensions")
-                    .map_or(0, |marks| text_of(marks, text).matches('[').count());
-                Some(describe(node.child_by_field_name("type")?, after_name))
-            }
-            "spread_parameter" => Some(describe(
-                children(node)
-                    .into_iter()
-                    .find(|part| part.kind() != "modifiers")?,
-                1,
-            )),
-            _ => None,
-        };
         let (parameters, codes): (Vec<String>, String) = list
             .into_iter()
             .flat_map(children)
-            .filter_map(parameter)
+            .filter_map(|node| parameter_type(node, text))
+            .map(|(kind, more_dimensions)| self.describe(kind, more_dimensions, scopes, text))
             .unzip();
-        let result = result.map_or_else(|| "V".to_owned(), |result| describe(result, 0).1);
+        let result = match result {
+            Some(kind) => self.describe(kind, 0, scopes, text).1,
+            None => "V".to_owned(),
+        };
         Signature {
             parameters,
             descriptor: format!("({codes}){result}"),
         }
+    }
+
+    /// A type's simple name and its code in a descriptor: `String[]` and `[Ljava/lang/String;`.
+    fn describe(
+        &self,
+        kind: Node<'_>,
+        more_dimensions: usize,
+        scopes: &[Node<'_>],
+        text: &str,
+    ) -> (String, String) {
+        let (written, dimensions) = erased(kind, text);
+        let name = bound(&written, scopes, text).unwrap_or(written);
+        let dimensions = dimensions + more_dimensions;
+        let code = match primitive_code(&name) {
+            Some(code) => code.to_string(),
+            None => format!("L{};", self.resolve(&name).replace('.', "/")),
+        };
+        (
+            simple_type(&name) + &"[]".repeat(dimensions),
+            "[".repeat(dimensions) + &code,
+        )
     }
 
     fn resolve(&self, written: &str) -> String {
@@ -203,6 +207,25 @@ impl Names {
             .cloned()
             .or_else(|| from_platform.map(|(package, _)| format!("{package}.{first}")));
         outer.unwrap_or_else(|| self.in_package(first)) + &nested.replace('.', "$")
+    }
+}
+
+/// A parameter's type, and the dimensions that are written outside it, as in `int a[]` and `int... a`.
+fn parameter_type<'a>(node: Node<'a>, text: &str) -> Option<(Node<'a>, usize)> {
+    match node.kind() {
+        "formal_parameter" => {
+            let after_name = node
+                .child_by_field_name("dimensions")
+                .map_or(0, |marks| text_of(marks, text).matches('[').count());
+            Some((node.child_by_field_name("type")?, after_name))
+        }
+        "spread_parameter" => {
+            let kind = children(node)
+                .into_iter()
+                .find(|part| part.kind() != "modifiers")?;
+            Some((kind, 1))
+        }
+        _ => None,
     }
 }
 

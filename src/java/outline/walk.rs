@@ -12,6 +12,7 @@ use crate::matrix::{CONSTRUCTOR, MethodKey, STATIC_INITIALISER, simple_type};
 /// Classes inside each other. Deeper ones are left out, since each has a longer name than the last.
 const DEEPEST_CLASS: usize = 64;
 
+/// Lists the classes, methods and other members in a file's syntax tree.
 pub fn outline(tree: &Tree, text: &str) -> Outline {
     let mut walk = Walk {
         text,
@@ -30,10 +31,13 @@ pub fn outline(tree: &Tree, text: &str) -> Outline {
         walk.token(node);
         walk.leave(node);
         while !cursor.goto_next_sibling() {
-            let Some(parent) = parents.pop().filter(|_| cursor.goto_parent()) else {
+            if let Some(parent) = parents.pop()
+                && cursor.goto_parent()
+            {
+                walk.leave(parent);
+            } else {
                 return walk.members.complete(walk.outline);
-            };
-            walk.leave(parent);
+            }
         }
     }
 }
@@ -74,21 +78,13 @@ impl<'a> Walk<'a> {
             .owners
             .last()
             .is_some_and(|(_, owner)| *owner == Owner::Class);
-        let is_anonymous = || {
-            parent.is_some_and(|parent| {
-                matches!(
-                    parent.kind(),
-                    "object_creation_expression" | "enum_constant"
-                )
-            })
-        };
         let owner = match node.kind() {
             "class_declaration"
             | "interface_declaration"
             | "enum_declaration"
             | "record_declaration"
             | "annotation_type_declaration" => self.open_class(node, !in_class, None),
-            "class_body" if is_anonymous() => self.open_class(
+            "class_body" if parent.is_some_and(has_anonymous_body) => self.open_class(
                 node,
                 true,
                 parent.and_then(|parent| parent.child_by_field_name("name")),
@@ -317,6 +313,11 @@ fn note(mentions: &mut Mentions, node: Node<'_>, text: &str) {
         "string_fragment" => mentions.strings.push(text_of(node, text).to_owned()),
         _ => {}
     }
+}
+
+/// Whether a class body directly inside this node is that of an anonymous class.
+fn has_anonymous_body(node: Node<'_>) -> bool {
+    matches!(node.kind(), "object_creation_expression" | "enum_constant")
 }
 
 fn has_value(field: Node<'_>) -> bool {
