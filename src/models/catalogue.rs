@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use crate::text::unknown;
 
+/// A way of scoring methods by how likely they are to hold the fault. `docs/models.md` describes each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Model {
     #[default]
@@ -105,26 +106,32 @@ const CATALOGUE: [(Model, &str, &str); 15] = [
 ];
 
 impl Model {
+    /// Every model, in the order in which they are listed to the user.
     pub fn all() -> [Self; 15] {
         CATALOGUE.map(|(model, ..)| model)
     }
 
+    /// What the user calls it in flags and settings, such as `pm-add-f`.
     pub fn name(self) -> &'static str {
         CATALOGUE[self as usize].1
     }
 
+    /// One line that tells the user how it ranks.
     pub fn purpose(self) -> &'static str {
         CATALOGUE[self as usize].2
     }
 
+    /// Whether it has to be trained for each ranking, which takes time.
     pub fn is_trained(self) -> bool {
         matches!(self, Self::LrF | Self::LrFp | Self::MlpF | Self::MlpFp)
     }
 
+    /// Whether its scores are probabilities, and so are shown as percentages.
     pub fn gives_probabilities(self) -> bool {
         self.is_trained() || self == Self::Blend
     }
 
+    /// Whether it needs to know what tests kill, and not only what they cover.
     pub fn reads_kills(self) -> bool {
         !matches!(self, Self::Ochiai | Self::Dstar)
     }

@@ -12,6 +12,7 @@ pub enum Tests {
 }
 
 impl Tests {
+    /// How many of the observation's tests this takes in.
     pub fn count(self, observation: &Observation) -> usize {
         if self == Self::Failing {
             observation.failing.len()
@@ -31,16 +32,19 @@ impl Tests {
     }
 }
 
+/// Scores a method by its mutants on which every one of these tests does what it did in the run.
 pub fn exact_match(observation: &Observation, tests: Tests) -> Vec<Score> {
     each_mutant(observation, |row| {
         f64::from(tests.agreeing(observation, row) == tests.count(observation))
     })
 }
 
+/// Scores a method by how many of these tests do what they did in the run, summed over its mutants.
 pub fn additive_match(observation: &Observation, tests: Tests) -> Vec<Score> {
     each_mutant(observation, |row| tests.agreeing(observation, row) as f64)
 }
 
+/// Scores a method by the share of each mutant's killers that fail now, summed over its mutants.
 pub fn probabilistic_coupling(observation: &Observation) -> Vec<Score> {
     each_mutant(observation, |row| {
         row.killed_by.failing as f64 / row.killed_by.total().max(1) as f64
@@ -48,70 +52,83 @@ pub fn probabilistic_coupling(observation: &Observation) -> Vec<Score> {
 }
 
 fn each_mutant(observation: &Observation, share: impl Fn(&Row) -> f64) -> Vec<Score> {
-    let shares = |candidate: &Candidate| {
-        candidate
-            .rows
-            .iter()
-            .map(|row| if row.is_known { share(row) } else { 0.0 })
-            .collect()
-    };
-    observation.sum_over_mutants(|candidate| (shares(candidate), 0.0))
+    observation.sum_over_mutants(|candidate| {
+        let rows = candidate.rows.iter();
+        let shares = rows.map(|row| if row.is_known { share(row) } else { 0.0 });
+        (shares.collect(), 0.0)
+    })
 }
 
 /// The sum over tests of ln(agreeing mutants + ε). Each test's term is shared equally among those mutants.
 pub fn multiplicative_match(observation: &Observation, tests: Tests) -> Vec<Score> {
     let failing = observation.failing.len();
     let counted = tests.count(observation);
-    let part = |agreeing: usize| {
-        if agreeing == 0 {
-            0.0
-        } else {
-            (agreeing as f64 + EPSILON).ln() / agreeing as f64
-        }
-    };
     let mut kills = vec![0_usize; counted];
-    observation.sum_over_mutants(|candidate| {
-        let killers = |row: &Row| {
-            row.kills
-                .iter()
-                .map(|&test| test as usize)
-                .take_while(|&test| test < counted)
-                .collect::<Vec<_>>()
-        };
-        let mut touched = Vec::new();
-        for test in candidate.known_rows().flat_map(killers) {
-            touched.extend((kills[test] == 0 && test >= failing).then_some(test));
+    observation.sum_over_mutants(|candidate| multiplied_shares(candidate, failing, &mut kills))
+}
+
+/// Each mutant's share of a candidate's score, and the rest, which comes from tests that no mutant agrees with.
+/// `kills` is room to count in, with a place for each test that counts. It comes and goes as all zeros.
+fn multiplied_shares(
+    candidate: &Candidate,
+    failing: usize,
+    kills: &mut [usize],
+) -> (Vec<f64>, f64) {
+    let counted = kills.len();
+    let mut touched = Vec::new();
+    for row in candidate.known_rows() {
+        for test in killers(row, counted) {
+            if kills[test] == 0 && test >= failing {
+                touched.push(test);
+            }
             kills[test] += 1;
         }
-        // Every mutant agrees with a passing test that kills none of them, so only the others need a look.
-        let mutants = candidate.known_rows().count();
-        let untouched = counted - failing - touched.len();
-        let if_unkilled = untouched as f64 * part(mutants)
-            + touched
-                .iter()
-                .map(|&test| part(mutants - kills[test]))
-                .sum::<f64>();
-        let effect = |test: usize| {
-            if test < failing {
-                part(kills[test])
-            } else {
-                -part(mutants - kills[test])
-            }
-        };
-        let share = |row: &Row| {
-            if row.is_known {
-                if_unkilled + killers(row).into_iter().map(effect).sum::<f64>()
-            } else {
-                0.0
-            }
-        };
-        let shares = candidate.rows.iter().map(share).collect();
-        let unexplained = kills[..failing].iter().filter(|&&count| count == 0).count()
-            + touched
-                .iter()
-                .filter(|&&test| kills[test] == mutants)
-                .count();
-        (0..failing).chain(touched).for_each(|test| kills[test] = 0);
-        (shares, unexplained as f64 * EPSILON.ln())
-    })
+    }
+    // Every mutant agrees with a passing test that kills none of them, so only the others need a look.
+    let mutants = candidate.known_rows().count();
+    let untouched = counted - failing - touched.len();
+    let if_unkilled = untouched as f64 * part(mutants)
+        + touched
+            .iter()
+            .map(|&test| part(mutants - kills[test]))
+            .sum::<f64>();
+    let mut shares = vec![0.0; candidate.rows.len()];
+    for (share, row) in shares.iter_mut().zip(&candidate.rows) {
+        if row.is_known {
+            let effects = killers(row, counted).map(|test| {
+                if test < failing {
+                    part(kills[test])
+                } else {
+                    -part(mutants - kills[test])
+                }
+            });
+            *share = if_unkilled + effects.sum::<f64>();
+        }
+    }
+    let unexplained = kills[..failing].iter().filter(|&&count| count == 0).count()
+        + touched
+            .iter()
+            .filter(|&&test| kills[test] == mutants)
+            .count();
+    for test in (0..failing).chain(touched) {
+        kills[test] = 0;
+    }
+    (shares, unexplained as f64 * EPSILON.ln())
+}
+
+/// The row's killers among the first `counted` tests.
+fn killers(row: &Row, counted: usize) -> impl Iterator<Item = usize> {
+    row.kills
+        .iter()
+        .map(|&test| test as usize)
+        .take_while(move |&test| test < counted)
+}
+
+/// What each of the mutants that agree with a test gets of that test's term.
+fn part(agreeing: usize) -> f64 {
+    if agreeing == 0 {
+        0.0
+    } else {
+        (agreeing as f64 + EPSILON).ln() / agreeing as f64
+    }
 }

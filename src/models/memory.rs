@@ -6,6 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 const MOST_ENTRIES: usize = 8;
 
+/// A cache of the last few results of slow work, each under a fingerprint of its input.
 #[derive(Debug)]
 pub struct Memory<T>(Mutex<VecDeque<(u64, T)>>);
 
@@ -22,7 +23,8 @@ impl<T: Clone> Memory<T> {
         value
     }
 
-    /// `fingerprint` must cover everything that `train` reads. A failed training is not remembered.
+    /// The result that is remembered under this fingerprint, or else that of `train`. `fingerprint` must cover
+    /// everything that `train` reads. A failed training is not remembered.
     pub fn recall<E>(
         &self,
         fingerprint: u64,

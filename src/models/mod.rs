@@ -39,18 +39,12 @@ pub struct Context<'a> {
 }
 
 impl Model {
+    /// Scores the candidates of an observation with this model.
     pub fn score(
         self,
         observation: &Observation,
         context: &Context<'_>,
     ) -> Result<Scores, Cancelled> {
-        let classify = |learner, tests| {
-            let examples = Examples::of(observation, tests);
-            let train = || examples.classify(learner, context.seed, context.supervisor);
-            context
-                .memory
-                .recall(examples.fingerprint(learner, context.seed), train)
-        };
         let methods = match self {
             Self::Blend => {
                 let table = blend::SignalTable::of(observation, (context.clues)());
@@ -63,10 +57,10 @@ impl Model {
             Self::PmAddFp => counting::additive_match(observation, Tests::All),
             Self::PmMulF => counting::multiplicative_match(observation, Tests::Failing),
             Self::PmMulFp => counting::multiplicative_match(observation, Tests::All),
-            Self::LrF => classify(Learner::Logistic, Tests::Failing)?,
-            Self::LrFp => classify(Learner::Logistic, Tests::All)?,
-            Self::MlpF => classify(Learner::Perceptron, Tests::Failing)?,
-            Self::MlpFp => classify(Learner::Perceptron, Tests::All)?,
+            Self::LrF => classify(observation, context, Learner::Logistic, Tests::Failing)?,
+            Self::LrFp => classify(observation, context, Learner::Logistic, Tests::All)?,
+            Self::MlpF => classify(observation, context, Learner::Perceptron, Tests::Failing)?,
+            Self::MlpFp => classify(observation, context, Learner::Perceptron, Tests::All)?,
             Self::Ochiai => spectrum::ochiai(observation),
             Self::Dstar => spectrum::dstar(observation),
             Self::Metallaxis => spectrum::metallaxis(observation),
@@ -76,4 +70,18 @@ impl Model {
             ..Scores::default()
         })
     }
+}
+
+/// Trains a classifier, unless the scores from the same training are still remembered.
+fn classify(
+    observation: &Observation,
+    context: &Context<'_>,
+    learner: Learner,
+    tests: Tests,
+) -> Result<Vec<Score>, Cancelled> {
+    let examples = Examples::of(observation, tests);
+    let fingerprint = examples.fingerprint(learner, context.seed);
+    context.memory.recall(fingerprint, || {
+        examples.classify(learner, context.seed, context.supervisor)
+    })
 }

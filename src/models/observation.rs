@@ -13,7 +13,8 @@ use crate::matrix::{
 };
 use crate::run::Unit;
 
-/// Tests are numbered anew here: the failing ones first, then the passing ones.
+/// What every model scores: the failing and passing tests, and the methods and mutants that may explain them. Tests are
+/// numbered anew here: the failing ones first, then the passing ones.
 #[derive(Debug, Default)]
 pub struct Observation {
     pub matrix: Arc<Matrix>,
@@ -27,6 +28,7 @@ pub struct Observation {
     tests_of: Vec<SmallVec<[TestId; 2]>>,
 }
 
+/// A test that failed, with what is known or predicted of it besides its columns.
 #[derive(Clone, Debug)]
 pub struct FailingTest {
     pub unit: Unit,
@@ -46,6 +48,7 @@ pub struct Candidate {
     pub mutants: Vec<MutantId>,
 }
 
+/// One candidate mutant, with its tests numbered as in the [`Observation`].
 #[derive(Clone, Debug)]
 pub struct Row {
     pub mutant: MutantId,
@@ -62,6 +65,7 @@ pub struct Row {
     pub fails_alike: TestSet,
 }
 
+/// How many of some tests failed in the run, and how many passed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Tally {
     pub failing: usize,
@@ -69,6 +73,7 @@ pub struct Tally {
 }
 
 impl Tally {
+    /// The failing and the passing tests together.
     pub fn total(self) -> usize {
         self.failing + self.passing
     }
@@ -90,6 +95,7 @@ pub struct Selection {
 }
 
 impl Observation {
+    /// Lays a run over the matrix, and picks the candidates. `passing` has a bit for each column.
     pub fn new(
         matrix: Arc<Matrix>,
         failing: Vec<FailingTest>,
@@ -103,9 +109,9 @@ impl Observation {
             .map(|test| test.unit.columns.as_slice())
             .chain(passing.chunks(1));
         for (test, columns) in (0..).zip(columns) {
-            columns
-                .iter()
-                .for_each(|&column| tests_of[column as usize].push(test));
+            for &column in columns {
+                tests_of[column as usize].push(test);
+            }
         }
         let mut observation = Self {
             matrix,
@@ -161,6 +167,7 @@ impl Observation {
         self.failing.len() + self.passing.len()
     }
 
+    /// The name of a test, by its number in this observation.
     pub fn test_name(&self, test: TestId) -> &TestName {
         match (test as usize).checked_sub(self.failing.len()) {
             Some(passing) => &self.matrix.columns[self.passing[passing] as usize].name,
@@ -168,10 +175,12 @@ impl Observation {
         }
     }
 
+    /// Whether the kills of any failing test are predicted and not measured.
     pub fn has_forecasts(&self) -> bool {
         self.failing.iter().any(|test| test.forecast.is_some())
     }
 
+    /// Whether a test, by its number in this observation, is one of those that failed.
     pub fn is_failing(&self, test: TestId) -> bool {
         (test as usize) < self.failing.len()
     }
@@ -186,6 +195,7 @@ impl Observation {
         }
     }
 
+    /// A bit for each test that runs the method or covers one of its mutants, be that measured or predicted.
     pub(super) fn tests_running(&self, candidate: &Candidate) -> FixedBitSet {
         let mut reached = FixedBitSet::with_capacity(self.tests());
         let mut seen = HashSet::default();
@@ -194,16 +204,17 @@ impl Observation {
             .iter()
             .map(|&mutant| &self.matrix.mutants[mutant].covers);
         let whole = candidate.id.and_then(|id| self.matrix.reach.get(&id));
-        let measured = sets
-            .chain(whole)
-            .filter(|set| seen.insert(set.address()))
-            .flat_map(|set| self.translate(set));
+        for set in sets.chain(whole) {
+            if seen.insert(set.address()) {
+                reached.extend(self.translate(set).map(|test| test as usize));
+            }
+        }
         let predicted = candidate
             .rows
             .iter()
             .flat_map(|row| &row.covers[..row.covered_by.failing])
             .copied();
-        reached.extend(measured.chain(predicted).map(|test| test as usize));
+        reached.extend(predicted.map(|test| test as usize));
         reached
     }
 
@@ -215,72 +226,7 @@ impl Observation {
     }
 
     fn select(&self, selection: &Selection) -> Vec<Candidate> {
-        let failing_columns: Vec<TestId> = self
-            .failing
-            .iter()
-            .flat_map(|test| &test.unit.columns)
-            .copied()
-            .collect();
-        let forecasts: Vec<(TestId, &Forecast)> = (0..)
-            .zip(&self.failing)
-            .filter_map(|(test, failing)| Some((test, failing.forecast.as_deref()?)))
-            .collect();
-        let is_reached = |id: MutantId| {
-            failing_columns
-                .iter()
-                .any(|&column| self.matrix.mutants[id].covers.contains(column))
-                || forecasts.iter().any(|(_, forecast)| {
-                    forecast.covers(id) || selection.long_shots && forecast.may_cover(id)
-                })
-        };
-        let filters = selection.coverage_filter && self.matrix.has_coverage;
-
-        let mut translated = SetMemo::default();
-        let mut tests_in = |columns: &TestSet, predicted: &dyn Fn(&Forecast) -> bool| {
-            let measured: TestSet =
-                translated.get(columns, |columns| self.translate(columns).collect());
-            let mut more = forecasts
-                .iter()
-                .filter(|(_, forecast)| predicted(forecast))
-                .map(|(test, _)| *test)
-                .peekable();
-            let tests = if more.peek().is_some() {
-                more.chain(measured.iter().copied()).collect()
-            } else {
-                measured
-            };
-            (self.tally(&tests), tests)
-        };
-        let failing_columns: TestSet = failing_columns.iter().copied().collect();
-        let mut row = |id: MutantId| {
-            let mutant = &self.matrix.mutants[id];
-            let mut kills = kills_of(mutant, selection.kill_reason);
-            let mut is_known = mutant.status.is_known();
-            if selection.presumes_kills && (is_known || !mutant.pending.is_empty()) {
-                // A passing test whose result is lost is left to clear nothing and to blame nothing.
-                kills = kills
-                    .with(&mutant.pending)
-                    .with(&mutant.lost.within(&failing_columns));
-                is_known = true;
-            }
-            let (killed_by, kills) = tests_in(&kills, &|forecast| match mutant.status {
-                MutantStatus::NotRun => is_known && forecast.covers(id),
-                _ => is_known && forecast.kills(id),
-            });
-            let (covered_by, covers) = tests_in(&mutant.covers, &|forecast| forecast.covers(id));
-            let (unknown_by, unknown) = tests_in(&mutant.pending.with(&mutant.lost), &|_| false);
-            Row {
-                mutant: id,
-                is_known,
-                kills,
-                covers,
-                killed_by,
-                covered_by,
-                unknown,
-                unknown_by,
-                fails_alike: TestSet::default(),
-            }
-        };
+        let mut maker = RowMaker::new(self, selection);
 
         let mut candidates = Vec::new();
         let methods = self
@@ -289,18 +235,19 @@ impl Observation {
             .iter()
             .zip(self.matrix.mutants_by_method());
         for (id, (method, mutants)) in methods.enumerate() {
-            let chosen = mutants
-                .iter()
-                .copied()
-                .filter(|&id| selection.allowed.contains(id) && (!filters || is_reached(id)));
-            let rows: Vec<Row> = chosen.map(&mut row).collect();
+            let mut rows = Vec::new();
+            for &mutant in &mutants {
+                if maker.is_candidate(mutant) {
+                    rows.push(maker.row(mutant));
+                }
+            }
             let is_run = selection.methods_that_ran
                 && !method.key.is_lambda()
                 && self
                     .matrix
                     .reach
                     .get(&id)
-                    .is_some_and(|tests| !tests.within(&failing_columns).is_empty());
+                    .is_some_and(|tests| !tests.within(&maker.failing_columns).is_empty());
             if !rows.is_empty() || is_run {
                 candidates.push(Candidate {
                     method: method.clone(),
@@ -356,12 +303,111 @@ impl Observation {
                 .map(|row| &row.kills),
             self.tests(),
         );
-        self.candidates.retain_mut(|candidate| {
+        for candidate in &mut self.candidates {
             candidate
                 .rows
                 .retain(|row| row.is_known && minimal.contains(&row.kills));
-            !candidate.rows.is_empty()
+        }
+        self.candidates
+            .retain(|candidate| !candidate.rows.is_empty());
+    }
+}
+
+/// Picks mutants and turns them into rows, with the forecasts standing in for tests that the matrix does not know.
+struct RowMaker<'a> {
+    observation: &'a Observation,
+    selection: &'a Selection,
+    failing_columns: TestSet,
+    forecasts: Vec<(TestId, &'a Forecast)>,
+    translated: SetMemo<TestSet>,
+}
+
+impl<'a> RowMaker<'a> {
+    fn new(observation: &'a Observation, selection: &'a Selection) -> Self {
+        let failing = &observation.failing;
+        Self {
+            observation,
+            selection,
+            failing_columns: failing
+                .iter()
+                .flat_map(|test| &test.unit.columns)
+                .copied()
+                .collect(),
+            forecasts: (0..)
+                .zip(failing)
+                .filter_map(|(test, failing)| Some((test, failing.forecast.as_deref()?)))
+                .collect(),
+            translated: SetMemo::default(),
+        }
+    }
+
+    fn is_candidate(&self, id: MutantId) -> bool {
+        let filters = self.selection.coverage_filter && self.observation.matrix.has_coverage;
+        self.selection.allowed.contains(id) && (!filters || self.is_reached(id))
+    }
+
+    /// Whether a failing test covers the mutant, or is predicted to.
+    fn is_reached(&self, id: MutantId) -> bool {
+        let covers = &self.observation.matrix.mutants[id].covers;
+        self.failing_columns
+            .iter()
+            .any(|&column| covers.contains(column))
+            || self.forecasts.iter().any(|(_, forecast)| {
+                forecast.covers(id) || self.selection.long_shots && forecast.may_cover(id)
+            })
+    }
+
+    fn row(&mut self, id: MutantId) -> Row {
+        let mutant = &self.observation.matrix.mutants[id];
+        let mut kills = kills_of(mutant, self.selection.kill_reason);
+        let mut is_known = mutant.status.is_known();
+        if self.selection.presumes_kills && (is_known || !mutant.pending.is_empty()) {
+            // A passing test whose result is lost is left to clear nothing and to blame nothing.
+            kills = kills
+                .with(&mutant.pending)
+                .with(&mutant.lost.within(&self.failing_columns));
+            is_known = true;
+        }
+        let (killed_by, kills) = self.tests_in(&kills, |forecast| match mutant.status {
+            MutantStatus::NotRun => is_known && forecast.covers(id),
+            _ => is_known && forecast.kills(id),
         });
+        let (covered_by, covers) = self.tests_in(&mutant.covers, |forecast| forecast.covers(id));
+        let (unknown_by, unknown) = self.tests_in(&mutant.pending.with(&mutant.lost), |_| false);
+        Row {
+            mutant: id,
+            is_known,
+            kills,
+            covers,
+            killed_by,
+            covered_by,
+            unknown,
+            unknown_by,
+            fails_alike: TestSet::default(),
+        }
+    }
+
+    /// The tests that the columns stand for, and those whose forecast is as `predicted`.
+    fn tests_in(
+        &mut self,
+        columns: &TestSet,
+        predicted: impl Fn(&Forecast) -> bool,
+    ) -> (Tally, TestSet) {
+        let measured = self.translated.get(columns, |columns| {
+            self.observation.translate(columns).collect()
+        });
+        let mut more = self
+            .forecasts
+            .iter()
+            .filter(|(_, forecast)| predicted(forecast))
+            .map(|(test, _)| *test)
+            .peekable();
+        let tests = if more.peek().is_some() {
+            more.chain(measured.iter().copied()).collect()
+        } else {
+            measured
+        };
+        (self.observation.tally(&tests), tests)
     }
 }
 
@@ -374,6 +420,7 @@ fn kills_of(mutant: &Mutant, reason: Option<KillReason>) -> TestSet {
 }
 
 impl Candidate {
+    /// The rows that have results, which are the ones that a model may score.
     pub fn known_rows(&self) -> impl Iterator<Item = &Row> {
         self.rows.iter().filter(|row| row.is_known)
     }

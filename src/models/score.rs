@@ -9,6 +9,7 @@ pub const EPSILON: f64 = 0.001;
 /// Scores this close, relatively, are tied.
 const TIE: f64 = 1e-9;
 
+/// All that a model says about one observation.
 #[derive(Debug, Default)]
 pub struct Scores {
     /// In no order. A candidate that the model cannot judge has none.
@@ -19,6 +20,7 @@ pub struct Scores {
     pub elsewhere: Option<f64>,
 }
 
+/// How suspect a model finds one method, and why.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Score {
     /// An index into [`Observation::candidates`].
@@ -27,6 +29,7 @@ pub struct Score {
     pub breakdown: Breakdown,
 }
 
+/// What a score is made of, so that it can be explained. Each family of models has its own kind.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Breakdown {
     /// A share for each row. With `rest`, the penalty for tests that no mutant agrees with, they add up to the score.
@@ -48,20 +51,19 @@ impl Observation {
         &self,
         mut shares: impl FnMut(&Candidate) -> (Vec<f64>, f64),
     ) -> Vec<Score> {
-        let scored = self
-            .candidates
-            .iter()
-            .enumerate()
-            .filter(|(_, candidate)| candidate.known_rows().next().is_some());
-        let score = |(index, candidate)| {
+        let mut scores = Vec::new();
+        for (index, candidate) in self.candidates.iter().enumerate() {
+            if candidate.known_rows().next().is_none() {
+                continue;
+            }
             let (shares, rest) = shares(candidate);
-            Score {
+            scores.push(Score {
                 candidate: index,
                 value: rest + shares.iter().sum::<f64>(),
                 breakdown: Breakdown::Mutants { shares, rest },
-            }
-        };
-        scored.map(score).collect()
+            });
+        }
+        scores
     }
 }
 

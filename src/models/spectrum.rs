@@ -4,12 +4,14 @@ use super::observation::{Observation, Tally};
 use super::score::EPSILON;
 use super::{Breakdown, Score};
 
+/// Scores a method by how alike the tests that cover it and the failing tests are.
 pub fn ochiai(observation: &Observation) -> Vec<Score> {
     by_coverage(observation, |ef, ep, failing| {
         ef / (failing * (ef + ep)).max(1.0).sqrt()
     })
 }
 
+/// Scores a method by the square of the failing tests that cover it, over the tests that speak against it.
 pub fn dstar(observation: &Observation) -> Vec<Score> {
     by_coverage(observation, |ef, ep, failing| {
         ef * ef / (ep + failing - ef + EPSILON)
@@ -18,28 +20,24 @@ pub fn dstar(observation: &Observation) -> Vec<Score> {
 
 /// The formula takes the failing and the passing tests that cover the method, and all that fail.
 fn by_coverage(observation: &Observation, formula: impl Fn(f64, f64, f64) -> f64) -> Vec<Score> {
-    let score = |(index, candidate)| {
+    let mut scores = Vec::with_capacity(observation.candidates.len());
+    for (index, candidate) in observation.candidates.iter().enumerate() {
         let tally @ Tally { failing, passing } = observation.coverage_of(candidate);
         let value = formula(
             failing as f64,
             passing as f64,
             observation.failing.len() as f64,
         );
-        Score {
+        scores.push(Score {
             candidate: index,
             value,
             breakdown: Breakdown::Coverage(tally),
-        }
-    };
-    observation
-        .candidates
-        .iter()
-        .enumerate()
-        .map(score)
-        .collect()
+        });
+    }
+    scores
 }
 
-/// The best mutant takes the whole score.
+/// Scores a method by its one mutant whose killers are most like the failing tests.
 pub fn metallaxis(observation: &Observation) -> Vec<Score> {
     observation.sum_over_mutants(|candidate| {
         let likeness = candidate.rows.iter().map(|row| {

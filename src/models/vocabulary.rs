@@ -18,6 +18,7 @@ const STEM_LETTERS: usize = 5;
 pub struct Stems(SmallVec<[u64; 4]>);
 
 impl Stems {
+    /// The stems of all words in the texts, with identifiers split into their words.
     pub fn of<'a>(texts: impl IntoIterator<Item = &'a str>) -> Self {
         let mut stems: SmallVec<[u64; 4]> =
             texts.into_iter().flat_map(words).filter_map(stem).collect();
@@ -26,10 +27,12 @@ impl Stems {
         Self(stems)
     }
 
+    /// The stems of a class's name, without its package.
     pub fn of_class(class: &str) -> Self {
         Self::of([simple_class(class)])
     }
 
+    /// Each stem, packed into a number.
     pub fn iter(&self) -> impl Iterator<Item = u64> {
         self.0.iter().copied()
     }
@@ -39,10 +42,12 @@ impl Stems {
             .filter(|stem| other.0.binary_search(stem).is_ok())
     }
 
+    /// How alike two sets are, from 0 to 1: the shared stems over the geometric mean of their sizes.
     pub fn cosine(&self, other: &Self) -> f64 {
         self.shared(other).count() as f64 / ((self.0.len() * other.0.len()).max(1) as f64).sqrt()
     }
 
+    /// How alike two sets are, from 0 to 1: the shared stems over all that are in either.
     pub fn jaccard(&self, other: &Self) -> f64 {
         let shared = self.shared(other).count();
         shared as f64 / (self.0.len() + other.0.len() - shared).max(1) as f64
@@ -66,6 +71,7 @@ fn stem(word: &str) -> Option<u64> {
         .then(|| letters.fold(0_u64, |stem, c| stem.rotate_left(12) ^ u64::from(c)))
 }
 
+/// The stems of one method, to compare with those of a test.
 #[derive(Clone, Debug, Default)]
 pub struct MethodWords {
     pub name: Stems,
@@ -75,6 +81,7 @@ pub struct MethodWords {
 }
 
 impl MethodWords {
+    /// Takes the words of a method from its names and from some lines of its source.
     pub fn of<'a>(key: &'a MethodKey, lines: impl IntoIterator<Item = &'a str>) -> Self {
         let name = called_as(key);
         // Comments are left out: one written with a fix tends to name the bug, which would flatter any measurement.
@@ -104,6 +111,7 @@ pub fn called_as(key: &MethodKey) -> String {
     }
 }
 
+/// The words of every method in a matrix, and how common each is.
 #[derive(Debug, Default)]
 pub struct Vocabulary {
     /// Indexed like the methods of the matrix.
@@ -113,7 +121,7 @@ pub struct Vocabulary {
 }
 
 impl Vocabulary {
-    /// `source_of` gives a method's file as the matrix saw it.
+    /// Collects the words of all methods. `source_of` gives a method's file as the matrix saw it.
     pub fn new(
         matrix: &Matrix,
         source_of: impl Fn(&Method) -> Option<Arc<SourceFile>> + Sync,
@@ -132,38 +140,45 @@ impl Vocabulary {
                     .as_ref()
                     .map(|file| file.lines(&(1..=u32::MAX)))
                     .unwrap_or_default();
-                let words = |(method, mutants): &(&Method, Vec<usize>)| {
-                    let mut numbers: Vec<usize> = mutants
-                        .iter()
-                        .map(|&id| matrix.mutants[id].line as usize)
-                        .collect();
-                    numbers.dedup();
-                    MethodWords::of(
-                        &method.key,
-                        numbers
-                            .into_iter()
-                            .filter_map(|number| lines.get(number.checked_sub(1)?).copied()),
-                    )
-                };
-                chunk.iter().map(words).collect::<Vec<_>>()
+                chunk
+                    .iter()
+                    .map(|(method, mutants)| words_of(method, mutants, matrix, &lines))
+                    .collect::<Vec<_>>()
             })
             .collect();
         let mut frequency: HashMap<u64, u32> = HashMap::default();
-        methods
-            .iter()
-            .flat_map(|method| method.text.iter())
-            .for_each(|stem| *frequency.entry(stem).or_default() += 1);
+        for method in &methods {
+            for stem in method.text.iter() {
+                *frequency.entry(stem).or_default() += 1;
+            }
+        }
         Self { methods, frequency }
     }
 
     /// How much of a test's name occurs in a method's text, with rare words counting for more.
     pub fn share_found(&self, name: &Stems, text: &Stems) -> f64 {
-        let rarity = |stem| {
-            (self.methods.len() as f64 / f64::from(self.frequency.get(&stem).copied().unwrap_or(1)))
-                .ln()
-        };
-        name.shared(text).map(rarity).sum::<f64>() / name.iter().map(rarity).sum::<f64>().max(1e-9)
+        let found: f64 = name.shared(text).map(|stem| self.rarity(stem)).sum();
+        let all: f64 = name.iter().map(|stem| self.rarity(stem)).sum();
+        found / all.max(1e-9)
     }
+
+    fn rarity(&self, stem: u64) -> f64 {
+        let frequency = self.frequency.get(&stem).copied().unwrap_or(1);
+        (self.methods.len() as f64 / f64::from(frequency)).ln()
+    }
+}
+
+/// `lines` are those of the method's whole file, of which the mutated ones count.
+fn words_of(method: &Method, mutants: &[usize], matrix: &Matrix, lines: &[&str]) -> MethodWords {
+    let mut numbers: Vec<usize> = mutants
+        .iter()
+        .map(|&id| matrix.mutants[id].line as usize)
+        .collect();
+    numbers.dedup();
+    let mutated = numbers
+        .into_iter()
+        .filter_map(|number| lines.get(number.checked_sub(1)?).copied());
+    MethodWords::of(&method.key, mutated)
 }
 
 #[cfg(test)]

@@ -3,27 +3,32 @@
 
 use std::ops::{Add, AddAssign, Mul, Sub};
 
+/// How many problems are solved side by side.
 pub const LANES: usize = 16;
 
+/// One number for each problem. Arithmetic on it works lane by lane.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Lanes(pub [f32; LANES]);
 
 impl Lanes {
+    /// The same value in every lane.
     pub fn all(value: f32) -> Self {
         Self([value; LANES])
     }
 
+    /// Applies a function to each lane.
     pub fn map(self, change: impl Fn(f32) -> f32) -> Self {
         Self(std::array::from_fn(|lane| change(self.0[lane])))
     }
 
+    /// Combines each lane with the same lane of another.
     pub fn zip(self, other: Self, combine: impl Fn(f32, f32) -> f32) -> Self {
         Self(std::array::from_fn(|lane| {
             combine(self.0[lane], other.0[lane])
         }))
     }
 
-    /// Zero where the divisor is not positive, as it is in a lane that has finished.
+    /// Divides lane by lane. It gives zero where the divisor is not positive, as it is in a lane that has finished.
     pub fn over(self, divisor: Self) -> Self {
         self.zip(
             divisor,
@@ -31,18 +36,18 @@ impl Lanes {
         )
     }
 
+    /// The dot product of two vectors, in each lane.
     pub fn dot(a: &[Self], b: &[Self]) -> Self {
         a.iter()
             .zip(b)
             .fold(Self::default(), |sum, (a, b)| sum + *a * *b)
     }
 
-    /// `target += factor * step`.
+    /// Moves a vector along another: `target += factor * step`.
     pub fn advance(target: &mut [Self], factor: Self, step: &[Self]) {
-        target
-            .iter_mut()
-            .zip(step)
-            .for_each(|(value, step)| *value += factor * *step);
+        for (value, step) in target.iter_mut().zip(step) {
+            *value += factor * *step;
+        }
     }
 }
 

@@ -25,6 +25,7 @@ const MOST_ITERATIONS: usize = 200;
 const HISTORY: usize = 8;
 const MOST_LINE_STEPS: usize = 12;
 
+/// Fits a regression for each class, and asks each about the tests that really failed.
 pub fn opinions(
     examples: &Examples,
     supervisor: Supervisor<'_>,
@@ -32,35 +33,43 @@ pub fn opinions(
     let (rows, row_of) = SparseRows::merging(examples);
     let classes = examples.classes.len();
     let done = AtomicUsize::new(0);
-    let batch = |first: usize| {
-        let mut positives = vec![Lanes::default(); rows.nsamples()];
-        for (&row, label) in row_of
-            .iter()
-            .zip(&examples.labels)
-            .filter(|(_, label)| (first..first + LANES).contains(label))
-        {
-            positives[row].0[label - first] += 1.0;
-        }
-        let fitted = SparseLogistic(supervisor)
-            .fit(&DatasetBase::new(&rows, positives))
-            .map_err(|_| Cancelled)?;
-        let lanes = LANES.min(classes - first);
-        supervisor.reached(done.fetch_add(lanes, Ordering::Relaxed) + lanes, classes)?;
-        let logits = fitted.weights[..examples.failing]
-            .iter()
-            .fold(fitted.intercept, |sum, weight| sum + *weight);
-        let opinion = |lane: usize| Opinion {
-            probability: 1.0 / (1.0 + (-f64::from(logits.0[lane])).exp()),
-            effects: examples.weightiest(fitted.weights.iter().map(|weight| weight.0[lane])),
-        };
-        Ok((0..lanes).map(opinion).collect())
-    };
     let batches: Vec<Vec<Opinion>> = (0..classes)
         .into_par_iter()
         .step_by(LANES)
-        .map(batch)
+        .map(|first| fit_batch(examples, &rows, &row_of, first, &done, supervisor))
         .collect::<Result<_, _>>()?;
     Ok(batches.into_iter().flatten().collect())
+}
+
+/// Fits as many classes as there are lanes, from `first` on, and adds them to the count of those that are `done`.
+fn fit_batch(
+    examples: &Examples,
+    rows: &SparseRows,
+    row_of: &[usize],
+    first: usize,
+    done: &AtomicUsize,
+    supervisor: Supervisor<'_>,
+) -> Result<Vec<Opinion>, Cancelled> {
+    let mut positives = vec![Lanes::default(); rows.nsamples()];
+    for (&row, label) in row_of.iter().zip(&examples.labels) {
+        if (first..first + LANES).contains(label) {
+            positives[row].0[label - first] += 1.0;
+        }
+    }
+    let fitted = SparseLogistic(supervisor)
+        .fit(&DatasetBase::new(rows, positives))
+        .map_err(|_| Cancelled)?;
+    let classes = examples.classes.len();
+    let lanes = LANES.min(classes - first);
+    supervisor.reached(done.fetch_add(lanes, Ordering::Relaxed) + lanes, classes)?;
+    let logits = fitted.weights[..examples.failing]
+        .iter()
+        .fold(fitted.intercept, |sum, weight| sum + *weight);
+    let opinions = (0..lanes).map(|lane| Opinion {
+        probability: 1.0 / (1.0 + (-f64::from(logits.0[lane])).exp()),
+        effects: examples.weightiest(fitted.weights.iter().map(|weight| weight.0[lane])),
+    });
+    Ok(opinions.collect())
 }
 
 /// The distinct rows, each with the number of examples that it stands for.
@@ -89,7 +98,9 @@ impl SparseRows {
         let mut row_of = Vec::new();
         for row in &examples.rows {
             let position = *positions.entry(row).or_insert(rows.len());
-            rows.resize(rows.len().max(position + 1), (row.clone(), 0.0));
+            if position == rows.len() {
+                rows.push((row.clone(), 0.0));
+            }
             rows[position].1 += 1.0;
             row_of.push(position);
         }
@@ -104,12 +115,18 @@ impl SparseRows {
 
     /// The logit of each row. The last parameter is the intercept.
     fn logits(&self, parameters: &[Lanes]) -> Vec<Lanes> {
-        let logit = |row: &TestSet| {
-            row.iter().fold(parameters[self.features], |sum, &feature| {
-                sum + parameters[feature as usize]
-            })
-        };
-        self.rows.iter().map(|(row, _)| logit(row)).collect()
+        self.rows
+            .iter()
+            .map(|(row, _)| self.logit(row, parameters))
+            .collect()
+    }
+
+    fn logit(&self, row: &TestSet, parameters: &[Lanes]) -> Lanes {
+        let mut sum = parameters[self.features];
+        for &feature in row.iter() {
+            sum += parameters[feature as usize];
+        }
+        sum
     }
 
     fn gradient(&self, parameters: &[Lanes], residuals: &[Lanes]) -> Vec<Lanes> {
@@ -118,8 +135,9 @@ impl SparseRows {
             .iter()
             .fold(Lanes::default(), |sum, residual| sum + *residual);
         for ((row, _), &residual) in self.rows.iter().zip(residuals) {
-            row.iter()
-                .for_each(|&feature| gradient[feature as usize] += residual);
+            for &feature in row.iter() {
+                gradient[feature as usize] += residual;
+            }
         }
         gradient
     }
@@ -217,7 +235,9 @@ impl<'a> Descent<'a> {
         let length = self.line_search(&moved, &shift);
         Lanes::advance(&mut self.parameters, length, &moved);
         Lanes::advance(&mut self.logits, length, &shift);
-        moved.iter_mut().for_each(|part| *part = *part * length);
+        for part in &mut moved {
+            *part = *part * length;
+        }
 
         let gradient = self.rows.gradient(&self.parameters, &self.residuals);
         let gradient_change: Vec<Lanes> = gradient
@@ -267,7 +287,9 @@ impl<'a> Descent<'a> {
                 }
             },
         );
-        direction.iter_mut().for_each(|part| *part = *part * scale);
+        for part in &mut direction {
+            *part = *part * scale;
+        }
         for (step, overlap) in self.history.iter().zip(overlaps).rev() {
             let back = Lanes::dot(&step.gradient_change, &direction).over(step.curvature);
             Lanes::advance(&mut direction, overlap - back, &step.moved);
@@ -298,12 +320,11 @@ impl<'a> Descent<'a> {
             }
             for lane in (0..LANES).filter(is_open) {
                 let at = length.0[lane];
-                (if slope.0[lane] < 0.0 {
-                    &mut low
+                if slope.0[lane] < 0.0 {
+                    low.0[lane] = at;
                 } else {
-                    &mut high
-                })
-                .0[lane] = at;
+                    high.0[lane] = at;
+                }
                 let newton = (at - slope.0[lane] / bend.0[lane]).min(8.0 * at);
                 let is_inside = low.0[lane] < newton && newton < high.0[lane];
                 length.0[lane] = if is_inside {

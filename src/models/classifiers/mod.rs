@@ -5,6 +5,7 @@ mod lanes;
 mod logistic;
 mod perceptron;
 
+use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
 use xxhash_rust::xxh3::Xxh3;
@@ -16,13 +17,15 @@ use crate::matrix::{SetMemo, TestId, TestSet};
 /// How many tests an explanation names.
 const WEIGHTIEST: usize = 6;
 
+/// Which kind of classifier to train.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Learner {
     Logistic,
     Perceptron,
 }
 
-/// One row for each candidate mutant with known results, and one feature for each test that matters.
+/// What a classifier is trained on. One row for each candidate mutant with known results, and one feature for each test
+/// that matters.
 #[derive(Hash)]
 pub struct Examples {
     /// The features that are 1.
@@ -44,6 +47,7 @@ struct Opinion {
 }
 
 impl Examples {
+    /// Turns the candidates' mutants into examples, each labelled with its method.
     pub fn of(observation: &Observation, tests: Tests) -> Self {
         let (failing, counted) = (
             observation.failing.len(),
@@ -71,35 +75,29 @@ impl Examples {
         let mut is_used: Vec<bool> = (0..observation.tests())
             .map(|test| test < failing)
             .collect();
-        examples
-            .rows
-            .iter()
-            .flat_map(|row| row.iter())
-            .for_each(|&test| is_used[test as usize] = true);
+        for row in &examples.rows {
+            for &test in row.iter() {
+                is_used[test as usize] = true;
+            }
+        }
         examples.features = (0..counted)
             .filter(|&test| is_used[test as usize])
             .collect();
         let mut renumbered = SetMemo::default();
         for row in &mut examples.rows {
-            let feature = |test: &TestId| {
-                examples
-                    .features
-                    .binary_search(test)
-                    .ok()
-                    .map(|feature| feature as TestId)
-            };
-            *row = renumbered.get(row, |row| row.iter().filter_map(feature).collect());
+            *row = renumbered.get(row, |row| as_features(row, &examples.features));
         }
         examples
     }
 
-    /// Equal for any two trainings that must give the same result.
+    /// A key to remember a training by. It is equal for any two trainings that must give the same result.
     pub fn fingerprint(&self, learner: Learner, seed: u64) -> u64 {
         let mut hasher = Xxh3::new();
         (self, learner, seed).hash(&mut hasher);
         hasher.finish()
     }
 
+    /// Trains a classifier, and scores each candidate by how likely the real failures make it.
     pub fn classify(
         &self,
         learner: Learner,
@@ -116,18 +114,19 @@ impl Examples {
             (_, Learner::Perceptron) => perceptron::opinions(self, seed, supervisor)?,
         };
         let total: f64 = opinions.iter().map(|opinion| opinion.probability).sum();
-        let score = |(opinion, &candidate): (Opinion, &usize)| {
+        let mut scores = Vec::with_capacity(opinions.len());
+        for (opinion, &candidate) in opinions.into_iter().zip(&self.classes) {
             let effects = opinion
                 .effects
                 .into_iter()
                 .map(|(feature, effect)| (self.features[feature], f64::from(effect)));
-            Score {
+            scores.push(Score {
                 candidate,
                 value: opinion.probability / total.max(f64::MIN_POSITIVE),
                 breakdown: Breakdown::Tests(effects.collect()),
-            }
-        };
-        Ok(opinions.into_iter().zip(&self.classes).map(score).collect())
+            });
+        }
+        Ok(scores)
     }
 
     /// `slopes` are those of a class's log-odds along each feature.
@@ -144,9 +143,6 @@ impl Examples {
         });
         let mut effects: Vec<(usize, f32)> =
             signed.filter(|(_, effect)| effect.abs() >= 0.005).collect();
-        let by_weight = |a: &(usize, f32), b: &(usize, f32)| {
-            b.1.abs().total_cmp(&a.1.abs()).then(a.0.cmp(&b.0))
-        };
         if effects.len() > WEIGHTIEST {
             effects.select_nth_unstable_by(WEIGHTIEST, by_weight);
         }
@@ -154,6 +150,20 @@ impl Examples {
         weightiest.sort_by(by_weight);
         weightiest
     }
+}
+
+/// Renumbers tests by their places among the features, and drops those that are not there.
+fn as_features(tests: &TestSet, features: &[TestId]) -> TestSet {
+    tests
+        .iter()
+        .filter_map(|test| features.binary_search(test).ok())
+        .map(|feature| feature as TestId)
+        .collect()
+}
+
+/// The largest effect first, whatever its sign, and then by feature.
+fn by_weight(a: &(usize, f32), b: &(usize, f32)) -> Ordering {
+    b.1.abs().total_cmp(&a.1.abs()).then(a.0.cmp(&b.0))
 }
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! A perceptron with one hidden layer: ReLU, softmax and Adam. Its first layer reads the rows as sparse.
 
-use ndarray::{Array1, Array2, ArrayView1, Axis, Zip};
+use ndarray::{Array1, Array2, Axis, Zip};
 
 use super::{Examples, Opinion};
 use crate::matrix::TestId;
@@ -13,6 +13,7 @@ const EPOCHS: usize = 50;
 const RATE: f32 = 0.004;
 const DECAY: f32 = 1e-4;
 
+/// Trains the network, and asks it about the tests that really failed. There is an opinion for each class.
 pub fn opinions(
     examples: &Examples,
     seed: u64,
@@ -31,16 +32,15 @@ pub fn opinions(
         .insert_axis(Axis(1));
     let is_firing = hidden.t().mapv(|unit| f32::from(unit > 0.0));
     let contrasts = (&network.second.weights - &expected) * &is_firing;
-    let opinion = |(contrast, &probability): (ArrayView1<'_, f32>, &f32)| Opinion {
-        probability: f64::from(probability),
-        effects: examples.weightiest(network.first.weights.dot(&contrast.to_owned()).into_iter()),
-    };
-    Ok(contrasts
-        .columns()
-        .into_iter()
-        .zip(&probabilities)
-        .map(opinion)
-        .collect())
+    let mut opinions = Vec::with_capacity(probabilities.len());
+    for (contrast, &probability) in contrasts.columns().into_iter().zip(&probabilities) {
+        let slopes = network.first.weights.dot(&contrast.to_owned());
+        opinions.push(Opinion {
+            probability: f64::from(probability),
+            effects: examples.weightiest(slopes.into_iter()),
+        });
+    }
+    Ok(opinions)
 }
 
 fn train(examples: &Examples, seed: u64, supervisor: Supervisor<'_>) -> Result<Network, Cancelled> {
@@ -86,10 +86,9 @@ impl Layer {
     /// Glorot's uniform start.
     fn random(inputs: usize, outputs: usize, random: &mut fastrand::Rng) -> Self {
         let bound = (6.0 / (inputs + outputs) as f32).sqrt();
-        let mut draw = || bound * (2.0 * random.f32() - 1.0);
         Self {
-            weights: Array2::from_shape_simple_fn((inputs, outputs), &mut draw),
-            bias: Array1::from_shape_simple_fn(outputs, draw),
+            weights: Array2::from_shape_simple_fn((inputs, outputs), || uniform(bound, random)),
+            bias: Array1::from_shape_simple_fn(outputs, || uniform(bound, random)),
         }
     }
 
@@ -105,6 +104,11 @@ impl Layer {
     }
 }
 
+/// A random number between `-bound` and `bound`.
+fn uniform(bound: f32, random: &mut fastrand::Rng) -> f32 {
+    bound * (2.0 * random.f32() - 1.0)
+}
+
 impl Network {
     fn random(examples: &Examples, random: &mut fastrand::Rng) -> Self {
         Self {
@@ -116,13 +120,15 @@ impl Network {
     fn hidden<'a>(&self, rows: impl Iterator<Item = &'a [TestId]>) -> Array2<f32> {
         let weights = self.first.input_rows();
         let bias: [f32; HIDDEN] = std::array::from_fn(|unit| self.first.bias[unit]);
-        let activate = |row: &[TestId]| {
+        let mut activations = Vec::with_capacity(rows.size_hint().0);
+        for row in rows {
             let mut sums = bias;
-            row.iter()
-                .for_each(|&feature| add(&mut sums, &weights[feature as usize]));
-            sums.map(|sum| sum.max(0.0))
-        };
-        rows.map(activate).collect::<Vec<_>>().into()
+            for &feature in row {
+                add(&mut sums, &weights[feature as usize]);
+            }
+            activations.push(sums.map(|sum| sum.max(0.0)));
+        }
+        activations.into()
     }
 
     fn output(&self, hidden: &Array2<f32>) -> Array2<f32> {
@@ -141,10 +147,9 @@ impl Network {
         let rows = || batch.iter().map(|&example| &*examples.rows[example]);
         let hidden = self.hidden(rows());
         let mut errors = self.output(&hidden);
-        batch
-            .iter()
-            .enumerate()
-            .for_each(|(at, &example)| errors[[at, examples.labels[example]]] -= 1.0);
+        for (at, &example) in batch.iter().enumerate() {
+            errors[[at, examples.labels[example]]] -= 1.0;
+        }
 
         let mut blame = errors.dot(&self.second.weights.t());
         Zip::from(&mut blame)
@@ -153,8 +158,9 @@ impl Network {
         let mut weights = vec![[0.0; HIDDEN]; examples.features.len()];
         for (row, blame) in rows().zip(blame.rows()) {
             let blame = std::array::from_fn(|unit| blame[unit]);
-            row.iter()
-                .for_each(|&feature| add(&mut weights[feature as usize], &blame));
+            for &feature in row {
+                add(&mut weights[feature as usize], &blame);
+            }
         }
         Self {
             first: Layer {
@@ -170,9 +176,9 @@ impl Network {
 }
 
 fn add(sums: &mut [f32; HIDDEN], more: &[f32; HIDDEN]) {
-    sums.iter_mut()
-        .zip(more)
-        .for_each(|(sum, more)| *sum += more);
+    for (sum, more) in sums.iter_mut().zip(more) {
+        *sum += more;
+    }
 }
 
 struct Adam {
@@ -195,27 +201,33 @@ impl Adam {
         let rate =
             RATE * (1.0 - 0.999_f32.powi(self.steps)).sqrt() / (1.0 - 0.9_f32.powi(self.steps));
         let share = 1.0 / examples as f32;
-        let step = |decay: f32| {
-            move |value: &mut f32, mean: &mut f32, square: &mut f32, a: &f32, b: &f32| {
-                // The small constant keeps the moments of a dead unit from decaying into subnormal numbers.
-                let slope = (a + b + decay * *value) * share + 1e-15;
-                *mean = 0.9 * *mean + 0.1 * slope;
-                *square = 0.999 * *square + 0.001 * slope * slope;
-                *value -= rate * *mean / (square.sqrt() + 1e-8);
-            }
-        };
         Zip::from(&mut layer.weights)
             .and(&mut self.mean.weights)
             .and(&mut self.square.weights)
             .and(&a.weights)
             .and(&b.weights)
-            .for_each(step(DECAY));
+            .for_each(adam_step(rate, share, DECAY));
         Zip::from(&mut layer.bias)
             .and(&mut self.mean.bias)
             .and(&mut self.square.bias)
             .and(&a.bias)
             .and(&b.bias)
-            .for_each(step(0.0));
+            .for_each(adam_step(rate, share, 0.0));
+    }
+}
+
+/// The update of one parameter and its two moments, from the gradients of the two halves of a batch.
+fn adam_step(
+    rate: f32,
+    share: f32,
+    decay: f32,
+) -> impl Fn(&mut f32, &mut f32, &mut f32, &f32, &f32) {
+    move |value, mean, square, a, b| {
+        // The small constant keeps the moments of a dead unit from decaying into subnormal numbers.
+        let slope = (a + b + decay * *value) * share + 1e-15;
+        *mean = 0.9 * *mean + 0.1 * slope;
+        *square = 0.999 * *square + 0.001 * slope * slope;
+        *value -= rate * *mean / (square.sqrt() + 1e-8);
     }
 }
 

@@ -7,7 +7,9 @@ use crate::matrix::{Matrix, Mutant, MutantId, TestId, TestSet, simple_type};
 use crate::models::Vocabulary;
 use crate::models::vocabulary::called_as;
 
+/// How many numbers describe a pair of a test and a mutant.
 pub const FEATURES: usize = 18;
+/// The numbers that describe a pair of a test and a mutant to the predictor's regressions.
 pub type Features = [f64; FEATURES];
 
 /// A sample of this many tests tells well enough what tests with some token cover.
@@ -62,23 +64,11 @@ struct MethodCounts {
 }
 
 impl MatrixIndex {
+    /// Indexes a matrix by test. `profiles` has one for each column.
     pub fn new(matrix: Arc<Matrix>, vocabulary: Arc<Vocabulary>, profiles: &[TestProfile]) -> Self {
-        let by_test = |set_of: fn(&Mutant) -> &TestSet| {
-            let mut lists = vec![Vec::new(); matrix.columns.len()];
-            (0..).zip(&matrix.mutants).for_each(|(id, mutant)| {
-                set_of(mutant)
-                    .iter()
-                    .for_each(|&test| lists[test as usize].push(id))
-            });
-            matrix
-                .unmeasured
-                .iter()
-                .for_each(|&test| lists[test as usize].clear());
-            lists
-        };
         let (covered_by_test, killed_by_test) = rayon::join(
-            || by_test(|mutant| &mutant.covers),
-            || by_test(|mutant| &mutant.kills),
+            || mutants_by_test(&matrix, |mutant| &mutant.covers),
+            || mutants_by_test(&matrix, |mutant| &mutant.kills),
         );
         let mut members: Vec<TestId> = (0..profiles.len() as TestId)
             .filter(|&test| !matrix.unmeasured.contains(test))
@@ -116,17 +106,17 @@ impl MatrixIndex {
         tests: impl IntoIterator<Item = (TestId, f64)>,
     ) -> Vec<Counts> {
         for (test, weight) in tests {
-            self.covered_by_test[test as usize]
-                .iter()
-                .for_each(|&id| counts[id as usize].covers += weight as f32);
-            self.killed_by_test[test as usize]
-                .iter()
-                .for_each(|&id| counts[id as usize].kills += weight as f32);
+            for &id in &self.covered_by_test[test as usize] {
+                counts[id as usize].covers += weight as f32;
+            }
+            for &id in &self.killed_by_test[test as usize] {
+                counts[id as usize].kills += weight as f32;
+            }
         }
         counts
     }
 
-    /// With `own`, that column is left out of everything.
+    /// Gathers what the features of one test need. With `own`, that column is left out of everything.
     pub fn view<'a>(&'a self, test: &'a TestProfile, own: Option<TestId>) -> View<'a> {
         let nearest = self.neighbourhood.nearest(test, own);
         let nearby_weight = nearest.iter().map(|(_, weight)| weight).sum::<f64>() + 1e-9;
@@ -161,26 +151,44 @@ impl MatrixIndex {
             vec![0.0_f32; self.counts.len()],
         );
         for tests in self.neighbourhood.sharing(test) {
-            let sample = || {
-                tests
-                    .iter()
-                    .step_by(tests.len().div_ceil(TESTS_FOR_A_TOKEN))
-                    .filter(|&&other| Some(other) != own)
-            };
-            let covered = || {
-                sample()
-                    .flat_map(|&other| &self.covered_by_test[other as usize])
-                    .map(|&id| id as usize)
-            };
-            let share = 1.0 / (sample().count() + 1) as f32;
-            covered().for_each(|id| hits[id] += share);
-            covered().for_each(|id| best[id] = best[id].max(std::mem::take(&mut hits[id])));
+            let sample = tests
+                .iter()
+                .step_by(tests.len().div_ceil(TESTS_FOR_A_TOKEN))
+                .filter(|&&other| Some(other) != own);
+            let share = 1.0 / (sample.clone().count() + 1) as f32;
+            for &other in sample.clone() {
+                for &id in &self.covered_by_test[other as usize] {
+                    hits[id as usize] += share;
+                }
+            }
+            for &other in sample {
+                for &id in &self.covered_by_test[other as usize] {
+                    let id = id as usize;
+                    best[id] = best[id].max(hits[id]);
+                    hits[id] = 0.0;
+                }
+            }
         }
         best
     }
 }
 
+/// For each test, the mutants that have it in one of their sets. A test whose kills are not known gets none.
+fn mutants_by_test(matrix: &Matrix, set_of: fn(&Mutant) -> &TestSet) -> Vec<Vec<u32>> {
+    let mut lists = vec![Vec::new(); matrix.columns.len()];
+    for (id, mutant) in (0..).zip(&matrix.mutants) {
+        for &test in set_of(mutant).iter() {
+            lists[test as usize].push(id);
+        }
+    }
+    for &test in matrix.unmeasured.iter() {
+        lists[test as usize].clear();
+    }
+    lists
+}
+
 impl View<'_> {
+    /// Describes the pair of this view's test and a mutant.
     pub fn features(&self, id: MutantId) -> Features {
         let (index, mutant) = (self.index, &self.index.matrix.mutants[id]);
         let (method, words) = (

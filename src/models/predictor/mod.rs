@@ -27,6 +27,7 @@ const TRAINING_PAIRS: f64 = 20_000.0;
 /// A smaller chance of being covered is taken for none.
 const NEGLIGIBLE: f32 = 0.001;
 
+/// Guesses which mutants a new test covers and kills, from the tests that the matrix has.
 pub struct Predictor {
     index: MatrixIndex,
     pub lessons: Lessons,
@@ -49,7 +50,7 @@ pub struct Forecast {
 }
 
 impl Predictor {
-    /// With what an earlier training on the same inputs gave.
+    /// Makes a predictor from what an earlier training on the same inputs gave.
     pub fn trained(
         matrix: Arc<Matrix>,
         vocabulary: Arc<Vocabulary>,
@@ -62,7 +63,7 @@ impl Predictor {
         }
     }
 
-    /// `profiles` has one for each column.
+    /// Trains a predictor on a sample of the matrix's own tests. `profiles` has one for each column.
     pub fn train(
         matrix: Arc<Matrix>,
         vocabulary: Arc<Vocabulary>,
@@ -87,51 +88,31 @@ impl Predictor {
             rate(positives),
             rate(tests.len() * matrix.mutants.len() - positives),
         );
-        let sample = |(seed, &test): (usize, &usize)| {
-            supervisor.check()?;
-            let view = index.view(&profiles[test], Some(test as TestId));
-            let mut random = fastrand::Rng::with_seed(seed as u64);
-            let mut covered = covered[test]
-                .iter()
-                .map(|&mutant| mutant as usize)
-                .peekable();
-            let pairs = matrix
-                .mutants
-                .iter()
-                .enumerate()
-                .filter_map(|(id, mutant)| {
-                    let covers = covered.next_if_eq(&id).is_some();
-                    let kills = || {
-                        let pair = mutant.pair(test as TestId);
-                        (pair.has_result() && mutant.status.is_known())
-                            .then_some(pair == Pair::Killed)
-                    };
-                    (random.f64() < if covers { covered_rate } else { other_rate })
-                        .then(|| (view.features(id), covers, kills()))
-                });
-            Ok(pairs.collect())
-        };
         supervisor.reached(1, 4)?;
-        let pairs: Vec<Vec<(Features, bool, Option<bool>)>> = tests
+        let pairs: Vec<Vec<TrainingPair>> = tests
             .par_iter()
             .enumerate()
-            .map(sample)
+            .map(|(seed, &test)| {
+                supervisor.check()?;
+                let rates = (covered_rate, other_rate);
+                Ok(sample_pairs(
+                    &index,
+                    &profiles[test],
+                    test as TestId,
+                    rates,
+                    seed as u64,
+                ))
+            })
             .collect::<Result<_, _>>()?;
         supervisor.reached(2, 4)?;
 
         let pairs = || pairs.iter().flatten();
         let (covers, kills) = rayon::join(
+            || Regression::fit(pairs().map(|pair| (&pair.features, pair.covers)).collect()),
             || {
                 Regression::fit(
                     pairs()
-                        .map(|(features, covers, _)| (features, *covers))
-                        .collect(),
-                )
-            },
-            || {
-                Regression::fit(
-                    pairs()
-                        .filter_map(|(features, _, kills)| Some((features, (*kills)?)))
+                        .filter_map(|pair| Some((&pair.features, pair.kills?)))
                         .collect(),
                 )
             },
@@ -144,18 +125,17 @@ impl Predictor {
         })
     }
 
-    /// `revise` takes a mutant and the predicted chance that it is covered, and may know better.
+    /// Predicts what a test covers and kills. `revise` takes a mutant and the predicted chance that it is covered, and
+    /// may know better.
     pub fn forecast(&self, test: &TestProfile, revise: impl Fn(MutantId, f32) -> f32) -> Forecast {
         let view = self.index.view(test, None);
-        let chances = |id: MutantId| {
+        let mutants = self.index.matrix.mutants.len();
+        let (mut cover, mut kill) = (Vec::with_capacity(mutants), Vec::with_capacity(mutants));
+        for id in 0..mutants {
             let features = view.features(id);
-            (
-                revise(id, self.lessons.covers.chance(&features) as f32),
-                self.lessons.kills.chance(&features) as f32,
-            )
-        };
-        let (cover, kill): (Vec<f32>, Vec<f32>) =
-            (0..self.index.matrix.mutants.len()).map(chances).unzip();
+            cover.push(revise(id, self.lessons.covers.chance(&features) as f32));
+            kill.push(self.lessons.kills.chance(&features) as f32);
+        }
         Forecast {
             cut: (cover.iter().copied().fold(0.0, f32::max) / 2.0).clamp(NEGLIGIBLE, 0.25),
             cover,
@@ -164,20 +144,62 @@ impl Predictor {
     }
 }
 
+/// A test and a mutant of the matrix, as an example to learn from.
+struct TrainingPair {
+    features: Features,
+    covers: bool,
+    /// `None` if the pair has no result.
+    kills: Option<bool>,
+}
+
+/// Draws pairs of one test, at one rate among the mutants that it covers and at another among the rest.
+fn sample_pairs(
+    index: &MatrixIndex,
+    profile: &TestProfile,
+    test: TestId,
+    (covered_rate, other_rate): (f64, f64),
+    seed: u64,
+) -> Vec<TrainingPair> {
+    let view = index.view(profile, Some(test));
+    let mut random = fastrand::Rng::with_seed(seed);
+    let mut covered = index.covered_by_test[test as usize]
+        .iter()
+        .map(|&mutant| mutant as usize)
+        .peekable();
+    let mut pairs = Vec::new();
+    for (id, mutant) in index.matrix.mutants.iter().enumerate() {
+        let covers = covered.next_if_eq(&id).is_some();
+        let rate = if covers { covered_rate } else { other_rate };
+        if random.f64() < rate {
+            let pair = mutant.pair(test);
+            let has_result = pair.has_result() && mutant.status.is_known();
+            pairs.push(TrainingPair {
+                features: view.features(id),
+                covers,
+                kills: has_result.then_some(pair == Pair::Killed),
+            });
+        }
+    }
+    pairs
+}
+
 impl Forecast {
     /// The chance of being covered, and of being killed if so.
     pub fn chances(&self, mutant: MutantId) -> (f64, f64) {
         (self.cover[mutant].into(), self.kill[mutant].into())
     }
 
+    /// Whether the test has any chance worth counting of covering the mutant.
     pub fn may_cover(&self, mutant: MutantId) -> bool {
         self.cover[mutant] >= NEGLIGIBLE
     }
 
+    /// Whether the test is likely enough to cover the mutant to count as doing so.
     pub fn covers(&self, mutant: MutantId) -> bool {
         self.cover[mutant] >= self.cut
     }
 
+    /// Whether the test counts as covering the mutant, and then at least as likely as not kills it.
     pub fn kills(&self, mutant: MutantId) -> bool {
         self.covers(mutant) && self.kill[mutant] >= 0.5
     }

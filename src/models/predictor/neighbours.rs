@@ -12,6 +12,7 @@ use crate::models::vocabulary::Stems;
 /// Likeness counts to the fourth power, so tests beyond the nearest add next to nothing.
 const NEAREST: usize = 64;
 
+/// The words and calls of a test, by which it is compared with other tests and with methods.
 #[derive(Clone, Debug, Default)]
 pub struct TestProfile {
     pub(super) name: Stems,
@@ -30,6 +31,7 @@ impl std::hash::Hash for TestProfile {
 }
 
 impl TestProfile {
+    /// Describes a test by its name and by what its source refers to.
     pub fn new(test: &TestName, mentions: Mentions) -> Self {
         let (name, class) = (
             Stems::of(test.method.as_deref()),
@@ -63,6 +65,7 @@ fn token(kind: &str, value: impl Hash) -> u64 {
     hasher.finish()
 }
 
+/// An index of tests by their tokens, for finding those that are like a given one.
 pub struct Neighbourhood {
     tests_with: HashMap<u64, Vec<TestId>>,
     /// The length of each test's vector of token weights.
@@ -71,7 +74,7 @@ pub struct Neighbourhood {
 }
 
 impl Neighbourhood {
-    /// Only the `members` can be neighbours.
+    /// Indexes the tests' profiles. Only the `members` can be neighbours.
     pub fn new(profiles: &[TestProfile], members: &[TestId]) -> Self {
         let mut this = Self {
             tests_with: HashMap::default(),
@@ -79,19 +82,23 @@ impl Neighbourhood {
             size: members.len(),
         };
         for &test in members {
-            profiles[test as usize]
-                .tokens
-                .iter()
-                .for_each(|&token| this.tests_with.entry(token).or_default().push(test));
+            for &token in &profiles[test as usize].tokens {
+                this.tests_with.entry(token).or_default().push(test);
+            }
         }
-        let length = |profile| {
-            this.sharing(profile)
-                .map(|tests| this.weight(tests.len()))
-                .sum::<f64>()
-                .sqrt()
-        };
-        this.lengths = profiles.iter().map(length).collect();
+        this.lengths = profiles
+            .iter()
+            .map(|profile| this.length(profile))
+            .collect();
         this
+    }
+
+    /// The length of a test's vector of token weights.
+    fn length(&self, profile: &TestProfile) -> f64 {
+        self.sharing(profile)
+            .map(|tests| self.weight(tests.len()))
+            .sum::<f64>()
+            .sqrt()
     }
 
     /// For each token of a test, the members that have it too.
@@ -113,9 +120,9 @@ impl Neighbourhood {
         let mut overlaps = vec![0.0; self.lengths.len()];
         for tests in self.sharing(profile) {
             let weight = self.weight(tests.len() - usize::from(own.is_some()));
-            tests
-                .iter()
-                .for_each(|&test| overlaps[test as usize] += weight);
+            for &test in tests {
+                overlaps[test as usize] += weight;
+            }
         }
         let likeness = (0..)
             .zip(overlaps.iter().zip(&self.lengths))

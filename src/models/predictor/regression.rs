@@ -7,6 +7,7 @@ use ndarray::{Array1, Array2, Axis};
 
 use super::features::{FEATURES, Features};
 
+/// A fitted model that turns the features of a pair into a chance.
 #[derive(serde::Serialize, serde::Deserialize)]
 pub struct Regression {
     /// For the features as they come, with the standardising folded in.
@@ -15,7 +16,8 @@ pub struct Regression {
 }
 
 impl Regression {
-    /// Falls back to the plain rate when there is nothing to learn, as with examples of one kind only.
+    /// Fits a model to labelled examples. It falls back to the plain rate when there is nothing to learn, as with
+    /// examples of one kind only.
     pub fn fit(examples: Vec<(&Features, bool)>) -> Self {
         let positives = examples.iter().filter(|(_, label)| *label).count() as f64;
         let odds = (positives + 0.5) / (examples.len() as f64 - positives + 0.5);
@@ -50,6 +52,7 @@ impl Regression {
         })
     }
 
+    /// The same model with a constant added to its log-odds.
     pub fn shifted(self, log_odds: f64) -> Self {
         Self {
             intercept: self.intercept + log_odds,
@@ -57,6 +60,7 @@ impl Regression {
         }
     }
 
+    /// The probability that an example with these features is positive.
     pub fn chance(&self, features: &Features) -> f64 {
         let logit = self.intercept
             + self
