@@ -6,10 +6,15 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use encoding_rs::{Encoding, UTF_8};
 
-/// On Windows the launcher reads the file in the system's code page. Elsewhere paths are bytes, and pass as they are.
+/// Writes arguments to a file that `java` reads as `@path`. On Windows the launcher reads the file in the system's code
+/// page. Elsewhere paths are bytes, and pass as they are.
 pub fn write(path: &Path, args: &[String], java: &Path) -> Result<()> {
     let needs_code_page = cfg!(windows) && !args.iter().all(|arg| arg.is_ascii());
-    let encoding = needs_code_page.then(|| code_page_of(java)).flatten();
+    let encoding = if needs_code_page {
+        code_page_of(java)
+    } else {
+        None
+    };
     let bytes = encoded(args, encoding.unwrap_or(UTF_8))?;
     std::fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display()))
 }

@@ -21,6 +21,7 @@ pub struct Fingerprint {
 }
 
 impl Fingerprint {
+    /// Hashes the classes and libraries on a module's class path, and how its tests are started.
     pub(super) fn of(class_path: &[PathBuf], tested: &Tested) -> Self {
         let jvm = &tested.module.jvm;
         let mut classes = BTreeMap::new();
@@ -64,30 +65,31 @@ pub fn excluded(code: &[Code], options: &Options) -> Vec<String> {
 
 /// PIT globs for the classes to mutate: the user's, or for each module what it configures, or all it has.
 pub fn targets(code: &[Code], requested: &[String]) -> Vec<String> {
-    let of_module = |code: &Code| {
-        let globs = if requested.is_empty() {
-            &code.target_classes
-        } else {
-            requested
-        };
-        let classes: Vec<String> = code
-            .class_dirs
-            .iter()
-            .flat_map(|dir| classes_in(dir))
-            .collect();
-        // PIT refuses a bare `*`, which would match PIT itself.
-        let everything = globs.is_empty() || globs.iter().any(|glob| glob == "*");
-        if everything || classes.is_empty() {
-            classes
-        } else {
-            globs.to_vec()
-        }
-    };
     code.iter()
-        .flat_map(of_module)
+        .flat_map(|code| targets_of_module(code, requested))
         .collect::<BTreeSet<_>>()
         .into_iter()
         .collect()
+}
+
+fn targets_of_module(code: &Code, requested: &[String]) -> Vec<String> {
+    let globs = if requested.is_empty() {
+        &code.target_classes
+    } else {
+        requested
+    };
+    let classes: Vec<String> = code
+        .class_dirs
+        .iter()
+        .flat_map(|dir| classes_in(dir))
+        .collect();
+    // PIT refuses a bare `*`, which would match PIT itself.
+    let everything = globs.is_empty() || globs.iter().any(|glob| glob == "*");
+    if everything || classes.is_empty() {
+        classes
+    } else {
+        globs.to_vec()
+    }
 }
 
 /// The reported names that are classes, and not display names, with the classes that enclose them: the JUnit

@@ -7,6 +7,7 @@ use percent_encoding::percent_decode_str;
 const MOST: usize = 200;
 const EXTENSIONS: [&str; 4] = [".java:", ".kt:", ".groovy:", ".scala:"];
 
+/// One error from the compiler, with the place that it points to.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CompileError {
     pub path: PathBuf,
@@ -14,18 +15,15 @@ pub struct CompileError {
     pub message: String,
 }
 
-/// Each once, though Maven prints them twice.
+/// Picks the compiler's errors out of a build's output. Each comes once, though Maven prints them twice.
 pub fn find<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<CompileError> {
     let mut errors: Vec<CompileError> = Vec::new();
     let mut is_in_new_error = false;
     for line in lines {
         let plain = line.trim_start_matches("[ERROR]").trim();
         if let Some(error) = parse(line.trim()) {
-            let is_known = |known: &CompileError| {
-                (&known.path, known.line) == (&error.path, error.line)
-                    && known.message.starts_with(&error.message)
-            };
-            is_in_new_error = errors.len() < MOST && !errors.iter().any(is_known);
+            is_in_new_error =
+                errors.len() < MOST && !errors.iter().any(|known| repeats(&error, known));
             if is_in_new_error {
                 errors.push(error);
             }
@@ -38,6 +36,12 @@ pub fn find<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<CompileError> {
         }
     }
     errors
+}
+
+/// The known error's message may have had its symbol added since.
+fn repeats(error: &CompileError, known: &CompileError) -> bool {
+    (&known.path, known.line) == (&error.path, error.line)
+        && known.message.starts_with(&error.message)
 }
 
 /// `[ERROR] /p/A.java:[3,9] why`, `/p/A.java:3: error: why` or `e: file:///p/A.kt:3:9 why`.

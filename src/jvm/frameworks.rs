@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 
+/// PIT's command line, at the version that simfl runs.
 pub const PIT: Artifact = Artifact::new("org.pitest", "pitest-command-line", "1.25.9");
 /// Makes mutants, and depends on nothing.
 pub const PIT_CORE: Artifact = Artifact::new("org.pitest", "pitest", "1.25.9");
@@ -23,6 +24,7 @@ const VINTAGE_NEEDS_JUNIT: [u32; 2] = [4, 12];
 const PIT_NEEDS_JUNIT: [u32; 2] = [4, 6];
 const ENGINE_NEEDS_TESTNG: [u32; 3] = [6, 14, 3];
 
+/// A jar to fetch from a Maven repository, by its coordinates.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Artifact {
     pub group: &'static str,
@@ -39,11 +41,13 @@ impl Artifact {
         }
     }
 
-    /// Only PIT comes with its dependencies. Those of the others would compete with the project's versions.
+    /// Whether its dependencies are to be fetched too. Only PIT comes with its dependencies. Those of the others would
+    /// compete with the project's versions.
     pub fn is_transitive(&self) -> bool {
         *self == PIT
     }
 
+    /// Whether a jar's file name says that it is this artifact, in any version.
     pub fn is_at(&self, jar: &Path) -> bool {
         version_of(jar, self.name).is_some()
     }
@@ -68,28 +72,21 @@ pub fn harnesses(class_path: &[PathBuf]) -> Vec<Harness> {
 /// The way to run all tests on the JUnit Platform, if there is one.
 pub fn platform_harness(class_path: &[PathBuf]) -> Option<Harness> {
     let harness = harness(class_path, true);
-    let has = |artifact: &Artifact| {
-        harness.additions.contains(artifact) || class_path.iter().any(|jar| artifact.is_at(jar))
-    };
+    let has = |artifact: &Artifact| is_available(artifact, &harness, class_path);
     (has(&PLATFORM_PLUGIN) && !has(&TESTNG_PLUGIN)).then_some(harness)
+}
+
+fn is_available(artifact: &Artifact, harness: &Harness, class_path: &[PathBuf]) -> bool {
+    harness.additions.contains(artifact) || class_path.iter().any(|jar| artifact.is_at(jar))
 }
 
 /// With `engines`, JUnit 3, JUnit 4 and TestNG run on the platform. Without, PIT runs them directly.
 fn harness(class_path: &[PathBuf], engines: bool) -> Harness {
-    let find = |name| {
-        class_path
-            .iter()
-            .find_map(|jar| Some((jar, version_of(jar, name)?)))
-    };
+    let find = |name| find_jar(class_path, name);
     let platform = find("junit-platform-engine")
         .or(find("junit-platform-commons"))
         .map(|(_, v)| v);
     let platform_version = platform.unwrap_or(DEFAULT_PLATFORM);
-    let junit_artifact = |group, name, version: &str| Artifact {
-        group,
-        name,
-        version: version.to_owned().into(),
-    };
     let engine_version = engine_version(platform_version);
 
     let mut harness = Harness::default();
@@ -149,6 +146,21 @@ fn harness(class_path: &[PathBuf], engines: bool) -> Harness {
             .filter(|artifact| find(artifact.name).is_none()),
     );
     harness
+}
+
+/// The first jar of an artifact, and its version.
+fn find_jar<'a>(class_path: &'a [PathBuf], name: &str) -> Option<(&'a PathBuf, &'a str)> {
+    class_path
+        .iter()
+        .find_map(|jar| Some((jar, version_of(jar, name)?)))
+}
+
+fn junit_artifact(group: &'static str, name: &'static str, version: &str) -> Artifact {
+    Artifact {
+        group,
+        name,
+        version: version.to_owned().into(),
+    }
 }
 
 /// Platform 1.x goes with Jupiter and Vintage 5.x. From 6 on they share one number.

@@ -40,6 +40,7 @@ struct TestTask {
     jvm: TestJvm,
 }
 
+/// Builds the project with Gradle, with or without running its tests, and describes each test task.
 pub fn modules(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Module>> {
     let log = build.work_dir.join("tests.log");
     let mut args = vec!["test".to_owned()];
@@ -78,6 +79,7 @@ pub fn modules(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Mod
     Ok(modules)
 }
 
+/// Has Gradle fetch artifacts from a project's repositories, and returns their jars.
 pub fn resolve(
     build: &Build,
     project: &str,

@@ -19,7 +19,7 @@ pub fn find(known: Option<&Path>) -> Result<PathBuf> {
         .context("cannot find `java`; set JAVA_HOME to a JDK of version 11 or newer")
 }
 
-/// Without `.exe`, which [`find`] adds where it is needed.
+/// The path of `java` in a JDK. It is without `.exe`, which [`find`] adds where it is needed.
 pub fn in_home(java_home: &Path) -> PathBuf {
     java_home.join("bin").join("java")
 }
@@ -42,7 +42,8 @@ pub fn largest_heap(args: &[String]) -> Option<u64> {
     digits.parse::<u64>().ok()?.checked_mul(1 << (10 * unit))
 }
 
-/// A JVM refuses to start with two garbage collectors, and also takes options from the environment.
+/// Whether the options already name a garbage collector. A JVM refuses to start with two garbage collectors, and also
+/// takes options from the environment.
 pub fn chooses_collector(args: &[String]) -> bool {
     let inherited = ["JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS"].map(env::var);
     let mut all = args
@@ -69,9 +70,10 @@ pub fn usable_for_mutants(args: &[String]) -> Vec<String> {
             .split_once('=')
             .map_or((arg.as_str(), None), |(o, v)| (o, Some(v)));
         if MODULE_OPTIONS.contains(&option) {
-            let value = attached
-                .or_else(|| args.next().map(String::as_str))
-                .unwrap_or_default();
+            let value = match attached {
+                Some(value) => value,
+                None => args.next().map_or("", String::as_str),
+            };
             if option == "--add-modules" {
                 let of_the_jdk = value
                     .split(',')

@@ -15,7 +15,8 @@ pub struct Log<'a> {
 }
 
 impl<'a> Log<'a> {
-    /// An unreadable log counts as empty, so as not to hide the failure that it was to explain.
+    /// Reads the end of a log file. An unreadable log counts as empty, so as not to hide the failure that it was to
+    /// explain.
     pub fn read(path: &'a Path) -> Log<'a> {
         Log {
             path,
@@ -23,14 +24,17 @@ impl<'a> Log<'a> {
         }
     }
 
+    /// The lines of the part that was read, without colours or other control codes.
     pub fn lines(&self) -> impl Iterator<Item = &str> {
         self.tail.lines()
     }
 
+    /// Whether the text occurs in the part that was read.
     pub fn mentions(&self, text: &str) -> bool {
         self.tail.contains(text)
     }
 
+    /// Makes an error that says what failed, quotes the log's telling lines, and says what to do next.
     pub fn error(&self, problem: &str, next_step: &str) -> anyhow::Error {
         let quoted: String = excerpt(&self.tail)
             .iter()
@@ -64,14 +68,25 @@ fn without_control_codes(text: &str) -> String {
     let mut chars = text.chars();
     while let Some(c) = chars.next() {
         match c {
-            '\x1b' => drop(chars.find(char::is_ascii_alphabetic)),
-            '\x08' => drop(chars.next()),
+            '\x1b' => skip_escape_sequence(&mut chars),
+            '\x08' => {
+                chars.next();
+            }
             '\t' => plain.push(' '),
             c if c == '\n' || !c.is_control() => plain.push(c),
             _ => {}
         }
     }
     plain
+}
+
+/// A sequence ends with its first letter.
+fn skip_escape_sequence(chars: &mut std::str::Chars<'_>) {
+    for c in chars {
+        if c.is_ascii_alphabetic() {
+            break;
+        }
+    }
 }
 
 /// The lines that state the cause in the manner of Gradle, Maven or PIT, or else the last ones.

@@ -35,6 +35,7 @@ pub use test_run::{TestRunEnd, run_tests};
 pub use tested::Tested;
 pub use tool::Tool;
 
+/// The user's choices of what to mutate and how to build.
 #[derive(Debug, Clone, Default)]
 pub struct Options {
     /// PIT globs. Empty means what the project configures for PIT, or else every class.
@@ -74,7 +75,8 @@ pub struct Build {
 }
 
 impl Build {
-    /// `work_dir` has to exist. It takes the logs and PIT's output.
+    /// Finds out which tool builds the project, and checks the options. `work_dir` has to exist. It takes the logs and
+    /// PIT's output.
     pub fn new(root: &Path, work_dir: &Path, options: Options) -> Result<Build> {
         let tool = Tool::detect(root).with_context(|| {
             format!(

@@ -62,7 +62,7 @@ pub enum Repositories {
 }
 
 impl Module {
-    /// For a module that was described before the build which began at this time.
+    /// Learns which suites ran in the build that began at this time, for a module that was described before it.
     pub fn note_build_since(&mut self, started: SystemTime) {
         if matches!(self.repositories, Repositories::Maven { .. }) {
             self.suite_names = maven::suite_names(started, &self.report_dirs);
@@ -84,16 +84,31 @@ impl TestJvm {
             }
         }
         // Failsafe has a module's own jar beside its folder.
-        let mut seen = HashSet::new();
-        linked.retain(|entry| seen.insert(entry.clone()));
-        self.class_path = linked;
-        let is_used = |code: &&Code| {
-            code.class_dirs
-                .iter()
-                .any(|dir| self.class_path.contains(dir))
-        };
-        all_code.iter().filter(is_used).cloned().collect()
+        self.class_path = without_repeats(linked);
+        all_code
+            .iter()
+            .filter(|code| self.uses(code))
+            .cloned()
+            .collect()
     }
+
+    fn uses(&self, code: &Code) -> bool {
+        code.class_dirs
+            .iter()
+            .any(|dir| self.class_path.contains(dir))
+    }
+}
+
+/// A class path with each entry only where it first occurs.
+pub(super) fn without_repeats(entries: Vec<PathBuf>) -> Vec<PathBuf> {
+    let mut seen = HashSet::new();
+    let mut distinct = Vec::new();
+    for entry in entries {
+        if seen.insert(entry.clone()) {
+            distinct.push(entry);
+        }
+    }
+    distinct
 }
 
 #[cfg(test)]

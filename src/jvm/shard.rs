@@ -13,6 +13,7 @@ pub struct Shard {
 }
 
 impl Shard {
+    /// Makes a shard, or gives `None` unless the index is between 1 and the count.
     pub fn new(index: usize, count: usize) -> Option<Self> {
         (1..=count)
             .contains(&index)

@@ -13,13 +13,14 @@ use crate::matrix::{TestName, is_class_name, unqualified};
 /// A command line has a limit, so beyond this whole classes are named.
 const MOST_METHODS: usize = 50;
 
+/// How far a run of the project's build got.
 pub enum TestRunEnd {
     /// The reports tell the rest.
     Ran,
     DoesNotCompile(Vec<CompileError>),
 }
 
-/// All tests, if none is named.
+/// Runs some tests with the project's build, or all of them if none is named.
 pub fn run_tests(
     root: &Path,
     tests: &[TestName],

@@ -16,6 +16,7 @@ pub struct Tested {
 }
 
 impl Tested {
+    /// Pairs a module with its results, and looks up in the sources what its reports leave open.
     pub fn new(module: Module, run: Run, sources: &Sources) -> Self {
         let untold = run
             .entries
@@ -30,7 +31,8 @@ impl Tested {
         }
     }
 
-    /// A suite's class is named only as the suite, and so is a class that its reports show by a display name.
+    /// The test classes that the build ran. A suite's class is named only as the suite, and so is a class that its
+    /// reports show by a display name.
     pub(super) fn test_classes(&self) -> Vec<String> {
         let entries = self.run.entries.iter();
         let names = entries.flat_map(|entry| [entry.name.class.as_str(), &entry.case().suite]);
@@ -48,6 +50,7 @@ impl Tested {
         classes::targets(&self.module.code, &options.target_classes)
     }
 
+    /// Hashes the module's classes and libraries, where the build left them.
     pub fn fingerprint(&self) -> Fingerprint {
         Fingerprint::of(&self.module.jvm.class_path, self)
     }

@@ -6,6 +6,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
+/// A build tool that simfl can drive.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Tool {
     Maven,
@@ -21,7 +22,8 @@ impl Tool {
         }
     }
 
-    /// In a project with both builds, the one that has a wrapper is the maintained one. Maven wins a tie.
+    /// The tool that builds the project in a folder, if any does. In a project with both builds, the one that has a
+    /// wrapper is the maintained one. Maven wins a tie.
     pub fn detect(root: &Path) -> Option<Tool> {
         [Tool::Maven, Tool::Gradle]
             .into_iter()

@@ -11,6 +11,7 @@ use super::module::Repositories;
 use super::{Build, Module, Monitor, gradle, maven};
 use crate::files::{cache_folder, replace};
 
+/// The two class paths that mutating a module takes: PIT's own, and that of the tests.
 pub struct Toolkit {
     /// PIT's command line with its own libraries, which must stay away from the tests.
     pub pit_jars: Vec<PathBuf>,
@@ -19,6 +20,7 @@ pub struct Toolkit {
 }
 
 impl Toolkit {
+    /// Gets PIT and the harness's jars, through the project's build tool unless they are known already.
     pub fn of(
         build: &Build,
         module: &Module,
@@ -71,6 +73,8 @@ fn jars(
     };
     let json = serde_json::to_vec(&jars)?;
     // Without the note, the next run only has to ask again.
-    let _ = fs::create_dir_all(&folder).and_then(|()| replace(&answer, &json));
+    if fs::create_dir_all(&folder).is_ok() {
+        let _ = replace(&answer, &json);
+    }
     Ok(jars)
 }

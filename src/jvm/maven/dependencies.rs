@@ -14,12 +14,14 @@ use crate::jvm::{Build, Monitor, process};
 /// Maven takes this from each module's folder. An expression for the module's name would not pass every launcher.
 const LIST_FILE: &str = "target/simfl-class-path.txt";
 
+/// The jars that each module's tests need, as Maven listed them.
 pub struct Dependencies {
     /// By the module's folder.
     found: BTreeMap<PathBuf, Vec<PathBuf>>,
     log: PathBuf,
 }
 
+/// Runs Maven once to list the dependencies of all modules.
 pub fn of_modules(build: &Build, poms: &[Pom], monitor: &Monitor) -> Result<Dependencies> {
     let mut command = command(build)?;
     command.args(TEST_PROPERTIES);
@@ -52,6 +54,7 @@ pub fn of_modules(build: &Build, poms: &[Pom], monitor: &Monitor) -> Result<Depe
 }
 
 impl Dependencies {
+    /// One module's jars, or an error that quotes Maven's log if they were not listed.
     pub fn of(&self, pom: &Pom) -> Result<Vec<PathBuf>> {
         let found = pom.base_dir().and_then(|dir| self.found.get(dir));
         found.cloned().ok_or_else(|| {

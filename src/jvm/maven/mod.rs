@@ -40,10 +40,12 @@ const TEST_PROPERTIES: [&str; 7] = [
     "-Dspotless.check.skip=true",
 ];
 
+/// The suites that have written a report since a build started, by the names of their files.
 pub fn suite_names(started: SystemTime, report_dirs: &[PathBuf]) -> Vec<String> {
     Reports::written_since(started, report_dirs).suite_names()
 }
 
+/// Builds the project with Maven, with or without running its tests, and describes each module that has tests.
 pub fn modules(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Module>> {
     // Without a run of its own, the reports of the last one tell how the tests are started.
     let started = match tests {
@@ -68,18 +70,19 @@ pub fn modules(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Mod
             });
         }
     }
-    // A module whose tests did not run needs no class path, unless no run was asked for.
-    let lacks_class_path = |run: &surefire::Run| {
-        !run.reports_class_path() && (tests == Tests::Skipped || !run.suite_names.is_empty())
-    };
-    if runs.iter().any(lacks_class_path) {
+    if runs.iter().any(|run| lacks_class_path(run, tests)) {
         let found = dependencies::of_modules(build, &poms, monitor)?;
-        for run in runs.iter_mut().filter(|run| lacks_class_path(run)) {
+        for run in runs.iter_mut().filter(|run| lacks_class_path(run, tests)) {
             run.dependencies = found.of(run.pom)?;
         }
     }
     let all_code: Vec<Code> = poms.iter().map(|pom| pom.code(&build.root)).collect();
     Ok(runs.iter().map(|run| run.module(&all_code)).collect())
+}
+
+/// A module whose tests did not run needs no class path, unless no run was asked for.
+fn lacks_class_path(run: &surefire::Run, tests: Tests) -> bool {
+    !run.reports_class_path() && (tests == Tests::Skipped || !run.suite_names.is_empty())
 }
 
 /// Returns the effective POM of each module.

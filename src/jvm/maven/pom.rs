@@ -43,6 +43,7 @@ pub struct Element {
     pub children: Vec<Element>,
 }
 
+/// The empty element that stands in for one that the POM does not have.
 pub static MISSING: Element = Element {
     name: String::new(),
     text: String::new(),
@@ -67,6 +68,7 @@ impl Element {
         }
     }
 
+    /// The first child of this name, or an empty element if there is none.
     pub fn child(&self, name: &str) -> &Element {
         self.children
             .iter()
@@ -74,11 +76,12 @@ impl Element {
             .unwrap_or(&MISSING)
     }
 
+    /// The text of a child, or `None` if it is missing or empty.
     pub fn value(&self, name: &str) -> Option<&str> {
         Some(self.child(name).text.as_str()).filter(|text| !text.is_empty())
     }
 
-    /// Maven takes a list either as child elements or as text with commas.
+    /// The items of a child that is a list. Maven takes a list either as child elements or as text with commas.
     pub fn list(&self, name: &str) -> Vec<String> {
         let list = self.child(name);
         let items = list
@@ -93,6 +96,7 @@ impl Element {
             .collect()
     }
 
+    /// The entries of a child that maps names to texts, as `<properties>` does.
     pub fn map(&self, name: &str) -> BTreeMap<String, String> {
         self.child(name)
             .children
@@ -102,7 +106,8 @@ impl Element {
     }
 }
 
-/// The root is `projects` for a build with several modules, and a lone `project` otherwise.
+/// Reads each module's POM from the output of `help:effective-pom`. The root is `projects` for a build with several
+/// modules, and a lone `project` otherwise.
 pub fn parse(xml: &str) -> Result<Vec<Pom>> {
     let document = Document::parse(xml)?;
     let root = document.root_element();
@@ -119,12 +124,6 @@ impl Pom {
         let project = Element::from_node(node);
         let build = project.child("build");
         let text = |parent: &Element, name| parent.child(name).text.clone();
-        let plugin = |artifact| {
-            let mut plugins = build.child("plugins").children.iter();
-            plugins
-                .find(|plugin| plugin.value("artifactId") == Some(artifact))
-                .unwrap_or(&MISSING)
-        };
         let repositories = node
             .children()
             .filter(|n| n.has_tag_name("repositories") || n.has_tag_name("pluginRepositories"));
@@ -141,18 +140,22 @@ impl Pom {
             repositories: repositories
                 .filter_map(|element| xml.get(element.range()))
                 .collect(),
-            surefire: surefire(plugin("maven-surefire-plugin")),
-            failsafe: failsafe(plugin("maven-failsafe-plugin")),
-            pit: plugin("pitest-maven").child("configuration").clone(),
+            surefire: surefire(plugin_in(build, "maven-surefire-plugin")),
+            failsafe: failsafe(plugin_in(build, "maven-failsafe-plugin")),
+            pit: plugin_in(build, "pitest-maven")
+                .child("configuration")
+                .clone(),
         }
     }
 
+    /// The plugins that run the module's tests: Surefire, and Failsafe if it is wanted and set up.
     pub fn test_plugins(&self, with_failsafe: bool) -> impl Iterator<Item = &TestPlugin> {
         let failsafe = self.failsafe.as_ref().filter(|_| with_failsafe);
         [&self.surefire].into_iter().chain(failsafe)
     }
 
-    /// The effective POM does not name it, but holds paths below it. Hardly anyone moves the script folder.
+    /// The module's folder. The effective POM does not name it, but holds paths below it. Hardly anyone moves the
+    /// script folder.
     pub fn base_dir(&self) -> Option<&Path> {
         let below = [&self.script_dir, &self.build_dir]
             .into_iter()
@@ -162,6 +165,7 @@ impl Pom {
             .find(|dir| dir.join("pom.xml").is_file())
     }
 
+    /// Where the module's compiled code lies, and which of it the project wants PIT to mutate.
     pub fn code(&self, root: &Path) -> Code {
         let Pom {
             group,
@@ -187,6 +191,13 @@ impl Pom {
             excluded_classes: self.pit.list("excludedClasses"),
         }
     }
+}
+
+fn plugin_in<'a>(build: &'a Element, artifact: &str) -> &'a Element {
+    let mut plugins = build.child("plugins").children.iter();
+    plugins
+        .find(|plugin| plugin.value("artifactId") == Some(artifact))
+        .unwrap_or(&MISSING)
 }
 
 fn surefire(plugin: &Element) -> TestPlugin {

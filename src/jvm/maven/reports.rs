@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use roxmltree::{Document, Node};
+use roxmltree::Document;
 
 use super::surefire::Properties;
 
@@ -18,19 +18,17 @@ const FILE_TIME_SLACK: Duration = Duration::from_secs(2);
 pub struct Reports(Vec<PathBuf>);
 
 impl Reports {
+    /// Lists the report files in these folders that a build which began at this time wrote.
     pub fn written_since(started: SystemTime, dirs: &[PathBuf]) -> Reports {
-        let is_fresh = |entry: &DirEntry| {
-            entry
-                .metadata()
-                .and_then(|m| m.modified())
-                .is_ok_and(|time| time + FILE_TIME_SLACK >= started)
-        };
         let entries = dirs.iter().flat_map(fs::read_dir).flatten().flatten();
-        let files = entries.filter(is_fresh).map(|entry| entry.path());
+        let files = entries
+            .filter(|entry| is_fresh(entry, started))
+            .map(|entry| entry.path());
         Reports(files.filter(|file| suite_name(file).is_some()).collect())
     }
 
-    /// Mostly class names, even where Surefire has put display names inside the files.
+    /// The suites that ran, by the files' names. These are mostly class names, even where Surefire has put display
+    /// names inside the files.
     pub fn suite_names(&self) -> Vec<String> {
         self.0
             .iter()
@@ -41,17 +39,26 @@ impl Reports {
 
     /// The system properties of the test JVM, or none. Old versions of Surefire give those of Maven's.
     pub fn properties(&self) -> Properties {
-        let read = |file: &PathBuf| {
-            let mut head = Vec::new();
-            File::open(file)
-                .ok()?
-                .take(HEAD_BYTES)
-                .read_to_end(&mut head)
-                .ok()?;
-            parse_properties(&String::from_utf8_lossy(&head))
-        };
-        self.0.iter().find_map(read).unwrap_or_default()
+        self.0
+            .iter()
+            .find_map(|file| read_properties(file))
+            .unwrap_or_default()
     }
+}
+
+fn is_fresh(entry: &DirEntry, started: SystemTime) -> bool {
+    let written = entry.metadata().and_then(|metadata| metadata.modified());
+    written.is_ok_and(|time| time + FILE_TIME_SLACK >= started)
+}
+
+fn read_properties(file: &Path) -> Option<Properties> {
+    let mut head = Vec::new();
+    File::open(file)
+        .ok()?
+        .take(HEAD_BYTES)
+        .read_to_end(&mut head)
+        .ok()?;
+    parse_properties(&String::from_utf8_lossy(&head))
 }
 
 fn suite_name(file: &Path) -> Option<&str> {
@@ -68,13 +75,13 @@ fn parse_properties(report: &str) -> Option<Properties> {
         rest.split_once("</properties>")?.0
     );
     let document = Document::parse(&xml).ok()?;
-    let pair = |node: Node| {
-        Some((
-            node.attribute("name")?.into(),
-            node.attribute("value")?.into(),
-        ))
-    };
-    Some(document.descendants().filter_map(pair).collect())
+    let mut properties = Properties::new();
+    for node in document.descendants() {
+        if let (Some(name), Some(value)) = (node.attribute("name"), node.attribute("value")) {
+            properties.insert(name.to_owned(), value.to_owned());
+        }
+    }
+    Some(properties)
 }
 
 #[cfg(test)]

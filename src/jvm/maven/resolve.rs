@@ -9,6 +9,7 @@ use crate::jvm::frameworks::Artifact;
 use crate::jvm::log::Log;
 use crate::jvm::{Build, Monitor, process, write_file};
 
+/// Has Maven fetch artifacts, and returns their jars. `repositories` is XML from the project's POM.
 pub fn resolve(
     build: &Build,
     repositories: &str,
@@ -41,29 +42,30 @@ pub fn resolve(
 }
 
 fn pom(repositories: &str, artifacts: &[Artifact]) -> String {
-    const NOTHING_ELSE: &str = "<exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>";
-    let dependency = |artifact: &Artifact| {
-        let Artifact {
-            group,
-            name,
-            version,
-        } = artifact;
-        let exclusions = if artifact.is_transitive() {
-            ""
-        } else {
-            NOTHING_ELSE
-        };
-        format!(
-            "<dependency><groupId>{group}</groupId><artifactId>{name}</artifactId>\
-             <version>{version}</version>{exclusions}</dependency>\n"
-        )
-    };
     let dependencies: String = artifacts.iter().map(dependency).collect();
     format!(
         "<project xmlns=\"http://maven.apache.org/POM/4.0.0\"><modelVersion>4.0.0</modelVersion>\n\
          <groupId>simfl</groupId><artifactId>simfl-tools</artifactId><version>1</version>\n\
          <packaging>pom</packaging>\n{repositories}\n\
          <dependencies>\n{dependencies}</dependencies></project>\n"
+    )
+}
+
+fn dependency(artifact: &Artifact) -> String {
+    const NOTHING_ELSE: &str = "<exclusions><exclusion><groupId>*</groupId><artifactId>*</artifactId></exclusion></exclusions>";
+    let Artifact {
+        group,
+        name,
+        version,
+    } = artifact;
+    let exclusions = if artifact.is_transitive() {
+        ""
+    } else {
+        NOTHING_ELSE
+    };
+    format!(
+        "<dependency><groupId>{group}</groupId><artifactId>{name}</artifactId>\
+         <version>{version}</version>{exclusions}</dependency>\n"
     )
 }
 

@@ -1,6 +1,6 @@
 //! Works out how Surefire started a module's tests, so that PIT can start them the same way.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fs::File;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
@@ -8,12 +8,14 @@ use std::path::{Path, PathBuf};
 use super::pom::{Element, MISSING, Pom, TestPlugin};
 use super::split_class_path;
 use crate::jvm::launcher;
-use crate::jvm::module::{Code, Module, Repositories, TestJvm};
+use crate::jvm::module::{Code, Module, Repositories, TestJvm, without_repeats};
 
 const REPORTED_CLASS_PATH: &str = "surefire.test.class.path";
 
+/// Java system properties or Maven properties, by name.
 pub type Properties = BTreeMap<String, String>;
 
+/// The folders in which a plugin's executions write their reports. `dir` is the module's folder.
 pub fn report_dirs(pom: &Pom, plugin: &TestPlugin, dir: &Path) -> Vec<PathBuf> {
     let mut dirs = BTreeSet::new();
     for execution in &plugin.executions {
@@ -38,7 +40,7 @@ pub struct Run<'a> {
 }
 
 impl Run<'_> {
-    /// `all_code` is that of every module.
+    /// Describes the run in the form that Maven and Gradle share. `all_code` is that of every module.
     pub fn module(&self, all_code: &[Code]) -> Module {
         let mut jvm = self.test_jvm();
         Module {
@@ -56,6 +58,7 @@ impl Run<'_> {
         }
     }
 
+    /// Whether Surefire wrote the tests' class path into its reports, as old versions do not.
     pub fn reports_class_path(&self) -> bool {
         self.reported.contains_key(REPORTED_CLASS_PATH)
     }
@@ -64,17 +67,6 @@ impl Run<'_> {
         let working_dir = self
             .setting("workingDirectory")
             .map(|path| self.dir.join(self.expand(path)));
-        let groups = |name| {
-            let groups = self
-                .setting(name)
-                .unwrap_or_default()
-                .split(',')
-                .map(str::trim);
-            groups
-                .filter(|group| !group.is_empty())
-                .map(String::from)
-                .collect()
-        };
         let environment = self.configuration().map("environmentVariables");
         TestJvm {
             // The report knows about toolchains, which the POM only hints at.
@@ -91,10 +83,23 @@ impl Run<'_> {
                 .into_iter()
                 .map(|(name, value)| (name, self.expand(&value)))
                 .collect(),
-            included_groups: groups("groups"),
-            excluded_groups: groups("excludedGroups"),
+            included_groups: self.groups("groups"),
+            excluded_groups: self.groups("excludedGroups"),
             excluded_tests: self.pom.pit.list("excludedTestClasses"),
         }
+    }
+
+    /// The items of a setting that lists groups with commas.
+    fn groups(&self, name: &str) -> Vec<String> {
+        let groups = self
+            .setting(name)
+            .unwrap_or_default()
+            .split(',')
+            .map(str::trim);
+        groups
+            .filter(|group| !group.is_empty())
+            .map(String::from)
+            .collect()
     }
 
     /// Newer versions of Surefire report the very class path, with all that the POM adds and excludes.
@@ -113,9 +118,7 @@ impl Run<'_> {
             entries.extend(self.dependencies.iter().cloned());
             entries.extend(additional.iter().map(|path| self.dir.join(path)));
         }
-        let mut seen = HashSet::new();
-        entries.retain(|entry| seen.insert(entry.clone()));
-        entries
+        without_repeats(entries)
     }
 
     fn jvm_args(&self) -> Vec<String> {
@@ -207,20 +210,21 @@ impl Run<'_> {
             ["surefire.forkNumber" | "surefire.threadNumber"] => Some("1".to_owned()),
             ["settings.localRepository"] => self.reported.get("localRepository").cloned(),
             // Set by `dependency:properties`, which is how Mockito asks to be made an agent.
-            [_group, artifact, "jar"] => {
-                let is_it = |jar: &PathBuf| {
-                    jar.ancestors()
-                        .nth(2)
-                        .is_some_and(|dir| dir.ends_with(artifact))
-                };
-                self.class_path()
-                    .into_iter()
-                    .find(is_it)
-                    .map(|jar| jar.display().to_string())
-            }
+            [_group, artifact, "jar"] => self
+                .class_path()
+                .into_iter()
+                .find(|jar| is_jar_of(jar, artifact))
+                .map(|jar| jar.display().to_string()),
             _ => self.property(name).map(String::from),
         }
     }
+}
+
+/// A Maven repository keeps a jar under `<artifact>/<version>/`.
+fn is_jar_of(jar: &Path, artifact: &str) -> bool {
+    jar.ancestors()
+        .nth(2)
+        .is_some_and(|dir| dir.ends_with(artifact))
 }
 
 /// The text before the first placeholder, its name, and the text after it.

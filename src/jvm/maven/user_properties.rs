@@ -4,7 +4,8 @@ use super::surefire::Properties;
 use crate::formats::{limits, read_text};
 use crate::jvm::{Build, launcher};
 
-/// From `.mvn/maven.config`, `MAVEN_ARGS` and the command line, of which the last wins.
+/// The properties that the user defines in `.mvn/maven.config`, `MAVEN_ARGS` and the command line, of which the last
+/// wins.
 pub fn of(build: &Build) -> Properties {
     let top = build.root.ancestors().find(|dir| dir.join(".mvn").is_dir());
     let config = top.and_then(|top| read_text(&top.join(".mvn/maven.config"), limits::SOURCE).ok());

@@ -14,6 +14,7 @@ const RESERVED: [&str; 6] = [
     "historyOutputLocation",
 ];
 
+/// Refuses those of the user's arguments for PIT that would spoil the matrix.
 pub fn check_arguments(user: &[String]) -> Result<()> {
     if let Some(name) = user
         .iter()
@@ -25,9 +26,11 @@ pub fn check_arguments(user: &[String]) -> Result<()> {
     Ok(())
 }
 
+/// PIT's command line, as it is put together from the user's arguments and simfl's.
 pub struct Arguments(Vec<String>);
 
 impl Arguments {
+    /// Starts with the user's own arguments.
     pub fn from_user(user: &[String]) -> Arguments {
         Arguments(user.to_vec())
     }
@@ -44,6 +47,7 @@ impl Arguments {
         }
     }
 
+    /// Sets an option to a list with commas, unless the user did or the list is empty.
     pub fn suggest_list(&mut self, name: &str, values: &[String]) {
         if !values.is_empty() {
             self.suggest(name, &values.join(","));
@@ -53,15 +57,18 @@ impl Arguments {
     /// Sets an option in place of the user's, whose value may be an argument of its own.
     pub fn force(&mut self, name: &str, value: &str) {
         let mut dropping = false;
-        self.0.retain(|arg| {
-            if let Some(option) = option_name(arg) {
+        for arg in std::mem::take(&mut self.0) {
+            if let Some(option) = option_name(&arg) {
                 dropping = option == name;
             }
-            !dropping
-        });
+            if !dropping {
+                self.0.push(arg);
+            }
+        }
         self.add(name, value);
     }
 
+    /// The finished arguments, in order.
     pub fn into_vec(self) -> Vec<String> {
         self.0
     }

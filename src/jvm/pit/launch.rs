@@ -34,6 +34,7 @@ pub struct Launch<'a> {
     pub skips_failing: bool,
 }
 
+/// How one run of PIT ended.
 pub enum Ending {
     /// The path of a complete `mutations.xml`.
     Report(PathBuf),
@@ -52,7 +53,8 @@ impl Launch<'_> {
         self.run(dir, arguments, monitor, || ())
     }
 
-    /// `classes` come from the dry run, which has applied the user's own `--targetClasses` already.
+    /// Runs the mutants of some classes, and returns the path of the report. `classes` come from the dry run, which has
+    /// applied the user's own `--targetClasses` already.
     pub fn analyse(
         &self,
         classes: &[String],

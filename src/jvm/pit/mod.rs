@@ -29,7 +29,8 @@ struct Plan<'a> {
     tested: &'a Tested,
 }
 
-/// Returns the complete `mutations.xml` of each module. One mutant can be in several of them, with different tests.
+/// Runs PIT on each module, and returns its complete `mutations.xml`. One mutant can be in several of them, with
+/// different tests.
 pub fn mutate<'a>(
     build: &'a Build,
     tested: &'a [Tested],
@@ -142,23 +143,14 @@ fn analyse<'a>(plans: &[Plan<'a>], monitor: &Monitor) -> Result<Vec<(PathBuf, &'
     let total: u64 = plans.iter().map(|plan| plan.workload.cost()).sum();
     let mut earlier = 0;
     let mut reports = Vec::new();
-    for Plan {
-        launch,
-        workload,
-        tested,
-    } in plans
-    {
-        let report = |mutants: usize, cost: u64| {
-            (monitor.report)(Progress {
-                stage: format!(
-                    "Mutating {}: {mutants} of {} mutants",
-                    launch.module.name,
-                    workload.mutants()
-                ),
-                fraction: Some(((earlier + cost) as f64 / total as f64).min(1.0)),
-                time_left: None,
-            });
-        };
+    for plan in plans {
+        let Plan {
+            launch,
+            workload,
+            tested,
+        } = plan;
+        let report =
+            |mutants, cost| report_progress(plan, mutants, (earlier + cost, total), monitor);
         report(0, 0);
         let targets: Vec<String> = workload
             .classes()
@@ -175,4 +167,17 @@ fn analyse<'a>(plans: &[Plan<'a>], monitor: &Monitor) -> Result<Vec<(PathBuf, &'
         earlier += workload.cost();
     }
     Ok(reports)
+}
+
+/// `mutants` are done in this plan's module, and the costs are those of all modules.
+fn report_progress(plan: &Plan, mutants: usize, (cost, total): (u64, u64), monitor: &Monitor) {
+    (monitor.report)(Progress {
+        stage: format!(
+            "Mutating {}: {mutants} of {} mutants",
+            plan.launch.module.name,
+            plan.workload.mutants()
+        ),
+        fraction: Some((cost as f64 / total as f64).min(1.0)),
+        time_left: None,
+    });
 }

@@ -18,6 +18,7 @@ const COST_PER_COVERED_MUTANT: u64 = 100;
 /// A basic block: class, method name with descriptor, and number.
 type Block = (String, String, String);
 
+/// How many mutants each class of a module has, and about what they cost to run.
 #[derive(Default)]
 pub struct Workload {
     classes: BTreeMap<String, Size>,
@@ -75,18 +76,22 @@ impl Workload {
             .map(|(class, size)| (class.as_str(), size.mutants))
     }
 
+    /// Keeps only the chosen classes, as for a shard.
     pub fn retain(&mut self, keep: impl Fn(&str) -> bool) {
         self.classes.retain(|class, _| keep(class));
     }
 
+    /// Whether there is nothing to mutate.
     pub fn is_empty(&self) -> bool {
         self.classes.is_empty()
     }
 
+    /// The number of mutants in all its classes.
     pub fn mutants(&self) -> usize {
         self.classes.values().map(|size| size.mutants).sum()
     }
 
+    /// The estimated work for all its mutants, in tenths of a test run.
     pub fn cost(&self) -> u64 {
         self.classes.values().map(|size| size.cost).sum()
     }
@@ -102,6 +107,7 @@ pub struct Meter<'a> {
 }
 
 impl<'a> Meter<'a> {
+    /// Starts at zero. The report need not exist yet.
     pub fn new(workload: &'a Workload, report: PathBuf) -> Meter<'a> {
         Meter {
             workload,

@@ -32,6 +32,7 @@ const MOST_FAILED_CONTROLS: usize = 4;
 const STINT_FACTOR: u32 = 10;
 const STINT_RANGE: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(10));
 
+/// One worker's measuring of mutants, with the results that it holds back until their controls have passed.
 pub struct Bench<'a> {
     pub station: Station<'a>,
     stint: Vec<Provisional>,
@@ -49,6 +50,7 @@ struct Provisional {
 }
 
 impl<'a> Bench<'a> {
+    /// Sets up a bench, with a JVM that is already running if there is one. Results are sent to `findings`.
     pub fn new(board: &'a Board<'a>, worker: Option<Worker>, findings: Sender<Finding>) -> Self {
         Self {
             station: Station::new(board, worker, findings),
@@ -59,6 +61,7 @@ impl<'a> Bench<'a> {
         }
     }
 
+    /// Runs a job's tests on its mutant. The results may be held back until the stint closes.
     pub fn measure(&mut self, job: &Job) -> Result<()> {
         if job.tests.is_empty() {
             let board = self.station.board;

@@ -22,6 +22,7 @@ pub struct Job {
     pub among: TestSet,
 }
 
+/// The jobs of one module, the deadline, and what the workers learn as they go.
 pub(super) struct Board<'a> {
     pub suite: &'a Suite,
     pub jobs: &'a [Job],
@@ -30,6 +31,7 @@ pub(super) struct Board<'a> {
     shared: Mutex<Shared>,
 }
 
+/// The part of the [`Board`] that workers change, under its lock.
 pub(super) struct Shared {
     pub trust: Trust,
     pub timings: Timings,
@@ -57,6 +59,7 @@ impl Shared {
 }
 
 impl<'a> Board<'a> {
+    /// A board on which no job is done yet.
     pub fn new(
         suite: &'a Suite,
         jobs: &'a [Job],
@@ -81,15 +84,18 @@ impl<'a> Board<'a> {
         }
     }
 
+    /// Locks the part that workers change.
     pub fn shared(&self) -> MutexGuard<'_, Shared> {
         self.shared.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Whether the deadline, if there is one, has passed.
     pub fn is_out_of_time(&self) -> bool {
         self.deadline
             .is_some_and(|deadline| Instant::now() >= deadline)
     }
 
+    /// Adds up the work that is done and the work that is left, for the progress display.
     pub fn forecast(&self) -> Forecast {
         let shared = self.shared();
         let (cost_done, cost_left) = shared.cold_costs;

@@ -38,6 +38,7 @@ struct ColdJob {
     cost: f64,
 }
 
+/// Measures the jobs that were put off because their tests did not reach the mutant in a warm JVM.
 pub fn measure(board: &Board, benches: &mut [Bench]) -> Result<()> {
     let suite = board.suite;
     let jobs = board.shared().cold.clone();
@@ -60,7 +61,8 @@ pub fn measure(board: &Board, benches: &mut [Bench]) -> Result<()> {
         let run = timed(board, class_costs[class], || {
             first_run(&mut bench.station, class)
         })?;
-        first_runs[class].get_or_init(|| run);
+        // If a class is run twice, the first result stands.
+        let _ = first_runs[class].set(run);
         Ok(())
     })?;
     if board.is_out_of_time() {
@@ -109,7 +111,7 @@ fn first_run(station: &mut Station, class: usize) -> Result<FirstRun> {
     isolate(station, Isolation::Loader)?;
     let reply = station.cover(name)?;
     let steady = station.board.shared().trust.selection(suite, tests);
-    let passes = |&test: &TestId| {
+    let has_passed = steady.iter().all(|&test| {
         let test = &suite.tests[test as usize];
         let found = reply
             .covered
@@ -118,9 +120,9 @@ fn first_run(station: &mut Station, class: usize) -> Result<FirstRun> {
         found.is_some_and(|(_, failure)| {
             PairResult::of(test, failure.as_ref()) == PairResult::Passed
         })
-    };
+    });
     Ok(FirstRun {
-        has_passed: steady.iter().all(passes),
+        has_passed,
         probes: reply
             .covered
             .into_iter()

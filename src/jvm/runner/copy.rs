@@ -6,13 +6,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use walkdir::WalkDir;
 
+/// A module's class path, with the project's own entries replaced by copies.
 pub struct ClassPathCopy {
     /// Each entry of the build's class path, with the one that takes its place.
     entries: Vec<(PathBuf, PathBuf)>,
 }
 
 impl ClassPathCopy {
-    /// Folders, and jars inside the project, are copied into `into`. Libraries stay where they are.
+    /// Copies a class path. Folders, and jars inside the project, are copied into `into`. Libraries stay where they
+    /// are.
     pub fn make(class_path: &[PathBuf], root: &Path, into: &Path) -> Result<Self> {
         let mut entries = Vec::new();
         for (position, entry) in class_path
@@ -35,6 +37,7 @@ impl ClassPathCopy {
         Ok(Self { entries })
     }
 
+    /// The class path to run the tests with, in the build's order.
     pub fn class_path(&self) -> Vec<PathBuf> {
         self.entries
             .iter()
@@ -50,6 +53,7 @@ impl ClassPathCopy {
             .collect()
     }
 
+    /// What takes the place of an entry of the build's class path: its copy, or itself if it is a library.
     pub fn place_of(&self, original: &Path) -> Option<&Path> {
         let found = self.entries.iter().find(|(entry, _)| entry == original);
         found.map(|(_, place)| place.as_path())

@@ -17,6 +17,7 @@ const PRIOR_SECONDS: f64 = 0.5;
 pub(super) struct Timings(Vec<f64>);
 
 impl Timings {
+    /// Starts from the times that the tests took when their coverage was measured.
     pub fn of(suite: &Suite) -> Self {
         Self(
             suite
@@ -27,11 +28,13 @@ impl Timings {
         )
     }
 
+    /// Takes in another run of a test, and keeps the shortest time.
     pub fn saw(&mut self, test: TestId, time: Duration) {
         let known = &mut self.0[test as usize];
         *known = known.min(time.as_secs_f64());
     }
 
+    /// About how many seconds a mutant takes with these tests, in a warm JVM.
     pub fn warm_cost(&self, tests: &TestSet) -> f64 {
         PER_MUTANT
             + tests
@@ -40,7 +43,7 @@ impl Timings {
                 .sum::<f64>()
     }
 
-    /// For each test class, of running it in a fresh loader.
+    /// For each test class, about how many seconds it takes in a fresh loader.
     pub fn first_run_costs(&self, suite: &Suite) -> Vec<f64> {
         suite
             .classes
@@ -49,7 +52,7 @@ impl Timings {
             .collect()
     }
 
-    /// With the classes loaded and set up anew.
+    /// As [`Timings::warm_cost`], with the classes loaded and set up anew.
     pub fn cold_cost(&self, suite: &Suite, tests: &TestSet) -> f64 {
         let class_of = |test: &TestId| suite.tests[*test as usize].class;
         let firsts = tests
@@ -85,7 +88,8 @@ pub struct Forecast {
 }
 
 impl Forecast {
-    /// `later` is the cost of the modules that are still to come.
+    /// How long the rest will take, at the speed seen so far. `later` is the cost of the modules that are still to
+    /// come.
     pub fn time_left(&self, later: f64) -> Duration {
         let slowness = (self.busy + PRIOR_SECONDS) / (self.cost_done + PRIOR_SECONDS);
         let seconds = (self.cost_left + later) * slowness / self.workers.max(1) as f64;

@@ -26,6 +26,7 @@ const ABANDONED: Duration = Duration::from_secs(3600);
 pub struct Installation(PathBuf);
 
 impl Installation {
+    /// The folder of the runner's classes, for a worker's class path.
     pub fn classes(&self) -> PathBuf {
         self.0.join("classes")
     }
@@ -35,10 +36,12 @@ impl Installation {
         self.0.join("boot")
     }
 
+    /// The jar to give to `-javaagent`, which lets a worker swap mutants in.
     pub fn agent(&self) -> PathBuf {
         self.0.join("agent.jar")
     }
 
+    /// Finds the runner as compiled for this JDK and these libraries, and compiles it if it is not there.
     pub fn for_jdk(
         java: &Path,
         toolkit: &Toolkit,
@@ -46,11 +49,7 @@ impl Installation {
         monitor: &Monitor,
     ) -> Result<Self> {
         let java = dunce::canonicalize(java)?;
-        let is_platform = |jar: &&PathBuf| {
-            jar.file_name()
-                .is_some_and(|name| name.to_string_lossy().starts_with("junit-platform-"))
-        };
-        let platform = toolkit.class_path.iter().filter(is_platform);
+        let platform = toolkit.class_path.iter().filter(|jar| is_platform_jar(jar));
         let libraries: Vec<&PathBuf> = toolkit.pit_jars.iter().chain(platform).collect();
 
         let mut hasher = Xxh3::new();
@@ -58,12 +57,7 @@ impl Installation {
         for file in source_files(&SOURCES) {
             file.contents().hash(&mut hasher);
         }
-        let cached = cache_folder().map(|cache| cache.join("runner"));
-        let folder = cached
-            .filter(|folder| {
-                fs::create_dir_all(folder).is_ok() && tempfile::tempfile_in(folder).is_ok()
-            })
-            .unwrap_or_else(|| work_dir.to_owned());
+        let folder = writable_cache().unwrap_or_else(|| work_dir.to_owned());
         let installed = Self(folder.join(format!("{:016x}", hasher.finish())));
         if installed.is_whole() {
             return Ok(installed);
@@ -88,13 +82,11 @@ impl Installation {
     }
 
     fn is_whole(&self) -> bool {
-        let is_compiled = |file: &&File| {
-            self.classes()
-                .join(file.path())
-                .with_extension("class")
-                .is_file()
-        };
-        self.agent().is_file() && source_files(&SOURCES).iter().all(is_compiled)
+        let classes = self.classes();
+        self.agent().is_file()
+            && source_files(&SOURCES)
+                .iter()
+                .all(|file| classes.join(file.path()).with_extension("class").is_file())
     }
 
     fn compile(
@@ -104,15 +96,6 @@ impl Installation {
         log: &Path,
         monitor: &Monitor,
     ) -> Result<()> {
-        let run = |command: Command| {
-            if process::run(command, log, monitor, || ())?.success() {
-                return Ok(());
-            }
-            Err(Log::read(log).error(
-                "its source does not compile with this JDK:",
-                "It needs Java 11 or newer.",
-            ))
-        };
         let sources = self.0.join("src");
         SOURCES.extract(&sources)?;
         fs::create_dir(self.classes())?;
@@ -127,7 +110,7 @@ impl Installation {
             .arg(env::join_paths(libraries)?)
             .current_dir(&sources);
         javac.args(source_files(&SOURCES).iter().map(|file| file.path()));
-        run(javac)?;
+        run_tool(javac, log, monitor)?;
 
         let boot = self.boot_classes().join(PROBES);
         fs::create_dir_all(&boot)?;
@@ -140,8 +123,31 @@ impl Installation {
         write_file(&manifest, MANIFEST)?;
         let mut jar = jdk_tool(java, "jar")?;
         jar.arg("cfm").arg(self.agent()).arg(manifest);
-        run(jar)
+        run_tool(jar, log, monitor)
     }
+}
+
+fn is_platform_jar(jar: &Path) -> bool {
+    jar.file_name()
+        .is_some_and(|name| name.to_string_lossy().starts_with("junit-platform-"))
+}
+
+/// Makes the runner's folder in the user's cache, and tries out that a file can be written there.
+fn writable_cache() -> Option<PathBuf> {
+    let folder = cache_folder()?.join("runner");
+    fs::create_dir_all(&folder).ok()?;
+    tempfile::tempfile_in(&folder).ok()?;
+    Some(folder)
+}
+
+fn run_tool(command: Command, log: &Path, monitor: &Monitor) -> Result<()> {
+    if process::run(command, log, monitor, || ())?.success() {
+        return Ok(());
+    }
+    Err(Log::read(log).error(
+        "its source does not compile with this JDK:",
+        "It needs Java 11 or newer.",
+    ))
 }
 
 fn jdk_tool(java: &Path, name: &str) -> Result<Command> {

@@ -7,6 +7,7 @@ use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 use super::wire::{fields, numbers};
 use crate::matrix::{Method, MethodKey, STATIC_INITIALISER};
 
+/// The methods and mutants of a module, with the numbers of the probes that show when a test reaches them.
 #[derive(Debug, Default)]
 pub struct Inventory {
     pub methods: Vec<ListedMethod>,
@@ -21,6 +22,7 @@ pub struct Inventory {
     pub memory: u64,
 }
 
+/// A method of the production code, with the probe at its start.
 #[derive(Debug)]
 pub struct ListedMethod {
     pub method: Method,
@@ -39,6 +41,7 @@ pub(super) struct Code {
     pub whole: u64,
 }
 
+/// A mutant that the runner can make, with the probes that show when a test reaches it.
 #[derive(Debug)]
 pub struct ListedMutant {
     /// An index into [`Inventory::methods`].
@@ -54,7 +57,7 @@ pub struct ListedMutant {
 }
 
 impl Inventory {
-    /// `None` if any line makes no sense.
+    /// Reads the listing that the runner's first step wrote, or gives `None` if any line makes no sense.
     pub fn parse(text: &str) -> Option<Self> {
         let mut inventory = Self::default();
         for line in text.lines() {
@@ -108,6 +111,7 @@ impl Inventory {
         Some(inventory)
     }
 
+    /// The compiled method that a mutant is in, by the mutant's position in the inventory.
     pub fn method_of(&self, mutant: usize) -> &Method {
         &self.methods[self.mutants[mutant].method].method
     }

@@ -28,8 +28,8 @@ const QUICK_COMPILER: &str = "-XX:TieredStopAtLevel=1";
 const MEMORY_SHARE: f64 = 0.5;
 const HEAP_RANGE: (u64, u64) = (512 << 20, 2 << 30);
 
-/// `only` narrows the tests, unless it is empty. An error, unless it is a cancellation, says why the runner cannot
-/// serve the project.
+/// Lists the mutants of each module, and measures which tests cover them. `only` narrows the tests, unless it is empty.
+/// An error, unless it is a cancellation, says why the runner cannot serve the project.
 pub fn prepare(
     build: &Build,
     tested: &[Tested],

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, bail};
 
 use super::bench::Bench;
 use super::board::Board;
@@ -16,22 +16,38 @@ pub fn share_out(
     perform: impl Fn(&mut Bench, usize) -> Result<()> + Sync,
 ) -> Result<()> {
     let next = AtomicUsize::new(0);
-    let serve = |bench: &mut Bench| loop {
+    thread::scope(|scope| {
+        let mut threads = Vec::new();
+        for bench in benches {
+            threads.push(scope.spawn(|| serve(board, bench, &next, tasks, &perform)));
+        }
+        for thread in threads {
+            match thread.join() {
+                Ok(served) => served?,
+                Err(_) => bail!("a worker's thread failed unexpectedly"),
+            }
+        }
+        Ok(())
+    })
+}
+
+/// Has one bench take the `next` task until none is left, or no time.
+fn serve(
+    board: &Board,
+    bench: &mut Bench,
+    next: &AtomicUsize,
+    tasks: usize,
+    perform: impl Fn(&mut Bench, usize) -> Result<()>,
+) -> Result<()> {
+    loop {
         let task = next.fetch_add(1, Ordering::Relaxed);
         if task >= tasks || board.is_out_of_time() {
             return bench.close_stint();
         }
-        perform(bench, task).inspect_err(|_| next.store(tasks, Ordering::Relaxed))?;
-    };
-    thread::scope(|scope| {
-        let threads: Vec<_> = benches
-            .iter_mut()
-            .map(|bench| scope.spawn(|| serve(bench)))
-            .collect();
-        threads.into_iter().try_for_each(|thread| {
-            thread
-                .join()
-                .unwrap_or_else(|_| Err(anyhow!("a worker's thread failed unexpectedly")))
-        })
-    })
+        if let Err(error) = perform(bench, task) {
+            // The other benches find nothing left to take, and stop too.
+            next.store(tasks, Ordering::Relaxed);
+            return Err(error);
+        }
+    }
 }

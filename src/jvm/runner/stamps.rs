@@ -106,12 +106,7 @@ impl Suite {
     /// The tests that depend on any of these methods which run once, each given by the hash of its name. Each test
     /// class is run with the project's classes loaded anew, which shows all that it needs.
     pub fn tests_needing(&self, names: &[u64], monitor: &Monitor) -> Result<TestSet> {
-        let is_named = |probe: &u32| {
-            self.inventory
-                .code
-                .get(probe)
-                .is_some_and(|code| names.contains(&code.name))
-        };
+        let is_named = |probe: &u32| self.starts_one_of(*probe, names);
         if !self.hits.keys().any(is_named) {
             return Ok(TestSet::default());
         }
@@ -121,9 +116,10 @@ impl Suite {
         ));
         let (mut needing, mut is_seen, mut worker) = (TestSet::default(), false, None);
         for (class, tests) in &self.classes {
-            let mut own = worker
-                .take()
-                .map_or_else(|| Worker::start(&self.setup, monitor), Ok)?;
+            let mut own = match worker.take() {
+                Some(worker) => worker,
+                None => Worker::start(&self.setup, monitor)?,
+            };
             own.use_fresh_loader();
             let reply = own.cover(class, CLEAN_TIME_LIMIT, monitor)?;
             let reaches = reply
@@ -148,6 +144,14 @@ impl Suite {
         } else {
             (0..self.tests.len() as TestId).collect()
         })
+    }
+
+    /// Whether the probe is at the start of a method whose name has one of these hashes.
+    fn starts_one_of(&self, probe: u32, names: &[u64]) -> bool {
+        self.inventory
+            .code
+            .get(&probe)
+            .is_some_and(|code| names.contains(&code.name))
     }
 
     /// A hash of the code that a test runs every time, and of the libraries and the JVM that it runs on.
@@ -177,6 +181,7 @@ impl Suite {
 }
 
 impl Today {
+    /// Collects the hashes. The methods that run once are known only for suites that were rehearsed.
     pub fn of(suites: &[Suite]) -> Self {
         let mut today = Self::default();
         for suite in suites {

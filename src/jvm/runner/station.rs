@@ -34,6 +34,7 @@ pub struct Execution {
     pub unfinished: Option<TestId>,
 }
 
+/// How one test ended in one run, and what it touched on the way.
 pub struct Sighting {
     pub verdict: PairResult,
     pub reached_mutant: bool,
@@ -41,7 +42,7 @@ pub struct Sighting {
 }
 
 impl Sighting {
-    /// For a verdict that was concluded, where the worker gave none.
+    /// A sighting for a verdict that was concluded, where the worker gave none.
     pub fn of(verdict: PairResult) -> Self {
         Self {
             verdict,
@@ -52,6 +53,7 @@ impl Sighting {
 }
 
 impl Execution {
+    /// The tests whose sighting meets a condition.
     pub fn tests_where(&self, holds: impl Fn(&Sighting) -> bool) -> TestSet {
         let sightings = self.sightings.iter();
         sightings
@@ -60,11 +62,13 @@ impl Execution {
             .collect()
     }
 
+    /// The tests that ended otherwise than they do on clean code.
     pub fn killers(&self) -> TestSet {
         self.tests_where(|sighting| sighting.verdict.is_kill())
     }
 }
 
+/// A place for one worker JVM. It starts a new one when it needs to, and remembers what that one has run.
 pub struct Station<'a> {
     pub board: &'a Board<'a>,
     worker: Option<Worker>,
@@ -79,6 +83,7 @@ pub struct Station<'a> {
 }
 
 impl<'a> Station<'a> {
+    /// Sets up a station, with the JVM that measured coverage if it is given that.
     pub fn new(board: &'a Board<'a>, worker: Option<Worker>, findings: Sender<Finding>) -> Self {
         let rehearsal = board.suite.rehearsal.as_ref().filter(|_| worker.is_some());
         Self {
@@ -95,6 +100,7 @@ impl<'a> Station<'a> {
         }
     }
 
+    /// Hands on a mutant's results, with the code that tests ran only because of it.
     pub fn report_row(&self, mutant: usize, verdicts: Vec<(TestId, PairResult)>) {
         let probes = self.board.shared().detours.remove(&mutant);
         let code = &self.board.suite.inventory.code;
@@ -119,15 +125,17 @@ impl<'a> Station<'a> {
         self.is_spent = false;
     }
 
+    /// Whether a JVM is running. If not, the next command starts one.
     pub fn has_worker(&self) -> bool {
         self.worker.is_some()
     }
 
-    /// It can still run the controls that are due, but no further mutant.
+    /// Whether the JVM should be replaced. It can still run the controls that are due, but no further mutant.
     pub fn is_spent(&self) -> bool {
         self.is_spent
     }
 
+    /// The running JVM, which is started if there is none.
     pub fn worker(&mut self) -> Result<&mut Worker> {
         let worker = match self.worker.take() {
             Some(worker) => worker,
@@ -136,7 +144,7 @@ impl<'a> Station<'a> {
         Ok(self.worker.insert(worker))
     }
 
-    /// Returns false if the JVM would not have the mutant.
+    /// Swaps a mutant into the JVM. Returns false if the JVM would not have the mutant.
     pub fn mutate(&mut self, mutant: usize) -> Result<bool> {
         let board = self.board;
         self.mutant = mutant;
@@ -147,6 +155,7 @@ impl<'a> Station<'a> {
         Ok(!reply.is_not_viable && !reply.health.is_dead())
     }
 
+    /// Runs a test class, and records the probes that each of its tests hits.
     pub fn cover(&mut self, class: &str) -> Result<Reply> {
         let monitor = &self.board.monitor;
         let reply = self.worker()?.cover(class, CLEAN_TIME_LIMIT, monitor)?;
@@ -235,14 +244,16 @@ impl<'a> Station<'a> {
     pub fn control(&mut self, selection: &TestSet) -> Result<TestSet> {
         let is_pristine = self.worker()?.is_pristine;
         let failed = self.run_clean(selection)?;
-        for &test in failed.iter().filter(|_| is_pristine) {
-            if self
-                .board
-                .shared()
-                .trust
-                .demote(self.board.suite, test, selection)
-            {
-                self.report(Finding::Unsteady(test));
+        if is_pristine {
+            for &test in failed.iter() {
+                let is_given_up =
+                    self.board
+                        .shared()
+                        .trust
+                        .demote(self.board.suite, test, selection);
+                if is_given_up {
+                    self.report(Finding::Unsteady(test));
+                }
             }
         }
         Ok(failed)
@@ -277,6 +288,7 @@ impl<'a> Station<'a> {
             .selection(suite, &suite.classmates(&cold))
     }
 
+    /// Notes that these tests have run on clean code in the present JVM.
     pub fn mark_warmed(&mut self, tests: &TestSet) {
         if self.has_worker() {
             self.warmed = self.warmed.with(tests);

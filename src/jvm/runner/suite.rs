@@ -20,9 +20,10 @@ const STEP_FACTOR: u64 = 10;
 const SPARE_STEPS: u64 = 200_000;
 const TIME_FACTOR: u32 = 5;
 const SPARE_TIME: Duration = Duration::from_secs(2);
-/// For one test on clean code, which the build has just seen to its end.
+/// The time allowed for one test on clean code, which the build has just seen to its end.
 pub(super) const CLEAN_TIME_LIMIT: Duration = Duration::from_secs(600);
 
+/// One module, ready to be measured: its mutants, its tests with their coverage, and how to start its JVMs.
 pub struct Suite {
     pub name: String,
     qualifiers: Qualifiers,
@@ -46,6 +47,7 @@ pub struct Suite {
     pub(super) first_worker: Mutex<Option<Worker>>,
 }
 
+/// One test as the runner found it on clean code, with the limits that it gets on a mutant.
 pub struct SuiteTest {
     /// As PIT would write it.
     pub spelling: String,
@@ -74,6 +76,7 @@ pub(super) struct Rehearsal {
 }
 
 impl Suite {
+    /// A suite whose mutants are listed, and whose tests are still to be found by measuring coverage.
     pub(super) fn new(
         tested: &Tested,
         inventory: Inventory,
@@ -100,14 +103,17 @@ impl Suite {
         }
     }
 
+    /// Takes the warm JVM that measured coverage, if nobody has yet.
     pub(super) fn take_first_worker(&self) -> Option<Worker> {
         self.first_worker.lock().ok()?.take()
     }
 
+    /// The tests that enter a method, by its position in the inventory.
     pub fn tests_running(&self, method: usize) -> TestSet {
         self.hitting(&[self.inventory.methods[method].probe])
     }
 
+    /// The tests that reach a mutant, by its position in the inventory.
     pub fn tests_covering(&self, mutant: usize) -> TestSet {
         self.hitting(&self.inventory.mutants[mutant].probes)
     }
@@ -235,10 +241,14 @@ impl Suite {
 
 /// Those of the classes in which the tests are.
 pub(super) fn classes_of(tests: &[TestName], classes: &[String]) -> Vec<String> {
-    let is_wanted = |class: &&String| {
-        tests
+    let mut holding = Vec::new();
+    for class in classes {
+        if tests
             .iter()
             .any(|test| top_level(unqualified(&test.class)) == top_level(class))
-    };
-    classes.iter().filter(is_wanted).cloned().collect()
+        {
+            holding.push(class.clone());
+        }
+    }
+    holding
 }

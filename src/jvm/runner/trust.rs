@@ -3,6 +3,7 @@
 use foldhash::HashSet;
 
 use super::Suite;
+use super::suite::SuiteTest;
 use crate::matrix::{TestId, TestSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +16,17 @@ enum Level {
     Unsteady,
 }
 
+impl Level {
+    fn at_first(test: &SuiteTest) -> Self {
+        if test.failure.is_some() && !test.is_expected_to_fail {
+            Self::Unsteady
+        } else {
+            Self::Assumed
+        }
+    }
+}
+
+/// How far each test can be believed: alone, only with its class, or not at all.
 pub struct Trust {
     levels: Vec<Level>,
     /// Selections that have passed as a whole on clean code.
@@ -22,14 +34,10 @@ pub struct Trust {
 }
 
 impl Trust {
+    /// Starts by trusting every test but those that failed in the runner and not in the build.
     pub fn of(suite: &Suite) -> Self {
-        let level = |test: &super::suite::SuiteTest| match (&test.failure, test.is_expected_to_fail)
-        {
-            (Some(_), false) => Level::Unsteady,
-            _ => Level::Assumed,
-        };
         Self {
-            levels: suite.tests.iter().map(level).collect(),
+            levels: suite.tests.iter().map(Level::at_first).collect(),
             controlled: HashSet::default(),
         }
     }
@@ -38,6 +46,7 @@ impl Trust {
         tests.filtered(|test| self.levels[test as usize] == level)
     }
 
+    /// Those of the tests whose results cannot be believed.
     pub fn unsteady(&self, tests: &TestSet) -> TestSet {
         self.those(tests, Level::Unsteady)
     }
@@ -48,20 +57,24 @@ impl Trust {
         all.without(&self.unsteady(&all))
     }
 
+    /// Those of the tests that are trusted, but have yet to pass a control on their own.
     pub fn never_seen_alone(&self, tests: &TestSet) -> TestSet {
         self.those(tests, Level::Assumed)
     }
 
+    /// Notes that a test passed on clean code with no other test around it.
     pub fn passed_alone(&mut self, test: TestId) {
         if self.levels[test as usize] == Level::Assumed {
             self.levels[test as usize] = Level::Independent;
         }
     }
 
+    /// Whether exactly this selection has already passed on clean code.
     pub fn is_controlled(&self, selection: &TestSet) -> bool {
         self.controlled.contains(selection)
     }
 
+    /// Notes that a selection passed as a whole on clean code.
     pub fn passed_together(&mut self, selection: TestSet) {
         self.controlled.insert(selection);
     }

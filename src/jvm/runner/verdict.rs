@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::suite::SuiteTest;
 use crate::matrix::{Cause, Labels, PASSES, TIMEOUT, TestId};
 
+/// What came of running one test on one mutant.
 #[derive(Clone, Debug, PartialEq)]
 pub enum PairResult {
     Passed,
@@ -26,6 +27,7 @@ pub enum Loss {
 }
 
 impl Loss {
+    /// The reason as a clause for the user, to follow "where".
     pub fn explanation(self) -> &'static str {
         match self {
             Self::UnsteadyTest => "the test is flaky, or fails without a mutant",
@@ -40,6 +42,7 @@ impl Loss {
     }
 }
 
+/// Something that the runner has learnt, for the baseline to record.
 pub enum Finding {
     /// Results that have passed their controls. Tests that were not asked for may be among them.
     Row {
@@ -63,14 +66,17 @@ impl PairResult {
         }
     }
 
+    /// The kill by a test that did not end.
     pub(super) fn timeout() -> Self {
         Self::Killed(Labels::default().cause(TIMEOUT, "", ""))
     }
 
+    /// Whether the test killed the mutant, in any way.
     pub fn is_kill(&self) -> bool {
         matches!(self, Self::Killed(_))
     }
 
+    /// Whether the test killed the mutant by not ending.
     pub(super) fn is_timeout(&self) -> bool {
         matches!(self, Self::Killed(cause) if &*cause.exception == TIMEOUT)
     }

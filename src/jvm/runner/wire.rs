@@ -9,6 +9,7 @@ use crate::matrix::TestId;
 /// Opens each of a worker's messages, to tell it from whatever else the tests print.
 pub const MARK: &str = "@simfl\t";
 
+/// Something that a worker JVM tells simfl.
 #[derive(Debug, PartialEq)]
 pub enum Message {
     /// A test ran while coverage was being measured.
@@ -33,6 +34,7 @@ pub enum Message {
     Broken(String),
 }
 
+/// What one test cost and reached while coverage was measured.
 #[derive(Debug, PartialEq)]
 pub struct Covered {
     pub unique_id: String,
@@ -43,6 +45,7 @@ pub struct Covered {
     pub probes: Vec<u32>,
 }
 
+/// A test has ended. If it failed, the cause follows in a message of its own.
 #[derive(Debug, PartialEq)]
 pub struct TestEnd {
     pub test: TestId,
@@ -53,7 +56,7 @@ pub struct TestEnd {
 }
 
 impl Message {
-    /// `None` for a line that makes no sense. The mark is already taken off.
+    /// Reads a line whose mark is already taken off, or gives `None` if it makes no sense.
     pub fn parse(line: &str) -> Option<Self> {
         let fields = fields(line);
         let nanos = |field: &str| field.parse().ok().map(Duration::from_nanos);
@@ -92,17 +95,22 @@ impl Message {
 
 /// The fields as a line, with its end.
 pub fn line(fields: &[&dyn Display]) -> String {
-    let escape = |field: &&dyn Display| {
-        field
-            .to_string()
-            .replace('\\', r"\\")
-            .replace('\t', r"\t")
-            .replace('\n', r"\n")
-            .replace('\r', r"\r")
-    };
-    fields.iter().map(escape).collect::<Vec<_>>().join("\t") + "\n"
+    let escaped: Vec<String> = fields
+        .iter()
+        .map(|field| escape(&field.to_string()))
+        .collect();
+    escaped.join("\t") + "\n"
 }
 
+fn escape(field: &str) -> String {
+    field
+        .replace('\\', r"\\")
+        .replace('\t', r"\t")
+        .replace('\n', r"\n")
+        .replace('\r', r"\r")
+}
+
+/// Splits a line into its fields, and undoes their escapes.
 pub fn fields(line: &str) -> Vec<String> {
     line.split('\t').map(unescape).collect()
 }
@@ -134,6 +142,7 @@ pub fn list(numbers: &[u32]) -> String {
         .join(",")
 }
 
+/// Reads a field of numbers with commas between them, or gives `None` if any is not a number.
 pub fn numbers<T: FromStr>(list: &str) -> Option<Vec<T>> {
     list.split_terminator(',')
         .map(|number| number.parse().ok())

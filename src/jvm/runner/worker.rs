@@ -39,6 +39,7 @@ pub struct WorkerSetup {
 }
 
 impl WorkerSetup {
+    /// Writes the workers' arguments into `dir`, where their log goes too.
     pub fn new(java: PathBuf, arguments: &[String], jvm: TestJvm, dir: &Path) -> Result<Self> {
         let arguments_file = dir.join("worker.args");
         argument_file::write(&arguments_file, arguments, &java)?;
@@ -68,11 +69,12 @@ pub struct Reply {
     pub unfinished: Option<TestId>,
     pub detours: Vec<u32>,
     pub is_not_viable: bool,
-    /// What the argument_file or the worker had against the command.
+    /// What the JUnit Platform's launcher or the worker had against the command.
     pub complaint: Option<String>,
     pub health: Health,
 }
 
+/// The state in which a command left a worker JVM.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Health {
     #[default]
@@ -84,11 +86,13 @@ pub enum Health {
 }
 
 impl Health {
+    /// Whether the JVM takes no more commands.
     pub fn is_dead(self) -> bool {
         matches!(self, Self::Hung | Self::Crashed)
     }
 }
 
+/// A running JVM that runs tests and swaps mutants on command. Dropping it ends the JVM.
 pub struct Worker {
     tree: Tree,
     messages: Receiver<Message>,
@@ -100,6 +104,7 @@ pub struct Worker {
 }
 
 impl Worker {
+    /// Starts a JVM, and tells it which tests to leave out.
     pub fn start(setup: &WorkerSetup, monitor: &Monitor) -> Result<Self> {
         let temporary = tempfile::Builder::new().prefix("simfl-tests-").tempdir()?;
         let log = File::options().create(true).append(true).open(&setup.log);
@@ -147,6 +152,7 @@ impl Worker {
         self.send(&[&"again"]);
     }
 
+    /// Tells the JVM which test a number stands for, and what that test may take.
     pub fn define(&mut self, test: TestId, unique_id: &str, limits: Limits) {
         self.send(&[
             &"define",
@@ -157,7 +163,7 @@ impl Worker {
         ]);
     }
 
-    /// From now on the project's classes are new ones, in which nothing has run.
+    /// Has the JVM load the project's classes anew, so that nothing has run in them.
     pub fn use_fresh_loader(&mut self) {
         self.send(&[&"reload"]);
     }
@@ -167,6 +173,7 @@ impl Worker {
         self.send(&[&"restore"]);
     }
 
+    /// Swaps a mutant in, by its position in the inventory.
     pub fn mutate(
         &mut self,
         inventory: &Inventory,
@@ -197,8 +204,9 @@ impl Worker {
         self.reply(limit, monitor)
     }
 
-    /// `extra` is added to each test's limits, and `longest` is the most time that any has. With `announces`, the
-    /// reply tells which test was running if the JVM crashes, at some cost in speed.
+    /// Runs tests that were defined before, on whatever code is in place. `extra` is added to each test's limits, and
+    /// `longest` is the most time that any has. With `announces`, the reply tells which test was running if the JVM
+    /// crashes, at some cost in speed.
     pub fn run(
         &mut self,
         tests: &[TestId],
@@ -285,8 +293,10 @@ fn forward(output: PipeReader, mut log: &File, messages: &Sender<Message>) {
     {
         let text = String::from_utf8_lossy(&line);
         if let Some(message) = text.strip_prefix(MARK) {
-            let message = message.strip_suffix('\n').and_then(Message::parse);
-            if message.is_none_or(|message| messages.send(message).is_err()) {
+            let Some(message) = message.strip_suffix('\n').and_then(Message::parse) else {
+                return;
+            };
+            if messages.send(message).is_err() {
                 return;
             }
         } else if text != "\n" && log.metadata().is_ok_and(|log| log.len() < LONGEST_LOG) {
