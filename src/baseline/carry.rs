@@ -6,6 +6,7 @@ use super::Baseline;
 use crate::java::{Change, Drift, Site};
 use crate::matrix::{Method, MethodKey};
 
+/// What moving an older baseline to newer sources found to have changed.
 #[derive(Default)]
 pub struct Edits {
     /// Methods that are gone, or that were edited and mutated again.
@@ -15,8 +16,9 @@ pub struct Edits {
 }
 
 impl Baseline {
-    /// Only what ends up in a file that was run again is moved. A method that was renamed or moved takes its
-    /// mutants along, unless its file may only be out of sight.
+    /// Moves this baseline's mutants to the lines and names that their methods have in a newer one. Only what ends up
+    /// in a file that was run again is moved. A method that was renamed or moved takes its mutants along, unless its
+    /// file may only be out of sight.
     pub(super) fn carry_forward(
         &mut self,
         newer: &Self,

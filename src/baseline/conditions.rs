@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 /// No test has this stamp, so its results count as outdated.
 const MIXED: u64 = 0;
 
+/// Hashes of the code that the runner's results were measured on, by which a later run tells which are outdated.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Conditions {
     /// By a hash of each test's name: a hash of the code that it runs, with its libraries and resources.
@@ -14,7 +15,7 @@ pub struct Conditions {
 }
 
 impl Conditions {
-    /// For a baseline that has results from both.
+    /// Takes in the conditions of another part. A test on which the two differ counts as outdated.
     pub fn join(&mut self, other: Self) {
         for (test, stamp) in other.stamps {
             let known = self.stamps.entry(test).or_insert(stamp);

@@ -9,7 +9,8 @@ use crate::files::Draft;
 use crate::formats::PIT_WRITERS;
 use crate::matrix::{Hidden, Matrix, Standing};
 
-/// Returns what was written: the green tests' results for today's mutants.
+/// Writes a matrix into a folder, as a PIT report and the files that go with it. Returns what was written: the green
+/// tests' results for today's mutants.
 pub fn export(matrix: Matrix, folder: &Path) -> Result<Matrix> {
     let mut matrix = matrix.into_current();
     let probed = matrix.tests_that_are(Standing::Probed);

@@ -26,7 +26,8 @@ pub struct ImportOptions {
     pub same_sources: bool,
 }
 
-/// `sources` are today's, of the project at `root`.
+/// Reads the matrices at these paths into the project's stored baseline. `sources` are today's, of the project at
+/// `root`.
 pub fn import(
     root: &Path,
     sources: &Sources,
@@ -56,6 +57,7 @@ pub fn import(
     })
 }
 
+/// Reads a matrix in full, for storing, with the hash by which its report is known again.
 pub(super) fn read_to_keep(file: &MatrixFile, sources: &Sources) -> Result<Baseline> {
     let (baseline, hash) = rayon::join(
         || file.read(Detail::WithCauses, &sources.homonyms),
@@ -86,42 +88,43 @@ pub(super) fn assemble(
         {
             mutants.entry(method.file_key()).or_default().extend(own);
         }
-        let is_theirs = |file: &SourceFile| {
-            let saved = file
-                .path
-                .metadata()
-                .and_then(|metadata| metadata.modified());
-            let is_older = saved.is_ok_and(|saved| {
-                saved
-                    .duration_since(merged.origin.made)
-                    .ok()
-                    .is_none_or(|after| after <= grace)
-            });
-            is_older
-                && fits(
-                    file,
-                    &merged.matrix,
-                    mutants.get(&file.key).map_or(&[], Vec::as_slice),
-                )
-        };
         let files = sources.main_files();
         merged.snapshot = files
             .par_iter()
             .map(|file| {
-                (
-                    file.key.clone(),
-                    is_theirs(file).then(|| PackedSource::of(file)),
-                )
+                let own = mutants.get(&file.key).map_or(&[][..], Vec::as_slice);
+                let is_theirs = was_saved_by(file, merged.origin.made, grace)
+                    && fits(file, &merged.matrix, own);
+                (file.key.clone(), is_theirs.then(|| PackedSource::of(file)))
             })
             .collect();
         let is_all_known =
             !merged.snapshot.is_empty() && merged.snapshot.values().all(Option::is_some);
-        merged.origin.commit = is_all_known.then(|| current_commit(root)).flatten();
+        merged.origin.commit = if is_all_known {
+            current_commit(root)
+        } else {
+            None
+        };
         whole.push(merged);
     }
     let mut baseline = Baseline::merge(whole);
     baseline.fold_lambdas(sources);
     baseline
+}
+
+/// Whether the file was last saved before a time, or no more than `grace` after it.
+fn was_saved_by(file: &SourceFile, time: SystemTime, grace: Duration) -> bool {
+    let Ok(saved) = file
+        .path
+        .metadata()
+        .and_then(|metadata| metadata.modified())
+    else {
+        return false;
+    };
+    saved
+        .duration_since(time)
+        .ok()
+        .is_none_or(|after| after <= grace)
 }
 
 /// Whether every mutant lies inside its method. A matrix from another revision seldom passes this, whatever

@@ -1,7 +1,7 @@
 //! Finds and reads the matrices behind a path: PIT reports, Major's folders and simfl's own files.
 
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
@@ -17,6 +17,7 @@ use crate::matrix::Homonyms;
 
 const DEEPEST: usize = 8;
 
+/// A matrix on the disk, by its format and its path.
 #[derive(Clone, Debug, PartialEq)]
 pub enum MatrixFile {
     Pit(PathBuf),
@@ -51,6 +52,7 @@ impl MatrixFile {
         Ok(all)
     }
 
+    /// Every matrix in a folder and those below it.
     pub fn under(folder: &Path) -> Vec<Self> {
         let walk = WalkDir::new(folder)
             .max_depth(DEEPEST)
@@ -64,18 +66,20 @@ impl MatrixFile {
             .collect();
         found.dedup();
         // Up to 1.9.5, PIT leaves each run in a folder named after its time. Only the last one counts.
-        let series = |file: &Self| {
-            let dated = file.path().parent()?;
-            let name = dated.file_name()?.to_str()?;
-            (name.len() == 12 && name.bytes().all(|byte| byte.is_ascii_digit()))
-                .then(|| dated.with_file_name(""))
-        };
         found.reverse();
         found.dedup_by(|earlier, later| {
-            series(earlier).is_some() && series(earlier) == series(later)
+            earlier.series().is_some() && earlier.series() == later.series()
         });
         found.reverse();
         found
+    }
+
+    /// The folder that holds all runs, if this one lies in a folder that is named after its time.
+    fn series(&self) -> Option<PathBuf> {
+        let dated = self.path().parent()?;
+        let name = dated.file_name()?.to_str()?;
+        (name.len() == 12 && name.bytes().all(|byte| byte.is_ascii_digit()))
+            .then(|| dated.with_file_name(""))
     }
 
     fn of(file: &Path) -> Option<Self> {
@@ -86,22 +90,22 @@ impl MatrixFile {
         }
     }
 
+    /// Where it is: a file, or a folder for Major.
     pub fn path(&self) -> &Path {
         let (Self::Pit(path) | Self::Major(path) | Self::Baseline(path)) = self;
         path
     }
 
-    /// PIT writes its report bit by bit over the whole run, and reading each bit would be in vain.
+    /// Whether its writer is done with it. PIT writes its report bit by bit over the whole run, and reading each bit
+    /// would be in vain.
     pub fn is_finished(&self) -> bool {
         let Self::Pit(path) = self else { return true };
-        let mut end = Vec::new();
-        let read = File::open(path).and_then(|mut file| {
-            file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(256)))?;
-            file.read_to_end(&mut end)
-        });
+        let Ok(mut end) = last_bytes(path) else {
+            return false;
+        };
         // Without its zero bytes, UTF-16 reads as ASCII.
         end.retain(|&byte| byte != 0);
-        read.is_ok() && memchr::memmem::find(&end, b"</mutations>").is_some()
+        memchr::memmem::find(&end, b"</mutations>").is_some()
     }
 
     /// The files that reading it would open.
@@ -117,13 +121,13 @@ impl MatrixFile {
         })
     }
 
-    /// By which a PIT report is known again under a new date.
+    /// A hash of a PIT report, by which it is known again under a new date.
     pub(super) fn content_hash(&self) -> Option<u64> {
         let Self::Pit(path) = self else { return None };
         content_hash(path).ok()
     }
 
-    /// Only simfl's own files come with the sources of their time.
+    /// Reads the matrix as a baseline. Only simfl's own files come with the sources of their time.
     pub fn read(&self, detail: Detail, homonyms: &Homonyms) -> Result<Baseline> {
         let written = self
             .listing()
@@ -146,6 +150,14 @@ impl MatrixFile {
             }
         })
     }
+}
+
+fn last_bytes(path: &Path) -> io::Result<Vec<u8>> {
+    let mut file = File::open(path)?;
+    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(256)))?;
+    let mut end = Vec::new();
+    file.read_to_end(&mut end)?;
+    Ok(end)
 }
 
 #[cfg(test)]

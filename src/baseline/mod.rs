@@ -41,6 +41,7 @@ use crate::matrix::{Matrix, Method, MethodKey, merge};
 const OLD_AGE: Duration = Duration::from_secs(30 * 86_400);
 const MANY_CHANGES: usize = 20;
 
+/// A kill matrix, with a record of the code that it was measured on.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Baseline {
     pub matrix: Matrix,
@@ -71,11 +72,13 @@ pub struct Origin {
 }
 
 impl Origin {
+    /// How long ago it was made.
     pub fn age(&self) -> Duration {
         self.made.elapsed().unwrap_or_default()
     }
 
-    /// A large project can take more changes than a small one.
+    /// Whether it is so old, or so much has changed, that the user should make a new one. A large project can take more
+    /// changes than a small one.
     pub fn is_stale(&self, diagnosis: &Diagnosis) -> bool {
         self.age() > OLD_AGE
             || diagnosis.changed_methods
@@ -84,6 +87,7 @@ impl Origin {
 }
 
 impl Baseline {
+    /// A baseline of a bare matrix, which knows nothing of the sources.
     pub fn of(matrix: Matrix, made: SystemTime) -> Self {
         Self {
             matrix,
@@ -111,7 +115,12 @@ impl Baseline {
         for part in parts {
             for (key, packed) in part.snapshot {
                 let known = merged.snapshot.entry(key).or_insert_with(|| packed.clone());
-                known.take_if(|known| packed.is_none_or(|packed| packed.hash != known.hash));
+                if known
+                    .as_ref()
+                    .is_some_and(|known| packed.is_none_or(|packed| packed.hash != known.hash))
+                {
+                    *known = None;
+                }
             }
             merged.origin.commit = merged.origin.commit.or(part.origin.commit);
             merged.updated = merged.updated.max(part.updated);
@@ -129,11 +138,13 @@ impl Baseline {
         }
     }
 
+    /// The shards that would complete those that it has.
     pub fn missing_shards(&self) -> impl Iterator<Item = Shard> {
         shards::missing(&self.shards)
     }
 
-    /// Where the snapshot lacks a file, today's version is the best guide there is.
+    /// Gives each lambda's mutants to the method around it, going by the sources of the baseline's time. Where the
+    /// snapshot lacks a file, today's version is the best guide there is.
     pub fn fold_lambdas(&mut self, sources: &Sources) {
         let snapshot = &self.snapshot;
         self.matrix.fold_lambdas(|lambda: &Method, line| {

@@ -13,8 +13,8 @@ use super::store::{Detail, Store, decode};
 use crate::matrix::{Continuity, Method, Standing, TestName, TestSet, update};
 
 impl Baseline {
-    /// The probe's failing tests cover what it saw them run, and nothing else. It holds prints only of those that
-    /// were edited, whose older kills no longer count.
+    /// Lays a probe's results over this baseline. The probe's failing tests cover what it saw them run, and nothing
+    /// else. It holds prints only of those that were edited, whose older kills no longer count.
     pub fn with_probe(mut self, probe: Self) -> Self {
         let failing: HashSet<TestName> = probe.failing_tests().cloned().collect();
         let edited = self
@@ -69,6 +69,7 @@ pub fn replay_probe(root: &Path, recording: &[u8]) -> Result<()> {
     Store::of_probe(root).overwrite(&probe)
 }
 
+/// Deletes the project's stored probe.
 pub fn forget_probe(root: &Path) {
     // There may be none, and one that stays is out of force.
     let _ = fs::remove_file(Store::of_probe(root).path());

@@ -7,37 +7,63 @@ use crate::matrix::{Column, Scope, Standing, TestName, top_level};
 
 /// Retires those of `columns` that are gone, by the evidence of a newer run over all the code.
 pub fn retire_tests(columns: &mut [Column], older: &[Column], newer: &[Column], sources: &Sources) {
-    let (before, now) = (Roster::of(older), Roster::of(newer));
-    let new_tests = newer
-        .iter()
-        .filter(|column| !before.has_method(&column.name));
-    let gained: HashSet<&str> = new_tests
-        .map(|column| top_level(&column.name.class))
-        .collect();
-    let has_new_class = gained.iter().any(|class| !before.classes.contains(class));
-    let has_shrunk = now.tests.len() < before.tests.len();
-    let sees_tests = sources.counts().1 > 0;
-
-    let is_gone = |name: &TestName| {
-        let class = top_level(&name.class);
-        let source = sources.of_class(class);
-        if now.classes.contains(class) {
-            let is_erased = source
-                .zip(name.method.as_ref())
-                .is_some_and(|(file, method)| !file.text.contains(method));
-            now.has_method(name) || gained.contains(class) || is_erased
-        } else {
-            has_new_class && (!has_shrunk || sees_tests && source.is_none())
-        }
-    };
+    let evidence = Evidence::of(older, newer, sources);
+    let now = &evidence.now;
     for column in columns {
         // A set-up has a column only where some mutant broke it, so its absence says nothing by itself.
         let stands_for_a_test = column.scope == Scope::SetUp
             && (now.has_method(&column.name)
                 || column.name.method.is_none()
                     && now.classes.contains(top_level(&column.name.class)));
-        if !now.tests.contains(&column.identity()) && !stands_for_a_test && is_gone(&column.name) {
+        if !now.tests.contains(&column.identity())
+            && !stands_for_a_test
+            && evidence.is_gone(&column.name)
+        {
             column.standing = Standing::Retired;
+        }
+    }
+}
+
+/// What two runs and today's sources tell of which tests still exist.
+struct Evidence<'a> {
+    now: Roster<'a>,
+    /// The top-level classes that have test methods which the older run lacks.
+    gained: HashSet<&'a str>,
+    has_new_class: bool,
+    has_shrunk: bool,
+    sources: &'a Sources,
+}
+
+impl<'a> Evidence<'a> {
+    fn of(older: &[Column], newer: &'a [Column], sources: &'a Sources) -> Self {
+        let (before, now) = (Roster::of(older), Roster::of(newer));
+        let new_tests = newer
+            .iter()
+            .filter(|column| !before.has_method(&column.name));
+        let gained: HashSet<&str> = new_tests
+            .map(|column| top_level(&column.name.class))
+            .collect();
+        Self {
+            has_new_class: gained.iter().any(|class| !before.classes.contains(class)),
+            has_shrunk: now.tests.len() < before.tests.len(),
+            now,
+            gained,
+            sources,
+        }
+    }
+
+    /// Whether a test that the newer run does not have was renamed or deleted.
+    fn is_gone(&self, name: &TestName) -> bool {
+        let class = top_level(&name.class);
+        let source = self.sources.of_class(class);
+        if self.now.classes.contains(class) {
+            let is_erased = source
+                .zip(name.method.as_ref())
+                .is_some_and(|(file, method)| !file.text.contains(method));
+            self.now.has_method(name) || self.gained.contains(class) || is_erased
+        } else {
+            let sees_tests = self.sources.counts().1 > 0;
+            self.has_new_class && (!self.has_shrunk || sees_tests && source.is_none())
         }
     }
 }
@@ -50,19 +76,17 @@ struct Roster<'a> {
 
 impl<'a> Roster<'a> {
     fn of(columns: &'a [Column]) -> Self {
-        let current = || {
-            columns
-                .iter()
-                .filter(|column| column.standing != Standing::Retired)
-        };
-        let method =
-            |column: &'a Column| Some((&*column.name.class, column.name.method.as_deref()?));
+        let current = columns
+            .iter()
+            .filter(|column| column.standing != Standing::Retired);
+        let names = current.clone().map(|column| &column.name);
         Self {
-            tests: current().map(Column::identity).collect(),
-            methods: current().filter_map(method).collect(),
-            classes: current()
-                .map(|column| top_level(&column.name.class))
+            tests: current.map(Column::identity).collect(),
+            methods: names
+                .clone()
+                .filter_map(|name| Some((&*name.class, name.method.as_deref()?)))
                 .collect(),
+            classes: names.map(|name| top_level(&name.class)).collect(),
         }
     }
 

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use super::store::Successor;
 use super::{Baseline, renamed};
 use crate::java::{PackedSource, Snapshot, Sources};
-use crate::matrix::{Continuity, Matrix, Method, MethodKey, Standing, TestName, TestSet, update};
+use crate::matrix::{Continuity, Matrix, Method, MethodKey, Standing, TestSet, update};
 
 /// A newer run that has this share of the mutants is a whole one, and gives the baseline its date.
 const MOST: f64 = 0.9;
@@ -26,7 +26,8 @@ pub enum Occasion {
 }
 
 impl Baseline {
-    /// `sources` are today's, and tell which tests still exist.
+    /// Lays a newer baseline over this one, which keeps whatever the newer did not measure. `sources` are today's, and
+    /// tell which tests still exist.
     pub fn renewed_by(
         mut self,
         mut newer: Self,
@@ -39,14 +40,7 @@ impl Baseline {
             Occasion::Found => HashSet::default(),
             _ => self.deleted_files(&newer, &rerun),
         };
-        let probed = newer.matrix.tests_that_are(Standing::Probed);
-        let is_rewritten = |name: &TestName| {
-            self.test_prints.differs(&newer.test_prints, name)
-                && probed
-                    .iter()
-                    .any(|&test| newer.matrix.columns[test as usize].name == *name)
-        };
-        let rewritten = self.matrix.tests_named(is_rewritten);
+        let rewritten = self.rewritten_tests(&newer);
         self.forget_tests(&rewritten);
         let edits = self.carry_forward(&newer, &rerun, |file| deleted.contains(file));
         let continuity = |method: &Method| {
@@ -119,6 +113,17 @@ impl Baseline {
         }
     }
 
+    /// The tests that the newer baseline measured while they failed, and whose source is no longer what it was.
+    fn rewritten_tests(&self, newer: &Self) -> TestSet {
+        let probed = newer.matrix.tests_that_are(Standing::Probed);
+        self.matrix.tests_named(|name| {
+            self.test_prints.differs(&newer.test_prints, name)
+                && probed
+                    .iter()
+                    .any(|&test| newer.matrix.columns[test as usize].name == *name)
+        })
+    }
+
     /// Files with mutants that the newer baseline did not see. That proves little, since it may have been shown
     /// only some sources, unless it has run all that it saw again and that is most of the project.
     fn deleted_files(&self, newer: &Self, rerun: &HashSet<String>) -> HashSet<String> {
@@ -147,7 +152,7 @@ impl Baseline {
         }
     }
 
-    /// For failing tests that were edited: what they killed before says nothing of them now.
+    /// Drops the results of failing tests that were edited: what they killed before says nothing of them now.
     pub(super) fn forget_tests(&mut self, tests: &TestSet) {
         for &test in tests.iter() {
             self.matrix.columns[test as usize].standing = Standing::Probed;
@@ -207,6 +212,7 @@ impl Texts<'_> {
     }
 }
 
+/// The keys of the source files that a matrix has mutants or coverage for.
 pub(super) fn files_of(matrix: &Matrix) -> HashSet<String> {
     let ids = matrix
         .mutants
@@ -258,6 +264,7 @@ fn texts<'a>(
     older.get(file)?.as_ref().zip(newer.get(file)?.as_ref())
 }
 
+/// Whether both snapshots have the text of a file, and it is the same.
 pub(super) fn is_same_text(older: &Snapshot, newer: &Snapshot, file: &str) -> bool {
     texts(older, newer, file).is_some_and(|(old, new)| old.hash == new.hash)
 }

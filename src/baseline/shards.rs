@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::jvm::Shard;
 
-/// Format 1 does not say that a file is a shard, but its name does.
+/// The shard that a file's name says it is. Format 1 does not say that a file is a shard, but its name does.
 pub fn named_in(path: &Path) -> Option<Shard> {
     let (index, count) = path
         .file_stem()?
@@ -15,7 +15,8 @@ pub fn named_in(path: &Path) -> Option<Shard> {
     Shard::new(index.parse().ok()?, count.parse().ok()?)
 }
 
-/// Shards may be imported one by one. One that has been seen before, or another split, starts a new round.
+/// The shards that a baseline has after an import. Shards may be imported one by one. One that has been seen before, or
+/// another split, starts a new round.
 pub fn joined(older: &BTreeSet<Shard>, newer: &BTreeSet<Shard>) -> BTreeSet<Shard> {
     let continues = |new: &Shard| older.iter().all(|old| old.count == new.count && old != new);
     if !newer.is_empty() && newer.iter().all(continues) {
@@ -25,7 +26,7 @@ pub fn joined(older: &BTreeSet<Shard>, newer: &BTreeSet<Shard>) -> BTreeSet<Shar
     }
 }
 
-/// Those that would make each split whole.
+/// The shards that are still missing from each split.
 pub fn missing(shards: &BTreeSet<Shard>) -> impl Iterator<Item = Shard> {
     let counts: BTreeSet<usize> = shards.iter().map(|shard| shard.count).collect();
     let all = counts

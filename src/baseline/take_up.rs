@@ -10,7 +10,7 @@ use anyhow::Result;
 use super::import::{assemble, read_to_keep};
 use super::store::{Detail, Store, Successor};
 use super::{Baseline, MatrixFile, Occasion};
-use crate::files::stamped;
+use crate::files::{Listing, stamped};
 use crate::java::Sources;
 
 /// A project's stored baseline, and the reports that its build left.
@@ -52,11 +52,11 @@ impl TakeUp<'_> {
             return Ok(stored);
         };
         if self.keeps {
-            let renew = |stored| Successor {
+            let saved = store.change(false, |stored| Successor {
                 baseline: self.laid_over(stored, first, later),
                 is_destructive: false,
-            };
-            match store.change(false, renew) {
+            });
+            match saved {
                 Ok(saved) => return Ok(Some(saved.baseline)),
                 Err(error) => {
                     warnings.push(format!("{error:#} The PIT report is used, but not kept."))
@@ -77,11 +77,6 @@ impl TakeUp<'_> {
                 .iter()
                 .map(|file| file.path.clone()),
         );
-        let is_edited_between = |earlier: &Baseline, later: &Baseline| {
-            saved
-                .iter()
-                .any(|(_, stamp)| earlier.updated < stamp.written && stamp.written <= later.updated)
-        };
         parts.sort_by_key(|part| part.updated);
         let mut builds: Vec<Vec<Baseline>> = Vec::new();
         for part in parts {
@@ -89,7 +84,7 @@ impl TakeUp<'_> {
                 Some(build)
                     if build
                         .last()
-                        .is_some_and(|last| !is_edited_between(last, &part)) =>
+                        .is_some_and(|last| !is_edited_between(&saved, last, &part)) =>
                 {
                     build.push(part)
                 }
@@ -108,16 +103,29 @@ impl TakeUp<'_> {
         first: &Baseline,
         later: &[Baseline],
     ) -> Baseline {
-        let renew = |older: Baseline, newer: &Baseline| {
-            older
-                .renewed_by(newer.clone(), Occasion::Found, self.sources)
-                .baseline
+        let mut baseline = match stored {
+            Some(stored) => self.renewed(stored, first),
+            None => first.clone(),
         };
-        let start = stored.map_or_else(|| first.clone(), |stored| renew(stored, first));
-        let mut baseline = later.iter().fold(start, renew);
+        for newer in later {
+            baseline = self.renewed(baseline, newer);
+        }
         baseline.updated = baseline.updated.min(SystemTime::now());
         baseline
     }
+
+    fn renewed(&self, older: Baseline, newer: &Baseline) -> Baseline {
+        older
+            .renewed_by(newer.clone(), Occasion::Found, self.sources)
+            .baseline
+    }
+}
+
+/// Whether any of the sources was last saved after one report was written, and by the time of another.
+fn is_edited_between(sources: &Listing, earlier: &Baseline, later: &Baseline) -> bool {
+    sources
+        .iter()
+        .any(|(_, stamp)| earlier.updated < stamp.written && stamp.written <= later.updated)
 }
 
 fn is_news(report: &MatrixFile, stored: Option<&Baseline>) -> bool {

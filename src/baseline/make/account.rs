@@ -57,7 +57,7 @@ pub fn skipped_columns(columns: &[Column], tested: &[Tested], sources: &Sources)
     TestSet::from_iter(skipped).without(&ran)
 }
 
-/// The summary and the warnings. An engine can end well having skipped whole test classes.
+/// A summary of a new matrix for the user, and warnings. An engine can end well having skipped whole test classes.
 pub fn account(
     matrix: &Matrix,
     tested: &[Tested],

@@ -14,6 +14,7 @@ use crate::java::{PackedSource, Snapshot, Sources, is_source_name};
 use crate::jvm::{Fingerprint, Shard};
 use crate::matrix::Matrix;
 
+/// The sources and other files of a project, as they were just before its tests ran.
 pub struct Checkout {
     pub root: PathBuf,
     pub sources: Sources,
@@ -24,8 +25,9 @@ pub struct Checkout {
 }
 
 impl Checkout {
-    /// `files` are all that the tests may depend on. The main sources among them are kept whole, and the rest only
-    /// as hashes, since resources can hold secrets and a baseline gets passed around.
+    /// Records the project's files as they are now. `files` are all that the tests may depend on. The main sources
+    /// among them are kept whole, and the rest only as hashes, since resources can hold secrets and a baseline gets
+    /// passed around.
     pub fn take(root: &Path, sources: Sources, mut files: Vec<PathBuf>) -> Self {
         let main = sources.main_files();
         let main_paths: foldhash::HashSet<&PathBuf> = main.iter().map(|file| &file.path).collect();
@@ -54,7 +56,7 @@ impl Checkout {
             && baseline.failing_tests().next().is_none()
     }
 
-    /// For files that were saved after the classes were compiled.
+    /// Marks the text of some files as unknown, for those that were saved after the classes were compiled.
     pub fn forget_texts(&mut self, is_newer: impl Fn(&Path) -> bool) {
         for file in self.sources.main_files() {
             if is_newer(&file.path) {

@@ -16,7 +16,9 @@ use crate::text::{count, printable_line};
 /// If more than this share of the tests fail only in the runner, it does not run them as the build does.
 const MOST_STRAY_FAILURES: f64 = 0.25;
 
-/// `only` narrows the tests, unless it is empty. An error, unless it is a cancellation, says why the runner cannot serve the project.
+/// Measures each module's coverage with the runner, and checks that the tests end as they did in the build. `only`
+/// narrows the tests, unless it is empty. An error, unless it is a cancellation, says why the runner cannot serve the
+/// project.
 pub fn measure(making: &Making, only: &[TestName]) -> Result<Vec<Suite>> {
     let mut suites = runner::prepare(making.build, making.tested, only, making.monitor)?;
     for suite in &mut suites {
@@ -69,6 +71,7 @@ fn columns_of(suite: &Suite, builder: &mut MatrixBuilder) -> Vec<TestId> {
         .collect()
 }
 
+/// A baseline of the suites' mutants and coverage, in which every covered pair is still to be run.
 pub fn baseline(making: &Making, suites: &[Suite]) -> Baseline {
     let sources = &making.checkout.sources;
     let matrix = merge(
@@ -99,18 +102,13 @@ fn matrix_of(suite: &Suite, sources: &Sources) -> Matrix {
     let mut builder = MatrixBuilder::default();
     let columns = columns_of(suite, &mut builder);
     let mut memo = SetMemo::default();
-    let mut as_columns = |builder: &mut MatrixBuilder, tests: TestSet| {
-        memo.get(&tests, |tests| {
-            builder.set(tests.iter().map(|&test| columns[test as usize]))
-        })
-    };
     let mut methods = Vec::new();
     for (at, listed) in suite.inventory.methods.iter().enumerate() {
         let id = builder.method(
             listed.method.key.clone(),
             listed.method.source_file.as_deref(),
         );
-        let tests = as_columns(&mut builder, suite.tests_running(at));
+        let tests = as_columns(&suite.tests_running(at), &columns, &mut memo, &mut builder);
         builder.add_reach(id, &tests);
         if let Some(field) = field_of(&listed.method, listed.first_line, sources) {
             let field = builder.method(field, listed.method.source_file.as_deref());
@@ -119,7 +117,7 @@ fn matrix_of(suite: &Suite, sources: &Sources) -> Matrix {
         methods.push(id);
     }
     for (at, listed) in suite.inventory.mutants.iter().enumerate() {
-        let covers = as_columns(&mut builder, suite.tests_covering(at));
+        let covers = as_columns(&suite.tests_covering(at), &columns, &mut memo, &mut builder);
         let mutant = Mutant {
             method: methods[listed.method],
             compiled_in: methods[listed.method],
@@ -148,4 +146,16 @@ fn matrix_of(suite: &Suite, sources: &Sources) -> Matrix {
         matrix.columns[column as usize].standing = Standing::Probed;
     }
     matrix
+}
+
+/// Turns the runner's numbers for tests into the builder's, once for each shared set.
+fn as_columns(
+    tests: &TestSet,
+    columns: &[TestId],
+    memo: &mut SetMemo<TestSet>,
+    builder: &mut MatrixBuilder,
+) -> TestSet {
+    memo.get(tests, |tests| {
+        builder.set(tests.iter().map(|&test| columns[test as usize]))
+    })
 }

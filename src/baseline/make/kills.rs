@@ -9,6 +9,7 @@ use super::recorder::Recorder;
 use crate::jvm::runner::{self, Suite};
 use crate::jvm::{Monitor, Progress};
 
+/// Runs each suite's plan until the deadline, and gives what is found to the recorder.
 pub fn measure(
     suites: &[Suite],
     plans: &[WorkPlan],
@@ -17,10 +18,11 @@ pub fn measure(
     monitor: &Monitor,
 ) -> Result<()> {
     let started = Instant::now();
-    let cost_of = |(suite, plan): (&Suite, &WorkPlan)| {
-        plan.jobs.iter().map(|job| suite.cost(&job.tests)).sum()
-    };
-    let costs: Vec<f64> = suites.iter().zip(plans).map(cost_of).collect();
+    let costs: Vec<f64> = suites
+        .iter()
+        .zip(plans)
+        .map(|(suite, plan)| cost_of(suite, plan))
+        .collect();
     let mut fraction = 0.0_f64;
     for (at, (suite, plan)) in suites.iter().zip(plans).enumerate() {
         if plan.jobs.is_empty() || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
@@ -55,4 +57,9 @@ pub fn measure(
         )?;
     }
     Ok(())
+}
+
+/// About how many seconds one worker needs for the plan.
+fn cost_of(suite: &Suite, plan: &WorkPlan) -> f64 {
+    plan.jobs.iter().map(|job| suite.cost(&job.tests)).sum()
 }

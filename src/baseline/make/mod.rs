@@ -26,6 +26,7 @@ pub use checkout::Checkout;
 pub use pace::Pace;
 pub use probe::Probe;
 
+/// What runs the mutants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Engine {
@@ -35,6 +36,7 @@ pub enum Engine {
     Pit,
 }
 
+/// The user's choices of how a baseline is made.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct MakeOptions {
     /// `None` is the runner, unless there are arguments for PIT.
@@ -60,6 +62,7 @@ pub struct Making<'a> {
     pub monitor: &'a Monitor<'a>,
 }
 
+/// What came of making a baseline, to tell the user.
 pub struct Made {
     pub path: PathBuf,
     /// What was made, and how many of the tests that ran are in it.
@@ -74,6 +77,7 @@ pub struct Made {
 }
 
 impl MakeOptions {
+    /// The engine to use: the chosen one, or else PIT if there are arguments for it, and the runner if not.
     pub fn engine_with(&self, pit_args: &[String]) -> Engine {
         self.engine.unwrap_or(if pit_args.is_empty() {
             Engine::Runner
@@ -103,7 +107,8 @@ impl Making<'_> {
         successor
     }
 
-    /// After an error or a cancellation, the stored baseline has all that it had.
+    /// Makes the baseline and stores it, with PIT if the runner cannot serve the project. After an error or a
+    /// cancellation, the stored baseline has all that it had.
     pub fn make(&self) -> Result<Made> {
         if self.options.engine_with(&self.build.options.pit_args) == Engine::Pit {
             return with_pit::make(self);

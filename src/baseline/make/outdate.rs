@@ -22,7 +22,8 @@ pub struct StartUp {
 }
 
 impl StartUp {
-    /// This runs tests, so it is done before the store is locked.
+    /// Finds the edited code that runs once, and the tests that need it. This runs tests, so it is done before the
+    /// store is locked.
     pub fn examine(stored: &Baseline, suites: &[Suite], monitor: &Monitor) -> Result<Self> {
         let today = Today::of(suites);
         let edited = stored
@@ -41,7 +42,8 @@ impl StartUp {
     }
 }
 
-/// Returns the columns of the tests that are new, or run other code than last time.
+/// Marks the results that today's code may have changed, or `everything`. Returns the columns of the tests that are
+/// new, or run other code than last time.
 pub fn outdate(
     baseline: &mut Baseline,
     suites: &[Suite],

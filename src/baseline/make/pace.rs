@@ -8,6 +8,7 @@ use crate::text::{duration, meter};
 /// Before this much is done, an estimate would be mostly start-up cost.
 const SETTLED: f64 = 0.03;
 
+/// Follows the progress of a baseline over time, to say how long is left.
 #[derive(Default)]
 pub struct Pace {
     started: Option<Instant>,

@@ -16,6 +16,7 @@ pub struct Placement {
 }
 
 impl Placement {
+    /// Looks up a suite's tests by name, and its mutants by method, mutator and index.
     pub fn of(suite: &Suite, matrix: &Matrix) -> Self {
         let by_name: HashMap<_, TestId> = matrix
             .columns
@@ -70,6 +71,7 @@ impl Placement {
         }
     }
 
+    /// The columns to which the suite's tests can add results.
     pub fn usable_columns(&self) -> impl Iterator<Item = TestId> {
         self.columns
             .iter()
@@ -78,6 +80,7 @@ impl Placement {
             .map(|(column, _)| *column)
     }
 
+    /// Turns the suite's numbers for tests into the baseline's columns.
     pub fn columns_of(&self, tests: &TestSet) -> TestSet {
         tests
             .iter()

@@ -14,6 +14,7 @@ use crate::baseline::store::{Detail, Journal};
 use crate::jvm::runner::{Job, Suite};
 use crate::matrix::{Continuity, MethodKey, TestName, TestSet, holder_name, update};
 
+/// A quick measurement of the failing tests on today's code, for when the baseline knows too little of them.
 pub struct Probe<'a> {
     /// Its store is the probe's.
     making: &'a Making<'a>,
@@ -53,7 +54,7 @@ impl<'a> Probe<'a> {
         })
     }
 
-    /// Adds passing tests, whose pairs the baseline has yet to measure.
+    /// Measures the coverage of some passing tests too, whose pairs the baseline has yet to measure.
     pub fn cover_too(&mut self, passing: &[TestName]) -> Result<()> {
         let tests = [&self.failing, passing].concat();
         for suite in &mut self.suites {
@@ -73,12 +74,9 @@ impl<'a> Probe<'a> {
         let matrix = self.stored()?.matrix;
         let mut plans = plan::plans(&matrix, &self.suites, &TestSet::default());
         for (plan, suite) in plans.iter_mut().zip(&self.suites) {
-            let rank = |job: &Job| {
-                let compiled = &suite.inventory.method_of(job.mutant).key;
-                suspects.iter().position(|suspect| holds(suspect, compiled))
-            };
-            plan.jobs.retain(|job| rank(job).is_some());
-            plan.jobs.sort_by_key(rank);
+            plan.jobs
+                .retain(|job| rank_of(job, suite, suspects).is_some());
+            plan.jobs.sort_by_key(|job| rank_of(job, suite, suspects));
         }
         let journal = Journal::new(self.making.store, matrix.into_columns());
         let mut recorder = Recorder::new(journal, self.files.clone());
@@ -98,6 +96,12 @@ impl<'a> Probe<'a> {
             .load(Detail::WithCauses)?
             .context("the probe was deleted meanwhile")
     }
+}
+
+/// The place among the suspects of the method that holds a job's mutant.
+fn rank_of(job: &Job, suite: &Suite, suspects: &[MethodKey]) -> Option<usize> {
+    let compiled = &suite.inventory.method_of(job.mutant).key;
+    suspects.iter().position(|suspect| holds(suspect, compiled))
 }
 
 /// Whether a compiled method is the suspect, or one of its lambdas.

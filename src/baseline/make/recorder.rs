@@ -13,6 +13,7 @@ use crate::matrix::{MethodKey, Mutant, MutantStatus, TestId, TestSet};
 const LEAST_INTERVAL: Duration = Duration::from_secs(2);
 const THRIFT: u32 = 30;
 
+/// Holds the runner's findings for a few seconds, and then writes them to the store's journal.
 pub struct Recorder<'a> {
     journal: Journal<'a>,
     /// Every file that this run measures.
@@ -28,6 +29,7 @@ pub struct Recorder<'a> {
 }
 
 impl<'a> Recorder<'a> {
+    /// Starts with nothing to save. `files` are the keys of all source files that this run measures.
     pub fn new(journal: Journal<'a>, files: BTreeSet<String>) -> Self {
         let (rows, unretracted, unsteady, losses) = Default::default();
         Self {
@@ -41,7 +43,7 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    /// `columns` has the column of each of the suite's tests.
+    /// Takes in one finding, to be saved later. `columns` has the column of each of the suite's tests.
     pub fn add(&mut self, suite: &Suite, columns: &[TestId], finding: Finding) {
         match finding {
             Finding::Unsteady(test) => self.distrust(columns[test as usize]),
@@ -115,6 +117,7 @@ impl<'a> Recorder<'a> {
         row
     }
 
+    /// Saves, unless the last save was too recent.
     pub fn save_if_due(&mut self) -> Result<()> {
         if Instant::now() >= self.next_save {
             self.save()
@@ -123,6 +126,7 @@ impl<'a> Recorder<'a> {
         }
     }
 
+    /// Writes the results that are held to the journal, and takes back those of tests that proved unsteady.
     pub fn save(&mut self) -> Result<()> {
         if self.rows.is_empty() && self.unretracted.is_empty() {
             return Ok(());
@@ -138,27 +142,33 @@ impl<'a> Recorder<'a> {
         }
         self.journal
             .edit(files.iter().map(String::as_str), |piece, numbers| {
-                let renumbered = |tests: &TestSet| {
-                    tests
-                        .iter()
-                        .filter_map(|&test| numbers[test as usize])
-                        .collect()
-                };
                 let mut is_changed = false;
                 for (method, mut row) in rows.remove(&piece.file).unwrap_or_default() {
-                    row.renumber(renumbered, |test| numbers[test as usize]);
+                    row.renumber(
+                        |tests| renumbered(tests, numbers),
+                        |test| numbers[test as usize],
+                    );
                     is_changed |= enter(piece, &method, &row);
                 }
-                retract(piece, &renumbered(&retracted)) || is_changed
+                retract(piece, &renumbered(&retracted, numbers)) || is_changed
             })?;
         self.next_save = Instant::now() + (started.elapsed() * THRIFT).max(LEAST_INTERVAL);
         Ok(())
     }
 
+    /// Saves what is left, and closes the journal.
     pub fn finish(mut self) -> Result<()> {
         self.save()?;
         self.journal.finish()
     }
+}
+
+/// The tests under their new numbers, without those that have none.
+fn renumbered(tests: &TestSet, numbers: &[Option<TestId>]) -> TestSet {
+    tests
+        .iter()
+        .filter_map(|&test| numbers[test as usize])
+        .collect()
 }
 
 fn status_after(loss: Loss) -> MutantStatus {
@@ -172,20 +182,15 @@ fn status_after(loss: Loss) -> MutantStatus {
 
 /// Returns false if the piece no longer has the mutant, as after an import meanwhile.
 fn enter(piece: &mut Piece, method: &MethodKey, row: &Mutant) -> bool {
-    let is_it = |mutant: &&mut Mutant| {
+    let found = piece.mutants.iter_mut().find(|(_, mutant)| {
         (mutant.line, &mutant.indexes, &mutant.mutator) == (row.line, &row.indexes, &row.mutator)
             && piece
                 .methods
                 .get(&mutant.compiled_in)
                 .is_some_and(|own| own.key == *method)
             && !mutant.is_retired
-    };
-    let Some(mutant) = piece
-        .mutants
-        .iter_mut()
-        .map(|(_, mutant)| mutant)
-        .find(is_it)
-    else {
+    });
+    let Some((_, mutant)) = found else {
         return false;
     };
     // An outdated result is better than none.

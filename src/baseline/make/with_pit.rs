@@ -10,6 +10,7 @@ use crate::formats::{PIT_FILE, read_pit};
 use crate::jvm::{Fingerprint, Tested, pit};
 use crate::matrix::{Matrix, Scope, merge};
 
+/// Makes a baseline with PIT's command line. Nothing is stored unless PIT gets to the end.
 pub fn make(making: &Making) -> Result<Made> {
     let Making {
         build,
@@ -85,17 +86,16 @@ fn mark_tests_that_never_ran(matrix: &mut Matrix) {
         if set_ups.is_empty() {
             continue;
         }
-        let is_inside = |test| {
-            let spelling = &columns[test as usize].spelling;
-            set_ups
-                .iter()
-                .any(|set_up| spelling.starts_with(&set_up.spelling))
-        };
         let unrun = mutant
             .covers
             .without(&mutant.kills)
             .without(&mutant.pending)
-            .filtered(is_inside);
+            .filtered(|test| {
+                let spelling = &columns[test as usize].spelling;
+                set_ups
+                    .iter()
+                    .any(|set_up| spelling.starts_with(&set_up.spelling))
+            });
         mutant.lost = mutant.lost.with(&unrun);
     }
 }

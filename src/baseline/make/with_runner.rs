@@ -16,6 +16,7 @@ use crate::jvm::runner::Suite;
 use crate::matrix::{Column, Matrix, Standing, TestSet};
 use crate::text::{count, percent, some_of};
 
+/// Makes a baseline from suites whose coverage is measured, saving as it goes.
 pub fn make(making: &Making, mut suites: Vec<Suite>) -> Result<Made> {
     let saved = store_coverage(making, &suites)?;
     making
@@ -134,13 +135,7 @@ fn plan_kills(
     if is_coverage_only {
         return Ok((stored.matrix.into_columns(), Vec::new()));
     }
-    let rehearsed = suites
-        .iter_mut()
-        .try_for_each(|suite| suite.rehearse(making.monitor));
-    let start_up = rehearsed.and_then(|()| match making.options.full {
-        true => Ok(StartUp::default()),
-        false => StartUp::examine(&stored, suites, making.monitor),
-    });
+    let start_up = rehearse_and_examine(making, suites, &stored);
     if making.monitor.is_cancelled() {
         return Ok((stored.matrix.into_columns(), Vec::new()));
     }
@@ -164,6 +159,21 @@ fn plan_kills(
     Ok((saved.baseline.matrix.into_columns(), plans))
 }
 
+/// Runs the tests a second time to learn which code runs once, and finds what the edits to such code bear on.
+fn rehearse_and_examine(
+    making: &Making,
+    suites: &mut [Suite],
+    stored: &Baseline,
+) -> Result<StartUp> {
+    for suite in suites.iter_mut() {
+        suite.rehearse(making.monitor)?;
+    }
+    if making.options.full {
+        return Ok(StartUp::default());
+    }
+    StartUp::examine(stored, suites, making.monitor)
+}
+
 /// Coverage does not show all the tests that use code which runs once. So an outdated pair that coverage lacks stays
 /// until a run has ended without measuring it again.
 fn without_superseded_pairs(
@@ -171,21 +181,23 @@ fn without_superseded_pairs(
     mut stored: Baseline,
     suites: &[Suite],
 ) -> Result<Baseline> {
-    let forget = |baseline: &mut Baseline| {
-        plan::forget_unreached(&mut baseline.matrix, suites, |mutant| &mutant.outdated)
-    };
-    if !forget(&mut stored) {
+    if !forget_superseded(&mut stored, suites) {
         return Ok(stored);
     }
     let saved = making.store.change(false, |whole| {
         let mut baseline = whole.unwrap_or(stored);
-        forget(&mut baseline);
+        forget_superseded(&mut baseline, suites);
         Successor {
             baseline,
             is_destructive: false,
         }
     })?;
     Ok(saved.baseline)
+}
+
+/// Returns whether there was anything to forget.
+fn forget_superseded(baseline: &mut Baseline, suites: &[Suite]) -> bool {
+    plan::forget_unreached(&mut baseline.matrix, suites, |mutant| &mutant.outdated)
 }
 
 fn rows_in(matrix: Matrix, files: &BTreeSet<String>) -> Matrix {

@@ -16,7 +16,8 @@ use crate::files::{Listing, cache_folder, stamped, sweep_drafts};
 const ABANDONED: Duration = Duration::from_secs(3600);
 const MOST_ENTRIES: usize = 16;
 
-/// The cache is only ever a short cut: when it is stale, damaged or cannot be written, `load` answers.
+/// The baseline for these files from the user's cache, or else from `load`, after which it is cached. The cache is only
+/// ever a short cut: when it is stale, damaged or cannot be written, `load` answers.
 pub fn cached(files: &Listing, load: impl FnOnce() -> Result<Baseline>) -> Result<Baseline> {
     let Some(folder) = cache_folder() else {
         return load();
@@ -28,9 +29,7 @@ pub fn cached(files: &Listing, load: impl FnOnce() -> Result<Baseline>) -> Resul
         return Ok(baseline);
     }
     let baseline = load()?;
-    if fs::create_dir_all(&folder).is_ok()
-        && file::draft(&entry, &baseline).is_ok_and(|draft| draft.put_in_place().is_ok())
-    {
+    if fs::create_dir_all(&folder).is_ok() && baseline.write_to(&entry).is_ok() {
         drop_oldest(&folder);
         sweep_drafts(&folder, ABANDONED);
     }
@@ -47,6 +46,6 @@ fn drop_oldest(folder: &Path) {
         stamped(entries.filter(|path| path.extension().is_some_and(|own| own == EXTENSION)));
     entries.sort_by_key(|(_, stamp)| std::cmp::Reverse(stamp.written));
     for (path, _) in entries.iter().skip(MOST_ENTRIES) {
-        fs::remove_file(path).ok();
+        let _ = fs::remove_file(path);
     }
 }

@@ -18,8 +18,10 @@ const BEST_RATIO: usize = 255;
 
 const CUT_OFF: Unreadable = Unreadable::Damaged("it is cut off");
 const BAD_CHECKSUM: Unreadable = Unreadable::Damaged("its checksum does not match");
+/// The error for contents that pass their checksums, and still cannot be decoded.
 pub const NONSENSE: Unreadable = Unreadable::Damaged("its contents make no sense");
 
+/// Why the bytes of a file are not a baseline that this simfl can read.
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub enum Unreadable {
     #[error(
@@ -33,6 +35,7 @@ pub enum Unreadable {
     Newer(u32),
 }
 
+/// What is inside a baseline's file, once its checksums have passed.
 pub enum Contents {
     /// Unpacked.
     Format1(Vec<u8>),
@@ -40,7 +43,7 @@ pub enum Contents {
     Format2(Head, Vec<Range<usize>>),
 }
 
-/// Differs whenever anything was written.
+/// The part of a file in format 2 that says how much of the rest is valid. Differs whenever anything was written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Head {
     /// Whatever lies beyond is an append that was never finished.
@@ -50,11 +53,13 @@ pub struct Head {
 }
 
 impl Head {
+    /// The head as it is stored, with its checksum.
     pub fn to_bytes(self) -> Vec<u8> {
         let fields = [self.end.to_le_bytes(), self.origin.to_le_bytes()].concat();
         [&fields[..], &xxh3_64(&fields).to_le_bytes()].concat()
     }
 
+    /// Reads a stored head, and checks its checksum.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Unreadable> {
         let head = Self {
             end: number_at(bytes, 0)?,
@@ -76,6 +81,7 @@ fn number_at(bytes: &[u8], at: usize) -> Result<u64, Unreadable> {
     Ok(u64::from_le_bytes(*number))
 }
 
+/// The length and the checksum that go before a record.
 pub fn frame(record: &[u8]) -> Vec<u8> {
     [
         (record.len() as u64).to_le_bytes(),
@@ -108,6 +114,7 @@ pub fn seal(records: &[impl AsRef<[u8]>], out: &mut dyn std::io::Write) -> std::
     Ok(())
 }
 
+/// Checks a file's mark, version and checksums, and finds its contents.
 pub fn open(bytes: &[u8]) -> Result<Contents, Unreadable> {
     let rest = bytes
         .strip_prefix(MARK)

@@ -13,11 +13,13 @@ use super::{Detail, v1, v2};
 use crate::baseline::Baseline;
 use crate::files::Draft;
 
+/// The extension of a stored baseline's file.
 pub const EXTENSION: &str = "simfl";
 
 /// So many pieces are unpacked side by side, and put in their places before the next.
 const PIECES_AT_ONCE: usize = 64;
 
+/// Reads a baseline's file in any format.
 pub fn read(path: &Path, detail: Detail) -> Result<Baseline> {
     ensure!(
         path.is_file(),
@@ -29,14 +31,17 @@ pub fn read(path: &Path, detail: Detail) -> Result<Baseline> {
         .or_else(|_| decode(&bytes_of(path)?, detail).map_err(|cause| in_file(cause, path)))
 }
 
+/// The whole of a baseline's file, or an error that names it.
 pub(super) fn bytes_of(path: &Path) -> Result<Vec<u8>> {
     std::fs::read(path).with_context(|| format!("{}: cannot read this baseline", path.display()))
 }
 
+/// Puts the file's name before the reason why it cannot be read.
 pub(super) fn in_file(cause: Unreadable, path: &Path) -> anyhow::Error {
     anyhow!("{}: {cause}", path.display())
 }
 
+/// The message for a baseline's file that could not be written.
 pub(super) fn cannot_write(path: &Path) -> String {
     format!("{}: cannot write the baseline", path.display())
 }
@@ -57,6 +62,7 @@ fn records(baseline: &Baseline) -> Vec<Vec<u8>> {
         .collect()
 }
 
+/// Reads a baseline from the bytes of its file, in any format.
 pub fn decode(bytes: &[u8], detail: Detail) -> Result<Baseline, Unreadable> {
     let baseline = match envelope::open(bytes)? {
         Contents::Format1(contents) => v1::decode(&contents),
@@ -78,7 +84,8 @@ fn decode_records(bytes: &[u8], records: &[Range<usize>], detail: Detail) -> Opt
     )
 }
 
-/// A piece that was appended takes the place of the earlier one for its file.
+/// Where the current piece of each source file is. A piece that was appended takes the place of the earlier one for its
+/// file.
 pub(super) fn latest_pieces(
     bytes: &[u8],
     pieces: &[Range<usize>],

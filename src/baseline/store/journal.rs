@@ -19,6 +19,7 @@ use crate::matrix::{Column, TestId};
 /// The file is written afresh when replaced pieces have made it so many times as large as it has to be.
 const MOST_GROWTH: usize = 3;
 
+/// Saves results into a stored baseline as they come in, by appending the pieces that changed.
 pub struct Journal<'a> {
     store: &'a Store,
     /// The tests as the caller numbers them.
@@ -37,6 +38,7 @@ struct Index {
 }
 
 impl<'a> Journal<'a> {
+    /// A journal for a caller that numbers the tests as in `columns`. The file is not opened yet.
     pub fn new(store: &'a Store, columns: Vec<Column>) -> Self {
         Self {
             store,
@@ -112,24 +114,26 @@ impl<'a> Journal<'a> {
                 path.display()
             );
         };
-        let index = || {
-            let (summary, pieces) = records.split_first()?;
-            let stored = v2::decode_summary(&bytes[summary.clone()])?.matrix.columns;
-            let by_name: HashMap<_, TestId> =
-                stored.iter().map(Column::identity).zip(0..).collect();
-            Some(Index {
-                head,
-                summary: summary.clone(),
-                pieces: latest_pieces(&bytes, pieces)?,
-                stored_tests: stored.len(),
-                numbers: self
-                    .columns
-                    .iter()
-                    .map(|column| by_name.get(&column.identity()).copied())
-                    .collect(),
-            })
-        };
-        index().ok_or_else(|| in_file(NONSENSE, path))
+        self.index_of(head, &records, &bytes)
+            .ok_or_else(|| in_file(NONSENSE, path))
+    }
+
+    /// `None` if the records make no sense.
+    fn index_of(&self, head: Head, records: &[Range<usize>], bytes: &[u8]) -> Option<Index> {
+        let (summary, pieces) = records.split_first()?;
+        let stored = v2::decode_summary(&bytes[summary.clone()])?.matrix.columns;
+        let by_name: HashMap<_, TestId> = stored.iter().map(Column::identity).zip(0..).collect();
+        Some(Index {
+            head,
+            summary: summary.clone(),
+            pieces: latest_pieces(bytes, pieces)?,
+            stored_tests: stored.len(),
+            numbers: self
+                .columns
+                .iter()
+                .map(|column| by_name.get(&column.identity()).copied())
+                .collect(),
+        })
     }
 
     fn rewrite(&self, mut file: File, index: &Index) -> Result<()> {

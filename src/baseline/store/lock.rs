@@ -19,7 +19,7 @@ pub struct WriteLock {
 }
 
 impl WriteLock {
-    /// Also mends what an interrupted writer left.
+    /// Waits for the lock on a store's folder, and mends what an interrupted writer left.
     pub fn take(folder: &Path) -> Result<Self> {
         let Some(file) = lock(&folder.join("lock"), LONGEST_WRITE)? else {
             bail!(
@@ -37,6 +37,7 @@ impl WriteLock {
     }
 }
 
+/// The error for when another simfl holds the [`Claim`] on a project.
 #[derive(Debug, thiserror::Error)]
 #[error("{}: another simfl is making a baseline here. Wait for it, or stop it.", .0.display())]
 pub struct Busy(PathBuf);
@@ -49,6 +50,7 @@ pub struct Claim {
 }
 
 impl Claim {
+    /// Takes the claim without waiting, or fails with [`Busy`], and empties the work folder.
     pub fn take(folder: &Path) -> Result<Self> {
         drop(WriteLock::take(folder)?);
         let Some(file) = lock(&folder.join("measuring"), Duration::ZERO)? else {

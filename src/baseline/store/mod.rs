@@ -25,6 +25,7 @@ use lock::WriteLock;
 pub use lock::{Busy, Claim};
 pub use piece::Piece;
 
+/// The folder in a project's root in which simfl keeps its files.
 pub const STORE_FOLDER: &str = ".simfl";
 
 /// The names under which a baseline is kept when it is replaced, or cannot be read. A number follows.
@@ -53,6 +54,7 @@ pub struct Successor {
     pub is_destructive: bool,
 }
 
+/// The baseline that was just stored, and where the one before it went, if it was kept.
 pub struct Saved {
     pub baseline: Baseline,
     pub kept: Option<Kept>,
@@ -65,7 +67,7 @@ pub enum Kept {
 }
 
 impl Baseline {
-    /// For a file that is no project's store.
+    /// Writes the baseline to a file that is no project's store, and so takes no lock.
     pub fn write_to(&self, path: &Path) -> Result<()> {
         file::draft(path, self)?
             .put_in_place()
@@ -74,6 +76,7 @@ impl Baseline {
 }
 
 impl Kept {
+    /// Tells the user where the old file is, and how to get a previous baseline back.
     pub fn describe(&self, root: &Path) -> String {
         let shown = |path| crate::files::relative(path, root);
         match self {
@@ -89,15 +92,17 @@ impl Kept {
 }
 
 impl Store {
+    /// The store of a project's own baseline.
     pub fn of(root: &Path) -> Self {
         Self::named(root, "baseline")
     }
 
+    /// The store of one shard's part, which is imported into the baseline later.
     pub fn of_shard(root: &Path, Shard { index, count }: Shard) -> Self {
         Self::named(root, &format!("shard-{index}-of-{count}"))
     }
 
-    /// For what the last probe measured.
+    /// The store of what the last probe measured.
     pub fn of_probe(root: &Path) -> Self {
         Self::named(root, PROBE)
     }
@@ -110,6 +115,7 @@ impl Store {
         }
     }
 
+    /// The baseline's file, which need not exist.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -126,13 +132,15 @@ impl Store {
                 || path.file_stem().is_some_and(|stem| stem == PROBE))
     }
 
+    /// Reads the stored baseline, or gives `None` if there is none.
     pub fn load(&self, detail: Detail) -> Result<Option<Baseline>> {
-        self.path
-            .exists()
-            .then(|| read(&self.path, detail))
-            .transpose()
+        if !self.path.exists() {
+            return Ok(None);
+        }
+        read(&self.path, detail).map(Some)
     }
 
+    /// Takes the right to run the project's tests, or fails with [`Busy`] if another simfl has it.
     pub fn claim(&self) -> Result<Claim> {
         Claim::take(&self.folder)
     }

@@ -9,7 +9,8 @@ use crate::baseline::{Baseline, ClassHashes};
 use crate::java::PackedSource;
 use crate::matrix::{Method, MethodId, Mutant, MutantId, TestSet};
 
-/// Methods, mutants and tests have the numbers that they have in the whole baseline.
+/// What a baseline has of one source file, which is stored and replaced as a unit. Methods, mutants and tests have the
+/// numbers that they have in the whole baseline.
 #[derive(Debug, Default)]
 pub struct Piece {
     pub file: String,
@@ -28,7 +29,7 @@ pub struct Extent {
     mutants: Vec<MutantId>,
 }
 
-/// By file.
+/// Sorts a baseline's methods and mutants by their source file.
 pub fn extents(baseline: &Baseline) -> BTreeMap<String, Extent> {
     let matrix = &baseline.matrix;
     let mut compiled_in = vec![Vec::new(); matrix.methods.len()];
@@ -48,6 +49,7 @@ pub fn extents(baseline: &Baseline) -> BTreeMap<String, Extent> {
 }
 
 impl Piece {
+    /// Copies one file's part out of a baseline.
     pub fn of(baseline: &Baseline, file: &str, extent: &Extent) -> Self {
         let matrix = &baseline.matrix;
         let methods = || extent.methods.iter().copied();

@@ -73,6 +73,7 @@ struct StoredSource<'a> {
 #[derive(Deserialize)]
 struct Bytes<'a>(#[serde(borrow)] Cow<'a, [u8]>);
 
+/// Reads the unpacked contents of a file in format 1, or gives `None` if they make no sense.
 pub fn decode(contents: &[u8]) -> Option<Baseline> {
     postcard::from_bytes::<Stored<'_>>(contents)
         .ok()?
@@ -89,53 +90,29 @@ impl Stored<'_> {
             .map(|bytes| unpacked_set(&bytes.0, tests))
             .collect::<Option<_>>()?;
         let labels: Vec<Arc<str>> = self.labels.into_iter().map(Arc::from).collect();
-        let set = |position: usize| sets.get(position).cloned();
-        let method = |position: usize| (position < self.methods.len()).then_some(position);
-        let mutant = |stored: StoredMutant| {
-            let mut mutant = Mutant {
-                method: method(stored.method)?,
-                compiled_in: method(stored.compiled_in)?,
-                line: stored.line,
-                mutator: labels.get(stored.mutator)?.clone(),
-                indexes: stored.indexes.as_slice().into(),
-                description: labels.get(stored.description)?.clone(),
-                status: *STATUSES.get(stored.status)?,
-                kills: set(stored.kills)?,
-                covers: set(stored.covers)?,
-                kills_by_reason: match stored.kills_by_reason {
-                    Some([a, b, c]) => Some(Box::new([set(a)?, set(b)?, set(c)?])),
-                    None => None,
-                },
-                ..Mutant::default()
-            };
-            mutant.spread_status();
-            Some(mutant)
-        };
-        let named = |&(class, name, descriptor, file): &(&str, &str, &str, Option<&str>)| Method {
-            key: MethodKey::new(class, name, descriptor),
-            source_file: file.map(str::to_owned),
-        };
         let matrix = Matrix {
             mutants: self
                 .mutants
                 .into_iter()
-                .map(mutant)
+                .map(|stored| stored.into_mutant(self.methods.len(), &labels, &sets))
                 .collect::<Option<_>>()?,
             columns: self.tests.into_par_iter().map(Column::parse).collect(),
-            methods: self.methods.iter().map(named).collect(),
+            methods: self
+                .methods
+                .iter()
+                .map(|&(class, name, descriptor, file)| Method {
+                    key: MethodKey::new(class, name, descriptor),
+                    source_file: file.map(str::to_owned),
+                })
+                .collect(),
             has_coverage: self.has_coverage,
             ..Matrix::default()
-        };
-        let source = |StoredSource { hash, size, lz4 }| PackedSource {
-            hash,
-            size,
-            lz4: lz4.0.into(),
         };
         Some(Baseline {
             snapshot: self
                 .sources
                 .into_iter()
-                .map(|(key, stored)| (key.to_owned(), stored.map(source)))
+                .map(|(key, stored)| (key.to_owned(), stored.map(StoredSource::into_packed)))
                 .collect(),
             origin: Origin {
                 made: UNIX_EPOCH.checked_add(self.made)?,
@@ -147,7 +124,45 @@ impl Stored<'_> {
     }
 }
 
-/// From its first test and the gaps after it. `None` if any test is beyond the columns.
+impl StoredMutant {
+    /// `None` when a position lies outside its list. `methods` is how many there are.
+    fn into_mutant(self, methods: usize, labels: &[Arc<str>], sets: &[TestSet]) -> Option<Mutant> {
+        if self.method >= methods || self.compiled_in >= methods {
+            return None;
+        }
+        let set = |position: usize| sets.get(position).cloned();
+        let mut mutant = Mutant {
+            method: self.method,
+            compiled_in: self.compiled_in,
+            line: self.line,
+            mutator: labels.get(self.mutator)?.clone(),
+            indexes: self.indexes.as_slice().into(),
+            description: labels.get(self.description)?.clone(),
+            status: *STATUSES.get(self.status)?,
+            kills: set(self.kills)?,
+            covers: set(self.covers)?,
+            kills_by_reason: match self.kills_by_reason {
+                Some([a, b, c]) => Some(Box::new([set(a)?, set(b)?, set(c)?])),
+                None => None,
+            },
+            ..Mutant::default()
+        };
+        mutant.spread_status();
+        Some(mutant)
+    }
+}
+
+impl StoredSource<'_> {
+    fn into_packed(self) -> PackedSource {
+        PackedSource {
+            hash: self.hash,
+            size: self.size,
+            lz4: self.lz4.0.into(),
+        }
+    }
+}
+
+/// Reads a set that is stored as its first test and the gaps after it. `None` if any test is beyond the columns.
 pub fn unpacked_set(bytes: &[u8], columns: usize) -> Option<TestSet> {
     let mut tests: Vec<u32> = postcard::from_bytes(bytes).ok()?;
     let mut test = 0_u32;

@@ -147,7 +147,10 @@ impl Packed<'_> {
 
     fn unpack(&self) -> Option<Vec<u8>> {
         let is_plausible = self.size / BEST_RATIO <= self.lz4.0.len();
-        is_plausible.then(|| lz4_flex::decompress(&self.lz4.0, self.size).ok())?
+        if !is_plausible {
+            return None;
+        }
+        lz4_flex::decompress(&self.lz4.0, self.size).ok()
     }
 }
 
@@ -171,10 +174,48 @@ impl<T: Copy + Eq + Hash> Table<T> {
     }
 
     fn position(&mut self, value: T) -> usize {
-        *self.positions.entry(value).or_insert_with(|| {
+        let position = *self.positions.entry(value).or_insert(self.values.len());
+        if position == self.values.len() {
             self.values.push(value);
-            self.values.len() - 1
-        })
+        }
+        position
+    }
+}
+
+/// Packs and numbers sets as they first appear. The empty one is number 0.
+struct SetTable {
+    packed: Vec<Bytes<'static>>,
+    positions: SetMemo<usize>,
+}
+
+impl SetTable {
+    fn new() -> Self {
+        Self {
+            packed: vec![packed_set(&[])],
+            positions: SetMemo::default(),
+        }
+    }
+
+    fn position(&mut self, set: &TestSet) -> usize {
+        if set.is_empty() {
+            return 0;
+        }
+        let next = self.packed.len();
+        let position = self.positions.get(set, |_| next);
+        if position == next {
+            self.packed.push(packed_set(set));
+        }
+        position
+    }
+}
+
+impl StoredSource<'_> {
+    fn into_packed(self) -> PackedSource {
+        PackedSource {
+            hash: self.hash,
+            size: self.text.size,
+            lz4: self.text.lz4.0.into(),
+        }
     }
 }
 
@@ -182,6 +223,7 @@ fn position_in<T: PartialEq>(list: &[T], value: &T) -> usize {
     list.iter().take_while(|other| *other != value).count()
 }
 
+/// The first record of a file: the tests, and all else that belongs to no one source file.
 pub fn encode_summary(baseline: &Baseline) -> Vec<u8> {
     let columns = baseline.matrix.columns.iter();
     to_bytes(&Packed::of(&Summary {
@@ -212,21 +254,15 @@ pub fn encode_summary(baseline: &Baseline) -> Vec<u8> {
     }))
 }
 
-/// A baseline that has its tests, but no piece yet.
+/// Reads the first record of a file, into a baseline that has its tests but no piece yet.
 pub fn decode_summary(bytes: &[u8]) -> Option<Baseline> {
     let unpacked = postcard::from_bytes::<Packed>(bytes).ok()?.unpack()?;
     let summary: Summary = postcard::from_bytes(&unpacked).ok()?;
-    let column = |(spelling, standing): (&str, usize)| {
-        Some(Column {
-            standing: *STANDINGS.get(standing)?,
-            ..Column::parse(spelling)
-        })
-    };
     let matrix = Matrix {
         columns: summary
             .tests
             .into_par_iter()
-            .map(column)
+            .map(|(spelling, standing)| column_of(spelling, standing))
             .collect::<Option<_>>()?,
         has_coverage: summary.has_coverage,
         ..Matrix::default()
@@ -252,6 +288,13 @@ pub fn decode_summary(bytes: &[u8]) -> Option<Baseline> {
     })
 }
 
+fn column_of(spelling: &str, standing: usize) -> Option<Column> {
+    Some(Column {
+        standing: *STANDINGS.get(standing)?,
+        ..Column::parse(spelling)
+    })
+}
+
 fn borrowed(hashes: &BTreeMap<String, u64>) -> Hashes<'_> {
     hashes.iter().map(|(name, hash)| (&**name, *hash)).collect()
 }
@@ -263,6 +306,7 @@ fn owned(hashes: Hashes) -> BTreeMap<String, u64> {
         .collect()
 }
 
+/// The record of one source file's piece.
 pub fn encode_piece(piece: &Piece) -> Vec<u8> {
     let source = piece.source.as_ref().map(|known| {
         known
@@ -288,15 +332,7 @@ pub fn encode_piece(piece: &Piece) -> Vec<u8> {
 }
 
 fn rows_of(piece: &Piece) -> Rows<'_> {
-    let (mut labels, mut sets, mut memo) =
-        (Table::new(), vec![packed_set(&[])], SetMemo::default());
-    let mut set = |set: &TestSet| match set.is_empty() {
-        true => 0,
-        false => memo.get(set, |set| {
-            sets.push(packed_set(set));
-            sets.len() - 1
-        }),
-    };
+    let (mut labels, mut sets) = (Table::new(), SetTable::new());
     let mut methods = Vec::new();
     for (&id, Method { key, source_file }) in &piece.methods {
         methods.push(StoredMethod {
@@ -305,7 +341,7 @@ fn rows_of(piece: &Piece) -> Rows<'_> {
             name: &key.name,
             descriptor: &key.descriptor,
             source_file: source_file.as_deref(),
-            reach: piece.reach.get(&id).map(&mut set),
+            reach: piece.reach.get(&id).map(|tests| sets.position(tests)),
         });
     }
     let mut mutants = Vec::new();
@@ -327,18 +363,18 @@ fn rows_of(piece: &Piece) -> Rows<'_> {
                 &mutant.outdated,
                 &mutant.cures,
             ]
-            .map(&mut set),
+            .map(|tests| sets.position(tests)),
             kills_by_reason: mutant
                 .kills_by_reason
                 .as_ref()
-                .map(|sets| sets.each_ref().map(&mut set)),
+                .map(|by_reason| by_reason.each_ref().map(|tests| sets.position(tests))),
             is_retired: mutant.is_retired,
         });
     }
     Rows {
         methods,
         labels: labels.values,
-        sets,
+        sets: sets.packed,
         mutants,
     }
 }
@@ -392,17 +428,15 @@ pub fn file_of(piece: &[u8]) -> Option<&str> {
     postcard::take_from_bytes(piece).ok().map(|(file, _)| file)
 }
 
-/// `None` if anything in it points outside its list, or to one of more than so many tests.
+/// Reads the record of one piece. `None` if anything in it points outside its list, or to one of more than so many
+/// tests.
 pub fn decode_piece(bytes: &[u8], tests: usize, detail: Detail) -> Option<Piece> {
     let stored: StoredPiece = postcard::from_bytes(bytes).ok()?;
-    let source = |StoredSource { hash, text }| PackedSource {
-        hash,
-        size: text.size,
-        lz4: text.lz4.0.into(),
-    };
     let mut piece = Piece {
         file: stored.file.to_owned(),
-        source: stored.source.map(|known| known.map(source)),
+        source: stored
+            .source
+            .map(|known| known.map(StoredSource::into_packed)),
         classes: stored.classes.map(owned),
         ..Piece::default()
     };
@@ -413,15 +447,18 @@ pub fn decode_piece(bytes: &[u8], tests: usize, detail: Detail) -> Option<Piece>
     )?;
     let Signs { signs, kills } = postcard::from_bytes(&stored.signs.unpack()?).ok()?;
     let bare = Cause::default();
-    let signed = |[what, thrower, test_line]: [u32; 3]| Cause {
-        sign: Sign {
+    let mut causes = Vec::with_capacity(signs.len());
+    for [what, thrower, test_line] in signs {
+        let sign = Sign {
             what,
             thrower,
             test_line,
-        },
-        ..bare.clone()
-    };
-    let mut causes: Vec<Cause> = signs.into_iter().map(signed).collect();
+        };
+        causes.push(Cause {
+            sign,
+            ..bare.clone()
+        });
+    }
     if detail == Detail::WithCauses {
         add_details(
             &mut piece,
@@ -508,13 +545,14 @@ fn add_kills(
 ) -> Option<()> {
     let causes: Vec<Arc<Cause>> = causes.into_iter().map(Arc::new).collect();
     for ((_, mutant), kills) in piece.mutants.iter_mut().zip(kills) {
-        let kill = |(test, cause): (TestId, usize)| {
-            mutant
-                .kills
-                .contains(test)
-                .then_some((test, causes.get(cause)?.clone()))
-        };
-        mutant.causes = kills.into_iter().map(kill).collect::<Option<_>>()?;
+        let mut own = Vec::with_capacity(kills.len());
+        for (test, cause) in kills {
+            if !mutant.kills.contains(test) {
+                return None;
+            }
+            own.push((test, causes.get(cause)?.clone()));
+        }
+        mutant.causes = own.into();
     }
     Some(())
 }
