@@ -6,12 +6,14 @@ use crate::diagnosis::{Inputs, Knowledge, Options, Outcomes};
 use crate::matrix::{Hidden, MethodKey, TestSet};
 use crate::models::Candidate;
 
+/// A failure to rank, together with the methods that really hold its fault.
 #[derive(Clone)]
 pub struct Case {
     pub inputs: Inputs,
     pub faulty: Vec<MethodKey>,
 }
 
+/// What to hide from the matrix, to measure how well ranking does without it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Withheld {
     /// Something of the failing tests.
@@ -21,6 +23,7 @@ pub enum Withheld {
 }
 
 impl Case {
+    /// The same case, with some evidence taken out of its matrix.
     pub fn without(&self, withheld: Option<Withheld>) -> Self {
         let whole = &self.inputs.knowledge;
         let matrix = match withheld {
@@ -37,6 +40,7 @@ impl Case {
         case
     }
 
+    /// Whether a candidate is one of the methods that hold the fault.
     pub fn is_faulty(&self, candidate: &Candidate) -> bool {
         self.faulty
             .iter()
@@ -44,7 +48,8 @@ impl Case {
     }
 }
 
-/// A method without mutants may be known only from a stack trace or a source, which tell less of its descriptor.
+/// Whether a candidate is this method. A method without mutants may be known only from a stack trace or a source, which
+/// tell less of its descriptor.
 pub fn is_method(candidate: &Candidate, method: &MethodKey) -> bool {
     let key = &candidate.method.key;
     method == key || candidate.mutants.is_empty() && method.is_like(key)

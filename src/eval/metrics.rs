@@ -14,7 +14,7 @@ pub struct Placing {
 }
 
 impl Placing {
-    /// `ranked` has each method's rank and whether it is faulty, best first.
+    /// Judges a ranking. `ranked` has each method's rank and whether it is faulty, best first.
     pub fn of(ranked: impl Iterator<Item = (usize, bool)>, faulty_methods: usize) -> Self {
         let (faulty, sound): (Vec<_>, Vec<_>) = ranked.partition(|(_, is_faulty)| *is_faulty);
         let rank = faulty.first().map(|(rank, _)| *rank);
@@ -33,6 +33,7 @@ impl Placing {
     }
 }
 
+/// How well one model ranks over a set of faults.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Accuracy {
     pub faults: usize,
@@ -43,6 +44,7 @@ pub struct Accuracy {
 }
 
 impl Accuracy {
+    /// Sums up the placings of some faults.
     pub fn of(placings: impl Iterator<Item = Placing>) -> Self {
         let mut placings: Vec<Placing> = placings.collect();
         placings.sort_by_key(|placing| placing.wasted);
@@ -69,18 +71,19 @@ impl Accuracy {
         }
     }
 
-    /// Over repeats on the same faults.
+    /// The average of each figure, over repeats on the same faults.
     pub fn mean(repeats: &[Self]) -> Self {
-        let mean = |figure: &dyn Fn(&Self) -> f64| {
-            repeats.iter().map(figure).sum::<f64>() / repeats.len().max(1) as f64
-        };
         Self {
             faults: repeats.first().map_or(0, |first| first.faults),
-            within: std::array::from_fn(|cut| mean(&|accuracy| accuracy.within[cut])),
-            wef_median: mean(&|accuracy| accuracy.wef_median),
-            map: mean(&|accuracy| accuracy.map),
+            within: std::array::from_fn(|cut| mean_of(repeats, |accuracy| accuracy.within[cut])),
+            wef_median: mean_of(repeats, |accuracy| accuracy.wef_median),
+            map: mean_of(repeats, |accuracy| accuracy.map),
         }
     }
+}
+
+fn mean_of(repeats: &[Accuracy], figure: impl Fn(&Accuracy) -> f64) -> f64 {
+    repeats.iter().map(figure).sum::<f64>() / repeats.len().max(1) as f64
 }
 
 #[cfg(test)]

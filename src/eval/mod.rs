@@ -25,6 +25,7 @@ use crate::models::{Model, Supervisor};
 use case::Case;
 use metrics::Placing;
 
+/// What an evaluation is to measure: which models, how often, and on which faults.
 pub struct Plan {
     pub models: Vec<Model>,
     pub options: Options,
@@ -35,6 +36,7 @@ pub struct Plan {
     pub slips: Option<Slips>,
 }
 
+/// One model's accuracy, over all subjects and on each.
 pub struct ModelResult {
     pub model: Model,
     pub total: Accuracy,
@@ -44,7 +46,8 @@ pub struct ModelResult {
 /// For one fault: by model, and then by repeat.
 type Placings = Vec<Vec<Placing>>;
 
-/// `tick` is called once for each fault.
+/// Ranks every fault of the subjects with each model, and sums up how well they did. `tick` is called once for each
+/// fault.
 pub fn evaluate(
     subjects: &[Subject],
     plan: &Plan,
@@ -69,18 +72,13 @@ pub fn evaluate(
 }
 
 fn measure(subject: &Subject, plan: &Plan, tick: &(dyn Fn() + Sync)) -> Result<Vec<Placings>> {
-    let measure = |case: Case| {
-        let placings = placings(&case.without(plan.withheld), plan);
-        tick();
-        placings
-    };
     let Some(slips) = plan.slips else {
         subject.require_faults()?;
         let shared = subject.load(Detail::ForRanking)?;
         return subject
             .faults
             .par_iter()
-            .map(|fault| measure(fault.case(shared.as_ref())?))
+            .map(|fault| measure_case(&fault.case(shared.as_ref())?, plan, tick))
             .collect();
     };
     let project = subject.load(Detail::WithCauses)?;
@@ -98,8 +96,14 @@ fn measure(subject: &Subject, plan: &Plan, tick: &(dyn Fn() + Sync)) -> Result<V
     let drawn = slips.draw(&project.knowledge.matrix);
     drawn
         .par_iter()
-        .map(|slip| measure(slip.case(&project)))
+        .map(|slip| measure_case(&slip.case(&project), plan, tick))
         .collect()
+}
+
+fn measure_case(case: &Case, plan: &Plan, tick: &(dyn Fn() + Sync)) -> Result<Placings> {
+    let placings = placings(&case.without(plan.withheld), plan);
+    tick();
+    placings
 }
 
 fn placings(case: &Case, plan: &Plan) -> Result<Placings> {

@@ -61,6 +61,7 @@ impl From<&Accuracy> for Figures {
     }
 }
 
+/// Writes the results as one JSON document.
 pub fn json(results: &[ModelResult], out: &mut dyn Write) -> io::Result<()> {
     let models = results.iter().map(|result| ForModel {
         model: result.model.name(),
@@ -83,6 +84,7 @@ pub fn json(results: &[ModelResult], out: &mut dyn Write) -> io::Result<()> {
     )
 }
 
+/// Writes the results as a table for people, with a row for each model and subject.
 pub fn table(results: &[ModelResult], out: &mut dyn Write) -> io::Result<()> {
     let width = results
         .iter()

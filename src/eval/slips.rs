@@ -10,6 +10,7 @@ use crate::java::Recent;
 use crate::matrix::{Cause, Column, Matrix, MethodId, Mutant, MutantId, Scope, Standing, TestId};
 use crate::run::{Outcome, Report, Results, Run, TestCase, Trace};
 
+/// How many artificial faults to make out of a matrix's mutants, and of which kind.
 #[derive(Clone, Copy, Debug)]
 pub struct Slips {
     /// For each project.
@@ -36,7 +37,7 @@ pub struct Slip {
 }
 
 impl Slips {
-    /// Fewer than asked for, if the matrix has too few mutants that can serve.
+    /// Picks the slips at random. They are fewer than asked for, if the matrix has too few mutants that can serve.
     pub fn draw(&self, matrix: &Matrix) -> Vec<Slip> {
         let mut random = fastrand::Rng::with_seed(self.seed);
         let mut usable: Vec<MutantId> = (0..matrix.mutants.len())
@@ -58,16 +59,13 @@ impl Slips {
             if (1..faulty.len()).any(|at| faulty[..at].contains(&faulty[at])) {
                 continue;
             }
-            let mut others = |count| {
-                random.choose_multiple(
-                    mutated.iter().copied().filter(|id| !faulty.contains(id)),
-                    count,
-                )
-            };
+            let others = mutated.iter().copied().filter(|id| !faulty.contains(id));
             let changed = match self.changed {
                 Changed::Unknown => Vec::new(),
-                Changed::FaultyAnd(count) => [others(count), faulty].concat(),
-                Changed::OnlyOthers(count) => others(count),
+                Changed::FaultyAnd(count) => {
+                    [random.choose_multiple(others, count), faulty].concat()
+                }
+                Changed::OnlyOthers(count) => random.choose_multiple(others, count),
             };
             slips.push(Slip {
                 mutants: mutants.to_vec(),
@@ -83,17 +81,20 @@ impl Slips {
 
 /// Its whole row is known, and single tests that were green kill it.
 fn can_slip(mutant: &Mutant, matrix: &Matrix) -> bool {
-    let is_plain = |&test: &TestId| {
-        let column = &matrix.columns[test as usize];
-        column.scope == Scope::Test && column.standing == Standing::Green
-    };
     !mutant.kills.is_empty()
         && mutant.results() == mutant.covers.len()
-        && mutant.kills.iter().all(is_plain)
+        && mutant
+            .kills
+            .iter()
+            .all(|&test| is_plain(&matrix.columns[test as usize]))
+}
+
+fn is_plain(column: &Column) -> bool {
+    column.scope == Scope::Test && column.standing == Standing::Green
 }
 
 impl Slip {
-    /// `project` has the whole matrix.
+    /// The failure that this slip causes, to be ranked without its own mutants. `project` has the whole matrix.
     pub fn case(&self, project: &Inputs) -> Case {
         let whole = &project.knowledge.matrix;
         let mut killers: BTreeMap<TestId, Option<&Cause>> = BTreeMap::new();

@@ -12,15 +12,19 @@ use crate::formats::{Problem, limits, read_text};
 use crate::matrix::MethodKey;
 use crate::project::{Paths, Project, Touched, Workspace, read_run};
 
+/// The folder of a subject that has a folder for each fault.
 pub const FAULTS: &str = "faults";
+/// The folder of a fault that has the reports of its failing run.
 pub const REPORTS: &str = "reports";
+/// The file of a fault that lists the methods that really hold it.
 pub const ANSWER: &str = "faulty-methods.tsv";
-/// A fault from a project's history has one of its own, with its sources beside it.
+/// The file of a fault's own baseline. A fault from a project's history has one, with its sources beside it.
 pub const OWN_BASELINE: &str = "baseline.simfl";
 
 const LAYOUT: &str =
     "A subject has pit/mutations.xml, and faults/ID/ with reports/ and faulty-methods.tsv.";
 
+/// One project to measure accuracy on, with its known faults.
 pub struct Subject {
     pub name: String,
     pub faults: Vec<Fault>,
@@ -28,12 +32,14 @@ pub struct Subject {
     project: Option<Project>,
 }
 
+/// A known fault: the methods that hold it, and the folder with its reports.
 pub struct Fault {
     methods: Vec<MethodKey>,
     folder: PathBuf,
 }
 
 impl Subject {
+    /// Lists the faults in a subject's folder and finds its matrix, which is not read yet.
     pub fn open(folder: &Path, caches: bool) -> Result<Self> {
         let root = dunce::canonicalize(folder)
             .with_context(|| format!("{}: cannot open this folder. {LAYOUT}", folder.display()))?;
@@ -76,6 +82,7 @@ impl Subject {
         })
     }
 
+    /// Fails, with advice, if the subject has no known faults.
     pub fn require_faults(&self) -> Result<()> {
         ensure!(
             !self.faults.is_empty(),
@@ -85,7 +92,8 @@ impl Subject {
         Ok(())
     }
 
-    /// Releases of one project, such as `cli-1.2` and `cli-1.4`, have it in common.
+    /// The subject's name without its version. Releases of one project, such as `cli-1.2` and `cli-1.4`, have it in
+    /// common.
     pub fn project_name(&self) -> &str {
         let is_version =
             |(at, _): &(usize, &str)| self.name[at + 1..].starts_with(|c: char| c.is_ascii_digit());
@@ -116,7 +124,7 @@ impl Fault {
         })
     }
 
-    /// `shared` is what [`Subject::load`] gave.
+    /// Reads the fault's reports, and makes a case to rank. `shared` is what [`Subject::load`] gave.
     pub fn case(&self, shared: Option<&Inputs>) -> Result<Case> {
         let mut inputs = match shared {
             Some(inputs) => inputs.clone(),

@@ -10,6 +10,7 @@ use anyhow::{Context, Result};
 
 use crate::files::{name_for_project, replace_privately, state_folder};
 
+/// The user's answer to whether the interface may run a project's code without being told to each time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Consent {
     NotAsked,
@@ -18,6 +19,7 @@ pub enum Consent {
 }
 
 impl Consent {
+    /// The answer that is remembered for a project.
     pub fn of(root: &Path) -> Self {
         let text = file_for(root).and_then(|path| fs::read_to_string(path).ok());
         match text.as_deref().and_then(|text| text.lines().next()) {
@@ -27,6 +29,7 @@ impl Consent {
         }
     }
 
+    /// Keeps this answer for the project, in the user's own folder.
     pub fn remember(self, root: &Path) -> Result<()> {
         let path = file_for(root).context("there is no home folder to remember this in")?;
         let answer = if self == Self::Given { "yes" } else { "no" };

@@ -14,6 +14,7 @@ static ASSETS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets/demo");
 const MATRIX: &str = "target/pit-reports/mutations.xml";
 const REPORTS: &str = "target/surefire-reports";
 
+/// The example project, written out to a folder, and how far its story has been played.
 pub struct Demo {
     root: PathBuf,
     /// Counts through the regressions and then the green state, and round again.
@@ -54,6 +55,7 @@ impl Demo {
         Ok(demo)
     }
 
+    /// The example as a project to rank in.
     pub fn project(&self) -> Project {
         Project {
             root: self.root.clone(),

@@ -9,7 +9,8 @@ use super::{Project, read_run};
 use crate::baseline::{Checkout, Detail, Made, MakeOptions, Making, Store};
 use crate::jvm::{self, Build, Monitor};
 
-/// `None` if nothing is missing or outdated, or if the classes may no longer be those of the sources.
+/// Measures what the baseline lacks after the user's own green build. It gives `None` if nothing is missing or
+/// outdated, or if the classes may no longer be those of the sources.
 pub fn keep_up(
     project: &Project,
     settings: &jvm::Options,

@@ -46,6 +46,7 @@ pub struct Paths {
     pub coverage: Option<PathBuf>,
 }
 
+/// The Java project that simfl works on, with any inputs that the user named for it.
 #[derive(Clone, Debug)]
 pub struct Project {
     pub root: PathBuf,
@@ -54,7 +55,8 @@ pub struct Project {
     pub caches: bool,
 }
 
-/// Paths here need not exist: `mvn clean` removes most of them.
+/// The folders in which a project has its modules, sources and reports. Paths here need not exist: `mvn clean` removes
+/// most of them.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Layout {
     pub modules: Vec<PathBuf>,
@@ -93,6 +95,7 @@ impl Project {
         Ok(root.unwrap_or(&start).to_owned())
     }
 
+    /// The name of its root folder, to show to the user.
     pub fn name(&self) -> String {
         self.root
             .file_name()
@@ -101,6 +104,7 @@ impl Project {
             .into_owned()
     }
 
+    /// Searches the project for its modules, and works out where their inputs are.
     pub fn layout(&self) -> Layout {
         // Outside a Maven or Gradle project the folder could be anything, such as a home folder.
         let depth = if Tool::detect(&self.root).is_some() {
@@ -118,25 +122,12 @@ impl Project {
             .flatten()
             .map(DirEntry::into_path)
             .collect();
-        let is_module = |folder: &&PathBuf| {
-            **folder == self.root
-                || has_any(folder, &MODULE_FILES)
-                || has_any(folder, &["src/main", "src/test"])
-        };
-        let modules: Vec<PathBuf> = searched.iter().filter(is_module).cloned().collect();
-        let in_modules = |folders: &[&str]| -> Vec<PathBuf> {
-            modules
-                .iter()
-                .flat_map(|module| folders.iter().map(|folder| module.join(folder)))
-                .collect()
-        };
-        let or_found = |named: &[PathBuf], found| {
-            if named.is_empty() {
-                found
-            } else {
-                named.to_vec()
-            }
-        };
+        let modules: Vec<PathBuf> = searched
+            .iter()
+            .filter(|folder| self.is_module(folder))
+            .cloned()
+            .collect();
+        let in_modules = |folders: &[&str]| in_each(&modules, folders);
 
         let mut reports = in_modules(&REPORT_FOLDERS);
         reports.extend(OTHER_REPORTS.map(|place| self.root.join(place)));
@@ -150,8 +141,8 @@ impl Project {
             folder.is_dir() && !modules.iter().any(|module| module.starts_with(folder))
         });
         Layout {
-            reports: or_found(&self.named.reports, reports),
-            sources: or_found(&self.named.sources, sources),
+            reports: named_or(&self.named.reports, reports),
+            sources: named_or(&self.named.sources, sources),
             pit_folders: if self.named.matrix.is_empty() {
                 in_modules(&PIT_FOLDERS)
             } else {
@@ -160,6 +151,27 @@ impl Project {
             modules,
             searched,
         }
+    }
+
+    fn is_module(&self, folder: &Path) -> bool {
+        folder == self.root
+            || has_any(folder, &MODULE_FILES)
+            || has_any(folder, &["src/main", "src/test"])
+    }
+}
+
+fn in_each(modules: &[PathBuf], folders: &[&str]) -> Vec<PathBuf> {
+    modules
+        .iter()
+        .flat_map(|module| folders.iter().map(|folder| module.join(folder)))
+        .collect()
+}
+
+fn named_or(named: &[PathBuf], found: Vec<PathBuf>) -> Vec<PathBuf> {
+    if named.is_empty() {
+        found
+    } else {
+        named.to_vec()
     }
 }
 

@@ -22,6 +22,7 @@ const MOST_FAILURES_NAMED: usize = 20;
 /// A file's date comes from a coarser clock than the system's.
 const CLOCK_SLACK: Duration = Duration::from_secs(2);
 
+/// Does the whole of `simfl baseline`: builds the project, runs its tests, measures the mutants and stores the result.
 pub fn make_baseline(
     project: &Project,
     build_options: jvm::Options,
@@ -54,11 +55,6 @@ pub fn make_baseline(
     let mut history = History::open(project);
     let moment = Moment::of(root, &layout, &checkout.sources, history.green());
     let leftovers = list_reports(&layout.reports);
-    let with_results = |module: Module| {
-        let fresh = fresh_reports(&module, &leftovers, checkout.taken);
-        let run = read_listed(fresh, &checkout.sources.homonyms);
-        Tested::new(module, run, &checkout.sources)
-    };
     let modules = build.run_tests(monitor)?;
     Recipe::remember(
         project,
@@ -67,7 +63,12 @@ pub fn make_baseline(
         &modules,
         store.path().exists(),
     );
-    let tested: Vec<Tested> = modules.into_iter().map(with_results).collect();
+    let mut tested = Vec::new();
+    for module in modules {
+        let fresh = fresh_reports(&module, &leftovers, checkout.taken);
+        let run = read_listed(fresh, &checkout.sources.homonyms);
+        tested.push(Tested::new(module, run, &checkout.sources));
+    }
     if check_results(&tested, options.allow_failing)? {
         history.note_green(moment, SystemTime::now());
     }

@@ -93,7 +93,7 @@ fn value<'a>(parent: Node<'a, '_>, name: &str) -> Option<&'a str> {
     Some(child(parent, name)?.text()?.trim())
 }
 
-/// Without `.` and `..`.
+/// A path without `.` and `..`, worked out without a look at the disk.
 pub fn normalised(path: &Path) -> PathBuf {
     let mut plain = PathBuf::new();
     for part in path.components() {

@@ -19,7 +19,8 @@ const BUDGET: Duration = Duration::from_secs(20);
 /// The suspects whose mutants are run.
 const LEADING: usize = 20;
 
-/// `options` say which failures count. Returns false if there was no need to run anything.
+/// Measures the failing tests that the baseline cannot speak for, and stores that as the probe. `options` say which
+/// failures count. Returns false if there was no need to run anything.
 pub fn probe(
     project: &Project,
     options: &Options,
@@ -34,14 +35,7 @@ pub fn probe(
         no_predict: true,
         ..Options::default()
     };
-    let mut rank = || -> Result<Diagnosis> {
-        Ok(diagnose(
-            &workspace.load(Touched::default())?.inputs,
-            &options,
-            Supervisor::unattended(),
-        )?)
-    };
-    let stored = rank()?;
+    let stored = rank(&mut workspace, &options)?;
     let failures = stored.tests_to_probe();
     if failures.is_empty() {
         return Ok(false);
@@ -76,14 +70,21 @@ pub fn probe(
     monitor.announce("The coverage of the failing tests is stored".to_owned());
 
     let deadline = Instant::now() + BUDGET;
-    probe.try_mutants_of(&leading(&rank()?, LEADING), deadline)?;
-    let sharpened = rank()?;
+    let suspects = leading(&rank(&mut workspace, &options)?, LEADING);
+    probe.try_mutants_of(&suspects, deadline)?;
+    let sharpened = rank(&mut workspace, &options)?;
     let passing = sharpened.passing_tests_to_probe();
     if !passing.is_empty() && Instant::now() < deadline {
         probe.cover_too(&passing)?;
         probe.try_mutants_of(&leading(&sharpened, LEADING / 4), deadline)?;
     }
     Ok(true)
+}
+
+/// Ranks with all that is stored by now.
+fn rank(workspace: &mut Workspace, options: &Options) -> Result<Diagnosis> {
+    let loaded = workspace.load(Touched::default())?;
+    Ok(diagnose(&loaded.inputs, options, Supervisor::unattended())?)
 }
 
 fn leading(diagnosis: &Diagnosis, most: usize) -> Vec<MethodKey> {

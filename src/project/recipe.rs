@@ -18,6 +18,7 @@ use crate::files::{cache_folder, content_hash, name_for_project, replace_private
 use crate::java::Sources;
 use crate::jvm::{self, Build, Module, Monitor, Tested};
 
+/// How the build runs each module's tests, and the flags that the baseline was made with.
 #[derive(Serialize, Deserialize)]
 pub struct Recipe {
     /// A hash of the build files that the modules were described by.
@@ -32,7 +33,8 @@ pub struct Recipe {
 }
 
 impl Recipe {
-    /// A run over some classes that only `adds` to a baseline does not narrow what is kept up.
+    /// Keeps the recipe for later runs. A run over some classes that only `adds` to a baseline does not narrow what is
+    /// kept up.
     pub fn remember(
         project: &Project,
         layout: &Layout,
@@ -66,9 +68,6 @@ impl Recipe {
         let Some(recipe) = Self::read(root) else {
             return settings.clone();
         };
-        let or_known = |set: &Vec<String>, known: Vec<String>| {
-            if set.is_empty() { known } else { set.clone() }
-        };
         jvm::Options {
             target_classes: or_known(&settings.target_classes, recipe.target_classes),
             mutators: or_known(&settings.mutators, recipe.mutators),
@@ -86,10 +85,10 @@ impl Recipe {
         sources: &Sources,
         monitor: &Monitor,
     ) -> Result<Vec<Tested>> {
-        let is_current = |recipe: &Self| {
+        let current = Self::read(&project.root).filter(|recipe| {
             recipe.build_files == hash_of(layout) && recipe.build_args == build.options.build_args
-        };
-        let modules = match Self::read(&project.root).filter(is_current) {
+        });
+        let modules = match current {
             Some(recipe) => recipe.modules,
             None => {
                 let modules = build.describe(monitor)?;
@@ -106,6 +105,10 @@ impl Recipe {
     fn read(root: &Path) -> Option<Self> {
         serde_json::from_slice(&fs::read(file_for(root)?).ok()?).ok()
     }
+}
+
+fn or_known(set: &[String], known: Vec<String>) -> Vec<String> {
+    if set.is_empty() { known } else { set.to_vec() }
 }
 
 fn with_last_results(mut module: Module, sources: &Sources) -> Tested {

@@ -12,7 +12,7 @@ use crate::jvm::Module;
 /// In the store's folder, with a path on each line.
 const FILE: &str = "report-folders.txt";
 
-/// Those that the POMs name, and those that the build itself told of when the baseline was made.
+/// The report folders that the POMs name, and those that the build itself told of when the baseline was made.
 pub fn unusual(root: &Path, modules: &[PathBuf]) -> BTreeSet<PathBuf> {
     let mut folders = remembered(root);
     for parent in modules {
@@ -30,12 +30,11 @@ pub fn unusual(root: &Path, modules: &[PathBuf]) -> BTreeSet<PathBuf> {
 /// Keeps the folders of the modules that the layout would not find by itself.
 pub fn remember(root: &Path, layout: &Layout, modules: &[Module]) {
     let known = remembered(root);
-    let is_usual = |folder: &PathBuf| {
-        !known.contains(folder) && layout.reports.iter().any(|usual| folder.starts_with(usual))
-    };
     let told = modules.iter().flat_map(|module| &module.report_dirs);
     let mut folders: BTreeSet<PathBuf> = told.map(|folder| pom::normalised(folder)).collect();
-    folders.retain(|folder| !is_usual(folder));
+    folders.retain(|folder| {
+        known.contains(folder) || !layout.reports.iter().any(|usual| folder.starts_with(usual))
+    });
     if folders != known {
         let lines: String = folders
             .iter()

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
@@ -24,6 +24,7 @@ const DUMP_LEAD: Duration = Duration::from_secs(2);
 const COPYING_TIME: Duration = Duration::from_secs(30);
 const DEEPEST: usize = 16;
 
+/// Reads all test reports at or under these paths, as one run.
 pub fn read_run(paths: &[PathBuf]) -> Run {
     read_listed(list_reports(paths), &Homonyms::default())
 }
@@ -33,8 +34,10 @@ pub fn read_listed(listing: Listing, homonyms: &Homonyms) -> Run {
     ReportCache::default().read(listing, homonyms, false).run
 }
 
+/// The report and dump files at or under these paths, each once, with their stamps.
 pub fn list_reports(paths: &[PathBuf]) -> Listing {
-    let mut files = Vec::new();
+    let mut files = Listing::new();
+    let mut seen = HashSet::default();
     for path in paths {
         let walk = WalkDir::new(path)
             .max_depth(DEEPEST)
@@ -42,21 +45,23 @@ pub fn list_reports(paths: &[PathBuf]) -> Listing {
             .sort_by_file_name()
             .into_iter()
             .flatten();
-        let is_wanted = |entry: &walkdir::DirEntry| {
-            let is_named = entry.depth() == 0
-                || is_report_name(&entry.file_name().to_string_lossy())
-                || is_dump(entry.path());
-            is_named
-                && (entry.file_type().is_file()
-                    || entry.depth() == 0 && !entry.file_type().is_dir())
-        };
-        files.extend(without_testng_copies(stamped(
-            walk.filter(is_wanted).map(walkdir::DirEntry::into_path),
-        )));
+        let found = stamped(walk.filter(is_wanted).map(walkdir::DirEntry::into_path));
+        for (file, stamp) in without_testng_copies(found) {
+            if seen.insert(file.as_os_str().to_owned()) {
+                files.push((file, stamp));
+            }
+        }
     }
-    let mut seen = HashSet::default();
-    files.retain(|(path, _)| seen.insert(path.as_os_str().to_owned()));
     files
+}
+
+/// A file that the user named counts whatever it is called.
+fn is_wanted(entry: &walkdir::DirEntry) -> bool {
+    if entry.depth() == 0 {
+        return !entry.file_type().is_dir();
+    }
+    let is_named = is_report_name(&entry.file_name().to_string_lossy()) || is_dump(entry.path());
+    is_named && entry.file_type().is_file()
 }
 
 /// TestNG writes its results up to three times, in spellings that differ, and Surefire adds its own. Files of
@@ -72,11 +77,9 @@ fn without_testng_copies(mut files: Listing) -> Listing {
             continue;
         };
         let is_copy = |(file, stamp): &(PathBuf, Stamp)| {
-            let apart = stamp
-                .written
-                .duration_since(written)
-                .unwrap_or_else(|earlier| earlier.duration());
-            file.starts_with(folder) && !is_dump(file) && apart < COPYING_TIME
+            file.starts_with(folder)
+                && !is_dump(file)
+                && apart(stamp.written, written) < COPYING_TIME
         };
         let is_surefires =
             |file: &Path| file.parent() == Some(folder) && is_named_like_a_report(file);
@@ -95,11 +98,17 @@ fn without_testng_copies(mut files: Listing) -> Listing {
     files
 }
 
+fn apart(a: SystemTime, b: SystemTime) -> Duration {
+    a.duration_since(b)
+        .unwrap_or_else(|earlier| earlier.duration())
+}
+
 fn is_dump(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| extension == "dump" || extension == "dumpstream")
 }
 
+/// The reports as they were last read, so that only those that changed are parsed again.
 #[derive(Default)]
 pub struct ReportCache {
     read: HashMap<PathBuf, Cached>,
@@ -112,6 +121,7 @@ struct Cached {
     last_whole: Option<Arc<Report>>,
 }
 
+/// The run that the reports give at one look, with what else that look showed.
 pub struct Reading {
     pub run: Run,
     /// About files that are no reports at all.
@@ -121,14 +131,15 @@ pub struct Reading {
 }
 
 impl ReportCache {
-    /// With `patient`, a report that is cut off but was written a moment ago is no fault yet.
+    /// Makes a run of the listed reports, and parses only those that changed. With `patient`, a report that is cut off
+    /// but was written a moment ago is no fault yet.
     pub fn read(&mut self, listing: Listing, homonyms: &Homonyms, patient: bool) -> Reading {
         let (dumps, files): (Listing, Listing) =
             listing.into_iter().partition(|(path, _)| is_dump(path));
-        let known: Vec<_> = files
-            .into_iter()
-            .map(|(path, stamp)| (self.read.remove(&path), path, stamp))
-            .collect();
+        let mut known = Vec::with_capacity(files.len());
+        for (path, stamp) in files {
+            known.push((self.read.remove(&path), path, stamp));
+        }
         let current: Vec<(PathBuf, Cached)> = known
             .into_par_iter()
             .map(|(old, path, stamp)| (path.clone(), refreshed(old, path, stamp)))

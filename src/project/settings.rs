@@ -13,8 +13,10 @@ use crate::formats::{limits, parse_toml, read_text};
 use crate::jvm;
 use crate::models::Model;
 
+/// The name of the settings file, in a project's root and in the user's config folder.
 pub const SETTINGS_FILE: &str = "simfl.toml";
 
+/// What the settings files say. What they leave open is `None` or empty.
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub paths: Paths,
@@ -72,11 +74,13 @@ impl From<List> for Vec<String> {
     }
 }
 
+/// Where the user's own themes are.
 pub fn themes_folder() -> Option<PathBuf> {
     Some(config_folder()?.join("themes"))
 }
 
 impl Settings {
+    /// Reads the user's settings and then the project's, which win. Either file may be missing.
     pub fn load(root: &Path) -> Result<Self> {
         let mut settings = Self::default();
         settings.build.threads = std::thread::available_parallelism().map_or(1, Into::into);

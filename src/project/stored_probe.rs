@@ -5,6 +5,7 @@ use super::{Layout, Project};
 use crate::baseline::{Baseline, Detail, Store};
 use crate::files::{Listing, Stamp, stamped};
 
+/// The project's last probe as read from the store, and whether it still applies.
 #[derive(Default)]
 pub struct StoredProbe {
     read: Option<(Stamp, Baseline)>,
@@ -12,8 +13,8 @@ pub struct StoredProbe {
 }
 
 impl StoredProbe {
-    /// A probe holds until the tests run on other files, or the baseline is measured again. One that cannot be read
-    /// is as good as none.
+    /// Reads the probe again if its file changed, and decides whether it still applies. A probe holds until the tests
+    /// run on other files, or the baseline is measured again. One that cannot be read is as good as none.
     pub fn refresh(&mut self, project: &Project, layout: &Layout, reports: &Listing) {
         let store = Store::of_probe(&project.root);
         let stamp = stamped([store.path().to_owned()])
@@ -24,17 +25,13 @@ impl StoredProbe {
             self.read =
                 stamp.and_then(|stamp| Some((stamp, store.load(Detail::ForRanking).ok()??)));
         }
-        self.is_in_force = self.read.as_ref().is_some_and(|(_, probe)| {
-            let has_newer = |files: &Listing| {
-                files
-                    .iter()
-                    .any(|(_, stamp)| stamp.written > probe.origin.made)
-            };
-            let is_rerun = has_newer(reports) && has_newer(&stamped(tested_files(layout)));
-            !is_rerun && !has_newer(&stamped([Store::of(&project.root).path().to_owned()]))
-        });
+        self.is_in_force = self
+            .read
+            .as_ref()
+            .is_some_and(|(_, probe)| still_holds(probe, project, layout, reports));
     }
 
+    /// The probe, if there is one and it still applies.
     pub fn in_force(&self) -> Option<&Baseline> {
         self.read
             .as_ref()
@@ -42,11 +39,21 @@ impl StoredProbe {
             .map(|(_, probe)| probe)
     }
 
-    /// Of the file, while the probe is in force.
+    /// The stamp of the probe's file, while the probe is in force.
     pub fn stamp(&self) -> Option<Stamp> {
         self.read
             .as_ref()
             .filter(|_| self.is_in_force)
             .map(|(stamp, _)| *stamp)
     }
+}
+
+fn still_holds(probe: &Baseline, project: &Project, layout: &Layout, reports: &Listing) -> bool {
+    let has_newer = |files: &Listing| {
+        files
+            .iter()
+            .any(|(_, stamp)| stamp.written > probe.origin.made)
+    };
+    let is_rerun = has_newer(reports) && has_newer(&stamped(tested_files(layout)));
+    !is_rerun && !has_newer(&stamped([Store::of(&project.root).path().to_owned()]))
 }

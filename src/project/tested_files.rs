@@ -20,10 +20,12 @@ const BUILD_FILES: [&str; 9] = [
     "gradle/libs.versions.toml",
 ];
 
+/// Whether a path is that of a POM, a Gradle script or another file that sets up the build.
 pub fn is_build_file(path: &Path) -> bool {
     BUILD_FILES.iter().any(|name| path.ends_with(name))
 }
 
+/// The files that set up the build, in all modules.
 pub fn build_files(layout: &Layout) -> Vec<PathBuf> {
     let all = layout
         .modules
@@ -32,32 +34,29 @@ pub fn build_files(layout: &Layout) -> Vec<PathBuf> {
     all.filter(|path| path.is_file()).collect()
 }
 
-/// The sources, resources and build files.
+/// Every file that the tests may depend on: the sources, resources and build files.
 pub fn tested_files(layout: &Layout) -> Vec<PathBuf> {
-    let is_own = |entry: &walkdir::DirEntry| {
-        let name = entry.file_name().to_string_lossy();
-        let is_in_module = || {
-            layout
-                .modules
-                .iter()
-                .any(|module| entry.path().parent() == Some(module))
-        };
-        let is_output = OUTPUT_FOLDERS.contains(&&*name) && is_in_module();
-        entry.depth() == 0
-            || !(name.starts_with('.')
-                || name.ends_with('~')
-                || name == "node_modules"
-                || is_output)
-    };
     let walks = layout.sources.iter().flat_map(|root| {
         WalkDir::new(root)
             .follow_links(true)
             .into_iter()
-            .filter_entry(is_own)
+            .filter_entry(|entry| is_own(entry, layout))
     });
     let paths = walks
         .flatten()
         .filter(|entry| entry.file_type().is_file())
         .map(walkdir::DirEntry::into_path);
     paths.chain(build_files(layout)).collect()
+}
+
+/// False for hidden files, editors' backups, and what a build made or fetched.
+fn is_own(entry: &walkdir::DirEntry, layout: &Layout) -> bool {
+    let name = entry.file_name().to_string_lossy();
+    let is_output = OUTPUT_FOLDERS.contains(&&*name)
+        && layout
+            .modules
+            .iter()
+            .any(|module| entry.path().parent() == Some(module));
+    entry.depth() == 0
+        || !(name.starts_with('.') || name.ends_with('~') || name == "node_modules" || is_output)
 }

@@ -12,6 +12,7 @@ use crate::java::{
 use crate::project::Layout;
 use crate::project::tested_files::is_build_file;
 
+/// All that it takes to work out what changed between the last green run and the latest one.
 pub struct Comparison<'a> {
     pub root: &'a Path,
     pub layout: &'a Layout,
@@ -23,16 +24,15 @@ pub struct Comparison<'a> {
 }
 
 impl Comparison<'_> {
-    /// Also returns what takes the place of `tested`.
+    /// Finds what changed. It also returns what takes the place of `tested`.
     pub fn make(mut self) -> (Recent, Moment) {
-        let files_if_known = |green: &Snapshot, files: fn(&Sources) -> Vec<Arc<SourceFile>>| {
-            match green.is_empty() {
-                true => Vec::new(),
-                false => files(self.sources),
-            }
-        };
-        let main_files = files_if_known(&self.green.main, Sources::main_files);
-        let test_files = files_if_known(&self.green.tests, Sources::test_files);
+        let (mut main_files, mut test_files) = (Vec::new(), Vec::new());
+        if !self.green.main.is_empty() {
+            main_files = self.sources.main_files();
+        }
+        if !self.green.tests.is_empty() {
+            test_files = self.sources.test_files();
+        }
         if self.is_fresh_checkout(&main_files) {
             self.cutoff = None;
         }
@@ -94,7 +94,9 @@ impl Comparison<'_> {
                 continue;
             }
             if !self.is_late(file) {
-                tested.extend((!is_green).then(|| (key.clone(), Some(PackedSource::of(file)))));
+                if !is_green {
+                    tested.insert(key.clone(), Some(PackedSource::of(file)));
+                }
                 continue;
             }
             tested.extend(seen.map(|seen| (key.clone(), seen.clone())));
@@ -170,19 +172,19 @@ pub fn undo_later_saves(moment: &mut Moment, earlier: &Moment, sources: &Sources
             };
         }
     }
-    moment.others.retain(|name, version| {
-        let is_late = version
+    for (name, mut version) in std::mem::take(&mut moment.others) {
+        if version
             .written()
-            .is_some_and(|written| cutoff.is_before(written));
-        if let Some(known) = earlier
-            .others
-            .get(name)
-            .filter(|known| is_late && known.hash != version.hash)
+            .is_some_and(|written| cutoff.is_before(written))
         {
-            version.clone_from(known);
+            match earlier.others.get(&name) {
+                Some(known) if known.hash != version.hash => version.clone_from(known),
+                None if !earlier.others.is_empty() => continue,
+                _ => {}
+            }
         }
-        !is_late || earlier.others.is_empty() || earlier.others.contains_key(name)
-    });
+        moment.others.insert(name, version);
+    }
 }
 
 fn edit_of(path: &Path, then: Option<&Version>, now: Option<&Version>) -> Option<OuterEdit> {

@@ -12,6 +12,7 @@ const COARSE_SLACK: Duration = Duration::from_secs(2);
 /// A test class that takes longer than this leaves time for an edit before its report is written.
 const SLOW: Duration = Duration::from_secs(5);
 
+/// The time at which the tests ran. A file that was saved later is not what they tested.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Cutoff(pub SystemTime);
 
@@ -27,6 +28,7 @@ impl Cutoff {
             .map(Self)
     }
 
+    /// Whether a file with this date was saved after the run, allowing for coarse clocks.
     pub fn is_before(self, written: SystemTime) -> bool {
         let is_coarse = written
             .duration_since(SystemTime::UNIX_EPOCH)
@@ -37,6 +39,7 @@ impl Cutoff {
             .is_ok_and(|later| later > slack)
     }
 
+    /// Whether this file was last saved after the run. One that cannot be read was not.
     pub fn is_before_saving(self, file: &Path) -> bool {
         file.metadata()
             .and_then(|metadata| metadata.modified())

@@ -30,6 +30,7 @@ use crate::java::Recent;
 const MARK: &[u8] = b"simfl history 1\n";
 const QUICKEST: u8 = 1;
 
+/// A project's files as they were when its tests were last green, kept up to date as runs come in.
 pub struct History {
     root: PathBuf,
     /// The name of its file, unless the inputs are not the project's own.
@@ -48,6 +49,7 @@ struct Record {
 }
 
 impl History {
+    /// Reads what is remembered of a project, if anything is.
     pub fn open(project: &Project) -> Self {
         let named = &project.named;
         let is_own = named.matrix.is_empty()
@@ -74,10 +76,12 @@ impl History {
         history
     }
 
+    /// The files at the last green run, if one has been seen.
     pub fn green(&self) -> Option<&Moment> {
         self.record.green.as_ref().map(|(_, moment)| moment)
     }
 
+    /// Remembers these files as those of the last green run.
     pub fn note_green(&mut self, moment: Moment, time: SystemTime) {
         self.record = Record {
             green: Some((time, moment)),

@@ -20,6 +20,7 @@ use crate::project::tested_files::tested_files;
 const LARGEST_TEXT: u64 = 128 << 10;
 const MOST_TEXT: u64 = 32 << 20;
 
+/// The sources, resources and build files of a project at one time.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Moment {
     pub main: Snapshot,
@@ -38,7 +39,7 @@ pub struct Version {
 }
 
 impl Moment {
-    /// Today's. What `earlier` has of a file that is still the same is used again.
+    /// Records the files as they are today. What `earlier` has of a file that is still the same is used again.
     pub fn of(root: &Path, layout: &Layout, sources: &Sources, earlier: Option<&Self>) -> Self {
         let nothing = Self::default();
         let earlier = earlier.unwrap_or(&nothing);
@@ -49,47 +50,54 @@ impl Moment {
         }
     }
 
-    /// A baseline has the main sources whole, and hashes of the rest if simfl measured it.
+    /// The files as a baseline remembers them. A baseline has the main sources whole, and hashes of the rest if simfl
+    /// measured it.
     pub fn of_baseline(baseline: &Baseline) -> Self {
         let others = baseline
             .surroundings
             .iter()
             .filter(|(path, _)| !is_source_name(Path::new(path)));
-        let unread = |hash| Version {
-            hash,
-            seen: None,
-            text: None,
-        };
         Self {
             main: baseline.snapshot.clone(),
             tests: Snapshot::new(),
             others: others
-                .map(|(path, &hash)| (path.clone(), unread(hash)))
+                .map(|(path, &hash)| (path.clone(), Version::unread(hash)))
                 .collect(),
         }
     }
 }
 
 impl Version {
+    /// A state of which only the hash is known.
+    fn unread(hash: u64) -> Self {
+        Self {
+            hash,
+            seen: None,
+            text: None,
+        }
+    }
+
+    /// The file's date when it was read. One that is known only from a baseline has none.
     pub fn written(&self) -> Option<SystemTime> {
         self.seen.map(|(_, written)| written)
     }
 }
 
 fn packed(files: &[Arc<SourceFile>], earlier: &Snapshot) -> Snapshot {
-    let pack = |file: &Arc<SourceFile>| {
-        let known = earlier
-            .get(&file.key)
-            .and_then(Option::as_ref)
-            .filter(|known| known.hash == file.hash);
-        (
-            file.key.clone(),
-            Some(known.cloned().unwrap_or_else(|| PackedSource::of(file))),
-        )
-    };
-    files.par_iter().map(pack).collect()
+    files
+        .par_iter()
+        .map(|file| (file.key.clone(), Some(pack(file, earlier))))
+        .collect()
 }
 
+fn pack(file: &SourceFile, earlier: &Snapshot) -> PackedSource {
+    match earlier.get(&file.key) {
+        Some(Some(known)) if known.hash == file.hash => known.clone(),
+        _ => PackedSource::of(file),
+    }
+}
+
+/// Today's resources and build files. Those that `earlier` has with the same size and date are not read again.
 pub fn others(
     root: &Path,
     layout: &Layout,
@@ -119,9 +127,11 @@ pub fn others(
 
 fn read(path: &Path, stamp: Stamp, keeps_text: bool) -> Option<Version> {
     let is_text = keeps_text && fs::read(path).is_ok_and(|bytes| !bytes.contains(&0));
-    let text = is_text
-        .then(|| read_text(path, 4 * LARGEST_TEXT as usize).ok())
-        .flatten();
+    let text = if is_text {
+        read_text(path, 4 * LARGEST_TEXT as usize).ok()
+    } else {
+        None
+    };
     Some(Version {
         hash: content_hash(path).ok()?,
         seen: Some((stamp.size, stamp.written)),

@@ -24,11 +24,13 @@ const POLL_INTERVAL: Duration = Duration::from_millis(500);
 /// How often to look anyway, for mounts whose watches succeed and then stay silent.
 const SAFETY_INTERVAL: Duration = Duration::from_secs(5);
 
+/// What changed besides the reports and the matrix, and so has to be read again.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Touched {
     pub sources: bool,
 }
 
+/// What the watcher tells its caller.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Notice {
     /// The first of these says that watching has begun, so whatever is read after it cannot go stale unseen.
@@ -37,42 +39,38 @@ pub enum Notice {
     Polling(String),
 }
 
-/// Blocks for as long as `tell` returns true.
+/// Watches a project, and calls `tell` whenever its inputs or sources change. It blocks for as long as that returns
+/// true.
 pub fn watch(project: &Project, poll: bool, tell: impl Fn(Notice) -> bool) {
     let (sender, events) = mpsc::channel();
-    let mut watches = (!poll).then(|| Watches::new(sender.clone()));
+    let mut watches = if poll {
+        None
+    } else {
+        Some(Watches::new(sender.clone()))
+    };
     let (mut inputs, mut sources) = (None, Listing::new());
     let mut hints = Vec::new();
     let mut last_layout = None;
     loop {
         let started = Instant::now();
         let layout = project.layout();
-        let armed = watches
-            .take()
-            .map(|watches| watches.and_then(|watches| watches.renew(project, &layout, &hints)));
-        match armed {
-            Some(Err(error)) => {
-                tell(Notice::Polling(format!(
-                    "Watching failed ({error}), so files are polled."
-                )));
+        if let Some(last) = watches.take() {
+            match last.and_then(|last| last.renew(project, &layout, &hints)) {
+                Ok(renewed) => watches = Some(Ok(renewed)),
+                Err(error) => {
+                    tell(Notice::Polling(format!(
+                        "Watching failed ({error}), so files are polled."
+                    )));
+                }
             }
-            armed => watches = armed,
         }
-
-        let touches_sources = |hint: &notify::Event| {
-            hint.need_rescan()
-                || hint
-                    .paths
-                    .iter()
-                    .any(|path| layout.sources.iter().any(|root| path.starts_with(root)))
-        };
         let new_inputs = Some(list_inputs(project, &layout));
         let inputs_changed = new_inputs != inputs;
         let mut changes = Touched::default();
         // New reports follow an edit, so they are a reason to look even where events do not arrive.
         if watches.is_none()
             || inputs_changed
-            || hints.iter().any(touches_sources)
+            || hints.iter().any(|hint| touches_sources(hint, &layout))
             || last_layout.as_ref() != Some(&layout)
         {
             let new_sources = list_sources(&layout);
@@ -97,15 +95,26 @@ pub fn watch(project: &Project, poll: bool, tell: impl Fn(Notice) -> bool) {
     }
 }
 
+fn touches_sources(hint: &notify::Event, layout: &Layout) -> bool {
+    hint.need_rescan()
+        || hint
+            .paths
+            .iter()
+            .any(|path| layout.sources.iter().any(|root| path.starts_with(root)))
+}
+
 fn next_burst(events: &Receiver<notify::Event>, patience: Duration) -> Vec<notify::Event> {
     let Ok(first) = events.recv_timeout(patience) else {
         return Vec::new();
     };
     let started = Instant::now();
-    let rest = std::iter::from_fn(|| {
-        (started.elapsed() < LONGEST_BURST).then(|| events.recv_timeout(QUIET).ok())?
-    });
-    [first].into_iter().chain(rest).collect()
+    let mut burst = vec![first];
+    while started.elapsed() < LONGEST_BURST
+        && let Ok(event) = events.recv_timeout(QUIET)
+    {
+        burst.push(event);
+    }
+    burst
 }
 
 fn list_inputs(project: &Project, layout: &Layout) -> Listing {

@@ -15,23 +15,18 @@ use notify::{
 use crate::baseline::Store;
 use crate::project::{Layout, Project};
 
+/// The system's file watcher, and the folders that it is set on.
 pub struct Watches {
     watcher: RecommendedWatcher,
     armed: BTreeMap<PathBuf, RecursiveMode>,
 }
 
 impl Watches {
+    /// Starts a watcher that is set on nothing yet, and that sends its events to `sender`.
     pub fn new(sender: Sender<Event>) -> notify::Result<Self> {
-        let forward = move |event: notify::Result<Event>| {
-            sender
-                .send(event.unwrap_or_else(|_| {
-                    Event::new(EventKind::Other).set_flag(notify::event::Flag::Rescan)
-                }))
-                .ok();
-        };
         // Without the mask, reading a report would count as an event.
         let watcher = RecommendedWatcher::new(
-            forward,
+            move |event| forward(event, &sender),
             Config::default().with_event_kinds(EventKindMask::CORE),
         )?;
         Ok(Self {
@@ -40,36 +35,31 @@ impl Watches {
         })
     }
 
+    /// Sets watches on the folders that are wanted now, and drops those that are not, or that `hints` show to be dead.
     pub fn renew(
         mut self,
         project: &Project,
         layout: &Layout,
         hints: &[Event],
     ) -> notify::Result<Self> {
-        let replaces = |hint: &&Event| {
-            matches!(
-                hint.kind,
-                EventKind::Create(_)
-                    | EventKind::Remove(_)
-                    | EventKind::Modify(ModifyKind::Name(_))
-            )
-        };
         let replaced: Vec<&PathBuf> = hints
             .iter()
-            .filter(replaces)
+            .filter(|hint| replaces(hint))
             .flat_map(|hint| &hint.paths)
             .collect();
         let lost_track = hints.iter().any(Event::need_rescan);
         let mut wanted = wanted(project, layout);
-        self.armed.retain(|path, mode| {
+        for (path, mode) in std::mem::take(&mut self.armed) {
             let is_sound = !lost_track
-                && wanted.get(path) == Some(mode)
+                && wanted.get(&path) == Some(&mode)
                 && !replaced.iter().any(|gone| path.starts_with(gone));
-            if !is_sound {
-                self.watcher.unwatch(path).ok();
+            if is_sound {
+                self.armed.insert(path, mode);
+            } else {
+                // The watch may have died with its folder.
+                let _ = self.watcher.unwatch(&path);
             }
-            is_sound
-        });
+        }
         // A folder made just before its parent was watched sent no event, so the search runs until it is dry.
         for _ in 0..8 {
             wanted.retain(|path, _| !self.armed.contains_key(path));
@@ -78,7 +68,9 @@ impl Watches {
             }
             for (path, mode) in wanted {
                 match self.watcher.watch(&path, mode) {
-                    Ok(()) => drop(self.armed.insert(path, mode)),
+                    Ok(()) => {
+                        self.armed.insert(path, mode);
+                    }
                     Err(error) if is_out_of_reach(&error) => {}
                     Err(error) => return Err(error),
                 }
@@ -87,6 +79,22 @@ impl Watches {
         }
         Ok(self)
     }
+}
+
+/// An error means that events may be lost, so it is passed on as a call to look at everything.
+fn forward(event: notify::Result<Event>, sender: &Sender<Event>) {
+    let event = event
+        .unwrap_or_else(|_| Event::new(EventKind::Other).set_flag(notify::event::Flag::Rescan));
+    // Nobody listens any more only when watching has ended.
+    let _ = sender.send(event);
+}
+
+/// Whether the event may have put another file or folder at its paths, or none.
+fn replaces(hint: &Event) -> bool {
+    matches!(
+        hint.kind,
+        EventKind::Create(_) | EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_))
+    )
 }
 
 /// Deleted a moment ago, or not ours to read: neither says that watching does not work here.
