@@ -5,10 +5,12 @@
 use std::sync::Arc;
 use std::time::UNIX_EPOCH;
 
-use crate::diagnosis::{Inputs, Knowledge, Options, diagnose};
+use crate::diagnosis::{Inputs, Knowledge, Mismatch, Options, diagnose};
 use crate::formats::from_bytes;
-use crate::java::{Drift, PackedSource, Site, SourceFile, highlight};
-use crate::matrix::{Column, Matrix, Method, MethodKey};
+use crate::java::{
+    Drift, PackedSource, Site, SourceFile, highlight, lines_leading_to, mutants_as_code,
+};
+use crate::matrix::{Column, Matrix, Method, MethodKey, Mutant};
 use crate::models::Supervisor;
 use crate::output::{Format, Ranking};
 use crate::run::{Report, Results, Run, TestMethod, Trace};
@@ -18,25 +20,40 @@ const NEXT_FILE: u8 = 0x1C;
 
 const MATRIX: &[u8] = include_bytes!("../tests/fixtures/tiny/mutations.xml");
 
+const LINES_TRIED: u32 = 6;
+const DESCRIPTIONS: [&str; 7] = [
+    "negated conditional",
+    "changed conditional boundary",
+    "Replaced integer addition with subtraction",
+    "Replaced bitwise OR with AND",
+    "removed call to A::g",
+    "replaced return value with null for A::f",
+    "a |==> b",
+];
+
 pub fn pit(bytes: &[u8]) {
     let mut files = bytes.splitn(3, |&byte| byte == NEXT_FILE);
-    from_bytes::pit(files.next().unwrap_or_default(), files.next(), files.next())
-        .into_iter()
-        .for_each(rank_first_test);
+    if let Ok(matrix) =
+        from_bytes::pit(files.next().unwrap_or_default(), files.next(), files.next())
+    {
+        rank_first_test(matrix);
+    }
 }
 
 pub fn major(bytes: &[u8]) {
-    from_bytes::major(&bytes.split(|&byte| byte == NEXT_FILE).collect::<Vec<_>>())
-        .into_iter()
-        .for_each(rank_first_test);
+    let files: Vec<_> = bytes.split(|&byte| byte == NEXT_FILE).collect();
+    if let Ok(matrix) = from_bytes::major(&files) {
+        rank_first_test(matrix);
+    }
 }
 
 pub fn store(bytes: &[u8]) {
     if let Some(baseline) = crate::baseline::from_bytes(bytes) {
-        baseline
-            .snapshot
-            .iter()
-            .for_each(|(key, packed)| drop(packed.as_ref().map(|packed| packed.unpack(key))));
+        for (key, packed) in &baseline.snapshot {
+            if let Some(packed) = packed {
+                packed.unpack(key);
+            }
+        }
         rank_first_test(baseline.matrix.into_current());
     }
 }
@@ -59,15 +76,23 @@ pub fn reports(bytes: &[u8]) {
     }
 }
 
+/// What simfl reads of a build: a POM, `maven.config` and Surefire's dumps.
+pub fn builds(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    crate::jvm::parse_maven_files(&text);
+    crate::project::report_folders_in(&text);
+    crate::formats::crash_in_dump(&text);
+}
+
 pub fn coverage(bytes: &[u8]) {
     if let Ok(coverage) = from_bytes::coverage(bytes) {
-        coverage
-            .methods_run()
-            .for_each(|key| assert_eq!(coverage.ran(key), Some(true)));
+        for key in coverage.methods_run() {
+            assert_eq!(coverage.ran(key), Some(true));
+        }
     }
 }
 
-/// Test names, descriptors, display names and stack traces.
+/// Test names, descriptors, display names, stack traces and the messages of assertions.
 pub fn names(bytes: &[u8]) {
     let text = String::from_utf8_lossy(bytes);
     let (first, second) = text
@@ -81,6 +106,9 @@ pub fn names(bytes: &[u8]) {
     }
     .invocation_shown_as(second);
     Trace::new("", &text);
+    if let Some(mismatch) = Mismatch::in_message(&text) {
+        mismatch.lines(first.len() % 50, second.len() % 4);
+    }
     assert!(!crate::text::printable_line(&text).contains(char::is_control));
     let options = Options {
         failing: vec![first.to_owned()],
@@ -110,13 +138,41 @@ pub fn java(bytes: &[u8]) {
             key: declared.key.clone(),
             source_file: Some("A.java".to_owned()),
         };
-        Site::in_changed_file(&method, Some(declared.line), &drift)
-            .map(|site| (site.today(declared.line), site.diff()));
+        if let Some(site) = Site::in_changed_file(&method, Some(declared.line), &drift) {
+            site.today(declared.line);
+            site.diff();
+        }
     }
     for edit in drift.member_edits() {
         edit.site.diff();
     }
     drift.edits();
+    lines_leading_to(&new, &(0..LINES_TRIED).collect());
+    show_mutants(&new);
+}
+
+/// One mutant of each kind on each of the first lines.
+fn show_mutants(file: &SourceFile) {
+    let mut matrix = Matrix::default();
+    let key = MethodKey::new("A", "f", "()V");
+    matrix.methods.push(Method {
+        key,
+        source_file: None,
+    });
+    for line in 0..LINES_TRIED {
+        for description in DESCRIPTIONS {
+            matrix.mutants.push(Mutant {
+                line,
+                description: description.into(),
+                ..Mutant::default()
+            });
+        }
+    }
+    let all: Vec<_> = (0..matrix.mutants.len()).collect();
+    for code in mutants_as_code(file, &matrix, &all).into_iter().flatten() {
+        code.after();
+        assert!(!code.excerpt(30).marked("", "").contains(char::is_control));
+    }
 }
 
 fn rank_first_test(mut matrix: Matrix) {
@@ -175,6 +231,7 @@ mod tests {
     const COVERAGE: &[u8] = b"<report><class name='a/A'><method name='f' desc='()V'><counter covered='1'/></method></class></report>";
     const MESSAGES: &[u8] =
         b"method\t1\ta.A\tf\t()V\tA.java\nmutant\t2\t7\tM\t4\t8\ta\\tb\nresult\t1\ttrue\tfalse\t9";
+    const POM: &[u8] = include_bytes!("../assets/demo/project/pom.xml");
     const NAME: &[u8] = b"p.T.[engine:e]/[class:p.T]/[method:m(%5BI)]\x1c(Lp/T;[I)V";
 
     proptest! {
@@ -183,8 +240,8 @@ mod tests {
         #[test]
         fn damaged_input_never_panics(edits in vec((any::<Index>(), any::<u8>()), 0..4)) {
             let store_contents = &[0; 24][..];
-            let targets = [pit, major, reports, coverage, names, java, store, runner];
-            for (target, sound) in targets.into_iter().zip([MATRIX, MAJOR, REPORT, COVERAGE, NAME, SOURCE, store_contents, MESSAGES]) {
+            let targets = [pit, major, reports, coverage, names, java, store, runner, builds];
+            for (target, sound) in targets.into_iter().zip([MATRIX, MAJOR, REPORT, COVERAGE, NAME, SOURCE, store_contents, MESSAGES, POM]) {
                 let mut bytes = sound.to_vec();
                 edits.iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = *byte);
                 target(&bytes);

@@ -28,6 +28,8 @@ use anyhow::{Context, Result, ensure};
 
 pub use classes::Fingerprint;
 pub use compile_errors::CompileError;
+#[cfg(any(test, fuzzing))]
+pub use maven::parse_anything as parse_maven_files;
 pub use module::Module;
 pub use monitor::{Monitor, Progress, STOP_SIGNALS};
 pub use shard::Shard;

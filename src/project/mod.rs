@@ -22,6 +22,8 @@ pub use demo::Demo;
 pub use keep_up::keep_up;
 pub use layout::{Layout, Paths, Project};
 pub use measure::{make_baseline, run_tests};
+#[cfg(any(test, fuzzing))]
+pub use pom::folders_in as report_folders_in;
 pub use probe::probe;
 pub use reports::{WRITING_TIME, read_run};
 pub use settings::{Settings, themes_folder};

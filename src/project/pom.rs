@@ -37,7 +37,12 @@ pub fn includes(parent: &Path, module: &Path) -> bool {
 /// Each `reportsDirectory`, from the folder of any module that inherits it. Those with unknown properties are left out.
 pub fn report_folders(module: &Path) -> Vec<String> {
     let text = text_of(module).filter(|text| text.contains("reportsDirectory"));
-    let Some(document) = text.as_deref().and_then(parse) else {
+    text.map(|text| folders_in(&text)).unwrap_or_default()
+}
+
+/// The same, from the text of a POM.
+pub fn folders_in(text: &str) -> Vec<String> {
+    let Some(document) = parse(text) else {
         return Vec::new();
     };
     let project = document.root_element();

@@ -60,7 +60,8 @@ fn is_wanted(entry: &walkdir::DirEntry) -> bool {
     if entry.depth() == 0 {
         return !entry.file_type().is_dir();
     }
-    let is_named = is_report_name(&entry.file_name().to_string_lossy()) || is_dump(entry.path());
+    let is_named =
+        is_report_name(&entry.file_name().to_string_lossy()) || tells_of_an_end(entry.path());
     is_named && entry.file_type().is_file()
 }
 
@@ -103,6 +104,17 @@ fn apart(a: SystemTime, b: SystemTime) -> Duration {
         .unwrap_or_else(|earlier| earlier.duration())
 }
 
+/// Whether the file is no report, but may show that a run broke off.
+fn tells_of_an_end(path: &Path) -> bool {
+    is_dump(path) || is_unfinished_gradle_task(path)
+}
+
+/// Gradle opens this file when a test task starts, and writes the results beside it at the end. If the test JVM
+/// exits, it never does, and the XML of the run before stays.
+fn is_unfinished_gradle_task(path: &Path) -> bool {
+    path.ends_with("binary/output.bin") && !path.with_file_name("results.bin").exists()
+}
+
 fn is_dump(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| extension == "dump" || extension == "dumpstream")
@@ -134,8 +146,9 @@ impl ReportCache {
     /// Makes a run of the listed reports, and parses only those that changed. With `patient`, a report that is cut off
     /// but was written a moment ago is no fault yet.
     pub fn read(&mut self, listing: Listing, homonyms: &Homonyms, patient: bool) -> Reading {
-        let (dumps, files): (Listing, Listing) =
-            listing.into_iter().partition(|(path, _)| is_dump(path));
+        let (dumps, files): (Listing, Listing) = listing
+            .into_iter()
+            .partition(|(path, _)| tells_of_an_end(path));
         let mut known = Vec::with_capacity(files.len());
         for (path, stamp) in files {
             known.push((self.read.remove(&path), path, stamp));
@@ -175,10 +188,7 @@ impl ReportCache {
             }
         }
         let newest = reports.iter().map(|report| report.written).max();
-        let mut recent_dumps = dumps
-            .iter()
-            .filter(|(_, stamp)| newest.is_none_or(|newest| stamp.written + DUMP_LEAD >= newest));
-        faults.extend(recent_dumps.find_map(|(path, _)| crash_told_by(path)));
+        faults.extend(crash_among(&dumps, newest));
         self.read = current.into_iter().collect();
         Reading {
             run: Run::collate(reports, faults),
@@ -216,6 +226,28 @@ fn is_named_like_a_report(path: &Path) -> bool {
         .is_some_and(|name| name.as_encoded_bytes().starts_with(b"TEST-"))
 }
 
+/// `newest` is the time of the latest report.
+fn crash_among(files: &Listing, newest: Option<SystemTime>) -> Option<String> {
+    for (path, stamp) in files {
+        if is_unfinished_gradle_task(path) {
+            return Some(format!(
+                "{}: Gradle has started these tests and written no results. They are still running, or their JVM \
+                 exited. See the build's output.",
+                path.parent()
+                    .and_then(Path::parent)
+                    .unwrap_or(path)
+                    .display()
+            ));
+        }
+        if newest.is_none_or(|newest| stamp.written + DUMP_LEAD >= newest)
+            && let Some(crash) = crash_told_by(path)
+        {
+            return Some(crash);
+        }
+    }
+    None
+}
+
 fn crash_told_by(dump: &Path) -> Option<String> {
     let text = read_text(dump, limits::SOURCE).ok()?;
     Some(format!(
@@ -231,6 +263,15 @@ mod tests {
     use crate::testing::files;
 
     const GREEN: &str = "<testsuite name='T'><testcase classname='T' name='a'/></testsuite>";
+
+    #[test]
+    fn a_gradle_task_that_wrote_no_results_is_a_fault_beside_the_older_reports() {
+        let folder = files(&[("test/TEST-a.xml", GREEN), ("test/binary/output.bin", "")]);
+        let faults = || read_run(&[folder.path().to_owned()]).faults;
+        assert!(faults()[0].contains("written no results"));
+        std::fs::write(folder.path().join("test/binary/results.bin"), "").unwrap();
+        assert!(faults().is_empty());
+    }
 
     #[test]
     fn an_unchanged_report_is_not_read_again() {

@@ -154,7 +154,7 @@ fn timeouts(matrix: &Matrix) -> Option<String> {
     (2 * timed_out > all).then(|| {
         format!(
             "{timed_out} of the {} that ran timed out, so this baseline says little beyond coverage. Make it again \
-             on a quieter machine with --full and fewer --threads, or give PIT a higher --timeoutConst.",
+             on a quieter machine with --full and fewer --threads. With PIT as the engine, a higher --timeoutConst helps too.",
             count(all, "mutant")
         )
     })

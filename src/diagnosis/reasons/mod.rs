@@ -93,7 +93,12 @@ impl Facts<'_> {
             .find_map(|signal| self.against(signal))
             .or_else(|| self.run_by_others());
         let mut reasons: Vec<Reason> = Vec::new();
-        for signal in notable(terms.to_vec()) {
+        let mut signals = notable(terms.to_vec());
+        // That the evidence is predicted has to be said, whatever it weighs.
+        if self.diagnosis.observation.has_forecasts() {
+            signals.insert(signals.len().min(1), Signal::Mutants);
+        }
+        for signal in signals {
             let reason = self.in_favour(signal);
             reasons.extend(reason.filter(|reason| !reasons.contains(reason)));
         }

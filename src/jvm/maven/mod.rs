@@ -150,6 +150,15 @@ fn split_class_path(text: &str) -> Vec<PathBuf> {
         .collect()
 }
 
+/// The parsers, taking text in place of files.
+#[cfg(any(test, fuzzing))]
+pub fn parse_anything(text: &str) {
+    user_properties::definitions(&user_properties::config_arguments(text));
+    for pom in pom::parse(text).unwrap_or_default() {
+        pom.code("".as_ref());
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -19,7 +19,7 @@ pub fn of(build: &Build) -> Properties {
 
 /// Maven 3.8 splits the file at white space, and later ones at line ends. A line is taken the first way if it has
 /// several options, which later ones would reject or misread.
-fn config_arguments(text: &str) -> Vec<String> {
+pub fn config_arguments(text: &str) -> Vec<String> {
     let mut args = Vec::new();
     for line in text.lines().map(str::trim) {
         let words = launcher::split_arg_line(line);
@@ -35,7 +35,8 @@ fn config_arguments(text: &str) -> Vec<String> {
     args
 }
 
-fn definitions(args: &[String]) -> Properties {
+/// The properties that these arguments define.
+pub fn definitions(args: &[String]) -> Properties {
     let mut properties = Properties::new();
     let mut args = args.iter().map(String::as_str);
     while let Some(arg) = args.next() {
