@@ -29,9 +29,9 @@ pub fn page() -> Result<ExitCode> {
         page.render_synopsis_section(out)?;
         page.render_description_section(out)?;
         page.render_options_section(out)?;
-        command
-            .get_subcommands()
-            .try_for_each(|command| section(command, out))?;
+        for command in command.get_subcommands() {
+            section(command, out)?;
+        }
         writeln!(
             out,
             ".SH EXAMPLES\n.nf\n{}\n.fi",

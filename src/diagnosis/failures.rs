@@ -254,9 +254,9 @@ fn gather_set_up_failures(tests: &mut [Test<'_>], index: &ColumnIndex) {
                 .iter()
                 .all(|test| test.outcome.trace() == Some(&trace) && is_outside(test))
         {
-            tests
-                .into_iter()
-                .for_each(|test| test.identity = Identity::certain(TestName::of_class(&class)));
+            for test in tests {
+                test.identity = Identity::certain(TestName::of_class(&class));
+            }
         }
     }
 }

@@ -72,9 +72,10 @@ pub fn doctor(
         }
     };
     lines.push(("Next", next));
-    lines
-        .iter()
-        .try_for_each(|(label, text)| writeln!(out, "{label:10}{}", printable_line(text)))
+    for (label, text) in lines {
+        writeln!(out, "{label:10}{}", printable_line(&text))?;
+    }
+    Ok(())
 }
 
 fn found(project: &Project, layout: &Layout, tool: Option<Tool>) -> Vec<Line> {
@@ -214,10 +215,9 @@ fn joins(diagnosis: &Diagnosis) -> Vec<Line> {
             + &age.map_or_else(String::new, |age| format!(", {} ago", duration(age))),
     )];
     let mut by_kind: BTreeMap<Match, Vec<String>> = BTreeMap::new();
-    diagnosis
-        .matches
-        .iter()
-        .for_each(|(name, kind)| by_kind.entry(*kind).or_default().push(name.short()));
+    for (name, kind) in &diagnosis.matches {
+        by_kind.entry(*kind).or_default().push(name.short());
+    }
     for (kind, names) in by_kind {
         let how = match kind {
             Match::Exact => "join their own column".to_owned(),
