@@ -29,6 +29,23 @@ fn json_has_the_promised_fields() {
 }
 
 #[test]
+fn the_worked_example_is_what_the_demo_gives() {
+    let (example, project) = (include_str!("../../docs/example.md"), Sandbox::demo());
+    for (method, score) in &scores(&project.rank("--model pc"))[..2] {
+        let row = example
+            .lines()
+            .rfind(|row| row.contains(&format!(".{method}` | **")));
+        assert!(
+            row.unwrap().ends_with(&format!("| {score:.2} |")),
+            "{method}"
+        );
+    }
+    let quoted = example.split("```text\n").nth(1).unwrap();
+    let quoted = quoted.split("```").next().unwrap();
+    assert!(project.simfl("rank").stdout.contains(quoted));
+}
+
+#[test]
 fn every_format_tells_the_same_ranking() {
     let project = Sandbox::demo();
     for format in ["table", "csv", "locations", "markdown"] {

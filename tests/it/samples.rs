@@ -13,7 +13,6 @@ fn sample(path: &str) -> String {
 fn every_report_has_its_tests_and_failures_counted() {
     for (report, ran, failed) in [
         ("junit/ant-aggregate.xml", 2, 2),
-        ("junit/bazel-fallback.xml", 1, 1),
         ("junit/multi-result.xml", 3, 2),
         ("junit/nested-testsuites.xml", 3, 1),
         ("junit/surefire-empty-name.xml", 1, 1),
@@ -38,6 +37,18 @@ fn every_report_has_its_tests_and_failures_counted() {
             "{report}"
         );
     }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_report_that_bazel_writes_for_a_runner_that_wrote_none_is_a_broken_run() {
+    Sandbox::empty()
+        .simfl(&format!(
+            "rank --matrix {} --reports {}",
+            sample(MATRIX),
+            sample("junit/bazel-fallback.xml")
+        ))
+        .saying(&["broke off", "exited with error code 1"]);
 }
 
 #[test]
