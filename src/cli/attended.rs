@@ -11,10 +11,10 @@ use crate::baseline::Pace;
 use crate::jvm::{Monitor, Progress, STOP_SIGNALS};
 use crate::text::printable_line;
 
-/// As a shell reports a program that Ctrl-C ended.
+/// The exit status after Ctrl-C, as a shell reports it.
 pub const INTERRUPTED: u8 = 130;
 
-/// `None` if the step failed because it was stopped.
+/// Runs a long step with its progress shown. Returns `None` if the user stopped it.
 pub fn attended<T>(step: impl FnOnce(&Monitor) -> Result<T>) -> Result<Option<T>> {
     let cancel = Arc::new(AtomicBool::new(false));
     for &signal in STOP_SIGNALS {

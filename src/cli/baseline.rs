@@ -14,6 +14,7 @@ use crate::jvm;
 use crate::project::{Project, Settings, make_baseline};
 use crate::text::duration;
 
+/// Runs `simfl baseline`: measures and stores the kill matrix, and says what to do next.
 pub fn make(args: BaselineArgs) -> Result<ExitCode> {
     let root = Project::root_of(&args.dir)?;
     let settings = Settings::load(&root)?;
@@ -62,14 +63,12 @@ pub fn make(args: BaselineArgs) -> Result<ExitCode> {
 
 /// Flags come before settings.
 fn chosen_options(args: &BaselineArgs, settings: &Settings) -> (jvm::Options, MakeOptions) {
-    let or_set =
-        |flags: &[String], set: &[String]| if flags.is_empty() { set } else { flags }.to_vec();
     let set = &settings.build;
     let build_options = jvm::Options {
-        target_classes: or_set(&args.target_classes, &set.target_classes),
-        mutators: or_set(&args.mutators, &set.mutators),
-        build_args: or_set(&args.build_arg, &set.build_args),
-        pit_args: or_set(&args.pit_args, &set.pit_args),
+        target_classes: flags_or(&args.target_classes, &set.target_classes),
+        mutators: flags_or(&args.mutators, &set.mutators),
+        build_args: flags_or(&args.build_arg, &set.build_args),
+        pit_args: flags_or(&args.pit_args, &set.pit_args),
         threads: args.threads.map_or(set.threads, Into::into),
         shard: args.shard,
         integration_tests: args.integration_tests || set.integration_tests,
@@ -85,6 +84,10 @@ fn chosen_options(args: &BaselineArgs, settings: &Settings) -> (jvm::Options, Ma
         runner_only: false,
     };
     (build_options, options)
+}
+
+fn flags_or(flags: &[String], settings: &[String]) -> Vec<String> {
+    if flags.is_empty() { settings } else { flags }.to_vec()
 }
 
 fn conflict(args: &BaselineArgs, engine: Engine) -> Option<&'static str> {

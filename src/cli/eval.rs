@@ -16,6 +16,7 @@ use crate::matrix::Hidden;
 use crate::models::Model;
 use crate::text::count;
 
+/// Runs `simfl eval`: prints how well each model ranks known faults.
 pub fn evaluate(args: EvalArgs) -> Result<ExitCode> {
     let subjects = open(&args.subjects, !args.no_cache)?;
     let slips = args.slips.map(|count| Slips {
@@ -58,6 +59,7 @@ pub fn evaluate(args: EvalArgs) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
+/// Runs `simfl history`: turns the bug fixes of a git checkout into faults for `eval`.
 pub fn history(args: HistoryArgs) -> Result<ExitCode> {
     let threads = std::thread::available_parallelism().map_or(1, Into::into);
     let gathering = Gathering {
@@ -97,6 +99,7 @@ pub fn history(args: HistoryArgs) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
+/// Runs `simfl fit`: prints the weights for `blend` that suit the known faults best.
 pub fn fit(args: FitArgs) -> Result<ExitCode> {
     let subjects = open(&args.subjects, true)?;
     let bar = progress_bar(subjects.len());

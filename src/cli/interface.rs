@@ -13,6 +13,7 @@ use crate::project::{Demo, Project, Settings};
 use crate::text::nearest;
 use crate::tui;
 
+/// Runs `simfl` without a command: opens the interface on a project.
 pub fn watch(args: WatchArgs) -> Result<ExitCode> {
     let (cli, word) = (Cli::command(), args.inputs.dir.to_string_lossy());
     let commands: Vec<&str> = cli.get_subcommands().map(clap::Command::get_name).collect();
@@ -31,6 +32,7 @@ pub fn watch(args: WatchArgs) -> Result<ExitCode> {
     open(project, options, settings, args.screen, None)
 }
 
+/// Runs `simfl demo`: opens the interface on the built-in example, or writes the example out.
 pub fn demo(args: DemoArgs) -> Result<ExitCode> {
     if let Some(folder) = &args.export {
         Demo::export(folder)?;

@@ -19,7 +19,7 @@ const SECRET_WORDS: [&str; 7] = [
     "credential",
 ];
 
-/// From here on, all that the `log` macros are given goes to the end of the file.
+/// Appends all that the `log` macros are given from now on to the file, hiding what looks like a secret.
 pub fn start(path: &Path) -> Result<()> {
     let file = File::options()
         .create(true)

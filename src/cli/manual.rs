@@ -10,6 +10,7 @@ use clap_mangen::Man;
 use super::args::Cli;
 use super::console;
 
+/// Runs `simfl completions`: prints the completion script for a shell.
 pub fn completions(shell: clap_complete::Shell) -> Result<ExitCode> {
     // The generator panics when a write fails, as one to a closed pipe does.
     let mut script = Vec::new();
@@ -18,7 +19,7 @@ pub fn completions(shell: clap_complete::Shell) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// One page for all commands, since there is only the one to install.
+/// Runs `simfl man`: prints one page for all commands, so that there is only one to install.
 pub fn page() -> Result<ExitCode> {
     let mut command = Cli::command().disable_help_subcommand(true);
     command.build();

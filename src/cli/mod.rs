@@ -29,18 +29,18 @@ pub fn run() -> ExitCode {
     match dispatch(Cli::parse()) {
         Ok(status) => status,
         // The reader has what it wanted, as with `simfl rank | head -1`.
-        Err(error)
-            if error
-                .downcast_ref::<io::Error>()
-                .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe) =>
-        {
-            ExitCode::SUCCESS
-        }
+        Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
             console::tell("simfl", &format!("{error:#}"));
             ExitCode::from(NO_ANSWER)
         }
     }
+}
+
+fn is_broken_pipe(error: &anyhow::Error) -> bool {
+    error
+        .downcast_ref::<io::Error>()
+        .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }
 
 fn dispatch(cli: Cli) -> Result<ExitCode> {

@@ -14,6 +14,7 @@ use crate::models::Supervisor;
 use crate::output::{self, Format, Ranking};
 use crate::project::{NoBaseline, Project, Touched, Workspace, probe};
 
+/// Runs `simfl rank`: prints one ranking, with its warnings and notes on standard error.
 pub fn rank(args: RankArgs) -> Result<ExitCode> {
     let (project, settings) = args.inputs.project()?;
     if let Some(missing) = project.named.reports.iter().find(|path| !path.exists()) {
@@ -97,6 +98,7 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
     Ok(status)
 }
 
+/// Runs `simfl doctor`: prints what was found in the project, and what to run next.
 pub fn doctor(args: InputArgs) -> Result<ExitCode> {
     let (project, _) = args.project()?;
     let state = diagnosed(&project, &args.narrowing(Options::default()));
@@ -111,16 +113,10 @@ pub fn doctor(args: InputArgs) -> Result<ExitCode> {
 fn diagnosed(project: &Project, options: &Options) -> Result<(Diagnosis, Origin)> {
     let loaded = Workspace::new(project.clone(), false).load(Touched::default())?;
     let bar = console::progress_bar(100, "Training {bar:30} {percent}%");
-    let progress = |done: f64| bar.set_position((100.0 * done) as u64);
-    Ok((
-        diagnose(
-            &loaded.inputs,
-            options,
-            Supervisor {
-                progress: &progress,
-                ..Supervisor::unattended()
-            },
-        )?,
-        loaded.origin,
-    ))
+    let supervisor = Supervisor {
+        progress: &|done| bar.set_position((100.0 * done) as u64),
+        ..Supervisor::unattended()
+    };
+    let diagnosis = diagnose(&loaded.inputs, options, supervisor)?;
+    Ok((diagnosis, loaded.origin))
 }

@@ -16,6 +16,7 @@ use crate::text::{count, percent, some_of};
 /// No run has more shards, and a file's name can claim any number.
 const MOST_SHARDS: usize = 10_000;
 
+/// Runs `simfl import`: merges matrices that were made elsewhere into the stored baseline.
 pub fn import(args: ImportArgs) -> Result<ExitCode> {
     let root = Project::root_of(&args.dir)?;
     let mut named = Settings::load(&root)?.paths;
@@ -82,6 +83,7 @@ fn import_warnings(baseline: &Baseline) -> Vec<String> {
     warnings
 }
 
+/// Runs `simfl export`: writes the baseline as a PIT report.
 pub fn export(args: ExportArgs) -> Result<ExitCode> {
     let root = Project::root_of(&args.dir)?;
     let project = Project {

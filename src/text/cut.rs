@@ -2,7 +2,7 @@
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-/// The first of the characters, as far as they fit.
+/// Takes characters for as long as they fit in `width` columns.
 pub fn fitting(chars: impl Iterator<Item = char>, width: usize) -> Vec<char> {
     let (mut taken, mut used) = (Vec::new(), 0);
     for c in chars {

@@ -10,7 +10,7 @@ pub use cut::{end_of, fitting, start_of};
 pub use printable::{printable, printable_line, write_json};
 pub use words::words;
 
-/// "1 test", "2 tests", "2 classes".
+/// A number with its noun in the right form: "1 test", "2 tests", "2 classes".
 pub fn count(amount: usize, noun: &str) -> String {
     match amount {
         1 => format!("1 {noun}"),
@@ -29,7 +29,7 @@ pub fn duration(time: Duration) -> String {
     }
 }
 
-/// Rounded down, so that only the whole is 100%.
+/// A share from 0 to 1 as a percentage. It is rounded down, so that only the whole is 100%.
 pub fn percent(share: f64) -> String {
     let tenths = (1000.0 * share.clamp(0.0, 1.0)).floor();
     if tenths > 990.0 && tenths < 1000.0 {

@@ -41,16 +41,16 @@ pub fn printable(text: &str) -> String {
     shown
 }
 
-/// The same, on one line.
+/// As [`printable`], with spaces in place of line breaks.
 pub fn printable_line(text: &str) -> String {
     printable(text).replace('\n', " ")
 }
 
-/// JSON allows the C1 controls as they are, but a terminal may act on them.
+/// Writes indented JSON with all control characters escaped. JSON allows some as they are, but a terminal may act on
+/// them.
 pub fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
-    let is_control = |c: char| c.is_control() && c != '\n';
-    for piece in serde_json::to_string_pretty(value)?.split_inclusive(is_control) {
-        match piece.chars().next_back().filter(|&last| is_control(last)) {
+    for piece in serde_json::to_string_pretty(value)?.split_inclusive(needs_escape) {
+        match piece.chars().next_back().filter(|&last| needs_escape(last)) {
             Some(control) => write!(
                 out,
                 "{}\\u{:04x}",
@@ -61,6 +61,10 @@ pub fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()>
         }
     }
     writeln!(out)
+}
+
+fn needs_escape(c: char) -> bool {
+    c.is_control() && c != '\n'
 }
 
 /// Unicode's own line breaks, and the marks that make a terminal reorder what follows.

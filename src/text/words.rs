@@ -3,13 +3,18 @@
 /// The words of camel-case, snake-case or plain text, without digits.
 pub fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_alphabetic())
-        .flat_map(|mut letters| {
-            std::iter::from_fn(move || {
-                let word;
-                (word, letters) = letters.split_at(first_word_length(letters));
-                Some(word).filter(|word| !word.is_empty())
-            })
-        })
+        .flat_map(camel_case_words)
+}
+
+fn camel_case_words(mut letters: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        if letters.is_empty() {
+            return None;
+        }
+        let (word, rest) = letters.split_at(first_word_length(letters));
+        letters = rest;
+        Some(word)
+    })
 }
 
 /// A capital starts a word when a small letter is next to it, so an acronym stays whole.

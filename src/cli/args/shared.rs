@@ -83,20 +83,15 @@ pub struct RankingArgs {
 }
 
 impl InputArgs {
-    /// Flags come before settings, and settings before what is found.
+    /// Finds the project and reads its settings. Flags come before settings, and settings before what is found.
     pub fn project(&self) -> Result<(Project, Settings)> {
         let root = Project::root_of(&self.dir)?;
         let settings = Settings::load(&root)?;
-        let chosen = |flags: &[PathBuf], set: &[PathBuf]| {
-            if flags.is_empty() { set } else { flags }
-                .iter()
-                .map(|path| absolute(path))
-                .collect()
-        };
+
         let named = Paths {
-            matrix: chosen(&self.matrix, &settings.paths.matrix),
-            reports: chosen(&self.reports, &settings.paths.reports),
-            sources: chosen(&self.source, &settings.paths.sources),
+            matrix: chosen_paths(&self.matrix, &settings.paths.matrix),
+            reports: chosen_paths(&self.reports, &settings.paths.reports),
+            sources: chosen_paths(&self.source, &settings.paths.sources),
             coverage: self
                 .coverage
                 .as_ref()
@@ -113,6 +108,7 @@ impl InputArgs {
         ))
     }
 
+    /// Adds to the options which test results count: `--failing` and `--latest`.
     pub fn narrowing(&self, options: Options) -> Options {
         Options {
             failing: self.failing.clone(),
@@ -123,6 +119,7 @@ impl InputArgs {
 }
 
 impl ModelArgs {
+    /// The options for a ranking, with the model from the flag or else from the settings.
     pub fn options(&self, settings: &Settings) -> Options {
         Options {
             model: self.model.or(settings.model).unwrap_or_default(),
@@ -134,6 +131,7 @@ impl ModelArgs {
 }
 
 impl RankingArgs {
+    /// The options for a ranking with the default model.
     pub fn options(&self) -> Options {
         Options {
             subsuming: self.subsuming,
@@ -150,7 +148,13 @@ impl RankingArgs {
     }
 }
 
-/// The last part is left as it is: it may not exist yet, or be a link that will be pointed elsewhere.
+fn chosen_paths(flags: &[PathBuf], settings: &[PathBuf]) -> Vec<PathBuf> {
+    let paths = if flags.is_empty() { settings } else { flags };
+    paths.iter().map(|path| absolute(path)).collect()
+}
+
+/// Makes a path from the command line absolute. The last part is left as it is: it may not exist yet, or be a link that
+/// will be pointed elsewhere.
 pub fn absolute(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
     let resolved = path
@@ -162,6 +166,7 @@ pub fn absolute(path: &Path) -> PathBuf {
         .unwrap_or(path)
 }
 
+/// Parses `--model`, and gives clap each model's purpose for the help.
 pub fn model_parser() -> impl TypedValueParser<Value = Model> {
     PossibleValuesParser::new(
         Model::all().map(|model| PossibleValue::new(model.name()).help(model.purpose())),
@@ -170,13 +175,15 @@ pub fn model_parser() -> impl TypedValueParser<Value = Model> {
 }
 
 fn kill_reason_parser() -> impl TypedValueParser<Value = KillReason> {
-    let by_name = |name: String| {
-        KillReason::ALL
-            .into_iter()
-            .find(|reason| reason.name() == name)
-            .ok_or("no such kind")
-    };
-    PossibleValuesParser::new(KillReason::ALL.map(KillReason::name)).try_map(by_name)
+    PossibleValuesParser::new(KillReason::ALL.map(KillReason::name))
+        .try_map(|name| kill_reason_named(&name))
+}
+
+fn kill_reason_named(name: &str) -> Result<KillReason, &'static str> {
+    KillReason::ALL
+        .into_iter()
+        .find(|reason| reason.name() == name)
+        .ok_or("no such kind")
 }
 
 fn share(text: &str) -> Result<f64, String> {
