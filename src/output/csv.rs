@@ -8,6 +8,7 @@ use crate::matrix::Method;
 use crate::matrix::unqualified;
 use crate::text::printable_line;
 
+/// Prints a row for each suspect, each changed method without evidence, and each edit outside the methods.
 pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record([
@@ -21,52 +22,29 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         "changed",
         "why",
     ])?;
-    let mut row = |[rank, score]: [String; 2],
-                   Method { key, .. }: &Method,
-                   place: &Option<Place>,
-                   change: Change,
-                   why: &str| {
-        let (file, line) = place
-            .as_ref()
-            .map(|place| (text(&place.file), place.line.to_string()))
-            .unwrap_or_default();
-        let changed = change
-            .is_changed()
-            .map(|changed| changed.to_string())
-            .unwrap_or_default();
-        writer.write_record([
-            rank,
-            score,
-            text(unqualified(&key.class)),
-            text(&key.name),
-            text(&key.descriptor),
-            file,
-            line,
-            changed,
-            text(why),
-        ])
-    };
+
     for entry in &ranking.entries {
         let numbers = [
             entry.suspect.rank.to_string(),
             (entry.suspect.score.value + 0.0).to_string(),
         ];
-        row(
+        let why = ranking.why_with_cause(entry);
+        writer.write_record(method_row(
             numbers,
             entry.method,
             &entry.place,
             entry.suspect.change,
-            &ranking.why_with_cause(entry),
-        )?;
+            &why,
+        ))?;
     }
     for (edit, place) in &ranking.unexplained {
-        row(
+        writer.write_record(method_row(
             Default::default(),
             &edit.method,
             place,
             edit.change,
             edit.label(),
-        )?;
+        ))?;
     }
     for entry in &ranking.outer_entries {
         let (suspect, place) = (entry.suspect, &entry.place);
@@ -88,6 +66,34 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         ])?;
     }
     out.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
+}
+
+fn method_row(
+    [rank, score]: [String; 2],
+    method: &Method,
+    place: &Option<Place>,
+    change: Change,
+    why: &str,
+) -> [String; 9] {
+    let (file, line) = match place {
+        Some(place) => (text(&place.file), place.line.to_string()),
+        None => (String::new(), String::new()),
+    };
+    let changed = match change.is_changed() {
+        Some(changed) => changed.to_string(),
+        None => String::new(),
+    };
+    [
+        rank,
+        score,
+        text(unqualified(&method.key.class)),
+        text(&method.key.name),
+        text(&method.key.descriptor),
+        file,
+        line,
+        changed,
+        text(why),
+    ]
 }
 
 /// A leading apostrophe keeps a spreadsheet from running the cell as a formula.

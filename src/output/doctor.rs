@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use crate::diagnosis::{Diagnosis, RunStatus};
-use crate::java::Sources;
+use crate::java::{Drift, Sources};
 
 use crate::baseline::Origin;
 use crate::files::relative;
@@ -16,6 +16,7 @@ use crate::text::{count, duration, percent, printable_line, some_of};
 
 type Line = (&'static str, String);
 
+/// Prints the report of `simfl doctor`. If `state` is an error, that becomes one of the findings.
 pub fn doctor(
     project: &Project,
     state: &anyhow::Result<(Diagnosis, Origin)>,
@@ -31,13 +32,12 @@ pub fn doctor(
         Ok((diagnosis, origin)) => {
             lines.extend(baseline(diagnosis, origin));
             lines.extend(joins(diagnosis));
-            lines.extend(
-                diagnosis
-                    .warnings
-                    .iter()
-                    .map(|warning| ("Warning", warning.clone())),
-            );
-            lines.extend(diagnosis.notes.iter().map(|note| ("Note", note.clone())));
+            for warning in &diagnosis.warnings {
+                lines.push(("Warning", warning.clone()));
+            }
+            for note in &diagnosis.notes {
+                lines.push(("Note", note.clone()));
+            }
             match diagnosis.status {
                 RunStatus::Failing if diagnosis.is_an_answer() => {
                     "simfl, or simfl rank, to see the suspects".to_owned()
@@ -79,15 +79,6 @@ pub fn doctor(
 }
 
 fn found(project: &Project, layout: &Layout, tool: Option<Tool>) -> Vec<Line> {
-    let shown = |paths: &[PathBuf]| {
-        some_of(
-            paths
-                .iter()
-                .filter(|path| path.exists())
-                .map(|path| relative(path, &project.root)),
-            4,
-        )
-    };
     let build = tool.map_or_else(
         || "no Maven or Gradle build".to_owned(),
         |tool| format!("{tool}, {}", count(layout.modules.len(), "module")),
@@ -96,18 +87,23 @@ fn found(project: &Project, layout: &Layout, tool: Option<Tool>) -> Vec<Line> {
         (0, 0) => "none found; name them with --source to see the code".to_owned(),
         (main, tests) => format!(
             "{main} main and {tests} test files in {}",
-            shown(&layout.sources)
+            existing_folders(&layout.sources, project)
         ),
     };
-    let reports = Some(shown(&layout.reports)).filter(|folders| !folders.is_empty());
+    let mut reports = existing_folders(&layout.reports, project);
+    if reports.is_empty() {
+        reports = "no report folder yet".to_owned();
+    }
     vec![
         ("Project", format!("{} ({build})", project.root.display())),
         ("Sources", sources),
-        (
-            "Reports",
-            reports.unwrap_or_else(|| "no report folder yet".to_owned()),
-        ),
+        ("Reports", reports),
     ]
+}
+
+fn existing_folders(paths: &[PathBuf], project: &Project) -> String {
+    let existing = paths.iter().filter(|path| path.exists());
+    some_of(existing.map(|path| relative(path, &project.root)), 4)
 }
 
 fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
@@ -136,29 +132,25 @@ fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
         .map(|&id| matrix.methods[id].file_key())
         .collect();
     let (files, _) = diagnosis.inputs.sources.counts();
-    lines.extend((mutated.len() < files).then(|| {
-        (
-            "",
-            format!(
-                "{} of the {files} main source files have mutants",
-                mutated.len()
-            ),
-        )
-    }));
+    if mutated.len() < files {
+        let text = format!(
+            "{} of the {files} main source files have mutants",
+            mutated.len()
+        );
+        lines.push(("", text));
+    }
     let lost = matrix
         .mutants
         .iter()
         .filter(|mutant| !mutant.status.is_known() && mutant.pending.is_empty())
         .count();
-    lines.extend((lost > 0).then(|| {
-        (
-            "",
-            format!(
-                "the results of {} are unknown (timed out or not viable)",
-                count(lost, "mutant")
-            ),
-        )
-    }));
+    if lost > 0 {
+        let text = format!(
+            "the results of {} are unknown (timed out or not viable)",
+            count(lost, "mutant")
+        );
+        lines.push(("", text));
+    }
     let pairs = matrix.pair_counts();
     if pairs.measured() < 1.0 {
         lines.push((
@@ -172,37 +164,27 @@ fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
             ),
         ));
     }
-    lines.extend((!matrix.has_coverage).then(|| {
-        (
-            "",
-            "it has no coverage, so every mutant is a candidate unless --coverage is given"
-                .to_owned(),
-        )
-    }));
-    let edits = diagnosis.inputs.since_baseline.edits();
-    lines.push(
-        match (diagnosis.inputs.since_baseline.is_known(), edits.len()) {
-            (false, _) => (
-                "Changes",
-                "unknown: the sources of the matrix's time were not recorded".to_owned(),
-            ),
-            (true, 0) => ("Changes", "no method has changed since".to_owned()),
-            (true, many) => (
-                "Changes",
-                format!(
-                    "{} since: {}",
-                    count(many, "method"),
-                    some_of(edits.iter().map(|edit| edit.method.key.signature()), 4)
-                ),
-            ),
-        },
-    );
-    lines.extend(
-        origin
-            .is_stale(diagnosis)
-            .then(|| ("Stale", "it is time for a new baseline".to_owned())),
-    );
+    if !matrix.has_coverage {
+        let text = "it has no coverage, so every mutant is a candidate unless --coverage is given";
+        lines.push(("", text.to_owned()));
+    }
+    lines.push(("Changes", changes(&diagnosis.inputs.since_baseline)));
+    if origin.is_stale(diagnosis) {
+        lines.push(("Stale", "it is time for a new baseline".to_owned()));
+    }
     lines
+}
+
+fn changes(since_baseline: &Drift) -> String {
+    let edits = since_baseline.edits();
+    if !since_baseline.is_known() {
+        "unknown: the sources of the matrix's time were not recorded".to_owned()
+    } else if edits.is_empty() {
+        "no method has changed since".to_owned()
+    } else {
+        let names = some_of(edits.iter().map(|edit| edit.method.key.signature()), 4);
+        format!("{} since: {names}", count(edits.len(), "method"))
+    }
 }
 
 fn joins(diagnosis: &Diagnosis) -> Vec<Line> {

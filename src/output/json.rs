@@ -167,6 +167,7 @@ struct Covering {
     passing: usize,
 }
 
+/// Prints the ranking, with all its evidence, as one JSON document.
 pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     let diagnosis = ranking.diagnosis;
     let document = Document {
@@ -333,12 +334,7 @@ fn suspect<'a>(diagnosis: &'a Diagnosis, entry: &'a Entry<'a>) -> Suspect<'a> {
 fn mutant<'a>(diagnosis: &'a Diagnosis, evidence: &'a MutantEvidence) -> Mutant<'a> {
     let mutant = &diagnosis.observation.matrix.mutants[evidence.row.mutant];
     let (failing, passing) = evidence.row.kills.split_at(evidence.row.killed_by.failing);
-    let names = |tests: &[TestId]| {
-        tests
-            .iter()
-            .map(|&test| diagnosis.observation.test_name(test).to_string())
-            .collect()
-    };
+
     Mutant {
         line: evidence.line,
         change: &evidence.change,
@@ -350,11 +346,18 @@ fn mutant<'a>(diagnosis: &'a Diagnosis, evidence: &'a MutantEvidence) -> Mutant<
         status: mutant.status.label(),
         share: evidence.share,
         predicted: evidence.is_predicted,
-        failing: names(failing),
-        passing: names(&passing[..passing.len().min(MOST_PASSING)]),
+        failing: test_names(diagnosis, failing),
+        passing: test_names(diagnosis, &passing[..passing.len().min(MOST_PASSING)]),
         passing_count: passing.len(),
         unknown_count: evidence.row.unknown.len(),
-        fixes: names(&evidence.cures),
-        same_message: names(&evidence.row.fails_alike),
+        fixes: test_names(diagnosis, &evidence.cures),
+        same_message: test_names(diagnosis, &evidence.row.fails_alike),
     }
+}
+
+fn test_names(diagnosis: &Diagnosis, tests: &[TestId]) -> Vec<String> {
+    tests
+        .iter()
+        .map(|&test| diagnosis.observation.test_name(test).to_string())
+        .collect()
 }

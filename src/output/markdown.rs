@@ -9,6 +9,7 @@ use crate::text::printable_line;
 
 const LONGEST_MESSAGE: usize = 200;
 
+/// Prints a table of suspects for each likely cause, then the failing tests and the notes.
 pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     let diagnosis = ranking.diagnosis;
     writeln!(out, "## simfl: {}", diagnosis.headline())?;
@@ -95,17 +96,20 @@ fn emphasised<'a>(pieces: impl Iterator<Item = (&'a str, bool)>) -> String {
             line += &escaped(piece);
             continue;
         }
-        let gap = |edge: Option<char>| {
-            if edge.is_some_and(char::is_alphanumeric) {
-                ""
-            } else {
-                " "
-            }
-        };
+
         let (before, after) = (gap(piece.chars().next()), gap(piece.chars().next_back()));
         line += &format!("{before}**{}**{after}", escaped(inner));
     }
     without_links(&line.split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+/// What goes outside the `**` beside this character.
+fn gap(edge: Option<char>) -> &'static str {
+    if edge.is_some_and(char::is_alphanumeric) {
+        ""
+    } else {
+        " "
+    }
 }
 
 fn write_suspects(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {

@@ -74,6 +74,15 @@ struct Place {
     line: u32,
 }
 
+impl<'a> OuterEntry<'a> {
+    fn of(suspect: &'a OuterSuspect, root: &Path) -> Self {
+        Self {
+            suspect,
+            place: Place::at(&suspect.edit.site, root),
+        }
+    }
+}
+
 impl<'a> Entry<'a> {
     fn of(diagnosis: &'a Diagnosis, suspect: &'a Suspect, root: &Path) -> Self {
         let site = diagnosis.site(suspect);
@@ -151,27 +160,31 @@ impl std::fmt::Display for Place {
 }
 
 impl<'a> Ranking<'a> {
-    /// A `top` of 0 takes every suspect.
+    /// Explains and locates the first `top` suspects, ready to print. A `top` of 0 takes every suspect.
     pub fn new(diagnosis: &'a Diagnosis, top: usize, root: &Path) -> Self {
         let top = if top == 0 { usize::MAX } else { top };
-        let outer_entry = |suspect: &'a OuterSuspect| OuterEntry {
-            suspect,
-            place: Place::at(&suspect.edit.site, root),
-        };
+
         let (shown, below) = diagnosis
             .suspects
             .split_at(top.min(diagnosis.suspects.len()));
         // `blend` ranks a changed method that has no mutants, and a cut to the top must not hide it.
-        let bare = below.iter().filter(|suspect| {
-            diagnosis.candidate(suspect).rows.is_empty()
+        let mut unexplained = Vec::new();
+        for suspect in below {
+            if diagnosis.candidate(suspect).rows.is_empty()
                 && suspect.change.is_changed() == Some(true)
-        });
-        let cut = bare.map(|suspect| Edit {
-            method: diagnosis.method(suspect).clone(),
-            change: suspect.change,
-            before: None,
-            after: None,
-        });
+            {
+                let edit = Edit {
+                    method: diagnosis.method(suspect).clone(),
+                    change: suspect.change,
+                    before: None,
+                    after: None,
+                };
+                unexplained.push(placed(edit, diagnosis, root));
+            }
+        }
+        for edit in &diagnosis.unexplained {
+            unexplained.push(placed(edit.clone(), diagnosis, root));
+        }
         Self {
             diagnosis,
             groups: Vec::new(),
@@ -184,12 +197,9 @@ impl<'a> Ranking<'a> {
                 .outer_suspects
                 .iter()
                 .take(top)
-                .map(outer_entry)
+                .map(|suspect| OuterEntry::of(suspect, root))
                 .collect(),
-            unexplained: cut
-                .chain(diagnosis.unexplained.iter().cloned())
-                .map(|edit| placed(edit, diagnosis, root))
-                .collect(),
+            unexplained,
         }
     }
 
@@ -204,20 +214,24 @@ impl<'a> Ranking<'a> {
 
     /// For a format that has only one list: the reason, after the group in which the suspect ranks highest.
     fn why_with_cause(&self, entry: &Entry<'_>) -> String {
-        let rank_in = |group: &Self| {
-            let mut suspects = group.diagnosis.suspects.iter();
-            suspects
-                .find(|suspect| group.diagnosis.method(suspect) == entry.method)
-                .map_or(usize::MAX, |suspect| suspect.rank)
-        };
         let why = entry.why();
         match (1..)
             .zip(&self.groups)
-            .min_by_key(|(_, group)| rank_in(group))
+            .min_by_key(|(_, group)| group.rank_of(entry.method))
         {
             Some((number, _)) => format!("Cause {number} of {}: {why}", self.groups.len()),
             None => why,
         }
+    }
+
+    /// A method that is no suspect here comes after all that are.
+    fn rank_of(&self, method: &Method) -> usize {
+        for suspect in &self.diagnosis.suspects {
+            if self.diagnosis.method(suspect) == method {
+                return suspect.rank;
+            }
+        }
+        usize::MAX
     }
 
     /// What people read: the ranking of each group under a title, or else the only one.
@@ -250,7 +264,7 @@ impl<'a> Ranking<'a> {
             })
     }
 
-    /// What `top` keeps from people besides suspects, failures and remarks: "3 more changed methods".
+    /// A sentence that counts the causes, other edits and changed methods that `top` hides, if it hides any.
     pub fn left_out(&self) -> Option<String> {
         let kinds = [
             (self.groups.len(), "more cause"),
@@ -276,7 +290,7 @@ impl<'a> Ranking<'a> {
             .map_or_else(|| "-".to_owned(), |score| model.show(score))
     }
 
-    /// Prints it.
+    /// Prints the ranking in the given format.
     pub fn write(&self, format: Format, out: &mut dyn Write) -> io::Result<()> {
         match format {
             Format::Table => table::write(self, out),
