@@ -20,6 +20,7 @@ use crate::run::{
     identify, join,
 };
 
+/// A failing test, with its stack trace and how it was matched to the matrix.
 #[derive(Clone, Debug)]
 pub struct Failure {
     pub name: TestName,
@@ -56,6 +57,7 @@ impl Failure {
     }
 }
 
+/// The results of a test run, sorted into what counts as failing and as passing for a ranking.
 pub struct Outcomes {
     pub status: RunStatus,
     pub ran: usize,
@@ -72,6 +74,7 @@ pub struct Outcomes {
 }
 
 impl Outcomes {
+    /// Works out which test each result is, and matches it to the matrix's columns.
     pub fn of(inputs: &Inputs, options: &Options) -> Self {
         let (index, columns) = (&inputs.knowledge.columns, &inputs.knowledge.matrix.columns);
         let mut entries: Vec<&Entry> = inputs
@@ -82,12 +85,10 @@ impl Outcomes {
             .collect();
         let deleted = deleted_classes(&entries, &inputs.sources);
         entries.retain(|entry| entry.is_latest || !deleted.contains(top_level(&entry.name.class)));
-        let identified = |entry| Test {
-            identity: identify(entry, index, &*inputs.sources),
-            outcome: entry.case().outcome.clone(),
-            entry: Some(entry),
-        };
-        let mut tests: Vec<Test<'_>> = entries.par_iter().copied().map(identified).collect();
+        let mut tests: Vec<Test<'_>> = entries
+            .par_iter()
+            .map(|&entry| identified(entry, inputs))
+            .collect();
         drop_copies(&mut tests);
         let others_passed =
             inputs.run.omits_passes || entries.is_empty() && !options.failing.is_empty();
@@ -109,16 +110,10 @@ impl Outcomes {
             .map(|spelling| named_test(spelling, index))
             .collect();
         impose(&mut tests, &named);
-        let verdict = |test: &Test<'_>| match &test.outcome {
-            Outcome::Passed => Verdict::Passed,
-            Outcome::Failed(_) if !options.left_out.contains(&test.identity.name) => {
-                Verdict::Failed
-            }
-            _ => Verdict::Withheld,
-        };
+
         let verdicts: Vec<(Identity, Verdict)> = tests
             .iter()
-            .map(|test| (test.identity.clone(), verdict(test)))
+            .map(|test| (test.identity.clone(), verdict(test, options)))
             .collect();
         let mut joined = join(&verdicts, columns, index, others_passed);
         set_probes_apart(&mut joined, &verdicts, &inputs.knowledge.matrix);
@@ -159,6 +154,22 @@ impl Outcomes {
             deleted,
             gaps,
         }
+    }
+}
+
+fn identified<'a>(entry: &'a Entry, inputs: &Inputs) -> Test<'a> {
+    Test {
+        identity: identify(entry, &inputs.knowledge.columns, &*inputs.sources),
+        outcome: entry.case().outcome.clone(),
+        entry: Some(entry),
+    }
+}
+
+fn verdict(test: &Test<'_>, options: &Options) -> Verdict {
+    match &test.outcome {
+        Outcome::Passed => Verdict::Passed,
+        Outcome::Failed(_) if !options.left_out.contains(&test.identity.name) => Verdict::Failed,
+        _ => Verdict::Withheld,
     }
 }
 
@@ -243,20 +254,21 @@ fn gather_set_up_failures(tests: &mut [Test<'_>], index: &ColumnIndex) {
         else {
             continue;
         };
-        let is_outside = |test: &&mut Test<'_>| {
-            trace
-                .frames
-                .iter()
-                .all(|frame| Some(&frame.method) != test.identity.name.method.as_ref())
-        };
-        if !trace.frames.is_empty()
-            && tests
-                .iter()
-                .all(|test| test.outcome.trace() == Some(&trace) && is_outside(test))
+        if !trace.frames.is_empty() && tests.iter().all(|test| failed_outside_itself(test, &trace))
         {
             for test in tests {
                 test.identity = Identity::certain(TestName::of_class(&class));
             }
         }
     }
+}
+
+/// Whether the test failed with this trace, and its own method is not on it.
+fn failed_outside_itself(test: &Test<'_>, trace: &Arc<Trace>) -> bool {
+    let method = test.identity.name.method.as_ref();
+    test.outcome.trace() == Some(trace)
+        && trace
+            .frames
+            .iter()
+            .all(|frame| Some(&frame.method) != method)
 }

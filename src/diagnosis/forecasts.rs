@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::failures::Outcomes;
+use super::failures::{Failure, Outcomes};
 use super::stack::StackReader;
 use super::{Inputs, Options};
-use crate::matrix::{Method, MutantId, is_class_name, package_of};
+use crate::formats::Coverage;
+use crate::matrix::{Matrix, Method, Mutant, is_class_name, package_of};
 use crate::models::{Cancelled, FailingTest, Supervisor, TestProfile};
 use crate::run::{Match, Unit};
 
@@ -22,6 +23,7 @@ pub struct Symptom {
     pub failure: usize,
 }
 
+/// Prepares the failing tests for the models, and predicts the kills of those that the matrix has not measured.
 pub fn symptoms(
     inputs: &Inputs,
     options: &Options,
@@ -30,25 +32,12 @@ pub fn symptoms(
 ) -> Result<Vec<Symptom>, Cancelled> {
     let matrix = &inputs.knowledge.matrix;
     let mut units = std::mem::take(&mut outcomes.failing);
-    let counted = || {
-        outcomes
-            .failures
-            .iter()
-            .enumerate()
-            .filter(|(_, failure)| !failure.is_left_out)
-    };
-    let mut failure_of_unit: Vec<usize> = Vec::new();
-    for unit in &units {
-        let own = counted().find(|(_, failure)| failure.link.columns == unit.columns);
-        failure_of_unit.push(
-            own.or_else(|| {
-                counted().find(|(_, failure)| failure.name.class.starts_with(&unit.name.class))
-            })
-            .map_or(0, |(at, _)| at),
-        );
-    }
+    let mut failure_of_unit: Vec<usize> = units
+        .iter()
+        .map(|unit| failure_for(unit, &outcomes.failures))
+        .collect();
     let predicts = !options.no_predict && !matrix.columns.is_empty();
-    let new = counted().filter(|(_, failure)| {
+    let new = counted(&outcomes.failures).filter(|(_, failure)| {
         failure.link.kind == Match::None
             && failure.is_identified
             && is_of_this_project(&failure.name.class, inputs)
@@ -62,24 +51,22 @@ pub fn symptoms(
     }
 
     let is_capped = units.iter().filter(|unit| unit.columns.is_empty()).count() == MOST_PREDICTED;
-    for failure in outcomes
-        .failures
-        .iter_mut()
-        .filter(|failure| is_capped && failure.link.kind == Match::None && failure.is_identified)
-    {
-        failure.link.note = Some(format!(
-            "the baseline does not know it, and no more than {MOST_PREDICTED} tests are predicted"
-        ));
+    for failure in &mut outcomes.failures {
+        if is_capped && failure.link.kind == Match::None && failure.is_identified {
+            failure.link.note = Some(format!(
+                "the baseline does not know it, and no more than {MOST_PREDICTED} tests are predicted"
+            ));
+        }
     }
 
     let mut stacks = (!units.is_empty()).then(|| StackReader::new(inputs));
     let mut symptoms = Vec::new();
     for (unit, at) in units.into_iter().zip(failure_of_unit) {
         let failure = &mut outcomes.failures[at];
-        let stack = stacks
-            .as_mut()
-            .map(|stacks| stacks.methods(&failure.trace))
-            .unwrap_or_default();
+        let stack = match &mut stacks {
+            Some(reader) => reader.methods(&failure.trace),
+            None => Vec::new(),
+        };
         let mut forecast = None;
         if predicts
             && unit
@@ -87,32 +74,15 @@ pub fn symptoms(
                 .iter()
                 .all(|&column| matrix.unmeasured.contains(column))
         {
-            let report = inputs.coverage_under(options);
-            let ran: Vec<Option<bool>> = matrix
-                .methods
-                .iter()
-                .map(|method| {
-                    if stack.contains(method) {
-                        Some(true)
-                    } else {
-                        report?.ran(&method.key)
-                    }
-                })
-                .collect();
-            let revise = |id: MutantId, chance: f32| match ran[matrix.mutants[id].method] {
-                _ if !unit.columns.is_empty() => f32::from(
-                    unit.columns
-                        .iter()
-                        .any(|&column| matrix.mutants[id].covers.contains(column)),
-                ),
-                Some(true) => chance.max(IF_METHOD_RAN),
-                Some(false) => 0.0,
-                None => chance,
-            };
+            let ran = methods_that_ran(matrix, &stack, inputs.coverage_under(options));
             let profile = TestProfile::new(&failure.name, inputs.sources.mentions(&failure.name));
-            forecast = Some(Arc::new(
-                inputs.predictor(supervisor)?.forecast(&profile, revise),
-            ));
+            let predicted = inputs
+                .predictor(supervisor)?
+                .forecast(&profile, |id, chance| {
+                    let mutant = &matrix.mutants[id];
+                    chance_of_covering(&unit, mutant, ran[mutant.method], chance)
+                });
+            forecast = Some(Arc::new(predicted));
             failure.link.kind = Match::Predicted;
             failure.link.note =
                 Some("the baseline does not know it, so its kills are predicted".to_owned());
@@ -131,14 +101,71 @@ pub fn symptoms(
     Ok(symptoms)
 }
 
+/// The failures that the user has not left out, each with its position.
+fn counted(failures: &[Failure]) -> impl Iterator<Item = (usize, &Failure)> {
+    failures
+        .iter()
+        .enumerate()
+        .filter(|(_, failure)| !failure.is_left_out)
+}
+
+/// The position of the failure that stands for a unit: one with its columns, or else one in its class.
+fn failure_for(unit: &Unit, failures: &[Failure]) -> usize {
+    for (at, failure) in counted(failures) {
+        if failure.link.columns == unit.columns {
+            return at;
+        }
+    }
+    for (at, failure) in counted(failures) {
+        if failure.name.class.starts_with(&unit.name.class) {
+            return at;
+        }
+    }
+    0
+}
+
+/// For each method of the matrix, whether it ran, if the stack trace or the coverage report tells.
+fn methods_that_ran(
+    matrix: &Matrix,
+    stack: &[Method],
+    report: Option<&Coverage>,
+) -> Vec<Option<bool>> {
+    let mut ran = Vec::with_capacity(matrix.methods.len());
+    for method in &matrix.methods {
+        if stack.contains(method) {
+            ran.push(Some(true));
+        } else {
+            ran.push(report.and_then(|report| report.ran(&method.key)));
+        }
+    }
+    ran
+}
+
+/// Corrects the predicted chance that a test covers a mutant by what is known for certain.
+fn chance_of_covering(
+    unit: &Unit,
+    mutant: &Mutant,
+    method_ran: Option<bool>,
+    predicted: f32,
+) -> f32 {
+    if !unit.columns.is_empty() {
+        let covers = unit
+            .columns
+            .iter()
+            .any(|&column| mutant.covers.contains(column));
+        return f32::from(covers);
+    }
+    match method_ran {
+        Some(true) => predicted.max(IF_METHOD_RAN),
+        Some(false) => 0.0,
+        None => predicted,
+    }
+}
+
 /// A prediction for another project's test would be a ranking made of nothing.
 fn is_of_this_project(class: &str, inputs: &Inputs) -> bool {
     let (knowledge, package) = (&inputs.knowledge, package_of(class));
-    let holds = |outer: &str, inner: &str| {
-        inner
-            .strip_prefix(outer)
-            .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-    };
+
     let mut classes = knowledge.columns.classes().chain(
         knowledge
             .matrix
@@ -149,4 +176,11 @@ fn is_of_this_project(class: &str, inputs: &Inputs) -> bool {
     let is_near =
         classes.any(|known| holds(package_of(known), package) || holds(package, package_of(known)));
     is_class_name(class) && (is_near || inputs.sources.has_file_for(class))
+}
+
+/// Whether `inner` is the package `outer`, or one below it.
+fn holds(outer: &str, inner: &str) -> bool {
+    inner
+        .strip_prefix(outer)
+        .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
 }

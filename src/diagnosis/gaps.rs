@@ -15,6 +15,7 @@ use crate::text::some_of;
 /// simply have been deleted since.
 const FULL_RUN: f64 = 0.9;
 
+/// The ways in which a test run falls short of running all the baseline's tests.
 #[derive(Debug, Default)]
 pub struct Gaps {
     /// Classes of the baseline that still exist and have no result.
@@ -28,10 +29,9 @@ pub struct Gaps {
 }
 
 impl Gaps {
-    /// `tests` includes the skipped ones.
+    /// Compares the reported tests, skipped ones included, with those of the baseline.
     pub(super) fn of(tests: &[Test<'_>], inputs: &Inputs) -> Self {
-        let entries = || tests.iter().filter_map(|test| test.entry);
-        let suites = entries().filter_map(|entry| entry.suite_class());
+        let suites = entries(tests).filter_map(|entry| entry.suite_class());
         let classes = tests.iter().map(|test| &*test.identity.name.class);
         let reported: HashSet<&str> = classes.chain(suites).map(top_level).collect();
 
@@ -45,7 +45,8 @@ impl Gaps {
             }
         }
         // `mvn test` is a whole run too, though it leaves the integration tests out.
-        let ran_integration_tests = entries().any(|entry| entry.is_latest && is_failsafes(entry));
+        let ran_integration_tests =
+            entries(tests).any(|entry| entry.is_latest && is_failsafes(entry));
         absent.retain(|class| {
             (ran_integration_tests || !is_integration_test(class))
                 && !is_deleted(class, &inputs.sources)
@@ -53,7 +54,7 @@ impl Gaps {
         Self {
             absent: absent.into_iter().map(str::to_owned).collect(),
             skipped: newly_skipped(tests, inputs),
-            old: entries()
+            old: entries(tests)
                 .filter(|entry| !entry.is_latest && !entry.report.results.is_gradles)
                 .filter(|entry| ran_integration_tests || !is_failsafes(entry))
                 .count(),
@@ -61,6 +62,7 @@ impl Gaps {
         }
     }
 
+    /// Whether the run is complete.
     pub fn is_empty(&self) -> bool {
         self.describe().is_none()
     }
@@ -88,6 +90,10 @@ impl Gaps {
     }
 }
 
+fn entries<'a>(tests: &[Test<'a>]) -> impl Iterator<Item = &'a Entry> {
+    tests.iter().filter_map(|test| test.entry)
+}
+
 fn is_failsafes(entry: &Entry) -> bool {
     let folder = entry.report.path.parent();
     folder.is_some_and(|folder| folder.ends_with("failsafe-reports"))
@@ -107,9 +113,7 @@ fn newly_skipped(tests: &[Test<'_>], inputs: &Inputs) -> BTreeSet<TestName> {
     for test in tests.iter().filter(|test| test.outcome == Outcome::Skipped) {
         let name = &test.identity.name;
         // A skipped container stands for all that is in it, unless some of that ran.
-        let is_inside = |other: &TestName| {
-            other.class == name.class && (name.method.is_none() || other.method == name.method)
-        };
+
         let has_columns = match name.method {
             Some(_) => !index.of_method(name).is_empty(),
             None => !index.within(&name.class).is_empty(),
@@ -118,10 +122,15 @@ fn newly_skipped(tests: &[Test<'_>], inputs: &Inputs) -> BTreeSet<TestName> {
             .iter()
             .filter(|other| other.outcome != Outcome::Skipped);
         if index.exact(name, columns).is_some()
-            || has_columns && !ran.any(|other| is_inside(&other.identity.name))
+            || has_columns && !ran.any(|other| is_inside(&other.identity.name, name))
         {
             skipped.insert(name.clone());
         }
     }
     skipped
+}
+
+/// Whether a test is in a container, which is a class or a method with several invocations.
+fn is_inside(test: &TestName, container: &TestName) -> bool {
+    test.class == container.class && (container.method.is_none() || test.method == container.method)
 }

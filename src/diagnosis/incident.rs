@@ -14,6 +14,7 @@ use crate::matrix::{Matrix, Method, MethodKey, MutantId, TestName, holder_name, 
 use crate::models::blend::{GroupTable, RecentChanges, SignalTable};
 use crate::models::{Candidate, Clues, Model, Observation, Selection, Supervisor};
 
+/// A test run made ready for scoring: its failures, the candidate methods, and what has changed.
 pub struct Incident {
     pub outcomes: Outcomes,
     pub observation: Observation,
@@ -28,6 +29,7 @@ pub struct Incident {
 }
 
 impl Incident {
+    /// Matches the run to the matrix, and picks the methods and mutants that could explain its failures.
     pub fn open(
         inputs: &Inputs,
         options: &Options,
@@ -38,18 +40,12 @@ impl Incident {
         let mut outcomes = Outcomes::of(inputs, options);
         let symptoms = symptoms(inputs, options, &mut outcomes, supervisor)?;
         let outer = OuterEvidence::gather(inputs, &mut outcomes.failures);
-        let (failing, stacks): (Vec<_>, Vec<_>) = symptoms
-            .into_iter()
-            .map(|symptom| {
-                (
-                    symptom.test,
-                    (
-                        outcomes.failures[symptom.failure].name.clone(),
-                        symptom.stack,
-                    ),
-                )
-            })
-            .unzip();
+        let (mut failing, mut stacks) = (Vec::new(), Vec::new());
+        for symptom in symptoms {
+            let name = outcomes.failures[symptom.failure].name.clone();
+            failing.push(symptom.test);
+            stacks.push((name, symptom.stack));
+        }
 
         let mut allowed = options.sampling.choose(matrix, options.seed);
         if failing.is_empty() {
@@ -113,31 +109,7 @@ impl Incident {
         {
             return;
         }
-        let matrix = &inputs.knowledge.matrix;
-        let mut by_class: HashMap<&str, Vec<Candidate>> = HashMap::default();
-        for (method, mutants) in matrix
-            .methods
-            .iter()
-            .zip(matrix.mutants_by_method())
-            .filter(|(_, mutants)| !mutants.is_empty())
-        {
-            by_class
-                .entry(top_level(&method.key.class))
-                .or_default()
-                .push(Candidate {
-                    method: method.clone(),
-                    id: None,
-                    rows: Vec::new(),
-                    mutants,
-                });
-        }
-        let mutated = |key: &MethodKey| by_class.get(top_level(&key.class)).into_iter().flatten();
-        let mutants_of = |key: &MethodKey| -> Vec<MutantId> {
-            mutated(key)
-                .filter(|known| known.method.key == *key)
-                .flat_map(|known| known.mutants.clone())
-                .collect()
-        };
+        let mutated = MutatedMethods::of(&inputs.knowledge.matrix);
 
         let mut more: Vec<Method> = self
             .stacks
@@ -149,27 +121,18 @@ impl Incident {
             .stacks
             .iter()
             .all(|(test, _)| inputs.knowledge.has_probed(test));
-        for edit in self
-            .edits
-            .iter()
-            .chain(&inputs.recent.edits)
-            .filter(|_| !is_probed)
-        {
-            let earlier = edit
-                .before
-                .as_ref()
-                .map_or(&edit.method.key, |before| &before.key);
-            let mut known = mutated(earlier).chain(mutated(&edit.method.key));
-            if edit.change != Change::Gone && !known.any(|known| inputs.is_edit_of(edit, known)) {
-                more.push(edit.method.clone());
+        if !is_probed {
+            for edit in self.edits.iter().chain(&inputs.recent.edits) {
+                if edit.change != Change::Gone && !mutated.has_method_of(edit, inputs) {
+                    more.push(edit.method.clone());
+                }
             }
         }
         if let Some(coverage) = inputs.coverage_under(options) {
-            let is_unmutated = |key: &&MethodKey| {
-                mutated(key).next().is_some()
-                    && !mutated(key).any(|known| known.method.key.is_like(key))
-            };
-            let mut ran: Vec<&MethodKey> = coverage.methods_run().filter(is_unmutated).collect();
+            let mut ran: Vec<&MethodKey> = coverage
+                .methods_run()
+                .filter(|key| mutated.has_only_class_of(key))
+                .collect();
             ran.sort();
             more.extend(ran.into_iter().map(|key| Method {
                 key: key.clone(),
@@ -184,7 +147,7 @@ impl Incident {
             {
                 candidates.push(Candidate {
                     id: None,
-                    mutants: mutants_of(&method.key),
+                    mutants: mutated.mutants_of(&method.key),
                     rows: Vec::new(),
                     method,
                 });
@@ -192,6 +155,7 @@ impl Incident {
         }
     }
 
+    /// What `blend` weighs besides kills: names, stack traces, recent changes and the groups of failures.
     pub fn clues(&self, inputs: &Inputs, options: &Options) -> Clues {
         let candidates = &self.observation.candidates;
         let positions: HashMap<&MethodKey, usize> = candidates
@@ -199,18 +163,13 @@ impl Incident {
             .enumerate()
             .map(|(at, candidate)| (&candidate.method.key, at))
             .collect();
-        let on_stack = |stack: &[Method]| {
-            stack
-                .iter()
-                .filter_map(|method| positions.get(&method.key).copied())
-                .collect()
-        };
+
         Clues {
             vocabulary: inputs.vocabulary(),
             failures: self
                 .stacks
                 .iter()
-                .map(|(test, stack)| (test.clone(), on_stack(stack)))
+                .map(|(test, stack)| (test.clone(), positions_of(stack, &positions)))
                 .collect(),
             changes: self.recent_changes(inputs),
             groups: self
@@ -250,43 +209,101 @@ impl Incident {
         let changed: Vec<usize> = (0..self.novelties.len())
             .filter(|&at| self.novelties[at].is_recent())
             .collect();
-        let those = |holds: &dyn Fn(usize) -> bool| {
-            changed.iter().copied().filter(|&at| holds(at)).collect()
-        };
-        let is_unseen = |at: usize| {
+        let (mut unseen, mut run_by_all) = (Vec::new(), Vec::new());
+        for &at in &changed {
             let candidate = &observation.candidates[at];
-            candidate.mutants.is_empty()
+            if candidate.mutants.is_empty()
                 && candidate.id.is_none()
                 && self.novelties[at].recent == Change::Edited
-        };
-        let is_run = |at: usize| {
-            !observation.has_forecasts()
-                && observation.coverage_of(&observation.candidates[at]).failing
-                    == observation.failing.len()
-        };
-        let methods = |change: Change| {
-            recent
-                .edits
-                .iter()
-                .filter(|edit| edit.change == change)
-                .count()
-        };
+            {
+                unseen.push(at);
+            }
+            if !observation.has_forecasts()
+                && observation.coverage_of(candidate).failing == observation.failing.len()
+            {
+                run_by_all.push(at);
+            }
+        }
+        let edited = count_edits(&recent.edits, Change::Edited);
+        let new = count_edits(&recent.edits, Change::New);
         RecentChanges {
-            unseen: those(&is_unseen),
-            run_by_all: those(&is_run),
+            unseen,
+            run_by_all,
             candidates: changed,
             outer: self.outer.bearings(observation, &self.outcomes.failures),
-            count: methods(Change::Edited) + methods(Change::New) + self.outer.edits.len(),
-            of: inputs.knowledge.matrix.methods.len()
-                + methods(Change::New)
-                + self.outer.edits.len(),
+            count: edited + new + self.outer.edits.len(),
+            of: inputs.knowledge.matrix.methods.len() + new + self.outer.edits.len(),
             new_tests: self.outer.new_tests,
         }
     }
 }
 
-/// For each method of the matrix. JaCoCo misses code that ends in an exception, so a name on a stack trace is proof
-/// enough.
+/// The methods of a matrix that have mutants, by their top-level class.
+struct MutatedMethods<'a>(HashMap<&'a str, Vec<Candidate>>);
+
+impl<'a> MutatedMethods<'a> {
+    fn of(matrix: &'a Matrix) -> Self {
+        let mut by_class: HashMap<&str, Vec<Candidate>> = HashMap::default();
+        for (method, mutants) in matrix.methods.iter().zip(matrix.mutants_by_method()) {
+            if mutants.is_empty() {
+                continue;
+            }
+            let class = top_level(&method.key.class);
+            by_class.entry(class).or_default().push(Candidate {
+                method: method.clone(),
+                id: None,
+                rows: Vec::new(),
+                mutants,
+            });
+        }
+        Self(by_class)
+    }
+
+    fn in_class_of(&self, key: &MethodKey) -> &[Candidate] {
+        self.0.get(top_level(&key.class)).map_or(&[], Vec::as_slice)
+    }
+
+    fn mutants_of(&self, key: &MethodKey) -> Vec<MutantId> {
+        let mut mutants = Vec::new();
+        for known in self.in_class_of(key) {
+            if known.method.key == *key {
+                mutants.extend(&known.mutants);
+            }
+        }
+        mutants
+    }
+
+    /// Whether the edited method has mutants, in the class that it was in or the one that it is in now.
+    fn has_method_of(&self, edit: &Edit, inputs: &Inputs) -> bool {
+        let today = &edit.method.key;
+        let earlier = edit.before.as_ref().map_or(today, |before| &before.key);
+        self.in_class_of(earlier)
+            .iter()
+            .chain(self.in_class_of(today))
+            .any(|known| inputs.is_edit_of(edit, known))
+    }
+
+    /// Whether the method has no mutants, though its class has.
+    fn has_only_class_of(&self, key: &MethodKey) -> bool {
+        let methods = self.in_class_of(key);
+        !methods.is_empty() && !methods.iter().any(|known| known.method.key.is_like(key))
+    }
+}
+
+/// The positions among the candidates of those methods that are candidates.
+fn positions_of(methods: &[Method], positions: &HashMap<&MethodKey, usize>) -> Vec<usize> {
+    methods
+        .iter()
+        .filter_map(|method| positions.get(&method.key).copied())
+        .collect()
+}
+
+fn count_edits(edits: &[Edit], change: Change) -> usize {
+    edits.iter().filter(|edit| edit.change == change).count()
+}
+
+/// For each method of the matrix, whether the coverage report allows that it ran. JaCoCo misses code that ends in an
+/// exception, so a name on a stack trace is proof enough.
 fn may_have_run(matrix: &Matrix, coverage: &Coverage, failures: &[Failure]) -> Vec<bool> {
     let frames = failures.iter().flat_map(|failure| &failure.trace.frames);
     let thrown: HashSet<(&str, &str)> = frames

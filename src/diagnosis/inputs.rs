@@ -15,18 +15,19 @@ use crate::models::{
 };
 use crate::run::{ColumnIndex, Run};
 
+/// All that a ranking is made from: the matrix, the test results, the sources and what has changed in them.
 #[derive(Clone)]
 pub struct Inputs {
     pub knowledge: Arc<Knowledge>,
     pub run: Arc<Run>,
     pub sources: Arc<Sources>,
-    /// From the sources that the matrix's lines refer to.
+    /// What has changed since the sources that the matrix's lines refer to.
     pub drift: Arc<Drift>,
-    /// From those of the stored baseline. It differs only where a probe has measured newer code.
+    /// What has changed since the stored baseline. It differs from `drift` only where a probe has measured newer code.
     pub since_baseline: Arc<Drift>,
     pub recent: Arc<Recent>,
     pub coverage: Option<Arc<Coverage>>,
-    /// From reading them.
+    /// What went wrong while these were read.
     pub warnings: Vec<String>,
 }
 
@@ -45,6 +46,7 @@ pub struct Knowledge {
 }
 
 impl Knowledge {
+    /// Indexes a matrix's tests. What the models learn from it is added when first needed.
     pub fn new(matrix: Matrix) -> Self {
         let columns = ColumnIndex::new(&matrix.columns);
         Self {
@@ -61,7 +63,7 @@ impl Knowledge {
 }
 
 impl Inputs {
-    /// With no sources, and so no changes.
+    /// Inputs of only a matrix and a test run: with no sources, and so no changes.
     pub fn bare(knowledge: Arc<Knowledge>, run: Arc<Run>) -> Self {
         Self {
             knowledge,
@@ -75,7 +77,7 @@ impl Inputs {
         }
     }
 
-    /// `line` is one inside the method, in the baseline's sources.
+    /// Finds a method in today's sources. `line` is one inside it, in the baseline's sources.
     pub fn site(&self, method: &Method, line: Option<u32>) -> Option<Site> {
         Site::find(method, line, &self.sources, &self.drift)
     }
@@ -87,7 +89,8 @@ impl Inputs {
             .filter(|_| !options.no_coverage_report)
     }
 
-    /// The last mutated line: the first ones of a constructor may be field initialisers outside it.
+    /// A line that tells a method from its overloads. It is the last mutated one, since the first ones of a constructor
+    /// may be field initialisers outside it.
     pub fn line_inside(&self, candidate: &Candidate) -> Option<u32> {
         candidate
             .mutants
@@ -96,28 +99,25 @@ impl Inputs {
             .max()
     }
 
+    /// Maps each candidate's class that is the body of an enum constant, such as `Shipping$2`, to the constant's name.
     pub(super) fn enum_constants(&self, candidates: &[Candidate]) -> HashMap<String, String> {
-        let constant = |Candidate { method, .. }: &Candidate| {
-            let file = self
-                .drift
-                .file_then(method, &self.sources)
-                .filter(|file| file.text.contains("enum "))?;
-            Some((
-                method.key.class.clone(),
-                file.outline().class(&method.key.class)?.constant.clone()?,
-            ))
-        };
-        candidates
-            .iter()
-            .filter(|candidate| {
-                candidate
-                    .method
-                    .key
-                    .class
-                    .ends_with(|c: char| c.is_ascii_digit())
-            })
-            .filter_map(constant)
-            .collect()
+        let mut constants = HashMap::default();
+        for Candidate { method, .. } in candidates {
+            if method.key.class.ends_with(|c: char| c.is_ascii_digit())
+                && let Some(constant) = self.enum_constant_of(method)
+            {
+                constants.insert(method.key.class.clone(), constant);
+            }
+        }
+        constants
+    }
+
+    fn enum_constant_of(&self, method: &Method) -> Option<String> {
+        let file = self.drift.file_then(method, &self.sources)?;
+        if !file.text.contains("enum ") {
+            return None;
+        }
+        file.outline().class(&method.key.class)?.constant.clone()
     }
 
     /// What is learnt from sources describes the baseline's code, so a save does not undo it. Sources that
@@ -127,43 +127,56 @@ impl Inputs {
         u64::from(main > 0) + 2 * u64::from(tests > 0)
     }
 
+    /// The words of the project's methods, to compare with those of a test. Made once, and then remembered.
     pub(super) fn vocabulary(&self) -> Arc<Vocabulary> {
-        let source_of = |method: &Method| self.drift.file_then(method, &self.sources);
-        let learn = || Arc::new(Vocabulary::new(&self.knowledge.matrix, source_of));
         self.knowledge
             .vocabulary
-            .recall_or(self.lessons_key(), learn)
+            .recall_or(self.lessons_key(), || Arc::new(self.learn_vocabulary()))
     }
 
+    fn learn_vocabulary(&self) -> Vocabulary {
+        Vocabulary::new(&self.knowledge.matrix, |method: &Method| {
+            self.drift.file_then(method, &self.sources)
+        })
+    }
+
+    /// The model that predicts the kills of a new test. It is trained only if neither memory nor the cache has it.
     pub(super) fn predictor(
         &self,
         supervisor: Supervisor<'_>,
     ) -> Result<Arc<Predictor>, Cancelled> {
         self.knowledge.predictor.recall(self.lessons_key(), || {
-            let matrix = self.knowledge.matrix.clone();
-            supervisor.reached(0, 1)?;
-            let profiles: Vec<TestProfile> = matrix
-                .columns
-                .par_iter()
-                .map(|column| TestProfile::new(&column.name, self.sources.mentions(&column.name)))
-                .collect();
-            let file = self
-                .knowledge
-                .cache_key
-                .and_then(|key| LessonFile::of(&(key, self.lessons_key(), &profiles)));
-            if let Some(lessons) = file.as_ref().and_then(LessonFile::read) {
-                return Ok(Arc::new(Predictor::trained(
-                    matrix,
-                    self.vocabulary(),
-                    &profiles,
-                    lessons,
-                )));
-            }
-            let predictor = Predictor::train(matrix, self.vocabulary(), &profiles, supervisor)?;
-            if let Some(file) = file {
-                file.write(&predictor.lessons);
-            }
-            Ok(Arc::new(predictor))
+            self.load_or_train_predictor(supervisor)
         })
+    }
+
+    fn load_or_train_predictor(
+        &self,
+        supervisor: Supervisor<'_>,
+    ) -> Result<Arc<Predictor>, Cancelled> {
+        let matrix = self.knowledge.matrix.clone();
+        supervisor.reached(0, 1)?;
+        let profiles: Vec<TestProfile> = matrix
+            .columns
+            .par_iter()
+            .map(|column| TestProfile::new(&column.name, self.sources.mentions(&column.name)))
+            .collect();
+        let file = self
+            .knowledge
+            .cache_key
+            .and_then(|key| LessonFile::of(&(key, self.lessons_key(), &profiles)));
+        if let Some(lessons) = file.as_ref().and_then(LessonFile::read) {
+            return Ok(Arc::new(Predictor::trained(
+                matrix,
+                self.vocabulary(),
+                &profiles,
+                lessons,
+            )));
+        }
+        let predictor = Predictor::train(matrix, self.vocabulary(), &profiles, supervisor)?;
+        if let Some(file) = file {
+            file.write(&predictor.lessons);
+        }
+        Ok(Arc::new(predictor))
     }
 }

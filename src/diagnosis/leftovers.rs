@@ -7,6 +7,7 @@ use crate::java::Sources;
 use crate::matrix::{is_class_name, top_level};
 use crate::run::Entry;
 
+/// Whether a test class is missing from the sources. False if no test sources were found at all.
 pub fn is_deleted(class: &str, sources: &Sources) -> bool {
     is_class_name(class)
         && sources.counts().1 > 0
@@ -14,6 +15,8 @@ pub fn is_deleted(class: &str, sources: &Sources) -> bool {
         && sources.of_class(class).is_none()
 }
 
+/// The test classes whose reports are left over from before they were deleted.
+///
 /// Surefire never empties its folder. A class counts as deleted only where the test sources of its module are
 /// in view, which other reports of the same folder show by having theirs. One that the latest build ran exists,
 /// with a source or without.

@@ -14,13 +14,14 @@ use crate::models::Lessons;
 /// Entries share so many files, which bounds the cache without any cleaning.
 const SLOTS: u64 = 64;
 
+/// The file in the user's cache that holds one predictor's training.
 pub struct LessonFile {
     path: PathBuf,
     key: u64,
 }
 
 impl LessonFile {
-    /// `inputs` must cover everything that training reads.
+    /// Picks the file by a hash of `inputs`, which must cover everything that training reads.
     pub fn of(inputs: &impl Hash) -> Option<Self> {
         let mut hasher = Xxh3::new();
         (inputs, env!("CARGO_PKG_VERSION")).hash(&mut hasher);
@@ -31,12 +32,14 @@ impl LessonFile {
         Some(Self { path, key })
     }
 
+    /// The stored training, unless the file is missing, damaged or made from other inputs.
     pub fn read(&self) -> Option<Lessons> {
         let (key, lessons): (u64, Lessons) =
             postcard::from_bytes(&fs::read(&self.path).ok()?).ok()?;
         (key == self.key).then_some(lessons)
     }
 
+    /// Stores the training for the next run, if the cache can be written.
     pub fn write(&self, lessons: &Lessons) {
         if let Ok(bytes) = postcard::to_stdvec(&(self.key, lessons)) {
             let _ = replace_privately(&self.path, &bytes);

@@ -6,6 +6,7 @@ const MOST_FAILURES: usize = 50;
 const MOST_SUSPECTS: usize = 5;
 
 impl Diagnosis {
+    /// Writes the failures, the first suspects and the remarks to the file of `--log`, if there is one.
     pub(super) fn log(&self) {
         if !log::log_enabled!(log::Level::Info) {
             return;

@@ -62,6 +62,7 @@ pub enum Refusal {
     Unsupported(&'static str),
 }
 
+/// How a run of the tests went as a whole.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RunStatus {
     NoResults,
@@ -74,6 +75,7 @@ pub enum RunStatus {
 }
 
 impl RunStatus {
+    /// The status as the JSON output and the log spell it.
     pub fn name(self) -> &'static str {
         match self {
             Self::NoResults => "no-results",
@@ -85,6 +87,7 @@ impl RunStatus {
     }
 }
 
+/// The ranked suspects for one run of the tests, with all that is needed to show and explain them.
 pub struct Diagnosis {
     pub inputs: Inputs,
     pub options: Options,
@@ -116,6 +119,7 @@ pub struct Diagnosis {
     pub notes: Vec<String>,
 }
 
+/// A method's place in the ranking. [`Diagnosis::method`] tells which method it is.
 #[derive(Debug)]
 pub struct Suspect {
     pub rank: usize,
@@ -134,6 +138,7 @@ pub enum Lead {
     Outer(usize),
 }
 
+/// Ranks the methods by how well they explain the failing tests, with the model that the options name.
 pub fn diagnose(
     inputs: &Inputs,
     options: &Options,
@@ -164,24 +169,7 @@ pub fn diagnose(
         &incident.outcomes.failures,
     );
 
-    let changed = suspects
-        .iter()
-        .filter(|suspect| suspect.change.is_changed() == Some(true));
-    let changed: Vec<&Candidate> = changed
-        .map(|suspect| &incident.observation.candidates[suspect.score.candidate])
-        .collect();
-    let is_ranked = |edit: &Edit| {
-        changed
-            .iter()
-            .any(|candidate| inputs.is_edit_of(edit, candidate))
-    };
-    let unexplained = incident
-        .edits
-        .iter()
-        .filter(|edit| !incident.outcomes.failures.is_empty() && !is_ranked(edit))
-        .filter(|edit| !options.since_green || inputs.is_recent(edit))
-        .cloned()
-        .collect();
+    let unexplained = unexplained_edits(&incident, &suspects, inputs, options);
     let (warnings, notes) = (
         remarks::warnings(inputs, &incident.outcomes),
         remarks::notes(inputs, &incident, options, suspects.first()),
@@ -214,34 +202,58 @@ pub fn diagnose(
     Ok(diagnosis)
 }
 
+/// The changed methods that are not among the suspects. There are none while no test fails.
+fn unexplained_edits(
+    incident: &Incident,
+    suspects: &[Suspect],
+    inputs: &Inputs,
+    options: &Options,
+) -> Vec<Edit> {
+    if incident.outcomes.failures.is_empty() {
+        return Vec::new();
+    }
+    let changed: Vec<&Candidate> = suspects
+        .iter()
+        .filter(|suspect| suspect.change.is_changed() == Some(true))
+        .map(|suspect| &incident.observation.candidates[suspect.score.candidate])
+        .collect();
+    let mut unexplained = Vec::new();
+    for edit in &incident.edits {
+        let is_ranked = changed
+            .iter()
+            .any(|candidate| inputs.is_edit_of(edit, candidate));
+        if !is_ranked && (!options.since_green || inputs.is_recent(edit)) {
+            unexplained.push(edit.clone());
+        }
+    }
+    unexplained
+}
+
 /// A method that is gone comes after all that exist, whatever its score.
 fn in_rank_order(mut scores: Vec<Score>, incident: &Incident, options: &Options) -> Vec<Suspect> {
-    let novelty = |score: &Score| incident.novelties[score.candidate];
-    scores.retain(|score| {
-        (!options.changed_only || novelty(score).since_baseline.is_changed() == Some(true))
-            && (!options.since_green || novelty(score).is_recent())
-    });
-    let is_gone = |score: &Score| novelty(score).since_baseline == Change::Gone;
+    let novelties = &incident.novelties;
+    scores.retain(|score| novelties[score.candidate].is_listed_under(options));
     scores.sort_by(|a, b| {
-        is_gone(a)
-            .cmp(&is_gone(b))
-            .then(b.value.total_cmp(&a.value))
+        let a_is_gone = novelties[a.candidate].is_gone();
+        let b_is_gone = novelties[b.candidate].is_gone();
+        a_is_gone.cmp(&b_is_gone).then(b.value.total_cmp(&a.value))
     });
     let values: Vec<f64> = scores.iter().map(|score| score.value).collect();
-    let (existing, gone) = values.split_at(scores.partition_point(|score| !is_gone(score)));
+    let first_gone = scores.partition_point(|score| !novelties[score.candidate].is_gone());
+    let (existing, gone) = values.split_at(first_gone);
     let after_existing = ranks(gone).into_iter().map(|rank| rank + existing.len());
     let ranks: Vec<usize> = ranks(existing).into_iter().chain(after_existing).collect();
-    let suspect = |(at, score): (usize, Score)| {
-        let is_tied = ranks[at] != at + 1 || at > 0 && ranks[at - 1] == ranks[at];
-        Suspect {
+    let mut suspects = Vec::with_capacity(scores.len());
+    for (at, score) in scores.into_iter().enumerate() {
+        let novelty = novelties[score.candidate];
+        suspects.push(Suspect {
             rank: ranks[at],
-            is_tied,
-            change: novelty(&score).since_baseline,
-            recent: novelty(&score).recent,
+            is_tied: ranks[at] != at + 1 || at > 0 && ranks[at - 1] == ranks[at],
+            change: novelty.since_baseline,
+            recent: novelty.recent,
             score,
-        }
-    };
-    let mut suspects: Vec<Suspect> = scores.into_iter().enumerate().map(suspect).collect();
+        });
+    }
     suspects.sort_by_key(|suspect| {
         (
             suspect.rank,
@@ -270,13 +282,14 @@ impl Suspect {
         }
     }
 
-    /// `=4` for one of several in fourth place.
+    /// The rank as it is printed: `4`, or `=4` for one of several in fourth place.
     pub fn shown_rank(&self) -> String {
         format!("{}{}", if self.is_tied { "=" } else { "" }, self.rank)
     }
 }
 
 impl Diagnosis {
+    /// The run in one line, such as "2 of 40 tests fail".
     pub fn headline(&self) -> String {
         let tests = count(self.ran, "test");
         match self.status {
@@ -303,20 +316,14 @@ impl Diagnosis {
 
     /// A diagnosis for each group, if there are several.
     pub fn by_group(&self, supervisor: Supervisor<'_>) -> Result<Vec<Self>, Refusal> {
-        let several = if self.groups.len() > 1 {
-            0..self.groups.len()
-        } else {
-            0..0
-        };
-        several
-            .map(|at| {
-                diagnose(
-                    &self.inputs,
-                    &self.options.for_group(&self.groups, at),
-                    supervisor,
-                )
-            })
-            .collect()
+        let mut diagnoses = Vec::new();
+        if self.groups.len() > 1 {
+            for at in 0..self.groups.len() {
+                let options = self.options.for_group(&self.groups, at);
+                diagnoses.push(diagnose(&self.inputs, &options, supervisor)?);
+            }
+        }
+        Ok(diagnoses)
     }
 
     /// How many methods and other things changed between the last green run and this one.
@@ -351,6 +358,7 @@ impl Diagnosis {
         &self.observation.candidates[suspect.score.candidate]
     }
 
+    /// The method that a suspect stands for.
     pub fn method(&self, suspect: &Suspect) -> &Method {
         &self.candidate(suspect).method
     }
@@ -375,6 +383,7 @@ impl Diagnosis {
         .signature()
     }
 
+    /// Each suspect's rank by its method, for comparing one ranking with another.
     pub fn ranks(&self) -> HashMap<MethodKey, usize> {
         self.suspects
             .iter()
@@ -382,7 +391,7 @@ impl Diagnosis {
             .collect()
     }
 
-    /// Reads and parses the method's file, so it is best asked only of suspects that will be shown.
+    /// Where a suspect is in the sources. This parses its file, so ask only for suspects that will be shown.
     pub fn site(&self, suspect: &Suspect) -> Option<Site> {
         self.inputs.site(
             self.method(suspect),

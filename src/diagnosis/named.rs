@@ -11,11 +11,7 @@ pub fn impose(tests: &mut Vec<Test<'_>>, named: &[TestName]) {
     if named.is_empty() {
         return;
     }
-    let means = |name: &TestName, test: &TestName| {
-        let same_method = name.method == test.method
-            && (name.invocation.is_empty() || name.invocation == test.invocation);
-        name.class == test.class && (name.method.is_none() || same_method)
-    };
+
     for test in tests
         .iter_mut()
         .filter(|test| test.outcome.trace().is_some())
@@ -39,20 +35,15 @@ pub fn impose(tests: &mut Vec<Test<'_>>, named: &[TestName]) {
     }
 }
 
+/// Whether a name that the user gave stands for a test. A class or a method stands for all tests in it.
+fn means(name: &TestName, test: &TestName) -> bool {
+    let same_method = name.method == test.method
+        && (name.invocation.is_empty() || name.invocation == test.invocation);
+    name.class == test.class && (name.method.is_none() || same_method)
+}
+
 /// Reads `p.T#m`, `p.T::m`, `p.T.m[2]` and PIT's spellings. The package may be left out if only one class fits.
 pub fn named_test(spelling: &str, index: &ColumnIndex) -> TestName {
-    let known_class = |class: &str| {
-        let fits = |known: &&str| {
-            [*known, simple_class(known)]
-                .iter()
-                .any(|form| *form == class || form.replace('$', ".") == class)
-        };
-        let mut fitting = index.classes().filter(fits);
-        fitting
-            .next()
-            .filter(|_| fitting.next().is_none())
-            .map(str::to_owned)
-    };
     let (dotted, _) = spelling.split_at(spelling.find(['[', '(']).unwrap_or(spelling.len()));
     let from_pit = Column::parse(spelling).name;
     let mut name = match (
@@ -62,13 +53,29 @@ pub fn named_test(spelling: &str, index: &ColumnIndex) -> TestName {
         (Some((class, method)), _) => {
             TestName::of_method(class, &spelling[dotted.len() - method.len()..])
         }
-        _ if known_class(spelling).is_some() => TestName::of_class(spelling),
+        _ if known_class(spelling, index).is_some() => TestName::of_class(spelling),
         _ if from_pit.method.is_some() && index.has_class(&from_pit.class) => from_pit,
         (None, Some((class, method))) if !method.is_empty() => {
             TestName::of_method(class, &spelling[class.len() + 1..])
         }
         _ => from_pit,
     };
-    name.class = known_class(&name.class).unwrap_or(name.class);
+    name.class = known_class(&name.class, index).unwrap_or(name.class);
     name
+}
+
+/// The full name of the matrix's test class that is spelt so, if there is exactly one.
+fn known_class(spelling: &str, index: &ColumnIndex) -> Option<String> {
+    let mut fitting = index.classes().filter(|class| is_spelt(class, spelling));
+    match (fitting.next(), fitting.next()) {
+        (Some(only), None) => Some(only.to_owned()),
+        _ => None,
+    }
+}
+
+/// The package may be left out, and a nested class may have a dot in place of its `$`.
+fn is_spelt(class: &str, spelling: &str) -> bool {
+    [class, simple_class(class)]
+        .iter()
+        .any(|form| *form == spelling || form.replace('$', ".") == spelling)
 }

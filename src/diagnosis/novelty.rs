@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Inputs;
+use super::{Inputs, Options};
 use crate::java::{Change, Declared, Edit};
 use crate::matrix::FIELD_INITIALISER;
 use crate::models::Candidate;
 
+/// How a candidate has changed, since the baseline and since the tests were last green.
 #[derive(Clone, Copy, Debug)]
 pub struct Novelty {
     pub since_baseline: Change,
@@ -15,8 +16,20 @@ pub struct Novelty {
 }
 
 impl Novelty {
+    /// Whether it was edited or added since the tests were last green.
     pub fn is_recent(self) -> bool {
         matches!(self.recent, Change::Edited | Change::New)
+    }
+
+    /// Whether it was deleted since the baseline.
+    pub(super) fn is_gone(self) -> bool {
+        self.since_baseline == Change::Gone
+    }
+
+    /// Whether it passes `--changed-only` and `--since-green`, where those are given.
+    pub(super) fn is_listed_under(self, options: &Options) -> bool {
+        (!options.changed_only || self.since_baseline.is_changed() == Some(true))
+            && (!options.since_green || self.is_recent())
     }
 }
 
@@ -36,6 +49,7 @@ impl Inputs {
         }
     }
 
+    /// Whether a method of the matrix has been deleted from the sources.
     pub(super) fn is_gone(&self, candidate: &Candidate) -> bool {
         self.drift.has_changed_files()
             && self
@@ -44,6 +58,7 @@ impl Inputs {
                 == Change::Gone
     }
 
+    /// Works out how a candidate has changed.
     pub(super) fn novelty_of(&self, candidate: &Candidate) -> Novelty {
         let mut since_baseline = self
             .drift
@@ -73,7 +88,7 @@ impl Inputs {
         self.recent.edit_of(&self.declared_today(candidate)?)
     }
 
-    /// `None` if its file is as it was.
+    /// What was done to a candidate since the baseline. `None` if its file is as it was.
     pub fn edit_since_baseline(&self, candidate: &Candidate) -> Option<Edit> {
         if !self
             .since_baseline
@@ -85,7 +100,7 @@ impl Inputs {
             .edit_of(&self.declared_today(candidate)?)
     }
 
-    /// For an edit since the baseline.
+    /// Whether a method that changed since the baseline also changed since the tests were last green.
     pub(super) fn is_recent(&self, edit: &Edit) -> bool {
         match &edit.after {
             Some(today) => self.recent.edit_of(today).is_some(),
@@ -97,6 +112,7 @@ impl Inputs {
         }
     }
 
+    /// Whether an edit in the sources and a candidate from the matrix are the same method.
     pub(super) fn is_edit_of(&self, edit: &Edit, candidate: &Candidate) -> bool {
         let name = &candidate.method.key.name;
         let mut versions = edit.before.iter().chain(&edit.after);

@@ -6,6 +6,7 @@ use super::{Inputs, Refusal};
 use crate::matrix::{KillReason, Sampling, TestName};
 use crate::models::Model;
 
+/// The user's choices for a ranking: the model, and which tests, mutants and methods count.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Options {
     pub model: Model,
@@ -30,6 +31,7 @@ pub struct Options {
 }
 
 impl Options {
+    /// Refuses an option that needs data which these inputs lack, and says why.
     pub fn check(&self, inputs: &Inputs) -> Result<(), Refusal> {
         if self.kill_reason.is_some() && !inputs.knowledge.matrix.has_kill_reasons() {
             return Err(Refusal::Unsupported(
@@ -61,14 +63,18 @@ impl Options {
             .filter(|(is_on, _)| *is_on)
             .map(|(_, label)| label.to_owned())
             .collect();
-        labels.extend(self.kill_reason.map(|reason| format!("{reason} kills")));
-        labels.extend(self.sampling.share.map(|share| format!("sample {share}")));
-        labels.extend(
-            self.sampling
-                .per_method
-                .map(|most| format!("{most} per method")),
-        );
-        labels.extend((self.seed != 0).then(|| format!("seed {}", self.seed)));
+        if let Some(reason) = self.kill_reason {
+            labels.push(format!("{reason} kills"));
+        }
+        if let Some(share) = self.sampling.share {
+            labels.push(format!("sample {share}"));
+        }
+        if let Some(most) = self.sampling.per_method {
+            labels.push(format!("{most} per method"));
+        }
+        if self.seed != 0 {
+            labels.push(format!("seed {}", self.seed));
+        }
         labels
     }
 }

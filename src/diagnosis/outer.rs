@@ -12,6 +12,7 @@ use crate::run::Match;
 /// Each costs a look at its source, and more would only repeat the first.
 const MOST_TESTS: usize = 32;
 
+/// A suspect that is not a method of the main code: an edited test, declaration, resource or build file.
 pub struct OuterSuspect {
     pub edit: OuterEdit,
     /// Tells it from the others across rankings, as a method's key does.
@@ -21,6 +22,7 @@ pub struct OuterSuspect {
     pub sentence: String,
 }
 
+/// The edits outside the main code's methods that may have caused the failures.
 #[derive(Default)]
 pub struct OuterEvidence {
     pub edits: Vec<OuterEdit>,
@@ -31,7 +33,7 @@ pub struct OuterEvidence {
 }
 
 impl OuterEvidence {
-    /// Also marks the failing tests that the baseline knows in an earlier version.
+    /// Collects those edits. Also marks the failing tests that the baseline knows in an earlier version.
     pub fn gather(inputs: &Inputs, failures: &mut [Failure]) -> Self {
         let recent = &inputs.recent;
         let counted = failures.iter_mut().filter(|failure| !failure.is_left_out);
@@ -73,9 +75,21 @@ impl OuterEvidence {
         }
     }
 
-    /// For each edit.
+    /// For each edit, how closely it is tied to the failing tests.
     pub fn bearings(&self, observation: &Observation, failures: &[Failure]) -> Vec<Bearing> {
-        let bearing = |edit: &OuterEdit| match edit.kind {
+        self.edits
+            .iter()
+            .map(|edit| self.bearing(edit, observation, failures))
+            .collect()
+    }
+
+    fn bearing(
+        &self,
+        edit: &OuterEdit,
+        observation: &Observation,
+        failures: &[Failure],
+    ) -> Bearing {
+        match edit.kind {
             OuterKind::Test | OuterKind::Imports => Bearing::Remote,
             OuterKind::TestHelper if self.new_tests > 0.0 => Bearing::Remote,
             OuterKind::Resource if is_named(edit, failures) => Bearing::Named,
@@ -86,11 +100,10 @@ impl OuterEvidence {
                 own if own.is_empty() => Bearing::Apart,
                 own => Bearing::InClassOf(own),
             },
-        };
-        self.edits.iter().map(bearing).collect()
+        }
     }
 
-    /// `scores` is empty unless the model weighs these edits.
+    /// Makes suspects of the edits, the likeliest first. `scores` is empty unless the model weighs these edits.
     pub fn in_order(
         &self,
         scores: &[f64],
@@ -160,12 +173,15 @@ fn by_the_baseline(failure: &Failure, inputs: &Inputs) -> Option<OuterEdit> {
 
 /// The candidates of a class, and of those nested with it, that a failing test runs.
 fn run_in(class: &str, observation: &Observation) -> Vec<usize> {
-    let is_run = |&at: &usize| {
-        let candidate = &observation.candidates[at];
-        top_level(&candidate.method.key.class) == top_level(class)
+    let mut run = Vec::new();
+    for (at, candidate) in observation.candidates.iter().enumerate() {
+        if top_level(&candidate.method.key.class) == top_level(class)
             && observation.coverage_of(candidate).failing > 0
-    };
-    (0..observation.candidates.len()).filter(is_run).collect()
+        {
+            run.push(at);
+        }
+    }
+    run
 }
 
 fn is_named(edit: &OuterEdit, failures: &[Failure]) -> bool {

@@ -14,52 +14,48 @@ const MOST_PASSING: usize = 200;
 const LEADING: usize = 5;
 
 impl Knowledge {
+    /// Whether a probe has run this test on today's code. For a class, any of its tests will do.
     pub fn has_probed(&self, test: &TestName) -> bool {
-        let is_it = |probed: &TestName| {
+        self.probed.iter().any(|probed| {
             probed.class == test.class && (test.method.is_none() || probed.method == test.method)
-        };
-        self.probed.iter().any(is_it)
+        })
     }
 }
 
 impl Diagnosis {
     /// The failing tests to probe, which are none if the baseline and an earlier probe say all that one would.
     pub fn tests_to_probe(&self) -> Vec<&Failure> {
-        let is_counted =
-            |failure: &&Failure| failure.is_latest && failure.is_identified && !failure.is_left_out;
-        let mut failures: Vec<&Failure> = self.failures.iter().filter(is_counted).collect();
-        let is_unknown = |failure: &Failure| {
-            failure.is_edited
-                || matches!(
-                    failure.link.kind,
-                    Match::Predicted | Match::Method | Match::None
-                )
-        };
+        let mut failures: Vec<&Failure> = self
+            .failures
+            .iter()
+            .filter(|failure| failure.is_latest && failure.is_identified && !failure.is_left_out)
+            .collect();
         failures.sort_by_key(|failure| !is_unknown(failure));
         failures.truncate(MOST_FAILING);
 
         let reaches_new_code = self.reaches_new_code();
-        let is_wanted = |failure: &&Failure| {
-            !self.inputs.knowledge.has_probed(&failure.name)
-                && (reaches_new_code || is_unknown(failure))
-        };
-        let is_pending = |failure: &&Failure| {
-            let mut mutants = self.leading_mutants();
-            mutants.any(|mutant| {
-                failure
-                    .link
-                    .columns
-                    .iter()
-                    .any(|&column| mutant.pending.contains(column))
-            })
-        };
-        if !failures
-            .iter()
-            .any(|failure| is_wanted(failure) || is_pending(failure))
-        {
-            failures.clear();
+        for failure in &failures {
+            let is_wanted = !self.inputs.knowledge.has_probed(&failure.name)
+                && (reaches_new_code || is_unknown(failure));
+            if is_wanted || self.awaits_mutant_runs(failure) {
+                return failures;
+            }
         }
-        failures
+        Vec::new()
+    }
+
+    /// Whether the baseline has yet to run this test on some mutant of the leading suspects.
+    fn awaits_mutant_runs(&self, failure: &Failure) -> bool {
+        let columns = &failure.link.columns;
+        for mutant in self.leading_mutants() {
+            if columns
+                .iter()
+                .any(|&column| mutant.pending.contains(column))
+            {
+                return true;
+            }
+        }
+        false
     }
 
     /// The passing tests that the baseline has yet to run on the mutants of the leading suspects.
@@ -96,4 +92,13 @@ impl Diagnosis {
             .flat_map(|suspect| &self.candidate(suspect).rows);
         rows.map(|row| &self.observation.matrix.mutants[row.mutant])
     }
+}
+
+/// Whether the baseline lacks this very test, as it is today.
+fn is_unknown(failure: &Failure) -> bool {
+    failure.is_edited
+        || matches!(
+            failure.link.kind,
+            Match::Predicted | Match::Method | Match::None
+        )
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::failures::{Failure, Outcomes};
+use super::failures::Outcomes;
 use super::{Incident, Inputs, Options, RunStatus, Suspect};
 
 use crate::run::Match;
@@ -17,6 +17,7 @@ const MOST_UNMATCHED: usize = 5;
 
 const STALE_COVERAGE: Duration = Duration::from_secs(600);
 
+/// Sentences on what is wrong with the input, such as failing tests that match nothing, or old reports.
 pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
     let mut warnings = [inputs.run.faults.as_slice(), &inputs.warnings].concat();
     let unmatched: Vec<_> = outcomes
@@ -88,12 +89,12 @@ pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
             .map(|column| column.name.short())
             .collect();
         let meant = nearest(&failure.name.short(), known.iter().map(String::as_str));
-        warnings.extend(meant.map(|meant| {
-            format!(
+        if let Some(meant) = meant {
+            warnings.push(format!(
                 "The baseline has no test {}. If it is not new, did you mean {meant}?",
                 failure.name
-            )
-        }));
+            ));
+        }
     }
     if !outcomes.deleted.is_empty() {
         warnings.push(format!(
@@ -126,6 +127,7 @@ pub fn warnings(inputs: &Inputs, outcomes: &Outcomes) -> Vec<String> {
     warnings
 }
 
+/// Sentences on what makes the ranking less sure although the input is sound. `first` is the top suspect.
 pub fn notes(
     inputs: &Inputs,
     incident: &Incident,
@@ -161,13 +163,12 @@ pub fn notes(
             some_of(predicted, 2)
         ));
     }
-    let is_outdated =
-        |failure: &&Failure| failure.is_edited && !inputs.knowledge.has_probed(&failure.name);
+
     let edited: Vec<String> = incident
         .outcomes
         .failures
         .iter()
-        .filter(is_outdated)
+        .filter(|failure| failure.is_edited && !inputs.knowledge.has_probed(&failure.name))
         .map(|failure| failure.name.short())
         .collect();
     if !edited.is_empty() {
@@ -176,16 +177,13 @@ pub fn notes(
             some_of(edited, 2)
         ));
     }
-    let methods = observation
-        .candidates
-        .iter()
-        .filter(|candidate| {
-            candidate
-                .rows
-                .iter()
-                .any(|row| row.killed_by.failing > row.unknown_by.failing)
-        })
-        .count();
+    let mut methods = 0;
+    for candidate in &observation.candidates {
+        let mut rows = candidate.rows.iter();
+        if rows.any(|row| row.killed_by.failing > row.unknown_by.failing) {
+            methods += 1;
+        }
+    }
     let is_sure = options.model.gives_probabilities()
         && first.is_some_and(|first| first.score.value >= SURE_ENOUGH);
     if methods >= COARSE && !is_sure {

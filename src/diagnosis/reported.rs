@@ -2,6 +2,7 @@
 
 use crate::run::{Entry, Identity, Outcome};
 
+/// One test's result, and which test it is. `entry` is `None` if the user named it and no report did.
 pub struct Test<'a> {
     pub identity: Identity,
     pub outcome: Outcome,

@@ -9,6 +9,7 @@ use super::Inputs;
 use super::reported::Test;
 use crate::run::{Entry, Outcome, TestCatalog, has_number};
 
+/// Marks as flaky each failure that Gradle ran again and that then passed.
 pub fn mark_retries(tests: &mut [Test<'_>], inputs: &Inputs) {
     for at in 0..tests.len() {
         let test = &tests[at];
@@ -23,12 +24,18 @@ pub fn mark_retries(tests: &mut [Test<'_>], inputs: &Inputs) {
 }
 
 fn passes_later(test: &Test<'_>, entry: &Entry, later: &[Test<'_>]) -> bool {
-    let is_in_same_file = |other: &&Test<'_>| {
-        let other = other.entry;
-        other.is_some_and(|other| Arc::ptr_eq(&other.report, &entry.report))
-    };
-    let mut same_file = later.iter().take_while(is_in_same_file);
-    same_file.any(|other| other.identity == test.identity && other.outcome.has_passed())
+    for other in later {
+        let is_in_same_file = other
+            .entry
+            .is_some_and(|other| Arc::ptr_eq(&other.report, &entry.report));
+        if !is_in_same_file {
+            break;
+        }
+        if other.identity == test.identity && other.outcome.has_passed() {
+            return true;
+        }
+    }
+    false
 }
 
 fn is_the_only_one_so_named(test: &Test<'_>, entry: &Entry, inputs: &Inputs) -> bool {

@@ -10,6 +10,7 @@ use crate::run::{Frame, Trace};
 /// A method, with its first and last mutated line.
 type Overload = (MethodId, u32, u32);
 
+/// Turns the frames of stack traces into the project's methods, and remembers those it has looked up.
 pub struct StackReader<'a> {
     inputs: &'a Inputs,
     mutated_classes: HashSet<&'a str>,
@@ -19,6 +20,7 @@ pub struct StackReader<'a> {
 }
 
 impl<'a> StackReader<'a> {
+    /// Indexes the mutated methods by class and name, since a frame does not say which overload it is in.
     pub fn new(inputs: &'a Inputs) -> Self {
         let matrix = &inputs.knowledge.matrix;
         let mut overloads: HashMap<_, Vec<_>> = HashMap::default();
@@ -28,8 +30,8 @@ impl<'a> StackReader<'a> {
             .zip(matrix.mutants_by_method())
             .enumerate()
         {
-            let lines = || mutants.iter().map(|&mutant| matrix.mutants[mutant].line);
-            if let Some((first, last)) = lines().min().zip(lines().max()) {
+            let lines = mutants.iter().map(|&mutant| matrix.mutants[mutant].line);
+            if let Some((first, last)) = lines.clone().min().zip(lines.max()) {
                 overloads
                     .entry((&*method.key.class, &*method.key.name))
                     .or_default()
@@ -48,7 +50,7 @@ impl<'a> StackReader<'a> {
         }
     }
 
-    /// Each method once, from the root cause outwards. Tests and libraries are left out.
+    /// The project's methods on a trace, each once, from the root cause outwards. Tests and libraries are left out.
     pub fn methods(&mut self, trace: &Trace) -> Vec<Method> {
         let mut methods: Vec<Method> = Vec::new();
         for frame in trace.frames_from_root_cause() {
@@ -59,7 +61,11 @@ impl<'a> StackReader<'a> {
                 .cloned()
                 .unwrap_or_else(|| self.method_of(frame));
             self.seen.insert(place, method.clone());
-            methods.extend(method.filter(|method| !methods.contains(method)));
+            if let Some(method) = method
+                && !methods.contains(&method)
+            {
+                methods.push(method);
+            }
         }
         methods
     }
@@ -99,21 +105,17 @@ impl<'a> StackReader<'a> {
             .and_then(|file| file.outline().around(line))
             .filter(|around| around.key.name == name || around.is_field && name != frame.method)
         {
-            let is_it = |(id, _, last): &&Overload| {
-                self.inputs
-                    .site(&matrix.methods[*id], Some(*last))
-                    .is_some_and(|site| site.span == declared.span)
-            };
-            let unmutated = || Method {
+            for &(id, _, last) in overloads {
+                let method = &matrix.methods[id];
+                let site = self.inputs.site(method, Some(last));
+                if site.is_some_and(|site| site.span == declared.span) {
+                    return Some(method.clone());
+                }
+            }
+            return Some(Method {
                 key: declared.key.clone(),
                 ..bare
-            };
-            return Some(
-                overloads
-                    .iter()
-                    .find(is_it)
-                    .map_or_else(unmutated, |(id, ..)| matrix.methods[*id].clone()),
-            );
+            });
         }
         let nearest = overloads.iter().min_by_key(|(_, first, last)| {
             first.saturating_sub(line).max(line.saturating_sub(*last))
