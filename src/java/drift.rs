@@ -9,6 +9,7 @@ use super::heirs::{self, Declared, FileDrift};
 use super::{PackedSource, Snapshot, SourceFile, Sources};
 use crate::matrix::Method;
 
+/// What has happened to a method or a declaration between two versions of the sources.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Change {
     /// The sources of the matrix's time are not known.
@@ -22,10 +23,12 @@ pub enum Change {
 }
 
 impl Change {
+    /// Whether the code differs, or `None` if that is unknown.
     pub fn is_changed(self) -> Option<bool> {
         (self != Self::Unknown).then_some(self != Self::Same)
     }
 
+    /// The word that marks a suspect as changed, if it has.
     pub fn label(self) -> Option<&'static str> {
         match self {
             Self::Unknown | Self::Same => None,
@@ -36,6 +39,7 @@ impl Change {
     }
 }
 
+/// The differences between two versions of the sources, file by file and method by method.
 #[derive(Debug, Default)]
 pub struct Drift {
     /// Keys of the files that are as they were.
@@ -57,6 +61,7 @@ pub struct Edit {
 }
 
 impl Edit {
+    /// Compares two versions of a method. `None` stands for a version in which it does not exist.
     pub(super) fn between(
         before: Option<Declared>,
         after: Option<Declared>,
@@ -82,6 +87,7 @@ impl Edit {
         }
     }
 
+    /// Whether either version has code to run, which an abstract method does not.
     pub(super) fn has_code(&self) -> bool {
         self.before
             .iter()
@@ -89,17 +95,13 @@ impl Edit {
             .any(|declared| declared.has_code)
     }
 
-    /// False for a constructor or a static initialiser that changed only with the fields that it sets.
+    /// Whether the method's own text changed. False for a constructor or a static initialiser that changed only with
+    /// the fields that it sets.
     pub fn is_in_own_text(&self) -> bool {
-        let own = |declared: &Option<Declared>| {
-            declared
-                .as_ref()
-                .map_or(0, |declared| declared.own_fingerprint)
-        };
-        own(&self.before) != own(&self.after)
+        own_fingerprint(self.before.as_ref()) != own_fingerprint(self.after.as_ref())
     }
 
-    /// For one that no model could rank.
+    /// What to show in place of a reason, for a changed method that no model could rank.
     pub fn label(&self) -> &'static str {
         if self.change == Change::Gone {
             "gone"
@@ -109,8 +111,17 @@ impl Edit {
     }
 }
 
+fn own_fingerprint(declared: Option<&Declared>) -> u64 {
+    declared.map_or(0, |declared| declared.own_fingerprint)
+}
+
+fn compare_file((key, old, new): FilePair<'_>) -> (String, FileDrift) {
+    let old = old.and_then(|old| old.unpack(&key)).map(Arc::new);
+    (key, FileDrift::new(old, new))
+}
+
 impl Drift {
-    /// From a snapshot of the main sources to today's.
+    /// Compares a snapshot of the main sources with today's.
     pub fn between(snapshot: &Snapshot, sources: &Sources) -> Self {
         // With no sources today, every method would seem to be gone.
         if snapshot.is_empty() || sources.counts().0 == 0 {
@@ -119,6 +130,7 @@ impl Drift {
         Self::to_files(snapshot, sources.main_files())
     }
 
+    /// Compares a snapshot with the given files. A file that is not among them counts as deleted.
     pub(super) fn to_files(snapshot: &Snapshot, files: Vec<Arc<SourceFile>>) -> Self {
         let mut today: BTreeMap<String, Arc<SourceFile>> = files
             .into_iter()
@@ -141,7 +153,8 @@ impl Drift {
         }
     }
 
-    /// Files whose text either snapshot does not know are left out, and so are all that an empty one lacks.
+    /// Compares two snapshots. Files whose text either does not know are left out, and an empty snapshot gives no
+    /// differences.
     pub fn between_snapshots(older: &Snapshot, newer: &Snapshot) -> Self {
         if older.is_empty() || newer.is_empty() {
             return Self::default();
@@ -165,11 +178,7 @@ impl Drift {
     }
 
     fn of_pairs(pairs: Vec<FilePair<'_>>) -> Self {
-        let compare = |(key, old, new): FilePair<'_>| {
-            let file = FileDrift::new(old.and_then(|old| old.unpack(&key)).map(Arc::new), new);
-            (key, file)
-        };
-        let mut changed = pairs.into_par_iter().map(compare).collect();
+        let mut changed = pairs.into_par_iter().map(compare_file).collect();
         heirs::follow_renames(&mut changed);
         Self {
             same: BTreeSet::new(),
@@ -177,6 +186,7 @@ impl Drift {
         }
     }
 
+    /// Whether there were earlier sources to compare with.
     pub fn is_known(&self) -> bool {
         !self.same.is_empty() || self.changed.values().any(|file| file.old.is_some())
     }
@@ -186,11 +196,13 @@ impl Drift {
         !self.changed.is_empty()
     }
 
+    /// Whether the file with this [`SourceFile::key`] differs, if only in its comments.
     pub fn has_changed_file(&self, key: &str) -> bool {
         self.changed.contains_key(key)
     }
 
-    /// `line` is one inside the method, in the snapshot. Parses no file that has not changed.
+    /// What has happened to a method of the snapshot. `line` is one inside it there. Parses no file that has not
+    /// changed.
     pub fn change_of(&self, method: &Method, line: Option<u32>) -> Change {
         let key = method.file_key();
         match self.changed.get(&key) {
@@ -243,13 +255,14 @@ impl Drift {
         file.is_some_and(|file| file.trace(method, line).before.as_ref() == Some(there))
     }
 
-    /// Of the methods that have code, or had.
+    /// The methods that were edited, added or deleted, leaving out those without code in either version.
     pub fn edits(&self) -> Vec<Edit> {
         let mut edits = self.all_edits();
         edits.retain(Edit::has_code);
         edits
     }
 
+    /// The methods that were edited, added or deleted, with code or without.
     pub(super) fn all_edits(&self) -> Vec<Edit> {
         let mut edits = Vec::new();
         for file in self.changed.values() {

@@ -25,29 +25,31 @@ pub struct Site {
 }
 
 impl Site {
-    /// `line` is one inside the method, in the baseline's sources.
+    /// Finds a method of the baseline in today's sources. `line` is one inside it, in the baseline's sources.
     pub fn find(
         method: &Method,
         line: Option<u32>,
         sources: &Sources,
         drift: &Drift,
     ) -> Option<Self> {
-        Self::in_changed_file(method, line, drift).or_else(|| {
-            let file = sources.of_method(method)?;
-            let declaration = file
-                .outline()
-                .locate(&method.key, line)
-                .map(|index| &file.outline().methods[index]);
-            let line = line.or_else(|| Some(file.outline().class(&method.key.class)?.line));
-            Some(Self::at(
-                &file,
-                declaration,
-                line,
-                drift.change_of(method, line),
-            ))
-        })
+        if let Some(site) = Self::in_changed_file(method, line, drift) {
+            return Some(site);
+        }
+        let file = sources.of_method(method)?;
+        let declaration = file
+            .outline()
+            .locate(&method.key, line)
+            .map(|index| &file.outline().methods[index]);
+        let line = line.or_else(|| Some(file.outline().class(&method.key.class)?.line));
+        Some(Self::at(
+            &file,
+            declaration,
+            line,
+            drift.change_of(method, line),
+        ))
     }
 
+    /// As [`Site::find`], but `None` unless the method's file has changed.
     pub fn in_changed_file(method: &Method, line: Option<u32>, drift: &Drift) -> Option<Self> {
         let drifted = drift.changed.get(&method.file_key())?;
         let edit = drifted.trace(method, line);
@@ -74,6 +76,7 @@ impl Site {
         })
     }
 
+    /// Where an edited method is today or, if it was deleted, where it was.
     pub fn of_edit(edit: &Edit) -> Option<Self> {
         let shown = edit.after.as_ref().or(edit.before.as_ref())?;
         let mut site = Self::at(&shown.file, Some(shown), None, edit.change);
@@ -93,7 +96,7 @@ impl Site {
         Some(site)
     }
 
-    /// Some lines of a file, then and now. It opens at the first that differs.
+    /// The site of some lines of a file, in their old and new version. It points at the first line that differs.
     pub(super) fn of_lines(old: Option<Lines<'_>>, new: Option<Lines<'_>>) -> Option<Self> {
         let (file, span) = new.clone().or(old.clone())?;
         let change = if new.is_none() {

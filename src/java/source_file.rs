@@ -23,6 +23,7 @@ pub struct SourceFile {
 }
 
 impl SourceFile {
+    /// Takes a file's text. It is parsed only when its outline is first asked for.
     pub fn new(path: PathBuf, text: String) -> Self {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
         let key = match declared_package(&text) {
@@ -39,7 +40,8 @@ impl SourceFile {
         }
     }
 
-    /// For a class that another module has too. See [`crate::matrix::Homonyms`].
+    /// Puts a prefix on the key, to tell the file from one of the same name in another module. See
+    /// [`crate::matrix::Homonyms`].
     pub fn qualified(mut self, qualifier: &str) -> Self {
         if !qualifier.is_empty() {
             self.key = format!("{qualifier}/{}", self.key);
@@ -47,10 +49,12 @@ impl SourceFile {
         self
     }
 
+    /// The prefix that [`SourceFile::qualified`] gave it, or an empty string.
     pub fn qualifier(&self) -> &str {
         qualifier_in(&self.key)
     }
 
+    /// Whether it is Java, the only language that simfl parses.
     pub fn is_java(&self) -> bool {
         self.key.ends_with(".java")
     }
@@ -80,19 +84,20 @@ impl SourceFile {
     /// The text of some lines, which count from 1.
     pub fn lines(&self, range: &RangeInclusive<u32>) -> Vec<&str> {
         let text = self.text.strip_suffix('\n').unwrap_or(&self.text);
-        let mut start = 0;
-        let line = |end: usize| &text[std::mem::replace(&mut start, end + 1)..end];
-        let lines = memchr::memchr_iter(b'\n', text.as_bytes())
-            .chain([text.len()])
-            .map(line);
+        let ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
+        let skipped = range.start().saturating_sub(1) as usize;
+        let (mut lines, mut start) = (Vec::new(), 0);
+        for (at, end) in ends.take(*range.end() as usize).enumerate() {
+            if at >= skipped {
+                lines.push(&text[start..end]);
+            }
+            start = end + 1;
+        }
         lines
-            .take(*range.end() as usize)
-            .skip(range.start().saturating_sub(1) as usize)
-            .collect()
     }
 }
 
-/// A file in the default package may itself start with the qualifiers' mark.
+/// The qualifier in a file's key. A key without a folder has none, even if the file's name starts like one.
 pub(super) fn qualifier_in(key: &str) -> &str {
     if key.contains('/') {
         split_qualifier(key).0

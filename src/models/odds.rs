@@ -13,7 +13,7 @@ const RATES: [(f64, f64); 3] = [(0.5, 0.5), (0.2, 1.5), (0.1, 2.0)];
 /// The chance that a test fails without running the method. Coverage is never quite complete.
 const IF_NOT_RUN: f64 = 1e-5;
 
-/// The tests of each kind, with each tally holding the one before.
+/// How many failing and passing tests kill a mutant, reach it, and run its method. Each tally includes the one before.
 #[derive(Clone, Copy, Debug)]
 pub struct Exposure {
     pub killing: Tally,
@@ -22,7 +22,7 @@ pub struct Exposure {
 }
 
 impl Exposure {
-    /// For a method of which only its coverage is known.
+    /// The exposure of a method without mutant results, of which only the coverage is known.
     pub fn of_method(running: Tally) -> Self {
         Self {
             killing: Tally::default(),
@@ -31,12 +31,9 @@ impl Exposure {
         }
     }
 
-    /// `failing` counts all the failures that are to be explained.
+    /// The logarithm of the chance of these results if the fault is here. `failing` counts all the failures that are to
+    /// be explained.
     pub fn log_likelihood(self, failing: usize) -> f64 {
-        let beyond = |outer: Tally, inner: Tally| Tally {
-            failing: outer.failing.saturating_sub(inner.failing),
-            passing: outer.passing.saturating_sub(inner.passing),
-        };
         let kinds = [
             self.killing,
             beyond(self.reaching, self.killing),
@@ -51,6 +48,14 @@ impl Exposure {
             }
         }
         sum
+    }
+}
+
+/// The tests of `outer` that are not in `inner`.
+fn beyond(outer: Tally, inner: Tally) -> Tally {
+    Tally {
+        failing: outer.failing.saturating_sub(inner.failing),
+        passing: outer.passing.saturating_sub(inner.passing),
     }
 }
 

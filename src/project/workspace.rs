@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail};
 
 use xxhash_rust::xxh3::Xxh3;
 
@@ -17,12 +17,14 @@ use crate::files::{Listing, Stamp, stamped};
 use crate::formats::{Coverage, MAJOR_FILES, read_coverage};
 use crate::java::{Drift, Snapshot, Sources};
 
+/// The error for a project without a kill matrix, which callers tell apart so as to offer making one.
 #[derive(Debug, thiserror::Error)]
 #[error(
     "there is no baseline yet. Make one with `simfl baseline`, or name a kill matrix with --matrix."
 )]
 pub struct NoBaseline;
 
+/// Reads a project's matrix, reports and sources, and keeps them so that the next load reads only what changed.
 pub struct Workspace {
     project: Project,
     /// Whether another look will follow, so that a half-written file can wait for it.
@@ -51,6 +53,7 @@ struct Held {
     warnings: Vec<String>,
 }
 
+/// The project as one [`Workspace::load`] found it.
 #[derive(Clone)]
 pub struct Loaded {
     pub inputs: Inputs,
@@ -107,26 +110,29 @@ impl Project {
                 .load(detail, warnings)?
                 .ok_or_else(|| NoBaseline.into());
         }
-        let read = || {
-            matrices
-                .iter()
-                .map(|file| file.read(detail, &sources.homonyms))
-                .collect::<Result<_>>()
-                .map(Baseline::merge)
-        };
         if self.caches && detail == Detail::ForRanking {
-            cached(files, read)
+            cached(files, || read_merged(matrices, detail, sources))
         } else {
-            read()
+            read_merged(matrices, detail, sources)
         }
     }
 
+    /// Scans the project's source folders afresh.
     pub fn sources(&self) -> Sources {
         Sources::default().scan(&self.layout().sources)
     }
 }
 
+fn read_merged(matrices: &[MatrixFile], detail: Detail, sources: &Sources) -> Result<Baseline> {
+    let mut parts = Vec::new();
+    for file in matrices {
+        parts.push(file.read(detail, &sources.homonyms)?);
+    }
+    Ok(Baseline::merge(parts))
+}
+
 impl Workspace {
+    /// A workspace that has read nothing yet. `is_watched` says that it will be loaded again when files change.
     pub fn new(project: Project, is_watched: bool) -> Self {
         Self {
             history: History::open(&project),
@@ -142,26 +148,24 @@ impl Workspace {
         }
     }
 
+    /// Sets how much of the baseline is read, for a caller that needs more than a ranking does.
     pub fn reading(self, detail: Detail) -> Self {
         Self { detail, ..self }
     }
 
-    /// Reports, the matrix and coverage are checked each time, by their stamps. Sources are checked when told to.
+    /// Reads what has changed. Reports, the matrix and coverage are checked each time, and sources only if `changes`
+    /// says so.
     pub fn load(&mut self, changes: Touched) -> Result<Loaded> {
         let layout = self.project.layout();
         let rescans = changes.sources || self.sources.is_none();
         if rescans {
-            let missing = self
-                .project
-                .named
-                .sources
-                .iter()
-                .find(|folder| !folder.exists());
-            ensure!(
-                missing.is_none(),
-                "{}: there is no such source folder. Check --source.",
-                missing.cloned().unwrap_or_default().display()
-            );
+            let named = &self.project.named.sources;
+            if let Some(missing) = named.iter().find(|folder| !folder.exists()) {
+                bail!(
+                    "{}: there is no such source folder. Check --source.",
+                    missing.display()
+                );
+            }
             self.sources = Some(Arc::new(
                 self.sources
                     .take()
@@ -259,13 +263,9 @@ impl Workspace {
         }
         let mut probed = Vec::new();
         if let Some(probe) = self.probe.in_force() {
-            probed.extend(
-                probe
-                    .matrix
-                    .columns
-                    .iter()
-                    .map(|column| column.name.clone()),
-            );
+            for column in &probe.matrix.columns {
+                probed.push(column.name.clone());
+            }
             baseline = baseline.with_probe(probe.clone());
         }
         let mut knowledge = Knowledge::new(baseline.matrix.into_current());

@@ -21,11 +21,13 @@ const FIX_WORDS: [&str; 9] = [
 ];
 const MOST_MAIN_FILES: usize = 3;
 
+/// A temporary clone in which old commits can be built. It is deleted when dropped.
 pub struct ScratchClone {
     _folder: TempDir,
     pub root: PathBuf,
 }
 
+/// A commit that looks like a bug fix with a test.
 pub struct Fix {
     pub commit: String,
     /// What it adds or changes in the test folders.
@@ -33,7 +35,7 @@ pub struct Fix {
 }
 
 impl ScratchClone {
-    /// The user's checkout is only read.
+    /// Clones the user's checkout, which is only read.
     pub fn of(checkout: &Path) -> Result<Self> {
         let folder = tempfile::Builder::new()
             .prefix("simfl-history-")
@@ -55,7 +57,7 @@ impl ScratchClone {
         Ok(clone)
     }
 
-    /// The newest first, from `start` backwards: those that speak of a fix, and change a little code and some test.
+    /// The commits that speak of a fix and change a little code and some test, from `start` backwards.
     pub fn fixes(&self, start: &str) -> Result<Vec<Fix>> {
         let log = self.git(&[
             "-c",
@@ -73,11 +75,13 @@ impl ScratchClone {
         Ok(log.split('\0').filter_map(parse_fix).collect())
     }
 
+    /// Puts the clone at a commit, and deletes whatever an earlier build left.
     pub fn check_out(&self, commit: &str) -> Result<()> {
         self.git(&["checkout", "--quiet", "--force", "--detach", commit])?;
         self.git(&["clean", "--quiet", "-dfx"]).map(drop)
     }
 
+    /// Copies the test files of a fix over those that are checked out.
     pub fn take_tests_of(&self, fix: &Fix) -> Result<()> {
         let mut arguments = vec![
             "--literal-pathspecs",
@@ -110,11 +114,15 @@ fn parse_fix(entry: &str) -> Option<Fix> {
     let (commit, subject) = lines.next()?.split_once(' ')?;
     let (tests, others): (Vec<&str>, Vec<&str>) =
         lines.partition(|path| path.contains("src/test/"));
-    let count_java = |paths: &[&str]| paths.iter().filter(|path| path.ends_with(".java")).count();
+
     let speaks_of_a_fix = words(subject).any(|word| FIX_WORDS.contains(&&*word.to_lowercase()));
     let is_small = (1..=MOST_MAIN_FILES).contains(&count_java(&others));
     (speaks_of_a_fix && is_small && count_java(&tests) > 0).then(|| Fix {
         commit: commit.to_owned(),
         test_files: tests.into_iter().map(str::to_owned).collect(),
     })
+}
+
+fn count_java(paths: &[&str]) -> usize {
+    paths.iter().filter(|path| path.ends_with(".java")).count()
 }

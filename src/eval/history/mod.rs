@@ -23,6 +23,7 @@ use git::{Fix, ScratchClone};
 /// A fix that changes more is mostly something else besides.
 const MOST_METHODS: usize = 4;
 
+/// What `simfl history` is asked to do: which commits to try, and where to write the faults.
 pub struct Gathering<'a> {
     pub checkout: &'a Path,
     /// The commit from which to go back.
@@ -36,7 +37,8 @@ pub struct Gathering<'a> {
 }
 
 impl Gathering<'_> {
-    /// Returns how many faults the subject has. `tell` hears what became of each commit.
+    /// Tries the bug fixes, newest first, and returns how many faults there are. `tell` is given what became of each
+    /// commit.
     pub fn run(&self, monitor: &Monitor, tell: impl Fn(&str)) -> Result<usize> {
         let clone = ScratchClone::of(self.checkout)?;
         let mut gathered = 0;
