@@ -1,5 +1,6 @@
 //! Everything that a key can do. This one table drives the keys, the help, the hints and `docs/interface.md`.
 
+/// Something that the user can ask for with a key. [`GROUPS`] says what each does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     Up,
@@ -62,6 +63,7 @@ pub enum Action {
 /// An action, its name in `simfl.toml`, its default keys, and what it does.
 pub type Binding = (Action, &'static str, &'static str, &'static str);
 
+/// All actions, under the headings of the help screen.
 #[rustfmt::skip]
 pub const GROUPS: [(&str, &[Binding]); 6] = [
     ("Move", &[
@@ -133,6 +135,7 @@ pub const GROUPS: [(&str, &[Binding]); 6] = [
     ]),
 ];
 
+/// All actions with their default keys, without the headings.
 pub fn bindings() -> impl Iterator<Item = Binding> {
     GROUPS
         .into_iter()

@@ -9,7 +9,7 @@ use crate::java::{Change, DiffLine, HighlightedLine, Site, SourceFile, lines_lea
 use crate::matrix::{Method, MethodKey, TestId};
 use crate::run::Frame;
 
-/// Positions in a diagnosis.
+/// Something that can be selected, by its position in one of a diagnosis's lists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
     Suspect(usize),
@@ -102,7 +102,7 @@ impl Code {
             lines_leading_to(&self.site.file, &diagnosis.lines_run(suspect, &self.site));
     }
 
-    /// Its place in `diff`.
+    /// The position in `diff` of the first line that was added or removed.
     pub fn first_change(&self) -> usize {
         self.diff
             .iter()
@@ -112,7 +112,8 @@ impl Code {
 }
 
 impl Detail {
-    /// Reads and parses files, so it is not for the interface's thread.
+    /// Gathers the source and the evidence for a selection. It reads and parses files, so it is not for the interface's
+    /// thread.
     pub fn of(
         diagnosis: Arc<Diagnosis>,
         target: Target,

@@ -29,6 +29,7 @@ const EDITORS: [(&str, &str, bool); 8] = [
     ("ed", "{file}", true),
 ];
 
+/// The command that opens a file at a line in the user's editor.
 #[derive(Debug, PartialEq)]
 pub struct Launch {
     program: String,
@@ -37,7 +38,7 @@ pub struct Launch {
 }
 
 impl Launch {
-    /// The setting comes first, then `$VISUAL`, then `$EDITOR`.
+    /// Builds the command for the editor of the settings, or else of `$VISUAL`, or else of `$EDITOR`.
     pub fn of(setting: Option<&str>, file: &Path, line: u32) -> Result<Self, String> {
         let choices = [
             setting.map(str::to_owned),
@@ -77,19 +78,10 @@ impl Launch {
 
         // An absolute path cannot be taken for an option.
         let file = std::path::absolute(file).map_err(|error| error.to_string())?;
-        let fill = |word: &str| {
-            let pieces: Vec<OsString> = word
-                .split("{file}")
-                .map(|piece| piece.replace("{line}", &line.to_string()).into())
-                .collect();
-            pieces.join(file.as_os_str())
-        };
-        let arguments = own
-            .iter()
-            .map(String::as_str)
-            .chain(usual.split(' ').filter(|_| !is_template))
-            .map(fill)
-            .collect();
+        let mut arguments: Vec<OsString> = own.iter().map(|word| fill(word, &file, line)).collect();
+        if !is_template {
+            arguments.extend(usual.split(' ').map(|word| fill(word, &file, line)));
+        }
         Ok(Self {
             program: program.clone(),
             arguments,
@@ -97,7 +89,7 @@ impl Launch {
         })
     }
 
-    /// Waits for an editor that has the terminal, and for no other.
+    /// Starts the editor, and waits for it if it runs in the terminal. The error is a message for the user.
     pub fn run(self) -> Result<(), String> {
         // On Windows, `code` is `code.cmd`.
         let mut command = Command::new(
@@ -126,6 +118,15 @@ impl Launch {
             Err(error) => Err(error.to_string()),
         }
     }
+}
+
+/// Replaces `{file}` and `{line}` in an argument. The file's name is never searched for either.
+fn fill(word: &str, file: &Path, line: u32) -> OsString {
+    let pieces: Vec<OsString> = word
+        .split("{file}")
+        .map(|piece| piece.replace("{line}", &line.to_string()).into())
+        .collect();
+    pieces.join(file.as_os_str())
 }
 
 #[cfg(all(test, unix))]

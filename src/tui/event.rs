@@ -13,6 +13,7 @@ use crate::matrix::{MethodKey, TestName};
 use crate::models::Model;
 use crate::project::{Consent, Notice, Touched};
 
+/// Something that the interface must react to: a key, a changed file, or news from a background thread.
 pub enum Event {
     Input(crossterm::event::Event),
     Watch(Notice),
@@ -42,6 +43,7 @@ pub enum Job {
     Tests(Vec<TestName>),
 }
 
+/// How far the running [`Job`] has got.
 #[derive(Clone, Debug, PartialEq)]
 pub struct JobProgress {
     pub text: String,
@@ -49,6 +51,7 @@ pub struct JobProgress {
     pub is_running_mutants: bool,
 }
 
+/// How a [`Job`] ended.
 pub enum JobEnd {
     Stored(Made),
     /// With nothing to tell.
@@ -59,6 +62,7 @@ pub enum JobEnd {
     Failed(String),
 }
 
+/// What the ranking thread sends back for a [`Request`]. One request may get several.
 pub enum Answer {
     Training(f64),
     Ranked(Ranking),
@@ -69,6 +73,7 @@ pub enum Answer {
     Unreadable(String),
 }
 
+/// A finished diagnosis, with what the interface needs to know of its inputs.
 pub struct Ranking {
     pub diagnosis: Arc<Diagnosis>,
     pub origin: Origin,
@@ -80,6 +85,7 @@ pub struct Ranking {
     pub wants_probe: bool,
 }
 
+/// Something that an update wants done outside the state. The main loop carries it out.
 pub enum Effect {
     Rank(Request),
     Inspect(Arc<Diagnosis>, Target),
@@ -93,6 +99,7 @@ pub enum Effect {
     Quit,
 }
 
+/// Asks the ranking thread for a new ranking.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Request {
     pub number: u64,

@@ -1,6 +1,6 @@
 //! Which key does what, after the user's settings.
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, bail};
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::actions::{Action, bindings};
@@ -28,34 +28,17 @@ const NAMED: [(KeyCode, &str, &str); 15] = [
     (KeyCode::Char(' '), "space", "space"),
 ];
 
+/// The keys in use, each with its action and its name on the screen.
 #[derive(Clone, Debug)]
 pub struct Keymap(Vec<(Key, Action, String)>);
 
 impl Keymap {
-    /// A key that the user gives to one action is taken from whichever had it by default.
+    /// Lays the user's keys over the defaults. A key that the user gives to one action is taken from whichever had it.
     pub fn new(settings: &Settings) -> Result<Self> {
         let mut keys: Vec<(Key, Action, String)> = Vec::new();
         for (name, (chosen, file)) in &settings.keys {
-            let error = |cause: String| anyhow!("{}: in [keys], {cause}", file.display());
-            let names: Vec<&str> = bindings().map(|(_, name, ..)| name).collect();
-            let (action, ..) = bindings()
-                .find(|binding| binding.1 == name)
-                .ok_or_else(|| error(unknown("action", name, &names)))?;
-            for spelling in chosen {
-                let (key, label) = parse(spelling).ok_or_else(|| {
-                    error(format!(
-                        "`{spelling}` is no key. Write it like x, X, ctrl-x, f5 or pagedown."
-                    ))
-                })?;
-                if keys
-                    .iter()
-                    .any(|(taken, other, _)| *taken == key && *other != action)
-                {
-                    return Err(error(format!(
-                        "`{spelling}` is given to two actions. Keep it for one."
-                    )));
-                }
-                keys.push((key, action, label));
+            if let Err(cause) = bind(&mut keys, name, chosen) {
+                bail!("{}: in [keys], {cause}", file.display());
             }
         }
         for (action, _, defaults, _) in
@@ -68,12 +51,15 @@ impl Keymap {
             }
         }
         // Whatever else quits, Ctrl-C does, unless it has been given another use.
-        let interrupt =
-            parse("ctrl-c").filter(|(key, _)| keys.iter().all(|(taken, ..)| taken != key));
-        keys.extend(interrupt.map(|(key, label)| (key, Action::Quit, label)));
+        if let Some((key, label)) = parse("ctrl-c")
+            && keys.iter().all(|(taken, ..)| *taken != key)
+        {
+            keys.push((key, Action::Quit, label));
+        }
         Ok(Self(keys))
     }
 
+    /// The action that a key press stands for, if any.
     pub fn action(&self, event: KeyEvent) -> Option<Action> {
         // Shift is already in the character, and Windows reports AltGr as Ctrl and Alt together.
         let modifiers = event.modifiers - KeyModifiers::SHIFT;
@@ -88,6 +74,7 @@ impl Keymap {
             .map(|(_, action, _)| *action)
     }
 
+    /// The names of all keys for an action, for the help.
     pub fn labels(&self, action: Action) -> impl Iterator<Item = &str> {
         self.0
             .iter()
@@ -95,11 +82,42 @@ impl Keymap {
             .map(|(.., label)| label.as_str())
     }
 
+    /// The name of an action's first key, for a hint.
     pub fn label(&self, action: Action) -> &str {
         self.labels(action).next().unwrap_or("(no key)")
     }
 }
 
+/// Gives the keys that the user chose to the action of this name.
+fn bind(
+    keys: &mut Vec<(Key, Action, String)>,
+    name: &str,
+    chosen: &[String],
+) -> Result<(), String> {
+    let Some((action, ..)) = bindings().find(|binding| binding.1 == name) else {
+        let names: Vec<&str> = bindings().map(|(_, name, ..)| name).collect();
+        return Err(unknown("action", name, &names));
+    };
+    for spelling in chosen {
+        let Some((key, label)) = parse(spelling) else {
+            return Err(format!(
+                "`{spelling}` is no key. Write it like x, X, ctrl-x, f5 or pagedown."
+            ));
+        };
+        if keys
+            .iter()
+            .any(|(taken, other, _)| *taken == key && *other != action)
+        {
+            return Err(format!(
+                "`{spelling}` is given to two actions. Keep it for one."
+            ));
+        }
+        keys.push((key, action, label));
+    }
+    Ok(())
+}
+
+/// Reads a key as the settings spell it, such as `ctrl-x` or `f5`, and gives its name on the screen too.
 pub fn parse(spelling: &str) -> Option<(Key, String)> {
     let prefixes = [
         ("ctrl-", KeyModifiers::CONTROL),

@@ -38,6 +38,7 @@ use state::{Setup, State, Viewports};
 use terminal::Terminal;
 use workers::{Input, Inspector, JobThread, Ranker};
 
+/// Opens the interface on a project, and returns when the user quits.
 pub fn run(
     project: Project,
     options: Options,
@@ -93,16 +94,13 @@ fn first_state(
     let (themes, broken) = theme::load_themes(themes_folder);
     let wanted = settings.theme.as_deref().unwrap_or(theme::DEFAULT_THEME);
     let names: Vec<&str> = themes.iter().map(|theme| &*theme.name).collect();
-    let why_not = || {
-        broken.iter().find(|(name, _)| name == wanted).map_or_else(
-            || unknown("theme", wanted, &names),
-            |(_, cause)| cause.clone(),
-        )
+    let Some(theme) = names.iter().position(|name| *name == wanted) else {
+        let cause = match broken.iter().find(|(name, _)| name == wanted) {
+            Some((_, cause)) => cause.clone(),
+            None => unknown("theme", wanted, &names),
+        };
+        return Err(anyhow!(cause));
     };
-    let theme = names
-        .iter()
-        .position(|name| *name == wanted)
-        .ok_or_else(|| anyhow!(why_not()))?;
     let tool = Tool::detect(&project.root);
     let reports = match (project.named.reports.as_slice(), tool) {
         ([], Some(Tool::Gradle)) => "build/test-results".to_owned(),
@@ -203,13 +201,11 @@ impl App {
             }
             Effect::PlayRegression => {
                 if let Some(demo) = &mut self.demo {
-                    let played = demo.play_next().map(|()| demo.story.clone());
-                    self.events
-                        .send(played.map_or_else(
-                            |error| Event::Message(format!("{error:#}")),
-                            Event::Story,
-                        ))
-                        .ok();
+                    let event = match demo.play_next() {
+                        Ok(()) => Event::Story(demo.story.clone()),
+                        Err(error) => Event::Message(format!("{error:#}")),
+                    };
+                    self.events.send(event).ok();
                 }
             }
             Effect::Suspend => self.terminal.suspend()?,

@@ -13,6 +13,7 @@ use crossterm::{cursor, execute, queue};
 use ratatui::Frame;
 use ratatui::backend::CrosstermBackend;
 
+/// The terminal while the interface has it. Dropping this gives it back as it was.
 pub struct Terminal {
     // ratatui's own clean-up prints its failure, which panics when the terminal is gone.
     screen: ManuallyDrop<ratatui::Terminal<CrosstermBackend<BufWriter<Stdout>>>>,
@@ -20,6 +21,7 @@ pub struct Terminal {
 }
 
 impl Terminal {
+    /// Takes the terminal over, and sees to it that a panic gives it back.
     pub fn open(mouse: bool) -> io::Result<Self> {
         let report = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
@@ -42,7 +44,7 @@ impl Terminal {
         Ok(terminal)
     }
 
-    /// Also serves to set the terminal up again after another program had it.
+    /// Switches to raw mode and the alternate screen: at the start, and after another program had the terminal.
     pub fn enter(&mut self) -> io::Result<()> {
         terminal::disable_raw_mode()?;
         terminal::enable_raw_mode()?;
@@ -55,19 +57,22 @@ impl Terminal {
         self.screen.resize(size.into())
     }
 
+    /// Gives the terminal back while `borrower` runs, as an editor needs it.
     pub fn lend<T>(&mut self, borrower: impl FnOnce() -> T) -> io::Result<T> {
         leave();
         let result = borrower();
-        self.enter().map(|()| result)
+        self.enter()?;
+        Ok(result)
     }
 
+    /// Draws one frame, which the terminal shows all at once so that it does not flicker.
     pub fn draw(&mut self, render: impl FnOnce(&mut Frame<'_>)) -> io::Result<()> {
         queue!(self.screen.backend_mut(), BeginSynchronizedUpdate)?;
         self.screen.draw(render)?;
         execute!(self.screen.backend_mut(), EndSynchronizedUpdate)
     }
 
-    /// By OSC 52, which works over SSH too.
+    /// Copies text to the clipboard by the escape sequence OSC 52, which works over SSH too.
     pub fn copy(&mut self, text: &str) -> io::Result<()> {
         execute!(
             self.screen.backend_mut(),
@@ -75,7 +80,7 @@ impl Terminal {
         )
     }
 
-    /// Returns once the shell lets the process go on.
+    /// Stops the process as Ctrl-Z does, and returns once the shell lets it go on.
     pub fn suspend(&mut self) -> io::Result<()> {
         #[cfg(unix)]
         self.lend(|| rustix::process::kill_current_process_group(rustix::process::Signal::TSTP))??;

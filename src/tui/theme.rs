@@ -1,7 +1,7 @@
 //! Themes: the embedded ones, and the user's own, which change only what they name.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
 use ratatui::style::{Color, Modifier, Style};
@@ -11,7 +11,9 @@ use crate::formats::{limits, parse_toml, read_text};
 use crate::java::Token;
 use crate::text::unknown;
 
+/// The theme that is used unless another is chosen.
 pub const DEFAULT_THEME: &str = "terminal";
+/// The theme without colours, which `NO_COLOR` chooses.
 pub const PLAIN_THEME: &str = "plain";
 
 static EMBEDDED: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/themes");
@@ -26,6 +28,7 @@ const MODIFIERS: [(&str, Modifier); 5] = [
     ("reversed", Modifier::REVERSED),
 ];
 
+/// The style of each kind of thing on the screen.
 #[derive(Clone, Debug, Default)]
 pub struct Theme {
     pub name: String,
@@ -61,31 +64,21 @@ struct File {
 
 /// Every theme that loads, and for each file that does not, its name and why.
 pub fn load_themes(user_folder: Option<&Path>) -> (Vec<Theme>, Vec<(String, String)>) {
-    let embedded = |name: &str| {
-        let file = EMBEDDED.get_file(format!("{name}.toml"))?;
-        Some((file.path().to_owned(), Ok(file.contents_utf8()?.to_owned())))
-    };
-    let mut own: Vec<_> = user_folder
-        .and_then(|folder| folder.read_dir().ok())
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path())
-        .collect();
-    own.retain(|path| {
-        path.extension()
-            .is_some_and(|extension| extension == "toml")
-    });
-    own.sort();
-    let own = own.into_iter().map(|path| {
-        (
-            path.clone(),
-            read_text(&path, limits::SOURCE).map_err(|problem| problem.to_string()),
-        )
-    });
+    let mut files = Vec::new();
+    for name in BUILT_IN {
+        if let Some(file) = EMBEDDED.get_file(format!("{name}.toml"))
+            && let Some(text) = file.contents_utf8()
+        {
+            files.push((file.path().to_owned(), Ok(text.to_owned())));
+        }
+    }
+    for path in user_folder.map(theme_files_in).unwrap_or_default() {
+        let text = read_text(&path, limits::SOURCE).map_err(|problem| problem.to_string());
+        files.push((path, text));
+    }
 
     let (mut themes, mut broken): (Vec<Theme>, _) = (Vec::new(), Vec::new());
-    for (path, text) in BUILT_IN.into_iter().filter_map(embedded).chain(own) {
+    for (path, text) in files {
         let name = path
             .file_stem()
             .unwrap_or_default()
@@ -103,7 +96,24 @@ pub fn load_themes(user_folder: Option<&Path>) -> (Vec<Theme>, Vec<(String, Stri
     (themes, broken)
 }
 
+/// In the order of their names. A folder that cannot be read has none.
+fn theme_files_in(folder: &Path) -> Vec<PathBuf> {
+    let Ok(entries) = folder.read_dir() else {
+        return Vec::new();
+    };
+    let mut paths = Vec::new();
+    for entry in entries.flatten() {
+        let path = entry.path();
+        if path.extension().is_some_and(|own| own == "toml") {
+            paths.push(path);
+        }
+    }
+    paths.sort();
+    paths
+}
+
 impl Theme {
+    /// The style for a kind of token in highlighted source.
     pub fn token(&self, token: Token) -> Style {
         self.syntax[token as usize]
     }
@@ -182,7 +192,7 @@ fn set<const N: usize>(
 fn style(words: &str) -> Result<Style, &str> {
     let mut style = Style::new();
     let mut words = words.split_whitespace();
-    let colour = |word| str::parse::<Color>(word).map_err(|_| word);
+
     while let Some(word) = words.next() {
         style = match MODIFIERS.iter().find(|(name, _)| *name == word) {
             Some((_, modifier)) => style.add_modifier(*modifier),
@@ -191,6 +201,10 @@ fn style(words: &str) -> Result<Style, &str> {
         };
     }
     Ok(style)
+}
+
+fn colour(word: &str) -> Result<Color, &str> {
+    word.parse().map_err(|_| word)
 }
 
 #[cfg(test)]

@@ -42,6 +42,7 @@ pub struct Setup {
     pub zone: TimeZone,
 }
 
+/// All that the screen is drawn from. Events change it, and drawing only reads it.
 pub struct State {
     pub setup: Setup,
     pub theme: usize,
@@ -94,6 +95,7 @@ pub struct State {
     pub notices: Vec<String>,
 }
 
+/// Whether there is a ranking to show, and if not, why.
 pub enum Phase {
     Loading,
     NoBaseline,
@@ -101,6 +103,7 @@ pub enum Phase {
     Ready(Ranking),
 }
 
+/// Whether a changed file leads to a new ranking at once.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Watching {
     Live,
@@ -108,12 +111,14 @@ pub enum Watching {
     Paused(Option<Touched>),
 }
 
+/// What to do with the selected place in the sources: open it in the editor, or copy its location.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SourceAction {
     Edit,
     Copy,
 }
 
+/// What fills the screen: the usual panes, the comparison of the models, or the kill matrix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum View {
     Panes,
@@ -121,6 +126,7 @@ pub enum View {
     Grid,
 }
 
+/// A part of the screen that can have the focus, and has a cursor of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pane {
     Suspects,
@@ -130,7 +136,7 @@ pub enum Pane {
     Trace,
 }
 
-/// In the order of the enum, which is that of the Tab key.
+/// All panes, in the order of the enum, which is that of the Tab key.
 pub const PANES: [Pane; 5] = [
     Pane::Suspects,
     Pane::Why,
@@ -139,6 +145,7 @@ pub const PANES: [Pane; 5] = [
     Pane::Trace,
 ];
 
+/// A box or a prompt that is open over the screen, and takes the keys.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Overlay {
     Search,
@@ -161,6 +168,7 @@ pub enum Overlay {
 }
 
 impl State {
+    /// The state before the first ranking. `theme` is a position in the setup's themes.
     pub fn new(setup: Setup, theme: usize, options: Options) -> Self {
         Self {
             setup,
@@ -199,10 +207,12 @@ impl State {
         }
     }
 
+    /// The theme in use.
     pub fn theme(&self) -> &Theme {
         &self.setup.themes[self.theme]
     }
 
+    /// The ranking on the screen, if there is one.
     pub fn ranking(&self) -> Option<&Ranking> {
         if let Phase::Ready(ranking) = &self.phase {
             Some(ranking)
@@ -211,33 +221,38 @@ impl State {
         }
     }
 
+    /// The diagnosis on the screen, if there is one.
     pub fn diagnosis(&self) -> Option<&Arc<Diagnosis>> {
         self.ranking().map(|ranking| &ranking.diagnosis)
     }
 
+    /// Whether the run on the screen has a failing test.
     pub fn has_failures(&self) -> bool {
         self.length(Pane::Tests) > 0
     }
 
-    /// With no baseline, or a failure on the screen, a red build is no reason to refuse to make one.
+    /// Whether a baseline that the user asks for may have failing tests: so when there is no ranking, or it shows a
+    /// failure.
     pub fn offers_red_baseline(&self) -> bool {
         self.ranking().is_none() || self.has_failures()
     }
 
     /// The group that is ranked alone, if any.
     pub fn group(&self) -> Option<usize> {
-        let is_alone = |&at: &usize| {
+        if self.groups.len() < 2 {
+            return None;
+        }
+        (0..self.groups.len()).find(|&at| {
             Options::default().for_group(&self.groups, at).left_out == self.options.left_out
-        };
-        (0..self.groups.len())
-            .find(is_alone)
-            .filter(|_| self.groups.len() > 1)
+        })
     }
 
+    /// The position of the selected item in a pane.
     pub fn cursor(&self, pane: Pane) -> usize {
         self.cursors[pane as usize]
     }
 
+    /// The key of the suspect or the edit in a row of the list. Other rows have none.
     pub fn method_of(&self, row: Target) -> Option<&MethodKey> {
         let diagnosis = self.diagnosis()?;
         match row {
@@ -248,6 +263,7 @@ impl State {
         }
     }
 
+    /// A method's name as it is shown.
     pub fn signature(&self, method: &MethodKey) -> String {
         self.diagnosis().map_or_else(
             || method.signature(),
@@ -255,6 +271,7 @@ impl State {
         )
     }
 
+    /// The key of the suspect under the cursor.
     pub fn selected_method(&self) -> Option<&MethodKey> {
         self.method_of(*self.rows.get(self.cursor(Pane::Suspects))?)
     }
@@ -314,6 +331,7 @@ impl State {
         }
     }
 
+    /// Whether the source pane shows a diff: the user asked for one, and there is one.
     pub fn is_diff_shown(&self) -> bool {
         self.shows_diff
             && self
@@ -323,7 +341,7 @@ impl State {
                 .is_some_and(|code| !code.diff.is_empty())
     }
 
-    /// Warnings, then notes.
+    /// All warnings and notes that there are to read, about the program and about its input.
     pub fn remarks(&self) -> Vec<&String> {
         let of_input = self
             .diagnosis()

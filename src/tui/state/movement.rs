@@ -8,6 +8,7 @@ use foldhash::HashMap;
 use crate::diagnosis::{Diagnosis, Failure, Options, RunStatus};
 use crate::matrix::MethodKey;
 
+/// How a suspect's rank differs from that of the previous run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Move {
     Rose,
@@ -15,6 +16,7 @@ pub enum Move {
     New,
 }
 
+/// Remembers the ranks of the previous run, to mark the suspects that have moved.
 #[derive(Debug, Default)]
 pub struct Movement {
     previous: Option<(Options, HashMap<MethodKey, usize>)>,
@@ -23,23 +25,16 @@ pub struct Movement {
 }
 
 impl Movement {
-    /// A run arrives report by report. The next one has begun when a failure of the run on screen is overwritten.
+    /// Keeps the ranks on screen if `next` is of a new run. A run arrives report by report, so a new one has begun when
+    /// a failure on screen is overwritten.
     pub fn advance(&mut self, shown: &Diagnosis, next: &Diagnosis) {
-        let written = |failure: &Failure| failure.report.as_ref().map(|report| report.written);
-        let stands = |failure: &Failure| {
-            next.failures.iter().any(|other| {
-                other.name == failure.name
-                    && written(other) == written(failure)
-                    && other.is_latest == failure.is_latest
-            })
-        };
         if next.status == RunStatus::Passing {
             *self = Self::default();
         } else if shown.options == next.options
             && shown
                 .failures
                 .iter()
-                .any(|failure| written(failure) > self.ended && !stands(failure))
+                .any(|failure| written(failure) > self.ended && !is_still_in(failure, next))
         {
             *self = Self {
                 previous: Some((shown.options.clone(), shown.ranks())),
@@ -48,7 +43,7 @@ impl Movement {
         }
     }
 
-    /// Ranks under other options are not comparable.
+    /// How a suspect has moved. `None` if it has not, or if the previous ranks were made under other options.
     pub fn of(&self, method: &MethodKey, rank: usize, options: &Options) -> Option<Move> {
         let (_, ranks) = self.previous.as_ref().filter(|(then, _)| then == options)?;
         match ranks.get(method).map(|before| rank.cmp(before)) {
@@ -58,4 +53,17 @@ impl Movement {
             Some(Ordering::Equal) => None,
         }
     }
+}
+
+fn written(failure: &Failure) -> Option<SystemTime> {
+    failure.report.as_ref().map(|report| report.written)
+}
+
+/// Whether the next diagnosis has this very result, and not a newer one of the same test.
+fn is_still_in(failure: &Failure, next: &Diagnosis) -> bool {
+    next.failures.iter().any(|other| {
+        other.name == failure.name
+            && written(other) == written(failure)
+            && other.is_latest == failure.is_latest
+    })
 }

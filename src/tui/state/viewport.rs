@@ -4,6 +4,7 @@ use ratatui::layout::{Position, Rect};
 
 use super::{PANES, Pane};
 
+/// Where a pane or an overlay was last drawn, and which of its items were in view.
 #[derive(Clone, Debug, Default)]
 pub struct Viewport {
     pub area: Rect,
@@ -13,6 +14,7 @@ pub struct Viewport {
     pub items: Vec<(u16, usize)>,
 }
 
+/// The viewports of all panes and of the overlay. Drawing fills them in.
 #[derive(Debug, Default)]
 pub struct Viewports {
     pub panes: [Viewport; PANES.len()],
@@ -22,6 +24,7 @@ pub struct Viewports {
 }
 
 impl Viewport {
+    /// The item under the mouse, if any.
     pub fn item_at(&self, position: Position) -> Option<usize> {
         self.items
             .iter()
@@ -31,10 +34,12 @@ impl Viewport {
 }
 
 impl Viewports {
+    /// A pane's viewport, for drawing to update.
     pub fn of(&mut self, pane: Pane) -> &mut Viewport {
         &mut self.panes[pane as usize]
     }
 
+    /// The pane under the mouse, if any.
     pub fn pane_at(&self, position: Position) -> Option<Pane> {
         PANES
             .into_iter()

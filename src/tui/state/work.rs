@@ -8,6 +8,7 @@ use crate::jvm::CompileError;
 use crate::project::Consent;
 use crate::tui::event::Job;
 
+/// The job that is running or waiting, what the last one left to show, and whether simfl may start any unasked.
 pub struct Work {
     pub consent: Consent,
     pub running: Option<Running>,
@@ -22,6 +23,7 @@ pub struct Work {
     pub compile_errors: Vec<CompileError>,
 }
 
+/// A job that has started and not yet ended.
 pub struct Running {
     pub job: Job,
     /// `None` for as long as it may turn out that there is nothing to do.
@@ -46,6 +48,7 @@ impl Default for Work {
 }
 
 impl Work {
+    /// Whether the running job makes a baseline, as opposed to keeping one up, probing or running tests.
     pub fn is_making_baseline(&self) -> bool {
         self.running
             .as_ref()
@@ -54,7 +57,7 @@ impl Work {
 }
 
 impl Running {
-    /// A title, and how far it is.
+    /// The job's title and progress for the banner. `None` while it has nothing to show.
     pub fn shown(&self) -> Option<(&'static str, &str)> {
         let title = match &self.job {
             Job::Baseline { .. } => "Baseline",
@@ -76,11 +79,12 @@ impl Running {
 }
 
 impl State {
+    /// Whether simfl can run the project's tests unasked, and the user has agreed.
     pub fn measures_by_itself(&self) -> bool {
         self.setup.can_measure && self.work.consent == Consent::Given
     }
 
-    /// The question comes up when there is something that simfl would start.
+    /// Whether to ask the user if simfl may run tests by itself. It asks only when it has something to start.
     pub fn asks_consent(&self) -> bool {
         let is_open = self.setup.can_measure && self.work.consent == Consent::NotAsked;
         is_open && self.work.running.is_none() && self.wanted_job().is_some()

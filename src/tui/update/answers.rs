@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Step;
-use crate::diagnosis::{Failure, Options, RunStatus};
-use crate::matrix::MethodKey;
+use crate::diagnosis::{Diagnosis, Options, RunStatus};
+use crate::matrix::{KillReason, MethodKey};
 use crate::tui::detail::Detail;
 use crate::tui::event::{Answer, Ranking};
 use crate::tui::state::{Pane, Phase, View};
@@ -13,6 +13,7 @@ use crate::tui::state::{Pane, Phase, View};
 const IN_SIGHT: usize = 5;
 
 impl Step<'_> {
+    /// Takes in the ranking thread's answer to the latest request.
     pub(super) fn answer(&mut self, answer: Answer) {
         self.state.training = None;
         match answer {
@@ -26,29 +27,25 @@ impl Step<'_> {
                 log::info!("cannot read the input: {cause}");
                 self.state.phase = Phase::Unreadable(cause);
             }
-            Answer::Refused(cause) => {
-                self.say(format!("Not possible: {cause}."));
-                let refusable = |options: &Options| {
-                    (
-                        options.kill_reason,
-                        options.changed_only,
-                        options.since_green,
-                    )
-                };
-                let shown = self
-                    .state
-                    .diagnosis()
-                    .map(|diagnosis| refusable(&diagnosis.options));
-                let options = &mut self.state.options;
-                let asked = refusable(options);
-                (
-                    options.kill_reason,
-                    options.changed_only,
-                    options.since_green,
-                ) = shown.filter(|shown| *shown != asked).unwrap_or_default();
-                self.rank(None);
-            }
+            Answer::Refused(cause) => self.refused(cause),
         }
+    }
+
+    /// Ranks again with the refusable options of the ranking on screen or, if those were refused, with none of them.
+    fn refused(&mut self, cause: &str) {
+        self.say(format!("Not possible: {cause}."));
+        let shown = self
+            .state
+            .diagnosis()
+            .map(|diagnosis| refusable(&diagnosis.options));
+        let options = &mut self.state.options;
+        let asked = refusable(options);
+        (
+            options.kill_reason,
+            options.changed_only,
+            options.since_green,
+        ) = shown.filter(|shown| *shown != asked).unwrap_or_default();
+        self.rank(None);
     }
 
     fn ranked(&mut self, ranking: Ranking) {
@@ -70,18 +67,10 @@ impl Step<'_> {
             .filter(|_| is_studied || !is_new_run && !is_measured_anew && !is_other_group)
             .cloned();
         // When other tests fail altogether, following an old suspect down the list would hide the new ones.
-        let fails_still =
-            |failure: &Failure| next.failures.iter().any(|other| other.name == failure.name);
         let is_same_problem = shown
             .as_ref()
-            .is_some_and(|shown| shown.failures.iter().any(fails_still));
-        let is_in_sight = |method: &MethodKey| {
-            next.suspects
-                .iter()
-                .take(IN_SIGHT)
-                .any(|suspect| next.method(suspect).key == *method)
-        };
-        let method = method.filter(|method| is_same_problem || is_in_sight(method));
+            .is_some_and(|shown| share_a_failure(shown, &next));
+        let method = method.filter(|method| is_same_problem || is_in_sight(method, &next));
         let test = shown
             .as_ref()
             .and_then(|shown| Some(shown.failures.get(state.cursor(Pane::Tests))?.name.clone()));
@@ -127,13 +116,8 @@ impl Step<'_> {
         self.list_suspects(method);
     }
 
+    /// Takes in the source and the evidence of a selection, and resets the cursors if it is another place.
     pub(super) fn inspected(&mut self, detail: Box<Detail>) {
-        let place = |detail: &Detail| {
-            detail
-                .code
-                .as_ref()
-                .map(|code| (code.site.file.key.clone(), code.site.line))
-        };
         let has_moved = self
             .state
             .detail
@@ -146,4 +130,33 @@ impl Step<'_> {
             self.aim_source();
         }
     }
+}
+
+/// The options that [`Options::check`] may refuse.
+fn refusable(options: &Options) -> (Option<KillReason>, bool, bool) {
+    (
+        options.kill_reason,
+        options.changed_only,
+        options.since_green,
+    )
+}
+
+fn share_a_failure(shown: &Diagnosis, next: &Diagnosis) -> bool {
+    for failure in &shown.failures {
+        if next.failures.iter().any(|other| other.name == failure.name) {
+            return true;
+        }
+    }
+    false
+}
+
+fn is_in_sight(method: &MethodKey, diagnosis: &Diagnosis) -> bool {
+    let mut first = diagnosis.suspects.iter().take(IN_SIGHT);
+    first.any(|suspect| diagnosis.method(suspect).key == *method)
+}
+
+/// The file and the line that a detail shows.
+fn place(detail: &Detail) -> Option<(&str, u32)> {
+    let site = &detail.code.as_ref()?.site;
+    Some((&site.file.key, site.line))
 }

@@ -8,6 +8,7 @@ use crate::tui::event::Effect;
 use crate::tui::state::{Overlay, Pane, SourceAction, View, Watching};
 
 impl Step<'_> {
+    /// Carries out an action that no overlay has taken for itself.
     pub(super) fn command(&mut self, action: Action) {
         let state = &mut *self.state;
         match action {

@@ -16,6 +16,7 @@ use crate::tui::state::{Overlay, Pane, View};
 const WHEEL_LINES: usize = 3;
 
 impl Step<'_> {
+    /// Handles a key press, a click or a turn of the wheel.
     pub(super) fn input(&mut self, event: Event) {
         match event {
             Event::Key(key) => {

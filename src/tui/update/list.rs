@@ -13,21 +13,20 @@ impl Step<'_> {
         if !state.dismissed.is_empty() {
             rows.sort_by_cached_key(|&row| is_dismissed(state, row));
         }
-        let is_selected =
-            |row: Target| selected.is_some() && state.method_of(row) == selected.as_ref();
+        let selected = selected.as_ref();
         let hides_selection = rows
             .iter()
-            .any(|&row| is_selected(row) && is_foldable(state, row));
+            .any(|&row| is_row_of(state, row, selected) && is_foldable(state, row));
         if !state.shows_all && state.search.is_empty() && !hides_selection {
             fold(&mut rows, state);
         }
-        let position = rows.iter().position(|&row| is_selected(row));
+        let position = rows.iter().position(|&row| is_row_of(state, row, selected));
         state.is_pinned &= position.is_some();
         state.cursors[Pane::Suspects as usize] = position.unwrap_or(0);
         state.rows = rows;
     }
 
-    /// The cursor stays where it is, and so comes to rest on the first of those that were folded.
+    /// Lists the unlikely suspects too. The cursor stays where it is, and so comes to rest on the first of them.
     pub(super) fn unfold(&mut self) {
         let cursor = self.state.cursor(Pane::Suspects);
         self.state.shows_all = true;
@@ -56,6 +55,10 @@ fn found_rows(state: &State) -> Vec<Target> {
 fn is_found(state: &State, method: &MethodKey, search: &str) -> bool {
     let text = format!("{} {}", state.signature(method), method.class).to_lowercase();
     search.split_whitespace().all(|word| text.contains(word))
+}
+
+fn is_row_of(state: &State, row: Target, method: Option<&MethodKey>) -> bool {
+    method.is_some() && state.method_of(row) == method
 }
 
 fn is_dismissed(state: &State, row: Target) -> bool {

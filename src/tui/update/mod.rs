@@ -16,6 +16,7 @@ use crate::files::relative;
 use crate::java::{Change, DiffLine};
 use crate::project::{Notice, Touched};
 
+/// Changes the state as an event demands, and returns what the main loop must then do.
 pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Effect> {
     let mut step = Step {
         state,
@@ -113,20 +114,14 @@ impl Step<'_> {
             return self.say("This has been deleted.");
         }
         let cursor = state.cursor(Pane::Source);
-        let in_new_file = |line: &DiffLine| {
-            if let DiffLine::Kept(line) | DiffLine::Added(line) = line {
-                Some(*line)
-            } else {
-                None
-            }
-        };
+
         let line = match state.focus {
             Pane::Why => detail.line_of_interest(state.cursor(Pane::Why)),
             Pane::Source if state.is_diff_shown() => code
                 .diff
                 .iter()
                 .skip(cursor)
-                .find_map(in_new_file)
+                .find_map(line_in_new_file)
                 .unwrap_or(code.site.line),
             Pane::Source => cursor as u32 + 1,
             Pane::Suspects | Pane::Tests | Pane::Trace => code.site.line,
@@ -138,5 +133,12 @@ impl Step<'_> {
         let location = format!("{}:{line}", relative(&path, &state.setup.root));
         self.say(format!("Copied {location}"));
         self.effects.push(Effect::Copy(location));
+    }
+}
+
+fn line_in_new_file(line: &DiffLine) -> Option<u32> {
+    match line {
+        DiffLine::Kept(number) | DiffLine::Added(number) => Some(*number),
+        DiffLine::Removed(_) => None,
     }
 }

@@ -3,7 +3,7 @@
 use super::Step;
 use crate::java::DiffLine;
 use crate::tui::actions::Action;
-use crate::tui::state::{PANES, Pane, View};
+use crate::tui::state::{PANES, Pane, State, View};
 
 const SIDEWAYS_STEP: usize = 8;
 
@@ -23,6 +23,7 @@ pub fn moved(cursor: usize, action: Action, page: usize, length: usize) -> Optio
 }
 
 impl Step<'_> {
+    /// Moves the cursor of the pane that has the focus.
     pub(super) fn move_cursor(&mut self, action: Action) {
         let pane = self.state.focus;
         let page = self.viewports.panes[pane as usize].items.len();
@@ -36,6 +37,7 @@ impl Step<'_> {
         }
     }
 
+    /// Puts a pane's cursor on an item, and brings along the panes that depend on it.
     pub(super) fn select(&mut self, pane: Pane, item: usize) {
         self.state.cursors[pane as usize] = item;
         match pane {
@@ -46,6 +48,7 @@ impl Step<'_> {
         }
     }
 
+    /// Gives a pane the focus, and leaves the comparison or the kill matrix if one is shown.
     pub(super) fn focus(&mut self, pane: Pane) {
         let state = &mut *self.state;
         (state.focus, state.view) = (pane, View::Panes);
@@ -53,26 +56,17 @@ impl Step<'_> {
             || pane == Pane::Source && state.follows_tests;
         if pane == Pane::Trace && state.cursor(pane) == 0 {
             // The frames above the project's own are the test framework's.
-            let own_frame = state.diagnosis().and_then(|diagnosis| {
-                let frames = &diagnosis
-                    .failures
-                    .get(state.cursor(Pane::Tests))?
-                    .trace
-                    .frames;
-                frames
-                    .iter()
-                    .find(|frame| diagnosis.inputs.sources.has_file_for(&frame.class))
-                    .map(|frame| frame.row)
-            });
-            state.cursors[pane as usize] = own_frame.unwrap_or(0);
+            state.cursors[pane as usize] = first_own_frame(state).unwrap_or(0);
         }
     }
 
+    /// Gives the focus to the next pane, or to the previous one.
     pub(super) fn cycle_focus(&mut self, forward: bool) {
         let step = if forward { 1 } else { PANES.len() - 1 };
         self.focus(PANES[(self.state.focus as usize + step) % PANES.len()]);
     }
 
+    /// Handles left and right, which choose a model or a test, scroll the source, or go to another pane.
     pub(super) fn sideways(&mut self, forward: bool) {
         let state = &mut *self.state;
         match (state.view, state.focus, forward) {
@@ -120,4 +114,13 @@ impl Step<'_> {
                     .saturating_sub(1) as usize,
             };
     }
+}
+
+/// The first row of the selected failure's stack trace that is in the project's sources.
+fn first_own_frame(state: &State) -> Option<usize> {
+    let diagnosis = state.diagnosis()?;
+    let failure = diagnosis.failures.get(state.cursor(Pane::Tests))?;
+    let mut frames = failure.trace.frames.iter();
+    let own = frames.find(|frame| diagnosis.inputs.sources.has_file_for(&frame.class))?;
+    Some(own.row)
 }

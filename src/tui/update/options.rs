@@ -10,18 +10,21 @@ use crate::tui::actions::Action;
 use crate::tui::state::Pane;
 
 impl Step<'_> {
+    /// Ranks with this model, and says what it is for.
     pub(super) fn choose_model(&mut self, model: Model) {
         self.state.options.model = model;
         self.say(format!("{model}: {}", model.purpose()));
         self.rank(None);
     }
 
+    /// Ranks with the next model, or with the previous one.
     pub(super) fn cycle_model(&mut self, forward: bool) {
         let models = Model::all();
         let step = if forward { 1 } else { models.len() - 1 };
         self.choose_model(models[(self.state.options.model as usize + step) % models.len()]);
     }
 
+    /// Switches the option that an action stands for to its next value, and ranks again.
     pub(super) fn change_option(&mut self, action: Action) {
         let has_report = self
             .state
@@ -54,7 +57,7 @@ impl Step<'_> {
         self.rank(None);
     }
 
-    /// Goes through the groups, and then back to all failures.
+    /// Ranks the next group of failures alone, and after the last group all failures again.
     pub(super) fn cycle_group(&mut self, forward: bool) {
         let state = &mut *self.state;
         if state.groups.len() < 2 {
@@ -72,6 +75,7 @@ impl Step<'_> {
         self.rank(None);
     }
 
+    /// Leaves failing tests out of the ranking or takes them back in, and ranks again.
     pub(super) fn choose_tests(&mut self, action: Action) {
         let Some(diagnosis) = self.state.diagnosis().cloned() else {
             return;
@@ -95,8 +99,12 @@ impl Step<'_> {
             .collect();
         let left_out = &mut self.state.options.left_out;
         match action {
-            Action::ToggleTest if left_out.contains(selected) => drop(left_out.remove(selected)),
-            Action::ToggleTest => drop(left_out.insert(selected.clone())),
+            Action::ToggleTest if left_out.contains(selected) => {
+                left_out.remove(selected);
+            }
+            Action::ToggleTest => {
+                left_out.insert(selected.clone());
+            }
             Action::OnlyTest if *left_out != others => *left_out = others,
             _ => left_out.clear(),
         }

@@ -8,7 +8,7 @@ use crate::tui::event::{Effect, Job, JobEnd, JobProgress};
 use crate::tui::state::{Overlay, Running, Watching};
 
 impl Step<'_> {
-    /// Each run of the tests gets one job at most, and a job gives way to the next run.
+    /// Starts or stops a job unasked. Each run of the tests gets one job at most, and a job gives way to the next run.
     pub(super) fn consider_work(&mut self) {
         let state = &*self.state;
         let finished = state.diagnosis().and_then(|diagnosis| diagnosis.finished);
@@ -32,6 +32,7 @@ impl Step<'_> {
         }
     }
 
+    /// Starts a job that the user asked for, once any that is running has been stopped.
     pub(super) fn start_on_request(&mut self, job: Job) {
         if self.state.work.running.is_some() {
             self.state.work.next = Some(job);
@@ -41,6 +42,7 @@ impl Step<'_> {
         }
     }
 
+    /// Stops the running job for the user, and starts none unasked until the tests run again.
     pub(super) fn stop_on_request(&mut self) {
         if self.state.work.running.is_none() {
             return self.say("Nothing is running.");
@@ -50,6 +52,7 @@ impl Step<'_> {
         self.stop();
     }
 
+    /// Runs all tests, or only the failing ones, with the project's build tool.
     pub(super) fn run_tests(&mut self, all: bool) {
         if self.state.setup.tool.is_none() {
             return self.say("There is no Maven or Gradle build here to run the tests with.");
@@ -62,13 +65,18 @@ impl Step<'_> {
             let key = self.state.setup.keymap.label(Action::RunAll);
             return self.say(format!("No test is failing. {key} runs them all."));
         }
-        let named = failures
-            .iter()
-            .filter(|_| !all)
-            .map(|failure| failure.name.clone());
-        self.start_on_request(Job::Tests(named.collect()));
+        let named = if all {
+            Vec::new()
+        } else {
+            failures
+                .iter()
+                .map(|failure| failure.name.clone())
+                .collect()
+        };
+        self.start_on_request(Job::Tests(named));
     }
 
+    /// Records whether simfl may run this project's tests by itself.
     pub(super) fn decide(&mut self, consent: Consent) {
         if !self.state.setup.can_measure {
             return self.say("simfl runs nothing by itself here: that takes a stored baseline, a build and its own runner.");
@@ -126,6 +134,7 @@ impl Step<'_> {
         }
     }
 
+    /// Takes in the running job's progress.
     pub(super) fn job_advanced(&mut self, progress: JobProgress) {
         let (now, work) = (self.state.now, &mut self.state.work);
         let Some(running) = &mut work.running else {
@@ -138,6 +147,7 @@ impl Step<'_> {
         }
     }
 
+    /// Tells the user how the job ended, reads what it wrote, and starts the job that was waiting.
     pub(super) fn job_ended(&mut self, end: JobEnd) {
         let Some(Running {
             job,

@@ -15,6 +15,7 @@ use crate::tui::state::{Pane, State};
 const NARROWEST_NAME: usize = 26;
 const WIDEST_NAME: usize = 60;
 
+/// Draws the table of each suspect's rank under each model.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     let (state, all) = (canvas.state, Model::all());
     let width = usize::from(area.width.saturating_sub(3));

@@ -13,6 +13,7 @@ const NOTABLE: f64 = 1.1;
 /// Spans that stay on one line.
 type Piece = Vec<Span<'static>>;
 
+/// The terms of a score in at most `most_lines` lines. The smallest factors are merged to make them fit.
 pub fn lines(
     diagnosis: &Diagnosis,
     terms: &[Term],

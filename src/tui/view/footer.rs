@@ -5,6 +5,7 @@ use crate::java::Change;
 use crate::tui::actions::Action;
 use crate::tui::state::{Overlay, Pane, Phase, State, View};
 
+/// The footer's text: one line, or up to three for a message.
 pub fn lines(state: &State, width: u16) -> Vec<Text> {
     match &state.message {
         Some(message) => wrapped(message, state.theme().title, width)

@@ -11,6 +11,7 @@ use crate::matrix::TestId;
 use crate::tui::state::Pane;
 use crate::tui::theme::Theme;
 
+/// Draws the kill matrix of the selected method, scrolled to the selected test.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     let (state, theme) = (canvas.state, canvas.theme());
     canvas.border(area, true);
@@ -41,31 +42,16 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     let selected = state.column.min(tests.len().saturating_sub(1));
     let first = (selected + 1).saturating_sub(room / cell_width);
 
-    // A rule stands between the failing tests and the passing ones.
-    let across = |symbol: &dyn Fn(usize, TestId) -> (&'static str, Style)| {
-        let mut cells: Vec<Span<'static>> = Vec::new();
-        for (at, &test) in tests.iter().enumerate().skip(first).take(room / cell_width) {
-            cells.extend(
-                (at == observation.failing.len() && at > first).then(|| span("│", theme.border)),
-            );
-            let (symbol, style) = symbol(at, test);
-            cells.push(span(format!("{symbol:cell_width$}"), style));
-        }
-        cells
+    let columns = Columns {
+        tests: &tests,
+        failing: observation.failing.len(),
+        first,
+        room,
+        cell_width,
+        theme,
     };
-    let labelled = |label: &str, cells: Vec<Span<'static>>| {
-        [span(format!("{label:>0$} ", label_width + 7), theme.muted)]
-            .into_iter()
-            .chain(cells)
-            .collect::<Text>()
-    };
-    let outcome = |_, test| {
-        if observation.is_failing(test) {
-            ("✗", theme.failing)
-        } else {
-            ("✓", theme.passing)
-        }
-    };
+    let arrow = columns.cells(|at, _| (if at == selected { "▼" } else { " " }, theme.focus));
+    let outcomes = columns.cells(|_, test| outcome(diagnosis, test, theme));
     let name = tests
         .get(selected)
         .map_or_else(String::new, |&test| observation.test_name(test).short());
@@ -78,11 +64,8 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
             span(name, theme.title),
         ]
         .into(),
-        labelled(
-            "",
-            across(&|at, _| (if at == selected { "▼" } else { " " }, theme.focus)),
-        ),
-        labelled("this run", across(&outcome)),
+        labelled("", label_width, arrow, theme),
+        labelled("this run", label_width, outcomes, theme),
     ];
     let mut rest = canvas.lines(inside, heading);
     let legend = Rect {
@@ -109,13 +92,56 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         ];
         label.extend(super::mutants::change(mutant, theme, label_width));
         label.push(plain(" "));
-        vec![
-            label
-                .into_iter()
-                .chain(across(&|_, test| symbol(diagnosis, mutant, test, theme)))
-                .collect(),
-        ]
+        label.extend(columns.cells(|_, test| symbol(diagnosis, mutant, test, theme)));
+        vec![label.into_iter().collect()]
     });
+}
+
+/// The tests across the grid, and which of them are in view.
+struct Columns<'a> {
+    tests: &'a [TestId],
+    /// How many of the tests fail. Those come first.
+    failing: usize,
+    /// The first test in view.
+    first: usize,
+    room: usize,
+    cell_width: usize,
+    theme: &'a Theme,
+}
+
+impl Columns<'_> {
+    /// One row's cells, with a rule between the failing tests and the passing ones.
+    fn cells(&self, symbol: impl Fn(usize, TestId) -> (&'static str, Style)) -> Vec<Span<'static>> {
+        let (first, width) = (self.first, self.cell_width);
+        let mut cells = Vec::new();
+        for (at, &test) in self
+            .tests
+            .iter()
+            .enumerate()
+            .skip(first)
+            .take(self.room / width)
+        {
+            if at == self.failing && at > first {
+                cells.push(span("│", self.theme.border));
+            }
+            let (symbol, style) = symbol(at, test);
+            cells.push(span(format!("{symbol:width$}"), style));
+        }
+        cells
+    }
+}
+
+fn labelled(label: &str, label_width: usize, cells: Vec<Span<'static>>, theme: &Theme) -> Text {
+    let label = span(format!("{label:>0$} ", label_width + 7), theme.muted);
+    [label].into_iter().chain(cells).collect()
+}
+
+fn outcome(diagnosis: &Diagnosis, test: TestId, theme: &Theme) -> (&'static str, Style) {
+    if diagnosis.observation.is_failing(test) {
+        ("✗", theme.failing)
+    } else {
+        ("✓", theme.passing)
+    }
 }
 
 fn symbol(

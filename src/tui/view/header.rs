@@ -2,6 +2,7 @@
 
 use std::time::SystemTime;
 
+use ratatui::style::Style;
 use ratatui::text::Span;
 
 use super::widgets::{Text, cell, plain, span};
@@ -15,17 +16,10 @@ type Part = Vec<Span<'static>>;
 
 const GAP: &str = "   ";
 
+/// The header's text: the status line, the options in force, and up to `most` banners.
 pub fn lines(state: &State, width: u16, most: usize) -> Vec<Text> {
     let theme = state.theme();
-    let mut model = vec![
-        span("model ", theme.muted),
-        span(state.options.model.name(), theme.title),
-    ];
-    model.extend(
-        state
-            .training
-            .map(|done| span(format!(" {} training", meter(done, 8)), theme.bar)),
-    );
+
     let mut labels = state.options.labels();
     if state
         .diagnosis()
@@ -38,31 +32,7 @@ pub fn lines(state: &State, width: u16, most: usize) -> Vec<Text> {
         .map(|label| span(format!(" [{label}]"), theme.warning))
         .collect();
 
-    // From the fullest form down to what must be there.
-    let forms = [(true, true), (true, false), (false, false)].map(|(has_name, is_long)| {
-        let name = has_name.then(|| vec![span(&state.setup.name, theme.title)]);
-        let parts = [
-            name,
-            state.ranking().map(|ranking| status(state, ranking)),
-            Some(model.clone()),
-            state
-                .ranking()
-                .map(|ranking| baseline(state, ranking, is_long)),
-        ];
-        let spans = parts
-            .into_iter()
-            .flatten()
-            .collect::<Vec<Part>>()
-            .join(&plain(if is_long { GAP } else { "  " }));
-        [plain(" ")].into_iter().chain(spans).collect::<Text>()
-    });
-    let [long, short, shortest] = forms;
-    let mut lines = vec![
-        [long, short]
-            .into_iter()
-            .find(|line| line.width() <= width.into())
-            .unwrap_or(shortest),
-    ];
+    let mut lines = vec![fitting_status_line(state, width)];
     if !options.is_empty() {
         let options = Text::from(options);
         if lines[0].width() + options.width() + 2 <= width.into() {
@@ -71,8 +41,50 @@ pub fn lines(state: &State, width: u16, most: usize) -> Vec<Text> {
             lines.push(options)
         }
     }
-    lines.extend(banners(state, width).into_iter().take(most));
+    for banner in banners(state).into_iter().take(most) {
+        lines.push(banner.line(state, width));
+    }
     lines
+}
+
+/// The fullest form that fits, or else the one with only what must be there.
+fn fitting_status_line(state: &State, width: u16) -> Text {
+    for is_long in [true, false] {
+        let line = status_line(state, true, is_long);
+        if line.width() <= width.into() {
+            return line;
+        }
+    }
+    status_line(state, false, false)
+}
+
+fn status_line(state: &State, has_name: bool, is_long: bool) -> Text {
+    let mut parts: Vec<Part> = Vec::new();
+    if has_name {
+        parts.push(vec![span(&state.setup.name, state.theme().title)]);
+    }
+    match state.ranking() {
+        Some(ranking) => parts.extend([
+            status(state, ranking),
+            model(state),
+            baseline(state, ranking, is_long),
+        ]),
+        None => parts.push(model(state)),
+    }
+    let spans = parts.join(&plain(if is_long { GAP } else { "  " }));
+    [plain(" ")].into_iter().chain(spans).collect()
+}
+
+fn model(state: &State) -> Part {
+    let theme = state.theme();
+    let mut part = vec![
+        span("model ", theme.muted),
+        span(state.options.model.name(), theme.title),
+    ];
+    if let Some(done) = state.training {
+        part.push(span(format!(" {} training", meter(done, 8)), theme.bar));
+    }
+    part
 }
 
 fn status(state: &State, ranking: &Ranking) -> Part {
@@ -100,7 +112,8 @@ fn status(state: &State, ranking: &Ranking) -> Part {
         .collect()
 }
 
-/// The time of day stays true on a screen that is never drawn while idle, where "4 s ago" would not.
+/// A time as the time of day, or as an age if it is long ago. An idle screen is not redrawn, so "4 s ago" would not
+/// stay true.
 pub fn clock(state: &State, time: SystemTime) -> String {
     let age = state.now.duration_since(time).unwrap_or_default();
     match jiff::Timestamp::try_from(time) {
@@ -160,22 +173,35 @@ fn baseline(state: &State, ranking: &Ranking, is_long: bool) -> Part {
     ]
 }
 
-/// The most pressing first.
-fn banners(state: &State, width: u16) -> Vec<Text> {
-    let theme = state.theme();
-    let key = |action| state.setup.keymap.label(action);
-    let banner = |text: String, hint: String, style| {
-        let room = usize::from(width).saturating_sub(hint.chars().count() + 3);
+/// A line that needs the user's attention, with a hint at the keys that deal with it.
+struct Banner {
+    text: String,
+    hint: String,
+    style: Style,
+}
+
+impl Banner {
+    fn line(self, state: &State, width: u16) -> Text {
+        let room = usize::from(width).saturating_sub(self.hint.chars().count() + 3);
         Text::from(vec![
-            span(format!(" {} ", cell(&text, room)), style),
-            span(hint, theme.muted),
+            span(format!(" {} ", cell(&self.text, room)), self.style),
+            span(self.hint, state.theme().muted),
         ])
-    };
+    }
+}
+
+fn banner(text: String, hint: String, style: Style) -> Banner {
+    Banner { text, hint, style }
+}
+
+/// The most pressing first.
+fn banners(state: &State) -> Vec<Banner> {
+    let (theme, keymap) = (state.theme(), &state.setup.keymap);
     let mut banners = Vec::new();
     if let Some((title, progress)) = state.work.running.as_ref().and_then(Running::shown) {
         banners.push(banner(
             format!("{title}: {progress}"),
-            format!("{} stop", key(Action::Stop)),
+            format!("{} stop", keymap.label(Action::Stop)),
             theme.bar,
         ));
     }
@@ -186,14 +212,14 @@ fn banners(state: &State, width: u16) -> Vec<Text> {
         );
         banners.push(banner(
             text,
-            format!("{} list", key(Action::CompileErrors)),
+            format!("{} list", keymap.label(Action::CompileErrors)),
             theme.failing,
         ));
     }
     if let Some(doubt) = state.diagnosis().and_then(|diagnosis| diagnosis.doubt()) {
         banners.push(banner(
             doubt,
-            format!("{} read", key(Action::Warnings)),
+            format!("{} read", keymap.label(Action::Warnings)),
             theme.warning,
         ));
     }
@@ -208,12 +234,16 @@ fn banners(state: &State, width: u16) -> Vec<Text> {
         };
         banners.push(banner(
             text,
-            format!("{} next cause", key(Action::NextGroup)),
+            format!("{} next cause", keymap.label(Action::NextGroup)),
             theme.changed,
         ));
     }
     if state.has_failures() && state.asks_consent() {
-        let answers = format!("{} yes  {} no", key(Action::Allow), key(Action::Refuse));
+        let answers = format!(
+            "{} yes  {} no",
+            keymap.label(Action::Allow),
+            keymap.label(Action::Refuse)
+        );
         banners.push(banner(
             "May simfl run this project's tests by itself, to rank better?".to_owned(),
             answers,
@@ -228,29 +258,27 @@ fn banners(state: &State, width: u16) -> Vec<Text> {
         };
         banners.push(banner(
             text.to_owned(),
-            format!("{} resume", key(Action::Pause)),
+            format!("{} resume", keymap.label(Action::Pause)),
             theme.warning,
         ));
     }
     if let Some(ranking) = state.ranking() {
-        let text = "The reports are gone; this is the last run. Waiting for test reports…";
-        banners.extend(
-            ranking
-                .is_outdated
-                .then(|| banner(text.to_owned(), String::new(), theme.warning)),
-        );
+        if ranking.is_outdated {
+            let text = "The reports are gone; this is the last run. Waiting for test reports…";
+            banners.push(banner(text.to_owned(), String::new(), theme.warning));
+        }
         let is_stale = state.work.running.is_none()
             && !state.measures_by_itself()
             && state.setup.uses_store
             && ranking.origin.is_stale(&ranking.diagnosis);
-        let text = "It is time for a new baseline, once the tests are green.";
-        banners.extend(is_stale.then(|| {
-            banner(
+        if is_stale {
+            let text = "It is time for a new baseline, once the tests are green.";
+            banners.push(banner(
                 text.to_owned(),
-                format!("{} make one", key(Action::Baseline)),
+                format!("{} make one", keymap.label(Action::Baseline)),
                 theme.warning,
-            )
-        }));
+            ));
+        }
     }
     // With nothing failing, the body of the screen has room for the remarks in full.
     if let Some((first, more)) = state
@@ -273,16 +301,16 @@ fn banners(state: &State, width: u16) -> Vec<Text> {
         );
         banners.push(banner(
             format!("! {text}"),
-            format!("{} {what}", key(Action::Warnings)),
+            format!("{} {what}", keymap.label(Action::Warnings)),
             theme.warning,
         ));
     }
-    banners.extend(state.story.as_ref().map(|story| {
-        banner(
+    if let Some(story) = &state.story {
+        banners.push(banner(
             story.clone(),
-            format!("{} next", key(Action::NextRegression)),
+            format!("{} next", keymap.label(Action::NextRegression)),
             theme.changed,
-        )
-    }));
+        ));
+    }
     banners
 }

@@ -10,18 +10,18 @@ use crate::files::relative;
 use crate::models::blend::SIGNALS;
 use crate::models::{Model, Signal};
 use crate::text::{count, end_of};
-use crate::tui::actions::GROUPS;
+use crate::tui::actions::{Action, GROUPS};
 use crate::tui::state::{Overlay, State, Viewport};
+use crate::tui::theme::Theme;
 
 const TEXT_WIDTH: u16 = 76;
 const ERRORS_WIDTH: u16 = 110;
 const KEYS_WIDTH: usize = 10;
 const HELP_COLUMN: usize = 39;
 
+/// Draws the overlay that is open, if any, over the middle of the area.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     let state = canvas.state;
-    let width = area.width.min(TEXT_WIDTH);
-    let prose = |text: &str| wrapped(text, Style::new(), width.saturating_sub(2));
     match &state.overlay {
         None | Some(Overlay::Search) => {}
         Some(Overlay::Models { cursor }) => models(canvas, area, *cursor),
@@ -40,21 +40,15 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
             title,
             text,
             scroll,
-        }) => page(canvas, area, title, prose(text), width, *scroll),
+        }) => prose_page(canvas, area, title, text, *scroll),
         Some(Overlay::CompileErrors { cursor }) => compile_errors(canvas, area, *cursor),
         Some(Overlay::Baseline) if state.work.is_making_baseline() => {
-            page(
-                canvas,
-                area,
-                "Stop making the baseline?",
-                prose("What has been stored so far is kept, and the next run goes on from there."),
-                width,
-                0,
-            );
+            let text = "What has been stored so far is kept, and the next run goes on from there.";
+            prose_page(canvas, area, "Stop making the baseline?", text, 0);
         }
         Some(Overlay::Baseline) => {
             let text = baseline_offer(state);
-            page(canvas, area, "Make a baseline?", prose(&text), width, 0);
+            prose_page(canvas, area, "Make a baseline?", &text, 0);
         }
     }
 }
@@ -90,6 +84,12 @@ fn open(
         .render(frame, canvas.buffer);
     canvas.border(frame, true);
     canvas.title(frame, title, aside, true)
+}
+
+fn prose_page(canvas: &mut Canvas<'_>, area: Rect, title: &str, text: &str, scroll: usize) {
+    let width = area.width.min(TEXT_WIDTH);
+    let lines = wrapped(text, Style::new(), width.saturating_sub(2));
+    page(canvas, area, title, lines, width, scroll);
 }
 
 fn page(
@@ -147,21 +147,9 @@ fn compile_errors(canvas: &mut Canvas<'_>, area: Rect, cursor: usize) {
     let (state, theme) = (canvas.state, canvas.theme());
     let errors = &state.work.compile_errors;
     let width = area.width.min(ERRORS_WIDTH);
-    let item = |at: usize| {
-        let place = format!(
-            "{}:{}",
-            relative(&errors[at].path, &state.setup.root),
-            errors[at].line
-        );
-        let place = span(end_of(&place, width.saturating_sub(3).into()), theme.title);
-        let mut lines = vec![Text::from(vec![pointer(at == cursor), place])];
-        for mut line in wrapped(&errors[at].message, theme.failing, width.saturating_sub(5)) {
-            line.spans.insert(0, plain("  "));
-            lines.push(line);
-        }
-        lines
-    };
-    let rows = (0..errors.len()).map(|at| item(at).len()).sum();
+    let rows = (0..errors.len())
+        .map(|at| error_lines(state, at, cursor, width).len())
+        .sum();
     let inside = open(
         canvas,
         area,
@@ -178,42 +166,63 @@ fn compile_errors(canvas: &mut Canvas<'_>, area: Rect, cursor: usize) {
         inside,
         (cursor, theme.selected),
         errors.len(),
-        item,
+        |at| error_lines(state, at, cursor, width),
     );
     canvas.viewports.overlay = viewport;
 }
 
+/// The place of one compile error, and its message below.
+fn error_lines(state: &State, at: usize, cursor: usize, width: u16) -> Vec<Text> {
+    let (theme, error) = (state.theme(), &state.work.compile_errors[at]);
+    let file = relative(&error.path, &state.setup.root);
+    let place = format!("{file}:{}", error.line);
+    let place = span(end_of(&place, width.saturating_sub(3).into()), theme.title);
+    let mut lines = vec![Text::from(vec![pointer(at == cursor), place])];
+    for mut line in wrapped(&error.message, theme.failing, width.saturating_sub(5)) {
+        line.spans.insert(0, plain("  "));
+        lines.push(line);
+    }
+    lines
+}
+
 fn help(state: &State, columns: usize) -> Vec<Text> {
     let theme = state.theme();
-    let heading =
-        |title: &str| Text::from(span(cell(&format!(" {title}"), HELP_COLUMN), theme.title));
-    let entry = |keys: &str, style, purpose: &str| {
-        Text::from(vec![
-            span(format!(" {}", cell(keys, KEYS_WIDTH)), style),
-            plain(cell(purpose, HELP_COLUMN - KEYS_WIDTH - 1)),
-        ])
-    };
     let mut groups: Vec<Vec<Text>> = Vec::new();
     for (title, bindings) in GROUPS {
-        let entries = bindings.iter().map(|&(action, _, _, purpose)| {
-            let all = state
-                .setup
-                .keymap
-                .labels(action)
-                .collect::<Vec<_>>()
-                .join(" ");
-            entry(
-                if all.chars().count() < KEYS_WIDTH {
-                    &all
-                } else {
-                    state.setup.keymap.label(action)
-                },
-                theme.key,
-                purpose,
-            )
-        });
-        groups.push([heading(title)].into_iter().chain(entries).collect());
+        let mut group = vec![heading(title, theme)];
+        for &(action, _, _, purpose) in bindings {
+            group.push(entry(&keys_of(state, action), theme.key, purpose));
+        }
+        groups.push(group);
     }
+    groups.push(help_on_marks(theme));
+    groups.push(help_on_factors(theme));
+    in_columns(groups, columns, &heading("", theme))
+}
+
+fn heading(title: &str, theme: &Theme) -> Text {
+    Text::from(span(cell(&format!(" {title}"), HELP_COLUMN), theme.title))
+}
+
+fn entry(keys: &str, style: Style, purpose: &str) -> Text {
+    Text::from(vec![
+        span(format!(" {}", cell(keys, KEYS_WIDTH)), style),
+        plain(cell(purpose, HELP_COLUMN - KEYS_WIDTH - 1)),
+    ])
+}
+
+/// All of an action's keys if they fit, or else the first.
+fn keys_of(state: &State, action: Action) -> String {
+    let keymap = &state.setup.keymap;
+    let all = keymap.labels(action).collect::<Vec<_>>().join(" ");
+    if all.chars().count() < KEYS_WIDTH {
+        all
+    } else {
+        keymap.label(action).to_owned()
+    }
+}
+
+fn help_on_marks(theme: &Theme) -> Vec<Text> {
     let fits = [
         (Fit::Exact, "Fails exactly these tests"),
         (Fit::All, "These, and passing ones too"),
@@ -231,49 +240,43 @@ fn help(state: &State, columns: usize) -> Vec<Text> {
         (("↑ ↓ *", theme.warning), "Rose, fell, new in this run"),
         (("=", theme.title), "Tied"),
     ];
-    groups.push(
-        [heading("Marks")]
-            .into_iter()
-            .chain(
-                fits.into_iter()
-                    .chain(others)
-                    .map(|((mark, style), meaning)| entry(mark, style, meaning)),
-            )
-            .collect(),
-    );
+    let mut lines = vec![heading("Marks", theme)];
+    for ((mark, style), meaning) in fits.into_iter().chain(others) {
+        lines.push(entry(mark, style, meaning));
+    }
+    lines
+}
 
-    let signals = [Signal::Start]
+fn help_on_factors(theme: &Theme) -> Vec<Text> {
+    let mut lines = vec![heading("Factors of blend's probability", theme)];
+    for signal in [Signal::Start]
         .into_iter()
         .chain(SIGNALS)
         .chain([Signal::Changed])
-        .map(|signal| entry(signal.name(), theme.muted, signal.meaning()));
-    groups.push(
-        [heading("Factors of blend's probability")]
-            .into_iter()
-            .chain(signals)
-            .chain([entry("rest", theme.muted, "Those that have no room")])
-            .collect(),
-    );
+    {
+        lines.push(entry(signal.name(), theme.muted, signal.meaning()));
+    }
+    lines.push(entry("rest", theme.muted, "Those that have no room"));
+    lines
+}
 
-    // Each group goes to the column that is shortest so far.
+/// Sets groups of lines side by side. Each group goes to the column that is shortest so far.
+fn in_columns(groups: Vec<Vec<Text>>, columns: usize, blank: &Text) -> Vec<Text> {
     let mut stacks: Vec<Vec<Text>> = vec![Vec::new(); columns];
     for group in groups {
         if let Some(stack) = stacks.iter_mut().min_by_key(|stack| stack.len()) {
-            stack.extend(
-                (!stack.is_empty())
-                    .then(|| heading(""))
-                    .into_iter()
-                    .chain(group),
-            );
+            if !stack.is_empty() {
+                stack.push(blank.clone());
+            }
+            stack.extend(group);
         }
     }
     let rows = stacks.iter().map(Vec::len).max().unwrap_or(0);
-    (0..rows)
-        .map(|row| {
-            stacks
-                .iter()
-                .flat_map(|stack| stack.get(row).cloned().unwrap_or_else(|| heading("")))
-                .collect()
-        })
-        .collect()
+    let mut lines = vec![Text::default(); rows];
+    for (row, line) in lines.iter_mut().enumerate() {
+        for stack in &stacks {
+            line.extend(stack.get(row).unwrap_or(blank).clone());
+        }
+    }
+    lines
 }

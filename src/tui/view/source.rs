@@ -14,6 +14,7 @@ use crate::tui::state::{Pane, State};
 /// A line with more is generated code.
 const MOST_TOKENS: usize = 400;
 
+/// Draws the source of what is selected, or its diff, or says why there is none.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     let state = canvas.state;
     let detail = state.detail.as_deref();

@@ -12,6 +12,7 @@ use crate::run::{Frame, Match};
 use crate::tui::state::{Pane, State};
 use crate::tui::theme::Theme;
 
+/// Draws the selected failure: in short, or with its whole stack trace while this pane has the focus.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     let (state, theme) = (canvas.state, canvas.theme());
     let Some(failure) = diagnosis.failures.get(state.cursor(Pane::Tests)) else {

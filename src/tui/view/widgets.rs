@@ -17,8 +17,10 @@ use crate::tui::theme::Theme;
 /// No screen shows more of one piece of text, and a message may be a megabyte.
 const LONGEST: usize = 4000;
 
+/// One line of styled text.
 pub type Text = Line<'static>;
 
+/// What a pane draws with: the screen's buffer, the state to show, and the viewports to fill in.
 pub struct Canvas<'a> {
     pub buffer: &'a mut Buffer,
     pub state: &'a State,
@@ -26,11 +28,12 @@ pub struct Canvas<'a> {
 }
 
 impl<'a> Canvas<'a> {
+    /// The theme in use.
     pub fn theme(&self) -> &'a Theme {
         self.state.theme()
     }
 
-    /// Returns what is left of the area below them.
+    /// Draws lines from the top of the area, cut to its width. Returns what is left of the area below them.
     pub fn lines(&mut self, area: Rect, lines: impl IntoIterator<Item = Text>) -> Rect {
         let mut rest = area;
         for (row, line) in area.rows().zip(lines) {
@@ -44,10 +47,12 @@ impl<'a> Canvas<'a> {
         rest
     }
 
+    /// Draws text, wrapped to the width of the area.
     pub fn paragraph(&mut self, area: Rect, text: &str, style: Style) {
         self.lines(area, wrapped(text, style, area.width));
     }
 
+    /// Draws a frame around the area, joined to the frames next to it.
     pub fn border(&mut self, area: Rect, has_focus: bool) {
         let style = if has_focus {
             self.theme().focus
@@ -86,6 +91,7 @@ impl<'a> Canvas<'a> {
         area.inner(Margin::new(1, 1))
     }
 
+    /// Writes a pane's title, and records where the pane is for the mouse. Returns the area inside.
     pub fn pane(&mut self, pane: Pane, area: Rect, title: &str, aside: &str) -> Rect {
         let inside = self.title(area, title, aside, self.state.focus == pane);
         let viewport = self.viewports.of(pane);
@@ -110,6 +116,7 @@ impl<'a> Canvas<'a> {
         *self.viewports.of(pane) = viewport;
     }
 
+    /// As [`Canvas::list`], with the viewport and the cursor given, for a list that is not a pane.
     pub fn items(
         &mut self,
         viewport: &mut Viewport,
@@ -121,12 +128,11 @@ impl<'a> Canvas<'a> {
         let Some(last) = length.checked_sub(1) else {
             return;
         };
-        let earliest = |end: usize| earliest_start(end, area.height.into(), &item);
-        let cursor = cursor.min(last);
+        let (cursor, height) = (cursor.min(last), usize::from(area.height));
         viewport.offset = viewport
             .offset
-            .min(earliest(last))
-            .clamp(earliest(cursor), cursor);
+            .min(earliest_start(last, height, &item))
+            .clamp(earliest_start(cursor, height, &item), cursor);
         let lines = (viewport.offset..length).flat_map(|at| {
             item(at)
                 .into_iter()
@@ -178,15 +184,17 @@ pub fn span(text: impl AsRef<str>, style: Style) -> Span<'static> {
     )
 }
 
+/// Any text, made printable, with no style of its own.
 pub fn plain(text: impl AsRef<str>) -> Span<'static> {
     span(text, Style::new())
 }
 
+/// The arrow before the selected item of a list, or a space before the others.
 pub fn pointer(is_selected: bool) -> Span<'static> {
     plain(if is_selected { "▶" } else { " " })
 }
 
-/// A symbol as well as a colour, so that it reads without either.
+/// The mark for how well a mutant fits the failure: a symbol and a colour, so that it reads without either.
 pub fn fit_mark(fit: Fit, theme: &Theme) -> (&'static str, Style) {
     match fit {
         Fit::Exact => ("●", theme.strong),
@@ -210,7 +218,7 @@ fn clipped(mut line: Text, width: usize) -> Text {
     line
 }
 
-/// Exactly so wide, padded or cut at its end.
+/// Text of exactly `width` columns, padded or cut at its end.
 pub fn cell(text: &str, width: usize) -> String {
     let text = clipped(plain(text).into(), width).to_string();
     format!("{text}{}", " ".repeat(width.saturating_sub(text.width())))
@@ -251,7 +259,8 @@ pub fn test_span(diagnosis: &Diagnosis, test: TestId, theme: &Theme) -> Span<'st
     }
 }
 
-/// Gives up the class first, and then the middle of the method's name, so that the invocation stays.
+/// A test's name in `width` columns. It gives up the class first, and then the end of the method's name, so that the
+/// invocation stays.
 pub fn test_name(test: &TestName, width: usize) -> String {
     let (short, invocation) = (
         test.short(),

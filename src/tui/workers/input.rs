@@ -10,11 +10,12 @@ use crossterm::event::{self, KeyEventKind, MouseButton, MouseEventKind};
 
 use crate::tui::event::Event;
 
-/// Reads one event, and then waits to be told to go on. An editor is only ever opened by a key, so the reader
-/// is sure to be waiting, and cannot steal the editor's input.
+/// The thread that reads keys and the mouse. It waits after each event until told to go on, so that it cannot steal the
+/// input of an editor that the key opens.
 pub struct Input(Sender<()>);
 
 impl Input {
+    /// Starts the thread, which sends what it reads to `events`.
     pub fn start(events: Sender<Event>) -> Self {
         let (go_on, permission) = mpsc::channel();
         thread::spawn(move || {
@@ -30,6 +31,7 @@ impl Input {
         Self(go_on)
     }
 
+    /// Lets the thread read the next event.
     pub fn go_on(&self) {
         self.0.send(()).ok();
     }
@@ -51,7 +53,8 @@ fn matters(input: &event::Event) -> bool {
     }
 }
 
-/// While `is_away`, an editor has the terminal, and Ctrl-C is meant for it.
+/// Sends signals, and the closing of the terminal, as events. While `is_away`, an editor has the terminal, and Ctrl-C
+/// is meant for it.
 #[cfg(unix)]
 pub fn forward_signals(events: &Sender<Event>, is_away: Arc<AtomicBool>) -> io::Result<()> {
     use rustix::event::{PollFd, PollFlags, poll};
@@ -62,11 +65,12 @@ pub fn forward_signals(events: &Sender<Event>, is_away: Arc<AtomicBool>) -> io::
     let (on_signal, on_hang_up) = (events.clone(), events.clone());
     thread::spawn(move || {
         for signal in signals.forever() {
-            match signal {
-                SIGINT | SIGQUIT if is_away.load(std::sync::atomic::Ordering::Relaxed) => {}
-                SIGCONT => drop(on_signal.send(Event::Resumed)),
-                _ => drop(on_signal.send(Event::Terminate)),
-            }
+            let event = match signal {
+                SIGINT | SIGQUIT if is_away.load(std::sync::atomic::Ordering::Relaxed) => continue,
+                SIGCONT => Event::Resumed,
+                _ => Event::Terminate,
+            };
+            on_signal.send(event).ok();
         }
     });
     // A terminal can close without a signal reaching us, and crossterm's reader then spins for ever.

@@ -1,39 +1,46 @@
 //! Reads and highlights the source of what is selected. It has a thread of its own, so as not to wait for training.
 
 use std::sync::Arc;
-use std::sync::mpsc::{self, Sender};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread;
 
 use crate::diagnosis::Diagnosis;
-use crate::java::{SourceFile, highlight};
+use crate::java::{HighlightedLine, SourceFile, highlight};
 use crate::models::Memory;
 use crate::tui::detail::{Detail, Target};
 use crate::tui::event::Event;
 
+/// The thread that makes the [`Detail`] of each selection.
 pub struct Inspector(Sender<(Arc<Diagnosis>, Target)>);
 
 impl Inspector {
+    /// Starts the thread, which sends each detail to `events`.
     pub fn start(events: Sender<Event>) -> Self {
         let (requests, queue) = mpsc::channel();
-        thread::spawn(move || {
-            let highlighted = Memory::default();
-            let lines_of =
-                |file: &SourceFile| highlighted.recall_or(file.hash, || Arc::from(highlight(file)));
-            // Compiling the query now takes it out of the wait for the first suspect.
-            lines_of(&SourceFile::new("A.java".into(), String::new()));
-            while let Ok(first) = queue.recv() {
-                let (diagnosis, target) = queue.try_iter().last().unwrap_or(first);
-                events
-                    .send(Event::Inspected(Box::new(Detail::of(
-                        diagnosis, target, lines_of,
-                    ))))
-                    .ok();
-            }
-        });
+        thread::spawn(move || serve(&queue, &events));
         Self(requests)
     }
 
+    /// Asks for the detail of a selection. Of several requests that are waiting, only the newest is answered.
     pub fn request(&self, diagnosis: Arc<Diagnosis>, target: Target) {
         self.0.send((diagnosis, target)).ok();
     }
+}
+
+fn serve(queue: &Receiver<(Arc<Diagnosis>, Target)>, events: &Sender<Event>) {
+    let memory = Memory::default();
+    // Highlighting an empty file sets the highlighter up, so that the first suspect need not wait for that.
+    highlighted(&SourceFile::new("A.java".into(), String::new()), &memory);
+    while let Ok(first) = queue.recv() {
+        let (diagnosis, target) = queue.try_iter().last().unwrap_or(first);
+        let detail = Detail::of(diagnosis, target, |file| highlighted(file, &memory));
+        events.send(Event::Inspected(Box::new(detail))).ok();
+    }
+}
+
+fn highlighted(
+    file: &SourceFile,
+    memory: &Memory<Arc<[HighlightedLine]>>,
+) -> Arc<[HighlightedLine]> {
+    memory.recall_or(file.hash, || Arc::from(highlight(file)))
 }

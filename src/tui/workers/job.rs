@@ -17,13 +17,14 @@ use crate::tui::event::{Event, Job, JobEnd, JobProgress};
 const PAUSE: Duration = Duration::from_millis(50);
 const PAUSES: usize = 16;
 
-/// Dropping it stops the job and waits for its processes to be gone.
+/// The thread of a running job. Dropping it stops the job and waits for its processes to be gone.
 pub struct JobThread {
     cancel: Arc<AtomicBool>,
     thread: Option<JoinHandle<()>>,
 }
 
 impl JobThread {
+    /// Starts a job, which sends its progress and its end to `events`.
     pub fn start(job: Job, project: Project, settings: Settings, events: Sender<Event>) -> Self {
         let cancel = Arc::new(AtomicBool::new(false));
         let stop = cancel.clone();
@@ -48,6 +49,7 @@ impl JobThread {
         }
     }
 
+    /// Asks the job to stop, without waiting for it.
     pub fn stop(&self) {
         self.cancel.store(true, Ordering::Relaxed);
     }

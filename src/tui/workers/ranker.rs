@@ -17,12 +17,14 @@ const PROGRESS_STEPS: f64 = 20.0;
 
 type Job = (Request, Arc<AtomicBool>);
 
+/// The thread that reads the project and ranks.
 pub struct Ranker {
     jobs: Sender<Job>,
     cancel: Arc<AtomicBool>,
 }
 
 impl Ranker {
+    /// Starts the thread, which sends its answers to `events`.
     pub fn start(project: Project, events: Sender<Event>) -> Self {
         let (jobs, queue) = mpsc::channel();
         thread::spawn(move || RankingLoop::new(project).serve(&queue, &events));
@@ -32,12 +34,14 @@ impl Ranker {
         }
     }
 
+    /// Asks for a ranking, and cancels the one that is being made.
     pub fn request(&mut self, request: Request) {
         std::mem::take(&mut self.cancel).store(true, Ordering::Relaxed);
         self.jobs.send((request, self.cancel.clone())).ok();
     }
 }
 
+/// What the ranking thread keeps from one request to the next. Tests use it without a thread.
 pub struct RankingLoop {
     workspace: Workspace,
     loaded: Option<Loaded>,
@@ -45,6 +49,7 @@ pub struct RankingLoop {
 }
 
 impl RankingLoop {
+    /// A loop that has read nothing of the project yet.
     pub fn new(project: Project) -> Self {
         Self {
             workspace: Workspace::new(project, true),
@@ -61,14 +66,12 @@ impl RankingLoop {
                 .as_ref()
                 .is_some_and(|loaded| loaded.is_settling)
                 && last.as_ref().is_some_and(|(request, _)| !request.is_paused);
-            let mut job = match (
-                queue.recv_timeout(if looks_again {
-                    WRITING_TIME
-                } else {
-                    Duration::MAX
-                }),
-                last,
-            ) {
+            let patience = if looks_again {
+                WRITING_TIME
+            } else {
+                Duration::MAX
+            };
+            let mut job = match (queue.recv_timeout(patience), last) {
                 (Ok(job), _) => job,
                 (Err(RecvTimeoutError::Timeout), Some((request, cancel))) => (
                     Request {
@@ -86,12 +89,13 @@ impl RankingLoop {
                 job = newer;
             }
             self.answer(&job.0, &job.1, &|answer| {
-                drop(events.send(Event::Ranker(job.0.number, answer)))
+                events.send(Event::Ranker(job.0.number, answer)).ok();
             });
             last = Some(job);
         }
     }
 
+    /// Reads what has changed and ranks, giving each answer to `tell` as soon as it is ready.
     pub fn answer(
         &mut self,
         request: &Request,
@@ -120,15 +124,10 @@ impl RankingLoop {
         inputs.run = self.last_run.clone();
 
         let reported = AtomicU64::new(u64::MAX);
-        let progress = |done: f64| {
-            let step = (done * PROGRESS_STEPS) as u64;
-            if reported.swap(step, Ordering::Relaxed) != step {
-                tell(Answer::Training(done));
-            }
-        };
+
         let supervisor = Supervisor {
             cancel,
-            progress: &progress,
+            progress: &|done| tell_progress(done, &reported, tell),
         };
         match diagnose(&inputs, &request.options, supervisor) {
             Ok(diagnosis) => tell(Answer::Ranked(Ranking {
@@ -143,20 +142,25 @@ impl RankingLoop {
         }
         let mut models = Model::all();
         models.sort_by_key(|model| model.is_trained());
-        for model in models
-            .into_iter()
-            .take_while(|_| request.compares && supervisor.check().is_ok())
-        {
-            if let Ok(diagnosis) = diagnose(
-                &inputs,
-                &Options {
-                    model,
-                    ..request.options.clone()
-                },
-                supervisor,
-            ) {
+        for model in models {
+            if !request.compares || supervisor.check().is_err() {
+                break;
+            }
+            let options = Options {
+                model,
+                ..request.options.clone()
+            };
+            if let Ok(diagnosis) = diagnose(&inputs, &options, supervisor) {
                 tell(Answer::Compared(model, diagnosis.ranks()));
             }
         }
+    }
+}
+
+/// Tells how far training is, unless it is still at the step that was `reported` last.
+fn tell_progress(done: f64, reported: &AtomicU64, tell: &(dyn Fn(Answer) + Sync)) {
+    let step = (done * PROGRESS_STEPS) as u64;
+    if reported.swap(step, Ordering::Relaxed) != step {
+        tell(Answer::Training(done));
     }
 }
