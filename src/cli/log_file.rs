@@ -3,21 +3,30 @@
 use std::env;
 use std::fs::File;
 use std::path::Path;
+use std::sync::LazyLock;
 
 use anyhow::{Context, Result};
+use regex::Regex;
 
 use crate::text::printable;
 
 /// An argument whose name holds one of these loses its value.
-const SECRET_WORDS: [&str; 7] = [
-    "password",
-    "passwd",
-    "passphrase",
-    "secret",
-    "token",
-    "key",
-    "credential",
-];
+const SECRET_WORDS: &str = "password|passwd|passphrase|secret|token|key|credential";
+
+/// The name is the first group where the argument is in quotes, and so may hold spaces, and else the second.
+static SECRET_ARGUMENT: LazyLock<Regex> = LazyLock::new(|| {
+    let name_end = format!(r#"(?:{SECRET_WORDS})[^\s"=]*="#);
+    let quoted = format!(r#"("[^\s"]*?{name_end})(?:[^"\\\n]|\\.)*"#);
+    compiled(&format!(r"(?i){quoted}|({name_end})\S*"))
+});
+
+/// It goes up to the last `@`, since a password may hold one.
+static USER_IN_ADDRESS: LazyLock<Regex> = LazyLock::new(|| compiled(r#"://[^\s"]*@"#));
+
+#[expect(clippy::expect_used, reason = "the patterns are fixed, and tested")]
+fn compiled(pattern: &str) -> Regex {
+    Regex::new(pattern).expect("a valid pattern")
+}
 
 /// Appends all that the `log` macros are given from now on to the file, hiding what looks like a secret.
 pub fn start(path: &Path) -> Result<()> {
@@ -66,35 +75,8 @@ fn log_panics() {
 
 /// A log is made to be passed on, and build arguments may hold `-Ddb.password=…` or `https://user:…@host`.
 fn without_secrets(text: &str) -> String {
-    let mut kept = String::new();
-    let mut rest = text;
-    while let Some(at) = rest.find(['=', '@']) {
-        let (before, after) = (&rest[..at], &rest[at + 1..]);
-        let word = before.rsplit([' ', '"', '\n']).next().unwrap_or_default();
-        if rest[at..].starts_with('@') {
-            let user = word.split_once("://").map_or("", |(_, user)| user);
-            kept += &before[..before.len() - user.len()];
-            kept += if user.is_empty() { "@" } else { "…@" };
-            rest = after;
-        } else if SECRET_WORDS
-            .iter()
-            .any(|secret| word.to_lowercase().contains(secret))
-        {
-            // Arguments are logged in quotes, and may hold spaces.
-            let is_quoted = (kept.matches('"').count() + before.matches('"').count()) % 2 == 1;
-            let ends: &[char] = if is_quoted {
-                &['"', '\n']
-            } else {
-                &[' ', '\n']
-            };
-            kept += &format!("{before}=…");
-            rest = &after[after.find(ends).unwrap_or(after.len())..];
-        } else {
-            kept += &rest[..=at];
-            rest = after;
-        }
-    }
-    kept + rest
+    let text = USER_IN_ADDRESS.replace_all(text, "://…@");
+    SECRET_ARGUMENT.replace_all(&text, "${1}${2}…").into_owned()
 }
 
 #[cfg(test)]
@@ -113,5 +95,20 @@ mod tests {
             without_secrets("--build-arg=-Dapi.token=x y"),
             "--build-arg=-Dapi.token=… y"
         );
+    }
+
+    #[test]
+    fn no_character_in_a_password_lets_a_part_of_it_through() {
+        for password in ["abc==", "a@b", "a/b", "akey=b"] {
+            let address = format!("https://me:{password}@example.com");
+            assert_eq!(without_secrets(&address), "https://…@example.com");
+        }
+        for password in ["a\"b c", "a\\", "akey=b"] {
+            let argument = format!("-Dpassword={password}");
+            assert_eq!(
+                without_secrets(&format!("{argument:?} \"test\"")),
+                r#""-Dpassword=…" "test""#
+            );
+        }
     }
 }

@@ -37,22 +37,22 @@ pub fn symptoms(
         .map(|unit| failure_for(unit, &outcomes.failures))
         .collect();
     let predicts = !options.no_predict && !matrix.columns.is_empty();
-    let new = counted(&outcomes.failures).filter(|(_, failure)| {
-        failure.link.kind == Match::None
-            && failure.is_identified
-            && is_of_this_project(&failure.name.class, inputs)
-    });
-    for (at, failure) in new.take(if predicts { MOST_PREDICTED } else { 0 }) {
-        units.push(Unit {
-            name: failure.name.clone(),
-            columns: Vec::new(),
-        });
-        failure_of_unit.push(at);
+    let mut new = Vec::new();
+    for (at, failure) in counted(&outcomes.failures) {
+        let is_unknown = failure.link.kind == Match::None && failure.is_identified;
+        if predicts && is_unknown && is_of_this_project(&failure.name.class, inputs) {
+            new.push(at);
+        }
     }
-
-    let is_capped = units.iter().filter(|unit| unit.columns.is_empty()).count() == MOST_PREDICTED;
-    for failure in &mut outcomes.failures {
-        if is_capped && failure.link.kind == Match::None && failure.is_identified {
+    for (count, at) in new.into_iter().enumerate() {
+        let failure = &mut outcomes.failures[at];
+        if count < MOST_PREDICTED {
+            units.push(Unit {
+                name: failure.name.clone(),
+                columns: Vec::new(),
+            });
+            failure_of_unit.push(at);
+        } else {
             failure.link.note = Some(format!(
                 "the baseline does not know it, and no more than {MOST_PREDICTED} tests are predicted"
             ));
@@ -117,7 +117,8 @@ fn failure_for(unit: &Unit, failures: &[Failure]) -> usize {
         }
     }
     for (at, failure) in counted(failures) {
-        if failure.name.class.starts_with(&unit.name.class) {
+        let rest = failure.name.class.strip_prefix(&unit.name.class);
+        if rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('$')) {
             return at;
         }
     }

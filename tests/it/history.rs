@@ -49,9 +49,13 @@ fn a_bug_fix_becomes_a_fault_and_a_commit_whose_tests_pass_does_not() {
     place.replace(BOX, "height * width", "width * height");
     place.replace(BOX_TEST, "area(2) > 0", "area(3) > 0");
     commit("Fix nothing");
+    place.run("git", "-C library branch fixes").expect(0);
+    place
+        .run("git", "-C library reset -q --hard HEAD~2")
+        .expect(0);
 
     place
-        .simfl("history library --to subject")
+        .simfl("history library --to subject --from fixes")
         .expect(0)
         .saying(&["its tests pass without it", "is fault 1"]);
     let result = place

@@ -24,6 +24,7 @@ const MOST_MAIN_FILES: usize = 3;
 /// A temporary clone in which old commits can be built. It is deleted when dropped.
 pub struct ScratchClone {
     _folder: TempDir,
+    checkout: PathBuf,
     pub root: PathBuf,
 }
 
@@ -43,15 +44,15 @@ impl ScratchClone {
         let clone = Self {
             root: dunce::canonicalize(folder.path())?,
             _folder: folder,
+            checkout: std::path::absolute(checkout)?,
         };
-        let source = std::path::absolute(checkout)?;
         clone.git(&[
             "clone",
             "--quiet",
             "--shared",
             "--no-checkout",
             "--",
-            &source.to_string_lossy(),
+            &clone.checkout.to_string_lossy(),
             ".",
         ])?;
         Ok(clone)
@@ -59,6 +60,17 @@ impl ScratchClone {
 
     /// The commits that speak of a fix and change a little code and some test, from `start` backwards.
     pub fn fixes(&self, start: &str) -> Result<Vec<Fix>> {
+        // Only the checkout knows its branches by their own names.
+        let start = git_in(
+            &self.checkout,
+            &["rev-parse", "--verify", "--end-of-options", start],
+        )
+        .with_context(|| {
+            format!(
+                "{}: `{start}` names no commit there. Give --from a branch, tag or hash",
+                self.checkout.display()
+            )
+        })?;
         let log = self.git(&[
             "-c",
             "core.quotePath=false",
@@ -69,7 +81,7 @@ impl ScratchClone {
             "--name-only",
             "--format=%x00%H %s",
             "--end-of-options",
-            start,
+            start.trim(),
             "--",
         ])?;
         Ok(log.split('\0').filter_map(parse_fix).collect())
@@ -95,18 +107,22 @@ impl ScratchClone {
     }
 
     fn git(&self, arguments: &[&str]) -> Result<String> {
-        let output = Command::new("git")
-            .args(arguments)
-            .current_dir(&self.root)
-            .output();
-        let output = output.context("cannot start git; install it")?;
-        ensure!(
-            output.status.success(),
-            "git failed: {}",
-            String::from_utf8_lossy(&output.stderr).trim()
-        );
-        Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+        git_in(&self.root, arguments)
     }
+}
+
+fn git_in(folder: &Path, arguments: &[&str]) -> Result<String> {
+    let output = Command::new("git")
+        .args(arguments)
+        .current_dir(folder)
+        .output();
+    let output = output.context("cannot start git; install it")?;
+    ensure!(
+        output.status.success(),
+        "git failed: {}",
+        String::from_utf8_lossy(&output.stderr).trim()
+    );
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
 fn parse_fix(entry: &str) -> Option<Fix> {
