@@ -268,6 +268,12 @@ fn losses(matrix: &Matrix, reasons: &[String]) -> Option<String> {
     };
     Some(match lost {
         0 => format!("Some pairs keep their older results: {why}."),
-        _ => format!("The results of {} are unknown: {why}.", count(lost, "pair")),
+        _ if reasons.is_empty() => {
+            format!("The results of {} are unknown: {why}.", count(lost, "pair"))
+        }
+        _ => format!(
+            "The results of {} are unknown. Lost in this run: {why}.",
+            count(lost, "pair")
+        ),
     })
 }

@@ -1,4 +1,4 @@
-//! Tells when a project's reports, matrix or sources have changed.
+//! Tells when a project's reports, matrix, probe or sources have changed.
 //!
 //! An event from the system is only a hint. After a quiet moment the files are listed and compared with the
 //! last listing, so events that are lost, merged or repeated do no harm.
@@ -12,6 +12,7 @@ use walkdir::WalkDir;
 
 use super::reports::list_reports;
 use super::{Layout, Project};
+use crate::baseline::Store;
 use crate::files::{Listing, stamped};
 use crate::java::is_source_name;
 use watches::Watches;
@@ -125,6 +126,7 @@ fn list_inputs(project: &Project, layout: &Layout) -> Listing {
             .map(|(_, files)| files)
             .unwrap_or_default(),
     );
+    listing.extend(stamped([Store::of_probe(&project.root).path().to_owned()]));
     listing.extend(stamped(project.named.coverage.clone()));
     listing
 }
@@ -140,4 +142,23 @@ fn list_sources(layout: &Layout) -> Listing {
             .map(walkdir::DirEntry::into_path)
             .filter(|path| is_source_name(path)),
     )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::project::Paths;
+
+    #[test]
+    fn a_probe_is_noticed_as_soon_as_it_stores_something() {
+        let folder = crate::testing::files(&[("pom.xml", "<project/>"), (".simfl/lock", "")]);
+        let project = Project {
+            root: folder.path().to_owned(),
+            named: Paths::default(),
+            caches: false,
+        };
+        let before = list_inputs(&project, &project.layout());
+        std::fs::write(Store::of_probe(&project.root).path(), "coverage").unwrap();
+        assert_ne!(list_inputs(&project, &project.layout()), before);
+    }
 }
