@@ -2,6 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
+use super::calls::called_by_predicted_tests;
 use super::failures::Outcomes;
 use super::forecasts::symptoms;
 use super::grouping::{Group, group_failures};
@@ -209,13 +210,14 @@ impl Incident {
         let changed: Vec<usize> = (0..self.novelties.len())
             .filter(|&at| self.novelties[at].is_recent())
             .collect();
+        let called = called_by_predicted_tests(observation, inputs);
         let (mut unseen, mut run_by_all) = (Vec::new(), Vec::new());
         for &at in &changed {
             let candidate = &observation.candidates[at];
-            if candidate.mutants.is_empty()
-                && candidate.id.is_none()
-                && self.novelties[at].recent == Change::Edited
-            {
+            // An old test reaches a new method only through some edit, which then speaks for both.
+            let may_be_run = self.novelties[at].recent == Change::Edited
+                || called.contains(&*candidate.method.key.name);
+            if candidate.mutants.is_empty() && candidate.id.is_none() && may_be_run {
                 unseen.push(at);
             }
             if !observation.has_forecasts()

@@ -1,6 +1,7 @@
 //! Inputs and options in, ranked and explained suspects out. The screen, `rank` and `eval` all take this path.
 
 mod assertion;
+mod calls;
 mod doubt;
 mod explain;
 mod failures;

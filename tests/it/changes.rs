@@ -231,3 +231,27 @@ fn a_baseline_from_elsewhere_makes_no_suspect_of_its_build_file() {
         ranking["changes"]
     );
 }
+
+#[test]
+fn without_a_probe_a_new_test_is_followed_through_the_new_methods_that_it_calls() {
+    let project = green();
+    copy_tree(
+        &repository("assets/demo/regressions/4-a-new-test/src"),
+        &project.path("src"),
+    );
+    project.replace(
+        "src/main/java/shop/Inventory.java",
+        "    private boolean hasEnoughFor",
+        "    int kinds() { return stock.size(); }\n    private boolean hasEnoughFor",
+    );
+    let ranking = run(&project, "4-a-new-test", -100);
+    assert_eq!(ranking["failing"][0]["match"], "predicted");
+    let score_of = |method: &str| {
+        let suspects = items(&ranking["suspects"]);
+        let suspect = suspects.iter().find(|suspect| suspect["method"] == method);
+        suspect.unwrap()["score"].as_f64().unwrap()
+    };
+    for called in ["canSupply", "hasEnoughFor"] {
+        assert!(score_of(called) > 5.0 * score_of("kinds"), "{ranking:#}");
+    }
+}
