@@ -9,6 +9,7 @@ const NOTABLE: f64 = 0.2;
 const NEAR_THE_FIRST: f64 = 1.0 / 3.0;
 
 impl Diagnosis {
+    /// `None` if the first suspect is far likelier than a fault in none of them.
     pub fn doubt(&self) -> Option<String> {
         let first = self.suspects.first()?.score.value;
         let first = self
@@ -19,11 +20,7 @@ impl Diagnosis {
         let elsewhere = self
             .elsewhere
             .filter(|chance| *chance >= NOTABLE.min(NEAR_THE_FIRST * first))?;
-        Some(format!(
-            "Nothing explains this well: {} that it is none of these. {}",
-            percent(elsewhere),
-            self.remedy()
-        ))
+        Some(format!("{} {}", in_words(elsewhere), self.remedy()))
     }
 
     fn remedy(&self) -> &'static str {
@@ -40,5 +37,27 @@ impl Diagnosis {
         } else {
             "Look at the test itself, at libraries, and at whatever it needs from outside the project."
         }
+    }
+}
+
+/// A small chance is only worth saying because the suspects' are small too.
+fn in_words(elsewhere: f64) -> String {
+    if elsewhere < NOTABLE {
+        return "No suspect stands out.".to_owned();
+    }
+    format!(
+        "Nothing explains this well: {} that it is none of these.",
+        percent(elsewhere)
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_small_chance_is_not_given_as_the_reason_for_doubt() {
+        assert_eq!(in_words(0.04), "No suspect stands out.");
+        assert!(in_words(0.35).contains("35% that it is none of these"));
     }
 }

@@ -15,7 +15,10 @@ impl Mismatch {
         let width = width.max(8);
         let common = self.common_start();
         // Both values lose the same start, so that they stay aligned.
-        let lead = if lines_of(common, width) < most_lines.max(1) {
+        let longest = [&self.expected, &self.actual].map(|value| width_of(value));
+        let rest = longest[0].max(longest[1]).saturating_sub(common.width());
+        let to_be_seen = common.to_owned() + &" ".repeat(rest.min(width / 2).saturating_sub(1));
+        let lead = if lines_of(&to_be_seen, width) < most_lines.max(1) {
             common.to_owned()
         } else {
             let last = printable(common.rsplit('\n').next().unwrap_or_default());
@@ -44,6 +47,10 @@ impl Mismatch {
             _ => "",
         }
     }
+}
+
+fn width_of(value: &[Stretch]) -> usize {
+    value.iter().map(|stretch| stretch.text.width()).sum()
 }
 
 /// How many lines the text fills before its last.
@@ -103,6 +110,13 @@ mod tests {
             laid_out("a\nb 1", "a\nb 2", 20, 3),
             [["a", "b 1"], ["a", "b 2"]]
         );
+    }
+
+    #[test]
+    fn a_difference_at_the_edge_is_not_cut_off() {
+        let [expected, actual] = ["GBP 10.00", "GBP 10.01"];
+        assert_eq!(laid_out(expected, actual, 8, 1), [["…10.00"], ["…10.01"]]);
+        assert_eq!(laid_out(expected, actual, 9, 1), [[expected], [actual]]);
     }
 
     #[test]

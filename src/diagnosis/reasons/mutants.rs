@@ -112,6 +112,7 @@ pub fn hint(diagnosis: &Diagnosis, mutants: &[MutantEvidence]) -> Option<String>
     let cured = match (best.cures.len(), diagnosis.observation.failing.len()) {
         (0, _) => return None,
         (1, 1) => "the failing test passes".to_owned(),
+        (2, 2) => "both failing tests pass".to_owned(),
         (some, all) if some == all => format!("all {all} failing tests pass"),
         (1, all) => format!("1 of the {all} failing tests passes"),
         (some, all) => format!("{some} of the {all} failing tests pass"),

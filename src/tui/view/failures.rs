@@ -2,10 +2,12 @@
 
 use ratatui::layout::Rect;
 use ratatui::style::Style;
+use unicode_width::UnicodeWidthStr;
 
 use super::message;
-use super::widgets::{Canvas, Text, plain, pointer, span, test_name};
+use super::widgets::{Canvas, Text, cell, plain, pointer, span, test_name};
 use crate::diagnosis::Diagnosis;
+use crate::matrix::TestName;
 use crate::run::Match;
 use crate::text::duration;
 use crate::tui::state::Pane;
@@ -53,9 +55,11 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
         } else {
             ("[x] ", theme.failing, Style::new())
         };
-        let name = test_name(
+        let room = usize::from(inside.width).saturating_sub(5 + tags.len());
+        let name = told_apart(
             &failure.name,
-            usize::from(inside.width).saturating_sub(5 + tags.len()),
+            failures.iter().map(|other| &other.name),
+            room,
         );
         let mut lines = vec![Text::from(vec![
             pointer(is_selected && state.follows_tests),
@@ -74,4 +78,33 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
         }
         lines
     });
+}
+
+/// A name that is too long gives up its class, unless a test of another class has the same method.
+fn told_apart<'a>(
+    test: &TestName,
+    mut others: impl Iterator<Item = &'a TestName>,
+    width: usize,
+) -> String {
+    let has_namesake = others.any(|other| other.method == test.method && other.class != test.class);
+    let short = test.short();
+    if has_namesake && test.invocation.is_empty() && short.width() > width {
+        cell(&short, width)
+    } else {
+        test_name(test, width)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::matrix::Column;
+
+    #[test]
+    fn tests_of_the_same_name_keep_their_classes() {
+        let tests = ["p.CartTest::addsTwoItems", "p.ListTest::addsTwoItems"]
+            .map(|spelling| Column::parse(spelling).name);
+        assert_eq!(told_apart(&tests[0], tests[..1].iter(), 14), "addsTwoItems");
+        assert_eq!(told_apart(&tests[0], tests.iter(), 14), "CartTest.adds…");
+    }
 }
