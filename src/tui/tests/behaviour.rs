@@ -7,6 +7,7 @@ use crossterm::event::{KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use super::*;
 use crate::models::Model;
 use crate::tui::event::Answer;
+use crate::tui::state::Pane;
 
 #[test]
 fn the_selection_stays_on_its_method_through_models_and_runs() {
@@ -223,4 +224,30 @@ fn two_bugs_at_once_are_two_groups_and_a_key_goes_through_them() {
     assert_eq!(leaders, ["weightSurcharge", "removeOne"]);
     assert!(harness.screen().contains("Cause 2 of 2"));
     assert!(harness.press(">").state.options.left_out.is_empty());
+}
+
+/// Shows the selection anew with its mutants in another order, and returns the row of the one that is now first.
+fn reorder_mutants(harness: &mut Harness) -> usize {
+    let shown = harness.state.detail.as_ref().unwrap();
+    let mut detail = Detail::of(shown.diagnosis.clone(), shown.target, |file| {
+        highlight(file).into()
+    });
+    detail.explanation.mutants.reverse();
+    let row = detail.line_of_interest(0) as usize - 1;
+    harness.send(Event::Inspected(Box::new(detail)));
+    row
+}
+
+#[test]
+fn the_source_follows_the_first_mutant_unless_the_user_has_moved_there() {
+    let mut harness = Harness::new();
+    let before = harness.state.cursor(Pane::Source);
+    let row = reorder_mutants(&mut harness);
+    assert_ne!(row, before);
+    assert_eq!(harness.state.cursor(Pane::Source), row);
+
+    let mut harness = Harness::new();
+    harness.state.cursors[Pane::Source as usize] = 3;
+    reorder_mutants(&mut harness);
+    assert_eq!(harness.state.cursor(Pane::Source), 3);
 }

@@ -117,16 +117,21 @@ impl Step<'_> {
     }
 
     /// Takes in the source and the evidence of a selection, and resets the cursors if it is another place.
+    ///
+    /// New results may put another mutant first. The source follows it, unless the user has moved there.
     pub(super) fn inspected(&mut self, detail: Box<Detail>) {
         let has_moved = self
             .state
             .detail
             .as_ref()
             .is_none_or(|old| place(old) != place(&detail));
+        let was_aimed = self.source_aim() == Some(self.state.cursor(Pane::Source));
         self.state.detail = Some(detail);
         if has_moved {
             self.state.cursors[Pane::Why as usize] = 0;
             self.state.column = 0;
+        }
+        if has_moved || was_aimed {
             self.aim_source();
         }
     }

@@ -98,21 +98,24 @@ impl Step<'_> {
         }
     }
 
-    /// Puts the source's cursor on the selected mutant or, in a diff, on the first new line.
     pub(super) fn aim_source(&mut self) {
-        let state = &mut *self.state;
-        let Some(detail) = &state.detail else { return };
-        state.cursors[Pane::Source as usize] =
-            match detail.code.as_ref().filter(|_| state.is_diff_shown()) {
-                Some(code) => code
-                    .diff
-                    .iter()
-                    .position(|line| matches!(line, DiffLine::Added(_)))
-                    .unwrap_or(code.first_change()),
-                None => detail
-                    .line_of_interest(state.cursor(Pane::Why))
-                    .saturating_sub(1) as usize,
-            };
+        if let Some(row) = self.source_aim() {
+            self.state.cursors[Pane::Source as usize] = row;
+        }
+    }
+
+    /// Where the source's cursor belongs: on the selected mutant or, in a diff, on the first new line.
+    pub(super) fn source_aim(&self) -> Option<usize> {
+        let detail = self.state.detail.as_ref()?;
+        if let Some(code) = &detail.code
+            && self.state.is_diff_shown()
+        {
+            let mut diff = code.diff.iter();
+            let first_new = diff.position(|line| matches!(line, DiffLine::Added(_)));
+            return Some(first_new.unwrap_or(code.first_change()));
+        }
+        let line = detail.line_of_interest(self.state.cursor(Pane::Why));
+        Some(line.saturating_sub(1) as usize)
     }
 }
 
