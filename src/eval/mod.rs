@@ -93,7 +93,7 @@ fn measure(subject: &Subject, plan: &Plan, tick: &(dyn Fn() + Sync)) -> Result<V
         "{}: --changed needs the sources, in src/.",
         subject.name
     );
-    let drawn = slips.draw(&project.knowledge.matrix);
+    let drawn = slips.draw(&project);
     drawn
         .par_iter()
         .map(|slip| measure_case(&slip.case(&project), plan, tick))

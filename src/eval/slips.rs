@@ -1,12 +1,12 @@
 //! Makes everyday faults out of any matrix: a mutant is the fault, its row is removed, and its kills are the reports.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::UNIX_EPOCH;
 
 use super::case::Case;
 use crate::diagnosis::{Inputs, Knowledge};
-use crate::java::Recent;
+use crate::java::{Declared, Recent};
 use crate::matrix::{Cause, Column, Matrix, MethodId, Mutant, MutantId, Scope, Standing, TestId};
 use crate::run::{Outcome, Report, Results, Run, TestCase, Trace};
 
@@ -38,17 +38,15 @@ pub struct Slip {
 
 impl Slips {
     /// Picks the slips at random. They are fewer than asked for, if the matrix has too few mutants that can serve.
-    pub fn draw(&self, matrix: &Matrix) -> Vec<Slip> {
+    pub fn draw(&self, project: &Inputs) -> Vec<Slip> {
+        let matrix = &project.knowledge.matrix;
+        let methods = self.methods(project);
         let mut random = fastrand::Rng::with_seed(self.seed);
         let mut usable: Vec<MutantId> = (0..matrix.mutants.len())
+            .filter(|&id| methods.contains(&matrix.mutants[id].method))
             .filter(|&id| can_slip(&matrix.mutants[id], matrix))
             .collect();
         random.shuffle(&mut usable);
-        let mutated: Vec<MethodId> = (0..)
-            .zip(matrix.mutants_by_method())
-            .filter(|(_, own)| !own.is_empty())
-            .map(|(id, _)| id)
-            .collect();
 
         let mut slips = Vec::new();
         for mutants in usable.chunks_exact(self.at_once) {
@@ -59,7 +57,7 @@ impl Slips {
             if (1..faulty.len()).any(|at| faulty[..at].contains(&faulty[at])) {
                 continue;
             }
-            let others = mutated.iter().copied().filter(|id| !faulty.contains(id));
+            let others = methods.iter().copied().filter(|id| !faulty.contains(id));
             let changed = match self.changed {
                 Changed::Unknown => Vec::new(),
                 Changed::FaultyAnd(count) => {
@@ -77,6 +75,29 @@ impl Slips {
         }
         slips
     }
+
+    /// The methods with mutants. One without a source, such as generated code, cannot count as changed.
+    fn methods(&self, project: &Inputs) -> BTreeSet<MethodId> {
+        let mut methods = BTreeSet::new();
+        for (id, mutants) in (0..).zip(project.knowledge.matrix.mutants_by_method()) {
+            if !mutants.is_empty()
+                && (self.changed == Changed::Unknown || declaration(project, &mutants).is_some())
+            {
+                methods.insert(id);
+            }
+        }
+        methods
+    }
+}
+
+/// Today's source of the method that has these mutants.
+fn declaration(project: &Inputs, mutants: &[MutantId]) -> Option<Declared> {
+    let matrix = &project.knowledge.matrix;
+    let method = matrix.mutants[*mutants.first()?].method;
+    let last_line = mutants.iter().map(|&id| matrix.mutants[id].line).max();
+    project
+        .drift
+        .declared_today(&matrix.methods[method], last_line, &project.sources)
 }
 
 /// Its whole row is known, and single tests that were green kill it.
@@ -139,18 +160,9 @@ impl Slip {
     }
 
     fn recent(&self, project: &Inputs) -> Recent {
-        let matrix = &project.knowledge.matrix;
-        let declared = self.changed.iter().filter_map(|&id| {
-            let lines = matrix
-                .mutants
-                .iter()
-                .filter(|mutant| mutant.method == id)
-                .map(|mutant| mutant.line);
-            project
-                .drift
-                .declared_today(&matrix.methods[id], lines.max(), &project.sources)
-        });
-        Recent::supposing_edits_to(declared)
+        let mutants = project.knowledge.matrix.mutants_by_method();
+        let changed = self.changed.iter();
+        Recent::supposing_edits_to(changed.filter_map(|&id| declaration(project, &mutants[id])))
     }
 }
 
@@ -188,13 +200,18 @@ mod tests {
             ("p.A.h", "?", "p.T::a"),
         ]);
         let project = Inputs::bare(Arc::new(Knowledge::new(matrix)), Arc::default());
-        let slips = Slips {
+        let wanted = Slips {
             count: 9,
             at_once: 1,
             changed: Changed::Unknown,
             seed: 0,
-        }
-        .draw(&project.knowledge.matrix);
+        };
+        let in_changed_code = Slips {
+            changed: Changed::FaultyAnd(0),
+            ..wanted
+        };
+        assert!(in_changed_code.draw(&project).is_empty(), "no sources");
+        let slips = wanted.draw(&project);
         assert_eq!(slips.len(), 1);
         let case = slips[0].case(&project);
         let diagnosis =

@@ -165,7 +165,7 @@ fn trials_of(
                 changed,
                 seed: 0,
             }
-            .draw(&inputs.knowledge.matrix);
+            .draw(inputs);
             slips
                 .par_iter()
                 .map(|slip| trial(slip.case(inputs)))
