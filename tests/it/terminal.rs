@@ -45,6 +45,10 @@ fn a_day_with_it() {
         terminal.wait_for(FIRST);
         fs::remove_dir_all(project.path("target")).unwrap();
         terminal.wait_for("The reports are gone").wait_for(FIRST);
+        copy_tree(
+            &repository("assets/demo/regressions/2-fewer-returns/src"),
+            &project.path("src"),
+        );
         project.drop_reports(RECORDINGS[1]);
         terminal
             .wait_for(SECOND)

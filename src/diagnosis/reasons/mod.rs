@@ -136,9 +136,8 @@ impl Facts<'_> {
             Signal::Spot => self.spot()?,
             Signal::Reach => self.reach()?,
             Signal::Stack => self.on_stack()?,
-            Signal::Name => Reason::pro("Its name is like that of a failing test."),
             Signal::Class => Reason::pro("A failing test's class is named after its class."),
-            Signal::Text => Reason::pro("Its code uses words from a failing test's name."),
+            Signal::Text => Reason::pro("Its name or code has words from a failing test's name."),
             Signal::Length | Signal::Start => return None,
         };
         reason.is_for.then_some(reason)
