@@ -128,10 +128,12 @@ impl Study {
                 .filter(|trial| Some(trial.project) != left_out);
             trials.map(|trial| &trial.lesson).collect()
         };
-        fit(
-            &[Yardstick::Corpus, ONE_SLIP, Yardstick::History].map(lessons),
-            without,
-        )
+        let mut kinds = vec![lessons(Yardstick::Corpus), lessons(ONE_SLIP)];
+        // A history's failing tests never ran green, so they cannot show what kills from a green run are worth.
+        if withheld.is_some() {
+            kinds.push(lessons(Yardstick::History));
+        }
+        fit(&kinds, without)
     }
 
     /// For each project, the weights that were fitted without it.
