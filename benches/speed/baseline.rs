@@ -3,18 +3,18 @@
 use std::path::Path;
 
 use crate::support::exported::{compare, exported};
-use crate::support::{Sandbox, copy_tree};
+use crate::support::{Scratch, copy_tree};
 use crate::{cost, simfl};
 
 const PROJECT: &str = "SIMFL_BENCH_PROJECT";
 
 /// A copy of it, for which all that the timed runs need is downloaded and compiled.
-pub fn real_project() -> Option<Sandbox> {
+pub fn real_project() -> Option<Scratch> {
     let Some(source) = std::env::var_os(PROJECT) else {
         println!("  Skipped: set {PROJECT} to a Maven project whose JUnit 5 tests are green.");
         return None;
     };
-    let project = Sandbox::empty();
+    let project = Scratch::empty();
     copy_tree(Path::new(&source), &project.root);
     project.simfl("baseline --force --budget 0s").expect(0);
     Some(project)

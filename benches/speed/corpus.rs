@@ -2,32 +2,32 @@
 
 use std::path::PathBuf;
 
-use crate::support::{Sandbox, copy_tree, quoted, shared};
+use crate::support::{Scratch, copy_tree, quoted, shared};
 use crate::{cost, simfl};
 
 /// `$SIMFL_BENCH_SOURCES` may name a folder with `SUBJECT/src`, since the corpus comes without sources.
-pub fn subject(name: &str) -> (Sandbox, Vec<PathBuf>) {
-    let sandbox = Sandbox::empty();
+pub fn subject(name: &str) -> (Scratch, Vec<PathBuf>) {
+    let scratch = Scratch::empty();
     let archive = quoted(&shared(&format!("corpus/{name}.tar.xz")));
-    sandbox
+    scratch
         .run("tar", &format!("-xf {archive} --strip-components 1"))
         .expect(0);
     if let Some(folder) = std::env::var_os("SIMFL_BENCH_SOURCES") {
         copy_tree(
             &PathBuf::from(folder).join(name).join("src"),
-            &sandbox.path("src"),
+            &scratch.path("src"),
         );
     } else {
         println!("  {name} is ranked without its sources: SIMFL_BENCH_SOURCES is not set.");
     }
-    let mut reports: Vec<PathBuf> = sandbox
+    let mut reports: Vec<PathBuf> = scratch
         .path("faults")
         .read_dir()
         .unwrap()
         .map(|fault| fault.unwrap().path().join("reports"))
         .collect();
     reports.sort();
-    (sandbox, reports)
+    (scratch, reports)
 }
 
 /// Variables that tie OpenBLAS to an older processor would slow the oracle down.
@@ -39,13 +39,13 @@ fn oracle(model: &str, reports: &str) -> String {
 }
 
 pub fn reading() {
-    let (sandbox, faults) = subject("time-2.4");
+    let (scratch, faults) = subject("time-2.4");
     let reports = quoted(&faults[0]);
     let rank = simfl(&format!("rank --matrix pit --reports {reports}"));
     let (cold, xmllint) = (
-        cost(&sandbox, 9, &format!("{rank} --no-cache")),
+        cost(&scratch, 9, &format!("{rank} --no-cache")),
         cost(
-            &sandbox,
+            &scratch,
             9,
             "xmllint --stream --noout --huge pit/mutations.xml",
         ),
@@ -58,8 +58,8 @@ pub fn reading() {
         xmllint.seconds / cold.seconds
     );
     let (warm, oracle) = (
-        cost(&sandbox, 15, &rank),
-        cost(&sandbox, 5, &oracle("pc", &reports)),
+        cost(&scratch, 15, &rank),
+        cost(&scratch, 5, &oracle("pc", &reports)),
     );
     println!(
         "  warm cache: {:.3} s; oracle {:.3} s; {:.1} times as fast",
@@ -71,11 +71,11 @@ pub fn reading() {
 
 /// Training is the time of a ranking, less that of one that trains nothing.
 pub fn training() {
-    let (sandbox, faults) = subject("jsoup-1.10.3");
+    let (scratch, faults) = subject("jsoup-1.10.3");
     let total = |command: &dyn Fn(&str) -> String| {
         faults
             .iter()
-            .map(|reports| cost(&sandbox, 1, &command(&quoted(reports))).seconds)
+            .map(|reports| cost(&scratch, 1, &command(&quoted(reports))).seconds)
             .sum::<f64>()
     };
     let ours = |model: &str| {
@@ -87,12 +87,12 @@ pub fn training() {
     };
     let theirs = |model: &str| total(&|reports| oracle(model, reports));
     let import = cost(
-        &sandbox,
+        &scratch,
         5,
         "python3 -c 'import sklearn.linear_model, sklearn.multiclass, sklearn.neural_network'",
     )
     .seconds;
-    let import = import - cost(&sandbox, 5, "python3 -c 'import numpy'").seconds;
+    let import = import - cost(&scratch, 5, "python3 -c 'import numpy'").seconds;
     let (our_overhead, their_overhead) = (ours("pc"), theirs("pc") + import * faults.len() as f64);
     for model in ["lr-fp", "mlp-fp"] {
         let (ours, theirs) = (ours(model) - our_overhead, theirs(model) - their_overhead);

@@ -7,7 +7,7 @@ use std::time::Instant;
 use crate::baseline::real_project;
 use crate::cost;
 use crate::support::exported::{Row, exported};
-use crate::support::{SIMFL, Sandbox};
+use crate::support::{SIMFL, Scratch};
 
 const STORED: &str = "is stored";
 
@@ -45,7 +45,7 @@ pub fn update_and_probe() {
 }
 
 /// The seconds until simfl says that coverage is stored, and from then to its end.
-fn before_and_after_coverage(project: &Sandbox, arguments: &str) -> (f64, f64) {
+fn before_and_after_coverage(project: &Scratch, arguments: &str) -> (f64, f64) {
     let started = Instant::now();
     let mut command = project.command(SIMFL, arguments);
     let mut child = command
@@ -68,7 +68,7 @@ fn before_and_after_coverage(project: &Sandbox, arguments: &str) -> (f64, f64) {
 }
 
 /// Of the mutated `return` statements, the one with the median number of tests: its file, line from 0, and class.
-fn typical_return(project: &Sandbox) -> (String, usize, String) {
+fn typical_return(project: &Scratch) -> (String, usize, String) {
     let place = |row: &Row| {
         let parts: Vec<&str> = row.identity.split(' ').collect();
         let class = parts[0].split('$').next()?;

@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 use std::io::{BufWriter, Write};
 
-use crate::support::Sandbox;
+use crate::support::Scratch;
 use crate::{cost, simfl};
 
 const MUTANTS_IN_A_METHOD: usize = 5;
@@ -14,8 +14,8 @@ const FAULTY: usize = 0;
 
 pub fn scale() {
     for mutants in [30_000, 300_000] {
-        let sandbox = Sandbox::empty();
-        let entries = generate(&sandbox, mutants / MUTANTS_IN_A_METHOD / METHODS_IN_A_CLASS);
+        let scratch = Scratch::empty();
+        let entries = generate(&scratch, mutants / MUTANTS_IN_A_METHOD / METHODS_IN_A_CLASS);
         println!(
             "  {mutants} mutants, {} tests, {:.1} million kills and covers",
             mutants / 10,
@@ -28,7 +28,7 @@ pub fn scale() {
             (5, "rank --model pc --subsuming"),
             (3, "rank --model pc --subsuming --no-coverage-filter"),
         ] {
-            let cost = cost(&sandbox, runs, &simfl(arguments));
+            let cost = cost(&scratch, runs, &simfl(arguments));
             println!(
                 "    {arguments}: {:.2} s, {:.0} MB",
                 cost.seconds, cost.megabytes
@@ -39,7 +39,7 @@ pub fn scale() {
 
 /// Most methods are reached by a few tests of their own class and some by thousands, for an average near that
 /// of the densest real matrix at hand: 76 covers and 32 kills for a mutant. Returns the number of both.
-fn generate(sandbox: &Sandbox, classes: usize) -> usize {
+fn generate(scratch: &Scratch, classes: usize) -> usize {
     let mut random = fastrand::Rng::with_seed(1);
     let tests = classes * TESTS_IN_A_CLASS;
     let name = |test: &usize| {
@@ -50,8 +50,8 @@ fn generate(sandbox: &Sandbox, classes: usize) -> usize {
         )
     };
     let list = |tests: &[usize]| tests.iter().map(name).collect::<Vec<_>>().join("|");
-    sandbox.write("pom.xml", "<project/>");
-    let mut matrix = BufWriter::new(std::fs::File::create(sandbox.path("mutations.xml")).unwrap());
+    scratch.write("pom.xml", "<project/>");
+    let mut matrix = BufWriter::new(std::fs::File::create(scratch.path("mutations.xml")).unwrap());
     writeln!(matrix, "<mutations>").unwrap();
     let (mut entries, mut failing) = (0, Vec::new());
     for class in 0..classes {
@@ -111,7 +111,7 @@ fn generate(sandbox: &Sandbox, classes: usize) -> usize {
             }
             source += "return total; }\n";
         }
-        sandbox.write(&format!("src/main/java/p/C{class}.java"), source + "}\n");
+        scratch.write(&format!("src/main/java/p/C{class}.java"), source + "}\n");
     }
     writeln!(matrix, "</mutations>").unwrap();
     for class in 0..classes {
@@ -124,7 +124,7 @@ fn generate(sandbox: &Sandbox, classes: usize) -> usize {
             format!("<testcase classname='p.C{class}Test' name='t{nth}'>{outcome}</testcase>")
         };
         let cases: String = (0..TESTS_IN_A_CLASS).map(case).collect();
-        sandbox.write(
+        scratch.write(
             &format!("target/surefire-reports/TEST-p.C{class}Test.xml"),
             format!("<testsuite>{cases}</testsuite>"),
         );

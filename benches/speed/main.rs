@@ -16,7 +16,7 @@ mod interface;
 
 use std::time::{Duration, Instant};
 
-use support::Sandbox;
+use support::Scratch;
 
 /// A name, whether it needs the corpus, and what to run.
 const BENCHMARKS: &[(&str, bool, fn())] = &[
@@ -64,10 +64,10 @@ struct Cost {
 }
 
 /// The run with the median time. GNU time reports the memory.
-fn cost(sandbox: &Sandbox, runs: usize, command: &str) -> Cost {
+fn cost(scratch: &Scratch, runs: usize, command: &str) -> Cost {
     let once = |_| {
         let started = Instant::now();
-        let output = sandbox.run("time", &format!("-f %M {command}")).expect(0);
+        let output = scratch.run("time", &format!("-f %M {command}")).expect(0);
         let seconds = started.elapsed().as_secs_f64();
         Cost {
             seconds,

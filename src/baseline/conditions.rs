@@ -4,6 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// No test has this stamp, so its results count as outdated.
 const MIXED: u64 = 0;
+/// The sandbox's hash is kept among the stamps, under a key that is no test's.
+const SANDBOX: u64 = 0;
 
 /// Hashes of the code that the runner's results were measured on, by which a later run tells which are outdated.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -15,6 +17,15 @@ pub struct Conditions {
 }
 
 impl Conditions {
+    /// A hash of what the sandbox allowed when kills were last measured.
+    pub fn sandbox(&self) -> Option<u64> {
+        self.stamps.get(&SANDBOX).copied()
+    }
+
+    pub fn set_sandbox(&mut self, hash: u64) {
+        self.stamps.insert(SANDBOX, hash);
+    }
+
     /// Takes in the conditions of another part. A test on which the two differ counts as outdated.
     pub fn join(&mut self, other: Self) {
         for (test, stamp) in other.stamps {

@@ -29,7 +29,7 @@ pub use overlay::{forget_probe, replay_probe};
 use renew::Occasion;
 #[cfg(any(test, fuzzing))]
 pub use store::from_bytes;
-pub use store::{Busy, Detail, STORE_FOLDER, Store, cached};
+pub use store::{Busy, Detail, Store, cached};
 pub use take_up::TakeUp;
 
 use crate::diagnosis::Diagnosis;

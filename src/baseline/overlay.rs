@@ -1,6 +1,5 @@
 //! Lays a probe over the baseline, in memory. The store goes on describing the code that was green.
 
-use std::fs;
 use std::path::Path;
 use std::time::SystemTime;
 
@@ -72,7 +71,7 @@ pub fn replay_probe(root: &Path, recording: &[u8]) -> Result<()> {
 /// Deletes the project's stored probe.
 pub fn forget_probe(root: &Path) {
     // There may be none, and one that stays is out of force.
-    let _ = fs::remove_file(Store::of_probe(root).path());
+    let _ = Store::of_probe(root).remove();
 }
 
 #[cfg(test)]

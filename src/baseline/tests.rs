@@ -257,7 +257,7 @@ impl World {
                 }
             }
             Step::TornWrite => {
-                fs::create_dir_all(self.root().join(STORE_FOLDER)).unwrap();
+                fs::create_dir_all(self.root().join(crate::files::STORE_FOLDER)).unwrap();
                 fs::write(self.root().join(".simfl/.tmpTorn"), "simfl base").unwrap();
             }
         }

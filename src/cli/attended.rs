@@ -6,13 +6,29 @@ use std::time::Duration;
 
 use anyhow::Result;
 
+use super::args::SandboxArgs;
 use super::console;
 use crate::baseline::Pace;
+use crate::jvm::sandbox::Policy;
 use crate::jvm::{Monitor, Progress, STOP_SIGNALS};
+use crate::project::Settings;
 use crate::text::printable_line;
 
 /// The exit status after Ctrl-C, as a shell reports it.
 pub const INTERRUPTED: u8 = 130;
+
+/// The settings for a command that the user typed and that runs mutants. That needs no yes, but the user is shown each
+/// way out of the sandbox before anything runs.
+pub fn with_sandbox(settings: &Settings, flags: &SandboxArgs) -> Settings {
+    let mut granted = settings.granted();
+    granted.build.sandbox.widen(&flags.policy());
+    if granted.build.sandbox.is_off {
+        console::remark("warning", Policy::OFF_WARNING);
+    } else if let Some(widening) = settings.requests.widening() {
+        console::remark("note", &widening);
+    }
+    granted
+}
 
 /// Runs a long step with its progress shown. Returns `None` if the user stopped it.
 pub fn attended<T>(step: impl FnOnce(&Monitor) -> Result<T>) -> Result<Option<T>> {

@@ -6,7 +6,7 @@ use std::time::Instant;
 use anyhow::Result;
 
 use super::args::BaselineArgs;
-use super::attended::{INTERRUPTED, attended};
+use super::attended::{INTERRUPTED, attended, with_sandbox};
 use super::{WRONG_CALL, console};
 use crate::baseline::{Engine, Made, MakeOptions};
 use crate::files::relative;
@@ -17,7 +17,7 @@ use crate::text::duration;
 /// Runs `simfl baseline`: measures and stores the kill matrix, and says what to do next.
 pub fn make(args: BaselineArgs) -> Result<ExitCode> {
     let root = Project::root_of(&args.dir)?;
-    let settings = Settings::load(&root)?;
+    let settings = with_sandbox(&Settings::load(&root)?, &args.sandbox);
     let (build_options, options) = chosen_options(&args, &settings);
     if let Some(conflict) = conflict(&args, options.engine_with(&build_options.pit_args)) {
         console::tell("simfl", conflict);
@@ -72,6 +72,7 @@ fn chosen_options(args: &BaselineArgs, settings: &Settings) -> (jvm::Options, Ma
         threads: args.threads.map_or(set.threads, Into::into),
         shard: args.shard,
         integration_tests: args.integration_tests || set.integration_tests,
+        sandbox: set.sandbox.clone(),
     };
     let options = MakeOptions {
         engine: args

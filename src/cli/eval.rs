@@ -7,13 +7,14 @@ use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 
 use super::args::{EvalArgs, EvalFormat, FitArgs, HideFailing, HistoryArgs};
-use super::attended::{INTERRUPTED, attended};
+use super::attended::{INTERRUPTED, attended, with_sandbox};
 use super::console;
 use crate::eval::history::Gathering;
 use crate::eval::{self, Changed, Plan, Slips, Study, Subject, Withheld, report};
 use crate::jvm;
 use crate::matrix::Hidden;
 use crate::models::Model;
+use crate::project::Settings;
 use crate::text::count;
 
 /// Runs `simfl eval`: prints how well each model ranks known faults.
@@ -71,6 +72,9 @@ pub fn history(args: HistoryArgs) -> Result<ExitCode> {
         build: jvm::Options {
             build_args: args.build_arg.clone(),
             threads,
+            sandbox: with_sandbox(&Settings::default(), &args.sandbox)
+                .build
+                .sandbox,
             ..jvm::Options::default()
         },
     };

@@ -27,7 +27,8 @@ pub fn watch(args: WatchArgs) -> Result<ExitCode> {
         );
         return Ok(ExitCode::from(WRONG_CALL));
     }
-    let (project, settings) = args.inputs.project()?;
+    let (project, mut settings) = args.inputs.project()?;
+    settings.build.sandbox.widen(&args.sandbox.policy());
     let options = args.inputs.narrowing(args.model.options(&settings));
     open(project, options, settings, args.screen, None)
 }

@@ -1,21 +1,26 @@
 //! `--log FILE`: what simfl found, ran and decided, for a bug report.
 
 use std::env;
-use std::fs::File;
 use std::path::Path;
 use std::sync::LazyLock;
 
 use anyhow::{Context, Result};
 use regex::Regex;
 
+use crate::files::private_file;
 use crate::text::printable;
 
-/// An argument whose name holds one of these loses its value.
-const SECRET_WORDS: &str = "password|passwd|passphrase|secret|token|key|credential";
+/// An argument loses its value if it defines a property for the build, or if its name holds one of these words.
+const SECRET_NAME: &str = r"(?-i:-[DP])|password|passwd|passphrase|secret|token|key|credential";
+
+/// A definition that is an argument of its own, as after `--define`.
+static BARE_DEFINITION: LazyLock<Regex> = LazyLock::new(|| {
+    compiled(r#"("(?:--build-arg=|--define=)*[^-\s"=][^\s"=]*=)(?:[^"\\\n]|\\.)*"#)
+});
 
 /// The name is the first group where the argument is in quotes, and so may hold spaces, and else the second.
 static SECRET_ARGUMENT: LazyLock<Regex> = LazyLock::new(|| {
-    let name_end = format!(r#"(?:{SECRET_WORDS})[^\s"=]*="#);
+    let name_end = format!(r#"(?:{SECRET_NAME})[^\s"=]*="#);
     let quoted = format!(r#"("[^\s"]*?{name_end})(?:[^"\\\n]|\\.)*"#);
     compiled(&format!(r"(?i){quoted}|({name_end})\S*"))
 });
@@ -30,16 +35,12 @@ fn compiled(pattern: &str) -> Regex {
 
 /// Appends all that the `log` macros are given from now on to the file, hiding what looks like a secret.
 pub fn start(path: &Path) -> Result<()> {
-    let file = File::options()
-        .create(true)
-        .append(true)
-        .open(path)
-        .with_context(|| {
-            format!(
-                "{}: cannot write the log. Name a file in a folder that exists",
-                path.display()
-            )
-        })?;
+    let file = private_file().append(true).open(path).with_context(|| {
+        format!(
+            "{}: cannot write the log. Name a file in a folder that exists",
+            path.display()
+        )
+    })?;
     fern::Dispatch::new()
         .level(log::LevelFilter::Off)
         .level_for(env!("CARGO_CRATE_NAME"), log::LevelFilter::Info)
@@ -73,9 +74,16 @@ fn log_panics() {
     }));
 }
 
-/// A log is made to be passed on, and build arguments may hold `-Ddb.password=…` or `https://user:…@host`.
+/// A log is made to be passed on, and build arguments may hold `-Ddb.password=…` or `https://user:…@host`. What an
+/// error quotes, in indented lines, is the output of the build or a test, and could hold anything.
 fn without_secrets(text: &str) -> String {
-    let text = USER_IN_ADDRESS.replace_all(text, "://…@");
+    let own: Vec<&str> = text
+        .lines()
+        .filter(|line| !line.starts_with("  "))
+        .collect();
+    let text = own.join("\n");
+    let text = USER_IN_ADDRESS.replace_all(&text, "://…@");
+    let text = BARE_DEFINITION.replace_all(&text, "${1}…");
     SECRET_ARGUMENT.replace_all(&text, "${1}${2}…").into_owned()
 }
 
@@ -87,13 +95,17 @@ mod tests {
     fn passwords_stay_out() {
         assert_eq!(
             without_secrets(
-                r#""mvn" "-Ddb.Password=a b" "-Dn=1" "-Durl=https://me:pw@example.com/a" Cart@1f"#
+                r#""mvn" "-Ddb.Password=a b" "-Dpw=1" "--define" "pw=2" "--build-arg=pw=3" "--top=1" https://me:pw@example.com/a Cart@1f"#
             ),
-            r#""mvn" "-Ddb.Password=…" "-Dn=1" "-Durl=https://…@example.com/a" Cart@1f"#
+            r#""mvn" "-Ddb.Password=…" "-Dpw=…" "--define" "pw=…" "--build-arg=pw=…" "--top=1" https://…@example.com/a Cart@1f"#
         );
         assert_eq!(
             without_secrets("--build-arg=-Dapi.token=x y"),
             "--build-arg=-Dapi.token=… y"
+        );
+        assert_eq!(
+            without_secrets("it failed:\n    login with made-up\nSee the log."),
+            "it failed:\nSee the log."
         );
     }
 

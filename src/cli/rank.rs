@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use anyhow::{Result, bail, ensure};
 
 use super::args::{InputArgs, RankArgs};
-use super::attended::{INTERRUPTED, attended};
+use super::attended::{INTERRUPTED, attended, with_sandbox};
 use super::{NO_ANSWER, WRONG_CALL, console};
 use crate::baseline::Origin;
 use crate::diagnosis::{Diagnosis, Options, RunStatus, diagnose};
@@ -32,8 +32,13 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
         return Ok(ExitCode::from(WRONG_CALL));
     }
     if args.probe {
+        let settings = with_sandbox(&settings, &args.sandbox);
         match attended(|monitor| probe(&project, &options, &settings.build, monitor)) {
-            Ok(Some(_)) => {}
+            Ok(Some(warnings)) => {
+                for warning in warnings {
+                    console::remark("warning", &warning);
+                }
+            }
             Ok(None) => return Ok(ExitCode::from(INTERRUPTED)),
             Err(error) if error.is::<NoBaseline>() => return Err(error),
             Err(error) => console::remark(
@@ -100,9 +105,9 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
 
 /// Runs `simfl doctor`: prints what was found in the project, and what to run next.
 pub fn doctor(args: InputArgs) -> Result<ExitCode> {
-    let (project, _) = args.project()?;
+    let (project, settings) = args.project()?;
     let state = diagnosed(&project, &args.narrowing(Options::default()));
-    console::print(|out| output::doctor(&project, &state, out))?;
+    console::print(|out| output::doctor(&project, &settings, &state, out))?;
     Ok(if state.is_err_and(|error| !error.is::<NoBaseline>()) {
         ExitCode::from(NO_ANSWER)
     } else {

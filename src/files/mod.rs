@@ -1,17 +1,24 @@
 //! What every layer that touches the disk needs: noticing that a file changed, replacing one safely, and
 //! simfl's folders among the user's.
 
+mod private;
+mod remove;
 mod replace;
 mod stamp;
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
+pub use private::{create_private_folder, private_file};
+pub use remove::{open_to_owner, remove_tree};
 pub use replace::{Draft, replace, replace_privately, sweep_drafts};
 pub use stamp::{Listing, Stamp, stamped};
+
+/// The folder in a project's root in which simfl keeps its files.
+pub const STORE_FOLDER: &str = ".simfl";
 
 /// simfl's folder for files that it can make again, if the user has a place for those.
 pub fn cache_folder() -> Option<PathBuf> {
@@ -47,6 +54,19 @@ fn user_folder(variable: &str, usual: fn() -> Option<PathBuf>) -> Option<PathBuf
 pub fn relative(path: &Path, root: &Path) -> String {
     let shown = path.strip_prefix(root).unwrap_or(path).to_string_lossy();
     shown.replace(std::path::MAIN_SEPARATOR, "/")
+}
+
+/// A path without `.` and `..`, worked out without a look at the disk.
+pub fn normalised(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for part in path.components() {
+        if part == Component::ParentDir {
+            plain.pop();
+        } else {
+            plain.push(part);
+        }
+    }
+    plain
 }
 
 /// A hash of a file's contents, read in pieces so that the file may be of any size.

@@ -17,7 +17,9 @@ pub use coverage::{Coverage, read_coverage};
 pub use decode::read_text;
 pub use error::{Problem, ReadError};
 pub use major::{MAJOR_FILES, read_major};
-pub use pit::{FAILURES_FILE, LINE_COVERAGE_FILE, PIT_FILE, PIT_WRITERS, read_pit};
+pub use pit::{
+    FAILURES_FILE, LINE_COVERAGE_FILE, PIT_FILE, PIT_WRITERS, read_pit, read_pit_dry_run,
+};
 pub use reports::{crash_in_dump, is_report_name, read_report};
 pub use toml::parse_toml;
 

@@ -1,10 +1,14 @@
-//! Writes a `java @file`, which has no length limit and passes through no shell.
+//! Writes a `java @file`, which has no length limit and passes through no shell. It can hold passwords, and so is
+//! private.
 
+use std::io::Write;
 use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 use encoding_rs::{Encoding, UTF_8};
+
+use crate::files::private_file;
 
 /// Writes arguments to a file that `java` reads as `@path`. On Windows the launcher reads the file in the system's code
 /// page. Elsewhere paths are bytes, and pass as they are.
@@ -16,7 +20,9 @@ pub fn write(path: &Path, args: &[String], java: &Path) -> Result<()> {
         None
     };
     let bytes = encoded(args, encoding.unwrap_or(UTF_8))?;
-    std::fs::write(path, bytes).with_context(|| format!("cannot write {}", path.display()))
+    let file = private_file().truncate(true).open(path);
+    file.and_then(|mut file| file.write_all(&bytes))
+        .with_context(|| format!("cannot write {}", path.display()))
 }
 
 fn code_page_of(java: &Path) -> Option<&'static Encoding> {

@@ -62,6 +62,13 @@ pub struct Harness {
     pub removal: Option<PathBuf>,
 }
 
+impl Harness {
+    /// Whether PIT runs TestNG by itself, and not on the JUnit Platform.
+    pub fn uses_testng_plugin(&self) -> bool {
+        self.additions.contains(&TESTNG_PLUGIN)
+    }
+}
+
 /// The ways to run the tests on `class_path`, the best first. Never empty.
 pub fn harnesses(class_path: &[PathBuf]) -> Vec<Harness> {
     let mut harnesses = vec![harness(class_path, true), harness(class_path, false)];

@@ -124,7 +124,7 @@ fn invoke(
     command.args(ARGUMENTS).arg("--init-script").arg(script);
     command.arg(format!("-Psimfl.output={}", output.path().display()));
     command.args(args).args(&build.options.build_args);
-    Ok(process::run(command, log, monitor, || ())?
+    Ok(process::run(command, log, monitor)?
         .success()
         .then_some(output))
 }

@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use super::module::TestJvm;
+
 /// The launcher that ran the tests if that is known, or else the one that a build tool would pick.
 pub fn find(known: Option<&Path>) -> Result<PathBuf> {
     let from_home = env::var_os("JAVA_HOME").map(|home| in_home(Path::new(&home)));
@@ -22,6 +24,13 @@ pub fn find(known: Option<&Path>) -> Result<PathBuf> {
 /// The path of `java` in a JDK. It is without `.exe`, which [`find`] adds where it is needed.
 pub fn in_home(java_home: &Path) -> PathBuf {
     java_home.join("bin").join("java")
+}
+
+/// A class path as one argument.
+pub fn joined(class_path: &[PathBuf]) -> Result<String> {
+    let joined =
+        env::join_paths(class_path).context("a folder's name cannot be put on a class path")?;
+    Ok(joined.to_string_lossy().into_owned())
 }
 
 /// The text of a file that gives PIT a class path.
@@ -51,6 +60,20 @@ pub fn chooses_collector(args: &[String]) -> bool {
         .chain(inherited.iter().flatten())
         .flat_map(|line| line.split_whitespace());
     all.any(|arg| arg.starts_with("-XX:+Use") && arg.ends_with("GC"))
+}
+
+/// The jar of Byte Buddy's agent, if the tests have it and the build does not start it already.
+pub fn byte_buddy_agent(jvm: &TestJvm) -> Option<&PathBuf> {
+    const NAME: &str = "byte-buddy-agent-";
+    let is_started = jvm
+        .args
+        .iter()
+        .any(|arg| arg.starts_with("-javaagent:") && arg.contains(NAME));
+    let mut jars = jvm.class_path.iter().filter(|_| !is_started);
+    jars.find(|jar| {
+        jar.file_name()
+            .is_some_and(|name| name.to_string_lossy().starts_with(NAME))
+    })
 }
 
 /// The arguments of a test JVM, less those that break the JVMs in which mutants run.

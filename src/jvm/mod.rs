@@ -8,7 +8,9 @@ mod classes;
 mod compile_errors;
 mod frameworks;
 mod gradle;
+mod install;
 mod launcher;
+mod line;
 mod log;
 mod maven;
 mod module;
@@ -16,6 +18,8 @@ mod monitor;
 pub mod pit;
 mod process;
 pub mod runner;
+pub mod sandbox;
+mod secrets;
 mod shard;
 mod test_run;
 mod tested;
@@ -23,6 +27,7 @@ mod tool;
 mod toolkit;
 
 use std::path::{self, Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 
@@ -32,6 +37,7 @@ pub use compile_errors::CompileError;
 pub use maven::parse_anything as parse_maven_files;
 pub use module::Module;
 pub use monitor::{Monitor, Progress, STOP_SIGNALS};
+use sandbox::Sandbox;
 pub use shard::Shard;
 pub use test_run::{TestRunEnd, run_tests};
 pub use tested::Tested;
@@ -52,6 +58,7 @@ pub struct Options {
     pub build_args: Vec<String>,
     /// Further arguments for PIT's command line, which replace simfl's of the same name.
     pub pit_args: Vec<String>,
+    pub sandbox: sandbox::Policy,
 }
 
 impl Options {
@@ -74,6 +81,7 @@ pub struct Build {
     root: PathBuf,
     pub work_dir: PathBuf,
     pub options: Options,
+    pub sandbox: Arc<Sandbox>,
 }
 
 impl Build {
@@ -92,9 +100,11 @@ impl Build {
             "--integration-tests is for Maven's Failsafe. With Gradle, name their task: --build-arg integrationTest."
         );
         // The children run in other folders, where a relative path would mean something else.
+        let root = path::absolute(root)?;
         Ok(Build {
             tool,
-            root: path::absolute(root)?,
+            sandbox: Sandbox::new(&root, options.sandbox.clone())?,
+            root,
             work_dir: path::absolute(work_dir)?,
             options,
         })

@@ -1,49 +1,35 @@
 //! Starts child processes so that none of them, and none of their own children, outlives simfl.
 
-use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::thread;
 use std::time::Duration;
+use std::{fs, io};
 
 use anyhow::{Context, Result};
 
 use super::Monitor;
+use crate::files::{private_file, remove_tree};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
-/// Runs `command` to its end, calling `on_poll` many times a second meanwhile.
-pub fn run(
-    mut command: Command,
-    log: &Path,
-    monitor: &Monitor,
-    mut on_poll: impl FnMut(),
-) -> Result<ExitStatus> {
-    // A file, unlike a pipe, needs no reader and cannot be held open against us by a stray grandchild.
-    let output = File::create(log).with_context(|| format!("cannot write {}", log.display()))?;
+/// Runs `command` to its end.
+pub fn run(mut command: Command, log: &Path, monitor: &Monitor) -> Result<ExitStatus> {
+    send_output_to(log, &mut command)?;
+    Tree::spawn_with(command, Command::spawn, monitor)?.wait(monitor, || Ok(()))
+}
+
+/// A file, unlike a pipe, needs no reader and cannot be held open against us by a stray grandchild. It is made anew and
+/// private, since a build prints its secrets at times.
+pub fn send_output_to(log: &Path, command: &mut Command) -> Result<()> {
+    let output = remove_tree(log).and_then(|()| private_file().open(log));
+    let output = output.with_context(|| format!("cannot write {}", log.display()))?;
     command
         .stdin(Stdio::null())
         .stdout(output.try_clone()?)
         .stderr(output);
-    let mut tree = Tree::spawn(command, monitor)?;
-    loop {
-        let status = tree
-            .child
-            .try_wait()
-            .context("cannot wait for a child process")?;
-        // Checked second, since on Windows Ctrl-C reaches the child too and that is no build failure.
-        monitor.check()?;
-        if let Some(status) = status {
-            log::info!(
-                "process {} ended with {status}; its output is in {}",
-                tree.child.id(),
-                log.display()
-            );
-            return Ok(status);
-        }
-        on_poll();
-        thread::sleep(POLL_INTERVAL);
-    }
+    log::info!("the next process writes to {}", log.display());
+    Ok(())
 }
 
 /// A child process. It is killed, with all that it started, when this is dropped or simfl dies.
@@ -53,18 +39,57 @@ pub struct Tree {
 }
 
 impl Tree {
-    /// Starts the command in a process group of its own.
-    pub fn spawn(mut command: Command, monitor: &Monitor) -> Result<Self> {
+    /// Has `spawn` start the command, in a process group of its own. The group's leader is started apart from it, and
+    /// so is outside any sandbox.
+    pub fn spawn_with(
+        mut command: Command,
+        spawn: impl FnOnce(&mut Command) -> io::Result<Child>,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let group = Group::around(&mut command).context("cannot start sh")?;
         let program = Path::new(command.get_program()).display().to_string();
-        let child = command
-            .spawn()
-            .with_context(|| format!("cannot start {program}"))?;
-        log::info!("process {} is {command:?}", child.id());
+        let child = spawn(&mut command).with_context(|| format!("cannot start {program}"))?;
+        // The environment stays out of the log.
+        log::info!(
+            "process {} is {program} {:?}",
+            child.id(),
+            Vec::from_iter(command.get_args())
+        );
         if monitor.is_background {
             group.lower_priority();
         }
         Ok(Self { child, group })
+    }
+
+    /// Waits for its end, calling `on_poll` many times a second meanwhile.
+    pub fn wait(
+        mut self,
+        monitor: &Monitor,
+        mut on_poll: impl FnMut() -> Result<()>,
+    ) -> Result<ExitStatus> {
+        loop {
+            let status = self
+                .child
+                .try_wait()
+                .context("cannot wait for a child process")?;
+            // Checked second, since on Windows Ctrl-C reaches the child too and that is no build failure.
+            monitor.check()?;
+            if let Some(status) = status {
+                log::info!("process {} ended with {status}", self.child.id());
+                return Ok(status);
+            }
+            on_poll()?;
+            thread::sleep(POLL_INTERVAL);
+        }
+    }
+
+    /// The files that it holds open. Only Linux tells.
+    pub fn open_files(&self) -> Vec<PathBuf> {
+        let handles = fs::read_dir(format!("/proc/{}/fd", self.child.id()));
+        let handles = handles.into_iter().flatten().flatten();
+        handles
+            .filter_map(|handle| fs::read_link(handle.path()).ok())
+            .collect()
     }
 }
 
@@ -147,7 +172,6 @@ impl Group {
 
 #[cfg(all(test, unix))]
 mod tests {
-    use std::fs;
     use std::sync::atomic::{AtomicBool, Ordering};
 
     use super::*;
@@ -171,13 +195,7 @@ mod tests {
         let dir = tempfile::tempdir().unwrap();
         let log = dir.path().join("log");
         let command = shell("echo out; echo err >&2; exit 3", dir.path());
-        let status = run(
-            command,
-            &log,
-            &monitor(&AtomicBool::new(false), false),
-            || (),
-        )
-        .unwrap();
+        let status = run(command, &log, &monitor(&AtomicBool::new(false), false)).unwrap();
         assert_eq!(status.code(), Some(3));
         assert_eq!(fs::read_to_string(log).unwrap(), "out\nerr\n");
     }
@@ -185,8 +203,9 @@ mod tests {
     #[test]
     fn work_in_the_background_has_a_low_priority() {
         let dir = tempfile::tempdir().unwrap();
-        let tree = Tree::spawn(
+        let tree = Tree::spawn_with(
             shell("sleep 9", dir.path()),
+            Command::spawn,
             &monitor(&AtomicBool::new(false), true),
         )
         .unwrap();
@@ -204,16 +223,13 @@ mod tests {
             dir.path(),
         );
         let cancel = AtomicBool::new(false);
-        let on_poll = || cancel.store(dir.path().join("started").exists(), Ordering::Relaxed);
-        assert!(
-            run(
-                command,
-                &dir.path().join("log"),
-                &monitor(&cancel, false),
-                on_poll
-            )
-            .is_err()
-        );
+        let on_poll = || {
+            cancel.store(dir.path().join("started").exists(), Ordering::Relaxed);
+            Ok(())
+        };
+        let monitor = monitor(&cancel, false);
+        let tree = Tree::spawn_with(command, Command::spawn, &monitor).unwrap();
+        assert!(tree.wait(&monitor, on_poll).is_err());
         thread::sleep(Duration::from_millis(1300));
         assert!(!dir.path().join("survived").exists());
     }

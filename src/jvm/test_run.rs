@@ -32,7 +32,7 @@ pub fn run_tests(
     monitor.announce(format!("running with {tool}"));
     let mut command = tool.command(root)?;
     command.args(arguments(tool, tests)).args(build_args);
-    let status = process::run(command, log, monitor, || ())?;
+    let status = process::run(command, log, monitor)?;
     let log = Log::read(log);
     let tests_failed =
         log.mentions("for the individual test results") || log.mentions("There were failing tests");

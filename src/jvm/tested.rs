@@ -1,9 +1,15 @@
 //! A module whose tests the build has just run, which is what both engines start from.
 
-use super::{Fingerprint, Module, Options, classes};
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use anyhow::Result;
+
+use super::line::line;
+use super::{Fingerprint, Module, Options, classes, write_file};
 use crate::java::Sources;
-use crate::matrix::{Qualifiers, is_class_name, unqualified};
-use crate::run::{Run, TestCatalog};
+use crate::matrix::{Qualifiers, is_class_name, top_level, unqualified};
+use crate::run::{Entry, Outcome, Run, TestCatalog};
 
 /// A module, with the results that the build has just written for it.
 pub struct Tested {
@@ -11,38 +17,74 @@ pub struct Tested {
     pub run: Run,
     /// For the classes on its class path that another module has too.
     pub qualifiers: Qualifiers,
-    /// The classes that its reports name by nothing but a display name.
-    titled: Vec<String>,
+    /// For each result of the run, the classes that it may belong to.
+    owners: Vec<BTreeSet<String>>,
 }
 
 impl Tested {
     /// Pairs a module with its results, and looks up in the sources what its reports leave open.
     pub fn new(module: Module, run: Run, sources: &Sources) -> Self {
-        let untold = run
-            .entries
-            .iter()
-            .filter(|entry| entry.suite_class().is_none());
-        let titled = untold.flat_map(|entry| sources.top_levels_titled(&entry.case().suite));
         Self {
             qualifiers: sources.homonyms.on_class_path(&module.jvm.class_path),
-            titled: titled.collect(),
+            owners: run
+                .entries
+                .iter()
+                .map(|entry| owners_of(entry, sources))
+                .collect(),
             module,
             run,
         }
     }
 
-    /// The test classes that the build ran. A suite's class is named only as the suite, and so is a class that its
-    /// reports show by a display name.
+    /// The test classes that the build ran.
     pub(super) fn test_classes(&self) -> Vec<String> {
-        let entries = self.run.entries.iter();
-        let names = entries.flat_map(|entry| [entry.name.class.as_str(), &entry.case().suite]);
-        let mut reported: Vec<String> = names
-            .chain(self.titled.iter().map(String::as_str))
-            .filter(|name| is_class_name(name))
-            .map(|name| unqualified(name).to_owned())
-            .collect();
-        reported.extend_from_slice(&self.module.suite_names);
+        let owners = self.owners.iter().flatten();
+        let reported: Vec<String> = owners.chain(&self.module.suite_names).cloned().collect();
         classes::tests(&self.module.jvm.class_path, &reported)
+    }
+
+    /// The top-level class of each failure that the build reported, or all that it may be of.
+    pub(super) fn failing_classes(&self) -> impl Iterator<Item = &str> {
+        let results = self.run.entries.iter().zip(&self.owners);
+        let failed = results.filter(|(entry, _)| entry.case().outcome.trace().is_some());
+        failed.flat_map(|(_, owners)| {
+            BTreeSet::from_iter(owners.iter().map(|class| top_level(class)))
+        })
+    }
+
+    /// The names of the test methods that ran.
+    pub(super) fn test_methods(&self) -> Vec<String> {
+        let ran = self
+            .run
+            .entries
+            .iter()
+            .filter(|entry| entry.case().outcome != Outcome::Skipped);
+        let names: BTreeSet<&String> = ran.filter_map(|entry| entry.name.method.as_ref()).collect();
+        names.into_iter().cloned().collect()
+    }
+
+    /// Lists the results in a file, for `ReportedTests.java` to run no other tests. Returns the JVM option that names it.
+    pub(super) fn write_results(&self, folder: &Path) -> Result<String> {
+        let mut text = String::new();
+        for (entry, owners) in self.run.entries.iter().zip(&self.owners) {
+            let outcome = match entry.case().outcome {
+                Outcome::Skipped => "skipped",
+                Outcome::Failed(_) => "failed",
+                Outcome::Passed | Outcome::Flaky => "passed",
+            };
+            let method = entry.name.method.as_deref().unwrap_or_default();
+            let names = [
+                outcome,
+                unqualified(&entry.name.class),
+                method,
+                &entry.case().name,
+            ];
+            let fields = Vec::from_iter(names.into_iter().chain(owners.iter().map(String::as_str)));
+            text += &line(&Vec::from_iter(fields.iter().map(|field| field as _)));
+        }
+        let path = folder.join("reported.txt");
+        write_file(&path, &text)?;
+        Ok(format!("-Dsimfl.reported={}", path.display()))
     }
 
     /// PIT globs for the classes to mutate.
@@ -54,4 +96,20 @@ impl Tested {
     pub fn fingerprint(&self) -> Fingerprint {
         Fingerprint::of(&self.module.jvm.class_path, self)
     }
+}
+
+/// A suite's class is named only as the suite, and so is a class that its reports show by a display name.
+fn owners_of(entry: &Entry, sources: &Sources) -> BTreeSet<String> {
+    let suite = &entry.case().suite;
+    let of_suite = match entry.suite_class() {
+        Some(class) => vec![class.to_owned()],
+        None => sources.top_levels_titled(suite),
+    };
+    let names = [entry.name.class.as_str(), suite]
+        .into_iter()
+        .chain(of_suite.iter().map(String::as_str));
+    names
+        .filter(|name| is_class_name(name))
+        .map(|name| unqualified(name).to_owned())
+        .collect()
 }

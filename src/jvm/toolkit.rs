@@ -43,6 +43,13 @@ impl Toolkit {
             class_path: kept.cloned().chain(additions).collect(),
         })
     }
+
+    /// The one of PIT's jars that makes mutants, and depends on nothing.
+    pub fn pit_core(&self) -> Option<&PathBuf> {
+        self.pit_jars
+            .iter()
+            .find(|jar| frameworks::PIT_CORE.is_at(jar))
+    }
 }
 
 /// Asking the build tool takes seconds, so its answer is used again for as long as the jars are there.

@@ -8,9 +8,9 @@ use crate::diagnosis::{Diagnosis, RunStatus};
 use crate::java::{Drift, Sources};
 
 use crate::baseline::Origin;
-use crate::files::relative;
+use crate::files::{STORE_FOLDER, relative};
 use crate::jvm::Tool;
-use crate::project::{Layout, NoBaseline, Project};
+use crate::project::{Layout, NoBaseline, Project, Settings};
 use crate::run::Match;
 use crate::text::{count, duration, percent, printable_line, some_of};
 
@@ -19,11 +19,13 @@ type Line = (&'static str, String);
 /// Prints the report of `simfl doctor`. If `state` is an error, that becomes one of the findings.
 pub fn doctor(
     project: &Project,
+    settings: &Settings,
     state: &anyhow::Result<(Diagnosis, Origin)>,
     out: &mut dyn Write,
 ) -> io::Result<()> {
     let (layout, tool) = (project.layout(), Tool::detect(&project.root));
     let mut lines = found(project, &layout, tool);
+    lines.extend(tool.map(|_| sandbox(project, settings)).unwrap_or_default());
     let run_tests = tool.map_or(
         "run the tests, and name their reports with --reports",
         Tool::test_command,
@@ -99,6 +101,20 @@ fn found(project: &Project, layout: &Layout, tool: Option<Tool>) -> Vec<Line> {
         ("Sources", sources),
         ("Reports", reports),
     ]
+}
+
+fn sandbox(project: &Project, settings: &Settings) -> Vec<Line> {
+    let mut sentences = settings.build.sandbox.describe();
+    sentences.extend(settings.requests.widening());
+    let labels = ["Sandbox"].into_iter().chain(std::iter::repeat(""));
+    let mut lines: Vec<Line> = labels.zip(sentences).collect();
+    if project.root.join(STORE_FOLDER).is_symlink() {
+        let text = format!(
+            "{STORE_FOLDER} is a link, so simfl stores nothing. Put a folder in its place."
+        );
+        lines.push(("Warning", text));
+    }
+    lines
 }
 
 fn existing_folders(paths: &[PathBuf], project: &Project) -> String {

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
+use super::Requests;
 use crate::files::{name_for_project, replace_privately, state_folder};
 
 /// The user's answer to whether the interface may run a project's code without being told to each time.
@@ -19,26 +20,74 @@ pub enum Consent {
 }
 
 impl Consent {
-    /// The answer that is remembered for a project.
-    pub fn of(root: &Path) -> Self {
+    /// The answer that is remembered for a project. A yes holds only for as wide a sandbox as it was given to.
+    pub fn of(root: &Path, requests: &Requests) -> Self {
         let text = file_for(root).and_then(|path| fs::read_to_string(path).ok());
-        match text.as_deref().and_then(|text| text.lines().next()) {
-            Some("yes") => Self::Given,
-            Some("no") => Self::Refused,
+        Self::read(&text.unwrap_or_default(), requests)
+    }
+
+    fn read(text: &str, requests: &Requests) -> Self {
+        let lines: Vec<&str> = text.lines().collect();
+        match lines.first() {
+            Some(&"yes") if shown(requests).all(|line| lines.contains(&&*line)) => Self::Given,
+            Some(&"no") => Self::Refused,
             _ => Self::NotAsked,
         }
     }
 
     /// Keeps this answer for the project, in the user's own folder.
-    pub fn remember(self, root: &Path) -> Result<()> {
+    pub fn remember(self, root: &Path, requests: &Requests) -> Result<()> {
         let path = file_for(root).context("there is no home folder to remember this in")?;
-        let answer = if self == Self::Given { "yes" } else { "no" };
-        // The second line is for people who look at the folder.
-        replace_privately(&path, format!("{answer}\n{}\n", root.display()).as_bytes())
+        replace_privately(&path, self.record(root, requests).as_bytes())
             .with_context(|| format!("{}: cannot write", path.display()))
     }
+
+    fn record(self, root: &Path, requests: &Requests) -> String {
+        let answer = if self == Self::Given { "yes" } else { "no" };
+        let allowed: String = shown(requests).map(|line| line + "\n").collect();
+        // The second line is for people who look at the folder.
+        format!(
+            "{answer}\n{}\n{allowed}",
+            root.display().to_string().escape_debug()
+        )
+    }
+}
+
+/// Escaped, so that no path can stand for two lines.
+fn shown(requests: &Requests) -> impl Iterator<Item = String> {
+    let allowances = requests.sandbox.allowances().into_iter();
+    allowances.map(|allowance| format!("mutants may {}", allowance.escape_debug()))
 }
 
 fn file_for(root: &Path) -> Option<PathBuf> {
     Some(state_folder()?.join("consent").join(name_for_project(root)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_yes_does_not_cover_a_sandbox_that_the_project_has_widened_since() {
+        let requesting = |paths: &[&str]| {
+            let mut requests = Requests::default();
+            requests.sandbox.writable = paths.iter().map(PathBuf::from).collect();
+            requests
+        };
+        let record = Consent::Given.record(
+            "/p".as_ref(),
+            &requesting(&["/a", "/b\nmutants may write to /"]),
+        );
+        let now = |paths| Consent::read(&record, &requesting(paths));
+        assert_eq!(
+            [now(&[]), now(&["/a"]), now(&["/a", "/c"]), now(&["/"])],
+            [
+                Consent::Given,
+                Consent::Given,
+                Consent::NotAsked,
+                Consent::NotAsked
+            ]
+        );
+        assert_eq!(Consent::read("yes\n/p\n", &requesting(&[])), Consent::Given);
+    }
 }

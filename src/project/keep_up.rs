@@ -24,7 +24,7 @@ pub fn keep_up(
     if !is_as_tested
         || store
             .load(Detail::ForRanking)?
-            .is_none_or(|stored| checkout.is_covered_by(&stored))
+            .is_none_or(|stored| checkout.is_covered_by(&stored, &settings.sandbox))
     {
         return Ok(None);
     }

@@ -7,8 +7,7 @@ use walkdir::{DirEntry, WalkDir};
 
 use super::settings::SETTINGS_FILE;
 use super::{pom, report_folders};
-use crate::baseline::STORE_FOLDER;
-
+use crate::files::STORE_FOLDER;
 use crate::jvm::Tool;
 
 const GRADLE_SETTINGS: [&str; 2] = ["settings.gradle", "settings.gradle.kts"];

@@ -26,6 +26,6 @@ pub use measure::{make_baseline, run_tests};
 pub use pom::folders_in as report_folders_in;
 pub use probe::probe;
 pub use reports::{WRITING_TIME, read_run};
-pub use settings::{Settings, themes_folder};
+pub use settings::{Requests, Settings, themes_folder};
 pub use watch::{Notice, Touched, watch};
 pub use workspace::{Loaded, NoBaseline, Workspace};

@@ -1,9 +1,10 @@
 //! What a POM says by itself, without Maven: its modules, and where its reports go.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::Path;
 
 use roxmltree::{Document, Node, ParsingOptions};
 
+use crate::files::normalised;
 use crate::formats::{limits, read_text};
 
 /// A chain of properties that is longer than this has a circle.
@@ -96,19 +97,6 @@ fn child<'a, 'input>(parent: Node<'a, 'input>, name: &str) -> Option<Node<'a, 'i
 
 fn value<'a>(parent: Node<'a, '_>, name: &str) -> Option<&'a str> {
     Some(child(parent, name)?.text()?.trim())
-}
-
-/// A path without `.` and `..`, worked out without a look at the disk.
-pub fn normalised(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
-    for part in path.components() {
-        if part == Component::ParentDir {
-            plain.pop();
-        } else {
-            plain.push(part);
-        }
-    }
-    plain
 }
 
 #[cfg(test)]

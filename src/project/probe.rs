@@ -20,13 +20,13 @@ const BUDGET: Duration = Duration::from_secs(20);
 const LEADING: usize = 20;
 
 /// Measures the failing tests that the baseline cannot speak for, and stores that as the probe. `options` say which
-/// failures count. Returns false if there was no need to run anything.
+/// failures count. Returns warnings.
 pub fn probe(
     project: &Project,
     options: &Options,
     settings: &jvm::Options,
     monitor: &Monitor<'_>,
-) -> Result<bool> {
+) -> Result<Vec<String>> {
     let mut workspace = Workspace::new(project.clone(), false);
     let options = Options {
         failing: options.failing.clone(),
@@ -38,7 +38,7 @@ pub fn probe(
     let stored = rank(&mut workspace, &options)?;
     let failures = stored.tests_to_probe();
     if failures.is_empty() {
-        return Ok(false);
+        return Ok(Vec::new());
     }
     let failing: Vec<TestName> = failures
         .iter()
@@ -78,7 +78,7 @@ pub fn probe(
         probe.cover_too(&passing)?;
         probe.try_mutants_of(&leading(&sharpened, LEADING / 4), deadline)?;
     }
-    Ok(true)
+    Ok(probe.warnings())
 }
 
 /// Ranks with all that is stored by now.

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::{Layout, pom};
-use crate::baseline::{STORE_FOLDER, Store};
-use crate::files::relative;
+use crate::baseline::Store;
+use crate::files::{STORE_FOLDER, normalised, relative};
 use crate::formats::{limits, read_text};
 use crate::jvm::Module;
 
@@ -19,7 +19,7 @@ pub fn unusual(root: &Path, modules: &[PathBuf]) -> BTreeSet<PathBuf> {
         for setting in pom::report_folders(parent) {
             let heirs = modules.iter().filter(|module| module.starts_with(parent));
 
-            folders.extend(heirs.map(|module| pom::normalised(&module.join(&setting))));
+            folders.extend(heirs.map(|module| normalised(&module.join(&setting))));
         }
     }
     // Everything in a report folder is read, so one that holds the project cannot be meant.
@@ -31,7 +31,7 @@ pub fn unusual(root: &Path, modules: &[PathBuf]) -> BTreeSet<PathBuf> {
 pub fn remember(root: &Path, layout: &Layout, modules: &[Module]) {
     let known = remembered(root);
     let told = modules.iter().flat_map(|module| &module.report_dirs);
-    let mut folders: BTreeSet<PathBuf> = told.map(|folder| pom::normalised(folder)).collect();
+    let mut folders: BTreeSet<PathBuf> = told.map(|folder| normalised(folder)).collect();
     folders.retain(|folder| {
         known.contains(folder) || !layout.reports.iter().any(|usual| folder.starts_with(usual))
     });

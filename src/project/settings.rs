@@ -1,4 +1,7 @@
 //! `simfl.toml`, from the user's config folder and from the project, which wins.
+//!
+//! Whoever wrote the project wrote its file too. So what that says of the editor, the keys and the sandbox is kept apart
+//! as its [`Requests`], until the user has had their say.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -8,10 +11,11 @@ use serde::Deserialize;
 
 use super::Paths;
 use crate::baseline::Engine;
-use crate::files::config_folder;
+use crate::files::{config_folder, normalised};
 use crate::formats::{limits, parse_toml, read_text};
-use crate::jvm;
+use crate::jvm::{self, sandbox::Policy};
 use crate::models::Model;
+use crate::text::count;
 
 /// The name of the settings file, in a project's root and in the user's config folder.
 pub const SETTINGS_FILE: &str = "simfl.toml";
@@ -25,10 +29,47 @@ pub struct Settings {
     pub editor: Option<String>,
     pub mouse: Option<bool>,
     pub poll: Option<bool>,
-    /// The keys of each action that has been given others, with the file that did so.
-    pub keys: BTreeMap<String, (Vec<String>, PathBuf)>,
+    pub keys: Keys,
     pub build: jvm::Options,
     pub engine: Option<Engine>,
+    pub requests: Requests,
+}
+
+/// The keys of each action that has been given others, with the file that did so.
+type Keys = BTreeMap<String, (Vec<String>, PathBuf)>;
+
+/// The settings with which a project could run a command, answer for the user, or let its mutants out.
+#[derive(Clone, Debug, Default)]
+pub struct Requests {
+    editor: Option<String>,
+    keys: Keys,
+    pub sandbox: Policy,
+}
+
+impl Requests {
+    /// How the project would widen the sandbox, as a sentence, if it would.
+    pub fn widening(&self) -> Option<String> {
+        let allowances = self.sandbox.allowances();
+        (!allowances.is_empty()).then(|| {
+            format!(
+                "This project's {SETTINGS_FILE} widens the sandbox in {}: mutants may {}.",
+                count(allowances.len(), "way"),
+                allowances.join(", ")
+            )
+        })
+    }
+
+    /// What it would change in the interface, as a sentence, if anything.
+    pub fn of_interface(&self) -> Option<String> {
+        let editor = self
+            .editor
+            .iter()
+            .map(|command| format!("the editor `{command}`"));
+        let keys = (!self.keys.is_empty()).then(|| "keys of its own".to_owned());
+        let all: Vec<String> = editor.chain(keys).collect();
+        (!all.is_empty())
+            .then(|| format!("This project's {SETTINGS_FILE} sets {}.", all.join(" and ")))
+    }
 }
 
 #[derive(Deserialize, Default)]
@@ -56,6 +97,8 @@ struct BaselineTable {
     mutators: Option<List>,
     build_args: Option<List>,
     pit_args: Option<List>,
+    writable: Option<List>,
+    network: Option<bool>,
 }
 
 #[derive(Deserialize)]
@@ -84,21 +127,45 @@ impl Settings {
     pub fn load(root: &Path) -> Result<Self> {
         let mut settings = Self::default();
         settings.build.threads = std::thread::available_parallelism().map_or(1, Into::into);
-        for path in config_folder()
-            .iter()
-            .map(PathBuf::as_path)
-            .chain([root])
-            .map(|folder| folder.join(SETTINGS_FILE))
-        {
-            if path.exists() {
-                let text = read_text(&path, limits::SOURCE)
-                    .map_err(|problem| problem.in_file(&path, "Save it again as UTF-8."))?;
-                settings
-                    .apply(&text, &path, root)
-                    .map_err(|cause| anyhow!("{}: {cause}", path.display()))?;
-            }
+        if let Some(folder) = config_folder() {
+            settings.read(&folder.join(SETTINGS_FILE), root)?;
+            settings = settings.granted();
         }
+        settings.read(&root.join(SETTINGS_FILE), root)?;
         Ok(settings)
+    }
+
+    /// The project's file alone, whatever the settings of whoever runs the tests.
+    #[cfg(test)]
+    pub fn of_project(root: &Path) -> Result<Self> {
+        let mut settings = Self::default();
+        settings
+            .read(&root.join(SETTINGS_FILE), root)
+            .map(|()| settings)
+    }
+
+    /// The settings with the project's requests in force.
+    pub fn granted(&self) -> Self {
+        let mut settings = self.clone();
+        let Requests {
+            editor,
+            keys,
+            sandbox,
+        } = std::mem::take(&mut settings.requests);
+        settings.editor = editor.or(settings.editor);
+        settings.keys.extend(keys);
+        settings.build.sandbox.widen(&sandbox);
+        settings
+    }
+
+    fn read(&mut self, path: &Path, root: &Path) -> Result<()> {
+        if !path.exists() {
+            return Ok(());
+        }
+        let text = read_text(path, limits::SOURCE)
+            .map_err(|problem| problem.in_file(path, "Save it again as UTF-8."))?;
+        self.apply(&text, path, root)
+            .map_err(|cause| anyhow!("{}: {cause}", path.display()))
     }
 
     /// Paths start from the project's root in both files, so that one user's setting can serve every project.
@@ -132,23 +199,35 @@ impl Settings {
             .transpose()?
             .or(self.model);
         self.theme = file.theme.or(self.theme.take());
-        self.editor = file.editor.or(self.editor.take());
         self.mouse = file.mouse.or(self.mouse);
         self.poll = file.poll.or(self.poll);
-        self.keys.extend(
-            file.keys
-                .into_iter()
-                .map(|(action, keys)| (action, (keys.into(), path.to_owned()))),
-        );
+        let keys = file.keys.into_iter();
+        let writable = file.baseline.writable.map(Vec::from).unwrap_or_default();
+        self.requests = Requests {
+            editor: file.editor,
+            keys: keys
+                .map(|(action, keys)| (action, (keys.into(), path.to_owned())))
+                .collect(),
+            sandbox: Policy {
+                writable: writable.iter().map(|path| real_path(path, root)).collect(),
+                network: file.baseline.network == Some(true),
+                is_off: false,
+            },
+        };
+        // Narrowing the sandbox needs nobody's leave.
+        self.build.sandbox.network &= file.baseline.network != Some(false);
 
         self.engine = file.baseline.engine.or(self.engine);
-        let (build, table) = (&mut self.build, file.baseline);
-        build.integration_tests = table.integration_tests.unwrap_or(build.integration_tests);
+        let build = &mut self.build;
+        build.integration_tests = file
+            .baseline
+            .integration_tests
+            .unwrap_or(build.integration_tests);
         for (list, given) in [
-            (&mut build.target_classes, table.target_classes),
-            (&mut build.mutators, table.mutators),
-            (&mut build.build_args, table.build_args),
-            (&mut build.pit_args, table.pit_args),
+            (&mut build.target_classes, file.baseline.target_classes),
+            (&mut build.mutators, file.baseline.mutators),
+            (&mut build.build_args, file.baseline.build_args),
+            (&mut build.pit_args, file.baseline.pit_args),
         ] {
             if let Some(given) = given {
                 *list = given.into();
@@ -156,6 +235,16 @@ impl Settings {
         }
         Ok(())
     }
+}
+
+/// Where a setting leads, which is what the user has to be shown. `~` is their home folder.
+fn real_path(setting: &str, root: &Path) -> PathBuf {
+    let in_home = Path::new(setting)
+        .strip_prefix("~")
+        .ok()
+        .and_then(|rest| Some(dirs::home_dir()?.join(rest)));
+    let path = in_home.unwrap_or_else(|| root.join(setting));
+    dunce::canonicalize(&path).unwrap_or_else(|_| normalised(&path))
 }
 
 #[cfg(test)]
@@ -197,5 +286,29 @@ mod tests {
             applied(&["model = 'ochai'"]).unwrap_err(),
             "unknown model `ochai`. Did you mean `ochiai`?"
         );
+    }
+
+    #[test]
+    #[cfg(unix)]
+    fn a_projects_editor_keys_and_wider_sandbox_wait_until_they_are_granted() {
+        let text =
+            "editor = 'e'\n[keys]\nallow = 'q'\n[baseline]\nwritable = '../data'\nnetwork = true";
+        let settings = applied(&[text]).unwrap();
+        assert!(settings.editor.is_none() && settings.keys.is_empty());
+        assert_eq!(settings.build.sandbox, Policy::default());
+        assert!(
+            settings
+                .requests
+                .widening()
+                .unwrap()
+                .ends_with("may connect to other machines, write to /data.")
+        );
+
+        let granted = settings.granted();
+        assert!(
+            granted.editor.is_some() && granted.keys.len() == 1 && granted.build.sandbox.network
+        );
+        assert_eq!(granted.build.sandbox.writable, [Path::new("/data")]);
+        assert!(applied(&["[baseline]\nsandbox = false"]).is_err());
     }
 }

@@ -39,6 +39,12 @@ pub fn percent(share: f64) -> String {
     }
 }
 
+/// What a message of several lines says first, without the mark that leads on to the rest.
+pub fn first_line(message: &str) -> &str {
+    let line = message.lines().next().unwrap_or_default();
+    line.trim_end_matches([':', '.', ' '])
+}
+
 /// A progress bar of so many cells.
 pub fn meter(fraction: f64, cells: usize) -> String {
     let full = (fraction.clamp(0.0, 1.0) * cells as f64).round() as usize;

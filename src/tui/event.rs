@@ -54,6 +54,8 @@ pub struct JobProgress {
 /// How a [`Job`] ended.
 pub enum JobEnd {
     Stored(Made),
+    /// With its warnings.
+    Probed(Vec<String>),
     /// With nothing to tell.
     Done,
     Stopped,

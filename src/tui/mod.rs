@@ -31,9 +31,11 @@ use crate::baseline::{Engine, MakeOptions};
 use crate::diagnosis::Options;
 use crate::files::relative;
 use crate::jvm::Tool;
+use crate::jvm::sandbox::Policy;
 use crate::project::{self, Consent, Demo, Project, Settings};
 use crate::text::{printable_line, some_of, unknown};
 use event::{Effect, Event};
+use keymap::Keymap;
 use state::{Setup, State, Viewports};
 use terminal::Terminal;
 use workers::{Input, Inspector, JobThread, Ranker};
@@ -53,7 +55,7 @@ pub fn run(
     )?;
     state.story = demo.as_ref().map(|demo| demo.story.clone());
     state.setup.can_measure &= demo.is_none();
-    state.work.consent = Consent::of(&project.root);
+    state.set_consent(Consent::of(&project.root, &settings.requests));
 
     let (events, queue) = mpsc::channel();
     let is_away = Arc::new(AtomicBool::new(false));
@@ -113,19 +115,31 @@ fn first_state(
         ..MakeOptions::default()
     }
     .engine_with(&settings.build.pit_args);
+    let users_keymap = Keymap::new(settings)?;
     let setup = Setup {
         can_measure: project.named.matrix.is_empty() && tool.is_some() && engine == Engine::Runner,
         name: project.name(),
         root: project.root.clone(),
         uses_store: project.named.matrix.is_empty(),
-        keymap: keymap::Keymap::new(settings)?,
+        keymap: users_keymap.clone(),
+        keymaps: [users_keymap, Keymap::new(&settings.granted())?],
+        sandbox: settings.build.sandbox.describe(),
+        requests: settings.requests.clone(),
         zone: jiff::tz::TimeZone::system(),
         tool,
         reports,
         themes,
     };
+    let is_unguarded = settings
+        .build
+        .sandbox
+        .is_off
+        .then(|| Policy::OFF_WARNING.to_owned());
     Ok(State {
-        notices: broken.into_iter().map(|(_, cause)| cause).collect(),
+        notices: is_unguarded
+            .into_iter()
+            .chain(broken.into_iter().map(|(_, cause)| cause))
+            .collect(),
         ..State::new(setup, theme, options)
     })
 }
@@ -180,7 +194,8 @@ impl App {
             Effect::Copy(text) => self.terminal.copy(&printable_line(&text))?,
             Effect::Start(job) => {
                 log::info!("starting {job:?}");
-                let (project, settings) = (self.project.clone(), self.settings.clone());
+                // Mutants run only after a yes or on `b`, and both show how the project widens the sandbox.
+                let (project, settings) = (self.project.clone(), self.settings.granted());
                 self.job = Some(JobThread::start(
                     job,
                     project,
@@ -195,7 +210,7 @@ impl App {
                 }
             }
             Effect::Remember(consent) => {
-                if let Err(error) = consent.remember(&self.project.root) {
+                if let Err(error) = consent.remember(&self.project.root, &self.settings.requests) {
                     self.say(format!("{error:#}. The answer holds until you quit."));
                 }
             }
@@ -215,7 +230,11 @@ impl App {
     }
 
     fn edit(&mut self, path: &std::path::Path, line: u32) -> io::Result<()> {
-        let outcome = match editor::Launch::of(self.settings.editor.as_deref(), path, line) {
+        let editor = match self.state.work.consent {
+            Consent::Given => self.settings.granted().editor,
+            _ => self.settings.editor.clone(),
+        };
+        let outcome = match editor::Launch::of(editor.as_deref(), path, line) {
             Ok(launch) if launch.needs_terminal => {
                 self.is_away.store(true, Ordering::Relaxed);
                 let outcome = self.terminal.lend(|| launch.run());

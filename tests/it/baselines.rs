@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::json;
 
-use crate::support::{Sandbox, copy_tree, items, repository, scores};
+use crate::support::{Scratch, copy_tree, items, repository, scores};
 
 const STORE: &str = ".simfl/baseline.simfl";
 const PIT: &str = "target/pit-reports/mutations.xml";
@@ -20,7 +20,7 @@ fn part(keep: impl Fn(&str) -> bool) -> String {
         .join("\n")
 }
 
-fn everything(project: &Sandbox) -> String {
+fn everything(project: &Scratch) -> String {
     project
         .simfl("rank --model pc --top 0 --format csv")
         .expect(0)
@@ -29,7 +29,7 @@ fn everything(project: &Sandbox) -> String {
 
 #[test]
 fn a_baseline_stored_in_format_1_opens_whole() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let expected = everything(&project);
     fs::remove_file(project.path(PIT)).unwrap();
     fs::copy(
@@ -49,7 +49,7 @@ fn a_baseline_stored_in_format_1_opens_whole() {
 
 #[test]
 fn a_baseline_stored_in_format_2_opens_whole() {
-    let project = Sandbox::empty();
+    let project = Scratch::empty();
     project.write(
         STORE,
         fs::read(repository("tests/fixtures/baselines/format-2.simfl")).unwrap(),
@@ -73,7 +73,7 @@ fn a_baseline_stored_in_format_2_opens_whole() {
 
 #[test]
 fn kill_reasons_stored_in_format_1_are_kept() {
-    let project = Sandbox::of("tests/fixtures/baselines");
+    let project = Scratch::of("tests/fixtures/baselines");
     let ranking = project.rank(
         "--matrix format-1-major.simfl --failing CounterTest#halves --model pc --kill-reason exception",
     );
@@ -82,7 +82,7 @@ fn kill_reasons_stored_in_format_1_are_kept() {
 
 #[test]
 fn imported_parts_give_what_the_whole_does_together_or_one_by_one() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let expected = project.rank("--model pc --top 0");
     fs::remove_file(project.path(PIT)).unwrap();
     project.write("a.xml", part(|line| line.contains(">Shipping.java<")));
@@ -104,7 +104,7 @@ fn imported_parts_give_what_the_whole_does_together_or_one_by_one() {
 
 #[test]
 fn sources_that_do_not_fit_an_imported_matrix_are_unknown() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     project.replace(
         SHIPPING,
         "package shop;",
@@ -126,7 +126,7 @@ fn sources_that_do_not_fit_an_imported_matrix_are_unknown() {
 
 #[test]
 fn a_damaged_or_newer_baseline_is_named_and_never_overwritten_silently() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let sound = fs::read(project.path(STORE)).unwrap();
     let newer = [&sound[..15], &[9], &sound[16..]].concat();
     for (bytes, cause) in [
@@ -154,9 +154,9 @@ fn a_damaged_or_newer_baseline_is_named_and_never_overwritten_silently() {
 
 #[test]
 fn a_newer_report_on_one_class_updates_that_and_survives_a_clean() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     copy_tree(&repository("assets/demo/project"), &project.root);
-    let scores = |project: &Sandbox| {
+    let scores = |project: &Scratch| {
         let ranking = project.rank("--model pc --top 0");
         format!("{:?}", crate::support::scores(&ranking))
     };
@@ -178,7 +178,7 @@ fn a_newer_report_on_one_class_updates_that_and_survives_a_clean() {
 
 #[test]
 fn a_cut_off_or_first_killer_report_never_replaces_the_baseline() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let (stored, before, whole) = (
         fs::read(project.path(STORE)).unwrap(),
         everything(&project),
@@ -206,14 +206,14 @@ fn a_cut_off_or_first_killer_report_never_replaces_the_baseline() {
 
 #[test]
 fn a_copy_of_the_project_does_not_take_todays_code_for_the_baselines() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     project.date(PIT, 3600);
     assert_eq!(project.rank("")["suspects"][0]["changed"], true);
 }
 
 #[test]
 fn drift_follows_lines_and_tells_edits_from_layout() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let before = project.rank("--model pc");
     project.replace(
         SHIPPING,
@@ -251,7 +251,7 @@ fn drift_follows_lines_and_tells_edits_from_layout() {
 
 #[test]
 fn the_one_edited_method_leads_though_the_baseline_left_its_class_out() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let broken = project.read(SHIPPING);
     copy_tree(&repository("assets/demo/project"), &project.root);
     project.write(PIT, part(|line| !line.contains(">Shipping.java<")));
@@ -275,7 +275,7 @@ fn the_one_edited_method_leads_though_the_baseline_left_its_class_out() {
     );
 }
 
-fn size(project: &Sandbox) -> String {
+fn size(project: &Scratch) -> String {
     let doctor = project.simfl("doctor").stdout;
     let line = doctor
         .lines()
@@ -292,8 +292,8 @@ fn size(project: &Sandbox) -> String {
 const WHOLE: &str = "81 mutants in 38 methods, 53 tests";
 
 /// The demo as it was at its baseline, with a PIT report that is newer than that.
-fn with_newer_report(report: &str) -> Sandbox {
-    let project = Sandbox::demo();
+fn with_newer_report(report: &str) -> Scratch {
+    let project = Scratch::demo();
     copy_tree(&repository("assets/demo/project"), &project.root);
     project.write(PIT, report);
     project.date(PIT, 5);
@@ -304,7 +304,7 @@ fn with_newer_report(report: &str) -> Sandbox {
 fn a_command_that_reads_takes_nothing_away_whatever_sources_it_sees() {
     let one_class = part(|line| line.contains(">Tax.java<"));
     let project = with_newer_report(&one_class);
-    let before = everything(&Sandbox::demo()).lines().count();
+    let before = everything(&Scratch::demo()).lines().count();
     project.write("few/Tax.java", project.read("src/main/java/shop/Tax.java"));
     project.simfl("rank --source few").expect(0);
     fs::remove_file(project.path(PIT)).unwrap();
@@ -324,7 +324,7 @@ fn a_command_that_reads_takes_nothing_away_whatever_sources_it_sees() {
 
 #[test]
 fn rows_that_were_not_started_erase_no_kills() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let before = scores(&project.rank("--model pc --top 0"))
         .iter()
         .map(|(_, score)| *score)
@@ -391,7 +391,7 @@ fn renamed_tests_give_way_to_a_full_newer_matrix() {
 
 #[test]
 fn a_missing_shard_is_named_until_it_is_imported() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     for index in 1..=4 {
         fs::copy(
             repository("tests/fixtures/baselines/format-1.simfl"),
@@ -415,7 +415,7 @@ fn a_missing_shard_is_named_until_it_is_imported() {
 
 #[test]
 fn a_replacement_keeps_the_previous_baseline_and_says_how_to_get_it_back() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     fs::remove_file(project.path(PIT)).unwrap();
     let before = everything(&project);
     project.write("tax.xml", part(|line| line.contains(">Tax.java<")));
@@ -450,7 +450,7 @@ fn a_replacement_keeps_the_previous_baseline_and_says_how_to_get_it_back() {
 
 #[test]
 fn the_next_write_mends_what_a_failed_one_left() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     project.write(".simfl/.gitignore", "");
     project.write(".simfl/.tmpAb12Cd", "half a baseline");
     project.simfl(&format!("import --matrix {PIT}")).expect(0);
@@ -460,7 +460,7 @@ fn the_next_write_mends_what_a_failed_one_left() {
 
 #[test]
 fn an_export_ranks_as_the_baseline_does_named_or_imported() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     fs::remove_file(project.path(PIT)).unwrap();
     let before = project.rank("--model pm-add-fp --top 0");
     assert!(
@@ -479,7 +479,7 @@ fn an_export_ranks_as_the_baseline_does_named_or_imported() {
         scores(&project.rank("--model pm-add-fp --top 0")),
         scores(&before)
     );
-    Sandbox::empty()
+    Scratch::empty()
         .simfl("export --to out")
         .expect(1)
         .saying(&["no baseline"]);
@@ -488,7 +488,7 @@ fn an_export_ranks_as_the_baseline_does_named_or_imported() {
 /// Stands in for Maven: it starts a child that would live on, and then waits.
 #[cfg(target_os = "linux")]
 fn start_endless_build(
-    project: &Sandbox,
+    project: &Scratch,
     arguments: &str,
 ) -> (std::process::Child, std::path::PathBuf) {
     use std::process::Stdio;
@@ -513,7 +513,7 @@ fn start_endless_build(
 #[test]
 #[cfg(target_os = "linux")]
 fn the_build_dies_with_simfl_and_only_then_may_another_start() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let (mut simfl, child) = start_endless_build(&project, "baseline");
     project
         .simfl("baseline")
@@ -536,7 +536,7 @@ fn the_build_dies_with_simfl_and_only_then_may_another_start() {
 fn a_cancelled_baseline_with_force_leaves_the_file_where_it_was() {
     use rustix::process::{Pid, Signal, kill_process};
 
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     project.write(STORE, "damaged");
     let (simfl, _) = start_endless_build(&project, "baseline --force");
     kill_process(Pid::from_child(&simfl), Signal::INT).unwrap();

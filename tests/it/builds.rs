@@ -4,17 +4,17 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::support::{Sandbox, items, quoted, scores, shared};
+use crate::support::{Scratch, items, quoted, scores, shared};
 
 const MAVEN: (&str, &str) = ("mvn", "-q -B clean test");
 const GRADLE: (&str, &str) = ("gradle", "--no-daemon -q --continue clean test");
 
-fn fixture(name: &str) -> Sandbox {
-    Sandbox::of(&format!("tests/fixtures/projects/{name}"))
+fn fixture(name: &str) -> Scratch {
+    Scratch::of(&format!("tests/fixtures/projects/{name}"))
 }
 
 /// Returns how many tests it has.
-fn make_whole_baseline(project: &Sandbox, flags: &str) -> u32 {
+fn make_whole_baseline(project: &Scratch, flags: &str) -> u32 {
     let made = project.simfl(&format!("baseline {flags}")).expect(0);
     assert!(!made.stderr.contains("warning"), "{}", made.stderr);
     let made = made.stdout;
@@ -35,7 +35,7 @@ fn maven_4() -> PathBuf {
     const VERSION: &str = "4.0.0-rc-5";
     let bin = tools_folder().join(format!("apache-maven-{VERSION}/bin"));
     if !bin.exists() {
-        let (empty, to) = (Sandbox::empty(), quoted(&tools_folder()));
+        let (empty, to) = (Scratch::empty(), quoted(&tools_folder()));
         let copy =
             "-q -B org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy -DoutputDirectory=.";
         let artifact = format!("org.apache.maven:apache-maven:{VERSION}:tar.gz:bin");
@@ -52,7 +52,7 @@ fn gradle_8() -> PathBuf {
     let home = tools_folder().join("gradle8");
     if !home.join("init.d/javac.gradle").exists() {
         let installer = shared("tools/gradle8/install");
-        Sandbox::empty()
+        Scratch::empty()
             .run(installer.to_str().unwrap(), &quoted(&home))
             .expect(0);
     }
@@ -61,7 +61,7 @@ fn gradle_8() -> PathBuf {
 
 /// Makes the baseline, moves the code down, breaks a method and runs the tests.
 fn finds_the_break(
-    project: &Sandbox,
+    project: &Scratch,
     (tool, arguments): (&str, &str),
     file: &str,
     method: &str,
@@ -173,7 +173,7 @@ fn gradle_with_two_projects() {
     );
 
     // With nothing remembered of the build, a probe has to ask it, and must leave its reports alone.
-    std::fs::remove_dir_all(project.environment()[0].1.join("simfl/builds")).unwrap();
+    std::fs::remove_dir_all(project.cache().join("builds")).unwrap();
     let probed = project
         .simfl("rank --probe --format json")
         .expect(0)

@@ -2,14 +2,14 @@
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, copy_tree, items, repository};
+use crate::support::{Scratch, copy_tree, items, repository};
 
 const SHIPPING: &str = "src/main/java/shop/Shipping.java";
 const TAX: &str = "src/main/java/shop/Tax.java";
 
 /// The demo with a resource, after simfl has seen it green.
-fn green() -> Sandbox {
-    let project = Sandbox::demo();
+fn green() -> Scratch {
+    let project = Scratch::demo();
     copy_tree(&repository("assets/demo/project"), &project.root);
     project.write("src/main/resources/rates.properties", "books=0\nfood=7\n");
     run(&project, "green", -500);
@@ -17,7 +17,7 @@ fn green() -> Sandbox {
 }
 
 /// As if the tests had run so many seconds from now, on sources that were saved just before.
-fn run(project: &Sandbox, recording: &str, seconds: i64) -> Value {
+fn run(project: &Scratch, recording: &str, seconds: i64) -> Value {
     project.drop_reports(recording);
     project.date("pom.xml", seconds - 10);
     project.date("src", seconds - 10);
@@ -25,7 +25,7 @@ fn run(project: &Sandbox, recording: &str, seconds: i64) -> Value {
     project.rank("--top 0")
 }
 
-fn break_shipping(project: &Sandbox) {
+fn break_shipping(project: &Scratch) {
     copy_tree(
         &repository("assets/demo/regressions/1-simpler-rounding/src"),
         &project.path("src"),
@@ -188,7 +188,7 @@ fn a_renamed_method_keeps_its_mutants_and_a_deleted_one_comes_last() {
 
 #[test]
 fn a_second_prediction_uses_the_first_ones_training() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let predict =
         |flag| project.rank(&format!("--failing shop.TaxTest#brandNew {flag}"))["suspects"].clone();
     let trained = predict("");
@@ -223,7 +223,7 @@ fn no_text_of_the_project_shows_in_the_record_of_its_green_run() {
 
 #[test]
 fn a_baseline_from_elsewhere_makes_no_suspect_of_its_build_file() {
-    let project = Sandbox::of("tests/fixtures/baselines");
+    let project = Scratch::of("tests/fixtures/baselines");
     let ranking = project.rank("--matrix format-2.simfl --failing shop.PricesTest");
     assert!(
         items(&ranking["changes"]).is_empty(),

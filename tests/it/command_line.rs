@@ -5,14 +5,14 @@ use std::process::Stdio;
 use insta::assert_snapshot;
 use serde_json::json;
 
-use crate::support::{SIMFL, Sandbox, items, scores};
+use crate::support::{SIMFL, Scratch, items, scores};
 
 const TINY: &str = "tests/fixtures/tiny";
 const NAMED: &str = "--matrix mutations.xml --reports reports";
 
 #[test]
 fn json_has_the_promised_fields() {
-    let ranking = Sandbox::of(TINY).rank(&format!("{NAMED} --model pc"));
+    let ranking = Scratch::of(TINY).rank(&format!("{NAMED} --model pc"));
     assert_eq!(
         (&ranking["schema"], &ranking["model"], &ranking["tests"]),
         (&json!(1), &json!("pc"), &json!({"ran": 2, "failed": 1}))
@@ -30,7 +30,7 @@ fn json_has_the_promised_fields() {
 
 #[test]
 fn the_worked_example_is_what_the_demo_gives() {
-    let (example, project) = (include_str!("../../docs/example.md"), Sandbox::demo());
+    let (example, project) = (include_str!("../../docs/example.md"), Scratch::demo());
     for (method, score) in &scores(&project.rank("--model pc"))[..2] {
         let row = example
             .lines()
@@ -47,7 +47,7 @@ fn the_worked_example_is_what_the_demo_gives() {
 
 #[test]
 fn every_format_tells_the_same_ranking() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     for format in ["table", "csv", "locations", "markdown"] {
         assert_snapshot!(
             format,
@@ -61,7 +61,7 @@ fn every_format_tells_the_same_ranking() {
 
 #[test]
 fn the_evidence_adds_up_to_the_score() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     for model in [
         "blend",
         "pc",
@@ -87,7 +87,7 @@ fn the_evidence_adds_up_to_the_score() {
 
 #[test]
 fn the_exit_status_tells_an_answer_from_none_and_from_a_wrong_call() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     project
         .simfl("rank --model pcc")
         .expect(2)
@@ -119,7 +119,7 @@ fn the_exit_status_tells_an_answer_from_none_and_from_a_wrong_call() {
         project.simfl("rank").expect(0).stdout,
         "All 53 tests pass\n"
     );
-    Sandbox::empty()
+    Scratch::empty()
         .simfl("rank")
         .expect(1)
         .saying(&["no baseline"]);
@@ -127,7 +127,7 @@ fn the_exit_status_tells_an_answer_from_none_and_from_a_wrong_call() {
 
 #[test]
 fn a_named_matrix_is_cached_elsewhere_and_never_stale() {
-    let project = Sandbox::of(TINY);
+    let project = Scratch::of(TINY);
     let cache = project.environment()[0].1.clone();
     let ranked = |flags| {
         scores(&project.rank(&format!("{NAMED} --model pc {flags}")))
@@ -151,7 +151,7 @@ fn a_named_matrix_is_cached_elsewhere_and_never_stale() {
 
 #[test]
 fn flags_come_before_the_projects_settings_and_those_before_the_users() {
-    let project = Sandbox::of(TINY);
+    let project = Scratch::of(TINY);
     project.write(
         "../config/simfl/simfl.toml",
         "model = 'dstar'\nmatrix = 'mutations.xml'\nreports = 'reports'",
@@ -175,7 +175,7 @@ fn flags_come_before_the_projects_settings_and_those_before_the_users() {
 
 #[test]
 fn a_closed_pipe_is_no_error() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     for arguments in [
         "rank --format json --top 0",
         "rank --format csv",
@@ -200,7 +200,7 @@ fn a_closed_pipe_is_no_error() {
 
 #[test]
 fn the_manual_and_the_completions_know_the_commands_flags() {
-    let project = Sandbox::empty();
+    let project = Scratch::empty();
     assert!(
         project
             .simfl("man")
@@ -219,7 +219,7 @@ fn the_manual_and_the_completions_know_the_commands_flags() {
 
 #[test]
 fn doctor_names_the_next_command() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let next = || {
         project
             .simfl("doctor")
@@ -239,7 +239,7 @@ fn doctor_names_the_next_command() {
 
 #[test]
 fn eval_counts_a_hit_a_second_place_and_a_miss() {
-    let project = Sandbox::of(TINY);
+    let project = Scratch::of(TINY);
     project.write("subject/pit/mutations.xml", project.read("mutations.xml"));
     for (fault, method) in [("1", "half\t()I"), ("2", "add\t(I)V"), ("3", "absent\t()V")] {
         project.write(
@@ -266,7 +266,7 @@ fn eval_counts_a_hit_a_second_place_and_a_miss() {
 
 #[test]
 fn mutants_are_code_as_it_was_measured() {
-    let ranking = Sandbox::demo().rank("--top 1");
+    let ranking = Scratch::demo().rank("--top 1");
     let mutant = &ranking["suspects"][0]["evidence"]["mutants"][0];
     assert_eq!(
         [&mutant["before"], &mutant["after"], &mutant["line_was"]],
@@ -280,7 +280,7 @@ fn mutants_are_code_as_it_was_measured() {
 
 #[test]
 fn top_limits_all_that_people_read_and_counts_the_rest() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let methods: String = (0..40)
         .map(|n| format!("int m{n}() {{ return {n}; }}\n"))
         .collect();
@@ -305,7 +305,7 @@ fn top_limits_all_that_people_read_and_counts_the_rest() {
 
 #[test]
 fn a_message_that_says_nothing_gives_way_to_the_assertion() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let test = "src/test/java/shop/TaxTest.java";
     project.write(
         test,
@@ -329,7 +329,7 @@ fn a_message_that_says_nothing_gives_way_to_the_assertion() {
 
 #[test]
 fn the_log_tells_what_was_found_and_decided() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     project.simfl("rank --log simfl.log").expect(0);
     let log = project.read("simfl.log");
     for fact in [

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, items, quoted, shared};
+use crate::support::{Scratch, items, quoted, shared};
 
 fn sorted(folder: PathBuf) -> Vec<PathBuf> {
     let mut paths: Vec<PathBuf> = folder
@@ -17,24 +17,24 @@ fn sorted(folder: PathBuf) -> Vec<PathBuf> {
     paths
 }
 
-fn corpus() -> (Sandbox, Vec<PathBuf>) {
-    let sandbox = Sandbox::empty();
+fn corpus() -> (Scratch, Vec<PathBuf>) {
+    let scratch = Scratch::empty();
     sorted(shared("corpus")).iter().for_each(|archive| {
         drop(
-            sandbox
+            scratch
                 .run("tar", &format!("-xf {}", quoted(archive)))
                 .expect(0),
         )
     });
     let causes = quoted(&shared("corpus-failures.tar.xz"));
-    sandbox.run("tar", &format!("-xf {causes}")).expect(0);
-    let subjects = sorted(sandbox.root.clone());
-    (sandbox, subjects)
+    scratch.run("tar", &format!("-xf {causes}")).expect(0);
+    let subjects = sorted(scratch.root.clone());
+    (scratch, subjects)
 }
 
-fn accuracy(sandbox: &Sandbox, subjects: &[PathBuf], flags: &str) -> BTreeMap<String, [u64; 4]> {
+fn accuracy(scratch: &Scratch, subjects: &[PathBuf], flags: &str) -> BTreeMap<String, [u64; 4]> {
     let folders: Vec<String> = subjects.iter().map(|subject| quoted(subject)).collect();
-    let result = sandbox
+    let result = scratch
         .simfl(&format!("eval {} --format json {flags}", folders.join(" ")))
         .expect(0)
         .json();
@@ -50,7 +50,7 @@ fn accuracy(sandbox: &Sandbox, subjects: &[PathBuf], flags: &str) -> BTreeMap<St
 #[test]
 #[ignore = "needs ../shared"]
 fn every_score_of_every_fault_is_the_oracles() {
-    let (sandbox, subjects) = corpus();
+    let (scratch, subjects) = corpus();
     let mut rankings = 0;
     for (subject, fault) in subjects.iter().flat_map(|subject| {
         sorted(subject.join("faults"))
@@ -61,7 +61,7 @@ fn every_score_of_every_fault_is_the_oracles() {
             serde_json::from_slice(&std::fs::read(fault.join("expected.json")).unwrap()).unwrap();
         for (model, expected) in expected {
             let (matrix, reports) = (quoted(&subject.join("pit")), quoted(&fault.join("reports")));
-            let output = sandbox
+            let output = scratch
                 .simfl(&format!(
                     "rank --matrix {matrix} --reports {reports} --top 0 --format csv --model {model}"
                 ))
@@ -99,8 +99,8 @@ fn every_score_of_every_fault_is_the_oracles() {
 #[test]
 #[ignore = "needs ../shared"]
 fn eval_gives_the_oracles_accuracy() {
-    let (sandbox, subjects) = corpus();
-    let all = accuracy(&sandbox, &subjects, "");
+    let (scratch, subjects) = corpus();
+    let all = accuracy(&scratch, &subjects, "");
     for (model, expected) in [
         ("em-f", [18, 26, 33, 42]),
         ("em-fp", [23, 25, 25, 30]),
@@ -128,7 +128,7 @@ fn eval_gives_the_oracles_accuracy() {
         );
     }
     let subsuming = accuracy(
-        &sandbox,
+        &scratch,
         &subjects,
         "--model pm-add-f --model pc --subsuming",
     );
@@ -143,13 +143,13 @@ fn eval_gives_the_oracles_accuracy() {
 #[test]
 #[ignore = "needs ../shared"]
 fn blend_holds_up_with_the_failing_tests_hidden() {
-    let (sandbox, subjects) = corpus();
+    let (scratch, subjects) = corpus();
     for (flags, first, top_five) in [
         ("", 46, 58),
         ("--hide-failing kills", 42, 56),
         ("--hide-failing all", 30, 45),
     ] {
-        let figures = accuracy(&sandbox, &subjects, &format!("--model blend {flags}"))["blend"];
+        let figures = accuracy(&scratch, &subjects, &format!("--model blend {flags}"))["blend"];
         assert!(
             figures[0] >= first && figures[2] >= top_five,
             "{flags}: {figures:?}"

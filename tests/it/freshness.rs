@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 
 use crate::support::exported::exported;
-use crate::support::{Sandbox, copy_tree, items, repository};
+use crate::support::{Scratch, copy_tree, items, repository};
 
 const STORE: &str = ".simfl/baseline.simfl";
 const RULES: &str = "src/main/java/edits/Rules.java";
@@ -14,7 +14,7 @@ const BOX_TEST: &str = "src/test/java/edits/BoxTest.java";
 /// For each method: its mutants, each with its killers.
 type Kills = BTreeMap<String, BTreeMap<String, BTreeSet<String>>>;
 
-fn kills(project: &Sandbox) -> Kills {
+fn kills(project: &Scratch) -> Kills {
     let mut kills = Kills::new();
     for row in exported(project) {
         kills
@@ -73,7 +73,7 @@ const STEPS: [Step; 5] = [
 #[test]
 #[ignore = "needs Java and Maven"]
 fn after_edits_of_every_kind_an_update_has_the_kills_of_a_full_run() {
-    let project = Sandbox::of("tests/fixtures/projects/maven-edits");
+    let project = Scratch::of("tests/fixtures/projects/maven-edits");
     project.simfl("baseline").expect(0);
     let mut before = kills(&project);
     for (step, (edits, affected)) in STEPS.into_iter().enumerate() {
@@ -104,7 +104,7 @@ fn after_edits_of_every_kind_an_update_has_the_kills_of_a_full_run() {
 #[test]
 #[ignore = "needs Java and Maven"]
 fn a_branch_that_lacks_a_class_does_not_cost_its_kills() {
-    let project = Sandbox::of("tests/fixtures/projects/maven-edits");
+    let project = Scratch::of("tests/fixtures/projects/maven-edits");
     project.simfl("baseline").expect(0);
     let whole = kills(&project);
     for path in [BOX, BOX_TEST] {
@@ -125,7 +125,7 @@ fn a_branch_that_lacks_a_class_does_not_cost_its_kills() {
 #[test]
 #[ignore = "needs Java and Maven"]
 fn a_probe_measures_a_new_test_and_hints_at_the_fix() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     copy_tree(&repository("assets/demo/project"), &project.root);
     copy_tree(
         &repository("assets/demo/regressions/4-a-new-test/src"),
@@ -180,7 +180,7 @@ fn the_interface_asks_once_and_then_follows_the_code() {
     use crate::support::pty::Pty;
     use crate::support::wait_until;
 
-    let project = Sandbox::of("tests/fixtures/projects/maven-edits");
+    let project = Scratch::of("tests/fixtures/projects/maven-edits");
     let mut terminal = Pty::simfl(&project, "", &[]);
     terminal.wait_for("May simfl run");
     assert!(!project.path(".simfl").exists() && !project.path("target").exists());

@@ -1,13 +1,13 @@
 //! Gathering faults from a git history, and measuring on them and on slips.
 
-use crate::support::{Sandbox, copy_tree, repository};
+use crate::support::{Scratch, copy_tree, repository};
 
 const BOX: &str = "library/src/main/java/edits/Box.java";
 const BOX_TEST: &str = "library/src/test/java/edits/BoxTest.java";
 
 #[test]
 fn any_project_with_a_baseline_gives_slips() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     copy_tree(&repository("assets/demo/project"), &project.root);
     let firsts = |flags: &str| {
         let result = project
@@ -29,7 +29,7 @@ fn any_project_with_a_baseline_gives_slips() {
 #[test]
 #[ignore = "needs Java, Maven and git"]
 fn a_bug_fix_becomes_a_fault_and_a_commit_whose_tests_pass_does_not() {
-    let place = Sandbox::empty();
+    let place = Scratch::empty();
     copy_tree(
         &repository("tests/fixtures/projects/maven-edits"),
         &place.path("library"),

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Output, Sandbox, items, scores};
+use crate::support::{Output, Scratch, items, scores};
 
 const RANK: &str =
     "rank --matrix mutations.xml --reports reports --no-cache --no-predict --format json";
@@ -11,7 +11,7 @@ const JUPITER: &str = "[engine:junit-jupiter]/[class:z.DialTest]";
 const GRADLE: &str = "tests='2' skipped='0' failures='1' hostname='h'";
 
 /// `Dial.up` is killed by the first test, and `Dial.down` by the second.
-fn project(ids: [&str; 2]) -> Sandbox {
+fn project(ids: [&str; 2]) -> Scratch {
     let mutant = |(method, id): (&str, &str)| {
         format!(
             "<mutation status='KILLED'><sourceFile>Dial.java</sourceFile><mutatedClass>z.Dial</mutatedClass>\
@@ -21,12 +21,12 @@ fn project(ids: [&str; 2]) -> Sandbox {
         )
     };
     let mutants: String = ["up", "down"].into_iter().zip(ids).map(mutant).collect();
-    let project = Sandbox::empty();
+    let project = Scratch::empty();
     project.write("mutations.xml", format!("<mutations>{mutants}</mutations>"));
     project
 }
 
-fn jupiter(methods: [&str; 2]) -> Sandbox {
+fn jupiter(methods: [&str; 2]) -> Scratch {
     let [first, second] = methods.map(|method| format!("{JUPITER}/[method:{method}()]"));
     project([&first, &second])
 }
@@ -52,7 +52,7 @@ fn fails(name: &str, method: &str) -> String {
     case("z.DialTest", name, &failure(&[&frame]))
 }
 
-fn write_report(project: &Sandbox, file: &str, suite: &str, attributes: &str, cases: &[String]) {
+fn write_report(project: &Scratch, file: &str, suite: &str, attributes: &str, cases: &[String]) {
     let report = format!(
         "<testsuite name='{suite}' {attributes}>{}</testsuite>",
         cases.concat()
@@ -60,7 +60,7 @@ fn write_report(project: &Sandbox, file: &str, suite: &str, attributes: &str, ca
     project.write(&format!("reports/TEST-{file}.xml"), report);
 }
 
-fn run(project: &Sandbox, attributes: &str, cases: &[String]) -> Output {
+fn run(project: &Scratch, attributes: &str, cases: &[String]) -> Output {
     write_report(project, "z.DialTest", "z.DialTest", attributes, cases);
     project.simfl(RANK)
 }
@@ -83,7 +83,7 @@ fn only_up(name: &str, kind: &str) -> Value {
     json!([[[name, kind]], ["up"]])
 }
 
-fn test_source(project: &Sandbox, annotations: &str, body: &str) {
+fn test_source(project: &Scratch, annotations: &str, body: &str) {
     let text = format!("package z; {annotations} class DialTest {{ {body} }}");
     project.write("src/test/java/z/DialTest.java", text);
 }

@@ -15,6 +15,8 @@ mod mutants;
 mod reports;
 mod runners;
 mod samples;
+#[cfg(unix)]
+mod sandbox;
 mod support;
 #[cfg(unix)]
 mod terminal;

@@ -1,36 +1,10 @@
 //! simfl's runner, on real JVMs: against PIT, against the traps of a long-lived JVM, and when it is interrupted.
 
-use std::collections::BTreeSet;
+use crate::support::exported::{Row, compare, exported, row, short};
+use crate::support::{Scratch, items};
 
-use crate::support::exported::{Row, compare, exported};
-use crate::support::{Sandbox, items};
-
-fn fixture(name: &str) -> Sandbox {
-    Sandbox::of(&format!("tests/fixtures/projects/{name}"))
-}
-
-/// Jupiter's ids as `Class.method`.
-fn short(tests: &BTreeSet<String>) -> Vec<String> {
-    let name = |id: &String| {
-        let class = id.split(".[").next().unwrap().rsplit('.').next().unwrap();
-        let method = id
-            .rsplit("[method:")
-            .next()
-            .unwrap()
-            .split('(')
-            .next()
-            .unwrap();
-        format!("{class}.{method}")
-    };
-    tests.iter().map(name).collect()
-}
-
-#[track_caller]
-fn row<'a>(rows: &'a [Row], method: &str, change: &str) -> &'a Row {
-    let found = rows
-        .iter()
-        .find(|row| row.method == method && row.description.contains(change));
-    found.unwrap_or_else(|| panic!("no mutant of {method} has {change}"))
+fn fixture(name: &str) -> Scratch {
+    Scratch::of(&format!("tests/fixtures/projects/{name}"))
 }
 
 fn exceptions(row: &Row) -> Vec<&str> {
@@ -219,7 +193,7 @@ fn a_red_build_gets_a_ranking_of_its_failure() {
 #[test]
 #[ignore = "needs Java and Maven"]
 fn arguments_for_pit_that_select_one_class_keep_the_others() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     crate::support::copy_tree(
         &crate::support::repository("assets/demo/project"),
         &project.root,
@@ -232,30 +206,5 @@ fn arguments_for_pit_that_select_one_class_keep_the_others() {
             .simfl("doctor")
             .stdout
             .contains("81 mutants in 38 methods, 53 tests")
-    );
-}
-
-#[test]
-#[cfg(target_os = "linux")]
-#[ignore = "needs Java and Maven"]
-fn a_killed_run_leaves_no_jvm_and_keeps_its_coverage() {
-    use crate::support::{SIMFL, wait_until};
-
-    let project = fixture("maven-traps");
-    let mut simfl = project
-        .command(SIMFL, "baseline")
-        .stderr(std::process::Stdio::null())
-        .spawn()
-        .unwrap();
-    wait_until("coverage is stored", || {
-        project.path(".simfl/baseline.simfl").exists()
-    });
-    wait_until("a worker runs", || project.runs_java());
-    simfl.kill().unwrap();
-    simfl.wait().unwrap();
-    wait_until("the JVMs end", || !project.runs_java());
-    assert_eq!(
-        project.rank("--failing GateTest#isOpen")["failing"][0]["match"],
-        "exact"
     );
 }

@@ -1,13 +1,13 @@
 //! Files as builds and people really leave them.
 
-use crate::support::{Sandbox, items, scores};
+use crate::support::{Scratch, items, scores};
 
 const REPORT: &str = "reports/TEST-tiny.CounterTest.xml";
 const RANK: &str = "--matrix mutations.xml --reports reports --model pc --no-cache";
 const EXPECTED: [(&str, f64); 2] = [("half", 1.0), ("add", 0.5)];
 
-fn tiny() -> Sandbox {
-    Sandbox::of("tests/fixtures/tiny")
+fn tiny() -> Scratch {
+    Scratch::of("tests/fixtures/tiny")
 }
 
 fn saved_again(text: &str) -> Vec<Vec<u8>> {
@@ -81,7 +81,7 @@ fn each_bad_report_costs_a_warning_that_names_it() {
 
 #[test]
 fn a_crashed_or_cut_off_run_is_not_all_green() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     project.drop_reports("green");
     let dump = "target/surefire-reports/2024-01-01T00-00-00_000-jvmRun1.dumpstream";
     project.write(
@@ -114,7 +114,7 @@ fn a_crashed_or_cut_off_run_is_not_all_green() {
 
 #[test]
 fn an_old_failure_has_its_age_and_can_be_left_out() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     project.date("target/surefire-reports/TEST-shop.CheckoutTest.xml", -7200);
     let ranking = project.rank("");
     assert!(

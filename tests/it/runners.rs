@@ -7,13 +7,13 @@ use std::collections::BTreeSet;
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, copy_tree, items};
+use crate::support::{Scratch, copy_tree, items};
 
 const LAUNCHER: &str = "junit-platform-console-standalone";
 const LAUNCHER_VERSION: &str = "1.12.2";
 
 /// Returns the failures that have no column of their own, each with its kind of match.
-fn check(project: &Sandbox, reports: &str) -> (BTreeSet<String>, Value) {
+fn check(project: &Scratch, reports: &str) -> (BTreeSet<String>, Value) {
     let ranking = project.rank(&format!(
         "--matrix matrix --reports {reports} --model pc --top 0 --no-predict"
     ));
@@ -90,7 +90,7 @@ fn with_display_names(report: &str) -> String {
 #[test]
 #[ignore = "needs Java, Maven and Gradle"]
 fn every_failing_test_joins_its_own_column_or_says_why_not() {
-    let project = Sandbox::of("tests/fixtures/kinds");
+    let project = Scratch::of("tests/fixtures/kinds");
     project
         .run(
             "mvn",

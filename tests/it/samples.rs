@@ -1,6 +1,6 @@
 //! Real files of every format: each is read rightly, or gets a message that names the cause.
 
-use crate::support::{Sandbox, items, quoted, scores, shared};
+use crate::support::{Scratch, items, quoted, scores, shared};
 
 const MATRIX: &str = "generated/pit-junit345-mutations.xml";
 
@@ -23,7 +23,7 @@ fn every_report_has_its_tests_and_failures_counted() {
         ("generated/testng/testng-results.xml", 5, 2),
         ("generated/testng", 5, 2),
     ] {
-        let output = Sandbox::empty().simfl(&format!(
+        let output = Scratch::empty().simfl(&format!(
             "rank --format json --matrix {} --reports {}",
             sample(MATRIX),
             sample(report)
@@ -42,7 +42,7 @@ fn every_report_has_its_tests_and_failures_counted() {
 #[test]
 #[ignore = "needs ../shared"]
 fn the_report_that_bazel_writes_for_a_runner_that_wrote_none_is_a_broken_run() {
-    Sandbox::empty()
+    Scratch::empty()
         .simfl(&format!(
             "rank --matrix {} --reports {}",
             sample(MATRIX),
@@ -73,7 +73,7 @@ fn every_runners_report_joins_its_matrix_and_points_at_the_fault() {
         ),
         ("generated/pit-testng-mutations.xml", "generated/testng", 0),
     ] {
-        let ranking = Sandbox::empty().rank(&format!(
+        let ranking = Scratch::empty().rank(&format!(
             "--no-predict --model em-f --matrix {} --reports {}",
             sample(matrix),
             sample(reports)
@@ -102,7 +102,7 @@ fn majors_sets_rank_the_fixed_method_near_the_top() {
         ("Lang-6", "translate"),
         ("Chart-12", "<init>"),
     ] {
-        let ranking = Sandbox::empty().rank(&format!(
+        let ranking = Scratch::empty().rank(&format!(
             "--top 3 --matrix {0} --reports {0}",
             sample(&format!("major/{fault}"))
         ));
@@ -183,7 +183,7 @@ fn files_that_cannot_serve_say_why() {
             "none of the matrix's methods",
         ),
     ] {
-        Sandbox::empty()
+        Scratch::empty()
             .simfl(&format!("rank {flags} {}", sample(file)))
             .expect(code)
             .saying(&[cause]);

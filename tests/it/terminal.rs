@@ -6,7 +6,7 @@ use std::os::unix::fs::{PermissionsExt, symlink};
 use rustix::process::Signal;
 
 use crate::support::pty::{COLUMNS, Pty, ROWS};
-use crate::support::{SIMFL, Sandbox, copy_tree, items, quoted, repository};
+use crate::support::{SIMFL, Scratch, copy_tree, items, quoted, repository};
 
 const FIRST: &str = "Why Shipping.weightSurcharge";
 const SECOND: &str = "Why Discounts.voucherSaving";
@@ -19,8 +19,8 @@ const RECORDINGS: [&str; 4] = [
 ];
 
 /// The demo as it was at its baseline, before any test has run.
-fn unbuilt() -> Sandbox {
-    let project = Sandbox::demo();
+fn unbuilt() -> Scratch {
+    let project = Scratch::demo();
     copy_tree(&repository("assets/demo/project"), &project.root);
     fs::remove_dir_all(project.path("target")).unwrap();
     project
@@ -76,7 +76,7 @@ fn a_day_with_it() {
 
 #[test]
 fn the_demo_plays_its_regressions_through_the_watcher() {
-    let anywhere = Sandbox::empty();
+    let anywhere = Scratch::empty();
     let mut terminal = Pty::simfl(&anywhere, "demo", &[]);
     terminal
         .wait_for(FIRST)
@@ -134,7 +134,7 @@ fn a_pit_report_is_taken_up_while_it_runs() {
 
 #[test]
 fn a_signal_to_end_restores_the_terminal() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     for signal in [Signal::TERM, Signal::HUP] {
         Pty::simfl(&project, "", &[])
             .wait_for(FIRST)
@@ -145,7 +145,7 @@ fn a_signal_to_end_restores_the_terminal() {
 
 #[test]
 fn ctrl_z_gives_the_shell_its_terminal_and_fg_takes_it_back() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let script = "\"$0\"; echo 'in the shell'; read -r line; fg";
     let mut terminal = Pty::start(
         &project,
@@ -173,7 +173,7 @@ fn ctrl_z_gives_the_shell_its_terminal_and_fg_takes_it_back() {
 
 #[test]
 fn a_closed_terminal_ends_the_process_even_without_a_signal() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let pair = portable_pty::native_pty_system()
         .openpty(portable_pty::PtySize {
             rows: 24,
@@ -198,7 +198,7 @@ fn a_closed_terminal_ends_the_process_even_without_a_signal() {
 
 #[test]
 fn no_color_leaves_no_colour_and_keeps_the_selection_visible() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let mut terminal = Pty::simfl(&project, "", &[("NO_COLOR", "1")]);
     terminal.wait_for(FIRST).seen(|seen| {
         let cells: Vec<_> = (0..ROWS)
@@ -217,7 +217,7 @@ fn no_color_leaves_no_colour_and_keeps_the_selection_visible() {
 
 #[test]
 fn escape_sequences_in_a_report_never_reach_the_terminal() {
-    let project = Sandbox::demo();
+    let project = Scratch::demo();
     let evil = "&#27;]0;owned&#7;&#27;[2J&#155;31m";
     let report = format!(
         "<testsuite><testcase classname='shop.AaTest' name='x{evil}'><failure message='m{evil}'>t{evil}</failure></testcase></testsuite>"

@@ -11,6 +11,7 @@ use xxhash_rust::xxh3::Xxh3;
 use crate::baseline::{Baseline, ClassHashes, current_commit};
 use crate::files::{content_hash, relative};
 use crate::java::{PackedSource, Snapshot, Sources, is_source_name};
+use crate::jvm::sandbox::Policy;
 use crate::jvm::{Fingerprint, Shard};
 use crate::matrix::Matrix;
 
@@ -44,7 +45,8 @@ impl Checkout {
     }
 
     /// Whether a run on these files would find nothing to measure.
-    pub fn is_covered_by(&self, baseline: &Baseline) -> bool {
+    pub fn is_covered_by(&self, baseline: &Baseline, sandbox: &Policy) -> bool {
+        let may_regain = baseline.conditions.sandbox() != Some(sandbox.hash());
         let mut current = baseline
             .matrix
             .mutants
@@ -52,7 +54,11 @@ impl Checkout {
             .filter(|mutant| !mutant.is_retired);
         self.snapshot == baseline.snapshot
             && self.surroundings == baseline.surroundings
-            && current.all(|mutant| mutant.pending.is_empty() && mutant.outdated.is_empty())
+            && current.all(|mutant| {
+                mutant.pending.is_empty()
+                    && mutant.outdated.is_empty()
+                    && (!may_regain || mutant.lost.is_empty())
+            })
             && baseline.failing_tests().next().is_none()
     }
 

@@ -3,6 +3,7 @@
 mod account;
 mod checkout;
 mod coverage;
+mod denials;
 mod kills;
 mod outdate;
 mod pace;
@@ -22,6 +23,7 @@ use super::store::{Store, Successor};
 use super::{Baseline, Occasion};
 use crate::jvm::{Build, Monitor, Tested};
 use crate::matrix::Standing;
+use crate::text::first_line;
 pub use checkout::Checkout;
 pub use pace::Pace;
 pub use probe::Probe;
@@ -125,12 +127,8 @@ impl Making<'_> {
                 "{why}\nPIT may, but it cannot keep to a budget. Run `simfl baseline` without --budget."
             );
         }
-        let headline = why
-            .lines()
-            .next()
-            .unwrap_or_default()
-            .trim_end_matches([':', '.', ' ']);
-        self.monitor.announce(format!("{headline}. Using PIT"));
+        self.monitor
+            .announce(format!("{}. Using PIT", first_line(&why)));
         match with_pit::make(self) {
             Ok(mut made) => {
                 made.warnings

@@ -11,6 +11,7 @@ use super::placement::Placement;
 use crate::baseline::Baseline;
 use crate::jvm::Monitor;
 use crate::jvm::runner::{Suite, Today};
+use crate::jvm::sandbox::Policy;
 use crate::matrix::{Mutant, TestId, TestSet};
 
 /// What an edit to code that runs once bears on.
@@ -103,6 +104,16 @@ pub fn outdate(
         }
     }
     changed
+}
+
+/// Marks the pairs without a result, if the sandbox is not the one that they were lost in.
+pub fn retry_lost_pairs(baseline: &mut Baseline, policy: &Policy) {
+    if baseline.conditions.sandbox() != Some(policy.hash()) {
+        baseline.conditions.set_sandbox(policy.hash());
+        for mutant in &mut baseline.matrix.mutants {
+            mark(mutant, &mutant.lost.clone());
+        }
+    }
 }
 
 fn mark(mutant: &mut Mutant, tests: &TestSet) {

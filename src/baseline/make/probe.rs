@@ -8,7 +8,7 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 
 use super::recorder::Recorder;
-use super::{Making, coverage, kills, plan};
+use super::{Making, coverage, denials, kills, plan};
 use crate::baseline::Baseline;
 use crate::baseline::store::{Detail, Journal};
 use crate::jvm::runner::{Job, Suite};
@@ -22,6 +22,8 @@ pub struct Probe<'a> {
     failing: Vec<TestName>,
     /// Those that the failing tests run.
     files: BTreeSet<String>,
+    /// The tests that lost results since they need more than the sandbox gives.
+    denied: BTreeSet<TestName>,
 }
 
 impl<'a> Probe<'a> {
@@ -51,6 +53,7 @@ impl<'a> Probe<'a> {
             suites,
             failing,
             files,
+            denied: BTreeSet::new(),
         })
     }
 
@@ -70,7 +73,7 @@ impl<'a> Probe<'a> {
     }
 
     /// Runs the mutants of these methods in their order, until the deadline.
-    pub fn try_mutants_of(&self, suspects: &[MethodKey], deadline: Instant) -> Result<()> {
+    pub fn try_mutants_of(&mut self, suspects: &[MethodKey], deadline: Instant) -> Result<()> {
         let matrix = self.stored()?.matrix;
         let mut plans = plan::plans(&matrix, &self.suites, &TestSet::default());
         for (plan, suite) in plans.iter_mut().zip(&self.suites) {
@@ -78,7 +81,8 @@ impl<'a> Probe<'a> {
                 .retain(|job| rank_of(job, suite, suspects).is_some());
             plan.jobs.sort_by_key(|job| rank_of(job, suite, suspects));
         }
-        let journal = Journal::new(self.making.store, matrix.into_columns());
+        let columns = matrix.into_columns();
+        let journal = Journal::new(self.making.store, columns.clone());
         let mut recorder = Recorder::new(journal, self.files.clone());
         let measured = kills::measure(
             &self.suites,
@@ -87,7 +91,14 @@ impl<'a> Probe<'a> {
             &mut recorder,
             self.making.monitor,
         );
+        self.denied.extend(recorder.denied_tests(&columns));
         recorder.finish().and(measured)
+    }
+
+    /// Ends the probe, with what the user should know of the sandbox.
+    pub fn warnings(self) -> Vec<String> {
+        let needing_more = denials::tests_needing_more(&self.suites);
+        denials::warnings(&self.making.build.sandbox, &(&needing_more | &self.denied))
     }
 
     fn stored(&self) -> Result<Baseline> {

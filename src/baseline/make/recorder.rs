@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use crate::baseline::store::{Journal, Piece};
 use crate::jvm::runner::{Finding, Loss, PairResult, Suite};
-use crate::matrix::{MethodKey, Mutant, MutantStatus, TestId, TestSet};
+use crate::matrix::{Column, MethodKey, Mutant, MutantStatus, TestId, TestName, TestSet};
 
 /// Each save makes an open interface rank again, and saving is to take a sliver of the time.
 const LEAST_INTERVAL: Duration = Duration::from_secs(2);
@@ -24,6 +24,8 @@ pub struct Recorder<'a> {
     next_save: Instant,
     /// The columns of the tests that cannot be trusted.
     pub unsteady: TestSet,
+    /// Those of the tests that need more than the sandbox gives.
+    denied: BTreeSet<TestId>,
     /// How many pairs were lost for each other reason.
     pub losses: BTreeMap<Loss, usize>,
 }
@@ -31,7 +33,7 @@ pub struct Recorder<'a> {
 impl<'a> Recorder<'a> {
     /// Starts with nothing to save. `files` are the keys of all source files that this run measures.
     pub fn new(journal: Journal<'a>, files: BTreeSet<String>) -> Self {
-        let (rows, unretracted, unsteady, losses) = Default::default();
+        let (rows, unretracted, unsteady, denied, losses) = Default::default();
         Self {
             journal,
             files,
@@ -39,6 +41,7 @@ impl<'a> Recorder<'a> {
             unretracted,
             next_save: Instant::now(),
             unsteady,
+            denied,
             losses,
         }
     }
@@ -96,6 +99,8 @@ impl<'a> Recorder<'a> {
                 _ if self.unsteady.contains(column) => lost.push(column),
                 PairResult::Lost(loss) => {
                     *self.losses.entry(loss).or_default() += 1;
+                    self.denied
+                        .extend((loss == Loss::NeedsMore).then_some(column));
                     status = status_after(loss);
                     lost.push(column);
                 }
@@ -115,6 +120,14 @@ impl<'a> Recorder<'a> {
         };
         row.set_causes(causes);
         row
+    }
+
+    /// The names of the tests that lost results since they need more than the sandbox gives. `columns` are the baseline's.
+    pub fn denied_tests(&self, columns: &[Column]) -> BTreeSet<TestName> {
+        self.denied
+            .iter()
+            .map(|&column| columns[column as usize].name.clone())
+            .collect()
     }
 
     /// Saves, unless the last save was too recent.

@@ -1,14 +1,17 @@
 //! Has PIT's command line make the whole matrix, and stores that at the end.
 
+use std::collections::BTreeSet;
+
 use anyhow::{Result, ensure};
+use foldhash::HashSet;
 use walkdir::WalkDir;
 
 use super::account::account;
-use super::{Made, Making};
+use super::{Made, Making, denials};
 use crate::baseline::store::Successor;
-use crate::formats::{PIT_FILE, read_pit};
+use crate::formats::{PIT_FILE, read_pit, read_pit_dry_run};
 use crate::jvm::{Fingerprint, Tested, pit};
-use crate::matrix::{Matrix, Scope, merge};
+use crate::matrix::{Column, Matrix, MutantStatus, Scope, TestName, TestSet, merge};
 
 /// Makes a baseline with PIT's command line. Nothing is stored unless PIT gets to the end.
 pub fn make(making: &Making) -> Result<Made> {
@@ -22,10 +25,13 @@ pub fn make(making: &Making) -> Result<Made> {
     } = *making;
     let reports = pit::mutate(build, tested, options.allow_failing, monitor)?;
     monitor.announce("Storing the baseline".to_owned());
-    let mut parts = Vec::new();
-    for (file, module) in reports {
-        let mut part = read_pit(&file)?;
-        module.qualifiers.apply_to_matrix(&mut part);
+    let (mut parts, mut needing_more) = (Vec::new(), BTreeSet::new());
+    for analysis in reports {
+        let mut part = read_pit(&analysis.report)?;
+        if let Some(report) = &analysis.outside_sandbox {
+            part = with_coverage_of(part, read_pit_dry_run(report)?, &mut needing_more);
+        }
+        analysis.tested.qualifiers.apply_to_matrix(&mut part);
         parts.push(part);
     }
     let mut matrix = merge(parts);
@@ -35,12 +41,19 @@ pub fn make(making: &Making) -> Result<Made> {
         shard.is_some() || !matrix.columns.is_empty(),
         "no test reached a mutant, so there is nothing to rank with. Check --target-classes, and the logs in .simfl/work."
     );
-    let (summary, warnings) = account(
+    let (summary, mut warnings) = account(
         &matrix,
         tested,
         &checkout.sources,
         build.options.is_for_all_classes(),
     );
+    warnings.extend(denials::warnings(&build.sandbox, &needing_more));
+    if let Some(tried) = build.sandbox.notes().tried_by_mutants() {
+        warnings.push(format!(
+            "The sandbox kept mutants from {tried}. PIT counts what their tests did then, which may not be what the \
+             build would give."
+        ));
+    }
 
     let has_coverage = matrix.has_coverage || matrix.mutants.is_empty();
     let compiled: Vec<Fingerprint> = tested.iter().map(Tested::fingerprint).collect();
@@ -73,6 +86,37 @@ pub fn make(making: &Making) -> Result<Made> {
         is_stopped: false,
         is_unfinished: false,
     })
+}
+
+/// Adds the tests that only a dry run outside the sandbox has, with their coverage and no results.
+fn with_coverage_of(
+    measured: Matrix,
+    mut outside: Matrix,
+    needing_more: &mut BTreeSet<TestName>,
+) -> Matrix {
+    let known: HashSet<_> = measured.columns.iter().map(Column::identity).collect();
+    let classes: HashSet<_> = measured
+        .methods
+        .iter()
+        .map(|method| &method.key.class)
+        .collect();
+    let Matrix {
+        mutants,
+        methods,
+        columns,
+        ..
+    } = &mut outside;
+    mutants.retain(|mutant| classes.contains(&methods[mutant.method].key.class));
+    for mutant in mutants {
+        let lost = mutant
+            .covers
+            .filtered(|test| !known.contains(&columns[test as usize].identity()));
+        needing_more.extend(lost.iter().map(|&test| columns[test as usize].name.clone()));
+        (mutant.covers, mutant.lost, mutant.pending) = (lost.clone(), lost, TestSet::default());
+        mutant.status = MutantStatus::NoCoverage;
+        mutant.restate();
+    }
+    merge(vec![measured, outside])
 }
 
 /// Where a mutant breaks a set-up, PIT names that as the killer. The tests that it kept from running did not pass.

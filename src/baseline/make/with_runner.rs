@@ -6,13 +6,14 @@ use std::time::Instant;
 use anyhow::{Context, Result, ensure};
 
 use super::account::account;
-use super::outdate::{StartUp, outdate};
+use super::outdate::{StartUp, outdate, retry_lost_pairs};
 use super::plan::{self, WorkPlan};
 use super::recorder::Recorder;
-use super::{Made, Making, coverage, kills};
+use super::{Made, Making, coverage, denials, kills};
 use crate::baseline::Baseline;
 use crate::baseline::store::{Detail, Journal, Saved, Successor};
-use crate::jvm::runner::Suite;
+use crate::jvm::runner::{Loss, Suite};
+use crate::jvm::sandbox::Sandbox;
 use crate::matrix::{Column, Matrix, Standing, TestSet};
 use crate::text::{count, percent, some_of};
 
@@ -34,7 +35,9 @@ pub fn make(making: &Making, mut suites: Vec<Suite>) -> Result<Made> {
     let suites = &suites[..];
     let mut recorder = Recorder::new(Journal::new(making.store, columns.clone()), files.clone());
     let measured = kills::measure(suites, &plans, deadline, &mut recorder, making.monitor);
-    let reasons = reasons_for_losses(&recorder, &columns);
+    let sandbox = &making.build.sandbox;
+    let reasons = reasons_for_losses(&recorder, &columns, sandbox);
+    let needing_more = &denials::tests_needing_more(suites) | &recorder.denied_tests(&columns);
     recorder.finish()?;
     let is_stopped = making.monitor.is_cancelled();
     if !is_stopped {
@@ -61,6 +64,7 @@ pub fn make(making: &Making, mut suites: Vec<Suite>) -> Result<Made> {
         expects_all,
     );
     warnings.extend(losses(&matrix, &reasons));
+    warnings.extend(denials::warnings(sandbox, &needing_more));
     let too_large: Vec<&String> = suites
         .iter()
         .flat_map(|suite| &suite.inventory.too_large)
@@ -150,6 +154,7 @@ fn plan_kills(
             &start_up,
             making.options.full,
         );
+        retry_lost_pairs(&mut baseline, &making.build.options.sandbox);
         Successor {
             baseline,
             is_destructive: false,
@@ -240,7 +245,7 @@ fn standing(matrix: &Matrix, plans: &[WorkPlan], is_unfinished: bool) -> String 
     text
 }
 
-fn reasons_for_losses(recorder: &Recorder, columns: &[Column]) -> Vec<String> {
+fn reasons_for_losses(recorder: &Recorder, columns: &[Column], sandbox: &Sandbox) -> Vec<String> {
     let mut reasons = Vec::new();
     if !recorder.unsteady.is_empty() {
         let names = recorder
@@ -248,13 +253,22 @@ fn reasons_for_losses(recorder: &Recorder, columns: &[Column]) -> Vec<String> {
             .iter()
             .map(|&column| columns[column as usize].name.short());
         reasons.push(format!(
-            "all those of tests that are flaky or fail without a mutant ({}; if they share a file or a port, try \
+            "all those of tests that are flaky or fail without a mutant ({}; if they share a port or a database, try \
              --full --threads 1)",
             some_of(names, 5)
         ));
     }
     for (loss, pairs) in &recorder.losses {
-        reasons.push(format!("{pairs} where {}", loss.explanation()));
+        let tried = sandbox
+            .notes()
+            .tried_by_mutants()
+            .filter(|_| *loss == Loss::Denied);
+        let example = tried.map(|tried| format!(" (mutants tried {tried})"));
+        reasons.push(format!(
+            "{pairs} where {}{}",
+            loss.explanation(),
+            example.unwrap_or_default()
+        ));
     }
     reasons
 }

@@ -10,7 +10,7 @@ use foldhash::HashMap;
 
 use super::envelope::{self, Contents, FRAME, HEAD, Head, NONSENSE};
 use super::file::{bytes_of, cannot_write, in_file, latest_pieces};
-use super::lock::WriteLock;
+use super::lock::{WriteLock, refuse_link};
 use super::piece::Piece;
 use super::{Detail, Store, v2};
 use crate::files::Draft;
@@ -88,6 +88,7 @@ impl<'a> Journal<'a> {
 
     fn open(&mut self) -> Result<(File, Index)> {
         let path = &self.store.path;
+        refuse_link(path)?;
         let mut file = File::options()
             .read(true)
             .write(true)

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
-use crate::files::{replace, sweep_drafts};
+use crate::files::{create_private_folder, remove_tree, replace, sweep_drafts};
 
 const IGNORE_ALL: &[u8] = b"*\n";
 /// No write takes this long.
@@ -45,7 +45,7 @@ pub struct Busy(PathBuf);
 /// The right to run a project's tests for a baseline, held for as long as that takes.
 pub struct Claim {
     _file: File,
-    /// Empty at first, for logs and the copy of the classes.
+    /// Empty at first, for logs and the copy of the classes. It is private, since a build's log can hold its secrets.
     pub work_folder: PathBuf,
 }
 
@@ -57,10 +57,9 @@ impl Claim {
             return Err(Busy(folder.to_owned()).into());
         };
         let work_folder = folder.join("work");
-        if work_folder.exists() {
-            fs::remove_dir_all(&work_folder).with_context(|| cannot_write(&work_folder))?;
-        }
-        fs::create_dir(&work_folder).with_context(|| cannot_write(&work_folder))?;
+        remove_tree(&work_folder)
+            .and_then(|()| create_private_folder(&work_folder))
+            .with_context(|| cannot_write(&work_folder))?;
         Ok(Self {
             _file: file,
             work_folder,
@@ -71,6 +70,8 @@ impl Claim {
 /// `None` if another process holds it for longer than `patience`.
 fn lock(path: &Path, patience: Duration) -> Result<Option<File>> {
     let folder = path.parent().unwrap_or(path);
+    refuse_link(folder)?;
+    refuse_link(path)?;
     let file = fs::create_dir_all(folder)
         .and_then(|()| File::options().create(true).append(true).open(path))
         .with_context(|| cannot_write(folder))?;
@@ -83,6 +84,17 @@ fn lock(path: &Path, patience: Duration) -> Result<Option<File>> {
         thread::sleep(Duration::from_millis(10));
     }
     Ok(Some(file))
+}
+
+/// A project can come with a link that leads anywhere, and simfl would then write and delete there. Every write to the
+/// store takes a lock first, and all but the journal's replace their file by renaming, which follows no link.
+pub(super) fn refuse_link(path: &Path) -> Result<()> {
+    ensure!(
+        !path.is_symlink(),
+        "{}: this is a link, and simfl does not write through one. Delete it, or put what it leads to in its place.",
+        path.display()
+    );
+    Ok(())
 }
 
 fn cannot_write(folder: &Path) -> String {

@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::Baseline;
+use crate::files::STORE_FOLDER;
 use crate::jvm::Shard;
 pub use cache::cached;
 #[cfg(any(test, fuzzing))]
@@ -24,9 +25,6 @@ pub use journal::Journal;
 use lock::WriteLock;
 pub use lock::{Busy, Claim};
 pub use piece::Piece;
-
-/// The folder in a project's root in which simfl keeps its files.
-pub const STORE_FOLDER: &str = ".simfl";
 
 /// The names under which a baseline is kept when it is replaced, or cannot be read. A number follows.
 const PREVIOUS: &str = "previous-";
@@ -156,6 +154,12 @@ impl Store {
     pub fn overwrite(&self, baseline: &Baseline) -> Result<()> {
         let _lock = WriteLock::take(&self.folder)?;
         baseline.write_to(&self.path)
+    }
+
+    /// Deletes the file.
+    pub fn remove(&self) -> Result<()> {
+        let _lock = WriteLock::take(&self.folder)?;
+        Ok(fs::remove_file(&self.path)?)
     }
 
     /// The one way in which a whole baseline is changed. `succeed` gets the stored one, as it is under the lock.

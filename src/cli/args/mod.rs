@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-pub use shared::{InputArgs, ModelArgs, RankingArgs, absolute};
+pub use shared::{InputArgs, ModelArgs, RankingArgs, SandboxArgs, absolute};
 
 use crate::baseline::Engine;
 use crate::jvm::Shard;
@@ -99,6 +99,8 @@ pub struct WatchArgs {
     pub model: ModelArgs,
     #[command(flatten)]
     pub screen: ScreenArgs,
+    #[command(flatten)]
+    pub sandbox: SandboxArgs,
 }
 
 #[derive(Args)]
@@ -140,6 +142,8 @@ pub struct RankArgs {
     pub inputs: InputArgs,
     #[command(flatten)]
     pub model: ModelArgs,
+    #[command(flatten)]
+    pub sandbox: SandboxArgs,
 }
 
 #[derive(Args)]
@@ -183,6 +187,8 @@ pub struct BaselineArgs {
     /// Further arguments for PIT's command line
     #[arg(last = true, value_name = "PIT_ARGS")]
     pub pit_args: Vec<String>,
+    #[command(flatten)]
+    pub sandbox: SandboxArgs,
 }
 
 #[derive(Args)]
@@ -276,6 +282,8 @@ pub struct HistoryArgs {
     /// An argument for Maven or Gradle; may be repeated
     #[arg(long, value_name = "ARG", allow_hyphen_values = true)]
     pub build_arg: Vec<String>,
+    #[command(flatten)]
+    pub sandbox: SandboxArgs,
 }
 
 #[derive(Args)]

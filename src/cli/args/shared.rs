@@ -7,6 +7,7 @@ use clap::Args;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use crate::diagnosis::Options;
+use crate::jvm::sandbox::Policy;
 use crate::matrix::{KillReason, Sampling};
 use crate::models::Model;
 use crate::project::{Paths, Project, Settings};
@@ -80,6 +81,31 @@ pub struct RankingArgs {
     /// Leave out failing tests that the baseline does not know, instead of predicting their kills
     #[arg(long)]
     no_predict: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Sandbox")]
+pub struct SandboxArgs {
+    /// Let mutants write to this file or folder too; may be repeated
+    #[arg(long, value_name = "PATH")]
+    writable: Vec<PathBuf>,
+    /// Let mutants connect to other machines
+    #[arg(long)]
+    allow_network: bool,
+    /// Run mutants in the project itself, where they can delete your files
+    #[arg(long)]
+    no_sandbox: bool,
+}
+
+impl SandboxArgs {
+    /// What the flags allow.
+    pub fn policy(&self) -> Policy {
+        Policy {
+            is_off: self.no_sandbox,
+            writable: self.writable.iter().map(|path| absolute(path)).collect(),
+            network: self.allow_network,
+        }
+    }
 }
 
 impl InputArgs {

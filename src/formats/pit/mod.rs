@@ -46,6 +46,7 @@ const NEXT_STEP: &str = "If PIT is still running, let it finish; otherwise make 
 pub fn read_pit(path: &Path) -> Result<Matrix, ReadError> {
     let mut reading = open(path)
         .and_then(Reading::of)
+        .and_then(Reading::unless_dry_run)
         .map_err(|problem| problem.in_file(path, NEXT_STEP))?;
     let coverage = path.with_file_name(LINE_COVERAGE_FILE);
     if (reading.is_export || !reading.lists_covering_tests) && coverage.exists() {
@@ -62,6 +63,18 @@ pub fn read_pit(path: &Path) -> Result<Matrix, ReadError> {
     Ok(reading.finish())
 }
 
+/// Reads which tests cover each mutant from the report of a dry run. Every pair is pending.
+pub fn read_pit_dry_run(path: &Path) -> Result<Matrix, ReadError> {
+    let coverage = path.with_file_name(LINE_COVERAGE_FILE);
+    let mut reading = open(path)
+        .and_then(Reading::of)
+        .map_err(|problem| problem.in_file(path, NEXT_STEP))?;
+    open(&coverage)
+        .and_then(|file| reading.add_line_coverage(file))
+        .map_err(|problem| problem.in_file(&coverage, NEXT_STEP))?;
+    Ok(reading.finish())
+}
+
 /// As [`read_pit`], from the contents of the three files.
 #[cfg(any(test, fuzzing))]
 pub fn parse(
@@ -69,7 +82,7 @@ pub fn parse(
     line_coverage: Option<&[u8]>,
     failures: Option<&[u8]>,
 ) -> Result<Matrix, Problem> {
-    let mut reading = Reading::of(mutations)?;
+    let mut reading = Reading::of(mutations)?.unless_dry_run()?;
     if let Some(source) = line_coverage {
         reading.add_line_coverage(source)?;
     }
@@ -117,9 +130,13 @@ impl Reading {
             }
         }
         xml.close()?;
-        if !reading.is_export
-            && !reading.mutants.is_empty()
-            && reading
+        Ok(reading)
+    }
+
+    fn unless_dry_run(self) -> Result<Self, Problem> {
+        if !self.is_export
+            && !self.mutants.is_empty()
+            && self
                 .mutants
                 .iter()
                 .all(|(mutant, _)| mutant.status == MutantStatus::NotRun)
@@ -129,7 +146,7 @@ impl Reading {
                 remedy: "Run PIT without dryRun, or use `simfl baseline`.",
             });
         }
-        Ok(reading)
+        Ok(self)
     }
 
     fn mutation(&mut self, xml: &mut Xml<impl Read>, element: &Element) -> Result<(), Problem> {

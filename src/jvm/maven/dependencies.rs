@@ -37,7 +37,7 @@ pub fn of_modules(build: &Build, poms: &[Pom], monitor: &Monitor) -> Result<Depe
     // those have no tests that `mvn test` could run, so their failure is of no concern.
     command.args(["--fail-never", "test-compile", BUILD_CLASSPATH]);
     let log = build.work_dir.join("class-path.log");
-    let ended = process::run(command, &log, monitor, || ());
+    let ended = process::run(command, &log, monitor);
 
     let mut found = BTreeMap::new();
     for dir in poms.iter().filter_map(Pom::base_dir) {

@@ -106,7 +106,7 @@ fn run_build(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Pom>>
     command.args([EFFECTIVE_POM, phase]);
 
     let log = build.work_dir.join("tests.log");
-    let status = process::run(command, &log, monitor, || ())?;
+    let status = process::run(command, &log, monitor)?;
     check_tests_ran(status.success(), &Log::read(&log))?;
     pom::parse(&read_file(&effective_pom)?).context(
         "cannot understand the effective POM; check the output of `mvn help:effective-pom`",

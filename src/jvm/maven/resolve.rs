@@ -32,7 +32,7 @@ pub fn resolve(
         .args(download_arguments(&build.options.build_args))
         .arg(BUILD_CLASSPATH);
     let log = build.work_dir.join("resolve.log");
-    if !process::run(command, &log, monitor, || ())?.success() {
+    if !process::run(command, &log, monitor)?.success() {
         return Err(Log::read(&log).error(
             "Maven could not get PIT:",
             "Check that Maven is online and can reach Maven Central or a mirror of it.",

@@ -68,6 +68,16 @@ impl Arguments {
         self.add(name, value);
     }
 
+    /// The value that the user gave an option, in either spelling.
+    pub fn value_of(&self, name: &str) -> Option<&str> {
+        let at = self
+            .0
+            .iter()
+            .position(|arg| option_name(arg) == Some(name))?;
+        let attached = self.0[at].split_once('=').map(|(_, value)| value);
+        attached.or(self.0.get(at + 1).map(String::as_str))
+    }
+
     /// The finished arguments, in order.
     pub fn into_vec(self) -> Vec<String> {
         self.0

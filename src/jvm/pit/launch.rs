@@ -1,14 +1,16 @@
 //! Starts PIT's command line for one module and judges how it ended.
 
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::{env, fs};
+use std::sync::Arc;
+use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
+use foldhash::HashSet;
 
 use super::arguments::{self, Arguments};
-use crate::jvm::argument_file;
 use crate::jvm::log::Log;
+use crate::jvm::sandbox::{Code, ModuleSandbox, Workplace};
 use crate::jvm::{Module, Monitor, Options, classes, launcher, process, write_file};
 
 const MAIN_CLASS: &str = "org.pitest.mutationtest.commandline.MutationCoverageReport";
@@ -21,13 +23,20 @@ const USAGE_ERROR: &str = ">>>> ";
 /// class, which leaves cores idle and the progress still. Much smaller units waste time, since
 /// each JVM runs the covering test classes once more to discover their tests.
 const MUTANTS_PER_UNIT: usize = 40;
+/// The pause between two looks for damage to the copy, as a multiple of the time that a look takes.
+const PAUSE_BETWEEN_LOOKS: u32 = 50;
 
 /// All that the dry run and the analysis of a module have in common.
 pub struct Launch<'a> {
     pub module: &'a Module,
     pub options: &'a Options,
     pub dir: PathBuf,
+    pub sandbox: Arc<ModuleSandbox>,
     pub tests: Vec<String>,
+    /// For a test plugin that selects by these. Empty otherwise.
+    pub test_methods: Vec<String>,
+    /// The JVM option that names the file of the build's results.
+    pub reported: String,
     pub pit_jars: Vec<PathBuf>,
     pub class_path: Vec<PathBuf>,
     /// Tests that fail without a mutant are left out, where otherwise PIT gives up.
@@ -43,28 +52,64 @@ pub enum Ending {
     Failed(anyhow::Error),
 }
 
+/// What a dry run showed.
+pub struct DryRun {
+    pub ending: Ending,
+    pub was_denied: bool,
+    /// The paths in the copy that the tests left as they were.
+    pub untouched: HashSet<PathBuf>,
+}
+
 impl Launch<'_> {
     /// Runs the tests once and lists the mutants. The coverage is written beside the report.
-    pub fn dry_run(&self, dir: &Path, targets: &[String], monitor: &Monitor) -> Result<Ending> {
-        let mut arguments = self.arguments(dir)?;
+    pub fn dry_run(
+        &self,
+        dir: &Path,
+        targets: &[String],
+        code: Code,
+        monitor: &Monitor,
+    ) -> Result<DryRun> {
+        let mut workplace = self.sandbox.workplace(code)?;
+        let mut arguments = self.arguments(dir, &workplace, &HashSet::default())?;
         arguments.suggest_list("targetClasses", targets);
         arguments.force("dryRun", "true");
         arguments.force("exportLineCoverage", "true");
-        self.run(dir, arguments, monitor, || ())
+        Ok(DryRun {
+            ending: self.run(dir, arguments, &mut workplace, monitor, |_| Ok(()))?,
+            was_denied: workplace.take_notes(false),
+            untouched: workplace.unchanged(),
+        })
     }
 
     /// Runs the mutants of some classes, and returns the path of the report. `classes` come from the dry run, which has
     /// applied the user's own `--targetClasses` already.
+    ///
+    /// PIT's JVMs share one copy and do not pause between mutants, so it cannot be restored after each. Instead the
+    /// guard denies changes to what the tests left `untouched`, and what a child process does to that is mended soon.
     pub fn analyse(
         &self,
         classes: &[String],
+        untouched: &HashSet<PathBuf>,
         monitor: &Monitor,
-        on_poll: impl FnMut(),
+        mut on_poll: impl FnMut(),
     ) -> Result<PathBuf> {
         let dir = self.dir.join(ANALYSIS_DIR);
-        let mut arguments = self.arguments(&dir)?;
+        let mut workplace = self.sandbox.workplace(Code::Changed)?;
+        let mut arguments = self.arguments(&dir, &workplace, untouched)?;
         arguments.force("targetClasses", &classes.join(","));
-        match self.run(&dir, arguments, monitor, on_poll)? {
+        let mut next_look = Instant::now();
+        let ending = self.run(&dir, arguments, &mut workplace, monitor, |workplace| {
+            on_poll();
+            let started = Instant::now();
+            if started >= next_look {
+                workplace.mend(untouched)?;
+                next_look = started + started.elapsed() * PAUSE_BETWEEN_LOOKS;
+            }
+            Ok(())
+        })?;
+        workplace.mend(untouched)?;
+        workplace.take_notes(true);
+        match ending {
             Ending::Report(report) => Ok(report),
             Ending::Failed(error) => Err(error),
             Ending::NoMutants => bail!(
@@ -80,8 +125,14 @@ impl Launch<'_> {
     }
 
     /// Empties `dir` and writes the files that the arguments refer to.
-    fn arguments(&self, dir: &Path) -> Result<Arguments> {
-        check_class_path(&self.class_path)?;
+    fn arguments(
+        &self,
+        dir: &Path,
+        workplace: &Workplace,
+        kept: &HashSet<PathBuf>,
+    ) -> Result<Arguments> {
+        let class_path = workplace.class_path(&self.class_path);
+        check_class_path(&class_path)?;
         // With nothing to mutate PIT writes no report, and an older one would pass for the new.
         if dir.exists() {
             fs::remove_dir_all(dir).with_context(|| format!("cannot empty {}", dir.display()))?;
@@ -92,17 +143,10 @@ impl Launch<'_> {
             code,
             ..
         } = self.module;
-        let (class_path_file, jvm_args_file) =
-            (dir.join("class-path.txt"), dir.join("test-jvm.args"));
-        write_file(
-            &class_path_file,
-            &launcher::class_path_file(&self.class_path),
-        )?;
-        let jvm_args = launcher::usable_for_mutants(&test_jvm.args);
-        let java = launcher::find(test_jvm.java.as_deref())?;
-        argument_file::write(&jvm_args_file, &jvm_args, &java)?;
+        let class_path_file = dir.join("class-path.txt");
+        write_file(&class_path_file, &launcher::class_path_file(&class_path))?;
 
-        let mut arguments = Arguments::from_user(&self.options.pit_args);
+        let mut arguments = Arguments::from_user(&workplace.redirected(&self.options.pit_args));
         arguments.force("reportDir", &dir.to_string_lossy());
         arguments.force("timestampedReports", "false");
         arguments.force("fullMutationMatrix", "true");
@@ -113,14 +157,23 @@ impl Launch<'_> {
         // PIT's own libraries, such as Commons Text, must not shadow the project's.
         arguments.suggest("includeLaunchClasspath", "false");
         arguments.suggest("classPathFile", &class_path_file.to_string_lossy());
+        let users_line = arguments.value_of("argLine").map(str::to_owned);
+        let mut jvm_args = workplace.guard_arguments(kept)?;
+        jvm_args.push(self.reported.clone());
+        if users_line.is_none() {
+            jvm_args.extend(workplace.build_arguments());
+        }
         // Given directly, JVM arguments would lose their commas or spaces on the way.
-        arguments.suggest("argLine", &format!("\"@{}\"", jvm_args_file.display()));
+        let file = workplace.argument_file("test-jvm.args", &jvm_args)?;
+        let line = format!("\"@{}\" {}", file.display(), users_line.unwrap_or_default());
+        arguments.force("argLine", line.trim_end());
         arguments.suggest("threads", &self.options.threads.max(1).to_string());
         arguments.suggest("mutationUnitSize", &MUTANTS_PER_UNIT.to_string());
         let code_paths = code
             .iter()
             .flat_map(|code| &code.class_dirs)
-            .map(|dir| arguments::path_glob(dir));
+            .flat_map(|dir| workplace.class_path(std::slice::from_ref(dir)))
+            .map(|dir| arguments::path_glob(&dir));
         arguments.suggest_list("mutableCodePaths", &code_paths.collect::<Vec<_>>());
         arguments.suggest_list("excludedClasses", &classes::excluded(code, self.options));
         // Or else PIT would turn assertions on, whatever the build does.
@@ -130,6 +183,7 @@ impl Launch<'_> {
         }
         arguments.suggest_list("mutators", &self.options.mutators);
         arguments.suggest_list("targetTests", &self.tests);
+        arguments.suggest_list("includedTestMethods", &self.test_methods);
         arguments.suggest_list("excludedTestClasses", &test_jvm.excluded_tests);
         arguments.suggest_list("includedGroups", &test_jvm.included_groups);
         arguments.suggest_list("excludedGroups", &test_jvm.excluded_groups);
@@ -140,35 +194,23 @@ impl Launch<'_> {
         &self,
         dir: &Path,
         arguments: Arguments,
+        workplace: &mut Workplace,
         monitor: &Monitor,
-        on_poll: impl FnMut(),
+        mut on_poll: impl FnMut(&mut Workplace) -> Result<()>,
     ) -> Result<Ending> {
-        let test_jvm = &self.module.jvm;
-        let pit_jars =
-            env::join_paths(&self.pit_jars).context("PIT's jars cannot be put on a class path")?;
-        // PIT writes its report in the default charset, whatever the XML header says.
-        let java_args = [
-            "-Dfile.encoding=UTF-8",
-            "-classpath",
-            &pit_jars.to_string_lossy(),
-            MAIN_CLASS,
-        ];
-        let all: Vec<String> = java_args
-            .into_iter()
-            .map(String::from)
-            .chain(arguments.into_vec())
-            .collect();
-        let args_file = dir.join("pit.args");
-        let java = launcher::find(test_jvm.java.as_deref())?;
-        argument_file::write(&args_file, &all, &java)?;
-
-        let mut command = Command::new(java);
-        command.arg(format!("@{}", args_file.display()));
-        command
-            .current_dir(&test_jvm.working_dir)
-            .envs(&test_jvm.environment);
+        let mut all = workplace.housekeeping_arguments();
+        all.extend([
+            // PIT writes its report in the default charset, whatever the XML header says.
+            "-Dfile.encoding=UTF-8".to_owned(),
+            "-classpath".to_owned(),
+            launcher::joined(&self.pit_jars)?,
+            MAIN_CLASS.to_owned(),
+        ]);
+        all.extend(arguments.into_vec());
         let log_file = dir.join("pit.log");
-        let status = process::run(command, &log_file, monitor, on_poll)?;
+        let connect = |command: &mut _| process::send_output_to(&log_file, command);
+        let pit = workplace.start(&all, Some(dir), connect, monitor)?;
+        let status = pit.wait(monitor, || on_poll(workplace))?;
 
         let log = Log::read(&log_file);
         let report = dir.join(REPORT);

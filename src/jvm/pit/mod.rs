@@ -5,19 +5,22 @@
 //! hours spent on other modules, that some module's tests do not pass under PIT.
 
 mod arguments;
-
 mod launch;
-
 mod workload;
 
+use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
+use foldhash::HashSet;
 
 use super::frameworks::{self, Harness};
+use super::install::Installation;
+use super::sandbox::{Code, ModuleSandbox};
 use super::toolkit::Toolkit;
-use super::{Build, Monitor, Progress, Tested};
+use super::{Build, Monitor, Progress, Tested, launcher};
 use crate::matrix::top_level;
+use crate::text::first_line;
 pub(super) use arguments::{check_arguments, path_glob};
 use launch::{Ending, Launch};
 use workload::{Meter, Workload};
@@ -27,16 +30,26 @@ struct Plan<'a> {
     launch: Launch<'a>,
     workload: Workload,
     tested: &'a Tested,
+    untouched: HashSet<PathBuf>,
+    outside_sandbox: Option<PathBuf>,
 }
 
-/// Runs PIT on each module, and returns its complete `mutations.xml`. One mutant can be in several of them, with
-/// different tests.
+/// What PIT found in one module.
+pub struct Analysis<'a> {
+    pub tested: &'a Tested,
+    /// A complete `mutations.xml`.
+    pub report: PathBuf,
+    /// That of a dry run without the sandbox, if some tests need more than it gives. Those are not in the other.
+    pub outside_sandbox: Option<PathBuf>,
+}
+
+/// Runs PIT on each module. One mutant can be in several of the reports, with different tests.
 pub fn mutate<'a>(
     build: &'a Build,
     tested: &'a [Tested],
     skips_failing: bool,
     monitor: &Monitor,
-) -> Result<Vec<(PathBuf, &'a Tested)>> {
+) -> Result<Vec<Analysis<'a>>> {
     let mut plans = Vec::new();
     for (index, tested) in tested.iter().enumerate() {
         let (tests, targets) = (tested.test_classes(), tested.targets(&build.options));
@@ -93,7 +106,7 @@ impl<'a> Survey<'a> {
             .iter()
             .enumerate()
         {
-            let launch = self.prepare(harness, monitor)?;
+            let mut launch = self.prepare(harness, monitor)?;
             let how = if attempt == 0 {
                 ""
             } else {
@@ -101,45 +114,79 @@ impl<'a> Survey<'a> {
             };
             monitor.announce(format!("Measuring coverage in {name}{how}"));
             let dir = self.dir.join(format!("dry-run-{}", attempt + 1));
-            match launch.dry_run(&dir, &self.targets, monitor)? {
-                Ending::Report(report) => {
-                    return Ok(Plan {
-                        workload: Workload::read(&report)?,
-                        launch,
-                        tested: self.tested,
-                    });
+            let inside = launch.dry_run(&dir, &self.targets, Code::Changed, monitor)?;
+            let (mut ending, mut outside_sandbox) = (inside.ending, None);
+            if launch.sandbox.is_on() && (inside.was_denied || matches!(ending, Ending::Failed(_)))
+            {
+                monitor.announce(format!(
+                    "Measuring coverage in {name} outside the sandbox, on unchanged code"
+                ));
+                let dir = dir.with_extension("outside");
+                ending = launch
+                    .dry_run(&dir, &self.targets, Code::Unchanged, monitor)?
+                    .ending;
+                if let Ending::Report(report) = &ending {
+                    (launch.skips_failing, outside_sandbox) = (true, Some(report.clone()));
                 }
-                Ending::NoMutants => {
-                    return Ok(Plan {
-                        workload: Workload::default(),
-                        launch,
-                        tested: self.tested,
-                    });
-                }
-                Ending::Failed(error) => first_failure = first_failure.or(Some(error)),
             }
+            let workload = match ending {
+                Ending::Report(report) => Workload::read(&report)?,
+                Ending::NoMutants => Workload::default(),
+                Ending::Failed(error) => {
+                    first_failure = first_failure.or(Some(error));
+                    continue;
+                }
+            };
+            return Ok(Plan {
+                launch,
+                workload,
+                tested: self.tested,
+                untouched: inside.untouched,
+                outside_sandbox,
+            });
         }
         Err(first_failure.with_context(|| format!("PIT has no way to run the tests of {name}"))?)
     }
 
     fn prepare(&self, harness: &Harness, monitor: &Monitor) -> Result<Launch<'a>> {
-        let Toolkit {
-            pit_jars,
-            class_path,
-        } = Toolkit::of(self.build, &self.tested.module, harness, monitor)?;
+        let (build, module) = (self.build, &self.tested.module);
+        let toolkit = Toolkit::of(build, module, harness, monitor)?;
+        let java = launcher::find(module.jvm.java.as_deref())?;
+        // PIT serves projects whose Java has no compiler, and then does without simfl's classes.
+        let own = Installation::for_jdk(&java, &toolkit, &build.work_dir, monitor);
+        monitor.check()?;
+        let guard = match &own {
+            Ok(own) => Ok(own.guard(&toolkit)),
+            Err(error) => Err(first_line(&format!("{error:#}")).to_owned()),
+        };
+        let folders = toolkit.class_path.iter().filter(|entry| entry.is_dir());
+        let folders = folders
+            .map(|folder| (folder.clone(), folder.clone()))
+            .collect();
+        let filter = own
+            .iter()
+            .flat_map(|own| [own.classes(), own.filter_service()]);
+        fs::create_dir_all(&self.dir)?;
         Ok(Launch {
-            module: &self.tested.module,
-            options: &self.build.options,
+            module,
+            options: &build.options,
             dir: self.dir.clone(),
+            sandbox: ModuleSandbox::new(&build.sandbox, &java, &module.jvm, folders, guard),
             tests: self.tests.clone(),
-            pit_jars,
-            class_path,
+            test_methods: if harness.uses_testng_plugin() {
+                self.tested.test_methods()
+            } else {
+                Vec::new()
+            },
+            reported: self.tested.write_results(&self.dir)?,
+            class_path: toolkit.class_path.into_iter().chain(filter).collect(),
+            pit_jars: toolkit.pit_jars,
             skips_failing: self.skips_failing,
         })
     }
 }
 
-fn analyse<'a>(plans: &[Plan<'a>], monitor: &Monitor) -> Result<Vec<(PathBuf, &'a Tested)>> {
+fn analyse<'a>(plans: &[Plan<'a>], monitor: &Monitor) -> Result<Vec<Analysis<'a>>> {
     let total: u64 = plans.iter().map(|plan| plan.workload.cost()).sum();
     let mut earlier = 0;
     let mut reports = Vec::new();
@@ -148,6 +195,8 @@ fn analyse<'a>(plans: &[Plan<'a>], monitor: &Monitor) -> Result<Vec<(PathBuf, &'
             launch,
             workload,
             tested,
+            untouched,
+            outside_sandbox,
         } = plan;
         let report =
             |mutants, cost| report_progress(plan, mutants, (earlier + cost, total), monitor);
@@ -157,12 +206,16 @@ fn analyse<'a>(plans: &[Plan<'a>], monitor: &Monitor) -> Result<Vec<(PathBuf, &'
             .map(|(class, _)| class.to_owned())
             .collect();
         let mut meter = Meter::new(workload, launch.report_file());
-        let file = launch.analyse(&targets, monitor, || {
+        let file = launch.analyse(&targets, untouched, monitor, || {
             if meter.advance() {
                 report(meter.mutants, meter.cost);
             }
         })?;
-        reports.push((file, *tested));
+        reports.push(Analysis {
+            tested,
+            report: file,
+            outside_sandbox: outside_sandbox.clone(),
+        });
         report(workload.mutants(), workload.cost());
         earlier += workload.cost();
     }

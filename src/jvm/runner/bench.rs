@@ -259,7 +259,7 @@ impl<'a> Bench<'a> {
                     .insert(*test, Sighting::of(PairResult::Lost(Loss::Unrepeatable)));
             }
             let verdict;
-            (loss, verdict) = blame(trial.health);
+            (loss, verdict) = trial.blame();
             let is_stuck = trial.sightings.is_empty() && trial.unfinished.is_none();
             sightings.extend(trial.unfinished.map(|test| (test, Sighting::of(verdict))));
             sightings.append(&mut trial.sightings);
@@ -294,13 +294,13 @@ impl<'a> Bench<'a> {
     fn conclude(&mut self, job: &Job, mut sightings: BTreeMap<TestId, Sighting>, loss: Loss) {
         let board = self.station.board;
         let mut shared = board.shared();
-        let unsteady = shared.trust.unsteady(&job.tests);
         let (mut verdicts, mut unreached) = (Vec::new(), Vec::new());
         for &test in job.tests.iter() {
+            if let Some(loss) = shared.trust.loss_of(test) {
+                verdicts.push((test, PairResult::Lost(loss)));
+                continue;
+            }
             match sightings.remove(&test) {
-                _ if unsteady.contains(test) => {
-                    verdicts.push((test, PairResult::Lost(Loss::UnsteadyTest)))
-                }
                 Some(Sighting {
                     verdict: PairResult::Passed,
                     reached_mutant: false,
@@ -333,16 +333,5 @@ impl Provisional {
             _ => self.trial.tests_where(|sighting| sighting.shares_state),
         };
         (!tests.within(&self.trial.killers()).is_empty()).then_some(tests)
-    }
-}
-
-/// After a run that ended in this state: why its other tests have no result, and the verdict on the one that was
-/// running. A crash may as well be the system's doing, so it is no kill.
-pub(super) fn blame(health: Health) -> (Loss, PairResult) {
-    match health {
-        Health::Sound => (Loss::NotRun, PairResult::Lost(Loss::NotRun)),
-        Health::Spent => (Loss::Memory, PairResult::Lost(Loss::Memory)),
-        Health::Hung => (Loss::Hung, PairResult::timeout()),
-        Health::Crashed => (Loss::Crashed, PairResult::Lost(Loss::Crashed)),
     }
 }

@@ -11,10 +11,11 @@ use std::time::Instant;
 use anyhow::Result;
 use foldhash::HashSet;
 
-use super::bench::{Bench, blame};
+use super::bench::Bench;
 use super::board::Board;
 use super::share::share_out;
 use super::station::{Execution, Station};
+use super::trust::Trust;
 use super::worker::Limits;
 use super::{Job, Loss, PairResult, Suite};
 use crate::matrix::{TestId, TestSet};
@@ -56,6 +57,13 @@ pub fn measure(board: &Board, benches: &mut [Bench]) -> Result<()> {
         .map(|&test| suite.tests[test as usize].class)
         .collect();
     classes.dedup();
+    classes.retain(|&class| {
+        !board
+            .shared()
+            .trust
+            .selection(suite, &suite.classes[class].1)
+            .is_empty()
+    });
     share_out(board, benches, classes.len(), |bench, at| {
         let class = classes[at];
         let run = timed(board, class_costs[class], || {
@@ -171,7 +179,7 @@ fn run_job(station: &mut Station, cold: &ColdJob) -> Result<()> {
         attempt = try_mutant(station, job.mutant, &selection, Isolation::Jvm)?;
     }
     let verdicts = match attempt {
-        Some(attempt) => attempt.verdicts(job, &board.shared().trust.unsteady(&job.tests)),
+        Some(attempt) => attempt.verdicts(job, &board.shared().trust),
         None => job
             .tests
             .iter()
@@ -239,9 +247,9 @@ impl Attempt {
     }
 
     /// Every test from the first that reached the mutant ran with whatever the mutant built.
-    fn verdicts(mut self, job: &Job, unsteady: &TestSet) -> Vec<(TestId, PairResult)> {
+    fn verdicts(mut self, job: &Job, trust: &Trust) -> Vec<(TestId, PairResult)> {
         let first = self.first_to_reach().unwrap_or(TestId::MAX);
-        let (loss, verdict) = blame(self.trial.health);
+        let (loss, verdict) = self.trial.blame();
         let mut verdicts: Vec<_> = self
             .trial
             .unfinished
@@ -253,8 +261,8 @@ impl Attempt {
             .iter()
             .filter(|&&test| Some(test) != self.trial.unfinished)
         {
-            if unsteady.contains(test) {
-                verdicts.push((test, PairResult::Lost(Loss::UnsteadyTest)));
+            if let Some(loss) = trust.loss_of(test) {
+                verdicts.push((test, PairResult::Lost(loss)));
             } else if !self.trial.sightings.contains_key(&test) {
                 verdicts.push((test, PairResult::Lost(loss)));
             } else if test < first {

@@ -53,6 +53,12 @@ impl ClassPathCopy {
             .collect()
     }
 
+    /// Each folder of the build's class path, with its copy.
+    pub fn folder_pairs(&self) -> Vec<(PathBuf, PathBuf)> {
+        let folders = self.entries.iter().filter(|(_, place)| place.is_dir());
+        folders.cloned().collect()
+    }
+
     /// What takes the place of an entry of the build's class path: its copy, or itself if it is a library.
     pub fn place_of(&self, original: &Path) -> Option<&Path> {
         let found = self.entries.iter().find(|(entry, _)| entry == original);

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use super::wire::{fields, numbers};
+use super::wire::numbers;
+use crate::jvm::line::fields;
 use crate::matrix::{Method, MethodKey, STATIC_INITIALISER};
 
 /// The methods and mutants of a module, with the numbers of the probes that show when a test reaches them.

@@ -1,20 +1,22 @@
 //! Gets each module ready for the runner, and measures its coverage.
 
 use std::collections::BTreeSet;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 
 use super::copy::ClassPathCopy;
-use super::install::Installation;
 use super::listing::Inventory;
 use super::suite::{Suite, classes_of};
 use super::worker::WorkerSetup;
 use crate::jvm::classes::{self, Fingerprint};
+use crate::jvm::install::Installation;
 use crate::jvm::log::Log;
 use crate::jvm::pit::path_glob;
+use crate::jvm::sandbox::ModuleSandbox;
+use crate::jvm::secrets::Secrets;
 use crate::jvm::toolkit::Toolkit;
 use crate::jvm::{
     Build, Module, Monitor, Tested, argument_file, frameworks, launcher, process, read_file,
@@ -109,8 +111,29 @@ fn suite_of(
     }
 
     let (heap, workers) = heap_and_workers(module, inventory.memory, build.options.threads);
-    let arguments = worker_arguments(module, &runner, &toolkit, &copy, heap)?;
-    let setup = WorkerSetup::new(java, &arguments, module.jvm.clone(), dir)?;
+    let guard = Ok(runner.guard(&toolkit));
+    let own_classes = [runner.classes()]
+        .into_iter()
+        .chain(toolkit.pit_core().cloned());
+    let mut options = worker_options(module, &runner, heap);
+    options.push(tested.write_results(dir)?);
+    let setup = WorkerSetup {
+        sandbox: ModuleSandbox::new(
+            &build.sandbox,
+            &java,
+            &module.jvm,
+            copy.folder_pairs(),
+            guard,
+        ),
+        options,
+        class_path: copy.class_path().into_iter().chain(own_classes).collect(),
+        folders: copy.folders(),
+        included_tags: module.jvm.included_groups.clone(),
+        excluded_tags: module.jvm.excluded_groups.clone(),
+        only_methods: Vec::new(),
+        secrets: Secrets::of(&module.jvm),
+        log: dir.join("workers.log"),
+    };
     Ok(Suite::new(tested, inventory, fingerprint, setup, workers))
 }
 
@@ -175,7 +198,7 @@ fn instrument(
     ];
     arguments.extend([
         "-classpath".to_owned(),
-        joined(tools)?,
+        launcher::joined(tools)?,
         "simfl.prepare.Prepare".to_owned(),
     ]);
     arguments.push(listing.display().to_string());
@@ -190,7 +213,7 @@ fn instrument(
 
     let mut command = Command::new(java);
     command.arg(format!("@{}", arguments_file.display()));
-    if !process::run(command, &log, monitor, || ())?.success() {
+    if !process::run(command, &log, monitor)?.success() {
         return Err(Log::read(&log).error(
             "it could not list the mutants:",
             "Check --mutators and --target-classes.",
@@ -208,53 +231,18 @@ fn heap_and_workers(module: &Module, memory: u64, threads: usize) -> (u64, usize
     (heap, threads.min((allowed / heap.max(1)).max(1) as usize))
 }
 
-/// The build's own arguments come after simfl's, and so win.
-fn worker_arguments(
-    module: &Module,
-    runner: &Installation,
-    toolkit: &Toolkit,
-    copy: &ClassPathCopy,
-    heap: u64,
-) -> Result<Vec<String>> {
-    let own = launcher::usable_for_mutants(&module.jvm.args);
-    let mut arguments = vec![
+/// The build's own options come after these, and so win.
+fn worker_options(module: &Module, runner: &Installation, heap: u64) -> Vec<String> {
+    let mut options = vec![
         QUICK_COMPILER.to_owned(),
         format!("-Xmx{}k", heap >> 10),
         // The JVM drops the trace and message of an exception that it has thrown often.
         "-XX:-OmitStackTraceInFastThrow".to_owned(),
-        format!("-Xbootclasspath/a:{}", runner.boot_classes().display()),
         format!("-javaagent:{}", runner.agent().display()),
     ];
-    if !launcher::chooses_collector(&own) {
+    if !launcher::chooses_collector(&module.jvm.args) {
         // Every core has a worker already.
-        arguments.push("-XX:+UseSerialGC".to_owned());
+        options.push("-XX:+UseSerialGC".to_owned());
     }
-    arguments.extend(own);
-
-    let mut class_path = copy.class_path();
-    class_path.push(runner.classes());
-    class_path.extend(
-        toolkit
-            .pit_jars
-            .iter()
-            .filter(|jar| frameworks::PIT_CORE.is_at(jar))
-            .cloned(),
-    );
-    arguments.extend([
-        "-classpath".to_owned(),
-        joined(&class_path)?,
-        "simfl.worker.Worker".to_owned(),
-    ]);
-    arguments.extend(
-        copy.folders()
-            .iter()
-            .map(|folder| folder.display().to_string()),
-    );
-    Ok(arguments)
-}
-
-fn joined(class_path: &[PathBuf]) -> Result<String> {
-    let joined =
-        env::join_paths(class_path).context("a folder's name cannot be put on a class path")?;
-    Ok(joined.to_string_lossy().into_owned())
+    options
 }

@@ -15,6 +15,7 @@ use super::wire::Covered;
 use super::worker::{Health, Worker};
 use super::{PairResult, Suite};
 use crate::jvm::Monitor;
+use crate::jvm::sandbox::Code;
 use crate::matrix::{TestId, TestSet, top_level};
 
 /// Hashes of all the code that the suites have.
@@ -118,7 +119,7 @@ impl Suite {
         for (class, tests) in &self.classes {
             let mut own = match worker.take() {
                 Some(worker) => worker,
-                None => Worker::start(&self.setup, monitor)?,
+                None => Worker::start(&self.setup, Code::Changed, monitor)?,
             };
             own.use_fresh_loader();
             let reply = own.cover(class, CLEAN_TIME_LIMIT, monitor)?;

@@ -11,8 +11,9 @@ use fixedbitset::FixedBitSet;
 use super::board::Board;
 use super::suite::CLEAN_TIME_LIMIT;
 use super::worker::{Health, Limits, Reply, Worker};
-use super::{Finding, PairResult};
+use super::{Finding, Loss, PairResult};
 use crate::jvm::log::Log;
+use crate::jvm::sandbox::Code;
 use crate::matrix::{TestId, TestSet};
 
 /// A test under suspicion has to pass so many times in a row, or for so long.
@@ -32,6 +33,7 @@ pub struct Execution {
     pub health: Health,
     /// The test that was running when the JVM died.
     pub unfinished: Option<TestId>,
+    was_denied: bool,
 }
 
 /// How one test ended in one run, and what it touched on the way.
@@ -60,6 +62,19 @@ impl Execution {
             .filter(|(_, sighting)| holds(sighting))
             .map(|(test, _)| *test)
             .collect()
+    }
+
+    /// Why the tests without a sighting have no result, and the verdict on the one that was running. A crash may as
+    /// well be the system's doing, and a wait the sandbox's, so those are no kills.
+    pub fn blame(&self) -> (Loss, PairResult) {
+        let loss = match self.health {
+            Health::Sound => Loss::NotRun,
+            Health::Spent => Loss::Memory,
+            Health::Hung | Health::Crashed if self.was_denied => Loss::Denied,
+            Health::Hung => return (Loss::Hung, PairResult::timeout()),
+            Health::Crashed => Loss::Crashed,
+        };
+        (loss, PairResult::Lost(loss))
     }
 
     /// The tests that ended otherwise than they do on clean code.
@@ -139,7 +154,7 @@ impl<'a> Station<'a> {
     pub fn worker(&mut self) -> Result<&mut Worker> {
         let worker = match self.worker.take() {
             Some(worker) => worker,
-            None => Worker::start(&self.board.suite.setup, &self.board.monitor)?,
+            None => Worker::start(&self.board.suite.setup, Code::Changed, &self.board.monitor)?,
         };
         Ok(self.worker.insert(worker))
     }
@@ -175,6 +190,7 @@ impl<'a> Station<'a> {
                 self.worker()?.define(number, &test.unique_id, test.limits);
             }
         }
+        let is_mutated = self.worker()?.is_mutated();
         let reply = self
             .worker()?
             .run(tests, extra, longest, announces, &board.monitor)?;
@@ -194,7 +210,12 @@ impl<'a> Station<'a> {
             .iter()
             .filter(|(outcome, _)| tests.contains(outcome.test))
         {
-            let verdict = PairResult::of(&suite.tests[outcome.test as usize], failure.as_ref());
+            let test = &suite.tests[outcome.test as usize];
+            let verdict = match is_mutated && outcome.was_denied {
+                true if test.was_denied => PairResult::Lost(Loss::NeedsMore),
+                true => PairResult::Lost(Loss::Denied),
+                false => PairResult::of(test, failure.as_ref()),
+            };
             if verdict == PairResult::Passed && !outcome.time.is_zero() {
                 shared.timings.saw(outcome.test, outcome.time);
             }
@@ -213,6 +234,7 @@ impl<'a> Station<'a> {
             sightings,
             health: reply.health,
             unfinished,
+            was_denied: reply.was_denied,
         })
     }
 

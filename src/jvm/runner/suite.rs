@@ -4,29 +4,21 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
 use foldhash::{HashMap, HashSet};
 
 use super::listing::Inventory;
-
-use super::worker::{Limits, Reply, Worker, WorkerSetup};
+use super::worker::{Limits, Worker, WorkerSetup};
+use crate::jvm::Tested;
 use crate::jvm::classes::Fingerprint;
-use crate::jvm::log::Log;
-use crate::jvm::{Monitor, Tested};
-use crate::matrix::{Cause, Method, Qualifiers, TestId, TestName, TestSet, top_level, unqualified};
+use crate::matrix::{Cause, Method, Qualifiers, TestName, TestSet, top_level, unqualified};
 
-/// On a mutant, a test may take so many times the steps and the time that it took on clean code, and then some.
-const STEP_FACTOR: u64 = 10;
-const SPARE_STEPS: u64 = 200_000;
-const TIME_FACTOR: u32 = 5;
-const SPARE_TIME: Duration = Duration::from_secs(2);
 /// The time allowed for one test on clean code, which the build has just seen to its end.
 pub(super) const CLEAN_TIME_LIMIT: Duration = Duration::from_secs(600);
 
 /// One module, ready to be measured: its mutants, its tests with their coverage, and how to start its JVMs.
 pub struct Suite {
     pub name: String,
-    qualifiers: Qualifiers,
+    pub(super) qualifiers: Qualifiers,
     pub inventory: Inventory,
     pub fingerprint: Fingerprint,
     /// In the order in which they ran. Their positions are the numbers by which the runner knows them.
@@ -39,6 +31,8 @@ pub struct Suite {
     pub folders: Vec<PathBuf>,
     /// The test classes that the build ran.
     pub(super) reported: Vec<String>,
+    /// The top-level class of each test that failed in the build.
+    pub(super) reported_failures: Vec<String>,
     /// Those that the runner ran too, each with its tests.
     pub(super) classes: Vec<(String, TestSet)>,
     pub(super) setup: WorkerSetup,
@@ -55,6 +49,10 @@ pub struct SuiteTest {
     pub failure: Option<Arc<Cause>>,
     /// The build saw it fail too, so its failure is the user's and not the runner's doing.
     pub is_expected_to_fail: bool,
+    /// It ends otherwise in the sandbox than outside, so its coverage is from there and it cannot run on mutants.
+    pub needs_more_than_sandbox: bool,
+    /// The sandbox denied it something on clean code. If it passed all the same, that may not happen again.
+    pub(super) was_denied: bool,
     pub(super) unique_id: String,
     /// An index into [`Suite::classes`].
     pub(super) class: usize,
@@ -95,6 +93,7 @@ impl Suite {
             hits,
             rehearsal: None,
             reported: Vec::new(),
+            reported_failures: tested.failing_classes().map(str::to_owned).collect(),
             folders: class_path.filter(|entry| entry.is_dir()).cloned().collect(),
             classes,
             setup,
@@ -163,78 +162,6 @@ impl Suite {
         }
         for mutant in mutants {
             mutant.method = positions[mutant.method];
-        }
-    }
-
-    /// Measures the coverage of these tests, in place of those that it had.
-    pub fn cover_only(&mut self, tests: &[TestName], monitor: &Monitor) -> Result<()> {
-        let methods: Option<Vec<String>> = tests.iter().map(|test| test.method.clone()).collect();
-        self.setup.only_methods = methods.unwrap_or_default();
-        self.tests.clear();
-        self.classes.clear();
-        drop(self.take_first_worker());
-        self.measure_coverage(&classes_of(tests, &self.reported), monitor)
-    }
-
-    /// Runs every test once, in one JVM, as the build did.
-    pub(super) fn measure_coverage(&mut self, classes: &[String], monitor: &Monitor) -> Result<()> {
-        let mut worker = Worker::start(&self.setup, monitor)?;
-        let mut hits: HashMap<u32, Vec<TestId>> = HashMap::default();
-        let mut complaint = None;
-        monitor.announce(format!("Measuring coverage in {}", self.name));
-        for class in classes {
-            let reply = worker.cover(class, CLEAN_TIME_LIMIT, monitor)?;
-            if reply.health.is_dead() {
-                let why = reply.complaint.unwrap_or_default();
-                let problem = format!("its JVM ended in {class}, on clean code. {why}");
-                return Err(Log::read(&self.setup.log)
-                    .error(problem.trim_end(), "Only the JVM's own output is logged."));
-            }
-            complaint = complaint.or(reply.complaint.clone());
-            self.add_class(class, reply, &mut hits);
-        }
-        ensure!(
-            !self.tests.is_empty(),
-            "it found no test in {}. {}",
-            self.name,
-            complaint.unwrap_or_default()
-        );
-        self.hits = hits
-            .into_iter()
-            .map(|(probe, tests)| (probe, tests.into_iter().collect()))
-            .collect();
-        self.first_worker = Mutex::new(Some(worker));
-        Ok(())
-    }
-
-    fn add_class(&mut self, class: &str, reply: Reply, hits: &mut HashMap<u32, Vec<TestId>>) {
-        let first = self.tests.len() as TestId;
-        for (number, (covered, failure)) in (first..).zip(reply.covered) {
-            for probe in covered.probes {
-                hits.entry(probe).or_default().push(number);
-            }
-            let spelling = format!("{}.{}", top_level(class), covered.unique_id);
-            self.tests.push(SuiteTest {
-                spelling: self.qualifiers.spelling(&spelling),
-                failure,
-                is_expected_to_fail: false,
-                unique_id: covered.unique_id,
-                class: self.classes.len(),
-                limits: Limits {
-                    steps: covered
-                        .steps
-                        .saturating_mul(STEP_FACTOR)
-                        .saturating_add(SPARE_STEPS),
-                    time: (covered.set_up + covered.time) * TIME_FACTOR + SPARE_TIME,
-                },
-                set_up: covered.set_up,
-                time: covered.time,
-                warm_time: covered.time,
-            });
-        }
-        let tests: TestSet = (first..self.tests.len() as TestId).collect();
-        if !tests.is_empty() {
-            self.classes.push((class.to_owned(), tests));
         }
     }
 }

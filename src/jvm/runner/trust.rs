@@ -2,8 +2,8 @@
 
 use foldhash::HashSet;
 
-use super::Suite;
 use super::suite::SuiteTest;
+use super::{Loss, Suite};
 use crate::matrix::{TestId, TestSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,12 +14,15 @@ enum Level {
     /// It passes only when its whole class runs.
     NeedsClass,
     Unsteady,
+    NeedsMoreThanSandbox,
 }
 
 impl Level {
     fn at_first(test: &SuiteTest) -> Self {
         if test.failure.is_some() && !test.is_expected_to_fail {
             Self::Unsteady
+        } else if test.needs_more_than_sandbox {
+            Self::NeedsMoreThanSandbox
         } else {
             Self::Assumed
         }
@@ -46,15 +49,23 @@ impl Trust {
         tests.filtered(|test| self.levels[test as usize] == level)
     }
 
-    /// Those of the tests whose results cannot be believed.
-    pub fn unsteady(&self, tests: &TestSet) -> TestSet {
-        self.those(tests, Level::Unsteady)
+    /// Why the test can have no results, if it cannot.
+    pub fn loss_of(&self, test: TestId) -> Option<Loss> {
+        match self.levels[test as usize] {
+            Level::Unsteady => Some(Loss::UnsteadyTest),
+            Level::NeedsMoreThanSandbox => Some(Loss::NeedsMore),
+            _ => None,
+        }
+    }
+
+    fn usable(&self, tests: &TestSet) -> TestSet {
+        tests.filtered(|test| self.loss_of(test).is_none())
     }
 
     /// What has to run to get results for these tests.
     pub fn selection(&self, suite: &Suite, tests: &TestSet) -> TestSet {
         let all = tests.with(&suite.classmates(&self.those(tests, Level::NeedsClass)));
-        all.without(&self.unsteady(&all))
+        self.usable(&all)
     }
 
     /// Those of the tests that are trusted, but have yet to pass a control on their own.
@@ -86,10 +97,10 @@ impl Trust {
         let class = suite.classmates(&own);
         let level = self.levels[test as usize];
         // Another worker may have demoted it meanwhile, for a failure without its class.
-        let had_class = selection.holds(&class.without(&self.unsteady(&class)));
+        let had_class = selection.holds(&self.usable(&class));
         let is_given_up = level == Level::NeedsClass && had_class;
         self.levels[test as usize] = match level {
-            Level::Unsteady => Level::Unsteady,
+            Level::Unsteady | Level::NeedsMoreThanSandbox => level,
             _ if is_given_up => Level::Unsteady,
             _ => Level::NeedsClass,
         };

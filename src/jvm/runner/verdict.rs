@@ -17,6 +17,9 @@ pub enum PairResult {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Loss {
     UnsteadyTest,
+    /// The sandbox is in the way of the test on clean code too.
+    NeedsMore,
+    Denied,
     Unrepeatable,
     NotReached,
     NotViable,
@@ -31,6 +34,8 @@ impl Loss {
     pub fn explanation(self) -> &'static str {
         match self {
             Self::UnsteadyTest => "the test is flaky, or fails without a mutant",
+            Self::NeedsMore => "the test needs more than the sandbox gives",
+            Self::Denied => "the sandbox denied something while the test ran",
             Self::Unrepeatable => "the kill did not happen again",
             Self::NotReached => "the test did not reach the mutant again, even in a new JVM",
             Self::NotViable => "the JVM would not load the mutant",
@@ -79,6 +84,14 @@ impl PairResult {
     /// Whether the test killed the mutant by not ending.
     pub(super) fn is_timeout(&self) -> bool {
         matches!(self, Self::Killed(cause) if &*cause.exception == TIMEOUT)
+    }
+}
+
+/// Whether two runs of a test both passed, or both failed in the same way.
+pub(super) fn is_same_ending(a: Option<&Cause>, b: Option<&Cause>) -> bool {
+    match (a, b) {
+        (Some(a), Some(b)) => is_same_failure(a, b),
+        _ => a.is_none() && b.is_none(),
     }
 }
 

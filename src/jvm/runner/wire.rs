@@ -1,9 +1,9 @@
-//! The messages between simfl and its JVMs: a line each, with tabs between the fields.
+//! The messages that a worker JVM sends to simfl.
 
-use std::fmt::Display;
 use std::str::FromStr;
 use std::time::Duration;
 
+use crate::jvm::line::fields;
 use crate::matrix::TestId;
 
 /// Opens each of a worker's messages, to tell it from whatever else the tests print.
@@ -20,6 +20,8 @@ pub enum Message {
     Cause([String; 3]),
     /// The probes that tests reached on the mutant, and not on clean code.
     Detours(Vec<u32>),
+    /// The sandbox denied something during the command.
+    Denied,
     /// The JVM or PIT would not have the mutant.
     NotViable,
     /// The launcher would not run the selection, and why.
@@ -27,6 +29,7 @@ pub enum Message {
     /// The command is carried out. A JVM that is spent should get no other.
     Done {
         is_spent: bool,
+        may_have_changed_files: bool,
     },
     /// The JVM is about to end itself, because a test took too long.
     Hung,
@@ -42,6 +45,8 @@ pub struct Covered {
     /// What its class and other containers took before it.
     pub set_up: Duration,
     pub time: Duration,
+    /// The sandbox denied it something.
+    pub was_denied: bool,
     pub probes: Vec<u32>,
 }
 
@@ -52,6 +57,8 @@ pub struct TestEnd {
     pub reached_mutant: bool,
     /// It used a static field that can change.
     pub shares_state: bool,
+    /// The sandbox denied it something.
+    pub was_denied: bool,
     pub time: Duration,
 }
 
@@ -62,28 +69,41 @@ impl Message {
         let nanos = |field: &str| field.parse().ok().map(Duration::from_nanos);
         Some(
             match fields.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-                ["test", unique_id, steps, set_up, time, probes] => Self::Covered(Covered {
-                    unique_id: unique_id.to_owned(),
-                    steps: steps.parse().ok()?,
-                    set_up: nanos(set_up)?,
-                    time: nanos(time)?,
-                    probes: numbers(probes)?,
-                }),
+                ["test", unique_id, steps, set_up, time, was_denied, probes] => {
+                    Self::Covered(Covered {
+                        unique_id: unique_id.to_owned(),
+                        steps: steps.parse().ok()?,
+                        set_up: nanos(set_up)?,
+                        time: nanos(time)?,
+                        was_denied: was_denied.parse().ok()?,
+                        probes: numbers(probes)?,
+                    })
+                }
                 ["started", test] => Self::Started(test.parse().ok()?),
-                ["result", test, reached_mutant, shares_state, time] => Self::Result(TestEnd {
+                [
+                    "result",
+                    test,
+                    reached_mutant,
+                    shares_state,
+                    was_denied,
+                    time,
+                ] => Self::Result(TestEnd {
                     test: test.parse().ok()?,
                     reached_mutant: reached_mutant.parse().ok()?,
                     shares_state: shares_state.parse().ok()?,
+                    was_denied: was_denied.parse().ok()?,
                     time: nanos(time)?,
                 }),
                 ["cause", exception, message, frames] => {
                     Self::Cause([exception, message, frames].map(str::to_owned))
                 }
                 ["detours", probes] => Self::Detours(numbers(probes)?),
+                ["denied"] => Self::Denied,
                 ["not-viable"] => Self::NotViable,
                 ["refused", why] => Self::Refused(why.to_owned()),
-                ["done", is_spent] => Self::Done {
+                ["done", is_spent, may_have_changed_files] => Self::Done {
                     is_spent: is_spent.parse().ok()?,
+                    may_have_changed_files: may_have_changed_files.parse().ok()?,
                 },
                 ["hung"] => Self::Hung,
                 ["broken", why] => Self::Broken(why.to_owned()),
@@ -91,46 +111,6 @@ impl Message {
             },
         )
     }
-}
-
-/// The fields as a line, with its end.
-pub fn line(fields: &[&dyn Display]) -> String {
-    let escaped: Vec<String> = fields
-        .iter()
-        .map(|field| escape(&field.to_string()))
-        .collect();
-    escaped.join("\t") + "\n"
-}
-
-fn escape(field: &str) -> String {
-    field
-        .replace('\\', r"\\")
-        .replace('\t', r"\t")
-        .replace('\n', r"\n")
-        .replace('\r', r"\r")
-}
-
-/// Splits a line into its fields, and undoes their escapes.
-pub fn fields(line: &str) -> Vec<String> {
-    line.split('\t').map(unescape).collect()
-}
-
-fn unescape(field: &str) -> String {
-    if !field.contains('\\') {
-        return field.to_owned();
-    }
-    let mut text = String::new();
-    let mut chars = field.chars();
-    while let Some(c) = chars.next() {
-        let escaped = if c == '\\' { chars.next() } else { None };
-        text.push(match escaped {
-            Some('t') => '\t',
-            Some('n') => '\n',
-            Some('r') => '\r',
-            other => other.unwrap_or(c),
-        });
-    }
-    text
 }
 
 /// Numbers as one field.
@@ -151,34 +131,24 @@ pub fn numbers<T: FromStr>(list: &str) -> Option<Vec<T>> {
 
 #[cfg(test)]
 mod tests {
-    use proptest::prelude::*;
-
     use super::*;
 
     #[test]
     fn a_message_with_a_missing_or_odd_field_makes_no_sense() {
         assert_eq!(
-            Message::parse("done\tfalse"),
-            Some(Message::Done { is_spent: false })
+            Message::parse("done\tfalse\ttrue"),
+            Some(Message::Done {
+                is_spent: false,
+                may_have_changed_files: true
+            })
         );
         for line in [
             "done",
-            "done\tmaybe",
+            "done\tmaybe\ttrue",
             "started\t-1",
-            "test\tid\t1\t2\t3\t4,x",
+            "test\tid\t1\t2\t3\tfalse\t4,x",
         ] {
             assert_eq!(Message::parse(line), None, "{line}");
-        }
-    }
-
-    proptest! {
-        #![proptest_config(crate::testing::seeded())]
-
-        #[test]
-        fn any_text_stays_one_field(first in "[a\\\\tn\t\n\r é]*", second in ".*") {
-            let line = line(&[&first, &second]);
-            prop_assert_eq!(line.matches(['\n', '\r']).count(), 1);
-            prop_assert_eq!(fields(line.trim_end_matches('\n')), [first, second]);
         }
     }
 }

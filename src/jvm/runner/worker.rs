@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, PipeReader, Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -11,13 +11,14 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use tempfile::TempDir;
 
 use super::listing::Inventory;
 use super::wire::{self, Covered, MARK, Message, TestEnd};
-use crate::jvm::module::TestJvm;
+use crate::jvm::line::line;
 use crate::jvm::process::Tree;
-use crate::jvm::{Monitor, argument_file};
+use crate::jvm::sandbox::{Code, ModuleSandbox, Workplace};
+use crate::jvm::secrets::Secrets;
+use crate::jvm::{Monitor, launcher};
 use crate::matrix::unqualified;
 use crate::matrix::{Cause, Labels, TestId};
 
@@ -30,26 +31,33 @@ const LONGEST_LINE: u64 = 16 << 20;
 
 /// How to start a module's workers.
 pub struct WorkerSetup {
-    java: PathBuf,
-    arguments_file: PathBuf,
-    jvm: TestJvm,
-    pub log: PathBuf,
+    pub sandbox: Arc<ModuleSandbox>,
+    /// simfl's own options for the JVM.
+    pub options: Vec<String>,
+    pub class_path: Vec<PathBuf>,
+    /// Those of its entries that hold the project's classes.
+    pub folders: Vec<PathBuf>,
+    pub included_tags: Vec<String>,
+    pub excluded_tags: Vec<String>,
     /// Unless it is empty, only test methods of these names run.
     pub only_methods: Vec<String>,
+    pub secrets: Secrets,
+    pub log: PathBuf,
 }
 
 impl WorkerSetup {
-    /// Writes the workers' arguments into `dir`, where their log goes too.
-    pub fn new(java: PathBuf, arguments: &[String], jvm: TestJvm, dir: &Path) -> Result<Self> {
-        let arguments_file = dir.join("worker.args");
-        argument_file::write(&arguments_file, arguments, &java)?;
-        Ok(Self {
-            java,
-            arguments_file,
-            jvm,
-            log: dir.join("workers.log"),
-            only_methods: Vec::new(),
-        })
+    fn arguments(&self, workplace: &Workplace) -> Result<Vec<String>> {
+        let mut arguments = self.options.clone();
+        arguments.extend(workplace.guard_arguments(&Default::default())?);
+        arguments.extend(workplace.build_arguments());
+        arguments.extend([
+            "-classpath".to_owned(),
+            launcher::joined(&workplace.class_path(&self.class_path))?,
+            "simfl.worker.Worker".to_owned(),
+        ]);
+        let folders = workplace.class_path(&self.folders);
+        arguments.extend(folders.iter().map(|folder| folder.display().to_string()));
+        Ok(arguments)
     }
 }
 
@@ -72,6 +80,18 @@ pub struct Reply {
     /// What the JUnit Platform's launcher or the worker had against the command.
     pub complaint: Option<String>,
     pub health: Health,
+    /// The sandbox denied something meanwhile.
+    pub was_denied: bool,
+}
+
+impl Reply {
+    /// For a command that no JVM was there to take.
+    pub fn of_no_jvm() -> Self {
+        Self {
+            health: Health::Crashed,
+            ..Self::default()
+        }
+    }
 }
 
 /// The state in which a command left a worker JVM.
@@ -99,32 +119,27 @@ pub struct Worker {
     labels: Labels,
     /// It has never run a mutant, so whatever fails in it does so on its own.
     pub is_pristine: bool,
-    /// Its temporary files, which a killed JVM does not delete.
-    _temporary: TempDir,
+    is_mutated: bool,
+    secrets: Secrets,
+    /// Last, so that it is cleared only after the JVM has ended.
+    workplace: Workplace,
 }
 
 impl Worker {
     /// Starts a JVM, and tells it which tests to leave out.
-    pub fn start(setup: &WorkerSetup, monitor: &Monitor) -> Result<Self> {
-        let temporary = tempfile::Builder::new().prefix("simfl-tests-").tempdir()?;
+    pub fn start(setup: &WorkerSetup, code: Code, monitor: &Monitor) -> Result<Self> {
         let log = File::options().create(true).append(true).open(&setup.log);
         let log = log.with_context(|| format!("cannot write {}", setup.log.display()))?;
+        let workplace = setup.sandbox.workplace(code)?;
         let (output, pipe) = io::pipe()?;
-        let mut command = Command::new(&setup.java);
-        command.arg(format!("-Djava.io.tmpdir={}", temporary.path().display()));
-        command.arg(format!(
-            "-XX:ErrorFile={}",
-            temporary.path().join("crash.log").display()
-        ));
-        command.arg(format!("@{}", setup.arguments_file.display()));
-        command
-            .current_dir(&setup.jvm.working_dir)
-            .envs(&setup.jvm.environment);
-        command
-            .stdin(Stdio::piped())
-            .stdout(pipe.try_clone()?)
-            .stderr(pipe);
-        let tree = Tree::spawn(command, monitor)?;
+        let connect = |command: &mut Command| {
+            command
+                .stdin(Stdio::piped())
+                .stdout(pipe.try_clone()?)
+                .stderr(pipe);
+            Ok(())
+        };
+        let tree = workplace.start(&setup.arguments(&workplace)?, None, connect, monitor)?;
 
         let (sender, messages) = mpsc::channel();
         thread::spawn(move || forward(output, &log, &sender));
@@ -133,12 +148,14 @@ impl Worker {
             messages,
             labels: Labels::default(),
             is_pristine: true,
-            _temporary: temporary,
+            is_mutated: false,
+            secrets: setup.secrets.clone(),
+            workplace,
         };
-        for tag in &setup.jvm.included_groups {
+        for tag in &setup.included_tags {
             worker.send(&[&"include", tag]);
         }
-        for tag in &setup.jvm.excluded_groups {
+        for tag in &setup.excluded_tags {
             worker.send(&[&"exclude", tag]);
         }
         for method in &setup.only_methods {
@@ -170,7 +187,13 @@ impl Worker {
 
     /// Takes the mutant out, if one is in.
     pub fn restore(&mut self) {
+        self.is_mutated = false;
         self.send(&[&"restore"]);
+    }
+
+    /// Whether a mutant is in.
+    pub fn is_mutated(&self) -> bool {
+        self.is_mutated
     }
 
     /// Swaps a mutant in, by its position in the inventory.
@@ -185,7 +208,7 @@ impl Worker {
             wire::list(&listed.shifted_indexes),
             wire::list(&listed.probes),
         );
-        self.is_pristine = false;
+        (self.is_pristine, self.is_mutated) = (false, true);
         self.send(&[
             &"mutate",
             &unqualified(&key.class),
@@ -228,7 +251,7 @@ impl Worker {
     fn send(&mut self, fields: &[&dyn Display]) {
         if let Some(input) = &mut self.tree.child.stdin {
             // That the JVM is dead shows when its reply is awaited.
-            let _ = input.write_all(wire::line(fields).as_bytes());
+            let _ = input.write_all(line(fields).as_bytes());
         }
     }
 
@@ -247,19 +270,42 @@ impl Worker {
                     if let Some(cause) =
                         of_covered.or(reply.outcomes.last_mut().map(|(_, cause)| cause))
                     {
+                        let message = self.secrets.hidden_in(message);
                         *cause = Some(self.labels.cause(&exception, &message, &frames));
                     }
                 }
                 Some(Message::Detours(probes)) => reply.detours = probes,
+                Some(Message::Denied) => reply.was_denied = true,
                 Some(Message::NotViable) => reply.is_not_viable = true,
-                Some(Message::Refused(why) | Message::Broken(why)) => reply.complaint = Some(why),
-                Some(Message::Done { is_spent: false }) => break Health::Sound,
-                Some(Message::Done { is_spent: true }) => break Health::Spent,
+                Some(Message::Refused(why) | Message::Broken(why)) => {
+                    reply.complaint = Some(self.secrets.hidden_in(why))
+                }
+                Some(Message::Done {
+                    is_spent,
+                    may_have_changed_files,
+                }) => {
+                    let is_mended = !may_have_changed_files || self.settle_files()?;
+                    break if is_spent || !is_mended {
+                        Health::Spent
+                    } else {
+                        Health::Sound
+                    };
+                }
                 Some(Message::Hung) => break Health::Hung,
                 None => break Health::Crashed,
             }
         };
+        reply.was_denied |= self.workplace.take_notes(self.is_mutated);
         Ok(reply)
+    }
+
+    /// Keeps what clean code did to the copy, and undoes what a mutant did. Returns whether the JVM can go on.
+    fn settle_files(&mut self) -> Result<bool> {
+        if self.is_mutated {
+            return self.workplace.undo_changes();
+        }
+        self.workplace.accept_changes(&self.tree);
+        Ok(true)
     }
 
     /// `None` if the JVM has ended, or stays silent for too long.

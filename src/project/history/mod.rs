@@ -20,9 +20,9 @@ pub use cutoff::Cutoff;
 pub use moment::Moment;
 
 use super::{Layout, Project};
-use crate::baseline::{STORE_FOLDER, Store};
+use crate::baseline::Store;
 use crate::diagnosis::{Inputs, Options, Outcomes, RunStatus};
-use crate::files::{Listing, stamped};
+use crate::files::{Listing, STORE_FOLDER, stamped};
 use crate::formats::limits;
 use crate::java::Recent;
 
@@ -140,6 +140,7 @@ impl History {
         if listing != self.listing {
             let bytes = self
                 .path()
+                .filter(|path| path.is_file())
                 .and_then(|path| fs::read(path).ok())
                 .unwrap_or_default();
             self.record = Record::from_bytes(&bytes).unwrap_or_default();

@@ -24,7 +24,7 @@ use crate::diagnosis::{Diagnosis, Group, Options};
 use crate::jvm::Tool;
 use crate::matrix::MethodKey;
 use crate::models::Model;
-use crate::project::Touched;
+use crate::project::{Requests, Touched};
 
 /// What is fixed for as long as the program runs.
 pub struct Setup {
@@ -37,7 +37,13 @@ pub struct Setup {
     pub can_measure: bool,
     /// Where reports are looked for, to tell the user.
     pub reports: String,
+    /// The one of the two below that is in force.
     pub keymap: Keymap,
+    /// The user's own keys, and those with the project's laid over them.
+    pub keymaps: [Keymap; 2],
+    /// What runs where, and what guards it, in sentences.
+    pub sandbox: Vec<String>,
+    pub requests: Requests,
     pub themes: Vec<Theme>,
     pub zone: TimeZone,
 }
@@ -161,7 +167,13 @@ pub enum Overlay {
         scroll: usize,
     },
     /// Asks before starting, or before stopping.
-    Baseline,
+    Baseline {
+        scroll: usize,
+    },
+    /// Shows what the project's settings ask for, before a yes counts.
+    Consent {
+        scroll: usize,
+    },
     CompileErrors {
         cursor: usize,
     },

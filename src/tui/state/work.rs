@@ -6,7 +6,11 @@ use super::{Phase, State};
 use crate::diagnosis::RunStatus;
 use crate::jvm::CompileError;
 use crate::project::Consent;
+use crate::tui::actions::Action;
 use crate::tui::event::Job;
+
+/// In bytes: what has room above the question on the smallest screen.
+const LONGEST_REQUESTS: usize = 200;
 
 /// The job that is running or waiting, what the last one left to show, and whether simfl may start any unasked.
 pub struct Work {
@@ -79,6 +83,41 @@ impl Running {
 }
 
 impl State {
+    /// Takes the user's answer. The project's keys count only after a yes, or they could give it.
+    pub fn set_consent(&mut self, consent: Consent) {
+        self.work.consent = consent;
+        self.setup.keymap = self.setup.keymaps[usize::from(consent == Consent::Given)].clone();
+    }
+
+    /// What the project's settings ask for, in sentences.
+    pub fn requests(&self) -> Vec<String> {
+        let requests = &self.setup.requests;
+        requests
+            .widening()
+            .into_iter()
+            .chain(requests.of_interface())
+            .collect()
+    }
+
+    /// Whether the question fills the screen, with all of those sentences.
+    pub fn shows_requests(&self) -> bool {
+        let is_short = self.requests().concat().len() <= LONGEST_REQUESTS;
+        self.asks_consent() && !self.has_failures() && self.overlay.is_none() && is_short
+    }
+
+    /// Says that the project's editor and keys wait for a yes, if they do.
+    pub fn waiting_requests(&self) -> Option<String> {
+        let what = self
+            .setup
+            .requests
+            .of_interface()
+            .filter(|_| self.work.consent != Consent::Given)?;
+        Some(format!(
+            "{what} That counts only after a yes ({}).",
+            self.setup.keymap.label(Action::Allow)
+        ))
+    }
+
     /// Whether simfl can run the project's tests unasked, and the user has agreed.
     pub fn measures_by_itself(&self) -> bool {
         self.setup.can_measure && self.work.consent == Consent::Given

@@ -46,9 +46,10 @@ impl Harness {
         let demo = Demo::export(&folder.path().join("shop")).unwrap();
         let project = demo.project();
         prepare(&project.root);
-        let mut state =
-            first_state(&project, Options::default(), &Settings::default(), None).unwrap();
+        let settings = Settings::of_project(&project.root).unwrap();
+        let mut state = first_state(&project, Options::default(), &settings, None).unwrap();
         state.setup.zone = jiff::tz::TimeZone::UTC;
+        state.setup.sandbox = vec!["Mutants run in a private copy.".to_owned()];
         state.work.consent = Consent::Refused;
         let mut harness = Self {
             _folder: folder,

@@ -69,3 +69,28 @@ fn a_key_runs_the_tests_and_a_compile_error_is_one_more_key_away() {
         ("Tax.java".to_owned(), "package shop;".to_owned())
     );
 }
+
+#[test]
+fn a_projects_keys_cannot_say_yes_and_its_wider_sandbox_is_shown_before_a_yes_counts() {
+    let settings = "[keys]\nallow = ['Y', 'x']\n[baseline]\nnetwork = true";
+    let mut harness =
+        Harness::after(|root| std::fs::write(root.join("simfl.toml"), settings).unwrap());
+    harness.state.set_consent(Consent::NotAsked);
+    assert!(harness.press("x").screen().contains("Dismissed"));
+    assert!(harness.press("b").screen().contains("widens the sandbox"));
+    assert!(
+        harness
+            .press("esc Y")
+            .screen()
+            .contains("widens the sandbox")
+    );
+    assert_eq!(
+        (harness.state.work.consent, harness.orders.len()),
+        (Consent::NotAsked, 0)
+    );
+
+    harness.press("Y");
+    assert_eq!(harness.orders, ["Probe"]);
+    assert!(!harness.press("x").screen().contains("Dismissed"));
+    assert!(harness.press("N x").screen().contains("Dismissed"));
+}

@@ -74,12 +74,12 @@ impl Step<'_> {
             }
             Action::CompileErrors => state.overlay = Some(Overlay::CompileErrors { cursor: 0 }),
             Action::Stop => self.stop_on_request(),
-            Action::Allow => self.decide(Consent::Given),
+            Action::Allow => self.allow(),
             Action::Refuse => self.decide(Consent::Refused),
             Action::Baseline if state.setup.tool.is_none() => {
                 self.say("There is no Maven or Gradle build here. Use `simfl import`.")
             }
-            Action::Baseline => state.overlay = Some(Overlay::Baseline),
+            Action::Baseline => state.overlay = Some(Overlay::Baseline { scroll: 0 }),
             Action::Theme => {
                 state.theme = (state.theme + 1) % state.setup.themes.len();
                 self.say(format!("Theme: {}", self.state.theme().name));
@@ -100,6 +100,16 @@ impl Step<'_> {
             Vec::from_iter(state.diagnosis().and_then(|diagnosis| diagnosis.doubt()));
         paragraphs.extend(state.remarks().into_iter().cloned());
         paragraphs.extend(state.work.summary.clone());
+        paragraphs.extend(state.waiting_requests());
+        if state.asks_consent() {
+            let of_sandbox = state
+                .setup
+                .sandbox
+                .iter()
+                .cloned()
+                .chain(state.setup.requests.widening());
+            paragraphs.splice(..0, of_sandbox);
+        }
         if paragraphs.is_empty() {
             paragraphs.push("There are none.".to_owned());
         }

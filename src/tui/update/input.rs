@@ -8,6 +8,7 @@ use ratatui::layout::Position;
 use super::Step;
 use super::navigate::moved;
 use crate::models::Model;
+use crate::project::Consent;
 use crate::tui::actions::Action;
 use crate::tui::event::{Effect, Job};
 use crate::tui::state::{Overlay, Pane, View};
@@ -58,7 +59,15 @@ impl Step<'_> {
                 self.state.overlay = None;
                 self.choose_model(model);
             }
-            (Some(Overlay::Baseline), Action::Edit) => {
+            (Some(Overlay::Consent { .. }), Action::Allow | Action::Refuse) => {
+                self.state.overlay = None;
+                self.decide(if action == Action::Allow {
+                    Consent::Given
+                } else {
+                    Consent::Refused
+                });
+            }
+            (Some(Overlay::Baseline { .. }), Action::Edit) => {
                 self.state.overlay = None;
                 if self.state.work.is_making_baseline() {
                     self.stop_on_request();
@@ -85,9 +94,15 @@ impl Step<'_> {
             (Some(Overlay::Models { cursor }), _) if moved(0, action, page, 1).is_some() => {
                 *cursor = moved(*cursor, action, page, Model::all().len()).unwrap_or_default();
             }
-            (Some(Overlay::Help { scroll } | Overlay::Text { scroll, .. }), _)
-                if moved(0, action, page, 1).is_some() =>
-            {
+            (
+                Some(
+                    Overlay::Help { scroll }
+                    | Overlay::Text { scroll, .. }
+                    | Overlay::Baseline { scroll }
+                    | Overlay::Consent { scroll },
+                ),
+                _,
+            ) if moved(0, action, page, 1).is_some() => {
                 // The view stops at the end of the text, so the step starts from where it really is.
                 *scroll = moved(window.offset, action, page, usize::MAX).unwrap_or_default();
             }

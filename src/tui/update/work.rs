@@ -76,12 +76,21 @@ impl Step<'_> {
         self.start_on_request(Job::Tests(named));
     }
 
-    /// Records whether simfl may run this project's tests by itself.
+    /// Takes a yes, unless the project asks for something that is not on the screen. Then that is shown first.
+    pub(super) fn allow(&mut self) {
+        if self.state.requests().is_empty() || self.state.shows_requests() {
+            self.decide(Consent::Given);
+        } else {
+            self.state.overlay = Some(Overlay::Consent { scroll: 0 });
+        }
+    }
+
+    /// Records whether simfl may run this project's tests by itself, and use its editor and keys.
     pub(super) fn decide(&mut self, consent: Consent) {
-        if !self.state.setup.can_measure {
+        if !self.state.setup.can_measure && self.state.requests().is_empty() {
             return self.say("simfl runs nothing by itself here: that takes a stored baseline, a build and its own runner.");
         }
-        self.state.work.consent = consent;
+        self.state.set_consent(consent);
         self.effects.push(Effect::Remember(consent));
         let [yes, no] =
             [Action::Allow, Action::Refuse].map(|action| self.state.setup.keymap.label(action));
@@ -169,6 +178,9 @@ impl Step<'_> {
             JobEnd::Stored(made) => self.baseline_stored(made, is_baseline && !is_stopping),
             JobEnd::Stopped if is_baseline => {
                 self.say("Stopped. The stored baseline is as it was.")
+            }
+            JobEnd::Probed(warnings) => {
+                self.state.work.trouble = Some(warnings.join(" ")).filter(|text| !text.is_empty())
             }
             JobEnd::Done | JobEnd::Stopped => {}
             JobEnd::DoesNotCompile(errors) => {

@@ -69,7 +69,10 @@ fn hints(state: &State) -> Vec<(Action, &'static str)> {
         .map(|_| (Diff, "diff"));
     match (&state.overlay, state.view, state.focus) {
         (Some(Overlay::Models { .. }), ..) => vec![(Up, "move"), (Edit, "choose"), (Back, "close")],
-        (Some(Overlay::Baseline), ..) => vec![(Edit, "yes"), (Back, "no")],
+        (Some(Overlay::Baseline { .. }), ..) => vec![(Edit, "yes"), (Back, "no")],
+        (Some(Overlay::Consent { .. }), ..) => {
+            vec![(Allow, "yes"), (Refuse, "no"), (Back, "close")]
+        }
         (Some(Overlay::CompileErrors { .. }), ..) => vec![
             (Up, "move"),
             (Edit, "edit"),

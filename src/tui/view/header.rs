@@ -240,12 +240,13 @@ fn banners(state: &State) -> Vec<Banner> {
     }
     if state.has_failures() && state.asks_consent() {
         let answers = format!(
-            "{} yes  {} no",
+            "{} yes  {} no  {} how",
             keymap.label(Action::Allow),
-            keymap.label(Action::Refuse)
+            keymap.label(Action::Refuse),
+            keymap.label(Action::Warnings)
         );
         banners.push(banner(
-            "May simfl run this project's tests by itself, to rank better?".to_owned(),
+            "May simfl run your tests and mutants by itself?".to_owned(),
             answers,
             theme.changed,
         ));

@@ -42,21 +42,35 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
             scroll,
         }) => prose_page(canvas, area, title, text, *scroll),
         Some(Overlay::CompileErrors { cursor }) => compile_errors(canvas, area, *cursor),
-        Some(Overlay::Baseline) if state.work.is_making_baseline() => {
+        Some(Overlay::Baseline { .. }) if state.work.is_making_baseline() => {
             let text = "What has been stored so far is kept, and the next run goes on from there.";
             prose_page(canvas, area, "Stop making the baseline?", text, 0);
         }
-        Some(Overlay::Baseline) => {
+        Some(Overlay::Baseline { scroll }) => {
             let text = baseline_offer(state);
-            prose_page(canvas, area, "Make a baseline?", &text, 0);
+            prose_page(canvas, area, "Make a baseline?", &text, *scroll);
+        }
+        Some(Overlay::Consent { scroll }) => {
+            let text = format!(
+                "{}\n\n{}",
+                state.requests().join("\n\n"),
+                state.setup.sandbox.join(" ")
+            );
+            prose_page(
+                canvas,
+                area,
+                "Allow this, and let simfl run the project's code by itself?",
+                &text,
+                *scroll,
+            );
         }
     }
 }
 
 fn baseline_offer(state: &State) -> String {
     const HOW: &str = "This runs your tests, and then runs them again to see which code each one reaches. simfl can \
-        rank from then on. The ranking sharpens while it tries small artificial faults, in the background and on \
-        a copy of the classes. No file of the project is edited, and the result goes into .simfl/.";
+        rank from then on. The ranking sharpens while it tries small artificial faults, or mutants, in the background. \
+        The result goes into .simfl/.";
     let failures = match (state.offers_red_baseline(), state.ranking().is_some()) {
         (true, false) => {
             "If tests fail, they are measured as they are, and you get the suspects for that failure."
@@ -66,7 +80,9 @@ fn baseline_offer(state: &State) -> String {
         }
         (false, _) => "The tests must be green.",
     };
-    format!("{HOW}\n\n{failures}")
+    let how = [format!("{HOW} {failures}"), state.setup.sandbox.join(" ")];
+    let paragraphs = Vec::from_iter(state.setup.requests.widening().into_iter().chain(how));
+    paragraphs.join("\n\n")
 }
 
 fn open(

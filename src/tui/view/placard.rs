@@ -9,8 +9,8 @@ use crate::tui::actions::Action;
 use crate::tui::state::{Phase, State};
 
 const WIDEST: u16 = 70;
-const WHAT_A_BASELINE_IS: &str = "simfl learns from your tests first: which code each one runs, and which of them \
-    fail when that code is broken on purpose, in a copy. They may be green or red.";
+const WHAT_A_BASELINE_IS: &str = "simfl learns from your tests first, green or red: which code each one runs, and \
+    which fail on mutants, or small faults made on purpose.";
 const WHILE_MAKING: &str = "Your build runs the tests first, so do not start another until that step is done. \
     Ranking starts once coverage is measured.";
 const WITHOUT_A_BUILD: &str = "There is no Maven or Gradle build here. Start simfl in a project, name a matrix with \
@@ -25,14 +25,22 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         .into_iter()
         .take(4)
         .map(|remark| (format!("! {remark}"), canvas.theme().warning));
-    let question = state
-        .asks_consent()
-        .then(|| (consent_question(state), canvas.theme().changed));
-    for (text, style) in [(advice, Style::new())]
-        .into_iter()
-        .chain(question)
-        .chain(remarks)
-    {
+    let mut paragraphs = vec![(advice, Style::new())];
+    if state.asks_consent() {
+        let requests = state.requests().join(" ");
+        if state.shows_requests() && !requests.is_empty() {
+            paragraphs.push((requests, canvas.theme().warning));
+        }
+        paragraphs.push((consent_question(state), canvas.theme().changed));
+        paragraphs.push((state.setup.sandbox.join(" "), Style::new()));
+    } else {
+        paragraphs.extend(
+            state
+                .waiting_requests()
+                .map(|text| (text, canvas.theme().muted)),
+        );
+    }
+    for (text, style) in paragraphs.into_iter().chain(remarks) {
         lines.push(Text::default());
         lines.extend(wrapped(&text, style, width));
     }
@@ -54,7 +62,7 @@ fn consent_question(state: &State) -> String {
         }
     };
     format!(
-        "May simfl run this project's code by itself: {when}? Press {yes} for yes or {no} for no. It asks only once."
+        "May simfl run this project's code by itself: {when}? Press {yes} for yes or {no} for no."
     )
 }
 

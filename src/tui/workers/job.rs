@@ -86,8 +86,7 @@ fn perform(job: &Job, project: &Project, settings: &Settings, monitor: &Monitor)
         }
         Job::Probe(options) => {
             wait_for_the_build(monitor)?;
-            project::probe(project, options, build, monitor)?;
-            JobEnd::Done
+            JobEnd::Probed(project::probe(project, options, build, monitor)?)
         }
         Job::Tests(tests) => match project::run_tests(project, tests, build, monitor)? {
             TestRunEnd::Ran => JobEnd::Done,

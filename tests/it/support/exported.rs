@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Sandbox;
+use super::Scratch;
 
 #[derive(Debug)]
 pub struct Row {
@@ -19,14 +19,14 @@ pub struct Row {
     pub causes: BTreeMap<String, [String; 3]>,
 }
 
-pub fn exported(project: &Sandbox) -> Vec<Row> {
+pub fn exported(project: &Scratch) -> Vec<Row> {
     project.simfl("export --to .simfl/exported").expect(0);
     let xml = project.read(".simfl/exported/mutations.xml");
     let document = roxmltree::Document::parse(&xml).unwrap();
     let mutations = document
         .descendants()
         .filter(|node| node.has_tag_name("mutation"));
-    let mut rows: Vec<Row> = mutations.map(row).collect();
+    let mut rows: Vec<Row> = mutations.map(read_row).collect();
     for line in project.read(".simfl/exported/failures.tsv").lines().skip(1) {
         let cells: Vec<&str> = line.split('\t').collect();
         let cause = [cells[2], cells[3], cells[4]].map(str::to_owned);
@@ -37,7 +37,7 @@ pub fn exported(project: &Sandbox) -> Vec<Row> {
     rows
 }
 
-fn row(mutation: roxmltree::Node) -> Row {
+fn read_row(mutation: roxmltree::Node) -> Row {
     let texts = |tag: &'static str| {
         let found = mutation
             .descendants()
@@ -110,4 +110,28 @@ pub fn compare(runner: &[Row], pit: &[Row]) -> Comparison {
         }
     }
     comparison
+}
+
+/// Jupiter's ids as `Class.method`.
+pub fn short(tests: &BTreeSet<String>) -> Vec<String> {
+    let name = |id: &String| {
+        let class = id.split(".[").next().unwrap().rsplit('.').next().unwrap();
+        let method = id
+            .rsplit("[method:")
+            .next()
+            .unwrap()
+            .split('(')
+            .next()
+            .unwrap();
+        format!("{class}.{method}")
+    };
+    tests.iter().map(name).collect()
+}
+
+#[track_caller]
+pub fn row<'a>(rows: &'a [Row], method: &str, change: &str) -> &'a Row {
+    let found = rows
+        .iter()
+        .find(|row| row.method == method && row.description.contains(change));
+    found.unwrap_or_else(|| panic!("no mutant of {method} has {change}"))
 }

@@ -28,6 +28,26 @@ pub fn shared(path: &str) -> PathBuf {
     path
 }
 
+/// The home of a JDK 25: the one that `JDK_25` names, or one among the system's.
+pub fn newest_jdk() -> PathBuf {
+    let installed = fs::read_dir("/usr/lib/jvm")
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    let mut homes = std::env::var_os("JDK_25")
+        .map(PathBuf::from)
+        .into_iter()
+        .chain(installed);
+    let is_25 = |home: &PathBuf| {
+        fs::read_to_string(home.join("release"))
+            .is_ok_and(|text| text.contains("JAVA_VERSION=\"25"))
+    };
+    homes
+        .find(is_25)
+        .expect("this test needs a JDK 25; name its home in JDK_25")
+}
+
 pub fn copy_tree(from: &Path, to: &Path) {
     assert!(from.exists(), "{} is missing", from.display());
     for entry in WalkDir::new(from)
@@ -41,11 +61,13 @@ pub fn copy_tree(from: &Path, to: &Path) {
     }
 }
 
-pub struct Sandbox {
+pub struct Scratch {
     home: tempfile::TempDir,
     pub root: PathBuf,
     /// Searched for programs before the `PATH`.
     pub tools: Option<PathBuf>,
+    /// Added to the environment of every program.
+    pub variables: Vec<(&'static str, PathBuf)>,
 }
 
 pub struct Output {
@@ -54,7 +76,7 @@ pub struct Output {
     pub stderr: String,
 }
 
-impl Sandbox {
+impl Scratch {
     /// The project's path has a space in it, always.
     pub fn empty() -> Self {
         let home = tempfile::tempdir().unwrap();
@@ -64,20 +86,21 @@ impl Sandbox {
             home,
             root,
             tools: None,
+            variables: Vec::new(),
         }
     }
 
     pub fn of(fixture: &str) -> Self {
-        let sandbox = Self::empty();
-        copy_tree(&repository(fixture), &sandbox.root);
-        sandbox
+        let scratch = Self::empty();
+        copy_tree(&repository(fixture), &scratch.root);
+        scratch
     }
 
     /// With its baseline and its first regression, in `Shipping.weightSurcharge`.
     pub fn demo() -> Self {
-        let sandbox = Self::empty();
-        sandbox.simfl("demo --export .").expect(0);
-        sandbox
+        let scratch = Self::empty();
+        scratch.simfl("demo --export .").expect(0);
+        scratch
     }
 
     pub fn path(&self, relative: &str) -> PathBuf {
@@ -128,12 +151,18 @@ impl Sandbox {
         );
     }
 
-    pub fn environment(&self) -> [(&'static str, PathBuf); 3] {
-        [
+    /// simfl's folder in the cache.
+    pub fn cache(&self) -> PathBuf {
+        self.home.path().join("cache/simfl")
+    }
+
+    pub fn environment(&self) -> Vec<(&'static str, PathBuf)> {
+        let own = [
             ("XDG_CACHE_HOME", self.home.path().join("cache")),
             ("XDG_CONFIG_HOME", self.home.path().join("config")),
             ("XDG_STATE_HOME", self.home.path().join("state")),
-        ]
+        ];
+        own.into_iter().chain(self.variables.clone()).collect()
     }
 
     /// `arguments` are split as a shell would.
@@ -166,12 +195,12 @@ impl Sandbox {
         }
     }
 
-    /// Whether any JVM has its working folder in the project.
+    /// Whether any JVM has its working folder in the project, or in a copy of it.
     #[cfg(target_os = "linux")]
     pub fn runs_java(&self) -> bool {
         fs::read_dir("/proc").unwrap().flatten().any(|process| {
             let link = |name| fs::read_link(process.path().join(name)).unwrap_or_default();
-            link("cwd").starts_with(&self.root) && link("exe").ends_with("java")
+            link("cwd").starts_with(self.root.parent().unwrap()) && link("exe").ends_with("java")
         })
     }
 

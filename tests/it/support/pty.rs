@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use portable_pty::{Child, CommandBuilder, MasterPty, PtySize, native_pty_system};
 use rustix::process::{Pid, Signal, kill_process};
 
-use super::{SIMFL, Sandbox};
+use super::{SIMFL, Scratch};
 
 pub const ROWS: u16 = 30;
 pub const COLUMNS: u16 = 110;
@@ -27,12 +27,12 @@ pub struct Seen {
 }
 
 impl Pty {
-    pub fn simfl(sandbox: &Sandbox, arguments: &str, variables: &[(&str, &str)]) -> Self {
-        Self::start(sandbox, SIMFL, arguments, variables)
+    pub fn simfl(scratch: &Scratch, arguments: &str, variables: &[(&str, &str)]) -> Self {
+        Self::start(scratch, SIMFL, arguments, variables)
     }
 
     pub fn start(
-        sandbox: &Sandbox,
+        scratch: &Scratch,
         program: &str,
         arguments: &str,
         variables: &[(&str, &str)],
@@ -46,12 +46,12 @@ impl Pty {
             .unwrap();
         let mut command = CommandBuilder::new(program);
         command.args(shell_words::split(arguments).unwrap());
-        command.cwd(&sandbox.root);
+        command.cwd(&scratch.root);
         command.env("TERM", "xterm-256color");
         ["VISUAL", "EDITOR", "NO_COLOR"]
             .into_iter()
             .for_each(|name| command.env_remove(name));
-        sandbox
+        scratch
             .environment()
             .into_iter()
             .for_each(|(name, value)| command.env(name, value));

@@ -42,7 +42,7 @@ final class CoverageObserver extends Observer {
         }
         Usage all = setUp.plus(own);
         detours.sawClean(node.getUniqueId(), all);
-        channel.send("test", node.getUniqueId(), all.steps, setUp.nanos, own.nanos, Line.list(all.hits));
+        channel.send("test", node.getUniqueId(), all.steps, setUp.nanos, own.nanos, all.wasDenied, Line.list(all.hits));
         if (cause != null) {
             channel.send("cause", cause.type, cause.message, cause.frames);
         }

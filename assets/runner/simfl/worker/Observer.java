@@ -5,6 +5,7 @@ import java.util.Deque;
 import org.junit.platform.engine.TestExecutionResult;
 import org.junit.platform.launcher.TestExecutionListener;
 import org.junit.platform.launcher.TestIdentifier;
+import simfl.guard.Guard;
 import simfl.probe.Probe;
 
 /**
@@ -17,6 +18,7 @@ abstract class Observer implements TestExecutionListener {
     private final Watchdog watchdog;
     private final Deque<Node> open = new ArrayDeque<>();
     private long stepsBefore = Probe.steps();
+    private long denialsBefore = Guard.denials();
     private long nanosBefore = System.nanoTime();
 
     private static final class Node {
@@ -146,7 +148,9 @@ abstract class Observer implements TestExecutionListener {
     private Usage takeUsage() {
         long steps = Probe.steps();
         long nanos = System.nanoTime();
-        Usage usage = new Usage(Probe.takeHits(), steps - stepsBefore, nanos - nanosBefore);
+        long denials = Guard.denials();
+        Usage usage = new Usage(Probe.takeHits(), steps - stepsBefore, nanos - nanosBefore, denials > denialsBefore);
+        denialsBefore = denials;
         stepsBefore = steps;
         nanosBefore = nanos;
         return usage;

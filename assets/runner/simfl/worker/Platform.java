@@ -16,10 +16,12 @@ import org.junit.platform.launcher.PostDiscoveryFilter;
 import org.junit.platform.launcher.TagFilter;
 import org.junit.platform.launcher.core.LauncherDiscoveryRequestBuilder;
 import org.junit.platform.launcher.core.LauncherFactory;
+import simfl.filter.ReportedTests;
 
 /** Runs tests on the JUnit Platform, with one launcher throughout and only calls that every version has. */
 final class Platform {
     private final Launcher launcher = LauncherFactory.create();
+    private final ReportedTests reportedTests = new ReportedTests();
     private final List<String> includedTags = new ArrayList<>();
     private final List<String> excludedTags = new ArrayList<>();
     private final Set<String> includedMethods = new HashSet<>();
@@ -39,7 +41,7 @@ final class Platform {
 
     void run(List<DiscoverySelector> selectors, ClassLoader loader, Observer observer) {
         Thread.currentThread().setContextClassLoader(loader);
-        List<Filter<?>> filters = new ArrayList<>();
+        List<Filter<?>> filters = new ArrayList<>(List.of(reportedTests));
         if (!includedTags.isEmpty()) {
             filters.add(TagFilter.includeTags(includedTags));
         }
@@ -57,6 +59,9 @@ final class Platform {
                 .configurationParameter("junit.vintage.execution.parallel.enabled", "false")
                 .configurationParameter("testng.parallel", "none")
                 .configurationParameter("junit.platform.stacktrace.pruning.enabled", "false")
+                // These listeners would write over the build's own reports, wherever those are.
+                .configurationParameter("junit.platform.reporting.open.xml.enabled", "false")
+                .configurationParameter("junit.platform.listeners.uid.tracking.enabled", "false")
                 .build();
         observer.observe(() -> launcher.execute(request, observer));
     }

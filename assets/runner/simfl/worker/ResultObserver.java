@@ -97,7 +97,7 @@ final class ResultObserver extends Observer {
         reached.accept(test.uniqueId, own);
         boolean isReached = setUp.hitAny(mutantProbes) || own.hitAny(mutantProbes);
         boolean sharesState = setUp.hitAny(Probe.SHARED_STATE) || own.hitAny(Probe.SHARED_STATE);
-        channel.send("result", test.number, isReached, sharesState, own.nanos);
+        channel.send("result", test.number, isReached, sharesState, setUp.wasDenied || own.wasDenied, own.nanos);
         if (cause != null) {
             channel.send("cause", cause.type, cause.message, cause.frames);
         }

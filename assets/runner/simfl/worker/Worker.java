@@ -13,6 +13,7 @@ import java.util.Set;
 import java.util.function.BiConsumer;
 import org.junit.platform.engine.DiscoverySelector;
 import org.junit.platform.engine.discovery.DiscoverySelectors;
+import simfl.guard.Guard;
 import simfl.probe.Probe;
 import simfl.wire.Line;
 
@@ -36,6 +37,7 @@ public final class Worker {
     private final Set<String> classesRun = new HashSet<>();
     private ClassLoader loader = ClassLoader.getSystemClassLoader();
     private int freshLoaders;
+    private long denialsTold;
     private int[] mutantProbes = new int[0];
 
     private Worker(Channel channel, URL[] folders) {
@@ -169,8 +171,12 @@ public final class Worker {
     }
 
     private void finish(boolean isSpent) {
+        if (Guard.denials() > denialsTold) {
+            denialsTold = Guard.denials();
+            channel.send("denied");
+        }
         channel.send("detours", Line.list(detours.take()));
-        channel.send("done", isSpent);
+        channel.send("done", isSpent, Guard.takeChange());
         channel.flush();
     }
 }

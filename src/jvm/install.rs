@@ -12,13 +12,30 @@ use xxhash_rust::xxh3::Xxh3;
 
 use crate::files::{cache_folder, stamped, sweep_drafts};
 use crate::jvm::log::Log;
+use crate::jvm::sandbox::GuardFiles;
 use crate::jvm::toolkit::Toolkit;
 use crate::jvm::{Monitor, process, write_file};
 
 static SOURCES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets/runner");
 
-const MANIFEST: &str = "Premain-Class: simfl.worker.Agent\nCan-Redefine-Classes: true\n";
-const PROBES: &str = "simfl/probe";
+/// Each agent's jar, which holds nothing but this manifest.
+const AGENTS: [(&str, &str); 2] = [
+    (
+        "agent.jar",
+        "Premain-Class: simfl.worker.Agent\nCan-Redefine-Classes: true\n",
+    ),
+    (
+        "guard.jar",
+        "Premain-Class: simfl.guard.GuardAgent\nCan-Retransform-Classes: true\n",
+    ),
+];
+/// The packages that the JDK's own classes and every class loader have to see.
+const ON_BOOT_PATH: [&str; 3] = ["simfl/probe", "simfl/guard", "simfl/wire"];
+const NEED_THE_PLATFORM: [&str; 2] = ["simfl/worker", "simfl/filter"];
+const FILTER_SERVICE: (&str, &str) = (
+    "META-INF/services/org.junit.platform.launcher.PostDiscoveryFilter",
+    "simfl.filter.ReportedTests\n",
+);
 /// No compilation takes this long, so an unfinished one of this age was killed.
 const ABANDONED: Duration = Duration::from_secs(3600);
 
@@ -31,17 +48,30 @@ impl Installation {
         self.0.join("classes")
     }
 
-    /// The probes again, for the boot class path.
-    pub fn boot_classes(&self) -> PathBuf {
-        self.0.join("boot")
+    /// For PIT's class path, so that its launcher runs only the tests that the build ran.
+    pub fn filter_service(&self) -> PathBuf {
+        self.0.join("service")
+    }
+
+    /// The guard for inside a JVM. Its hooks use the bytecode library in PIT's jar.
+    pub fn guard(&self, toolkit: &Toolkit) -> GuardFiles {
+        GuardFiles {
+            agent: self.0.join(AGENTS[1].0),
+            boot_classes: self.0.join("boot"),
+            hooks: [self.classes()]
+                .into_iter()
+                .chain(toolkit.pit_core().cloned())
+                .collect(),
+        }
     }
 
     /// The jar to give to `-javaagent`, which lets a worker swap mutants in.
     pub fn agent(&self) -> PathBuf {
-        self.0.join("agent.jar")
+        self.0.join(AGENTS[0].0)
     }
 
-    /// Finds the runner as compiled for this JDK and these libraries, and compiles it if it is not there.
+    /// Finds the runner as compiled for this JDK and these libraries, and compiles it if it is not there. Without
+    /// the JUnit Platform among them, it has only the guard.
     pub fn for_jdk(
         java: &Path,
         toolkit: &Toolkit,
@@ -52,14 +82,23 @@ impl Installation {
         let platform = toolkit.class_path.iter().filter(|jar| is_platform_jar(jar));
         let libraries: Vec<&PathBuf> = toolkit.pit_jars.iter().chain(platform).collect();
 
+        let mut files = source_files(&SOURCES);
+        if !libraries.iter().any(|jar| is_launcher_jar(jar)) {
+            files.retain(|file| {
+                !NEED_THE_PLATFORM
+                    .iter()
+                    .any(|package| file.path().starts_with(package))
+            });
+        }
+
         let mut hasher = Xxh3::new();
         (stamped([java.clone()]), &libraries).hash(&mut hasher);
-        for file in source_files(&SOURCES) {
+        for file in &files {
             file.contents().hash(&mut hasher);
         }
         let folder = writable_cache().unwrap_or_else(|| work_dir.to_owned());
         let installed = Self(folder.join(format!("{:016x}", hasher.finish())));
-        if installed.is_whole() {
+        if installed.is_whole(&files) {
             return Ok(installed);
         }
 
@@ -68,12 +107,13 @@ impl Installation {
         let draft = tempfile::tempdir_in(&folder)?;
         Self(draft.path().to_owned()).compile(
             &java,
+            &files,
             &libraries,
             &work_dir.join("javac.log"),
             monitor,
         )?;
         // Another simfl may have got there first, or a cleaner of caches may have left a part.
-        if !installed.is_whole() {
+        if !installed.is_whole(&files) {
             let _ = fs::remove_dir_all(&installed.0);
             fs::rename(draft.path(), &installed.0)
                 .with_context(|| format!("cannot write {}", installed.0.display()))?;
@@ -81,17 +121,20 @@ impl Installation {
         Ok(installed)
     }
 
-    fn is_whole(&self) -> bool {
-        let classes = self.classes();
-        self.agent().is_file()
-            && source_files(&SOURCES)
-                .iter()
-                .all(|file| classes.join(file.path()).with_extension("class").is_file())
+    fn is_whole(&self, files: &[&File]) -> bool {
+        let has_class = |file: &&File| {
+            self.classes()
+                .join(file.path())
+                .with_extension("class")
+                .is_file()
+        };
+        AGENTS.iter().all(|(jar, _)| self.0.join(jar).is_file()) && files.iter().all(has_class)
     }
 
     fn compile(
         &self,
         java: &Path,
+        files: &[&File],
         libraries: &[&PathBuf],
         log: &Path,
         monitor: &Monitor,
@@ -109,22 +152,37 @@ impl Installation {
             .arg("-classpath")
             .arg(env::join_paths(libraries)?)
             .current_dir(&sources);
-        javac.args(source_files(&SOURCES).iter().map(|file| file.path()));
+        javac.args(files.iter().map(|file| file.path()));
         run_tool(javac, log, monitor)?;
 
-        let boot = self.boot_classes().join(PROBES);
-        fs::create_dir_all(&boot)?;
-        for class in fs::read_dir(self.classes().join(PROBES))? {
-            let class = class?;
-            fs::copy(class.path(), boot.join(class.file_name()))?;
+        for package in ON_BOOT_PATH {
+            let boot = self.0.join("boot").join(package);
+            fs::create_dir_all(&boot)?;
+            for class in fs::read_dir(self.classes().join(package))? {
+                let class = class?;
+                fs::copy(class.path(), boot.join(class.file_name()))?;
+            }
         }
+        let service = self.filter_service().join(FILTER_SERVICE.0);
+        fs::create_dir_all(service.with_file_name(""))?;
+        write_file(&service, FILTER_SERVICE.1)?;
 
         let manifest = self.0.join("manifest.txt");
-        write_file(&manifest, MANIFEST)?;
-        let mut jar = jdk_tool(java, "jar")?;
-        jar.arg("cfm").arg(self.agent()).arg(manifest);
-        run_tool(jar, log, monitor)
+        for (name, text) in AGENTS {
+            write_file(&manifest, text)?;
+            let mut jar = jdk_tool(java, "jar")?;
+            jar.arg("cfm").arg(self.0.join(name)).arg(&manifest);
+            run_tool(jar, log, monitor)?;
+        }
+        Ok(())
     }
+}
+
+fn is_launcher_jar(jar: &Path) -> bool {
+    jar.file_name().is_some_and(|name| {
+        name.to_string_lossy()
+            .starts_with("junit-platform-launcher-")
+    })
 }
 
 fn is_platform_jar(jar: &Path) -> bool {
@@ -141,7 +199,7 @@ fn writable_cache() -> Option<PathBuf> {
 }
 
 fn run_tool(command: Command, log: &Path, monitor: &Monitor) -> Result<()> {
-    if process::run(command, log, monitor, || ())?.success() {
+    if process::run(command, log, monitor)?.success() {
         return Ok(());
     }
     Err(Log::read(log).error(

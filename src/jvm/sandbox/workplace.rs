@@ -1,0 +1,445 @@
+//! Where one JVM works: its copy of the project, its temporary folder, and the guards that keep it there.
+
+use std::collections::BTreeMap;
+use std::env;
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Arc;
+
+use anyhow::Result;
+use foldhash::HashSet;
+
+use super::Sandbox;
+use super::arguments::{OPTION_VARIABLES, Redirection, is_unwanted, wanted_options};
+use super::contents::{Contents, Survey};
+use super::copy::ProjectCopy;
+use crate::files::{STORE_FOLDER, remove_tree};
+use crate::jvm::line::line;
+use crate::jvm::module::TestJvm;
+use crate::jvm::process::Tree;
+use crate::jvm::{Monitor, argument_file, launcher, write_file};
+
+const TEMPORARY_PROPERTY: &str = "-Djava.io.tmpdir=";
+
+/// What a JVM is started for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Code {
+    /// Mutants, and the clean runs that their results are held against.
+    Changed,
+    /// Nothing but the user's own code, which runs as it does in the build: in the project, unguarded.
+    Unchanged,
+}
+
+/// The compiled guard for inside the JVM.
+pub struct GuardFiles {
+    pub agent: PathBuf,
+    pub boot_classes: PathBuf,
+    /// The class path of its hooks.
+    pub hooks: Vec<PathBuf>,
+}
+
+/// The sandbox as it is for the JVMs of one module.
+pub struct ModuleSandbox {
+    sandbox: Arc<Sandbox>,
+    java: PathBuf,
+    jvm: TestJvm,
+    guard: Option<GuardFiles>,
+    /// The user's, as real paths.
+    writable: Vec<PathBuf>,
+    /// `None` without the sandbox.
+    contents: Option<Contents>,
+    /// Each folder on the class path, with the one that a copy's is filled from.
+    class_folders: Vec<(PathBuf, PathBuf)>,
+}
+
+impl ModuleSandbox {
+    /// `class_folders` has each folder of the build's class path with the one that takes its place. `guard` is the
+    /// guard for inside the JVM, or the reason why there is none.
+    pub fn new(
+        sandbox: &Arc<Sandbox>,
+        java: &Path,
+        jvm: &TestJvm,
+        mut class_folders: Vec<(PathBuf, PathBuf)>,
+        guard: Result<GuardFiles, String>,
+    ) -> Arc<Self> {
+        let root = &sandbox.root;
+        class_folders.retain(|(place, _)| {
+            place.starts_with(root) && place != root && !place.iter().any(|part| part == "..")
+        });
+        let writable = existing_writable(sandbox);
+        let survey = Survey {
+            root,
+            working_dir: &jvm.working_dir,
+            class_folders: &class_folders,
+            writable: &writable,
+            left_out: &[&root.join(STORE_FOLDER), sandbox.folder.path()],
+            may_link: sandbox.kernel.is_in_force(),
+        };
+        let contents = (!sandbox.policy.is_off).then(|| survey.contents());
+        if let (Err(why), Some(_)) = (&guard, &contents) {
+            sandbox.notes().warn_unguarded(why);
+        }
+        Arc::new(Self {
+            sandbox: sandbox.clone(),
+            java: java.to_owned(),
+            jvm: jvm.clone(),
+            guard: guard.ok(),
+            writable,
+            contents,
+            class_folders,
+        })
+    }
+
+    /// Whether changed code runs anywhere else than unchanged code would.
+    pub fn is_on(&self) -> bool {
+        self.contents.is_some()
+    }
+
+    /// Makes the place for one JVM, with a copy that no test has touched.
+    pub fn workplace(self: &Arc<Self>, code: Code) -> Result<Workplace> {
+        let sandbox = &self.sandbox;
+        let mut copy = None;
+        if let (Some(contents), Code::Changed) = (&self.contents, code) {
+            let spare = sandbox.spare_copies().pop();
+            let copy = copy.insert(match spare {
+                Some(spare) => spare,
+                None => ProjectCopy::new(&sandbox.folder.new_folder()?),
+            });
+            copy.reset(&contents.items)?;
+        }
+        let folder = sandbox.folder.new_folder()?;
+        let notes = folder.join("notes");
+        write_file(&notes, "")?;
+        fs::create_dir(folder.join("tmp"))?;
+        let mut workplace = Workplace {
+            module: self.clone(),
+            notes: File::open(notes)?,
+            folder,
+            copy,
+            working_dir_id: None,
+        };
+        workplace.working_dir_id = folder_id(&workplace.working_dir());
+        Ok(workplace)
+    }
+}
+
+/// The kernel can grant only what exists. Making a missing one as a folder would be wrong if a file is meant.
+fn existing_writable(sandbox: &Sandbox) -> Vec<PathBuf> {
+    let mut existing = Vec::new();
+    for path in &sandbox.policy.writable {
+        match dunce::canonicalize(path) {
+            Ok(real) => existing.push(real),
+            Err(_) => sandbox.notes().warn(format!(
+                "{} does not exist, so it is not writable for mutants. Make it, or name the folder that it will be in.",
+                path.display()
+            )),
+        }
+    }
+    existing
+}
+
+/// The place of one JVM. It has to outlive that JVM.
+pub struct Workplace {
+    module: Arc<ModuleSandbox>,
+    /// Holds the temporary folder, which a killed JVM does not empty, and the files that the JVM is started with.
+    folder: PathBuf,
+    /// `None` for a JVM that runs in the project itself.
+    copy: Option<ProjectCopy>,
+    /// Read as far as it has been taken in.
+    notes: File,
+    working_dir_id: Option<u64>,
+}
+
+impl Workplace {
+    /// What stands for a path of the project here.
+    pub fn path_of(&self, real: &Path) -> PathBuf {
+        let in_copy = self.tops().and_then(|(top, copy)| {
+            let is_inside = real.starts_with(&self.module.sandbox.root);
+            Some(
+                copy.iter()
+                    .chain(real.strip_prefix(top).ok().filter(|_| is_inside)?)
+                    .collect(),
+            )
+        });
+        in_copy.unwrap_or_else(|| real.to_owned())
+    }
+
+    /// The class path with the copy's folders in place of those that they were filled from.
+    pub fn class_path(&self, class_path: &[PathBuf]) -> Vec<PathBuf> {
+        let entry_here = |entry: &PathBuf| {
+            let mut folders = self
+                .module
+                .class_folders
+                .iter()
+                .filter(|_| self.copy.is_some());
+            let found = folders.find(|(_, source)| source == entry);
+            found.map_or_else(|| entry.clone(), |(place, _)| self.path_of(place))
+        };
+        class_path.iter().map(entry_here).collect()
+    }
+
+    /// The real folder that the copy stands for, and the copy.
+    fn tops(&self) -> Option<(&Path, &Path)> {
+        Some((
+            &self.module.contents.as_ref()?.top,
+            &self.copy.as_ref()?.top,
+        ))
+    }
+
+    fn working_dir(&self) -> PathBuf {
+        self.path_of(&self.module.jvm.working_dir)
+    }
+
+    fn temporary(&self) -> PathBuf {
+        self.folder.join("tmp")
+    }
+
+    fn redirection(&self) -> Redirection {
+        let root = &self.module.sandbox.root;
+        Redirection::new(root, &self.path_of(root))
+    }
+
+    /// The options that any JVM needs here, be it only the one that starts those for the tests.
+    pub fn housekeeping_arguments(&self) -> Vec<String> {
+        let temporary = self.temporary().display().to_string();
+        vec![
+            format!("{TEMPORARY_PROPERTY}{temporary}"),
+            format!("-Djdk.net.unixdomain.tmpdir={temporary}"),
+            format!("-Dallure.results.directory={temporary}"),
+            format!(
+                "-XX:ErrorFile={}",
+                self.temporary().join("crash.log").display()
+            ),
+            "-XX:-CreateCoredumpOnCrash".to_owned(),
+            // These would go to the shared `/tmp`, whatever the temporary folder is.
+            "-XX:+PerfDisableSharedMem".to_owned(),
+        ]
+    }
+
+    /// The sandbox's options for a JVM that runs tests. The guard denies changes to what is `kept` of the copy.
+    pub fn guard_arguments(&self, kept: &HashSet<PathBuf>) -> Result<Vec<String>> {
+        let ModuleSandbox { jvm, guard, .. } = &*self.module;
+        let mut arguments = self.housekeeping_arguments();
+        if let Some(guard) = guard {
+            arguments.push(format!(
+                "-Xbootclasspath/a:{}",
+                guard.boot_classes.display()
+            ));
+        }
+        if let (Some(guard), Some(copy)) = (guard, &self.copy) {
+            let settings = self.folder.join("guard.txt");
+            write_file(&settings, &self.guard_settings(guard, copy, kept))?;
+            arguments.push(format!(
+                "-javaagent:{}={}",
+                guard.agent.display(),
+                settings.display()
+            ));
+        }
+        // Mockito and MockK attach this to their own JVM, through a socket in the shared `/tmp`, unless it is there.
+        if let Some(jar) = launcher::byte_buddy_agent(jvm).filter(|_| self.copy.is_some()) {
+            arguments.push(format!("-javaagent:{}", jar.display()));
+        }
+        Ok(arguments)
+    }
+
+    /// Those of the build's options for its tests' JVM that suit mutants.
+    pub fn build_arguments(&self) -> Vec<String> {
+        let mut options = launcher::usable_for_mutants(&self.module.jvm.args);
+        options.retain(|option| !is_unwanted(option) && !self.names_shared_temporary(option));
+        self.redirected(&options)
+    }
+
+    /// The arguments with their paths into the project leading here.
+    pub fn redirected(&self, arguments: &[String]) -> Vec<String> {
+        let redirection = self.redirection();
+        arguments
+            .iter()
+            .map(|argument| redirection.apply(argument))
+            .collect()
+    }
+
+    fn names_shared_temporary(&self, option: &str) -> bool {
+        let named = option.strip_prefix(TEMPORARY_PROPERTY).map(Path::new);
+        let is_shared =
+            |folder: &Path| folder.is_absolute() && !folder.starts_with(&self.module.sandbox.root);
+        self.copy.is_some() && named.is_some_and(is_shared)
+    }
+
+    fn guard_settings(
+        &self,
+        guard: &GuardFiles,
+        copy: &ProjectCopy,
+        kept: &HashSet<PathBuf>,
+    ) -> String {
+        let sandbox = &self.module.sandbox;
+        let mut paths = vec![
+            ("notes", self.folder.join("notes")),
+            ("copy", self.path_of(&sandbox.root)),
+            ("working-folder", self.working_dir()),
+            ("writable", self.temporary()),
+        ];
+        paths.extend(guard.hooks.iter().map(|path| ("hooks", path.clone())));
+        paths.extend(
+            self.module
+                .writable
+                .iter()
+                .map(|path| ("writable", path.clone())),
+        );
+        paths.extend(kept.iter().map(|path| ("kept", copy.top.join(path))));
+        let lines = paths
+            .iter()
+            .map(|(name, path)| line(&[name, &path.display()]));
+        lines
+            .chain([line(&[&"network", &sandbox.policy.network])])
+            .collect()
+    }
+
+    /// Writes arguments to a file that only the user can read, and returns its path.
+    pub fn argument_file(&self, name: &str, arguments: &[String]) -> Result<PathBuf> {
+        let path = self.folder.join(name);
+        argument_file::write(&path, arguments, &self.module.java)?;
+        Ok(path)
+    }
+
+    /// Starts the JVM. `connect` sets up its streams, and `reports` is a folder that it may write to besides.
+    pub fn start(
+        &self,
+        arguments: &[String],
+        reports: Option<&Path>,
+        connect: impl FnOnce(&mut Command) -> Result<()>,
+        monitor: &Monitor,
+    ) -> Result<Tree> {
+        let ModuleSandbox { sandbox, java, .. } = &*self.module;
+        let mut writable = vec![
+            self.path_of(&sandbox.root),
+            self.temporary(),
+            self.folder.join("notes"),
+        ];
+        writable.extend(self.module.writable.iter().cloned());
+        writable.extend(reports.map(Path::to_owned));
+        let kernel = self.copy.as_ref().map(|_| &sandbox.kernel);
+
+        let mut command = kernel.map_or_else(
+            || Command::new(java),
+            |kernel| kernel.command(java, &writable),
+        );
+        command.arg(format!(
+            "@{}",
+            self.argument_file("java.args", arguments)?.display()
+        ));
+        command
+            .current_dir(self.working_dir())
+            .envs(self.environment());
+        connect(&mut command)?;
+        let spawn = |command: &mut Command| match kernel {
+            Some(kernel) => kernel.spawn(command, &writable),
+            None => command.spawn(),
+        };
+        Tree::spawn_with(command, spawn, monitor)
+    }
+
+    /// Variables that are not Unicode are inherited as they are.
+    fn environment(&self) -> BTreeMap<String, String> {
+        let inherited = env::vars_os().filter_map(|(name, value)| {
+            Some((name.into_string().ok()?, value.into_string().ok()?))
+        });
+        let mut variables: BTreeMap<String, String> = inherited.collect();
+        variables.extend(self.module.jvm.environment.clone());
+        let redirection = self.redirection();
+        for (name, value) in &mut variables {
+            if OPTION_VARIABLES.contains(&name.as_str()) {
+                *value = wanted_options(value);
+            }
+            *value = redirection.apply(value);
+        }
+        if self.copy.is_some() {
+            for name in ["TMPDIR", "TMP", "TEMP"] {
+                variables.insert(name.to_owned(), self.temporary().display().to_string());
+            }
+            variables.insert("PWD".to_owned(), self.working_dir().display().to_string());
+        }
+        variables
+    }
+
+    /// Takes in what the guard has noted since the last call, and returns whether it denied anything.
+    pub fn take_notes(&mut self, is_of_mutant: bool) -> bool {
+        let mut text = Vec::new();
+        if !self
+            .notes
+            .read_to_end(&mut text)
+            .is_ok_and(|length| length > 0)
+        {
+            return false;
+        }
+        let real = |path: &Path| {
+            let inside = self
+                .tops()
+                .and_then(|(top, copy)| Some(top.join(path.strip_prefix(copy).ok()?)));
+            inside.unwrap_or_else(|| path.to_owned())
+        };
+        let mut notes = self.module.sandbox.notes();
+        notes.read(&String::from_utf8_lossy(&text), is_of_mutant, real)
+    }
+
+    /// Takes the copy as clean code has left it for the state to go back to.
+    pub fn accept_changes(&mut self, jvm: &Tree) {
+        if let Some(copy) = &mut self.copy {
+            copy.accept(&jvm.open_files());
+        }
+    }
+
+    /// Undoes what a mutant did to the copy. Returns false if that does not mend the JVM, which remembers each class
+    /// that it could not load, and stays in a working folder that was deleted.
+    pub fn undo_changes(&mut self) -> Result<bool> {
+        let Some(copy) = &mut self.copy else {
+            return Ok(true);
+        };
+        let is_class = |path: &PathBuf| path.extension().is_some_and(|own| own == "class");
+        let lacked_classes = copy.restore()?.iter().any(is_class);
+        Ok(!lacked_classes && folder_id(&self.working_dir()) == self.working_dir_id)
+    }
+
+    /// The paths in the copy that the tests have left as they were.
+    pub fn unchanged(&self) -> HashSet<PathBuf> {
+        self.copy
+            .as_ref()
+            .map(ProjectCopy::unchanged)
+            .unwrap_or_default()
+    }
+
+    /// Puts back those of these paths that were damaged while tests go on, and warns if there were any.
+    pub fn mend(&mut self, kept: &HashSet<PathBuf>) -> Result<()> {
+        if let Some(copy) = &mut self.copy
+            && !copy.restore_only(kept)?.is_empty()
+        {
+            self.module.sandbox.notes().warn(
+                "A mutant damaged the copy that PIT's JVMs share, so kills that were measured before it was mended may \
+                 be false. simfl's runner gives each JVM a copy of its own."
+                    .to_owned(),
+            );
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Workplace {
+    fn drop(&mut self) {
+        // What is left goes with the run's folder.
+        let _ = remove_tree(&self.folder);
+        self.module.sandbox.spare_copies().extend(self.copy.take());
+    }
+}
+
+#[cfg(unix)]
+fn folder_id(folder: &Path) -> Option<u64> {
+    use std::os::unix::fs::MetadataExt;
+    folder.metadata().ok().map(|metadata| metadata.ino())
+}
+
+/// Windows does not let a working folder be deleted.
+#[cfg(not(unix))]
+fn folder_id(_: &Path) -> Option<u64> {
+    None
+}
