@@ -5,11 +5,10 @@
 use std::sync::Arc;
 use std::time::UNIX_EPOCH;
 
+use crate::changes::{Drift, PackedSource, Site};
 use crate::diagnosis::{Inputs, Knowledge, Mismatch, Options, diagnose};
 use crate::formats::from_bytes;
-use crate::java::{
-    Drift, PackedSource, Site, SourceFile, highlight, lines_leading_to, mutants_as_code,
-};
+use crate::java::{SourceFile, highlight, lines_leading_to, mutants_as_code};
 use crate::matrix::{Column, Matrix, Method, MethodKey, Mutant};
 use crate::models::Supervisor;
 use crate::output::{Format, Ranking};
@@ -229,10 +228,16 @@ mod tests {
     const MAJOR: &[u8] =
         b"1:AOR:+:-:a.A@f(int):4:a |==> b\x1cTestNo,TestName\n1,T[a]\x1cTestNo,MutantNo\n1,1";
     const COVERAGE: &[u8] = b"<report><class name='a/A'><method name='f' desc='()V'><counter covered='1'/></method></class></report>";
-    const MESSAGES: &[u8] =
-        b"method\t1\ta.A\tf\t()V\tA.java\nmutant\t2\t7\tM\t4\t8\ta\\tb\nresult\t1\ttrue\tfalse\t9";
+    const INVENTORY: &str = include_str!("../tests/fuzz/seeds/runner-inventory.txt");
+    const MESSAGES: &str = include_str!("../tests/fuzz/seeds/runner-messages.txt");
     const POM: &[u8] = include_bytes!("../assets/demo/project/pom.xml");
     const NAME: &[u8] = b"p.T.[engine:e]/[class:p.T]/[method:m(%5BI)]\x1c(Lp/T;[I)V";
+
+    #[test]
+    fn the_runners_seeds_are_accepted() {
+        let accepted = [INVENTORY, MESSAGES, "nonsense"].map(crate::jvm::runner::parse_anything);
+        assert_eq!(accepted, [true, true, false]);
+    }
 
     proptest! {
         #![proptest_config(crate::testing::seeded())]
@@ -240,8 +245,8 @@ mod tests {
         #[test]
         fn damaged_input_never_panics(edits in vec((any::<Index>(), any::<u8>()), 0..4)) {
             let store_contents = &[0; 24][..];
-            let targets = [pit, major, reports, coverage, names, java, store, runner, builds];
-            for (target, sound) in targets.into_iter().zip([MATRIX, MAJOR, REPORT, COVERAGE, NAME, SOURCE, store_contents, MESSAGES, POM]) {
+            let targets = [pit, major, reports, coverage, names, java, store, runner, runner, builds];
+            for (target, sound) in targets.into_iter().zip([MATRIX, MAJOR, REPORT, COVERAGE, NAME, SOURCE, store_contents, INVENTORY.as_bytes(), MESSAGES.as_bytes(), POM]) {
                 let mut bytes = sound.to_vec();
                 edits.iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = *byte);
                 target(&bytes);

@@ -14,7 +14,9 @@
 )]
 
 mod baseline;
+mod changes;
 mod cli;
+mod coordinator;
 mod diagnosis;
 mod eval;
 mod files;

@@ -6,7 +6,7 @@ use proptest::test_runner::RngSeed;
 
 use crate::java::Sources;
 use crate::matrix::{Labels, Matrix, MatrixBuilder, MethodKey, Mutant, MutantStatus, TestSet};
-use crate::run::{Outcome, TestCase, Trace};
+use crate::run::{CaseResult, TestCase, Trace};
 
 /// Every run of a property tries the same cases.
 pub fn seeded() -> ProptestConfig {
@@ -153,7 +153,7 @@ pub fn failed(class: &str, name: &str, frames: &[&str]) -> TestCase {
         .collect();
     let trace = Trace::new("", &format!("java.lang.AssertionError: wrong{lines}"));
     TestCase {
-        outcome: Outcome::Failed(trace.into()),
+        outcome: CaseResult::Failed(trace.into()),
         ..passed(class, name)
     }
 }

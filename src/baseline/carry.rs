@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::Baseline;
-use crate::java::{Change, Drift, Site};
+use crate::changes::{Change, Drift, Site};
 use crate::matrix::{Method, MethodKey};
 
 /// What moving an older baseline to newer sources found to have changed.

@@ -8,8 +8,10 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::store::{Detail, Saved, Store, Successor};
-use super::{Baseline, MatrixFile, Occasion, current_commit};
-use crate::java::{PackedSource, SourceFile, Sources};
+use super::{Baseline, MatrixFile, UpdateKind};
+use crate::changes::PackedSource;
+use crate::changes::git::current_commit;
+use crate::java::{SourceFile, Sources};
 use crate::matrix::Matrix;
 
 /// A source and a matrix that were copied together get dates this far apart, in either order.
@@ -46,7 +48,7 @@ pub fn import(
     let newer = assemble(parts, sources, grace, root);
     Store::of(root).change(options.force, |older| {
         let mut successor = match older {
-            Some(older) if !options.replace => older.renewed_by(newer, Occasion::Asked, sources),
+            Some(older) if !options.replace => older.renewed_by(newer, UpdateKind::Asked, sources),
             _ => Successor {
                 baseline: newer,
                 is_destructive: true,

@@ -3,6 +3,7 @@
 mod carry;
 mod conditions;
 mod export;
+mod found_reports;
 mod import;
 mod make;
 mod matrices;
@@ -11,29 +12,30 @@ mod renamed;
 mod renew;
 mod shards;
 mod store;
-mod take_up;
 #[cfg(test)]
 mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::Path;
-use std::process::Command;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, SystemTime};
+
+use foldhash::HashMap;
 
 pub use conditions::Conditions;
 pub use export::export;
+pub use found_reports::{FoundReports, NewReports};
 pub use import::{ImportOptions, import};
-pub use make::{Checkout, Engine, Made, MakeOptions, Making, Pace, Probe};
+pub use make::{Engine, Made, MakeOptions, Measurement, Pace, Probe, TestedFiles};
 pub use matrices::MatrixFile;
-pub use overlay::{forget_probe, replay_probe};
-use renew::Occasion;
+pub use overlay::{forget_probe, forget_probe_unless_in, replay_probe};
+use renew::UpdateKind;
 #[cfg(any(test, fuzzing))]
 pub use store::from_bytes;
 pub use store::{Busy, Detail, Store, cached};
-pub use take_up::TakeUp;
 
+use crate::changes::{ProjectState, Snapshot, TestPrints};
 use crate::diagnosis::Diagnosis;
-use crate::java::{Snapshot, Sources, TestPrints};
+use crate::java::Sources;
 use crate::jvm::Shard;
 use crate::matrix::{Matrix, Method, MethodKey, merge};
 
@@ -138,6 +140,11 @@ impl Baseline {
         }
     }
 
+    /// The project's files as it remembers them.
+    pub fn project_state(&self) -> ProjectState {
+        ProjectState::of_hashes(self.snapshot.clone(), &self.surroundings)
+    }
+
     /// The shards that would complete those that it has.
     pub fn missing_shards(&self) -> impl Iterator<Item = Shard> {
         shards::missing(&self.shards)
@@ -146,13 +153,16 @@ impl Baseline {
     /// Gives each lambda's mutants to the method around it, going by the sources of the baseline's time. Where the
     /// snapshot lacks a file, today's version is the best guide there is.
     pub fn fold_lambdas(&mut self, sources: &Sources) {
-        let snapshot = &self.snapshot;
+        let (snapshot, unpacked) = (&self.snapshot, Mutex::new(HashMap::default()));
+        let unpack = |key: &String| snapshot.get(key)?.as_ref()?.unpack(key).map(Arc::new);
         self.matrix.fold_lambdas(|lambda: &Method, line| {
-            let key = lambda.file_key();
-            let then = snapshot
-                .get(&key)
-                .and_then(|packed| packed.as_ref()?.unpack(&key));
-            let file = then.map(Into::into).or_else(|| sources.of_method(lambda))?;
+            let then = unpacked
+                .lock()
+                .ok()?
+                .entry(lambda.file_key())
+                .or_insert_with_key(unpack)
+                .clone();
+            let file = then.or_else(|| sources.of_method(lambda))?;
             let holder = file.outline().holder_of(&lambda.key, line)?;
             // The class keeps the matrix's name, since the outline may number anonymous ones differently.
             Some(MethodKey {
@@ -161,17 +171,4 @@ impl Baseline {
             })
         });
     }
-}
-
-/// `None` outside a git work tree, or without git.
-fn current_commit(root: &Path) -> Option<String> {
-    let output = Command::new("git")
-        .args(["rev-parse", "HEAD"])
-        .current_dir(root)
-        .output()
-        .ok()?;
-    output
-        .status
-        .success()
-        .then(|| String::from_utf8_lossy(&output.stdout).trim().to_owned())
 }

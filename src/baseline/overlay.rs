@@ -9,6 +9,7 @@ use foldhash::HashSet;
 use super::Baseline;
 use super::renew::{files_of, is_same_text};
 use super::store::{Detail, Store, decode};
+use crate::jvm::sandbox::Policy;
 use crate::matrix::{Continuity, Method, Standing, TestName, TestSet, update};
 
 impl Baseline {
@@ -72,6 +73,20 @@ pub fn replay_probe(root: &Path, recording: &[u8]) -> Result<()> {
 pub fn forget_probe(root: &Path) {
     // There may be none, and one that stays is out of force.
     let _ = Store::of_probe(root).remove();
+}
+
+/// Deletes the stored probe unless it ran in this sandbox, where tests that were denied something may get further.
+pub fn forget_probe_unless_in(root: &Path, sandbox: &Policy) {
+    let stored = Store::of_probe(root)
+        .load(Detail::ForRanking)
+        .ok()
+        .flatten();
+    if stored
+        .and_then(|probe| probe.conditions.sandbox())
+        .is_some_and(|hash| hash != sandbox.hash())
+    {
+        forget_probe(root);
+    }
 }
 
 #[cfg(test)]

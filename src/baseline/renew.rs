@@ -4,7 +4,8 @@ use foldhash::HashSet;
 
 use super::store::Successor;
 use super::{Baseline, renamed};
-use crate::java::{PackedSource, Snapshot, Sources};
+use crate::changes::{PackedSource, Snapshot};
+use crate::java::Sources;
 use crate::matrix::{Continuity, Matrix, Method, MethodKey, Standing, TestSet, update};
 
 /// A newer run that has this share of the mutants is a whole one, and gives the baseline its date.
@@ -16,7 +17,7 @@ const MOST_RETIRED: f64 = 0.5;
 
 /// Why a newer baseline is at hand, which decides how much it may take away.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Occasion {
+pub enum UpdateKind {
     /// A command that only reads came across it. Nothing is dropped.
     Found,
     /// The user imported it or had it made. What is shown to be gone is retired, and dropped when it piles up.
@@ -31,13 +32,13 @@ impl Baseline {
     pub fn renewed_by(
         mut self,
         mut newer: Self,
-        occasion: Occasion,
+        update_kind: UpdateKind,
         sources: &Sources,
     ) -> Successor {
         newer.matrix = newer.matrix.into_current();
         let rerun = files_of(&newer.matrix);
-        let deleted = match occasion {
-            Occasion::Found => HashSet::default(),
+        let deleted = match update_kind {
+            UpdateKind::Found => HashSet::default(),
             _ => self.deleted_files(&newer, &rerun),
         };
         let rewritten = self.rewritten_tests(&newer);
@@ -45,7 +46,7 @@ impl Baseline {
         let edits = self.carry_forward(&newer, &rerun, |file| deleted.contains(file));
         let continuity = |method: &Method| {
             let file = method.file_key();
-            let is_replaced = occasion == Occasion::Afresh && rerun.contains(&file);
+            let is_replaced = update_kind == UpdateKind::Afresh && rerun.contains(&file);
             if is_replaced || deleted.contains(&file) || edits.replaced.contains(&method.key) {
                 Continuity::Replaced
             } else if is_same_text(&self.snapshot, &newer.snapshot, &file) {
@@ -70,10 +71,10 @@ impl Baseline {
             renamed::retire_tests(&mut matrix.columns, &older_tests, &newer_tests, sources);
         }
         let is_cluttered = retired as f64 > MOST_RETIRED * matrix.mutants.len() as f64;
-        let is_destructive = match occasion {
-            Occasion::Found => false,
-            Occasion::Asked => is_cluttered,
-            Occasion::Afresh => true,
+        let is_destructive = match update_kind {
+            UpdateKind::Found => false,
+            UpdateKind::Asked => is_cluttered,
+            UpdateKind::Afresh => true,
         };
 
         let texts = Texts {
@@ -81,7 +82,7 @@ impl Baseline {
             in_place,
             mixed: edits.mixed,
             is_whole,
-            occasion,
+            update_kind,
         };
         let mut renewed = Self {
             snapshot: texts.renew(self.snapshot, newer.snapshot, &matrix),
@@ -169,7 +170,7 @@ struct Texts<'a> {
     in_place: HashSet<String>,
     mixed: HashSet<String>,
     is_whole: bool,
-    occasion: Occasion,
+    update_kind: UpdateKind,
 }
 
 impl Texts<'_> {
@@ -185,7 +186,7 @@ impl Texts<'_> {
             .map(|id| matrix.methods[id].file_key())
             .collect();
         let knew_nothing = snapshot.is_empty();
-        if self.is_whole && self.occasion != Occasion::Found && !newer.is_empty() {
+        if self.is_whole && self.update_kind != UpdateKind::Found && !newer.is_empty() {
             snapshot.retain(|file, _| mutated.contains(file) || newer.contains_key(file));
         }
         for (file, text) in &mut snapshot {
@@ -297,10 +298,10 @@ mod tests {
         }
     }
 
-    fn renewed(older: &Baseline, newer: &Baseline, occasion: Occasion) -> Successor {
+    fn renewed(older: &Baseline, newer: &Baseline, update_kind: UpdateKind) -> Successor {
         older
             .clone()
-            .renewed_by(newer.clone(), occasion, &Sources::default())
+            .renewed_by(newer.clone(), update_kind, &Sources::default())
     }
 
     fn rows(matrix: &Matrix) -> Vec<String> {
@@ -331,7 +332,7 @@ mod tests {
             ("B.java", "class B { void f() { x(); } }"),
         ];
         let newer = baseline(&["A.f"], &new_files, 2);
-        let renewed = renewed(&older, &newer, Occasion::Found).baseline;
+        let renewed = renewed(&older, &newer, UpdateKind::Found).baseline;
 
         assert_eq!(renewed.matrix.mutants.len(), 4);
         assert_eq!(
@@ -349,7 +350,7 @@ mod tests {
     fn a_deleted_file_is_retired_only_on_request() {
         let older = baseline(&["A.f", "B.f"], &[A, B], 1);
         let newer = baseline(&["A.f"], &[A, ("C.java", "interface C {}")], 2);
-        let asked = renewed(&older, &newer, Occasion::Asked);
+        let asked = renewed(&older, &newer, UpdateKind::Asked);
         assert_eq!(asked.baseline.matrix.mutants.len(), 2);
         assert_eq!(
             rows(&asked.baseline.matrix.clone().into_current()),
@@ -360,7 +361,7 @@ mod tests {
             (newer.snapshot.clone(), newer.origin.clone())
         );
 
-        let found = renewed(&older, &newer, Occasion::Found);
+        let found = renewed(&older, &newer, UpdateKind::Found);
         assert_eq!(
             rows(&found.baseline.matrix.into_current()),
             ["A.f():1", "B.f():2"]
@@ -371,7 +372,7 @@ mod tests {
     #[test]
     fn a_look_at_a_few_sources_does_not_make_the_others_deleted() {
         let older = baseline(&["A.f", "B.f", "B.f"], &[A, B], 1);
-        let successor = renewed(&older, &baseline(&["A.f"], &[A], 2), Occasion::Asked);
+        let successor = renewed(&older, &baseline(&["A.f"], &[A], 2), UpdateKind::Asked);
         assert_eq!(
             (
                 successor.is_destructive,
@@ -389,7 +390,7 @@ mod tests {
         let older = baseline(&["A.f", "A$In.g"], &[("A.java", &text("x();"))], 1);
         let newer = baseline(&["A.f"], &[("A.java", &text("y();"))], 2);
         assert_eq!(
-            renewed(&older, &newer, Occasion::Asked).baseline.snapshot["A.java"],
+            renewed(&older, &newer, UpdateKind::Asked).baseline.snapshot["A.java"],
             None
         );
     }

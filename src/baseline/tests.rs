@@ -19,7 +19,7 @@ const TESTS: [&str; 4] = ["T::a", "T::b", "U::c", "U::d"];
 
 /// A run of PIT over some classes and tests. Its results follow from the seed.
 #[derive(Clone, Debug)]
-struct Run {
+struct PitRun {
     classes: Vec<&'static str>,
     tests: Vec<&'static str>,
     seed: u64,
@@ -27,10 +27,10 @@ struct Run {
 
 #[derive(Clone, Debug)]
 enum Step {
-    Import(Run),
-    Replace(Run),
+    Import(PitRun),
+    Replace(PitRun),
     /// A command that reads comes across a newer report, with only these classes' sources in sight.
-    Read(Run, Vec<&'static str>),
+    Read(PitRun, Vec<&'static str>),
     Edit(&'static str),
     /// The runner saves a result.
     Progress(&'static str, bool),
@@ -43,7 +43,7 @@ enum Step {
 fn any_step() -> impl Strategy<Value = Step> {
     let some = |all: &'static [&'static str]| prop::sample::subsequence(all, 1..=all.len());
     let run = move || {
-        (some(&CLASSES), some(&TESTS), any::<u64>()).prop_map(|(classes, tests, seed)| Run {
+        (some(&CLASSES), some(&TESTS), any::<u64>()).prop_map(|(classes, tests, seed)| PitRun {
             classes,
             tests,
             seed,
@@ -82,7 +82,7 @@ fn results(matrix: &Matrix) -> Results {
     results
 }
 
-impl Run {
+impl PitRun {
     /// Every test covers every mutant, and some rows time out or are not started.
     fn matrix(&self) -> Matrix {
         let mut random = fastrand::Rng::with_seed(self.seed);
@@ -162,7 +162,7 @@ impl World {
     }
 
     /// Dated in the future, so that it is newer than the store and the sources.
-    fn report(&self, run: &Run) -> PathBuf {
+    fn report(&self, run: &PitRun) -> PathBuf {
         export(run.matrix(), &self.root().join("pit")).unwrap();
         let path = self.root().join("pit/mutations.xml");
         let mut file = fs::File::options().append(true).open(&path).unwrap();
@@ -236,13 +236,13 @@ impl World {
             Step::Read(run, visible) => {
                 let (reports, sources) =
                     ([MatrixFile::Pit(self.report(run))], self.sources(visible));
-                let take_up = TakeUp {
+                let found = FoundReports {
                     root: self.root(),
                     reports: &reports,
                     sources: &sources,
-                    keeps: true,
                 };
-                take_up.load(Detail::ForRanking, &mut Vec::new()).unwrap();
+                let loaded = found.load(Detail::ForRanking, &mut Vec::new()).unwrap();
+                assert_eq!(loaded.unwrap().1.keep(self.root(), &sources), None);
                 return (results(&run.matrix()), None);
             }
             Step::Progress(class, kills) => return (self.progress(class, *kills), None),
@@ -292,7 +292,7 @@ proptest! {
 #[test]
 fn saving_progress_writes_one_piece_and_leaves_the_rest_where_it_is() {
     let mut world = World::new();
-    let run = Run {
+    let run = PitRun {
         classes: CLASSES.to_vec(),
         tests: TESTS.to_vec(),
         seed: 1,

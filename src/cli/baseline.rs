@@ -9,9 +9,10 @@ use super::args::BaselineArgs;
 use super::attended::{INTERRUPTED, attended, with_sandbox};
 use super::{WRONG_CALL, console};
 use crate::baseline::{Engine, Made, MakeOptions};
+use crate::coordinator::make_baseline;
 use crate::files::relative;
 use crate::jvm;
-use crate::project::{Project, Settings, make_baseline};
+use crate::project::{Project, Settings};
 use crate::text::duration;
 
 /// Runs `simfl baseline`: measures and stores the kill matrix, and says what to do next.

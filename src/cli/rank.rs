@@ -7,12 +7,13 @@ use anyhow::{Result, bail, ensure};
 use super::args::{InputArgs, RankArgs};
 use super::attended::{INTERRUPTED, attended, with_sandbox};
 use super::{NO_ANSWER, WRONG_CALL, console};
-use crate::baseline::Origin;
+use crate::baseline::{Origin, forget_probe_unless_in};
+use crate::coordinator::{Job, JobEnd, look_once};
 use crate::diagnosis::{Diagnosis, Options, RunStatus, diagnose};
 use crate::jvm::Tool;
 use crate::models::Supervisor;
 use crate::output::{self, Format, Ranking};
-use crate::project::{NoBaseline, Project, Touched, Workspace, probe};
+use crate::project::{Loaded, NoBaseline, Project, Settings};
 
 /// Runs `simfl rank`: prints one ranking, with its warnings and notes on standard error.
 pub fn rank(args: RankArgs) -> Result<ExitCode> {
@@ -31,23 +32,15 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
         );
         return Ok(ExitCode::from(WRONG_CALL));
     }
-    if args.probe {
-        let settings = with_sandbox(&settings, &args.sandbox);
-        match attended(|monitor| probe(&project, &options, &settings.build, monitor)) {
-            Ok(Some(warnings)) => {
-                for warning in warnings {
-                    console::remark("warning", &warning);
-                }
-            }
-            Ok(None) => return Ok(ExitCode::from(INTERRUPTED)),
-            Err(error) if error.is::<NoBaseline>() => return Err(error),
-            Err(error) => console::remark(
-                "warning",
-                &format!("The probe failed, so this ranks without it: {error:#}"),
-            ),
-        }
-    }
-    let (diagnosis, origin) = diagnosed(&project, &options)?;
+    let loaded = if args.probe {
+        look_and_probe(&project, &options, &with_sandbox(&settings, &args.sandbox))?
+    } else {
+        Some(look_once(&project, &options, None)?)
+    };
+    let Some(loaded) = loaded else {
+        return Ok(ExitCode::from(INTERRUPTED));
+    };
+    let (diagnosis, origin) = diagnosed(loaded, &options)?;
     for warning in output::first_remarks(&diagnosis.warnings, args.top) {
         console::remark("warning", &warning);
     }
@@ -84,7 +77,7 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
             "The baseline is out of date. Run `simfl baseline` when the tests are green again.",
         );
     }
-    let is_guessing = diagnosis.observation.has_forecasts()
+    let is_guessing = diagnosis.observation.has_predictions()
         || diagnosis.failures.iter().any(|failure| failure.is_edited);
     let can_probe = project.named.matrix.is_empty() && Tool::detect(&project.root).is_some();
     if is_guessing && can_probe && !args.probe && !diagnosis.tests_to_probe().is_empty() {
@@ -106,7 +99,8 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
 /// Runs `simfl doctor`: prints what was found in the project, and what to run next.
 pub fn doctor(args: InputArgs) -> Result<ExitCode> {
     let (project, settings) = args.project()?;
-    let state = diagnosed(&project, &args.narrowing(Options::default()));
+    let options = args.narrowing(Options::default());
+    let state = look_once(&project, &options, None).and_then(|loaded| diagnosed(loaded, &options));
     console::print(|out| output::doctor(&project, &settings, &state, out))?;
     Ok(if state.is_err_and(|error| !error.is::<NoBaseline>()) {
         ExitCode::from(NO_ANSWER)
@@ -115,8 +109,34 @@ pub fn doctor(args: InputArgs) -> Result<ExitCode> {
     })
 }
 
-fn diagnosed(project: &Project, options: &Options) -> Result<(Diagnosis, Origin)> {
-    let loaded = Workspace::new(project.clone(), false).load(Touched::default())?;
+/// `None` if the user stopped it.
+fn look_and_probe(
+    project: &Project,
+    options: &Options,
+    settings: &Settings,
+) -> Result<Option<Loaded>> {
+    forget_probe_unless_in(&project.root, &settings.build.sandbox);
+    let mut warnings = Vec::new();
+    let loaded = attended(|monitor| {
+        let mut perform = |job: &Job| {
+            warnings = match job.perform(project, settings, monitor) {
+                JobEnd::Probed(warnings) => warnings,
+                JobEnd::Failed(cause) => vec![format!(
+                    "The probe failed, so this ranks without it: {cause}"
+                )],
+                _ => return monitor.check(),
+            };
+            Ok(())
+        };
+        look_once(project, options, Some(&mut perform))
+    });
+    for warning in warnings {
+        console::remark("warning", &warning);
+    }
+    loaded
+}
+
+fn diagnosed(loaded: Loaded, options: &Options) -> Result<(Diagnosis, Origin)> {
     let bar = console::progress_bar(100, "Training {bar:30} {percent}%");
     let supervisor = Supervisor {
         progress: &|done| bar.set_position((100.0 * done) as u64),

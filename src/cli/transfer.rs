@@ -93,7 +93,7 @@ pub fn export(args: ExportArgs) -> Result<ExitCode> {
     };
     let (matrices, files) = project.matrices(&project.layout())?;
     let mut warnings = Vec::new();
-    let baseline = project.baseline(
+    let (baseline, _) = project.baseline(
         &matrices,
         &files,
         &project.sources(),

@@ -6,9 +6,10 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::Options;
-use super::lessons::LessonFile;
+use super::predictor_cache::PredictorCache;
+use crate::changes::{Drift, Recent, Site, TestPrints};
 use crate::formats::Coverage;
-use crate::java::{Drift, Recent, Site, Sources, TestPrints};
+use crate::java::Sources;
 use crate::matrix::{Matrix, Method, TestName};
 use crate::models::{
     Cancelled, Candidate, Memory, Predictor, Score, Supervisor, TestProfile, Vocabulary,
@@ -122,7 +123,7 @@ impl Inputs {
 
     /// What is learnt from sources describes the baseline's code, so a save does not undo it. Sources that
     /// appear for the first time do.
-    fn lessons_key(&self) -> u64 {
+    fn sources_key(&self) -> u64 {
         let (main, tests) = self.sources.counts();
         u64::from(main > 0) + 2 * u64::from(tests > 0)
     }
@@ -131,7 +132,7 @@ impl Inputs {
     pub(super) fn vocabulary(&self) -> Arc<Vocabulary> {
         self.knowledge
             .vocabulary
-            .recall_or(self.lessons_key(), || Arc::new(self.learn_vocabulary()))
+            .recall_or(self.sources_key(), || Arc::new(self.learn_vocabulary()))
     }
 
     fn learn_vocabulary(&self) -> Vocabulary {
@@ -145,7 +146,7 @@ impl Inputs {
         &self,
         supervisor: Supervisor<'_>,
     ) -> Result<Arc<Predictor>, Cancelled> {
-        self.knowledge.predictor.recall(self.lessons_key(), || {
+        self.knowledge.predictor.recall(self.sources_key(), || {
             self.load_or_train_predictor(supervisor)
         })
     }
@@ -164,18 +165,18 @@ impl Inputs {
         let file = self
             .knowledge
             .cache_key
-            .and_then(|key| LessonFile::of(&(key, self.lessons_key(), &profiles)));
-        if let Some(lessons) = file.as_ref().and_then(LessonFile::read) {
+            .and_then(|key| PredictorCache::of(&(key, self.sources_key(), &profiles)));
+        if let Some(coefficients) = file.as_ref().and_then(PredictorCache::read) {
             return Ok(Arc::new(Predictor::trained(
                 matrix,
                 self.vocabulary(),
                 &profiles,
-                lessons,
+                coefficients,
             )));
         }
         let predictor = Predictor::train(matrix, self.vocabulary(), &profiles, supervisor)?;
         if let Some(file) = file {
-            file.write(&predictor.lessons);
+            file.write(&predictor.coefficients);
         }
         Ok(Arc::new(predictor))
     }

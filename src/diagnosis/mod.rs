@@ -1,30 +1,14 @@
 //! Inputs and options in, ranked and explained suspects out. The screen, `rank` and `eval` all take this path.
 
-mod assertion;
-mod calls;
-mod doubt;
 mod explain;
-mod failures;
-mod forecasts;
-mod gaps;
-mod grouping;
 mod incident;
 mod inputs;
-mod leftovers;
-mod lessons;
 mod logging;
-mod mismatch;
-mod named;
-mod novelty;
 mod options;
-mod outer;
+mod predictor_cache;
 mod probing;
-mod reasons;
-mod remarks;
-mod reported;
-mod retries;
+mod results;
 
-mod stack;
 #[cfg(test)]
 mod tests;
 
@@ -32,23 +16,22 @@ use std::time::SystemTime;
 
 use foldhash::HashMap;
 
+pub use explain::mismatch::{Mismatch, Stretch};
+pub use explain::reasons::Reason;
 pub use explain::{Explanation, Fit, MutantEvidence, Term};
-pub use failures::{Failure, Outcomes};
-pub use grouping::Group;
 pub use incident::Incident;
+pub use incident::grouping::Group;
+pub use incident::outer::OuterSuspect;
 pub use inputs::{Inputs, Knowledge};
-pub use mismatch::{Mismatch, Stretch};
 pub use options::Options;
-pub use outer::OuterSuspect;
-pub use reasons::Reason;
+pub use results::{CountedResults, Failure};
 
-use crate::java::{Change, Edit, Site};
+use crate::changes::{Change, Edit, Site};
 use crate::matrix::{Method, MethodKey, TestName};
-use crate::models::{
-    Cancelled, Candidate, Context, Model, Observation, Score, Scores, Supervisor, ranks,
-};
+use crate::models::{Cancelled, Candidate, Context, Observation, Score, Scores, Supervisor, ranks};
 use crate::run::Match;
 use crate::text::count;
+use explain::{assertion, remarks};
 
 /// Each takes reading a test's source, and nobody looks at more.
 const MOST_ASSERTIONS: usize = 500;
@@ -145,8 +128,8 @@ pub fn diagnose(
     options: &Options,
     supervisor: Supervisor<'_>,
 ) -> Result<Diagnosis, Refusal> {
-    // `blend` will want the vocabulary, which takes as long to make as the incident does to open.
-    let wants_vocabulary = options.model == Model::Blend && !inputs.run.is_empty();
+    // The clues need the vocabulary, which takes as long to make as the incident does to open.
+    let wants_vocabulary = options.model.weighs_clues() && !inputs.run.is_empty();
     let (incident, _) = rayon::join(
         || Incident::open(inputs, options, supervisor),
         || wants_vocabulary.then(|| inputs.vocabulary()),
@@ -213,21 +196,16 @@ fn unexplained_edits(
     if incident.outcomes.failures.is_empty() {
         return Vec::new();
     }
-    let changed: Vec<&Candidate> = suspects
+    let changed = suspects
         .iter()
-        .filter(|suspect| suspect.change.is_changed() == Some(true))
-        .map(|suspect| &incident.observation.candidates[suspect.score.candidate])
-        .collect();
-    let mut unexplained = Vec::new();
-    for edit in &incident.edits {
-        let is_ranked = changed
-            .iter()
-            .any(|candidate| inputs.is_edit_of(edit, candidate));
-        if !is_ranked && (!options.since_green || inputs.is_recent(edit)) {
-            unexplained.push(edit.clone());
-        }
-    }
-    unexplained
+        .filter(|suspect| suspect.change.is_changed() == Some(true));
+    let is_ranked = inputs
+        .edits_of(changed.map(|suspect| &incident.observation.candidates[suspect.score.candidate]));
+    let unexplained = incident
+        .edits
+        .iter()
+        .filter(|edit| !is_ranked(edit) && (!options.since_green || inputs.recent.includes(edit)));
+    unexplained.cloned().collect()
 }
 
 /// A method that is gone comes after all that exist, whatever its score.

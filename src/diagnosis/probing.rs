@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::{Diagnosis, Failure, Knowledge};
-use crate::java::Change;
+use super::{Diagnosis, Failure, Knowledge, Options};
+use crate::changes::Change;
 use crate::matrix::{Mutant, TestId, TestName};
 use crate::run::Match;
 
@@ -19,6 +19,18 @@ impl Knowledge {
         self.probed.iter().any(|probed| {
             probed.class == test.class && (test.method.is_none() || probed.method == test.method)
         })
+    }
+}
+
+impl Options {
+    /// Keeps only which failures count. A prediction would delay the measurement that takes its place.
+    pub fn for_probing(&self) -> Self {
+        Self {
+            failing: self.failing.clone(),
+            left_out: self.left_out.clone(),
+            no_predict: true,
+            ..Self::default()
+        }
     }
 }
 

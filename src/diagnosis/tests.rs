@@ -7,8 +7,8 @@ use super::*;
 use crate::matrix::Labels;
 use crate::matrix::{Matrix, TestName};
 use crate::models::Model;
+use crate::run::{CaseResult, Trace};
 use crate::run::{Match, Report, Results, Run, TestCase as Result};
-use crate::run::{Outcome, Trace};
 use crate::testing::{failed, matrix, passed, sources};
 
 fn shop() -> Matrix {
@@ -360,7 +360,7 @@ fn of_two_mutants_with_the_same_killer_the_one_with_the_same_message_leads() {
             &format!("p.Oops: {message}\n at p.ATest.a(ATest.java:9)"),
         );
         let case = Result {
-            outcome: Outcome::Failed(Arc::new(trace)),
+            outcome: CaseResult::Failed(Arc::new(trace)),
             ..passed("p.T", "a")
         };
         let diagnosis = diagnosed(

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::diagnosis::{Inputs, Knowledge, Options, Outcomes};
+use crate::diagnosis::{CountedResults, Inputs, Knowledge, Options};
 use crate::matrix::{Hidden, MethodKey, TestSet};
 use crate::models::Candidate;
 
@@ -30,7 +30,7 @@ impl Case {
             None => return self.clone(),
             Some(Withheld::AllKills) => whole.matrix.with_coverage_alone(),
             Some(Withheld::OfFailing(hidden)) => {
-                let failing = Outcomes::of(&self.inputs, &Options::default()).failing;
+                let failing = CountedResults::of(&self.inputs, &Options::default()).failing;
                 let columns: TestSet = failing.into_iter().flat_map(|unit| unit.columns).collect();
                 whole.matrix.hiding(&columns, hidden)
             }

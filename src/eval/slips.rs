@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::time::UNIX_EPOCH;
 
 use super::case::Case;
+use crate::changes::{Declared, Recent};
 use crate::diagnosis::{Inputs, Knowledge};
-use crate::java::{Declared, Recent};
 use crate::matrix::{Cause, Column, Matrix, MethodId, Mutant, MutantId, Scope, Standing, TestId};
-use crate::run::{Outcome, Report, Results, Run, TestCase, Trace};
+use crate::run::{CaseResult, Report, Results, Run, TestCase, Trace};
 
 /// How many artificial faults to make out of a matrix's mutants, and of which kind.
 #[derive(Clone, Copy, Debug)]
@@ -181,7 +181,7 @@ fn failure(column: &Column, cause: Option<&Cause>) -> TestCase {
             .spelling
             .find("[engine:")
             .map(|at| column.spelling[at..].to_owned()),
-        outcome: Outcome::Failed(Arc::new(trace.unwrap_or_default())),
+        outcome: CaseResult::Failed(Arc::new(trace.unwrap_or_default())),
     }
 }
 

@@ -1,6 +1,7 @@
 //! What every layer that touches the disk needs: noticing that a file changed, replacing one safely, and
 //! simfl's folders among the user's.
 
+mod checksum;
 mod private;
 mod remove;
 mod replace;
@@ -12,10 +13,11 @@ use std::path::{Component, Path, PathBuf};
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
+pub use checksum::{checked, checked_if_summed, with_checksum};
 pub use private::{create_private_folder, private_file};
 pub use remove::{open_to_owner, remove_tree};
 pub use replace::{Draft, replace, replace_privately, sweep_drafts};
-pub use stamp::{Listing, Stamp, stamped};
+pub use stamp::{Listing, Stamp, is_in_future, stamped};
 
 /// The folder in a project's root in which simfl keeps its files.
 pub const STORE_FOLDER: &str = ".simfl";

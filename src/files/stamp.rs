@@ -2,7 +2,15 @@
 
 use std::fs::Metadata;
 use std::path::PathBuf;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
+
+/// A date that is ahead by less is soon in the past, and so does no lasting harm.
+const CLOCK_TOLERANCE: Duration = Duration::from_secs(60);
+
+/// Whether a date comes from a clock that is ahead, such as a VM's. It then says nothing of what happened first.
+pub fn is_in_future(date: SystemTime) -> bool {
+    date > SystemTime::now() + CLOCK_TOLERANCE
+}
 
 /// Files, each with its stamp.
 pub type Listing = Vec<(PathBuf, Stamp)>;

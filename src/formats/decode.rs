@@ -112,7 +112,7 @@ impl<R: Read> Read for Decoder<R> {
 
 /// The whole of a small file, with every kind of line end as `\n`.
 pub fn read_text(path: &Path, limit: usize) -> Result<String, Problem> {
-    decode_all(super::open(path)?, limit)
+    decode_all(super::open_within(path, limit)?, limit)
 }
 
 /// As [`read_text`], from any source. Text that is longer than `limit` bytes is refused.

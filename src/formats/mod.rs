@@ -31,6 +31,18 @@ fn open(path: &Path) -> Result<File, Problem> {
     Ok(File::open(path)?)
 }
 
+/// Opens a file that is to be read whole, unless its size shows already that it cannot be.
+fn open_within(path: &Path, limit: usize) -> Result<File, Problem> {
+    let file = open(path)?;
+    if file.metadata()?.len() > limit as u64 {
+        return Err(Problem::TooLarge {
+            what: "the file",
+            limit,
+        });
+    }
+    Ok(file)
+}
+
 /// The parsers, taking bytes in place of paths.
 #[cfg(any(test, fuzzing))]
 pub mod from_bytes {

@@ -16,12 +16,20 @@ impl Outline {
         };
         // A lambda's parameters are not its holder's.
         let parameters = key.parameters().filter(|_| !key.is_lambda());
-        let is_numbered = unnumbered(&key.class) != key.class;
-        let candidates = self.methods.iter().enumerate().filter(|(_, method)| {
-            (method.key.name == name || name == "null")
-                && (!method.is_field || key.descriptor.is_empty())
-                && unnumbered(&method.key.class) == unnumbered(&key.class)
-        });
+        let class = unnumbered(&key.class);
+        let is_numbered = class != key.class;
+        // javac calls a lambda inside another one `lambda$null$0`.
+        let namesakes = match name {
+            "null" => (0..self.methods.len()).collect(),
+            _ => self.by_name.get(name)?.clone(),
+        };
+        let candidates = namesakes
+            .into_iter()
+            .map(|index| (index, &self.methods[index]))
+            .filter(|(_, method)| {
+                (!method.is_field || key.descriptor.is_empty())
+                    && unnumbered(&method.key.class) == class
+            });
         let rated = candidates.map(|(index, method)| {
             let holds_line = line.is_some_and(|line| method.span.contains(&line));
             let fit = parameters

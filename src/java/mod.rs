@@ -1,43 +1,53 @@
-//! Java sources, through tree-sitter: finding a method, highlighting, and what changed since the baseline.
+//! Java sources, through tree-sitter: finding a method, highlighting, and showing a mutant as code.
 
 mod catalog;
-mod drift;
-mod heirs;
 mod highlight;
 mod homonyms;
-mod line_map;
 mod locate;
 mod mutant_code;
-mod outer;
 mod outline;
-mod prints;
-mod recent;
-mod site;
-mod snapshot;
 mod source_file;
 mod sources;
 mod statements;
 
-pub use drift::{Change, Drift, Edit};
-pub use heirs::Declared;
 pub use highlight::{HighlightedLine, Token, highlight};
-pub use line_map::{DiffLine, LineMap};
+pub use locate::unnumbered;
 pub use mutant_code::{MutantCode, mutants_as_code};
-pub use outer::{OuterEdit, OuterKind};
-pub use outline::{Declaration, Mentions};
-pub use prints::TestPrints;
-pub use recent::{Recent, Versions};
-pub use site::Site;
-pub use snapshot::{PackedSource, Snapshot};
-pub use source_file::SourceFile;
+pub use outline::{Declaration, Member, MemberKind, Mentions};
+pub use source_file::{SourceFile, qualifier_in};
 pub use sources::{Sources, is_source_name};
 pub use statements::lines_leading_to;
 
-/// A tree always comes back: code that the grammar does not know gives error nodes inside it.
+/// A syntax tree takes about ninety times the memory of its text, and only generated code is longer.
+const LONGEST_PARSED: usize = 2 << 20;
+
+/// `None` for a text that is too long. Code that the grammar does not know gives error nodes inside the tree.
 fn parse(text: &str) -> Option<tree_sitter::Tree> {
+    if text.len() > LONGEST_PARSED {
+        return None;
+    }
     let mut parser = tree_sitter::Parser::new();
     parser
         .set_language(&tree_sitter_java::LANGUAGE.into())
         .ok()?;
-    parser.parse(text, None)
+    let tree = parser.parse(text, None)?;
+    if tree.root_node().has_error()
+        && let Some(mended) =
+            without_false_backslashes(text).and_then(|text| parser.parse(text, None))
+        && !mended.root_node().has_error()
+    {
+        return Some(mended);
+    }
+    Some(tree)
+}
+
+/// In Shift_JIS, Big5 and GBK the second byte of a character can be that of a backslash, which read as Windows-1252
+/// keeps a string from closing. This puts `_` there, so that every position stays. `None` if there is no such place.
+fn without_false_backslashes(text: &str) -> Option<String> {
+    let (mut plain, mut is_second_byte) = (String::with_capacity(text.len()), false);
+    for c in text.chars() {
+        plain.push(if is_second_byte && c == '\\' { '_' } else { c });
+        is_second_byte = !is_second_byte && !c.is_ascii();
+    }
+    (plain != text).then_some(plain)
 }

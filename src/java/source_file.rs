@@ -9,6 +9,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::mutant_code::Points;
 use super::outline::Outline;
 use crate::matrix::split_qualifier;
+use crate::text::composed;
 
 /// A source file in any JVM language.
 #[derive(Debug)]
@@ -18,6 +19,8 @@ pub struct SourceFile {
     pub key: String,
     pub text: String,
     pub hash: u64,
+    /// The position after each line's last character.
+    line_ends: OnceLock<Vec<usize>>,
     outline: OnceLock<Outline>,
     mutation_points: OnceLock<Points>,
 }
@@ -25,16 +28,18 @@ pub struct SourceFile {
 impl SourceFile {
     /// Takes a file's text. It is parsed only when its outline is first asked for.
     pub fn new(path: PathBuf, text: String) -> Self {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let name = path.file_name().unwrap_or_default();
+        let name = composed(name);
         let key = match declared_package(&text) {
             Some(package) => format!("{}/{name}", package.replace('.', "/")),
-            None => name.into_owned(),
+            None => name,
         };
         Self {
             path,
             key,
             hash: xxh3_64(text.as_bytes()),
             text,
+            line_ends: OnceLock::new(),
             outline: OnceLock::new(),
             mutation_points: OnceLock::new(),
         }
@@ -83,22 +88,32 @@ impl SourceFile {
 
     /// The text of some lines, which count from 1.
     pub fn lines(&self, range: &RangeInclusive<u32>) -> Vec<&str> {
-        let text = self.text.strip_suffix('\n').unwrap_or(&self.text);
-        let ends = memchr::memchr_iter(b'\n', text.as_bytes()).chain([text.len()]);
-        let skipped = range.start().saturating_sub(1) as usize;
-        let (mut lines, mut start) = (Vec::new(), 0);
-        for (at, end) in ends.take(*range.end() as usize).enumerate() {
-            if at >= skipped {
-                lines.push(&text[start..end]);
-            }
-            start = end + 1;
-        }
-        lines
+        let ends = self.line_ends();
+        let start_of = |at: usize| at.checked_sub(1).map_or(0, |before| ends[before] + 1);
+        let wanted =
+            range.start().saturating_sub(1) as usize..ends.len().min(*range.end() as usize);
+        wanted
+            .map(|at| &self.text[start_of(at)..ends[at]])
+            .collect()
+    }
+
+    /// An empty file has one line.
+    pub fn line_count(&self) -> u32 {
+        self.line_ends().len() as u32
+    }
+
+    fn line_ends(&self) -> &[usize] {
+        self.line_ends.get_or_init(|| {
+            let text = self.text.strip_suffix('\n').unwrap_or(&self.text);
+            memchr::memchr_iter(b'\n', text.as_bytes())
+                .chain([text.len()])
+                .collect()
+        })
     }
 }
 
 /// The qualifier in a file's key. A key without a folder has none, even if the file's name starts like one.
-pub(super) fn qualifier_in(key: &str) -> &str {
+pub fn qualifier_in(key: &str) -> &str {
     if key.contains('/') {
         split_qualifier(key).0
     } else {

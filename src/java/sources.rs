@@ -2,11 +2,11 @@
 //!
 //! A file is only ever looked up among those under the roots, so no name from a report can lead elsewhere.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use walkdir::WalkDir;
 
@@ -16,6 +16,7 @@ use crate::formats::{limits, read_text};
 use crate::matrix::{
     Homonyms, Method, MethodKey, package_of, simple_class, top_level, unqualified,
 };
+use crate::text::composed;
 
 const EXTENSIONS: [&str; 4] = ["java", "kt", "scala", "groovy"];
 
@@ -32,7 +33,7 @@ type Cache = Mutex<HashMap<PathBuf, (Stamp, Arc<SourceFile>)>>;
 pub struct Sources {
     by_name: HashMap<String, Vec<Listed>>,
     /// Under the last part of their package, which is the name of their folder.
-    by_folder: HashMap<OsString, Folder>,
+    by_folder: HashMap<String, Folder>,
     counts: (usize, usize),
     pub homonyms: Homonyms,
     /// The top-level test classes under each display name in them. It is made when a report first needs it.
@@ -58,6 +59,7 @@ impl Sources {
     /// Lists the roots afresh, and keeps what has been read from files that are still the same.
     pub fn scan(&self, roots: &[PathBuf]) -> Self {
         let mut by_name: HashMap<String, Vec<Listed>> = HashMap::default();
+        let mut seen = HashSet::default();
         for root in roots {
             let module: Arc<Path> = homonyms::module_of(root).into();
             let walk = WalkDir::new(root)
@@ -71,15 +73,15 @@ impl Sources {
                 .flatten()
                 .filter(|entry| entry.file_type().is_file() && is_source_name(entry.path()))
             {
-                let same_name = by_name
-                    .entry(entry.file_name().to_string_lossy().into_owned())
-                    .or_default();
-                if same_name.iter().all(|listed| listed.path != entry.path()) {
-                    same_name.push(Listed {
-                        is_test: is_test_path(root, entry.path()),
-                        path: entry.into_path(),
-                        module: module.clone(),
-                    });
+                if seen.insert(entry.path().to_owned()) {
+                    by_name
+                        .entry(composed(entry.file_name()))
+                        .or_default()
+                        .push(Listed {
+                            is_test: is_test_path(root, entry.path()),
+                            path: entry.into_path(),
+                            module: module.clone(),
+                        });
                 }
             }
         }
@@ -89,18 +91,10 @@ impl Sources {
             .flatten()
             .filter(|listed| listed.is_test)
             .count();
-        let mut by_folder: HashMap<OsString, Folder> = HashMap::default();
+        let mut by_folder: HashMap<String, Folder> = HashMap::default();
         for Listed { path, .. } in by_name.values().flatten() {
-            by_folder
-                .entry(
-                    path.parent()
-                        .and_then(Path::file_name)
-                        .unwrap_or_default()
-                        .to_owned(),
-                )
-                .or_default()
-                .paths
-                .push(path.clone());
+            let name = composed(path.parent().and_then(Path::file_name).unwrap_or_default());
+            by_folder.entry(name).or_default().paths.push(path.clone());
         }
         Self {
             by_folder,
@@ -175,7 +169,7 @@ impl Sources {
             }
         }
         let folder = Some(simple_class(package_of(class))).filter(|folder| !folder.is_empty());
-        let folder = self.by_folder.get(OsStr::new(folder.unwrap_or("java")))?;
+        let folder = self.by_folder.get(folder.unwrap_or("java"))?;
         let declared = folder
             .declared
             .get_or_init(|| self.classes_declared_in(folder));
@@ -200,7 +194,7 @@ impl Sources {
             same_name
                 .into_iter()
                 .flatten()
-                .any(|listed| listed.path.with_extension("").ends_with(&path))
+                .any(|listed| Path::new(&composed(listed.path.with_extension(""))).ends_with(&path))
         })
     }
 
@@ -373,5 +367,18 @@ mod tests {
             !is_test("/test/p/src", "main/java/test/A.java")
                 && !is_test("/src/test-app/src", "main/A.java")
         );
+    }
+
+    #[test]
+    fn a_file_name_in_decomposed_unicode_is_matched() {
+        let (_folder, sources) = sources(&[(
+            "src/ma\u{308}r/Gro\u{308}sse.java",
+            "package mär; class Grösse {}",
+        )]);
+        assert_eq!(
+            sources.of_class("mär.Grösse").unwrap().key,
+            "mär/Grösse.java"
+        );
+        assert!(sources.has_file_for("mär.Grösse"));
     }
 }

@@ -7,8 +7,6 @@ use super::{Sign, simple_class, top_level};
 
 /// Stands in place of an exception's class for a test that did not end.
 pub const TIMEOUT: &str = "timeout";
-/// Stands there for a failing test that the mutant makes pass.
-pub const PASSES: &str = "passes";
 
 /// How one test failed on one mutant. A baseline that is read for ranking has only the signs of its causes.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]

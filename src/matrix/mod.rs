@@ -22,7 +22,7 @@ mod update;
 use std::collections::BTreeMap;
 
 pub use builder::MatrixBuilder;
-pub use cause::{Cause, KillReason, Labels, PASSES, TIMEOUT};
+pub use cause::{Cause, KillReason, Labels, TIMEOUT};
 pub use column::{Column, Standing};
 pub use hide::Hidden;
 pub use homonyms::{Home, Homonyms, Qualifiers, split_qualifier, unqualified};

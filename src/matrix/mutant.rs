@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::{Cause, KillReason, MethodId, PASSES, TestId, TestSet};
+use super::{Cause, KillReason, MethodId, TestId, TestSet};
 
 /// One small change to the code, with what each test that reaches it made of it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -115,7 +115,7 @@ impl Mutant {
         let none = TestSet::default();
         let theirs = other.sets().chain(std::iter::repeat(&none));
         for (own, theirs) in self.sets_mut().zip(theirs) {
-            *own = own.without(tests).with(&theirs.within(tests));
+            *own = own.without(tests).with(&theirs.intersection(tests));
         }
         let kept = self
             .causes
@@ -153,18 +153,13 @@ impl Mutant {
 
     /// Takes the tests out of the row, as if they did not cover it.
     pub fn forget(&mut self, tests: &TestSet) {
-        self.take_pairs(&Self::default(), &self.covers.within(tests));
+        self.take_pairs(&Self::default(), &self.covers.intersection(tests));
     }
 
     /// Records how the killers failed, and sorts them by reason. A cause for a test that is no killer is left out.
     pub fn set_causes(&mut self, causes: impl IntoIterator<Item = (TestId, Arc<Cause>)>) {
         let causes = causes.into_iter();
         self.causes = in_order(causes.filter(|(test, _)| self.kills.contains(*test)));
-        let cured = self
-            .causes
-            .iter()
-            .filter(|(_, cause)| &*cause.exception == PASSES);
-        self.cures = cured.map(|(test, _)| *test).collect();
         self.kills_by_reason = if self.causes.is_empty() {
             None
         } else {

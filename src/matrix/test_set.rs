@@ -52,7 +52,7 @@ impl TestSet {
     }
 
     /// The tests that are in both sets.
-    pub fn within(&self, other: &Self) -> Self {
+    pub fn intersection(&self, other: &Self) -> Self {
         if other.len() < self.len() {
             return other.filtered(|test| self.contains(test));
         }

@@ -29,7 +29,7 @@ pub fn update(older: Matrix, newer: Matrix, continuity: impl Fn(&Method) -> Cont
     let green = builder.matrix().tests_that_are(Standing::Green);
     let newer = builder.adopt(newer);
     // What a test killed while it was green is better evidence than how mutants change its failure, so that stays.
-    let relapsed = green.within(&builder.matrix().tests_that_are(Standing::Probed));
+    let relapsed = green.intersection(&builder.matrix().tests_that_are(Standing::Probed));
     builder.set_standing(&relapsed, Standing::Green);
     // How a mutant changed a failure says nothing of the test once it is green.
     let healed = probed.without(&builder.matrix().tests_that_are(Standing::Probed));

@@ -128,12 +128,18 @@ impl Model {
 
     /// Whether its scores are probabilities, and so are shown as percentages.
     pub fn gives_probabilities(self) -> bool {
-        self.is_trained() || self == Self::Blend
+        self.is_trained() || self.weighs_clues()
     }
 
     /// Whether it needs to know what tests kill, and not only what they cover.
     pub fn reads_kills(self) -> bool {
         !matches!(self, Self::Ochiai | Self::Dstar)
+    }
+
+    /// Whether it weighs stack traces, names and changes besides kills. Such a model can suspect a method that no mutant
+    /// speaks for, and tells unknown kills from measured ones.
+    pub fn weighs_clues(self) -> bool {
+        self == Self::Blend
     }
 
     /// A score, or a part of one, in at most six characters.

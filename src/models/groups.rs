@@ -46,7 +46,7 @@ pub fn groups(observation: &Observation, changes: &RecentChanges) -> Vec<TestSet
     let (mut open, mut groups) = (vec![all], Vec::new());
     if observation.failing.len() > 1
         && observation.matrix.has_coverage
-        && !observation.has_forecasts()
+        && !observation.has_predictions()
     {
         let places = places(observation, changes);
         while groups.len() + open.len() < MOST_GROUPS

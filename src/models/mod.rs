@@ -21,7 +21,7 @@ pub use catalogue::Model;
 pub use groups::groups;
 pub use memory::Memory;
 pub use observation::{Candidate, FailingTest, Observation, Row, Selection, Tally};
-pub use predictor::{Forecast, Lessons, Predictor, TestProfile};
+pub use predictor::{Coefficients, Prediction, Predictor, TestProfile};
 pub use score::{Breakdown, Score, Scores, ranks};
 pub use supervisor::{Cancelled, Supervisor};
 pub use vocabulary::Vocabulary;

@@ -6,7 +6,8 @@ use fixedbitset::FixedBitSet;
 use foldhash::HashSet;
 use smallvec::SmallVec;
 
-use super::Forecast;
+use super::Model;
+use super::Prediction;
 use crate::matrix::{
     KillReason, Matrix, Method, MethodId, Mutant, MutantId, MutantStatus, SetMemo, Sign, TestId,
     TestName, TestSet, subsuming,
@@ -33,7 +34,7 @@ pub struct Observation {
 pub struct FailingTest {
     pub unit: Unit,
     /// Stands in for what the matrix does not know of the test.
-    pub forecast: Option<Arc<Forecast>>,
+    pub prediction: Option<Arc<Prediction>>,
     pub sign: Option<Sign>,
 }
 
@@ -86,12 +87,27 @@ pub struct Selection {
     pub coverage_filter: bool,
     /// Also list the methods that a failing test runs without reaching a mutant.
     pub methods_that_ran: bool,
-    /// Count a mutant as covered even when a forecast gives that only a small chance.
+    /// Count a mutant as covered even when a prediction gives that only a small chance.
     pub long_shots: bool,
     /// Count a pair that is not yet run as a kill, for models that have no way to weigh a doubt.
     pub presumes_kills: bool,
     pub kill_reason: Option<KillReason>,
     pub subsuming: bool,
+}
+
+impl Model {
+    /// The candidates that it needs, with the coverage filter on and kills of every reason.
+    pub fn selection(self, allowed: FixedBitSet, wants_subsuming: bool) -> Selection {
+        Selection {
+            allowed,
+            coverage_filter: true,
+            methods_that_ran: self.weighs_clues() || !self.reads_kills(),
+            long_shots: self.weighs_clues(),
+            presumes_kills: !self.weighs_clues(),
+            kill_reason: None,
+            subsuming: wants_subsuming && self.reads_kills(),
+        }
+    }
 }
 
 impl Observation {
@@ -176,8 +192,8 @@ impl Observation {
     }
 
     /// Whether the kills of any failing test are predicted and not measured.
-    pub fn has_forecasts(&self) -> bool {
-        self.failing.iter().any(|test| test.forecast.is_some())
+    pub fn has_predictions(&self) -> bool {
+        self.failing.iter().any(|test| test.prediction.is_some())
     }
 
     /// Whether a test, by its number in this observation, is one of those that failed.
@@ -241,13 +257,12 @@ impl Observation {
                     rows.push(maker.row(mutant));
                 }
             }
-            let is_run = selection.methods_that_ran
-                && !method.key.is_lambda()
-                && self
-                    .matrix
-                    .reach
-                    .get(&id)
-                    .is_some_and(|tests| !tests.within(&maker.failing_columns).is_empty());
+            let is_run =
+                selection.methods_that_ran
+                    && !method.key.is_lambda()
+                    && self.matrix.reach.get(&id).is_some_and(|tests| {
+                        !tests.intersection(&maker.failing_columns).is_empty()
+                    });
             if !rows.is_empty() || is_run {
                 candidates.push(Candidate {
                     method: method.clone(),
@@ -313,12 +328,12 @@ impl Observation {
     }
 }
 
-/// Picks mutants and turns them into rows, with the forecasts standing in for tests that the matrix does not know.
+/// Picks mutants and turns them into rows, with the predictions standing in for tests that the matrix does not know.
 struct RowMaker<'a> {
     observation: &'a Observation,
     selection: &'a Selection,
     failing_columns: TestSet,
-    forecasts: Vec<(TestId, &'a Forecast)>,
+    predictions: Vec<(TestId, &'a Prediction)>,
     translated: SetMemo<TestSet>,
 }
 
@@ -333,9 +348,9 @@ impl<'a> RowMaker<'a> {
                 .flat_map(|test| &test.unit.columns)
                 .copied()
                 .collect(),
-            forecasts: (0..)
+            predictions: (0..)
                 .zip(failing)
-                .filter_map(|(test, failing)| Some((test, failing.forecast.as_deref()?)))
+                .filter_map(|(test, failing)| Some((test, failing.prediction.as_deref()?)))
                 .collect(),
             translated: SetMemo::default(),
         }
@@ -352,8 +367,8 @@ impl<'a> RowMaker<'a> {
         self.failing_columns
             .iter()
             .any(|&column| covers.contains(column))
-            || self.forecasts.iter().any(|(_, forecast)| {
-                forecast.covers(id) || self.selection.long_shots && forecast.may_cover(id)
+            || self.predictions.iter().any(|(_, prediction)| {
+                prediction.covers(id) || self.selection.long_shots && prediction.may_cover(id)
             })
     }
 
@@ -365,14 +380,15 @@ impl<'a> RowMaker<'a> {
             // A passing test whose result is lost is left to clear nothing and to blame nothing.
             kills = kills
                 .with(&mutant.pending)
-                .with(&mutant.lost.within(&self.failing_columns));
+                .with(&mutant.lost.intersection(&self.failing_columns));
             is_known = true;
         }
-        let (killed_by, kills) = self.tests_in(&kills, |forecast| match mutant.status {
-            MutantStatus::NotRun => is_known && forecast.covers(id),
-            _ => is_known && forecast.kills(id),
+        let (killed_by, kills) = self.tests_in(&kills, |prediction| match mutant.status {
+            MutantStatus::NotRun => is_known && prediction.covers(id),
+            _ => is_known && prediction.kills(id),
         });
-        let (covered_by, covers) = self.tests_in(&mutant.covers, |forecast| forecast.covers(id));
+        let (covered_by, covers) =
+            self.tests_in(&mutant.covers, |prediction| prediction.covers(id));
         let (unknown_by, unknown) = self.tests_in(&mutant.pending.with(&mutant.lost), |_| false);
         Row {
             mutant: id,
@@ -387,19 +403,19 @@ impl<'a> RowMaker<'a> {
         }
     }
 
-    /// The tests that the columns stand for, and those whose forecast is as `predicted`.
+    /// The tests that the columns stand for, and those whose prediction is as `predicted`.
     fn tests_in(
         &mut self,
         columns: &TestSet,
-        predicted: impl Fn(&Forecast) -> bool,
+        predicted: impl Fn(&Prediction) -> bool,
     ) -> (Tally, TestSet) {
         let measured = self.translated.get(columns, |columns| {
             self.observation.translate(columns).collect()
         });
         let mut more = self
-            .forecasts
+            .predictions
             .iter()
-            .filter(|(_, forecast)| predicted(forecast))
+            .filter(|(_, prediction)| predicted(prediction))
             .map(|(test, _)| *test)
             .peekable();
         let tests = if more.peek().is_some() {

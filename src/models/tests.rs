@@ -53,7 +53,7 @@ fn observe(matrix: Matrix, change: impl FnOnce(&mut Selection)) -> Observation {
                 name: column.name.clone(),
                 columns: vec![id],
             },
-            forecast: None,
+            prediction: None,
             sign: None,
         });
     let (failing, passing): (Vec<_>, FixedBitSet) = (failing.collect(), (2..columns).collect());

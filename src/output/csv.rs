@@ -3,9 +3,8 @@
 use std::io::{self, Write};
 
 use super::{Place, Ranking};
-use crate::java::Change;
-use crate::matrix::Method;
-use crate::matrix::unqualified;
+use crate::changes::Change;
+use crate::matrix::{Method, unqualified};
 use crate::text::printable_line;
 
 /// Prints a row for each suspect, each changed method without evidence, and each edit outside the methods.

@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use crate::diagnosis::{Diagnosis, RunStatus};
-use crate::java::{Drift, Sources};
-
 use crate::baseline::Origin;
+use crate::changes::Drift;
+use crate::diagnosis::{Diagnosis, RunStatus};
 use crate::files::{STORE_FOLDER, relative};
+use crate::java::Sources;
 use crate::jvm::Tool;
 use crate::project::{Layout, NoBaseline, Project, Settings};
 use crate::run::Match;

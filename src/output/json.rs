@@ -5,10 +5,10 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::{Entry, OuterEntry, Place, Ranking};
+use crate::changes::Change;
 use crate::diagnosis::{Diagnosis, Failure, MutantEvidence, Term};
-use crate::java::{Change, MutantCode};
-use crate::matrix::unqualified;
-use crate::matrix::{Method, TestId};
+use crate::java::MutantCode;
+use crate::matrix::{Method, TestId, unqualified};
 use crate::models::Breakdown;
 use crate::text::write_json;
 
@@ -181,7 +181,8 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         green_age_seconds: diagnosis
             .inputs
             .recent
-            .green
+            .since
+            .green()
             .map(|time| time.elapsed().unwrap_or_default().as_secs()),
 
         baseline: Baseline {
@@ -286,7 +287,7 @@ fn suspect<'a>(diagnosis: &'a Diagnosis, entry: &'a Entry<'a>) -> Suspect<'a> {
             })
             .collect(),
         hint: explanation.hint.as_deref(),
-        predicted: observation.has_forecasts(),
+        predicted: observation.has_predictions(),
         mutants: explanation
             .mutants
             .iter()

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::{Entry, Listed, Place, Ranking};
+use crate::changes::Change;
 use crate::files::relative;
-use crate::java::Change;
 use crate::text::printable_line;
 
 /// Prints a `file:line:column: message` line for each suspect that still exists.

@@ -14,9 +14,9 @@ use rayon::prelude::*;
 
 pub use doctor::doctor;
 
+use crate::changes::{Change, Edit, Site};
 use crate::diagnosis::{Diagnosis, Explanation, Lead, MutantEvidence, OuterSuspect, Suspect};
 use crate::files::relative;
-use crate::java::{Change, Edit, Site};
 use crate::matrix::{Method, TestName};
 use crate::text::{count, some_of};
 
@@ -178,6 +178,7 @@ impl<'a> Ranking<'a> {
                     change: suspect.change,
                     before: None,
                     after: None,
+                    file_diff: None,
                 };
                 unexplained.push(placed(edit, diagnosis, root));
             }

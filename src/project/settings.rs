@@ -12,7 +12,7 @@ use serde::Deserialize;
 use super::Paths;
 use crate::baseline::Engine;
 use crate::files::{config_folder, normalised};
-use crate::formats::{limits, parse_toml, read_text};
+use crate::formats::{Problem, limits, parse_toml, read_text};
 use crate::jvm::{self, sandbox::Policy};
 use crate::models::Model;
 use crate::text::count;
@@ -162,8 +162,14 @@ impl Settings {
         if !path.exists() {
             return Ok(());
         }
-        let text = read_text(path, limits::SOURCE)
-            .map_err(|problem| problem.in_file(path, "Save it again as UTF-8."))?;
+        let text = read_text(path, limits::SOURCE).map_err(|problem| {
+            let next_step = match problem {
+                Problem::TooLarge { .. } => "Check that it holds settings and nothing else.",
+                Problem::Io(_) => "Check that you may read it.",
+                _ => "Save it again as UTF-8.",
+            };
+            problem.in_file(path, next_step)
+        })?;
         self.apply(&text, path, root)
             .map_err(|cause| anyhow!("{}: {cause}", path.display()))
     }

@@ -1,14 +1,16 @@
 //! Makes one run out of report files that may repeat each other and come from different builds.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::crash::crash_told_by;
 use super::identify::without_suffix;
 use super::{Report, TestCase, reported_name};
 use crate::matrix::{TestName, is_class_name, top_level, unqualified};
+use crate::text::composed;
 
 /// Idle time between two reports of one folder that must be a new build starting.
 const GAP_IN_FOLDER: Duration = Duration::from_secs(10);
@@ -49,7 +51,7 @@ impl Entry {
         let file = self.report.path.file_stem().and_then(|stem| stem.to_str());
         // Surefire puts its `reportNameSuffix` after a hyphen here.
         let of_file = file.and_then(|stem| stem.strip_prefix("TEST-")?.split('-').next());
-        let of_file = of_file.filter(|class| *class != unqualified(suite));
+        let of_file = of_file.filter(|class| composed(class) != unqualified(suite));
         // A title can look like a class too, so the file comes first, and a name with a package before one without.
         let names = of_file.into_iter().chain([suite]);
         names
@@ -80,8 +82,21 @@ impl Run {
                 .then_with(|| a.path.as_os_str().cmp(b.path.as_os_str()))
         });
         let mut builds = vec![0_usize; reports.len()];
+        let has_failure = |report: &&Arc<Report>| {
+            report
+                .results
+                .cases
+                .iter()
+                .any(|case| case.outcome.trace().is_some())
+        };
+        let red_marks = reports
+            .iter()
+            .filter(has_failure)
+            .flat_map(|report| &report.results.run_mark)
+            .collect();
         for at in 1..reports.len() {
-            builds[at] = builds[at - 1] + usize::from(!same_build(&reports[at - 1], &reports[at]));
+            builds[at] = builds[at - 1]
+                + usize::from(!same_build(&reports[at - 1], &reports[at], &red_marks));
         }
 
         // One file counts for each test: the newest, unless another saw it fail and was not simply run again.
@@ -142,12 +157,17 @@ fn runs_again(newer: &Report, older: &Report, case: &TestCase) -> bool {
             .any(|other| other.class == case.class)
 }
 
-fn same_build(newer: &Report, older: &Report) -> bool {
-    let same_folder = newer.path.parent() == older.path.parent();
+/// `red_marks` are those of the reports with a failure.
+fn same_build(newer: &Report, older: &Report, red_marks: &HashSet<&String>) -> bool {
+    let folders = [newer, older].map(|report| report.path.parent());
+    let same_folder = folders[0] == folders[1];
+    let same_plugin = folders[0].map(Path::file_name) == folders[1].map(Path::file_name);
     match (&newer.results.run_mark, &older.results.run_mark) {
         (Some(a), Some(b)) if a == b => true,
         // Surefire and Failsafe mark one build differently, but they write to different folders.
         (Some(_), Some(_)) if same_folder => false,
+        // A module that sets Surefire up in its own way gets its own mark too, but a failure ends the build.
+        (Some(_), Some(old)) if same_plugin && red_marks.contains(old) => false,
         _ => {
             let apart = newer
                 .written
@@ -257,5 +277,22 @@ mod tests {
             ];
             assert_eq!(summary(reports), [("T.a".into(), true, false)]);
         }
+    }
+
+    #[test]
+    fn a_failure_under_another_mark_in_another_module_is_from_an_earlier_build() {
+        let is_latest = |path, case| {
+            let marked = |mark: &str, case| Results {
+                run_mark: Some(mark.into()),
+                ..of(&[case])
+            };
+            let newer = report("z/surefire/b", 20, marked("2", failed("U", "a", &[])));
+            summary(vec![report(path, 0, marked("1", case)), newer])[0].2
+        };
+        assert!(!is_latest("a/surefire/a", failed("T", "a", &[])));
+        assert!(
+            is_latest("a/surefire/a", passed("T", "a"))
+                && is_latest("a/failsafe/a", failed("T", "a", &[]))
+        );
     }
 }

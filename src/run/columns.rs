@@ -134,7 +134,7 @@ impl ColumnIndex {
     }
 
     /// The tests of a class and of those nested in it.
-    pub fn within(&self, class: &str) -> Vec<TestId> {
+    pub fn of_class_and_nested(&self, class: &str) -> Vec<TestId> {
         let family = self.family(top_level(class)).iter();
         let inside = family.filter(|other| {
             other

@@ -4,7 +4,10 @@
 //! the same test failed. When a failure fits several columns, they act as one: a mutant is killed by it if
 //! any of them kills the mutant.
 
+use std::sync::Arc;
+
 use fixedbitset::FixedBitSet;
+use foldhash::{HashMap, HashSet};
 
 use super::{ColumnIndex, Identity};
 use crate::matrix::{Column, Scope, TestId, TestName};
@@ -38,7 +41,7 @@ impl Match {
 }
 
 /// How a test's result counts towards a ranking.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Verdict {
     Passed,
     Failed,
@@ -50,7 +53,8 @@ pub enum Verdict {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Link {
     pub kind: Match,
-    pub columns: Vec<TestId>,
+    /// Shared, since each unnumbered row of a method stands for all of its columns.
+    pub columns: Arc<[TestId]>,
     /// Why the match is not exact.
     pub note: Option<String>,
 }
@@ -80,10 +84,24 @@ pub fn join(
     index: &ColumnIndex,
     others_passed: bool,
 ) -> Join {
-    let mut links: Vec<Link> = tests
-        .iter()
-        .map(|(test, _)| link(test, columns, index))
-        .collect();
+    // Rows that a report does not tell apart are linked and counted once.
+    let mut distinct: Vec<&(Identity, Verdict)> = Vec::new();
+    let mut seen = HashMap::default();
+    let position = |test| {
+        *seen.entry(test).or_insert_with(|| {
+            distinct.push(test);
+            distinct.len() - 1
+        })
+    };
+    let positions: Vec<usize> = tests.iter().map(position).collect();
+    let mut lists = HashSet::default();
+    let link_sharing = |(test, _): &&(Identity, Verdict)| {
+        let mut link = link(test, columns, index);
+        link.columns = lists.get(&link.columns).cloned().unwrap_or(link.columns);
+        lists.insert(link.columns.clone());
+        link
+    };
+    let mut links: Vec<Link> = distinct.iter().map(link_sharing).collect();
     let claimed: FixedBitSet = links
         .iter()
         .filter(|link| link.kind == Match::Exact)
@@ -92,9 +110,9 @@ pub fn join(
     let mut passing = FixedBitSet::with_capacity(columns.len());
     passing.set_range(.., others_passed);
     let mut in_doubt = FixedBitSet::with_capacity(columns.len());
-    let mut failing: Vec<Unit> = Vec::new();
+    let (mut failing, mut units) = (Vec::new(), HashSet::default());
 
-    for ((test, verdict), link) in tests.iter().zip(&mut links) {
+    for ((test, verdict), link) in distinct.into_iter().zip(&mut links) {
         let name = &test.name;
         let unclaimed = |column: &TestId| !claimed.contains(*column as usize);
         let whole_class = index.whole_class(&name.class);
@@ -121,10 +139,10 @@ pub fn join(
                 .iter()
                 .any(|id| unclaimed(id) && columns[*id as usize].scope == Scope::Test)
         {
-            link.columns.retain(unclaimed);
+            link.columns = link.columns.iter().copied().filter(unclaimed).collect();
         }
         let suspect_columns = if test.doubt.is_some() {
-            index.within(&name.class)
+            index.of_class_and_nested(&name.class).into()
         } else {
             link.columns.clone()
         };
@@ -138,7 +156,7 @@ pub fn join(
         );
         if *verdict == Verdict::Failed {
             for unit in [link.columns.clone(), whole_class.into_iter().collect()] {
-                if !unit.is_empty() && failing.iter().all(|known| known.columns != unit) {
+                if !unit.is_empty() && units.insert(unit.clone()) {
                     let name = if let [only] = unit[..] {
                         &columns[only as usize].name
                     } else {
@@ -146,7 +164,7 @@ pub fn join(
                     };
                     failing.push(Unit {
                         name: name.clone(),
-                        columns: unit,
+                        columns: unit.to_vec(),
                     });
                 }
             }
@@ -154,7 +172,7 @@ pub fn join(
     }
     passing.difference_with(&in_doubt);
     Join {
-        links,
+        links: positions.iter().map(|&at| links[at].clone()).collect(),
         failing,
         passing,
     }
@@ -168,7 +186,7 @@ impl Link {
     fn exact(column: TestId) -> Self {
         Self {
             kind: Match::Exact,
-            columns: vec![column],
+            columns: [column].into(),
             note: None,
         }
     }
@@ -176,7 +194,7 @@ impl Link {
     fn inexact(kind: Match, columns: Vec<TestId>, note: &str) -> Self {
         Self {
             kind,
-            columns,
+            columns: columns.into(),
             note: Some(note.to_owned()),
         }
     }
@@ -249,7 +267,7 @@ fn link_to_class(test: &Identity, index: &ColumnIndex) -> Option<Link> {
     }
     let set_up = index.set_up(&name.class);
     let tests = if set_up.is_empty() || test.is_one_of_several {
-        index.within(&name.class)
+        index.of_class_and_nested(&name.class)
     } else {
         set_up.to_vec()
     };

@@ -38,7 +38,7 @@ impl Report {
             case.class = qualifiers.class(&case.class);
             case.suite = qualifiers.class(&case.suite).into();
             case.unique_id = case.unique_id.as_ref().map(|id| qualifiers.spelling(id));
-            if let Outcome::Failed(trace) = &mut case.outcome {
+            if let CaseResult::Failed(trace) = &mut case.outcome {
                 for frame in &mut Arc::make_mut(trace).frames {
                     frame.class = qualifiers.class(&frame.class);
                 }
@@ -71,12 +71,12 @@ pub struct TestCase {
     pub suite: Arc<str>,
     /// The JUnit Platform's id, which is exactly what PIT calls the test.
     pub unique_id: Option<String>,
-    pub outcome: Outcome,
+    pub outcome: CaseResult,
 }
 
 /// How one test ended.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub enum Outcome {
+pub enum CaseResult {
     #[default]
     Passed,
     Failed(Arc<Trace>),
@@ -86,7 +86,7 @@ pub enum Outcome {
     Skipped,
 }
 
-impl Outcome {
+impl CaseResult {
     /// Whether the test passed outright. A flaky or skipped one did not.
     pub fn has_passed(&self) -> bool {
         *self == Self::Passed

@@ -4,11 +4,19 @@ mod cut;
 mod printable;
 mod words;
 
+use std::ffi::OsStr;
 use std::time::Duration;
+
+use unicode_normalization::UnicodeNormalization;
 
 pub use cut::{end_of, fitting, start_of};
 pub use printable::{printable, printable_line, write_json};
 pub use words::words;
+
+/// A file's name as Java spells it. macOS may store `ö` as `o` and a mark, where class names have one character.
+pub fn composed(name: impl AsRef<OsStr>) -> String {
+    name.as_ref().to_string_lossy().nfc().collect()
+}
 
 /// A number with its noun in the right form: "1 test", "2 tests", "2 classes".
 pub fn count(amount: usize, noun: &str) -> String {

@@ -4,8 +4,9 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use crate::changes::{Change, DiffLine, Site};
 use crate::diagnosis::{Diagnosis, Explanation, Fit, Lead, Suspect};
-use crate::java::{Change, DiffLine, HighlightedLine, Site, SourceFile, lines_leading_to};
+use crate::java::{HighlightedLine, SourceFile, lines_leading_to};
 use crate::matrix::{Method, MethodKey, TestId};
 use crate::run::Frame;
 
@@ -37,14 +38,14 @@ impl From<Lead> for Target {
 pub struct Detail {
     pub diagnosis: Arc<Diagnosis>,
     pub target: Target,
-    pub code: Option<Code>,
+    pub code: Option<ShownSource>,
     pub explanation: Explanation,
     /// The passing tests that kill any of the method's mutants, with like ones side by side.
     pub passing_killers: Vec<TestId>,
 }
 
 /// A file, ready to be drawn.
-pub struct Code {
+pub struct ShownSource {
     pub site: Site,
     pub lines: Arc<[HighlightedLine]>,
     /// What `diff` shows, and whether that is since the last green run or since the baseline.
@@ -59,7 +60,7 @@ pub struct Code {
     pub lines_run: BTreeSet<u32>,
 }
 
-impl Code {
+impl ShownSource {
     fn of(
         site: Site,
         diagnosis: &Diagnosis,
@@ -75,7 +76,7 @@ impl Code {
         };
         Self {
             change: changed.change,
-            is_since_green: is_recent && diagnosis.inputs.recent.green.is_some(),
+            is_since_green: is_recent && diagnosis.inputs.recent.since.green().is_some(),
             site,
             lines,
             old_lines,
@@ -119,8 +120,8 @@ impl Detail {
         target: Target,
         highlight: impl FnMut(&SourceFile) -> Arc<[HighlightedLine]>,
     ) -> Self {
-        let mut code =
-            locate(&diagnosis, target).map(|site| Code::of(site, &diagnosis, target, highlight));
+        let mut code = locate(&diagnosis, target)
+            .map(|site| ShownSource::of(site, &diagnosis, target, highlight));
         let mut explanation = Explanation::default();
         if let Target::Suspect(at) = target
             && let Some(suspect) = diagnosis.suspects.get(at)

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::detail::{Detail, Target};
-use crate::baseline::{Made, Origin};
+use crate::baseline::Origin;
+use crate::coordinator::{Consent, Job, JobNews, Situation};
 use crate::diagnosis::{Diagnosis, Options};
-use crate::jvm::CompileError;
-use crate::matrix::{MethodKey, TestName};
+use crate::matrix::MethodKey;
 use crate::models::Model;
-use crate::project::{Consent, Notice, Touched};
+use crate::project::{Notice, Touched};
 
 /// Something that the interface must react to: a key, a changed file, or news from a background thread.
 pub enum Event {
@@ -20,8 +20,7 @@ pub enum Event {
     /// With the number of the request that it answers.
     Ranker(u64, Answer),
     Inspected(Box<Detail>),
-    JobProgress(JobProgress),
-    JobEnded(JobEnd),
+    Job(JobNews),
     /// The demo has written its next step.
     Story(String),
     Message(String),
@@ -30,44 +29,10 @@ pub enum Event {
     Terminate,
 }
 
-/// Work that runs the project's code. There is one at a time.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Job {
-    Baseline {
-        allow_failing: bool,
-    },
-    /// Measures what is missing or outdated, after a green run.
-    KeepUp,
-    Probe(Box<Options>),
-    /// All of them, if none is named.
-    Tests(Vec<TestName>),
-}
-
-/// How far the running [`Job`] has got.
-#[derive(Clone, Debug, PartialEq)]
-pub struct JobProgress {
-    pub text: String,
-    /// The build has ended and coverage is stored.
-    pub is_running_mutants: bool,
-}
-
-/// How a [`Job`] ended.
-pub enum JobEnd {
-    Stored(Made),
-    /// With its warnings.
-    Probed(Vec<String>),
-    /// With nothing to tell.
-    Done,
-    Stopped,
-    DoesNotCompile(Vec<CompileError>),
-    /// With the cause.
-    Failed(String),
-}
-
 /// What the ranking thread sends back for a [`Request`]. One request may get several.
 pub enum Answer {
     Training(f64),
-    Ranked(Ranking),
+    Ranked(Ranking, Situation),
     Compared(Model, HashMap<MethodKey, usize>),
     /// An option that the data cannot serve.
     Refused(&'static str),
@@ -83,13 +48,12 @@ pub struct Ranking {
     pub is_settling: bool,
     /// The reports are gone, and this is the last run that they told of.
     pub is_outdated: bool,
-    /// Running the failing tests would tell something that the baseline cannot.
-    pub wants_probe: bool,
 }
 
 /// Something that an update wants done outside the state. The main loop carries it out.
 pub enum Effect {
     Rank(Request),
+    Record,
     Inspect(Arc<Diagnosis>, Target),
     Edit(PathBuf, u32),
     Copy(String),

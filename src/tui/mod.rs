@@ -28,17 +28,19 @@ use anyhow::{Result, anyhow};
 pub use theme::PLAIN_THEME;
 
 use crate::baseline::{Engine, MakeOptions};
+use crate::coordinator::{Consent, Coordinator, Initiative, JobThread};
 use crate::diagnosis::Options;
 use crate::files::relative;
 use crate::jvm::Tool;
 use crate::jvm::sandbox::Policy;
-use crate::project::{self, Consent, Demo, Project, Settings};
+use crate::project;
+use crate::project::{Demo, Project, Settings};
 use crate::text::{printable_line, some_of, unknown};
 use event::{Effect, Event};
 use keymap::Keymap;
 use state::{Setup, State, Viewports};
 use terminal::Terminal;
-use workers::{Input, Inspector, JobThread, Ranker};
+use workers::{Input, Inspector, Ranker};
 
 /// Opens the interface on a project, and returns when the user quits.
 pub fn run(
@@ -54,8 +56,11 @@ pub fn run(
         project::themes_folder().as_deref(),
     )?;
     state.story = demo.as_ref().map(|demo| demo.story.clone());
-    state.setup.can_measure &= demo.is_none();
-    state.set_consent(Consent::of(&project.root, &settings.requests));
+    if demo.is_some() {
+        state.coordinator.initiative = Initiative::None;
+    }
+    state.coordinator.consent = Consent::of(&project.root, &settings.requests);
+    state.choose_keymap();
 
     let (events, queue) = mpsc::channel();
     let is_away = Arc::new(AtomicBool::new(false));
@@ -115,9 +120,14 @@ fn first_state(
         ..MakeOptions::default()
     }
     .engine_with(&settings.build.pit_args);
+    let can_measure = project.named.matrix.is_empty() && tool.is_some() && engine == Engine::Runner;
+    let initiative = if can_measure {
+        Initiative::All
+    } else {
+        Initiative::None
+    };
     let users_keymap = Keymap::new(settings)?;
     let setup = Setup {
-        can_measure: project.named.matrix.is_empty() && tool.is_some() && engine == Engine::Runner,
         name: project.name(),
         root: project.root.clone(),
         uses_store: project.named.matrix.is_empty(),
@@ -136,6 +146,7 @@ fn first_state(
         .is_off
         .then(|| Policy::OFF_WARNING.to_owned());
     Ok(State {
+        coordinator: Coordinator::new(initiative, Consent::NotAsked),
         notices: is_unguarded
             .into_iter()
             .chain(broken.into_iter().map(|(_, cause)| cause))
@@ -189,6 +200,7 @@ impl App {
     fn perform(&mut self, effect: Effect) -> io::Result<ControlFlow<()>> {
         match effect {
             Effect::Rank(request) => self.ranker.request(request),
+            Effect::Record => self.ranker.record(),
             Effect::Inspect(diagnosis, target) => self.inspector.request(diagnosis, target),
             Effect::Edit(path, line) => self.edit(&path, line)?,
             Effect::Copy(text) => self.terminal.copy(&printable_line(&text))?,
@@ -196,12 +208,9 @@ impl App {
                 log::info!("starting {job:?}");
                 // Mutants run only after a yes or on `b`, and both show how the project widens the sandbox.
                 let (project, settings) = (self.project.clone(), self.settings.granted());
-                self.job = Some(JobThread::start(
-                    job,
-                    project,
-                    settings,
-                    self.events.clone(),
-                ));
+                let events = self.events.clone();
+                let tell = move |news| drop(events.send(Event::Job(news)));
+                self.job = Some(JobThread::start(job, project, settings, tell));
             }
             Effect::StopJob => {
                 log::info!("stopping the job");
@@ -230,7 +239,7 @@ impl App {
     }
 
     fn edit(&mut self, path: &std::path::Path, line: u32) -> io::Result<()> {
-        let editor = match self.state.work.consent {
+        let editor = match self.state.coordinator.consent {
             Consent::Given => self.settings.granted().editor,
             _ => self.settings.editor.clone(),
         };

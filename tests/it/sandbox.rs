@@ -282,7 +282,7 @@ fn pit_runs_in_the_sandbox_too() {
         "NeedsTest.exports",
         "--writable",
         "kept mutants from writing",
-        "damaged the copy",
+        "changed the copy",
     ] {
         assert!(told.contains(text), "no `{text}` in {told}");
     }

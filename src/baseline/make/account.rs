@@ -7,7 +7,7 @@ use crate::jvm::Tested;
 use crate::matrix::{
     Column, KillReason, Matrix, Mutant, MutantStatus, Scope, TestName, TestSet, top_level,
 };
-use crate::run::{ColumnIndex, Identity, Link, Match, Outcome, Verdict, identify, join};
+use crate::run::{CaseResult, ColumnIndex, Identity, Link, Match, Verdict, identify, join};
 use crate::text::{count, some_of};
 
 /// Each test that the build ran and that `is_wanted`, with the columns that it joins.
@@ -15,7 +15,7 @@ fn joined(
     columns: &[Column],
     tested: &[Tested],
     sources: &Sources,
-    is_wanted: impl Fn(&Outcome) -> bool,
+    is_wanted: impl Fn(&CaseResult) -> bool,
 ) -> Vec<(Identity, Link)> {
     let index = ColumnIndex::new(columns);
     let entries = tested.iter().flat_map(|tested| &tested.run.entries);
@@ -34,7 +34,7 @@ pub fn failing_columns(columns: &[Column], tested: &[Tested], sources: &Sources)
     });
     failed
         .into_iter()
-        .flat_map(|(_, link)| link.columns)
+        .flat_map(|(_, link)| link.columns.to_vec())
         .collect()
 }
 
@@ -43,17 +43,20 @@ pub fn skipped_columns(columns: &[Column], tested: &[Tested], sources: &Sources)
     let index = ColumnIndex::new(columns);
     let mut skipped = Vec::new();
     for (test, link) in joined(columns, tested, sources, |outcome| {
-        *outcome == Outcome::Skipped
+        *outcome == CaseResult::Skipped
     }) {
         if test.name.method.is_none() {
-            skipped.extend(index.within(&test.name.class));
+            skipped.extend(index.of_class_and_nested(&test.name.class));
         }
-        skipped.extend(link.columns);
+        skipped.extend(link.columns.iter());
     }
     let ran = joined(columns, tested, sources, |outcome| {
-        *outcome != Outcome::Skipped
+        *outcome != CaseResult::Skipped
     });
-    let ran: TestSet = ran.into_iter().flat_map(|(_, link)| link.columns).collect();
+    let ran: TestSet = ran
+        .into_iter()
+        .flat_map(|(_, link)| link.columns.to_vec())
+        .collect();
     TestSet::from_iter(skipped).without(&ran)
 }
 
@@ -65,7 +68,7 @@ pub fn account(
     expects_all: bool,
 ) -> (String, Vec<String>) {
     let tests = joined(&matrix.columns, tested, sources, |outcome| {
-        *outcome != Outcome::Skipped
+        *outcome != CaseResult::Skipped
     });
     let present = present_by_class(&tests, &matrix.columns);
     let mutants = matrix.mutants.iter();
@@ -92,7 +95,7 @@ fn present_by_class<'a>(
 ) -> BTreeMap<&'a str, usize> {
     let claimed: TestSet = tests
         .iter()
-        .flat_map(|(_, link)| link.columns.clone())
+        .flat_map(|(_, link)| link.columns.to_vec())
         .collect();
     let mut unclaimed: BTreeMap<&str, usize> = BTreeMap::new();
     for (id, column) in (0..).zip(columns) {

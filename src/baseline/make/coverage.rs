@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 
-use super::Making;
+use super::Measurement;
 use super::account::failing_columns;
 use crate::baseline::Baseline;
 use crate::java::Sources;
@@ -19,22 +19,27 @@ const MOST_STRAY_FAILURES: f64 = 0.25;
 /// Measures each module's coverage with the runner, and checks that the tests end as they did in the build. `only`
 /// narrows the tests, unless it is empty. An error, unless it is a cancellation, says why the runner cannot serve the
 /// project.
-pub fn measure(making: &Making, only: &[TestName]) -> Result<Vec<Suite>> {
-    let mut suites = runner::prepare(making.build, making.tested, only, making.monitor)?;
+pub fn measure(measurement: &Measurement, only: &[TestName]) -> Result<Vec<Suite>> {
+    let mut suites = runner::prepare(
+        measurement.build,
+        measurement.tested,
+        only,
+        measurement.monitor,
+    )?;
     for suite in &mut suites {
-        note_failures(making, suite)?;
+        note_failures(measurement, suite)?;
     }
     Ok(suites)
 }
 
 /// Tells the failures that the build saw too from those that are the runner's doing.
-pub fn note_failures(making: &Making, suite: &mut Suite) -> Result<()> {
+pub fn note_failures(measurement: &Measurement, suite: &mut Suite) -> Result<()> {
     let mut builder = MatrixBuilder::default();
     let columns = columns_of(suite, &mut builder);
     let failing = failing_columns(
         &builder.matrix().columns,
-        making.tested,
-        &making.checkout.sources,
+        measurement.tested,
+        &measurement.tested_files.sources,
     );
     for (test, column) in suite.tests.iter_mut().zip(columns) {
         test.is_expected_to_fail = test.failure.is_some() && failing.contains(column);
@@ -72,8 +77,8 @@ fn columns_of(suite: &Suite, builder: &mut MatrixBuilder) -> Vec<TestId> {
 }
 
 /// A baseline of the suites' mutants and coverage, in which every covered pair is still to be run.
-pub fn baseline(making: &Making, suites: &[Suite]) -> Baseline {
-    let sources = &making.checkout.sources;
+pub fn baseline(measurement: &Measurement, suites: &[Suite]) -> Baseline {
+    let sources = &measurement.tested_files.sources;
     let matrix = merge(
         suites
             .iter()
@@ -81,9 +86,9 @@ pub fn baseline(making: &Making, suites: &[Suite]) -> Baseline {
             .collect(),
     );
     let compiled: Vec<_> = suites.iter().map(|suite| &suite.fingerprint).collect();
-    making
-        .checkout
-        .baseline(matrix, &compiled, making.build.options.shard)
+    measurement
+        .tested_files
+        .baseline(matrix, &compiled, measurement.build.options.shard)
 }
 
 /// The field in whose initialiser a lambda stands.

@@ -25,20 +25,22 @@ pub fn measure(
         .collect();
     let mut fraction = 0.0_f64;
     for (at, (suite, plan)) in suites.iter().zip(plans).enumerate() {
-        if plan.jobs.is_empty() || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+        if plan.experiments.is_empty()
+            || deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        {
             continue;
         }
         let later = costs[at + 1..].iter().sum();
         runner::measure(
             suite,
-            &plan.jobs,
+            &plan.experiments,
             deadline,
             monitor,
-            |findings, forecast| {
+            |findings, estimate| {
                 for finding in findings {
                     recorder.add(suite, &plan.columns, finding);
                 }
-                let (spent, left) = (started.elapsed(), forecast.time_left(later));
+                let (spent, left) = (started.elapsed(), estimate.time_left(later));
                 fraction = fraction.max(spent.div_duration_f64(spent + left));
                 let allowed =
                     deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
@@ -46,8 +48,8 @@ pub fn measure(
                     stage: format!(
                         "Running mutants in {}: {} of {}",
                         suite.name,
-                        forecast.mutants_done,
-                        plan.jobs.len()
+                        estimate.mutants_done,
+                        plan.experiments.len()
                     ),
                     fraction: Some(fraction),
                     time_left: Some(allowed.map_or(left, |allowed| allowed.min(left))),
@@ -61,5 +63,8 @@ pub fn measure(
 
 /// About how many seconds one worker needs for the plan.
 fn cost_of(suite: &Suite, plan: &WorkPlan) -> f64 {
-    plan.jobs.iter().map(|job| suite.cost(&job.tests)).sum()
+    plan.experiments
+        .iter()
+        .map(|experiment| suite.cost(&experiment.tests))
+        .sum()
 }

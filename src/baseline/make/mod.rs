@@ -1,7 +1,6 @@
 //! Makes a baseline from a build that has just run its tests, with simfl's runner or with PIT.
 
 mod account;
-mod checkout;
 mod coverage;
 mod denials;
 mod kills;
@@ -11,6 +10,7 @@ mod placement;
 mod plan;
 mod probe;
 mod recorder;
+mod tested_files;
 mod with_pit;
 mod with_runner;
 
@@ -20,13 +20,14 @@ use std::time::Duration;
 use anyhow::{Result, bail, ensure};
 
 use super::store::{Store, Successor};
-use super::{Baseline, Occasion};
+use super::{Baseline, UpdateKind};
+use crate::jvm::runner::Suite;
 use crate::jvm::{Build, Monitor, Tested};
 use crate::matrix::Standing;
 use crate::text::first_line;
-pub use checkout::Checkout;
 pub use pace::Pace;
 pub use probe::Probe;
+pub use tested_files::TestedFiles;
 
 /// What runs the mutants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
@@ -55,10 +56,10 @@ pub struct MakeOptions {
 }
 
 /// All that either engine works from.
-pub struct Making<'a> {
+pub struct Measurement<'a> {
     pub build: &'a Build,
     pub tested: &'a [Tested],
-    pub checkout: &'a Checkout,
+    pub tested_files: &'a TestedFiles,
     pub store: &'a Store,
     pub options: MakeOptions,
     pub monitor: &'a Monitor<'a>,
@@ -88,20 +89,20 @@ impl MakeOptions {
         })
     }
 
-    fn occasion(&self) -> Occasion {
+    fn update_kind(&self) -> UpdateKind {
         if self.full {
-            Occasion::Afresh
+            UpdateKind::Afresh
         } else {
-            Occasion::Asked
+            UpdateKind::Asked
         }
     }
 }
 
-impl Making<'_> {
+impl Measurement<'_> {
     /// A test that the build has skipped is retired, or else every later run would be a partial one.
     fn renewed(&self, older: Baseline, newer: Baseline) -> Successor {
-        let sources = &self.checkout.sources;
-        let mut successor = older.renewed_by(newer, self.options.occasion(), sources);
+        let sources = &self.tested_files.sources;
+        let mut successor = older.renewed_by(newer, self.options.update_kind(), sources);
         let columns = &mut successor.baseline.matrix.columns;
         for &column in account::skipped_columns(columns, self.tested, sources).iter() {
             columns[column as usize].standing = Standing::Retired;
@@ -115,13 +116,28 @@ impl Making<'_> {
         if self.options.engine_with(&self.build.options.pit_args) == Engine::Pit {
             return with_pit::make(self);
         }
-        let obstacle = match coverage::measure(self, &[]) {
+        self.go_on_from(coverage::measure(self, &[]))
+    }
+
+    /// As [`Self::make`] with the runner, unless the classes turn out to have changed while they were copied.
+    pub fn make_unless(&self, have_classes_changed: impl Fn() -> bool) -> Result<Option<Made>> {
+        let suites = coverage::measure(self, &[]);
+        (!have_classes_changed())
+            .then(|| self.go_on_from(suites))
+            .transpose()
+    }
+
+    fn go_on_from(&self, suites: Result<Vec<Suite>>) -> Result<Made> {
+        let obstacle = match suites {
             Ok(suites) => return with_runner::make(self, suites),
             Err(error) => error,
         };
         self.monitor.check()?;
         let why = format!("simfl's runner cannot serve this project: {obstacle:#}");
-        ensure!(!self.options.runner_only, why);
+        ensure!(
+            !self.options.runner_only,
+            "{why}\n`simfl baseline` would go on with PIT, which can take hours."
+        );
         if self.options.budget.is_some() {
             bail!(
                 "{why}\nPIT may, but it cannot keep to a budget. Run `simfl baseline` without --budget."

@@ -6,11 +6,11 @@ use anyhow::Result;
 use foldhash::HashMap;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use super::Checkout;
+use super::TestedFiles;
 use super::placement::Placement;
 use crate::baseline::Baseline;
 use crate::jvm::Monitor;
-use crate::jvm::runner::{Suite, Today};
+use crate::jvm::runner::{CodeHashes, Suite};
 use crate::jvm::sandbox::Policy;
 use crate::matrix::{Mutant, TestId, TestSet};
 
@@ -26,7 +26,7 @@ impl StartUp {
     /// Finds the edited code that runs once, and the tests that need it. This runs tests, so it is done before the
     /// store is locked.
     pub fn examine(stored: &Baseline, suites: &[Suite], monitor: &Monitor) -> Result<Self> {
-        let today = Today::of(suites);
+        let today = CodeHashes::of(suites);
         let edited = stored
             .conditions
             .run_once
@@ -48,7 +48,7 @@ impl StartUp {
 pub fn outdate(
     baseline: &mut Baseline,
     suites: &[Suite],
-    checkout: &Checkout,
+    tested_files: &TestedFiles,
     start_up: &StartUp,
     everything: bool,
 ) -> TestSet {
@@ -56,7 +56,7 @@ pub fn outdate(
         .iter()
         .map(|suite| Placement::of(suite, &baseline.matrix))
         .collect();
-    let today = Today::of(suites);
+    let today = CodeHashes::of(suites);
     let Baseline {
         matrix, conditions, ..
     } = baseline;
@@ -67,10 +67,12 @@ pub fn outdate(
     conditions.run_once.extend(&today.run_once);
 
     let mut changed = Vec::new();
-    for (column, stamp) in stamps(suites, &placements, checkout) {
+    for (column, hash) in dependencies(suites, &placements, tested_files) {
         let name = matrix.columns[column as usize].name.to_string();
-        let before = conditions.stamps.insert(xxh3_64(name.as_bytes()), stamp);
-        if before != Some(stamp) {
+        let before = conditions
+            .dependencies
+            .insert(xxh3_64(name.as_bytes()), hash);
+        if before != Some(hash) {
             changed.push(column);
         }
     }
@@ -83,13 +85,13 @@ pub fn outdate(
     }
 
     // A mutant is in the suite of each module that uses its class.
-    let mut own_stamps = HashMap::default();
+    let mut own_hashes = HashMap::default();
     for (suite, placement) in suites.iter().zip(&placements) {
         for &(listed, id) in &placement.mutants {
-            own_stamps.insert(id, suite.stamp_of_mutant(listed));
+            own_hashes.insert(id, suite.hash_of_mutant(listed));
         }
     }
-    for (id, own) in own_stamps {
+    for (id, own) in own_hashes {
         let mutant = &mut matrix.mutants[id];
         let is_as_it_was =
             |code: u64| today.has(code) && !(start_up.is_edited && today.may_read_statics(code));
@@ -117,25 +119,28 @@ pub fn retry_lost_pairs(baseline: &mut Baseline, policy: &Policy) {
 }
 
 fn mark(mutant: &mut Mutant, tests: &TestSet) {
-    let measured = mutant.covers.within(tests).without(&mutant.pending);
+    let measured = mutant.covers.intersection(tests).without(&mutant.pending);
     mutant.outdated = mutant.outdated.with(&measured);
 }
 
 /// By column. One may stand for several of the runner's tests.
-fn stamps(
+fn dependencies(
     suites: &[Suite],
     placements: &[Placement],
-    checkout: &Checkout,
+    tested_files: &TestedFiles,
 ) -> BTreeMap<TestId, u64> {
-    let mut stamps: BTreeMap<TestId, u64> = BTreeMap::new();
+    let mut dependencies: BTreeMap<TestId, u64> = BTreeMap::new();
     for (suite, placement) in suites.iter().zip(placements) {
-        let resources = checkout.resources_for(&suite.folders);
+        let resources = tested_files.resources_for(&suite.folders);
         for (test, &column) in placement.columns.iter().enumerate() {
-            if let Some(code) = suite.stamp_of(test).filter(|_| placement.is_usable[test]) {
-                let sum = stamps.entry(column).or_default();
+            if let Some(code) = suite
+                .dependencies_of(test)
+                .filter(|_| placement.is_usable[test])
+            {
+                let sum = dependencies.entry(column).or_default();
                 *sum = sum.wrapping_add(xxh3_64_with_seed(&code.to_le_bytes(), resources));
             }
         }
     }
-    stamps
+    dependencies
 }

@@ -3,14 +3,14 @@
 use foldhash::HashMap;
 
 use super::placement::Placement;
-use crate::jvm::runner::{Job, Suite};
+use crate::jvm::runner::{Experiment, Suite, Variant};
 use crate::matrix::{Matrix, MethodId, Mutant, MutantId, TestId, TestSet};
 
 /// A module's share of the work.
 pub struct WorkPlan {
     /// The baseline's column for each of the suite's tests, or `TestId::MAX` where its results have no place.
     pub columns: Vec<TestId>,
-    pub jobs: Vec<Job>,
+    pub experiments: Vec<Experiment>,
     /// How many of the suite's pairs are pending or outdated.
     pub open_pairs: usize,
 }
@@ -30,7 +30,7 @@ pub fn plans(matrix: &Matrix, suites: &[Suite], changed: &TestSet) -> Vec<WorkPl
             columns: usable
                 .map(|(&column, &is_usable)| if is_usable { column } else { TestId::MAX })
                 .collect(),
-            jobs: jobs(&placement, suite, matrix, changed),
+            experiments: experiments(&placement, suite, matrix, changed),
         });
     }
     plans
@@ -61,14 +61,19 @@ pub fn forget_unreached(
     let mut has_forgotten = false;
     for (id, covers) in covered_today {
         let mutant = &mut matrix.mutants[id];
-        let unreached = chosen(mutant).within(&ran).without(&covers);
+        let unreached = chosen(mutant).intersection(&ran).without(&covers);
         has_forgotten |= !unreached.is_empty();
         mutant.forget(&unreached);
     }
     has_forgotten
 }
 
-fn jobs(placement: &Placement, suite: &Suite, matrix: &Matrix, changed: &TestSet) -> Vec<Job> {
+fn experiments(
+    placement: &Placement,
+    suite: &Suite,
+    matrix: &Matrix,
+    changed: &TestSet,
+) -> Vec<Experiment> {
     let usable: TestSet = (0..)
         .zip(&placement.is_usable)
         .filter(|(_, is_usable)| **is_usable)
@@ -79,7 +84,7 @@ fn jobs(placement: &Placement, suite: &Suite, matrix: &Matrix, changed: &TestSet
     for &(listed, id) in &placement.mutants {
         let mutant = &matrix.mutants[id];
         let open = mutant.pending.with(&mutant.outdated);
-        let covering = suite.tests_covering(listed).within(&usable);
+        let covering = suite.tests_covering(listed).intersection(&usable);
         let tests = covering.filtered(|test| open.contains(column(test)));
         let among = if !tests.is_empty() {
             usable.clone()
@@ -97,8 +102,8 @@ fn jobs(placement: &Placement, suite: &Suite, matrix: &Matrix, changed: &TestSet
                     .iter()
                     .any(|&test| suite.tests[test as usize].is_expected_to_fail),
                 is_new: !mutant.pending.is_empty(),
-                job: Job {
-                    mutant: listed,
+                experiment: Experiment {
+                    variant: Variant::Mutant(listed),
                     tests,
                     among,
                 },
@@ -109,7 +114,7 @@ fn jobs(placement: &Placement, suite: &Suite, matrix: &Matrix, changed: &TestSet
 }
 
 struct Wish {
-    job: Job,
+    experiment: Experiment,
     method: MethodId,
     cost: f64,
     serves_a_failure: bool,
@@ -119,7 +124,7 @@ struct Wish {
 
 /// The most informative for their cost first. A method's first mutant says more about it than its tenth, so each
 /// counts as dearer than the one before. What a present failure needs comes before all else.
-fn in_order(mut wishes: Vec<Wish>) -> Vec<Job> {
+fn in_order(mut wishes: Vec<Wish>) -> Vec<Experiment> {
     wishes.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     let mut taken: HashMap<MethodId, f64> = HashMap::default();
     for wish in &mut wishes {
@@ -129,7 +134,7 @@ fn in_order(mut wishes: Vec<Wish>) -> Vec<Job> {
     }
     let urgency = |wish: &Wish| (!wish.serves_a_failure, !wish.is_new);
     wishes.sort_by(|a, b| urgency(a).cmp(&urgency(b)).then(a.cost.total_cmp(&b.cost)));
-    wishes.into_iter().map(|wish| wish.job).collect()
+    wishes.into_iter().map(|wish| wish.experiment).collect()
 }
 
 #[cfg(test)]
@@ -146,8 +151,8 @@ mod tests {
             (2, 50.0, true),
         ];
         let wish = |(mutant, (method, cost, serves_a_failure))| Wish {
-            job: Job {
-                mutant,
+            experiment: Experiment {
+                variant: Variant::Mutant(mutant),
                 tests: TestSet::default(),
                 among: TestSet::default(),
             },
@@ -156,9 +161,12 @@ mod tests {
             serves_a_failure,
             is_new: true,
         };
-        let jobs = in_order(wishes.into_iter().enumerate().map(wish).collect());
+        let experiments = in_order(wishes.into_iter().enumerate().map(wish).collect());
         assert_eq!(
-            jobs.iter().map(|job| job.mutant).collect::<Vec<_>>(),
+            experiments
+                .iter()
+                .filter_map(|experiment| experiment.variant.mutant())
+                .collect::<Vec<_>>(),
             [4, 0, 1, 3, 2]
         );
     }

@@ -8,16 +8,16 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 
 use super::recorder::Recorder;
-use super::{Making, coverage, denials, kills, plan};
+use super::{Measurement, coverage, denials, kills, plan};
 use crate::baseline::Baseline;
 use crate::baseline::store::{Detail, Journal};
-use crate::jvm::runner::{Job, Suite};
+use crate::jvm::runner::{Experiment, Suite};
 use crate::matrix::{Continuity, MethodKey, TestName, TestSet, holder_name, update};
 
 /// A quick measurement of the failing tests on today's code, for when the baseline knows too little of them.
 pub struct Probe<'a> {
     /// Its store is the probe's.
-    making: &'a Making<'a>,
+    measurement: &'a Measurement<'a>,
     suites: Vec<Suite>,
     failing: Vec<TestName>,
     /// Those that the failing tests run.
@@ -29,11 +29,11 @@ pub struct Probe<'a> {
 impl<'a> Probe<'a> {
     /// Runs the failing tests, and stores what they reach. `edited` are those that are not as the baseline saw them.
     pub fn cover(
-        making: &'a Making<'a>,
+        measurement: &'a Measurement<'a>,
         failing: Vec<TestName>,
         edited: &[TestName],
     ) -> Result<Self> {
-        let mut suites = coverage::measure(making, &failing)?;
+        let mut suites = coverage::measure(measurement, &failing)?;
         let mut files = BTreeSet::new();
         for suite in &suites {
             for (at, listed) in suite.inventory.methods.iter().enumerate() {
@@ -45,11 +45,14 @@ impl<'a> Probe<'a> {
         for suite in &mut suites {
             suite.keep_methods(|method| files.contains(&method.file_key()));
         }
-        let mut measured = coverage::baseline(making, &suites);
-        measured.test_prints = making.checkout.sources.test_prints(edited.iter());
-        making.store.overwrite(&measured)?;
+        let mut measured = coverage::baseline(measurement, &suites);
+        measured.test_prints = measurement.tested_files.sources.test_prints(edited.iter());
+        measured
+            .conditions
+            .set_sandbox(measurement.build.options.sandbox.hash());
+        measurement.store.overwrite(&measured)?;
         Ok(Self {
-            making,
+            measurement,
             suites,
             failing,
             files,
@@ -61,15 +64,15 @@ impl<'a> Probe<'a> {
     pub fn cover_too(&mut self, passing: &[TestName]) -> Result<()> {
         let tests = [&self.failing, passing].concat();
         for suite in &mut self.suites {
-            suite.cover_only(&tests, self.making.monitor)?;
-            coverage::note_failures(self.making, suite)?;
+            suite.cover_only(&tests, self.measurement.monitor)?;
+            coverage::note_failures(self.measurement, suite)?;
         }
         let (mut stored, wider) = (
             self.stored()?,
-            coverage::baseline(self.making, &self.suites),
+            coverage::baseline(self.measurement, &self.suites),
         );
         stored.matrix = update(stored.matrix, wider.matrix, |_| Continuity::Same);
-        self.making.store.overwrite(&stored)
+        self.measurement.store.overwrite(&stored)
     }
 
     /// Runs the mutants of these methods in their order, until the deadline.
@@ -77,19 +80,20 @@ impl<'a> Probe<'a> {
         let matrix = self.stored()?.matrix;
         let mut plans = plan::plans(&matrix, &self.suites, &TestSet::default());
         for (plan, suite) in plans.iter_mut().zip(&self.suites) {
-            plan.jobs
-                .retain(|job| rank_of(job, suite, suspects).is_some());
-            plan.jobs.sort_by_key(|job| rank_of(job, suite, suspects));
+            plan.experiments
+                .retain(|experiment| rank_of(experiment, suite, suspects).is_some());
+            plan.experiments
+                .sort_by_key(|experiment| rank_of(experiment, suite, suspects));
         }
         let columns = matrix.into_columns();
-        let journal = Journal::new(self.making.store, columns.clone());
+        let journal = Journal::new(self.measurement.store, columns.clone());
         let mut recorder = Recorder::new(journal, self.files.clone());
         let measured = kills::measure(
             &self.suites,
             &plans,
             Some(deadline),
             &mut recorder,
-            self.making.monitor,
+            self.measurement.monitor,
         );
         self.denied.extend(recorder.denied_tests(&columns));
         recorder.finish().and(measured)
@@ -98,20 +102,23 @@ impl<'a> Probe<'a> {
     /// Ends the probe, with what the user should know of the sandbox.
     pub fn warnings(self) -> Vec<String> {
         let needing_more = denials::tests_needing_more(&self.suites);
-        denials::warnings(&self.making.build.sandbox, &(&needing_more | &self.denied))
+        denials::warnings(
+            &self.measurement.build.sandbox,
+            &(&needing_more | &self.denied),
+        )
     }
 
     fn stored(&self) -> Result<Baseline> {
-        self.making
+        self.measurement
             .store
             .load(Detail::WithCauses)?
             .context("the probe was deleted meanwhile")
     }
 }
 
-/// The place among the suspects of the method that holds a job's mutant.
-fn rank_of(job: &Job, suite: &Suite, suspects: &[MethodKey]) -> Option<usize> {
-    let compiled = &suite.inventory.method_of(job.mutant).key;
+/// The place among the suspects of the method that holds an experiment's mutant.
+fn rank_of(experiment: &Experiment, suite: &Suite, suspects: &[MethodKey]) -> Option<usize> {
+    let compiled = &suite.inventory.method_of(experiment.variant.mutant()?).key;
     suspects.iter().position(|suspect| holds(suspect, compiled))
 }
 

@@ -1,12 +1,14 @@
 //! Collects what the runner finds, and saves it to the store every few seconds.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::hash::Hash;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use foldhash::HashMap;
 
 use crate::baseline::store::{Journal, Piece};
-use crate::jvm::runner::{Finding, Loss, PairResult, Suite};
+use crate::jvm::runner::{Finding, Loss, Outcome, Suite, Variant};
 use crate::matrix::{Column, MethodKey, Mutant, MutantStatus, TestId, TestName, TestSet};
 
 /// Each save makes an open interface rank again, and saving is to take a sliver of the time.
@@ -51,13 +53,17 @@ impl<'a> Recorder<'a> {
         match finding {
             Finding::Unsteady(test) => self.distrust(columns[test as usize]),
             Finding::Row {
-                mutant,
-                verdicts,
+                variant: Variant::Unchanged,
+                ..
+            } => {}
+            Finding::Row {
+                variant: Variant::Mutant(mutant),
+                outcomes,
                 detours,
             } => {
-                let known = verdicts
+                let known = outcomes
                     .into_iter()
-                    .map(|(test, verdict)| (columns[test as usize], verdict));
+                    .map(|(test, outcome)| (columns[test as usize], outcome));
                 let row = self.row(known.filter(|(column, _)| *column != TestId::MAX));
                 let (method, listed) = (
                     suite.inventory.method_of(mutant),
@@ -86,34 +92,42 @@ impl<'a> Recorder<'a> {
         }
     }
 
-    fn row(&mut self, verdicts: impl Iterator<Item = (TestId, PairResult)>) -> Mutant {
+    fn row(&mut self, outcomes: impl Iterator<Item = (TestId, Outcome)>) -> Mutant {
         let (mut covers, mut lost, mut causes) = (Vec::new(), Vec::new(), Vec::new());
+        let mut cures = Vec::new();
         let mut status = MutantStatus::Survived;
-        for (column, verdict) in verdicts {
+        for (column, outcome) in outcomes {
             covers.push(column);
-            match verdict {
-                PairResult::Lost(Loss::UnsteadyTest) => {
+            match outcome {
+                Outcome::Lost(Loss::UnsteadyTest) => {
                     self.distrust(column);
                     lost.push(column);
                 }
                 _ if self.unsteady.contains(column) => lost.push(column),
-                PairResult::Lost(loss) => {
+                Outcome::Lost(loss) => {
                     *self.losses.entry(loss).or_default() += 1;
                     self.denied
                         .extend((loss == Loss::NeedsMore).then_some(column));
                     status = status_after(loss);
                     lost.push(column);
                 }
-                PairResult::Killed(cause) => causes.push((column, cause)),
-                PairResult::Passed => {}
+                Outcome::Killed(cause) => causes.push((column, cause)),
+                Outcome::Cured => cures.push(column),
+                Outcome::Survived => {}
             }
         }
         // A column may stand for several of the runner's tests, and then kills what any of them kills.
-        let kills: TestSet = causes.iter().map(|(column, _)| *column).collect();
+        let kills: TestSet = causes
+            .iter()
+            .map(|(column, _)| column)
+            .chain(&cures)
+            .copied()
+            .collect();
         let lost = TestSet::from_iter(lost).without(&kills);
         let mut row = Mutant {
             covers: covers.into_iter().collect(),
             kills,
+            cures: cures.into_iter().collect(),
             lost,
             status,
             ..Mutant::default()
@@ -155,13 +169,27 @@ impl<'a> Recorder<'a> {
         }
         self.journal
             .edit(files.iter().map(String::as_str), |piece, numbers| {
-                let mut is_changed = false;
+                let (mut is_changed, mut positions) = (false, HashMap::default());
+                for (at, (_, mutant)) in piece
+                    .mutants
+                    .iter()
+                    .enumerate()
+                    .filter(|(_, (_, it))| !it.is_retired)
+                {
+                    if let Some(method) = piece.methods.get(&mutant.compiled_in) {
+                        positions.entry(identity(&method.key, mutant)).or_insert(at);
+                    }
+                }
                 for (method, mut row) in rows.remove(&piece.file).unwrap_or_default() {
                     row.renumber(
                         |tests| renumbered(tests, numbers),
                         |test| numbers[test as usize],
                     );
-                    is_changed |= enter(piece, &method, &row);
+                    // The piece may no longer have the mutant, as after an import meanwhile.
+                    if let Some(&at) = positions.get(&identity(&method, &row)) {
+                        enter(&mut piece.mutants[at].1, &row);
+                        is_changed = true;
+                    }
                 }
                 retract(piece, &renumbered(&retracted, numbers)) || is_changed
             })?;
@@ -193,19 +221,17 @@ fn status_after(loss: Loss) -> MutantStatus {
     }
 }
 
-/// Returns false if the piece no longer has the mutant, as after an import meanwhile.
-fn enter(piece: &mut Piece, method: &MethodKey, row: &Mutant) -> bool {
-    let found = piece.mutants.iter_mut().find(|(_, mutant)| {
-        (mutant.line, &mutant.indexes, &mutant.mutator) == (row.line, &row.indexes, &row.mutator)
-            && piece
-                .methods
-                .get(&mutant.compiled_in)
-                .is_some_and(|own| own.key == *method)
-            && !mutant.is_retired
-    });
-    let Some((_, mutant)) = found else {
-        return false;
-    };
+/// Tells a mutant from the others of its file.
+fn identity(method: &MethodKey, mutant: &Mutant) -> impl Hash + Eq + use<> {
+    (
+        method.clone(),
+        mutant.line,
+        mutant.indexes.clone(),
+        mutant.mutator.clone(),
+    )
+}
+
+fn enter(mutant: &mut Mutant, row: &Mutant) {
     // An outdated result is better than none.
     let spared = row.lost.filtered(|test| mutant.pair(test).has_result());
     if mutant.status == MutantStatus::NotRun {
@@ -214,7 +240,6 @@ fn enter(piece: &mut Piece, method: &MethodKey, row: &Mutant) -> bool {
     mutant.take_pairs(row, &row.covers.without(&spared));
     mutant.widen_basis(&row.basis);
     mutant.restate();
-    true
 }
 
 /// Makes the runner's results for these tests unknown. Outdated ones came from another setting, and stay.
@@ -223,7 +248,7 @@ fn retract(piece: &mut Piece, tests: &TestSet) -> bool {
     for (_, mutant) in &mut piece.mutants {
         let lost = mutant
             .covers
-            .within(tests)
+            .intersection(tests)
             .without(&mutant.outdated)
             .without(&mutant.lost);
         is_changed |= !lost.is_empty();

@@ -7,22 +7,22 @@ use foldhash::HashSet;
 use walkdir::WalkDir;
 
 use super::account::account;
-use super::{Made, Making, denials};
+use super::{Made, Measurement, denials};
 use crate::baseline::store::Successor;
 use crate::formats::{PIT_FILE, read_pit, read_pit_dry_run};
 use crate::jvm::{Fingerprint, Tested, pit};
 use crate::matrix::{Column, Matrix, MutantStatus, Scope, TestName, TestSet, merge};
 
 /// Makes a baseline with PIT's command line. Nothing is stored unless PIT gets to the end.
-pub fn make(making: &Making) -> Result<Made> {
-    let Making {
+pub fn make(measurement: &Measurement) -> Result<Made> {
+    let Measurement {
         build,
         tested,
-        checkout,
+        tested_files,
         store,
         options,
         monitor,
-    } = *making;
+    } = *measurement;
     let reports = pit::mutate(build, tested, options.allow_failing, monitor)?;
     monitor.announce("Storing the baseline".to_owned());
     let (mut parts, mut needing_more) = (Vec::new(), BTreeSet::new());
@@ -44,7 +44,7 @@ pub fn make(making: &Making) -> Result<Made> {
     let (summary, mut warnings) = account(
         &matrix,
         tested,
-        &checkout.sources,
+        &tested_files.sources,
         build.options.is_for_all_classes(),
     );
     warnings.extend(denials::warnings(&build.sandbox, &needing_more));
@@ -57,7 +57,7 @@ pub fn make(making: &Making) -> Result<Made> {
 
     let has_coverage = matrix.has_coverage || matrix.mutants.is_empty();
     let compiled: Vec<Fingerprint> = tested.iter().map(Tested::fingerprint).collect();
-    let newer = checkout.baseline(
+    let newer = tested_files.baseline(
         Matrix {
             has_coverage,
             ..matrix
@@ -66,7 +66,7 @@ pub fn make(making: &Making) -> Result<Made> {
         shard,
     );
     let saved = store.change(options.force, |older| match older {
-        Some(older) if shard.is_none() => making.renewed(older, newer),
+        Some(older) if shard.is_none() => measurement.renewed(older, newer),
         _ => Successor {
             baseline: newer,
             is_destructive: false,
@@ -82,7 +82,7 @@ pub fn make(making: &Making) -> Result<Made> {
         path: store.path().to_owned(),
         summary,
         warnings,
-        note: saved.kept.map(|kept| kept.describe(&checkout.root)),
+        note: saved.kept.map(|kept| kept.describe(&tested_files.root)),
         is_stopped: false,
         is_unfinished: false,
     })

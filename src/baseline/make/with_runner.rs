@@ -9,7 +9,7 @@ use super::account::account;
 use super::outdate::{StartUp, outdate, retry_lost_pairs};
 use super::plan::{self, WorkPlan};
 use super::recorder::Recorder;
-use super::{Made, Making, coverage, denials, kills};
+use super::{Made, Measurement, coverage, denials, kills};
 use crate::baseline::Baseline;
 use crate::baseline::store::{Detail, Journal, Saved, Successor};
 use crate::jvm::runner::{Loss, Suite};
@@ -18,49 +18,52 @@ use crate::matrix::{Column, Matrix, Standing, TestSet};
 use crate::text::{count, percent, some_of};
 
 /// Makes a baseline from suites whose coverage is measured, saving as it goes.
-pub fn make(making: &Making, mut suites: Vec<Suite>) -> Result<Made> {
-    let saved = store_coverage(making, &suites)?;
-    making
+pub fn make(measurement: &Measurement, mut suites: Vec<Suite>) -> Result<Made> {
+    let saved = store_coverage(measurement, &suites)?;
+    measurement
         .monitor
         .announce("Coverage is stored, and simfl can rank from now on".to_owned());
     let methods = suites.iter().flat_map(|suite| &suite.inventory.methods);
     let files: BTreeSet<String> = methods.map(|listed| listed.method.file_key()).collect();
     let started = Instant::now();
-    let deadline = making
+    let deadline = measurement
         .options
         .budget
         .and_then(|budget| started.checked_add(budget));
 
-    let (columns, plans) = plan_kills(making, &mut suites, saved.baseline)?;
+    let (columns, plans) = plan_kills(measurement, &mut suites, saved.baseline)?;
     let suites = &suites[..];
-    let mut recorder = Recorder::new(Journal::new(making.store, columns.clone()), files.clone());
-    let measured = kills::measure(suites, &plans, deadline, &mut recorder, making.monitor);
-    let sandbox = &making.build.sandbox;
+    let mut recorder = Recorder::new(
+        Journal::new(measurement.store, columns.clone()),
+        files.clone(),
+    );
+    let measured = kills::measure(suites, &plans, deadline, &mut recorder, measurement.monitor);
+    let sandbox = &measurement.build.sandbox;
     let reasons = reasons_for_losses(&recorder, &columns, sandbox);
     let needing_more = &denials::tests_needing_more(suites) | &recorder.denied_tests(&columns);
     recorder.finish()?;
-    let is_stopped = making.monitor.is_cancelled();
+    let is_stopped = measurement.monitor.is_cancelled();
     if !is_stopped {
         measured?;
     }
 
-    let mut stored = making
+    let mut stored = measurement
         .store
         .load(Detail::ForRanking)?
         .context("the baseline was deleted meanwhile")?;
     let is_cut_short = is_stopped || deadline.is_some_and(|deadline| Instant::now() >= deadline);
     let left = || plan::plans(&stored.matrix, suites, &TestSet::default());
-    let is_unfinished =
-        is_cut_short && (plans.is_empty() || left().iter().any(|plan| !plan.jobs.is_empty()));
+    let is_unfinished = is_cut_short
+        && (plans.is_empty() || left().iter().any(|plan| !plan.experiments.is_empty()));
     if !is_unfinished {
-        stored = without_superseded_pairs(making, stored, suites)?;
+        stored = without_superseded_pairs(measurement, stored, suites)?;
     }
     let matrix = rows_in(stored.matrix, &files);
-    let expects_all = making.build.options.is_for_all_classes();
+    let expects_all = measurement.build.options.is_for_all_classes();
     let (summary, mut warnings) = account(
         &matrix,
-        making.tested,
-        &making.checkout.sources,
+        measurement.tested,
+        &measurement.tested_files.sources,
         expects_all,
     );
     warnings.extend(losses(&matrix, &reasons));
@@ -77,23 +80,25 @@ pub fn make(making: &Making, mut suites: Vec<Suite>) -> Result<Made> {
     }
 
     Ok(Made {
-        path: making.store.path().to_owned(),
+        path: measurement.store.path().to_owned(),
         summary: format!("{summary}\n{}", standing(&matrix, &plans, is_unfinished)),
         warnings,
-        note: saved.kept.map(|kept| kept.describe(&making.checkout.root)),
+        note: saved
+            .kept
+            .map(|kept| kept.describe(&measurement.tested_files.root)),
         is_stopped,
         is_unfinished,
     })
 }
 
-fn store_coverage(making: &Making, suites: &[Suite]) -> Result<Saved> {
-    let Making {
+fn store_coverage(measurement: &Measurement, suites: &[Suite]) -> Result<Saved> {
+    let Measurement {
         build,
         store,
         options,
         ..
-    } = *making;
-    let newer = coverage::baseline(making, suites);
+    } = *measurement;
+    let newer = coverage::baseline(measurement, suites);
     let matrix = &newer.matrix;
     let shard = build.options.shard;
     ensure!(
@@ -109,7 +114,7 @@ fn store_coverage(making: &Making, suites: &[Suite]) -> Result<Saved> {
         // Other code is dealt out to the shards in another way, so an old shard serves only to be finished.
         let mut successor =
             match older.filter(|older| shard.is_none() || older.classes == newer.classes) {
-                Some(older) => making.renewed(older, newer),
+                Some(older) => measurement.renewed(older, newer),
                 None => Successor {
                     baseline: newer,
                     is_destructive: false,
@@ -125,7 +130,7 @@ fn store_coverage(making: &Making, suites: &[Suite]) -> Result<Saved> {
 /// Marks what is outdated, and returns the baseline's tests with a plan for each suite, or with none
 /// if nothing is to be measured now.
 fn plan_kills(
-    making: &Making,
+    measurement: &Measurement,
     suites: &mut [Suite],
     stored: Baseline,
 ) -> Result<(Vec<Column>, Vec<WorkPlan>)> {
@@ -134,27 +139,30 @@ fn plan_kills(
         .mutants
         .iter()
         .any(|mutant| mutant.results() > 0);
-    let is_coverage_only =
-        !has_results && making.options.budget.is_some_and(|budget| budget.is_zero());
+    let is_coverage_only = !has_results
+        && measurement
+            .options
+            .budget
+            .is_some_and(|budget| budget.is_zero());
     if is_coverage_only {
         return Ok((stored.matrix.into_columns(), Vec::new()));
     }
-    let start_up = rehearse_and_examine(making, suites, &stored);
-    if making.monitor.is_cancelled() {
+    let start_up = run_again_and_examine(measurement, suites, &stored);
+    if measurement.monitor.is_cancelled() {
         return Ok((stored.matrix.into_columns(), Vec::new()));
     }
     let start_up = start_up?;
     let mut changed = TestSet::default();
-    let saved = making.store.change(false, |latest| {
+    let saved = measurement.store.change(false, |latest| {
         let mut baseline = latest.unwrap_or(stored);
         changed = outdate(
             &mut baseline,
             suites,
-            making.checkout,
+            measurement.tested_files,
             &start_up,
-            making.options.full,
+            measurement.options.full,
         );
-        retry_lost_pairs(&mut baseline, &making.build.options.sandbox);
+        retry_lost_pairs(&mut baseline, &measurement.build.options.sandbox);
         Successor {
             baseline,
             is_destructive: false,
@@ -165,31 +173,31 @@ fn plan_kills(
 }
 
 /// Runs the tests a second time to learn which code runs once, and finds what the edits to such code bear on.
-fn rehearse_and_examine(
-    making: &Making,
+fn run_again_and_examine(
+    measurement: &Measurement,
     suites: &mut [Suite],
     stored: &Baseline,
 ) -> Result<StartUp> {
     for suite in suites.iter_mut() {
-        suite.rehearse(making.monitor)?;
+        suite.make_second_run(measurement.monitor)?;
     }
-    if making.options.full {
+    if measurement.options.full {
         return Ok(StartUp::default());
     }
-    StartUp::examine(stored, suites, making.monitor)
+    StartUp::examine(stored, suites, measurement.monitor)
 }
 
 /// Coverage does not show all the tests that use code which runs once. So an outdated pair that coverage lacks stays
 /// until a run has ended without measuring it again.
 fn without_superseded_pairs(
-    making: &Making,
+    measurement: &Measurement,
     mut stored: Baseline,
     suites: &[Suite],
 ) -> Result<Baseline> {
     if !forget_superseded(&mut stored, suites) {
         return Ok(stored);
     }
-    let saved = making.store.change(false, |whole| {
+    let saved = measurement.store.change(false, |whole| {
         let mut baseline = whole.unwrap_or(stored);
         forget_superseded(&mut baseline, suites);
         Successor {
@@ -233,7 +241,7 @@ fn standing(matrix: &Matrix, plans: &[WorkPlan], is_unfinished: bool) -> String 
         text += &format!(" {outdated} of them were measured on earlier code.");
     }
     let planned: usize = plans.iter().map(|plan| plan.open_pairs).sum();
-    if !is_unfinished && pairs.covered > 0 && plans.iter().all(|plan| plan.jobs.is_empty()) {
+    if !is_unfinished && pairs.covered > 0 && plans.iter().all(|plan| plan.experiments.is_empty()) {
         text += " Nothing had changed; --full measures everything again.";
     } else if !is_unfinished && planned < pairs.covered * 2 / 3 {
         text += &format!(" {planned} of them were new or outdated.");

@@ -118,8 +118,8 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-
-    use crate::java::{PackedSource, SourceFile};
+    use crate::changes::PackedSource;
+    use crate::java::SourceFile;
     use crate::jvm::Shard;
     use crate::matrix::{Matrix, Standing};
     use crate::testing::any_partial_matrix;
@@ -146,7 +146,7 @@ mod tests {
         ]
         .into();
         baseline.classes = [("a/A0.java".to_owned(), [("a.A0".to_owned(), 3)].into())].into();
-        baseline.conditions.stamps = [(1, 2)].into();
+        baseline.conditions.dependencies = [(1, 2)].into();
         baseline.conditions.run_once = [(3, 4)].into();
         baseline.test_prints.0 = [(5, 6)].into();
         baseline.surroundings = [("pom.xml".to_owned(), 5)].into();

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use crate::baseline::{Baseline, ClassHashes};
-use crate::java::PackedSource;
+use crate::changes::PackedSource;
 use crate::matrix::{Method, MethodId, Mutant, MutantId, TestSet};
 
 /// What a baseline has of one source file, which is stored and replaced as a unit. Methods, mutants and tests have the

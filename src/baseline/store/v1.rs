@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use serde::Deserialize;
 
 use crate::baseline::{Baseline, Origin};
-use crate::java::PackedSource;
+use crate::changes::PackedSource;
 use crate::matrix::{Column, Matrix, Method, MethodKey, Mutant, MutantStatus, TestSet};
 
 /// A status is stored as its position here.

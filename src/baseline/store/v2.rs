@@ -16,10 +16,11 @@ use super::Detail;
 use super::piece::Piece;
 use super::v1::{STATUSES, unpacked_set};
 use crate::baseline::{Baseline, Conditions, Origin};
-use crate::java::{PackedSource, TestPrints};
+use crate::changes::{PackedSource, TestPrints};
 use crate::jvm::Shard;
 use crate::matrix::{
-    Cause, Column, Matrix, Method, MethodKey, Mutant, SetMemo, Sign, Standing, TestId, TestSet,
+    Cause, Column, Labels, Matrix, Method, MethodKey, Mutant, SetMemo, Sign, Standing, TestId,
+    TestSet,
 };
 
 /// A standing is stored as its position here.
@@ -43,7 +44,7 @@ struct Summary<'a> {
     surroundings: Hashes<'a>,
     shards: Vec<(usize, usize)>,
     /// Pairs of hashes: see [`Conditions`] and [`TestPrints`].
-    stamps: Vec<(u64, u64)>,
+    dependencies: Vec<(u64, u64)>,
     run_once: Vec<(u64, u64)>,
     test_prints: Vec<(u64, u64)>,
 }
@@ -248,7 +249,7 @@ pub fn encode_summary(baseline: &Baseline) -> Vec<u8> {
             .iter()
             .map(|shard| (shard.index, shard.count))
             .collect(),
-        stamps: Vec::from_iter(baseline.conditions.stamps.clone()),
+        dependencies: Vec::from_iter(baseline.conditions.dependencies.clone()),
         run_once: Vec::from_iter(baseline.conditions.run_once.clone()),
         test_prints: Vec::from_iter(baseline.test_prints.0.clone()),
     }))
@@ -275,7 +276,7 @@ pub fn decode_summary(bytes: &[u8]) -> Option<Baseline> {
         taken_up: summary.taken_up,
         surroundings: owned(summary.surroundings),
         conditions: Conditions {
-            stamps: summary.stamps.into_iter().collect(),
+            dependencies: summary.dependencies.into_iter().collect(),
             run_once: summary.run_once.into_iter().collect(),
         },
         test_prints: TestPrints(summary.test_prints.into_iter().collect()),
@@ -543,6 +544,8 @@ fn add_kills(
     causes: Vec<Cause>,
     kills: Vec<Vec<(TestId, usize)>>,
 ) -> Option<()> {
+    // Earlier releases gave a cure this cause, besides its place in `cures`.
+    let cure = Labels::default().cause("passes", "", "").sign;
     let causes: Vec<Arc<Cause>> = causes.into_iter().map(Arc::new).collect();
     for ((_, mutant), kills) in piece.mutants.iter_mut().zip(kills) {
         let mut own = Vec::with_capacity(kills.len());
@@ -552,6 +555,7 @@ fn add_kills(
             }
             own.push((test, causes.get(cause)?.clone()));
         }
+        own.retain(|(_, cause)| cause.sign != cure);
         mutant.causes = own.into();
     }
     Some(())

@@ -1,6 +1,6 @@
 //! Gathers real faults from a git checkout: each bug fix's tests are run on the code before the fix.
 
-mod git;
+mod clone;
 
 use std::fs;
 use std::path::Path;
@@ -11,14 +11,16 @@ use walkdir::WalkDir;
 
 use super::subject::{ANSWER, FAULTS, OWN_BASELINE, REPORTS};
 use crate::baseline::{Detail, MakeOptions, Store};
+use crate::changes::{Change, Drift, PackedSource};
+use crate::coordinator::make_baseline;
+use crate::coordinator::probe;
 use crate::diagnosis::{Options, diagnose};
 use crate::files::relative;
-use crate::java::{Change, Drift, PackedSource};
 use crate::jvm::{self, Monitor};
 use crate::matrix::{MethodKey, top_level};
 use crate::models::Supervisor;
-use crate::project::{Paths, Project, Touched, Workspace, make_baseline, probe};
-use git::{Fix, ScratchClone};
+use crate::project::{Paths, Project, Touched, Workspace};
+use clone::{Fix, ScratchClone};
 
 /// A fix that changes more is mostly something else besides.
 const MOST_METHODS: usize = 4;

@@ -13,7 +13,7 @@ use crate::baseline::Detail;
 use crate::diagnosis::Inputs;
 use crate::matrix::Hidden;
 use crate::models::Signal;
-use crate::models::blend::{self, Lesson, Weights, fit};
+use crate::models::blend::{self, Example, Weights, fit};
 use trial::{Setting, Trial, Yardstick};
 
 /// For each subject that has a matrix.
@@ -122,16 +122,16 @@ impl Study {
         left_out: Option<usize>,
         without: Option<Signal>,
     ) -> blend::Setting {
-        let lessons = |yardstick| -> Vec<&Lesson> {
+        let examples = |yardstick| -> Vec<&Example> {
             let trials = self
                 .trials(setting(yardstick, withheld))
                 .filter(|trial| Some(trial.project) != left_out);
-            trials.map(|trial| &trial.lesson).collect()
+            trials.map(|trial| &trial.example).collect()
         };
-        let mut kinds = vec![lessons(Yardstick::Corpus), lessons(ONE_SLIP)];
+        let mut kinds = vec![examples(Yardstick::Corpus), examples(ONE_SLIP)];
         // A history's failing tests never ran green, so they cannot show what kills from a green run are worth.
         if withheld.is_some() {
-            kinds.push(lessons(Yardstick::History));
+            kinds.push(examples(Yardstick::History));
         }
         fit(&kinds, without)
     }

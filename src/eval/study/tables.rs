@@ -103,12 +103,12 @@ impl Study {
             .map(|trial| {
                 (
                     trial
-                        .lesson
+                        .example
                         .table
                         .scores(&weights[trial.project])
                         .elsewhere
                         .unwrap_or_default(),
-                    trial.lesson.faulty.is_empty(),
+                    trial.example.faulty.is_empty(),
                 )
             })
             .collect();
@@ -175,7 +175,7 @@ impl Study {
         let cells = settings.map(|(yardstick, withheld)| {
             let trials = self.trials(setting(yardstick, withheld));
             let firsts = Accuracy::of(trials.clone().map(|trial| trial.placing(weights))).within[0];
-            let found = trials.filter(|trial| !trial.lesson.faulty.is_empty());
+            let found = trials.filter(|trial| !trial.example.faulty.is_empty());
             format!(
                 "{firsts}, {:.2}",
                 mean(found.map(|trial| -chance_of_fault(trial, weights).ln()))

@@ -6,8 +6,8 @@ use crate::diagnosis::{Incident, Inputs, Options, diagnose};
 use crate::eval::case::{Case, Withheld, is_method};
 use crate::eval::metrics::Placing;
 use crate::eval::slips::Changed;
-use crate::models::blend::{Lesson, SignalTable, Weights};
-use crate::models::{Forecast, Model, Supervisor, ranks};
+use crate::models::blend::{Example, SignalTable, Weights};
+use crate::models::{Model, Prediction, Supervisor, ranks};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Yardstick {
@@ -27,7 +27,7 @@ pub struct Setting {
 pub struct Trial {
     pub project: usize,
     pub setting: Setting,
-    pub lesson: Lesson,
+    pub example: Example,
     /// For each faulty method, the candidates that stand for it.
     faults: Vec<Vec<usize>>,
     pub by_pc: Placing,
@@ -53,23 +53,23 @@ impl Trial {
         Ok(Self {
             project,
             setting,
-            lesson: Lesson {
+            example: Example {
                 table: SignalTable::of(&incident.observation, clues),
                 faulty: faults.concat(),
             },
             faults,
             by_pc: by_pc(&case)?,
-            f1: [Forecast::kills, Forecast::covers]
+            f1: [Prediction::kills, Prediction::covers]
                 .map(|says_killed| f1(&incident, &whole.inputs, says_killed)),
         })
     }
 
     /// Each candidate's score and whether it is faulty, best first. `weights` has those for each project.
     pub fn chances(&self, weights: &[Weights]) -> Vec<(f64, bool)> {
-        let scores = self.lesson.table.scores(&weights[self.project]).methods;
+        let scores = self.example.table.scores(&weights[self.project]).methods;
         let marked = scores
             .iter()
-            .map(|score| (score.value, self.lesson.faulty.contains(&score.candidate)));
+            .map(|score| (score.value, self.example.faulty.contains(&score.candidate)));
         let mut chances: Vec<(f64, bool)> = marked.collect();
         chances.sort_by(|a, b| b.0.total_cmp(&a.0));
         chances
@@ -84,12 +84,12 @@ impl Trial {
     }
 
     pub fn groups(&self) -> usize {
-        self.lesson.table.groups.len().max(1)
+        self.example.table.groups.len().max(1)
     }
 
     /// Whether each faulty method is the first suspect of some group.
     pub fn each_leads_a_group(&self, weights: &[Weights]) -> bool {
-        let leaders = self.lesson.table.leaders(&weights[self.project]);
+        let leaders = self.example.table.leaders(&weights[self.project]);
         self.faults
             .iter()
             .all(|own| own.iter().any(|candidate| leaders.contains(candidate)))
@@ -109,7 +109,7 @@ fn by_pc(case: &Case) -> Result<Placing> {
 }
 
 /// Over every predicted test and every mutant whose true results are known.
-fn f1(incident: &Incident, whole: &Inputs, says_killed: fn(&Forecast, usize) -> bool) -> f64 {
+fn f1(incident: &Incident, whole: &Inputs, says_killed: fn(&Prediction, usize) -> bool) -> f64 {
     let (mut right, mut said_or_true) = (0, 0);
     for test in &incident.observation.failing {
         let index = &whole.knowledge.columns;
@@ -120,8 +120,8 @@ fn f1(incident: &Incident, whole: &Inputs, says_killed: fn(&Forecast, usize) -> 
                 .invocation
                 == name.invocation
         });
-        let (Some(forecast), Some(column)) = (
-            &test.forecast,
+        let (Some(prediction), Some(column)) = (
+            &test.prediction,
             own.or_else(|| index.whole_class(&name.class)),
         ) else {
             continue;
@@ -134,7 +134,7 @@ fn f1(incident: &Incident, whole: &Inputs, says_killed: fn(&Forecast, usize) -> 
             .enumerate()
             .filter(|(_, mutant)| mutant.status.is_known())
         {
-            let (said, real) = (says_killed(forecast, id), mutant.kills.contains(column));
+            let (said, real) = (says_killed(prediction, id), mutant.kills.contains(column));
             right += u32::from(said && real);
             said_or_true += u32::from(said) + u32::from(real);
         }

@@ -10,7 +10,7 @@ use std::path::Path;
 use foldhash::HashMap;
 
 use super::decode::decode_all;
-use super::{Problem, ReadError, limits, open};
+use super::{Problem, ReadError, limits, open_within};
 use crate::matrix::{KillReason, Matrix, MatrixBuilder, Mutant, MutantStatus, TestId};
 
 const LOG: &str = "mutants.log";
@@ -35,7 +35,7 @@ fn open_if_present(path: &Path) -> Option<Result<File, Problem>> {
     if !path.exists() {
         return None;
     }
-    Some(open(path))
+    Some(open_within(path, limits::TEXT))
 }
 
 /// The contents of the [`MAJOR_FILES`], in their order.

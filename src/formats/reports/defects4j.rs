@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use crate::formats::Problem;
 use crate::formats::xml::check_name;
 use crate::matrix::is_class_name;
-use crate::run::{Outcome, Results, TestCase, Trace};
+use crate::run::{CaseResult, Results, TestCase, Trace};
 
 /// The names of the files in which Defects4J lists the failing tests.
 pub const FAILURE_LISTS: [&str; 2] = ["failing_tests", "trigger_tests"];
@@ -40,7 +40,7 @@ fn failed_case(class: &str, name: &str, trace: &str) -> TestCase {
     TestCase {
         class: class.to_owned(),
         name: name.to_owned(),
-        outcome: Outcome::Failed(Trace::new("", trace).into()),
+        outcome: CaseResult::Failed(Trace::new("", trace).into()),
         ..TestCase::default()
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::formats::xml::{Element, Xml, unescape};
 use crate::formats::{Problem, limits};
-use crate::run::{Outcome, Results, TestCase, Trace};
+use crate::run::{CaseResult, Results, TestCase, Trace};
 
 /// The console launcher opens a `system-out` of its own with the test's id, so no more of one is needed.
 const OUTPUT_KEPT: usize = 8 << 10;
@@ -47,7 +47,7 @@ fn suite(
             "testcase" => case(xml, &child, &name, results)?,
             // Bazel puts the failure of a whole suite here.
             "failure" | "error" => {
-                let outcome = Outcome::Failed(trace(xml, &child)?);
+                let outcome = CaseResult::Failed(trace(xml, &child)?);
                 results.cases.push(TestCase {
                     class: name.to_string(),
                     suite: name.clone(),
@@ -119,15 +119,15 @@ fn case(
     // Gradle's `mergeReruns` merges by name, so it may be another test that failed. They are taken apart again.
     if let Some(trace) = earlier_failure {
         results.cases.push(TestCase {
-            outcome: Outcome::Failed(trace),
+            outcome: CaseResult::Failed(trace),
             ..case.clone()
         });
     }
     case.outcome = match failure {
-        Some(trace) => Outcome::Failed(trace),
-        None if flaky => Outcome::Flaky,
-        None if skipped => Outcome::Skipped,
-        None => Outcome::Passed,
+        Some(trace) => CaseResult::Failed(trace),
+        None if flaky => CaseResult::Flaky,
+        None if skipped => CaseResult::Skipped,
+        None => CaseResult::Passed,
     };
     results.cases.push(case);
     Ok(())
@@ -186,7 +186,7 @@ mod tests {
     fn reruns_decide_between_failed_and_flaky() {
         assert_eq!(
             only_case("<flakyFailure><stackTrace>x</stackTrace></flakyFailure>").outcome,
-            Outcome::Flaky
+            CaseResult::Flaky
         );
         assert_eq!(
             only_case("<error message='first'/><rerunError message='again'/>")
@@ -201,7 +201,7 @@ mod tests {
     #[test]
     fn a_failure_outweighs_a_skip_and_an_abort_is_a_skip() {
         assert!(only_case("<skipped/><failure/>").outcome.trace().is_some());
-        assert_eq!(only_case("<aborted/>").outcome, Outcome::Skipped);
+        assert_eq!(only_case("<aborted/>").outcome, CaseResult::Skipped);
     }
 
     #[test]

@@ -11,7 +11,7 @@ use std::path::Path;
 
 use super::decode::decode_all;
 use super::xml::Xml;
-use super::{Problem, ReadError, limits, open, read_text};
+use super::{Problem, ReadError, limits, open, open_within, read_text};
 use crate::run::Results;
 pub use dump::crash_in_dump;
 
@@ -40,7 +40,8 @@ fn results_in(path: &Path) -> Result<Results, Problem> {
     let is_xml = path
         .extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("xml"));
-    match parse(open(path)?, is_xml) {
+    let limit = if is_xml { usize::MAX } else { limits::TEXT };
+    match parse(open_within(path, limit)?, is_xml) {
         Ok(mut results) if results.omits_passes => {
             if let Ok(started) =
                 read_text(&path.with_file_name(defects4j::STARTED_LIST), limits::TEXT)

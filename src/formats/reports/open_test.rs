@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use crate::formats::xml::Xml;
 use crate::formats::{Problem, limits};
 use crate::matrix::Column;
-use crate::run::{Outcome, Results, TestCase, Trace};
+use crate::run::{CaseResult, Results, TestCase, Trace};
 
 struct Started {
     unique_id: String,
@@ -76,7 +76,7 @@ fn started(xml: &mut Xml<impl Read>, title: String) -> Result<Started, Problem> 
     Ok(started)
 }
 
-fn outcome(xml: &mut Xml<impl Read>) -> Result<Outcome, Problem> {
+fn outcome(xml: &mut Xml<impl Read>) -> Result<CaseResult, Problem> {
     let (mut status, mut stack) = (None, String::new());
     xml.walk(|xml, element| {
         match element.name() {
@@ -87,9 +87,9 @@ fn outcome(xml: &mut Xml<impl Read>) -> Result<Outcome, Problem> {
         Ok(element.name() == "throwable")
     })?;
     Ok(match status.as_deref() {
-        Some("SUCCESSFUL") => Outcome::Passed,
-        Some("FAILED" | "ERRORED") => Outcome::Failed(Trace::new("", &stack).into()),
-        _ => Outcome::Skipped,
+        Some("SUCCESSFUL") => CaseResult::Passed,
+        Some("FAILED" | "ERRORED") => CaseResult::Failed(Trace::new("", &stack).into()),
+        _ => CaseResult::Skipped,
     })
 }
 

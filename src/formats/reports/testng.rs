@@ -4,7 +4,7 @@ use std::io::Read;
 
 use crate::formats::xml::Xml;
 use crate::formats::{Problem, limits};
-use crate::run::{Outcome, Results, TestCase, Trace};
+use crate::run::{CaseResult, Results, TestCase, Trace};
 
 /// Reads the results in a `<testng-results>` whose start tag was just read.
 pub fn parse(xml: &mut Xml<impl Read>) -> Result<Results, Problem> {
@@ -27,9 +27,9 @@ pub fn parse(xml: &mut Xml<impl Read>) -> Result<Results, Problem> {
             Ok(true)
         })?;
         let outcome = match element.attribute("status").as_deref() {
-            Some("PASS") => Outcome::Passed,
-            Some("FAIL") => Outcome::Failed(Trace::new(&message, &stack).into()),
-            _ => Outcome::Skipped,
+            Some("PASS") => CaseResult::Passed,
+            Some("FAIL") => CaseResult::Failed(Trace::new(&message, &stack).into()),
+            _ => CaseResult::Skipped,
         };
         // A configuration method is no test, but its failure is the class's.
         let is_set_up = element.attribute("is-config").as_deref() == Some("true");

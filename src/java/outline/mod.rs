@@ -7,6 +7,8 @@ mod walk;
 
 use std::ops::RangeInclusive;
 
+use foldhash::{HashMap, HashSet};
+
 use crate::matrix::MethodKey;
 use crate::run::TestMethod;
 
@@ -16,6 +18,10 @@ pub struct Outline {
     pub classes: Vec<Class>,
     pub methods: Vec<Declaration>,
     pub members: Vec<Member>,
+    /// The file was parsed, and the grammar knows all of it.
+    pub is_whole: bool,
+    /// The positions of the methods with each name.
+    pub(super) by_name: HashMap<String, Vec<usize>>,
 }
 
 /// A piece of a file that is no method.
@@ -34,7 +40,7 @@ pub struct Member {
 }
 
 /// What sort of piece a [`Member`] is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum MemberKind {
     /// All of the file's together.
     Imports,
@@ -100,9 +106,19 @@ pub struct Mentions {
 impl Outline {
     /// Parses Java source and lists what it declares. The outline is empty if there is no syntax tree.
     pub fn of(text: &str) -> Self {
-        super::parse(text)
-            .map(|tree| walk::outline(&tree, text))
-            .unwrap_or_default()
+        let Some(tree) = super::parse(text) else {
+            return Self::default();
+        };
+        let mut outline = walk::outline(&tree, text);
+        outline.is_whole = !tree.root_node().has_error();
+        for (index, method) in outline.methods.iter().enumerate() {
+            outline
+                .by_name
+                .entry(method.key.name.clone())
+                .or_default()
+                .push(index);
+        }
+        outline
     }
 
     /// Puts a module's prefix before the name of each of its classes.
@@ -110,7 +126,7 @@ impl Outline {
         if qualifier.is_empty() {
             return self;
         }
-        let own: Vec<String> = self
+        let own: HashSet<String> = self
             .classes
             .iter()
             .map(|class| class.name.clone())
@@ -125,7 +141,7 @@ impl Outline {
             names.extend(method.test.as_mut().map(|test| &mut test.declared_in));
         }
         names.extend(self.members.iter_mut().map(|member| &mut member.class));
-        for name in names.into_iter().filter(|name| own.contains(name)) {
+        for name in names.into_iter().filter(|name| own.contains(*name)) {
             *name = format!("{qualifier}.{name}");
         }
         self

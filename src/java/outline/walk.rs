@@ -142,32 +142,36 @@ impl<'a> Walk<'a> {
         if node.kind().ends_with("comment") {
             return;
         }
-        if !self.is_in_method() {
-            self.members.token(text_of(node, self.text));
-        }
-        let fingerprint = match (self.owners.last(), self.classes.last_mut()) {
-            (Some((_, Owner::Method(index))), _) => &mut self.outline.methods[*index].fingerprint,
-            (Some((_, Owner::InstanceCode)), Some(class)) => &mut class.instance_code,
-            (Some((_, Owner::StaticCode)), Some(class)) => &mut class.static_code,
-            _ => return,
+        let (is_in_method, token) = (self.is_in_method(), text_of(node, self.text));
+        let mut fingerprint = match (self.owners.last(), self.classes.last_mut()) {
+            (Some((_, Owner::Method(index))), _) => {
+                Some(&mut self.outline.methods[*index].fingerprint)
+            }
+            (Some((_, Owner::InstanceCode)), Some(class)) => Some(&mut class.instance_code),
+            (Some((_, Owner::StaticCode)), Some(class)) => Some(&mut class.static_code),
+            _ => None,
         };
-        let token = text_of(node, self.text);
         // A text block moves with the indentation of the code around it, which is no part of its value.
+        let indent = |line: &str| line.len() - line.trim_start().len();
         let indents = token
             .lines()
             .skip(1)
             .filter(|line| !line.trim().is_empty())
-            .map(|line| line.len() - line.trim_start().len());
-        let margin = if node.kind() == "multiline_string_fragment" {
+            .map(indent);
+        let is_text_block = node.kind() == "multiline_string_fragment";
+        let margin = if is_text_block {
             indents.min().unwrap_or(usize::MAX)
         } else {
             0
         };
-        for part in token.lines().map(|line| {
-            line.get(margin.min(line.len() - line.trim_start().len())..)
-                .unwrap_or(line)
-        }) {
-            *fingerprint = xxh3_64_with_seed(part.as_bytes(), *fingerprint);
+        for line in token.lines() {
+            let part = line.get(margin.min(indent(line))..).unwrap_or(line);
+            if !is_in_method {
+                self.members.token(part);
+            }
+            if let Some(fingerprint) = &mut fingerprint {
+                **fingerprint = xxh3_64_with_seed(part.as_bytes(), **fingerprint);
+            }
         }
     }
 

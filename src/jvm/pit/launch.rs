@@ -9,9 +9,11 @@ use anyhow::{Context, Result, bail};
 use foldhash::HashSet;
 
 use super::arguments::{self, Arguments};
-use crate::jvm::log::Log;
-use crate::jvm::sandbox::{Code, ModuleSandbox, Workplace};
-use crate::jvm::{Module, Monitor, Options, classes, launcher, process, write_file};
+use crate::jvm::build::classes;
+use crate::jvm::process::launcher;
+use crate::jvm::process::log::Log;
+use crate::jvm::sandbox::{ModuleSandbox, Place, Untouched, Workplace};
+use crate::jvm::{Module, Monitor, Options, process, write_file};
 
 const MAIN_CLASS: &str = "org.pitest.mutationtest.commandline.MutationCoverageReport";
 const REPORT: &str = "mutations.xml";
@@ -56,8 +58,7 @@ pub enum Ending {
 pub struct DryRun {
     pub ending: Ending,
     pub was_denied: bool,
-    /// The paths in the copy that the tests left as they were.
-    pub untouched: HashSet<PathBuf>,
+    pub untouched: Untouched,
 }
 
 impl Launch<'_> {
@@ -66,10 +67,10 @@ impl Launch<'_> {
         &self,
         dir: &Path,
         targets: &[String],
-        code: Code,
+        place: Place,
         monitor: &Monitor,
     ) -> Result<DryRun> {
-        let mut workplace = self.sandbox.workplace(code)?;
+        let mut workplace = self.sandbox.workplace(place)?;
         let mut arguments = self.arguments(dir, &workplace, &HashSet::default())?;
         arguments.suggest_list("targetClasses", targets);
         arguments.force("dryRun", "true");
@@ -77,7 +78,7 @@ impl Launch<'_> {
         Ok(DryRun {
             ending: self.run(dir, arguments, &mut workplace, monitor, |_| Ok(()))?,
             was_denied: workplace.take_notes(false),
-            untouched: workplace.unchanged(),
+            untouched: workplace.untouched(),
         })
     }
 
@@ -89,13 +90,13 @@ impl Launch<'_> {
     pub fn analyse(
         &self,
         classes: &[String],
-        untouched: &HashSet<PathBuf>,
+        untouched: &Untouched,
         monitor: &Monitor,
         mut on_poll: impl FnMut(),
     ) -> Result<PathBuf> {
         let dir = self.dir.join(ANALYSIS_DIR);
-        let mut workplace = self.sandbox.workplace(Code::Changed)?;
-        let mut arguments = self.arguments(&dir, &workplace, untouched)?;
+        let mut workplace = self.sandbox.workplace(Place::Sandbox)?;
+        let mut arguments = self.arguments(&dir, &workplace, &untouched.paths)?;
         arguments.force("targetClasses", &classes.join(","));
         let mut next_look = Instant::now();
         let ending = self.run(&dir, arguments, &mut workplace, monitor, |workplace| {

@@ -12,13 +12,13 @@ use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use foldhash::HashSet;
 
-use super::frameworks::{self, Harness};
-use super::install::Installation;
-use super::sandbox::{Code, ModuleSandbox};
-use super::toolkit::Toolkit;
-use super::{Build, Monitor, Progress, Tested, launcher};
+use super::process::launcher;
+use super::sandbox::{ModuleSandbox, Place, Untouched};
+use super::toolkit::frameworks::Harness;
+use super::toolkit::install::Installation;
+use super::toolkit::{Toolkit, frameworks};
+use super::{Build, Monitor, Progress, Tested};
 use crate::matrix::top_level;
 use crate::text::first_line;
 pub(super) use arguments::{check_arguments, path_glob};
@@ -30,7 +30,7 @@ struct Plan<'a> {
     launch: Launch<'a>,
     workload: Workload,
     tested: &'a Tested,
-    untouched: HashSet<PathBuf>,
+    untouched: Untouched,
     outside_sandbox: Option<PathBuf>,
 }
 
@@ -114,7 +114,7 @@ impl<'a> Survey<'a> {
             };
             monitor.announce(format!("Measuring coverage in {name}{how}"));
             let dir = self.dir.join(format!("dry-run-{}", attempt + 1));
-            let inside = launch.dry_run(&dir, &self.targets, Code::Changed, monitor)?;
+            let inside = launch.dry_run(&dir, &self.targets, Place::Sandbox, monitor)?;
             let (mut ending, mut outside_sandbox) = (inside.ending, None);
             if launch.sandbox.is_on() && (inside.was_denied || matches!(ending, Ending::Failed(_)))
             {
@@ -123,7 +123,7 @@ impl<'a> Survey<'a> {
                 ));
                 let dir = dir.with_extension("outside");
                 ending = launch
-                    .dry_run(&dir, &self.targets, Code::Unchanged, monitor)?
+                    .dry_run(&dir, &self.targets, Place::Project, monitor)?
                     .ending;
                 if let Ending::Report(report) = &ending {
                     (launch.skips_failing, outside_sandbox) = (true, Some(report.clone()));

@@ -2,36 +2,24 @@
 //!
 //! The Java in `assets/runner` only does as it is told. What to run, and which results to believe, is decided here.
 
-mod bench;
-mod board;
-mod cold;
-mod copy;
-mod coverage;
-mod forecast;
-mod listing;
-mod pool;
-mod prepare;
-mod share;
-mod stamps;
-mod station;
+mod experiment;
+mod inventory;
+mod kills;
 mod suite;
-mod trust;
-mod verdict;
-mod wire;
 mod worker;
 
-pub use board::Job;
-pub use pool::measure;
-pub use prepare::prepare;
-pub use stamps::Today;
+pub use experiment::{Experiment, Finding, Loss, Outcome, Variant};
+pub use kills::measure;
 pub use suite::Suite;
-pub use verdict::{Finding, Loss, PairResult};
+pub use suite::dependencies::CodeHashes;
+pub use suite::prepare::prepare;
 
-/// The parsers, taking text in place of a process.
+/// The parsers, taking text in place of a process. Returns whether either accepts all of it.
 #[cfg(any(test, fuzzing))]
-pub fn parse_anything(text: &str) {
-    let _ = listing::Inventory::parse(text);
-    for line in text.lines() {
-        let _ = wire::Message::parse(line);
-    }
+pub fn parse_anything(text: &str) -> bool {
+    let messages = text
+        .lines()
+        .filter_map(worker::wire::Message::parse)
+        .count();
+    inventory::Inventory::parse(text).is_some() || messages == text.lines().count()
 }

@@ -15,6 +15,8 @@ const LARGEST_FILE: u64 = 16 << 20;
 const COST_OF_ENTRY: u64 = 8 << 10;
 /// Of a folder above the project.
 const MOST_NEIGHBOURS: usize = 200;
+/// How many entries are linked one by one: of one linked folder, and of all together.
+const MOST_LINKS: (usize, usize) = (500, 4000);
 /// Other tools' state, which is large and which tests at most read.
 const NEVER_COPIED: [&str; 9] = [
     ".git",
@@ -84,7 +86,42 @@ impl Survey<'_> {
         for (place, source) in self.class_folders {
             self.add_class_folder(&mut contents, place, source);
         }
+        self.link_file_by_file(&mut contents);
         contents
+    }
+
+    /// `Files.walk` finds nothing behind a link to a folder, and a test would then pass without having checked anything.
+    /// So small folders become real ones that hold links.
+    fn link_file_by_file(&self, contents: &mut Contents) {
+        let stands_for_folder = |(path, item): (&PathBuf, &Item)| match item {
+            Item::Link(target) if *target == contents.top.join(path) => Some(target.clone()),
+            _ => None,
+        };
+        let linked: Vec<PathBuf> = contents
+            .items
+            .iter()
+            .filter_map(stands_for_folder)
+            .collect();
+        let mut left = MOST_LINKS.1;
+        for folder in linked {
+            let most = MOST_LINKS.0.min(left);
+            let walk = WalkDir::new(folder).follow_root_links(false).into_iter();
+            let is_entered = |entry: &walkdir::DirEntry| {
+                entry
+                    .path()
+                    .parent()
+                    .is_some_and(|above| entry.depth() == 0 || self.is_copied(above))
+            };
+            let entries = Vec::from_iter(walk.filter_entry(is_entered).flatten().take(most));
+            left -= entries.len();
+            for entry in entries.iter().filter(|_| entries.len() < most) {
+                if entry.file_type().is_dir() && self.is_copied(entry.path()) {
+                    contents.add_folder(entry.path());
+                } else {
+                    self.add_link(contents, entry.path(), entry.path());
+                }
+            }
+        }
     }
 
     fn add_neighbours(&self, contents: &mut Contents) {
@@ -309,7 +346,7 @@ pub mod tests {
             "p/data/small.txt",
             "p/.git",
             "p/web/node_modules",
-            "beside",
+            "beside/a.txt",
             "p/.simfl",
         ];
         let mut survey = survey(&root);
@@ -320,6 +357,7 @@ pub mod tests {
             paths.map(|path| kind(&contents, path)),
             ["file", "file", "link", "link", "link", "none"]
         );
+        assert_eq!(kind(&contents, "beside"), "folder");
         let copied = contents.items.values().map(|item| match item {
             Item::File(source) => source.metadata().unwrap().len(),
             _ => 0,

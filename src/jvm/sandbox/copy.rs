@@ -100,6 +100,14 @@ impl ProjectCopy {
         self.put_back(damaged)
     }
 
+    /// Whether anything is there that is not expected.
+    pub fn has_additions(&self) -> bool {
+        let unexpected = self.differences().unexpected;
+        unexpected
+            .iter()
+            .any(|path| !self.expected.contains_key(path))
+    }
+
     /// The files and links that are as expected, with their folders. An empty folder may have been made anew unseen.
     pub fn unchanged(&self) -> HashSet<PathBuf> {
         let missing: HashSet<PathBuf> = self.differences().missing.into_iter().collect();

@@ -23,7 +23,7 @@ use folder::RunFolder;
 use kernel::KernelGuard;
 pub use notes::Notes;
 pub use policy::Policy;
-pub use workplace::{Code, GuardFiles, ModuleSandbox, Workplace};
+pub use workplace::{GuardFiles, ModuleSandbox, Place, Untouched, Workplace};
 
 /// What all JVMs of one run share. Dropping it deletes their copies.
 #[derive(Debug)]
@@ -41,7 +41,7 @@ impl Sandbox {
     /// A sandbox for the project in `root`. This also removes what killed runs have left.
     pub fn new(root: &Path, policy: Policy) -> Result<Arc<Self>> {
         let kernel = KernelGuard::of_this_system();
-        let mut notes = Notes::default();
+        let mut notes = Notes::about(root);
         if let (KernelGuard::Missing(why), false) = (&kernel, policy.is_off) {
             notes.warn(format!(
                 "The kernel does not guard mutants here ({why}), so a process that a test starts can write anywhere."

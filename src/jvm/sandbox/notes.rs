@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use crate::jvm::line::fields;
+use crate::jvm::process::line::fields;
 use crate::text::some_of;
 
 const MOST_NAMED: usize = 3;
@@ -16,6 +16,8 @@ pub struct Notes {
     /// Allowing these would be the very harm that the sandbox is for, so no setting is offered.
     tried_by_mutants: Denials,
     warnings: BTreeSet<String>,
+    /// The project's.
+    root: Option<PathBuf>,
 }
 
 #[derive(Debug, Default)]
@@ -39,6 +41,13 @@ impl Denials {
 }
 
 impl Notes {
+    pub(super) fn about(root: &Path) -> Self {
+        Self {
+            root: Some(root.to_owned()),
+            ..Self::default()
+        }
+    }
+
     pub(super) fn warn(&mut self, warning: String) {
         self.warnings.insert(warning);
     }
@@ -105,7 +114,7 @@ impl Notes {
                 .to_owned();
         };
         let (mut flags, mut settings) = (Vec::new(), Vec::new());
-        for folder in self.folders_to_allow().iter().take(MOST_NAMED) {
+        for folder in self.places_to_allow().iter().take(MOST_NAMED) {
             flags.push(format!(
                 "--writable {}",
                 shell_words::quote(&folder.to_string_lossy())
@@ -119,16 +128,42 @@ impl Notes {
             settings.push("`network = true`");
         }
         format!(
-            "It denied {denied}. To let mutants do that too, give {}, or set {} under [baseline] in simfl.toml.",
+            "It denied {denied}. To let mutants do that too, give {}, or set {} under [baseline] in simfl.toml.{}",
             flags.join(" "),
-            settings.join(" and ")
+            settings.join(" and "),
+            if self
+                .needed
+                .paths
+                .iter()
+                .any(|path| self.is_in_project(path))
+            {
+                " That part of the project is not copied, so mutants would then change the real one."
+            } else {
+                ""
+            }
         )
     }
 
-    /// Making or deleting a file takes leave to write in its folder.
-    fn folders_to_allow(&self) -> Vec<&Path> {
+    fn is_in_project(&self, path: &Path) -> bool {
+        self.root
+            .as_ref()
+            .is_some_and(|root| path.starts_with(root))
+    }
+
+    /// Making or deleting a file takes leave to write in its folder. A folder of the project would lay open files that
+    /// are safe in the copy, so there the file alone is offered.
+    fn places_to_allow(&self) -> Vec<&Path> {
         let paths = self.needed.paths.iter();
-        let folders: BTreeSet<&Path> = paths.filter_map(|path| path.parent()).collect();
+        let is_own_file = |path: &Path| self.is_in_project(path) && path.is_file();
+        let folders: BTreeSet<&Path> = paths
+            .filter_map(|path| {
+                if is_own_file(path) {
+                    Some(&**path)
+                } else {
+                    path.parent()
+                }
+            })
+            .collect();
         let mut outermost = Vec::from_iter(folders);
         outermost.dedup_by(|inner, outer| inner.starts_with(outer));
         outermost
@@ -164,5 +199,17 @@ mod tests {
             Path::to_owned
         ));
         assert!(matches!(&notes.warnings()[..], [warning] if warning.contains("(too new)")));
+    }
+
+    #[test]
+    fn a_large_file_of_the_project_is_offered_without_its_folder() {
+        let project = crate::testing::files(&[("data/big.db", "")]);
+        let (mut notes, file) = (
+            Notes::about(project.path()),
+            project.path().join("data/big.db"),
+        );
+        notes.read(&format!("write\t{}", file.display()), false, Path::to_owned);
+        assert_eq!(notes.places_to_allow(), [file]);
+        assert!(notes.advice().ends_with("change the real one."));
     }
 }

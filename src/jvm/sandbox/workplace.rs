@@ -16,20 +16,20 @@ use super::arguments::{OPTION_VARIABLES, Redirection, is_unwanted, wanted_option
 use super::contents::{Contents, Survey};
 use super::copy::ProjectCopy;
 use crate::files::{STORE_FOLDER, remove_tree};
-use crate::jvm::line::line;
-use crate::jvm::module::TestJvm;
-use crate::jvm::process::Tree;
-use crate::jvm::{Monitor, argument_file, launcher, write_file};
+use crate::jvm::build::module::TestJvm;
+use crate::jvm::process::line::line;
+use crate::jvm::process::{Tree, argument_file, launcher};
+use crate::jvm::{Monitor, write_file};
 
 const TEMPORARY_PROPERTY: &str = "-Djava.io.tmpdir=";
 
-/// What a JVM is started for.
+/// Where a JVM runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Code {
-    /// Mutants, and the clean runs that their results are held against.
-    Changed,
-    /// Nothing but the user's own code, which runs as it does in the build: in the project, unguarded.
-    Unchanged,
+pub enum Place {
+    /// For changed code, and the clean runs that its results are held against.
+    Sandbox,
+    /// For nothing but the user's own code, which then runs as it does in the build: unguarded.
+    Project,
 }
 
 /// The compiled guard for inside the JVM.
@@ -98,10 +98,10 @@ impl ModuleSandbox {
     }
 
     /// Makes the place for one JVM, with a copy that no test has touched.
-    pub fn workplace(self: &Arc<Self>, code: Code) -> Result<Workplace> {
+    pub fn workplace(self: &Arc<Self>, place: Place) -> Result<Workplace> {
         let sandbox = &self.sandbox;
         let mut copy = None;
-        if let (Some(contents), Code::Changed) = (&self.contents, code) {
+        if let (Some(contents), Place::Sandbox) = (&self.contents, place) {
             let spare = sandbox.spare_copies().pop();
             let copy = copy.insert(match spare {
                 Some(spare) => spare,
@@ -138,6 +138,14 @@ fn existing_writable(sandbox: &Sandbox) -> Vec<PathBuf> {
         }
     }
     existing
+}
+
+/// What clean code has left alone in a copy.
+#[derive(Default)]
+pub struct Untouched {
+    pub paths: HashSet<PathBuf>,
+    /// If it made no file, any new one is a mutant's.
+    has_no_additions: bool,
 }
 
 /// The place of one JVM. It has to outlive that JVM.
@@ -401,21 +409,23 @@ impl Workplace {
         Ok(!lacked_classes && folder_id(&self.working_dir()) == self.working_dir_id)
     }
 
-    /// The paths in the copy that the tests have left as they were.
-    pub fn unchanged(&self) -> HashSet<PathBuf> {
-        self.copy
-            .as_ref()
-            .map(ProjectCopy::unchanged)
-            .unwrap_or_default()
+    /// What the tests have left as it was, for a JVM that cannot have the copy restored between mutants.
+    pub fn untouched(&self) -> Untouched {
+        let of_copy = |copy: &ProjectCopy| Untouched {
+            paths: copy.unchanged(),
+            has_no_additions: !copy.has_additions(),
+        };
+        self.copy.as_ref().map(of_copy).unwrap_or_default()
     }
 
-    /// Puts back those of these paths that were damaged while tests go on, and warns if there were any.
-    pub fn mend(&mut self, kept: &HashSet<PathBuf>) -> Result<()> {
+    /// Puts back those of these paths that were damaged while tests go on, and warns of that or of a new file.
+    pub fn mend(&mut self, kept: &Untouched) -> Result<()> {
         if let Some(copy) = &mut self.copy
-            && !copy.restore_only(kept)?.is_empty()
+            && (!copy.restore_only(&kept.paths)?.is_empty()
+                || kept.has_no_additions && copy.has_additions())
         {
             self.module.sandbox.notes().warn(
-                "A mutant damaged the copy that PIT's JVMs share, so kills that were measured before it was mended may \
+                "A mutant changed the copy that PIT's JVMs share, so other mutants' kills may \
                  be false. simfl's runner gives each JVM a copy of its own."
                     .to_owned(),
             );

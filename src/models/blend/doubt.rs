@@ -17,7 +17,7 @@ pub fn measure(observation: &Observation, running: &[Tally]) -> Doubts {
     let best_likeness = rows.map(|row| row.likeness(failing)).fold(0.0, f64::max);
     let most_failing = running.iter().map(|tests| tests.failing).max().unwrap_or(0);
     // Only the runner lists the methods that have no mutants.
-    let is_complete = !observation.matrix.reach.is_empty() && !observation.has_forecasts();
+    let is_complete = !observation.matrix.reach.is_empty() && !observation.has_predictions();
     [
         1.0,
         1.0 - best_likeness,

@@ -12,21 +12,21 @@ const MOST_OF_A_KIND: f64 = 80.0;
 type Vector = [f64; SIGNALS.len()];
 
 /// One fault to learn from.
-pub struct Lesson {
+pub struct Example {
     pub table: SignalTable,
     /// The candidates that are faulty.
     pub faulty: Vec<usize>,
 }
 
 /// Maximises the chance given to the faulty methods. The weight of `without` stays 0.
-pub fn fit(kinds: &[Vec<&Lesson>], without: Option<Signal>) -> Setting {
-    let mut lessons: Vec<(&Lesson, f64)> = Vec::new();
+pub fn fit(kinds: &[Vec<&Example>], without: Option<Signal>) -> Setting {
+    let mut examples: Vec<(&Example, f64)> = Vec::new();
     for kind in kinds {
         let weight = (MOST_OF_A_KIND / kind.len() as f64).min(1.0);
-        lessons.extend(kind.iter().map(|&lesson| (lesson, weight)));
+        examples.extend(kind.iter().map(|&example| (example, weight)));
     }
     let of_signals = |weights: &Vector| {
-        let mut slope = signals_gradient(&lessons, weights);
+        let mut slope = signals_gradient(&examples, weights);
         if let Some(at) = SIGNALS.iter().position(|&signal| Some(signal) == without) {
             slope[at] = 0.0;
         }
@@ -34,7 +34,7 @@ pub fn fit(kinds: &[Vec<&Lesson>], without: Option<Signal>) -> Setting {
     };
     Setting {
         weights: descend(of_signals),
-        doubts: descend(|weights| doubts_gradient(&lessons, weights)),
+        doubts: descend(|weights| doubts_gradient(&examples, weights)),
     }
 }
 
@@ -63,14 +63,14 @@ fn descend<const N: usize>(gradient: impl Fn(&[f64; N]) -> [f64; N]) -> [f64; N]
 }
 
 /// Of −ln of each fault's chance among the candidates.
-fn signals_gradient(lessons: &[(&Lesson, f64)], weights: &Vector) -> Vector {
+fn signals_gradient(examples: &[(&Example, f64)], weights: &Vector) -> Vector {
     let mut slope = [0.0; SIGNALS.len()];
-    for (lesson, weight) in lessons
+    for (example, weight) in examples
         .iter()
-        .filter(|(lesson, _)| !lesson.faulty.is_empty())
+        .filter(|(example, _)| !example.faulty.is_empty())
     {
-        let signals = &lesson.table.signals;
-        let faulty: Vec<Vector> = lesson
+        let signals = &example.table.signals;
+        let faulty: Vec<Vector> = example
             .faulty
             .iter()
             .map(|&candidate| signals[candidate])
@@ -86,13 +86,13 @@ fn signals_gradient(lessons: &[(&Lesson, f64)], weights: &Vector) -> Vector {
 
 /// Of the logistic loss for whether the fault is in no candidate.
 fn doubts_gradient(
-    lessons: &[(&Lesson, f64)],
+    examples: &[(&Example, f64)],
     weights: &[f64; DOUBTS.len()],
 ) -> [f64; DOUBTS.len()] {
     let mut slope = [0.0; DOUBTS.len()];
-    for (lesson, weight) in lessons {
-        let doubts = &lesson.table.doubts;
-        let error = chance_elsewhere(doubts, weights) - f64::from(lesson.faulty.is_empty());
+    for (example, weight) in examples {
+        let doubts = &example.table.doubts;
+        let error = chance_elsewhere(doubts, weights) - f64::from(example.faulty.is_empty());
         slope = std::array::from_fn(|at| slope[at] + weight * error * doubts[at]);
     }
     slope
@@ -127,7 +127,7 @@ mod tests {
             doubts: std::array::from_fn(|at| f64::from(at == 0)),
             ..SignalTable::default()
         };
-        let [right, wrong, missed] = [vec![0], vec![1], vec![]].map(|faulty| Lesson {
+        let [right, wrong, missed] = [vec![0], vec![1], vec![]].map(|faulty| Example {
             table: table.clone(),
             faulty,
         });

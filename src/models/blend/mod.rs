@@ -5,9 +5,9 @@
 mod changes;
 mod doubt;
 mod fit;
-mod forecast;
 mod mixture;
 mod posterior;
+mod predicted;
 mod signals;
 mod weights;
 
@@ -16,7 +16,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 pub use changes::{Bearing, RecentChanges};
-pub use fit::{Lesson, fit};
+pub use fit::{Example, fit};
 pub use signals::{SIGNALS, Signal};
 pub use weights::{Setting, Weights};
 

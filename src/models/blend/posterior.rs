@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{forecast, log_sum_exp};
+use super::{log_sum_exp, predicted};
 use crate::models::odds::Exposure;
 use crate::models::{Candidate, Observation, Tally};
 
@@ -21,8 +21,8 @@ impl Posterior {
 
 /// `running` has the tests that run each candidate.
 pub fn posteriors(observation: &Observation, running: &[Tally]) -> Vec<Posterior> {
-    let mut all: Vec<Posterior> = if observation.has_forecasts() {
-        let by_row = forecast::log_posteriors(observation).into_iter();
+    let mut all: Vec<Posterior> = if observation.has_predictions() {
+        let by_row = predicted::log_posteriors(observation).into_iter();
         by_row
             .map(|rows| Posterior {
                 rows,

@@ -3,8 +3,8 @@
 use rayon::prelude::*;
 
 use super::Clues;
-use super::forecast::chances;
 use super::posterior::Posterior;
+use super::predicted::chances;
 use crate::models::vocabulary::{MethodWords, Stems};
 use crate::models::{Candidate, Observation, Row, Tally};
 
@@ -167,7 +167,7 @@ fn spot(candidate: &Candidate, running: Tally, failing: f64) -> f64 {
 
 /// The share of its mutants that some failing test reaches.
 fn reach(candidate: &Candidate, observation: &Observation) -> f64 {
-    let surest = |row: &Row| match observation.has_forecasts() {
+    let surest = |row: &Row| match observation.has_predictions() {
         true => chances(observation, row)
             .map(|(covers, _)| covers)
             .fold(0.0, f64::max),

@@ -30,19 +30,19 @@ const NEGLIGIBLE: f32 = 0.001;
 /// Guesses which mutants a new test covers and kills, from the tests that the matrix has.
 pub struct Predictor {
     index: MatrixIndex,
-    pub lessons: Lessons,
+    pub coefficients: Coefficients,
 }
 
 /// What training gives, which is small enough to keep between runs.
 #[derive(Serialize, Deserialize)]
-pub struct Lessons {
+pub struct Coefficients {
     covers: Regression,
     kills: Regression,
 }
 
 /// For each mutant, the chance that a test covers it, and the chance that it kills it if so.
 #[derive(Debug, Default, PartialEq)]
-pub struct Forecast {
+pub struct Prediction {
     cover: Vec<f32>,
     kill: Vec<f32>,
     /// The chance from which a mutant counts as covered. It is lower when no chance is high.
@@ -55,11 +55,11 @@ impl Predictor {
         matrix: Arc<Matrix>,
         vocabulary: Arc<Vocabulary>,
         profiles: &[TestProfile],
-        lessons: Lessons,
+        coefficients: Coefficients,
     ) -> Self {
         Self {
             index: MatrixIndex::new(matrix, vocabulary, profiles),
-            lessons,
+            coefficients,
         }
     }
 
@@ -120,23 +120,30 @@ impl Predictor {
         // Covered pairs were sampled at a higher rate, which the intercept must give back.
         let covers = covers.shifted((other_rate / covered_rate).ln());
         Ok(Self {
-            lessons: Lessons { covers, kills },
+            coefficients: Coefficients { covers, kills },
             index,
         })
     }
 
     /// Predicts what a test covers and kills. `revise` takes a mutant and the predicted chance that it is covered, and
     /// may know better.
-    pub fn forecast(&self, test: &TestProfile, revise: impl Fn(MutantId, f32) -> f32) -> Forecast {
+    pub fn prediction(
+        &self,
+        test: &TestProfile,
+        revise: impl Fn(MutantId, f32) -> f32,
+    ) -> Prediction {
         let view = self.index.view(test, None);
         let mutants = self.index.matrix.mutants.len();
         let (mut cover, mut kill) = (Vec::with_capacity(mutants), Vec::with_capacity(mutants));
         for id in 0..mutants {
             let features = view.features(id);
-            cover.push(revise(id, self.lessons.covers.chance(&features) as f32));
-            kill.push(self.lessons.kills.chance(&features) as f32);
+            cover.push(revise(
+                id,
+                self.coefficients.covers.chance(&features) as f32,
+            ));
+            kill.push(self.coefficients.kills.chance(&features) as f32);
         }
-        Forecast {
+        Prediction {
             cut: (cover.iter().copied().fold(0.0, f32::max) / 2.0).clamp(NEGLIGIBLE, 0.25),
             cover,
             kill,
@@ -183,7 +190,7 @@ fn sample_pairs(
     pairs
 }
 
-impl Forecast {
+impl Prediction {
     /// The chance of being covered, and of being killed if so.
     pub fn chances(&self, mutant: MutantId) -> (f64, f64) {
         (self.cover[mutant].into(), self.kill[mutant].into())

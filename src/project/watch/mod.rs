@@ -10,8 +10,7 @@ use std::time::{Duration, Instant};
 
 use walkdir::WalkDir;
 
-use super::reports::list_reports;
-use super::{Layout, Project};
+use super::{Layout, Project, list_reports};
 use crate::baseline::Store;
 use crate::files::{Listing, stamped};
 use crate::java::is_source_name;

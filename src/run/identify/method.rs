@@ -3,7 +3,7 @@
 use super::Identity;
 use crate::matrix::{CONTEXT_SEPARATOR, TestName, holder_name, is_class_name};
 use crate::run::{
-    ColumnIndex, Entry, INVOCATION_PATTERN, Outcome, TestCase, TestCatalog, TestMethod, Trace,
+    CaseResult, ColumnIndex, Entry, INVOCATION_PATTERN, TestCase, TestCatalog, TestMethod, Trace,
 };
 
 /// What Kotest's styles put before a test's name, in reports or in ids.
@@ -164,7 +164,7 @@ fn is_failed_configuration(
     columns.engine_of(&name.class) == Some("testng")
         && catalog.methods(&name.class).is_empty()
         && others.any(|other| {
-            other.outcome == Outcome::Skipped && columns.has_method(&name.class, &other.name)
+            other.outcome == CaseResult::Skipped && columns.has_method(&name.class, &other.name)
         })
 }
 

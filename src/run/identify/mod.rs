@@ -12,7 +12,7 @@ use crate::text::some_of;
 const CLASS_LEVEL_NAMES: [&str; 4] = ["", "initializationError", "executionError", "classMethod"];
 
 /// Which test a result belongs to, and how surely.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Identity {
     pub name: TestName,
     /// Why the name may not be the test's own. Such a test is joined to no method's column.

@@ -14,17 +14,18 @@ use jiff::tz::TimeZone;
 
 pub use movement::{Move, Movement};
 pub use viewport::{Viewport, Viewports};
-pub use work::{Running, Work};
+pub use work::Work;
 
 use super::detail::{Detail, Target};
 use super::event::Ranking;
 use super::keymap::Keymap;
 use super::theme::Theme;
+use crate::coordinator::{Consent, Coordinator, Initiative};
 use crate::diagnosis::{Diagnosis, Group, Options};
 use crate::jvm::Tool;
 use crate::matrix::MethodKey;
 use crate::models::Model;
-use crate::project::{Requests, Touched};
+use crate::project::Requests;
 
 /// What is fixed for as long as the program runs.
 pub struct Setup {
@@ -33,8 +34,6 @@ pub struct Setup {
     pub tool: Option<Tool>,
     /// Whether the matrix is the project's stored baseline, and not one given by name.
     pub uses_store: bool,
-    /// Whether simfl could keep the baseline up and probe by itself, given consent.
-    pub can_measure: bool,
     /// Where reports are looked for, to tell the user.
     pub reports: String,
     /// The one of the two below that is in force.
@@ -62,7 +61,7 @@ pub struct State {
     pub training: Option<f64>,
     pub comparison: BTreeMap<Model, HashMap<MethodKey, usize>>,
     pub movement: Movement,
-    pub watching: Watching,
+    pub coordinator: Coordinator,
     pub work: Work,
 
     /// Of all the failures, also while only one group of them is ranked.
@@ -107,14 +106,6 @@ pub enum Phase {
     NoBaseline,
     Unreadable(String),
     Ready(Ranking),
-}
-
-/// Whether a changed file leads to a new ranking at once.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Watching {
-    Live,
-    /// With what has changed meanwhile.
-    Paused(Option<Touched>),
 }
 
 /// What to do with the selected place in the sources: open it in the editor, or copy its location.
@@ -192,7 +183,7 @@ impl State {
             training: None,
             comparison: BTreeMap::new(),
             movement: Movement::default(),
-            watching: Watching::Live,
+            coordinator: Coordinator::new(Initiative::None, Consent::NotAsked),
             work: Work::default(),
             groups: Vec::new(),
             rows: Vec::new(),

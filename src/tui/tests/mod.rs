@@ -18,9 +18,10 @@ use super::event::{Effect, Event};
 use super::state::{State, Viewports};
 use super::workers::RankingLoop;
 use super::{first_state, keymap, update, view};
+use crate::coordinator::Consent;
 use crate::diagnosis::Options;
 use crate::java::highlight;
-use crate::project::{Consent, Demo, Notice, Settings, Touched};
+use crate::project::{Demo, Notice, Settings, Touched};
 
 struct Harness {
     _folder: tempfile::TempDir,
@@ -50,7 +51,7 @@ impl Harness {
         let mut state = first_state(&project, Options::default(), &settings, None).unwrap();
         state.setup.zone = jiff::tz::TimeZone::UTC;
         state.setup.sandbox = vec!["Mutants run in a private copy.".to_owned()];
-        state.work.consent = Consent::Refused;
+        state.coordinator.consent = Consent::Refused;
         let mut harness = Self {
             _folder: folder,
             demo,
@@ -122,6 +123,7 @@ impl Harness {
                         |file| highlight(file).into(),
                     ))));
                 }
+                Effect::Record => assert_eq!(self.ranking_loop.record(), None),
                 Effect::Edit(path, line) => self.edits.push((path, line)),
                 Effect::Start(job) => self.orders.push(
                     format!("{job:?}")

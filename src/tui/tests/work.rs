@@ -1,14 +1,14 @@
 //! When the interface runs the project's code, and when it does not.
 
 use super::Harness;
+use crate::coordinator::{Consent, JobEnd, JobNews};
 use crate::jvm::CompileError;
-use crate::project::Consent;
-use crate::tui::event::{Event, JobEnd};
+use crate::tui::event::Event;
 
 impl Harness {
     fn not_asked() -> Self {
         let mut harness = Self::new();
-        harness.state.work.consent = Consent::NotAsked;
+        harness.state.coordinator.consent = Consent::NotAsked;
         harness
     }
 
@@ -37,8 +37,8 @@ fn a_job_gives_way_to_the_next_run_and_each_run_gets_one() {
     harness.press("Y");
     harness.until_green();
     assert_eq!(harness.orders, ["Probe", "stop"]);
-    harness.send(Event::JobEnded(JobEnd::Stopped));
-    harness.send(Event::JobEnded(JobEnd::Done));
+    harness.send(Event::Job(JobNews::Ended(JobEnd::Stopped)));
+    harness.send(Event::Job(JobNews::Ended(JobEnd::Done)));
     harness.files_changed();
     assert_eq!(harness.orders, ["Probe", "stop", "KeepUp"]);
 }
@@ -46,7 +46,9 @@ fn a_job_gives_way_to_the_next_run_and_each_run_gets_one() {
 #[test]
 fn what_the_user_stops_stays_stopped() {
     let mut harness = Harness::not_asked();
-    harness.press("Y X").send(Event::JobEnded(JobEnd::Stopped));
+    harness
+        .press("Y X")
+        .send(Event::Job(JobNews::Ended(JobEnd::Stopped)));
     harness.files_changed();
     assert_eq!(harness.orders, ["Probe", "stop"]);
 }
@@ -54,7 +56,9 @@ fn what_the_user_stops_stays_stopped() {
 #[test]
 fn a_key_runs_the_tests_and_a_compile_error_is_one_more_key_away() {
     let mut harness = Harness::not_asked();
-    harness.press("Y T").send(Event::JobEnded(JobEnd::Stopped));
+    harness
+        .press("Y T")
+        .send(Event::Job(JobNews::Ended(JobEnd::Stopped)));
     assert_eq!(harness.orders, ["Probe", "stop", "Tests"]);
     let error = |line| CompileError {
         path: harness.path("src/main/java/shop/Tax.java"),
@@ -62,7 +66,7 @@ fn a_key_runs_the_tests_and_a_compile_error_is_one_more_key_away() {
         message: "';' expected".to_owned(),
     };
     let errors = vec![error(7), error(1)];
-    harness.send(Event::JobEnded(JobEnd::DoesNotCompile(errors)));
+    harness.send(Event::Job(JobNews::Ended(JobEnd::DoesNotCompile(errors))));
     assert!(harness.screen().contains("Tax.java:7"));
     assert_eq!(
         harness.press("down").edit(),
@@ -75,7 +79,7 @@ fn a_projects_keys_cannot_say_yes_and_its_wider_sandbox_is_shown_before_a_yes_co
     let settings = "[keys]\nallow = ['Y', 'x']\n[baseline]\nnetwork = true";
     let mut harness =
         Harness::after(|root| std::fs::write(root.join("simfl.toml"), settings).unwrap());
-    harness.state.set_consent(Consent::NotAsked);
+    harness.state.coordinator.consent = Consent::NotAsked;
     assert!(harness.press("x").screen().contains("Dismissed"));
     assert!(harness.press("b").screen().contains("widens the sandbox"));
     assert!(
@@ -85,7 +89,7 @@ fn a_projects_keys_cannot_say_yes_and_its_wider_sandbox_is_shown_before_a_yes_co
             .contains("widens the sandbox")
     );
     assert_eq!(
-        (harness.state.work.consent, harness.orders.len()),
+        (harness.state.coordinator.consent, harness.orders.len()),
         (Consent::NotAsked, 0)
     );
 

@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use foldhash::HashSet;
+
 use super::Step;
+use crate::coordinator::{Event, Situation};
 use crate::diagnosis::{Diagnosis, Options, RunStatus};
 use crate::matrix::{KillReason, MethodKey};
 use crate::tui::detail::Detail;
@@ -18,14 +21,22 @@ impl Step<'_> {
         self.state.training = None;
         match answer {
             Answer::Training(done) => self.state.training = Some(done),
-            Answer::Ranked(ranking) => self.ranked(ranking),
+            Answer::Ranked(ranking, situation) => {
+                if self.ranked(ranking) {
+                    self.coordinate(Event::Read(situation));
+                }
+            }
             Answer::Compared(model, ranks) => {
                 self.state.comparison.insert(model, ranks);
             }
-            Answer::NoBaseline => self.state.phase = Phase::NoBaseline,
+            Answer::NoBaseline => {
+                self.state.phase = Phase::NoBaseline;
+                self.coordinate(Event::Read(Situation::without_baseline()));
+            }
             Answer::Unreadable(cause) => {
                 log::info!("cannot read the input: {cause}");
                 self.state.phase = Phase::Unreadable(cause);
+                self.coordinate(Event::Read(Situation::default()));
             }
             Answer::Refused(cause) => self.refused(cause),
         }
@@ -48,7 +59,8 @@ impl Step<'_> {
         self.rank(None);
     }
 
-    fn ranked(&mut self, ranking: Ranking) {
+    /// Returns false if it has asked for another ranking instead.
+    fn ranked(&mut self, ranking: Ranking) -> bool {
         let state = &mut *self.state;
         let (shown, next) = (state.diagnosis().cloned(), ranking.diagnosis.clone());
         let is_new_run = shown.as_ref().is_none_or(|shown| {
@@ -92,7 +104,8 @@ impl Step<'_> {
             && next.failures.iter().all(|failure| failure.is_left_out);
         if is_group_mended {
             state.options.left_out.clear();
-            return self.rank(None);
+            self.rank(None);
+            return false;
         }
         if next.status == RunStatus::Passing {
             state.dismissed.clear();
@@ -114,6 +127,7 @@ impl Step<'_> {
         }
         state.phase = Phase::Ready(ranking);
         self.list_suspects(method);
+        true
     }
 
     /// Takes in the source and the evidence of a selection, and resets the cursors if it is another place.
@@ -147,12 +161,11 @@ fn refusable(options: &Options) -> (Option<KillReason>, bool, bool) {
 }
 
 fn share_a_failure(shown: &Diagnosis, next: &Diagnosis) -> bool {
-    for failure in &shown.failures {
-        if next.failures.iter().any(|other| other.name == failure.name) {
-            return true;
-        }
-    }
-    false
+    let names: HashSet<_> = next.failures.iter().map(|failure| &failure.name).collect();
+    shown
+        .failures
+        .iter()
+        .any(|failure| names.contains(&failure.name))
 }
 
 fn is_in_sight(method: &MethodKey, diagnosis: &Diagnosis) -> bool {

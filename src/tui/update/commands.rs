@@ -1,11 +1,12 @@
 //! What each action does when no overlay is open.
 
 use super::Step;
-use crate::java::Change;
-use crate::project::{Consent, Touched};
+use crate::changes::Change;
+use crate::coordinator::{Consent, Event};
+use crate::project::Touched;
 use crate::tui::actions::Action;
 use crate::tui::event::Effect;
-use crate::tui::state::{Overlay, Pane, SourceAction, View, Watching};
+use crate::tui::state::{Overlay, Pane, SourceAction, View};
 
 impl Step<'_> {
     /// Carries out an action that no overlay has taken for itself.
@@ -61,10 +62,7 @@ impl Step<'_> {
             | Action::CoverageFilter
             | Action::CoverageReport
             | Action::Predict => self.change_option(action),
-            Action::Pause => match std::mem::replace(&mut state.watching, Watching::Live) {
-                Watching::Live => state.watching = Watching::Paused(None),
-                Watching::Paused(waiting) => self.rank(Some(waiting.unwrap_or_default())),
-            },
+            Action::Pause => self.coordinate(Event::PauseOrResume),
             Action::Refresh => self.rank(Some(Touched { sources: true })),
             Action::Baseline if !state.setup.uses_store => self
                 .say("This matrix was given by name. Start simfl without it to make a baseline."),
@@ -101,7 +99,7 @@ impl Step<'_> {
         paragraphs.extend(state.remarks().into_iter().cloned());
         paragraphs.extend(state.work.summary.clone());
         paragraphs.extend(state.waiting_requests());
-        if state.asks_consent() {
+        if state.coordinator.asks_consent() {
             let of_sandbox = state
                 .setup
                 .sandbox

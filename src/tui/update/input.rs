@@ -7,10 +7,10 @@ use ratatui::layout::Position;
 
 use super::Step;
 use super::navigate::moved;
+use crate::coordinator::{self, Consent, Job};
 use crate::models::Model;
-use crate::project::Consent;
 use crate::tui::actions::Action;
-use crate::tui::event::{Effect, Job};
+use crate::tui::event::Effect;
 use crate::tui::state::{Overlay, Pane, View};
 
 /// Lines of text for one notch of the wheel. A list moves by one item.
@@ -40,7 +40,8 @@ impl Step<'_> {
     /// While the question fills the screen, a plain `y` or `n` answers it too.
     fn answer_to_question(&self, key: KeyEvent) -> Option<Action> {
         let state = &*self.state;
-        let is_asked = state.asks_consent() && !state.has_failures() && state.overlay.is_none();
+        let is_asked =
+            state.coordinator.asks_consent() && !state.has_failures() && state.overlay.is_none();
         match key.code {
             _ if !is_asked || !key.modifiers.is_empty() => None,
             KeyCode::Char('y') => Some(Action::Allow),
@@ -69,12 +70,13 @@ impl Step<'_> {
             }
             (Some(Overlay::Baseline { .. }), Action::Edit) => {
                 self.state.overlay = None;
-                if self.state.work.is_making_baseline() {
+                if self.state.is_making_baseline() {
                     self.stop_on_request();
                 } else {
-                    self.start_on_request(Job::Baseline {
-                        allow_failing: self.state.offers_red_baseline(),
-                    });
+                    let allow_failing = self.state.offers_red_baseline();
+                    self.coordinate(coordinator::Event::Requested(Job::Baseline {
+                        allow_failing,
+                    }));
                 }
             }
             (Some(Overlay::CompileErrors { cursor }), Action::Edit) => {

@@ -11,9 +11,11 @@ mod work;
 use std::sync::Arc;
 
 use super::event::{Effect, Event, Request};
-use super::state::{PANES, Pane, SourceAction, State, View, Viewports, Watching};
+use super::state::{PANES, Pane, SourceAction, State, View, Viewports};
+use crate::changes::{Change, DiffLine};
+use crate::coordinator::Event::FilesChanged;
+use crate::coordinator::{JobNews, Watching};
 use crate::files::relative;
-use crate::java::{Change, DiffLine};
 use crate::project::{Notice, Touched};
 
 /// Changes the state as an event demands, and returns what the main loop must then do.
@@ -25,12 +27,14 @@ pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Eff
     };
     match event {
         Event::Input(input) => step.input(input),
-        Event::Watch(Notice::Changed(changes)) => step.files_changed(changes),
+        Event::Watch(Notice::Changed(changes)) => step.coordinate(FilesChanged(changes)),
         Event::Watch(Notice::Polling(reason)) => step.state.notices.push(reason),
         Event::Ranker(request, answer) if request == step.state.request => step.answer(answer),
         Event::Inspected(detail) => step.inspected(detail),
-        Event::JobProgress(progress) => step.job_advanced(progress),
-        Event::JobEnded(end) => step.job_ended(end),
+        Event::Job(JobNews::Progress { text, runs_mutants }) => {
+            step.job_advanced(text, runs_mutants)
+        }
+        Event::Job(JobNews::Ended(end)) => step.job_ended(end),
         Event::Story(story) => {
             step.state.story = Some(story);
             step.state.is_pinned = false;
@@ -39,7 +43,6 @@ pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Eff
         Event::Terminate => step.effects.push(Effect::Quit),
         Event::Ranker(..) | Event::Resumed => {}
     }
-    step.consider_work();
     step.follow_selection();
     for pane in PANES {
         step.state.cursors[pane as usize] = step
@@ -70,15 +73,8 @@ impl Step<'_> {
             options: state.options.clone(),
             reload,
             compares: state.view == View::Comparison,
-            is_paused: state.watching != Watching::Live,
+            is_paused: state.coordinator.watching() != Watching::Live,
         }));
-    }
-
-    fn files_changed(&mut self, changes: Touched) {
-        match &mut self.state.watching {
-            Watching::Live => self.rank(Some(changes)),
-            Watching::Paused(waiting) => waiting.get_or_insert_default().sources |= changes.sources,
-        }
     }
 
     /// Asks for the detail of a new selection, and acts on its source once that has come.

@@ -1,7 +1,7 @@
 //! Moves the focus and the cursors.
 
 use super::Step;
-use crate::java::DiffLine;
+use crate::changes::DiffLine;
 use crate::tui::actions::Action;
 use crate::tui::state::{PANES, Pane, State, View};
 

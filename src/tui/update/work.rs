@@ -1,55 +1,30 @@
-//! Starts and stops the jobs that run the project's code: on a key, or by itself once the user has agreed.
+//! Passes keys and news on to the coordinator, turns its commands into effects, and tells how a job ended.
 
 use super::Step;
 use crate::baseline::Made;
-use crate::project::{Consent, Touched};
+use crate::coordinator::{Command, Consent, Event, Initiative, Job, JobEnd};
 use crate::tui::actions::Action;
-use crate::tui::event::{Effect, Job, JobEnd, JobProgress};
-use crate::tui::state::{Overlay, Running, Watching};
+use crate::tui::event::Effect;
+use crate::tui::state::Overlay;
 
 impl Step<'_> {
-    /// Starts or stops a job unasked. Each run of the tests gets one job at most, and a job gives way to the next run.
-    pub(super) fn consider_work(&mut self) {
-        let state = &*self.state;
-        let finished = state.diagnosis().and_then(|diagnosis| diagnosis.finished);
-        if let Some(running) = &state.work.running {
-            let is_cleaned = state.ranking().is_some_and(|ranking| ranking.is_outdated);
-            let is_building = running
-                .gives_way_after
-                .is_some_and(|since| is_cleaned || finished > Some(since));
-            if is_building && state.measures_by_itself() {
-                self.stop();
+    pub(super) fn coordinate(&mut self, event: Event) {
+        for command in self.state.coordinator.handle(event, self.state.now) {
+            match command {
+                Command::Load(touched) => self.rank(Some(touched)),
+                Command::Record => self.effects.push(Effect::Record),
+                Command::Start(job) => self.start(job),
+                Command::Stop => self.effects.push(Effect::StopJob),
+                Command::Remember(consent) => self.effects.push(Effect::Remember(consent)),
             }
-            return;
-        }
-        let is_handled = state.work.handled.is_some() && finished <= state.work.handled;
-        if is_handled || !state.measures_by_itself() || state.watching != Watching::Live {
-            return;
-        }
-        if let Some(job) = state.wanted_job() {
-            self.state.work.handled = finished.or(Some(state.now));
-            self.start(job);
         }
     }
 
-    /// Starts a job that the user asked for, once any that is running has been stopped.
-    pub(super) fn start_on_request(&mut self, job: Job) {
-        if self.state.work.running.is_some() {
-            self.state.work.next = Some(job);
-            self.stop();
-        } else {
-            self.start(job);
-        }
-    }
-
-    /// Stops the running job for the user, and starts none unasked until the tests run again.
     pub(super) fn stop_on_request(&mut self) {
-        if self.state.work.running.is_none() {
+        if self.state.coordinator.running().is_none() {
             return self.say("Nothing is running.");
         }
-        self.state.work.next = None;
-        self.state.work.handled = self.state.work.handled.max(Some(self.state.now));
-        self.stop();
+        self.coordinate(Event::StopRequested);
     }
 
     /// Runs all tests, or only the failing ones, with the project's build tool.
@@ -73,7 +48,7 @@ impl Step<'_> {
                 .map(|failure| failure.name.clone())
                 .collect()
         };
-        self.start_on_request(Job::Tests(named));
+        self.coordinate(Event::Requested(Job::Tests(named)));
     }
 
     /// Takes a yes, unless the project asks for something that is not on the screen. Then that is shown first.
@@ -87,121 +62,78 @@ impl Step<'_> {
 
     /// Records whether simfl may run this project's tests by itself, and use its editor and keys.
     pub(super) fn decide(&mut self, consent: Consent) {
-        if !self.state.setup.can_measure && self.state.requests().is_empty() {
+        if self.state.coordinator.initiative == Initiative::None && self.state.requests().is_empty()
+        {
             return self.say("simfl runs nothing by itself here: that takes a stored baseline, a build and its own runner.");
         }
-        self.state.set_consent(consent);
-        self.effects.push(Effect::Remember(consent));
+        self.coordinate(Event::Answered(consent));
+        self.state.choose_keymap();
         let [yes, no] =
             [Action::Allow, Action::Refuse].map(|action| self.state.setup.keymap.label(action));
-        if consent == Consent::Given {
-            self.say(format!(
-                "simfl may run this project's tests by itself. {no} takes that back."
-            ));
-            self.state.work.handled = None;
-        } else {
-            self.say(format!(
-                "simfl runs nothing here unless you tell it to. {yes} changes that."
-            ));
-            if self
-                .state
-                .work
-                .running
-                .as_ref()
-                .is_some_and(|running| is_unasked(&running.job))
-            {
-                self.stop();
+        self.say(match consent {
+            Consent::Given => {
+                format!("simfl may run this project's tests by itself. {no} takes that back.")
             }
-        }
+            _ => format!("simfl runs nothing here unless you tell it to. {yes} changes that."),
+        });
     }
 
     fn start(&mut self, job: Job) {
-        let (now, work) = (self.state.now, &mut self.state.work);
-        work.trouble = None;
+        let work = &mut self.state.work;
+        let may_do_nothing = matches!(job, Job::KeepUp | Job::Probe(_));
+        (work.trouble, work.progress) = (None, (!may_do_nothing).then(|| "starting…".to_owned()));
         if matches!(job, Job::Tests(_)) {
             work.compile_errors.clear();
         }
-        work.running = Some(Running {
-            progress: (!is_unasked(&job)).then(|| "starting…".to_owned()),
-            gives_way_after: work.handled.max(Some(now)).filter(|_| is_unasked(&job)),
-            is_stopping: false,
-            job: job.clone(),
-        });
         self.effects.push(Effect::Start(job));
     }
 
-    fn stop(&mut self) {
-        if let Some(running) = self
-            .state
-            .work
-            .running
-            .as_mut()
-            .filter(|running| !running.is_stopping)
-        {
-            running.is_stopping = true;
-            self.effects.push(Effect::StopJob);
+    pub(super) fn job_advanced(&mut self, text: String, runs_mutants: bool) {
+        self.state.work.progress = Some(text);
+        if runs_mutants {
+            self.coordinate(Event::RunsMutants);
         }
     }
 
-    /// Takes in the running job's progress.
-    pub(super) fn job_advanced(&mut self, progress: JobProgress) {
-        let (now, work) = (self.state.now, &mut self.state.work);
-        let Some(running) = &mut work.running else {
-            return;
-        };
-        running.progress = Some(progress.text);
-        // Until here, the reports were those of the baseline's own build.
-        if progress.is_running_mutants && running.gives_way_after.is_none() {
-            (running.gives_way_after, work.handled) = (Some(now), Some(now));
-        }
-    }
-
-    /// Tells the user how the job ended, reads what it wrote, and starts the job that was waiting.
     pub(super) fn job_ended(&mut self, end: JobEnd) {
-        let Some(Running {
-            job,
-            gives_way_after,
-            is_stopping,
-            ..
-        }) = self.state.work.running.take()
-        else {
+        let Some(running) = self.state.coordinator.running() else {
             return;
         };
-        if let JobEnd::Failed(cause) = &end {
-            log::info!("the job failed: {cause}");
-        }
-        let is_baseline = matches!(job, Job::Baseline { .. });
-        if is_baseline && gives_way_after.is_none() {
-            self.state.work.handled = Some(self.state.now);
-        }
+        let (job, is_stopping, work) = (
+            running.job.clone(),
+            running.is_stopping,
+            &mut self.state.work,
+        );
         match end {
-            JobEnd::Stored(made) => self.baseline_stored(made, is_baseline && !is_stopping),
-            JobEnd::Stopped if is_baseline => {
+            JobEnd::Stored(made) => {
+                self.baseline_stored(made, job.makes_baseline() && !is_stopping)
+            }
+            JobEnd::Stopped if job.makes_baseline() => {
                 self.say("Stopped. The stored baseline is as it was.")
             }
             JobEnd::Probed(warnings) => {
-                self.state.work.trouble = Some(warnings.join(" ")).filter(|text| !text.is_empty())
+                work.trouble = Some(warnings.join(" ")).filter(|text| !text.is_empty())
             }
             JobEnd::Done | JobEnd::Stopped => {}
             JobEnd::DoesNotCompile(errors) => {
-                self.state.work.compile_errors = errors;
+                work.compile_errors = errors;
                 self.state.overlay = Some(Overlay::CompileErrors { cursor: 0 });
             }
-            JobEnd::Failed(cause) => match job {
-                Job::Baseline { .. } => self.show("No new baseline", cause),
-                Job::Tests(_) => self.show("The tests did not run", cause),
-                Job::KeepUp => {
-                    self.state.work.trouble = Some(format!("The baseline was not kept up: {cause}"))
+            JobEnd::Failed(cause) => {
+                log::info!("the job failed: {cause}");
+                match job {
+                    Job::FirstBaseline | Job::Baseline { .. } => {
+                        self.show("No new baseline", cause)
+                    }
+                    Job::Tests(_) => self.show("The tests did not run", cause),
+                    Job::KeepUp => {
+                        work.trouble = Some(format!("The baseline was not kept up: {cause}"))
+                    }
+                    Job::Probe(_) => work.trouble = Some(format!("The probe failed: {cause}")),
                 }
-                Job::Probe(_) => {
-                    self.state.work.trouble = Some(format!("The probe failed: {cause}"))
-                }
-            },
+            }
         }
-        self.files_changed(Touched::default());
-        if let Some(next) = self.state.work.next.take() {
-            self.start(next);
-        }
+        self.coordinate(Event::JobEnded);
     }
 
     /// Someone who is reading suspects, or did not ask, is not interrupted by good news.
@@ -234,8 +166,4 @@ impl Step<'_> {
             scroll: 0,
         });
     }
-}
-
-fn is_unasked(job: &Job) -> bool {
-    matches!(job, Job::KeepUp | Job::Probe(_))
 }

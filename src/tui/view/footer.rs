@@ -1,7 +1,7 @@
 //! The bottom line: the search prompt, a message, or the keys that matter just now.
 
 use super::widgets::{Text, plain, span, wrapped};
-use crate::java::Change;
+use crate::changes::Change;
 use crate::tui::actions::Action;
 use crate::tui::state::{Overlay, Pane, Phase, State, View};
 
@@ -80,8 +80,10 @@ fn hints(state: &State) -> Vec<(Action, &'static str)> {
             (Back, "close"),
         ],
         (Some(_), ..) => vec![(Up, "scroll"), (Back, "close")],
-        _ if !state.has_failures() && state.asks_consent() => vec![(Allow, "yes"), (Refuse, "no")],
-        _ if !state.has_failures() && state.work.running.is_some() => vec![(Stop, "stop")],
+        _ if !state.has_failures() && state.coordinator.asks_consent() => {
+            vec![(Allow, "yes"), (Refuse, "no")]
+        }
+        _ if !state.has_failures() && state.coordinator.running().is_some() => vec![(Stop, "stop")],
         _ if matches!(state.phase, Phase::NoBaseline) && state.setup.tool.is_some() => {
             vec![(Baseline, "make a baseline")]
         }

@@ -6,11 +6,12 @@ use ratatui::style::Style;
 use ratatui::text::Span;
 
 use super::widgets::{Text, cell, plain, span};
+use crate::coordinator::Watching;
 use crate::diagnosis::RunStatus;
 use crate::text::{count, duration, meter, percent};
 use crate::tui::actions::Action;
 use crate::tui::event::Ranking;
-use crate::tui::state::{Running, State, Watching};
+use crate::tui::state::State;
 
 type Part = Vec<Span<'static>>;
 
@@ -150,7 +151,7 @@ fn baseline(state: &State, ranking: &Ranking, is_long: bool) -> Part {
         (false, _, false) => span(" · Δ unknown", theme.muted),
         (true, 0, _) => plain(""),
         (true, many, true) => {
-            let since = if diagnosis.inputs.recent.green.is_some() {
+            let since = if diagnosis.inputs.recent.since.green().is_some() {
                 "since green"
             } else {
                 "since then"
@@ -198,7 +199,7 @@ fn banner(text: String, hint: String, style: Style) -> Banner {
 fn banners(state: &State) -> Vec<Banner> {
     let (theme, keymap) = (state.theme(), &state.setup.keymap);
     let mut banners = Vec::new();
-    if let Some((title, progress)) = state.work.running.as_ref().and_then(Running::shown) {
+    if let Some((title, progress)) = state.shown_job() {
         banners.push(banner(
             format!("{title}: {progress}"),
             format!("{} stop", keymap.label(Action::Stop)),
@@ -238,7 +239,7 @@ fn banners(state: &State) -> Vec<Banner> {
             theme.changed,
         ));
     }
-    if state.has_failures() && state.asks_consent() {
+    if state.has_failures() && state.coordinator.asks_consent() {
         let answers = format!(
             "{} yes  {} no  {} how",
             keymap.label(Action::Allow),
@@ -251,7 +252,7 @@ fn banners(state: &State) -> Vec<Banner> {
             theme.changed,
         ));
     }
-    if let Watching::Paused(waiting) = state.watching {
+    if let Watching::Paused(waiting) = state.coordinator.watching() {
         let text = if waiting.is_some() {
             "Paused. Files have changed since."
         } else {
@@ -268,8 +269,8 @@ fn banners(state: &State) -> Vec<Banner> {
             let text = "The reports are gone; this is the last run. Waiting for test reports…";
             banners.push(banner(text.to_owned(), String::new(), theme.warning));
         }
-        let is_stale = state.work.running.is_none()
-            && !state.measures_by_itself()
+        let is_stale = state.coordinator.running().is_none()
+            && !state.coordinator.measures_by_itself()
             && state.setup.uses_store
             && ranking.origin.is_stale(&ranking.diagnosis);
         if is_stale {

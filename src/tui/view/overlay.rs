@@ -42,7 +42,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
             scroll,
         }) => prose_page(canvas, area, title, text, *scroll),
         Some(Overlay::CompileErrors { cursor }) => compile_errors(canvas, area, *cursor),
-        Some(Overlay::Baseline { .. }) if state.work.is_making_baseline() => {
+        Some(Overlay::Baseline { .. }) if state.is_making_baseline() => {
             let text = "What has been stored so far is kept, and the next run goes on from there.";
             prose_page(canvas, area, "Stop making the baseline?", text, 0);
         }
@@ -70,7 +70,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
 fn baseline_offer(state: &State) -> String {
     const HOW: &str = "This runs your tests, and then runs them again to see which code each one reaches. simfl can \
         rank from then on. The ranking sharpens while it tries small artificial faults, or mutants, in the background. \
-        The result goes into .simfl/.";
+        The result goes into .simfl/. If simfl's runner cannot serve the project, PIT takes over, which can take hours.";
     let failures = match (state.offers_red_baseline(), state.ranking().is_some()) {
         (true, false) => {
             "If tests fail, they are measured as they are, and you get the suspects for that failure."

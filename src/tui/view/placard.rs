@@ -26,7 +26,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         .take(4)
         .map(|remark| (format!("! {remark}"), canvas.theme().warning));
     let mut paragraphs = vec![(advice, Style::new())];
-    if state.asks_consent() {
+    if state.coordinator.asks_consent() {
         let requests = state.requests().join(" ");
         if state.shows_requests() && !requests.is_empty() {
             paragraphs.push((requests, canvas.theme().warning));
@@ -79,7 +79,7 @@ fn content(state: &State) -> (String, Style, String) {
             theme.failing,
             format!("{cause}\n\nsimfl looks again when a file changes."),
         ),
-        Phase::NoBaseline if state.work.is_making_baseline() => {
+        Phase::NoBaseline if state.is_making_baseline() => {
             ("Making the baseline…", theme.title, WHILE_MAKING.to_owned())
         }
         Phase::NoBaseline => (
@@ -95,7 +95,7 @@ fn content(state: &State) -> (String, Style, String) {
 fn how_to_make_one(state: &State) -> String {
     let key = state.setup.keymap.label(Action::Baseline);
     match state.setup.tool {
-        Some(_) if state.asks_consent() => String::new(),
+        Some(_) if state.coordinator.asks_consent() => String::new(),
         Some(tool) => {
             format!("\n\nPress {key} to make it now with {tool}, or run `simfl baseline`.")
         }

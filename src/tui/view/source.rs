@@ -5,10 +5,11 @@ use ratatui::style::Style;
 use ratatui::text::Span;
 
 use super::widgets::{Canvas, Text, fit_mark, folded, plain, span};
+use crate::changes::{Change, DiffLine};
 use crate::files::relative;
-use crate::java::{Change, DiffLine, HighlightedLine};
+use crate::java::HighlightedLine;
 use crate::text::end_of;
-use crate::tui::detail::{Code, Detail, Target};
+use crate::tui::detail::{Detail, ShownSource, Target};
 use crate::tui::state::{Pane, State};
 
 /// A line with more is generated code.
@@ -113,7 +114,7 @@ fn draw_code(canvas: &mut Canvas<'_>, area: Rect, listing: &Listing<'_>, is_new:
 struct Listing<'a> {
     state: &'a State,
     detail: &'a Detail,
-    code: &'a Code,
+    code: &'a ShownSource,
     digits: usize,
     width: usize,
 }

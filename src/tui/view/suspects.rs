@@ -6,8 +6,8 @@ use ratatui::text::Span;
 use unicode_width::UnicodeWidthStr;
 
 use super::widgets::{Canvas, Text, cell, plain, pointer, span};
+use crate::changes::Change;
 use crate::diagnosis::{Diagnosis, Suspect};
-use crate::java::Change;
 use crate::matrix::MethodKey;
 use crate::text::end_of;
 use crate::tui::actions::Action;

@@ -2,12 +2,10 @@
 
 mod input;
 mod inspector;
-mod job;
 mod ranker;
 
 pub use input::{Input, forward_signals};
 pub use inspector::Inspector;
-pub use job::JobThread;
 pub use ranker::Ranker;
 #[cfg(test)]
 pub use ranker::RankingLoop;

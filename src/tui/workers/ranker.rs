@@ -6,6 +6,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::Duration;
 
+use crate::coordinator::Situation;
 use crate::diagnosis::{Options, Refusal, diagnose};
 use crate::models::{Model, Supervisor};
 use crate::project::{Loaded, NoBaseline, Project, Touched, WRITING_TIME, Workspace};
@@ -14,22 +15,31 @@ use crate::tui::event::{Answer, Event, Ranking, Request};
 
 /// Progress is reported in this many steps, since each costs a frame.
 const PROGRESS_STEPS: f64 = 20.0;
+/// The longest that a frame waits for a record to be stored.
+const RECORDING_TIME: Duration = Duration::from_millis(250);
 
-type Job = (Request, Arc<AtomicBool>);
+/// A request, with the flag that cancels it.
+type Cancellable = (Request, Arc<AtomicBool>);
+
+enum Order {
+    Rank(Cancellable),
+    /// The sender is dropped when it is done.
+    Record(Sender<()>),
+}
 
 /// The thread that reads the project and ranks.
 pub struct Ranker {
-    jobs: Sender<Job>,
+    orders: Sender<Order>,
     cancel: Arc<AtomicBool>,
 }
 
 impl Ranker {
     /// Starts the thread, which sends its answers to `events`.
     pub fn start(project: Project, events: Sender<Event>) -> Self {
-        let (jobs, queue) = mpsc::channel();
+        let (orders, queue) = mpsc::channel();
         thread::spawn(move || RankingLoop::new(project).serve(&queue, &events));
         Self {
-            jobs,
+            orders,
             cancel: Arc::default(),
         }
     }
@@ -37,7 +47,17 @@ impl Ranker {
     /// Asks for a ranking, and cancels the one that is being made.
     pub fn request(&mut self, request: Request) {
         std::mem::take(&mut self.cancel).store(true, Ordering::Relaxed);
-        self.jobs.send((request, self.cancel.clone())).ok();
+        self.orders
+            .send(Order::Rank((request, self.cancel.clone())))
+            .ok();
+    }
+
+    /// Has it store what reading the project has taught it. This waits a moment, so that what the next frame shows
+    /// is normally stored, also for a user who then quits.
+    pub fn record(&self) {
+        let (done, waiting) = mpsc::channel();
+        self.orders.send(Order::Record(done)).ok();
+        waiting.recv_timeout(RECORDING_TIME).ok();
     }
 }
 
@@ -58,41 +78,60 @@ impl RankingLoop {
         }
     }
 
-    fn serve(mut self, queue: &Receiver<Job>, events: &Sender<Event>) {
-        let mut last: Option<Job> = None;
+    fn serve(mut self, queue: &Receiver<Order>, events: &Sender<Event>) {
+        let mut last: Option<Cancellable> = None;
         loop {
-            let looks_again = self
+            let is_settling = self
                 .loaded
                 .as_ref()
-                .is_some_and(|loaded| loaded.is_settling)
-                && last.as_ref().is_some_and(|(request, _)| !request.is_paused);
-            let patience = if looks_again {
+                .is_some_and(|loaded| loaded.is_settling);
+            let again = last
+                .clone()
+                .filter(|(request, _)| is_settling && !request.is_paused);
+            let patience = if again.is_some() {
                 WRITING_TIME
             } else {
                 Duration::MAX
             };
-            let mut job = match (queue.recv_timeout(patience), last) {
-                (Ok(job), _) => job,
-                (Err(RecvTimeoutError::Timeout), Some((request, cancel))) => (
+            let first = match (queue.recv_timeout(patience), again) {
+                (Ok(order), _) => order,
+                (Err(RecvTimeoutError::Timeout), Some((request, cancel))) => Order::Rank((
                     Request {
                         reload: Some(Touched::default()),
                         ..request
                     },
                     cancel,
-                ),
+                )),
                 (Err(_), _) => return,
             };
-            for mut newer in queue.try_iter() {
-                if let Some(skipped) = job.0.reload {
-                    newer.0.reload.get_or_insert_default().sources |= skipped.sources;
+            let mut newest: Option<Cancellable> = None;
+            for order in [first].into_iter().chain(queue.try_iter()) {
+                let (mut request, cancel) = match order {
+                    Order::Rank(cancellable) => cancellable,
+                    Order::Record(_done) => {
+                        self.record()
+                            .map(|warning| events.send(Event::Message(warning)));
+                        continue;
+                    }
+                };
+                if let Some(skipped) = newest.and_then(|(skipped, _)| skipped.reload) {
+                    request.reload.get_or_insert_default().sources |= skipped.sources;
                 }
-                job = newer;
+                newest = Some((request, cancel));
             }
-            self.answer(&job.0, &job.1, &|answer| {
-                events.send(Event::Ranker(job.0.number, answer)).ok();
-            });
-            last = Some(job);
+            if let Some((request, cancel)) = &newest {
+                self.answer(request, cancel, &|answer| {
+                    drop(events.send(Event::Ranker(request.number, answer)))
+                });
+                last = newest;
+            }
         }
+    }
+
+    /// Returns a warning if something could not be stored.
+    pub fn record(&mut self) -> Option<String> {
+        self.loaded.as_mut()?.has_news = false;
+        self.workspace.record()
     }
 
     /// Reads what has changed and ranks, giving each answer to `tell` as soon as it is ready.
@@ -111,11 +150,7 @@ impl RankingLoop {
             },
         };
         self.loaded = Some(loaded.clone());
-        let Loaded {
-            mut inputs,
-            origin,
-            is_settling,
-        } = loaded;
+        let mut inputs = loaded.inputs.clone();
         // `mvn clean` is no reason to take the suspects away from someone who is reading them.
         let is_outdated = inputs.run.is_empty() && !self.last_run.is_empty();
         if !is_outdated {
@@ -130,13 +165,21 @@ impl RankingLoop {
             progress: &|done| tell_progress(done, &reported, tell),
         };
         match diagnose(&inputs, &request.options, supervisor) {
-            Ok(diagnosis) => tell(Answer::Ranked(Ranking {
-                wants_probe: !diagnosis.tests_to_probe().is_empty(),
-                diagnosis: Arc::new(diagnosis),
-                origin,
-                is_settling,
-                is_outdated,
-            })),
+            Ok(diagnosis) => {
+                let situation = Situation::of(&loaded, &diagnosis);
+                let Loaded {
+                    origin,
+                    is_settling,
+                    ..
+                } = loaded;
+                let ranking = Ranking {
+                    diagnosis: Arc::new(diagnosis),
+                    origin,
+                    is_settling,
+                    is_outdated,
+                };
+                tell(Answer::Ranked(ranking, situation));
+            }
             Err(Refusal::Unsupported(cause)) => return tell(Answer::Refused(cause)),
             Err(Refusal::Cancelled(_)) => return,
         }

@@ -21,22 +21,22 @@ import org.objectweb.asm.tree.LineNumberNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.pitest.mutationtest.engine.MutationDetails;
-import simfl.probe.Probe;
+import simfl.coverage.Counters;
 import simfl.wire.Line;
 
 /**
- * Puts calls to {@link Probe} into classes, and lists what each probe stands for.
+ * Puts calls to {@link Counters} into classes, and lists what each point stands for.
  *
- * <p>Mutants are made from the instrumented class, so they keep its probes. PIT names a mutant by the position of
+ * <p>Mutants are made from the instrumented class, so they keep its points. PIT names a mutant by the position of
  * its instruction, so each is listed twice over: by its position in the project's class, which is its identity,
- * and by its position among the probes.
+ * and by its position among the points.
  */
 final class Instrumenter {
-    private static final String PROBE = Type.getInternalName(Probe.class);
+    private static final String COUNTERS = Type.getInternalName(Counters.class);
 
     private final Mutants mutants;
     private final MutableStatics statics;
-    private int lastProbe = Probe.SHARED_STATE;
+    private int lastPoint = Counters.SHARED_STATE;
 
     Instrumenter(Mutants mutants, MutableStatics statics) {
         this.mutants = mutants;
@@ -65,7 +65,7 @@ final class Instrumenter {
         AbstractInsnNode[] original = code.toArray();
         method.maxStack++;
         addGuards(code);
-        int entry = ++lastProbe;
+        int entry = ++lastPoint;
         code.insert(call("enter", entry));
         String className = type.name.replace('/', '.');
         String name = Hashes.unnumbered(method.name) + method.desc;
@@ -77,17 +77,17 @@ final class Instrumenter {
         listing.add(Line.of("method", entry, className, method.name, method.desc, file, firstLine(original)));
 
         List<MutationDetails> own = mutants.in(type.name, method.name, method.desc);
-        Map<AbstractInsnNode, Integer> probes = new IdentityHashMap<>();
+        Map<AbstractInsnNode, Integer> points = new IdentityHashMap<>();
         for (MutationDetails mutant : own) {
             for (AbstractInsnNode site : sites(mutant, original)) {
-                probes.computeIfAbsent(site, unprobed -> addProbe(code, unprobed));
+                points.computeIfAbsent(site, uncounted -> addPoint(code, uncounted));
             }
         }
         for (MutationDetails mutant : own) {
             List<AbstractInsnNode> sites = sites(mutant, original);
             listing.add(Line.of(
                     "mutant",
-                    Line.list(sites.stream().mapToInt(probes::get).toArray()),
+                    Line.list(sites.stream().mapToInt(points::get).toArray()),
                     mutant.getLineNumber(),
                     mutant.getMutator(),
                     Line.list(mutant.getId().getIndexes().stream().mapToInt(Integer::intValue).toArray()),
@@ -114,15 +114,15 @@ final class Instrumenter {
         return sites;
     }
 
-    private int addProbe(InsnList code, AbstractInsnNode site) {
-        int probe = ++lastProbe;
+    private int addPoint(InsnList code, AbstractInsnNode site) {
+        int point = ++lastPoint;
         if (site.getOpcode() == Opcodes.NEW) {
             // Frames refer to an object under construction by the label just before this instruction.
-            code.insert(site, call("hit", probe));
+            code.insert(site, call("hit", point));
         } else {
-            code.insertBefore(site, call("hit", probe));
+            code.insertBefore(site, call("hit", point));
         }
-        return probe;
+        return point;
     }
 
     /** Counts the turns of loops, and marks what could harm later tests. */
@@ -134,7 +134,7 @@ final class Instrumenter {
             } else if (next instanceof JumpInsnNode && passed.contains(((JumpInsnNode) next).label)) {
                 code.insertBefore(next, call("step"));
             } else if (next instanceof FieldInsnNode && statics.isAccessedBy((FieldInsnNode) next)) {
-                code.insertBefore(next, call("hit", Probe.SHARED_STATE));
+                code.insertBefore(next, call("hit", Counters.SHARED_STATE));
             } else if (next instanceof MethodInsnNode && endsTheJvm((MethodInsnNode) next)) {
                 code.insertBefore(next, call("exiting"));
             }
@@ -163,13 +163,13 @@ final class Instrumenter {
     }
 
     private static MethodInsnNode call(String name) {
-        return new MethodInsnNode(Opcodes.INVOKESTATIC, PROBE, name, "()V");
+        return new MethodInsnNode(Opcodes.INVOKESTATIC, COUNTERS, name, "()V");
     }
 
-    private static InsnList call(String name, int probe) {
+    private static InsnList call(String name, int point) {
         InsnList call = new InsnList();
-        call.add(new LdcInsnNode(probe));
-        call.add(new MethodInsnNode(Opcodes.INVOKESTATIC, PROBE, name, "(I)V"));
+        call.add(new LdcInsnNode(point));
+        call.add(new MethodInsnNode(Opcodes.INVOKESTATIC, COUNTERS, name, "(I)V"));
         return call;
     }
 }

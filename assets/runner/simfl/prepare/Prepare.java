@@ -15,7 +15,7 @@ import org.objectweb.asm.MethodTooLargeException;
 import simfl.wire.Line;
 
 /**
- * Lists a module's methods and mutants, and puts probes into simfl's copy of its classes.
+ * Lists a module's methods and mutants, and puts points into simfl's copy of its classes.
  *
  * <p>The arguments are the file to write the list to, the folders of classes, {@code --}, and then arguments for
  * PIT's command line.
@@ -41,16 +41,16 @@ public final class Prepare {
         // Unless told otherwise, a JVM takes a quarter of the memory that the machine or container has.
         listing.add(Line.of("memory", 4 * Runtime.getRuntime().maxMemory()));
         for (String folder : folders) {
-            long unprobed = 0;
+            long uncounted = 0;
             for (Path file : classFiles(folder)) {
-                unprobed += instrument(file, instrumenter, listing);
+                uncounted += instrument(file, instrumenter, listing);
             }
-            listing.add(Line.of("folder", unprobed));
+            listing.add(Line.of("folder", uncounted));
         }
         Files.write(Paths.get(args[0]), listing);
     }
 
-    /** Returns a hash of what may change in the class without any probe showing it. */
+    /** Returns a hash of what may change in the class without any point showing it. */
     private static long instrument(Path file, Instrumenter instrumenter, List<String> listing) throws IOException {
         byte[] bytes = Files.readAllBytes(file);
         ClassReader reader = new ClassReader(bytes);

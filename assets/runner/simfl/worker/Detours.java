@@ -14,24 +14,24 @@ final class Detours {
 
     void sawClean(String test, Usage usage) {
         BitSet usual = whenClean.computeIfAbsent(test, unseen -> new BitSet());
-        for (int probe : usage.hits) {
-            usual.set(probe);
+        for (int point : usage.hits) {
+            usual.set(point);
         }
     }
 
     void sawMutated(String test, Usage usage) {
         BitSet usual = whenClean.get(test);
-        for (int probe : usage.hits) {
-            if (usual == null || !usual.get(probe)) {
-                taken.set(probe);
+        for (int point : usage.hits) {
+            if (usual == null || !usual.get(point)) {
+                taken.set(point);
             }
         }
     }
 
-    /** The probes on the detours since the last call. */
+    /** The points on the detours since the last call. */
     int[] take() {
-        int[] probes = taken.stream().toArray();
+        int[] points = taken.stream().toArray();
         taken.clear();
-        return probes;
+        return points;
     }
 }

@@ -6,7 +6,7 @@ import org.junit.platform.engine.TestExecutionResult;
 import org.junit.platform.launcher.TestExecutionListener;
 import org.junit.platform.launcher.TestIdentifier;
 import simfl.guard.Guard;
-import simfl.probe.Probe;
+import simfl.coverage.Counters;
 
 /**
  * Follows one run of the launcher, keeps it within limits, and works out what each test reached.
@@ -17,7 +17,7 @@ import simfl.probe.Probe;
 abstract class Observer implements TestExecutionListener {
     private final Watchdog watchdog;
     private final Deque<Node> open = new ArrayDeque<>();
-    private long stepsBefore = Probe.steps();
+    private long stepsBefore = Counters.steps();
     private long denialsBefore = Guard.denials();
     private long nanosBefore = System.nanoTime();
 
@@ -69,7 +69,7 @@ abstract class Observer implements TestExecutionListener {
 
     /** Runs the launcher. Jupiter lets an {@code OutOfMemoryError} escape, and it is then the running test's. */
     final void observe(Runnable launch) {
-        Probe.takeHits();
+        Counters.takeHits();
         takeStop();
         allow(limitsOf(null));
         try {
@@ -120,8 +120,8 @@ abstract class Observer implements TestExecutionListener {
         if (cause == null && result.getStatus() == TestExecutionResult.Status.FAILED) {
             cause = Cause.of(result.getThrowable().orElseGet(AssertionError::new));
             // An exception's message may be the project's code, which has no part in the next test.
-            Probe.takeHits();
-            Probe.takeStop();
+            Counters.takeHits();
+            Counters.takeStop();
         }
         Ending ending = result.getStatus() == TestExecutionResult.Status.ABORTED ? Ending.SKIPPED : Ending.PASSED;
         ended(id, cause == null ? ending : Ending.FAILED, cause, node.inherited, own);
@@ -132,13 +132,13 @@ abstract class Observer implements TestExecutionListener {
     }
 
     private void allow(Limits limits) {
-        Probe.allowSteps(limits.steps);
+        Counters.allowSteps(limits.steps);
         watchdog.allowMillis(limits.millis);
     }
 
     /** Why the code was stopped by force, or null. */
     private Cause takeStop() {
-        Probe.Stop stop = Probe.takeStop();
+        Counters.Stop stop = Counters.takeStop();
         if (stop == null) {
             return null;
         }
@@ -146,10 +146,10 @@ abstract class Observer implements TestExecutionListener {
     }
 
     private Usage takeUsage() {
-        long steps = Probe.steps();
+        long steps = Counters.steps();
         long nanos = System.nanoTime();
         long denials = Guard.denials();
-        Usage usage = new Usage(Probe.takeHits(), steps - stepsBefore, nanos - nanosBefore, denials > denialsBefore);
+        Usage usage = new Usage(Counters.takeHits(), steps - stepsBefore, nanos - nanosBefore, denials > denialsBefore);
         denialsBefore = denials;
         stepsBefore = steps;
         nanosBefore = nanos;

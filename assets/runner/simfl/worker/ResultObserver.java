@@ -7,14 +7,14 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
 import org.junit.platform.launcher.TestIdentifier;
-import simfl.probe.Probe;
+import simfl.coverage.Counters;
 
 /** Reports how each of the selected tests ended, and whether it reached the mutant. */
 final class ResultObserver extends Observer {
     private final Channel channel;
     private final Map<String, KnownTest> selected = new HashMap<>();
     private final Set<KnownTest> judged = new HashSet<>();
-    private final int[] mutantProbes;
+    private final int[] mutantPoints;
     private final Limits extra;
     private final Limits between;
     private final boolean announcesTests;
@@ -29,13 +29,13 @@ final class ResultObserver extends Observer {
             Channel channel,
             Watchdog watchdog,
             List<KnownTest> tests,
-            int[] mutantProbes,
+            int[] mutantPoints,
             Limits extra,
             boolean announcesTests,
             BiConsumer<String, Usage> reached) {
         super(watchdog);
         this.channel = channel;
-        this.mutantProbes = mutantProbes;
+        this.mutantPoints = mutantPoints;
         this.extra = extra;
         this.announcesTests = announcesTests;
         this.reached = reached;
@@ -95,8 +95,8 @@ final class ResultObserver extends Observer {
     private void report(KnownTest test, Cause cause, Usage setUp, Usage own) {
         reached.accept(test.uniqueId, setUp);
         reached.accept(test.uniqueId, own);
-        boolean isReached = setUp.hitAny(mutantProbes) || own.hitAny(mutantProbes);
-        boolean sharesState = setUp.hitAny(Probe.SHARED_STATE) || own.hitAny(Probe.SHARED_STATE);
+        boolean isReached = setUp.hitAny(mutantPoints) || own.hitAny(mutantPoints);
+        boolean sharesState = setUp.hitAny(Counters.SHARED_STATE) || own.hitAny(Counters.SHARED_STATE);
         channel.send("result", test.number, isReached, sharesState, setUp.wasDenied || own.wasDenied, own.nanos);
         if (cause != null) {
             channel.send("cause", cause.type, cause.message, cause.frames);

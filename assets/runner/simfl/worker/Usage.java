@@ -6,7 +6,7 @@ import java.util.Arrays;
 final class Usage {
     static final Usage NONE = new Usage(new int[0], 0, 0, false);
 
-    /** A probe may be in here more than once. */
+    /** A point may be in here more than once. */
     final int[] hits;
     final long steps;
     final long nanos;
@@ -26,10 +26,10 @@ final class Usage {
         return new Usage(both, steps + other.steps, nanos + other.nanos, wasDenied || other.wasDenied);
     }
 
-    boolean hitAny(int... probes) {
+    boolean hitAny(int... points) {
         for (int hit : hits) {
-            for (int probe : probes) {
-                if (hit == probe) {
+            for (int point : points) {
+                if (hit == point) {
                     return true;
                 }
             }

@@ -14,7 +14,7 @@ import java.util.function.BiConsumer;
 import org.junit.platform.engine.DiscoverySelector;
 import org.junit.platform.engine.discovery.DiscoverySelectors;
 import simfl.guard.Guard;
-import simfl.probe.Probe;
+import simfl.coverage.Counters;
 import simfl.wire.Line;
 
 /**
@@ -38,7 +38,7 @@ public final class Worker {
     private ClassLoader loader = ClassLoader.getSystemClassLoader();
     private int freshLoaders;
     private long denialsTold;
-    private int[] mutantProbes = new int[0];
+    private int[] mutantPoints = new int[0];
 
     private Worker(Channel channel, URL[] folders) {
         this.channel = channel;
@@ -118,16 +118,16 @@ public final class Worker {
 
     private void restore() throws ClassNotFoundException, UnmodifiableClassException {
         swapper.restore();
-        mutantProbes = new int[0];
-        Probe.trapExit(false);
+        mutantPoints = new int[0];
+        Counters.trapExit(false);
     }
 
     private void mutate(String[] command) throws ClassNotFoundException, UnmodifiableClassException {
         try {
             swapper.mutate(
                     Swapper.identify(command[1], command[2], command[3], command[4], Line.numbers(command[5])), loader);
-            mutantProbes = Line.numbers(command[6]);
-            Probe.trapExit(true);
+            mutantPoints = Line.numbers(command[6]);
+            Counters.trapExit(true);
         } catch (RuntimeException | LinkageError refused) {
             restore();
             channel.send("not-viable");
@@ -155,7 +155,7 @@ public final class Worker {
         boolean announcesTests = Boolean.parseBoolean(command[4]);
         BiConsumer<String, Usage> reached = swapper.isMutated() ? detours::sawMutated : detours::sawClean;
         launch(selectors,
-                new ResultObserver(channel, watchdog, selected, mutantProbes, extra, announcesTests, reached));
+                new ResultObserver(channel, watchdog, selected, mutantPoints, extra, announcesTests, reached));
     }
 
     private void launch(List<DiscoverySelector> selectors, Observer observer) {

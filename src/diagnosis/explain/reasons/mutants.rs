@@ -1,0 +1,125 @@
+//! The sentences about what happens when a suspect is broken on purpose.
+
+use super::{Facts, Reason};
+use crate::diagnosis::{Diagnosis, Fit, MutantEvidence};
+use crate::run::Match;
+use crate::text::{count, percent};
+
+impl Facts<'_> {
+    /// Speaks of the mutant that fits the failure best. `None` if no mutant has a result.
+    pub fn of_mutants(&self) -> Option<Reason> {
+        if self.is_guess() {
+            return self.guess();
+        }
+        let best = self.mutants.iter().rev().max_by_key(|mutant| {
+            let killers = mutant.row.killed_by;
+            let alike = mutant.row.fails_alike.len();
+            (
+                mutant.fit,
+                killers.failing,
+                alike,
+                usize::MAX - killers.passing,
+            )
+        })?;
+        let (failing, killers) = (self.failing(), best.row.killed_by);
+        let fails = if self.is_probed() {
+            "changes the outcome of"
+        } else {
+            "fails"
+        };
+        let these = match failing {
+            1 => "this test".to_owned(),
+            all => format!("these {all} tests"),
+        };
+        let breaking = match best.is_predicted {
+            true => format!("By prediction, breaking line {} {fails}", best.line),
+            false => format!("Breaking line {} on purpose {fails}", best.line),
+        };
+        let is_alike = best.fails_alike(failing);
+        let alike = if is_alike { " in the same way" } else { "" };
+        let others = count(killers.passing, "other");
+        Some(match best.fit {
+            Fit::Exact => Reason::pro(format!("{breaking} just {these}{alike}.")),
+            Fit::All if killers.passing == 0 => Reason::pro(format!("{breaking} {these}{alike}.")),
+            Fit::All => Reason::pro(format!("{breaking} {these}{alike}, and {others}.")),
+            Fit::Some if 2 * killers.failing >= failing => {
+                Reason::pro(format!("{breaking} {} of {these}.", killers.failing))
+            }
+            Fit::Some => Reason::contra(format!(
+                "Breaking it on purpose {fails} at most {} of {these}.",
+                killers.failing
+            )),
+            Fit::None => Reason::contra(format!("Breaking it on purpose never {fails} {these}.")),
+            Fit::Unknown => return None,
+        })
+    }
+
+    /// Says so if its mutants fail the tests, but none as the fault does.
+    pub fn fails_otherwise(&self) -> Option<Reason> {
+        let mut rows = self.mutants.iter().map(|mutant| &mutant.row);
+        let differs = self.diagnosis.observation.comparable > 0
+            && !self.is_probed()
+            && rows.clone().any(|row| row.killed_by.failing > 0)
+            && rows.all(|row| row.fails_alike.is_empty());
+        differs.then(|| Reason::contra("Breaking it on purpose never gives the same message."))
+    }
+
+    /// Whether no failing test is known to reach any of the mutants.
+    fn is_guess(&self) -> bool {
+        let observation = &self.diagnosis.observation;
+        observation.has_predictions()
+            && self.mutants.iter().all(|mutant| {
+                let covers = &observation.matrix.mutants[mutant.row.mutant].covers;
+                observation.failing_among(covers).is_empty()
+            })
+    }
+
+    fn guess(&self) -> Option<Reason> {
+        let failing = self.diagnosis.observation.failing.iter();
+        let mut likeliest = 0.0_f64;
+        for prediction in failing.filter_map(|test| test.prediction.as_ref()) {
+            for mutant in self.mutants {
+                likeliest = likeliest.max(prediction.chances(mutant.row.mutant).0);
+            }
+        }
+        match likeliest {
+            _ if self.mutants.is_empty() => None,
+            1.0.. => Some(Reason::pro(
+                "A failing test runs it, but what would make that test fail is a guess.",
+            )),
+            _ => Some(Reason::pro(format!(
+                "By prediction only, a failing test runs it, with a chance of {}.",
+                percent(likeliest)
+            ))),
+        }
+    }
+
+    /// Whether the tests were already failing when they were run on the mutants.
+    fn is_probed(&self) -> bool {
+        let failures = self.diagnosis.failures.iter();
+        failures
+            .filter(|failure| !failure.is_left_out)
+            .all(|failure| failure.link.kind == Match::Probed)
+    }
+}
+
+/// Names a mutant on which failing tests pass. The fix is often that very change, or one near it.
+pub fn hint(diagnosis: &Diagnosis, mutants: &[MutantEvidence]) -> Option<String> {
+    let best = mutants
+        .iter()
+        .rev()
+        .max_by_key(|mutant| mutant.cures.len())?;
+    let cured = match (best.cures.len(), diagnosis.observation.failing.len()) {
+        (0, _) => return None,
+        (1, 1) => "the failing test passes".to_owned(),
+        (2, 2) => "both failing tests pass".to_owned(),
+        (some, all) if some == all => format!("all {all} failing tests pass"),
+        (1, all) => format!("1 of the {all} failing tests passes"),
+        (some, all) => format!("{some} of the {all} failing tests pass"),
+    };
+    Some(format!(
+        "Hint: {cured} with this on line {}: {}",
+        best.line,
+        best.in_words("", "")
+    ))
+}

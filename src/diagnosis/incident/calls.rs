@@ -1,0 +1,36 @@
+//! Follows a predicted test into new code, which neither the baseline nor the predictor knows.
+
+use foldhash::HashSet;
+
+use crate::changes::Change;
+use crate::diagnosis::Inputs;
+use crate::java::Mentions;
+use crate::models::Observation;
+
+/// The names of the methods that the predicted tests call, themselves or through new methods, going by the sources.
+pub fn called_by_predicted_tests(observation: &Observation, inputs: &Inputs) -> HashSet<String> {
+    let mut to_follow = Vec::new();
+    for test in &observation.failing {
+        if test.prediction.is_some() {
+            to_follow.extend(names_called(&inputs.sources.mentions(&test.unit.name)));
+        }
+    }
+    let mut called = HashSet::default();
+    while let Some(name) = to_follow.pop() {
+        if !called.insert(name.clone()) {
+            continue;
+        }
+        for edit in &inputs.recent.edits {
+            if let (Change::New, Some(method)) = (edit.change, &edit.after)
+                && method.key.name == name
+            {
+                to_follow.extend(names_called(&method.mentions));
+            }
+        }
+    }
+    called
+}
+
+fn names_called(mentions: &Mentions) -> impl Iterator<Item = String> {
+    mentions.calls.iter().map(|(name, _)| name.clone())
+}

@@ -1,0 +1,63 @@
+//! Tells a test that Gradle ran again from two tests that it shows alike.
+//!
+//! Gradle writes each attempt as a test of its own. A failure that is followed by a pass of the same name is a
+//! flaky test only if nothing else can explain it, since otherwise a red build would be shown green.
+
+use std::sync::Arc;
+
+use super::reported::Test;
+use crate::diagnosis::Inputs;
+use crate::run::{CaseResult, Entry, TestCatalog, has_number};
+
+/// Marks as flaky each failure that Gradle ran again and that then passed.
+pub fn mark_retries(tests: &mut [Test<'_>], inputs: &Inputs) {
+    for at in 0..tests.len() {
+        let test = &tests[at];
+        if let (Some(entry), CaseResult::Failed(_)) = (test.entry, &test.outcome)
+            && entry.report.results.is_gradles
+            && passes_later(test, entry, &tests[at + 1..])
+            && is_the_only_one_so_named(test, entry, inputs)
+        {
+            tests[at].outcome = CaseResult::Flaky;
+        }
+    }
+}
+
+fn passes_later(test: &Test<'_>, entry: &Entry, later: &[Test<'_>]) -> bool {
+    for other in later {
+        let is_in_same_file = other
+            .entry
+            .is_some_and(|other| Arc::ptr_eq(&other.report, &entry.report));
+        if !is_in_same_file {
+            break;
+        }
+        if other.identity == test.identity && other.outcome.has_passed() {
+            return true;
+        }
+    }
+    false
+}
+
+fn is_the_only_one_so_named(test: &Test<'_>, entry: &Entry, inputs: &Inputs) -> bool {
+    let (index, columns) = (&inputs.knowledge.columns, &inputs.knowledge.matrix.columns);
+    let name = &test.identity.name;
+    let Some(own) = index.exact(name, columns) else {
+        return false;
+    };
+    // Rows can share any label but their number, and only the JUnit Platform's ids would show that they do.
+    let is_single = if name.invocation.is_empty() {
+        index.of_method(name).len() == 1
+    } else {
+        has_number(name) && columns[own as usize].engine().is_some()
+    };
+    let methods = inputs.sources.methods(&name.class);
+    let shown = &entry.case().name;
+    let has_double = methods.iter().any(|other| {
+        Some(&other.name) != name.method.as_ref() && other.invocation_shown_as(shown).is_some()
+    });
+    is_single
+        && !has_double
+        && test.identity.doubt.is_none()
+        && !test.identity.is_one_of_several
+        && index.namesakes(name, columns).is_empty()
+}

@@ -1,0 +1,122 @@
+//! A module whose tests the build has just run, which is what both engines start from.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use anyhow::Result;
+use foldhash::HashMap;
+
+use super::classes;
+use crate::java::Sources;
+use crate::jvm::process::line::line;
+use crate::jvm::{Fingerprint, Module, Options, write_file};
+use crate::matrix::{Qualifiers, is_class_name, top_level, unqualified};
+use crate::run::{CaseResult, Entry, Run, TestCatalog};
+
+/// A module, with the results that the build has just written for it.
+pub struct Tested {
+    pub module: Module,
+    pub run: Run,
+    /// For the classes on its class path that another module has too.
+    pub qualifiers: Qualifiers,
+    /// For each result of the run, the classes that it may belong to.
+    owners: Vec<BTreeSet<String>>,
+}
+
+impl Tested {
+    /// Pairs a module with its results, and looks up in the sources what its reports leave open.
+    pub fn new(module: Module, run: Run, sources: &Sources) -> Self {
+        Self {
+            qualifiers: sources.homonyms.on_class_path(&module.jvm.class_path),
+            owners: run
+                .entries
+                .iter()
+                .map(|entry| owners_of(entry, sources))
+                .collect(),
+            module,
+            run,
+        }
+    }
+
+    /// The test classes that the build ran.
+    pub fn test_classes(&self) -> Vec<String> {
+        let owners = self.owners.iter().flatten();
+        let reported: Vec<String> = owners.chain(&self.module.suite_names).cloned().collect();
+        classes::tests(&self.module.jvm.class_path, &reported)
+    }
+
+    /// How many failures the build reported for each top-level class, counting one for each that it may be of.
+    pub fn failures_by_class(&self) -> HashMap<String, usize> {
+        let mut counts = HashMap::default();
+        for (entry, owners) in self.run.entries.iter().zip(&self.owners) {
+            let failed = owners
+                .iter()
+                .filter(|_| entry.case().outcome.trace().is_some());
+            for class in BTreeSet::from_iter(failed.map(|class| top_level(class))) {
+                *counts.entry(class.to_owned()).or_default() += 1;
+            }
+        }
+        counts
+    }
+
+    /// The names of the test methods that ran.
+    pub fn test_methods(&self) -> Vec<String> {
+        let ran = self
+            .run
+            .entries
+            .iter()
+            .filter(|entry| entry.case().outcome != CaseResult::Skipped);
+        let names: BTreeSet<&String> = ran.filter_map(|entry| entry.name.method.as_ref()).collect();
+        names.into_iter().cloned().collect()
+    }
+
+    /// Lists the results in a file, for `ReportedTests.java` to run no other tests. Returns the JVM option that names it.
+    pub fn write_results(&self, folder: &Path) -> Result<String> {
+        let mut text = String::new();
+        for (entry, owners) in self.run.entries.iter().zip(&self.owners) {
+            let outcome = match entry.case().outcome {
+                CaseResult::Skipped => "skipped",
+                CaseResult::Failed(_) => "failed",
+                CaseResult::Passed | CaseResult::Flaky => "passed",
+            };
+            let method = entry.name.method.as_deref().unwrap_or_default();
+            let names = [
+                outcome,
+                unqualified(&entry.name.class),
+                method,
+                &entry.case().name,
+            ];
+            let fields = Vec::from_iter(names.into_iter().chain(owners.iter().map(String::as_str)));
+            text += &line(&Vec::from_iter(fields.iter().map(|field| field as _)));
+        }
+        let path = folder.join("reported.txt");
+        write_file(&path, &text)?;
+        Ok(format!("-Dsimfl.reported={}", path.display()))
+    }
+
+    /// PIT globs for the classes to mutate.
+    pub fn targets(&self, options: &Options) -> Vec<String> {
+        classes::targets(&self.module.code, &options.target_classes)
+    }
+
+    /// Hashes the module's classes and libraries, where the build left them.
+    pub fn fingerprint(&self) -> Fingerprint {
+        Fingerprint::of(&self.module.jvm.class_path, self)
+    }
+}
+
+/// A suite's class is named only as the suite, and so is a class that its reports show by a display name.
+fn owners_of(entry: &Entry, sources: &Sources) -> BTreeSet<String> {
+    let suite = &entry.case().suite;
+    let of_suite = match entry.suite_class() {
+        Some(class) => vec![class.to_owned()],
+        None => sources.top_levels_titled(suite),
+    };
+    let names = [entry.name.class.as_str(), suite]
+        .into_iter()
+        .chain(of_suite.iter().map(String::as_str));
+    names
+        .filter(|name| is_class_name(name))
+        .map(|name| unqualified(name).to_owned())
+        .collect()
+}

@@ -1,0 +1,188 @@
+//! Finds the `java` launcher and prepares arguments for it.
+
+use std::env;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use crate::jvm::build::module::TestJvm;
+
+/// The launcher that ran the tests if that is known, or else the one that a build tool would pick.
+pub fn find(known: Option<&Path>) -> Result<PathBuf> {
+    let from_home = env::var_os("JAVA_HOME").map(|home| in_home(Path::new(&home)));
+    let candidates = known
+        .map(Path::to_path_buf)
+        .into_iter()
+        .chain(from_home)
+        .chain(["java".into()]);
+    candidates
+        .filter_map(|candidate| which::which(candidate).ok())
+        .next()
+        .context("cannot find `java`; set JAVA_HOME to a JDK of version 11 or newer")
+}
+
+/// The path of `java` in a JDK. It is without `.exe`, which [`find`] adds where it is needed.
+pub fn in_home(java_home: &Path) -> PathBuf {
+    java_home.join("bin").join("java")
+}
+
+/// A class path as one argument.
+pub fn joined(class_path: &[PathBuf]) -> Result<String> {
+    let joined =
+        env::join_paths(class_path).context("a folder's name cannot be put on a class path")?;
+    Ok(joined.to_string_lossy().into_owned())
+}
+
+/// The text of a file that gives PIT a class path.
+pub fn class_path_file(class_path: &[PathBuf]) -> String {
+    class_path
+        .iter()
+        .map(|entry| format!("{}\n", entry.display()))
+        .collect()
+}
+
+/// The heap that `-Xmx` allows, in bytes.
+pub fn largest_heap(args: &[String]) -> Option<u64> {
+    let size = args.iter().rev().find_map(|arg| arg.strip_prefix("-Xmx"))?;
+    let digits = size.trim_end_matches(char::is_alphabetic);
+    let unit = ["", "k", "m", "g", "t"]
+        .iter()
+        .position(|unit| size[digits.len()..].eq_ignore_ascii_case(unit))?;
+    digits.parse::<u64>().ok()?.checked_mul(1 << (10 * unit))
+}
+
+/// Whether the options already name a garbage collector. A JVM refuses to start with two garbage collectors, and also
+/// takes options from the environment.
+pub fn chooses_collector(args: &[String]) -> bool {
+    let inherited = ["JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS", "_JAVA_OPTIONS"].map(env::var);
+    let mut all = args
+        .iter()
+        .chain(inherited.iter().flatten())
+        .flat_map(|line| line.split_whitespace());
+    all.any(|arg| arg.starts_with("-XX:+Use") && arg.ends_with("GC"))
+}
+
+/// The jar of Byte Buddy's agent, if the tests have it and the build does not start it already.
+pub fn byte_buddy_agent(jvm: &TestJvm) -> Option<&PathBuf> {
+    const NAME: &str = "byte-buddy-agent-";
+    let is_started = jvm
+        .args
+        .iter()
+        .any(|arg| arg.starts_with("-javaagent:") && arg.contains(NAME));
+    let mut jars = jvm.class_path.iter().filter(|_| !is_started);
+    jars.find(|jar| {
+        jar.file_name()
+            .is_some_and(|name| name.to_string_lossy().starts_with(NAME))
+    })
+}
+
+/// The arguments of a test JVM, less those that break the JVMs in which mutants run.
+pub fn usable_for_mutants(args: &[String]) -> Vec<String> {
+    // Those have everything on the class path, where the project's modules do not exist as such.
+    const MODULE_OPTIONS: [&str; 5] = [
+        "--module-path",
+        "-p",
+        "--patch-module",
+        "--add-reads",
+        "--add-modules",
+    ];
+    let mut kept = Vec::new();
+    let mut args = args.iter();
+    while let Some(arg) = args.next() {
+        let (option, attached) = arg
+            .split_once('=')
+            .map_or((arg.as_str(), None), |(o, v)| (o, Some(v)));
+        if MODULE_OPTIONS.contains(&option) {
+            let value = match attached {
+                Some(value) => value,
+                None => args.next().map_or("", String::as_str),
+            };
+            if option == "--add-modules" {
+                let of_the_jdk = value
+                    .split(',')
+                    .filter(|m| m.starts_with("java.") || m.starts_with("jdk."));
+                kept.extend(of_the_jdk.map(|module| format!("--add-modules={module}")));
+            }
+        } else if !is_intrusive_agent(arg) && option != "-Djava.class.path" {
+            kept.push(arg.clone());
+        }
+    }
+    kept
+}
+
+/// Coverage agents rewrite the classes that PIT swaps, and a debugger's port cannot be shared by its JVMs.
+fn is_intrusive_agent(arg: &str) -> bool {
+    let agent_jar = arg
+        .strip_prefix("-javaagent:")
+        .and_then(|rest| rest.split('=').next());
+    let jar_name = agent_jar.and_then(|jar| jar.rsplit(['/', '\\']).next());
+    jar_name.is_some_and(|name| {
+        ["jacoco", "kover", "coverage-agent"]
+            .iter()
+            .any(|tool| name.contains(tool))
+    }) || arg.starts_with("-agentlib:jdwp")
+        || arg.starts_with("-Xrunjdwp")
+}
+
+/// Splits at white space outside quotes, as Surefire does. Unlike in a shell a backslash is an ordinary
+/// character, which keeps Windows paths whole.
+pub fn split_arg_line(line: &str) -> Vec<String> {
+    let mut args = Vec::new();
+    let mut current = String::new();
+    let mut quote = None;
+    for c in line.chars() {
+        match quote {
+            Some(open) if c == open => quote = None,
+            None if c == '"' || c == '\'' => quote = Some(c),
+            None if c.is_whitespace() => args.push(std::mem::take(&mut current)),
+            _ => current.push(c),
+        }
+    }
+    args.push(current);
+    args.retain(|arg| !arg.is_empty());
+    args
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn usable(line: &str) -> String {
+        usable_for_mutants(&split_arg_line(line)).join(" ")
+    }
+
+    #[test]
+    fn an_arg_line_keeps_quoted_spaces_and_backslashes() {
+        let args = split_arg_line("-Xmx1g\n  -Da=\"x y\" '-Db=C:\\it\"s'");
+        assert_eq!(args, ["-Xmx1g", "-Da=x y", "-Db=C:\\it\"s"]);
+    }
+
+    #[test]
+    fn the_last_limit_on_the_heap_counts() {
+        let heap = |line| largest_heap(&split_arg_line(line));
+        assert_eq!(
+            ["-Xmx1g -Xmx64M", "-Xmx4096", "-Xmxlots", "-ea"].map(heap),
+            [Some(64 << 20), Some(4096), None, None]
+        );
+    }
+
+    #[test]
+    fn jacoco_goes_and_other_agents_stay() {
+        let line =
+            "-javaagent:/r/org.jacoco.agent.jar=destfile=x -javaagent:/jacoco-demo/mockito.jar -ea";
+        assert_eq!(usable(line), "-javaagent:/jacoco-demo/mockito.jar -ea");
+    }
+
+    #[test]
+    fn only_the_jdks_modules_can_be_added() {
+        let line =
+            "--patch-module m=dir --add-modules my.app,jdk.incubator.vector --add-reads=a=b -ea";
+        assert_eq!(usable(line), "--add-modules=jdk.incubator.vector -ea");
+    }
+
+    #[test]
+    fn opened_packages_stay_open() {
+        let line = "--add-opens java.base/java.lang=ALL-UNNAMED";
+        assert_eq!(usable(line), line);
+    }
+}

@@ -1,0 +1,115 @@
+//! Estimates what running a mutant costs, and how long the rest will take.
+
+use std::time::Duration;
+
+use crate::jvm::runner::Suite;
+use crate::matrix::{TestId, TestSet};
+
+/// In seconds: making a mutant and swapping it in, and the JUnit Platform's work for one test.
+const PER_MUTANT: f64 = 0.012;
+const PER_TEST: f64 = 0.000_3;
+/// A class's first set-up also paid for loading libraries, which a fresh class loader does not repeat.
+const SET_UP_REPEATED: f64 = 0.4;
+/// Until about so many seconds of estimates are done, the estimates count for more than what they took.
+const PRIOR_SECONDS: f64 = 0.5;
+
+/// Each test's time, in seconds. The first run of a test is its slowest by far, so later ones correct it.
+pub struct Timings(Vec<f64>);
+
+impl Timings {
+    /// Starts from the times that the tests took when their coverage was measured.
+    pub fn of(suite: &Suite) -> Self {
+        Self(
+            suite
+                .tests
+                .iter()
+                .map(|test| test.warm_time.as_secs_f64())
+                .collect(),
+        )
+    }
+
+    /// Takes in another run of a test, and keeps the shortest time.
+    pub fn saw(&mut self, test: TestId, time: Duration) {
+        let known = &mut self.0[test as usize];
+        *known = known.min(time.as_secs_f64());
+    }
+
+    /// About how many seconds a mutant takes with these tests, in a warm JVM.
+    pub fn warm_cost(&self, tests: &TestSet) -> f64 {
+        PER_MUTANT
+            + tests
+                .iter()
+                .map(|&test| self.0[test as usize] + PER_TEST)
+                .sum::<f64>()
+    }
+
+    /// For each test class, about how many seconds it takes in a fresh loader.
+    pub fn first_run_costs(&self, suite: &Suite) -> Vec<f64> {
+        suite
+            .classes
+            .iter()
+            .map(|(_, tests)| self.cold_cost(suite, tests))
+            .collect()
+    }
+
+    /// As [`Timings::warm_cost`], with the classes loaded and set up anew.
+    pub fn cold_cost(&self, suite: &Suite, tests: &TestSet) -> f64 {
+        let class_of = |test: &TestId| suite.tests[*test as usize].class;
+        let firsts = tests
+            .chunk_by(|a, b| class_of(a) == class_of(b))
+            .map(|same| &suite.tests[same[0] as usize]);
+        let set_up: f64 = firsts
+            .map(|test| (test.set_up + test.time).as_secs_f64())
+            .sum();
+        self.warm_cost(tests) + SET_UP_REPEATED * set_up
+    }
+}
+
+impl Suite {
+    /// About how many seconds one worker needs for a mutant that these tests cover.
+    pub fn cost(&self, tests: &TestSet) -> f64 {
+        let times = tests
+            .iter()
+            .map(|&test| self.tests[test as usize].warm_time.as_secs_f64() + PER_TEST);
+        PER_MUTANT + times.sum::<f64>()
+    }
+}
+
+/// Where the work on a module stands.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Estimate {
+    pub mutants_done: usize,
+    /// The estimates for the work that is done, and for what is left.
+    pub cost_done: f64,
+    pub cost_left: f64,
+    /// The seconds that the work which is done really took, over all workers.
+    pub busy: f64,
+    pub workers: usize,
+}
+
+impl Estimate {
+    /// How long the rest will take, at the speed seen so far. `later` is the cost of the modules that are still to
+    /// come.
+    pub fn time_left(&self, later: f64) -> Duration {
+        let slowness = (self.busy + PRIOR_SECONDS) / (self.cost_done + PRIOR_SECONDS);
+        let seconds = (self.cost_left + later) * slowness / self.workers.max(1) as f64;
+        Duration::try_from_secs_f64(seconds).unwrap_or_default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_time_left_follows_what_the_work_really_took() {
+        let estimate = Estimate {
+            cost_done: 9.5,
+            busy: 29.5,
+            cost_left: 30.0,
+            workers: 2,
+            mutants_done: 0,
+        };
+        assert_eq!(estimate.time_left(10.0), Duration::from_secs(60));
+    }
+}

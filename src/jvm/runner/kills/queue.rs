@@ -1,0 +1,114 @@
+//! What all workers of a module share while its mutants run.
+
+use std::collections::BTreeSet;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use foldhash::HashMap;
+
+use super::estimate::{Estimate, Timings};
+use super::trust::Trust;
+use crate::jvm::Monitor;
+use crate::jvm::runner::{Experiment, Suite, Variant};
+
+/// The experiments of one module, the deadline, and what the workers learn as they go.
+pub struct Queue<'a> {
+    pub suite: &'a Suite,
+    pub experiments: &'a [Experiment],
+    deadline: Option<Instant>,
+    pub monitor: Monitor<'a>,
+    shared: Mutex<Shared>,
+}
+
+/// The part of the [`Queue`] that workers change, under its lock.
+pub struct Shared {
+    pub trust: Trust,
+    pub timings: Timings,
+    pub is_done: Vec<bool>,
+    /// Experiments whose tests did not reach the mutant in a warm JVM.
+    pub cold: Vec<Experiment>,
+    /// By variant: the points that tests reached only because of it.
+    pub detours: HashMap<Variant, BTreeSet<u32>>,
+    /// Of the work on the cold experiments: what is done, and what is left.
+    pub cold_costs: (f64, f64),
+    /// The time that workers spent on experiments and their controls, without warming up.
+    pub busy: Duration,
+}
+
+impl Shared {
+    /// Leaves an experiment until the classes can be loaded anew.
+    pub fn put_off(&mut self, suite: &Suite, experiment: Experiment) {
+        if self.cold.is_empty() {
+            // The classes will have to run afresh once.
+            self.cold_costs.1 += self
+                .timings
+                .cold_cost(suite, &suite.classmates(&experiment.among));
+        }
+        self.cold_costs.1 += self
+            .timings
+            .cold_cost(suite, &suite.classmates(&experiment.tests));
+        self.cold.push(experiment);
+    }
+}
+
+impl<'a> Queue<'a> {
+    /// A queue on which no experiment is done yet.
+    pub fn new(
+        suite: &'a Suite,
+        experiments: &'a [Experiment],
+        deadline: Option<Instant>,
+        monitor: Monitor<'a>,
+    ) -> Self {
+        let shared = Shared {
+            trust: Trust::of(suite),
+            timings: Timings::of(suite),
+            is_done: vec![false; experiments.len()],
+            cold: Vec::new(),
+            detours: HashMap::default(),
+            cold_costs: (0.0, 0.0),
+            busy: Duration::ZERO,
+        };
+        Self {
+            suite,
+            experiments,
+            deadline,
+            monitor,
+            shared: Mutex::new(shared),
+        }
+    }
+
+    /// Locks the part that workers change.
+    pub fn shared(&self) -> MutexGuard<'_, Shared> {
+        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Whether the deadline, if there is one, has passed.
+    pub fn is_out_of_time(&self) -> bool {
+        self.deadline
+            .is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// Adds up the work that is done and the work that is left, for the progress display.
+    pub fn estimate(&self) -> Estimate {
+        let shared = self.shared();
+        let (cost_done, cost_left) = shared.cold_costs;
+        let mut estimate = Estimate {
+            mutants_done: 0,
+            cost_done,
+            cost_left,
+            busy: shared.busy.as_secs_f64(),
+            workers: self.suite.threads,
+        };
+        for (experiment, &is_done) in self.experiments.iter().zip(&shared.is_done) {
+            let cost = shared.timings.warm_cost(&experiment.tests);
+            if is_done {
+                estimate.mutants_done += 1;
+                estimate.cost_done += cost;
+            } else {
+                estimate.cost_left += cost;
+            }
+        }
+        estimate.mutants_done = estimate.mutants_done.saturating_sub(shared.cold.len());
+        estimate
+    }
+}

@@ -1,0 +1,119 @@
+//! A worker runs tests on whatever variant it is given, and decides nothing itself.
+//!
+//! It is a trait so that what is decided from its replies can be tested on scripted ones, without a JVM.
+
+pub mod jvm;
+#[cfg(test)]
+pub mod scripted;
+pub mod wire;
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::Variant;
+use super::inventory::Inventory;
+use crate::jvm::Monitor;
+use crate::jvm::sandbox::Place;
+use crate::matrix::{Cause, TestId};
+use wire::{Covered, TestEnd};
+
+/// The source of one module's workers.
+pub trait Workers: Send + Sync {
+    /// Starts one on unchanged code. Unless `only_methods` is empty, only test methods of those names run.
+    fn start(
+        &self,
+        place: Place,
+        only_methods: &[String],
+        monitor: &Monitor,
+    ) -> Result<Box<dyn Worker>>;
+
+    /// Whether the place makes any difference, which it does not under `--no-sandbox`.
+    fn are_sandboxed(&self) -> bool;
+
+    /// Where they print what is no reply.
+    fn log(&self) -> &Path;
+}
+
+/// Dropping one ends it.
+pub trait Worker: Send {
+    /// Puts a variant in place of the one before.
+    fn apply(
+        &mut self,
+        variant: Variant,
+        inventory: &Inventory,
+        monitor: &Monitor,
+    ) -> Result<Reply>;
+
+    /// Has the project's classes loaded anew from now on, so that nothing has run in them.
+    fn use_fresh_loader(&mut self);
+
+    /// Lets [`Worker::cover`] run the classes that it has run before.
+    fn start_over(&mut self);
+
+    /// Runs a test class, and tells what each of its tests reached.
+    fn cover(&mut self, class: &str, monitor: &Monitor) -> Result<Reply>;
+
+    /// Runs tests, each with its number, unique id and limits, to which `extra` is added. With `announces`, the reply
+    /// tells which test was running if the worker dies, at some cost in speed.
+    fn run(
+        &mut self,
+        tests: &[(TestId, &str, Limits)],
+        extra: Limits,
+        announces: bool,
+        monitor: &Monitor,
+    ) -> Result<Reply>;
+}
+
+/// What a test may take. It is stopped beyond either.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Limits {
+    pub steps: u64,
+    pub time: Duration,
+}
+
+/// All that a worker said in answer to one command.
+#[derive(Default)]
+pub struct Reply {
+    pub covered: Vec<(Covered, Option<Arc<Cause>>)>,
+    pub ends: Vec<(TestEnd, Option<Arc<Cause>>)>,
+    /// A test that started and has no outcome.
+    pub unfinished: Option<TestId>,
+    pub detours: Vec<u32>,
+    pub is_not_viable: bool,
+    /// What the JUnit Platform's launcher or the worker had against the command.
+    pub complaint: Option<String>,
+    pub health: Health,
+    /// The sandbox denied something meanwhile.
+    pub was_denied: bool,
+}
+
+impl Reply {
+    /// For a command that no JVM was there to take.
+    pub fn of_no_jvm() -> Self {
+        Self {
+            health: Health::Crashed,
+            ..Self::default()
+        }
+    }
+}
+
+/// The state in which a command left a worker JVM.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Health {
+    #[default]
+    Sound,
+    /// It still answers, but should be replaced.
+    Spent,
+    Hung,
+    Crashed,
+}
+
+impl Health {
+    /// Whether the JVM takes no more commands.
+    pub fn is_dead(self) -> bool {
+        matches!(self, Self::Hung | Self::Crashed)
+    }
+}

@@ -1,0 +1,221 @@
+//! Workers that follow a script in place of Java, for testing what is concluded from their replies.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::wire::{Covered, TestEnd};
+use super::{Health, Limits, Reply, Worker, Workers};
+use crate::jvm::Monitor;
+use crate::jvm::runner::Variant;
+use crate::jvm::runner::inventory::Inventory;
+use crate::jvm::sandbox::Place;
+use crate::matrix::{Cause, Labels, TIMEOUT, TestId};
+
+/// How a scripted test ends.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum End {
+    Pass,
+    Fail,
+    OutOfSteps,
+    /// It fails, and the JVM should be replaced.
+    FillHeap,
+    /// It passes, and the JVM should be replaced.
+    LeaveThread,
+    Hang,
+    Crash,
+}
+
+impl End {
+    pub fn failing_if(fails: bool) -> Self {
+        if fails { Self::Fail } else { Self::Pass }
+    }
+}
+
+/// What the script sees and can change while one test runs.
+pub struct Turn<'a> {
+    /// `Class.method`.
+    pub test: &'a str,
+    /// The tests that have run before it in the same command.
+    pub earlier: &'a [&'a str],
+    /// The project's static fields, which a fresh loader clears.
+    pub statics: &'a mut BTreeMap<&'static str, i32>,
+    /// A library's, which last as long as the JVM.
+    pub library: &'a mut BTreeMap<&'static str, i32>,
+    pub has_extra_steps: bool,
+    pub is_in_sandbox: bool,
+    pub was_denied: bool,
+    pub shares_state: bool,
+    variant: Variant,
+    reached: BTreeSet<u32>,
+}
+
+impl Turn<'_> {
+    /// Runs the code that a mutant changes, and returns whether that mutant is in.
+    pub fn meets(&mut self, mutant: usize) -> bool {
+        self.reached.insert(mutant as u32);
+        self.variant == Variant::Mutant(mutant)
+    }
+}
+
+pub type Script = dyn Fn(&mut Turn) -> End + Send + Sync;
+
+#[derive(Clone)]
+pub struct ScriptedWorkers {
+    /// `Class.method`, in the order in which they run.
+    pub tests: Vec<String>,
+    pub script: Arc<Script>,
+    /// The mutant that no JVM will load.
+    pub not_viable: Option<usize>,
+    pub started: Arc<AtomicUsize>,
+}
+
+impl Workers for ScriptedWorkers {
+    fn start(&self, place: Place, _: &[String], _: &Monitor) -> Result<Box<dyn Worker>> {
+        self.started.fetch_add(1, Ordering::Relaxed);
+        Ok(Box::new(ScriptedWorker {
+            source: self.clone(),
+            place,
+            variant: Variant::Unchanged,
+            statics: BTreeMap::new(),
+            library: BTreeMap::new(),
+        }))
+    }
+
+    fn are_sandboxed(&self) -> bool {
+        true
+    }
+
+    fn log(&self) -> &Path {
+        "workers.log".as_ref()
+    }
+}
+
+struct ScriptedWorker {
+    source: ScriptedWorkers,
+    place: Place,
+    variant: Variant,
+    statics: BTreeMap<&'static str, i32>,
+    library: BTreeMap<&'static str, i32>,
+}
+
+impl ScriptedWorker {
+    /// Runs the tests in their order, and has `record` put each that ends into the reply.
+    fn play(
+        &mut self,
+        tests: &[&str],
+        extra: Limits,
+        mut record: impl FnMut(&mut Reply, usize, Turn, Option<Arc<Cause>>),
+    ) -> (Reply, usize) {
+        let mut reply = Reply::default();
+        for (at, test) in tests.iter().enumerate() {
+            let mut turn = Turn {
+                test,
+                earlier: &tests[..at],
+                statics: &mut self.statics,
+                library: &mut self.library,
+                has_extra_steps: extra.steps > 0,
+                is_in_sandbox: self.place == Place::Sandbox,
+                was_denied: false,
+                shares_state: false,
+                variant: self.variant,
+                reached: BTreeSet::new(),
+            };
+            let end = (self.source.script)(&mut turn);
+            reply.was_denied |= turn.was_denied;
+            reply.health = match end {
+                End::Hang => Health::Hung,
+                End::Crash => Health::Crashed,
+                End::FillHeap | End::LeaveThread => Health::Spent,
+                _ => reply.health,
+            };
+            let exception = match end {
+                End::Hang | End::Crash => return (reply, at),
+                End::Pass | End::LeaveThread => None,
+                End::Fail => Some("java.lang.AssertionError"),
+                End::OutOfSteps => Some(TIMEOUT),
+                End::FillHeap => Some("java.lang.OutOfMemoryError"),
+            };
+            let cause = exception.map(|exception| Labels::default().cause(exception, "", ""));
+            record(&mut reply, at, turn, cause);
+            if end == End::FillHeap {
+                break;
+            }
+        }
+        (reply, tests.len())
+    }
+}
+
+impl Worker for ScriptedWorker {
+    fn apply(&mut self, variant: Variant, _: &Inventory, _: &Monitor) -> Result<Reply> {
+        let is_not_viable = self.source.not_viable.map(Variant::Mutant) == Some(variant);
+        self.variant = if is_not_viable {
+            Variant::Unchanged
+        } else {
+            variant
+        };
+        Ok(Reply {
+            is_not_viable,
+            ..Reply::default()
+        })
+    }
+
+    fn use_fresh_loader(&mut self) {
+        self.statics.clear();
+    }
+
+    fn start_over(&mut self) {}
+
+    fn cover(&mut self, class: &str, _: &Monitor) -> Result<Reply> {
+        let all = self.source.tests.clone();
+        let own = all
+            .iter()
+            .filter(|test| test.split('.').next() == Some(class));
+        let tests = Vec::from_iter(own.map(String::as_str));
+        let record = |reply: &mut Reply, _, turn: Turn, cause| {
+            let covered = Covered {
+                unique_id: turn.test.to_owned(),
+                steps: 1,
+                set_up: Duration::ZERO,
+                time: Duration::ZERO,
+                was_denied: turn.was_denied,
+                points: turn.reached.into_iter().collect(),
+            };
+            reply.covered.push((covered, cause));
+        };
+        Ok(self.play(&tests, Limits::default(), record).0)
+    }
+
+    fn run(
+        &mut self,
+        tests: &[(TestId, &str, Limits)],
+        extra: Limits,
+        announces: bool,
+        _: &Monitor,
+    ) -> Result<Reply> {
+        let names = Vec::from_iter(tests.iter().map(|(_, name, _)| *name));
+        let record = |reply: &mut Reply, at: usize, turn: Turn, cause| {
+            let end = TestEnd {
+                test: tests[at].0,
+                reached_mutant: turn
+                    .variant
+                    .mutant()
+                    .is_some_and(|own| turn.reached.contains(&(own as u32))),
+                shares_state: turn.shares_state,
+                was_denied: turn.was_denied,
+                time: Duration::ZERO,
+            };
+            reply.ends.push((end, cause));
+        };
+        let (mut reply, stopped_at) = self.play(&names, extra, record);
+        reply.unfinished = tests
+            .get(stopped_at)
+            .filter(|_| announces)
+            .map(|(test, ..)| *test);
+        Ok(reply)
+    }
+}

@@ -1,0 +1,154 @@
+//! The messages that a worker JVM sends to simfl.
+
+use std::str::FromStr;
+use std::time::Duration;
+
+use crate::jvm::process::line::fields;
+use crate::matrix::TestId;
+
+/// Opens each of a worker's messages, to tell it from whatever else the tests print.
+pub const MARK: &str = "@simfl\t";
+
+/// Something that a worker JVM tells simfl.
+#[derive(Debug, PartialEq)]
+pub enum Message {
+    /// A test ran while coverage was being measured.
+    Covered(Covered),
+    Started(TestId),
+    Result(TestEnd),
+    /// Why the test of the message before failed.
+    Cause([String; 3]),
+    /// The points that tests reached on the mutant, and not on clean code.
+    Detours(Vec<u32>),
+    /// The sandbox denied something during the command.
+    Denied,
+    /// The JVM or PIT would not have the mutant.
+    NotViable,
+    /// The launcher would not run the selection, and why.
+    Refused(String),
+    /// The command is carried out. A JVM that is spent should get no other.
+    Done {
+        is_spent: bool,
+        may_have_changed_files: bool,
+    },
+    /// The JVM is about to end itself, because a test took too long.
+    Hung,
+    /// It is about to end for another reason.
+    Broken(String),
+}
+
+/// What one test cost and reached while coverage was measured.
+#[derive(Debug, PartialEq)]
+pub struct Covered {
+    pub unique_id: String,
+    pub steps: u64,
+    /// What its class and other containers took before it.
+    pub set_up: Duration,
+    pub time: Duration,
+    /// The sandbox denied it something.
+    pub was_denied: bool,
+    pub points: Vec<u32>,
+}
+
+/// A test has ended. If it failed, the cause follows in a message of its own.
+#[derive(Debug, PartialEq)]
+pub struct TestEnd {
+    pub test: TestId,
+    pub reached_mutant: bool,
+    /// It used a static field that can change.
+    pub shares_state: bool,
+    /// The sandbox denied it something.
+    pub was_denied: bool,
+    pub time: Duration,
+}
+
+impl Message {
+    /// Reads a line whose mark is already taken off, or gives `None` if it makes no sense.
+    pub fn parse(line: &str) -> Option<Self> {
+        let fields = fields(line);
+        let nanos = |field: &str| field.parse().ok().map(Duration::from_nanos);
+        Some(
+            match fields.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+                ["test", unique_id, steps, set_up, time, was_denied, points] => {
+                    Self::Covered(Covered {
+                        unique_id: unique_id.to_owned(),
+                        steps: steps.parse().ok()?,
+                        set_up: nanos(set_up)?,
+                        time: nanos(time)?,
+                        was_denied: was_denied.parse().ok()?,
+                        points: numbers(points)?,
+                    })
+                }
+                ["started", test] => Self::Started(test.parse().ok()?),
+                [
+                    "result",
+                    test,
+                    reached_mutant,
+                    shares_state,
+                    was_denied,
+                    time,
+                ] => Self::Result(TestEnd {
+                    test: test.parse().ok()?,
+                    reached_mutant: reached_mutant.parse().ok()?,
+                    shares_state: shares_state.parse().ok()?,
+                    was_denied: was_denied.parse().ok()?,
+                    time: nanos(time)?,
+                }),
+                ["cause", exception, message, frames] => {
+                    Self::Cause([exception, message, frames].map(str::to_owned))
+                }
+                ["detours", points] => Self::Detours(numbers(points)?),
+                ["denied"] => Self::Denied,
+                ["not-viable"] => Self::NotViable,
+                ["refused", why] => Self::Refused(why.to_owned()),
+                ["done", is_spent, may_have_changed_files] => Self::Done {
+                    is_spent: is_spent.parse().ok()?,
+                    may_have_changed_files: may_have_changed_files.parse().ok()?,
+                },
+                ["hung"] => Self::Hung,
+                ["broken", why] => Self::Broken(why.to_owned()),
+                _ => return None,
+            },
+        )
+    }
+}
+
+/// Numbers as one field.
+pub fn list(numbers: &[u32]) -> String {
+    numbers
+        .iter()
+        .map(u32::to_string)
+        .collect::<Vec<_>>()
+        .join(",")
+}
+
+/// Reads a field of numbers with commas between them, or gives `None` if any is not a number.
+pub fn numbers<T: FromStr>(list: &str) -> Option<Vec<T>> {
+    list.split_terminator(',')
+        .map(|number| number.parse().ok())
+        .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_message_with_a_missing_or_odd_field_makes_no_sense() {
+        assert_eq!(
+            Message::parse("done\tfalse\ttrue"),
+            Some(Message::Done {
+                is_spent: false,
+                may_have_changed_files: true
+            })
+        );
+        for line in [
+            "done",
+            "done\tmaybe\ttrue",
+            "started\t-1",
+            "test\tid\t1\t2\t3\tfalse\t4,x",
+        ] {
+            assert_eq!(Message::parse(line), None, "{line}");
+        }
+    }
+}

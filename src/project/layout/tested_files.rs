@@ -1,0 +1,45 @@
+//! Lists the files that a project's tests may depend on.
+
+use std::path::PathBuf;
+
+use walkdir::WalkDir;
+
+use super::OUTPUT_FOLDERS;
+use crate::changes::BUILD_FILES;
+use crate::project::Layout;
+
+/// The files that set up the build, in all modules.
+pub fn build_files(layout: &Layout) -> Vec<PathBuf> {
+    let all = layout
+        .modules
+        .iter()
+        .flat_map(|module| BUILD_FILES.map(|name| module.join(name)));
+    all.filter(|path| path.is_file()).collect()
+}
+
+/// Every file that the tests may depend on: the sources, resources and build files.
+pub fn tested_paths(layout: &Layout) -> Vec<PathBuf> {
+    let walks = layout.sources.iter().flat_map(|root| {
+        WalkDir::new(root)
+            .follow_links(true)
+            .into_iter()
+            .filter_entry(|entry| is_own(entry, layout))
+    });
+    let paths = walks
+        .flatten()
+        .filter(|entry| entry.file_type().is_file())
+        .map(walkdir::DirEntry::into_path);
+    paths.chain(build_files(layout)).collect()
+}
+
+/// False for hidden files, editors' backups, and what a build made or fetched.
+fn is_own(entry: &walkdir::DirEntry, layout: &Layout) -> bool {
+    let name = entry.file_name().to_string_lossy();
+    let is_output = OUTPUT_FOLDERS.contains(&&*name)
+        && layout
+            .modules
+            .iter()
+            .any(|module| entry.path().parent() == Some(module));
+    entry.depth() == 0
+        || !(name.starts_with('.') || name.ends_with('~') || name == "node_modules" || is_output)
+}
