@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use crate::support::exported::{Row, compare, exported};
 use crate::support::{Scratch, items, quoted, scores, shared};
 
 const MAVEN: (&str, &str) = ("mvn", "-q -B clean test");
@@ -24,6 +25,28 @@ fn make_whole_baseline(project: &Scratch, flags: &str) -> u32 {
         "not every test is in the matrix: {made}"
     );
     counts[0].parse().unwrap()
+}
+
+/// Leaves the project without a baseline.
+fn kills_by_pit(project: &Scratch) -> Vec<Row> {
+    project.simfl("baseline --engine pit").expect(0);
+    let rows = exported(project);
+    std::fs::remove_dir_all(project.path(".simfl")).unwrap();
+    rows
+}
+
+fn assert_runner_agrees(project: &Scratch, by_pit: &[Row]) {
+    let by_runner = exported(project);
+    let comparison = compare(&by_runner, by_pit);
+    assert!(
+        comparison.pairs > 20 && comparison.differences.is_empty(),
+        "{comparison:#?}"
+    );
+    assert!(
+        by_runner
+            .iter()
+            .all(|row| row.causes.len() == row.killing.len())
+    );
 }
 
 /// A folder for tools that take long to install, which outlasts the test run.
@@ -99,8 +122,9 @@ fn finds_the_break(
 
 #[test]
 #[ignore = "needs Java and Maven"]
-fn maven_with_junit_5_and_then_a_red_suite() {
+fn maven_with_junit_5_agrees_with_pit_and_refuses_a_red_suite() {
     let project = fixture("maven-junit5");
+    let by_pit = kills_by_pit(&project);
     finds_the_break(
         &project,
         MAVEN,
@@ -108,6 +132,7 @@ fn maven_with_junit_5_and_then_a_red_suite() {
         "shipping",
         ["grams / 100", "grams / 10"],
     );
+    assert_runner_agrees(&project, &by_pit);
     let stored = std::fs::read(project.path(".simfl/baseline.simfl")).unwrap();
     project.simfl("baseline").expect(1).saying(&[
         "needs green tests",
@@ -122,8 +147,9 @@ fn maven_with_junit_5_and_then_a_red_suite() {
 
 #[test]
 #[ignore = "needs Java and Maven"]
-fn maven_with_two_junit_4_modules_whole_and_in_shards() {
+fn maven_with_two_junit_4_modules_agrees_with_pit_whole_and_in_shards() {
     let project = fixture("maven-junit4-modules");
+    let by_pit = kills_by_pit(&project);
     ["1/2", "2/2"].iter().for_each(|shard| {
         drop(
             project
@@ -138,6 +164,7 @@ fn maven_with_two_junit_4_modules_whole_and_in_shards() {
         "fee",
         ["transfers * 20", "transfers * 25"],
     );
+    assert_runner_agrees(&project, &by_pit);
     let everything = "--model pm-add-fp --no-coverage-filter --top 0";
     let whole = project.rank(everything);
     project
@@ -149,9 +176,25 @@ fn maven_with_two_junit_4_modules_whole_and_in_shards() {
 
 #[test]
 #[ignore = "needs Java and Maven"]
-fn maven_with_testng() {
+fn maven_with_testng_runs_no_set_up_of_an_excluded_group() {
+    let project = fixture("maven-testng");
+    let suite = "<groups><run><exclude name='live'/></run></groups><packages><package name='clock'/></packages>";
+    project.write(
+        "testng.xml",
+        format!("<suite name='s'><test name='t'>{suite}</test></suite>"),
+    );
+    let version = "<version>3.5.4</version>";
+    let files =
+        "<configuration><suiteXmlFiles><file>testng.xml</file></suiteXmlFiles></configuration>";
+    project.replace("pom.xml", version, &format!("{version}{files}"));
+    let live = "@BeforeClass(groups = \"live\") public void connect() { throw new Error(); }\n@BeforeClass";
+    project.replace(
+        "src/test/java/clock/DurationsTest.java",
+        "@BeforeClass",
+        live,
+    );
     finds_the_break(
-        &fixture("maven-testng"),
+        &project,
         MAVEN,
         "src/main/java/clock/Durations.java",
         "minutes",
@@ -232,7 +275,7 @@ fn an_odd_maven_build_with_both_engines_and_with_maven_4() {
 #[test]
 #[ignore = "needs Java and Maven"]
 fn a_test_that_is_disabled_makes_runs_partial_until_the_next_baseline() {
-    let project = fixture("maven-odd");
+    let project = Scratch::java("maven-odd");
     let baseline = "baseline --budget 0s --build-arg=--projects=north";
     project.simfl(baseline).expect(0);
     let file = "north/src/test/java/odd/RateTest.java";
@@ -253,7 +296,7 @@ fn a_test_that_is_disabled_makes_runs_partial_until_the_next_baseline() {
 fn the_interface_makes_a_baseline_and_ctrl_c_stops_the_next_without_harm() {
     use crate::support::pty::Pty;
 
-    let project = fixture("maven-junit5");
+    let project = Scratch::java("maven-junit5");
     let mut terminal = Pty::simfl(&project, "", &[]);
     terminal
         .wait_for("No baseline yet")

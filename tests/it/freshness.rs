@@ -73,7 +73,7 @@ const STEPS: [Step; 5] = [
 #[test]
 #[ignore = "needs Java and Maven"]
 fn after_edits_of_every_kind_an_update_has_the_kills_of_a_full_run() {
-    let project = Scratch::of("tests/fixtures/projects/maven-edits");
+    let project = Scratch::java("maven-edits");
     project.simfl("baseline").expect(0);
     let mut before = kills(&project);
     for (step, (edits, affected)) in STEPS.into_iter().enumerate() {
@@ -99,27 +99,26 @@ fn after_edits_of_every_kind_an_update_has_the_kills_of_a_full_run() {
         project.write(STORE, store);
         before = updated;
     }
+    assert_a_branch_that_lacks_a_class_does_not_cost_its_kills(&project);
 }
 
-#[test]
-#[ignore = "needs Java and Maven"]
-fn a_branch_that_lacks_a_class_does_not_cost_its_kills() {
-    let project = Scratch::of("tests/fixtures/projects/maven-edits");
-    project.simfl("baseline").expect(0);
-    let whole = kills(&project);
+fn assert_a_branch_that_lacks_a_class_does_not_cost_its_kills(project: &Scratch) {
+    let (whole, texts) = (
+        kills(project),
+        [BOX, BOX_TEST].map(|path| project.read(path)),
+    );
     for path in [BOX, BOX_TEST] {
         fs::remove_file(project.path(path)).unwrap();
     }
     fs::remove_dir_all(project.path("target")).unwrap();
     project.simfl("baseline").expect(0);
-    assert!(!kills(&project).contains_key("Box.area"));
+    assert!(!kills(project).contains_key("Box.area"));
 
-    copy_tree(
-        &repository("tests/fixtures/projects/maven-edits"),
-        &project.root,
-    );
+    for (path, text) in [BOX, BOX_TEST].into_iter().zip(texts) {
+        project.write(path, text);
+    }
     project.simfl("baseline --budget 0s").expect(0);
-    assert_eq!(kills(&project)["Box.area"], whole["Box.area"]);
+    assert_eq!(kills(project)["Box.area"], whole["Box.area"]);
 }
 
 #[test]
@@ -180,7 +179,7 @@ fn the_interface_asks_once_and_then_follows_the_code() {
     use crate::support::pty::Pty;
     use crate::support::wait_until;
 
-    let project = Scratch::of("tests/fixtures/projects/maven-edits");
+    let project = Scratch::java("maven-edits");
     let mut terminal = Pty::simfl(&project, "", &[]);
     terminal.wait_for("May simfl run");
     assert!(!project.path(".simfl").exists() && !project.path("target").exists());

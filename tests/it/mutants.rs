@@ -1,11 +1,7 @@
-//! simfl's runner, on real JVMs: against PIT, against the traps of a long-lived JVM, and when it is interrupted.
+//! simfl's runner, on real JVMs: against the traps of a long-lived JVM, and when it is interrupted.
 
-use crate::support::exported::{Row, compare, exported, row, short};
+use crate::support::exported::{Row, exported, row, short};
 use crate::support::{Scratch, items};
-
-fn fixture(name: &str) -> Scratch {
-    Scratch::of(&format!("tests/fixtures/projects/{name}"))
-}
 
 fn exceptions(row: &Row) -> Vec<&str> {
     row.causes
@@ -16,32 +12,8 @@ fn exceptions(row: &Row) -> Vec<&str> {
 
 #[test]
 #[ignore = "needs Java and Maven"]
-fn the_runner_finds_the_kills_that_pit_finds() {
-    for name in ["maven-junit5", "maven-junit4-modules"] {
-        let project = fixture(name);
-        project.simfl("baseline --engine pit").expect(0);
-        let by_pit = exported(&project);
-        std::fs::remove_dir_all(project.path(".simfl")).unwrap();
-        project.simfl("baseline").expect(0);
-        let by_runner = exported(&project);
-
-        let comparison = compare(&by_runner, &by_pit);
-        assert!(
-            comparison.pairs > 20 && comparison.differences.is_empty(),
-            "{name}: {comparison:#?}"
-        );
-        assert!(
-            by_runner
-                .iter()
-                .all(|row| row.causes.len() == row.killing.len())
-        );
-    }
-}
-
-#[test]
-#[ignore = "needs Java and Maven"]
 fn no_trap_gives_a_false_result() {
-    let project = fixture("maven-traps");
+    let project = Scratch::java("maven-traps");
     // The tests share a JVM's properties only with themselves, but one worker makes the order of mutants certain.
     let told = project.simfl("baseline --threads 1").expect(0);
     let rows = exported(&project);
@@ -106,7 +78,7 @@ fn no_trap_gives_a_false_result() {
 #[test]
 #[ignore = "needs Java and Maven"]
 fn coverage_alone_ranks_and_the_next_run_goes_on() {
-    let project = fixture("maven-junit5");
+    let project = Scratch::java("maven-junit5");
     let made = project.simfl("baseline --budget 0s").expect(0).stdout;
     assert!(
         made.contains("Measured 0%") && made.contains("goes on from here"),
@@ -167,7 +139,7 @@ fn coverage_alone_ranks_and_the_next_run_goes_on() {
 #[test]
 #[ignore = "needs Java and Maven"]
 fn a_red_build_gets_a_ranking_of_its_failure() {
-    let project = fixture("maven-junit5");
+    let project = Scratch::java("maven-junit5");
     let prices = "src/main/java/shop/Prices.java";
     project.replace(prices, "300 + grams", "300 - grams");
     project.simfl("baseline --allow-failing").expect(0);

@@ -14,7 +14,7 @@ const SECRET: &str = "made-up-harm";
 
 /// The project, with a victim for each of the vandal's ways that `is_tried`.
 fn harmful_project(is_tried: impl Fn(&str) -> bool) -> Scratch {
-    let mut project = Scratch::of("tests/fixtures/projects/maven-harm");
+    let mut project = Scratch::java("maven-harm");
     let vandal = project.read("src/test/java/harm/Vandal.java");
     let ways = vandal
         .split("way(\"")
@@ -298,7 +298,7 @@ fn pit_runs_in_the_sandbox_too() {
 #[ignore = "needs Java and Maven"]
 fn a_test_that_the_build_leaves_out_never_runs() {
     for engine in ["runner", "pit"] {
-        let project = Scratch::of("tests/fixtures/projects/maven-junit5");
+        let project = Scratch::java("maven-junit5");
         let marker = project.root.with_file_name("marker");
         let live = format!("new java.io.File({marker:?}).createNewFile(); Prices.class.getName();");
         project.write(
@@ -329,7 +329,7 @@ fn a_test_that_the_build_leaves_out_never_runs() {
 #[cfg(target_os = "linux")]
 #[ignore = "needs Java and Maven"]
 fn a_killed_run_leaves_no_jvm_keeps_its_coverage_and_is_cleared_up_after() {
-    let project = Scratch::of("tests/fixtures/projects/maven-traps");
+    let project = Scratch::java("maven-traps");
     let mut simfl = project
         .command(SIMFL, "baseline")
         .stderr(std::process::Stdio::null())

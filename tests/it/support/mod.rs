@@ -96,6 +96,20 @@ impl Scratch {
         scratch
     }
 
+    /// A project from `tests/fixtures/projects`. Finding PIT's jars and compiling the runner take longer than its
+    /// baseline, so these tests share both. Those of each build tool start from an empty cache.
+    pub fn java(name: &str) -> Self {
+        let scratch = Self::of(&format!("tests/fixtures/projects/{name}"));
+        #[cfg(unix)]
+        for part in ["jars", "runner"] {
+            let common = Path::new(env!("CARGO_TARGET_TMPDIR")).join(part);
+            fs::create_dir_all(&common).unwrap();
+            fs::create_dir_all(scratch.cache()).unwrap();
+            std::os::unix::fs::symlink(common, scratch.cache().join(part)).unwrap();
+        }
+        scratch
+    }
+
     /// With its baseline and its first regression, in `Shipping.weightSurcharge`.
     pub fn demo() -> Self {
         let scratch = Self::empty();
