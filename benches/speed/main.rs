@@ -1,6 +1,6 @@
 //! Times the real binary, beside other programs in the same run. `docs/performance.md` has the results.
 //!
-//! `cargo bench -- NAME...` runs some of: reading, training, interface, scale, baseline, freshness.
+//! `cargo bench -- NAME...` runs some of: reading, training, interface, scale, growth, baseline, freshness.
 
 // The tests' helpers do more than is needed here.
 #[allow(dead_code)]
@@ -11,6 +11,7 @@ mod baseline;
 mod corpus;
 mod freshness;
 mod generated;
+mod growth;
 #[cfg(target_os = "linux")]
 mod interface;
 
@@ -25,6 +26,7 @@ const BENCHMARKS: &[(&str, bool, fn())] = &[
     #[cfg(target_os = "linux")]
     ("interface", true, interface::latency),
     ("scale", false, generated::scale),
+    ("growth", false, growth::tenfold),
     ("baseline", false, baseline::engines),
     ("freshness", false, freshness::update_and_probe),
 ];

@@ -23,38 +23,43 @@ pub struct Comparison<'a> {
 impl Comparison<'_> {
     /// Finds what changed. It also returns what takes the place of `tested`.
     pub fn make(mut self) -> (Recent, ProjectState) {
-        let (mut main_files, mut test_files) = (Vec::new(), Vec::new());
-        if !self.reference.files.main.is_empty() {
-            main_files = self.tree.sources.main_files();
-        }
-        if !self.reference.files.tests.is_empty() {
-            test_files = self.tree.sources.test_files();
-        }
+        let (earlier, sources) = (self.reference.files, self.tree.sources);
+        // Reading the sources takes time, and is of no use where there is nothing to compare them with.
+        let main_files = if earlier.main.is_empty() {
+            Vec::new()
+        } else {
+            sources.main_files()
+        };
+        let test_files = if earlier.tests.is_empty() {
+            Vec::new()
+        } else {
+            sources.test_files()
+        };
         if self.is_fresh_checkout(&main_files) {
             self.cutoff = None;
         }
 
         let mut saved_since = Vec::new();
-        let (main, main_tested) = self.versions(
+        let (main_versions, main) = self.versions(
             &main_files,
-            &self.reference.files.main,
+            &earlier.main,
             &self.tested.main,
             &mut saved_since,
         );
-        let (tests, tests_tested) = self.versions(
+        let (test_versions, tests) = self.versions(
             &test_files,
-            &self.reference.files.tests,
+            &earlier.tests,
             &self.tested.tests,
             &mut saved_since,
         );
-        let mut recent = Recent::of_sources(&main, &tests, self.tree.sources);
+        let mut recent = Recent::of_sources(&main_versions, &test_versions, sources);
         (recent.since, recent.saved_since) = (self.reference.since, saved_since);
         let others = self.add_other_files(&mut recent);
         (
             recent,
             ProjectState {
-                main: main_tested,
-                tests: tests_tested,
+                main,
+                tests,
                 others,
             },
         )

@@ -102,15 +102,15 @@ impl Inputs {
 
     /// Maps each candidate's class that is the body of an enum constant, such as `Shipping$2`, to the constant's name.
     pub(super) fn enum_constants(&self, candidates: &[Candidate]) -> HashMap<String, String> {
-        let mut constants = HashMap::default();
-        for Candidate { method, .. } in candidates {
-            if method.key.class.ends_with(|c: char| c.is_ascii_digit())
-                && let Some(constant) = self.enum_constant_of(method)
-            {
-                constants.insert(method.key.class.clone(), constant);
-            }
-        }
-        constants
+        let methods = candidates.iter().map(|candidate| &candidate.method);
+        let one_of_each: HashMap<&String, &Method> =
+            methods.map(|method| (&method.key.class, method)).collect();
+        let numbered = one_of_each
+            .into_iter()
+            .filter(|(class, _)| class.ends_with(|c: char| c.is_ascii_digit()));
+        numbered
+            .filter_map(|(class, method)| Some((class.clone(), self.enum_constant_of(method)?)))
+            .collect()
     }
 
     fn enum_constant_of(&self, method: &Method) -> Option<String> {

@@ -98,21 +98,12 @@ impl MutantEvidence {
 
     /// The stronger evidence comes first.
     fn compare(&self, other: &Self, failing: usize) -> Ordering {
-        let (own, others) = (
-            self.share.unwrap_or_default(),
-            other.share.unwrap_or_default(),
-        );
-        other
-            .cures
-            .len()
-            .cmp(&self.cures.len())
-            .then(others.total_cmp(&own))
-            .then(
-                other
-                    .row
-                    .likeness(failing)
-                    .total_cmp(&self.row.likeness(failing)),
-            )
+        let [own, others] =
+            [self, other].map(|it| (it.share.unwrap_or_default(), it.row.likeness(failing)));
+        let by_cures = other.cures.len().cmp(&self.cures.len());
+        by_cures
+            .then(others.0.total_cmp(&own.0))
+            .then(others.1.total_cmp(&own.1))
             .then(other.row.fails_alike.len().cmp(&self.row.fails_alike.len()))
             .then(self.line.cmp(&other.line))
     }

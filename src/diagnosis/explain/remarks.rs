@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use crate::diagnosis::results::CountedResults;
-use crate::diagnosis::{Incident, Inputs, Options, RunStatus, Suspect};
+use crate::diagnosis::{Failure, Incident, Inputs, Options, RunStatus, Suspect};
+use crate::formats::Coverage;
 use crate::run::Match;
 use crate::text::{count, duration, nearest, percent, some_of};
 
@@ -15,115 +16,100 @@ const SURE_ENOUGH: f64 = 0.5;
 const MOST_UNMATCHED: usize = 5;
 
 const STALE_COVERAGE: Duration = Duration::from_secs(600);
+const OTHER_PROJECT: &str =
+    "No test in the reports is in the matrix. Check that both come from the same project.";
+const FOREIGN_COVERAGE: &str =
+    "The coverage report has none of the matrix's methods, so it narrows nothing.";
 
 /// Sentences on what is wrong with the input, such as failing tests that match nothing, or old reports.
 pub fn warnings(inputs: &Inputs, outcomes: &CountedResults) -> Vec<String> {
     let mut warnings = [inputs.run.faults.as_slice(), &inputs.warnings].concat();
-    let unmatched: Vec<_> = outcomes
-        .failures
-        .iter()
-        .filter(|failure| failure.link.kind == Match::None && !failure.is_left_out)
-        .collect();
-    for failure in unmatched.iter().take(MOST_UNMATCHED) {
-        warnings.push(format!(
-            "{} failed but is left out of the ranking: {}.",
-            failure.name,
-            failure.link.note.as_deref().unwrap_or_default()
-        ));
+    warnings.extend(of_unmatched_tests(outcomes));
+    if let Some(coverage) = &inputs.coverage {
+        warnings.extend(of_coverage(coverage, inputs, &outcomes.failures));
     }
-    if unmatched.len() > MOST_UNMATCHED {
-        warnings.push(format!(
-            "{} in all are left out. `simfl doctor` shows how tests join.",
-            count(unmatched.len(), "failing test")
-        ));
-    }
-    if !outcomes.matches.is_empty()
-        && outcomes.passing.is_clear()
-        && outcomes
-            .matches
+    warnings.extend(
+        outcomes
+            .failures
             .iter()
-            .all(|(_, kind)| *kind == Match::None)
-    {
-        warnings.push(
-            "No test in the reports is in the matrix. Check that both come from the same project."
-                .to_owned(),
-        );
-    }
-    let methods = &inputs.knowledge.matrix.methods;
-    if inputs.coverage.as_ref().is_some_and(|coverage| {
-        methods
-            .iter()
-            .all(|method| coverage.ran(&method.key).is_none())
-    }) {
-        warnings.push(
-            "The coverage report has none of the matrix's methods, so it narrows nothing."
-                .to_owned(),
-        );
-    }
-    let failed = outcomes
-        .failures
-        .iter()
-        .filter_map(|failure| Some(failure.report.as_ref()?.written))
-        .max();
-    let lag = inputs
-        .coverage
-        .as_ref()
-        .and_then(|coverage| failed?.duration_since(coverage.written?).ok());
-    if let Some(lag) = lag.filter(|lag| *lag > STALE_COVERAGE) {
-        warnings.push(format!(
-            "The coverage report is {} older than the failures, and may rule out the faulty method.",
-            duration(lag)
-        ));
-    }
-    for failure in outcomes
-        .failures
-        .iter()
-        .filter(|failure| failure.report.is_none() && failure.link.columns.is_empty())
-    {
-        let known: Vec<String> = inputs
-            .knowledge
-            .matrix
-            .columns
-            .iter()
-            .map(|column| column.name.short())
-            .collect();
-        let meant = nearest(&failure.name.short(), known.iter().map(String::as_str));
-        if let Some(meant) = meant {
-            warnings.push(format!(
-                "The baseline has no test {}. If it is not new, did you mean {meant}?",
-                failure.name
-            ));
-        }
-    }
+            .filter_map(|failure| of_misspelling(failure, inputs)),
+    );
     if !outcomes.deleted.is_empty() {
+        let classes = some_of(&outcomes.deleted, 5);
         warnings.push(format!(
-            "Ignored the reports of test classes that no longer exist: {}.",
-            some_of(&outcomes.deleted, 5)
+            "Ignored the reports of test classes that no longer exist: {classes}."
         ));
     }
     if !outcomes.flaky.is_empty() {
+        let tests = some_of(&outcomes.flaky, 5);
         warnings.push(format!(
-            "Flaky, so counted as neither failed nor passed: {}.",
-            some_of(&outcomes.flaky, 5)
+            "Flaky, so counted as neither failed nor passed: {tests}."
         ));
     }
-    let old = outcomes
-        .failures
-        .iter()
-        .filter(|failure| !failure.is_latest && !failure.is_left_out)
-        .count();
-    if old > 0 {
+    let is_old = |failure: &&Failure| !failure.is_latest && !failure.is_left_out;
+    if let old @ 1.. = outcomes.failures.iter().filter(is_old).count() {
         warnings.push(format!(
             "An earlier build left {} that the latest did not run again; --latest leaves such out.",
             count(old, "failure")
         ));
     }
-    if outcomes.status == RunStatus::Partial
-        && let Some(gap) = outcomes.gaps.describe()
-    {
+    if let (RunStatus::Partial, Some(gap)) = (outcomes.status, outcomes.gaps.describe()) {
         warnings.push(format!("The run is partial: {gap}"));
     }
     warnings
+}
+
+fn of_unmatched_tests(outcomes: &CountedResults) -> Vec<String> {
+    let is_unmatched =
+        |failure: &&Failure| failure.link.kind == Match::None && !failure.is_left_out;
+    let unmatched = Vec::from_iter(outcomes.failures.iter().filter(is_unmatched));
+    let mut warnings = Vec::new();
+    for Failure { name, link, .. } in unmatched.iter().take(MOST_UNMATCHED) {
+        let why = link.note.as_deref().unwrap_or_default();
+        warnings.push(format!(
+            "{name} failed but is left out of the ranking: {why}."
+        ));
+    }
+    if unmatched.len() > MOST_UNMATCHED {
+        let tests = count(unmatched.len(), "failing test");
+        warnings.push(format!(
+            "{tests} in all are left out. `simfl doctor` shows how tests join."
+        ));
+    }
+    let mut kinds = outcomes.matches.iter().map(|(_, kind)| *kind);
+    if kinds.len() > 0 && outcomes.passing.is_clear() && kinds.all(|kind| kind == Match::None) {
+        warnings.push(OTHER_PROJECT.to_owned());
+    }
+    warnings
+}
+
+fn of_coverage(coverage: &Coverage, inputs: &Inputs, failures: &[Failure]) -> Vec<String> {
+    let mut methods = inputs.knowledge.matrix.methods.iter();
+    let is_foreign = methods.all(|method| coverage.ran(&method.key).is_none());
+    let mut warnings = Vec::from_iter(is_foreign.then(|| FOREIGN_COVERAGE.to_owned()));
+    let reports = failures.iter().flat_map(|failure| &failure.report);
+    let times = reports
+        .map(|report| report.written)
+        .max()
+        .zip(coverage.written);
+    let lag = times.and_then(|(failed, covered)| failed.duration_since(covered).ok());
+    if let Some(lag) = lag.filter(|lag| *lag > STALE_COVERAGE).map(duration) {
+        warnings.push(format!("The coverage report is {lag} older than the failures, and may rule out the faulty method."));
+    }
+    warnings
+}
+
+/// For a test that the user named, and that the baseline lacks.
+fn of_misspelling(failure: &Failure, inputs: &Inputs) -> Option<String> {
+    if failure.report.is_some() || !failure.link.columns.is_empty() {
+        return None;
+    }
+    let (name, columns) = (&failure.name, &inputs.knowledge.matrix.columns);
+    let known = Vec::from_iter(columns.iter().map(|column| column.name.short()));
+    let meant = nearest(&name.short(), known.iter().map(String::as_str))?;
+    Some(format!(
+        "The baseline has no test {name}. If it is not new, did you mean {meant}?"
+    ))
 }
 
 /// Sentences on what makes the ranking less sure although the input is sound. `first` is the top suspect.

@@ -1,6 +1,6 @@
 //! Follows a predicted test into new code, which neither the baseline nor the predictor knows.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use crate::changes::Change;
 use crate::diagnosis::Inputs;
@@ -15,18 +15,26 @@ pub fn called_by_predicted_tests(observation: &Observation, inputs: &Inputs) -> 
             to_follow.extend(names_called(&inputs.sources.mentions(&test.unit.name)));
         }
     }
+    let mut new: HashMap<&String, Vec<&Mentions>> = HashMap::default();
+    let added = inputs
+        .recent
+        .edits
+        .iter()
+        .filter(|edit| edit.change == Change::New);
+    for method in added.flat_map(|edit| &edit.after) {
+        new.entry(&method.key.name)
+            .or_default()
+            .push(&method.mentions);
+    }
     let mut called = HashSet::default();
     while let Some(name) = to_follow.pop() {
-        if !called.insert(name.clone()) {
-            continue;
-        }
-        for edit in &inputs.recent.edits {
-            if let (Change::New, Some(method)) = (edit.change, &edit.after)
-                && method.key.name == name
-            {
-                to_follow.extend(names_called(&method.mentions));
-            }
-        }
+        to_follow.extend(
+            new.remove(&name)
+                .into_iter()
+                .flatten()
+                .flat_map(names_called),
+        );
+        called.insert(name);
     }
     called
 }

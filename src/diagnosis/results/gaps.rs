@@ -109,31 +109,26 @@ fn is_integration_test(class: &str) -> bool {
 
 fn newly_skipped(tests: &[Test<'_>], inputs: &Inputs) -> BTreeSet<TestName> {
     let (index, columns) = (&inputs.knowledge.columns, &inputs.knowledge.matrix.columns);
-    let mut skipped = BTreeSet::new();
-    for test in tests
+    let (skipped, ran): (Vec<_>, Vec<_>) = tests
         .iter()
-        .filter(|test| test.outcome == CaseResult::Skipped)
-    {
-        let name = &test.identity.name;
-        // A skipped container stands for all that is in it, unless some of that ran.
-
+        .partition(|test| test.outcome == CaseResult::Skipped);
+    let names = ran.iter().map(|test| &test.identity.name);
+    let containers: HashSet<_> = names
+        .flat_map(|name| [(&name.class, &name.method), (&name.class, &None)])
+        .collect();
+    let ran_for_baseline = |name: &&TestName| {
         let has_columns = match name.method {
             Some(_) => !index.of_method(name).is_empty(),
             None => !index.of_class_and_nested(&name.class).is_empty(),
         };
-        let mut ran = tests
-            .iter()
-            .filter(|other| other.outcome != CaseResult::Skipped);
-        if index.exact(name, columns).is_some()
-            || has_columns && !ran.any(|other| is_inside(&other.identity.name, name))
-        {
-            skipped.insert(name.clone());
-        }
-    }
+        // A skipped class or method stands for all that is in it, unless some of that ran.
+        index.exact(name, columns).is_some()
+            || has_columns && !containers.contains(&(&name.class, &name.method))
+    };
     skipped
-}
-
-/// Whether a test is in a container, which is a class or a method with several invocations.
-fn is_inside(test: &TestName, container: &TestName) -> bool {
-    test.class == container.class && (container.method.is_none() || test.method == container.method)
+        .iter()
+        .map(|test| &test.identity.name)
+        .filter(ran_for_baseline)
+        .cloned()
+        .collect()
 }

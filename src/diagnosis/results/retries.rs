@@ -5,37 +5,29 @@
 
 use std::sync::Arc;
 
+use foldhash::HashSet;
+
 use super::reported::Test;
 use crate::diagnosis::Inputs;
 use crate::run::{CaseResult, Entry, TestCatalog, has_number};
 
 /// Marks as flaky each failure that Gradle ran again and that then passed.
 pub fn mark_retries(tests: &mut [Test<'_>], inputs: &Inputs) {
-    for at in 0..tests.len() {
-        let test = &tests[at];
-        if let (Some(entry), CaseResult::Failed(_)) = (test.entry, &test.outcome)
-            && entry.report.results.is_gradles
-            && passes_later(test, entry, &tests[at + 1..])
+    let mut passing_later = HashSet::default();
+    for test in tests.iter_mut().rev() {
+        let Some(entry) = test.entry.filter(|entry| entry.report.results.is_gradles) else {
+            continue;
+        };
+        let in_its_file = (Arc::as_ptr(&entry.report), test.identity.clone());
+        if test.outcome.has_passed() {
+            passing_later.insert(in_its_file);
+        } else if test.outcome.trace().is_some()
+            && passing_later.contains(&in_its_file)
             && is_the_only_one_so_named(test, entry, inputs)
         {
-            tests[at].outcome = CaseResult::Flaky;
+            test.outcome = CaseResult::Flaky;
         }
     }
-}
-
-fn passes_later(test: &Test<'_>, entry: &Entry, later: &[Test<'_>]) -> bool {
-    for other in later {
-        let is_in_same_file = other
-            .entry
-            .is_some_and(|other| Arc::ptr_eq(&other.report, &entry.report));
-        if !is_in_same_file {
-            break;
-        }
-        if other.identity == test.identity && other.outcome.has_passed() {
-            return true;
-        }
-    }
-    false
 }
 
 fn is_the_only_one_so_named(test: &Test<'_>, entry: &Entry, inputs: &Inputs) -> bool {
