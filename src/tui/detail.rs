@@ -8,7 +8,6 @@ use crate::changes::{Change, DiffLine, Site};
 use crate::diagnosis::{Diagnosis, Explanation, Fit, Lead, Suspect};
 use crate::java::{HighlightedLine, SourceFile, lines_leading_to};
 use crate::matrix::{Method, MethodKey, TestId};
-use crate::run::Frame;
 
 /// Something that can be selected, by its position in one of a diagnosis's lists.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -143,10 +142,8 @@ impl Detail {
     /// The line that the source pane brings into view.
     pub fn line_of_interest(&self, mutant: usize) -> u32 {
         let declared = self.code.as_ref().map_or(1, |code| code.site.line);
-        self.explanation
-            .mutants
-            .get(mutant)
-            .map_or(declared, |mutant| mutant.line)
+        let mutant = self.explanation.mutants.get(mutant);
+        mutant.map_or(declared, |mutant| mutant.line)
     }
 }
 
@@ -162,16 +159,6 @@ fn passing_killers(explanation: &Explanation) -> Vec<TestId> {
     tests
 }
 
-fn frame_at(diagnosis: &Diagnosis, failure: usize, row: usize) -> Option<&Frame> {
-    diagnosis
-        .failures
-        .get(failure)?
-        .trace
-        .frames
-        .iter()
-        .find(|frame| frame.row == row)
-}
-
 /// The latest change to a suspect, and whether it is a recent one.
 fn changed_site(diagnosis: &Diagnosis, target: Target) -> Option<(Site, bool)> {
     let inputs = &diagnosis.inputs;
@@ -180,13 +167,11 @@ fn changed_site(diagnosis: &Diagnosis, target: Target) -> Option<(Site, bool)> {
         Target::Outer(_) => return Some((locate(diagnosis, target)?, true)),
         _ => return None,
     };
-    match inputs.recent_edit(candidate) {
-        Some(edit) => Some((Site::of_edit(edit)?, true)),
-        None => Some((
-            Site::of_edit(&inputs.edit_since_baseline(candidate)?)?,
-            false,
-        )),
+    if let Some(edit) = inputs.recent_edit(candidate) {
+        return Some((Site::of_edit(edit)?, true));
     }
+    let edit = inputs.edit_since_baseline(candidate)?;
+    Some((Site::of_edit(&edit)?, false))
 }
 
 fn locate(diagnosis: &Diagnosis, target: Target) -> Option<Site> {
@@ -196,22 +181,22 @@ fn locate(diagnosis: &Diagnosis, target: Target) -> Option<Site> {
         Target::Outer(at) => Some(diagnosis.outer_suspects.get(at)?.edit.site.clone()),
         Target::Folded(_) => None,
         Target::Edit(at) => Site::of_edit(diagnosis.unexplained.get(at)?),
-        Target::Test(at) => inputs
-            .sources
-            .find_test(&diagnosis.failures.get(at)?.name)
-            .map(|(file, line)| Site::around(&file, line)),
+        Target::Test(at) => {
+            let test = &diagnosis.failures.get(at)?.name;
+            let (file, line) = inputs.sources.find_test(test)?;
+            Some(Site::around(&file, line))
+        }
         Target::TraceLine(at, row) => {
-            let Some(frame) = frame_at(diagnosis, at, row) else {
+            let frames = &diagnosis.failures.get(at)?.trace.frames;
+            let Some(frame) = frames.iter().find(|frame| frame.row == row) else {
                 return locate(diagnosis, Target::Test(at));
             };
             let method = Method {
                 key: MethodKey::new(&frame.class, &frame.method, ""),
                 source_file: frame.file.clone(),
             };
-            Some(Site::around(
-                &inputs.sources.of_method(&method)?,
-                frame.line.unwrap_or(1),
-            ))
+            let file = inputs.sources.of_method(&method)?;
+            Some(Site::around(&file, frame.line.unwrap_or(1)))
         }
     }
 }

@@ -30,7 +30,6 @@ const EDITORS: [(&str, &str, bool); 8] = [
 ];
 
 /// The command that opens a file at a line in the user's editor.
-#[derive(Debug, PartialEq)]
 pub struct Launch {
     program: String,
     arguments: Vec<OsString>,
@@ -62,18 +61,12 @@ impl Launch {
         let words = words
             .map_err(|error| format!("Cannot read the editor command `{command}`: {error}."))?;
         let (program, own) = words.split_first().ok_or("The editor command is empty.")?;
-        let name = Path::new(program)
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .to_lowercase();
-        let known = EDITORS
-            .iter()
-            .find(|(names, ..)| names.split(' ').any(|known| known == name));
-        let (usual, needs_terminal) = known.map_or(
-            (USUAL_ARGUMENTS, true),
-            |&(_, arguments, needs_terminal)| (arguments, needs_terminal),
-        );
+        let stem = Path::new(program).file_stem().unwrap_or_default();
+        let name = stem.to_string_lossy().to_lowercase();
+        let (_, usual, needs_terminal) = EDITORS
+            .into_iter()
+            .find(|(names, ..)| names.split(' ').any(|known| known == name))
+            .unwrap_or(("", USUAL_ARGUMENTS, true));
         let is_template = own.iter().any(|word| word.contains("{file}"));
 
         // An absolute path cannot be taken for an option.
@@ -92,9 +85,8 @@ impl Launch {
     /// Starts the editor, and waits for it if it runs in the terminal. The error is a message for the user.
     pub fn run(self) -> Result<(), String> {
         // On Windows, `code` is `code.cmd`.
-        let mut command = Command::new(
-            which::which(&self.program).unwrap_or_else(|_| self.program.clone().into()),
-        );
+        let program = which::which(&self.program).unwrap_or_else(|_| self.program.clone().into());
+        let mut command = Command::new(program);
         command.args(&self.arguments);
         if !self.needs_terminal {
             command

@@ -29,7 +29,7 @@ const NAMED: [(KeyCode, &str, &str); 15] = [
 ];
 
 /// The keys in use, each with its action and its name on the screen.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub struct Keymap(Vec<(Key, Action, String)>);
 
 impl Keymap {
@@ -41,20 +41,16 @@ impl Keymap {
                 bail!("{}: in [keys], {cause}", file.display());
             }
         }
-        for (action, _, defaults, _) in
-            bindings().filter(|(_, name, ..)| !settings.keys.contains_key(*name))
-        {
-            for (key, label) in defaults.split(' ').filter_map(parse) {
+        let defaults = bindings()
+            .filter(|(_, name, ..)| !settings.keys.contains_key(*name))
+            .map(|(action, _, spellings, _)| (action, spellings));
+        // Whatever else quits, Ctrl-C does, unless it has been given another use.
+        for (action, spellings) in defaults.chain([(Action::Quit, "ctrl-c")]) {
+            for (key, label) in spellings.split(' ').filter_map(parse) {
                 if keys.iter().all(|(taken, ..)| *taken != key) {
                     keys.push((key, action, label));
                 }
             }
-        }
-        // Whatever else quits, Ctrl-C does, unless it has been given another use.
-        if let Some((key, label)) = parse("ctrl-c")
-            && keys.iter().all(|(taken, ..)| *taken != key)
-        {
-            keys.push((key, Action::Quit, label));
         }
         Ok(Self(keys))
     }
@@ -62,16 +58,13 @@ impl Keymap {
     /// The action that a key press stands for, if any.
     pub fn action(&self, event: KeyEvent) -> Option<Action> {
         // Shift is already in the character, and Windows reports AltGr as Ctrl and Alt together.
-        let modifiers = event.modifiers - KeyModifiers::SHIFT;
-        let modifiers = if modifiers == KeyModifiers::CONTROL | KeyModifiers::ALT {
-            KeyModifiers::NONE
-        } else {
-            modifiers
-        };
-        self.0
-            .iter()
-            .find(|(key, ..)| *key == (event.code, modifiers))
-            .map(|(_, action, _)| *action)
+        let mut modifiers = event.modifiers - KeyModifiers::SHIFT;
+        if modifiers == KeyModifiers::CONTROL | KeyModifiers::ALT {
+            modifiers = KeyModifiers::NONE;
+        }
+        let pressed = (event.code, modifiers);
+        let (_, action, _) = self.0.iter().find(|(key, ..)| *key == pressed)?;
+        Some(*action)
     }
 
     /// The names of all keys for an action, for the help.
@@ -80,11 +73,6 @@ impl Keymap {
             .iter()
             .filter(move |(_, own, _)| *own == action)
             .map(|(.., label)| label.as_str())
-    }
-
-    /// The name of an action's first key, for a hint.
-    pub fn label(&self, action: Action) -> &str {
-        self.labels(action).next().unwrap_or("(no key)")
     }
 }
 
@@ -118,6 +106,8 @@ fn bind(
 }
 
 /// Reads a key as the settings spell it, such as `ctrl-x` or `f5`, and gives its name on the screen too.
+///
+/// The `crokey` crate cannot do this: it reads `G` as `g`, and refuses `pgup`, `ctrl--` and all that is not ASCII.
 pub fn parse(spelling: &str) -> Option<(Key, String)> {
     let prefixes = [
         ("ctrl-", KeyModifiers::CONTROL),
@@ -127,12 +117,8 @@ pub fn parse(spelling: &str) -> Option<(Key, String)> {
     let (prefix, name, modifiers) = prefixes.into_iter().find_map(|(prefix, modifiers)| {
         Some((prefix, spelling.strip_prefix(prefix)?, modifiers))
     })?;
-    let (code, label) = match (
-        NAMED
-            .iter()
-            .find(|named| named.1 == name || named.2 == name),
-        name.parse::<char>(),
-    ) {
+    let named = NAMED.iter().find(|key| key.1 == name || key.2 == name);
+    let (code, label) = match (named, name.parse::<char>()) {
         (Some((code, _, label)), _) => (*code, *label),
         (None, Ok(character)) if !character.is_control() => (KeyCode::Char(character), name),
         _ => (KeyCode::F(name.strip_prefix('f')?.parse().ok()?), name),

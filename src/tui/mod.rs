@@ -23,18 +23,17 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::SystemTime;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, bail};
 
 pub use theme::PLAIN_THEME;
 
 use crate::baseline::{Engine, MakeOptions};
-use crate::coordinator::{Consent, Coordinator, Initiative, JobThread};
+use crate::coordinator::{Consent, Initiative, JobThread};
 use crate::diagnosis::Options;
 use crate::files::relative;
 use crate::jvm::Tool;
 use crate::jvm::sandbox::Policy;
-use crate::project;
-use crate::project::{Demo, Project, Settings};
+use crate::project::{self, Demo, Project, Settings};
 use crate::text::{printable_line, some_of, unknown};
 use event::{Effect, Event};
 use keymap::Keymap;
@@ -49,27 +48,19 @@ pub fn run(
     settings: Settings,
     demo: Option<Demo>,
 ) -> Result<()> {
-    let mut state = first_state(
-        &project,
-        options,
-        &settings,
-        project::themes_folder().as_deref(),
-    )?;
-    state.story = demo.as_ref().map(|demo| demo.story.clone());
-    if demo.is_some() {
+    let themes_folder = project::themes_folder();
+    let mut state = first_state(&project, options, &settings, themes_folder.as_deref())?;
+    if let Some(demo) = &demo {
+        state.story = Some(demo.story.clone());
         state.coordinator.initiative = Initiative::None;
     }
     state.coordinator.consent = Consent::of(&project.root, &settings.requests);
-    state.choose_keymap();
 
     let (events, queue) = mpsc::channel();
     let is_away = Arc::new(AtomicBool::new(false));
     workers::forward_signals(&events, is_away.clone())?;
-    let (watched, notices, poll) = (
-        project.clone(),
-        events.clone(),
-        settings.poll.unwrap_or(false),
-    );
+    let (watched, notices) = (project.clone(), events.clone());
+    let poll = settings.poll.unwrap_or(false);
     std::thread::spawn(move || {
         project::watch(&watched, poll, |notice| {
             notices.send(Event::Watch(notice)).is_ok()
@@ -102,11 +93,10 @@ fn first_state(
     let wanted = settings.theme.as_deref().unwrap_or(theme::DEFAULT_THEME);
     let names: Vec<&str> = themes.iter().map(|theme| &*theme.name).collect();
     let Some(theme) = names.iter().position(|name| *name == wanted) else {
-        let cause = match broken.iter().find(|(name, _)| name == wanted) {
-            Some((_, cause)) => cause.clone(),
-            None => unknown("theme", wanted, &names),
-        };
-        return Err(anyhow!(cause));
+        match broken.iter().find(|(name, _)| name == wanted) {
+            Some((_, cause)) => bail!("{cause}"),
+            None => bail!(unknown("theme", wanted, &names)),
+        }
     };
     let tool = Tool::detect(&project.root);
     let reports = match (project.named.reports.as_slice(), tool) {
@@ -121,18 +111,11 @@ fn first_state(
     }
     .engine_with(&settings.build.pit_args);
     let can_measure = project.named.matrix.is_empty() && tool.is_some() && engine == Engine::Runner;
-    let initiative = if can_measure {
-        Initiative::All
-    } else {
-        Initiative::None
-    };
-    let users_keymap = Keymap::new(settings)?;
     let setup = Setup {
         name: project.name(),
         root: project.root.clone(),
         uses_store: project.named.matrix.is_empty(),
-        keymap: users_keymap.clone(),
-        keymaps: [users_keymap, Keymap::new(&settings.granted())?],
+        keymaps: [Keymap::new(settings)?, Keymap::new(&settings.granted())?],
         sandbox: settings.build.sandbox.describe(),
         requests: settings.requests.clone(),
         zone: jiff::tz::TimeZone::system(),
@@ -140,19 +123,15 @@ fn first_state(
         reports,
         themes,
     };
-    let is_unguarded = settings
-        .build
-        .sandbox
-        .is_off
-        .then(|| Policy::OFF_WARNING.to_owned());
-    Ok(State {
-        coordinator: Coordinator::new(initiative, Consent::NotAsked),
-        notices: is_unguarded
-            .into_iter()
-            .chain(broken.into_iter().map(|(_, cause)| cause))
-            .collect(),
-        ..State::new(setup, theme, options)
-    })
+    let mut state = State::new(setup, theme, options);
+    if can_measure {
+        state.coordinator.initiative = Initiative::All;
+    }
+    if settings.build.sandbox.is_off {
+        state.notices.push(Policy::OFF_WARNING.to_owned());
+    }
+    state.notices.extend(broken.into_iter().map(|(_, why)| why));
+    Ok(state)
 }
 
 struct App {

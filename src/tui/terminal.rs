@@ -4,12 +4,13 @@ use std::io::{self, BufWriter, Stdout};
 use std::mem::ManuallyDrop;
 
 use crossterm::clipboard::CopyToClipboard;
+use crossterm::cursor::Show;
 use crossterm::event::{DisableMouseCapture, EnableMouseCapture};
 use crossterm::terminal::{
     self, BeginSynchronizedUpdate, EndSynchronizedUpdate, EnterAlternateScreen,
     LeaveAlternateScreen,
 };
-use crossterm::{cursor, execute, queue};
+use crossterm::{execute, queue};
 use ratatui::Frame;
 use ratatui::backend::CrosstermBackend;
 
@@ -32,10 +33,8 @@ impl Terminal {
         }));
         // The theme decides about NO_COLOR. crossterm's own handling also wipes bold and reverse.
         crossterm::style::force_color_output(true);
-        let screen = ratatui::Terminal::new(CrosstermBackend::new(BufWriter::with_capacity(
-            1 << 16,
-            io::stdout(),
-        )))?;
+        let out = BufWriter::with_capacity(1 << 16, io::stdout());
+        let screen = ratatui::Terminal::new(CrosstermBackend::new(out))?;
         let mut terminal = Self {
             screen: ManuallyDrop::new(screen),
             mouse,
@@ -74,10 +73,8 @@ impl Terminal {
 
     /// Copies text to the clipboard by the escape sequence OSC 52, which works over SSH too.
     pub fn copy(&mut self, text: &str) -> io::Result<()> {
-        execute!(
-            self.screen.backend_mut(),
-            CopyToClipboard::to_clipboard_from(text)
-        )
+        let copy = CopyToClipboard::to_clipboard_from(text);
+        execute!(self.screen.backend_mut(), copy)
     }
 
     /// Stops the process as Ctrl-Z does, and returns once the shell lets it go on.
@@ -96,13 +93,8 @@ impl Drop for Terminal {
 
 /// Each step is tried even if one before it fails: there is nobody left to tell.
 fn leave() {
-    execute!(io::stdout(), DisableMouseCapture).ok();
-    execute!(
-        io::stdout(),
-        EndSynchronizedUpdate,
-        LeaveAlternateScreen,
-        cursor::Show
-    )
-    .ok();
+    let mut out = io::stdout();
+    execute!(out, DisableMouseCapture).ok();
+    execute!(out, EndSynchronizedUpdate, LeaveAlternateScreen, Show).ok();
     terminal::disable_raw_mode().ok();
 }

@@ -20,6 +20,9 @@ static EMBEDDED: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/themes");
 /// In the order in which the key goes through them.
 const BUILT_IN: [&str; 4] = [DEFAULT_THEME, "dark", "light", PLAIN_THEME];
 
+/// The keys under `[syntax]`, in the order of [`Token`].
+const TOKEN_NAMES: &str = "plain keyword type method string constant comment annotation";
+
 const MODIFIERS: [(&str, Modifier); 5] = [
     ("bold", Modifier::BOLD),
     ("dim", Modifier::DIM),
@@ -79,15 +82,10 @@ pub fn load_themes(user_folder: Option<&Path>) -> (Vec<Theme>, Vec<(String, Stri
 
     let (mut themes, mut broken): (Vec<Theme>, _) = (Vec::new(), Vec::new());
     for (path, text) in files {
-        let name = path
-            .file_stem()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned();
-        match (
-            text.and_then(|text| Theme::parse(&name, &text, &themes)),
-            themes.iter().position(|known| known.name == name),
-        ) {
+        let stem = path.file_stem().unwrap_or_default();
+        let name = stem.to_string_lossy().into_owned();
+        let theme = text.and_then(|text| Theme::parse(&name, &text, &themes));
+        match (theme, themes.iter().position(|known| known.name == name)) {
             (Ok(theme), Some(replaced)) => themes[replaced] = theme,
             (Ok(theme), None) => themes.push(theme),
             (Err(cause), _) => broken.push((name, format!("{}: {cause}", path.display()))),
@@ -98,16 +96,9 @@ pub fn load_themes(user_folder: Option<&Path>) -> (Vec<Theme>, Vec<(String, Stri
 
 /// In the order of their names. A folder that cannot be read has none.
 fn theme_files_in(folder: &Path) -> Vec<PathBuf> {
-    let Ok(entries) = folder.read_dir() else {
-        return Vec::new();
-    };
-    let mut paths = Vec::new();
-    for entry in entries.flatten() {
-        let path = entry.path();
-        if path.extension().is_some_and(|own| own == "toml") {
-            paths.push(path);
-        }
-    }
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|own| own == "toml"));
     paths.sort();
     paths
 }
@@ -122,67 +113,47 @@ impl Theme {
         let file: File = parse_toml(text)?;
         let names: Vec<&str> = earlier.iter().map(|theme| &*theme.name).collect();
         let base = match &file.inherits {
-            Some(base) => Some(
-                earlier
-                    .iter()
-                    .find(|theme| theme.name == *base)
-                    .ok_or_else(|| unknown("theme", base, &names))?,
-            ),
+            Some(base) => {
+                let found = earlier.iter().find(|theme| theme.name == *base);
+                Some(found.ok_or_else(|| unknown("theme", base, &names))?)
+            }
             None => earlier.first(),
         };
         let mut theme = Self {
             name: name.to_owned(),
             ..base.cloned().unwrap_or_default()
         };
-        let Self {
-            name: _,
-            text,
-            muted,
-            border,
-            focus,
-            title,
-            key,
-            selected,
-            line,
-            failing,
-            passing,
-            warning,
-            changed,
-            bar,
-            strong,
-            fair,
-            weak,
-            syntax,
-        } = &mut theme;
-        let ui = [
-            text, muted, border, focus, title, key, selected, line, failing, passing, warning,
-            changed, bar, strong, fair, weak,
+        let ui = vec![
+            ("text", &mut theme.text),
+            ("muted", &mut theme.muted),
+            ("border", &mut theme.border),
+            ("focus", &mut theme.focus),
+            ("title", &mut theme.title),
+            ("key", &mut theme.key),
+            ("selected", &mut theme.selected),
+            ("line", &mut theme.line),
+            ("failing", &mut theme.failing),
+            ("passing", &mut theme.passing),
+            ("warning", &mut theme.warning),
+            ("changed", &mut theme.changed),
+            ("bar", &mut theme.bar),
+            ("strong", &mut theme.strong),
+            ("fair", &mut theme.fair),
+            ("weak", &mut theme.weak),
         ];
-        set(
-            &file.ui,
-            "text muted border focus title key selected line failing passing warning changed bar strong fair weak",
-            ui,
-        )?;
-        set(
-            &file.syntax,
-            "plain keyword type method string constant comment annotation",
-            syntax.each_mut(),
-        )?;
+        set(&file.ui, ui)?;
+        let syntax = TOKEN_NAMES.split(' ').zip(&mut theme.syntax);
+        set(&file.syntax, syntax.collect())?;
         Ok(theme)
     }
 }
 
-fn set<const N: usize>(
-    table: &BTreeMap<String, String>,
-    names: &str,
-    slots: [&mut Style; N],
-) -> Result<(), String> {
-    let names: Vec<&str> = names.split(' ').collect();
+fn set(table: &BTreeMap<String, String>, slots: Vec<(&str, &mut Style)>) -> Result<(), String> {
+    let (names, mut slots): (Vec<_>, Vec<_>) = slots.into_iter().unzip();
     for (name, words) in table {
-        let slot = names
-            .iter()
-            .position(|known| known == name)
-            .ok_or_else(|| unknown("key", name, &names))?;
+        let Some(slot) = names.iter().position(|known| known == name) else {
+            return Err(unknown("key", name, &names));
+        };
         *slots[slot] = style(words).map_err(|word| format!("`{word}` in `{name}` is no colour and no modifier. Use a name such as red, 0 to 255, or #rrggbb."))?;
     }
     Ok(())

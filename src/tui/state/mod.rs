@@ -16,12 +16,13 @@ pub use movement::{Move, Movement};
 pub use viewport::{Viewport, Viewports};
 pub use work::Work;
 
-use super::detail::{Detail, Target};
+use super::actions::Action;
+use super::detail::{Detail, ShownSource, Target};
 use super::event::Ranking;
 use super::keymap::Keymap;
 use super::theme::Theme;
 use crate::coordinator::{Consent, Coordinator, Initiative};
-use crate::diagnosis::{Diagnosis, Group, Options};
+use crate::diagnosis::{Diagnosis, Failure, Group, Options};
 use crate::jvm::Tool;
 use crate::matrix::MethodKey;
 use crate::models::Model;
@@ -36,8 +37,6 @@ pub struct Setup {
     pub uses_store: bool,
     /// Where reports are looked for, to tell the user.
     pub reports: String,
-    /// The one of the two below that is in force.
-    pub keymap: Keymap,
     /// The user's own keys, and those with the project's laid over them.
     pub keymaps: [Keymap; 2],
     /// What runs where, and what guards it, in sentences.
@@ -92,6 +91,8 @@ pub struct State {
     pub shows_all: bool,
     pub wraps_source: bool,
     pub overlay: Option<Overlay>,
+    /// The selected item of an overlay that is a list, or the first line in view of one that is text.
+    pub overlay_cursor: usize,
     /// Shown until the next key.
     pub message: Option<String>,
     /// What the demo has just done.
@@ -146,28 +147,17 @@ pub const PANES: [Pane; 5] = [
 #[derive(Clone, Debug, PartialEq)]
 pub enum Overlay {
     Search,
-    Models {
-        cursor: usize,
-    },
-    Help {
-        scroll: usize,
-    },
+    Models,
+    Help,
     Text {
         title: &'static str,
         text: String,
-        scroll: usize,
     },
     /// Asks before starting, or before stopping.
-    Baseline {
-        scroll: usize,
-    },
+    Baseline,
     /// Shows what the project's settings ask for, before a yes counts.
-    Consent {
-        scroll: usize,
-    },
-    CompileErrors {
-        cursor: usize,
-    },
+    Consent,
+    CompileErrors,
 }
 
 impl State {
@@ -204,6 +194,7 @@ impl State {
             shows_all: false,
             wraps_source: false,
             overlay: None,
+            overlay_cursor: 0,
             message: None,
             story: None,
             notices: Vec::new(),
@@ -215,12 +206,27 @@ impl State {
         &self.setup.themes[self.theme]
     }
 
+    /// The keys in force. The project's count only after a yes, or they could give it.
+    pub fn keymap(&self) -> &Keymap {
+        &self.setup.keymaps[usize::from(self.coordinator.consent == Consent::Given)]
+    }
+
+    /// The name of an action's first key, for a hint.
+    pub fn key(&self, action: Action) -> &str {
+        self.keymap().labels(action).next().unwrap_or("(no key)")
+    }
+
+    /// Opens an overlay at its start.
+    pub fn open(&mut self, overlay: Overlay) {
+        self.overlay = Some(overlay);
+        self.overlay_cursor = 0;
+    }
+
     /// The ranking on the screen, if there is one.
     pub fn ranking(&self) -> Option<&Ranking> {
-        if let Phase::Ready(ranking) = &self.phase {
-            Some(ranking)
-        } else {
-            None
+        match &self.phase {
+            Phase::Ready(ranking) => Some(ranking),
+            _ => None,
         }
     }
 
@@ -229,9 +235,24 @@ impl State {
         self.ranking().map(|ranking| &ranking.diagnosis)
     }
 
+    /// The failing tests of the run on the screen.
+    pub fn failures(&self) -> &[Failure] {
+        self.diagnosis().map_or(&[], |shown| &shown.failures)
+    }
+
+    /// The failing test under the cursor.
+    pub fn selected_failure(&self) -> Option<&Failure> {
+        self.failures().get(self.cursor(Pane::Tests))
+    }
+
+    /// The file in the source pane.
+    pub fn code(&self) -> Option<&ShownSource> {
+        self.detail.as_ref()?.code.as_ref()
+    }
+
     /// Whether the run on the screen has a failing test.
     pub fn has_failures(&self) -> bool {
-        self.length(Pane::Tests) > 0
+        !self.failures().is_empty()
     }
 
     /// Whether a baseline that the user asks for may have failing tests: so when there is no ranking, or it shows a
@@ -286,10 +307,7 @@ impl State {
 
     /// What the source pane should show.
     pub fn target(&self) -> Option<Target> {
-        let test = Some(self.cursor(Pane::Tests)).filter(|&at| {
-            self.diagnosis()
-                .is_some_and(|diagnosis| at < diagnosis.failures.len())
-        });
+        let test = Some(self.cursor(Pane::Tests)).filter(|&at| at < self.failures().len());
         match (self.focus, self.follows_tests) {
             (Pane::Trace, _) => Some(Target::TraceLine(test?, self.cursor(Pane::Trace))),
             (_, true) => test.map(Target::Test),
@@ -299,61 +317,37 @@ impl State {
 
     /// Whether the detail is that of the selection, and not a moment behind.
     pub fn is_detail_current(&self) -> bool {
-        let wanted = self.diagnosis().zip(self.target());
-        self.detail
-            .as_ref()
-            .zip(wanted)
-            .is_some_and(|(detail, (diagnosis, target))| {
-                Arc::ptr_eq(&detail.diagnosis, diagnosis) && detail.target == target
-            })
+        let (Some(detail), Some(diagnosis)) = (&self.detail, self.diagnosis()) else {
+            return false;
+        };
+        Arc::ptr_eq(&detail.diagnosis, diagnosis) && Some(detail.target) == self.target()
     }
 
     /// How many things there are to select in a pane.
     pub fn length(&self, pane: Pane) -> usize {
-        let failures = self
-            .diagnosis()
-            .map_or(&[][..], |diagnosis| &diagnosis.failures);
-        let code = self.detail.as_ref().and_then(|detail| detail.code.as_ref());
+        let (detail, failure) = (self.detail.as_ref(), self.selected_failure());
         match pane {
             Pane::Suspects => self.rows.len(),
-            Pane::Why => self
-                .detail
-                .as_ref()
-                .map_or(0, |detail| detail.explanation.mutants.len()),
-            Pane::Source => code.map_or(0, |code| {
-                if self.is_diff_shown() {
-                    code.diff.len()
-                } else {
-                    code.lines.len()
-                }
-            }),
-            Pane::Tests => failures.len(),
-            Pane::Trace => failures
-                .get(self.cursor(Pane::Tests))
-                .map_or(0, |failure| failure.trace.text.lines().count()),
+            Pane::Why => detail.map_or(0, |detail| detail.explanation.mutants.len()),
+            Pane::Source if self.is_diff_shown() => self.code().map_or(0, |code| code.diff.len()),
+            Pane::Source => self.code().map_or(0, |code| code.lines.len()),
+            Pane::Tests => self.failures().len(),
+            Pane::Trace => failure.map_or(0, |failure| failure.trace.text.lines().count()),
         }
     }
 
     /// Whether the source pane shows a diff: the user asked for one, and there is one.
     pub fn is_diff_shown(&self) -> bool {
-        self.shows_diff
-            && self
-                .detail
-                .as_ref()
-                .and_then(|detail| detail.code.as_ref())
-                .is_some_and(|code| !code.diff.is_empty())
+        self.shows_diff && self.code().is_some_and(|code| !code.diff.is_empty())
     }
 
     /// All warnings and notes that there are to read, about the program and about its input.
     pub fn remarks(&self) -> Vec<&String> {
-        let of_input = self
-            .diagnosis()
-            .into_iter()
-            .flat_map(|diagnosis| diagnosis.warnings.iter().chain(&diagnosis.notes));
-        self.notices
-            .iter()
-            .chain(of_input)
-            .chain(&self.work.trouble)
-            .collect()
+        let mut remarks = Vec::from_iter(&self.notices);
+        if let Some(diagnosis) = self.diagnosis() {
+            remarks.extend(diagnosis.warnings.iter().chain(&diagnosis.notes));
+        }
+        remarks.extend(&self.work.trouble);
+        remarks
     }
 }

@@ -28,18 +28,12 @@ impl Movement {
     /// Keeps the ranks on screen if `next` is of a new run. A run arrives report by report, so a new one has begun when
     /// a failure on screen is overwritten.
     pub fn advance(&mut self, shown: &Diagnosis, next: &Diagnosis) {
+        let is_overwritten = |failure| written(failure) > self.ended && !is_still_in(failure, next);
         if next.status == RunStatus::Passing {
             *self = Self::default();
-        } else if shown.options == next.options
-            && shown
-                .failures
-                .iter()
-                .any(|failure| written(failure) > self.ended && !is_still_in(failure, next))
-        {
-            *self = Self {
-                previous: Some((shown.options.clone(), shown.ranks())),
-                ended: shown.finished,
-            };
+        } else if shown.options == next.options && shown.failures.iter().any(is_overwritten) {
+            self.previous = Some((shown.options.clone(), shown.ranks()));
+            self.ended = shown.finished;
         }
     }
 

@@ -19,17 +19,15 @@ pub struct Viewport {
 pub struct Viewports {
     pub panes: [Viewport; PANES.len()],
     pub overlay: Viewport,
-    /// The file and the line that the source pane was last scrolled for.
-    pub source_anchor: Option<(String, u32)>,
+    /// What the source pane was last scrolled for: the file, the line, whether as a diff, and the height.
+    pub source_anchor: Option<(String, u32, bool, u16)>,
 }
 
 impl Viewport {
     /// The item under the mouse, if any.
     pub fn item_at(&self, position: Position) -> Option<usize> {
-        self.items
-            .iter()
-            .find(|(row, _)| *row == position.y && self.area.contains(position))
-            .map(|(_, item)| *item)
+        let (_, item) = self.items.iter().find(|(row, _)| *row == position.y)?;
+        self.area.contains(position).then_some(*item)
     }
 }
 

@@ -29,10 +29,8 @@ impl State {
 
     /// The running job's title and progress for the banner. `None` while it has nothing to show.
     pub fn shown_job(&self) -> Option<(&'static str, &str)> {
-        let (running, progress) = self
-            .coordinator
-            .running()
-            .zip(self.work.progress.as_deref())?;
+        let running = self.coordinator.running()?;
+        let progress = self.work.progress.as_deref()?;
         let title = match &running.job {
             Job::FirstBaseline | Job::Baseline { .. } => "Baseline",
             Job::KeepUp => "Keeping up",
@@ -40,51 +38,33 @@ impl State {
             Job::Tests(tests) if tests.is_empty() => "All tests",
             Job::Tests(_) => "Failing tests",
         };
-        Some((
-            title,
-            if running.is_stopping {
-                "stopping…"
-            } else {
-                progress
-            },
-        ))
-    }
-
-    /// The project's keys count only after a yes, or they could give it.
-    pub fn choose_keymap(&mut self) {
-        let is_granted = self.coordinator.consent == Consent::Given;
-        self.setup.keymap = self.setup.keymaps[usize::from(is_granted)].clone();
+        if running.is_stopping {
+            return Some((title, "stopping…"));
+        }
+        Some((title, progress))
     }
 
     /// What the project's settings ask for, in sentences.
     pub fn requests(&self) -> Vec<String> {
         let requests = &self.setup.requests;
-        requests
-            .widening()
-            .into_iter()
-            .chain(requests.of_interface())
-            .collect()
+        let sentences = [requests.widening(), requests.of_interface()];
+        sentences.into_iter().flatten().collect()
     }
 
-    /// Whether the question fills the screen, with all of those sentences.
+    /// Whether the question fills the screen, as opposed to being a banner or under an overlay.
+    pub fn shows_question(&self) -> bool {
+        self.coordinator.asks_consent() && !self.has_failures() && self.overlay.is_none()
+    }
+
+    /// Whether the question fills the screen, with all of the project's requests.
     pub fn shows_requests(&self) -> bool {
-        let is_short = self.requests().concat().len() <= LONGEST_REQUESTS;
-        self.coordinator.asks_consent()
-            && !self.has_failures()
-            && self.overlay.is_none()
-            && is_short
+        self.shows_question() && self.requests().concat().len() <= LONGEST_REQUESTS
     }
 
     /// Says that the project's editor and keys wait for a yes, if they do.
     pub fn waiting_requests(&self) -> Option<String> {
-        let what = self
-            .setup
-            .requests
-            .of_interface()
-            .filter(|_| self.coordinator.consent != Consent::Given)?;
-        Some(format!(
-            "{what} That counts only after a yes ({}).",
-            self.setup.keymap.label(Action::Allow)
-        ))
+        let (what, key) = (self.setup.requests.of_interface()?, self.key(Action::Allow));
+        let is_waiting = self.coordinator.consent != Consent::Given;
+        is_waiting.then(|| format!("{what} That counts only after a yes ({key})."))
     }
 }

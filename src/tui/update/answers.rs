@@ -10,7 +10,7 @@ use crate::diagnosis::{Diagnosis, Options, RunStatus};
 use crate::matrix::{KillReason, MethodKey};
 use crate::tui::detail::Detail;
 use crate::tui::event::{Answer, Ranking};
-use crate::tui::state::{Pane, Phase, View};
+use crate::tui::state::{Pane, Phase, State, View};
 
 /// How many suspects the smallest screen shows.
 const IN_SIGHT: usize = 5;
@@ -45,17 +45,14 @@ impl Step<'_> {
     /// Ranks again with the refusable options of the ranking on screen or, if those were refused, with none of them.
     fn refused(&mut self, cause: &str) {
         self.say(format!("Not possible: {cause}."));
+        let asked = refusable(&self.state.options);
         let shown = self
             .state
             .diagnosis()
-            .map(|diagnosis| refusable(&diagnosis.options));
-        let options = &mut self.state.options;
-        let asked = refusable(options);
-        (
-            options.kill_reason,
-            options.changed_only,
-            options.since_green,
-        ) = shown.filter(|shown| *shown != asked).unwrap_or_default();
+            .map(|on_screen| refusable(&on_screen.options));
+        let fallback = shown.filter(|shown| *shown != asked).unwrap_or_default();
+        let next = &mut self.state.options;
+        (next.kill_reason, next.changed_only, next.since_green) = fallback;
         self.rank(None);
     }
 
@@ -63,38 +60,12 @@ impl Step<'_> {
     fn ranked(&mut self, ranking: Ranking) -> bool {
         let state = &mut *self.state;
         let (shown, next) = (state.diagnosis().cloned(), ranking.diagnosis.clone());
-        let is_new_run = shown.as_ref().is_none_or(|shown| {
-            shown.finished != next.finished || shown.failures.len() != next.failures.len()
-        });
-        let is_measured_anew = shown
-            .as_ref()
-            .is_some_and(|shown| !Arc::ptr_eq(&shown.inputs.knowledge, &next.inputs.knowledge));
-        let is_other_group = state.groups.len() > 1
-            && shown
-                .as_ref()
-                .is_some_and(|shown| shown.options.left_out != next.options.left_out);
-        let is_studied = state.is_pinned || matches!(state.focus, Pane::Why | Pane::Source);
-        let method = state
-            .selected_method()
-            .filter(|_| is_studied || !is_new_run && !is_measured_anew && !is_other_group)
-            .cloned();
-        // When other tests fail altogether, following an old suspect down the list would hide the new ones.
-        let is_same_problem = shown
-            .as_ref()
-            .is_some_and(|shown| share_a_failure(shown, &next));
-        let method = method.filter(|method| is_same_problem || is_in_sight(method, &next));
-        let test = shown
-            .as_ref()
-            .and_then(|shown| Some(shown.failures.get(state.cursor(Pane::Tests))?.name.clone()));
+        let is_new_run = shown.as_ref().is_none_or(|shown| is_new_run(shown, &next));
+        let method = method_to_follow(state, &next).cloned();
+        let test = state.selected_failure().map(|failure| failure.name.clone());
         if let Some(shown) = &shown {
             state.movement.advance(shown, &next);
-            if !Arc::ptr_eq(&shown.inputs.run, &next.inputs.run)
-                || shown.options
-                    != (Options {
-                        model: shown.options.model,
-                        ..next.options.clone()
-                    })
-            {
+            if !differ_only_in_model(shown, &next) {
                 state.comparison.clear();
             }
         }
@@ -134,11 +105,8 @@ impl Step<'_> {
     ///
     /// New results may put another mutant first. The source follows it, unless the user has moved there.
     pub(super) fn inspected(&mut self, detail: Box<Detail>) {
-        let has_moved = self
-            .state
-            .detail
-            .as_ref()
-            .is_none_or(|old| place(old) != place(&detail));
+        let shown = self.state.detail.as_ref();
+        let has_moved = shown.is_none_or(|shown| place(shown) != place(&detail));
         let was_aimed = self.source_aim() == Some(self.state.cursor(Pane::Source));
         self.state.detail = Some(detail);
         if has_moved {
@@ -160,12 +128,32 @@ fn refusable(options: &Options) -> (Option<KillReason>, bool, bool) {
     )
 }
 
+fn is_new_run(shown: &Diagnosis, next: &Diagnosis) -> bool {
+    shown.finished != next.finished || shown.failures.len() != next.failures.len()
+}
+
+fn differ_only_in_model(shown: &Diagnosis, next: &Diagnosis) -> bool {
+    let mut options = next.options.clone();
+    options.model = shown.options.model;
+    Arc::ptr_eq(&shown.inputs.run, &next.inputs.run) && shown.options == options
+}
+
+/// The selected method, if the cursor is to stay on it in the next ranking and not go to the top.
+fn method_to_follow<'a>(state: &'a State, next: &Diagnosis) -> Option<&'a MethodKey> {
+    let (shown, method) = (state.diagnosis()?, state.selected_method()?);
+    let is_measured_anew = !Arc::ptr_eq(&shown.inputs.knowledge, &next.inputs.knowledge);
+    let is_other_group = state.groups.len() > 1 && shown.options.left_out != next.options.left_out;
+    let is_studied = state.is_pinned || matches!(state.focus, Pane::Why | Pane::Source);
+    if !is_studied && (is_new_run(shown, next) || is_measured_anew || is_other_group) {
+        return None;
+    }
+    // When other tests fail altogether, following an old suspect down the list would hide the new ones.
+    (share_a_failure(shown, next) || is_in_sight(method, next)).then_some(method)
+}
+
 fn share_a_failure(shown: &Diagnosis, next: &Diagnosis) -> bool {
     let names: HashSet<_> = next.failures.iter().map(|failure| &failure.name).collect();
-    shown
-        .failures
-        .iter()
-        .any(|failure| names.contains(&failure.name))
+    shown.failures.iter().any(|old| names.contains(&old.name))
 }
 
 fn is_in_sight(method: &MethodKey, diagnosis: &Diagnosis) -> bool {

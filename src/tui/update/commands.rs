@@ -24,7 +24,7 @@ impl Step<'_> {
             Action::NextPane | Action::PreviousPane => self.cycle_focus(action == Action::NextPane),
             Action::Zoom => state.is_zoomed ^= true,
             Action::Search => {
-                state.overlay = Some(Overlay::Search);
+                state.open(Overlay::Search);
                 if state.view != View::Comparison {
                     self.focus(Pane::Suspects);
                 }
@@ -40,17 +40,14 @@ impl Step<'_> {
             Action::Grid => self.toggle_view(View::Grid, Pane::Why),
             Action::Warnings => self.show_remarks(),
             Action::ToggleTest | Action::OnlyTest | Action::AllTests => self.choose_tests(action),
-            Action::NextGroup | Action::PreviousGroup => {
-                self.cycle_group(action == Action::NextGroup)
-            }
+            Action::NextGroup => self.cycle_group(true),
+            Action::PreviousGroup => self.cycle_group(false),
             Action::PickModel => {
-                state.overlay = Some(Overlay::Models {
-                    cursor: state.options.model as usize,
-                })
+                state.open(Overlay::Models);
+                state.overlay_cursor = state.options.model as usize;
             }
-            Action::NextModel | Action::PreviousModel => {
-                self.cycle_model(action == Action::NextModel)
-            }
+            Action::NextModel => self.cycle_model(true),
+            Action::PreviousModel => self.cycle_model(false),
             Action::LatestRun
             | Action::ChangedOnly
             | Action::SinceGreen
@@ -70,52 +67,41 @@ impl Step<'_> {
             Action::CompileErrors if state.work.compile_errors.is_empty() => {
                 self.say("There are no compile errors.")
             }
-            Action::CompileErrors => state.overlay = Some(Overlay::CompileErrors { cursor: 0 }),
+            Action::CompileErrors => state.open(Overlay::CompileErrors),
             Action::Stop => self.stop_on_request(),
             Action::Allow => self.allow(),
             Action::Refuse => self.decide(Consent::Refused),
             Action::Baseline if state.setup.tool.is_none() => {
                 self.say("There is no Maven or Gradle build here. Use `simfl import`.")
             }
-            Action::Baseline => state.overlay = Some(Overlay::Baseline { scroll: 0 }),
+            Action::Baseline => state.open(Overlay::Baseline),
             Action::Theme => {
                 state.theme = (state.theme + 1) % state.setup.themes.len();
                 self.say(format!("Theme: {}", self.state.theme().name));
             }
-            Action::NextRegression if state.story.is_some() => {
-                self.effects.push(Effect::PlayRegression)
-            }
-            Action::NextRegression => {}
-            Action::Help => state.overlay = Some(Overlay::Help { scroll: 0 }),
+            Action::NextRegression if state.story.is_none() => {}
+            Action::NextRegression => self.effects.push(Effect::PlayRegression),
+            Action::Help => state.open(Overlay::Help),
             Action::Suspend => self.effects.push(Effect::Suspend),
             Action::Quit => self.effects.push(Effect::Quit),
         }
     }
 
     fn show_remarks(&mut self) {
-        let state = &mut *self.state;
-        let mut paragraphs =
-            Vec::from_iter(state.diagnosis().and_then(|diagnosis| diagnosis.doubt()));
+        let state = &*self.state;
+        let mut paragraphs = Vec::new();
+        if state.coordinator.asks_consent() {
+            paragraphs.extend_from_slice(&state.setup.sandbox);
+            paragraphs.extend(state.setup.requests.widening());
+        }
+        paragraphs.extend(state.diagnosis().and_then(|diagnosis| diagnosis.doubt()));
         paragraphs.extend(state.remarks().into_iter().cloned());
         paragraphs.extend(state.work.summary.clone());
         paragraphs.extend(state.waiting_requests());
-        if state.coordinator.asks_consent() {
-            let of_sandbox = state
-                .setup
-                .sandbox
-                .iter()
-                .cloned()
-                .chain(state.setup.requests.widening());
-            paragraphs.splice(..0, of_sandbox);
-        }
         if paragraphs.is_empty() {
             paragraphs.push("There are none.".to_owned());
         }
-        state.overlay = Some(Overlay::Text {
-            title: "Warnings and notes",
-            text: paragraphs.join("\n\n"),
-            scroll: 0,
-        });
+        self.show("Warnings and notes", paragraphs.join("\n\n"));
     }
 
     /// Undoes one thing at a time, and never quits.
@@ -154,13 +140,7 @@ impl Step<'_> {
         self.state.shows_diff = !self.state.is_diff_shown();
         if self.state.shows_diff && !self.state.is_diff_shown() {
             self.state.shows_diff = false;
-            let change = self
-                .state
-                .detail
-                .as_ref()
-                .and_then(|detail| detail.code.as_ref())
-                .map(|code| code.change);
-            self.say(match change {
+            self.say(match self.state.code().map(|code| code.change) {
                 Some(Change::Same) => "This method has not changed.",
                 _ => "How this was before is unknown.",
             });
@@ -174,14 +154,11 @@ impl Step<'_> {
             return;
         };
         let cursor = self.state.cursor(Pane::Suspects);
-        let is_back = self.state.dismissed.remove(&method);
-        if is_back {
+        if self.state.dismissed.remove(&method) {
             return self.list_suspects(Some(method));
         }
-        self.say(format!(
-            "Dismissed {}: it is now last in the list.",
-            self.state.signature(&method)
-        ));
+        let name = self.state.signature(&method);
+        self.say(format!("Dismissed {name}: it is now last in the list."));
         self.state.dismissed.insert(method);
         self.list_suspects(None);
         self.state.cursors[Pane::Suspects as usize] = cursor;

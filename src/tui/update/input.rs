@@ -7,7 +7,7 @@ use ratatui::layout::Position;
 
 use super::Step;
 use super::navigate::moved;
-use crate::coordinator::{self, Consent, Job};
+use crate::coordinator::Consent;
 use crate::models::Model;
 use crate::tui::actions::Action;
 use crate::tui::event::Effect;
@@ -25,10 +25,8 @@ impl Step<'_> {
                 if self.state.overlay == Some(Overlay::Search) && self.type_into_search(key) {
                     return;
                 }
-                if let Some(action) =
-                    self.answer_to_question(key)
-                        .or(self.state.setup.keymap.action(key))
-                {
+                let answer = self.answer_to_question(key);
+                if let Some(action) = answer.or(self.state.keymap().action(key)) {
                     self.act(action);
                 }
             }
@@ -39,11 +37,8 @@ impl Step<'_> {
 
     /// While the question fills the screen, a plain `y` or `n` answers it too.
     fn answer_to_question(&self, key: KeyEvent) -> Option<Action> {
-        let state = &*self.state;
-        let is_asked =
-            state.coordinator.asks_consent() && !state.has_failures() && state.overlay.is_none();
         match key.code {
-            _ if !is_asked || !key.modifiers.is_empty() => None,
+            _ if !self.state.shows_question() || !key.modifiers.is_empty() => None,
             KeyCode::Char('y') => Some(Action::Allow),
             KeyCode::Char('n') => Some(Action::Refuse),
             _ => None,
@@ -51,65 +46,42 @@ impl Step<'_> {
     }
 
     fn act(&mut self, action: Action) {
-        let window = &self.viewports.overlay;
-        let page = usize::from(window.area.height);
-        match (&mut self.state.overlay, action) {
-            (None | Some(Overlay::Search), _) | (_, Action::Suspend) => self.command(action),
-            (Some(Overlay::Models { cursor }), Action::Edit) => {
-                let model = Model::all()[*cursor];
-                self.state.overlay = None;
-                self.choose_model(model);
+        let (window, cursor) = (&self.viewports.overlay, self.state.overlay_cursor);
+        let errors = &self.state.work.compile_errors;
+        let (from, length) = match self.state.overlay {
+            None | Some(Overlay::Search) => return self.command(action),
+            Some(Overlay::Models) => (cursor, Model::all().len()),
+            Some(Overlay::CompileErrors) => (cursor, errors.len()),
+            // The view stops at the end of the text, so the step starts from where it really is.
+            Some(_) => (window.offset, usize::MAX),
+        };
+        if let Some(to) = moved(from, action, window.area.height.into(), length) {
+            self.state.overlay_cursor = to;
+        } else if matches!(action, Action::Suspend | Action::Quit) {
+            self.command(action);
+        } else if action == Action::Edit && self.state.overlay == Some(Overlay::CompileErrors) {
+            if let Some(error) = errors.get(cursor) {
+                self.effects
+                    .push(Effect::Edit(error.path.clone(), error.line));
             }
-            (Some(Overlay::Consent { .. }), Action::Allow | Action::Refuse) => {
-                self.state.overlay = None;
-                self.decide(if action == Action::Allow {
-                    Consent::Given
-                } else {
-                    Consent::Refused
-                });
+        } else {
+            self.close_overlay(action);
+        }
+    }
+
+    /// Closes the overlay, and carries out the action if it is one that the overlay offers.
+    fn close_overlay(&mut self, action: Action) {
+        match (self.state.overlay.take(), action) {
+            (Some(Overlay::Models), Action::Edit) => {
+                self.choose_model(Model::all()[self.state.overlay_cursor])
             }
-            (Some(Overlay::Baseline { .. }), Action::Edit) => {
-                self.state.overlay = None;
-                if self.state.is_making_baseline() {
-                    self.stop_on_request();
-                } else {
-                    let allow_failing = self.state.offers_red_baseline();
-                    self.coordinate(coordinator::Event::Requested(Job::Baseline {
-                        allow_failing,
-                    }));
-                }
+            (Some(Overlay::Consent), Action::Allow) => self.decide(Consent::Given),
+            (Some(Overlay::Consent), Action::Refuse) => self.decide(Consent::Refused),
+            (Some(Overlay::Baseline), Action::Edit) => self.start_or_stop_baseline(),
+            (Some(Overlay::CompileErrors), Action::RunFailing | Action::RunAll) => {
+                self.command(action)
             }
-            (Some(Overlay::CompileErrors { cursor }), Action::Edit) => {
-                if let Some(error) = self.state.work.compile_errors.get(*cursor) {
-                    self.effects
-                        .push(Effect::Edit(error.path.clone(), error.line));
-                }
-            }
-            (Some(Overlay::CompileErrors { cursor }), _) if moved(0, action, page, 1).is_some() => {
-                *cursor = moved(*cursor, action, page, self.state.work.compile_errors.len())
-                    .unwrap_or_default();
-            }
-            (Some(Overlay::CompileErrors { .. }), Action::RunFailing | Action::RunAll) => {
-                self.state.overlay = None;
-                self.command(action);
-            }
-            (Some(Overlay::Models { cursor }), _) if moved(0, action, page, 1).is_some() => {
-                *cursor = moved(*cursor, action, page, Model::all().len()).unwrap_or_default();
-            }
-            (
-                Some(
-                    Overlay::Help { scroll }
-                    | Overlay::Text { scroll, .. }
-                    | Overlay::Baseline { scroll }
-                    | Overlay::Consent { scroll },
-                ),
-                _,
-            ) if moved(0, action, page, 1).is_some() => {
-                // The view stops at the end of the text, so the step starts from where it really is.
-                *scroll = moved(window.offset, action, page, usize::MAX).unwrap_or_default();
-            }
-            (Some(_), Action::Quit) => self.command(action),
-            (Some(_), _) => self.state.overlay = None,
+            _ => {}
         }
     }
 
@@ -151,10 +123,9 @@ impl Step<'_> {
             (Some(_), _) => self.act(wheel),
             (None, Some(pane)) => {
                 self.focus_by_mouse(pane);
-                let steps = if matches!(pane, Pane::Source | Pane::Trace) {
-                    WHEEL_LINES
-                } else {
-                    1
+                let steps = match pane {
+                    Pane::Source | Pane::Trace => WHEEL_LINES,
+                    _ => 1,
                 };
                 for _ in 0..steps {
                     self.command(wheel);
@@ -166,12 +137,9 @@ impl Step<'_> {
 
     fn click(&mut self, position: Position) {
         if let Some(overlay) = self.state.overlay.take() {
-            let picked = self
-                .viewports
-                .overlay
-                .item_at(position)
-                .filter(|_| matches!(overlay, Overlay::Models { .. }));
-            if let Some(at) = picked {
+            if overlay == Overlay::Models
+                && let Some(at) = self.viewports.overlay.item_at(position)
+            {
                 self.choose_model(Model::all()[at]);
             }
         } else if let Some(pane) = self.viewports.pane_at(position) {

@@ -43,16 +43,15 @@ fn found_rows(state: &State) -> Vec<Target> {
     rows.extend((0..diagnosis.unexplained.len()).map(Target::Edit));
     let search = state.search.to_lowercase();
     if !search.is_empty() {
-        rows.retain(|&row| {
-            state
-                .method_of(row)
-                .is_some_and(|method| is_found(state, method, &search))
-        });
+        rows.retain(|&row| is_found(state, row, &search));
     }
     rows
 }
 
-fn is_found(state: &State, method: &MethodKey, search: &str) -> bool {
+fn is_found(state: &State, row: Target, search: &str) -> bool {
+    let Some(method) = state.method_of(row) else {
+        return false;
+    };
     let text = format!("{} {}", state.signature(method), method.class).to_lowercase();
     search.split_whitespace().all(|word| text.contains(word))
 }

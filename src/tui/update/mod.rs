@@ -11,7 +11,7 @@ mod work;
 use std::sync::Arc;
 
 use super::event::{Effect, Event, Request};
-use super::state::{PANES, Pane, SourceAction, State, View, Viewports};
+use super::state::{Overlay, PANES, Pane, SourceAction, State, View, Viewports};
 use crate::changes::{Change, DiffLine};
 use crate::coordinator::Event::FilesChanged;
 use crate::coordinator::{JobNews, Watching};
@@ -45,10 +45,8 @@ pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Eff
     }
     step.follow_selection();
     for pane in PANES {
-        step.state.cursors[pane as usize] = step
-            .state
-            .cursor(pane)
-            .min(step.state.length(pane).saturating_sub(1));
+        let last = step.state.length(pane).saturating_sub(1);
+        step.state.cursors[pane as usize] = step.state.cursor(pane).min(last);
     }
     step.effects
 }
@@ -62,6 +60,10 @@ struct Step<'a> {
 impl Step<'_> {
     fn say(&mut self, message: impl Into<String>) {
         self.state.message = Some(message.into());
+    }
+
+    fn show(&mut self, title: &'static str, text: String) {
+        self.state.open(Overlay::Text { title, text });
     }
 
     fn rank(&mut self, reload: Option<Touched>) {
@@ -99,11 +101,7 @@ impl Step<'_> {
 
     fn act_on_source(&mut self, source_action: SourceAction) {
         let state = &*self.state;
-        let Some((detail, code)) = state
-            .detail
-            .as_ref()
-            .and_then(|detail| Some((detail, detail.code.as_ref()?)))
-        else {
+        let (Some(detail), Some(code)) = (&state.detail, state.code()) else {
             return self.say("There is no source for this. Name source folders with --source.");
         };
         if code.site.change == Change::Gone {
@@ -113,12 +111,10 @@ impl Step<'_> {
 
         let line = match state.focus {
             Pane::Why => detail.line_of_interest(state.cursor(Pane::Why)),
-            Pane::Source if state.is_diff_shown() => code
-                .diff
-                .iter()
-                .skip(cursor)
-                .find_map(line_in_new_file)
-                .unwrap_or(code.site.line),
+            Pane::Source if state.is_diff_shown() => {
+                let next = code.diff.iter().skip(cursor).find_map(line_in_new_file);
+                next.unwrap_or(code.site.line)
+            }
             Pane::Source => cursor as u32 + 1,
             Pane::Suspects | Pane::Tests | Pane::Trace => code.site.line,
         };

@@ -27,12 +27,8 @@ impl Step<'_> {
     pub(super) fn move_cursor(&mut self, action: Action) {
         let pane = self.state.focus;
         let page = self.viewports.panes[pane as usize].items.len();
-        if let Some(cursor) = moved(
-            self.state.cursor(pane),
-            action,
-            page,
-            self.state.length(pane),
-        ) {
+        let (from, length) = (self.state.cursor(pane), self.state.length(pane));
+        if let Some(cursor) = moved(from, action, page, length) {
             self.select(pane, cursor);
         }
     }
@@ -75,13 +71,8 @@ impl Step<'_> {
                 let tests = state.detail.as_ref().map_or(0, |detail| {
                     detail.diagnosis.observation.failing.len() + detail.passing_killers.len()
                 });
-                state.column = moved(
-                    state.column,
-                    if forward { Action::Down } else { Action::Up },
-                    1,
-                    tests,
-                )
-                .unwrap_or_default();
+                let step = if forward { Action::Down } else { Action::Up };
+                state.column = moved(state.column, step, 1, tests).unwrap_or_default();
             }
             (_, Pane::Source, true) if state.wraps_source => {}
             (_, Pane::Source, true) => state.column = (state.column + SIDEWAYS_STEP).min(400),
@@ -122,8 +113,7 @@ impl Step<'_> {
 /// The first row of the selected failure's stack trace that is in the project's sources.
 fn first_own_frame(state: &State) -> Option<usize> {
     let diagnosis = state.diagnosis()?;
-    let failure = diagnosis.failures.get(state.cursor(Pane::Tests))?;
-    let mut frames = failure.trace.frames.iter();
+    let mut frames = state.selected_failure()?.trace.frames.iter();
     let own = frames.find(|frame| diagnosis.inputs.sources.has_file_for(&frame.class))?;
     Some(own.row)
 }

@@ -26,10 +26,8 @@ impl Step<'_> {
 
     /// Switches the option that an action stands for to its next value, and ranks again.
     pub(super) fn change_option(&mut self, action: Action) {
-        let has_report = self
-            .state
-            .diagnosis()
-            .is_some_and(|diagnosis| diagnosis.inputs.coverage.is_some());
+        let shown = self.state.diagnosis();
+        let has_report = shown.is_some_and(|shown| shown.inputs.coverage.is_some());
         let options = &mut self.state.options;
         match action {
             Action::LatestRun => options.latest_only ^= true,
@@ -77,33 +75,22 @@ impl Step<'_> {
 
     /// Leaves failing tests out of the ranking or takes them back in, and ranks again.
     pub(super) fn choose_tests(&mut self, action: Action) {
-        let Some(diagnosis) = self.state.diagnosis().cloned() else {
+        let Some(selected) = self.state.selected_failure() else {
             return;
         };
-        let Some(selected) = diagnosis
-            .failures
-            .get(self.state.cursor(Pane::Tests))
-            .map(|failure| &failure.name)
-        else {
-            return;
-        };
+        let selected = selected.name.clone();
         // Acting on a test whose selection is not in sight would be a surprise.
         if action != Action::AllTests && !self.state.follows_tests {
             return self.focus(Pane::Tests);
         }
-        let others = diagnosis
-            .failures
-            .iter()
-            .map(|failure| failure.name.clone())
-            .filter(|name| name != selected)
-            .collect();
+        let names = self.state.failures().iter().map(|failure| &failure.name);
+        let others = names.filter(|name| **name != selected).cloned().collect();
         let left_out = &mut self.state.options.left_out;
         match action {
-            Action::ToggleTest if left_out.contains(selected) => {
-                left_out.remove(selected);
-            }
             Action::ToggleTest => {
-                left_out.insert(selected.clone());
+                if !left_out.remove(&selected) {
+                    left_out.insert(selected);
+                }
             }
             Action::OnlyTest if *left_out != others => *left_out = others,
             _ => left_out.clear(),
@@ -114,12 +101,9 @@ impl Step<'_> {
 
 /// Goes through the choices and then back to none.
 fn after<T: Copy + PartialEq>(current: Option<T>, choices: &[T]) -> Option<T> {
-    match current {
-        None => choices.first().copied(),
-        Some(current) => choices
-            .iter()
-            .skip_while(|choice| **choice != current)
-            .nth(1)
-            .copied(),
-    }
+    let next = match current {
+        None => 0,
+        Some(current) => choices.iter().position(|choice| *choice == current)? + 1,
+    };
+    choices.get(next).copied()
 }

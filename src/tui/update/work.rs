@@ -27,27 +27,26 @@ impl Step<'_> {
         self.coordinate(Event::StopRequested);
     }
 
+    pub(super) fn start_or_stop_baseline(&mut self) {
+        if self.state.is_making_baseline() {
+            return self.stop_on_request();
+        }
+        let allow_failing = self.state.offers_red_baseline();
+        self.coordinate(Event::Requested(Job::Baseline { allow_failing }));
+    }
+
     /// Runs all tests, or only the failing ones, with the project's build tool.
     pub(super) fn run_tests(&mut self, all: bool) {
         if self.state.setup.tool.is_none() {
             return self.say("There is no Maven or Gradle build here to run the tests with.");
         }
-        let failures = self
-            .state
-            .diagnosis()
-            .map_or(&[][..], |diagnosis| &diagnosis.failures);
-        if !all && failures.is_empty() {
-            let key = self.state.setup.keymap.label(Action::RunAll);
+        if !all && !self.state.has_failures() {
+            let key = self.state.key(Action::RunAll);
             return self.say(format!("No test is failing. {key} runs them all."));
         }
-        let named = if all {
-            Vec::new()
-        } else {
-            failures
-                .iter()
-                .map(|failure| failure.name.clone())
-                .collect()
-        };
+        // A job that names no test runs them all.
+        let failures = if all { &[] } else { self.state.failures() };
+        let named = Vec::from_iter(failures.iter().map(|failure| failure.name.clone()));
         self.coordinate(Event::Requested(Job::Tests(named)));
     }
 
@@ -56,7 +55,7 @@ impl Step<'_> {
         if self.state.requests().is_empty() || self.state.shows_requests() {
             self.decide(Consent::Given);
         } else {
-            self.state.overlay = Some(Overlay::Consent { scroll: 0 });
+            self.state.open(Overlay::Consent);
         }
     }
 
@@ -67,9 +66,7 @@ impl Step<'_> {
             return self.say("simfl runs nothing by itself here: that takes a stored baseline, a build and its own runner.");
         }
         self.coordinate(Event::Answered(consent));
-        self.state.choose_keymap();
-        let [yes, no] =
-            [Action::Allow, Action::Refuse].map(|action| self.state.setup.keymap.label(action));
+        let [yes, no] = [Action::Allow, Action::Refuse].map(|action| self.state.key(action));
         self.say(match consent {
             Consent::Given => {
                 format!("simfl may run this project's tests by itself. {no} takes that back.")
@@ -99,15 +96,11 @@ impl Step<'_> {
         let Some(running) = self.state.coordinator.running() else {
             return;
         };
-        let (job, is_stopping, work) = (
-            running.job.clone(),
-            running.is_stopping,
-            &mut self.state.work,
-        );
+        let job = running.job.clone();
+        let is_awaited = job.makes_baseline() && !running.is_stopping;
+        let work = &mut self.state.work;
         match end {
-            JobEnd::Stored(made) => {
-                self.baseline_stored(made, job.makes_baseline() && !is_stopping)
-            }
+            JobEnd::Stored(made) => self.baseline_stored(made, is_awaited),
             JobEnd::Stopped if job.makes_baseline() => {
                 self.say("Stopped. The stored baseline is as it was.")
             }
@@ -117,7 +110,7 @@ impl Step<'_> {
             JobEnd::Done | JobEnd::Stopped => {}
             JobEnd::DoesNotCompile(errors) => {
                 work.compile_errors = errors;
-                self.state.overlay = Some(Overlay::CompileErrors { cursor: 0 });
+                self.state.open(Overlay::CompileErrors);
             }
             JobEnd::Failed(cause) => {
                 log::info!("the job failed: {cause}");
@@ -143,27 +136,17 @@ impl Step<'_> {
         } else {
             "The baseline is stored"
         };
-        let paragraphs = [made.summary]
-            .into_iter()
-            .chain(made.warnings)
-            .chain(made.note);
-        let text = paragraphs.collect::<Vec<_>>().join("\n\n");
+        let mut paragraphs = vec![made.summary];
+        paragraphs.extend(made.warnings.into_iter().chain(made.note));
+        let text = paragraphs.join("\n\n");
         log::info!("{title}: {text}");
         if is_awaited && !self.state.has_failures() {
             return self.show(title, text);
         }
         if is_awaited {
-            let key = self.state.setup.keymap.label(Action::Warnings);
+            let key = self.state.key(Action::Warnings);
             self.say(format!("{title}. {key} has the summary."));
         }
         self.state.work.summary = Some(text);
-    }
-
-    fn show(&mut self, title: &'static str, text: String) {
-        self.state.overlay = Some(Overlay::Text {
-            title,
-            text,
-            scroll: 0,
-        });
     }
 }

@@ -19,11 +19,8 @@ const WIDEST_NAME: usize = 60;
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     let (state, all) = (canvas.state, Model::all());
     let width = usize::from(area.width.saturating_sub(3));
-    let models = in_view(
-        &all,
-        state.options.model,
-        width.saturating_sub(NARROWEST_NAME),
-    );
+    let room = width.saturating_sub(NARROWEST_NAME);
+    let models = in_view(&all, state.options.model, room);
     let name_width = width
         .saturating_sub(width_of(models))
         .clamp(12, WIDEST_NAME);

@@ -3,8 +3,9 @@
 use ratatui::text::Span;
 
 use super::widgets::{Text, flowed, plain, span, test_span};
-use crate::diagnosis::{Diagnosis, Term};
+use crate::diagnosis::Term;
 use crate::models::Signal;
+use crate::tui::detail::Detail;
 use crate::tui::theme::Theme;
 
 /// Factors closer to 1 than this are shown together, as the rest.
@@ -14,24 +15,17 @@ const NOTABLE: f64 = 1.1;
 type Piece = Vec<Span<'static>>;
 
 /// The terms of a score in at most `most_lines` lines. The smallest factors are merged to make them fit.
-pub fn lines(
-    diagnosis: &Diagnosis,
-    terms: &[Term],
-    theme: &Theme,
-    width: u16,
-    most_lines: usize,
-) -> Vec<Text> {
+pub fn lines(detail: &Detail, theme: &Theme, width: u16, most_lines: usize) -> Vec<Text> {
+    let diagnosis = &detail.diagnosis;
     let mut pieces: Vec<Piece> = Vec::new();
     let mut factors: Vec<(&str, f64)> = Vec::new();
-    for term in terms {
+    for term in &detail.explanation.terms {
         match *term {
-            Term::Unexplained(amount) => pieces.push(vec![
-                plain(diagnosis.options.model.show(amount)),
-                span(
-                    " for tests that none of its mutants agrees with",
-                    theme.muted,
-                ),
-            ]),
+            Term::Unexplained(amount) => {
+                let amount = diagnosis.options.model.show(amount);
+                let cause = " for tests that none of its mutants agrees with";
+                pieces.push(vec![plain(amount), span(cause, theme.muted)]);
+            }
             Term::Signal(Signal::Start, chance) => pieces.push(vec![
                 span("start ", theme.muted),
                 plain(format!("1/{} ", number(1.0 / chance.max(1e-15)))),
@@ -41,10 +35,8 @@ pub fn lines(
                 if pieces.is_empty() {
                     pieces.push(vec![span("log-odds:", theme.muted)]);
                 }
-                pieces.push(vec![
-                    test_span(diagnosis, test, theme),
-                    plain(format!(" {effect:+.1} ")),
-                ]);
+                let effect = plain(format!(" {effect:+.1} "));
+                pieces.push(vec![test_span(diagnosis, test, theme), effect]);
             }
         }
     }

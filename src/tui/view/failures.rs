@@ -6,18 +6,15 @@ use unicode_width::UnicodeWidthStr;
 
 use super::message;
 use super::widgets::{Canvas, Text, cell, plain, pointer, span, test_name};
-use crate::diagnosis::Diagnosis;
+use crate::diagnosis::{Diagnosis, Failure};
 use crate::matrix::TestName;
 use crate::run::Match;
 use crate::text::duration;
-use crate::tui::state::Pane;
+use crate::tui::state::{Pane, State};
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     let (state, theme, failures) = (canvas.state, canvas.theme(), &diagnosis.failures);
-    let counted = failures
-        .iter()
-        .filter(|failure| !failure.is_left_out)
-        .count();
+    let counted = failures.iter().filter(|test| !test.is_left_out).count();
     let aside = if counted == failures.len() {
         counted.to_string()
     } else {
@@ -25,42 +22,17 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     };
     let inside = canvas.pane(Pane::Tests, area, "Failing tests", &aside);
     let has_room_for_all_messages = 2 * failures.len() <= inside.height.into();
+    let room = usize::from(inside.width).saturating_sub(5);
     canvas.list(Pane::Tests, inside, |at| {
         let (failure, is_selected) = (&failures[at], at == state.cursor(Pane::Tests));
-        let group = state
-            .groups
-            .iter()
-            .position(|group| group.contains(&failure.name));
-        let mut tags = group
-            .filter(|_| state.groups.len() > 1)
-            .map_or_else(String::new, |at| format!(" #{}", at + 1));
-        if failure.link.kind != Match::Exact {
-            tags += &format!(
-                " ({})",
-                if failure.link.kind == Match::None {
-                    "unmatched"
-                } else {
-                    failure.link.kind.name()
-                }
-            );
-        }
-        if let Some(report) = failure.report.as_ref().filter(|_| !failure.is_latest) {
-            tags += &format!(
-                " {} old",
-                duration(state.now.duration_since(report.written).unwrap_or_default())
-            );
-        }
+        let tags = tags(state, failure);
         let (tick, tick_style, style) = if failure.is_left_out {
             ("[ ] ", theme.muted, theme.muted)
         } else {
             ("[x] ", theme.failing, Style::new())
         };
-        let room = usize::from(inside.width).saturating_sub(5 + tags.len());
-        let name = told_apart(
-            &failure.name,
-            failures.iter().map(|other| &other.name),
-            room,
-        );
+        let names = failures.iter().map(|other| &other.name);
+        let name = told_apart(&failure.name, names, room.saturating_sub(tags.len()));
         let mut lines = vec![Text::from(vec![
             pointer(is_selected && state.follows_tests),
             span(tick, tick_style),
@@ -69,15 +41,31 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
         ])];
         if (is_selected || has_room_for_all_messages) && !failure.gist().is_empty() {
             let mut line = Text::from(plain("     "));
-            line.extend(message::one_line(
-                failure,
-                theme,
-                usize::from(inside.width).saturating_sub(5),
-            ));
+            line.extend(message::one_line(failure, theme, room));
             lines.push(line);
         }
         lines
     });
+}
+
+/// What follows a test's name: its group, how it joins the matrix, and the age of a result from an earlier run.
+fn tags(state: &State, failure: &Failure) -> String {
+    let (mut tags, groups) = (String::new(), &state.groups);
+    if groups.len() > 1
+        && let Some(at) = groups.iter().position(|own| own.contains(&failure.name))
+    {
+        tags += &format!(" #{}", at + 1);
+    }
+    match failure.link.kind {
+        Match::Exact => {}
+        Match::None => tags += " (unmatched)",
+        kind => tags += &format!(" ({})", kind.name()),
+    }
+    if let Some(report) = failure.report.as_ref().filter(|_| !failure.is_latest) {
+        let age = state.now.duration_since(report.written).unwrap_or_default();
+        tags += &format!(" {} old", duration(age));
+    }
+    tags
 }
 
 /// A name that is too long gives up its class, unless a test of another class has the same method.

@@ -33,7 +33,7 @@ fn line(state: &State, width: u16) -> Text {
         always.extend(hint(state, Action::Quit, "quit"));
     }
     let mut line = Text::default();
-    for (action, what) in hints(state) {
+    for &(action, what) in hints(state).iter().filter(|hint| applies(state, hint.0)) {
         let hint = hint(state, action, what);
         if line.width() + hint.width() + always.width() > width.into() {
             break;
@@ -45,84 +45,82 @@ fn line(state: &State, width: u16) -> Text {
 }
 
 fn hint(state: &State, action: Action, what: &str) -> Text {
-    let (theme, keymap) = (state.theme(), &state.setup.keymap);
+    let theme = state.theme();
     let opposite = match action {
-        Action::Up => keymap.label(Action::Down),
-        Action::Left => keymap.label(Action::Right),
+        Action::Up => state.key(Action::Down),
+        Action::Left => state.key(Action::Right),
         _ => "",
     };
     Text::from(vec![
-        span(format!(" {}{opposite}", keymap.label(action)), theme.key),
+        span(format!(" {}{opposite}", state.key(action)), theme.key),
         span(format!(" {what} "), theme.muted),
     ])
 }
 
+/// Whether a hint's key would do anything here.
+fn applies(state: &State, action: Action) -> bool {
+    match action {
+        Action::Diff => state.code().is_some_and(|code| {
+            matches!(code.change, Change::Edited | Change::New) && !code.diff.is_empty()
+        }),
+        Action::RunFailing | Action::RunAll => state.setup.tool.is_some(),
+        _ => true,
+    }
+}
+
 /// The most useful first, since a narrow screen drops the last.
-fn hints(state: &State) -> Vec<(Action, &'static str)> {
+fn hints(state: &State) -> &'static [(Action, &'static str)] {
     use Action::*;
-    let code = state
-        .detail
-        .as_ref()
-        .and_then(|detail| detail.code.as_ref());
-    let diff = code
-        .filter(|code| matches!(code.change, Change::Edited | Change::New) && !code.diff.is_empty())
-        .map(|_| (Diff, "diff"));
     match (&state.overlay, state.view, state.focus) {
-        (Some(Overlay::Models { .. }), ..) => vec![(Up, "move"), (Edit, "choose"), (Back, "close")],
-        (Some(Overlay::Baseline { .. }), ..) => vec![(Edit, "yes"), (Back, "no")],
-        (Some(Overlay::Consent { .. }), ..) => {
-            vec![(Allow, "yes"), (Refuse, "no"), (Back, "close")]
-        }
-        (Some(Overlay::CompileErrors { .. }), ..) => vec![
+        (Some(Overlay::Models), ..) => &[(Up, "move"), (Edit, "choose"), (Back, "close")],
+        (Some(Overlay::Baseline), ..) => &[(Edit, "yes"), (Back, "no")],
+        (Some(Overlay::Consent), ..) => &[(Allow, "yes"), (Refuse, "no"), (Back, "close")],
+        (Some(Overlay::CompileErrors), ..) => &[
             (Up, "move"),
             (Edit, "edit"),
             (RunAll, "run all"),
             (Back, "close"),
         ],
-        (Some(_), ..) => vec![(Up, "scroll"), (Back, "close")],
+        (Some(_), ..) => &[(Up, "scroll"), (Back, "close")],
         _ if !state.has_failures() && state.coordinator.asks_consent() => {
-            vec![(Allow, "yes"), (Refuse, "no")]
+            &[(Allow, "yes"), (Refuse, "no")]
         }
-        _ if !state.has_failures() && state.coordinator.running().is_some() => vec![(Stop, "stop")],
+        _ if !state.has_failures() && state.coordinator.running().is_some() => &[(Stop, "stop")],
         _ if matches!(state.phase, Phase::NoBaseline) && state.setup.tool.is_some() => {
-            vec![(Baseline, "make a baseline")]
+            &[(Baseline, "make a baseline")]
         }
-        _ if !state.has_failures() => {
-            let run = state.setup.tool.map(|_| (RunAll, "run the tests"));
-            run.into_iter()
-                .chain([(PickModel, "model"), (Theme, "theme")])
-                .collect()
-        }
-        (_, View::Comparison, _) => vec![
+        _ if !state.has_failures() => &[
+            (RunAll, "run the tests"),
+            (PickModel, "model"),
+            (Theme, "theme"),
+        ],
+        (_, View::Comparison, _) => &[
             (Up, "suspect"),
             (Left, "model"),
             (Edit, "edit"),
             (Back, "back"),
         ],
-        (_, View::Grid, _) => vec![
+        (_, View::Grid, _) => &[
             (Up, "mutant"),
             (Left, "test"),
             (Edit, "edit"),
             (Back, "back"),
         ],
-        (.., Pane::Suspects) if state.is_on_fold() => vec![(Up, "move"), (Edit, "list them")],
-        (.., Pane::Suspects) => {
-            let rest = [
-                (PickModel, "model"),
-                (Search, "search"),
-                (Dismiss, "dismiss"),
-                (Compare, "compare"),
-                (Grid, "matrix"),
-                (Copy, "copy"),
-            ];
-            [(Up, "move"), (NextPane, "pane"), (Edit, "edit")]
-                .into_iter()
-                .chain(diff)
-                .chain(state.setup.tool.map(|_| (RunFailing, "rerun")))
-                .chain(rest)
-                .collect()
-        }
-        (.., Pane::Tests) => vec![
+        (.., Pane::Suspects) if state.is_on_fold() => &[(Up, "move"), (Edit, "list them")],
+        (.., Pane::Suspects) => &[
+            (Up, "move"),
+            (NextPane, "pane"),
+            (Edit, "edit"),
+            (Diff, "diff"),
+            (RunFailing, "rerun"),
+            (PickModel, "model"),
+            (Search, "search"),
+            (Dismiss, "dismiss"),
+            (Compare, "compare"),
+            (Grid, "matrix"),
+            (Copy, "copy"),
+        ],
+        (.., Pane::Tests) => &[
             (ToggleTest, "in/out"),
             (OnlyTest, "alone"),
             (AllTests, "all"),
@@ -130,7 +128,7 @@ fn hints(state: &State) -> Vec<(Action, &'static str)> {
             (NextPane, "trace"),
             (LatestRun, "latest run"),
         ],
-        (.., Pane::Why) => vec![
+        (.., Pane::Why) => &[
             (Up, "mutant"),
             (NextPane, "pane"),
             (Edit, "edit"),
@@ -138,24 +136,23 @@ fn hints(state: &State) -> Vec<(Action, &'static str)> {
             (Zoom, "zoom"),
             (Back, "back"),
         ],
-        (.., Pane::Trace) => vec![
+        (.., Pane::Trace) => &[
             (Up, "line"),
             (NextPane, "pane"),
             (Edit, "edit"),
             (Zoom, "zoom"),
             (Back, "back"),
         ],
-        (.., Pane::Source) => [
+        (.., Pane::Source) => &[
             (Up, "line"),
             (Left, "scroll"),
             (Wrap, "wrap"),
             (Edit, "edit"),
             (NextPane, "pane"),
             (Zoom, "zoom"),
-        ]
-        .into_iter()
-        .chain(diff)
-        .chain([(Copy, "copy"), (Back, "back")])
-        .collect(),
+            (Diff, "diff"),
+            (Copy, "copy"),
+            (Back, "back"),
+        ],
     }
 }

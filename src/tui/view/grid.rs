@@ -11,6 +11,8 @@ use crate::matrix::TestId;
 use crate::tui::state::Pane;
 use crate::tui::theme::Theme;
 
+const LEGEND: &str = " ■ kills   ▨ predicted to kill   · covers, but passes   ? not measured";
+
 /// Draws the kill matrix of the selected method, scrolled to the selected test.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     let (state, theme) = (canvas.state, canvas.theme());
@@ -22,13 +24,10 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     let Some(detail) = state
         .detail
         .as_ref()
-        .filter(|detail| !detail.explanation.mutants.is_empty())
+        .filter(|_| state.length(Pane::Why) > 0)
     else {
-        return canvas.paragraph(
-            inside,
-            "No mutant of this method is a candidate.",
-            theme.muted,
-        );
+        let text = "No mutant of this method is a candidate.";
+        return canvas.paragraph(inside, text, theme.muted);
     };
     let (diagnosis, observation) = (&*detail.diagnosis, &detail.diagnosis.observation);
     let tests: Vec<TestId> = (0..observation.failing.len() as TestId)
@@ -55,15 +54,9 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     let name = tests
         .get(selected)
         .map_or_else(String::new, |&test| observation.test_name(test).short());
+    let position = format!(" test {} of {}: ", selected + 1, tests.len());
     let heading = [
-        vec![
-            span(
-                format!(" test {} of {}: ", selected + 1, tests.len()),
-                theme.muted,
-            ),
-            span(name, theme.title),
-        ]
-        .into(),
+        vec![span(position, theme.muted), span(name, theme.title)].into(),
         labelled("", label_width, arrow, theme),
         labelled("this run", label_width, outcomes, theme),
     ];
@@ -74,14 +67,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         ..rest
     };
     rest.height -= legend.height;
-    canvas.lines(
-        legend,
-        [span(
-            " ■ kills   ▨ predicted to kill   · covers, but passes   ? not measured",
-            theme.muted,
-        )
-        .into()],
-    );
+    canvas.lines(legend, [span(LEGEND, theme.muted).into()]);
     canvas.list(Pane::Why, rest, |at| {
         let mutant = &detail.explanation.mutants[at];
         let (mark, style) = fit_mark(mutant.fit, theme);
@@ -114,13 +100,8 @@ impl Columns<'_> {
     fn cells(&self, symbol: impl Fn(usize, TestId) -> (&'static str, Style)) -> Vec<Span<'static>> {
         let (first, width) = (self.first, self.cell_width);
         let mut cells = Vec::new();
-        for (at, &test) in self
-            .tests
-            .iter()
-            .enumerate()
-            .skip(first)
-            .take(self.room / width)
-        {
+        let tests = self.tests.iter().enumerate();
+        for (at, &test) in tests.skip(first).take(self.room / width) {
             if at == self.failing && at > first {
                 cells.push(span("│", self.theme.border));
             }
@@ -155,26 +136,12 @@ fn symbol(
     } else {
         theme.weak
     };
-    match (
-        mutant.row.kills.contains(test),
-        mutant.row.covers.contains(test),
-    ) {
-        (true, _) => (
-            if diagnosis.is_predicted(test) {
-                "▨"
-            } else {
-                "■"
-            },
-            style,
-        ),
-        (false, true) => (
-            if mutant.row.is_known && !mutant.row.unknown.contains(test) {
-                "·"
-            } else {
-                "?"
-            },
-            theme.muted,
-        ),
+    let row = &mutant.row;
+    match (row.kills.contains(test), row.covers.contains(test)) {
+        (true, _) if diagnosis.is_predicted(test) => ("▨", style),
+        (true, _) => ("■", style),
+        (false, true) if row.is_known && !row.unknown.contains(test) => ("·", theme.muted),
+        (false, true) => ("?", theme.muted),
         (false, false) => (" ", Style::new()),
     }
 }

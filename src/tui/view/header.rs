@@ -1,5 +1,6 @@
 //! The top of the screen: the state of the tests, the model and the baseline, and then what needs saying.
 
+use std::path::MAIN_SEPARATOR;
 use std::time::SystemTime;
 
 use ratatui::style::Style;
@@ -22,29 +23,24 @@ pub fn lines(state: &State, width: u16, most: usize) -> Vec<Text> {
     let theme = state.theme();
 
     let mut labels = state.options.labels();
-    if state
-        .diagnosis()
-        .is_some_and(|diagnosis| diagnosis.inputs.coverage_under(&state.options).is_some())
-    {
+    let shown = state.diagnosis();
+    if shown.is_some_and(|shown| shown.inputs.coverage_under(&state.options).is_some()) {
         labels.push("coverage report".to_owned());
     }
-    let options: Part = labels
+    let options: Text = labels
         .iter()
         .map(|label| span(format!(" [{label}]"), theme.warning))
         .collect();
 
     let mut lines = vec![fitting_status_line(state, width)];
-    if !options.is_empty() {
-        let options = Text::from(options);
+    if !labels.is_empty() {
         if lines[0].width() + options.width() + 2 <= width.into() {
             lines[0].extend([plain("  ")].into_iter().chain(options))
         } else {
             lines.push(options)
         }
     }
-    for banner in banners(state).into_iter().take(most) {
-        lines.push(banner.line(state, width));
-    }
+    lines.extend(banners(state, width).into_iter().take(most));
     lines
 }
 
@@ -102,15 +98,13 @@ fn status(state: &State, ranking: &Ranking) -> Part {
         RunStatus::Broken => "Results missing".to_owned(),
         _ => diagnosis.headline(),
     };
-    let when = if ranking.is_settling {
-        Some("running…".to_owned())
-    } else {
-        diagnosis.finished.map(|time| clock(state, time))
-    };
-    [span(format!("{symbol} {headline}"), style.bold())]
-        .into_iter()
-        .chain(when.map(|when| span(format!(" · {when}"), theme.muted)))
-        .collect()
+    let mut part = vec![span(format!("{symbol} {headline}"), style.bold())];
+    if ranking.is_settling {
+        part.push(span(" · running…", theme.muted));
+    } else if let Some(time) = diagnosis.finished {
+        part.push(span(format!(" · {}", clock(state, time)), theme.muted));
+    }
+    part
 }
 
 /// A time as the time of day, or as an age if it is long ago. An idle screen is not redrawn, so "4 s ago" would not
@@ -132,34 +126,24 @@ fn baseline(state: &State, ranking: &Ranking, is_long: bool) -> Part {
         age if age.as_secs() < 600 => "new".to_owned(),
         age => format!("{}{}", duration(age), if is_long { " old" } else { "" }),
     };
-    let commit = origin
-        .commit
-        .as_ref()
-        .filter(|_| is_long)
-        .map_or_else(String::new, |commit| format!("{commit:.7}, "));
+    let commit = match &origin.commit {
+        Some(commit) if is_long => format!("{commit:.7}, "),
+        _ => String::new(),
+    };
     let style = if origin.is_stale(diagnosis) {
         theme.warning
     } else {
         theme.muted
     };
-    let changes = match (
-        diagnosis.inputs.recent.is_known,
-        diagnosis.recent_changes(),
-        is_long,
-    ) {
+    let recent = &diagnosis.inputs.recent;
+    let changes = match (recent.is_known, diagnosis.recent_changes(), is_long) {
         (false, _, true) => span(" · changes unknown", theme.muted),
         (false, _, false) => span(" · Δ unknown", theme.muted),
         (true, 0, _) => plain(""),
         (true, many, true) => {
-            let since = if diagnosis.inputs.recent.since.green().is_some() {
-                "since green"
-            } else {
-                "since then"
-            };
-            span(
-                format!(" · {} {since}", count(many, "change")),
-                theme.changed,
-            )
+            let since = recent.since.green().map_or("then", |_| "green");
+            let text = format!(" · {} since {since}", count(many, "change"));
+            span(text, theme.changed)
         }
         (true, many, false) => span(format!(" · Δ{many}"), theme.changed),
     };
@@ -168,106 +152,59 @@ fn baseline(state: &State, ranking: &Ranking, is_long: bool) -> Part {
         Some(share) if is_long => format!(", {} measured", percent(share)),
         Some(share) => format!(", {}", percent(share)),
     };
-    vec![
-        span(format!("baseline {commit}{age}{measured}"), style),
-        changes,
-    ]
+    let text = format!("baseline {commit}{age}{measured}");
+    vec![span(text, style), changes]
 }
 
-/// A line that needs the user's attention, with a hint at the keys that deal with it.
-struct Banner {
-    text: String,
-    hint: String,
-    style: Style,
-}
-
-impl Banner {
-    fn line(self, state: &State, width: u16) -> Text {
-        let room = usize::from(width).saturating_sub(self.hint.chars().count() + 3);
-        Text::from(vec![
-            span(format!(" {} ", cell(&self.text, room)), self.style),
-            span(self.hint, state.theme().muted),
-        ])
-    }
-}
-
-fn banner(text: String, hint: String, style: Style) -> Banner {
-    Banner { text, hint, style }
-}
-
-/// The most pressing first.
-fn banners(state: &State) -> Vec<Banner> {
-    let (theme, keymap) = (state.theme(), &state.setup.keymap);
+/// The lines that need the user's attention, each with the keys that deal with it. The most pressing first.
+fn banners(state: &State, width: u16) -> Vec<Text> {
+    let theme = state.theme();
     let mut banners = Vec::new();
+    let mut add = |text: &str, style, keys: &[(Action, &str)]| {
+        banners.push(banner(state, text, style, keys, width));
+    };
     if let Some((title, progress)) = state.shown_job() {
-        banners.push(banner(
-            format!("{title}: {progress}"),
-            format!("{} stop", keymap.label(Action::Stop)),
-            theme.bar,
-        ));
+        let text = format!("{title}: {progress}");
+        add(&text, theme.bar, &[(Action::Stop, "stop")]);
     }
-    if let errors @ [_, ..] = &state.work.compile_errors[..] {
-        let text = format!(
-            "It does not compile: {}. These results are from before.",
-            count(errors.len(), "error")
-        );
-        banners.push(banner(
-            text,
-            format!("{} list", keymap.label(Action::CompileErrors)),
-            theme.failing,
-        ));
+    if !state.work.compile_errors.is_empty() {
+        let errors = count(state.work.compile_errors.len(), "error");
+        let text = format!("It does not compile: {errors}. These results are from before.");
+        add(&text, theme.failing, &[(Action::CompileErrors, "list")]);
     }
     if let Some(doubt) = state.diagnosis().and_then(|diagnosis| diagnosis.doubt()) {
-        banners.push(banner(
-            doubt,
-            format!("{} read", keymap.label(Action::Warnings)),
-            theme.warning,
-        ));
+        add(&doubt, theme.warning, &[(Action::Warnings, "read")]);
     }
     if let several @ 2.. = state.groups.len() {
         let text = match state.group() {
-            Some(at) => format!(
-                "Cause {} of {several}: {}.",
-                at + 1,
-                count(state.groups[at].len(), "failing test")
-            ),
+            Some(at) => {
+                let tests = count(state.groups[at].len(), "failing test");
+                format!("Cause {} of {several}: {tests}.", at + 1)
+            }
             None => format!("These failures look like {several} separate causes."),
         };
-        banners.push(banner(
-            text,
-            format!("{} next cause", keymap.label(Action::NextGroup)),
-            theme.changed,
-        ));
+        add(&text, theme.changed, &[(Action::NextGroup, "next cause")]);
     }
     if state.has_failures() && state.coordinator.asks_consent() {
-        let answers = format!(
-            "{} yes  {} no  {} how",
-            keymap.label(Action::Allow),
-            keymap.label(Action::Refuse),
-            keymap.label(Action::Warnings)
-        );
-        banners.push(banner(
-            "May simfl run your tests and mutants by itself?".to_owned(),
-            answers,
-            theme.changed,
-        ));
+        let text = "May simfl run your tests and mutants by itself?";
+        let answers = [
+            (Action::Allow, "yes"),
+            (Action::Refuse, "no"),
+            (Action::Warnings, "how"),
+        ];
+        add(text, theme.changed, &answers);
     }
     if let Watching::Paused(waiting) = state.coordinator.watching() {
-        let text = if waiting.is_some() {
-            "Paused. Files have changed since."
-        } else {
-            "Paused."
+        let text = match waiting {
+            Some(_) => "Paused. Files have changed since.",
+            None => "Paused.",
         };
-        banners.push(banner(
-            text.to_owned(),
-            format!("{} resume", keymap.label(Action::Pause)),
-            theme.warning,
-        ));
+        add(text, theme.warning, &[(Action::Pause, "resume")]);
     }
     if let Some(ranking) = state.ranking() {
         if ranking.is_outdated {
             let text = "The reports are gone; this is the last run. Waiting for test reports…";
-            banners.push(banner(text.to_owned(), String::new(), theme.warning));
+            add(text, theme.warning, &[]);
         }
         let is_stale = state.coordinator.running().is_none()
             && !state.coordinator.measures_by_itself()
@@ -275,44 +212,34 @@ fn banners(state: &State) -> Vec<Banner> {
             && ranking.origin.is_stale(&ranking.diagnosis);
         if is_stale {
             let text = "It is time for a new baseline, once the tests are green.";
-            banners.push(banner(
-                text.to_owned(),
-                format!("{} make one", keymap.label(Action::Baseline)),
-                theme.warning,
-            ));
+            add(text, theme.warning, &[(Action::Baseline, "make one")]);
         }
     }
     // With nothing failing, the body of the screen has room for the remarks in full.
-    if let Some((first, more)) = state
-        .remarks()
-        .split_first()
-        .filter(|_| state.has_failures())
+    if state.has_failures()
+        && let Some((first, more)) = state.remarks().split_first()
     {
-        let what = if more.is_empty() {
-            "read".to_owned()
-        } else {
-            format!("+{}", more.len())
+        let what = match more.len() {
+            0 => "read".to_owned(),
+            more => format!("+{more}"),
         };
-        let text = first.replace(
-            &format!(
-                "{}{}",
-                state.setup.root.display(),
-                std::path::MAIN_SEPARATOR
-            ),
-            "",
-        );
-        banners.push(banner(
-            format!("! {text}"),
-            format!("{} {what}", keymap.label(Action::Warnings)),
-            theme.warning,
-        ));
+        let root = format!("{}{MAIN_SEPARATOR}", state.setup.root.display());
+        let text = format!("! {}", first.replace(&root, ""));
+        add(&text, theme.warning, &[(Action::Warnings, &what)]);
     }
     if let Some(story) = &state.story {
-        banners.push(banner(
-            story.clone(),
-            format!("{} next", keymap.label(Action::NextRegression)),
-            theme.changed,
-        ));
+        add(story, theme.changed, &[(Action::NextRegression, "next")]);
     }
     banners
+}
+
+/// The text is cut where it must be, so that the keys always show.
+fn banner(state: &State, text: &str, style: Style, keys: &[(Action, &str)], width: u16) -> Text {
+    let hints = keys
+        .iter()
+        .map(|&(action, what)| format!("{} {what}", state.key(action)));
+    let hint = Vec::from_iter(hints).join("  ");
+    let room = usize::from(width).saturating_sub(hint.chars().count() + 3);
+    let text = span(format!(" {} ", cell(text, room)), style);
+    vec![text, span(hint, state.theme().muted)].into()
 }

@@ -24,11 +24,8 @@ pub fn lines(failure: &Failure, theme: &Theme, width: u16, height: usize) -> Vec
     // A value that is cut takes one line more.
     let most = (height.saturating_sub(lines.len()) / 2).saturating_sub(1);
     let values = mismatch.lines(room, most);
-    for ((mut label, value), style) in LABELS
-        .into_iter()
-        .zip(values)
-        .zip([theme.passing, theme.failing])
-    {
+    let sides = LABELS.into_iter().zip([theme.passing, theme.failing]);
+    for ((mut label, style), value) in sides.zip(values) {
         for line in value {
             let mut text = Text::from(span(format!("{label:0$}", LABELS[0].len()), theme.muted));
             text.extend(marked(pieces(&line), style));
@@ -47,18 +44,12 @@ pub fn one_line(failure: &Failure, theme: &Theme, width: usize) -> Vec<Span<'sta
     };
     let values = mismatch.lines(width.saturating_sub(2 * WORDS[0].len() + 2) / 2, 1);
     let mut spans = Vec::new();
-    for ((word, value), style) in WORDS
-        .into_iter()
-        .zip(values)
-        .zip([theme.passing, theme.failing])
-    {
+    let sides = WORDS.into_iter().zip([theme.passing, theme.failing]);
+    for ((word, style), value) in sides.zip(values) {
         spans.push(span(word, theme.muted));
-        spans.extend(
-            value
-                .iter()
-                .take(1)
-                .flat_map(|line| marked(pieces(line), style)),
-        );
+        if let Some(line) = value.first() {
+            spans.extend(marked(pieces(line), style));
+        }
         if value.len() > 1 {
             spans.push(span("…", theme.muted));
         }

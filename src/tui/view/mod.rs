@@ -37,12 +37,8 @@ pub fn draw(frame: &mut Frame<'_>, state: &State, viewports: &mut Viewports) {
     }
     let heading = header::lines(state, screen.width, if screen.height < 30 { 2 } else { 3 });
     let footing = footer::lines(state, screen.width);
-    let [top, body, bottom] = Layout::vertical([
-        Length(heading.len() as u16),
-        Fill(1),
-        Length(footing.len() as u16),
-    ])
-    .areas(screen);
+    let [above, below] = [&heading, &footing].map(|lines| Length(lines.len() as u16));
+    let [top, body, bottom] = Layout::vertical([above, Fill(1), below]).areas(screen);
     let mut canvas = Canvas {
         buffer: frame.buffer_mut(),
         state,
@@ -51,9 +47,7 @@ pub fn draw(frame: &mut Frame<'_>, state: &State, viewports: &mut Viewports) {
     canvas.lines(top, heading);
     canvas.lines(bottom, footing);
     match (
-        state
-            .diagnosis()
-            .filter(|diagnosis| !diagnosis.failures.is_empty()),
+        state.diagnosis().filter(|_| state.has_failures()),
         state.view,
     ) {
         (None, _) => placard::draw(&mut canvas, body),

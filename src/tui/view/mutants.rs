@@ -1,6 +1,5 @@
 //! A mutant as a row: its change to the code, and what the tests make of it.
 
-use ratatui::style::Style;
 use ratatui::text::Span;
 use unicode_width::UnicodeWidthStr;
 
@@ -19,7 +18,7 @@ pub fn row(
     diagnosis: &Diagnosis,
     mutant: &MutantEvidence,
     has_pointer: bool,
-    width: usize,
+    width: u16,
 ) -> Text {
     let theme = state.theme();
     let (mark, style) = fit_mark(mutant.fit, theme);
@@ -34,15 +33,13 @@ pub fn row(
         line.push_span(span("was ", theme.changed));
     }
     let outcome = outcome(diagnosis, mutant);
-    let room = width
+    let room = usize::from(width)
         .saturating_sub(line.width() + outcome.width() + 2)
         .max(16);
     line.extend(change(mutant, theme, room));
     let is_telling = mutant.row.killed_by.failing > 0;
-    line.push_span(span(
-        format!(" {outcome}"),
-        if is_telling { style } else { theme.muted },
-    ));
+    let style = if is_telling { style } else { theme.muted };
+    line.push_span(span(format!(" {outcome}"), style));
     line
 }
 
@@ -61,16 +58,13 @@ pub fn change(mutant: &MutantEvidence, theme: &Theme, width: usize) -> Vec<Span<
 }
 
 fn share(diagnosis: &Diagnosis, mutant: &MutantEvidence) -> String {
-    let model = diagnosis.options.model;
+    let (model, failing) = (diagnosis.options.model, diagnosis.observation.failing.len());
     match mutant.share {
         _ if !mutant.row.is_known && !model.gives_probabilities() => String::new(),
         Some(share) if model.gives_probabilities() || share < 0.0 => model.show(share),
         Some(share) => format!("+{}", model.show(share)),
         // A classifier has no shares, and lists the mutants nearest to the failure.
-        None => format!(
-            "≈{:.2}",
-            mutant.row.likeness(diagnosis.observation.failing.len())
-        ),
+        None => format!("≈{:.2}", mutant.row.likeness(failing)),
     }
 }
 
@@ -82,10 +76,8 @@ fn outcome(diagnosis: &Diagnosis, mutant: &MutantEvidence) -> String {
         return format!("fixes {}/{failing}", mutant.cures.len());
     }
     if !mutant.row.is_known {
-        return observation.matrix.mutants[mutant.row.mutant]
-            .status
-            .label()
-            .to_owned();
+        let status = &observation.matrix.mutants[mutant.row.mutant].status;
+        return status.label().to_owned();
     }
     let guess = if mutant.is_predicted { "~" } else { "" };
     let these = format!("{guess}fails {}/{failing}", killers.failing);
@@ -101,7 +93,7 @@ fn outcome(diagnosis: &Diagnosis, mutant: &MutantEvidence) -> String {
 pub fn measured_line(mutant: &MutantEvidence, theme: &Theme) -> Option<Text> {
     let was = mutant.line_was.as_ref()?;
     let label = span(format!("{:INDENT$}measured on ", ""), theme.muted);
-    Some(vec![label, span(was, Style::new())].into())
+    Some(vec![label, plain(was)].into())
 }
 
 /// The names of the tests that the mutant fails.

@@ -21,48 +21,29 @@ const HELP_COLUMN: usize = 39;
 
 /// Draws the overlay that is open, if any, over the middle of the area.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
-    let state = canvas.state;
+    let (state, cursor) = (canvas.state, canvas.state.overlay_cursor);
     match &state.overlay {
         None | Some(Overlay::Search) => {}
-        Some(Overlay::Models { cursor }) => models(canvas, area, *cursor),
-        Some(Overlay::Help { scroll }) => {
+        Some(Overlay::Models) => models(canvas, area, cursor),
+        Some(Overlay::Help) => {
             let columns = (usize::from(area.width.saturating_sub(2)) / HELP_COLUMN).clamp(1, 3);
-            page(
-                canvas,
-                area,
-                "Help",
-                help(state, columns),
-                (columns * HELP_COLUMN + 2) as u16,
-                *scroll,
-            );
+            let width = (columns * HELP_COLUMN + 2) as u16;
+            page(canvas, area, "Help", help(state, columns), width, cursor);
         }
-        Some(Overlay::Text {
-            title,
-            text,
-            scroll,
-        }) => prose_page(canvas, area, title, text, *scroll),
-        Some(Overlay::CompileErrors { cursor }) => compile_errors(canvas, area, *cursor),
-        Some(Overlay::Baseline { .. }) if state.is_making_baseline() => {
+        Some(Overlay::Text { title, text }) => prose_page(canvas, area, title, text, cursor),
+        Some(Overlay::CompileErrors) => compile_errors(canvas, area, cursor),
+        Some(Overlay::Baseline) if state.is_making_baseline() => {
             let text = "What has been stored so far is kept, and the next run goes on from there.";
             prose_page(canvas, area, "Stop making the baseline?", text, 0);
         }
-        Some(Overlay::Baseline { scroll }) => {
+        Some(Overlay::Baseline) => {
             let text = baseline_offer(state);
-            prose_page(canvas, area, "Make a baseline?", &text, *scroll);
+            prose_page(canvas, area, "Make a baseline?", &text, cursor);
         }
-        Some(Overlay::Consent { scroll }) => {
-            let text = format!(
-                "{}\n\n{}",
-                state.requests().join("\n\n"),
-                state.setup.sandbox.join(" ")
-            );
-            prose_page(
-                canvas,
-                area,
-                "Allow this, and let simfl run the project's code by itself?",
-                &text,
-                *scroll,
-            );
+        Some(Overlay::Consent) => {
+            let title = "Allow this, and let simfl run the project's code by itself?";
+            let text = state.requests().join("\n\n") + "\n\n" + &state.setup.sandbox.join(" ");
+            prose_page(canvas, area, title, &text, cursor);
         }
     }
 }
@@ -116,17 +97,11 @@ fn page(
     width: u16,
     scroll: usize,
 ) {
-    let hidden = lines
-        .len()
-        .saturating_sub(area.height.saturating_sub(2).into());
+    let room = area.height.saturating_sub(2);
+    let hidden = lines.len().saturating_sub(room.into());
     let offset = scroll.min(hidden);
-    let inside = open(
-        canvas,
-        area,
-        (width, lines.len()),
-        title,
-        if offset < hidden { "more below" } else { "" },
-    );
+    let aside = if offset < hidden { "more below" } else { "" };
+    let inside = open(canvas, area, (width, lines.len()), title, aside);
     canvas.viewports.overlay = Viewport {
         area: inside,
         offset,
@@ -135,56 +110,35 @@ fn page(
     canvas.lines(inside, lines.into_iter().skip(offset));
 }
 
-fn models(canvas: &mut Canvas<'_>, area: Rect, cursor: usize) {
-    let (theme, current, models) = (canvas.theme(), canvas.state.options.model, Model::all());
-    let inside = open(canvas, area, (TEXT_WIDTH, models.len()), "Model", "");
+fn list(canvas: &mut Canvas<'_>, area: Rect, length: usize, item: impl Fn(usize) -> Vec<Text>) {
     let mut viewport = Viewport {
-        area: inside,
+        area,
         ..Viewport::default()
     };
-    canvas.items(
-        &mut viewport,
-        inside,
-        (cursor, theme.selected),
-        models.len(),
-        |at| {
-            let model = models[at];
-            let name = span(
-                format!("{} {model:11}", if model == current { "●" } else { " " }),
-                theme.title,
-            );
-            vec![vec![pointer(at == cursor), name, plain(model.purpose())].into()]
-        },
-    );
+    let cursor = (canvas.state.overlay_cursor, canvas.theme().selected);
+    canvas.items(&mut viewport, area, cursor, length, item);
     canvas.viewports.overlay = viewport;
 }
 
+fn models(canvas: &mut Canvas<'_>, area: Rect, cursor: usize) {
+    let (theme, current, models) = (canvas.theme(), canvas.state.options.model, Model::all());
+    let inside = open(canvas, area, (TEXT_WIDTH, models.len()), "Model", "");
+    list(canvas, inside, models.len(), |at| {
+        let model = models[at];
+        let mark = if model == current { "●" } else { " " };
+        let name = span(format!("{mark} {model:11}"), theme.title);
+        vec![vec![pointer(at == cursor), name, plain(model.purpose())].into()]
+    });
+}
+
 fn compile_errors(canvas: &mut Canvas<'_>, area: Rect, cursor: usize) {
-    let (state, theme) = (canvas.state, canvas.theme());
-    let errors = &state.work.compile_errors;
+    let (state, errors) = (canvas.state, canvas.state.work.compile_errors.len());
     let width = area.width.min(ERRORS_WIDTH);
-    let rows = (0..errors.len())
-        .map(|at| error_lines(state, at, cursor, width).len())
-        .sum();
-    let inside = open(
-        canvas,
-        area,
-        (width, rows),
-        "It does not compile",
-        &count(errors.len(), "error"),
-    );
-    let mut viewport = Viewport {
-        area: inside,
-        ..Viewport::default()
-    };
-    canvas.items(
-        &mut viewport,
-        inside,
-        (cursor, theme.selected),
-        errors.len(),
-        |at| error_lines(state, at, cursor, width),
-    );
-    canvas.viewports.overlay = viewport;
+    let item = |at| error_lines(state, at, cursor, width);
+    let rows = (0..errors).map(|at| item(at).len()).sum();
+    let aside = count(errors, "error");
+    let inside = open(canvas, area, (width, rows), "It does not compile", &aside);
+    list(canvas, inside, errors, item);
 }
 
 /// The place of one compile error, and its message below.
@@ -229,12 +183,11 @@ fn entry(keys: &str, style: Style, purpose: &str) -> Text {
 
 /// All of an action's keys if they fit, or else the first.
 fn keys_of(state: &State, action: Action) -> String {
-    let keymap = &state.setup.keymap;
-    let all = keymap.labels(action).collect::<Vec<_>>().join(" ");
+    let all = Vec::from_iter(state.keymap().labels(action)).join(" ");
     if all.chars().count() < KEYS_WIDTH {
         all
     } else {
-        keymap.label(action).to_owned()
+        state.key(action).to_owned()
     }
 }
 
@@ -265,11 +218,7 @@ fn help_on_marks(theme: &Theme) -> Vec<Text> {
 
 fn help_on_factors(theme: &Theme) -> Vec<Text> {
     let mut lines = vec![heading("Factors of blend's probability", theme)];
-    for signal in [Signal::Start]
-        .into_iter()
-        .chain(SIGNALS)
-        .chain([Signal::Changed])
-    {
+    for signal in [&[Signal::Start], &SIGNALS[..], &[Signal::Changed]].concat() {
         lines.push(entry(signal.name(), theme.muted, signal.meaning()));
     }
     lines.push(entry("rest", theme.muted, "Those that have no room"));

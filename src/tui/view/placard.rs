@@ -1,6 +1,7 @@
 //! The body of the screen while nothing fails: what is going on, and what to do next.
 
-use ratatui::layout::{Constraint, Rect};
+use ratatui::layout::Constraint::Length;
+use ratatui::layout::Rect;
 use ratatui::style::Style;
 
 use super::widgets::{Canvas, Text, wrapped};
@@ -17,44 +18,34 @@ const WITHOUT_A_BUILD: &str = "There is no Maven or Gradle build here. Start sim
     --matrix, or try `simfl demo`.";
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
-    let (state, width) = (canvas.state, area.width.saturating_sub(2).min(WIDEST));
+    let (state, theme) = (canvas.state, canvas.theme());
+    let width = area.width.saturating_sub(2).min(WIDEST);
     let (title, style, advice) = content(state);
-    let mut lines = wrapped(&title, style.bold(), width);
-    let remarks = state
-        .remarks()
-        .into_iter()
-        .take(4)
-        .map(|remark| (format!("! {remark}"), canvas.theme().warning));
     let mut paragraphs = vec![(advice, Style::new())];
     if state.coordinator.asks_consent() {
         let requests = state.requests().join(" ");
         if state.shows_requests() && !requests.is_empty() {
-            paragraphs.push((requests, canvas.theme().warning));
+            paragraphs.push((requests, theme.warning));
         }
-        paragraphs.push((consent_question(state), canvas.theme().changed));
+        paragraphs.push((consent_question(state), theme.changed));
         paragraphs.push((state.setup.sandbox.join(" "), Style::new()));
-    } else {
-        paragraphs.extend(
-            state
-                .waiting_requests()
-                .map(|text| (text, canvas.theme().muted)),
-        );
+    } else if let Some(waiting) = state.waiting_requests() {
+        paragraphs.push((waiting, theme.muted));
     }
-    for (text, style) in paragraphs.into_iter().chain(remarks) {
+    for remark in state.remarks().into_iter().take(4) {
+        paragraphs.push((format!("! {remark}"), theme.warning));
+    }
+    let mut lines = wrapped(&title, style.bold(), width);
+    for (text, style) in paragraphs {
         lines.push(Text::default());
         lines.extend(wrapped(&text, style, width));
     }
-    canvas.lines(
-        area.centered(
-            Constraint::Length(width),
-            Constraint::Length(lines.len() as u16),
-        ),
-        lines,
-    );
+    let middle = area.centered(Length(width), Length(lines.len() as u16));
+    canvas.lines(middle, lines);
 }
 
 fn consent_question(state: &State) -> String {
-    let [yes, no] = [Action::Allow, Action::Refuse].map(|action| state.setup.keymap.label(action));
+    let [yes, no] = [Action::Allow, Action::Refuse].map(|action| state.key(action));
     let when = match state.phase {
         Phase::NoBaseline => "now, to make the baseline, and later to keep it fresh",
         _ => {
@@ -93,7 +84,7 @@ fn content(state: &State) -> (String, Style, String) {
 }
 
 fn how_to_make_one(state: &State) -> String {
-    let key = state.setup.keymap.label(Action::Baseline);
+    let key = state.key(Action::Baseline);
     match state.setup.tool {
         Some(_) if state.coordinator.asks_consent() => String::new(),
         Some(tool) => {
@@ -105,12 +96,9 @@ fn how_to_make_one(state: &State) -> String {
 
 fn state_of_tests(state: &State, diagnosis: &Diagnosis) -> (String, Style, String) {
     let (theme, setup, headline) = (state.theme(), &state.setup, diagnosis.headline());
+    let key = state.key(Action::RunAll);
     let run = match setup.tool {
-        Some(tool) => format!(
-            "Run `{}` or press {}",
-            tool.test_command(),
-            setup.keymap.label(Action::RunAll)
-        ),
+        Some(tool) => format!("Run `{}` or press {key}", tool.test_command()),
         None => "Run the tests".to_owned(),
     };
     match diagnosis.status {

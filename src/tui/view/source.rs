@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Span;
 
-use super::widgets::{Canvas, Text, fit_mark, folded, plain, span};
+use super::widgets::{Canvas, Text, fit_mark, folded, plain, span, title_room};
 use crate::changes::{Change, DiffLine};
 use crate::files::relative;
 use crate::java::HighlightedLine;
@@ -19,7 +19,7 @@ const MOST_TOKENS: usize = 400;
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     let state = canvas.state;
     let detail = state.detail.as_deref();
-    let Some((detail, code)) = detail.zip(detail.and_then(|detail| detail.code.as_ref())) else {
+    let Some((detail, code)) = detail.zip(state.code()) else {
         let inside = canvas.pane(Pane::Source, area, "Source", "");
         return canvas.paragraph(inside, why_none(detail), canvas.theme().muted);
     };
@@ -29,19 +29,12 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         _ if state.is_diff_shown() => "diff against the baseline",
         change => change.label().unwrap_or_default(),
     };
-    let room = usize::from(area.width)
-        .saturating_sub(aside.len() + 8)
-        .max(20);
+    let room = title_room(area, aside);
     let title = end_of(&relative(&code.site.file.path, &state.setup.root), room);
     let inside = canvas.pane(Pane::Source, area, &title, aside);
 
-    let shown = format!(
-        "{} {} {}",
-        code.site.file.key,
-        state.is_diff_shown(),
-        inside.height
-    );
-    let anchor = Some((shown, code.site.line));
+    let (file, is_diff) = (code.site.file.key.clone(), state.is_diff_shown());
+    let anchor = Some((file, code.site.line, is_diff, inside.height));
     let is_new = canvas.viewports.source_anchor != anchor;
     canvas.viewports.source_anchor = anchor;
     let listing = Listing {
@@ -51,7 +44,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         digits: code.lines.len().max(1).ilog10() as usize + 1,
         width: inside.width.into(),
     };
-    if state.is_diff_shown() {
+    if is_diff {
         if is_new {
             canvas.viewports.of(Pane::Source).offset = code.first_change().saturating_sub(2);
         }
@@ -143,11 +136,8 @@ impl Listing<'_> {
         } else {
             theme.muted
         };
-        let margin = vec![
-            gutter,
-            span(format!(" {number:>0$}", self.digits), style),
-            rule,
-        ];
+        let number = span(format!(" {number:>0$}", self.digits), style);
+        let margin = vec![gutter, number, rule];
         self.rows(margin.into(), tokens(self.state, code.lines.get(index)))
     }
 
@@ -171,7 +161,7 @@ impl Listing<'_> {
     fn rows(&self, margin: Text, text: Vec<Span<'static>>) -> Vec<Text> {
         let indent = margin.width();
         let mut rows = if self.state.wraps_source {
-            folded(text.into_iter(), self.width.saturating_sub(indent))
+            folded(text, self.width.saturating_sub(indent))
         } else {
             vec![text.into()]
         };

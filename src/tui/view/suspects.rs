@@ -25,21 +25,15 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     } else {
         format!("Suspects /{}", state.search)
     };
+    let (position, rows) = (state.cursor(Pane::Suspects) + 1, state.rows.len());
     let mut aside = match diagnosis.elsewhere {
         Some(chance) if chance >= NOTABLE_ELSEWHERE => {
             format!("{} none of these", diagnosis.options.model.show(chance))
         }
-        _ => format!(
-            "{} of {}",
-            (state.cursor(Pane::Suspects) + 1).min(state.rows.len()),
-            state.rows.len()
-        ),
+        _ => format!("{} of {rows}", position.min(rows)),
     };
-    if !diagnosis.unexplained.is_empty() {
-        aside = format!(
-            "{} changed at the end · {aside}",
-            diagnosis.unexplained.len()
-        );
+    if let changed @ 1.. = diagnosis.unexplained.len() {
+        aside = format!("{changed} changed at the end · {aside}");
     }
     if state.training.is_some() {
         aside = format!("still by {} · {aside}", diagnosis.options.model);
@@ -54,98 +48,73 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
 }
 
 fn why_none(state: &State, diagnosis: &Diagnosis) -> String {
-    let key = |action| state.setup.keymap.label(action);
     if !state.search.is_empty() {
-        format!(
-            "No suspect matches. Press {} to see them all.",
-            key(Action::Back)
-        )
+        let key = state.key(Action::Back);
+        format!("No suspect matches. Press {key} to see them all.")
     } else if diagnosis.failures.iter().all(|failure| failure.is_left_out) {
-        format!(
-            "Every failing test is left out. Press {} to take them all.",
-            key(Action::AllTests)
-        )
+        let key = state.key(Action::AllTests);
+        format!("Every failing test is left out. Press {key} to take them all.")
     } else if diagnosis.options.since_green {
-        format!(
-            "Nothing that changed since green is a suspect. Press {} to see the others.",
-            key(Action::SinceGreen)
-        )
+        let key = state.key(Action::SinceGreen);
+        format!("Nothing that changed since green is a suspect. Press {key} to see the others.")
     } else if diagnosis.options.changed_only {
-        format!(
-            "No changed method is a suspect. Press {} to see the others.",
-            key(Action::ChangedOnly)
-        )
+        let key = state.key(Action::ChangedOnly);
+        format!("No changed method is a suspect. Press {key} to see the others.")
     } else if diagnosis.observation.failing.is_empty() {
-        format!(
-            "The baseline knows none of the failing tests. Press {} to read why.",
-            key(Action::Warnings)
-        )
+        let key = state.key(Action::Warnings);
+        format!("The baseline knows none of the failing tests. Press {key} to read why.")
     } else {
-        format!(
-            "No mutant speaks for any method. Try another model with {}.",
-            key(Action::PickModel)
-        )
+        let key = state.key(Action::PickModel);
+        format!("No mutant speaks for any method. Try another model with {key}.")
     }
 }
 
-/// The widths of what stands before a suspect's name.
-struct Columns {
+/// What stands before a suspect's name, and how wide each part is.
+struct Columns<'a> {
+    diagnosis: &'a Diagnosis,
+    theme: &'a Theme,
     rank: usize,
     bar: usize,
     score: usize,
 }
 
-impl Columns {
-    fn of(diagnosis: &Diagnosis, width: usize) -> Self {
+impl<'a> Columns<'a> {
+    fn of(diagnosis: &'a Diagnosis, theme: &'a Theme, width: usize) -> Self {
+        let is_chance = diagnosis.options.model.gives_probabilities();
         Self {
+            diagnosis,
+            theme,
             rank: diagnosis.suspects.len().max(1).ilog10() as usize + 2,
             bar: (width / 8).clamp(3, 10),
-            score: if diagnosis.options.model.gives_probabilities() {
-                5
-            } else {
-                6
-            },
+            score: if is_chance { 5 } else { 6 },
         }
     }
 
-    fn scored(
-        &self,
-        rank: &str,
-        score: f64,
-        diagnosis: &Diagnosis,
-        theme: &Theme,
-    ) -> [Span<'static>; 3] {
-        let bar = bar(strength(diagnosis, score), self.bar);
+    fn scored(&self, rank: &str, score: f64) -> [Span<'static>; 3] {
+        let bar = bar(strength(self.diagnosis, score), self.bar);
+        let score = self.diagnosis.options.model.show(score);
         [
             plain(format!("{rank:>0$} ", self.rank)),
-            span(format!("{bar:0$}", self.bar), theme.bar),
-            plain(format!(
-                " {:>1$}",
-                diagnosis.options.model.show(score),
-                self.score
-            )),
+            span(format!("{bar:0$}", self.bar), self.theme.bar),
+            plain(format!(" {score:>0$}", self.score)),
         ]
     }
 
-    fn unscored(&self, label: &str, theme: &Theme) -> Span<'static> {
+    fn unscored(&self, label: &str) -> Span<'static> {
         let width = self.rank + self.bar + self.score + 2;
-        span(format!("{label:>width$}"), theme.muted)
+        span(format!("{label:>width$}"), self.theme.muted)
     }
 }
 
 fn row(state: &State, diagnosis: &Diagnosis, at: usize, width: usize) -> Text {
-    let (theme, columns) = (state.theme(), Columns::of(diagnosis, width));
+    let theme = state.theme();
+    let columns = Columns::of(diagnosis, theme, width);
     let mut line = Text::from(pointer(at == state.cursor(Pane::Suspects)));
     let mut movement = None;
     let change = match state.rows[at] {
         Target::Suspect(index) => {
             let suspect = &diagnosis.suspects[index];
-            line.extend(columns.scored(
-                &suspect.shown_rank(),
-                suspect.score.value,
-                diagnosis,
-                theme,
-            ));
+            line.extend(columns.scored(&suspect.shown_rank(), suspect.score.value));
             let method = &diagnosis.method(suspect).key;
             movement = state.movement.of(method, suspect.rank, &diagnosis.options);
             match suspect.change {
@@ -156,27 +125,23 @@ fn row(state: &State, diagnosis: &Diagnosis, at: usize, width: usize) -> Text {
         Target::Outer(index) => {
             let suspect = &diagnosis.outer_suspects[index];
             match suspect.score {
-                Some(score) => line.extend(columns.scored("", score, diagnosis, theme)),
-                None => line.push_span(columns.unscored("no score", theme)),
+                Some(score) => line.extend(columns.scored("", score)),
+                None => line.push_span(columns.unscored("no score")),
             }
             suspect.edit.site.change
         }
         Target::Edit(index) => {
             let change = diagnosis.unexplained[index].change;
-            let label = if change == Change::Gone {
-                "gone"
-            } else {
-                "no evidence"
-            };
-            line.push_span(columns.unscored(label, theme));
+            line.push_span(columns.unscored(match change {
+                Change::Gone => "gone",
+                _ => "no evidence",
+            }));
             change
         }
         Target::Folded(methods) => {
-            line.push_span(columns.unscored("", theme));
-            line.push_span(span(
-                format!(" ▸ {methods} more, each under 0.1%"),
-                theme.muted,
-            ));
+            line.push_span(columns.unscored(""));
+            let text = format!(" ▸ {methods} more, each under 0.1%");
+            line.push_span(span(text, theme.muted));
             return line;
         }
         Target::Test(_) | Target::TraceLine(..) => return line,
@@ -209,19 +174,15 @@ fn name(state: &State, method: &MethodKey, change: Change, width: usize) -> [Spa
     } else {
         Style::new()
     };
-    [
-        mark,
-        span(signature(state, method, width.saturating_sub(2)), style),
-    ]
+    let name = signature(state, method, width.saturating_sub(2));
+    [mark, span(name, style)]
 }
 
 /// A probability is drawn as it is, and any other score against the best and the worst.
 fn strength(diagnosis: &Diagnosis, score: f64) -> f64 {
     let score_of = |suspect: Option<&Suspect>| suspect.map_or(0.0, |suspect| suspect.score.value);
-    let (best, worst) = (
-        score_of(diagnosis.suspects.first()),
-        score_of(diagnosis.suspects.last()).min(0.0),
-    );
+    let best = score_of(diagnosis.suspects.first());
+    let worst = score_of(diagnosis.suspects.last()).min(0.0);
     if diagnosis.options.model.gives_probabilities() {
         score
     } else {
@@ -237,17 +198,11 @@ fn bar(strength: f64, cells: usize) -> String {
 /// Gives up the end of the parameters first and then the start of the class, so that the method's name stays.
 pub fn signature(state: &State, method: &MethodKey, width: usize) -> String {
     let full = state.signature(method);
-    match full
-        .split_once('(')
-        .filter(|(_, parameters)| full.width() > width && *parameters != ")")
-    {
-        Some((name, parameters)) => end_of(
-            &format!(
-                "{name}({})",
-                cell(parameters, width.saturating_sub(name.width() + 2).max(1))
-            ),
-            width,
-        ),
-        None => end_of(&full, width),
+    match full.split_once('(') {
+        Some((name, parameters)) if full.width() > width && parameters != ")" => {
+            let room = width.saturating_sub(name.width() + 2).max(1);
+            end_of(&format!("{name}({})", cell(parameters, room)), width)
+        }
+        _ => end_of(&full, width),
     }
 }

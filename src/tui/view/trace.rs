@@ -1,11 +1,10 @@
 //! The message and the stack trace of the selected failure.
 
 use ratatui::layout::Rect;
-use ratatui::style::Style;
 
 use super::header::clock;
 use super::message;
-use super::widgets::{Canvas, Text, pointer, span, test_name, wrapped};
+use super::widgets::{Canvas, Text, plain, pointer, span, test_name, title_room, wrapped};
 use crate::diagnosis::{Diagnosis, Failure};
 use crate::matrix::simple_class;
 use crate::run::{Frame, Match};
@@ -15,13 +14,11 @@ use crate::tui::theme::Theme;
 /// Draws the selected failure: in short, or with its whole stack trace while this pane has the focus.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     let (state, theme) = (canvas.state, canvas.theme());
-    let Some(failure) = diagnosis.failures.get(state.cursor(Pane::Tests)) else {
+    let Some(failure) = state.selected_failure() else {
         return;
     };
     let aside = aside(state, failure);
-    let room = usize::from(area.width)
-        .saturating_sub(aside.len() + 8)
-        .max(20);
+    let room = title_room(area, &aside);
     let inside = canvas.pane(Pane::Trace, area, &test_name(&failure.name, room), &aside);
     let note = match &failure.link.note {
         Some(note) => wrapped(&format!("Match: {note}."), theme.warning, inside.width),
@@ -67,7 +64,7 @@ fn whole_trace(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis, failu
             Some(frame) if is_own(frame, diagnosis) => frame_line(frame, theme),
             Some(_) => span(format!("  {}", text.trim()), theme.muted).into(),
             None if row == 0 || text.starts_with("Caused by") => span(text, theme.failing).into(),
-            None => span(text, Style::new()).into(),
+            None => plain(text).into(),
         };
         line.spans.insert(0, pointer(row == cursor));
         vec![line]

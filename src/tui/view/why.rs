@@ -32,14 +32,11 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
             "It is not as it was at the baseline, but no mutant ties it to the failing tests."
                 .to_owned(),
         ),
-        Some((_, Target::Folded(methods))) => (
-            "",
-            format!(
-                "Little speaks for these {}. Press {} to list them.",
-                count(methods, "method"),
-                state.setup.keymap.label(Action::Edit)
-            ),
-        ),
+        Some((_, Target::Folded(methods))) => {
+            let (methods, key) = (count(methods, "method"), state.key(Action::Edit));
+            let text = format!("Little speaks for these {methods}. Press {key} to list them.");
+            ("", text)
+        }
         _ => ("", String::new()),
     };
     let inside = canvas.pane(Pane::Why, area, "Why", aside);
@@ -48,10 +45,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
 
 fn evidence(canvas: &mut Canvas<'_>, area: Rect, detail: &Detail, suspect: &Suspect) {
     let (state, diagnosis) = (canvas.state, &*detail.diagnosis);
-    let (model, key) = (
-        diagnosis.options.model,
-        state.setup.keymap.label(Action::Factors),
-    );
+    let (model, key) = (diagnosis.options.model, state.key(Action::Factors));
     let score = model.show(suspect.score.value);
     let aside = match model {
         Model::Blend if state.shows_factors => format!("{score} · {key} reasons"),
@@ -66,9 +60,7 @@ fn evidence(canvas: &mut Canvas<'_>, area: Rect, detail: &Detail, suspect: &Susp
 
     let mut lead = lead(state, detail, inside);
     let for_mutants = if state.focus == Pane::Why { 3 } else { 1 };
-    lead.truncate(usize::from(
-        inside.height.saturating_sub(for_mutants).max(1),
-    ));
+    lead.truncate(inside.height.saturating_sub(for_mutants).max(1).into());
     let rest = canvas.lines(inside, lead);
     canvas.list(Pane::Why, rest, |at| mutant_lines(state, detail, at, rest));
 }
@@ -88,13 +80,7 @@ fn lead(state: &State, detail: &Detail, area: Rect) -> Vec<Text> {
     }
     if !is_blend || state.shows_factors {
         let most = usize::from(area.height / if is_blend { 2 } else { 4 }).max(1);
-        lines.extend(factors::lines(
-            &detail.diagnosis,
-            &explanation.terms,
-            theme,
-            area.width,
-            most,
-        ));
+        lines.extend(factors::lines(detail, theme, area.width, most));
     }
     lines
 }
@@ -119,30 +105,15 @@ fn reason_lines(reason: &Reason, theme: &Theme, width: u16) -> Vec<Text> {
 fn mutant_lines(state: &State, detail: &Detail, at: usize, area: Rect) -> Vec<Text> {
     let (diagnosis, mutant) = (&*detail.diagnosis, &detail.explanation.mutants[at]);
     let (is_selected, has_focus) = (at == state.cursor(Pane::Why), state.focus == Pane::Why);
-    let row = mutants::row(
-        state,
-        diagnosis,
-        mutant,
-        is_selected && has_focus,
-        area.width.into(),
-    );
+    let (theme, width) = (state.theme(), area.width);
+    let row = mutants::row(state, diagnosis, mutant, is_selected && has_focus, width);
     let mut lines = vec![row];
     if is_selected {
-        lines.extend(mutants::measured_line(mutant, state.theme()));
+        lines.extend(mutants::measured_line(mutant, theme));
     }
     if is_selected && (has_focus || area.height >= ROOMY) {
-        let most = if has_focus {
-            (area.height / 2).max(1)
-        } else {
-            1
-        };
-        lines.extend(mutants::killers(
-            diagnosis,
-            mutant,
-            state.theme(),
-            area.width,
-            most.into(),
-        ));
+        let most = usize::from(if has_focus { area.height / 2 } else { 1 }).max(1);
+        lines.extend(mutants::killers(diagnosis, mutant, theme, width, most));
     }
     lines
 }

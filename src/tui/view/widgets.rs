@@ -1,5 +1,7 @@
 //! What the panes are drawn with. All text passes through here, and so is made printable.
 
+use std::iter::once;
+
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Margin, Rect};
 use ratatui::style::{Modifier, Style};
@@ -38,11 +40,8 @@ impl<'a> Canvas<'a> {
         let mut rest = area;
         for (row, line) in area.rows().zip(lines) {
             clipped(line, row.width.into()).render(row, self.buffer);
-            rest = Rect {
-                y: row.bottom(),
-                height: rest.height - 1,
-                ..rest
-            };
+            rest.y = row.bottom();
+            rest.height -= 1;
         }
         rest
     }
@@ -54,13 +53,10 @@ impl<'a> Canvas<'a> {
 
     /// Draws a frame around the area, joined to the frames next to it.
     pub fn border(&mut self, area: Rect, has_focus: bool) {
-        let style = if has_focus {
-            self.theme().focus
-        } else {
-            self.theme().border
-        };
+        let theme = self.theme();
+        let style = if has_focus { theme.focus } else { theme.border };
         // A shared border must lose what its neighbour gave it.
-        let style = Style::reset().patch(self.theme().text).patch(style);
+        let style = Style::reset().patch(theme.text).patch(style);
         Block::bordered()
             .border_style(style)
             .merge_borders(MergeStrategy::Exact)
@@ -75,16 +71,11 @@ impl<'a> Canvas<'a> {
             ..area.inner(Margin::new(1, 0))
         };
         let plain = Style::reset().patch(theme.text);
-        let title = span(
-            format!(" {title} "),
-            plain
-                .patch(theme.title)
-                .patch(if has_focus { theme.focus } else { Style::new() }),
-        );
-        let aside = Some(span(format!(" {aside} "), plain.patch(theme.muted)))
-            .filter(|_| !aside.is_empty());
-        if let Some(aside) = aside.filter(|aside| title.width() + aside.width() < row.width.into())
-        {
+        let focus = if has_focus { theme.focus } else { Style::new() };
+        let title = span(format!(" {title} "), plain.patch(theme.title).patch(focus));
+        let has_aside = !aside.is_empty();
+        let aside = span(format!(" {aside} "), plain.patch(theme.muted));
+        if has_aside && title.width() + aside.width() < row.width.into() {
             Line::from(aside).right_aligned().render(row, self.buffer);
         }
         self.lines(row, [title.into()]);
@@ -95,11 +86,8 @@ impl<'a> Canvas<'a> {
     pub fn pane(&mut self, pane: Pane, area: Rect, title: &str, aside: &str) -> Rect {
         let inside = self.title(area, title, aside, self.state.focus == pane);
         let viewport = self.viewports.of(pane);
-        *viewport = Viewport {
-            area: inside,
-            offset: viewport.offset,
-            items: Vec::new(),
-        };
+        viewport.area = inside;
+        viewport.items.clear();
         inside
     }
 
@@ -134,10 +122,8 @@ impl<'a> Canvas<'a> {
             .min(earliest_start(last, height, &item))
             .clamp(earliest_start(cursor, height, &item), cursor);
         let lines = (viewport.offset..length).flat_map(|at| {
-            item(at)
-                .into_iter()
-                .enumerate()
-                .map(move |(nth, line)| (at, nth, line))
+            let lines = item(at).into_iter().enumerate();
+            lines.map(move |(nth, line)| (at, nth, line))
         });
         for (row, (at, nth, mut line)) in area.rows().zip(lines) {
             if at == cursor && nth == 0 {
@@ -150,6 +136,12 @@ impl<'a> Canvas<'a> {
             viewport.items.push((row.y, at));
         }
     }
+}
+
+/// The columns that a pane's title may take beside `aside`.
+pub fn title_room(area: Rect, aside: &str) -> usize {
+    let room = usize::from(area.width).saturating_sub(aside.len() + 8);
+    room.max(20)
 }
 
 /// The first item from which everything up to `end` still fits.
@@ -229,18 +221,10 @@ pub fn marked<'a>(
     pieces: impl Iterator<Item = (&'a str, bool)>,
     style: Style,
 ) -> Vec<Span<'static>> {
-    let mut spans = Vec::new();
-    for (text, is_marked) in pieces {
-        spans.push(span(
-            text,
-            if is_marked {
-                style.bold().underlined()
-            } else {
-                Style::new()
-            },
-        ));
-    }
-    spans
+    let strong = style.bold().underlined();
+    pieces
+        .map(|(text, is_marked)| span(text, if is_marked { strong } else { Style::new() }))
+        .collect()
 }
 
 /// A test's short name, after a sign for how it does now.
@@ -262,19 +246,13 @@ pub fn test_span(diagnosis: &Diagnosis, test: TestId, theme: &Theme) -> Span<'st
 /// A test's name in `width` columns. It gives up the class first, and then the end of the method's name, so that the
 /// invocation stays.
 pub fn test_name(test: &TestName, width: usize) -> String {
-    let (short, invocation) = (
-        test.short(),
-        cell(&test.invocation, test.invocation.width().min(width / 3)),
-    );
-    match test.method.as_ref().filter(|_| short.width() > width) {
-        Some(method) => {
-            cell(
-                method,
-                method.width().min(width.saturating_sub(invocation.width())),
-            ) + &invocation
-        }
-        None => end_of(&short, width),
-    }
+    let short = test.short();
+    let Some(method) = test.method.as_ref().filter(|_| short.width() > width) else {
+        return end_of(&short, width);
+    };
+    let invocation = cell(&test.invocation, test.invocation.width().min(width / 3));
+    let room = width.saturating_sub(invocation.width());
+    cell(method, method.width().min(room)) + &invocation
 }
 
 /// Puts pieces on as few lines as hold them, never breaking one.
@@ -286,17 +264,11 @@ pub fn flowed(
     let mut lines: Vec<Text> = Vec::new();
     for piece in pieces {
         let needed: usize = piece.iter().map(Span::width).sum();
-        match lines
-            .last_mut()
-            .filter(|line| line.width() + 1 + needed <= width.into())
-        {
-            Some(line) => line.spans.extend([plain(" ")].into_iter().chain(piece)),
-            None => lines.push(
-                [plain(" ".repeat(indent))]
-                    .into_iter()
-                    .chain(piece)
-                    .collect(),
-            ),
+        match lines.last_mut() {
+            Some(line) if line.width() + 1 + needed <= width.into() => {
+                line.extend(once(plain(" ")).chain(piece))
+            }
+            _ => lines.push(once(plain(" ".repeat(indent))).chain(piece).collect()),
         }
     }
     lines
@@ -329,15 +301,13 @@ fn chopped(mut word: &str, width: usize) -> Vec<&str> {
 }
 
 /// Breaks styled text wherever a line is full.
-pub fn folded(spans: impl Iterator<Item = Span<'static>>, width: usize) -> Vec<Text> {
+pub fn folded(spans: Vec<Span<'static>>, width: usize) -> Vec<Text> {
     let (mut lines, mut line) = (Vec::new(), Text::default());
     for span in spans {
         let mut rest = &*span.content;
         loop {
-            let start = String::from_iter(fitting(
-                rest.chars(),
-                width.max(2).saturating_sub(line.width()),
-            ));
+            let room = width.max(2).saturating_sub(line.width());
+            let start = String::from_iter(fitting(rest.chars(), room));
             rest = &rest[start.len()..];
             line.push_span(Span::styled(start, span.style));
             if rest.is_empty() {

@@ -28,19 +28,13 @@ impl Inspector {
 }
 
 fn serve(queue: &Receiver<(Arc<Diagnosis>, Target)>, events: &Sender<Event>) {
-    let memory = Memory::default();
+    let memory: Memory<Arc<[HighlightedLine]>> = Memory::default();
+    let highlighted = |file: &SourceFile| memory.recall_or(file.hash, || highlight(file).into());
     // Highlighting an empty file sets the highlighter up, so that the first suspect need not wait for that.
-    highlighted(&SourceFile::new("A.java".into(), String::new()), &memory);
+    highlighted(&SourceFile::new("A.java".into(), String::new()));
     while let Ok(first) = queue.recv() {
         let (diagnosis, target) = queue.try_iter().last().unwrap_or(first);
-        let detail = Detail::of(diagnosis, target, |file| highlighted(file, &memory));
+        let detail = Detail::of(diagnosis, target, highlighted);
         events.send(Event::Inspected(Box::new(detail))).ok();
     }
-}
-
-fn highlighted(
-    file: &SourceFile,
-    memory: &Memory<Arc<[HighlightedLine]>>,
-) -> Arc<[HighlightedLine]> {
-    memory.recall_or(file.hash, || Arc::from(highlight(file)))
 }

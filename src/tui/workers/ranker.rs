@@ -47,9 +47,8 @@ impl Ranker {
     /// Asks for a ranking, and cancels the one that is being made.
     pub fn request(&mut self, request: Request) {
         std::mem::take(&mut self.cancel).store(true, Ordering::Relaxed);
-        self.orders
-            .send(Order::Rank((request, self.cancel.clone())))
-            .ok();
+        let order = Order::Rank((request, self.cancel.clone()));
+        self.orders.send(order).ok();
     }
 
     /// Has it store what reading the project has taught it. This waits a moment, so that what the next frame shows
@@ -80,30 +79,7 @@ impl RankingLoop {
 
     fn serve(mut self, queue: &Receiver<Order>, events: &Sender<Event>) {
         let mut last: Option<Cancellable> = None;
-        loop {
-            let is_settling = self
-                .loaded
-                .as_ref()
-                .is_some_and(|loaded| loaded.is_settling);
-            let again = last
-                .clone()
-                .filter(|(request, _)| is_settling && !request.is_paused);
-            let patience = if again.is_some() {
-                WRITING_TIME
-            } else {
-                Duration::MAX
-            };
-            let first = match (queue.recv_timeout(patience), again) {
-                (Ok(order), _) => order,
-                (Err(RecvTimeoutError::Timeout), Some((request, cancel))) => Order::Rank((
-                    Request {
-                        reload: Some(Touched::default()),
-                        ..request
-                    },
-                    cancel,
-                )),
-                (Err(_), _) => return,
-            };
+        while let Some(first) = self.next_order(queue, last.as_ref()) {
             let mut newest: Option<Cancellable> = None;
             for order in [first].into_iter().chain(queue.try_iter()) {
                 let (mut request, cancel) = match order {
@@ -114,6 +90,7 @@ impl RankingLoop {
                         continue;
                     }
                 };
+                // The files that a skipped request would have read must still be read.
                 if let Some(skipped) = newest.and_then(|(skipped, _)| skipped.reload) {
                     request.reload.get_or_insert_default().sources |= skipped.sources;
                 }
@@ -125,6 +102,20 @@ impl RankingLoop {
                 });
                 last = newest;
             }
+        }
+    }
+
+    /// Waits for an order. While a report is being written, silence is an order to read it again for the `last` request.
+    fn next_order(&self, queue: &Receiver<Order>, last: Option<&Cancellable>) -> Option<Order> {
+        let is_settling = self.loaded.as_ref().is_some_and(|read| read.is_settling);
+        let again = last.filter(|(request, _)| is_settling && !request.is_paused);
+        let Some((mut request, cancel)) = again.cloned() else {
+            return queue.recv().ok();
+        };
+        request.reload = Some(Touched::default());
+        match queue.recv_timeout(WRITING_TIME) {
+            Err(RecvTimeoutError::Timeout) => Some(Order::Rank((request, cancel))),
+            received => received.ok(),
         }
     }
 
@@ -167,15 +158,10 @@ impl RankingLoop {
         match diagnose(&inputs, &request.options, supervisor) {
             Ok(diagnosis) => {
                 let situation = Situation::of(&loaded, &diagnosis);
-                let Loaded {
-                    origin,
-                    is_settling,
-                    ..
-                } = loaded;
                 let ranking = Ranking {
                     diagnosis: Arc::new(diagnosis),
-                    origin,
-                    is_settling,
+                    origin: loaded.origin,
+                    is_settling: loaded.is_settling,
                     is_outdated,
                 };
                 tell(Answer::Ranked(ranking, situation));
@@ -183,6 +169,7 @@ impl RankingLoop {
             Err(Refusal::Unsupported(cause)) => return tell(Answer::Refused(cause)),
             Err(Refusal::Cancelled(_)) => return,
         }
+        // Training is slow, so the other models fill their columns first.
         let mut models = Model::all();
         models.sort_by_key(|model| model.is_trained());
         for model in models {
