@@ -23,9 +23,9 @@ pub fn with_sandbox(settings: &Settings, flags: &SandboxArgs) -> Settings {
     let mut granted = settings.granted();
     granted.build.sandbox.widen(&flags.policy());
     if granted.build.sandbox.is_off {
-        console::remark("warning", Policy::OFF_WARNING);
+        console::warn(Policy::OFF_WARNING);
     } else if let Some(widening) = settings.requests.widening() {
-        console::remark("note", &widening);
+        console::note(&widening);
     }
     granted
 }
@@ -59,7 +59,7 @@ fn progress_display() -> impl Fn(Progress) + Sync {
             (fraction * 10.0).floor().to_string()
         }));
         if bar.is_hidden() && step != *logged {
-            console::tell("simfl", &message);
+            console::tell(&message);
             *logged = step;
         }
         bar.set_message(message);

@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::args::BaselineArgs;
 use super::attended::{INTERRUPTED, attended, with_sandbox};
-use super::{WRONG_CALL, console};
+use super::{console, wrong_call};
 use crate::baseline::{Engine, Made, MakeOptions};
 use crate::coordinator::make_baseline;
 use crate::files::relative;
@@ -21,8 +21,7 @@ pub fn make(args: BaselineArgs) -> Result<ExitCode> {
     let settings = with_sandbox(&Settings::load(&root)?, &args.sandbox);
     let (build_options, options) = chosen_options(&args, &settings);
     if let Some(conflict) = conflict(&args, options.engine_with(&build_options.pit_args)) {
-        console::tell("simfl", conflict);
-        return Ok(ExitCode::from(WRONG_CALL));
+        return Ok(wrong_call(conflict));
     }
     let project = Project {
         root,
@@ -33,28 +32,19 @@ pub fn make(args: BaselineArgs) -> Result<ExitCode> {
     let started = Instant::now();
     let made = attended(|monitor| make_baseline(&project, build_options, options, monitor))?;
     let Some(made) = made else {
-        console::tell("simfl", "stopped. The stored baseline is as it was.");
+        console::tell("stopped. The stored baseline is as it was.");
         return Ok(ExitCode::from(INTERRUPTED));
     };
     for warning in &made.warnings {
-        console::remark("warning", warning);
+        console::warn(warning);
     }
     if let Some(note) = &made.note {
-        console::remark("note", note);
+        console::note(note);
     }
-    let stored = format!(
-        "Stored {} after {}.",
-        relative(&made.path, &project.root),
-        duration(started.elapsed())
-    );
-    console::print(|out| {
-        writeln!(
-            out,
-            "{}\n{stored} {}",
-            made.summary,
-            next_step(&made, &args)
-        )
-    })?;
+    let path = relative(&made.path, &project.root);
+    let took = duration(started.elapsed());
+    let (summary, next) = (&made.summary, next_step(&made, &args));
+    console::print_line(&format!("{summary}\nStored {path} after {took}. {next}"))?;
     Ok(if made.is_stopped {
         ExitCode::from(INTERRUPTED)
     } else {
@@ -75,10 +65,10 @@ fn chosen_options(args: &BaselineArgs, settings: &Settings) -> (jvm::Options, Ma
         integration_tests: args.integration_tests || set.integration_tests,
         sandbox: set.sandbox.clone(),
     };
+    // Arguments for PIT on the command line choose PIT, whatever engine the settings name.
+    let set_engine = settings.engine.filter(|_| args.pit_args.is_empty());
     let options = MakeOptions {
-        engine: args
-            .engine
-            .or(settings.engine.filter(|_| args.pit_args.is_empty())),
+        engine: args.engine.or(set_engine),
         budget: args.budget,
         full: args.full,
         allow_failing: args.allow_failing,

@@ -52,8 +52,7 @@ pub fn evaluate(args: EvalArgs) -> Result<ExitCode> {
         EvalFormat::Json => report::json(&results, out),
     })?;
     if plan.models.contains(&Model::Blend) {
-        console::remark(
-            "note",
+        console::note(
             "`blend` is flattered on faults that it was fitted to. `simfl fit --study` leaves each project out in turn.",
         );
     }
@@ -63,6 +62,7 @@ pub fn evaluate(args: EvalArgs) -> Result<ExitCode> {
 /// Runs `simfl history`: turns the bug fixes of a git checkout into faults for `eval`.
 pub fn history(args: HistoryArgs) -> Result<ExitCode> {
     let threads = std::thread::available_parallelism().map_or(1, Into::into);
+    let settings = with_sandbox(&Settings::default(), &args.sandbox);
     let gathering = Gathering {
         checkout: &args.checkout,
         start: &args.from,
@@ -72,19 +72,12 @@ pub fn history(args: HistoryArgs) -> Result<ExitCode> {
         build: jvm::Options {
             build_args: args.build_arg.clone(),
             threads,
-            sandbox: with_sandbox(&Settings::default(), &args.sandbox)
-                .build
-                .sandbox,
+            sandbox: settings.build.sandbox,
             ..jvm::Options::default()
         },
     };
-    let Some(faults) =
-        attended(|monitor| gathering.run(monitor, |news| console::tell("simfl", news)))?
-    else {
-        console::tell(
-            "simfl",
-            "stopped. The faults so far are kept, and the same command goes on.",
-        );
+    let Some(faults) = attended(|monitor| gathering.run(monitor, console::tell))? else {
+        console::tell("stopped. The faults so far are kept, and the same command goes on.");
         return Ok(ExitCode::from(INTERRUPTED));
     };
     ensure!(
@@ -92,14 +85,10 @@ pub fn history(args: HistoryArgs) -> Result<ExitCode> {
         "{}: no commit here gave a fault. The lines above say why.",
         args.checkout.display()
     );
-    console::print(|out| {
-        writeln!(
-            out,
-            "{} has {}. Measure them with `simfl eval`.",
-            args.to.display(),
-            count(faults, "fault")
-        )
-    })?;
+    let (to, faults) = (args.to.display(), count(faults, "fault"));
+    console::print_line(&format!(
+        "{to} has {faults}. Measure them with `simfl eval`."
+    ))?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -113,13 +102,11 @@ pub fn fit(args: FitArgs) -> Result<ExitCode> {
         !args.study || study.projects() > 1,
         "a study leaves one project out, so it needs at least two."
     );
-    console::print(|out| {
-        if args.study {
-            study.write_tables(out)
-        } else {
-            write!(out, "{}", study.weights())
-        }
-    })?;
+    if args.study {
+        console::print(|out| study.write_tables(out))?;
+    } else {
+        console::print(|out| write!(out, "{}", study.weights()))?;
+    }
     Ok(ExitCode::SUCCESS)
 }
 

@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use clap::CommandFactory;
 
 use super::args::{Cli, DemoArgs, ScreenArgs, WatchArgs};
-use super::{WRONG_CALL, console};
+use super::{console, wrong_call};
 use crate::diagnosis::Options;
 use crate::project::{Demo, Project, Settings};
 use crate::text::nearest;
@@ -17,15 +17,12 @@ use crate::tui;
 pub fn watch(args: WatchArgs) -> Result<ExitCode> {
     let (cli, word) = (Cli::command(), args.inputs.dir.to_string_lossy());
     let commands: Vec<&str> = cli.get_subcommands().map(clap::Command::get_name).collect();
-    if let Some(meant) = nearest(&word, commands.into_iter()).filter(|_| !args.inputs.dir.exists())
+    if !args.inputs.dir.exists()
+        && let Some(meant) = nearest(&word, commands.into_iter())
     {
-        console::tell(
-            "simfl",
-            &format!(
-                "there is no folder `{word}`. Did you mean `simfl {meant}`? A command comes before its flags."
-            ),
-        );
-        return Ok(ExitCode::from(WRONG_CALL));
+        return Ok(wrong_call(&format!(
+            "there is no folder `{word}`. Did you mean `simfl {meant}`? A command comes before its flags."
+        )));
     }
     let (project, mut settings) = args.inputs.project()?;
     settings.build.sandbox.widen(&args.sandbox.policy());
@@ -38,12 +35,9 @@ pub fn demo(args: DemoArgs) -> Result<ExitCode> {
     if let Some(folder) = &args.export {
         Demo::export(folder)?;
         let folder = shell_words::quote(&folder.to_string_lossy()).into_owned();
-        console::print(|out| {
-            writeln!(
-                out,
-                "Wrote the example to {folder}. Open it with `simfl {folder}`, then edit it and run `mvn test` there."
-            )
-        })?;
+        console::print_line(&format!(
+            "Wrote the example to {folder}. Open it with `simfl {folder}`, then edit it and run `mvn test` there."
+        ))?;
         return Ok(ExitCode::SUCCESS);
     }
     let scratch = tempfile::Builder::new()
@@ -53,13 +47,8 @@ pub fn demo(args: DemoArgs) -> Result<ExitCode> {
     let demo = Demo::export(&scratch.path().join("shop"))?;
     let project = demo.project();
     let settings = Settings::load(&project.root)?;
-    open(
-        project,
-        args.model.options(&settings),
-        settings,
-        args.screen,
-        Some(demo),
-    )
+    let options = args.model.options(&settings);
+    open(project, options, settings, args.screen, Some(demo))
 }
 
 fn open(
@@ -75,11 +64,9 @@ fn open(
         } else {
             "`simfl rank`"
         };
-        console::tell(
-            "simfl",
-            &format!("the interface needs a terminal. In a script or a pipe, use {instead}."),
-        );
-        return Ok(ExitCode::from(WRONG_CALL));
+        return Ok(wrong_call(&format!(
+            "the interface needs a terminal. In a script or a pipe, use {instead}."
+        )));
     }
     // NO_COLOR comes before the settings, and a flag before both.
     let wants_no_colour = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());

@@ -1,6 +1,7 @@
 //! `--log FILE`: what simfl found, ran and decided, for a bug report.
 
 use std::env;
+use std::env::consts::{ARCH, OS};
 use std::path::Path;
 use std::sync::LazyLock;
 
@@ -52,17 +53,10 @@ pub fn start(path: &Path) -> Result<()> {
         .chain(file)
         .apply()?;
     log_panics();
-    log::info!(
-        "simfl {} on {} {}",
-        env!("CARGO_PKG_VERSION"),
-        env::consts::OS,
-        env::consts::ARCH
-    );
+    log::info!("simfl {} on {OS} {ARCH}", env!("CARGO_PKG_VERSION"));
     log::info!("called as {:?}", env::args_os().collect::<Vec<_>>());
-    log::info!(
-        "called in {}",
-        env::current_dir().unwrap_or_default().display()
-    );
+    let folder = env::current_dir().unwrap_or_default();
+    log::info!("called in {}", folder.display());
     Ok(())
 }
 
@@ -77,11 +71,8 @@ fn log_panics() {
 /// A log is made to be passed on, and build arguments may hold `-Ddb.password=…` or `https://user:…@host`. What an
 /// error quotes, in indented lines, is the output of the build or a test, and could hold anything.
 fn without_secrets(text: &str) -> String {
-    let own: Vec<&str> = text
-        .lines()
-        .filter(|line| !line.starts_with("  "))
-        .collect();
-    let text = own.join("\n");
+    let own = text.lines().filter(|line| !line.starts_with("  "));
+    let text = Vec::from_iter(own).join("\n");
     let text = USER_IN_ADDRESS.replace_all(&text, "://…@");
     let text = BARE_DEFINITION.replace_all(&text, "${1}…");
     SECRET_ARGUMENT.replace_all(&text, "${1}${2}…").into_owned()

@@ -33,31 +33,19 @@ pub fn page() -> Result<ExitCode> {
         for command in command.get_subcommands() {
             section(command, out)?;
         }
-        writeln!(
-            out,
-            ".SH EXAMPLES\n.nf\n{}\n.fi",
-            command
-                .get_after_help()
-                .unwrap_or_default()
-                .to_string()
-                .trim_start_matches("Examples:\n")
-        )
+        let examples = command.get_after_help().unwrap_or_default().to_string();
+        let examples = examples.trim_start_matches("Examples:\n");
+        writeln!(out, ".SH EXAMPLES\n.nf\n{examples}\n.fi")
     })?;
     Ok(ExitCode::SUCCESS)
 }
 
 fn section(command: &clap::Command, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(
-        out,
-        ".SH \"SIMFL {}\"\n{}.",
-        command.get_name().to_uppercase(),
-        command.get_about().unwrap_or_default()
-    )?;
+    let name = command.get_name().to_uppercase();
+    let about = command.get_about().unwrap_or_default();
     let mut options = Vec::new();
     Man::new(command.clone()).render_options_section(&mut options)?;
-    write!(
-        out,
-        "{}",
-        String::from_utf8_lossy(&options).replace(".SH ", ".SS ")
-    )
+    // clap_mangen's sections become subsections of the command's.
+    let options = String::from_utf8_lossy(&options).replace(".SH ", ".SS ");
+    write!(out, ".SH \"SIMFL {name}\"\n{about}.\n{options}")
 }

@@ -31,16 +31,21 @@ pub fn run() -> ExitCode {
         // The reader has what it wanted, as with `simfl rank | head -1`.
         Err(error) if is_broken_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            console::tell("simfl", &format!("{error:#}"));
+            console::tell(&format!("{error:#}"));
             ExitCode::from(NO_ANSWER)
         }
     }
 }
 
+/// Says what is wrong with a call that clap had no reason to refuse.
+fn wrong_call(message: &str) -> ExitCode {
+    console::tell(message);
+    ExitCode::from(WRONG_CALL)
+}
+
 fn is_broken_pipe(error: &anyhow::Error) -> bool {
-    error
-        .downcast_ref::<io::Error>()
-        .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+    let kind = error.downcast_ref().map(io::Error::kind);
+    kind == Some(io::ErrorKind::BrokenPipe)
 }
 
 fn dispatch(cli: Cli) -> Result<ExitCode> {

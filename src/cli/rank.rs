@@ -6,7 +6,7 @@ use anyhow::{Result, bail, ensure};
 
 use super::args::{InputArgs, RankArgs};
 use super::attended::{INTERRUPTED, attended, with_sandbox};
-use super::{NO_ANSWER, WRONG_CALL, console};
+use super::{NO_ANSWER, console, wrong_call};
 use crate::baseline::{Origin, forget_probe_unless_in};
 use crate::coordinator::{Job, JobEnd, look_once};
 use crate::diagnosis::{Diagnosis, Options, RunStatus, diagnose};
@@ -26,11 +26,9 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
     }
     let options = args.inputs.narrowing(args.model.options(&settings));
     if args.probe && !project.named.matrix.is_empty() {
-        console::tell(
-            "simfl",
+        return Ok(wrong_call(
             "--probe needs the project's own baseline. Leave out --matrix, or store it with `simfl import`.",
-        );
-        return Ok(ExitCode::from(WRONG_CALL));
+        ));
     }
     let loaded = if args.probe {
         look_and_probe(&project, &options, &with_sandbox(&settings, &args.sandbox))?
@@ -42,7 +40,7 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
     };
     let (diagnosis, origin) = diagnosed(loaded, &options)?;
     for warning in output::first_remarks(&diagnosis.warnings, args.top) {
-        console::remark("warning", &warning);
+        console::warn(&warning);
     }
     if diagnosis.status == RunStatus::NoResults {
         let place = project.named.reports.first().unwrap_or(&project.root);
@@ -61,19 +59,17 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
     let ranking = Ranking::new(&diagnosis, args.top, root).with_groups(&groups, args.top, root);
     console::print(|out| ranking.write(args.format, out))?;
     // An editor would take this line for a place.
-    if let Some(rest) = ranking
-        .left_out()
-        .filter(|_| args.format == Format::Locations)
+    if args.format == Format::Locations
+        && let Some(rest) = ranking.left_out()
     {
-        console::remark("note", &rest);
+        console::note(&rest);
     }
     drop(ranking);
     for note in output::first_remarks(&diagnosis.notes, args.top) {
-        console::remark("note", &note);
+        console::note(&note);
     }
     if project.named.matrix.is_empty() && origin.is_stale(&diagnosis) {
-        console::remark(
-            "note",
+        console::note(
             "The baseline is out of date. Run `simfl baseline` when the tests are green again.",
         );
     }
@@ -81,10 +77,7 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
         || diagnosis.failures.iter().any(|failure| failure.is_edited);
     let can_probe = project.named.matrix.is_empty() && Tool::detect(&project.root).is_some();
     if is_guessing && can_probe && !args.probe && !diagnosis.tests_to_probe().is_empty() {
-        console::remark(
-            "note",
-            "With --probe, simfl runs the failing tests and measures them.",
-        );
+        console::note("With --probe, simfl runs the failing tests and measures them.");
     }
     let status = if diagnosis.is_an_answer() {
         ExitCode::SUCCESS
@@ -131,7 +124,7 @@ fn look_and_probe(
         look_once(project, options, Some(&mut perform))
     });
     for warning in warnings {
-        console::remark("warning", &warning);
+        console::warn(&warning);
     }
     loaded
 }

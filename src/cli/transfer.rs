@@ -35,14 +35,14 @@ pub fn import(args: ImportArgs) -> Result<ExitCode> {
     };
     let saved = baseline::import(&project.root, &project.sources(), &args.matrix, options)?;
     for warning in import_warnings(&saved.baseline) {
-        console::remark("warning", &warning);
+        console::warn(&warning);
     }
     if let Some(kept) = saved.kept {
-        console::remark("note", &kept.describe(&project.root));
+        console::note(&kept.describe(&project.root));
     }
     let stored = relative(Store::of(&project.root).path(), &project.root);
     let size = size(&saved.baseline.matrix.into_current());
-    console::print(|out| writeln!(out, "Stored {stored} with {size}."))?;
+    console::print_line(&format!("Stored {stored} with {size}."))?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -64,11 +64,8 @@ fn import_warnings(baseline: &Baseline) -> Vec<String> {
             some_of(missing, 10)
         ));
     }
-    let unknown = baseline
-        .snapshot
-        .values()
-        .filter(|source| source.is_none())
-        .count();
+    let sources = baseline.snapshot.values();
+    let unknown = sources.filter(|source| source.is_none()).count();
     if baseline.snapshot.is_empty() {
         warnings.push(
             "No sources were found, so what changes from now on will be unknown. Name them with --source.".to_owned(),
@@ -101,37 +98,25 @@ pub fn export(args: ExportArgs) -> Result<ExitCode> {
         &mut warnings,
     )?;
     for warning in warnings {
-        console::remark("warning", &warning);
+        console::warn(&warning);
     }
     let matrix = baseline::export(baseline.matrix, &args.to)?;
     if let Some(measured) = matrix.progress().map(percent) {
-        console::remark(
-            "note",
-            &format!("The baseline is {measured} measured. The rest is written as not run."),
-        );
+        console::note(&format!(
+            "The baseline is {measured} measured. The rest is written as not run."
+        ));
     }
-    let causes = matrix
-        .mutants
-        .iter()
-        .map(|mutant| mutant.causes.len())
-        .sum();
-    console::print(|out| {
-        let report = args.to.join(PIT_FILE);
-        writeln!(
-            out,
-            "Wrote {} with {}, and the causes of {} beside it.",
-            report.display(),
-            size(&matrix),
-            count(causes, "kill")
-        )
-    })?;
+    let causes = matrix.mutants.iter().map(|mutant| mutant.causes.len());
+    console::print_line(&format!(
+        "Wrote {} with {}, and the causes of {} beside it.",
+        args.to.join(PIT_FILE).display(),
+        size(&matrix),
+        count(causes.sum(), "kill")
+    ))?;
     Ok(ExitCode::SUCCESS)
 }
 
 fn size(matrix: &Matrix) -> String {
-    format!(
-        "{} and {}",
-        count(matrix.mutants.len(), "mutant"),
-        count(matrix.columns.len(), "test")
-    )
+    let mutants = count(matrix.mutants.len(), "mutant");
+    format!("{mutants} and {}", count(matrix.columns.len(), "test"))
 }

@@ -7,54 +7,34 @@ use crate::changes::Change;
 use crate::matrix::{Method, unqualified};
 use crate::text::printable_line;
 
+const HEADER: &str = "rank,score,class,method,descriptor,file,line,changed,why";
+
 /// Prints a row for each suspect, each changed method without evidence, and each edit outside the methods.
 pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
+    // The `csv` crate's errors lose their kind, so a closed pipe would not be known as one if it wrote to `out` itself.
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record([
-        "rank",
-        "score",
-        "class",
-        "method",
-        "descriptor",
-        "file",
-        "line",
-        "changed",
-        "why",
-    ])?;
+    writer.write_record(HEADER.split(','))?;
 
     for entry in &ranking.entries {
+        let (suspect, why) = (entry.suspect, ranking.why_with_cause(entry));
+        // Adding zero turns a negative zero into a plain one.
         let numbers = [
-            entry.suspect.rank.to_string(),
-            (entry.suspect.score.value + 0.0).to_string(),
+            suspect.rank.to_string(),
+            (suspect.score.value + 0.0).to_string(),
         ];
-        let why = ranking.why_with_cause(entry);
-        writer.write_record(method_row(
-            numbers,
-            entry.method,
-            &entry.place,
-            entry.suspect.change,
-            &why,
-        ))?;
+        let cells = method_cells(entry.method, &entry.place, suspect.change, &why);
+        writer.write_record(numbers.iter().chain(&cells))?;
     }
     for (edit, place) in &ranking.unexplained {
-        writer.write_record(method_row(
-            Default::default(),
-            &edit.method,
-            place,
-            edit.change,
-            edit.label(),
-        ))?;
+        let cells = method_cells(&edit.method, place, edit.change, edit.label());
+        writer.write_record([String::new(), String::new()].iter().chain(&cells))?;
     }
     for entry in &ranking.outer_entries {
         let (suspect, place) = (entry.suspect, &entry.place);
-        let score = suspect
-            .score
-            .map(|score| score.to_string())
-            .unwrap_or_default();
         let why = format!("{}: {}", suspect.edit.what, suspect.sentence);
         writer.write_record([
             "",
-            &score,
+            &or_empty(suspect.score),
             &text(unqualified(&suspect.edit.class)),
             "",
             "",
@@ -67,32 +47,21 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     out.write_all(&writer.into_inner().map_err(|error| error.into_error())?)
 }
 
-fn method_row(
-    [rank, score]: [String; 2],
-    method: &Method,
-    place: &Option<Place>,
-    change: Change,
-    why: &str,
-) -> [String; 9] {
-    let (file, line) = match place {
-        Some(place) => (text(&place.file), place.line.to_string()),
-        None => (String::new(), String::new()),
-    };
-    let changed = match change.is_changed() {
-        Some(changed) => changed.to_string(),
-        None => String::new(),
-    };
+/// The cells after the rank and the score.
+fn method_cells(method: &Method, place: &Option<Place>, change: Change, why: &str) -> [String; 7] {
     [
-        rank,
-        score,
         text(unqualified(&method.key.class)),
         text(&method.key.name),
         text(&method.key.descriptor),
-        file,
-        line,
-        changed,
+        or_empty(place.as_ref().map(|place| text(&place.file))),
+        or_empty(place.as_ref().map(|place| place.line)),
+        or_empty(change.is_changed()),
         text(why),
     ]
+}
+
+fn or_empty(value: Option<impl ToString>) -> String {
+    value.map_or_else(String::new, |value| value.to_string())
 }
 
 /// A leading apostrophe keeps a spreadsheet from running the cell as a formula.

@@ -40,44 +40,42 @@ pub fn doctor(
             for note in &diagnosis.notes {
                 lines.push(("Note", note.clone()));
             }
-            match diagnosis.status {
-                RunStatus::Failing if diagnosis.is_an_answer() => {
-                    "simfl, or simfl rank, to see the suspects".to_owned()
-                }
-                RunStatus::Failing => {
-                    "simfl baseline, once the tests are green, so that it knows them".to_owned()
-                }
-                RunStatus::Passing if origin.is_stale(diagnosis) => {
-                    "simfl baseline, now that the tests are green".to_owned()
-                }
-                RunStatus::Passing if diagnosis.observation.matrix.progress().is_some() => {
-                    "simfl baseline, to measure the rest".to_owned()
-                }
-                RunStatus::Passing => "simfl, and leave it open while you work".to_owned(),
-                RunStatus::NoResults | RunStatus::Partial | RunStatus::Broken => {
-                    run_tests.to_owned()
-                }
-            }
+            next_step(diagnosis, origin).unwrap_or(run_tests)
         }
         Err(error) if error.is::<NoBaseline>() => {
             lines.push(("Baseline", "none".to_owned()));
-            if tool.is_some() {
-                "simfl baseline, with --allow-failing if a test fails"
-            } else {
-                "simfl import --matrix PATH"
+            match tool {
+                Some(_) => "simfl baseline, with --allow-failing if a test fails",
+                None => "simfl import --matrix PATH",
             }
-            .to_owned()
         }
         Err(error) => {
             lines.push(("Problem", format!("{error:#}")));
-            "mend that problem, then simfl doctor".to_owned()
+            "mend that problem, then simfl doctor"
         }
     };
-    lines.push(("Next", next));
+    lines.push(("Next", next.to_owned()));
     for (label, text) in lines {
         writeln!(out, "{label:10}{}", printable_line(&text))?;
     }
     Ok(())
+}
+
+/// `None` while there is no whole run to go by.
+fn next_step(diagnosis: &Diagnosis, origin: &Origin) -> Option<&'static str> {
+    let is_unfinished = diagnosis.observation.matrix.progress().is_some();
+    Some(match diagnosis.status {
+        RunStatus::Failing if diagnosis.is_an_answer() => {
+            "simfl, or simfl rank, to see the suspects"
+        }
+        RunStatus::Failing => "simfl baseline, once the tests are green, so that it knows them",
+        RunStatus::Passing if origin.is_stale(diagnosis) => {
+            "simfl baseline, now that the tests are green"
+        }
+        RunStatus::Passing if is_unfinished => "simfl baseline, to measure the rest",
+        RunStatus::Passing => "simfl, and leave it open while you work",
+        RunStatus::NoResults | RunStatus::Partial | RunStatus::Broken => return None,
+    })
 }
 
 fn found(project: &Project, layout: &Layout, tool: Option<Tool>) -> Vec<Line> {
@@ -124,35 +122,30 @@ fn existing_folders(paths: &[PathBuf], project: &Project) -> String {
 
 fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
     let matrix = &diagnosis.observation.matrix;
-    let commit = origin
-        .commit
-        .as_ref()
-        .map_or_else(String::new, |commit| format!(" on commit {commit:.7}"));
     let methods: BTreeSet<_> = matrix
         .mutants
         .iter()
         .flat_map(|mutant| [mutant.method, mutant.compiled_in])
         .collect();
-    let size = format!(
-        "{} in {}, {}",
+    let mut text = format!(
+        "{} in {}, {}; made {} ago",
         count(matrix.mutants.len(), "mutant"),
         count(methods.len(), "method"),
-        count(matrix.columns.len(), "test")
+        count(matrix.columns.len(), "test"),
+        duration(origin.age())
     );
-    let mut lines = vec![(
-        "Baseline",
-        format!("{size}; made {} ago{commit}", duration(origin.age())),
-    )];
+    if let Some(commit) = &origin.commit {
+        text += &format!(" on commit {commit:.7}");
+    }
+    let mut lines = vec![("Baseline", text)];
     let mutated: BTreeSet<String> = methods
         .iter()
         .map(|&id| matrix.methods[id].file_key())
         .collect();
+    let mutated = mutated.len();
     let (files, _) = diagnosis.inputs.sources.counts();
-    if mutated.len() < files {
-        let text = format!(
-            "{} of the {files} main source files have mutants",
-            mutated.len()
-        );
+    if mutated < files {
+        let text = format!("{mutated} of the {files} main source files have mutants");
         lines.push(("", text));
     }
     let lost = matrix
@@ -161,24 +154,20 @@ fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
         .filter(|mutant| !mutant.status.is_known() && mutant.pending.is_empty())
         .count();
     if lost > 0 {
-        let text = format!(
-            "the results of {} are unknown (timed out or not viable)",
-            count(lost, "mutant")
-        );
+        let lost = count(lost, "mutant");
+        let text = format!("the results of {lost} are unknown (timed out or not viable)");
         lines.push(("", text));
     }
     let pairs = matrix.pair_counts();
     if pairs.measured() < 1.0 {
-        lines.push((
-            "",
-            format!(
-                "{} measured: of {} of a mutant and a test, {} are not yet run and {} lost",
-                percent(pairs.measured()),
-                count(pairs.covered, "pair"),
-                pairs.pending,
-                pairs.lost
-            ),
-        ));
+        let text = format!(
+            "{} measured: of {} of a mutant and a test, {} are not yet run and {} lost",
+            percent(pairs.measured()),
+            count(pairs.covered, "pair"),
+            pairs.pending,
+            pairs.lost
+        );
+        lines.push(("", text));
     }
     if !matrix.has_coverage {
         let text = "it has no coverage, so every mutant is a candidate unless --coverage is given";
@@ -204,47 +193,35 @@ fn changes(since_baseline: &Drift) -> String {
 }
 
 fn joins(diagnosis: &Diagnosis) -> Vec<Line> {
-    let age = diagnosis
-        .finished
-        .and_then(|finished| finished.elapsed().ok());
-    let mut lines = vec![(
-        "Tests",
-        diagnosis.headline()
-            + &age.map_or_else(String::new, |age| format!(", {} ago", duration(age))),
-    )];
+    let mut headline = diagnosis.headline();
+    if let Some(age) = diagnosis.finished.and_then(|time| time.elapsed().ok()) {
+        headline += &format!(", {} ago", duration(age));
+    }
+    let mut lines = vec![("Tests", headline)];
     let mut by_kind: BTreeMap<Match, Vec<String>> = BTreeMap::new();
     for (name, kind) in &diagnosis.matches {
         by_kind.entry(*kind).or_default().push(name.short());
     }
     for (kind, names) in by_kind {
+        let some = some_of(&names, 3);
         let how = match kind {
             Match::Exact => "join their own column".to_owned(),
-            Match::Method => format!("join by method, to some invocation: {}", some_of(&names, 3)),
-            Match::Class => format!("join by class: {}", some_of(&names, 3)),
-            Match::Probed => format!("were measured while failing: {}", some_of(&names, 3)),
+            Match::Method => format!("join by method, to some invocation: {some}"),
+            Match::Class => format!("join by class: {some}"),
+            Match::Probed => format!("were measured while failing: {some}"),
             Match::Predicted | Match::None => {
-                format!(
-                    "have no column (new, ambiguous, or they reach no mutant): {}",
-                    some_of(&names, 3)
-                )
+                format!("have no column (new, ambiguous, or they reach no mutant): {some}")
             }
         };
         lines.push(("", format!("{} {how}", names.len())));
     }
     for failure in diagnosis.failures.iter().take(20) {
-        let note = failure
-            .link
-            .note
-            .as_ref()
-            .map_or_else(String::new, |note| format!(": {note}"));
-        lines.push((
-            "Failing",
-            format!(
-                "{} (match: {}{note})",
-                failure.name,
-                failure.link.kind.name()
-            ),
-        ));
+        let (name, kind) = (&failure.name, failure.link.kind.name());
+        let text = match &failure.link.note {
+            Some(note) => format!("{name} (match: {kind}: {note})"),
+            None => format!("{name} (match: {kind})"),
+        };
+        lines.push(("Failing", text));
     }
     lines
 }

@@ -170,6 +170,7 @@ struct Covering {
 /// Prints the ranking, with all its evidence, as one JSON document.
 pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     let diagnosis = ranking.diagnosis;
+    let green = diagnosis.inputs.recent.since.green();
     let document = Document {
         schema: 1,
         model: diagnosis.options.model.name(),
@@ -178,13 +179,7 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             ran: diagnosis.ran,
             failed: diagnosis.failures.len(),
         },
-        green_age_seconds: diagnosis
-            .inputs
-            .recent
-            .since
-            .green()
-            .map(|time| time.elapsed().unwrap_or_default().as_secs()),
-
+        green_age_seconds: green.map(|time| time.elapsed().unwrap_or_default().as_secs()),
         baseline: Baseline {
             measured: diagnosis.observation.matrix.pair_counts().measured(),
         },
@@ -239,16 +234,12 @@ fn outer_edit<'a>(OuterEntry { suspect, place }: &'a OuterEntry<'a>) -> OuterEdi
 }
 
 fn failing<'a>(diagnosis: &'a Diagnosis, failure: &'a Failure) -> Failing<'a> {
+    let spelling = |&column| &*diagnosis.observation.matrix.columns[column as usize].spelling;
     Failing {
         name: failure.name.to_string(),
         r#match: failure.link.kind.name(),
         note: failure.link.note.as_deref(),
-        columns: failure
-            .link
-            .columns
-            .iter()
-            .map(|&column| &*diagnosis.observation.matrix.columns[column as usize].spelling)
-            .collect(),
+        columns: failure.link.columns.iter().map(spelling).collect(),
         message: &failure.trace.message,
         assertion: failure.assertion.as_deref(),
         age_seconds: failure.age().map(|age| age.as_secs()),
@@ -269,12 +260,7 @@ fn located<'a>(method: &'a Method, place: &'a Option<Place>, change: Change) -> 
 }
 
 fn suspect<'a>(diagnosis: &'a Diagnosis, entry: &'a Entry<'a>) -> Suspect<'a> {
-    let Entry {
-        suspect,
-        method,
-        place,
-        explanation,
-    } = entry;
+    let (suspect, explanation) = (entry.suspect, &entry.explanation);
     let observation = &diagnosis.observation;
     let mut evidence = Evidence {
         summary: explanation.summary(),
@@ -326,7 +312,7 @@ fn suspect<'a>(diagnosis: &'a Diagnosis, entry: &'a Entry<'a>) -> Suspect<'a> {
     Suspect {
         rank: suspect.rank,
         score: suspect.score.value + 0.0,
-        method: located(method, place, suspect.change),
+        method: located(entry.method, &entry.place, suspect.change),
         changed_since_green: suspect.recent.is_changed(),
         evidence,
     }

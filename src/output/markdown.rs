@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Entry, Listed, Place, Ranking, first_of, first_remarks, mutant_place};
+use super::{Entry, Listed, Ranking, first_of, first_remarks, mutant_place, shown};
 use crate::diagnosis::Failure;
 use crate::run::Match;
 use crate::text::printable_line;
@@ -36,20 +36,14 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             Match::Exact => String::new(),
             kind => format!(" (match: {})", kind.name()),
         };
-        writeln!(
-            out,
-            "- **{}**{joined} {}",
-            text(&failure.name.short()),
-            message(failure)
-        )?;
+        let name = text(&failure.name.short());
+        writeln!(out, "- **{name}**{joined} {}", message(failure))?;
     }
     if more > 0 {
         writeln!(out, "- and {more} more")?;
     }
-    for remark in first_remarks(
-        &[&diagnosis.warnings[..], &diagnosis.notes].concat(),
-        ranking.top,
-    ) {
+    let remarks = [&diagnosis.warnings[..], &diagnosis.notes].concat();
+    for remark in first_remarks(&remarks, ranking.top) {
         writeln!(out, "\n> Note: {}", text(&remark))?;
     }
     Ok(())
@@ -72,19 +66,15 @@ fn message(failure: &Failure) -> String {
 
 fn why(entry: &Entry<'_>) -> String {
     let explanation = &entry.explanation;
-    let mutant = explanation
-        .telling_mutant()
-        .filter(|_| explanation.hint.is_none());
-    let Some((mutant, code)) = mutant.and_then(|mutant| Some((mutant, mutant.code.as_ref()?)))
-    else {
-        return text(&entry.why());
-    };
-    let code = emphasised(code.excerpt(LONGEST_MESSAGE / 2).pieces());
-    format!(
-        "{} {}: {code}",
-        text(&explanation.summary()),
-        mutant_place(mutant)
-    )
+    if explanation.hint.is_none()
+        && let Some(mutant) = explanation.telling_mutant()
+        && let Some(code) = &mutant.code
+    {
+        let (summary, place) = (text(&explanation.summary()), mutant_place(mutant));
+        let code = emphasised(code.excerpt(LONGEST_MESSAGE / 2).pieces());
+        return format!("{summary} {place}: {code}");
+    }
+    text(&entry.why())
 }
 
 /// Bold type starts and ends at punctuation only if a space is outside it.
@@ -124,18 +114,18 @@ fn write_suspects(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> 
     for listed in ranking.listed() {
         let cells = match listed {
             Listed::Method(entry) => {
-                let change = entry
-                    .suspect
-                    .change_label()
-                    .map_or_else(String::new, |label| format!(" ({label})"));
+                let suspect = entry.suspect;
+                let name = text(&diagnosis.signature(&entry.method.key));
+                let method = match suspect.change_label() {
+                    Some(label) => format!("**{name}** ({label})"),
+                    None => format!("**{name}**"),
+                };
+                let score = text(&model.show(suspect.score.value));
                 [
-                    entry.suspect.shown_rank(),
-                    text(&model.show(entry.suspect.score.value)),
-                    format!(
-                        "**{}**{change}",
-                        text(&diagnosis.signature(&entry.method.key))
-                    ),
-                    place(entry.place.as_ref()),
+                    suspect.shown_rank(),
+                    score,
+                    method,
+                    text(&shown(&entry.place)),
                     why(entry),
                 ]
             }
@@ -143,26 +133,17 @@ fn write_suspects(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> 
                 "Δ".to_owned(),
                 text(&ranking.score_of(entry)),
                 format!("**{}**", text(&entry.suspect.edit.what)),
-                place(Some(&entry.place)),
+                text(&entry.place.to_string()),
                 text(&entry.suspect.sentence),
             ],
         };
         writeln!(out, "| {} |", cells.join(" | "))?;
     }
-    for (edit, location) in ranking.unexplained.iter().take(ranking.top) {
-        writeln!(
-            out,
-            "| | | {} | {} | {} |",
-            text(&edit.method.key.signature()),
-            place(location.as_ref()),
-            edit.label()
-        )?;
+    for (edit, place) in ranking.unexplained.iter().take(ranking.top) {
+        let (name, place) = (text(&edit.method.key.signature()), text(&shown(place)));
+        writeln!(out, "| | | {name} | {place} | {} |", edit.label())?;
     }
     Ok(())
-}
-
-fn place(place: Option<&Place>) -> String {
-    place.map_or_else(String::new, |place| text(&place.to_string()))
 }
 
 /// For use after the start of a line, where no block can begin.

@@ -74,15 +74,6 @@ struct Place {
     line: u32,
 }
 
-impl<'a> OuterEntry<'a> {
-    fn of(suspect: &'a OuterSuspect, root: &Path) -> Self {
-        Self {
-            suspect,
-            place: Place::at(&suspect.edit.site, root),
-        }
-    }
-}
-
 impl<'a> Entry<'a> {
     fn of(diagnosis: &'a Diagnosis, suspect: &'a Suspect, root: &Path) -> Self {
         let site = diagnosis.site(suspect);
@@ -130,6 +121,11 @@ fn mutant_place(mutant: &MutantEvidence) -> String {
     }
 }
 
+/// A place as people read it, or nothing.
+fn shown(place: &Option<Place>) -> String {
+    place.as_ref().map_or_else(String::new, Place::to_string)
+}
+
 /// The first `most` items, and how many that leaves out.
 fn first_of<T>(items: &[T], most: usize) -> (&[T], usize) {
     let (shown, rest) = items.split_at(most.min(items.len()));
@@ -138,10 +134,8 @@ fn first_of<T>(items: &[T], most: usize) -> (&[T], usize) {
 
 impl Place {
     fn of(site: Option<&Site>, root: &Path) -> Option<Self> {
-        Some(Self::at(
-            site.filter(|site| site.change != Change::Gone)?,
-            root,
-        ))
+        let site = site.filter(|site| site.change != Change::Gone)?;
+        Some(Self::at(site, root))
     }
 
     fn at(site: &Site, root: &Path) -> Self {
@@ -164,9 +158,8 @@ impl<'a> Ranking<'a> {
     pub fn new(diagnosis: &'a Diagnosis, top: usize, root: &Path) -> Self {
         let top = if top == 0 { usize::MAX } else { top };
 
-        let (shown, below) = diagnosis
-            .suspects
-            .split_at(top.min(diagnosis.suspects.len()));
+        let suspects = &diagnosis.suspects;
+        let (shown, below) = suspects.split_at(top.min(suspects.len()));
         // `blend` ranks a changed method that has no mutants, and a cut to the top must not hide it.
         let mut unexplained = Vec::new();
         for suspect in below {
@@ -198,28 +191,26 @@ impl<'a> Ranking<'a> {
                 .outer_suspects
                 .iter()
                 .take(top)
-                .map(|suspect| OuterEntry::of(suspect, root))
+                .map(|suspect| OuterEntry {
+                    suspect,
+                    place: Place::at(&suspect.edit.site, root),
+                })
                 .collect(),
             unexplained,
         }
     }
 
     /// Adds the ranking of each group of the failures.
-    pub fn with_groups(self, groups: &'a [Diagnosis], top: usize, root: &Path) -> Self {
-        let groups = groups
-            .iter()
-            .map(|group| Self::new(group, top, root))
-            .collect();
-        Self { groups, ..self }
+    pub fn with_groups(mut self, groups: &'a [Diagnosis], top: usize, root: &Path) -> Self {
+        self.groups = Vec::from_iter(groups.iter().map(|group| Self::new(group, top, root)));
+        self
     }
 
     /// For a format that has only one list: the reason, after the group in which the suspect ranks highest.
     fn why_with_cause(&self, entry: &Entry<'_>) -> String {
         let why = entry.why();
-        match (1..)
-            .zip(&self.groups)
-            .min_by_key(|(_, group)| group.rank_of(entry.method))
-        {
+        let numbered = (1..).zip(&self.groups);
+        match numbered.min_by_key(|(_, group)| group.rank_of(entry.method)) {
             Some((number, _)) => format!("Cause {number} of {}: {why}", self.groups.len()),
             None => why,
         }
@@ -227,12 +218,9 @@ impl<'a> Ranking<'a> {
 
     /// A method that is no suspect here comes after all that are.
     fn rank_of(&self, method: &Method) -> usize {
-        for suspect in &self.diagnosis.suspects {
-            if self.diagnosis.method(suspect) == method {
-                return suspect.rank;
-            }
-        }
-        usize::MAX
+        let mut suspects = self.diagnosis.suspects.iter();
+        let own = suspects.find(|suspect| self.diagnosis.method(suspect) == method);
+        own.map_or(usize::MAX, |suspect| suspect.rank)
     }
 
     /// What people read: the ranking of each group under a title, or else the only one.
@@ -243,26 +231,18 @@ impl<'a> Ranking<'a> {
         let mut sections = Vec::new();
         for (at, (group, tests)) in self.groups.iter().zip(&self.diagnosis.groups).enumerate() {
             let names = some_of(tests.iter().map(TestName::short), 3);
-            sections.push((
-                Some(format!(
-                    "Cause {} of {}: {names}",
-                    at + 1,
-                    self.groups.len()
-                )),
-                group,
-            ));
+            let title = format!("Cause {} of {}: {names}", at + 1, self.groups.len());
+            sections.push((Some(title), group));
         }
         sections
     }
 
     fn listed(&self) -> impl Iterator<Item = Listed<'_>> {
-        self.diagnosis
-            .leads()
-            .into_iter()
-            .filter_map(|lead| match lead {
-                Lead::Method(at) => self.entries.get(at).map(Listed::Method),
-                Lead::Outer(at) => self.outer_entries.get(at).map(Listed::Outer),
-            })
+        let leads = self.diagnosis.leads().into_iter();
+        leads.filter_map(|lead| match lead {
+            Lead::Method(at) => self.entries.get(at).map(Listed::Method),
+            Lead::Outer(at) => self.outer_entries.get(at).map(Listed::Outer),
+        })
     }
 
     /// A sentence that counts the causes, other edits and changed methods that `top` hides, if it hides any.
@@ -284,11 +264,8 @@ impl<'a> Ranking<'a> {
 
     /// An edit's score as people read it.
     fn score_of(&self, entry: &OuterEntry<'_>) -> String {
-        let model = self.diagnosis.options.model;
-        entry
-            .suspect
-            .score
-            .map_or_else(|| "-".to_owned(), |score| model.show(score))
+        let (model, score) = (self.diagnosis.options.model, entry.suspect.score);
+        score.map_or_else(|| "-".to_owned(), |score| model.show(score))
     }
 
     /// Prints the ranking in the given format.

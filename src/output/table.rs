@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Entry, Listed, OuterEntry, Place, Ranking, first_of, mutant_place};
+use super::{Entry, Listed, OuterEntry, Ranking, first_of, mutant_place, shown};
 use crate::diagnosis::{Diagnosis, Failure, MutantEvidence};
 use crate::run::Match;
 use crate::text::{count, duration, printable_line, start_of};
@@ -24,13 +24,8 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         lines.push(String::new());
     }
     for (edit, place) in ranking.unexplained.iter().take(ranking.top) {
-        lines.push(format!(
-            "{:>12}  {} [{}]  {}",
-            "-",
-            edit.method.key.signature(),
-            edit.label(),
-            shown(place)
-        ));
+        let what = format!("{} [{}]", edit.method.key.signature(), edit.label());
+        lines.push(row("", "-", &what, &shown(place)));
     }
     lines.extend(ranking.left_out());
     for line in lines {
@@ -75,10 +70,8 @@ fn add_message(lines: &mut Vec<String>, failure: &Failure) {
         .as_ref()
         .map_or(failure.gist(), |found| &found.label);
     if !text.is_empty() {
-        lines.push(format!(
-            "      {}",
-            start_of(&printable_line(text), TEXT_WIDTH)
-        ));
+        let text = start_of(&printable_line(text), TEXT_WIDTH);
+        lines.push(format!("      {text}"));
     }
     let Some(mismatch) = mismatch else { return };
     let values = mismatch.lines(TEXT_WIDTH, MOST_VALUE_LINES);
@@ -114,11 +107,8 @@ fn add_suspects(lines: &mut Vec<String>, title: Option<String>, ranking: &Rankin
     if ranking.listed().next().is_none() {
         return;
     }
-    let how = [
-        vec![format!("model {}", diagnosis.options.model)],
-        diagnosis.options.labels(),
-    ]
-    .concat();
+    let mut how = vec![format!("model {}", diagnosis.options.model)];
+    how.extend(diagnosis.options.labels());
     lines.push(String::new());
     lines.extend(title);
     lines.extend(diagnosis.doubt());
@@ -138,16 +128,13 @@ fn add_suspects(lines: &mut Vec<String>, title: Option<String>, ranking: &Rankin
 
 fn add_method(lines: &mut Vec<String>, entry: &Entry<'_>, diagnosis: &Diagnosis) {
     let suspect = entry.suspect;
-    lines.push(format!(
-        "{:>4} {:>7}  {}{}  {}",
-        suspect.shown_rank(),
-        diagnosis.options.model.show(suspect.score.value),
-        diagnosis.signature(&entry.method.key),
-        suspect
-            .change_label()
-            .map_or_else(String::new, |label| format!(" [{label}]")),
-        shown(&entry.place)
-    ));
+    let (rank, place) = (suspect.shown_rank(), shown(&entry.place));
+    let score = diagnosis.options.model.show(suspect.score.value);
+    let mut what = diagnosis.signature(&entry.method.key);
+    if let Some(label) = suspect.change_label() {
+        what += &format!(" [{label}]");
+    }
+    lines.push(row(&rank, &score, &what, &place));
     if diagnosis.is_negligible(suspect) && suspect.change_label().is_none() {
         return;
     }
@@ -173,20 +160,15 @@ fn add_mutant(lines: &mut Vec<String>, mutant: &MutantEvidence) {
 fn add_outer_edit(lines: &mut Vec<String>, entry: &OuterEntry<'_>, ranking: &Ranking<'_>) {
     let edit = &entry.suspect.edit;
     let change = edit.site.change.label().unwrap_or_default();
-    lines.push(format!(
-        "{:>4} {:>7}  {} [{change}]  {}",
-        "Δ",
-        ranking.score_of(entry),
-        edit.what,
-        entry.place
-    ));
+    let (score, what) = (ranking.score_of(entry), format!("{} [{change}]", edit.what));
+    lines.push(row("Δ", &score, &what, &entry.place.to_string()));
     lines.push(indented(&format!("+ {}", entry.suspect.sentence)));
+}
+
+fn row(rank: &str, score: &str, what: &str, place: &str) -> String {
+    format!("{rank:>4} {score:>7}  {what}  {place}")
 }
 
 fn indented(sentence: &str) -> String {
     format!("{:14}{sentence}", "")
-}
-
-fn shown(place: &Option<Place>) -> String {
-    place.as_ref().map_or_else(String::new, Place::to_string)
 }

@@ -130,7 +130,8 @@ pub struct DemoArgs {
 
 #[derive(Args)]
 pub struct RankArgs {
-    #[arg(long, value_enum, default_value_t, help = "How to print the ranking")]
+    /// How to print the ranking
+    #[arg(long, value_enum, default_value_t)]
     pub format: Format,
     /// How many suspects to print; 0 for all
     #[arg(long, value_name = "N", default_value_t = 10)]
@@ -174,7 +175,7 @@ pub struct BaselineArgs {
     pub mutators: Vec<String>,
     /// How many mutants to run at once [default: all cores]
     #[arg(long, value_name = "N")]
-    pub threads: Option<std::num::NonZeroUsize>,
+    pub threads: Option<NonZeroUsize>,
     /// Do part I of N into a file of its own, for `simfl import` to merge
     #[arg(long, value_name = "I/N", value_parser = shard)]
     pub shard: Option<Shard>,
@@ -228,12 +229,8 @@ pub struct EvalArgs {
     /// Folders with pit/mutations.xml, faults/ID/reports and faults/ID/faulty-methods.tsv
     #[arg(required = true, value_name = "SUBJECT_DIR")]
     pub subjects: Vec<PathBuf>,
-    #[arg(
-        long,
-        value_enum,
-        default_value = "table",
-        help = "How to print the figures"
-    )]
+    /// How to print the figures
+    #[arg(long, value_enum, default_value = "table")]
     pub format: EvalFormat,
     /// Average over this many samples, each with the next seed
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=10_000))]

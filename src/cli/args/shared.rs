@@ -114,24 +114,19 @@ impl InputArgs {
         let root = Project::root_of(&self.dir)?;
         let settings = Settings::load(&root)?;
 
+        let coverage = self.coverage.as_ref().or(settings.paths.coverage.as_ref());
         let named = Paths {
             matrix: chosen_paths(&self.matrix, &settings.paths.matrix),
             reports: chosen_paths(&self.reports, &settings.paths.reports),
             sources: chosen_paths(&self.source, &settings.paths.sources),
-            coverage: self
-                .coverage
-                .as_ref()
-                .or(settings.paths.coverage.as_ref())
-                .map(|path| absolute(path)),
+            coverage: coverage.map(|path| absolute(path)),
         };
-        Ok((
-            Project {
-                root,
-                named,
-                caches: !self.no_cache,
-            },
-            settings,
-        ))
+        let project = Project {
+            root,
+            named,
+            caches: !self.no_cache,
+        };
+        Ok((project, settings))
     }
 
     /// Adds to the options which test results count: `--failing` and `--latest`.
