@@ -36,10 +36,8 @@ impl Baseline {
             let Some(&first) = mutants.first() else {
                 continue;
             };
-            let (method, line) = (
-                &self.matrix.methods[id],
-                Some(self.matrix.mutants[first].line),
-            );
+            let method = &self.matrix.methods[id];
+            let line = Some(self.matrix.mutants[first].line);
             let is_seen =
                 newer.snapshot.contains_key(&method.file_key()) || is_deleted(&method.file_key());
             let renamed = drift

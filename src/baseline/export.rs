@@ -24,16 +24,14 @@ pub fn export(matrix: Matrix, folder: &Path) -> Result<Matrix> {
         )
     })?;
     // All three are written before any is put in place, so that a full disk leaves no mix of two exports.
-    let files = PIT_WRITERS.map(|(name, write)| (folder.join(name), write));
+    let paths = PIT_WRITERS.map(|(name, _)| folder.join(name));
     let cannot_write = |path: &Path| format!("{}: cannot write this file", path.display());
     let mut drafts = Vec::new();
-    for (path, write) in &files {
-        drafts.push((
-            Draft::write(path, |out| write(&matrix, out)).with_context(|| cannot_write(path))?,
-            path,
-        ));
+    for (path, (_, write)) in paths.iter().zip(PIT_WRITERS) {
+        let draft = Draft::write(path, |out| write(&matrix, out));
+        drafts.push(draft.with_context(|| cannot_write(path))?);
     }
-    for (draft, path) in drafts {
+    for (draft, path) in drafts.into_iter().zip(&paths) {
         draft.put_in_place().with_context(|| cannot_write(path))?;
     }
     Ok(matrix)

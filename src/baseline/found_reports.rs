@@ -32,14 +32,9 @@ impl NewReports {
     /// Adds them to the stored baseline. Returns a warning if that fails.
     pub fn keep(self, root: &Path, sources: &Sources) -> Option<String> {
         let (first, later) = self.0.split_first()?;
-        let saved = Store::of(root).change(false, |stored| Successor {
-            baseline: laid_over(stored, first, later, sources),
-            is_destructive: false,
-        });
-        Some(format!(
-            "{:#} The PIT report is used, but not kept.",
-            saved.err()?
-        ))
+        let add = |stored| Successor::lossless(laid_over(stored, first, later, sources));
+        let error = Store::of(root).change(false, add).err()?;
+        Some(format!("{error:#} The PIT report is used, but not kept."))
     }
 }
 
@@ -53,11 +48,8 @@ impl FoundReports<'_> {
     ) -> Result<Option<(Baseline, NewReports)>> {
         let stored = Store::of(self.root).load(detail)?;
         let (mut parts, mut errors) = (Vec::new(), Vec::new());
-        for report in self
-            .reports
-            .iter()
-            .filter(|report| is_news(report, stored.as_ref()))
-        {
+        let is_wanted = |report| stored.as_ref().is_none_or(|stored| is_news(report, stored));
+        for report in self.reports.iter().filter(|&report| is_wanted(report)) {
             match read_to_keep(report, self.sources) {
                 Ok(part) => parts.push(part),
                 Err(error) => errors.push(error),
@@ -66,11 +58,9 @@ impl FoundReports<'_> {
         if stored.is_none() && parts.is_empty() {
             return errors.into_iter().next().map_or(Ok(None), Err);
         }
-        warnings.extend(
-            errors
-                .iter()
-                .map(|error| format!("{error:#} Until then this report is not used.")),
-        );
+        for error in errors {
+            warnings.push(format!("{error:#} Until then this report is not used."));
+        }
         let builds = self.builds(parts);
         let baseline = match builds.split_first() {
             Some((first, later)) => Some(laid_over(stored, first, later, self.sources)),
@@ -84,23 +74,14 @@ impl FoundReports<'_> {
         if parts.is_empty() {
             return parts;
         }
-        let saved = stamped(
-            self.sources
-                .main_files()
-                .iter()
-                .map(|file| file.path.clone()),
-        );
+        let files = self.sources.main_files();
+        let saved = stamped(files.iter().map(|file| file.path.clone()));
         parts.sort_by_key(|part| part.updated);
         let mut builds: Vec<Vec<Baseline>> = Vec::new();
         for part in parts {
+            let is_same_build = |last: &Baseline| !is_edited_between(&saved, last, &part);
             match builds.last_mut() {
-                Some(build)
-                    if build
-                        .last()
-                        .is_some_and(|last| !is_edited_between(&saved, last, &part)) =>
-                {
-                    build.push(part)
-                }
+                Some(build) if build.last().is_some_and(is_same_build) => build.push(part),
                 _ => builds.push(vec![part]),
             }
         }
@@ -135,15 +116,7 @@ fn is_edited_between(sources: &Listing, earlier: &Baseline, later: &Baseline) ->
         .any(|(_, stamp)| earlier.updated < stamp.written && stamp.written <= later.updated)
 }
 
-fn is_news(report: &MatrixFile, stored: Option<&Baseline>) -> bool {
-    stored.is_none_or(|stored| {
-        let is_newer = report
-            .listing()
-            .first()
-            .is_some_and(|(_, stamp)| stamp.written > stored.updated);
-        is_newer
-            && report
-                .content_hash()
-                .is_none_or(|hash| !stored.taken_up.contains(&hash))
-    })
+fn is_news(report: &MatrixFile, stored: &Baseline) -> bool {
+    let is_taken_up = |hash| stored.taken_up.contains(&hash);
+    report.written() > stored.updated && !report.content_hash().is_some_and(is_taken_up)
 }

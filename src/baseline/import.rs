@@ -9,8 +9,8 @@ use rayon::prelude::*;
 
 use super::store::{Detail, Saved, Store, Successor};
 use super::{Baseline, MatrixFile, UpdateKind};
-use crate::changes::PackedSource;
 use crate::changes::git::current_commit;
+use crate::changes::{PackedSource, Snapshot};
 use crate::java::{SourceFile, Sources};
 use crate::matrix::Matrix;
 
@@ -81,32 +81,10 @@ pub(super) fn assemble(
         parts.into_iter().partition(|part| part.snapshot.is_empty());
     if !bare.is_empty() {
         let mut merged = Baseline::merge(bare);
-        let mut mutants: HashMap<String, Vec<usize>> = HashMap::default();
-        for (method, own) in merged
-            .matrix
-            .methods
-            .iter()
-            .zip(merged.matrix.mutants_by_method())
-        {
-            mutants.entry(method.file_key()).or_default().extend(own);
-        }
-        let files = sources.main_files();
-        merged.snapshot = files
-            .par_iter()
-            .map(|file| {
-                let own = mutants.get(&file.key).map_or(&[][..], Vec::as_slice);
-                let is_theirs = was_saved_by(file, merged.origin.made, grace)
-                    && fits(file, &merged.matrix, own);
-                (file.key.clone(), is_theirs.then(|| PackedSource::of(file)))
-            })
-            .collect();
+        merged.snapshot = sources_of(&merged, sources, grace);
         let is_all_known =
             !merged.snapshot.is_empty() && merged.snapshot.values().all(Option::is_some);
-        merged.origin.commit = if is_all_known {
-            current_commit(root)
-        } else {
-            None
-        };
+        merged.origin.commit = is_all_known.then(|| current_commit(root)).flatten();
         whole.push(merged);
     }
     let mut baseline = Baseline::merge(whole);
@@ -114,19 +92,26 @@ pub(super) fn assemble(
     baseline
 }
 
+/// Today's main sources, with the texts of those that the baseline can be shown to have been made from.
+fn sources_of(baseline: &Baseline, sources: &Sources, grace: Duration) -> Snapshot {
+    let matrix = &baseline.matrix;
+    let mut mutants: HashMap<String, Vec<usize>> = HashMap::default();
+    for (method, own) in matrix.methods.iter().zip(matrix.mutants_by_method()) {
+        mutants.entry(method.file_key()).or_default().extend(own);
+    }
+    let entry_for = |file: &SourceFile| {
+        let own = mutants.get(&file.key).map_or(&[][..], Vec::as_slice);
+        let is_theirs = was_saved_by(file, baseline.origin.made, grace) && fits(file, matrix, own);
+        (file.key.clone(), is_theirs.then(|| PackedSource::of(file)))
+    };
+    let files = sources.main_files();
+    files.par_iter().map(|file| entry_for(file)).collect()
+}
+
 /// Whether the file was last saved before a time, or no more than `grace` after it.
 fn was_saved_by(file: &SourceFile, time: SystemTime, grace: Duration) -> bool {
-    let Ok(saved) = file
-        .path
-        .metadata()
-        .and_then(|metadata| metadata.modified())
-    else {
-        return false;
-    };
-    saved
-        .duration_since(time)
-        .ok()
-        .is_none_or(|after| after <= grace)
+    let saved = file.path.metadata().and_then(|file| file.modified());
+    saved.is_ok_and(|saved| saved.duration_since(time).unwrap_or_default() <= grace)
 }
 
 /// Whether every mutant lies inside its method. A matrix from another revision seldom passes this, whatever

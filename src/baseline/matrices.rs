@@ -1,10 +1,9 @@
 //! Finds and reads the matrices behind a path: PIT reports, Major's folders and simfl's own files.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::time::{SystemTime, UNIX_EPOCH};
 
-use anyhow::{Result, bail};
+use anyhow::{Result, ensure};
 use walkdir::WalkDir;
 
 use super::store::{self, Detail, Store};
@@ -13,6 +12,7 @@ use crate::files::{Listing, content_hash, stamped};
 use crate::formats::{
     FAILURES_FILE, LINE_COVERAGE_FILE, MAJOR_FILES, PIT_FILE, read_major, read_pit,
 };
+use crate::jvm::last_bytes;
 use crate::matrix::Homonyms;
 
 const DEEPEST: usize = 8;
@@ -31,34 +31,33 @@ impl MatrixFile {
     pub fn named(paths: &[PathBuf]) -> Result<Vec<Self>> {
         let mut all = Vec::new();
         for path in paths {
-            let found = if path.exists() && !path.is_dir() {
-                vec![Self::of(path).unwrap_or_else(|| Self::Pit(path.clone()))]
-            } else {
-                Self::under(path)
-            };
-            match (found.is_empty(), path.exists()) {
-                (false, _) => all.extend(found),
-                (true, true) => bail!(
-                    "{}: there is no {PIT_FILE} or {} in here. Give PIT's or Major's output.",
-                    path.display(),
-                    MAJOR_FILES[0]
-                ),
-                (true, false) => bail!(
-                    "{}: there is no such matrix. Check the path, or make one with `simfl baseline`.",
-                    path.display()
-                ),
+            ensure!(
+                path.exists(),
+                "{}: there is no such matrix. Check the path, or make one with `simfl baseline`.",
+                path.display()
+            );
+            if !path.is_dir() {
+                all.push(Self::of(path).unwrap_or_else(|| Self::Pit(path.clone())));
+                continue;
             }
+            let found = Self::under(path);
+            ensure!(
+                !found.is_empty(),
+                "{}: there is no {PIT_FILE} or {} in here. Give PIT's or Major's output.",
+                path.display(),
+                MAJOR_FILES[0]
+            );
+            all.extend(found);
         }
         Ok(all)
     }
 
     /// Every matrix in a folder and those below it.
     pub fn under(folder: &Path) -> Vec<Self> {
-        let walk = WalkDir::new(folder)
+        let mut found: Vec<Self> = WalkDir::new(folder)
             .max_depth(DEEPEST)
             .follow_links(true)
-            .sort_by_file_name();
-        let mut found: Vec<Self> = walk
+            .sort_by_file_name()
             .into_iter()
             .flatten()
             .filter(|entry| entry.file_type().is_file() && !Store::is_set_aside(entry.path()))
@@ -100,7 +99,7 @@ impl MatrixFile {
     /// would be in vain.
     pub fn is_finished(&self) -> bool {
         let Self::Pit(path) = self else { return true };
-        let Ok(mut end) = last_bytes(path) else {
+        let Ok(mut end) = last_bytes(path, 256) else {
             return false;
         };
         // Without its zero bytes, UTF-16 reads as ASCII.
@@ -121,6 +120,12 @@ impl MatrixFile {
         })
     }
 
+    /// The date of its first file, or 1970 if it has none.
+    pub(super) fn written(&self) -> SystemTime {
+        let files = self.listing();
+        files.first().map_or(UNIX_EPOCH, |(_, stamp)| stamp.written)
+    }
+
     /// A hash of a PIT report, by which it is known again under a new date.
     pub(super) fn content_hash(&self) -> Option<u64> {
         let Self::Pit(path) = self else { return None };
@@ -129,10 +134,7 @@ impl MatrixFile {
 
     /// Reads the matrix as a baseline. Only simfl's own files come with the sources of their time.
     pub fn read(&self, detail: Detail, homonyms: &Homonyms) -> Result<Baseline> {
-        let written = self
-            .listing()
-            .first()
-            .map_or(std::time::UNIX_EPOCH, |(_, stamp)| stamp.written);
+        let written = self.written();
         Ok(match self {
             Self::Pit(path) => {
                 let mut matrix = read_pit(path)?;
@@ -150,14 +152,6 @@ impl MatrixFile {
             }
         })
     }
-}
-
-fn last_bytes(path: &Path) -> io::Result<Vec<u8>> {
-    let mut file = File::open(path)?;
-    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(256)))?;
-    let mut end = Vec::new();
-    file.read_to_end(&mut end)?;
-    Ok(end)
 }
 
 #[cfg(test)]

@@ -37,7 +37,7 @@ use crate::changes::{ProjectState, Snapshot, TestPrints};
 use crate::diagnosis::Diagnosis;
 use crate::java::Sources;
 use crate::jvm::Shard;
-use crate::matrix::{Matrix, Method, MethodKey, merge};
+use crate::matrix::{Matrix, Method, MethodKey, Mutant, merge};
 
 /// Past either of these it is time for a new baseline.
 const OLD_AGE: Duration = Duration::from_secs(30 * 86_400);
@@ -107,20 +107,14 @@ impl Baseline {
 
     /// Joins parts that were made from the same code. A file that they disagree on becomes unknown.
     pub fn merge(parts: Vec<Self>) -> Self {
-        let made = parts
-            .iter()
-            .map(|part| part.origin.made)
-            .min()
-            .unwrap_or(SystemTime::UNIX_EPOCH);
-        let mut merged = Self::of(Matrix::default(), made);
+        let oldest = parts.iter().map(|part| part.origin.made).min();
+        let mut merged = Self::of(Matrix::default(), oldest.unwrap_or(SystemTime::UNIX_EPOCH));
         let mut matrices = Vec::new();
         for part in parts {
             for (key, packed) in part.snapshot {
-                let known = merged.snapshot.entry(key).or_insert_with(|| packed.clone());
-                if known
-                    .as_ref()
-                    .is_some_and(|known| packed.is_none_or(|packed| packed.hash != known.hash))
-                {
+                let hash = packed.as_ref().map(|packed| packed.hash);
+                let known = merged.snapshot.entry(key).or_insert(packed);
+                if known.as_ref().map(|known| known.hash) != hash {
                     *known = None;
                 }
             }
@@ -134,15 +128,21 @@ impl Baseline {
             merged.shards.extend(part.shards);
             matrices.push(part.matrix);
         }
-        Self {
-            matrix: merge(matrices),
-            ..merged
-        }
+        merged.matrix = merge(matrices);
+        merged
     }
 
     /// The project's files as it remembers them.
     pub fn project_state(&self) -> ProjectState {
         ProjectState::of_hashes(self.snapshot.clone(), &self.surroundings)
+    }
+
+    /// The mutants that are not retired.
+    fn current_mutants(&self) -> impl Iterator<Item = &Mutant> {
+        self.matrix
+            .mutants
+            .iter()
+            .filter(|mutant| !mutant.is_retired)
     }
 
     /// The shards that would complete those that it has.

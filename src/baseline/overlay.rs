@@ -77,13 +77,9 @@ pub fn forget_probe(root: &Path) {
 
 /// Deletes the stored probe unless it ran in this sandbox, where tests that were denied something may get further.
 pub fn forget_probe_unless_in(root: &Path, sandbox: &Policy) {
-    let stored = Store::of_probe(root)
-        .load(Detail::ForRanking)
-        .ok()
-        .flatten();
-    if stored
-        .and_then(|probe| probe.conditions.sandbox())
-        .is_some_and(|hash| hash != sandbox.hash())
+    if let Ok(Some(probe)) = Store::of_probe(root).load(Detail::ForRanking)
+        && let Some(hash) = probe.conditions.sandbox()
+        && hash != sandbox.hash()
     {
         forget_probe(root);
     }

@@ -4,9 +4,12 @@ use foldhash::HashSet;
 
 use super::store::Successor;
 use super::{Baseline, renamed};
-use crate::changes::{PackedSource, Snapshot};
+use crate::changes::Snapshot;
 use crate::java::Sources;
-use crate::matrix::{Continuity, Matrix, Method, MethodKey, Standing, TestSet, update};
+use crate::matrix::{
+    Continuity, Matrix, Method, MethodId, MethodKey, Mutant, MutantStatus, Standing, TestSet,
+    update,
+};
 
 /// A newer run that has this share of the mutants is a whole one, and gives the baseline its date.
 const MOST: f64 = 0.9;
@@ -61,11 +64,8 @@ impl Baseline {
             (self.matrix.columns.clone(), newer.matrix.columns.clone());
         let fresh = fresh_mutants(&newer.matrix);
         let mut matrix = update(self.matrix, newer.matrix, continuity);
-        let retired = matrix
-            .mutants
-            .iter()
-            .filter(|mutant| mutant.is_retired)
-            .count();
+        let mutants = matrix.mutants.iter();
+        let retired = mutants.filter(|mutant| mutant.is_retired).count();
         let is_whole = fresh as f64 >= MOST * (matrix.mutants.len() - retired) as f64;
         if is_whole {
             renamed::retire_tests(&mut matrix.columns, &older_tests, &newer_tests, sources);
@@ -84,13 +84,13 @@ impl Baseline {
             is_whole,
             update_kind,
         };
+        let snapshot = texts.renew(self.snapshot, newer.snapshot, &matrix);
+        if is_destructive {
+            matrix = matrix.into_current();
+        }
         let mut renewed = Self {
-            snapshot: texts.renew(self.snapshot, newer.snapshot, &matrix),
-            matrix: if is_destructive {
-                matrix.into_current()
-            } else {
-                matrix
-            },
+            snapshot,
+            matrix,
             origin: if is_whole { newer.origin } else { self.origin },
             updated: self.updated.max(newer.updated),
             taken_up: [newer.taken_up, self.taken_up].concat(),
@@ -116,12 +116,9 @@ impl Baseline {
 
     /// The tests that the newer baseline measured while they failed, and whose source is no longer what it was.
     fn rewritten_tests(&self, newer: &Self) -> TestSet {
-        let probed = newer.matrix.tests_that_are(Standing::Probed);
+        let failing: HashSet<_> = newer.failing_tests().collect();
         self.matrix.tests_named(|name| {
-            self.test_prints.differs(&newer.test_prints, name)
-                && probed
-                    .iter()
-                    .any(|&test| newer.matrix.columns[test as usize].name == *name)
+            failing.contains(name) && self.test_prints.differs(&newer.test_prints, name)
         })
     }
 
@@ -130,12 +127,7 @@ impl Baseline {
     fn deleted_files(&self, newer: &Self, rerun: &HashSet<String>) -> HashSet<String> {
         let files: Vec<String> = self.matrix.methods.iter().map(Method::file_key).collect();
         let (mut deleted, mut remade, mut others) = (HashSet::default(), 0, 0);
-        for mutant in self
-            .matrix
-            .mutants
-            .iter()
-            .filter(|mutant| !mutant.is_retired)
-        {
+        for mutant in self.current_mutants() {
             let file = &files[mutant.method];
             if rerun.contains(file) {
                 remade += 1;
@@ -176,15 +168,7 @@ struct Texts<'a> {
 impl Texts<'_> {
     /// A file that was not mutated again keeps its old text: its mutants still describe that one.
     fn renew(&self, mut snapshot: Snapshot, newer: Snapshot, matrix: &Matrix) -> Snapshot {
-        let methods = matrix
-            .mutants
-            .iter()
-            .map(|mutant| mutant.method)
-            .collect::<HashSet<_>>();
-        let mutated: HashSet<String> = methods
-            .into_iter()
-            .map(|id| matrix.methods[id].file_key())
-            .collect();
+        let mutated = files_with(matrix, matrix.mutants.iter().map(|mutant| mutant.method));
         let knew_nothing = snapshot.is_empty();
         if self.is_whole && self.update_kind != UpdateKind::Found && !newer.is_empty() {
             snapshot.retain(|file, _| mutated.contains(file) || newer.contains_key(file));
@@ -215,59 +199,43 @@ impl Texts<'_> {
 
 /// The keys of the source files that a matrix has mutants or coverage for.
 pub(super) fn files_of(matrix: &Matrix) -> HashSet<String> {
-    let ids = matrix
-        .mutants
-        .iter()
-        .map(|mutant| mutant.method)
-        .chain(matrix.reach.keys().copied());
-    let ids: HashSet<_> = ids.collect();
-    ids.into_iter()
-        .map(|id| matrix.methods[id].file_key())
-        .collect()
+    let mutated = matrix.mutants.iter().map(|mutant| mutant.method);
+    files_with(matrix, mutated.chain(matrix.reach.keys().copied()))
+}
+
+fn files_with(matrix: &Matrix, methods: impl Iterator<Item = MethodId>) -> HashSet<String> {
+    // A file's key is a new string each time, and a method comes once for each of its mutants.
+    let distinct = HashSet::from_iter(methods).into_iter();
+    distinct.map(|id| matrix.methods[id].file_key()).collect()
 }
 
 /// The files in which the newer matrix has no mutant that the older lacks, or has on another line.
 fn files_in_place(older: &Matrix, newer: &Matrix) -> HashSet<String> {
-    fn place(matrix: &Matrix, at: usize) -> (&MethodKey, u32, &[u32]) {
-        let mutant = &matrix.mutants[at];
-        (
-            &matrix.methods[mutant.compiled_in].key,
-            mutant.line,
-            &mutant.indexes,
-        )
+    fn place<'a>(matrix: &'a Matrix, mutant: &'a Mutant) -> (&'a MethodKey, u32, &'a [u32]) {
+        let method = &matrix.methods[mutant.compiled_in];
+        (&method.key, mutant.line, &mutant.indexes)
     }
-    let known: HashSet<_> = (0..older.mutants.len())
-        .map(|at| place(older, at))
-        .collect();
+    let known = HashSet::from_iter(older.mutants.iter().map(|mutant| place(older, mutant)));
     let mut files = files_of(newer);
-    for at in (0..newer.mutants.len()).filter(|&at| !known.contains(&place(newer, at))) {
-        files.remove(&newer.methods[newer.mutants[at].method].file_key());
+    for mutant in &newer.mutants {
+        if !known.contains(&place(newer, mutant)) {
+            files.remove(&newer.methods[mutant.method].file_key());
+        }
     }
     files
 }
 
 /// The runner's mutants count before they have results, since their coverage is new.
 fn fresh_mutants(matrix: &Matrix) -> usize {
-    let is_unrun =
-        |status| status == crate::matrix::MutantStatus::NotRun && matrix.reach.is_empty();
-    matrix
-        .mutants
-        .iter()
-        .filter(|mutant| !is_unrun(mutant.status))
-        .count()
-}
-
-fn texts<'a>(
-    older: &'a Snapshot,
-    newer: &'a Snapshot,
-    file: &str,
-) -> Option<(&'a PackedSource, &'a PackedSource)> {
-    older.get(file)?.as_ref().zip(newer.get(file)?.as_ref())
+    let is_fresh =
+        |mutant: &&Mutant| mutant.status != MutantStatus::NotRun || !matrix.reach.is_empty();
+    matrix.mutants.iter().filter(is_fresh).count()
 }
 
 /// Whether both snapshots have the text of a file, and it is the same.
 pub(super) fn is_same_text(older: &Snapshot, newer: &Snapshot, file: &str) -> bool {
-    texts(older, newer, file).is_some_and(|(old, new)| old.hash == new.hash)
+    let hash_in = |snapshot: &Snapshot| Some(snapshot.get(file)?.as_ref()?.hash);
+    hash_in(older).is_some_and(|hash| hash_in(newer) == Some(hash))
 }
 
 #[cfg(test)]
@@ -275,6 +243,7 @@ mod tests {
     use std::time::{Duration, UNIX_EPOCH};
 
     use super::*;
+    use crate::changes::PackedSource;
     use crate::java::SourceFile;
     use crate::testing::matrix;
 

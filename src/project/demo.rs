@@ -38,19 +38,14 @@ impl Demo {
             steps_played: 0,
             story: String::new(),
         };
-        write(
-            &demo.root.join(MATRIX),
-            asset(Path::new("recorded/mutations.xml"))?,
-        )?;
-        import(
-            &demo.root,
-            &demo.project().sources(),
-            &[demo.root.join(MATRIX)],
-            ImportOptions {
-                same_sources: true,
-                ..ImportOptions::default()
-            },
-        )?;
+        let matrix = demo.root.join(MATRIX);
+        write(&matrix, asset(Path::new("recorded/mutations.xml"))?)?;
+        // The sources and the matrix were both written just now, so their dates tell nothing.
+        let options = ImportOptions {
+            same_sources: true,
+            ..ImportOptions::default()
+        };
+        import(&demo.root, &demo.project().sources(), &[matrix], options)?;
         demo.play_next()?;
         Ok(demo)
     }
@@ -66,12 +61,11 @@ impl Demo {
 
     /// Writes what an edit and a run of the tests would, and leaves the rest to whoever watches the folder.
     pub fn play_next(&mut self) -> Result<()> {
-        let mut regressions: Vec<&Path> = ASSETS
+        let folders = ASSETS
             .get_dir("regressions")
             .into_iter()
-            .flat_map(Dir::dirs)
-            .map(Dir::path)
-            .collect();
+            .flat_map(Dir::dirs);
+        let mut regressions: Vec<&Path> = folders.map(Dir::path).collect();
         regressions.sort();
         let step = self.steps_played % (regressions.len() + 1);
         forget_probe(&self.root);
@@ -104,16 +98,16 @@ impl Demo {
 }
 
 fn asset(path: &Path) -> Result<&'static [u8]> {
-    Ok(ASSETS
-        .get_file(path)
-        .with_context(|| format!("the demo lacks {}", path.display()))?
-        .contents())
+    let file = ASSETS.get_file(path).with_context(|| lacks(path))?;
+    Ok(file.contents())
+}
+
+fn lacks(path: &Path) -> String {
+    format!("the demo lacks {}", path.display())
 }
 
 fn copy(from: &Path, to: &Path) -> Result<()> {
-    let folder = ASSETS
-        .get_dir(from)
-        .with_context(|| format!("the demo lacks {}", from.display()))?;
+    let folder = ASSETS.get_dir(from).with_context(|| lacks(from))?;
     for entry in folder.entries() {
         let target = to.join(entry.path().file_name().unwrap_or_default());
         match entry.as_file() {
@@ -125,9 +119,7 @@ fn copy(from: &Path, to: &Path) -> Result<()> {
 }
 
 fn write(path: &Path, contents: &[u8]) -> Result<()> {
-    let written = path
-        .parent()
-        .map_or(Ok(()), fs::create_dir_all)
-        .and_then(|()| fs::write(path, contents));
-    written.with_context(|| format!("{}: cannot write", path.display()))
+    let made = path.parent().map_or(Ok(()), fs::create_dir_all);
+    made.and_then(|()| fs::write(path, contents))
+        .with_context(|| format!("{}: cannot write", path.display()))
 }

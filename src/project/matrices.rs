@@ -20,26 +20,17 @@ impl Project {
     pub fn matrices(&self, layout: &Layout) -> Result<(Vec<MatrixFile>, Listing)> {
         let is_named = !self.named.matrix.is_empty();
         let mut found = MatrixFile::named(&self.named.matrix)?;
-        found.extend(
-            layout
-                .pit_folders
-                .iter()
-                .flat_map(|folder| MatrixFile::under(folder)),
-        );
-        if !is_named
-            && MAJOR_FILES[..3]
-                .iter()
-                .all(|name| self.root.join(name).exists())
-        {
+        for folder in &layout.pit_folders {
+            found.extend(MatrixFile::under(folder));
+        }
+        let is_in_root = |name: &&str| self.root.join(name).exists();
+        if !is_named && MAJOR_FILES[..3].iter().all(is_in_root) {
             found.push(MatrixFile::Major(self.root.clone()));
         }
         let mut files = stamped((!is_named).then(|| Store::of(&self.root).path().to_owned()));
-        files.extend(
-            found
-                .iter()
-                .filter(|file| is_named || file.is_finished())
-                .flat_map(MatrixFile::listing),
-        );
+        for file in found.iter().filter(|file| is_named || file.is_finished()) {
+            files.extend(file.listing());
+        }
         Ok((found, files))
     }
 

@@ -147,14 +147,10 @@ impl Settings {
     /// The settings with the project's requests in force.
     pub fn granted(&self) -> Self {
         let mut settings = self.clone();
-        let Requests {
-            editor,
-            keys,
-            sandbox,
-        } = std::mem::take(&mut settings.requests);
-        settings.editor = editor.or(settings.editor);
-        settings.keys.extend(keys);
-        settings.build.sandbox.widen(&sandbox);
+        let requests = std::mem::take(&mut settings.requests);
+        settings.editor = requests.editor.or(settings.editor);
+        settings.keys.extend(requests.keys);
+        settings.build.sandbox.widen(&requests.sandbox);
         settings
     }
 
@@ -177,33 +173,21 @@ impl Settings {
     /// Paths start from the project's root in both files, so that one user's setting can serve every project.
     fn apply(&mut self, text: &str, path: &Path, root: &Path) -> Result<(), String> {
         let file: File = parse_toml(text)?;
-        let Paths {
-            matrix,
-            reports,
-            sources,
-            coverage,
-        } = &mut self.paths;
         for (paths, given) in [
-            (matrix, file.matrix),
-            (reports, file.reports),
-            (sources, file.source),
+            (&mut self.paths.matrix, file.matrix),
+            (&mut self.paths.reports, file.reports),
+            (&mut self.paths.sources, file.source),
         ] {
-            if let Some(given) = given {
-                *paths = Vec::from(given)
-                    .iter()
-                    .map(|path| root.join(path))
-                    .collect();
+            if let Some(given) = given.map(Vec::from) {
+                *paths = given.iter().map(|path| root.join(path)).collect();
             }
         }
-        *coverage = file
-            .coverage
-            .map(|path| root.join(path))
-            .or(coverage.take());
-        self.model = file
-            .model
-            .map(|name| name.parse())
-            .transpose()?
-            .or(self.model);
+        if let Some(path) = file.coverage {
+            self.paths.coverage = Some(root.join(path));
+        }
+        if let Some(name) = file.model {
+            self.model = Some(name.parse()?);
+        }
         self.theme = file.theme.or(self.theme.take());
         self.mouse = file.mouse.or(self.mouse);
         self.poll = file.poll.or(self.poll);
@@ -225,10 +209,9 @@ impl Settings {
 
         self.engine = file.baseline.engine.or(self.engine);
         let build = &mut self.build;
-        build.integration_tests = file
-            .baseline
-            .integration_tests
-            .unwrap_or(build.integration_tests);
+        if let Some(is_wanted) = file.baseline.integration_tests {
+            build.integration_tests = is_wanted;
+        }
         for (list, given) in [
             (&mut build.target_classes, file.baseline.target_classes),
             (&mut build.mutators, file.baseline.mutators),
@@ -245,11 +228,10 @@ impl Settings {
 
 /// Where a setting leads, which is what the user has to be shown. `~` is their home folder.
 fn real_path(setting: &str, root: &Path) -> PathBuf {
-    let in_home = Path::new(setting)
-        .strip_prefix("~")
-        .ok()
-        .and_then(|rest| Some(dirs::home_dir()?.join(rest)));
-    let path = in_home.unwrap_or_else(|| root.join(setting));
+    let path = match (Path::new(setting).strip_prefix("~"), dirs::home_dir()) {
+        (Ok(rest), Some(home)) => home.join(rest),
+        _ => root.join(setting),
+    };
     dunce::canonicalize(&path).unwrap_or_else(|_| normalised(&path))
 }
 

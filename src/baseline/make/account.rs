@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::java::Sources;
-use crate::jvm::Tested;
+use super::Measurement;
 use crate::matrix::{
     Column, KillReason, Matrix, Mutant, MutantStatus, Scope, TestName, TestSet, top_level,
 };
@@ -12,12 +11,12 @@ use crate::text::{count, some_of};
 
 /// Each test that the build ran and that `is_wanted`, with the columns that it joins.
 fn joined(
+    measurement: &Measurement,
     columns: &[Column],
-    tested: &[Tested],
-    sources: &Sources,
-    is_wanted: impl Fn(&CaseResult) -> bool,
+    is_wanted: fn(&CaseResult) -> bool,
 ) -> Vec<(Identity, Link)> {
     let index = ColumnIndex::new(columns);
+    let (tested, sources) = (measurement.tested, measurement.sources());
     let entries = tested.iter().flat_map(|tested| &tested.run.entries);
     let wanted = entries.filter(|entry| is_wanted(&entry.case().outcome));
     let tests: Vec<_> = wanted
@@ -27,49 +26,38 @@ fn joined(
     tests.into_iter().map(|(test, _)| test).zip(links).collect()
 }
 
+fn has_run(outcome: &CaseResult) -> bool {
+    *outcome != CaseResult::Skipped
+}
+
+fn columns_of(tests: &[(Identity, Link)]) -> TestSet {
+    let links = tests.iter().map(|(_, link)| link);
+    links.flat_map(|link| link.columns.to_vec()).collect()
+}
+
 /// The columns of the tests that failed in the build.
-pub fn failing_columns(columns: &[Column], tested: &[Tested], sources: &Sources) -> TestSet {
-    let failed = joined(columns, tested, sources, |outcome| {
-        outcome.trace().is_some()
-    });
-    failed
-        .into_iter()
-        .flat_map(|(_, link)| link.columns.to_vec())
-        .collect()
+pub fn failing_columns(measurement: &Measurement, columns: &[Column]) -> TestSet {
+    let failed = joined(measurement, columns, |outcome| outcome.trace().is_some());
+    columns_of(&failed)
 }
 
 /// The columns of the tests that the build skipped, and that no test which ran may stand for.
-pub fn skipped_columns(columns: &[Column], tested: &[Tested], sources: &Sources) -> TestSet {
+pub fn skipped_columns(measurement: &Measurement, columns: &[Column]) -> TestSet {
     let index = ColumnIndex::new(columns);
     let mut skipped = Vec::new();
-    for (test, link) in joined(columns, tested, sources, |outcome| {
-        *outcome == CaseResult::Skipped
-    }) {
+    for (test, link) in joined(measurement, columns, |outcome| !has_run(outcome)) {
         if test.name.method.is_none() {
             skipped.extend(index.of_class_and_nested(&test.name.class));
         }
         skipped.extend(link.columns.iter());
     }
-    let ran = joined(columns, tested, sources, |outcome| {
-        *outcome != CaseResult::Skipped
-    });
-    let ran: TestSet = ran
-        .into_iter()
-        .flat_map(|(_, link)| link.columns.to_vec())
-        .collect();
+    let ran = columns_of(&joined(measurement, columns, has_run));
     TestSet::from_iter(skipped).without(&ran)
 }
 
 /// A summary of a new matrix for the user, and warnings. An engine can end well having skipped whole test classes.
-pub fn account(
-    matrix: &Matrix,
-    tested: &[Tested],
-    sources: &Sources,
-    expects_all: bool,
-) -> (String, Vec<String>) {
-    let tests = joined(&matrix.columns, tested, sources, |outcome| {
-        *outcome != CaseResult::Skipped
-    });
+pub fn account(measurement: &Measurement, matrix: &Matrix) -> (String, Vec<String>) {
+    let tests = joined(measurement, &matrix.columns, has_run);
     let present = present_by_class(&tests, &matrix.columns);
     let mutants = matrix.mutants.iter();
     let summary = format!(
@@ -80,7 +68,7 @@ pub fn account(
         count(tests.len(), "test")
     );
     let warnings = [
-        absent_classes(&present).filter(|_| expects_all),
+        absent_classes(&present).filter(|_| measurement.build.options.is_for_all_classes()),
         lumped_classes(matrix),
         timeouts(matrix).or_else(|| no_results(matrix)),
     ];
@@ -93,10 +81,7 @@ fn present_by_class<'a>(
     tests: &'a [(Identity, Link)],
     columns: &[Column],
 ) -> BTreeMap<&'a str, usize> {
-    let claimed: TestSet = tests
-        .iter()
-        .flat_map(|(_, link)| link.columns.to_vec())
-        .collect();
+    let claimed = columns_of(tests);
     let mut unclaimed: BTreeMap<&str, usize> = BTreeMap::new();
     for (id, column) in (0..).zip(columns) {
         if column.scope == Scope::Test && !claimed.contains(id) {
@@ -131,10 +116,8 @@ fn absent_classes(present: &BTreeMap<&str, usize>) -> Option<String> {
 }
 
 fn lumped_classes(matrix: &Matrix) -> Option<String> {
-    let whole = matrix
-        .columns
-        .iter()
-        .filter(|column| column.scope == Scope::Class);
+    let columns = matrix.columns.iter();
+    let whole = columns.filter(|column| column.scope == Scope::Class);
     let classes: Vec<&TestName> = whole.map(|column| &column.name).collect();
     (!classes.is_empty()).then(|| {
         format!(
@@ -150,10 +133,8 @@ fn timeouts(matrix: &Matrix) -> Option<String> {
     let is_run =
         |mutant: &&Mutant| mutant.pending.len() < mutant.covers.len() || has_timed_out(mutant);
     let run = matrix.mutants.iter().filter(is_run);
-    let (all, timed_out) = (
-        run.clone().count(),
-        run.filter(|mutant| has_timed_out(mutant)).count(),
-    );
+    let all = run.clone().count();
+    let timed_out = run.filter(|mutant| has_timed_out(mutant)).count();
     (2 * timed_out > all).then(|| {
         format!(
             "{timed_out} of the {} that ran timed out, so this baseline says little beyond coverage. Make it again \
@@ -164,10 +145,8 @@ fn timeouts(matrix: &Matrix) -> Option<String> {
 }
 
 fn has_timed_out(mutant: &Mutant) -> bool {
-    let by_timeout = mutant
-        .kills_by_reason
-        .as_ref()
-        .map(|by_reason| &by_reason[KillReason::Timeout as usize]);
+    let by_reason = mutant.kills_by_reason.as_ref();
+    let by_timeout = by_reason.map(|kills| &kills[KillReason::Timeout as usize]);
     mutant.status == MutantStatus::TimedOut
         || by_timeout.is_some_and(|tests| tests.len() == mutant.covers.len())
 }

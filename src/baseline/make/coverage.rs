@@ -20,12 +20,8 @@ const MOST_STRAY_FAILURES: f64 = 0.25;
 /// narrows the tests, unless it is empty. An error, unless it is a cancellation, says why the runner cannot serve the
 /// project.
 pub fn measure(measurement: &Measurement, only: &[TestName]) -> Result<Vec<Suite>> {
-    let mut suites = runner::prepare(
-        measurement.build,
-        measurement.tested,
-        only,
-        measurement.monitor,
-    )?;
+    let (build, tested) = (measurement.build, measurement.tested);
+    let mut suites = runner::prepare(build, tested, only, measurement.monitor)?;
     for suite in &mut suites {
         note_failures(measurement, suite)?;
     }
@@ -36,11 +32,7 @@ pub fn measure(measurement: &Measurement, only: &[TestName]) -> Result<Vec<Suite
 pub fn note_failures(measurement: &Measurement, suite: &mut Suite) -> Result<()> {
     let mut builder = MatrixBuilder::default();
     let columns = columns_of(suite, &mut builder);
-    let failing = failing_columns(
-        &builder.matrix().columns,
-        measurement.tested,
-        &measurement.tested_files.sources,
-    );
+    let failing = failing_columns(measurement, &builder.matrix().columns);
     for (test, column) in suite.tests.iter_mut().zip(columns) {
         test.is_expected_to_fail = test.failure.is_some() && failing.contains(column);
     }
@@ -78,13 +70,8 @@ fn columns_of(suite: &Suite, builder: &mut MatrixBuilder) -> Vec<TestId> {
 
 /// A baseline of the suites' mutants and coverage, in which every covered pair is still to be run.
 pub fn baseline(measurement: &Measurement, suites: &[Suite]) -> Baseline {
-    let sources = &measurement.tested_files.sources;
-    let matrix = merge(
-        suites
-            .iter()
-            .map(|suite| matrix_of(suite, sources))
-            .collect(),
-    );
+    let of_suite = |suite| matrix_of(suite, measurement.sources());
+    let matrix = merge(suites.iter().map(of_suite).collect());
     let compiled: Vec<_> = suites.iter().map(|suite| &suite.fingerprint).collect();
     measurement
         .tested_files
@@ -109,14 +96,12 @@ fn matrix_of(suite: &Suite, sources: &Sources) -> Matrix {
     let mut memo = SetMemo::default();
     let mut methods = Vec::new();
     for (at, listed) in suite.inventory.methods.iter().enumerate() {
-        let id = builder.method(
-            listed.method.key.clone(),
-            listed.method.source_file.as_deref(),
-        );
+        let source_file = listed.method.source_file.as_deref();
+        let id = builder.method(listed.method.key.clone(), source_file);
         let tests = as_columns(&suite.tests_running(at), &columns, &mut memo, &mut builder);
         builder.add_reach(id, &tests);
         if let Some(field) = field_of(&listed.method, listed.first_line, sources) {
-            let field = builder.method(field, listed.method.source_file.as_deref());
+            let field = builder.method(field, source_file);
             builder.add_reach(field, &tests);
         }
         methods.push(id);
@@ -142,13 +127,10 @@ fn matrix_of(suite: &Suite, sources: &Sources) -> Matrix {
         builder.push(mutant);
     }
     let mut matrix = builder.finish(true);
-    for (_, &column) in suite
-        .tests
-        .iter()
-        .zip(&columns)
-        .filter(|(test, _)| test.is_expected_to_fail)
-    {
-        matrix.columns[column as usize].standing = Standing::Probed;
+    for (test, &column) in suite.tests.iter().zip(&columns) {
+        if test.is_expected_to_fail {
+            matrix.columns[column as usize].standing = Standing::Probed;
+        }
     }
     matrix
 }

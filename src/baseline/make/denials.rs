@@ -7,17 +7,15 @@ use crate::jvm::sandbox::Sandbox;
 use crate::matrix::{Column, TestName};
 use crate::text::{count, some_of};
 
-/// The tests that do not run in the sandbox as they do outside it.
-pub fn tests_needing_more(suites: &[Suite]) -> BTreeSet<TestName> {
-    let tests = suites.iter().flat_map(|suite| &suite.tests);
-    let needing = tests.filter(|test| test.needs_more_than_sandbox);
-    needing
-        .map(|test| Column::parse(&test.spelling).name)
-        .collect()
-}
-
-/// `needing_more` are the tests that the sandbox is in the way of on clean code.
-pub fn warnings(sandbox: &Sandbox, needing_more: &BTreeSet<TestName>) -> Vec<String> {
+/// `denied` are the tests that lost results to the sandbox. Those of the suites that it hindered on clean code are named
+/// with them.
+pub fn warnings(sandbox: &Sandbox, suites: &[Suite], denied: BTreeSet<TestName>) -> Vec<String> {
+    let mut needing_more = denied;
+    for test in suites.iter().flat_map(|suite| &suite.tests) {
+        if test.needs_more_than_sandbox {
+            needing_more.insert(Column::parse(&test.spelling).name);
+        }
+    }
     let notes = sandbox.notes();
     let mut warnings = notes.warnings();
     if !needing_more.is_empty() {

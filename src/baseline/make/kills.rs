@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::plan::WorkPlan;
 use super::recorder::Recorder;
-use crate::jvm::runner::{self, Suite};
+use crate::jvm::runner::{self, Experiment, Suite};
 use crate::jvm::{Monitor, Progress};
 
 /// Runs each suite's plan until the deadline, and gives what is found to the recorder.
@@ -18,22 +18,17 @@ pub fn measure(
     monitor: &Monitor,
 ) -> Result<()> {
     let started = Instant::now();
-    let costs: Vec<f64> = suites
-        .iter()
-        .zip(plans)
-        .map(|(suite, plan)| cost_of(suite, plan))
-        .collect();
+    let costs: Vec<f64> = suites.iter().zip(plans).map(cost_of).collect();
     let mut fraction = 0.0_f64;
     for (at, (suite, plan)) in suites.iter().zip(plans).enumerate() {
-        if plan.experiments.is_empty()
-            || deadline.is_some_and(|deadline| Instant::now() >= deadline)
-        {
+        let experiments = &plan.experiments;
+        if experiments.is_empty() || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             continue;
         }
         let later = costs[at + 1..].iter().sum();
         runner::measure(
             suite,
-            &plan.experiments,
+            experiments,
             deadline,
             monitor,
             |findings, estimate| {
@@ -44,13 +39,9 @@ pub fn measure(
                 fraction = fraction.max(spent.div_duration_f64(spent + left));
                 let allowed =
                     deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+                let (done, all) = (estimate.mutants_done, experiments.len());
                 (monitor.report)(Progress {
-                    stage: format!(
-                        "Running mutants in {}: {} of {}",
-                        suite.name,
-                        estimate.mutants_done,
-                        plan.experiments.len()
-                    ),
+                    stage: format!("Running mutants in {}: {done} of {all}", suite.name),
                     fraction: Some(fraction),
                     time_left: Some(allowed.map_or(left, |allowed| allowed.min(left))),
                 });
@@ -62,9 +53,7 @@ pub fn measure(
 }
 
 /// About how many seconds one worker needs for the plan.
-fn cost_of(suite: &Suite, plan: &WorkPlan) -> f64 {
-    plan.experiments
-        .iter()
-        .map(|experiment| suite.cost(&experiment.tests))
-        .sum()
+fn cost_of((suite, plan): (&Suite, &WorkPlan)) -> f64 {
+    let cost = |experiment: &Experiment| suite.cost(&experiment.tests);
+    plan.experiments.iter().map(cost).sum()
 }

@@ -17,10 +17,11 @@ mod with_runner;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Result, anyhow, ensure};
 
 use super::store::{Store, Successor};
 use super::{Baseline, UpdateKind};
+use crate::java::Sources;
 use crate::jvm::runner::Suite;
 use crate::jvm::{Build, Monitor, Tested};
 use crate::matrix::Standing;
@@ -28,6 +29,9 @@ use crate::text::first_line;
 pub use pace::Pace;
 pub use probe::Probe;
 pub use tested_files::TestedFiles;
+
+const NOTHING_REACHED: &str = "no test reached a mutant, so there is nothing to rank with. Check \
+    --target-classes, and the logs in .simfl/work.";
 
 /// What runs the mutants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]
@@ -88,23 +92,23 @@ impl MakeOptions {
             Engine::Pit
         })
     }
-
-    fn update_kind(&self) -> UpdateKind {
-        if self.full {
-            UpdateKind::Afresh
-        } else {
-            UpdateKind::Asked
-        }
-    }
 }
 
 impl Measurement<'_> {
+    fn sources(&self) -> &Sources {
+        &self.tested_files.sources
+    }
+
     /// A test that the build has skipped is retired, or else every later run would be a partial one.
     fn renewed(&self, older: Baseline, newer: Baseline) -> Successor {
-        let sources = &self.tested_files.sources;
-        let mut successor = older.renewed_by(newer, self.options.update_kind(), sources);
+        let kind = if self.options.full {
+            UpdateKind::Afresh
+        } else {
+            UpdateKind::Asked
+        };
+        let mut successor = older.renewed_by(newer, kind, self.sources());
         let columns = &mut successor.baseline.matrix.columns;
-        for &column in account::skipped_columns(columns, self.tested, sources).iter() {
+        for &column in account::skipped_columns(self, columns).iter() {
             columns[column as usize].standing = Standing::Retired;
         }
         successor
@@ -138,20 +142,16 @@ impl Measurement<'_> {
             !self.options.runner_only,
             "{why}\n`simfl baseline` would go on with PIT, which can take hours."
         );
-        if self.options.budget.is_some() {
-            bail!(
-                "{why}\nPIT may, but it cannot keep to a budget. Run `simfl baseline` without --budget."
-            );
-        }
+        ensure!(
+            self.options.budget.is_none(),
+            "{why}\nPIT may, but it cannot keep to a budget. Run `simfl baseline` without --budget."
+        );
         self.monitor
             .announce(format!("{}. Using PIT", first_line(&why)));
-        match with_pit::make(self) {
-            Ok(mut made) => {
-                made.warnings
-                    .insert(0, format!("PIT made this baseline. {why}"));
-                Ok(made)
-            }
-            Err(error) => bail!("{error:#}\nBefore that, {why}"),
-        }
+        let mut made =
+            with_pit::make(self).map_err(|error| anyhow!("{error:#}\nBefore that, {why}"))?;
+        made.warnings
+            .insert(0, format!("PIT made this baseline. {why}"));
+        Ok(made)
     }
 }

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::TestedFiles;
-use super::placement::Placement;
+use super::placement::{Placement, placements};
 use crate::baseline::Baseline;
 use crate::jvm::Monitor;
 use crate::jvm::runner::{CodeHashes, Suite};
@@ -27,11 +27,8 @@ impl StartUp {
     /// store is locked.
     pub fn examine(stored: &Baseline, suites: &[Suite], monitor: &Monitor) -> Result<Self> {
         let today = CodeHashes::of(suites);
-        let edited = stored
-            .conditions
-            .run_once
-            .iter()
-            .filter(|&&method| today.has_edited(method));
+        let run_once = stored.conditions.run_once.iter();
+        let edited = run_once.filter(|&&method| today.has_edited(method));
         let names: Vec<u64> = edited.map(|(name, _)| *name).collect();
         Ok(Self {
             is_edited: !names.is_empty(),
@@ -52,14 +49,9 @@ pub fn outdate(
     start_up: &StartUp,
     everything: bool,
 ) -> TestSet {
-    let placements: Vec<Placement> = suites
-        .iter()
-        .map(|suite| Placement::of(suite, &baseline.matrix))
-        .collect();
+    let placements = placements(suites, &baseline.matrix);
     let today = CodeHashes::of(suites);
-    let Baseline {
-        matrix, conditions, ..
-    } = baseline;
+    let (matrix, conditions) = (&mut baseline.matrix, &mut baseline.conditions);
 
     conditions
         .run_once
@@ -67,12 +59,10 @@ pub fn outdate(
     conditions.run_once.extend(&today.run_once);
 
     let mut changed = Vec::new();
-    for (column, hash) in dependencies(suites, &placements, tested_files) {
+    for (column, hash) in dependencies(&placements, tested_files) {
         let name = matrix.columns[column as usize].name.to_string();
-        let before = conditions
-            .dependencies
-            .insert(xxh3_64(name.as_bytes()), hash);
-        if before != Some(hash) {
+        let key = xxh3_64(name.as_bytes());
+        if conditions.dependencies.insert(key, hash) != Some(hash) {
             changed.push(column);
         }
     }
@@ -86,20 +76,17 @@ pub fn outdate(
 
     // A mutant is in the suite of each module that uses its class.
     let mut own_hashes = HashMap::default();
-    for (suite, placement) in suites.iter().zip(&placements) {
+    for placement in &placements {
         for &(listed, id) in &placement.mutants {
-            own_hashes.insert(id, suite.hash_of_mutant(listed));
+            own_hashes.insert(id, placement.suite.hash_of_mutant(listed));
         }
     }
     for (id, own) in own_hashes {
         let mutant = &mut matrix.mutants[id];
         let is_as_it_was =
             |code: u64| today.has(code) && !(start_up.is_edited && today.may_read_statics(code));
-        let still_holds = mutant.basis.contains(&own)
-            && mutant
-                .basis
-                .iter()
-                .all(|&code| code == own || is_as_it_was(code));
+        let holds = |&code: &u64| code == own || is_as_it_was(code);
+        let still_holds = mutant.basis.contains(&own) && mutant.basis.iter().all(holds);
         if everything || !still_holds {
             mark(mutant, &mutant.covers.clone());
             mutant.basis = [own].into();
@@ -124,20 +111,13 @@ fn mark(mutant: &mut Mutant, tests: &TestSet) {
 }
 
 /// By column. One may stand for several of the runner's tests.
-fn dependencies(
-    suites: &[Suite],
-    placements: &[Placement],
-    tested_files: &TestedFiles,
-) -> BTreeMap<TestId, u64> {
+fn dependencies(placements: &[Placement], tested_files: &TestedFiles) -> BTreeMap<TestId, u64> {
     let mut dependencies: BTreeMap<TestId, u64> = BTreeMap::new();
-    for (suite, placement) in suites.iter().zip(placements) {
-        let resources = tested_files.resources_for(&suite.folders);
-        for (test, &column) in placement.columns.iter().enumerate() {
-            if let Some(code) = suite
-                .dependencies_of(test)
-                .filter(|_| placement.is_usable[test])
-            {
-                let sum = dependencies.entry(column).or_default();
+    for placement in placements {
+        let resources = tested_files.resources_for(&placement.suite.folders);
+        for test in placement.usable.iter().map(|&test| test as usize) {
+            if let Some(code) = placement.suite.dependencies_of(test) {
+                let sum = dependencies.entry(placement.columns[test]).or_default();
                 *sum = sum.wrapping_add(xxh3_64_with_seed(&code.to_le_bytes(), resources));
             }
         }

@@ -22,29 +22,20 @@ impl Pace {
         let Some(fraction) = progress.fraction else {
             return format!("{}…", progress.stage);
         };
-        let left = progress
-            .time_left
-            .or_else(|| self.time_left(fraction, Instant::now()))
-            .map_or_else(
-                || ", PIT reports in batches".to_owned(),
-                |left| format!(", about {} left", duration(left)),
-            );
-        format!(
-            "{} {:.0}%{left} · {}",
-            meter(fraction, 16),
-            100.0 * fraction,
-            progress.stage
-        )
+        let by_pace = || self.time_left(fraction, Instant::now());
+        let left = match progress.time_left.or_else(by_pace) {
+            Some(left) => format!("about {} left", duration(left)),
+            None => "PIT reports in batches".to_owned(),
+        };
+        let (bar, percent) = (meter(fraction, 16), 100.0 * fraction);
+        format!("{bar} {percent:.0}%, {left} · {}", progress.stage)
     }
 
     /// PIT reports in bursts, so between them the estimate counts down instead of growing.
     fn time_left(&mut self, fraction: f64, now: Instant) -> Option<Duration> {
         let started = *self.started.get_or_insert(now);
-        if fraction >= SETTLED
-            && self
-                .latest
-                .is_none_or(|(seen, end)| seen != fraction || end <= now)
-        {
+        let still_holds = |(seen, end)| seen == fraction && end > now;
+        if fraction >= SETTLED && !self.latest.is_some_and(still_holds) {
             self.latest = Some((fraction, started + (now - started).div_f64(fraction)));
         }
         self.latest

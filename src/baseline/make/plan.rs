@@ -2,13 +2,13 @@
 
 use foldhash::HashMap;
 
-use super::placement::Placement;
+use super::placement::{NO_COLUMN, Placement, placements};
 use crate::jvm::runner::{Experiment, Suite, Variant};
 use crate::matrix::{Matrix, MethodId, Mutant, MutantId, TestId, TestSet};
 
 /// A module's share of the work.
 pub struct WorkPlan {
-    /// The baseline's column for each of the suite's tests, or `TestId::MAX` where its results have no place.
+    /// The baseline's column for each of the suite's tests, or [`NO_COLUMN`] where its results have no place.
     pub columns: Vec<TestId>,
     pub experiments: Vec<Experiment>,
     /// How many of the suite's pairs are pending or outdated.
@@ -18,19 +18,17 @@ pub struct WorkPlan {
 /// A plan for each suite. `changed` are the columns of the tests that run other code than last time.
 pub fn plans(matrix: &Matrix, suites: &[Suite], changed: &TestSet) -> Vec<WorkPlan> {
     let mut plans = Vec::new();
-    for suite in suites {
-        let placement = Placement::of(suite, matrix);
-        let usable = placement.columns.iter().zip(&placement.is_usable);
-        let open = placement
-            .mutants
-            .iter()
-            .map(|&(_, id)| matrix.mutants[id].pending.len() + matrix.mutants[id].outdated.len());
+    for placement in placements(suites, matrix) {
+        let mut columns = vec![NO_COLUMN; placement.columns.len()];
+        for &test in placement.usable.iter() {
+            columns[test as usize] = placement.columns[test as usize];
+        }
+        let mutants = placement.mutants.iter().map(|&(_, id)| &matrix.mutants[id]);
+        let open = mutants.map(|mutant| mutant.pending.len() + mutant.outdated.len());
         plans.push(WorkPlan {
+            columns,
+            experiments: experiments(&placement, matrix, changed),
             open_pairs: open.sum(),
-            columns: usable
-                .map(|(&column, &is_usable)| if is_usable { column } else { TestId::MAX })
-                .collect(),
-            experiments: experiments(&placement, suite, matrix, changed),
         });
     }
     plans
@@ -42,18 +40,12 @@ pub fn forget_unreached(
     suites: &[Suite],
     chosen: fn(&Mutant) -> &TestSet,
 ) -> bool {
-    let placements: Vec<Placement> = suites
-        .iter()
-        .map(|suite| Placement::of(suite, matrix))
-        .collect();
-    let ran: TestSet = placements
-        .iter()
-        .flat_map(Placement::usable_columns)
-        .collect();
+    let mut ran = TestSet::default();
     let mut covered_today: HashMap<MutantId, TestSet> = HashMap::default();
-    for (suite, placement) in suites.iter().zip(&placements) {
+    for placement in placements(suites, matrix) {
+        ran = ran.with(&placement.columns_of(&placement.usable));
         for &(listed, id) in &placement.mutants {
-            let covers = placement.columns_of(&suite.tests_covering(listed));
+            let covers = placement.columns_of(&placement.suite.tests_covering(listed));
             let all = covered_today.entry(id).or_default();
             *all = all.with(&covers);
         }
@@ -68,23 +60,15 @@ pub fn forget_unreached(
     has_forgotten
 }
 
-fn experiments(
-    placement: &Placement,
-    suite: &Suite,
-    matrix: &Matrix,
-    changed: &TestSet,
-) -> Vec<Experiment> {
-    let usable: TestSet = (0..)
-        .zip(&placement.is_usable)
-        .filter(|(_, is_usable)| **is_usable)
-        .map(|(test, _)| test)
-        .collect();
+fn experiments(placement: &Placement, matrix: &Matrix, changed: &TestSet) -> Vec<Experiment> {
+    let Placement { suite, usable, .. } = placement;
+    let fails = |&test: &TestId| suite.tests[test as usize].is_expected_to_fail;
     let column = |test: TestId| placement.columns[test as usize];
     let mut wishes = Vec::new();
     for &(listed, id) in &placement.mutants {
         let mutant = &matrix.mutants[id];
         let open = mutant.pending.with(&mutant.outdated);
-        let covering = suite.tests_covering(listed).intersection(&usable);
+        let covering = suite.tests_covering(listed).intersection(usable);
         let tests = covering.filtered(|test| open.contains(column(test)));
         let among = if !tests.is_empty() {
             usable.clone()
@@ -98,9 +82,7 @@ fn experiments(
             wishes.push(Wish {
                 method: mutant.method,
                 cost: suite.cost(&tests),
-                serves_a_failure: tests
-                    .iter()
-                    .any(|&test| suite.tests[test as usize].is_expected_to_fail),
+                serves_a_failure: tests.iter().any(fails),
                 is_new: !mutant.pending.is_empty(),
                 experiment: Experiment {
                     variant: Variant::Mutant(listed),

@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 use super::recorder::Recorder;
 use super::{Measurement, coverage, denials, kills, plan};
 use crate::baseline::Baseline;
-use crate::baseline::store::{Detail, Journal};
+use crate::baseline::store::Detail;
 use crate::jvm::runner::{Experiment, Suite};
 use crate::matrix::{Continuity, MethodKey, TestName, TestSet, holder_name, update};
 
@@ -46,7 +46,7 @@ impl<'a> Probe<'a> {
             suite.keep_methods(|method| files.contains(&method.file_key()));
         }
         let mut measured = coverage::baseline(measurement, &suites);
-        measured.test_prints = measurement.tested_files.sources.test_prints(edited.iter());
+        measured.test_prints = measurement.sources().test_prints(edited.iter());
         measured
             .conditions
             .set_sandbox(measurement.build.options.sandbox.hash());
@@ -67,10 +67,8 @@ impl<'a> Probe<'a> {
             suite.cover_only(&tests, self.measurement.monitor)?;
             coverage::note_failures(self.measurement, suite)?;
         }
-        let (mut stored, wider) = (
-            self.stored()?,
-            coverage::baseline(self.measurement, &self.suites),
-        );
+        let mut stored = self.stored()?;
+        let wider = coverage::baseline(self.measurement, &self.suites);
         stored.matrix = update(stored.matrix, wider.matrix, |_| Continuity::Same);
         self.measurement.store.overwrite(&stored)
     }
@@ -80,32 +78,21 @@ impl<'a> Probe<'a> {
         let matrix = self.stored()?.matrix;
         let mut plans = plan::plans(&matrix, &self.suites, &TestSet::default());
         for (plan, suite) in plans.iter_mut().zip(&self.suites) {
+            let rank = |experiment: &Experiment| rank_of(experiment, suite, suspects);
             plan.experiments
-                .retain(|experiment| rank_of(experiment, suite, suspects).is_some());
-            plan.experiments
-                .sort_by_key(|experiment| rank_of(experiment, suite, suspects));
+                .retain(|experiment| rank(experiment).is_some());
+            plan.experiments.sort_by_key(rank);
         }
-        let columns = matrix.into_columns();
-        let journal = Journal::new(self.measurement.store, columns.clone());
-        let mut recorder = Recorder::new(journal, self.files.clone());
-        let measured = kills::measure(
-            &self.suites,
-            &plans,
-            Some(deadline),
-            &mut recorder,
-            self.measurement.monitor,
-        );
-        self.denied.extend(recorder.denied_tests(&columns));
+        let Measurement { store, monitor, .. } = *self.measurement;
+        let mut recorder = Recorder::new(store, matrix.into_columns(), self.files.clone());
+        let measured = kills::measure(&self.suites, &plans, Some(deadline), &mut recorder, monitor);
+        self.denied.extend(recorder.denied_tests());
         recorder.finish().and(measured)
     }
 
     /// Ends the probe, with what the user should know of the sandbox.
     pub fn warnings(self) -> Vec<String> {
-        let needing_more = denials::tests_needing_more(&self.suites);
-        denials::warnings(
-            &self.measurement.build.sandbox,
-            &(&needing_more | &self.denied),
-        )
+        denials::warnings(&self.measurement.build.sandbox, &self.suites, self.denied)
     }
 
     fn stored(&self) -> Result<Baseline> {

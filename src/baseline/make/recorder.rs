@@ -7,21 +7,27 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 use foldhash::HashMap;
 
-use crate::baseline::store::{Journal, Piece};
-use crate::jvm::runner::{Finding, Loss, Outcome, Suite, Variant};
+use super::placement::NO_COLUMN;
+use crate::baseline::store::{Journal, Piece, Store};
+use crate::jvm::runner::{Finding, Loss, Outcome, Suite};
 use crate::matrix::{Column, MethodKey, Mutant, MutantStatus, TestId, TestName, TestSet};
 
 /// Each save makes an open interface rank again, and saving is to take a sliver of the time.
 const LEAST_INTERVAL: Duration = Duration::from_secs(2);
 const THRIFT: u32 = 30;
 
+/// A mutant's results, with its method.
+type Row = (MethodKey, Mutant);
+
 /// Holds the runner's findings for a few seconds, and then writes them to the store's journal.
 pub struct Recorder<'a> {
     journal: Journal<'a>,
+    /// The baseline's tests.
+    pub columns: Vec<Column>,
     /// Every file that this run measures.
     files: BTreeSet<String>,
-    /// By file: results that are not saved yet, each with its mutant's method.
-    rows: BTreeMap<String, Vec<(MethodKey, Mutant)>>,
+    /// By file: results that are not saved yet.
+    rows: BTreeMap<String, Vec<Row>>,
     unretracted: TestSet,
     next_save: Instant,
     /// The columns of the tests that cannot be trusted.
@@ -34,10 +40,11 @@ pub struct Recorder<'a> {
 
 impl<'a> Recorder<'a> {
     /// Starts with nothing to save. `files` are the keys of all source files that this run measures.
-    pub fn new(journal: Journal<'a>, files: BTreeSet<String>) -> Self {
+    pub fn new(store: &'a Store, columns: Vec<Column>, files: BTreeSet<String>) -> Self {
         let (rows, unretracted, unsteady, denied, losses) = Default::default();
         Self {
-            journal,
+            journal: Journal::new(store, columns.clone()),
+            columns,
             files,
             rows,
             unretracted,
@@ -53,39 +60,33 @@ impl<'a> Recorder<'a> {
         match finding {
             Finding::Unsteady(test) => self.distrust(columns[test as usize]),
             Finding::Row {
-                variant: Variant::Unchanged,
-                ..
-            } => {}
-            Finding::Row {
-                variant: Variant::Mutant(mutant),
+                variant,
                 outcomes,
                 detours,
             } => {
+                let Some(mutant) = variant.mutant() else {
+                    return;
+                };
                 let known = outcomes
                     .into_iter()
                     .map(|(test, outcome)| (columns[test as usize], outcome));
-                let row = self.row(known.filter(|(column, _)| *column != TestId::MAX));
-                let (method, listed) = (
-                    suite.inventory.method_of(mutant),
-                    &suite.inventory.mutants[mutant],
-                );
+                let listed = &suite.inventory.mutants[mutant];
                 let row = Mutant {
                     line: listed.line,
                     mutator: listed.mutator.as_str().into(),
                     indexes: listed.indexes.as_slice().into(),
                     basis: detours.into(),
-                    ..row
+                    ..self.row(known.filter(|(column, _)| *column != NO_COLUMN))
                 };
-                self.rows
-                    .entry(method.file_key())
-                    .or_default()
-                    .push((method.key.clone(), row));
+                let method = suite.inventory.method_of(mutant);
+                let rows = self.rows.entry(method.file_key()).or_default();
+                rows.push((method.key.clone(), row));
             }
         }
     }
 
     fn distrust(&mut self, column: TestId) {
-        if column != TestId::MAX && !self.unsteady.contains(column) {
+        if column != NO_COLUMN && !self.unsteady.contains(column) {
             let own = TestSet::from_iter([column]);
             self.unsteady = self.unsteady.with(&own);
             self.unretracted = self.unretracted.with(&own);
@@ -117,12 +118,8 @@ impl<'a> Recorder<'a> {
             }
         }
         // A column may stand for several of the runner's tests, and then kills what any of them kills.
-        let kills: TestSet = causes
-            .iter()
-            .map(|(column, _)| column)
-            .chain(&cures)
-            .copied()
-            .collect();
+        let killers = causes.iter().map(|(column, _)| column);
+        let kills: TestSet = killers.chain(&cures).copied().collect();
         let lost = TestSet::from_iter(lost).without(&kills);
         let mut row = Mutant {
             covers: covers.into_iter().collect(),
@@ -136,63 +133,38 @@ impl<'a> Recorder<'a> {
         row
     }
 
-    /// The names of the tests that lost results since they need more than the sandbox gives. `columns` are the baseline's.
-    pub fn denied_tests(&self, columns: &[Column]) -> BTreeSet<TestName> {
-        self.denied
-            .iter()
-            .map(|&column| columns[column as usize].name.clone())
-            .collect()
+    /// The names of the tests that lost results since they need more than the sandbox gives.
+    pub fn denied_tests(&self) -> BTreeSet<TestName> {
+        let name = |&column: &TestId| self.columns[column as usize].name.clone();
+        self.denied.iter().map(name).collect()
     }
 
     /// Saves, unless the last save was too recent.
     pub fn save_if_due(&mut self) -> Result<()> {
         if Instant::now() >= self.next_save {
-            self.save()
-        } else {
-            Ok(())
+            self.save()?;
         }
+        Ok(())
     }
 
     /// Writes the results that are held to the journal, and takes back those of tests that proved unsteady.
-    pub fn save(&mut self) -> Result<()> {
+    fn save(&mut self) -> Result<()> {
         if self.rows.is_empty() && self.unretracted.is_empty() {
             return Ok(());
         }
         let started = Instant::now();
-        let (mut rows, retracted) = (
-            std::mem::take(&mut self.rows),
-            std::mem::take(&mut self.unretracted),
-        );
+        let mut rows = std::mem::take(&mut self.rows);
+        let retracted = std::mem::take(&mut self.unretracted);
         let mut files: BTreeSet<String> = rows.keys().cloned().collect();
         if !retracted.is_empty() {
             files.extend(self.files.iter().cloned());
         }
-        self.journal
-            .edit(files.iter().map(String::as_str), |piece, numbers| {
-                let (mut is_changed, mut positions) = (false, HashMap::default());
-                for (at, (_, mutant)) in piece
-                    .mutants
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, (_, it))| !it.is_retired)
-                {
-                    if let Some(method) = piece.methods.get(&mutant.compiled_in) {
-                        positions.entry(identity(&method.key, mutant)).or_insert(at);
-                    }
-                }
-                for (method, mut row) in rows.remove(&piece.file).unwrap_or_default() {
-                    row.renumber(
-                        |tests| renumbered(tests, numbers),
-                        |test| numbers[test as usize],
-                    );
-                    // The piece may no longer have the mutant, as after an import meanwhile.
-                    if let Some(&at) = positions.get(&identity(&method, &row)) {
-                        enter(&mut piece.mutants[at].1, &row);
-                        is_changed = true;
-                    }
-                }
-                retract(piece, &renumbered(&retracted, numbers)) || is_changed
-            })?;
+        let keys = files.iter().map(String::as_str);
+        self.journal.edit(keys, |piece, numbers| {
+            let own = rows.remove(&piece.file).unwrap_or_default();
+            let is_changed = enter_rows(piece, own, numbers);
+            retract(piece, &renumbered(&retracted, numbers)) || is_changed
+        })?;
         self.next_save = Instant::now() + (started.elapsed() * THRIFT).max(LEAST_INTERVAL);
         Ok(())
     }
@@ -202,6 +174,29 @@ impl<'a> Recorder<'a> {
         self.save()?;
         self.journal.finish()
     }
+}
+
+/// Returns whether the piece had any of the rows' mutants. It may have lost some, as after an import meanwhile.
+fn enter_rows(piece: &mut Piece, rows: Vec<Row>, numbers: &[Option<TestId>]) -> bool {
+    let (mut is_changed, mut positions) = (false, HashMap::default());
+    for (at, (_, mutant)) in piece.mutants.iter().enumerate() {
+        if !mutant.is_retired
+            && let Some(method) = piece.methods.get(&mutant.compiled_in)
+        {
+            positions.entry(identity(&method.key, mutant)).or_insert(at);
+        }
+    }
+    for (method, mut row) in rows {
+        row.renumber(
+            |tests| renumbered(tests, numbers),
+            |test| numbers[test as usize],
+        );
+        if let Some(&at) = positions.get(&identity(&method, &row)) {
+            enter(&mut piece.mutants[at].1, &row);
+            is_changed = true;
+        }
+    }
+    is_changed
 }
 
 /// The tests under their new numbers, without those that have none.
@@ -246,20 +241,15 @@ fn enter(mutant: &mut Mutant, row: &Mutant) {
 fn retract(piece: &mut Piece, tests: &TestSet) -> bool {
     let mut is_changed = false;
     for (_, mutant) in &mut piece.mutants {
-        let lost = mutant
-            .covers
-            .intersection(tests)
-            .without(&mutant.outdated)
-            .without(&mutant.lost);
+        let covered = mutant.covers.intersection(tests);
+        let lost = covered.without(&mutant.outdated).without(&mutant.lost);
         is_changed |= !lost.is_empty();
-        mutant.take_pairs(
-            &Mutant {
-                covers: lost.clone(),
-                lost: lost.clone(),
-                ..Mutant::default()
-            },
-            &lost,
-        );
+        let row = Mutant {
+            covers: lost.clone(),
+            lost,
+            ..Mutant::default()
+        };
+        mutant.take_pairs(&row, &row.lost);
     }
     is_changed
 }

@@ -49,14 +49,9 @@ impl TestedFiles {
     /// Whether a run on these files would find nothing to measure.
     pub fn is_covered_by(&self, baseline: &Baseline, sandbox: &Policy) -> bool {
         let may_regain = baseline.conditions.sandbox() != Some(sandbox.hash());
-        let mut current = baseline
-            .matrix
-            .mutants
-            .iter()
-            .filter(|mutant| !mutant.is_retired);
         self.snapshot == baseline.snapshot
             && self.surroundings == baseline.surroundings
-            && current.all(|mutant| {
+            && baseline.current_mutants().all(|mutant| {
                 mutant.pending.is_empty()
                     && mutant.outdated.is_empty()
                     && (!may_regain || mutant.lost.is_empty())
@@ -102,12 +97,11 @@ impl TestedFiles {
             let own = classes.entry(method.file_key()).or_default();
             own.extend(hash.map(|hash| (class.clone(), *hash)));
         }
+        let tests = matrix.columns.iter().map(|column| &column.name);
         let mut baseline = Baseline {
             snapshot: self.snapshot.clone(),
             classes,
-            test_prints: self
-                .sources
-                .test_prints(matrix.columns.iter().map(|column| &column.name)),
+            test_prints: self.sources.test_prints(tests),
             surroundings: self.surroundings.clone(),
             shards: shard.into_iter().collect(),
             updated: SystemTime::now(),

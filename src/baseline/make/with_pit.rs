@@ -7,11 +7,11 @@ use foldhash::HashSet;
 use walkdir::WalkDir;
 
 use super::account::account;
-use super::{Made, Measurement, denials};
+use super::{Made, Measurement, NOTHING_REACHED, denials};
 use crate::baseline::store::Successor;
 use crate::formats::{PIT_FILE, read_pit, read_pit_dry_run};
 use crate::jvm::{Fingerprint, Tested, pit};
-use crate::matrix::{Column, Matrix, MutantStatus, Scope, TestName, TestSet, merge};
+use crate::matrix::{Column, Matrix, Mutant, MutantStatus, Scope, TestName, TestSet, merge};
 
 /// Makes a baseline with PIT's command line. Nothing is stored unless PIT gets to the end.
 pub fn make(measurement: &Measurement) -> Result<Made> {
@@ -39,15 +39,10 @@ pub fn make(measurement: &Measurement) -> Result<Made> {
     let shard = build.options.shard;
     ensure!(
         shard.is_some() || !matrix.columns.is_empty(),
-        "no test reached a mutant, so there is nothing to rank with. Check --target-classes, and the logs in .simfl/work."
+        NOTHING_REACHED
     );
-    let (summary, mut warnings) = account(
-        &matrix,
-        tested,
-        &tested_files.sources,
-        build.options.is_for_all_classes(),
-    );
-    warnings.extend(denials::warnings(&build.sandbox, &needing_more));
+    let (summary, mut warnings) = account(measurement, &matrix);
+    warnings.extend(denials::warnings(&build.sandbox, &[], needing_more));
     if let Some(tried) = build.sandbox.notes().tried_by_mutants() {
         warnings.push(format!(
             "The sandbox kept mutants from {tried}. PIT counts what their tests did then, which may not be what the \
@@ -55,22 +50,12 @@ pub fn make(measurement: &Measurement) -> Result<Made> {
         ));
     }
 
-    let has_coverage = matrix.has_coverage || matrix.mutants.is_empty();
+    matrix.has_coverage |= matrix.mutants.is_empty();
     let compiled: Vec<Fingerprint> = tested.iter().map(Tested::fingerprint).collect();
-    let newer = tested_files.baseline(
-        Matrix {
-            has_coverage,
-            ..matrix
-        },
-        &Vec::from_iter(&compiled),
-        shard,
-    );
+    let newer = tested_files.baseline(matrix, &Vec::from_iter(&compiled), shard);
     let saved = store.change(options.force, |older| match older {
         Some(older) if shard.is_none() => measurement.renewed(older, newer),
-        _ => Successor {
-            baseline: newer,
-            is_destructive: false,
-        },
+        _ => Successor::lossless(newer),
     })?;
     // PIT's reports are in the baseline now, and can take gigabytes. The logs stay.
     for entry in WalkDir::new(&build.work_dir).into_iter().flatten() {
@@ -95,19 +80,11 @@ fn with_coverage_of(
     needing_more: &mut BTreeSet<TestName>,
 ) -> Matrix {
     let known: HashSet<_> = measured.columns.iter().map(Column::identity).collect();
-    let classes: HashSet<_> = measured
-        .methods
-        .iter()
-        .map(|method| &method.key.class)
-        .collect();
-    let Matrix {
-        mutants,
-        methods,
-        columns,
-        ..
-    } = &mut outside;
-    mutants.retain(|mutant| classes.contains(&methods[mutant.method].key.class));
-    for mutant in mutants {
+    let classes = HashSet::from_iter(measured.methods.iter().map(|method| &method.key.class));
+    let (methods, columns) = (&outside.methods, &outside.columns);
+    let is_measured = |mutant: &Mutant| classes.contains(&methods[mutant.method].key.class);
+    outside.mutants.retain(is_measured);
+    for mutant in &mut outside.mutants {
         let lost = mutant
             .covers
             .filtered(|test| !known.contains(&columns[test as usize].identity()));

@@ -1,7 +1,7 @@
 //! Stores the runner's coverage at once, and then fills in the kills.
 
 use std::collections::BTreeSet;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 
@@ -9,48 +9,39 @@ use super::account::account;
 use super::outdate::{StartUp, outdate, retry_lost_pairs};
 use super::plan::{self, WorkPlan};
 use super::recorder::Recorder;
-use super::{Made, Measurement, coverage, denials, kills};
+use super::{Made, Measurement, NOTHING_REACHED, coverage, denials, kills};
 use crate::baseline::Baseline;
-use crate::baseline::store::{Detail, Journal, Saved, Successor};
+use crate::baseline::store::{Detail, Saved, Successor};
 use crate::jvm::runner::{Loss, Suite};
 use crate::jvm::sandbox::Sandbox;
-use crate::matrix::{Column, Matrix, Standing, TestSet};
+use crate::matrix::{Column, Matrix, Method, Mutant, Standing, TestSet};
 use crate::text::{count, percent, some_of};
 
 /// Makes a baseline from suites whose coverage is measured, saving as it goes.
 pub fn make(measurement: &Measurement, mut suites: Vec<Suite>) -> Result<Made> {
+    let Measurement { store, monitor, .. } = *measurement;
     let saved = store_coverage(measurement, &suites)?;
-    measurement
-        .monitor
-        .announce("Coverage is stored, and simfl can rank from now on".to_owned());
+    monitor.announce("Coverage is stored, and simfl can rank from now on".to_owned());
     let methods = suites.iter().flat_map(|suite| &suite.inventory.methods);
     let files: BTreeSet<String> = methods.map(|listed| listed.method.file_key()).collect();
-    let started = Instant::now();
-    let deadline = measurement
-        .options
-        .budget
-        .and_then(|budget| started.checked_add(budget));
+    let budget = measurement.options.budget;
+    let deadline = budget.and_then(|budget| Instant::now().checked_add(budget));
 
     let (columns, plans) = plan_kills(measurement, &mut suites, saved.baseline)?;
     let suites = &suites[..];
-    let mut recorder = Recorder::new(
-        Journal::new(measurement.store, columns.clone()),
-        files.clone(),
-    );
-    let measured = kills::measure(suites, &plans, deadline, &mut recorder, measurement.monitor);
+    let mut recorder = Recorder::new(store, columns, files.clone());
+    let measured = kills::measure(suites, &plans, deadline, &mut recorder, monitor);
     let sandbox = &measurement.build.sandbox;
-    let reasons = reasons_for_losses(&recorder, &columns, sandbox);
-    let needing_more = &denials::tests_needing_more(suites) | &recorder.denied_tests(&columns);
+    let reasons = reasons_for_losses(&recorder, sandbox);
+    let denied = recorder.denied_tests();
     recorder.finish()?;
-    let is_stopped = measurement.monitor.is_cancelled();
+    let is_stopped = monitor.is_cancelled();
     if !is_stopped {
         measured?;
     }
 
-    let mut stored = measurement
-        .store
-        .load(Detail::ForRanking)?
-        .context("the baseline was deleted meanwhile")?;
+    let stored = store.load(Detail::ForRanking)?;
+    let mut stored = stored.context("the baseline was deleted meanwhile")?;
     let is_cut_short = is_stopped || deadline.is_some_and(|deadline| Instant::now() >= deadline);
     let left = || plan::plans(&stored.matrix, suites, &TestSet::default());
     let is_unfinished = is_cut_short
@@ -59,48 +50,33 @@ pub fn make(measurement: &Measurement, mut suites: Vec<Suite>) -> Result<Made> {
         stored = without_superseded_pairs(measurement, stored, suites)?;
     }
     let matrix = rows_in(stored.matrix, &files);
-    let expects_all = measurement.build.options.is_for_all_classes();
-    let (summary, mut warnings) = account(
-        &matrix,
-        measurement.tested,
-        &measurement.tested_files.sources,
-        expects_all,
-    );
+    let (summary, mut warnings) = account(measurement, &matrix);
     warnings.extend(losses(&matrix, &reasons));
-    warnings.extend(denials::warnings(sandbox, &needing_more));
-    let too_large: Vec<&String> = suites
-        .iter()
-        .flat_map(|suite| &suite.inventory.too_large)
-        .collect();
+    warnings.extend(denials::warnings(sandbox, suites, denied));
+    let too_large = Vec::from_iter(suites.iter().flat_map(|suite| &suite.inventory.too_large));
     if !too_large.is_empty() {
+        let named = some_of(too_large, 5);
         warnings.push(format!(
-            "Too large to instrument, and so left out: {}.",
-            some_of(too_large, 5)
+            "Too large to instrument, and so left out: {named}."
         ));
     }
 
+    let root = &measurement.tested_files.root;
     Ok(Made {
-        path: measurement.store.path().to_owned(),
+        path: store.path().to_owned(),
         summary: format!("{summary}\n{}", standing(&matrix, &plans, is_unfinished)),
         warnings,
-        note: saved
-            .kept
-            .map(|kept| kept.describe(&measurement.tested_files.root)),
+        note: saved.kept.map(|kept| kept.describe(root)),
         is_stopped,
         is_unfinished,
     })
 }
 
 fn store_coverage(measurement: &Measurement, suites: &[Suite]) -> Result<Saved> {
-    let Measurement {
-        build,
-        store,
-        options,
-        ..
-    } = *measurement;
+    let Measurement { store, options, .. } = *measurement;
     let newer = coverage::baseline(measurement, suites);
     let matrix = &newer.matrix;
-    let shard = build.options.shard;
+    let shard = measurement.build.options.shard;
     ensure!(
         shard.is_some() || !matrix.methods.is_empty(),
         "there is nothing to mutate; check that the target classes, given to simfl or in the project's PIT \
@@ -108,21 +84,17 @@ fn store_coverage(measurement: &Measurement, suites: &[Suite]) -> Result<Saved> 
     );
     ensure!(
         shard.is_some() || matrix.reach.values().any(|tests| !tests.is_empty()),
-        "no test reached a mutant, so there is nothing to rank with. Check --target-classes, and the logs in .simfl/work."
+        NOTHING_REACHED
     );
     store.change(options.force, |older| {
         // Other code is dealt out to the shards in another way, so an old shard serves only to be finished.
-        let mut successor =
-            match older.filter(|older| shard.is_none() || older.classes == newer.classes) {
-                Some(older) => measurement.renewed(older, newer),
-                None => Successor {
-                    baseline: newer,
-                    is_destructive: false,
-                },
-            };
-        plan::forget_unreached(&mut successor.baseline.matrix, suites, |mutant| {
-            &mutant.pending
-        });
+        let older = older.filter(|older| shard.is_none() || older.classes == newer.classes);
+        let mut successor = match older {
+            Some(older) => measurement.renewed(older, newer),
+            None => Successor::lossless(newer),
+        };
+        let matrix = &mut successor.baseline.matrix;
+        plan::forget_unreached(matrix, suites, |mutant| &mutant.pending);
         successor
     })
 }
@@ -134,17 +106,10 @@ fn plan_kills(
     suites: &mut [Suite],
     stored: Baseline,
 ) -> Result<(Vec<Column>, Vec<WorkPlan>)> {
-    let has_results = stored
-        .matrix
-        .mutants
-        .iter()
-        .any(|mutant| mutant.results() > 0);
-    let is_coverage_only = !has_results
-        && measurement
-            .options
-            .budget
-            .is_some_and(|budget| budget.is_zero());
-    if is_coverage_only {
+    let options = measurement.options;
+    let has_results = |mutant: &Mutant| mutant.results() > 0;
+    // Without results nothing can be outdated, so with no time to measure, the second run of the tests is spared.
+    if options.budget == Some(Duration::ZERO) && !stored.matrix.mutants.iter().any(has_results) {
         return Ok((stored.matrix.into_columns(), Vec::new()));
     }
     let start_up = run_again_and_examine(measurement, suites, &stored);
@@ -155,18 +120,10 @@ fn plan_kills(
     let mut changed = TestSet::default();
     let saved = measurement.store.change(false, |latest| {
         let mut baseline = latest.unwrap_or(stored);
-        changed = outdate(
-            &mut baseline,
-            suites,
-            measurement.tested_files,
-            &start_up,
-            measurement.options.full,
-        );
+        let files = measurement.tested_files;
+        changed = outdate(&mut baseline, suites, files, &start_up, options.full);
         retry_lost_pairs(&mut baseline, &measurement.build.options.sandbox);
-        Successor {
-            baseline,
-            is_destructive: false,
-        }
+        Successor::lossless(baseline)
     })?;
     let plans = plan::plans(&saved.baseline.matrix, suites, &changed);
     Ok((saved.baseline.matrix.into_columns(), plans))
@@ -200,10 +157,7 @@ fn without_superseded_pairs(
     let saved = measurement.store.change(false, |whole| {
         let mut baseline = whole.unwrap_or(stored);
         forget_superseded(&mut baseline, suites);
-        Successor {
-            baseline,
-            is_destructive: false,
-        }
+        Successor::lossless(baseline)
     })?;
     Ok(saved.baseline)
 }
@@ -215,11 +169,8 @@ fn forget_superseded(baseline: &mut Baseline, suites: &[Suite]) -> bool {
 
 fn rows_in(matrix: Matrix, files: &BTreeSet<String>) -> Matrix {
     let mut matrix = matrix.into_current();
-    let is_ours: Vec<bool> = matrix
-        .methods
-        .iter()
-        .map(|method| files.contains(&method.file_key()))
-        .collect();
+    let keys = matrix.methods.iter().map(Method::file_key);
+    let is_ours: Vec<bool> = keys.map(|key| files.contains(&key)).collect();
     matrix.mutants.retain(|mutant| is_ours[mutant.compiled_in]);
     matrix
 }
@@ -232,11 +183,8 @@ fn standing(matrix: &Matrix, plans: &[WorkPlan], is_unfinished: bool) -> String 
         percent(pairs.measured()),
         count(pairs.covered, "pair")
     );
-    let outdated: usize = matrix
-        .mutants
-        .iter()
-        .map(|mutant| mutant.outdated.len())
-        .sum();
+    let mutants = matrix.mutants.iter();
+    let outdated: usize = mutants.map(|mutant| mutant.outdated.len()).sum();
     if is_unfinished && outdated > 0 {
         text += &format!(" {outdated} of them were measured on earlier code.");
     }
@@ -253,49 +201,37 @@ fn standing(matrix: &Matrix, plans: &[WorkPlan], is_unfinished: bool) -> String 
     text
 }
 
-fn reasons_for_losses(recorder: &Recorder, columns: &[Column], sandbox: &Sandbox) -> Vec<String> {
+fn reasons_for_losses(recorder: &Recorder, sandbox: &Sandbox) -> Vec<String> {
     let mut reasons = Vec::new();
     if !recorder.unsteady.is_empty() {
-        let names = recorder
-            .unsteady
-            .iter()
-            .map(|&column| columns[column as usize].name.short());
+        let name = |&column| recorder.columns[column as usize].name.short();
         reasons.push(format!(
             "all those of tests that are flaky or fail without a mutant ({}; if they share a port or a database, try \
              --full --threads 1)",
-            some_of(names, 5)
+            some_of(recorder.unsteady.iter().map(name), 5)
         ));
     }
     for (loss, pairs) in &recorder.losses {
-        let tried = sandbox
-            .notes()
-            .tried_by_mutants()
-            .filter(|_| *loss == Loss::Denied);
-        let example = tried.map(|tried| format!(" (mutants tried {tried})"));
-        reasons.push(format!(
-            "{pairs} where {}{}",
-            loss.explanation(),
-            example.unwrap_or_default()
-        ));
+        let mut reason = format!("{pairs} where {}", loss.explanation());
+        if *loss == Loss::Denied
+            && let Some(tried) = sandbox.notes().tried_by_mutants()
+        {
+            reason += &format!(" (mutants tried {tried})");
+        }
+        reasons.push(reason);
     }
     reasons
 }
 
 fn losses(matrix: &Matrix, reasons: &[String]) -> Option<String> {
     let lost = matrix.pair_counts().lost;
-    let why = match reasons {
-        [] if lost == 0 => return None,
-        [] => "an earlier run could not measure them, and --full tries again".to_owned(),
-        _ => reasons.join("; "),
-    };
-    Some(match lost {
-        0 => format!("Some pairs keep their older results: {why}."),
-        _ if reasons.is_empty() => {
-            format!("The results of {} are unknown: {why}.", count(lost, "pair"))
-        }
-        _ => format!(
-            "The results of {} are unknown. Lost in this run: {why}.",
-            count(lost, "pair")
+    let (pairs, why) = (count(lost, "pair"), reasons.join("; "));
+    Some(match (lost, reasons) {
+        (0, []) => return None,
+        (0, _) => format!("Some pairs keep their older results: {why}."),
+        (_, []) => format!(
+            "The results of {pairs} are unknown: an earlier run could not measure them, and --full tries again."
         ),
+        _ => format!("The results of {pairs} are unknown. Lost in this run: {why}."),
     })
 }

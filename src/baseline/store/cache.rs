@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::Result;
 use xxhash_rust::xxh3::Xxh3;
 
-use super::{Detail, EXTENSION, file};
+use super::{Detail, EXTENSION, baselines_in, file};
 use crate::baseline::Baseline;
 use crate::files::{Listing, cache_folder, stamped, sweep_drafts};
 
@@ -37,13 +37,7 @@ pub fn cached(files: &Listing, load: impl FnOnce() -> Result<Baseline>) -> Resul
 }
 
 fn drop_oldest(folder: &Path) {
-    let entries = fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path());
-    let mut entries =
-        stamped(entries.filter(|path| path.extension().is_some_and(|own| own == EXTENSION)));
+    let mut entries = stamped(baselines_in(folder));
     entries.sort_by_key(|(_, stamp)| std::cmp::Reverse(stamp.written));
     for (path, _) in entries.iter().skip(MOST_ENTRIES) {
         let _ = fs::remove_file(path);

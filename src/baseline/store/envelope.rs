@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use xxhash_rust::xxh3::{Xxh3, xxh3_64, xxh3_128};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
 const MARK: &[u8] = b"simfl baseline\n";
 const VERSION: u32 = 2;
@@ -66,50 +66,35 @@ impl Head {
             origin: number_at(bytes, 8)?,
         };
         number_at(bytes, 16)?;
-        bytes
-            .starts_with(&head.to_bytes())
-            .then_some(head)
-            .ok_or(BAD_CHECKSUM)
+        let is_intact = bytes.starts_with(&head.to_bytes());
+        is_intact.then_some(head).ok_or(BAD_CHECKSUM)
     }
 }
 
 fn number_at(bytes: &[u8], at: usize) -> Result<u64, Unreadable> {
-    let number = bytes
-        .get(at..)
-        .and_then(<[u8]>::first_chunk)
-        .ok_or(CUT_OFF)?;
-    Ok(u64::from_le_bytes(*number))
+    let rest = bytes.get(at..).ok_or(CUT_OFF)?;
+    Ok(u64::from_le_bytes(*rest.first_chunk().ok_or(CUT_OFF)?))
 }
 
 /// The length and the checksum that go before a record.
 pub fn frame(record: &[u8]) -> Vec<u8> {
-    [
-        (record.len() as u64).to_le_bytes(),
-        xxh3_64(record).to_le_bytes(),
-    ]
-    .concat()
+    let (length, checksum) = (record.len() as u64, xxh3_64(record));
+    [length.to_le_bytes(), checksum.to_le_bytes()].concat()
 }
 
 /// Writes a whole file in format 2.
 pub fn seal(records: &[impl AsRef<[u8]>], out: &mut dyn std::io::Write) -> std::io::Result<()> {
-    let frames: Vec<Vec<u8>> = records
-        .iter()
-        .map(|record| frame(record.as_ref()))
-        .collect();
-    let mut origin = Xxh3::new();
-    origin.update(&frames.concat());
-    let length: usize = records
-        .iter()
-        .map(|record| FRAME + record.as_ref().len())
-        .sum();
+    let records: Vec<&[u8]> = records.iter().map(AsRef::as_ref).collect();
+    let frames: Vec<Vec<u8>> = records.iter().copied().map(frame).collect();
+    let length: usize = records.iter().map(|record| FRAME + record.len()).sum();
     let head = Head {
         end: (HEAD.end + length) as u64,
-        origin: origin.digest(),
+        origin: xxh3_64(&frames.concat()),
     };
     out.write_all(&[MARK, &VERSION.to_le_bytes(), &head.to_bytes()].concat())?;
     for (frame, record) in frames.iter().zip(records) {
         out.write_all(frame)?;
-        out.write_all(record.as_ref())?;
+        out.write_all(record)?;
     }
     Ok(())
 }
@@ -134,11 +119,16 @@ fn open_format_1(rest: &[u8]) -> Result<Contents, Unreadable> {
         return Err(BAD_CHECKSUM);
     }
     let (size, packed) = body.split_first_chunk().ok_or(CUT_OFF)?;
-    let size = usize::try_from(u64::from_le_bytes(*size))
-        .ok()
-        .filter(|size| size / BEST_RATIO <= packed.len());
-    let contents = size.and_then(|size| lz4_flex::decompress(packed, size).ok());
-    contents.map(Contents::Format1).ok_or(NONSENSE)
+    let size = usize::try_from(u64::from_le_bytes(*size)).map_err(|_| NONSENSE)?;
+    unpack(packed, size).map(Contents::Format1).ok_or(NONSENSE)
+}
+
+/// Undoes LZ4. The size is checked first, since that much memory is taken before any byte is read.
+pub fn unpack(packed: &[u8], size: usize) -> Option<Vec<u8>> {
+    if size / BEST_RATIO > packed.len() {
+        return None;
+    }
+    lz4_flex::decompress(packed, size).ok()
 }
 
 fn open_format_2(bytes: &[u8]) -> Result<Contents, Unreadable> {

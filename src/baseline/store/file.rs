@@ -52,6 +52,10 @@ pub(super) fn draft<'a>(path: &'a Path, baseline: &Baseline) -> Result<Draft<'a>
         .with_context(|| cannot_write(path))
 }
 
+pub(super) fn put_in_place(draft: Draft, path: &Path) -> Result<()> {
+    draft.put_in_place().with_context(|| cannot_write(path))
+}
+
 fn records(baseline: &Baseline) -> Vec<Vec<u8>> {
     let extents = piece::extents(baseline);
     let pieces = extents
@@ -78,10 +82,8 @@ fn decode_records(bytes: &[u8], records: &[Range<usize>], detail: Detail) -> Opt
     let latest: Vec<Range<usize>> = latest_pieces(bytes, pieces)?.into_values().collect();
     let decode = |place: &Range<usize>| v2::decode_piece(&bytes[place.clone()], tests, detail);
     let chunks = latest.chunks(PIECES_AT_ONCE);
-    piece::assemble(
-        baseline,
-        chunks.flat_map(|chunk| chunk.par_iter().map(decode).collect::<Vec<_>>()),
-    )
+    let decoded = chunks.flat_map(|chunk| chunk.par_iter().map(decode).collect::<Vec<_>>());
+    piece::assemble(baseline, decoded)
 }
 
 /// Where the current piece of each source file is. A piece that was appended takes the place of the earlier one for its
@@ -92,10 +94,8 @@ pub(super) fn latest_pieces(
 ) -> Option<BTreeMap<String, Range<usize>>> {
     let mut latest = BTreeMap::new();
     for place in pieces {
-        latest.insert(
-            v2::file_of(&bytes[place.clone()])?.to_owned(),
-            place.clone(),
-        );
+        let file = v2::file_of(&bytes[place.clone()])?;
+        latest.insert(file.to_owned(), place.clone());
     }
     Some(latest)
 }

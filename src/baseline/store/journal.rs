@@ -89,11 +89,8 @@ impl<'a> Journal<'a> {
     fn open(&mut self) -> Result<(File, Index)> {
         let path = &self.store.path;
         refuse_link(path)?;
-        let mut file = File::options()
-            .read(true)
-            .write(true)
-            .open(path)
-            .with_context(|| cannot_write(path))?;
+        let opened = File::options().read(true).write(true).open(path);
+        let mut file = opened.with_context(|| cannot_write(path))?;
         let head = read_at(&mut file, &HEAD)
             .ok()
             .and_then(|bytes| Head::from_bytes(&bytes).ok());
@@ -124,16 +121,13 @@ impl<'a> Journal<'a> {
         let (summary, pieces) = records.split_first()?;
         let stored = v2::decode_summary(&bytes[summary.clone()])?.matrix.columns;
         let by_name: HashMap<_, TestId> = stored.iter().map(Column::identity).zip(0..).collect();
+        let number = |column: &Column| by_name.get(&column.identity()).copied();
         Some(Index {
             head,
             summary: summary.clone(),
             pieces: latest_pieces(bytes, pieces)?,
             stored_tests: stored.len(),
-            numbers: self
-                .columns
-                .iter()
-                .map(|column| by_name.get(&column.identity()).copied())
-                .collect(),
+            numbers: self.columns.iter().map(number).collect(),
         })
     }
 

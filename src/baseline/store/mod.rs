@@ -52,6 +52,16 @@ pub struct Successor {
     pub is_destructive: bool,
 }
 
+impl Successor {
+    /// One that leaves no reason to keep the file from before.
+    pub fn lossless(baseline: Baseline) -> Self {
+        Self {
+            baseline,
+            is_destructive: false,
+        }
+    }
+}
+
 /// The baseline that was just stored, and where the one before it went, if it was kept.
 pub struct Saved {
     pub baseline: Baseline,
@@ -67,9 +77,7 @@ pub enum Kept {
 impl Baseline {
     /// Writes the baseline to a file that is no project's store, and so takes no lock.
     pub fn write_to(&self, path: &Path) -> Result<()> {
-        file::draft(path, self)?
-            .put_in_place()
-            .with_context(|| file::cannot_write(path))
+        file::put_in_place(file::draft(path, self)?, path)
     }
 }
 
@@ -175,24 +183,19 @@ impl Store {
             loaded => (loaded?, false),
         };
         let existed = older.is_some();
-        let Successor {
-            baseline,
-            is_destructive,
-        } = succeed(older);
+        let successor = succeed(older);
+        let baseline = successor.baseline;
         // Nothing is moved until the new file is whole on the disk.
         let draft = file::draft(&self.path, &baseline)?;
         let kept = if is_unreadable {
-            Some(Kept::Unreadable(
-                self.set_aside(UNREADABLE, |from, to| fs::rename(from, to))?,
-            ))
-        } else if existed && is_destructive {
+            let moved = self.set_aside(UNREADABLE, |from, to| fs::rename(from, to))?;
+            Some(Kept::Unreadable(moved))
+        } else if existed && successor.is_destructive {
             Some(Kept::Previous(self.keep_previous()?))
         } else {
             None
         };
-        draft
-            .put_in_place()
-            .with_context(|| file::cannot_write(&self.path))?;
+        file::put_in_place(draft, &self.path)?;
         Ok(Saved { baseline, kept })
     }
 
@@ -200,7 +203,7 @@ impl Store {
         let copy = |from: &Path, to: &Path| crate::files::replace(to, &fs::read(from)?);
         let kept = self.set_aside(PREVIOUS, copy)?;
         let newest = number_after(PREVIOUS, &kept).unwrap_or_default();
-        for (number, path) in self.numbered(PREVIOUS) {
+        for (number, path) in Vec::from_iter(self.numbered(PREVIOUS)) {
             if newest.saturating_sub(number) >= PREVIOUS_KEPT {
                 let _ = fs::remove_file(path);
             }
@@ -213,32 +216,32 @@ impl Store {
         prefix: &str,
         by: impl Fn(&Path, &Path) -> std::io::Result<()>,
     ) -> Result<PathBuf> {
-        let last = self
-            .numbered(prefix)
-            .into_iter()
-            .map(|(number, _)| number)
-            .max();
+        let last = self.numbered(prefix).map(|(number, _)| number).max();
         let number = last.unwrap_or(0).saturating_add(1);
         let aside = self.folder.join(format!("{prefix}{number}.{EXTENSION}"));
         by(&self.path, &aside).with_context(|| file::cannot_write(&aside))?;
         Ok(aside)
     }
 
-    fn numbered(&self, prefix: &str) -> Vec<(u32, PathBuf)> {
-        let paths = fs::read_dir(&self.folder)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path());
-        paths
-            .filter_map(|path| Some((number_after(prefix, &path)?, path)))
-            .collect()
+    fn numbered(&self, prefix: &str) -> impl Iterator<Item = (u32, PathBuf)> {
+        baselines_in(&self.folder)
+            .filter_map(move |path| Some((number_after(prefix, &path)?, path)))
     }
 }
 
+/// The baselines' files in a folder.
+fn baselines_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    entries
+        .map(|entry| entry.path())
+        .filter(|path| is_baseline(path))
+}
+
+fn is_baseline(path: &Path) -> bool {
+    path.extension().is_some_and(|own| own == EXTENSION)
+}
+
 fn number_after(prefix: &str, path: &Path) -> Option<u32> {
-    let stem = path
-        .file_stem()
-        .filter(|_| path.extension().is_some_and(|own| own == EXTENSION))?;
+    let stem = path.file_stem().filter(|_| is_baseline(path))?;
     stem.to_str()?.strip_prefix(prefix)?.parse().ok()
 }

@@ -77,7 +77,8 @@ pub fn assemble(
     mut baseline: Baseline,
     pieces: impl Iterator<Item = Option<Piece>>,
 ) -> Option<Baseline> {
-    let (mut methods, mut mutants) = (Numbered::default(), Numbered::default());
+    let mut methods: Numbered<Method> = Default::default();
+    let mut mutants: Numbered<Mutant> = Default::default();
     let mut reach = Vec::new();
     for piece in pieces {
         let piece = piece?;
@@ -92,7 +93,7 @@ pub fn assemble(
         }
     }
     let matrix = &mut baseline.matrix;
-    (matrix.methods, matrix.mutants) = (methods.in_order()?, mutants.in_order()?);
+    (matrix.methods, matrix.mutants) = (in_order(methods)?, in_order(mutants)?);
     matrix.reach = reach.into_iter().collect();
     let is_sound = matrix
         .mutants
@@ -101,43 +102,22 @@ pub fn assemble(
     is_sound.then_some(baseline)
 }
 
-/// Items that come in any order, each with its place.
-struct Numbered<T> {
-    places: Vec<usize>,
-    items: Vec<T>,
-}
+/// The places of items that come in any order, and the items.
+type Numbered<T> = (Vec<usize>, Vec<T>);
 
-impl<T> Default for Numbered<T> {
-    fn default() -> Self {
-        Self {
-            places: Vec::new(),
-            items: Vec::new(),
-        }
-    }
-}
-
-impl<T> Numbered<T> {
-    fn extend(&mut self, more: impl IntoIterator<Item = (usize, T)>) {
-        for (place, item) in more {
-            self.places.push(place);
-            self.items.push(item);
-        }
-    }
-
-    /// Each swap puts one item where it belongs, so this takes no second copy of a large matrix.
-    fn in_order(mut self) -> Option<Vec<T>> {
-        for at in 0..self.items.len() {
-            while self.places[at] != at {
-                let place = self.places[at];
-                if *self.places.get(place)? == place {
-                    return None;
-                }
-                self.places.swap(at, place);
-                self.items.swap(at, place);
+/// Each swap puts one item where it belongs, so this takes no second copy of a large matrix.
+fn in_order<T>((mut places, mut items): Numbered<T>) -> Option<Vec<T>> {
+    for at in 0..items.len() {
+        while places[at] != at {
+            let place = places[at];
+            if *places.get(place)? == place {
+                return None;
             }
+            places.swap(at, place);
+            items.swap(at, place);
         }
-        Some(self.items)
     }
+    Some(items)
 }
 
 #[cfg(test)]
@@ -146,13 +126,7 @@ mod tests {
 
     #[test]
     fn places_must_count_from_zero_without_gaps_or_repeats() {
-        let ordered = |places: [usize; 3]| {
-            Numbered {
-                places: places.to_vec(),
-                items: vec!['a', 'b', 'c'],
-            }
-            .in_order()
-        };
+        let ordered = |places: [usize; 3]| in_order((places.to_vec(), vec!['a', 'b', 'c']));
         assert_eq!(ordered([2, 0, 1]), Some(vec!['b', 'c', 'a']));
         assert_eq!([[0, 1, 3], [1, 1, 0]].map(ordered), [None, None]);
     }

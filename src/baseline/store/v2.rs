@@ -6,15 +6,15 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::hash::Hash;
 use std::sync::Arc;
-use std::time::{Duration, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use foldhash::HashMap;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::Detail;
 use super::piece::Piece;
 use super::v1::{STATUSES, unpacked_set};
+use super::{Detail, envelope};
 use crate::baseline::{Baseline, Conditions, Origin};
 use crate::changes::{PackedSource, TestPrints};
 use crate::jvm::Shard;
@@ -25,8 +25,6 @@ use crate::matrix::{
 
 /// A standing is stored as its position here.
 const STANDINGS: [Standing; 3] = [Standing::Green, Standing::Probed, Standing::Retired];
-/// LZ4 cannot pack tighter, so a larger stated size is a lie.
-const BEST_RATIO: usize = 255;
 
 /// Names, each with a hash.
 type Hashes<'a> = Vec<(&'a str, u64)>;
@@ -147,11 +145,7 @@ impl Packed<'_> {
     }
 
     fn unpack(&self) -> Option<Vec<u8>> {
-        let is_plausible = self.size / BEST_RATIO <= self.lz4.0.len();
-        if !is_plausible {
-            return None;
-        }
-        lz4_flex::decompress(&self.lz4.0, self.size).ok()
+        envelope::unpack(&self.lz4.0, self.size)
     }
 }
 
@@ -210,7 +204,17 @@ impl SetTable {
     }
 }
 
-impl StoredSource<'_> {
+impl<'a> StoredSource<'a> {
+    fn of(source: &'a PackedSource) -> Self {
+        Self {
+            hash: source.hash,
+            text: Packed {
+                size: source.size,
+                lz4: Bytes(Cow::Borrowed(&source.lz4)),
+            },
+        }
+    }
+
     fn into_packed(self) -> PackedSource {
         PackedSource {
             hash: self.hash,
@@ -226,17 +230,11 @@ fn position_in<T: PartialEq>(list: &[T], value: &T) -> usize {
 
 /// The first record of a file: the tests, and all else that belongs to no one source file.
 pub fn encode_summary(baseline: &Baseline) -> Vec<u8> {
+    let since_1970 = |time: SystemTime| time.duration_since(UNIX_EPOCH).unwrap_or_default();
     let columns = baseline.matrix.columns.iter();
     to_bytes(&Packed::of(&Summary {
-        made: baseline
-            .origin
-            .made
-            .duration_since(UNIX_EPOCH)
-            .unwrap_or_default(),
-        updated: baseline
-            .updated
-            .duration_since(UNIX_EPOCH)
-            .unwrap_or_default(),
+        made: since_1970(baseline.origin.made),
+        updated: since_1970(baseline.updated),
         commit: baseline.origin.commit.as_deref(),
         taken_up: baseline.taken_up.clone(),
         has_coverage: baseline.matrix.has_coverage,
@@ -309,23 +307,12 @@ fn owned(hashes: Hashes) -> BTreeMap<String, u64> {
 
 /// The record of one source file's piece.
 pub fn encode_piece(piece: &Piece) -> Vec<u8> {
-    let source = piece.source.as_ref().map(|known| {
-        known
-            .as_ref()
-            .map(|PackedSource { hash, size, lz4 }| StoredSource {
-                hash: *hash,
-                text: Packed {
-                    size: *size,
-                    lz4: Bytes(Cow::Borrowed(lz4)),
-                },
-            })
-    });
-    let classes = piece.classes.as_ref().map(borrowed);
+    let source = piece.source.as_ref();
     let (signs, causes) = causes_of(piece);
     to_bytes(&StoredPiece {
         file: &piece.file,
-        source,
-        classes,
+        source: source.map(|known| known.as_ref().map(StoredSource::of)),
+        classes: piece.classes.as_ref().map(borrowed),
         rows: Packed::of(&rows_of(piece)),
         signs: Packed::of(&signs),
         causes: Packed::of(&causes),
@@ -382,15 +369,12 @@ fn rows_of(piece: &Piece) -> Rows<'_> {
 
 fn causes_of(piece: &Piece) -> (Signs, Causes<'_>) {
     let (mut texts, mut distinct) = (Table::new(), Table::<&Cause>::new());
-    let mut kills = Vec::new();
+    let (mut kills, mut bases) = (Vec::new(), Vec::new());
     for (_, mutant) in &piece.mutants {
-        kills.push(
-            mutant
-                .causes
-                .iter()
-                .map(|(test, cause)| (*test, distinct.position(cause)))
-                .collect(),
-        );
+        let killers = mutant.causes.iter();
+        let numbered = killers.map(|(test, cause)| (*test, distinct.position(cause)));
+        kills.push(numbered.collect());
+        bases.push(mutant.basis.clone());
     }
     let (mut signs, mut causes) = (Vec::new(), Vec::new());
     for cause in distinct.values {
@@ -409,11 +393,7 @@ fn causes_of(piece: &Piece) -> (Signs, Causes<'_>) {
     let causes = Causes {
         texts: texts.values,
         causes,
-        bases: piece
-            .mutants
-            .iter()
-            .map(|(_, mutant)| mutant.basis.clone())
-            .collect(),
+        bases,
     };
     (Signs { signs, kills }, causes)
 }
@@ -441,11 +421,7 @@ pub fn decode_piece(bytes: &[u8], tests: usize, detail: Detail) -> Option<Piece>
         classes: stored.classes.map(owned),
         ..Piece::default()
     };
-    add_rows(
-        &mut piece,
-        postcard::from_bytes(&stored.rows.unpack()?).ok()?,
-        tests,
-    )?;
+    add_rows(&mut piece, &stored.rows.unpack()?, tests)?;
     let Signs { signs, kills } = postcard::from_bytes(&stored.signs.unpack()?).ok()?;
     let bare = Cause::default();
     let mut causes = Vec::with_capacity(signs.len());
@@ -461,17 +437,14 @@ pub fn decode_piece(bytes: &[u8], tests: usize, detail: Detail) -> Option<Piece>
         });
     }
     if detail == Detail::WithCauses {
-        add_details(
-            &mut piece,
-            &mut causes,
-            postcard::from_bytes(&stored.causes.unpack()?).ok()?,
-        )?;
+        add_details(&mut piece, &mut causes, &stored.causes.unpack()?)?;
     }
     add_kills(&mut piece, causes, kills)?;
     Some(piece)
 }
 
-fn add_rows(piece: &mut Piece, rows: Rows, tests: usize) -> Option<()> {
+fn add_rows(piece: &mut Piece, bytes: &[u8], tests: usize) -> Option<()> {
+    let rows: Rows = postcard::from_bytes(bytes).ok()?;
     let sets: Vec<TestSet> = rows
         .sets
         .par_iter()
@@ -482,26 +455,21 @@ fn add_rows(piece: &mut Piece, rows: Rows, tests: usize) -> Option<()> {
     let labels: Vec<Arc<str>> = rows.labels.into_iter().map(Arc::from).collect();
     for stored in rows.methods {
         let key = MethodKey::new(stored.class, stored.name, stored.descriptor);
-        piece.methods.insert(
-            stored.id,
-            Method {
-                key,
-                source_file: stored.source_file.map(str::to_owned),
-            },
-        );
+        let source_file = stored.source_file.map(str::to_owned);
+        piece.methods.insert(stored.id, Method { key, source_file });
         if let Some(reach) = stored.reach {
             piece.reach.insert(stored.id, set(reach)?);
         }
     }
     piece.mutants.reserve_exact(rows.mutants.len());
     for stored in rows.mutants {
+        if !piece.methods.contains_key(&stored.compiled_in) {
+            return None;
+        }
         let [covers, kills, pending, lost, outdated, cures] = stored.sets.map(set);
         let mutant = Mutant {
             method: stored.method,
-            compiled_in: piece
-                .methods
-                .contains_key(&stored.compiled_in)
-                .then_some(stored.compiled_in)?,
+            compiled_in: stored.compiled_in,
             line: stored.line,
             mutator: labels.get(stored.mutator)?.clone(),
             indexes: stored.indexes.as_slice().into(),
@@ -526,7 +494,8 @@ fn add_rows(piece: &mut Piece, rows: Rows, tests: usize) -> Option<()> {
     Some(())
 }
 
-fn add_details(piece: &mut Piece, causes: &mut [Cause], stored: Causes) -> Option<()> {
+fn add_details(piece: &mut Piece, causes: &mut [Cause], bytes: &[u8]) -> Option<()> {
+    let stored: Causes = postcard::from_bytes(bytes).ok()?;
     let texts: Vec<Arc<str>> = stored.texts.into_iter().map(Arc::from).collect();
     let text = |position: usize| texts.get(position).cloned();
     for (cause, (exception, message, frames)) in causes.iter_mut().zip(stored.causes) {

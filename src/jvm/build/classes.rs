@@ -65,11 +65,9 @@ pub fn excluded(code: &[MainClasses], options: &Options) -> Vec<String> {
 
 /// PIT globs for the classes to mutate: the user's, or for each module what it configures, or all it has.
 pub fn targets(code: &[MainClasses], requested: &[String]) -> Vec<String> {
-    code.iter()
-        .flat_map(|code| targets_of_module(code, requested))
-        .collect::<BTreeSet<_>>()
-        .into_iter()
-        .collect()
+    let of_module = |code| targets_of_module(code, requested);
+    let distinct: BTreeSet<String> = code.iter().flat_map(of_module).collect();
+    distinct.into_iter().collect()
 }
 
 fn targets_of_module(code: &MainClasses, requested: &[String]) -> Vec<String> {

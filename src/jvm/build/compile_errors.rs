@@ -27,11 +27,10 @@ pub fn find<'a>(lines: impl Iterator<Item = &'a str>) -> Vec<CompileError> {
             if is_in_new_error {
                 errors.push(error);
             }
-        } else if let (Some(symbol), Some(error), true) = (
-            plain.strip_prefix("symbol:"),
-            errors.last_mut(),
-            is_in_new_error,
-        ) {
+        } else if is_in_new_error
+            && let Some(symbol) = plain.strip_prefix("symbol:")
+            && let Some(error) = errors.last_mut()
+        {
             error.message += &format!(": {}", symbol.trim());
         }
     }
@@ -53,10 +52,8 @@ fn parse(line: &str) -> Option<CompileError> {
     let end = EXTENSIONS
         .iter()
         .find_map(|extension| Some(text.find(extension)? + extension.len()))?;
-    let (path, rest) = (
-        &text[..end - 1],
-        text[end..].trim_start_matches([' ', '[', '(']),
-    );
+    let path = &text[..end - 1];
+    let rest = text[end..].trim_start_matches([' ', '[', '(']);
     let digits = rest.find(|c: char| !c.is_ascii_digit())?;
     let message =
         rest[digits..].trim_start_matches(|c: char| c.is_ascii_digit() || ":,]) ".contains(c));

@@ -10,7 +10,6 @@ use tempfile::TempDir;
 
 use super::module::{MainClasses, Module, Repositories, TestJvm};
 use crate::jvm::build::Tests;
-use crate::jvm::process::log::Log;
 use crate::jvm::toolkit::frameworks::Artifact;
 use crate::jvm::{Build, Monitor, process, read_file, write_file};
 
@@ -43,38 +42,30 @@ struct TestTask {
 
 /// Builds the project with Gradle, with or without running its tests, and describes each test task.
 pub fn modules(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Module>> {
-    let log = build.work_dir.join("tests.log");
     let mut args = vec!["test".to_owned()];
     if tests == Tests::Skipped {
         args.push("-Psimfl.skipTests=true".to_owned());
     }
-    let Some(output) = invoke(build, &args, &log, monitor)? else {
-        return Err(Log::read(&log).error(
-            "Gradle could not build the project and run its tests:",
-            "Get `gradle test` to work, or give simfl the build arguments that it needs.",
-        ));
-    };
+    let failure = [
+        "Gradle could not build the project and run its tests:",
+        "Get `gradle test` to work, or give simfl the build arguments that it needs.",
+    ];
+    let output = invoke(build, &args, "tests.log", failure, monitor)?;
     let all_code: Vec<MainClasses> = read_json(&output.path().join("code.json"))?;
     let mut modules = Vec::new();
-    for entry in
-        fs::read_dir(output.path().join("tasks")).context("Gradle did not run simfl's script")?
-    {
-        let TestTask {
-            path,
-            project,
-            report_dir,
-            mut jvm,
-        } = read_json(&entry?.path())?;
-        let code = jvm.link(&all_code);
-        jvm.select_testng_groups([]);
-        let repositories = Repositories::Gradle { project };
+    let tasks = fs::read_dir(output.path().join("tasks"));
+    for entry in tasks.context("Gradle did not run simfl's script")? {
+        let mut task: TestTask = read_json(&entry?.path())?;
+        let code = task.jvm.link(&all_code);
+        task.jvm.select_testng_groups([]);
+        let project = task.project;
         modules.push(Module {
-            report_dirs: vec![report_dir],
-            name: path,
+            report_dirs: vec![task.report_dir],
+            name: task.path,
             suite_names: Vec::new(),
-            jvm,
+            jvm: task.jvm,
             code,
-            repositories,
+            repositories: Repositories::Gradle { project },
         });
     }
     modules.sort_by(|a, b| a.name.cmp(&b.name));
@@ -93,14 +84,12 @@ pub fn resolve(
         format!("-Psimfl.project={project}"),
         format!("-Psimfl.resolve={}", notations.join("+")),
     ];
-    let log = build.work_dir.join("resolve.log");
-    match invoke(build, &args, &log, monitor)? {
-        Some(output) => read_json(&output.path().join("jars.json")),
-        None => Err(Log::read(&log).error(
-            "Gradle could not get PIT:",
-            "Check that Gradle is online and that the project's repositories include Maven Central.",
-        )),
-    }
+    let failure = [
+        "Gradle could not get PIT:",
+        "Check that Gradle is online and that the project's repositories include Maven Central.",
+    ];
+    let output = invoke(build, &args, "resolve.log", failure, monitor)?;
+    read_json(&output.path().join("jars.json"))
 }
 
 fn notation(artifact: &Artifact) -> String {
@@ -111,13 +100,14 @@ fn notation(artifact: &Artifact) -> String {
     )
 }
 
-/// Returns the folder that the script wrote to, or `None` if the build failed.
+/// Returns the folder that the script wrote to. `failure` has the problem and the next step, should the build fail.
 fn invoke(
     build: &Build,
     args: &[String],
-    log: &Path,
+    log_name: &str,
+    failure: [&str; 2],
     monitor: &Monitor,
-) -> Result<Option<TempDir>> {
+) -> Result<TempDir> {
     // At a fixed path, so that Gradle can reuse the compiled script.
     let script = build.work_dir.join("simfl.init.gradle");
     write_file(&script, INIT_SCRIPT)?;
@@ -126,9 +116,8 @@ fn invoke(
     command.args(ARGUMENTS).arg("--init-script").arg(script);
     command.arg(format!("-Psimfl.output={}", output.path().display()));
     command.args(args).args(&build.options.build_args);
-    Ok(process::run(command, log, monitor)?
-        .success()
-        .then_some(output))
+    process::run_to_success(command, &build.work_dir.join(log_name), monitor, failure)?;
+    Ok(output)
 }
 
 fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {

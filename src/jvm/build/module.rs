@@ -5,6 +5,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use crate::jvm::process::launcher;
+
 /// A module that has tests. With Gradle it is one test task.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Module {
@@ -61,27 +63,18 @@ pub enum Repositories {
 impl TestJvm {
     /// Hands the groups on to TestNG's engine, which picks set-up methods by them. The Platform's filters see only tests.
     pub fn select_testng_groups(&mut self, also_included: impl IntoIterator<Item = String>) {
-        let is_testng = |jar: &PathBuf| {
-            jar.file_name()
-                .is_some_and(|name| name.as_encoded_bytes().starts_with(b"testng-"))
-        };
-        let included = self
-            .included_groups
-            .iter()
-            .cloned()
-            .chain(also_included)
-            .collect();
-        for (name, groups) in [
-            ("groups", included),
-            ("excludedGroups", self.excluded_groups.clone()),
-        ] {
+        let is_testng = |jar: &PathBuf| launcher::is_named(jar, "testng-");
+        if !self.class_path.iter().any(is_testng) {
+            return;
+        }
+        let mut included = self.included_groups.clone();
+        included.extend(also_included);
+        let excluded = &self.excluded_groups;
+        for (name, groups) in [("groups", &included), ("excludedGroups", excluded)] {
+            let list = groups.join(",");
             // Surefire reads expressions such as `a && !b`, which TestNG would take for one name.
-            let is_plain = !groups
-                .iter()
-                .any(|group: &String| group.contains([' ', '&', '|', '!']));
-            if is_plain && !groups.is_empty() && self.class_path.iter().any(is_testng) {
-                self.args
-                    .push(format!("-Dtestng.{name}={}", groups.join(",")));
+            if !groups.is_empty() && !list.contains([' ', '&', '|', '!']) {
+                self.args.push(format!("-Dtestng.{name}={list}"));
             }
         }
     }
@@ -100,30 +93,17 @@ impl TestJvm {
         }
         // Failsafe has a module's own jar beside its folder.
         self.class_path = without_repeats(linked);
-        all_code
-            .iter()
-            .filter(|code| self.uses(code))
-            .cloned()
-            .collect()
-    }
-
-    fn uses(&self, code: &MainClasses) -> bool {
-        code.class_dirs
-            .iter()
-            .any(|dir| self.class_path.contains(dir))
+        let path = &self.class_path;
+        let is_used = |code: &&MainClasses| code.class_dirs.iter().any(|dir| path.contains(dir));
+        all_code.iter().filter(is_used).cloned().collect()
     }
 }
 
 /// A class path with each entry only where it first occurs.
-pub fn without_repeats(entries: Vec<PathBuf>) -> Vec<PathBuf> {
+pub fn without_repeats(mut entries: Vec<PathBuf>) -> Vec<PathBuf> {
     let mut seen = HashSet::new();
-    let mut distinct = Vec::new();
-    for entry in entries {
-        if seen.insert(entry.clone()) {
-            distinct.push(entry);
-        }
-    }
-    distinct
+    entries.retain(|entry| seen.insert(entry.clone()));
+    entries
 }
 
 #[cfg(test)]

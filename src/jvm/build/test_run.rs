@@ -61,27 +61,17 @@ fn arguments(tool: Tool, tests: &[TestName]) -> Vec<String> {
         Tool::Gradle => ('.', ["--console=plain", "--continue", "test"]),
     };
     let mut arguments = usual.map(str::to_owned).to_vec();
-    let mut filters = filters(tests, separator);
-    if filters
-        .iter()
-        .map(|filter| filter.len() + " --tests ".len())
-        .sum::<usize>()
-        > LONGEST_FILTERS
-    {
-        filters.clear();
+    let filters = filters(tests, separator);
+    let length = |filter: &String| filter.len() + " --tests ".len();
+    if filters.is_empty() || filters.iter().map(length).sum::<usize>() > LONGEST_FILTERS {
+        return arguments;
     }
     match tool {
-        Tool::Maven if filters.is_empty() => {}
-        Tool::Maven => {
-            arguments.push(format!("-Dtest={}", Vec::from_iter(filters).join(",")));
-            arguments.extend(
-                [
-                    "-Dsurefire.failIfNoSpecifiedTests=false",
-                    "-DfailIfNoTests=false",
-                ]
-                .map(str::to_owned),
-            );
-        }
+        Tool::Maven => arguments.extend([
+            format!("-Dtest={}", Vec::from_iter(filters).join(",")),
+            "-Dsurefire.failIfNoSpecifiedTests=false".to_owned(),
+            "-DfailIfNoTests=false".to_owned(),
+        ]),
         Tool::Gradle => {
             for filter in filters {
                 arguments.extend(["--tests".to_owned(), filter]);

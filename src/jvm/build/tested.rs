@@ -1,6 +1,7 @@
 //! A module whose tests the build has just run, which is what both engines start from.
 
 use std::collections::BTreeSet;
+use std::fmt::Display;
 use std::path::Path;
 
 use anyhow::Result;
@@ -26,13 +27,10 @@ pub struct Tested {
 impl Tested {
     /// Pairs a module with its results, and looks up in the sources what its reports leave open.
     pub fn new(module: Module, run: Run, sources: &Sources) -> Self {
+        let owners = run.entries.iter().map(|entry| owners_of(entry, sources));
         Self {
             qualifiers: sources.homonyms.on_class_path(&module.jvm.class_path),
-            owners: run
-                .entries
-                .iter()
-                .map(|entry| owners_of(entry, sources))
-                .collect(),
+            owners: owners.collect(),
             module,
             run,
         }
@@ -61,11 +59,8 @@ impl Tested {
 
     /// The names of the test methods that ran.
     pub fn test_methods(&self) -> Vec<String> {
-        let ran = self
-            .run
-            .entries
-            .iter()
-            .filter(|entry| entry.case().outcome != CaseResult::Skipped);
+        let entries = self.run.entries.iter();
+        let ran = entries.filter(|entry| entry.case().outcome != CaseResult::Skipped);
         let names: BTreeSet<&String> = ran.filter_map(|entry| entry.name.method.as_ref()).collect();
         names.into_iter().cloned().collect()
     }
@@ -80,14 +75,10 @@ impl Tested {
                 CaseResult::Passed | CaseResult::Flaky => "passed",
             };
             let method = entry.name.method.as_deref().unwrap_or_default();
-            let names = [
-                outcome,
-                unqualified(&entry.name.class),
-                method,
-                &entry.case().name,
-            ];
-            let fields = Vec::from_iter(names.into_iter().chain(owners.iter().map(String::as_str)));
-            text += &line(&Vec::from_iter(fields.iter().map(|field| field as _)));
+            let class = unqualified(&entry.name.class);
+            let mut fields: Vec<&dyn Display> = vec![&outcome, &class, &method, &entry.case().name];
+            fields.extend(owners.iter().map(|owner| owner as &dyn Display));
+            text += &line(&fields);
         }
         let path = folder.join("reported.txt");
         write_file(&path, &text)?;
@@ -108,15 +99,11 @@ impl Tested {
 /// A suite's class is named only as the suite, and so is a class that its reports show by a display name.
 fn owners_of(entry: &Entry, sources: &Sources) -> BTreeSet<String> {
     let suite = &entry.case().suite;
-    let of_suite = match entry.suite_class() {
+    let mut names = match entry.suite_class() {
         Some(class) => vec![class.to_owned()],
         None => sources.top_levels_titled(suite),
     };
-    let names = [entry.name.class.as_str(), suite]
-        .into_iter()
-        .chain(of_suite.iter().map(String::as_str));
-    names
-        .filter(|name| is_class_name(name))
-        .map(|name| unqualified(name).to_owned())
-        .collect()
+    names.extend([entry.name.class.clone(), suite.to_string()]);
+    let classes = names.iter().filter(|name| is_class_name(name));
+    classes.map(|name| unqualified(name).to_owned()).collect()
 }

@@ -16,11 +16,8 @@ const RESERVED: [&str; 6] = [
 
 /// Refuses those of the user's arguments for PIT that would spoil the matrix.
 pub fn check_arguments(user: &[String]) -> Result<()> {
-    if let Some(name) = user
-        .iter()
-        .filter_map(|arg| option_name(arg))
-        .find(|name| RESERVED.contains(name))
-    {
+    let mut names = user.iter().filter_map(|arg| option_name(arg));
+    if let Some(name) = names.find(|name| RESERVED.contains(name)) {
         bail!("PIT's --{name} would keep simfl from getting a full kill matrix; leave it out");
     }
     Ok(())
@@ -42,7 +39,7 @@ impl Arguments {
 
     /// Sets an option unless the user did.
     pub fn suggest(&mut self, name: &str, value: &str) {
-        if !self.0.iter().any(|arg| option_name(arg) == Some(name)) {
+        if self.position_of(name).is_none() {
             self.add(name, value);
         }
     }
@@ -57,25 +54,24 @@ impl Arguments {
     /// Sets an option in place of the user's, whose value may be an argument of its own.
     pub fn force(&mut self, name: &str, value: &str) {
         let mut dropping = false;
-        for arg in std::mem::take(&mut self.0) {
-            if let Some(option) = option_name(&arg) {
+        self.0.retain(|arg| {
+            if let Some(option) = option_name(arg) {
                 dropping = option == name;
             }
-            if !dropping {
-                self.0.push(arg);
-            }
-        }
+            !dropping
+        });
         self.add(name, value);
     }
 
     /// The value that the user gave an option, in either spelling.
     pub fn value_of(&self, name: &str) -> Option<&str> {
-        let at = self
-            .0
-            .iter()
-            .position(|arg| option_name(arg) == Some(name))?;
+        let at = self.position_of(name)?;
         let attached = self.0[at].split_once('=').map(|(_, value)| value);
         attached.or(self.0.get(at + 1).map(String::as_str))
+    }
+
+    fn position_of(&self, name: &str) -> Option<usize> {
+        self.0.iter().position(|arg| option_name(arg) == Some(name))
     }
 
     /// The finished arguments, in order.

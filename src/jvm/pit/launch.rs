@@ -13,7 +13,7 @@ use crate::jvm::build::classes;
 use crate::jvm::process::launcher;
 use crate::jvm::process::log::Log;
 use crate::jvm::sandbox::{ModuleSandbox, Place, Untouched, Workplace};
-use crate::jvm::{Module, Monitor, Options, process, write_file};
+use crate::jvm::{Module, Monitor, Options, process};
 
 const MAIN_CLASS: &str = "org.pitest.mutationtest.commandline.MutationCoverageReport";
 const REPORT: &str = "mutations.xml";
@@ -139,13 +139,8 @@ impl Launch<'_> {
             fs::remove_dir_all(dir).with_context(|| format!("cannot empty {}", dir.display()))?;
         }
         fs::create_dir_all(dir).with_context(|| format!("cannot make {}", dir.display()))?;
-        let Module {
-            jvm: test_jvm,
-            code,
-            ..
-        } = self.module;
-        let class_path_file = dir.join("class-path.txt");
-        write_file(&class_path_file, &launcher::class_path_file(&class_path))?;
+        let (test_jvm, code) = (&self.module.jvm, &self.module.code);
+        let class_path_file = launcher::write_class_path(dir, &class_path)?;
 
         let mut arguments = Arguments::from_user(&workplace.redirected(&self.options.pit_args));
         arguments.force("reportDir", &dir.to_string_lossy());
@@ -170,12 +165,10 @@ impl Launch<'_> {
         arguments.force("argLine", line.trim_end());
         arguments.suggest("threads", &self.options.threads.max(1).to_string());
         arguments.suggest("mutationUnitSize", &MUTANTS_PER_UNIT.to_string());
-        let code_paths = code
-            .iter()
-            .flat_map(|code| &code.class_dirs)
-            .flat_map(|dir| workplace.class_path(std::slice::from_ref(dir)))
-            .map(|dir| arguments::path_glob(&dir));
-        arguments.suggest_list("mutableCodePaths", &code_paths.collect::<Vec<_>>());
+        let class_dirs = Vec::from_iter(code.iter().flat_map(|code| code.class_dirs.clone()));
+        let class_dirs = workplace.class_path(&class_dirs);
+        let globs = Vec::from_iter(class_dirs.iter().map(|dir| arguments::path_glob(dir)));
+        arguments.suggest_list("mutableCodePaths", &globs);
         arguments.suggest_list("excludedClasses", &classes::excluded(code, self.options));
         // Or else PIT would turn assertions on, whatever the build does.
         arguments.add("features", "-AUTO_ASSERTIONS");
@@ -225,10 +218,8 @@ impl Launch<'_> {
 
 /// PIT hands the class path to its test JVMs in an argument file, where it quotes nothing but spaces.
 fn check_class_path(class_path: &[PathBuf]) -> Result<()> {
-    if let Some(entry) = class_path
-        .iter()
-        .find(|entry| entry.to_string_lossy().contains(['\'', '"', '#']))
-    {
+    let needs_quotes = |entry: &&PathBuf| entry.to_string_lossy().contains(['\'', '"', '#']);
+    if let Some(entry) = class_path.iter().find(needs_quotes) {
         bail!(
             "PIT cannot use {}, because the path holds a quotation mark or a #; move or rename that folder",
             entry.display()
@@ -263,8 +254,6 @@ fn explain(log: &Log, module: &str) -> anyhow::Error {
             "PIT's --verbose adds the output of its test JVMs to the log.",
         )
     };
-    log.error(
-        &format!("PIT failed in {module}, because {problem}:"),
-        next_step,
-    )
+    let problem = format!("PIT failed in {module}, because {problem}:");
+    log.error(&problem, next_step)
 }

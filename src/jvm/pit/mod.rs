@@ -9,7 +9,7 @@ mod launch;
 mod workload;
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
@@ -52,19 +52,8 @@ pub fn mutate<'a>(
 ) -> Result<Vec<Analysis<'a>>> {
     let mut plans = Vec::new();
     for (index, tested) in tested.iter().enumerate() {
-        let (tests, targets) = (tested.test_classes(), tested.targets(&build.options));
-        if !tests.is_empty() && !targets.is_empty() {
-            let dir = build.work_dir.join(format!("pit-{}", index + 1));
-            let survey = Survey {
-                build,
-                tested,
-                dir,
-                tests,
-                targets,
-                skips_failing,
-            };
-            plans.push(survey.run(monitor)?);
-        }
+        let dir = build.work_dir.join(format!("pit-{}", index + 1));
+        plans.extend(survey(build, tested, &dir, skips_failing, monitor)?);
     }
     ensure!(
         !plans.is_empty(),
@@ -87,103 +76,105 @@ pub fn mutate<'a>(
     analyse(&plans, monitor)
 }
 
-/// The dry run of one module.
-struct Survey<'a> {
+/// The dry run of one module, which tries the ways to run its tests until they pass in one. `None` if it lacks tests or
+/// classes to mutate.
+fn survey<'a>(
     build: &'a Build,
     tested: &'a Tested,
-    dir: PathBuf,
-    tests: Vec<String>,
-    targets: Vec<String>,
+    dir: &Path,
     skips_failing: bool,
+    monitor: &Monitor,
+) -> Result<Option<Plan<'a>>> {
+    let (tests, targets) = (tested.test_classes(), tested.targets(&build.options));
+    if tests.is_empty() || targets.is_empty() {
+        return Ok(None);
+    }
+    let name = &tested.module.name;
+    let mut first_failure = None;
+    for (attempt, harness) in (1..).zip(frameworks::harnesses(&tested.module.jvm.class_path)) {
+        let mut launch = prepare(build, tested, &tests, dir, &harness, monitor)?;
+        launch.skips_failing = skips_failing;
+        let how = if attempt == 1 {
+            ""
+        } else {
+            " again, with PIT's own test runner"
+        };
+        monitor.announce(format!("Measuring coverage in {name}{how}"));
+        let dir = dir.join(format!("dry-run-{attempt}"));
+        let inside = launch.dry_run(&dir, &targets, Place::Sandbox, monitor)?;
+        let (mut ending, mut outside_sandbox) = (inside.ending, None);
+        if launch.sandbox.is_on() && (inside.was_denied || matches!(ending, Ending::Failed(_))) {
+            monitor.announce(format!(
+                "Measuring coverage in {name} outside the sandbox, on unchanged code"
+            ));
+            let dir = dir.with_extension("outside");
+            let outside = launch.dry_run(&dir, &targets, Place::Project, monitor)?;
+            ending = outside.ending;
+            if let Ending::Report(report) = &ending {
+                (launch.skips_failing, outside_sandbox) = (true, Some(report.clone()));
+            }
+        }
+        let workload = match ending {
+            Ending::Report(report) => Workload::read(&report)?,
+            Ending::NoMutants => Workload::default(),
+            Ending::Failed(error) => {
+                first_failure = first_failure.or(Some(error));
+                continue;
+            }
+        };
+        return Ok(Some(Plan {
+            launch,
+            workload,
+            tested,
+            untouched: inside.untouched,
+            outside_sandbox,
+        }));
+    }
+    Err(first_failure.with_context(|| format!("PIT has no way to run the tests of {name}"))?)
 }
 
-impl<'a> Survey<'a> {
-    /// Tries the ways to run the tests until they pass in one.
-    fn run(&self, monitor: &Monitor) -> Result<Plan<'a>> {
-        let name = &self.tested.module.name;
-        let mut first_failure = None;
-        for (attempt, harness) in frameworks::harnesses(&self.tested.module.jvm.class_path)
-            .iter()
-            .enumerate()
-        {
-            let mut launch = self.prepare(harness, monitor)?;
-            let how = if attempt == 0 {
-                ""
-            } else {
-                " again, with PIT's own test runner"
-            };
-            monitor.announce(format!("Measuring coverage in {name}{how}"));
-            let dir = self.dir.join(format!("dry-run-{}", attempt + 1));
-            let inside = launch.dry_run(&dir, &self.targets, Place::Sandbox, monitor)?;
-            let (mut ending, mut outside_sandbox) = (inside.ending, None);
-            if launch.sandbox.is_on() && (inside.was_denied || matches!(ending, Ending::Failed(_)))
-            {
-                monitor.announce(format!(
-                    "Measuring coverage in {name} outside the sandbox, on unchanged code"
-                ));
-                let dir = dir.with_extension("outside");
-                ending = launch
-                    .dry_run(&dir, &self.targets, Place::Project, monitor)?
-                    .ending;
-                if let Ending::Report(report) = &ending {
-                    (launch.skips_failing, outside_sandbox) = (true, Some(report.clone()));
-                }
-            }
-            let workload = match ending {
-                Ending::Report(report) => Workload::read(&report)?,
-                Ending::NoMutants => Workload::default(),
-                Ending::Failed(error) => {
-                    first_failure = first_failure.or(Some(error));
-                    continue;
-                }
-            };
-            return Ok(Plan {
-                launch,
-                workload,
-                tested: self.tested,
-                untouched: inside.untouched,
-                outside_sandbox,
-            });
-        }
-        Err(first_failure.with_context(|| format!("PIT has no way to run the tests of {name}"))?)
-    }
-
-    fn prepare(&self, harness: &Harness, monitor: &Monitor) -> Result<Launch<'a>> {
-        let (build, module) = (self.build, &self.tested.module);
-        let toolkit = Toolkit::of(build, module, harness, monitor)?;
-        let java = launcher::find(module.jvm.java.as_deref())?;
-        // PIT serves projects whose Java has no compiler, and then does without simfl's classes.
-        let own = Installation::for_jdk(&java, &toolkit, &build.work_dir, monitor);
-        monitor.check()?;
-        let guard = match &own {
-            Ok(own) => Ok(own.guard(&toolkit)),
-            Err(error) => Err(first_line(&format!("{error:#}")).to_owned()),
-        };
-        let folders = toolkit.class_path.iter().filter(|entry| entry.is_dir());
-        let folders = folders
-            .map(|folder| (folder.clone(), folder.clone()))
-            .collect();
-        let filter = own
-            .iter()
-            .flat_map(|own| [own.classes(), own.filter_service()]);
-        fs::create_dir_all(&self.dir)?;
-        Ok(Launch {
-            module,
-            options: &build.options,
-            dir: self.dir.clone(),
-            sandbox: ModuleSandbox::new(&build.sandbox, &java, &module.jvm, folders, guard),
-            tests: self.tests.clone(),
-            test_methods: if harness.uses_testng_plugin() {
-                self.tested.test_methods()
-            } else {
-                Vec::new()
-            },
-            reported: self.tested.write_results(&self.dir)?,
-            class_path: toolkit.class_path.into_iter().chain(filter).collect(),
-            pit_jars: toolkit.pit_jars,
-            skips_failing: self.skips_failing,
-        })
-    }
+fn prepare<'a>(
+    build: &'a Build,
+    tested: &'a Tested,
+    tests: &[String],
+    dir: &Path,
+    harness: &Harness,
+    monitor: &Monitor,
+) -> Result<Launch<'a>> {
+    let module = &tested.module;
+    let toolkit = Toolkit::of(build, module, harness, monitor)?;
+    let java = launcher::find(module.jvm.java.as_deref())?;
+    // PIT serves projects whose Java has no compiler, and then does without simfl's classes.
+    let own = Installation::for_jdk(&java, &toolkit, &build.work_dir, monitor);
+    monitor.check()?;
+    let guard = match &own {
+        Ok(own) => Ok(own.guard(&toolkit)),
+        Err(error) => Err(first_line(&format!("{error:#}")).to_owned()),
+    };
+    let folders = toolkit.class_path.iter().filter(|entry| entry.is_dir());
+    let folders = folders
+        .map(|folder| (folder.clone(), folder.clone()))
+        .collect();
+    let filter = own
+        .iter()
+        .flat_map(|own| [own.classes(), own.filter_service()]);
+    fs::create_dir_all(dir)?;
+    Ok(Launch {
+        module,
+        options: &build.options,
+        dir: dir.to_owned(),
+        sandbox: ModuleSandbox::new(&build.sandbox, &java, &module.jvm, folders, guard),
+        tests: tests.to_vec(),
+        test_methods: if harness.uses_testng_plugin() {
+            tested.test_methods()
+        } else {
+            Vec::new()
+        },
+        reported: tested.write_results(dir)?,
+        class_path: toolkit.class_path.into_iter().chain(filter).collect(),
+        pit_jars: toolkit.pit_jars,
+        skips_failing: false,
+    })
 }
 
 fn analyse<'a>(plans: &[Plan<'a>], monitor: &Monitor) -> Result<Vec<Analysis<'a>>> {
@@ -191,46 +182,30 @@ fn analyse<'a>(plans: &[Plan<'a>], monitor: &Monitor) -> Result<Vec<Analysis<'a>
     let mut earlier = 0;
     let mut reports = Vec::new();
     for plan in plans {
-        let Plan {
-            launch,
-            workload,
-            tested,
-            untouched,
-            outside_sandbox,
-        } = plan;
-        let report =
-            |mutants, cost| report_progress(plan, mutants, (earlier + cost, total), monitor);
+        let (launch, workload) = (&plan.launch, &plan.workload);
+        let (name, all) = (&launch.module.name, workload.mutants());
+        let report = |mutants: usize, cost: u64| {
+            (monitor.report)(Progress {
+                stage: format!("Mutating {name}: {mutants} of {all} mutants"),
+                fraction: Some(((earlier + cost) as f64 / total as f64).min(1.0)),
+                time_left: None,
+            })
+        };
         report(0, 0);
-        let targets: Vec<String> = workload
-            .classes()
-            .map(|(class, _)| class.to_owned())
-            .collect();
+        let targets = Vec::from_iter(workload.classes().map(|(class, _)| class.to_owned()));
         let mut meter = Meter::new(workload, launch.report_file());
-        let file = launch.analyse(&targets, untouched, monitor, || {
+        let file = launch.analyse(&targets, &plan.untouched, monitor, || {
             if meter.advance() {
                 report(meter.mutants, meter.cost);
             }
         })?;
         reports.push(Analysis {
-            tested,
+            tested: plan.tested,
             report: file,
-            outside_sandbox: outside_sandbox.clone(),
+            outside_sandbox: plan.outside_sandbox.clone(),
         });
-        report(workload.mutants(), workload.cost());
+        report(all, workload.cost());
         earlier += workload.cost();
     }
     Ok(reports)
-}
-
-/// `mutants` are done in this plan's module, and the costs are those of all modules.
-fn report_progress(plan: &Plan, mutants: usize, (cost, total): (u64, u64), monitor: &Monitor) {
-    (monitor.report)(Progress {
-        stage: format!(
-            "Mutating {}: {mutants} of {} mutants",
-            plan.launch.module.name,
-            plan.workload.mutants()
-        ),
-        fraction: Some((cost as f64 / total as f64).min(1.0)),
-        time_left: None,
-    });
 }

@@ -121,12 +121,8 @@ impl<'a> Meter<'a> {
     /// Whether more mutants are done than at the last call.
     pub fn advance(&mut self) -> bool {
         let before = self.mutants;
-        for block in self
-            .new_lines()
-            .unwrap_or_default()
-            .lines()
-            .filter_map(mutated_block)
-        {
+        let text = self.new_lines().unwrap_or_default();
+        for block in text.lines().filter_map(mutated_block) {
             self.mutants += 1;
             self.cost += self.workload.cost_at(&block);
         }

@@ -14,11 +14,7 @@ use crate::files::private_file;
 /// page. Elsewhere paths are bytes, and pass as they are.
 pub fn write(path: &Path, args: &[String], java: &Path) -> Result<()> {
     let needs_code_page = cfg!(windows) && !args.iter().all(|arg| arg.is_ascii());
-    let encoding = if needs_code_page {
-        code_page_of(java)
-    } else {
-        None
-    };
+    let encoding = needs_code_page.then(|| code_page_of(java)).flatten();
     let bytes = encoded(args, encoding.unwrap_or(UTF_8))?;
     let file = private_file().truncate(true).open(path);
     file.and_then(|mut file| file.write_all(&bytes))

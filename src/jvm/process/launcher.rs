@@ -6,18 +6,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use crate::jvm::build::module::TestJvm;
+use crate::jvm::write_file;
 
 /// The launcher that ran the tests if that is known, or else the one that a build tool would pick.
 pub fn find(known: Option<&Path>) -> Result<PathBuf> {
     let from_home = env::var_os("JAVA_HOME").map(|home| in_home(Path::new(&home)));
-    let candidates = known
-        .map(Path::to_path_buf)
-        .into_iter()
-        .chain(from_home)
-        .chain(["java".into()]);
-    candidates
-        .filter_map(|candidate| which::which(candidate).ok())
-        .next()
+    let named = known.map(Path::to_path_buf).into_iter().chain(from_home);
+    named
+        .chain(["java".into()])
+        .find_map(|candidate| which::which(candidate).ok())
         .context("cannot find `java`; set JAVA_HOME to a JDK of version 11 or newer")
 }
 
@@ -33,12 +30,20 @@ pub fn joined(class_path: &[PathBuf]) -> Result<String> {
     Ok(joined.to_string_lossy().into_owned())
 }
 
-/// The text of a file that gives PIT a class path.
-pub fn class_path_file(class_path: &[PathBuf]) -> String {
-    class_path
+/// Writes the file that gives PIT a class path into a folder, and returns its path.
+pub fn write_class_path(folder: &Path, class_path: &[PathBuf]) -> Result<PathBuf> {
+    let file = folder.join("class-path.txt");
+    let lines = class_path
         .iter()
-        .map(|entry| format!("{}\n", entry.display()))
-        .collect()
+        .map(|entry| format!("{}\n", entry.display()));
+    write_file(&file, &lines.collect::<String>())?;
+    Ok(file)
+}
+
+/// Whether a jar's file name starts like this.
+pub fn is_named(jar: &Path, start: &str) -> bool {
+    jar.file_name()
+        .is_some_and(|name| name.to_string_lossy().starts_with(start))
 }
 
 /// The heap that `-Xmx` allows, in bytes.
@@ -65,15 +70,9 @@ pub fn chooses_collector(args: &[String]) -> bool {
 /// The jar of Byte Buddy's agent, if the tests have it and the build does not start it already.
 pub fn byte_buddy_agent(jvm: &TestJvm) -> Option<&PathBuf> {
     const NAME: &str = "byte-buddy-agent-";
-    let is_started = jvm
-        .args
-        .iter()
-        .any(|arg| arg.starts_with("-javaagent:") && arg.contains(NAME));
-    let mut jars = jvm.class_path.iter().filter(|_| !is_started);
-    jars.find(|jar| {
-        jar.file_name()
-            .is_some_and(|name| name.to_string_lossy().starts_with(NAME))
-    })
+    let starts_it = |arg: &String| arg.starts_with("-javaagent:") && arg.contains(NAME);
+    let jar = jvm.class_path.iter().find(|jar| is_named(jar, NAME))?;
+    (!jvm.args.iter().any(starts_it)).then_some(jar)
 }
 
 /// The arguments of a test JVM, less those that break the JVMs in which mutants run.
@@ -93,10 +92,7 @@ pub fn usable_for_mutants(args: &[String]) -> Vec<String> {
             .split_once('=')
             .map_or((arg.as_str(), None), |(o, v)| (o, Some(v)));
         if MODULE_OPTIONS.contains(&option) {
-            let value = match attached {
-                Some(value) => value,
-                None => args.next().map_or("", String::as_str),
-            };
+            let value = attached.unwrap_or_else(|| args.next().map_or("", String::as_str));
             if option == "--add-modules" {
                 let of_the_jdk = value
                     .split(',')
@@ -112,16 +108,13 @@ pub fn usable_for_mutants(args: &[String]) -> Vec<String> {
 
 /// Coverage agents rewrite the classes that PIT swaps, and a debugger's port cannot be shared by its JVMs.
 fn is_intrusive_agent(arg: &str) -> bool {
-    let agent_jar = arg
-        .strip_prefix("-javaagent:")
-        .and_then(|rest| rest.split('=').next());
-    let jar_name = agent_jar.and_then(|jar| jar.rsplit(['/', '\\']).next());
-    jar_name.is_some_and(|name| {
-        ["jacoco", "kover", "coverage-agent"]
-            .iter()
-            .any(|tool| name.contains(tool))
-    }) || arg.starts_with("-agentlib:jdwp")
-        || arg.starts_with("-Xrunjdwp")
+    const COVERAGE_TOOLS: [&str; 3] = ["jacoco", "kover", "coverage-agent"];
+    let Some(agent) = arg.strip_prefix("-javaagent:") else {
+        return arg.starts_with("-agentlib:jdwp") || arg.starts_with("-Xrunjdwp");
+    };
+    let jar = agent.split('=').next().unwrap_or_default();
+    let name = jar.rsplit(['/', '\\']).next().unwrap_or_default();
+    COVERAGE_TOOLS.iter().any(|tool| name.contains(tool))
 }
 
 /// Splits at white space outside quotes, as Surefire does. Unlike in a shell a backslash is an ordinary

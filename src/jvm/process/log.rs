@@ -1,8 +1,9 @@
 //! Turns the log of a failed child process into an error that a person can act on.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{ErrorKind, Write};
 use std::path::Path;
+
+use crate::jvm::last_bytes;
 
 const TAIL_BYTES: u64 = 256 * 1024;
 const MAX_LINES: usize = 10;
@@ -24,10 +25,9 @@ impl<'a> Log<'a> {
     /// Reads the end of a log file. An unreadable log counts as empty, so as not to hide the failure that it was to
     /// explain.
     pub fn read(path: &'a Path) -> Log<'a> {
-        Log {
-            path,
-            tail: read_tail(path).unwrap_or_default(),
-        }
+        let bytes = last_bytes(path, TAIL_BYTES).unwrap_or_default();
+        let tail = without_control_codes(&String::from_utf8_lossy(&bytes));
+        Log { path, tail }
     }
 
     /// The lines of the part that was read, without colours or other control codes.
@@ -54,15 +54,8 @@ impl<'a> Log<'a> {
         } else {
             next_step
         };
-        let quoted: String = excerpt(&self.tail)
-            .iter()
-            .map(|line| {
-                format!(
-                    "    {}\n",
-                    line.chars().take(MAX_LINE_CHARS).collect::<String>()
-                )
-            })
-            .collect();
+        let quote = |line| format!("    {line:.MAX_LINE_CHARS$}\n");
+        let quoted: String = excerpt(&self.tail).iter().map(quote).collect();
         anyhow::anyhow!(
             "{problem}\n{quoted}{next_step}\nThe full log is {}",
             self.path.display()
@@ -76,19 +69,9 @@ fn is_disk_full(folder: &Path) -> bool {
     written.is_err_and(|error| {
         matches!(
             error.kind(),
-            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded
+            ErrorKind::StorageFull | ErrorKind::QuotaExceeded
         )
     })
-}
-
-fn read_tail(path: &Path) -> io::Result<String> {
-    let mut file = File::open(path)?;
-    file.seek(SeekFrom::Start(
-        file.metadata()?.len().saturating_sub(TAIL_BYTES),
-    ))?;
-    let mut bytes = Vec::new();
-    file.read_to_end(&mut bytes)?;
-    Ok(without_control_codes(&String::from_utf8_lossy(&bytes)))
 }
 
 /// Drops colour sequences, which some launchers write even in batch mode, and PIT's spinner.
@@ -97,7 +80,10 @@ fn without_control_codes(text: &str) -> String {
     let mut chars = text.chars();
     while let Some(c) = chars.next() {
         match c {
-            '\x1b' => skip_escape_sequence(&mut chars),
+            // A sequence ends with its first letter.
+            '\x1b' => {
+                chars.find(char::is_ascii_alphabetic);
+            }
             '\x08' => {
                 chars.next();
             }
@@ -107,15 +93,6 @@ fn without_control_codes(text: &str) -> String {
         }
     }
     plain
-}
-
-/// A sequence ends with its first letter.
-fn skip_escape_sequence(chars: &mut std::str::Chars<'_>) {
-    for c in chars {
-        if c.is_ascii_alphabetic() {
-            break;
-        }
-    }
 }
 
 /// The lines that state the cause in the manner of Gradle, Maven or PIT, or else the last ones.

@@ -26,6 +26,19 @@ pub fn run(mut command: Command, log: &Path, monitor: &Monitor) -> Result<ExitSt
     Tree::spawn_with(command, Command::spawn, monitor)?.wait(monitor, || Ok(()))
 }
 
+/// As [`run`], where a failure is an error. That quotes the log between the problem and the next step.
+pub fn run_to_success(
+    command: Command,
+    log: &Path,
+    monitor: &Monitor,
+    [problem, next_step]: [&str; 2],
+) -> Result<()> {
+    if run(command, log, monitor)?.success() {
+        return Ok(());
+    }
+    Err(log::Log::read(log).error(problem, next_step))
+}
+
 /// A file, unlike a pipe, needs no reader and cannot be held open against us by a stray grandchild. It is made anew and
 /// private, since a build prints its secrets at times.
 pub fn send_output_to(log: &Path, command: &mut Command) -> Result<()> {

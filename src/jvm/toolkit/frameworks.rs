@@ -79,12 +79,10 @@ pub fn harnesses(class_path: &[PathBuf]) -> Vec<Harness> {
 /// The way to run all tests on the JUnit Platform, if there is one.
 pub fn platform_harness(class_path: &[PathBuf]) -> Option<Harness> {
     let harness = harness(class_path, true);
-    let has = |artifact: &Artifact| is_available(artifact, &harness, class_path);
+    let has = |artifact: &Artifact| {
+        harness.additions.contains(artifact) || find_jar(class_path, artifact.name).is_some()
+    };
     (has(&PLATFORM_PLUGIN) && !has(&TESTNG_PLUGIN)).then_some(harness)
-}
-
-fn is_available(artifact: &Artifact, harness: &Harness, class_path: &[PathBuf]) -> bool {
-    harness.additions.contains(artifact) || class_path.iter().any(|jar| artifact.is_at(jar))
 }
 
 /// With `engines`, JUnit 3, JUnit 4 and TestNG run on the platform. Without, PIT runs them directly.
@@ -95,17 +93,14 @@ fn harness(class_path: &[PathBuf], engines: bool) -> Harness {
         .map(|(_, v)| v);
     let platform_version = platform.unwrap_or(DEFAULT_PLATFORM);
     let engine_version = engine_version(platform_version);
+    let engine = |group, name| junit_artifact(group, name, &engine_version);
 
     let mut harness = Harness::default();
     let mut wanted = Vec::new();
     let mut on_platform = platform.is_some();
     if find("junit-jupiter-api").is_some() {
         // Surefire supplies the engine to projects that depend on the API alone.
-        wanted.push(junit_artifact(
-            "org.junit.jupiter",
-            "junit-jupiter-engine",
-            &engine_version,
-        ));
+        wanted.push(engine("org.junit.jupiter", "junit-jupiter-engine"));
     }
     if let Some((jar, version)) = find("junit").or(find("junit-dep")) {
         let needed = if engines {
@@ -119,11 +114,7 @@ fn harness(class_path: &[PathBuf], engines: bool) -> Harness {
             harness.additions.extend([JUNIT_4, HAMCREST]);
         }
         if engines {
-            wanted.push(junit_artifact(
-                "org.junit.vintage",
-                "junit-vintage-engine",
-                &engine_version,
-            ));
+            wanted.push(engine("org.junit.vintage", "junit-vintage-engine"));
             on_platform = true;
         }
     }
@@ -147,11 +138,8 @@ fn harness(class_path: &[PathBuf], engines: bool) -> Harness {
             .extend(parts.map(|name| junit_artifact("org.junit.platform", name, platform_version)));
         wanted.extend([OPENTEST, PLATFORM_PLUGIN]);
     }
-    harness.additions.extend(
-        wanted
-            .into_iter()
-            .filter(|artifact| find(artifact.name).is_none()),
-    );
+    wanted.retain(|artifact| find(artifact.name).is_none());
+    harness.additions.extend(wanted);
     harness
 }
 

@@ -12,8 +12,9 @@ use walkdir::WalkDir;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::Toolkit;
+use super::frameworks::PIT_CORE;
 use crate::files::{cache_folder, content_hash, stamped, sweep_drafts};
-use crate::jvm::process::log::Log;
+use crate::jvm::process::launcher::is_named;
 use crate::jvm::sandbox::GuardFiles;
 use crate::jvm::{Monitor, process, write_file};
 
@@ -37,6 +38,10 @@ const FILTER_SERVICE: (&str, &str) = (
     "META-INF/services/org.junit.platform.launcher.PostDiscoveryFilter",
     "simfl.filter.ReportedTests\n",
 );
+const DOES_NOT_COMPILE: [&str; 2] = [
+    "its source does not compile with this JDK:",
+    "It needs Java 11 or newer.",
+];
 /// The file that holds a hash of all the others.
 const CHECKSUM: &str = "checksum";
 /// No compilation takes this long, so an unfinished one of this age was killed.
@@ -56,15 +61,21 @@ impl Installation {
         self.0.join("service")
     }
 
-    /// The guard for inside a JVM. Its hooks use the bytecode library in PIT's jar.
+    /// Its classes, with PIT's jar for the mutators and the bytecode library that they use.
+    pub fn class_path(&self, toolkit: &Toolkit) -> Vec<PathBuf> {
+        let pit_core = toolkit.pit_jars.iter().find(|jar| PIT_CORE.is_at(jar));
+        [self.classes()]
+            .into_iter()
+            .chain(pit_core.cloned())
+            .collect()
+    }
+
+    /// The guard for inside a JVM.
     pub fn guard(&self, toolkit: &Toolkit) -> GuardFiles {
         GuardFiles {
             agent: self.0.join(AGENTS[1].0),
             boot_classes: self.0.join("boot"),
-            hooks: [self.classes()]
-                .into_iter()
-                .chain(toolkit.pit_core().cloned())
-                .collect(),
+            hooks: self.class_path(toolkit),
         }
     }
 
@@ -82,16 +93,16 @@ impl Installation {
         monitor: &Monitor,
     ) -> Result<Self> {
         let java = dunce::canonicalize(java)?;
-        let platform = toolkit.class_path.iter().filter(|jar| is_platform_jar(jar));
+        let jars = toolkit.class_path.iter();
+        let platform = jars.filter(|jar| is_named(jar, "junit-platform-"));
         let libraries: Vec<&PathBuf> = toolkit.pit_jars.iter().chain(platform).collect();
 
         let mut files = source_files(&SOURCES);
-        if !libraries.iter().any(|jar| is_launcher_jar(jar)) {
-            files.retain(|file| {
-                !NEED_THE_PLATFORM
-                    .iter()
-                    .any(|package| file.path().starts_with(package))
-            });
+        let is_launcher = |jar: &&PathBuf| is_named(jar, "junit-platform-launcher-");
+        if !libraries.iter().any(is_launcher) {
+            for package in NEED_THE_PLATFORM {
+                files.retain(|file| !file.path().starts_with(package));
+            }
         }
 
         let mut hasher = Xxh3::new();
@@ -108,13 +119,8 @@ impl Installation {
         monitor.announce("Compiling simfl's runner, this once".to_owned());
         sweep_drafts(&folder, ABANDONED);
         let draft = tempfile::tempdir_in(&folder)?;
-        Self(draft.path().to_owned()).compile(
-            &java,
-            &files,
-            &libraries,
-            &work_dir.join("javac.log"),
-            monitor,
-        )?;
+        let log = work_dir.join("javac.log");
+        Self(draft.path().to_owned()).compile(&java, &files, &libraries, &log, monitor)?;
         // Another simfl may have got there first, or a cleaner of caches may have left a part.
         if !installed.is_whole() {
             let _ = fs::remove_dir_all(&installed.0);
@@ -130,12 +136,8 @@ impl Installation {
 
     fn checksum(&self) -> String {
         let mut hasher = Xxh3::new();
-        for file in WalkDir::new(&self.0)
-            .min_depth(1)
-            .sort_by_file_name()
-            .into_iter()
-            .flatten()
-        {
+        let walk = WalkDir::new(&self.0).min_depth(1).sort_by_file_name();
+        for file in walk.into_iter().flatten() {
             if file.file_name() != CHECKSUM {
                 (file.file_name(), content_hash(file.path()).ok()).hash(&mut hasher);
             }
@@ -155,17 +157,14 @@ impl Installation {
         SOURCES.extract(&sources)?;
         fs::create_dir(self.classes())?;
         let mut javac = jdk_tool(java, "javac")?;
-        javac
-            .args(["-proc:none", "-nowarn", "-encoding", "UTF-8", "-d"])
-            .arg(self.classes());
+        javac.args(["-proc:none", "-nowarn", "-encoding", "UTF-8"]);
+        javac.arg("-d").arg(self.classes());
         // Joining strings without invokedynamic spares every new JVM a slow start.
         javac.arg("-XDstringConcat=inline");
-        javac
-            .arg("-classpath")
-            .arg(env::join_paths(libraries)?)
-            .current_dir(&sources);
+        javac.arg("-classpath").arg(env::join_paths(libraries)?);
+        javac.current_dir(&sources);
         javac.args(files.iter().map(|file| file.path()));
-        run_tool(javac, log, monitor)?;
+        process::run_to_success(javac, log, monitor, DOES_NOT_COMPILE)?;
 
         for package in ON_BOOT_PATH {
             let boot = self.0.join("boot").join(package);
@@ -184,22 +183,10 @@ impl Installation {
             write_file(&manifest, text)?;
             let mut jar = jdk_tool(java, "jar")?;
             jar.arg("cfm").arg(self.0.join(name)).arg(&manifest);
-            run_tool(jar, log, monitor)?;
+            process::run_to_success(jar, log, monitor, DOES_NOT_COMPILE)?;
         }
         write_file(&self.0.join(CHECKSUM), &self.checksum())
     }
-}
-
-fn is_launcher_jar(jar: &Path) -> bool {
-    jar.file_name().is_some_and(|name| {
-        name.to_string_lossy()
-            .starts_with("junit-platform-launcher-")
-    })
-}
-
-fn is_platform_jar(jar: &Path) -> bool {
-    jar.file_name()
-        .is_some_and(|name| name.to_string_lossy().starts_with("junit-platform-"))
 }
 
 /// Makes the runner's folder in the user's cache, and tries out that a file can be written there.
@@ -208,16 +195,6 @@ fn writable_cache() -> Option<PathBuf> {
     fs::create_dir_all(&folder).ok()?;
     tempfile::tempfile_in(&folder).ok()?;
     Some(folder)
-}
-
-fn run_tool(command: Command, log: &Path, monitor: &Monitor) -> Result<()> {
-    if process::run(command, log, monitor)?.success() {
-        return Ok(());
-    }
-    Err(Log::read(log).error(
-        "its source does not compile with this JDK:",
-        "It needs Java 11 or newer.",
-    ))
 }
 
 fn jdk_tool(java: &Path, name: &str) -> Result<Command> {

@@ -37,22 +37,12 @@ impl Toolkit {
         let (additions, pit_jars): (Vec<_>, Vec<_>) = jars(build, module, &artifacts, monitor)?
             .into_iter()
             .partition(is_addition);
-        let kept = module
-            .jvm
-            .class_path
-            .iter()
-            .filter(|entry| harness.removal.as_ref() != Some(entry));
+        let own = module.jvm.class_path.iter();
+        let kept = own.filter(|entry| harness.removal.as_ref() != Some(entry));
         Ok(Self {
             pit_jars,
             class_path: kept.cloned().chain(additions).collect(),
         })
-    }
-
-    /// The one of PIT's jars that makes mutants, and depends on nothing.
-    pub fn pit_core(&self) -> Option<&PathBuf> {
-        self.pit_jars
-            .iter()
-            .find(|jar| frameworks::PIT_CORE.is_at(jar))
     }
 }
 
@@ -68,11 +58,11 @@ fn jars(
         .unwrap_or_else(|| build.work_dir.clone())
         .join("jars");
     let answer = folder.join(format!("{:016x}.json", xxh3_64(question.as_bytes())));
-    let known = fs::read(&answer)
-        .ok()
-        .and_then(|json| serde_json::from_slice::<Vec<PathBuf>>(checked_if_summed(&json)?).ok());
-    if let Some(jars) =
-        known.filter(|jars| !jars.is_empty() && jars.iter().all(|jar| jar.is_file()))
+    if let Ok(file) = fs::read(&answer)
+        && let Some(json) = checked_if_summed(&file)
+        && let Ok(jars) = serde_json::from_slice::<Vec<PathBuf>>(json)
+        && !jars.is_empty()
+        && jars.iter().all(|jar| jar.is_file())
     {
         return Ok(jars);
     }

@@ -99,11 +99,8 @@ impl Project {
 
     /// The name of its root folder, to show to the user.
     pub fn name(&self) -> String {
-        self.root
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned()
+        let name = self.root.file_name().unwrap_or_default();
+        name.to_string_lossy().into_owned()
     }
 
     /// Searches the project for its modules, and works out where their inputs are.
@@ -114,21 +111,17 @@ impl Project {
         } else {
             0
         };
-        let walk = WalkDir::new(&self.root)
+        let searched: Vec<PathBuf> = WalkDir::new(&self.root)
             .max_depth(depth)
             .follow_links(true)
             .sort_by_file_name()
-            .into_iter();
-        let searched: Vec<PathBuf> = walk
+            .into_iter()
             .filter_entry(may_hold_modules)
             .flatten()
             .map(DirEntry::into_path)
             .collect();
-        let modules: Vec<PathBuf> = searched
-            .iter()
-            .filter(|folder| self.is_module(folder))
-            .cloned()
-            .collect();
+        let mut modules = searched.clone();
+        modules.retain(|folder| self.is_module(folder));
         let in_modules = |folders: &[&str]| in_each(&modules, folders);
 
         let mut reports = in_modules(&REPORT_FOLDERS);

@@ -64,12 +64,9 @@ fn expanded(text: &str, project: Node) -> Option<String> {
         let (name, after) = rest.split_once('}')?;
         let known = match name {
             "basedir" | "project.basedir" => ".",
-            "project.build.directory" => {
-                let build = child(project, "build");
-                build
-                    .and_then(|build| value(build, "directory"))
-                    .unwrap_or("target")
-            }
+            "project.build.directory" => child(project, "build")
+                .and_then(|build| value(build, "directory"))
+                .unwrap_or("target"),
             _ => value(child(project, "properties")?, name)?,
         };
         text = format!("{before}{known}{after}");

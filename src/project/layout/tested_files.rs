@@ -4,17 +4,15 @@ use std::path::PathBuf;
 
 use walkdir::WalkDir;
 
-use super::OUTPUT_FOLDERS;
+use super::{OUTPUT_FOLDERS, in_each};
 use crate::changes::BUILD_FILES;
 use crate::project::Layout;
 
 /// The files that set up the build, in all modules.
 pub fn build_files(layout: &Layout) -> Vec<PathBuf> {
-    let all = layout
-        .modules
-        .iter()
-        .flat_map(|module| BUILD_FILES.map(|name| module.join(name)));
-    all.filter(|path| path.is_file()).collect()
+    let mut files = in_each(&layout.modules, &BUILD_FILES);
+    files.retain(|path| path.is_file());
+    files
 }
 
 /// Every file that the tests may depend on: the sources, resources and build files.
@@ -35,11 +33,8 @@ pub fn tested_paths(layout: &Layout) -> Vec<PathBuf> {
 /// False for hidden files, editors' backups, and what a build made or fetched.
 fn is_own(entry: &walkdir::DirEntry, layout: &Layout) -> bool {
     let name = entry.file_name().to_string_lossy();
-    let is_output = OUTPUT_FOLDERS.contains(&&*name)
-        && layout
-            .modules
-            .iter()
-            .any(|module| entry.path().parent() == Some(module));
+    let is_in = |module: &PathBuf| entry.path().parent() == Some(module);
+    let is_output = OUTPUT_FOLDERS.contains(&&*name) && layout.modules.iter().any(is_in);
     entry.depth() == 0
         || !(name.starts_with('.') || name.ends_with('~') || name == "node_modules" || is_output)
 }

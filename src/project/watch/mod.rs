@@ -5,6 +5,7 @@
 
 mod watches;
 
+use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
@@ -42,12 +43,9 @@ pub enum Notice {
 /// Watches a project, and calls `tell` whenever its inputs or sources change. It blocks for as long as that returns
 /// true.
 pub fn watch(project: &Project, poll: bool, tell: impl Fn(Notice) -> bool) {
+    // This sender outlives the watcher, since without any the wait between two polls would end at once.
     let (sender, events) = mpsc::channel();
-    let mut watches = if poll {
-        None
-    } else {
-        Some(Watches::new(sender.clone()))
-    };
+    let mut watches = (!poll).then(|| Watches::new(sender.clone()));
     let (mut inputs, mut sources) = (None, Listing::new());
     let mut hints = Vec::new();
     let mut last_layout = None;
@@ -88,19 +86,14 @@ pub fn watch(project: &Project, poll: bool, tell: impl Fn(Notice) -> bool) {
         } else {
             (POLL_INTERVAL, 10)
         };
-        hints = next_burst(
-            &events,
-            interval.max(started.elapsed() * thrift).min(12 * interval),
-        );
+        let patience = (started.elapsed() * thrift).clamp(interval, 12 * interval);
+        hints = next_burst(&events, patience);
     }
 }
 
 fn touches_sources(hint: &notify::Event, layout: &Layout) -> bool {
-    hint.need_rescan()
-        || hint
-            .paths
-            .iter()
-            .any(|path| layout.sources.iter().any(|root| path.starts_with(root)))
+    let is_source = |path: &PathBuf| layout.sources.iter().any(|root| path.starts_with(root));
+    hint.need_rescan() || hint.paths.iter().any(is_source)
 }
 
 fn next_burst(events: &Receiver<notify::Event>, patience: Duration) -> Vec<notify::Event> {
@@ -119,28 +112,19 @@ fn next_burst(events: &Receiver<notify::Event>, patience: Duration) -> Vec<notif
 
 fn list_inputs(project: &Project, layout: &Layout) -> Listing {
     let mut listing = list_reports(&layout.reports);
-    listing.extend(
-        project
-            .matrices(layout)
-            .map(|(_, files)| files)
-            .unwrap_or_default(),
-    );
+    if let Ok((_, files)) = project.matrices(layout) {
+        listing.extend(files);
+    }
     listing.extend(stamped([Store::of_probe(&project.root).path().to_owned()]));
     listing.extend(stamped(project.named.coverage.clone()));
     listing
 }
 
 fn list_sources(layout: &Layout) -> Listing {
-    let entries = layout
-        .sources
-        .iter()
-        .flat_map(|root| WalkDir::new(root).follow_links(true).sort_by_file_name())
-        .flatten();
-    stamped(
-        entries
-            .map(walkdir::DirEntry::into_path)
-            .filter(|path| is_source_name(path)),
-    )
+    let walk = |root| WalkDir::new(root).follow_links(true).sort_by_file_name();
+    let entries = layout.sources.iter().flat_map(walk).flatten();
+    let paths = entries.map(walkdir::DirEntry::into_path);
+    stamped(paths.filter(|path| is_source_name(path)))
 }
 
 #[cfg(test)]

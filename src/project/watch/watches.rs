@@ -107,26 +107,14 @@ fn is_out_of_reach(error: &notify::Error) -> bool {
 }
 
 fn wanted(project: &Project, layout: &Layout) -> BTreeMap<PathBuf, RecursiveMode> {
-    let mut wanted: BTreeMap<PathBuf, RecursiveMode> = layout
-        .searched
-        .iter()
-        .map(|folder| (folder.clone(), RecursiveMode::NonRecursive))
-        .collect();
-    let store = Store::of(&project.root).path().to_owned();
-    let named = project
-        .named
-        .matrix
-        .iter()
-        .chain(&project.named.coverage)
-        .chain([&store]);
-    let mut targets: Vec<PathBuf> = layout
-        .reports
-        .iter()
-        .chain(&layout.sources)
-        .chain(&layout.pit_folders)
-        .chain(named)
-        .cloned()
-        .collect();
+    let mut wanted = BTreeMap::new();
+    for folder in &layout.searched {
+        wanted.insert(folder.clone(), RecursiveMode::NonRecursive);
+    }
+    let mut targets = [&layout.reports[..], &layout.sources, &layout.pit_folders].concat();
+    targets.extend_from_slice(&project.named.matrix);
+    targets.extend(project.named.coverage.clone());
+    targets.push(Store::of(&project.root).path().to_owned());
     // What a link leads to can be deleted and made again without any event beside the link.
     let led_to: Vec<PathBuf> = targets
         .iter()
@@ -135,14 +123,13 @@ fn wanted(project: &Project, layout: &Layout) -> BTreeMap<PathBuf, RecursiveMode
     targets.extend(led_to.iter().cloned());
     for target in &targets {
         let above = target.ancestors().skip(1).filter(|folder| folder.is_dir());
-        let reach = if target.starts_with(&project.root) {
-            usize::MAX
+        let on_the_way: Vec<&Path> = if target.starts_with(&project.root) {
+            above
+                .take_while(|folder| Some(*folder) != project.root.parent())
+                .collect()
         } else {
-            2
+            above.take(2).collect()
         };
-        let on_the_way = above
-            .take(reach)
-            .take_while(|folder: &&Path| Some(*folder) != project.root.parent() || reach == 2);
         for folder in on_the_way {
             wanted
                 .entry(folder.to_owned())

@@ -25,11 +25,8 @@ pub struct GreenFile {
 impl GreenFile {
     pub fn open(project: &Project) -> Self {
         let named = &project.named;
-        let is_own = named.matrix.is_empty()
-            && named
-                .reports
-                .iter()
-                .all(|path| path.starts_with(&project.root));
+        let is_inside = |path: &PathBuf| path.starts_with(&project.root);
+        let is_own = named.matrix.is_empty() && named.reports.iter().all(is_inside);
         // Other source folders give other files, which would all look new or deleted.
         let name = match &named.sources[..] {
             [] => "history".to_owned(),
@@ -56,13 +53,9 @@ impl GreenFile {
     pub fn read_if_changed(&mut self) {
         let listing = stamped(self.path());
         if listing != self.listing {
-            let bytes = self
-                .path()
-                .filter(|path| path.is_file())
-                .and_then(|path| fs::read(path).ok());
-            self.record = bytes
-                .and_then(|bytes| GreenRecord::from_bytes(&bytes))
-                .unwrap_or_default();
+            let file = self.path().filter(|path| path.is_file());
+            let record = file.and_then(|file| GreenRecord::from_bytes(&fs::read(file).ok()?));
+            self.record = record.unwrap_or_default();
             self.listing = listing;
         }
     }

@@ -103,12 +103,8 @@ impl Workspace {
                     missing.display()
                 );
             }
-            self.sources = Some(Arc::new(
-                self.sources
-                    .take()
-                    .unwrap_or_default()
-                    .scan(&layout.sources),
-            ));
+            let known = self.sources.take().unwrap_or_default();
+            self.sources = Some(Arc::new(known.scan(&layout.sources)));
         }
         let sources = self.sources.clone().unwrap_or_default();
 
@@ -202,11 +198,8 @@ impl Workspace {
     /// Whether today's main sources are those of the last green run, as far as that is on record.
     pub fn is_as_when_green(&self, sources: &Sources) -> bool {
         let no_baseline = ProjectState::default();
-        !Drift::between(
-            &self.green.record.reference(&no_baseline).files.main,
-            sources,
-        )
-        .has_changed_files()
+        let green = self.green.record.reference(&no_baseline);
+        !Drift::between(&green.files.main, sources).has_changed_files()
     }
 
     /// Returns whether a baseline was read.
@@ -262,11 +255,7 @@ impl Workspace {
             return Ok(None);
         };
         let listing = stamped([path.clone()]);
-        if self
-            .coverage
-            .as_ref()
-            .is_none_or(|(known, _)| *known != listing)
-        {
+        if self.coverage.as_ref().map(|(known, _)| known) != Some(&listing) {
             self.coverage = Some((listing, Arc::new(read_coverage(path)?)));
         }
         Ok(self.coverage.as_ref().map(|(_, coverage)| coverage.clone()))

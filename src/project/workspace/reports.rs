@@ -68,11 +68,8 @@ fn is_wanted(entry: &walkdir::DirEntry) -> bool {
 /// TestNG writes its results up to three times, in spellings that differ, and Surefire adds its own. Files of
 /// another time are from another run, and no copies.
 fn without_testng_copies(mut files: Listing) -> Listing {
-    let own: Listing = files
-        .iter()
-        .filter(|(file, _)| file.ends_with("testng-results.xml"))
-        .cloned()
-        .collect();
+    let is_own = |(file, _): &&(PathBuf, Stamp)| file.ends_with("testng-results.xml");
+    let own: Listing = files.iter().filter(is_own).cloned().collect();
     for (results, Stamp { written, .. }) in own {
         let Some(folder) = results.parent() else {
             continue;
@@ -87,14 +84,14 @@ fn without_testng_copies(mut files: Listing) -> Listing {
         let has_surefires = files
             .iter()
             .any(|file| is_copy(file) && is_surefires(&file.0));
-        files.retain(|file| {
-            !is_copy(file)
-                || if has_surefires {
-                    is_surefires(&file.0)
-                } else {
-                    file.0 == results
-                }
-        });
+        let is_kept = |file: &Path| {
+            if has_surefires {
+                is_surefires(file)
+            } else {
+                file == results
+            }
+        };
+        files.retain(|file| !is_copy(file) || is_kept(&file.0));
     }
     files
 }
@@ -161,11 +158,8 @@ impl ReportCache {
         let (mut reports, mut faults, mut warnings, mut is_settling) =
             (Vec::<Arc<Report>>::new(), Vec::new(), Vec::new(), false);
         for (_, cached) in &current {
-            let is_young = cached
-                .stamp
-                .written
-                .elapsed()
-                .is_ok_and(|age| age < WRITING_TIME);
+            let age = cached.stamp.written.elapsed();
+            let is_young = age.is_ok_and(|age| age < WRITING_TIME);
             match &cached.result {
                 Ok(report) => reports.push(report.clone()),
                 Err(error) if patient && is_young && error.problem.may_be_unfinished() => {
@@ -199,25 +193,21 @@ impl ReportCache {
 }
 
 fn refreshed(old: Option<Cached>, path: PathBuf, stamp: Stamp) -> Cached {
-    match old {
-        Some(same) if same.stamp == stamp => same,
-        old => {
-            let result = read_report(&path).map(|results| {
-                Arc::new(Report {
-                    path,
-                    written: stamp.written,
-                    results,
-                })
-            });
-            let last_whole = old
-                .and_then(|old| old.result.ok().or(old.last_whole))
-                .filter(|_| result.is_err());
-            Cached {
-                stamp,
-                result,
-                last_whole,
-            }
-        }
+    let before = match old {
+        Some(same) if same.stamp == stamp => return same,
+        old => old.and_then(|old| old.result.ok().or(old.last_whole)),
+    };
+    let result = read_report(&path).map(|results| {
+        Arc::new(Report {
+            path,
+            written: stamp.written,
+            results,
+        })
+    });
+    Cached {
+        stamp,
+        last_whole: before.filter(|_| result.is_err()),
+        result,
     }
 }
 
@@ -233,10 +223,7 @@ fn crash_among(files: &Listing, newest: Option<SystemTime>) -> Option<String> {
             return Some(format!(
                 "{}: Gradle has started these tests and written no results. They are still running, or their JVM \
                  exited. See the build's output.",
-                path.parent()
-                    .and_then(Path::parent)
-                    .unwrap_or(path)
-                    .display()
+                path.ancestors().nth(2).unwrap_or(path).display()
             ));
         }
         if newest.is_none_or(|newest| stamp.written + DUMP_LEAD >= newest)

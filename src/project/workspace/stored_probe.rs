@@ -18,10 +18,9 @@ impl StoredProbe {
     /// run on other files, or the baseline is measured again. One that cannot be read is as good as none.
     pub fn refresh(&mut self, project: &Project, layout: &Layout, reports: &Listing) {
         let store = Store::of_probe(&project.root);
-        let stamp = stamped([store.path().to_owned()])
-            .pop()
-            .map(|(_, stamp)| stamp);
-        let stamp = stamp.filter(|_| project.named.matrix.is_empty());
+        let file = stamped([store.path().to_owned()]).pop();
+        let is_own = project.named.matrix.is_empty();
+        let stamp = file.filter(|_| is_own).map(|(_, stamp)| stamp);
         if self.read.as_ref().map(|(known, _)| *known) != stamp {
             self.read =
                 stamp.and_then(|stamp| Some((stamp, store.load(Detail::ForRanking).ok()??)));
@@ -34,18 +33,14 @@ impl StoredProbe {
 
     /// The probe, if there is one and it still applies.
     pub fn in_force(&self) -> Option<&Baseline> {
-        self.read
-            .as_ref()
-            .filter(|_| self.is_in_force)
-            .map(|(_, probe)| probe)
+        let (_, probe) = self.read.as_ref()?;
+        self.is_in_force.then_some(probe)
     }
 
     /// The stamp of the probe's file, while the probe is in force.
     pub fn stamp(&self) -> Option<Stamp> {
-        self.read
-            .as_ref()
-            .filter(|_| self.is_in_force)
-            .map(|(stamp, _)| *stamp)
+        let (stamp, _) = self.read.as_ref()?;
+        self.is_in_force.then_some(*stamp)
     }
 }
 

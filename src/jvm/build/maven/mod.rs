@@ -15,8 +15,7 @@ use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 
-use super::module::Repositories;
-use super::module::{MainClasses, Module};
+use super::module::{MainClasses, Module, Repositories};
 use crate::jvm::build::Tests;
 use crate::jvm::process::log::Log;
 use crate::jvm::{Build, Monitor, process, read_file};
@@ -76,11 +75,9 @@ pub fn modules(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Mod
             });
         }
     }
-    if runs.iter().any(|run| lacks_class_path(run, tests)) {
-        let found = dependencies::of_modules(build, &poms, monitor)?;
-        for run in runs.iter_mut().filter(|run| lacks_class_path(run, tests)) {
-            run.dependencies = found.of(run.pom)?;
-        }
+    let lacking = Vec::from_iter(runs.iter_mut().filter(|run| lacks_class_path(run, tests)));
+    if !lacking.is_empty() {
+        dependencies::fill_in(build, &poms, lacking, monitor)?;
     }
     let all_code: Vec<MainClasses> = poms.iter().map(|pom| pom.code(&build.root)).collect();
     Ok(runs.iter().map(|run| run.module(&all_code)).collect())

@@ -52,19 +52,13 @@ pub static MISSING: Element = Element {
 
 impl Element {
     fn from_node(node: Node) -> Element {
-        let text: String = node
-            .children()
-            .filter(Node::is_text)
-            .filter_map(|child| child.text())
-            .collect();
+        let texts = node.children().filter(Node::is_text);
+        let text: String = texts.filter_map(|child| child.text()).collect();
+        let elements = node.children().filter(Node::is_element);
         Element {
             name: node.tag_name().name().to_owned(),
             text: text.trim().to_owned(),
-            children: node
-                .children()
-                .filter(Node::is_element)
-                .map(Element::from_node)
-                .collect(),
+            children: elements.map(Element::from_node).collect(),
         }
     }
 
@@ -84,16 +78,8 @@ impl Element {
     /// The items of a child that is a list. Maven takes a list either as child elements or as text with commas.
     pub fn list(&self, name: &str) -> Vec<String> {
         let list = self.child(name);
-        let items = list
-            .children
-            .iter()
-            .map(|item| item.text.as_str())
-            .chain(list.text.split(','));
-        items
-            .map(str::trim)
-            .filter(|item| !item.is_empty())
-            .map(String::from)
-            .collect()
+        let children = list.children.iter().map(|item| item.text.as_str());
+        items(children.chain(list.text.split(',')))
     }
 
     /// The entries of a child that maps names to texts, as `<properties>` does.
@@ -104,6 +90,12 @@ impl Element {
             .map(|entry| (entry.name.clone(), entry.text.clone()))
             .collect()
     }
+}
+
+/// The items of a list, trimmed and without the empty ones.
+pub fn items<'a>(texts: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let items = texts.map(str::trim).filter(|item| !item.is_empty());
+    items.map(String::from).collect()
 }
 
 /// Reads each module's POM from the output of `help:effective-pom`. The root is `projects` for a build with several
@@ -167,17 +159,12 @@ impl Pom {
 
     /// Where the module's compiled code lies, and which of it the project wants PIT to mutate.
     pub fn code(&self, root: &Path) -> MainClasses {
-        let Pom {
-            group,
-            artifact,
-            version,
-            ..
-        } = self;
+        let (artifact, version) = (&self.artifact, &self.version);
         // Where Maven 4 keeps the jars that modules get from each other.
         let shared = root
             .join("target")
             .join("project-local-repo")
-            .join(group)
+            .join(&self.group)
             .join(artifact)
             .join(version);
         MainClasses {
@@ -215,10 +202,8 @@ fn surefire(plugin: &Element) -> TestPlugin {
 
 fn failsafe(plugin: &Element) -> Option<TestPlugin> {
     let executions = executions(plugin, |execution| {
-        execution
-            .list("goals")
-            .iter()
-            .any(|goal| goal == "integration-test")
+        let goals = execution.list("goals");
+        goals.iter().any(|goal| goal == "integration-test")
     });
     (!executions.is_empty()).then_some(TestPlugin {
         name: "failsafe",

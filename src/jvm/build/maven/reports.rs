@@ -54,11 +54,8 @@ fn is_fresh(entry: &DirEntry, started: SystemTime) -> bool {
 
 fn read_properties(file: &Path) -> Option<Properties> {
     let mut head = Vec::new();
-    File::open(file)
-        .ok()?
-        .take(HEAD_BYTES)
-        .read_to_end(&mut head)
-        .ok()?;
+    let file = File::open(file).ok()?;
+    file.take(HEAD_BYTES).read_to_end(&mut head).ok()?;
     parse_properties(&String::from_utf8_lossy(&head))
 }
 
@@ -71,10 +68,8 @@ fn suite_name(file: &Path) -> Option<&str> {
 
 fn parse_properties(report: &str) -> Option<Properties> {
     let (_, rest) = report.split_once("<properties>")?;
-    let xml = format!(
-        "<properties>{}</properties>",
-        rest.split_once("</properties>")?.0
-    );
+    let (inside, _) = rest.split_once("</properties>")?;
+    let xml = format!("<properties>{inside}</properties>");
     let document = Document::parse(&xml).ok()?;
     let mut properties = Properties::new();
     for node in document.descendants() {

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{BUILD_CLASSPATH, class_path_arguments, command, read_class_path};
-use crate::jvm::process::log::Log;
 use crate::jvm::toolkit::frameworks::Artifact;
 use crate::jvm::{Build, Monitor, process, write_file};
 
@@ -17,27 +16,23 @@ pub fn resolve(
     monitor: &Monitor,
 ) -> Result<Vec<PathBuf>> {
     let scratch = build.scratch_dir()?;
-    let (pom_file, jars_file) = (
-        scratch.path().join("pom.xml"),
-        scratch.path().join("jars.txt"),
-    );
+    let pom_file = scratch.path().join("pom.xml");
+    let jars_file = scratch.path().join("jars.txt");
     write_file(&pom_file, &pom(repositories, artifacts))?;
 
     let mut command = command(build)?;
     command
         .arg("--file")
         .arg(pom_file)
-        .args(class_path_arguments(&jars_file));
-    command
+        .args(class_path_arguments(&jars_file))
         .args(download_arguments(&build.options.build_args))
         .arg(BUILD_CLASSPATH);
     let log = build.work_dir.join("resolve.log");
-    if !process::run(command, &log, monitor)?.success() {
-        return Err(Log::read(&log).error(
-            "Maven could not get PIT:",
-            "Check that Maven is online and can reach Maven Central or a mirror of it.",
-        ));
-    }
+    let failure = [
+        "Maven could not get PIT:",
+        "Check that Maven is online and can reach Maven Central or a mirror of it.",
+    ];
+    process::run_to_success(command, &log, monitor, failure)?;
     read_class_path(&jars_file)
 }
 

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::{Path, PathBuf};
 
-use super::pom::{Element, MISSING, Pom, TestPlugin};
+use super::pom::{Element, MISSING, Pom, TestPlugin, items};
 use super::{split_class_path, testng_suites};
 use crate::formats::{limits, read_text};
 use crate::jvm::build::module::{MainClasses, Module, Repositories, TestJvm, without_repeats};
@@ -68,22 +68,20 @@ impl Execution<'_> {
         let working_dir = self
             .setting("workingDirectory")
             .map(|path| self.dir.join(self.expand(path)));
-        let environment = self.configuration().map("environmentVariables");
+        let mut environment = self.configuration().map("environmentVariables");
+        for value in environment.values_mut() {
+            *value = self.expand(value);
+        }
+        // The report knows about toolchains, which the POM only hints at.
+        let java_home = self.reported.get("java.home");
         let mut jvm = TestJvm {
-            // The report knows about toolchains, which the POM only hints at.
-            java: self
-                .reported
-                .get("java.home")
-                .map(|home| launcher::in_home(Path::new(home))),
+            java: java_home.map(|home| launcher::in_home(Path::new(home))),
             working_dir: working_dir
                 .filter(|dir| dir.is_dir())
                 .unwrap_or_else(|| self.dir.to_path_buf()),
             class_path: self.class_path(),
             args: self.jvm_args(),
-            environment: environment
-                .into_iter()
-                .map(|(name, value)| (name, self.expand(&value)))
-                .collect(),
+            environment,
             included_groups: self.groups("groups"),
             excluded_groups: self.groups("excludedGroups"),
             excluded_tests: self.pom.pit.list("excludedTestClasses"),
@@ -106,15 +104,7 @@ impl Execution<'_> {
 
     /// The items of a setting that lists groups with commas.
     fn groups(&self, name: &str) -> Vec<String> {
-        let groups = self
-            .setting(name)
-            .unwrap_or_default()
-            .split(',')
-            .map(str::trim);
-        groups
-            .filter(|group| !group.is_empty())
-            .map(String::from)
-            .collect()
+        items(self.setting(name).unwrap_or_default().split(','))
     }
 
     /// Newer versions of Surefire report the very class path, with all that the POM adds and excludes.
@@ -122,12 +112,8 @@ impl Execution<'_> {
         let reported = |name| self.reported.get(name).map(|paths| split_class_path(paths));
         let mut entries = vec![self.pom.test_class_dir.clone(), self.pom.class_dir.clone()];
         if let Some(class_path) = reported(REPORTED_CLASS_PATH) {
-            entries.extend(
-                reported("jdk.module.path")
-                    .into_iter()
-                    .flatten()
-                    .chain(class_path),
-            );
+            entries.extend(reported("jdk.module.path").unwrap_or_default());
+            entries.extend(class_path);
         } else {
             let additional = self.configuration().list("additionalClasspathElements");
             entries.extend(self.dependencies.iter().cloned());
@@ -137,23 +123,34 @@ impl Execution<'_> {
     }
 
     fn jvm_args(&self) -> Vec<String> {
+        let mut args = Vec::new();
+        if self.setting("enableAssertions") != Some("false") {
+            args.push("-ea".to_owned());
+        }
+        for (name, value) in self.system_properties() {
+            args.push(format!("-D{name}={}", self.expand(&value)));
+        }
+        let line = self.expand(self.setting("argLine").unwrap_or_default());
+        args.extend(launcher::split_arg_line(&line));
+        args.extend(self.pom.pit.list("jvmArgs"));
+        // What is still unknown was to be set by a plugin, nearly always for a coverage agent.
+        args.retain(|arg| placeholder(arg).is_none());
+        args
+    }
+
+    /// Of two sources for one property, the later one here wins.
+    fn system_properties(&self) -> Properties {
         let configuration = self.configuration();
         let mut properties = Properties::from([("basedir".into(), self.dir.display().to_string())]);
         // PIT is run with UTF-8 for the sake of its report, and would pass that on to the tests.
-        properties.extend(
-            self.reported
-                .get("file.encoding")
-                .map(|c| ("file.encoding".into(), c.clone())),
-        );
-        let platform_parameters = configuration
-            .child("properties")
-            .child("configurationParameters");
-        let parameters = platform_parameters
-            .text
-            .lines()
-            .filter_map(|line| line.split_once('='));
-        properties
-            .extend(parameters.map(|(name, value)| (name.trim().into(), value.trim().into())));
+        if let Some(encoding) = self.reported.get("file.encoding") {
+            properties.insert("file.encoding".into(), encoding.clone());
+        }
+        let of_platform = configuration.child("properties");
+        let lines = of_platform.child("configurationParameters").text.lines();
+        for (name, value) in lines.filter_map(|line| line.split_once('=')) {
+            properties.insert(name.trim().into(), value.trim().into());
+        }
         let old_style = configuration.child("systemProperties").children.iter();
         properties.extend(
             old_style.filter_map(|p| Some((p.value("name")?.into(), p.value("value")?.into()))),
@@ -161,31 +158,14 @@ impl Execution<'_> {
         properties.extend(self.properties_from_file().unwrap_or_default());
         properties.extend(configuration.map("systemPropertyVariables"));
         properties.extend(self.user_properties.clone());
-
-        let mut args = Vec::new();
-        if self.setting("enableAssertions") != Some("false") {
-            args.push("-ea".to_owned());
-        }
-        args.extend(
-            properties
-                .iter()
-                .map(|(name, value)| format!("-D{name}={}", self.expand(value))),
-        );
-        args.extend(launcher::split_arg_line(
-            &self.expand(self.setting("argLine").unwrap_or_default()),
-        ));
-        args.extend(self.pom.pit.list("jvmArgs"));
-        // What is still unknown was to be set by a plugin, nearly always for a coverage agent.
-        args.retain(|arg| placeholder(arg).is_none());
-        args
+        properties
     }
 
     fn properties_from_file(&self) -> Option<HashMap<String, String>> {
         let property = format!("{}.systemPropertiesFile", self.plugin.name);
         let configured = self.configuration().value("systemPropertiesFile");
-        let path = self
-            .dir
-            .join(self.expand(configured.or_else(|| self.property(&property))?));
+        let name = configured.or_else(|| self.property(&property))?;
+        let path = self.dir.join(self.expand(name));
         java_properties::read(BufReader::new(File::open(path).ok()?)).ok()
     }
 

@@ -21,11 +21,8 @@ pub fn groups(suites: &[String]) -> Groups {
         allow_dtd: true,
         ..ParsingOptions::default()
     };
-    let documents = Vec::from_iter(
-        suites
-            .iter()
-            .flat_map(|text| Document::parse_with_options(text, options())),
-    );
+    let parse = |text| Document::parse_with_options(text, options());
+    let documents = Vec::from_iter(suites.iter().map(String::as_str).flat_map(parse));
     let tests = documents
         .iter()
         .flat_map(|suite| children(suite.root_element(), "test"));
@@ -57,10 +54,8 @@ fn named(test: Node, rule: &'static str) -> BTreeSet<String> {
     let runs = sections().flat_map(|section| children(section, "run"));
     let mut names: BTreeSet<String> = runs.flat_map(|run| names_in(run, rule)).collect();
     for definition in sections().flat_map(|section| children(section, "define")) {
-        if definition
-            .attribute("name")
-            .is_some_and(|name| names.contains(name))
-        {
+        let name = definition.attribute("name");
+        if name.is_some_and(|name| names.contains(name)) {
             names.extend(names_in(definition, "include"));
         }
     }

@@ -17,11 +17,8 @@ impl ClassPathCopy {
     /// are.
     pub fn make(class_path: &[PathBuf], root: &Path, into: &Path) -> Result<Self> {
         let mut entries = Vec::new();
-        for (position, entry) in class_path
-            .iter()
-            .enumerate()
-            .filter(|(_, entry)| entry.exists())
-        {
+        let numbered = class_path.iter().enumerate();
+        for (position, entry) in numbered.filter(|(_, entry)| entry.exists()) {
             let place = match entry.strip_prefix(root) {
                 // Some tests tell where they run from by a name such as `target/test-classes`.
                 Ok(inside) if !inside.iter().any(|part| part == "..") => into.join(inside),

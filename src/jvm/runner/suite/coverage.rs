@@ -147,16 +147,10 @@ impl Suite {
     }
 
     fn is_hindered(&self, class: &str, reply: &Reply) -> bool {
-        let failures = reply
-            .covered
-            .iter()
-            .filter(|(_, failure)| failure.is_some());
-        let expected = self
-            .reported_failures
-            .get(top_level(class))
-            .copied()
-            .unwrap_or_default();
-        reply.was_denied || reply.health.is_dead() || failures.count() > expected
+        let expected = self.reported_failures.get(top_level(class));
+        reply.was_denied
+            || reply.health.is_dead()
+            || reply.failures() > expected.copied().unwrap_or(0)
     }
 
     /// `in_sandbox` is how the class ran there, if the tests are from a run outside.
@@ -205,11 +199,9 @@ impl Suite {
 }
 
 fn limits_for(clean: &Covered) -> Limits {
+    let steps = clean.steps.saturating_mul(STEP_FACTOR);
     Limits {
-        steps: clean
-            .steps
-            .saturating_mul(STEP_FACTOR)
-            .saturating_add(SPARE_STEPS),
+        steps: steps.saturating_add(SPARE_STEPS),
         time: (clean.set_up + clean.time) * TIME_FACTOR + SPARE_TIME,
     }
 }

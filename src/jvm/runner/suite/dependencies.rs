@@ -13,7 +13,6 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 use super::SecondRun;
 use crate::jvm::Monitor;
 use crate::jvm::runner::worker::Health;
-use crate::jvm::runner::worker::wire::Covered;
 use crate::jvm::runner::{Outcome, Suite};
 use crate::jvm::sandbox::Place;
 use crate::matrix::{TestId, TestSet, top_level};
@@ -81,23 +80,14 @@ impl Suite {
                 .iter()
                 .map(|&test| (self.tests[test as usize].unique_id.clone(), test))
                 .collect();
-            for (
-                Covered {
-                    unique_id,
-                    time,
-                    points: hit,
-                    ..
-                },
-                failure,
-            ) in reply.covered
-            {
-                let Some(&number) = by_id.get(&unique_id) else {
+            for (covered, failure) in reply.covered {
+                let Some(&number) = by_id.get(&covered.unique_id) else {
                     continue;
                 };
                 let test = &mut self.tests[number as usize];
                 if Outcome::of(test.failure.as_deref(), failure.as_ref()) == Outcome::Survived {
-                    test.warm_time = test.warm_time.min(time);
-                    points.insert(number, hit.into_iter().collect());
+                    test.warm_time = test.warm_time.min(covered.time);
+                    points.insert(number, covered.points.into_iter().collect());
                 }
             }
         }
@@ -108,7 +98,10 @@ impl Suite {
     /// The tests that depend on any of these methods which run once, each given by the hash of its name. Each test
     /// class is run with the project's classes loaded anew, which shows all that it needs.
     pub fn tests_needing(&self, names: &[u64], monitor: &Monitor) -> Result<TestSet> {
-        let is_named = |point: &u32| self.starts_one_of(*point, names);
+        let is_named = |point: &u32| {
+            let code = self.inventory.code.get(point);
+            code.is_some_and(|code| names.contains(&code.name))
+        };
         if !self.hits.keys().any(is_named) {
             return Ok(TestSet::default());
         }
@@ -124,16 +117,9 @@ impl Suite {
             };
             own.use_fresh_loader();
             let reply = own.cover(class, monitor)?;
-            let reaches = reply
-                .covered
-                .iter()
-                .any(|(covered, _)| covered.points.iter().any(is_named));
-            let has_passed = reply
-                .covered
-                .iter()
-                .filter(|(_, failure)| failure.is_none())
-                .count()
-                == tests.len();
+            let mut points = reply.covered.iter().flat_map(|(test, _)| &test.points);
+            let reaches = points.any(is_named);
+            let has_passed = reply.covered.len() - reply.failures() == tests.len();
             if reaches || !has_passed {
                 needing = needing.with(tests);
             }
@@ -148,21 +134,11 @@ impl Suite {
         })
     }
 
-    /// Whether the point is at the start of a method whose name has one of these hashes.
-    fn starts_one_of(&self, point: u32, names: &[u64]) -> bool {
-        self.inventory
-            .code
-            .get(&point)
-            .is_some_and(|code| names.contains(&code.name))
-    }
-
     /// A hash of the code that a test runs every time, and of the libraries and the JVM that it runs on.
     pub fn dependencies_of(&self, test: usize) -> Option<u64> {
         let code = self.second_run.as_ref()?.dependencies[test];
-        Some(xxh3_64_with_seed(
-            &code.to_le_bytes(),
-            self.fingerprint.setting,
-        ))
+        let setting = self.fingerprint.setting;
+        Some(xxh3_64_with_seed(&code.to_le_bytes(), setting))
     }
 
     /// A hash of the change that a mutant makes, and of the method that it makes it to.
@@ -177,8 +153,11 @@ impl Suite {
     /// Whether some test reaches the mutant only in a JVM that has not run it before.
     pub fn runs_once(&self, mutant: usize) -> bool {
         let points = &self.inventory.mutants[mutant].points;
-        let once = self.second_run.as_ref().map(|second_run| &second_run.once);
-        once.is_some_and(|once| points.iter().any(|point| once.contains(point)))
+        points.iter().any(|point| self.is_hit_once(point))
+    }
+
+    fn is_hit_once(&self, point: &u32) -> bool {
+        matches!(&self.second_run, Some(second_run) if second_run.once.contains(point))
     }
 }
 
@@ -187,18 +166,11 @@ impl CodeHashes {
     pub fn of(suites: &[Suite]) -> Self {
         let mut today = Self::default();
         for suite in suites {
-            let test_classes: HashSet<&str> = suite
-                .classes
-                .iter()
-                .map(|(class, _)| top_level(class))
-                .collect();
-            let initialisers = suite
-                .inventory
-                .code
-                .values()
-                .filter(|code| code.is_static_initialiser);
+            let test_classes =
+                HashSet::from_iter(suite.classes.iter().map(|(class, _)| top_level(class)));
+            let all = suite.inventory.code.values();
+            let initialisers = all.filter(|code| code.is_static_initialiser);
             let initialised: HashSet<&str> = initialisers.map(|code| &*code.class).collect();
-            let once = suite.second_run.as_ref().map(|second_run| &second_run.once);
             for (point, code) in &suite.inventory.code {
                 today.names.insert(code.name);
                 today.bodies.insert(code.body);
@@ -208,7 +180,7 @@ impl CodeHashes {
                 // The constants of a test class are part of each of its methods' hashes.
                 let is_local =
                     code.is_static_initialiser && test_classes.contains(top_level(&code.class));
-                if once.is_some_and(|once| once.contains(point)) && !is_local {
+                if suite.is_hit_once(point) && !is_local {
                     today.run_once.push((code.name, code.body));
                 }
             }

@@ -15,9 +15,9 @@ use foldhash::{HashMap, HashSet};
 use super::Variant;
 use super::inventory::Inventory;
 use super::worker::{Limits, Worker, Workers};
+use crate::jvm::Monitor;
 use crate::jvm::build::classes::Fingerprint;
 use crate::jvm::sandbox::Place;
-use crate::jvm::{Monitor, Tested};
 use crate::matrix::{Cause, Method, Qualifiers, TestName, TestSet, top_level, unqualified};
 
 /// One module, ready to be measured: its mutants, its tests with their coverage, and how to start its JVMs.
@@ -82,35 +82,6 @@ pub(super) struct SecondRun {
 }
 
 impl Suite {
-    /// A suite whose mutants are listed, and whose tests are still to be found by measuring coverage.
-    pub(super) fn new(
-        tested: &Tested,
-        inventory: Inventory,
-        fingerprint: Fingerprint,
-        workers: Box<dyn Workers>,
-        threads: usize,
-    ) -> Self {
-        let (tests, hits, classes) = Default::default();
-        let class_path = tested.module.jvm.class_path.iter();
-        Self {
-            name: tested.module.name.clone(),
-            qualifiers: tested.qualifiers.clone(),
-            inventory,
-            fingerprint,
-            tests,
-            hits,
-            second_run: None,
-            reported: Vec::new(),
-            reported_failures: tested.failures_by_class(),
-            folders: class_path.filter(|entry| entry.is_dir()).cloned().collect(),
-            classes,
-            workers,
-            threads,
-            only_methods: Vec::new(),
-            first_worker: Mutex::default(),
-        }
-    }
-
     /// Starts a JVM for this suite's tests.
     pub fn start_worker(&self, place: Place, monitor: &Monitor) -> Result<Box<dyn Worker>> {
         self.workers.start(place, &self.only_methods, monitor)
@@ -190,14 +161,10 @@ impl Suite {
 
 /// Those of the classes in which the tests are.
 pub(super) fn classes_of(tests: &[TestName], classes: &[String]) -> Vec<String> {
-    let mut holding = Vec::new();
-    for class in classes {
-        if tests
-            .iter()
-            .any(|test| top_level(unqualified(&test.class)) == top_level(class))
-        {
-            holding.push(class.clone());
-        }
-    }
-    holding
+    let holding: HashSet<&str> = tests
+        .iter()
+        .map(|test| top_level(unqualified(&test.class)))
+        .collect();
+    let is_holding = |class: &&String| holding.contains(top_level(class));
+    classes.iter().filter(is_holding).cloned().collect()
 }

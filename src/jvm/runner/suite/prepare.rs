@@ -4,15 +4,15 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::Mutex;
 
 use anyhow::{Context, Result, ensure};
+use foldhash::HashMap;
 
 use super::copy::ClassPathCopy;
 use super::{Suite, classes_of};
-use crate::jvm::build::classes;
-use crate::jvm::build::classes::Fingerprint;
+use crate::jvm::build::classes::{self, Fingerprint};
 use crate::jvm::pit::path_glob;
-use crate::jvm::process::log::Log;
 use crate::jvm::process::secrets::Secrets;
 use crate::jvm::process::{argument_file, launcher};
 use crate::jvm::runner::inventory::Inventory;
@@ -20,7 +20,7 @@ use crate::jvm::runner::worker::jvm::JvmWorkers;
 use crate::jvm::sandbox::ModuleSandbox;
 use crate::jvm::toolkit::install::Installation;
 use crate::jvm::toolkit::{Toolkit, frameworks};
-use crate::jvm::{Build, Module, Monitor, Tested, process, read_file, write_file};
+use crate::jvm::{Build, Module, Monitor, Tested, process, read_file};
 use crate::matrix::{TestName, top_level};
 
 /// Every swap throws compiled code away, so the optimising compiler costs more than it gives.
@@ -80,17 +80,14 @@ fn suite_of(
     monitor: &Monitor,
 ) -> Result<Suite> {
     let module = &tested.module;
-    let harness = frameworks::platform_harness(&module.jvm.class_path).with_context(|| {
-        format!(
-            "the tests of {} cannot run on the JUnit Platform",
-            module.name
-        )
-    })?;
+    let name = &module.name;
+    let harness = frameworks::platform_harness(&module.jvm.class_path)
+        .with_context(|| format!("the tests of {name} cannot run on the JUnit Platform"))?;
     let toolkit = Toolkit::of(build, module, &harness, monitor)?;
     let java = launcher::find(module.jvm.java.as_deref())?;
     let runner = Installation::for_jdk(&java, &toolkit, &build.work_dir, monitor)?;
 
-    monitor.announce(format!("Finding the mutants of {}", module.name));
+    monitor.announce(format!("Finding the mutants of {name}"));
     fs::create_dir_all(dir)?;
     let copy = ClassPathCopy::make(&toolkit.class_path, &build.root, &dir.join("copy"))?;
     let mut fingerprint = Fingerprint::of(&copy.class_path(), tested);
@@ -110,35 +107,37 @@ fn suite_of(
     }
 
     let (heap, threads) = heap_and_workers(module, inventory.memory, build.options.threads);
-    let guard = Ok(runner.guard(&toolkit));
-    let own_classes = [runner.classes()]
-        .into_iter()
-        .chain(toolkit.pit_core().cloned());
+    let (guard, folders) = (Ok(runner.guard(&toolkit)), copy.folder_pairs());
     let mut options = worker_options(module, &runner, heap);
     options.push(tested.write_results(dir)?);
     let workers = JvmWorkers {
-        sandbox: ModuleSandbox::new(
-            &build.sandbox,
-            &java,
-            &module.jvm,
-            copy.folder_pairs(),
-            guard,
-        ),
+        sandbox: ModuleSandbox::new(&build.sandbox, &java, &module.jvm, folders, guard),
         options,
-        class_path: copy.class_path().into_iter().chain(own_classes).collect(),
+        class_path: [copy.class_path(), runner.class_path(&toolkit)].concat(),
         folders: copy.folders(),
         included_tags: module.jvm.included_groups.clone(),
         excluded_tags: module.jvm.excluded_groups.clone(),
         secrets: Secrets::of(&module.jvm),
         log: dir.join("workers.log"),
     };
-    Ok(Suite::new(
-        tested,
+    let class_path = module.jvm.class_path.iter();
+    Ok(Suite {
+        name: module.name.clone(),
+        qualifiers: tested.qualifiers.clone(),
         inventory,
         fingerprint,
-        Box::new(workers),
+        tests: Vec::new(),
+        hits: HashMap::default(),
+        second_run: None,
+        folders: class_path.filter(|entry| entry.is_dir()).cloned().collect(),
+        reported: Vec::new(),
+        reported_failures: tested.failures_by_class(),
+        classes: Vec::new(),
+        workers: Box::new(workers),
         threads,
-    ))
+        only_methods: Vec::new(),
+        first_worker: Mutex::default(),
+    })
 }
 
 /// The copies of the folders that hold production code.
@@ -154,15 +153,9 @@ fn pit_arguments(
     copy: &ClassPathCopy,
     dir: &Path,
 ) -> Result<Vec<String>> {
-    let class_path_file = dir.join("class-path.txt");
-    write_file(
-        &class_path_file,
-        &launcher::class_path_file(&copy.class_path()),
-    )?;
-    let code_paths: Vec<String> = main_folders(module, copy)
-        .into_iter()
-        .map(path_glob)
-        .collect();
+    let class_path_file = launcher::write_class_path(dir, &copy.class_path())?;
+    let code_paths = Vec::from_iter(main_folders(module, copy).into_iter().map(path_glob));
+    let excluded = classes::excluded(&module.code, &build.options);
     let place = dir.display().to_string();
     let options = [
         ("reportDir", place.clone()),
@@ -171,10 +164,7 @@ fn pit_arguments(
         ("classPathFile", class_path_file.display().to_string()),
         ("mutableCodePaths", code_paths.join(",")),
         ("targetClasses", targets.join(",")),
-        (
-            "excludedClasses",
-            classes::excluded(&module.code, &build.options).join(","),
-        ),
+        ("excludedClasses", excluded.join(",")),
         ("mutators", build.options.mutators.join(",")),
     ];
     let given = options.iter().filter(|(_, value)| !value.is_empty());
@@ -191,38 +181,29 @@ fn instrument(
     dir: &Path,
     monitor: &Monitor,
 ) -> Result<Inventory> {
-    let (listing, arguments_file, log) = (
-        dir.join("mutants.txt"),
-        dir.join("prepare.args"),
-        dir.join("prepare.log"),
-    );
+    let (listing, arguments_file) = (dir.join("mutants.txt"), dir.join("prepare.args"));
     let mut arguments = vec![
         QUICK_COMPILER.to_owned(),
         "-Dfile.encoding=UTF-8".to_owned(),
-    ];
-    arguments.extend([
         "-classpath".to_owned(),
         launcher::joined(tools)?,
         "simfl.prepare.Prepare".to_owned(),
-    ]);
-    arguments.push(listing.display().to_string());
-    arguments.extend(
-        copy.folders()
-            .iter()
-            .map(|folder| folder.display().to_string()),
-    );
+        listing.display().to_string(),
+    ];
+    for folder in copy.folders() {
+        arguments.push(folder.display().to_string());
+    }
     arguments.push("--".to_owned());
     arguments.extend_from_slice(pit_arguments);
     argument_file::write(&arguments_file, &arguments, java)?;
 
     let mut command = Command::new(java);
     command.arg(format!("@{}", arguments_file.display()));
-    if !process::run(command, &log, monitor)?.success() {
-        return Err(Log::read(&log).error(
-            "it could not list the mutants:",
-            "Check --mutators and --target-classes.",
-        ));
-    }
+    let failure = [
+        "it could not list the mutants:",
+        "Check --mutators and --target-classes.",
+    ];
+    process::run_to_success(command, &dir.join("prepare.log"), monitor, failure)?;
     Inventory::parse(&read_file(&listing)?)
         .with_context(|| format!("{} makes no sense", listing.display()))
 }

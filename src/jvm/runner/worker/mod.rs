@@ -91,6 +91,11 @@ pub struct Reply {
 }
 
 impl Reply {
+    /// How many of the tests that it covered failed.
+    pub fn failures(&self) -> usize {
+        self.covered.iter().flat_map(|(_, failure)| failure).count()
+    }
+
     /// For a command that no JVM was there to take.
     pub fn of_no_jvm() -> Self {
         Self {
