@@ -32,7 +32,8 @@ pub fn hash_of(path: &Path) -> Option<u64> {
     if (is_build_file(path) || !is_resource)
         && let Ok(text) = read_text(path, limits::SOURCE)
     {
-        return Some(xxh3_64(text.as_bytes()));
+        // With one line end after the text, a usual file has the hash of its bytes, which earlier releases stored.
+        return Some(xxh3_64([text.trim_end(), "\n"].concat().as_bytes()));
     }
     content_hash(path).ok()
 }
@@ -46,7 +47,7 @@ mod tests {
     fn line_ends_change_a_resource_alone() {
         let changes = |name: &str| {
             let hash = |text| hash_of(&files(&[(name, text)]).path().join(name));
-            hash("a\nb\n") != hash("a\r\nb\r\n")
+            hash("a\nb\n") != hash("a\r\nb")
         };
         let names = [
             "pom.xml",
