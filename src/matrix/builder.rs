@@ -1,7 +1,5 @@
 //! Assembles a matrix, keeping one copy of each test, method, label and set.
 
-use std::collections::hash_map::Entry;
-
 use foldhash::{HashMap, HashSet};
 use xxhash_rust::xxh3::xxh3_128;
 
@@ -37,13 +35,11 @@ impl MatrixBuilder {
         }
         let column = Column::parse(spelling);
         let columns = &mut self.matrix.columns;
-        let id = match self.by_name.entry((column.name.clone(), column.scope)) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(new) => {
-                columns.push(column);
-                *new.insert((columns.len() - 1) as TestId)
-            }
-        };
+        let entry = self.by_name.entry((column.name.clone(), column.scope));
+        let id = *entry.or_insert_with(|| {
+            columns.push(column);
+            (columns.len() - 1) as TestId
+        });
         self.by_spelling.insert(fingerprint(spelling), id);
         id
     }
@@ -56,16 +52,13 @@ impl MatrixBuilder {
     /// The id of a method, which is added if it is new.
     pub fn method(&mut self, key: MethodKey, source_file: Option<&str>) -> MethodId {
         let methods = &mut self.matrix.methods;
-        match self.methods.entry(key) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(new) => {
-                methods.push(Method {
-                    key: new.key().clone(),
-                    source_file: source_file.map(str::to_owned),
-                });
-                *new.insert(methods.len() - 1)
-            }
-        }
+        *self.methods.entry(key).or_insert_with_key(|key| {
+            methods.push(Method {
+                key: key.clone(),
+                source_file: source_file.map(str::to_owned),
+            });
+            methods.len() - 1
+        })
     }
 
     /// Makes a set of these tests that shares its memory with any equal set from this builder.
@@ -146,10 +139,8 @@ impl MatrixBuilder {
         for mutant in &mut mutants {
             mutant.method = renumbering.method(mutant.method);
             mutant.compiled_in = renumbering.method(mutant.compiled_in);
-            mutant.renumber(
-                |own| renumbering.set(own),
-                |test| Some(tests[test as usize]),
-            );
+            let renumbered = |test: TestId| Some(tests[test as usize]);
+            mutant.renumber(|own| renumbering.set(own), renumbered);
         }
         let mut reach = Vec::with_capacity(other.reach.len());
         for (&id, own) in &other.reach {
@@ -165,25 +156,18 @@ impl MatrixBuilder {
     /// Hands over the matrix. `has_coverage` says whether its source told which tests reach each mutant.
     pub fn finish(mut self, has_coverage: bool) -> Matrix {
         self.matrix.has_coverage = has_coverage;
-        if !self
-            .matrix
-            .columns
-            .iter()
-            .any(|column| column.spelling.ends_with("._"))
-        {
+        let is_whole_class = |column: &Column| column.spelling.ends_with("._");
+        if !self.matrix.columns.iter().any(is_whole_class) {
             return self.matrix;
         }
         // PIT's TestNG plugin skips the rest of a class after its first failure, so `p.T.m` says no more
         // than `p.T._`, the column of the whole class.
         for column in &mut self.matrix.columns {
-            let whole_class = column
-                .spelling
-                .rsplit_once('.')
-                .map(|(class, _)| format!("{class}._"));
-            if let Some(spelling) =
-                whole_class.filter(|spelling| self.by_spelling.contains_key(&fingerprint(spelling)))
-            {
-                column.spelling = spelling;
+            if let Some((class, _)) = column.spelling.rsplit_once('.') {
+                let whole_class = format!("{class}._");
+                if self.by_spelling.contains_key(&fingerprint(&whole_class)) {
+                    column.spelling = whole_class;
+                }
             }
         }
         let mut folded = Self::default();
@@ -208,23 +192,19 @@ struct Renumbering<'a> {
 
 impl Renumbering<'_> {
     fn method(&mut self, id: MethodId) -> MethodId {
-        if let Some(known) = self.method_ids[id] {
-            return known;
-        }
         let Method { key, source_file } = &self.methods[id];
-        let new = self.builder.method(key.clone(), source_file.as_deref());
-        self.method_ids[id] = Some(new);
-        new
+        let add = || self.builder.method(key.clone(), source_file.as_deref());
+        *self.method_ids[id].get_or_insert_with(add)
     }
 
     fn set(&mut self, set: &TestSet) -> TestSet {
         self.sets.get(set, |set| {
-            self.builder
-                .set(set.iter().map(|&test| self.tests[test as usize]))
+            self.builder.set(set.indexes().map(|test| self.tests[test]))
         })
     }
 }
 
+/// Two halves, since the alignment of a `u128` would make each entry of the table a third larger.
 fn fingerprint(spelling: &str) -> (u64, u64) {
     let hash = xxh3_128(spelling.as_bytes());
     ((hash >> 64) as u64, hash as u64)

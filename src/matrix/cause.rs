@@ -24,10 +24,8 @@ impl Cause {
     pub fn trace(&self) -> String {
         let mut trace = format!("{}: {}", self.exception, self.message);
         for (class, method, line) in self.frames.iter().filter_map(|frame| parts_of(frame)) {
-            trace += &format!(
-                "\n\tat {class}.{method}({}.java:{line})",
-                simple_class(top_level(class))
-            );
+            let file = simple_class(top_level(class));
+            trace += &format!("\n\tat {class}.{method}({file}.java:{line})");
         }
         trace
     }
@@ -97,18 +95,12 @@ impl Labels {
 
     /// Makes a cause out of shared texts, and works out its sign. `frames` has spaces between them.
     pub fn cause(&mut self, exception: &str, message: &str, frames: &str) -> Arc<Cause> {
+        let frames = frames.split_whitespace();
         Arc::new(Cause {
-            sign: Sign::of(
-                exception,
-                message,
-                frames.split_whitespace().filter_map(parts_of),
-            ),
+            sign: Sign::of(exception, message, frames.clone().filter_map(parts_of)),
             exception: self.get(exception),
             message: self.get(message),
-            frames: frames
-                .split_whitespace()
-                .map(|frame| self.get(frame))
-                .collect(),
+            frames: frames.map(|frame| self.get(frame)).collect(),
         })
     }
 }

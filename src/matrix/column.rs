@@ -40,15 +40,10 @@ impl Column {
     pub fn parse(spelling: &str) -> Self {
         let (name, scope) = match spelling.find("[engine:") {
             Some(at) => unique_id::parse(spelling[..at].trim_end_matches('.'), &spelling[at..]),
-            None => {
-                let name = plain_name(spelling);
-                let scope = if name.method.is_some() {
-                    Scope::Test
-                } else {
-                    Scope::Class
-                };
-                (name, scope)
-            }
+            None => match plain_name(spelling) {
+                name if name.method.is_some() => (name, Scope::Test),
+                name => (name, Scope::Class),
+            },
         };
         Self {
             spelling: spelling.to_owned(),
@@ -69,28 +64,24 @@ fn plain_name(spelling: &str) -> TestName {
         return TestName::of_method(dotted, method);
     }
     if is_class_name(dotted)
-        && let Some(method) = rest
-            .strip_prefix('[')
-            .and_then(|rest| rest.strip_suffix(']'))
+        && let Some(inside) = rest.strip_prefix('[')
+        && let Some(method) = inside.strip_suffix(']')
     {
         return TestName::of_method(dotted, method);
     }
     let (owner, last) = dotted.rsplit_once('.').unwrap_or(("", dotted));
+    let method_start = dotted.len() - last.len();
     // PIT's own runner: `p.T.m[0: text](p.T)`. Under a suite the first class is the suite.
     if let Some((call, class)) = junit_4_parts(spelling) {
         let member = call
             .strip_prefix(class)
             .and_then(|rest| rest.strip_prefix('.'));
-        return TestName::of_method(
-            class,
-            member
-                .or_else(|| call.get(dotted.len() - last.len()..))
-                .unwrap_or(call),
-        );
+        let method = member.or_else(|| call.get(method_start..));
+        return TestName::of_method(class, method.unwrap_or(call));
     }
     match rest.chars().next() {
         // The JUnit 5 plugin before 0.12 wrote display names, of which only `m()` tells the method.
-        Some('(') => TestName::of_method(owner, &spelling[dotted.len() - last.len()..]),
+        Some('(') => TestName::of_method(owner, &spelling[method_start..]),
         Some(_) if !owner.is_empty() => TestName::of_class(owner),
         // TestNG's pseudo-test for a class.
         None if last == "_" => TestName::of_class(owner),

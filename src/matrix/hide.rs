@@ -15,15 +15,14 @@ impl Matrix {
     /// A copy of the matrix as it was when its coverage had been stored, and no mutant had run yet.
     pub fn with_coverage_alone(&self) -> Self {
         let mut matrix = self.clone();
-        for mutant in matrix
-            .mutants
-            .iter_mut()
-            .filter(|mutant| !mutant.covers.is_empty())
-        {
+        for mutant in &mut matrix.mutants {
             let covers = mutant.covers.clone();
-            mutant.forget(&covers);
-            (mutant.covers, mutant.pending, mutant.status) =
-                (covers.clone(), covers, MutantStatus::NotRun);
+            if !covers.is_empty() {
+                mutant.forget(&covers);
+                mutant.pending = covers.clone();
+                mutant.covers = covers;
+                mutant.status = MutantStatus::NotRun;
+            }
         }
         matrix
     }
@@ -36,17 +35,13 @@ impl Matrix {
             .zip(&self.columns)
             .filter(|(test, _)| !is_dropped(*test));
         matrix.columns = columns.map(|(_, column)| column.clone()).collect();
-        matrix.unmeasured = tests
-            .iter()
-            .copied()
-            .filter(|&test| !is_dropped(test))
-            .collect();
+        matrix.unmeasured = tests.filtered(|test| !is_dropped(test));
 
         let other = |test: TestId| number_without(test, tests, hidden);
         let mut memo = SetMemo::default();
         for mutant in &mut matrix.mutants {
             let covers = mutant.covers.clone();
-            mutant.renumber(|set| without_hidden(set, &mut memo, other), other);
+            mutant.renumber(|set| memo.renumbered(set, other), other);
             // A timeout that only the hidden tests can have caused would give them away.
             if mutant.covers.is_empty() {
                 mutant.status = MutantStatus::NoCoverage;
@@ -61,7 +56,7 @@ impl Matrix {
         }
         if hidden == Hidden::All {
             for tests in matrix.reach.values_mut() {
-                *tests = without_hidden(tests, &mut memo, other);
+                *tests = memo.renumbered(tests, other);
             }
         }
         matrix
@@ -76,16 +71,6 @@ fn number_without(test: TestId, tests: &TestSet, hidden: Hidden) -> Option<TestI
     Some(match hidden {
         Hidden::Kills => test,
         Hidden::All => test - tests.partition_point(|&other| other < test) as TestId,
-    })
-}
-
-fn without_hidden(
-    set: &TestSet,
-    memo: &mut SetMemo<TestSet>,
-    number: impl Fn(TestId) -> Option<TestId>,
-) -> TestSet {
-    memo.get(set, |set| {
-        set.iter().filter_map(|&test| number(test)).collect()
     })
 }
 

@@ -1,7 +1,5 @@
 //! Gives the mutants of a lambda to the method that holds it in the source.
 
-use std::collections::hash_map::Entry;
-
 use foldhash::HashMap;
 use rayon::prelude::*;
 
@@ -25,62 +23,47 @@ impl Matrix {
         let mut by_class: HashMap<&str, Vec<(&MethodKey, Span)>> = HashMap::default();
         let mut lambdas = Vec::new();
         for (id, (method, span)) in self.methods.iter().zip(spans).enumerate() {
+            let key = &method.key;
             match span {
-                Some((line, _)) if method.key.is_lambda() => lambdas.push((id, method, line)),
-                Some(span) => by_class
-                    .entry(&method.key.class)
-                    .or_default()
-                    .push((&method.key, span)),
+                Some((line, _)) if key.is_lambda() => lambdas.push((id, method, line)),
+                Some(span) => by_class.entry(&key.class).or_default().push((key, span)),
                 None => {}
             }
         }
         let holders: Vec<(MethodId, MethodKey)> = lambdas
             .into_par_iter()
             .map(|(id, lambda, line)| {
-                let siblings = by_class
-                    .get(lambda.key.class.as_str())
-                    .map_or(&[][..], Vec::as_slice);
-                (
-                    id,
-                    holder(&lambda.key, line, siblings, || enclosing(lambda, line)),
-                )
+                let siblings = by_class.get(lambda.key.class.as_str());
+                let siblings = siblings.map_or(&[][..], Vec::as_slice);
+                let from_source = || enclosing(lambda, line);
+                (id, holder(&lambda.key, line, siblings, from_source))
             })
             .collect();
 
-        let mut ids: HashMap<MethodKey, MethodId> = self
-            .methods
-            .iter()
-            .enumerate()
-            .map(|(id, method)| (method.key.clone(), id))
-            .collect();
+        let keys = self.methods.iter().map(|method| method.key.clone());
+        let mut ids: HashMap<MethodKey, MethodId> = keys.zip(0..).collect();
         let mut owners: Vec<MethodId> = (0..self.methods.len()).collect();
         let mut unmutated: HashMap<String, Vec<MethodKey>> = HashMap::default();
         for key in self.reach.keys().map(|&id| &self.methods[id].key) {
-            unmutated
-                .entry(key.class.clone())
-                .or_default()
-                .push(key.clone());
+            let of_class = unmutated.entry(key.class.clone()).or_default();
+            of_class.push(key.clone());
         }
         for (lambda, mut key) in holders {
             // A key that was worked out from the source may have the wrong packages in its descriptor.
-            if !ids.contains_key(&key) && !key.descriptor.is_empty() {
-                let mut listed = unmutated.get(&key.class).into_iter().flatten();
-                key = listed
-                    .find(|listed| listed.is_like(&key))
-                    .cloned()
-                    .unwrap_or(key);
+            if !ids.contains_key(&key)
+                && !key.descriptor.is_empty()
+                && let Some(of_class) = unmutated.get(&key.class)
+                && let Some(listed) = of_class.iter().find(|listed| listed.is_like(&key))
+            {
+                key = listed.clone();
             }
-            owners[lambda] = match ids.entry(key) {
-                Entry::Occupied(known) => *known.get(),
-                Entry::Vacant(new) => {
-                    let source_file = self.methods[lambda].source_file.clone();
-                    self.methods.push(Method {
-                        key: new.key().clone(),
-                        source_file,
-                    });
-                    *new.insert(self.methods.len() - 1)
-                }
-            };
+            owners[lambda] = *ids.entry(key).or_insert_with_key(|key| {
+                self.methods.push(Method {
+                    key: key.clone(),
+                    source_file: self.methods[lambda].source_file.clone(),
+                });
+                self.methods.len() - 1
+            });
         }
         for mutant in &mut self.mutants {
             mutant.method = owners[mutant.method];
@@ -104,26 +87,23 @@ fn holder(
     // JDK 8 calls a lambda inside a lambda `lambda$null$0`, which fits any method.
     let named = siblings
         .iter()
+        .copied()
         .filter(|(key, _)| key.name == name || name == "null");
-    if let Some((key, _)) = named
-        .clone()
-        .find(|(_, (first, last))| (*first..=*last).contains(&line))
-    {
-        return (*key).clone();
+    let is_around = |(first, last): Span| (first..=last).contains(&line);
+    if let Some((key, _)) = named.clone().find(|(_, span)| is_around(*span)) {
+        return key.clone();
     }
     if let Some(declared) = from_source() {
         // The matrix's own descriptor is exact, where one worked out from the source may not be.
         let same = named.clone().find(|(key, _)| {
             key.name == declared.name && key.parameters() == declared.parameters()
         });
-        return same.map_or(declared, |(key, _)| (*key).clone());
+        return same.map_or(declared, |(key, _)| key.clone());
     }
-    let nearest =
-        named.min_by_key(|(_, (first, last))| first.abs_diff(line).min(last.abs_diff(line)));
-    nearest.map_or_else(
-        || MethodKey::new(&lambda.class, name, ""),
-        |(key, _)| (*key).clone(),
-    )
+    match named.min_by_key(|(_, (first, last))| first.abs_diff(line).min(last.abs_diff(line))) {
+        Some((nearest, _)) => nearest.clone(),
+        None => MethodKey::new(&lambda.class, name, ""),
+    }
 }
 
 #[cfg(test)]

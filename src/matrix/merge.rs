@@ -1,22 +1,10 @@
 //! Joins the parts of one run by mutant identity.
 
 use std::collections::hash_map::Entry;
-use std::sync::Arc;
 
 use foldhash::HashMap;
-use smallvec::SmallVec;
 
-use super::{Matrix, MatrixBuilder, MethodId, Mutant};
-
-type Identity = (MethodId, Arc<str>, SmallVec<[u32; 2]>);
-
-fn identity(mutant: &Mutant) -> Identity {
-    (
-        mutant.compiled_in,
-        mutant.mutator.clone(),
-        mutant.indexes.clone(),
-    )
-}
+use super::{Matrix, MatrixBuilder, Mutant};
 
 /// Joins parts made from the same code. Each pair gets the most that any part knows of it.
 pub fn merge(mut parts: Vec<Matrix>) -> Matrix {
@@ -26,14 +14,15 @@ pub fn merge(mut parts: Vec<Matrix>) -> Matrix {
     let has_coverage = parts.iter().all(|part| part.has_coverage);
     let mut builder = MatrixBuilder::default();
     let mut mutants: Vec<Mutant> = Vec::new();
-    let mut positions: HashMap<Identity, usize> = HashMap::default();
+    let mut positions: HashMap<_, usize> = HashMap::default();
     for part in parts {
         let part = builder.adopt(part);
         for (method, tests) in part.reach {
             builder.add_reach(method, &tests);
         }
         for mutant in part.mutants {
-            match positions.entry(identity(&mutant)) {
+            let change = (mutant.mutator.clone(), mutant.indexes.clone());
+            match positions.entry((mutant.compiled_in, change)) {
                 Entry::Occupied(seen) => add_results(&mut mutants[*seen.get()], mutant),
                 Entry::Vacant(new) => {
                     new.insert(mutants.len());

@@ -37,7 +37,7 @@ impl Method {
 }
 
 /// What tells one method from every other. Keys sort in the order in which ties are listed.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct MethodKey {
     /// The binary name: `shop.Cart$Line`.
     pub class: String,
@@ -92,11 +92,8 @@ impl MethodKey {
         let mut parts = simple_class(&self.class).split('$');
         let mut readable = parts.next().unwrap_or_default().to_owned();
         for part in parts {
-            readable.push(if part.starts_with(char::is_alphabetic) {
-                '.'
-            } else {
-                '$'
-            });
+            let has_name = part.starts_with(char::is_alphabetic);
+            readable.push(if has_name { '.' } else { '$' });
             readable.push_str(part);
         }
         readable
@@ -125,10 +122,8 @@ impl fmt::Display for MethodKey {
 
 /// The name of the method that holds a compiled one: `total` for `lambda$total$0`, and for `total`.
 pub fn holder_name(compiled: &str) -> &str {
-    match compiled
-        .strip_prefix("lambda$")
-        .and_then(|rest| rest.split('$').next())
-    {
+    let of_lambda = compiled.strip_prefix("lambda$");
+    match of_lambda.and_then(|rest| rest.split('$').next()) {
         Some("new") => CONSTRUCTOR,
         Some("static") => STATIC_INITIALISER,
         Some(holder) => holder,

@@ -96,19 +96,18 @@ impl Matrix {
 
     /// The tests that have this standing: green, probed or retired.
     pub fn tests_that_are(&self, standing: Standing) -> TestSet {
-        let columns = (0..).zip(&self.columns);
-        columns
-            .filter(|(_, column)| column.standing == standing)
-            .map(|(test, _)| test)
-            .collect()
+        self.tests_where(|column| column.standing == standing)
     }
 
     /// The columns whose names are chosen.
     pub fn tests_named(&self, is_chosen: impl Fn(&TestName) -> bool) -> TestSet {
-        let columns = (0..).zip(&self.columns);
-        columns
-            .filter(|(_, column)| is_chosen(&column.name))
-            .map(|(test, _)| test)
+        self.tests_where(|column| is_chosen(&column.name))
+    }
+
+    fn tests_where(&self, is_chosen: impl Fn(&Column) -> bool) -> TestSet {
+        let tests = 0..self.columns.len() as TestId;
+        tests
+            .filter(|&test| is_chosen(&self.columns[test as usize]))
             .collect()
     }
 
@@ -138,12 +137,10 @@ impl Matrix {
     /// How many mutants each test covers.
     pub fn breadths(&self) -> Vec<u32> {
         let mut breadths = vec![0; self.columns.len()];
-        for alike in self
-            .mutants
-            .chunk_by(|a, b| a.covers.address() == b.covers.address())
-        {
-            for &test in alike[0].covers.iter() {
-                breadths[test as usize] += alike.len() as u32;
+        let share_coverage = |a: &Mutant, b: &Mutant| a.covers.address() == b.covers.address();
+        for alike in self.mutants.chunk_by(share_coverage) {
+            for test in alike[0].covers.indexes() {
+                breadths[test] += alike.len() as u32;
             }
         }
         breadths

@@ -77,11 +77,8 @@ impl Mutant {
 
     /// How a test failed on this mutant, if that was recorded.
     pub fn cause_for(&self, test: TestId) -> Option<&Cause> {
-        let at = self
-            .causes
-            .binary_search_by_key(&test, |(killer, _)| *killer)
-            .ok()?;
-        Some(&self.causes[at].1)
+        let at = self.causes.binary_search_by_key(&test, |cause| cause.0);
+        Some(&self.causes[at.ok()?].1)
     }
 
     /// How many of the covering tests have a result.
@@ -117,14 +114,8 @@ impl Mutant {
         for (own, theirs) in self.sets_mut().zip(theirs) {
             *own = own.without(tests).with(&theirs.intersection(tests));
         }
-        let kept = self
-            .causes
-            .iter()
-            .filter(|(test, _)| !tests.contains(*test));
-        let taken = other
-            .causes
-            .iter()
-            .filter(|(test, _)| tests.contains(*test));
+        let kept = self.causes.iter().filter(|own| !tests.contains(own.0));
+        let taken = other.causes.iter().filter(|new| tests.contains(new.0));
         self.causes = in_order(kept.chain(taken).cloned());
         if self.status.is_known() && !other.status.is_known() {
             self.status = other.status;
@@ -160,13 +151,8 @@ impl Mutant {
     pub fn set_causes(&mut self, causes: impl IntoIterator<Item = (TestId, Arc<Cause>)>) {
         let causes = causes.into_iter();
         self.causes = in_order(causes.filter(|(test, _)| self.kills.contains(*test)));
-        self.kills_by_reason = if self.causes.is_empty() {
-            None
-        } else {
-            Some(Box::new(
-                KillReason::ALL.map(|reason| self.killers_for(reason)),
-            ))
-        };
+        let by_reason = || Box::new(KillReason::ALL.map(|reason| self.killers_for(reason)));
+        self.kills_by_reason = (!self.causes.is_empty()).then(by_reason);
     }
 
     fn killers_for(&self, reason: KillReason) -> TestSet {
@@ -223,10 +209,7 @@ impl Mutant {
     }
 
     fn sets_mut(&mut self) -> impl Iterator<Item = &mut TestSet> {
-        let by_reason = self
-            .kills_by_reason
-            .iter_mut()
-            .flat_map(|sets| sets.iter_mut());
+        let by_reason = self.kills_by_reason.as_deref_mut().into_iter().flatten();
         [
             &mut self.covers,
             &mut self.kills,

@@ -61,21 +61,13 @@ fn is_test_class(class: &str) -> bool {
 
 /// Without what differs from run to run or from report to report: white space, and the address in `Cart@1b6d3586`.
 fn steady_part(message: &str) -> String {
-    let mut steady = String::new();
-    let mut kept = 0;
     let mut is_address = false;
-    for c in message.chars().take(2 * COMPARED_CHARACTERS) {
+    let is_steady = |&c: &char| {
         is_address = c == '@' || is_address && c.is_ascii_hexdigit();
-        if is_address || c.is_whitespace() || c.is_control() {
-            continue;
-        }
-        steady.push(c);
-        kept += 1;
-        if kept == COMPARED_CHARACTERS {
-            break;
-        }
-    }
-    steady
+        !(is_address || c.is_whitespace() || c.is_control())
+    };
+    let stored = message.chars().take(2 * COMPARED_CHARACTERS);
+    stored.filter(is_steady).take(COMPARED_CHARACTERS).collect()
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use foldhash::HashSet;
 
-use super::{TestId, TestSet};
+use super::TestSet;
 
 /// The kill sets that are not empty and strictly contain no other that is not empty.
 pub fn subsuming<'a>(
@@ -17,30 +17,24 @@ pub fn subsuming<'a>(
     let mut sets: Vec<&TestSet> = distinct.into_iter().collect();
     sets.sort_by_cached_key(|set| set.len());
     let mut frequency = vec![0_usize; tests];
-    for set in &sets {
-        for &test in set.iter() {
-            frequency[test as usize] += 1;
-        }
+    for test in sets.iter().flat_map(|set| set.indexes()) {
+        frequency[test] += 1;
     }
 
     // A superset must hold a set's rarest test, so filing each under that one keeps the comparisons few.
     let mut minimal_by_test: Vec<Vec<&TestSet>> = vec![Vec::new(); tests];
     let mut members = FixedBitSet::with_capacity(tests);
     for set in sets {
-        members.extend(set.iter().map(|&test| test as usize));
-        let inside =
-            |smaller: &&TestSet| smaller.iter().all(|&test| members.contains(test as usize));
+        members.extend(set.indexes());
+        let inside = |smaller: &&TestSet| smaller.indexes().all(|test| members.contains(test));
         let subsumed = set
-            .iter()
-            .any(|&test| minimal_by_test[test as usize].iter().any(inside));
-        for &test in set.iter() {
-            members.remove(test as usize);
+            .indexes()
+            .any(|test| minimal_by_test[test].iter().any(inside));
+        for test in set.indexes() {
+            members.remove(test);
         }
-        let rarest = set
-            .iter()
-            .min_by_key(|&&test: &&TestId| frequency[test as usize]);
-        if !subsumed && let Some(&test) = rarest {
-            minimal_by_test[test as usize].push(set);
+        if !subsumed && let Some(rarest) = set.indexes().min_by_key(|&test| frequency[test]) {
+            minimal_by_test[rarest].push(set);
         }
     }
     minimal_by_test.into_iter().flatten().cloned().collect()

@@ -72,11 +72,7 @@ impl TestName {
 
     /// The name as it is shown, without the package: `CartTest.Empty.costsNothing[2]`.
     pub fn short(&self) -> String {
-        format!(
-            "{}{}",
-            simple_class(&self.class).replace('$', "."),
-            self.member()
-        )
+        simple_class(&self.class).replace('$', ".") + &self.member()
     }
 
     fn member(&self) -> String {
@@ -217,23 +213,16 @@ fn without_generics(spelling: &str) -> String {
 
 /// The simple types of a list in which generics may hold commas of their own.
 pub fn split_parameters(list: &str) -> Vec<String> {
-    let mut parts = Vec::new();
-    let mut start = 0;
     let mut depth = 0_usize;
-    for (at, c) in list.char_indices() {
+    let is_separator = |c| {
         match c {
             '<' => depth += 1,
             '>' => depth = depth.saturating_sub(1),
-            ',' if depth == 0 => {
-                parts.push(&list[start..at]);
-                start = at + 1;
-            }
             _ => {}
         }
-    }
-    parts.push(&list[start..]);
-    parts
-        .into_iter()
+        c == ',' && depth == 0
+    };
+    list.split(is_separator)
         .filter(|part| !part.trim().is_empty())
         .map(simple_type)
         .collect()

@@ -31,6 +31,11 @@ impl TestSet {
         self.binary_search(&test).is_ok()
     }
 
+    /// The tests as indexes into anything that has a place for each.
+    pub fn indexes(&self) -> impl Iterator<Item = usize> {
+        self.iter().map(|&test| test as usize)
+    }
+
     /// Whether every test of the other set is in this one.
     pub fn holds(&self, other: &Self) -> bool {
         let mut own = self.iter();
@@ -131,6 +136,13 @@ impl<T> Default for SetMemo<T> {
         Self {
             results: HashMap::default(),
         }
+    }
+}
+
+impl SetMemo<TestSet> {
+    /// The set with its tests numbered anew, and without those that get no number.
+    pub fn renumbered(&mut self, set: &TestSet, new: impl Fn(TestId) -> Option<TestId>) -> TestSet {
+        self.get(set, |set| set.iter().copied().filter_map(new).collect())
     }
 }
 

@@ -80,23 +80,16 @@ struct Remade {
 
 impl Remade {
     fn of(mutants: &[Mutant], reach: &[(MethodId, TestSet)], methods: &[Method]) -> Self {
-        let listed: HashSet<String> = reach
-            .iter()
-            .map(|(id, _)| methods[*id].file_key())
-            .collect();
+        let files: Vec<String> = methods.iter().map(Method::file_key).collect();
+        let listed: HashSet<&String> = reach.iter().map(|(id, _)| &files[*id]).collect();
+        let mutator = |mutant: &Mutant| mutant.mutator.clone();
         let with_results = mutants.iter().filter(|mutant| mutant.status.is_known());
         Self {
-            mutators: mutants
-                .iter()
-                .map(|mutant| mutant.mutator.clone())
-                .collect(),
+            mutators: mutants.iter().map(mutator).collect(),
             measured: with_results
-                .map(|mutant| (mutant.method, mutant.mutator.clone()))
+                .map(|mutant| (mutant.method, mutator(mutant)))
                 .collect(),
-            is_listed_whole: methods
-                .iter()
-                .map(|method| listed.contains(&method.file_key()))
-                .collect(),
+            is_listed_whole: files.iter().map(|file| listed.contains(file)).collect(),
         }
     }
 
@@ -144,10 +137,8 @@ fn successors(
 
     let mut alike: HashMap<_, Vec<usize>> = HashMap::default();
     for (at, mutant) in newer.iter().enumerate() {
-        alike
-            .entry((mutant.compiled_in, &mutant.mutator))
-            .or_default()
-            .push(at);
+        let kind = (mutant.compiled_in, &mutant.mutator);
+        alike.entry(kind).or_default().push(at);
     }
     let mut successors = vec![None; older.len()];
     for is_retired in [false, true] {

@@ -4,15 +4,12 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 /// Takes characters for as long as they fit in `width` columns.
 pub fn fitting(chars: impl Iterator<Item = char>, width: usize) -> Vec<char> {
-    let (mut taken, mut used) = (Vec::new(), 0);
-    for c in chars {
+    let mut used = 0;
+    let fits = |c: &char| {
         used += c.width().unwrap_or(0);
-        if used > width {
-            break;
-        }
-        taken.push(c);
-    }
-    taken
+        used <= width
+    };
+    chars.take_while(fits).collect()
 }
 
 /// The text, or its start and an ellipsis.

@@ -51,12 +51,10 @@ pub fn printable_line(text: &str) -> String {
 pub fn write_json(value: &impl Serialize, out: &mut dyn Write) -> io::Result<()> {
     for piece in serde_json::to_string_pretty(value)?.split_inclusive(needs_escape) {
         match piece.chars().next_back().filter(|&last| needs_escape(last)) {
-            Some(control) => write!(
-                out,
-                "{}\\u{:04x}",
-                piece.trim_end_matches(control),
-                u32::from(control)
-            )?,
+            Some(control) => {
+                let before = piece.trim_end_matches(control);
+                write!(out, "{before}\\u{:04x}", u32::from(control))?;
+            }
             None => out.write_all(piece.as_bytes())?,
         }
     }
