@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use foldhash::HashMap;
 
 use super::xml::Xml;
-use super::{Problem, ReadError, open};
+use super::{Problem, ReadError, read_file};
 use crate::matrix::{MethodKey, STATIC_INITIALISER};
 
 /// Which methods a run of the tests reached, according to a coverage report.
@@ -26,36 +26,24 @@ struct Measured {
 impl Coverage {
     /// Whether a method ran, or `None` when the report does not measure it, and it is then not to be ruled out.
     pub fn ran(&self, method: &MethodKey) -> Option<bool> {
+        let of_class = self.classes.get(&method.class)?;
+        let any_ran = |fits: &dyn Fn(&MethodKey) -> bool| {
+            let overloads = of_class.iter().filter(|own| own.key.name == method.name);
+            overloads
+                .filter(|own| fits(&own.key))
+                .map(|own| own.ran)
+                .max()
+        };
         // Major has no descriptors, and other tools write Cobertura's with signatures of their own.
-        self.any_overload_ran(method, |other| other.descriptor == method.descriptor)
-            .or_else(|| {
-                self.any_overload_ran(method, |other| other.parameters() == method.parameters())
-            })
-            .or_else(|| self.any_overload_ran(method, |_| true))
-    }
-
-    /// `None` if no method of this class and name fits.
-    fn any_overload_ran(
-        &self,
-        method: &MethodKey,
-        fits: impl Fn(&MethodKey) -> bool,
-    ) -> Option<bool> {
-        self.classes
-            .get(&method.class)?
-            .iter()
-            .filter(|other| other.key.name == method.name && fits(&other.key))
-            .map(|other| other.ran)
-            .max()
+        any_ran(&|other| other.descriptor == method.descriptor)
+            .or_else(|| any_ran(&|other| other.parameters() == method.parameters()))
+            .or_else(|| any_ran(&|_| true))
     }
 
     /// The methods that ran and that a person wrote.
     pub fn methods_run(&self) -> impl Iterator<Item = &MethodKey> {
-        let keys = self
-            .classes
-            .values()
-            .flatten()
-            .filter(|method| method.ran)
-            .map(|method| &method.key);
+        let methods = self.classes.values().flatten();
+        let keys = methods.filter(|own| own.ran).map(|own| &own.key);
         keys.filter(|key| !key.name.contains('$') && key.name != STATIC_INITIALISER)
     }
 }
@@ -63,16 +51,9 @@ impl Coverage {
 /// Reads a JaCoCo or Cobertura XML report from a file.
 pub fn read_coverage(path: &Path) -> Result<Coverage, ReadError> {
     let next_step = "Give JaCoCo's or Cobertura's XML report of a run of the failing tests.";
-    let coverage = open(path)
-        .and_then(parse)
-        .map_err(|problem| problem.in_file(path, next_step))?;
-    Ok(Coverage {
-        written: path
-            .metadata()
-            .and_then(|metadata| metadata.modified())
-            .ok(),
-        ..coverage
-    })
+    let mut coverage = read_file(path, next_step, parse)?;
+    coverage.written = path.metadata().and_then(|file| file.modified()).ok();
+    Ok(coverage)
 }
 
 /// Parses either kind of coverage report, and refuses one in which nothing ran.
@@ -107,11 +88,8 @@ pub fn parse(source: impl Read) -> Result<Coverage, Problem> {
                     .is_some_and(|hits| hits > 0.0);
                 Ok(false)
             })?;
-            coverage
-                .classes
-                .entry(class.clone())
-                .or_default()
-                .push(Measured { key, ran });
+            let of_class = coverage.classes.entry(class.clone()).or_default();
+            of_class.push(Measured { key, ran });
             Ok(true)
         }
         _ => Ok(false),

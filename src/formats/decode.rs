@@ -9,7 +9,7 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::Problem;
+use super::{Problem, limits};
 
 const CHUNK: u64 = 64 << 10;
 
@@ -64,22 +64,16 @@ impl<R: Read> Decoder<R> {
     }
 
     fn decode_more(&mut self) -> io::Result<()> {
-        self.ended = self
-            .source
-            .by_ref()
-            .take(CHUNK)
-            .read_to_end(&mut self.raw)?
-            == 0;
+        let mut chunk = self.source.by_ref().take(CHUNK);
+        self.ended = chunk.read_to_end(&mut self.raw)? == 0;
         let used = match &mut self.transcoder {
             Some(transcoder) => {
-                self.text.reserve(
-                    transcoder
-                        .max_utf8_buffer_length(self.raw.len())
-                        .unwrap_or_default(),
-                );
-                transcoder
-                    .decode_to_string(&self.raw, &mut self.text, self.ended)
-                    .1
+                // The transcoder writes only into capacity that is already there.
+                let room = transcoder.max_utf8_buffer_length(self.raw.len());
+                self.text.reserve(room.unwrap_or_default());
+                let (_, used, _) =
+                    transcoder.decode_to_string(&self.raw, &mut self.text, self.ended);
+                used
             }
             None => push_lenient_utf8(&self.raw, &mut self.text, self.ended),
         };
@@ -121,18 +115,12 @@ pub(super) fn decode_all(source: impl Read, limit: usize) -> Result<String, Prob
     let mut text = String::new();
     while let length @ 1.. = decoder.ahead(1)?.len() {
         text.push_str(decoder.take_text(length));
-        if text.len() > limit {
-            return Err(Problem::TooLarge {
-                what: "the file",
-                limit,
-            });
-        }
+        limits::check("the file", text.len(), limit)?;
     }
-    Ok(if memchr::memchr(b'\r', text.as_bytes()).is_some() {
-        text.replace("\r\n", "\n").replace('\r', "\n")
-    } else {
-        text
-    })
+    if memchr::memchr(b'\r', text.as_bytes()).is_some() {
+        text = text.replace("\r\n", "\n").replace('\r', "\n");
+    }
+    Ok(text)
 }
 
 /// The encoding, and the length of its byte-order mark.

@@ -32,10 +32,9 @@ impl Problem {
 
     /// Adds the file's name and what the user should do, unless the problem has a remedy of its own.
     pub fn in_file(self, path: &Path, next_step: &'static str) -> ReadError {
-        let next_step = if let Self::Unusable { remedy, .. } = self {
-            remedy
-        } else {
-            next_step
+        let next_step = match self {
+            Self::Unusable { remedy, .. } => remedy,
+            _ => next_step,
         };
         ReadError {
             path: path.to_owned(),

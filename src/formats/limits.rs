@@ -1,5 +1,7 @@
 //! Bounds on input, far above real use. Past them a file is refused; `docs/inputs.md` lists them.
 
+use super::Problem;
+
 const MIB: usize = 1 << 20;
 
 /// XML elements inside each other.
@@ -16,3 +18,11 @@ pub const SOURCE: usize = 16 * MIB;
 pub const TEXT: usize = 1024 * MIB;
 /// What is kept of one stack trace or message. The rest is skipped, not refused.
 pub const TRACE: usize = MIB;
+
+/// Refuses something of this size if it is over its limit.
+pub(super) fn check(what: &'static str, size: usize, limit: usize) -> Result<(), Problem> {
+    if size > limit {
+        return Err(Problem::TooLarge { what, limit });
+    }
+    Ok(())
+}

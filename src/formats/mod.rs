@@ -31,15 +31,21 @@ fn open(path: &Path) -> Result<File, Problem> {
     Ok(File::open(path)?)
 }
 
+/// Opens a file and parses it. A problem with either is blamed on that file.
+fn read_file<T>(
+    path: &Path,
+    next_step: &'static str,
+    parse: impl FnOnce(File) -> Result<T, Problem>,
+) -> Result<T, ReadError> {
+    let parsed = open(path).and_then(parse);
+    parsed.map_err(|problem| problem.in_file(path, next_step))
+}
+
 /// Opens a file that is to be read whole, unless its size shows already that it cannot be.
 fn open_within(path: &Path, limit: usize) -> Result<File, Problem> {
     let file = open(path)?;
-    if file.metadata()?.len() > limit as u64 {
-        return Err(Problem::TooLarge {
-            what: "the file",
-            limit,
-        });
-    }
+    let size = usize::try_from(file.metadata()?.len()).unwrap_or(usize::MAX);
+    limits::check("the file", size, limit)?;
     Ok(file)
 }
 

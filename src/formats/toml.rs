@@ -12,15 +12,12 @@ pub fn parse_toml<T: DeserializeOwned>(text: &str) -> Result<T, String> {
         let line = 1 + before.filter(|&byte| byte == b'\n').count();
         // serde's message quotes the unknown key, and then each known one.
         let mut quoted = error.message().split('`').skip(1).step_by(2);
-        match quoted
-            .next()
-            .filter(|_| error.message().starts_with("unknown field"))
-        {
-            Some(key) => format!(
-                "line {line}: {}",
+        let advice = match quoted.next() {
+            Some(key) if error.message().starts_with("unknown field") => {
                 unknown("key", key, &quoted.collect::<Vec<_>>())
-            ),
-            None => format!("line {line}: {}. Correct that line.", error.message()),
-        }
+            }
+            _ => format!("{}. Correct that line.", error.message()),
+        };
+        format!("line {line}: {advice}")
     })
 }

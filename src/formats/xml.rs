@@ -63,14 +63,7 @@ impl Element {
 
 /// Refuses a name that is longer than [`limits::NAME`].
 pub fn check_name(name: &str) -> Result<(), Problem> {
-    if name.len() > limits::NAME {
-        Err(Problem::TooLarge {
-            what: "a name",
-            limit: limits::NAME,
-        })
-    } else {
-        Ok(())
-    }
+    limits::check("a name", name.len(), limits::NAME)
 }
 
 impl<R: Read> Xml<R> {
@@ -94,12 +87,12 @@ impl<R: Read> Xml<R> {
 
     /// The next element inside the current one, or `None` once that has ended.
     pub fn child(&mut self) -> Result<Option<Element>, Problem> {
-        self.next_tag(&mut Kept::nothing())
+        self.next_tag(&mut Kept::default())
     }
 
     /// Passes over the rest of the current element, with all that is inside it.
     pub fn skip(&mut self) -> Result<(), Problem> {
-        self.finish(&mut Kept::nothing())
+        self.text(0).map(drop)
     }
 
     /// The rest of the current element's text, of which only the first `limit` bytes are kept.
@@ -108,12 +101,19 @@ impl<R: Read> Xml<R> {
             text: String::new(),
             room: limit,
         };
-        self.finish(&mut kept)?;
+        let mut open = 1;
+        while open > 0 {
+            match self.next_tag(&mut kept)? {
+                Some(_) => open += 1,
+                None => open -= 1,
+            }
+        }
         Ok(kept.text)
     }
 
     /// The text of an element that names something.
     pub fn name(&mut self) -> Result<String, Problem> {
+        // Text is cut at a whole character, so it takes room for one more to see that it is too long.
         let name = self.text(limits::NAME + 4)?;
         check_name(&name)?;
         Ok(if name.trim().len() == name.len() {
@@ -148,18 +148,6 @@ impl<R: Read> Xml<R> {
                 "there is more after the end of its root element".to_owned(),
             )),
         }
-    }
-
-    fn finish(&mut self, kept: &mut Kept) -> Result<(), Problem> {
-        let mut open = 1;
-        while open > 0 {
-            open = if self.next_tag(kept)?.is_some() {
-                open + 1
-            } else {
-                open - 1
-            };
-        }
-        Ok(())
     }
 
     fn next_tag(&mut self, kept: &mut Kept) -> Result<Option<Element>, Problem> {
@@ -246,19 +234,14 @@ impl<R: Read> Xml<R> {
     }
 }
 
+/// Character data, for as long as there is room. By default there is none.
+#[derive(Default)]
 struct Kept {
     text: String,
     room: usize,
 }
 
 impl Kept {
-    fn nothing() -> Self {
-        Self {
-            text: String::new(),
-            room: 0,
-        }
-    }
-
     fn push(&mut self, more: &str) {
         self.text
             .push_str(&more[..more.floor_char_boundary(self.room)]);

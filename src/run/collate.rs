@@ -81,23 +81,7 @@ impl Run {
                 .cmp(&a.written)
                 .then_with(|| a.path.as_os_str().cmp(b.path.as_os_str()))
         });
-        let mut builds = vec![0_usize; reports.len()];
-        let has_failure = |report: &&Arc<Report>| {
-            report
-                .results
-                .cases
-                .iter()
-                .any(|case| case.outcome.trace().is_some())
-        };
-        let red_marks = reports
-            .iter()
-            .filter(has_failure)
-            .flat_map(|report| &report.results.run_mark)
-            .collect();
-        for at in 1..reports.len() {
-            builds[at] = builds[at - 1]
-                + usize::from(!same_build(&reports[at - 1], &reports[at], &red_marks));
-        }
+        let builds = builds(&reports);
 
         // One file counts for each test: the newest, unless another saw it fail and was not simply run again.
         let mut counting: HashMap<_, (usize, bool)> = HashMap::default();
@@ -149,12 +133,22 @@ impl Run {
 
 /// A test that passes in another module, Gradle task or Surefire execution may still fail in this one.
 fn runs_again(newer: &Report, older: &Report, case: &TestCase) -> bool {
-    newer.path.parent() == older.path.parent()
-        && newer
-            .results
-            .cases
-            .iter()
-            .any(|other| other.class == case.class)
+    let mut cases = newer.results.cases.iter();
+    newer.path.parent() == older.path.parent() && cases.any(|other| other.class == case.class)
+}
+
+/// For each of some reports, newest first: how many builds have come after the one that wrote it.
+fn builds(reports: &[Arc<Report>]) -> Vec<usize> {
+    let has_failed = |case: &TestCase| case.outcome.trace().is_some();
+    let results = reports.iter().map(|report| &report.results);
+    let red = results.filter(|results| results.cases.iter().any(has_failed));
+    let red_marks = red.flat_map(|results| &results.run_mark).collect();
+    let mut builds = vec![0; reports.len()];
+    for at in 1..reports.len() {
+        let is_another = !same_build(&reports[at - 1], &reports[at], &red_marks);
+        builds[at] = builds[at - 1] + usize::from(is_another);
+    }
+    builds
 }
 
 /// `red_marks` are those of the reports with a failure.
@@ -169,16 +163,13 @@ fn same_build(newer: &Report, older: &Report, red_marks: &HashSet<&String>) -> b
         // A module that sets Surefire up in its own way gets its own mark too, but a failure ends the build.
         (Some(_), Some(old)) if same_plugin && red_marks.contains(old) => false,
         _ => {
-            let apart = newer
-                .written
-                .duration_since(older.written)
-                .unwrap_or_default();
-            apart.saturating_sub(newer.results.took)
-                <= if same_folder {
-                    GAP_IN_FOLDER
-                } else {
-                    GAP_BETWEEN_FOLDERS
-                }
+            let apart = newer.written.duration_since(older.written);
+            let idle = apart.unwrap_or_default().saturating_sub(newer.results.took);
+            idle <= if same_folder {
+                GAP_IN_FOLDER
+            } else {
+                GAP_BETWEEN_FOLDERS
+            }
         }
     }
 }

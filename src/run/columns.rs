@@ -45,13 +45,12 @@ impl ColumnIndex {
                 (None, _) => class.whole = Some(id),
             }
         }
-        for overloads in index
-            .classes
-            .values_mut()
-            .flat_map(|class| class.methods.values_mut())
-        {
-            overloads
-                .sort_by_key(|&id| order(columns[id as usize].scope, &columns[id as usize].name));
+        for class in index.classes.values_mut() {
+            for overloads in class.methods.values_mut() {
+                overloads.sort_by_key(|&id| {
+                    order(columns[id as usize].scope, &columns[id as usize].name)
+                });
+            }
         }
         index
     }
@@ -60,10 +59,8 @@ impl ColumnIndex {
     pub fn exact(&self, name: &TestName, columns: &[Column]) -> Option<TestId> {
         let overloads = self.of_method(name);
         let order_of = |&id: &TestId| order(columns[id as usize].scope, &columns[id as usize].name);
-        overloads
-            .binary_search_by_key(&order(Scope::Test, name), order_of)
-            .ok()
-            .map(|at| overloads[at])
+        let at = overloads.binary_search_by_key(&order(Scope::Test, name), order_of);
+        Some(overloads[at.ok()?])
     }
 
     /// Whether any column belongs to exactly this class.
@@ -110,13 +107,9 @@ impl ColumnIndex {
 
     /// Every overload and invocation of a test's method, after its containers.
     pub fn of_method(&self, name: &TestName) -> &[TestId] {
-        let Some(method) = &name.method else {
-            return &[];
-        };
-        self.classes
-            .get(&name.class)
-            .and_then(|class| class.methods.get(method))
-            .map_or(&[], Vec::as_slice)
+        let class = self.classes.get(&name.class);
+        let overloads = class.and_then(|class| class.methods.get(name.method.as_ref()?));
+        overloads.map_or(&[], Vec::as_slice)
     }
 
     /// The column that stands for this class, or for the one around it.

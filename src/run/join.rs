@@ -94,19 +94,17 @@ pub fn join(
         })
     };
     let positions: Vec<usize> = tests.iter().map(position).collect();
+    let linker = Linker { columns, index };
     let mut lists = HashSet::default();
     let link_sharing = |(test, _): &&(Identity, Verdict)| {
-        let mut link = link(test, columns, index);
+        let mut link = linker.link(test);
         link.columns = lists.get(&link.columns).cloned().unwrap_or(link.columns);
         lists.insert(link.columns.clone());
         link
     };
     let mut links: Vec<Link> = distinct.iter().map(link_sharing).collect();
-    let claimed: FixedBitSet = links
-        .iter()
-        .filter(|link| link.kind == Match::Exact)
-        .flat_map(|link| ids(&link.columns))
-        .collect();
+    let exact = links.iter().filter(|link| link.kind == Match::Exact);
+    let claimed: FixedBitSet = exact.flat_map(|link| ids(&link.columns)).collect();
     let mut passing = FixedBitSet::with_capacity(columns.len());
     passing.set_range(.., others_passed);
     let mut in_doubt = FixedBitSet::with_capacity(columns.len());
@@ -118,26 +116,18 @@ pub fn join(
         let whole_class = index.whole_class(&name.class);
         if *verdict == Verdict::Passed {
             // A new invocation that passes says nothing about the ones that the matrix has.
-            if link.kind != Match::Method || !is_new_invocation(name, &link.columns, columns) {
+            if link.kind != Match::Method || !linker.is_new_invocation(name, &link.columns) {
                 passing.extend(ids(&link.columns));
             }
-            let containers = index
-                .of_method(name)
-                .iter()
-                .take_while(|&&id| columns[id as usize].scope == Scope::SetUp);
-            passing.extend(
-                containers
-                    .chain(index.set_up(&name.class))
-                    .chain(&whole_class)
-                    .map(|&id| id as usize),
-            );
+            let is_container = |&id: &usize| columns[id].scope == Scope::SetUp;
+            passing.extend(ids(index.of_method(name)).take_while(is_container));
+            passing.extend(ids(index.set_up(&name.class)));
+            passing.extend(ids(whole_class.as_slice()));
             continue;
         }
+        let is_open = |id: &TestId| unclaimed(id) && linker.column(*id).scope == Scope::Test;
         if (link.kind == Match::Method || test.is_one_of_several)
-            && link
-                .columns
-                .iter()
-                .any(|id| unclaimed(id) && columns[*id as usize].scope == Scope::Test)
+            && link.columns.iter().any(is_open)
         {
             link.columns = link.columns.iter().copied().filter(unclaimed).collect();
         }
@@ -147,25 +137,17 @@ pub fn join(
             link.columns.clone()
         };
         let own = |column: &&TestId| link.kind == Match::Exact || unclaimed(column);
-        in_doubt.extend(
-            suspect_columns
-                .iter()
-                .filter(own)
-                .chain(&whole_class)
-                .map(|&id| id as usize),
-        );
+        let doubted = suspect_columns.iter().filter(own).chain(&whole_class);
+        in_doubt.extend(doubted.map(|&id| id as usize));
         if *verdict == Verdict::Failed {
             for unit in [link.columns.clone(), whole_class.into_iter().collect()] {
                 if !unit.is_empty() && units.insert(unit.clone()) {
-                    let name = if let [only] = unit[..] {
-                        &columns[only as usize].name
-                    } else {
-                        name
+                    let name = match unit[..] {
+                        [only] => linker.column(only).name.clone(),
+                        _ => name.clone(),
                     };
-                    failing.push(Unit {
-                        name: name.clone(),
-                        columns: unit.to_vec(),
-                    });
+                    let columns = unit.to_vec();
+                    failing.push(Unit { name, columns });
                 }
             }
         }
@@ -200,50 +182,128 @@ impl Link {
     }
 }
 
-fn link(test: &Identity, columns: &[Column], index: &ColumnIndex) -> Link {
-    let found = match &test.doubt {
-        None => link_to_method(test, columns, index).or_else(|| link_to_class(test, index)),
-        Some(_) => link_to_whole_class(&test.name, index),
-    };
-    let unknown = "the baseline does not know it: it is new, or it reached no mutant";
-    let note = test.doubt.as_deref().unwrap_or(unknown);
-    found.unwrap_or_else(|| Link::inexact(Match::None, Vec::new(), note))
+/// Finds the columns that stand for a test.
+struct Linker<'a> {
+    columns: &'a [Column],
+    index: &'a ColumnIndex,
 }
 
-fn link_to_method(test: &Identity, columns: &[Column], index: &ColumnIndex) -> Option<Link> {
-    let name = &test.name;
-    let namesakes = index.namesakes(name, columns);
-    if !namesakes.is_empty() {
-        let note = "several tests have this name, and the report does not say which this is";
-        return Some(Link::inexact(Match::Method, namesakes, note));
+impl Linker<'_> {
+    fn column(&self, id: TestId) -> &Column {
+        &self.columns[id as usize]
     }
-    if !test.is_one_of_several
-        && let Some(own) = index.exact(name, columns)
-    {
-        return Some(Link::exact(own));
+
+    fn link(&self, test: &Identity) -> Link {
+        let found = match &test.doubt {
+            None => self.to_method(test).or_else(|| self.to_class(test)),
+            Some(_) => self.to_whole_class(&test.name),
+        };
+        let unknown = "the baseline does not know it: it is new, or it reached no mutant";
+        let note = test.doubt.as_deref().unwrap_or(unknown);
+        found.unwrap_or_else(|| Link::inexact(Match::None, Vec::new(), note))
     }
-    let mut overloads = overloads(name, columns, index);
-    if (!test.is_one_of_several || overloads.len() == 1)
-        && let Some(own) = own_column(name, &overloads, columns)
-    {
-        return Some(Link::exact(own));
-    }
-    let note = if is_new_invocation(name, &overloads, columns) {
-        "the baseline lacks this invocation, so the method's others stand in"
-    } else {
-        if has_number(name) {
-            overloads.retain(|&id| ends_alike(name, &columns[id as usize]));
+
+    fn to_method(&self, test: &Identity) -> Option<Link> {
+        let name = &test.name;
+        let namesakes = self.index.namesakes(name, self.columns);
+        if !namesakes.is_empty() {
+            let note = "several tests have this name, and the report does not say which this is";
+            return Some(Link::inexact(Match::Method, namesakes, note));
         }
-        "the report does not say which invocation this is"
-    };
-    (!overloads.is_empty()).then(|| Link::inexact(Match::Method, overloads, note))
-}
+        if !test.is_one_of_several
+            && let Some(own) = self.index.exact(name, self.columns)
+        {
+            return Some(Link::exact(own));
+        }
+        let mut overloads = self.overloads(name);
+        if (!test.is_one_of_several || overloads.len() == 1)
+            && let Some(own) = self.own_column(name, &overloads)
+        {
+            return Some(Link::exact(own));
+        }
+        let note = if self.is_new_invocation(name, &overloads) {
+            "the baseline lacks this invocation, so the method's others stand in"
+        } else {
+            if has_number(name) {
+                overloads.retain(|&id| ends_alike(name, self.column(id)));
+            }
+            "the report does not say which invocation this is"
+        };
+        (!overloads.is_empty()).then(|| Link::inexact(Match::Method, overloads, note))
+    }
 
-fn is_new_invocation(name: &TestName, own: &[TestId], columns: &[Column]) -> bool {
-    has_number(name)
-        && !own
-            .iter()
-            .any(|&id| ends_alike(name, &columns[id as usize]))
+    fn is_new_invocation(&self, name: &TestName, own: &[TestId]) -> bool {
+        has_number(name) && !own.iter().any(|&id| ends_alike(name, self.column(id)))
+    }
+
+    fn to_whole_class(&self, name: &TestName) -> Option<Link> {
+        let whole = self.index.whole_class(&name.class)?;
+        let note = "the baseline has one column for the whole class";
+        Some(Link::inexact(Match::Class, vec![whole], note))
+    }
+
+    fn to_class(&self, test: &Identity) -> Option<Link> {
+        let name = &test.name;
+        let whole = self.to_whole_class(name);
+        if whole.is_some() || name.method.is_some() {
+            return whole;
+        }
+        let set_up = self.index.set_up(&name.class);
+        let tests = if set_up.is_empty() || test.is_one_of_several {
+            self.index.of_class_and_nested(&name.class)
+        } else {
+            set_up.to_vec()
+        };
+        let note = if test.is_one_of_several {
+            "the report has no test names that tell the class's tests apart"
+        } else {
+            "the class failed as a whole, in its set-up or tear-down"
+        };
+        (!tests.is_empty()).then(|| Link::inexact(Match::Class, tests, note))
+    }
+
+    /// The columns of the test's method, with its parameter types where both sides give them.
+    fn overloads(&self, name: &TestName) -> Vec<TestId> {
+        let all = self.index.of_method(name).iter().copied();
+        let types = |id: TestId| &self.column(id).name.parameters;
+        let same: Vec<TestId> = all
+            .clone()
+            .filter(|&id| *types(id) == name.parameters)
+            .collect();
+        match (same.is_empty(), name.parameters.is_empty()) {
+            (false, _) => same,
+            (true, true) => all.collect(),
+            // JUnit 4 and Major spell no types, but among Jupiter's columns `m()` is another test than `m(int)`.
+            (true, false) => all
+                .filter(|&id| types(id).is_empty())
+                .filter(|&id| self.column(id).engine() != Some("junit-jupiter"))
+                .collect(),
+        }
+    }
+
+    /// The one column with the test's invocation. JUnit 4's labels lose characters on their way into reports, and
+    /// may hold values that differ from run to run, so looser readings follow the exact one.
+    fn own_column(&self, name: &TestName, overloads: &[TestId]) -> Option<TestId> {
+        let own = name.invocation.as_str();
+        let exact = self.only_invocation(overloads, |other| other == own);
+        let alike = || self.only_invocation(overloads, |other| skeleton(other).eq(skeleton(own)));
+        exact.or_else(alike).or_else(|| {
+            let index = label_index(own)?;
+            self.only_invocation(overloads, |other| label_index(other) == Some(index))
+        })
+    }
+
+    /// The test whose invocation fits, if exactly one does.
+    fn only_invocation(&self, overloads: &[TestId], fits: impl Fn(&str) -> bool) -> Option<TestId> {
+        let mut fitting = overloads.iter().filter(|&&id| {
+            let column = self.column(id);
+            column.scope == Scope::Test && fits(&column.name.invocation)
+        });
+        match (fitting.next(), fitting.next()) {
+            (Some(&only), None) => Some(only),
+            _ => None,
+        }
+    }
 }
 
 /// Gradle leaves out the invocation of a `@ParameterizedClass`, which comes before the method's.
@@ -251,94 +311,6 @@ fn ends_alike(name: &TestName, column: &Column) -> bool {
     let invocation = &column.name.invocation;
     *invocation == name.invocation
         || column.spelling.contains("class-template") && invocation.ends_with(&name.invocation)
-}
-
-fn link_to_whole_class(name: &TestName, index: &ColumnIndex) -> Option<Link> {
-    let whole = index.whole_class(&name.class)?;
-    let note = "the baseline has one column for the whole class";
-    Some(Link::inexact(Match::Class, vec![whole], note))
-}
-
-fn link_to_class(test: &Identity, index: &ColumnIndex) -> Option<Link> {
-    let name = &test.name;
-    let whole = link_to_whole_class(name, index);
-    if whole.is_some() || name.method.is_some() {
-        return whole;
-    }
-    let set_up = index.set_up(&name.class);
-    let tests = if set_up.is_empty() || test.is_one_of_several {
-        index.of_class_and_nested(&name.class)
-    } else {
-        set_up.to_vec()
-    };
-    let note = if test.is_one_of_several {
-        "the report has no test names that tell the class's tests apart"
-    } else {
-        "the class failed as a whole, in its set-up or tear-down"
-    };
-    (!tests.is_empty()).then(|| Link::inexact(Match::Class, tests, note))
-}
-
-/// The columns of the test's method, with its parameter types where both sides give them.
-fn overloads(name: &TestName, columns: &[Column], index: &ColumnIndex) -> Vec<TestId> {
-    let same = overloads_taking(&name.parameters, name, columns, index);
-    match (same.is_empty(), name.parameters.is_empty()) {
-        (false, _) => same,
-        (true, true) => index.of_method(name).to_vec(),
-        // JUnit 4 and Major spell no types, but among Jupiter's columns `m()` is another test than `m(int)`.
-        (true, false) => overloads_taking(&[], name, columns, index)
-            .into_iter()
-            .filter(|&id| columns[id as usize].engine() != Some("junit-jupiter"))
-            .collect(),
-    }
-}
-
-fn overloads_taking(
-    parameters: &[String],
-    name: &TestName,
-    columns: &[Column],
-    index: &ColumnIndex,
-) -> Vec<TestId> {
-    index
-        .of_method(name)
-        .iter()
-        .copied()
-        .filter(|&id| columns[id as usize].name.parameters == parameters)
-        .collect()
-}
-
-/// The one column with the test's invocation. JUnit 4's labels lose characters on their way into reports, and
-/// may hold values that differ from run to run, so looser readings follow the exact one.
-fn own_column(name: &TestName, overloads: &[TestId], columns: &[Column]) -> Option<TestId> {
-    let own = name.invocation.as_str();
-    if let Some(exact) = only_invocation(overloads, columns, |other| other == own) {
-        return Some(exact);
-    }
-    if let Some(alike) = only_invocation(overloads, columns, |other| {
-        skeleton(other).eq(skeleton(own))
-    }) {
-        return Some(alike);
-    }
-    let index = label_index(own)?;
-    only_invocation(overloads, columns, |other| {
-        label_index(other) == Some(index)
-    })
-}
-
-/// The test whose invocation fits, if exactly one does.
-fn only_invocation(
-    overloads: &[TestId],
-    columns: &[Column],
-    fits: impl Fn(&str) -> bool,
-) -> Option<TestId> {
-    let mut fitting = overloads.iter().filter(|&&id| {
-        let column = &columns[id as usize];
-        column.scope == Scope::Test && fits(&column.name.invocation)
-    });
-    match (fitting.next(), fitting.next()) {
-        (Some(&only), None) => Some(only),
-        _ => None,
-    }
 }
 
 /// What is left of a label after every runner's escaping, and after a code page that has no emoji.
@@ -359,16 +331,9 @@ fn label_index(label: &str) -> Option<u32> {
 
 /// Whether the invocation is given by position, and not by arguments as TestNG's are.
 pub fn has_number(name: &TestName) -> bool {
-    let inside = name
-        .invocation
-        .strip_prefix('[')
-        .filter(|inside| inside.ends_with(']'));
-    inside.is_some_and(|inside| {
-        inside
-            .split([']', ':'])
-            .next()
-            .is_some_and(|n| n.parse::<u32>().is_ok())
-    })
+    let inside = name.invocation.strip_prefix('[');
+    let number = inside.and_then(|inside| inside.split([']', ':']).next());
+    name.invocation.ends_with(']') && number.is_some_and(|number| number.parse::<u32>().is_ok())
 }
 
 #[cfg(test)]

@@ -74,6 +74,18 @@ pub struct TestCase {
     pub outcome: CaseResult,
 }
 
+impl TestCase {
+    /// A case of which the report gives no suite and no id. `name` is empty for the class as a whole.
+    pub fn new(class: &str, name: &str, outcome: CaseResult) -> Self {
+        Self {
+            class: class.to_owned(),
+            name: name.to_owned(),
+            outcome,
+            ..Self::default()
+        }
+    }
+}
+
 /// How one test ended.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub enum CaseResult {
@@ -87,6 +99,10 @@ pub enum CaseResult {
 }
 
 impl CaseResult {
+    /// A failure with this message and stack trace.
+    pub fn failed(message: &str, trace: &str) -> Self {
+        Self::Failed(Trace::new(message, trace).into())
+    }
     /// Whether the test passed outright. A flaky or skipped one did not.
     pub fn has_passed(&self) -> bool {
         *self == Self::Passed

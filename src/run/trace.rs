@@ -67,17 +67,11 @@ impl Trace {
             Some(rest) => rest.trim_start_matches(':'),
             None => &self.message,
         };
-        let frames = self
-            .frames
-            .iter()
-            .filter(|frame| frame.cause == 0 && !is_in_a_framework(frame))
-            .take(MOST_FRAMES);
-        let frames = frames.map(|frame| {
-            (
-                unqualified(&frame.class),
-                &*frame.method,
-                frame.line.unwrap_or_default(),
-            )
+        let outermost = self.frames.iter().filter(|frame| frame.cause == 0);
+        let own = outermost.filter(|frame| !is_in_a_framework(frame));
+        let frames = own.take(MOST_FRAMES).map(|frame| {
+            let line = frame.line.unwrap_or_default();
+            (unqualified(&frame.class), &*frame.method, line)
         });
         Some(Sign::of(exception, message, frames))
     }

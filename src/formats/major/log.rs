@@ -16,10 +16,8 @@ pub struct Record<'a> {
 /// Reads all the mutants in the text of a `mutants.log`.
 pub fn parse(text: &str) -> Result<Vec<Record<'_>>, Problem> {
     let mut records = Vec::new();
-    for (number, line) in (1..)
-        .zip(text.lines())
-        .filter(|(_, line)| !line.trim().is_empty())
-    {
+    let lines = (1..).zip(text.lines());
+    for (number, line) in lines.filter(|(_, line)| !line.trim().is_empty()) {
         let record = record(line.trim())
             .ok_or_else(|| Problem::Malformed(format!("line {number} is not a mutant")))?;
         check_name(&record.method.to_string())?;
@@ -29,12 +27,10 @@ pub fn parse(text: &str) -> Result<Vec<Record<'_>>, Problem> {
         return Err(Problem::Empty);
     }
     // Newer logs have one more number before the change. A change may open like that too, but not all do.
-    if records
-        .iter()
-        .all(|record| after_number(record.change).is_some())
-    {
-        for record in &mut records {
-            record.change = after_number(record.change).map_or(record.change, |(_, change)| change);
+    let changes = records.iter().map(|record| after_number(record.change));
+    if let Some(changes) = changes.collect::<Option<Vec<_>>>() {
+        for (record, (_, change)) in records.iter_mut().zip(changes) {
+            record.change = change;
         }
     }
     Ok(records)

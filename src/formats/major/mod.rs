@@ -3,7 +3,6 @@
 mod log;
 mod table;
 
-use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
@@ -23,30 +22,20 @@ pub const MAJOR_FILES: [&str; 4] = [LOG, TEST_MAP, KILL_MAP, COVERAGE_MAP];
 
 /// Reads the kill matrix in a folder of Major's files.
 pub fn read_major(folder: &Path) -> Result<Matrix, ReadError> {
-    read(|name| open_if_present(&folder.join(name))).map_err(|(name, problem)| {
-        problem.in_file(
-            &folder.join(name),
-            "Use the files of one run of Major, as it wrote them.",
-        )
-    })
-}
-
-fn open_if_present(path: &Path) -> Option<Result<File, Problem>> {
-    if !path.exists() {
-        return None;
-    }
-    Some(open_within(path, limits::TEXT))
+    let source = |name: &str| {
+        let path = folder.join(name);
+        path.exists().then(|| open_within(&path, limits::TEXT))
+    };
+    let next_step = "Use the files of one run of Major, as it wrote them.";
+    read(source).map_err(|(name, problem)| problem.in_file(&folder.join(name), next_step))
 }
 
 /// The contents of the [`MAJOR_FILES`], in their order.
 #[cfg(any(test, fuzzing))]
 pub fn parse(files: &[&[u8]]) -> Result<Matrix, Problem> {
     let source = |name: &str| {
-        MAJOR_FILES
-            .iter()
-            .zip(files)
-            .find(|(known, _)| **known == name)
-            .map(|(_, bytes)| Ok(*bytes))
+        let at = MAJOR_FILES.iter().position(|known| *known == name)?;
+        files.get(at).copied().map(Ok)
     };
     read(source).map_err(|(_, problem)| problem)
 }
@@ -110,21 +99,16 @@ fn read<R: Read>(
     let mut builder = MatrixBuilder::default();
     let log = required_text(&source, LOG)?;
     let records = log::parse(&log).map_err(|problem| (LOG, problem))?;
-    let mut rows: HashMap<u32, Row> = records
-        .iter()
-        .map(|record| (record.id, Row::default()))
-        .collect();
+    let ids = records.iter().map(|record| record.id);
+    let mut rows: HashMap<u32, Row> = ids.map(|id| (id, Row::default())).collect();
 
     let kill_map = required_text(&source, KILL_MAP)?;
     let mut tests: HashMap<u32, TestId> = HashMap::default();
-    table::read(
-        &required_text(&source, TEST_MAP)?,
-        ["TestNo", "TestName"],
-        |[number, name], _| {
-            tests.insert(table::number(number)?, builder.test(name));
-            Ok(())
-        },
-    )
+    let test_map = required_text(&source, TEST_MAP)?;
+    table::read(&test_map, ["TestNo", "TestName"], |[number, name], _| {
+        tests.insert(table::number(number)?, builder.test(name));
+        Ok(())
+    })
     .map_err(|problem| (TEST_MAP, problem))?;
 
     read_pairs(KILL_MAP, &kill_map, &tests, &mut rows)?;
@@ -137,23 +121,16 @@ fn read<R: Read>(
     if rows.values().all(|row| row.kills.is_empty()) {
         return Err((KILL_MAP, Problem::Malformed("it lists no kills".to_owned())));
     }
-    let has_reasons = rows
-        .values()
-        .flat_map(|row| &row.kills)
-        .any(|(_, reason)| reason.is_some());
+    let mut kills = rows.values().flat_map(|row| &row.kills);
+    let has_reasons = kills.any(|(_, reason)| reason.is_some());
     for record in records {
-        let row = rows.remove(&record.id).ok_or_else(|| {
-            (
-                LOG,
-                Problem::Malformed(format!("mutant {} is listed twice", record.id)),
-            )
-        })?;
+        let Some(row) = rows.remove(&record.id) else {
+            let cause = format!("mutant {} is listed twice", record.id);
+            return Err((LOG, Problem::Malformed(cause)));
+        };
         let method = builder.method(record.method, None);
-        let mut kills_by_reason = None;
-        if has_reasons {
-            let sets = KillReason::ALL.map(|reason| builder.set(row.killers_for(reason)));
-            kills_by_reason = Some(Box::new(sets));
-        }
+        let kills_by_reason = has_reasons
+            .then(|| Box::new(KillReason::ALL.map(|reason| builder.set(row.killers_for(reason)))));
         let mut mutant = Mutant {
             method,
             compiled_in: method,

@@ -13,14 +13,12 @@ pub fn read(
     names: [&str; 2],
     mut visit: impl FnMut([&str; 2], &str) -> Result<(), String>,
 ) -> Result<(), Problem> {
-    let (mut rows, header, columns) =
-        find_header(text, names).ok_or_else(|| match text.trim() {
-            "" => Problem::Empty,
-            _ => Problem::Malformed(format!(
-                "it has no header with {} and {}",
-                names[0], names[1]
-            )),
-        })?;
+    if text.trim().is_empty() {
+        return Err(Problem::Empty);
+    }
+    let (mut rows, header, columns) = find_header(text, names).ok_or_else(|| {
+        Problem::Malformed(format!("it has no header with {}", names.join(" and ")))
+    })?;
     let reasons = header
         .iter()
         .position(|name| name.to_ascii_uppercase().contains("FAIL"));

@@ -40,15 +40,11 @@ pub fn read(
             positions.map(|at| cells.get(at).copied().unwrap_or_default());
         let (mutant, test, exception) = (mutant.trim(), test.trim(), exception.trim());
         let malformed = |cause: String| Problem::Malformed(format!("line {line}: {cause}"));
-        let own = mutant
-            .parse()
-            .ok()
-            .and_then(|at: usize| causes.get_mut(at))
-            .ok_or_else(|| {
-                malformed(format!(
-                    "`{mutant:.40}` is not the position of one of the {mutants} mutants beside it"
-                ))
-            })?;
+        let Some(own) = mutant.parse().ok().and_then(|at: usize| causes.get_mut(at)) else {
+            return Err(malformed(format!(
+                "`{mutant:.40}` is not the position of one of the {mutants} mutants beside it"
+            )));
+        };
         if test.is_empty() || exception.is_empty() {
             return Err(malformed("it has no test or no type".to_owned()));
         }

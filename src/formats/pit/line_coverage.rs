@@ -9,26 +9,15 @@ use crate::formats::Problem;
 use crate::formats::xml::Xml;
 use crate::matrix::{MatrixBuilder, MethodId, MethodKey, TestId};
 
+/// The tests that reach each basic block of each method.
 type Blocks = HashMap<(MethodId, u32), Vec<TestId>>;
 
-/// The tests that reach each basic block of the methods that have mutants.
-pub struct LineCoverage(Blocks);
-
-/// Tells the builder which tests run which methods. It is for an export, in which each method has one block.
-pub fn read_reach(source: impl Read, builder: &mut MatrixBuilder) -> Result<(), Problem> {
-    let blocks = blocks(source, builder, |builder, key, file| {
-        Some(builder.method(key, file))
-    })?;
-    for ((method, _), tests) in blocks {
-        builder.add_reach(method, &tests.into_iter().collect());
-    }
-    Ok(())
-}
-
-fn blocks(
+/// Reads the blocks, and adds their tests to the builder. Unless it `adds_methods`, it passes over those that the
+/// builder does not have.
+pub fn read(
     source: impl Read,
     builder: &mut MatrixBuilder,
-    method_of: impl Fn(&mut MatrixBuilder, MethodKey, Option<&str>) -> Option<MethodId>,
+    adds_methods: bool,
 ) -> Result<Blocks, Problem> {
     let (mut xml, _) = Xml::open(QuotesMended::new(source))?;
     let mut blocks = Blocks::default();
@@ -38,7 +27,11 @@ fn blocks(
             let method = element.name_in("method")?;
             let (name, descriptor) = method.split_at(method.find('(').unwrap_or(method.len()));
             let key = MethodKey::new(&element.name_in("classname")?, name, descriptor);
-            let method = method_of(builder, key, element.attribute("sourceFile").as_deref());
+            let method = if adds_methods {
+                Some(builder.method(key, element.attribute("sourceFile").as_deref()))
+            } else {
+                builder.known_method(&key)
+            };
             current = method.zip(element.name_in("number")?.parse().ok());
             if let Some(block) = current {
                 blocks.entry(block).or_default();
@@ -51,19 +44,4 @@ fn blocks(
     })?;
     xml.close()?;
     Ok(blocks)
-}
-
-impl LineCoverage {
-    /// Reads the blocks of the methods that the builder already has, and adds their tests to it.
-    pub fn read(source: impl Read, builder: &mut MatrixBuilder) -> Result<Self, Problem> {
-        blocks(source, builder, |builder, key, _| {
-            builder.known_method(&key)
-        })
-        .map(Self)
-    }
-
-    /// The tests that reach one block of a method.
-    pub fn tests(&self, method: MethodId, block: u32) -> &[TestId] {
-        self.0.get(&(method, block)).map_or(&[], Vec::as_slice)
-    }
 }

@@ -12,9 +12,8 @@ use std::path::Path;
 use smallvec::SmallVec;
 
 use super::xml::{Element, Xml};
-use super::{Problem, ReadError, limits, open, read_text};
+use super::{Problem, ReadError, limits, read_file, read_text};
 use crate::matrix::{Matrix, MatrixBuilder, MethodKey, Mutant, MutantStatus, TestSet};
-use line_coverage::LineCoverage;
 use test_lists::TestLists;
 pub use write::PIT_WRITERS;
 
@@ -44,15 +43,12 @@ const NEXT_STEP: &str = "If PIT is still running, let it finish; otherwise make 
 /// Reads the kill matrix in a PIT report. A `linecoverage.xml` beside the file serves a matrix that has no
 /// `coveringTests`, and a `failures.tsv` gives the causes of kills.
 pub fn read_pit(path: &Path) -> Result<Matrix, ReadError> {
-    let mut reading = open(path)
-        .and_then(Reading::of)
-        .and_then(Reading::unless_dry_run)
-        .map_err(|problem| problem.in_file(path, NEXT_STEP))?;
+    let mut reading = read_file(path, NEXT_STEP, |file| Reading::of(file)?.unless_dry_run())?;
     let coverage = path.with_file_name(LINE_COVERAGE_FILE);
     if (reading.is_export || !reading.lists_covering_tests) && coverage.exists() {
-        open(&coverage)
-            .and_then(|file| reading.add_line_coverage(file))
-            .map_err(|problem| problem.in_file(&coverage, WITHOUT_IT))?;
+        read_file(&coverage, WITHOUT_IT, |file| {
+            reading.add_line_coverage(file)
+        })?;
     }
     let causes = path.with_file_name(FAILURES_FILE);
     if causes.exists() {
@@ -66,12 +62,8 @@ pub fn read_pit(path: &Path) -> Result<Matrix, ReadError> {
 /// Reads which tests cover each mutant from the report of a dry run. Every pair is pending.
 pub fn read_pit_dry_run(path: &Path) -> Result<Matrix, ReadError> {
     let coverage = path.with_file_name(LINE_COVERAGE_FILE);
-    let mut reading = open(path)
-        .and_then(Reading::of)
-        .map_err(|problem| problem.in_file(path, NEXT_STEP))?;
-    open(&coverage)
-        .and_then(|file| reading.add_line_coverage(file))
-        .map_err(|problem| problem.in_file(&coverage, NEXT_STEP))?;
+    let mut reading = read_file(path, NEXT_STEP, Reading::of)?;
+    read_file(&coverage, NEXT_STEP, |file| reading.add_line_coverage(file))?;
     Ok(reading.finish())
 }
 
@@ -134,13 +126,8 @@ impl Reading {
     }
 
     fn unless_dry_run(self) -> Result<Self, Problem> {
-        if !self.is_export
-            && !self.mutants.is_empty()
-            && self
-                .mutants
-                .iter()
-                .all(|(mutant, _)| mutant.status == MutantStatus::NotRun)
-        {
+        let is_unrun = |(mutant, _): &(Mutant, _)| mutant.status == MutantStatus::NotRun;
+        if !self.is_export && !self.mutants.is_empty() && self.mutants.iter().all(is_unrun) {
             return Err(Problem::Unusable {
                 cause: "no mutant in it was run, as after a dry run".to_owned(),
                 remedy: "Run PIT without dryRun, or use `simfl baseline`.",
@@ -150,15 +137,8 @@ impl Reading {
     }
 
     fn mutation(&mut self, xml: &mut Xml<impl Read>, element: &Element) -> Result<(), Problem> {
-        let [
-            mut file,
-            mut class,
-            mut name,
-            mut descriptor,
-            mut line,
-            mut mutator,
-            mut description,
-        ] = std::array::from_fn(|_| String::new());
+        let mut key = MethodKey::default();
+        let [mut file, mut line, mut mutator, mut description] = [const { String::new() }; 4];
         let (mut indexes, mut blocks) = (Numbers::new(), Numbers::new());
         let mut kills = None;
         let (mut pending, mut lost) = (TestSet::default(), TestSet::default());
@@ -166,9 +146,9 @@ impl Reading {
         while let Some(field) = xml.child()? {
             match field.name() {
                 "sourceFile" => file = xml.name()?,
-                "mutatedClass" => class = xml.name()?,
-                "mutatedMethod" => name = xml.name()?,
-                "methodDescription" => descriptor = xml.name()?,
+                "mutatedClass" => key.class = xml.name()?,
+                "mutatedMethod" => key.name = xml.name()?,
+                "methodDescription" => key.descriptor = xml.name()?,
                 "lineNumber" => line = xml.name()?,
                 "mutator" => mutator = xml.name()?,
                 "description" => description = xml.text(limits::NAME)?,
@@ -189,37 +169,24 @@ impl Reading {
         let malformed = |what: &str| {
             Problem::Malformed(format!("mutation {} has {what}", self.mutants.len() + 1))
         };
-        if class.is_empty() || name.is_empty() {
+        if key.class.is_empty() || key.name.is_empty() {
             return Err(malformed("no class or no method"));
         }
         let kills = kills.ok_or_else(first_killer_only)?;
-        let line = line
-            .parse::<i32>()
-            .map_err(|_| malformed("no valid line number"))?
-            .max(0)
-            .unsigned_abs();
-        let status = status(
-            &element
-                .attribute("status")
-                .ok_or_else(|| malformed("no status"))?,
-        );
+        let Ok(line) = line.parse::<i32>() else {
+            return Err(malformed("no valid line number"));
+        };
+        let status_name = element.attribute("status");
+        let status = status(&status_name.ok_or_else(|| malformed("no status"))?);
         let file = Some(file.as_str()).filter(|file| !matches!(*file, "" | "unknown_source"));
-        let method = self.builder.method(
-            MethodKey {
-                class,
-                name,
-                descriptor,
-            },
-            file,
-        );
-        let covers = self
-            .builder
-            .union(others.iter().chain([&kills, &pending, &lost]));
+        let method = self.builder.method(key, file);
+        let lists = others.iter().chain([&kills, &pending, &lost]);
+        let covers = self.builder.union(lists);
         let lost = lost.without(&kills);
         let mutant = Mutant {
             method,
             compiled_in: method,
-            line,
+            line: line.max(0).unsigned_abs(),
             mutator: self.builder.labels.get(&mutator),
             indexes,
             description: self.builder.labels.get(description.trim()),
@@ -235,17 +202,19 @@ impl Reading {
     }
 
     fn add_line_coverage(&mut self, source: impl Read) -> Result<(), Problem> {
+        let coverage = line_coverage::read(source, &mut self.builder, self.is_export)?;
+        // In an export each method has one block, which stands for the tests that run it.
         if self.is_export {
-            return line_coverage::read_reach(source, &mut self.builder);
+            for ((method, _), tests) in coverage {
+                self.builder.add_reach(method, &tests.into_iter().collect());
+            }
+            return Ok(());
         }
-        let coverage = LineCoverage::read(source, &mut self.builder)?;
         for (mutant, blocks) in &mut self.mutants {
-            let reaching = blocks
-                .iter()
-                .flat_map(|&block| coverage.tests(mutant.method, block));
-            mutant.covers = self
-                .builder
-                .set(mutant.covers.iter().chain(reaching).copied());
+            let tests_in = |&block: &u32| coverage.get(&(mutant.method, block));
+            let reaching = blocks.iter().filter_map(tests_in).flatten();
+            let all = mutant.covers.iter().chain(reaching).copied();
+            mutant.covers = self.builder.set(all);
         }
         self.has_coverage = true;
         Ok(())

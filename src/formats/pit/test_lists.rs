@@ -27,12 +27,7 @@ impl TestLists {
         builder: &mut MatrixBuilder,
     ) -> Result<TestSet, Problem> {
         let text = xml.text(limits::TEST_LIST + 4)?;
-        if text.len() > limits::TEST_LIST {
-            return Err(Problem::TooLarge {
-                what: "a list of tests",
-                limit: limits::TEST_LIST,
-            });
-        }
+        limits::check("a list of tests", text.len(), limits::TEST_LIST)?;
         let fingerprint = xxh3_128(text.as_bytes());
         if let Some(set) = self.seen.get(&fingerprint) {
             return Ok(set.clone());

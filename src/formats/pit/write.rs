@@ -4,7 +4,7 @@ use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use super::{EXPORT_MARK, FAILURES_FILE, LINE_COVERAGE_FILE, PIT_FILE, STATUSES, failures};
-use crate::matrix::{Matrix, Mutant, MutantStatus, TestSet};
+use crate::matrix::{Matrix, Method, Mutant, MutantStatus, TestSet};
 
 const DECLARATION: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
 
@@ -19,10 +19,8 @@ pub const PIT_WRITERS: [(&str, Writer); 3] = [
 ];
 
 fn report(matrix: &Matrix, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(
-        out,
-        "{DECLARATION}\n<mutations partial=\"false\" {EXPORT_MARK}=\"simfl\">"
-    )?;
+    writeln!(out, "{DECLARATION}")?;
+    writeln!(out, r#"<mutations partial="false" {EXPORT_MARK}="simfl">"#)?;
     let names: Vec<String> = matrix
         .columns
         .iter()
@@ -34,11 +32,8 @@ fn report(matrix: &Matrix, out: &mut dyn Write) -> io::Result<()> {
             let list: Vec<&str> = tests.iter().map(|&test| &*names[test as usize]).collect();
             write!(out, "<{tag}>{}</{tag}>", list.join("|"))?;
         }
-        writeln!(
-            out,
-            "<description>{}</description></mutation>",
-            Escaped(&mutant.description)
-        )?;
+        let description = Escaped(&mutant.description);
+        writeln!(out, "<description>{description}</description></mutation>")?;
     }
     writeln!(out, "</mutations>")
 }
@@ -56,11 +51,9 @@ fn identity(matrix: &Matrix, mutant: &Mutant, out: &mut dyn Write) -> io::Result
         mutant.results()
     )?;
     let method = &matrix.methods[mutant.compiled_in];
+    let file = method.source_file.as_deref().unwrap_or("unknown_source");
     for (tag, text) in [
-        (
-            "sourceFile",
-            method.source_file.as_deref().unwrap_or("unknown_source"),
-        ),
+        ("sourceFile", file),
         ("mutatedClass", &method.key.class),
         ("mutatedMethod", &method.key.name),
         ("methodDescription", &method.key.descriptor),
@@ -85,10 +78,8 @@ fn lists(mutant: &Mutant, has_coverage: bool) -> Vec<(&'static str, TestSet)> {
             .without(&mutant.kills)
             .without(&mutant.pending)
             .without(&mutant.lost);
-        lists.extend([
-            ("succeedingTests", passed),
-            ("coveringTests", mutant.covers.clone()),
-        ]);
+        lists.push(("succeedingTests", passed));
+        lists.push(("coveringTests", mutant.covers.clone()));
     }
     for (tag, tests) in [
         ("notRunTests", &mutant.pending),
@@ -105,10 +96,7 @@ fn lists(mutant: &Mutant, has_coverage: bool) -> Vec<(&'static str, TestSet)> {
 fn reach(matrix: &Matrix, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "{DECLARATION}\n<coverage>")?;
     for (&method, tests) in &matrix.reach {
-        let (key, file) = (
-            &matrix.methods[method].key,
-            &matrix.methods[method].source_file,
-        );
+        let Method { key, source_file } = &matrix.methods[method];
         write!(
             out,
             "<block classname='{}' method='{}{}' number='0'",
@@ -116,16 +104,13 @@ fn reach(matrix: &Matrix, out: &mut dyn Write) -> io::Result<()> {
             Escaped(&key.name),
             Escaped(&key.descriptor)
         )?;
-        if let Some(file) = file {
+        if let Some(file) = source_file {
             write!(out, " sourceFile='{}'", Escaped(file))?;
         }
         writeln!(out, "><tests>")?;
-        for &test in tests.iter() {
-            writeln!(
-                out,
-                "<test name='{}'/>",
-                Escaped(&matrix.columns[test as usize].spelling)
-            )?;
+        for test in tests.indexes() {
+            let name = Escaped(&matrix.columns[test].spelling);
+            writeln!(out, "<test name='{name}'/>")?;
         }
         writeln!(out, "</tests>\n</block>")?;
     }
@@ -137,12 +122,8 @@ fn causes(matrix: &Matrix, out: &mut dyn Write) -> io::Result<()> {
     for (position, mutant) in matrix.mutants.iter().enumerate() {
         for (test, cause) in &mutant.causes {
             let test = &*matrix.columns[*test as usize].spelling;
-            let cells = [
-                test,
-                &cause.exception,
-                &cause.message,
-                &cause.frames.join(" "),
-            ];
+            let frames = cause.frames.join(" ");
+            let cells = [test, &cause.exception, &cause.message, &frames];
             writeln!(out, "{position}\t{}", cells.map(failures::cell).join("\t"))?;
         }
     }

@@ -5,7 +5,7 @@ use foldhash::HashSet;
 use crate::formats::Problem;
 use crate::formats::xml::check_name;
 use crate::matrix::is_class_name;
-use crate::run::{CaseResult, Results, TestCase, Trace};
+use crate::run::{CaseResult, Results, TestCase};
 
 /// The names of the files in which Defects4J lists the failing tests.
 pub const FAILURE_LISTS: [&str; 2] = ["failing_tests", "trigger_tests"];
@@ -29,20 +29,13 @@ pub fn parse(text: &str) -> Result<Results, Problem> {
     Ok(Results {
         cases: failures
             .into_iter()
-            .map(|((class, name), trace)| failed_case(class, name, &trace))
+            .map(|((class, name), trace)| {
+                TestCase::new(class, name, CaseResult::failed("", &trace))
+            })
             .collect(),
         omits_passes: true,
         ..Results::default()
     })
-}
-
-fn failed_case(class: &str, name: &str, trace: &str) -> TestCase {
-    TestCase {
-        class: class.to_owned(),
-        name: name.to_owned(),
-        outcome: CaseResult::Failed(Trace::new("", trace).into()),
-        ..TestCase::default()
-    }
 }
 
 /// The lines of a message may start with dashes too, so a heading must have a class in it.
@@ -66,17 +59,12 @@ pub fn add_passes(results: &mut Results, started: &str) {
         .map(|case| (case.class.clone(), case.name.clone()))
         .collect();
     let mut seen = HashSet::default();
-    for (name, class) in started
-        .lines()
-        .filter_map(|line| line.trim().strip_suffix(')')?.rsplit_once('('))
-    {
+    let lines = started.lines().map(str::trim);
+    for (name, class) in lines.filter_map(|line| line.strip_suffix(')')?.rsplit_once('(')) {
         let method = name.split('[').next().unwrap_or(name);
         if !failing.contains(&(class.to_owned(), method.to_owned())) && seen.insert((class, name)) {
-            results.cases.push(TestCase {
-                class: class.to_owned(),
-                name: name.to_owned(),
-                ..TestCase::default()
-            });
+            let case = TestCase::new(class, name, CaseResult::Passed);
+            results.cases.push(case);
         }
         results.omits_passes = false;
     }

@@ -49,18 +49,14 @@ fn suite(
             "failure" | "error" => {
                 let outcome = CaseResult::Failed(trace(xml, &child)?);
                 results.cases.push(TestCase {
-                    class: name.to_string(),
                     suite: name.clone(),
-                    outcome,
-                    ..TestCase::default()
+                    ..TestCase::new(&name, "", outcome)
                 });
             }
             "properties" => xml.walk(|_, property| {
                 if property.attribute("name").as_deref() == Some("sun.java.command") {
-                    results.run_mark = property
-                        .attribute("value")
-                        .as_deref()
-                        .and_then(surefire_start);
+                    let command = property.attribute("value").unwrap_or_default();
+                    results.run_mark = surefire_start(&command);
                 }
                 Ok(false)
             })?,
@@ -84,12 +80,10 @@ fn case(
     suite: &Arc<str>,
     results: &mut Results,
 ) -> Result<(), Problem> {
-    let class = element.name_in("classname")?;
-    let class = if class.is_empty() && !suite.contains('/') {
-        suite.to_string()
-    } else {
-        class
-    };
+    let mut class = element.name_in("classname")?;
+    if class.is_empty() && !suite.contains('/') {
+        class = suite.to_string();
+    }
     let mut case = TestCase {
         class,
         name: restore_controls(element.name_in("name")?),
@@ -149,12 +143,9 @@ fn restore_controls(text: String) -> String {
     for piece in text.split_inclusive(';') {
         let (before, reference) = piece.split_at(piece.rfind("&#").unwrap_or(piece.len()));
         let plain = unescape(reference);
+        let is_control = plain.chars().all(char::is_control);
         restored.push_str(before);
-        if plain.chars().all(char::is_control) {
-            restored.push_str(&plain);
-        } else {
-            restored.push_str(reference);
-        }
+        restored.push_str(if is_control { &plain } else { reference });
     }
     restored
 }

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use crate::formats::xml::Xml;
 use crate::formats::{Problem, limits};
 use crate::matrix::Column;
-use crate::run::{CaseResult, Results, TestCase, Trace};
+use crate::run::{CaseResult, Results, TestCase};
 
 struct Started {
     unique_id: String,
@@ -27,25 +27,16 @@ pub fn parse(xml: &mut Xml<impl Read>) -> Result<Results, Problem> {
             }
             "finished" => {
                 let outcome = outcome(xml)?;
-                let Some(test) = running
-                    .remove(&id)
-                    .filter(|test| test.is_test || outcome.trace().is_some())
-                else {
-                    continue;
-                };
-                let class = Column::parse(&test.unique_id).name.class;
-                let name = if test.is_test {
-                    test.title
-                } else {
-                    String::new()
-                };
-                results.cases.push(TestCase {
-                    class,
-                    name,
-                    unique_id: Some(test.unique_id),
-                    outcome,
-                    ..TestCase::default()
-                });
+                if let Some(test) = running.remove(&id)
+                    && (test.is_test || outcome.trace().is_some())
+                {
+                    let class = Column::parse(&test.unique_id).name.class;
+                    let name = if test.is_test { &test.title } else { "" };
+                    results.cases.push(TestCase {
+                        unique_id: Some(test.unique_id),
+                        ..TestCase::new(&class, name, outcome)
+                    });
+                }
             }
             _ => xml.skip()?,
         }
@@ -88,7 +79,7 @@ fn outcome(xml: &mut Xml<impl Read>) -> Result<CaseResult, Problem> {
     })?;
     Ok(match status.as_deref() {
         Some("SUCCESSFUL") => CaseResult::Passed,
-        Some("FAILED" | "ERRORED") => CaseResult::Failed(Trace::new("", &stack).into()),
+        Some("FAILED" | "ERRORED") => CaseResult::failed("", &stack),
         _ => CaseResult::Skipped,
     })
 }

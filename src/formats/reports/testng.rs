@@ -4,7 +4,7 @@ use std::io::Read;
 
 use crate::formats::xml::Xml;
 use crate::formats::{Problem, limits};
-use crate::run::{CaseResult, Results, TestCase, Trace};
+use crate::run::{CaseResult, Results, TestCase};
 
 /// Reads the results in a `<testng-results>` whose start tag was just read.
 pub fn parse(xml: &mut Xml<impl Read>) -> Result<Results, Problem> {
@@ -28,23 +28,16 @@ pub fn parse(xml: &mut Xml<impl Read>) -> Result<Results, Problem> {
         })?;
         let outcome = match element.attribute("status").as_deref() {
             Some("PASS") => CaseResult::Passed,
-            Some("FAIL") => CaseResult::Failed(Trace::new(&message, &stack).into()),
+            Some("FAIL") => CaseResult::failed(&message, &stack),
             _ => CaseResult::Skipped,
         };
         // A configuration method is no test, but its failure is the class's.
         let is_set_up = element.attribute("is-config").as_deref() == Some("true");
-        if !is_set_up || outcome.trace().is_some() {
-            let name = if is_set_up {
-                String::new()
-            } else {
-                element.name_in("name")?
-            };
-            results.cases.push(TestCase {
-                class: class.clone(),
-                name,
-                outcome,
-                ..TestCase::default()
-            });
+        if !is_set_up {
+            let name = element.name_in("name")?;
+            results.cases.push(TestCase::new(&class, &name, outcome));
+        } else if outcome.trace().is_some() {
+            results.cases.push(TestCase::new(&class, "", outcome));
         }
         Ok(true)
     })?;

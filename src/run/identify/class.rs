@@ -109,11 +109,10 @@ fn outer_classes(entry: &Entry, columns: &ColumnIndex, catalog: &dyn TestCatalog
     Vec::from_iter(own.map(|frame| top_level(&frame.class).to_owned()))
 }
 
-fn frames(entry: &Entry) -> std::slice::Iter<'_, Frame> {
-    match entry.case().outcome.trace() {
-        Some(trace) => trace.frames.iter(),
-        None => [].iter(),
-    }
+/// Those of the entry's stack trace, if it has one.
+pub fn frames(entry: &Entry) -> impl DoubleEndedIterator<Item = &Frame> {
+    let trace = entry.case().outcome.trace();
+    trace.into_iter().flat_map(|trace| &trace.frames)
 }
 
 fn has_method(class: &str, name: &TestName, columns: &ColumnIndex) -> bool {

@@ -136,10 +136,7 @@ pub fn nameless_test(
     let trace = case.outcome.trace();
     let methods = trace.map_or_else(Vec::new, |_| catalog.methods(&name.class));
     match trace.and_then(|trace| thrown_from(trace, name, &methods, columns)) {
-        Some(method) => Identity {
-            is_one_of_several: true,
-            ..Identity::certain(TestName::of_parts(&name.class, &method, ""))
-        },
+        Some(method) => Identity::named(TestName::of_parts(&name.class, &method, ""), true),
         None => Identity::some_test_of(&name.class),
     }
 }
@@ -180,32 +177,27 @@ fn by_trace_alone(case: &TestCase, class: &str, thrower: &str, methods: &[TestMe
         name.invocation = default.invocation_shown_as(&case.name).unwrap_or_default();
     }
     let is_plain = declared.is_some_and(|method| method.pattern.is_none() && !method.is_factory);
-    Identity {
-        is_one_of_several: name.invocation.is_empty() && !is_plain,
-        ..Identity::certain(name)
-    }
+    let is_one_of_several = name.invocation.is_empty() && !is_plain;
+    Identity::named(name, is_one_of_several)
 }
 
 fn by_sources(name: TestName, fitting: &[Fitting], looks_real: bool) -> Identity {
     match fitting {
-        [(method, invocation)] => Identity {
-            is_one_of_several: invocation.is_empty() && method.pattern.is_some(),
-            ..Identity::certain(TestName {
+        [(method, invocation)] => {
+            let name = TestName {
                 class: name.class,
                 method: Some(method.name.clone()),
                 parameters: method.parameters.clone(),
                 invocation: invocation.clone(),
-            })
-        },
+            };
+            Identity::named(name, invocation.is_empty() && method.pattern.is_some())
+        }
         [] if looks_real => Identity::certain(name),
         [] => {
             let doubt = "it is a display name, and neither its stack trace nor the test sources tell its method";
-            Identity {
-                doubt: Some(doubt.to_owned()),
-                ..Identity::certain(name)
-            }
+            Identity::doubtful(name, doubt.to_owned())
         }
-        several => Identity::one_of(name, several.iter().map(|(method, _)| method.name.clone())),
+        several => Identity::one_of(name, several.iter().map(|(method, _)| &method.name)),
     }
 }
 
@@ -216,13 +208,9 @@ fn thrown_from(
     methods: &[TestMethod],
     columns: &ColumnIndex,
 ) -> Option<String> {
-    let mut frames = trace
-        .frames
-        .iter()
-        .filter(|frame| frame.cause == 0)
-        .rev()
-        .chain(trace.frames.iter().rev());
-    frames.find_map(|frame| {
+    let inwards = trace.frames.iter().rev();
+    let seen_by_runner = inwards.clone().filter(|frame| frame.cause == 0);
+    seen_by_runner.chain(inwards).find_map(|frame| {
         let method = holder_name(&frame.method);
         let declared = methods
             .iter()
@@ -234,16 +222,12 @@ fn thrown_from(
 
 /// The runner calls a lambda only for a dynamic test, though a helper of the factory may have made it.
 fn only_factory(trace: &Trace, name: &TestName, methods: &[TestMethod]) -> Option<String> {
-    let outermost = trace
-        .frames
-        .iter()
-        .rfind(|frame| frame.class == name.class)?;
+    let mut frames = trace.frames.iter();
+    let outermost = frames.rfind(|frame| frame.class == name.class)?;
     let mut factories = methods.iter().filter(|method| method.is_factory);
     let (Some(factory), None) = (factories.next(), factories.next()) else {
         return None;
     };
-    outermost
-        .method
-        .starts_with("lambda$")
-        .then(|| factory.name.clone())
+    let is_lambda = outermost.method.starts_with("lambda$");
+    is_lambda.then(|| factory.name.clone())
 }

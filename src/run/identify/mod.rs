@@ -4,7 +4,7 @@
 mod class;
 mod method;
 
-use super::{ColumnIndex, Entry, TestCase, TestCatalog, Trace};
+use super::{ColumnIndex, Entry, Frame, TestCase, TestCatalog};
 use crate::matrix::{Column, TestName, is_class_name, simple_class};
 use crate::text::some_of;
 
@@ -24,25 +24,30 @@ pub struct Identity {
 impl Identity {
     /// The identity of a test whose name is beyond doubt.
     pub fn certain(name: TestName) -> Self {
+        Self::named(name, false)
+    }
+
+    fn named(name: TestName, is_one_of_several: bool) -> Self {
         Self {
             name,
             doubt: None,
-            is_one_of_several: false,
+            is_one_of_several,
         }
     }
 
     fn some_test_of(class: &str) -> Self {
+        Self::named(TestName::of_class(class), true)
+    }
+
+    fn doubtful(name: TestName, doubt: String) -> Self {
         Self {
-            is_one_of_several: true,
-            ..Self::certain(TestName::of_class(class))
+            doubt: Some(doubt),
+            ..Self::certain(name)
         }
     }
 
-    fn one_of(name: TestName, options: impl IntoIterator<Item = String>) -> Self {
-        Self {
-            doubt: Some(format!("its name fits {}", some_of(options, 3))),
-            ..Self::certain(name)
-        }
+    fn one_of(name: TestName, options: impl IntoIterator<Item = impl ToString>) -> Self {
+        Self::doubtful(name, format!("its name fits {}", some_of(options, 3)))
     }
 }
 
@@ -106,7 +111,7 @@ pub fn identify(entry: &Entry, columns: &ColumnIndex, catalog: &dyn TestCatalog)
             [] => {}
             [class] => name.class.clone_from(class),
             classes => {
-                let options = classes.iter().map(|class| simple_class(class).to_owned());
+                let options = classes.iter().map(|class| simple_class(class));
                 return Identity::one_of(name, options);
             }
         }
@@ -123,17 +128,10 @@ pub fn identify(entry: &Entry, columns: &ColumnIndex, catalog: &dyn TestCatalog)
 /// Surefire gives no name to a failed set-up, and none to the tests of an engine that has no methods for them.
 fn is_nameless_test(entry: &Entry, class: &str, columns: &ColumnIndex) -> bool {
     let case = entry.case();
+    let is_test = |frame: &Frame| frame.class == class && columns.has_method(class, &frame.method);
     columns.engine_of(class) == Some("kotest")
-        || case
-            .outcome
-            .trace()
-            .is_some_and(|trace| is_in_a_test(trace, class, columns))
+        || class::frames(entry).any(is_test)
         || entry.report.results.cases.iter().any(|other| {
             other.name.is_empty() && other.class == case.class && other.outcome.has_passed()
         })
-}
-
-fn is_in_a_test(trace: &Trace, class: &str, columns: &ColumnIndex) -> bool {
-    let mut frames = trace.frames.iter();
-    frames.any(|frame| frame.class == class && columns.has_method(class, &frame.method))
 }
