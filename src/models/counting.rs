@@ -14,21 +14,20 @@ pub enum Tests {
 impl Tests {
     /// How many of the observation's tests this takes in.
     pub fn count(self, observation: &Observation) -> usize {
-        if self == Self::Failing {
-            observation.failing.len()
-        } else {
-            observation.tests()
+        match self {
+            Self::Failing => observation.failing.len(),
+            Self::All => observation.tests(),
         }
     }
 
     /// How many of these tests do the same on the mutant as they did in the run.
     fn agreeing(self, observation: &Observation, row: &Row) -> usize {
-        row.killed_by.failing
-            + if self == Self::All {
-                observation.passing.len() - row.killed_by.passing
-            } else {
-                0
+        match self {
+            Self::Failing => row.killed_by.failing,
+            Self::All => {
+                row.killed_by.failing + (observation.passing.len() - row.killed_by.passing)
             }
+        }
     }
 }
 
@@ -52,11 +51,7 @@ pub fn probabilistic_coupling(observation: &Observation) -> Vec<Score> {
 }
 
 fn each_mutant(observation: &Observation, share: impl Fn(&Row) -> f64) -> Vec<Score> {
-    observation.sum_over_mutants(|candidate| {
-        let rows = candidate.rows.iter();
-        let shares = rows.map(|row| if row.is_known { share(row) } else { 0.0 });
-        (shares.collect(), 0.0)
-    })
+    observation.sum_over_mutants(|candidate| (candidate.shares(&share), 0.0))
 }
 
 /// The sum over tests of ln(agreeing mutants + ε). Each test's term is shared equally among those mutants.
@@ -87,29 +82,20 @@ fn multiplied_shares(
     // Every mutant agrees with a passing test that kills none of them, so only the others need a look.
     let mutants = candidate.known_rows().count();
     let untouched = counted - failing - touched.len();
-    let if_unkilled = untouched as f64 * part(mutants)
-        + touched
-            .iter()
-            .map(|&test| part(mutants - kills[test]))
-            .sum::<f64>();
-    let mut shares = vec![0.0; candidate.rows.len()];
-    for (share, row) in shares.iter_mut().zip(&candidate.rows) {
-        if row.is_known {
-            let effects = killers(row, counted).map(|test| {
-                if test < failing {
-                    part(kills[test])
-                } else {
-                    -part(mutants - kills[test])
-                }
-            });
-            *share = if_unkilled + effects.sum::<f64>();
+    let spared = touched.iter().map(|&test| part(mutants - kills[test]));
+    let if_unkilled = untouched as f64 * part(mutants) + spared.sum::<f64>();
+    let effect = |test: usize| {
+        if test < failing {
+            part(kills[test])
+        } else {
+            -part(mutants - kills[test])
         }
-    }
-    let unexplained = kills[..failing].iter().filter(|&&count| count == 0).count()
-        + touched
-            .iter()
-            .filter(|&&test| kills[test] == mutants)
-            .count();
+    };
+    let shares =
+        candidate.shares(|row| if_unkilled + killers(row, counted).map(effect).sum::<f64>());
+    let killing_none = kills[..failing].iter().filter(|&&count| count == 0);
+    let killing_all = touched.iter().filter(|&&test| kills[test] == mutants);
+    let unexplained = killing_none.count() + killing_all.count();
     for test in (0..failing).chain(touched) {
         kills[test] = 0;
     }
@@ -118,10 +104,7 @@ fn multiplied_shares(
 
 /// The row's killers among the first `counted` tests.
 fn killers(row: &Row, counted: usize) -> impl Iterator<Item = usize> {
-    row.kills
-        .iter()
-        .map(|&test| test as usize)
-        .take_while(move |&test| test < counted)
+    row.kills.indexes().take_while(move |&test| test < counted)
 }
 
 /// What each of the mutants that agree with a test gets of that test's term.

@@ -7,7 +7,8 @@ use fixedbitset::FixedBitSet;
 use foldhash::HashSet;
 use rayon::prelude::*;
 
-use super::blend::{RecentChanges, log_sum_exp};
+use super::blend::RecentChanges;
+use super::math::log_sum_exp;
 use super::odds::Exposure;
 use super::{Candidate, Observation, Tally};
 use crate::matrix::{TestId, TestSet};
@@ -90,39 +91,30 @@ fn places_in(at: usize, observation: &Observation, changes: &RecentChanges) -> V
         let parts = candidate.mutants.len() + 1;
         (changes.chance_among() / (changes.count.max(1) * parts) as f64).ln()
     } else {
-        let project = observation
-            .matrix
-            .mutants
-            .len()
-            .max(observation.candidates.len());
+        let mutants = observation.matrix.mutants.len();
+        let project = mutants.max(observation.candidates.len());
         // Changes elsewhere do not make it dearer: a test that runs none of them has failed all the same.
         -(project as f64).ln()
     };
 
+    let place = |failing, passing| Place {
+        failing,
+        passing,
+        candidate: at,
+        log_prior,
+    };
     let mut places = Vec::new();
     for row in &candidate.rows {
         let row = observation.as_measured(row);
-        let [killing, reaching] = [&row.kills, &row.covers]
-            .map(|tests| failing_of(tests.iter().map(|&test| test as usize), observation));
-        places.push(Place {
-            failing: [killing, reaching, running.clone()],
-            passing: [row.killed_by.passing, row.covered_by.passing, others],
-            candidate: at,
-            log_prior,
-        });
+        let killing = failing_of(row.kills.indexes(), observation);
+        let reaching = failing_of(row.covers.indexes(), observation);
+        let passing = [row.killed_by.passing, row.covered_by.passing, others];
+        places.push(place([killing, reaching, running.clone()], passing));
     }
     // An edit need not be like any mutant of the old code.
     if places.is_empty() || is_changed {
-        places.push(Place {
-            failing: [
-                failing_of([].into_iter(), observation),
-                running.clone(),
-                running,
-            ],
-            passing: [0, others, others],
-            candidate: at,
-            log_prior,
-        });
+        let none = FixedBitSet::with_capacity(observation.failing.len());
+        places.push(place([none, running.clone(), running], [0, others, others]));
     }
     places
 }
@@ -202,10 +194,8 @@ fn promising_parts(tests: &FixedBitSet, places: &[Place]) -> Vec<FixedBitSet> {
             if size > 0 && size < count {
                 let part = kind & tests;
                 // Each test that is explained is one less to pay for elsewhere.
-                parts.push((
-                    place.log_prior + place.log_likelihood(&part, size) + size as f64,
-                    part,
-                ));
+                let promise = place.log_prior + place.log_likelihood(&part, size) + size as f64;
+                parts.push((promise, part));
             }
         }
     }

@@ -5,6 +5,7 @@ mod catalogue;
 mod classifiers;
 mod counting;
 mod groups;
+mod math;
 mod memory;
 mod observation;
 mod odds;

@@ -6,8 +6,7 @@ use fixedbitset::FixedBitSet;
 use foldhash::HashSet;
 use smallvec::SmallVec;
 
-use super::Model;
-use super::Prediction;
+use super::{Model, Prediction};
 use crate::matrix::{
     KillReason, Matrix, Method, MethodId, Mutant, MutantId, MutantStatus, SetMemo, Sign, TestId,
     TestName, TestSet, subsuming,
@@ -78,6 +77,11 @@ impl Tally {
     pub fn total(self) -> usize {
         self.failing + self.passing
     }
+
+    /// Ochiai's measure of how alike these tests and all the `failing` ones are, from 0 to 1.
+    pub(super) fn ochiai(self, failing: usize) -> f64 {
+        self.failing as f64 / ((failing * self.total()).max(1) as f64).sqrt()
+    }
 }
 
 /// Which mutants are candidates.
@@ -120,11 +124,8 @@ impl Observation {
     ) -> Self {
         let passing: Vec<TestId> = passing.ones().map(|column| column as TestId).collect();
         let mut tests_of = vec![SmallVec::new(); matrix.columns.len()];
-        let columns = failing
-            .iter()
-            .map(|test| test.unit.columns.as_slice())
-            .chain(passing.chunks(1));
-        for (test, columns) in (0..).zip(columns) {
+        let units = failing.iter().map(|test| test.unit.columns.as_slice());
+        for (test, columns) in (0..).zip(units.chain(passing.chunks(1))) {
             for &column in columns {
                 tests_of[column as usize].push(test);
             }
@@ -147,7 +148,7 @@ impl Observation {
 
     /// The row without the kills that were only presumed, as evidence has to show it.
     pub fn as_measured(&self, row: &Row) -> Row {
-        let mutant = &self.matrix.mutants[row.mutant];
+        let mutant = self.mutant(row);
         let is_known = mutant.status.is_known();
         if is_known && row.unknown.is_empty() {
             return row.clone();
@@ -176,6 +177,16 @@ impl Observation {
             failing,
             passing: tests.len() - failing,
         }
+    }
+
+    /// The rows of all candidates.
+    pub(super) fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.candidates.iter().flat_map(|candidate| &candidate.rows)
+    }
+
+    /// The mutant behind a row.
+    pub(super) fn mutant(&self, row: &Row) -> &Mutant {
+        &self.matrix.mutants[row.mutant]
     }
 
     /// The number of tests, failing and passing.
@@ -215,22 +226,19 @@ impl Observation {
     pub(super) fn tests_running(&self, candidate: &Candidate) -> FixedBitSet {
         let mut reached = FixedBitSet::with_capacity(self.tests());
         let mut seen = HashSet::default();
-        let sets = candidate
-            .mutants
-            .iter()
-            .map(|&mutant| &self.matrix.mutants[mutant].covers);
+        let mutants = &self.matrix.mutants;
+        let sets = candidate.mutants.iter().map(|&id| &mutants[id].covers);
         let whole = candidate.id.and_then(|id| self.matrix.reach.get(&id));
         for set in sets.chain(whole) {
             if seen.insert(set.address()) {
                 reached.extend(self.translate(set).map(|test| test as usize));
             }
         }
-        let predicted = candidate
-            .rows
-            .iter()
-            .flat_map(|row| &row.covers[..row.covered_by.failing])
-            .copied();
-        reached.extend(predicted.map(|test| test as usize));
+        // Predicted coverage is in the rows alone, and only failing tests have any.
+        for row in &candidate.rows {
+            let failing = &row.covers[..row.covered_by.failing];
+            reached.extend(failing.iter().map(|&test| test as usize));
+        }
         reached
     }
 
@@ -245,24 +253,19 @@ impl Observation {
         let mut maker = RowMaker::new(self, selection);
 
         let mut candidates = Vec::new();
-        let methods = self
-            .matrix
-            .methods
-            .iter()
-            .zip(self.matrix.mutants_by_method());
-        for (id, (method, mutants)) in methods.enumerate() {
+        for (id, mutants) in self.matrix.mutants_by_method().into_iter().enumerate() {
             let mut rows = Vec::new();
             for &mutant in &mutants {
                 if maker.is_candidate(mutant) {
                     rows.push(maker.row(mutant));
                 }
             }
-            let is_run =
-                selection.methods_that_ran
-                    && !method.key.is_lambda()
-                    && self.matrix.reach.get(&id).is_some_and(|tests| {
-                        !tests.intersection(&maker.failing_columns).is_empty()
-                    });
+            let method = &self.matrix.methods[id];
+            let has_failing =
+                |tests: &TestSet| !tests.intersection(&maker.failing_columns).is_empty();
+            let is_run = selection.methods_that_ran
+                && !method.key.is_lambda()
+                && self.matrix.reach.get(&id).is_some_and(has_failing);
             if !rows.is_empty() || is_run {
                 candidates.push(Candidate {
                     method: method.clone(),
@@ -293,14 +296,10 @@ impl Observation {
                 .map(|row| Some(self.matrix.mutants[row.mutant].cause_for(column)?.sign))
                 .collect();
             self.comparable += usize::from(signs.iter().any(Option::is_some));
-            let has_line = signs
-                .iter()
-                .flatten()
-                .any(|sign| sign.test_line == real.test_line);
+            let is_on_line = |sign: &Sign| sign.test_line == real.test_line;
+            let has_line = signs.iter().flatten().any(is_on_line);
             for (sign, alike) in signs.into_iter().zip(&mut alike) {
-                if sign.is_some_and(|sign| {
-                    sign.is_like(real) && (!has_line || sign.test_line == real.test_line)
-                }) {
+                if sign.is_some_and(|sign| sign.is_like(real) && (!has_line || is_on_line(&sign))) {
                     alike.push(test);
                 }
             }
@@ -311,17 +310,11 @@ impl Observation {
     }
 
     fn keep_subsuming(&mut self) {
-        let minimal = subsuming(
-            self.candidates
-                .iter()
-                .flat_map(Candidate::known_rows)
-                .map(|row| &row.kills),
-            self.tests(),
-        );
+        let known = self.rows().filter(|row| row.is_known);
+        let minimal = subsuming(known.map(|row| &row.kills), self.tests());
+        let is_minimal = |row: &Row| row.is_known && minimal.contains(&row.kills);
         for candidate in &mut self.candidates {
-            candidate
-                .rows
-                .retain(|row| row.is_known && minimal.contains(&row.kills));
+            candidate.rows.retain(is_minimal);
         }
         self.candidates
             .retain(|candidate| !candidate.rows.is_empty());
@@ -340,14 +333,11 @@ struct RowMaker<'a> {
 impl<'a> RowMaker<'a> {
     fn new(observation: &'a Observation, selection: &'a Selection) -> Self {
         let failing = &observation.failing;
+        let columns = failing.iter().flat_map(|test| &test.unit.columns);
         Self {
             observation,
             selection,
-            failing_columns: failing
-                .iter()
-                .flat_map(|test| &test.unit.columns)
-                .copied()
-                .collect(),
+            failing_columns: columns.copied().collect(),
             predictions: (0..)
                 .zip(failing)
                 .filter_map(|(test, failing)| Some((test, failing.prediction.as_deref()?)))
@@ -445,6 +435,6 @@ impl Candidate {
 impl Row {
     /// How alike its killers and the failing tests are, from 0 to 1: Ochiai's measure.
     pub fn likeness(&self, failing: usize) -> f64 {
-        self.killed_by.failing as f64 / ((failing * self.killed_by.total()).max(1) as f64).sqrt()
+        self.killed_by.ochiai(failing)
     }
 }

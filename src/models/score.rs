@@ -1,7 +1,7 @@
 //! A model's verdict on one method, with what it is made of, and the ranks that follow from the verdicts.
 
 use super::Signal;
-use super::observation::{Candidate, Observation, Tally};
+use super::observation::{Candidate, Observation, Row, Tally};
 use crate::matrix::TestId;
 
 /// Added where a formula would otherwise take the logarithm of zero, or divide by it.
@@ -43,6 +43,14 @@ pub enum Breakdown {
         terms: Vec<(Signal, f64)>,
         shares: Vec<f64>,
     },
+}
+
+impl Candidate {
+    /// A share for each row. One whose results are not known gets nothing.
+    pub(super) fn shares(&self, share: impl Fn(&Row) -> f64) -> Vec<f64> {
+        let if_known = |row: &Row| if row.is_known { share(row) } else { 0.0 };
+        self.rows.iter().map(if_known).collect()
+    }
 }
 
 impl Observation {

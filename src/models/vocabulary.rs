@@ -7,7 +7,9 @@ use rayon::prelude::*;
 use smallvec::SmallVec;
 
 use crate::java::SourceFile;
-use crate::matrix::{CONSTRUCTOR, Matrix, Method, MethodKey, simple_class, simple_type, top_level};
+use crate::matrix::{
+    CONSTRUCTOR, Matrix, Method, MethodKey, TestName, simple_class, simple_type, top_level,
+};
 use crate::text::words;
 
 /// Enough to tell words apart, and few enough to make `parse`, `parser` and `parsed` one.
@@ -60,15 +62,26 @@ fn stem(word: &str) -> Option<u64> {
         .strip_suffix(['s', 'S'])
         .filter(|rest| rest.len() > 2)
         .unwrap_or(word);
-    let letters = singular.chars().take(STEM_LETTERS).map(|c| {
-        if c.is_ascii() {
-            c.to_ascii_lowercase()
-        } else {
-            c.to_lowercase().next().unwrap_or(c)
-        }
-    });
+    let letters = singular.chars().take(STEM_LETTERS);
+    let letters = letters.map(|c| c.to_lowercase().next().unwrap_or(c));
     (!singular.eq_ignore_ascii_case("test"))
         .then(|| letters.fold(0_u64, |stem, c| stem.rotate_left(12) ^ u64::from(c)))
+}
+
+/// The stems of a test's method and of its class.
+#[derive(Clone, Debug, Default)]
+pub struct TestWords {
+    pub name: Stems,
+    pub class: Stems,
+}
+
+impl TestWords {
+    pub fn of(test: &TestName) -> Self {
+        Self {
+            name: Stems::of(test.method.as_deref()),
+            class: Stems::of_class(&test.class),
+        }
+    }
 }
 
 /// The stems of one method, to compare with those of a test.
@@ -95,11 +108,8 @@ impl MethodWords {
 }
 
 fn without_comment(line: &str) -> &str {
-    &line[..line
-        .as_bytes()
-        .windows(2)
-        .position(|pair| pair == b"//")
-        .unwrap_or(line.len())]
+    let comment = line.as_bytes().windows(2).position(|pair| pair == b"//");
+    &line[..comment.unwrap_or(line.len())]
 }
 
 /// The name by which source code calls a method.
@@ -126,11 +136,8 @@ impl Vocabulary {
         matrix: &Matrix,
         source_of: impl Fn(&Method) -> Option<Arc<SourceFile>> + Sync,
     ) -> Self {
-        let methods: Vec<_> = matrix
-            .methods
-            .iter()
-            .zip(matrix.mutants_by_method())
-            .collect();
+        let methods = matrix.methods.iter().zip(matrix.mutants_by_method());
+        let methods: Vec<_> = methods.collect();
         let same_file =
             methods.par_chunk_by(|a, b| top_level(&a.0.key.class) == top_level(&b.0.key.class));
         let methods: Vec<MethodWords> = same_file
@@ -138,8 +145,7 @@ impl Vocabulary {
                 let file = chunk.first().and_then(|(method, _)| source_of(method));
                 let lines = file
                     .as_ref()
-                    .map(|file| file.lines(&(1..=u32::MAX)))
-                    .unwrap_or_default();
+                    .map_or_else(Vec::new, |file| file.lines(&(1..=u32::MAX)));
                 chunk
                     .iter()
                     .map(|(method, mutants)| words_of(method, mutants, matrix, &lines))
@@ -170,14 +176,10 @@ impl Vocabulary {
 
 /// `lines` are those of the method's whole file, of which the mutated ones count.
 fn words_of(method: &Method, mutants: &[usize], matrix: &Matrix, lines: &[&str]) -> MethodWords {
-    let mut numbers: Vec<usize> = mutants
-        .iter()
-        .map(|&id| matrix.mutants[id].line as usize)
-        .collect();
+    let mut numbers: Vec<u32> = mutants.iter().map(|&id| matrix.mutants[id].line).collect();
     numbers.dedup();
-    let mutated = numbers
-        .into_iter()
-        .filter_map(|number| lines.get(number.checked_sub(1)?).copied());
+    let line = |number: u32| lines.get(number.checked_sub(1)? as usize).copied();
+    let mutated = numbers.into_iter().filter_map(line);
     MethodWords::of(&method.key, mutated)
 }
 

@@ -3,7 +3,8 @@
 //! The changes share one part of it and all other methods the rest, so the fewer there are, the more it says. The
 //! numbers here are judgements, since no corpus shows how developers edit.
 
-use super::{Signal, log_sum_exp, logits};
+use super::{Signal, log_total, logits};
+use crate::models::math::log_sum_exp;
 
 /// The chance that the fault is among the changes. A new test may as well have found an old fault.
 const FAULT_IS_NEW: f64 = 0.95;
@@ -49,11 +50,7 @@ impl RecentChanges {
     /// Adds the prior to the terms of the changed candidates, and returns the logit of each outer edit.
     pub(super) fn weigh(&self, terms: &mut [Vec<(Signal, f64)>]) -> Vec<f64> {
         let logits = logits(terms);
-        let total = if logits.is_empty() {
-            0.0
-        } else {
-            log_sum_exp(&logits)
-        };
+        let total = log_total(&logits);
         let any_method = total - (self.of.max(1) as f64).ln();
         let any_suspect = total - (logits.len().max(1) as f64).ln();
         let boost = self.log_odds();

@@ -1,5 +1,6 @@
 //! The chance that the fault is in no suspect, which rises when nothing explains the failures well.
 
+use crate::models::math::{dot, sigmoid};
 use crate::models::{Observation, Tally};
 
 /// The names of what is measured, for the file of weights. The first is a constant.
@@ -10,11 +11,8 @@ pub type Doubts = [f64; DOUBTS.len()];
 /// `running` has the tests that run each candidate.
 pub fn measure(observation: &Observation, running: &[Tally]) -> Doubts {
     let failing = observation.failing.len();
-    let rows = observation
-        .candidates
-        .iter()
-        .flat_map(|candidate| &candidate.rows);
-    let best_likeness = rows.map(|row| row.likeness(failing)).fold(0.0, f64::max);
+    let likenesses = observation.rows().map(|row| row.likeness(failing));
+    let best_likeness = likenesses.fold(0.0, f64::max);
     let most_failing = running.iter().map(|tests| tests.failing).max().unwrap_or(0);
     // Only the runner lists the methods that have no mutants.
     let is_complete = !observation.matrix.reach.is_empty() && !observation.has_predictions();
@@ -26,14 +24,6 @@ pub fn measure(observation: &Observation, running: &[Tally]) -> Doubts {
     ]
 }
 
-pub fn log_odds_elsewhere(doubts: &Doubts, weights: &Doubts) -> f64 {
-    doubts
-        .iter()
-        .zip(weights)
-        .map(|(doubt, weight)| doubt * weight)
-        .sum()
-}
-
 pub fn chance_elsewhere(doubts: &Doubts, weights: &Doubts) -> f64 {
-    1.0 / (1.0 + (-log_odds_elsewhere(doubts, weights)).exp())
+    sigmoid(dot(doubts, weights))
 }

@@ -1,7 +1,8 @@
 //! Fits the weights of `blend` to faults whose methods are known.
 
-use super::doubt::{DOUBTS, chance_elsewhere};
-use super::{SIGNALS, Setting, Signal, SignalTable, log_sum_exp};
+use super::doubt::{Doubts, chance_elsewhere};
+use super::{SIGNALS, Setting, Signal, SignalTable};
+use crate::models::math::{dot, log_sum_exp};
 
 /// The strength of the L2 penalty, against a loss summed over the faults.
 const PENALTY: f64 = 0.1;
@@ -65,31 +66,21 @@ fn descend<const N: usize>(gradient: impl Fn(&[f64; N]) -> [f64; N]) -> [f64; N]
 /// Of −ln of each fault's chance among the candidates.
 fn signals_gradient(examples: &[(&Example, f64)], weights: &Vector) -> Vector {
     let mut slope = [0.0; SIGNALS.len()];
-    for (example, weight) in examples
-        .iter()
-        .filter(|(example, _)| !example.faulty.is_empty())
-    {
-        let signals = &example.table.signals;
-        let faulty: Vec<Vector> = example
-            .faulty
-            .iter()
-            .map(|&candidate| signals[candidate])
-            .collect();
-        let (expected, wanted) = (
-            softmax_mean(signals, weights),
-            softmax_mean(&faulty, weights),
-        );
+    for (Example { table, faulty }, weight) in examples {
+        if faulty.is_empty() {
+            continue;
+        }
+        let faulty: Vec<Vector> = faulty.iter().map(|&at| table.signals[at]).collect();
+        let expected = softmax_mean(&table.signals, weights);
+        let wanted = softmax_mean(&faulty, weights);
         slope = std::array::from_fn(|at| slope[at] + weight * (expected[at] - wanted[at]));
     }
     slope
 }
 
 /// Of the logistic loss for whether the fault is in no candidate.
-fn doubts_gradient(
-    examples: &[(&Example, f64)],
-    weights: &[f64; DOUBTS.len()],
-) -> [f64; DOUBTS.len()] {
-    let mut slope = [0.0; DOUBTS.len()];
+fn doubts_gradient(examples: &[(&Example, f64)], weights: &Doubts) -> Doubts {
+    let mut slope = Doubts::default();
     for (example, weight) in examples {
         let doubts = &example.table.doubts;
         let error = chance_elsewhere(doubts, weights) - f64::from(example.faulty.is_empty());
@@ -107,10 +98,6 @@ fn softmax_mean(rows: &[Vector], weights: &Vector) -> Vector {
         mean = std::array::from_fn(|at| mean[at] + chance * row[at]);
     }
     mean
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 #[cfg(test)]

@@ -28,15 +28,10 @@ impl SignalTable {
         }
         let mut methods = Vec::new();
         for (candidate, mixed) in sums.into_iter().enumerate() {
-            if let Some((
-                sum,
-                Score {
-                    value,
-                    breakdown: Breakdown::Signals { terms, .. },
-                    ..
-                },
-            )) = mixed
+            if let Some((sum, best)) = mixed
+                && let Breakdown::Signals { terms, .. } = best.breakdown
             {
+                let value = best.value;
                 let scale = if value > 0.0 { sum / value } else { 1.0 };
                 methods.push(self.score(candidate, terms, scale.ln()));
             }
@@ -52,10 +47,8 @@ impl SignalTable {
     pub fn leaders(&self, weights: &Weights) -> Vec<usize> {
         let first = |table: &Self| {
             let scores = table.scores(weights).methods;
-            scores
-                .into_iter()
-                .max_by(|a, b| a.value.total_cmp(&b.value))
-                .map(|score| score.candidate)
+            let best = scores.iter().max_by(|a, b| a.value.total_cmp(&b.value))?;
+            Some(best.candidate)
         };
         if self.groups.is_empty() {
             return first(self).into_iter().collect();

@@ -20,6 +20,7 @@ pub use fit::{Example, fit};
 pub use signals::{SIGNALS, Signal};
 pub use weights::{Setting, Weights};
 
+use super::math::{dot, log_sum_exp};
 use super::{Breakdown, Observation, Score, Scores, Tally, Vocabulary};
 use crate::matrix::TestName;
 use doubt::Doubts;
@@ -65,11 +66,8 @@ impl SignalTable {
             .map(|candidate| observation.coverage_of(candidate))
             .collect();
         let posteriors = posterior::posteriors(observation, &running);
-        let predicted = observation
-            .failing
-            .iter()
-            .filter(|test| test.unit.columns.is_empty())
-            .count();
+        let units = observation.failing.iter().map(|test| &test.unit);
+        let predicted = units.filter(|unit| unit.columns.is_empty()).count();
         Self {
             signals: signals::measure(observation, &clues, &running, &posteriors),
             groups: clues.groups,
@@ -77,10 +75,7 @@ impl SignalTable {
             changes: clues.changes,
             predicted: predicted as f64 / observation.failing.len().max(1) as f64,
             unrun: share_unrun(observation),
-            row_shares: posteriors
-                .into_iter()
-                .map(|own| shares_of(own.rows))
-                .collect(),
+            row_shares: posteriors.iter().map(|own| shares_of(&own.rows)).collect(),
         }
     }
 
@@ -99,12 +94,7 @@ impl SignalTable {
             .towards(&weights.unrun, self.unrun)
             .towards(&weights.predicted, self.predicted);
         let mut terms = self.terms(&setting);
-        let unchanged = if terms.is_empty() {
-            0.0
-        } else {
-            log_sum_exp(&logits(&terms))
-        };
-        let elsewhere = unchanged + doubt::log_odds_elsewhere(&self.doubts, &setting.doubts);
+        let elsewhere = log_total(&logits(&terms)) + dot(&self.doubts, &setting.doubts);
         let outer = self.changes.weigh(&mut terms);
         let start = -log_sum_exp(&[&logits(&terms)[..], &outer, &[elsewhere]].concat());
         Scores {
@@ -140,10 +130,8 @@ impl SignalTable {
             _ => terms.insert(0, (Signal::Start, start)),
         }
         let value = logit(&terms).exp();
-        let shares = self.row_shares[candidate]
-            .iter()
-            .map(|share| share * value)
-            .collect();
+        let shares = self.row_shares[candidate].iter();
+        let shares = shares.map(|share| share * value).collect();
         Score {
             candidate,
             value,
@@ -154,29 +142,22 @@ impl SignalTable {
 
 fn share_unrun(observation: &Observation) -> f64 {
     let (mut covered, mut unrun) = (0, 0);
-    for row in observation
-        .candidates
-        .iter()
-        .flat_map(|candidate| &candidate.rows)
-    {
+    for row in observation.rows() {
         covered += row.covered_by.failing;
-        if !observation.matrix.mutants[row.mutant].pending.is_empty() {
+        if !observation.mutant(row).pending.is_empty() {
             unrun += row.unknown_by.failing;
         }
     }
     unrun as f64 / covered.max(1) as f64
 }
 
-fn shares_of(amounts: Vec<f64>) -> Vec<f64> {
+fn shares_of(amounts: &[f64]) -> Vec<f64> {
     let total: f64 = amounts.iter().sum();
-    let share = |amount: &f64| {
-        if total > 0.0 {
-            amount / total
-        } else {
-            1.0 / amounts.len() as f64
-        }
-    };
-    amounts.iter().map(share).collect()
+    if total > 0.0 {
+        amounts.iter().map(|amount| amount / total).collect()
+    } else {
+        vec![1.0 / amounts.len() as f64; amounts.len()]
+    }
 }
 
 fn logit(terms: &[(Signal, f64)]) -> f64 {
@@ -187,12 +168,11 @@ fn logits(terms: &[Vec<(Signal, f64)>]) -> Vec<f64> {
     terms.iter().map(|terms| logit(terms)).collect()
 }
 
-pub(super) fn log_sum_exp(values: &[f64]) -> f64 {
-    let highest = values.iter().copied().fold(f64::MIN, f64::max);
-    highest
-        + values
-            .iter()
-            .map(|value| (value - highest).exp())
-            .sum::<f64>()
-            .ln()
+/// What other logits are measured against. Without candidates it is 0, since −∞ would leave no chances to share out.
+fn log_total(logits: &[f64]) -> f64 {
+    if logits.is_empty() {
+        0.0
+    } else {
+        log_sum_exp(logits)
+    }
 }

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{log_sum_exp, predicted};
+use super::predicted;
+use crate::models::math::log_sum_exp;
 use crate::models::odds::Exposure;
 use crate::models::{Candidate, Observation, Tally};
 
@@ -22,13 +23,9 @@ impl Posterior {
 /// `running` has the tests that run each candidate.
 pub fn posteriors(observation: &Observation, running: &[Tally]) -> Vec<Posterior> {
     let mut all: Vec<Posterior> = if observation.has_predictions() {
+        let rest = f64::NEG_INFINITY;
         let by_row = predicted::log_posteriors(observation).into_iter();
-        by_row
-            .map(|rows| Posterior {
-                rows,
-                rest: f64::NEG_INFINITY,
-            })
-            .collect()
+        by_row.map(|rows| Posterior { rows, rest }).collect()
     } else {
         let candidates = observation.candidates.par_iter().zip(running);
         candidates

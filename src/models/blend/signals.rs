@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Clues;
 use super::posterior::Posterior;
 use super::predicted::chances;
-use crate::models::vocabulary::{MethodWords, Stems};
+use crate::models::vocabulary::{MethodWords, TestWords};
 use crate::models::{Candidate, Observation, Row, Tally};
 
 /// These keep a method whose mutants explain nothing within reach of the other signals.
@@ -74,14 +74,8 @@ pub fn measure(
     running: &[Tally],
     posteriors: &[Posterior],
 ) -> Vec<[f64; SIGNALS.len()]> {
-    let tests: Vec<TestWords> = clues
-        .failures
-        .iter()
-        .map(|(test, _)| TestWords {
-            name: Stems::of(test.method.as_deref()),
-            class: Stems::of_class(&test.class),
-        })
-        .collect();
+    let names = clues.failures.iter().map(|(test, _)| test);
+    let tests: Vec<TestWords> = names.map(TestWords::of).collect();
     let failing = observation.failing.len().max(1) as f64;
     let (on_stack, sameness) = (on_stack(observation, clues), sameness(observation));
     let signals = |(at, candidate): (usize, &Candidate)| {
@@ -90,7 +84,7 @@ pub fn measure(
         SIGNALS.map(|signal| match signal {
             Signal::Mutants => (posteriors[at].total() + LEAST_POSTERIOR).ln(),
             Signal::Same => (sameness[at] + LEAST_SAMENESS).ln(),
-            Signal::Spot => spot(candidate, running[at], failing),
+            Signal::Spot => spot(candidate, running[at], observation.failing.len()),
             Signal::Reach if candidate.rows.is_empty() => running[at].failing as f64 / failing,
             Signal::Reach => reach(candidate, observation),
             Signal::Stack => on_stack[at] / failing,
@@ -100,17 +94,8 @@ pub fn measure(
             Signal::Changed | Signal::Start => 0.0,
         })
     };
-    observation
-        .candidates
-        .par_iter()
-        .enumerate()
-        .map(signals)
-        .collect()
-}
-
-struct TestWords {
-    name: Stems,
-    class: Stems,
+    let candidates = observation.candidates.par_iter().enumerate();
+    candidates.map(signals).collect()
 }
 
 fn words_of(candidate: &Candidate, observation: &Observation, clues: &Clues) -> MethodWords {
@@ -137,31 +122,21 @@ fn on_stack(observation: &Observation, clues: &Clues) -> Vec<f64> {
 /// that makes them pass stands as near to the fault.
 fn sameness(observation: &Observation) -> Vec<f64> {
     let of_row = |row: &Row| {
-        let cured = observation
-            .failing_among(&observation.matrix.mutants[row.mutant].cures)
-            .len();
-        let alike = row.fails_alike.len().max(cured);
+        let cured = observation.failing_among(&observation.mutant(row).cures);
+        let alike = row.fails_alike.len().max(cured.len());
         let share = alike as f64 / observation.comparable.max(alike).max(1) as f64;
         share * share / (1 + row.killed_by.passing) as f64
     };
-    let sums: Vec<f64> = observation
-        .candidates
-        .iter()
-        .map(|candidate| candidate.rows.iter().map(of_row).sum())
-        .collect();
+    let of_candidate = |candidate: &Candidate| candidate.rows.iter().map(of_row).sum();
+    let sums: Vec<f64> = observation.candidates.iter().map(of_candidate).collect();
     let total = sums.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     sums.into_iter().map(|sum| sum / total).collect()
 }
 
 /// Ochiai's measure for the method's entry or one of its mutants' places, whichever is highest.
-fn spot(candidate: &Candidate, running: Tally, failing: f64) -> f64 {
-    let places = candidate
-        .rows
-        .iter()
-        .map(|row| row.covered_by)
-        .chain([running]);
-    let measures =
-        places.map(|tests| tests.failing as f64 / (failing * tests.total().max(1) as f64).sqrt());
+fn spot(candidate: &Candidate, running: Tally, failing: usize) -> f64 {
+    let places = candidate.rows.iter().map(|row| row.covered_by);
+    let measures = places.chain([running]).map(|tests| tests.ochiai(failing));
     measures.fold(0.0, f64::max)
 }
 
@@ -177,12 +152,8 @@ fn reach(candidate: &Candidate, observation: &Observation) -> f64 {
 }
 
 fn length(candidate: &Candidate, observation: &Observation) -> f64 {
-    let lines = || {
-        candidate
-            .mutants
-            .iter()
-            .map(|&mutant| observation.matrix.mutants[mutant].line)
-    };
-    let length = lines().max().unwrap_or(0) - lines().min().unwrap_or(0);
+    let mutants = &observation.matrix.mutants;
+    let lines = candidate.mutants.iter().map(|&id| mutants[id].line);
+    let length = lines.clone().max().unwrap_or(0) - lines.min().unwrap_or(0);
     f64::from(length.min(LONGEST)).ln_1p()
 }

@@ -21,6 +21,10 @@ impl Lanes {
         Self(std::array::from_fn(|lane| change(self.0[lane])))
     }
 
+    pub fn negated(self) -> Self {
+        self.map(|value| -value)
+    }
+
     /// Combines each lane with the same lane of another.
     pub fn zip(self, other: Self, combine: impl Fn(f32, f32) -> f32) -> Self {
         Self(std::array::from_fn(|lane| {
@@ -30,10 +34,13 @@ impl Lanes {
 
     /// Divides lane by lane. It gives zero where the divisor is not positive, as it is in a lane that has finished.
     pub fn over(self, divisor: Self) -> Self {
-        self.zip(
-            divisor,
-            |a, b| if b > f32::MIN_POSITIVE { a / b } else { 0.0 },
-        )
+        let divide = |a: f32, b: f32| if b > f32::MIN_POSITIVE { a / b } else { 0.0 };
+        self.zip(divisor, divide)
+    }
+
+    /// Adds the values to this one, in their order.
+    pub fn plus_all(self, values: &[Self]) -> Self {
+        values.iter().fold(self, |sum, value| sum + *value)
     }
 
     /// The dot product of two vectors, in each lane.
@@ -41,6 +48,13 @@ impl Lanes {
         a.iter()
             .zip(b)
             .fold(Self::default(), |sum, (a, b)| sum + *a * *b)
+    }
+
+    /// Stretches a vector: `target *= factor`.
+    pub fn scale(target: &mut [Self], factor: Self) {
+        for value in target {
+            *value = *value * factor;
+        }
     }
 
     /// Moves a vector along another: `target += factor * step`.

@@ -1,21 +1,19 @@
 //! One-vs-rest logistic regression on sparse rows: L2 of strength 1 on the summed loss, intercept free.
 //!
 //! linfa's own solver takes dense input, one class at a time, and cannot be stopped, so this one stands
-//! behind linfa's traits and a test holds it to linfa's result. linfa's multinomial model is no way out: with
-//! a few rows far denser than the rest, as kill matrices have, it returns a wrong fit without an error.
+//! in for it, and a test holds it to linfa's result. linfa's multinomial model is no way out: with a few rows far
+//! denser than the rest, as kill matrices have, it returns a wrong fit without an error.
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use foldhash::HashMap;
-use linfa::DatasetBase;
-use linfa::dataset::Records;
-use linfa::traits::Fit;
 use rayon::prelude::*;
 
 use super::lanes::{LANES, Lanes};
 use super::{Examples, Opinion};
 use crate::matrix::TestSet;
+use crate::models::math::sigmoid;
 use crate::models::{Cancelled, Supervisor};
 
 /// A class is fitted once no part of its gradient is larger.
@@ -30,44 +28,47 @@ pub fn opinions(
     examples: &Examples,
     supervisor: Supervisor<'_>,
 ) -> Result<Vec<Opinion>, Cancelled> {
-    let (rows, row_of) = SparseRows::merging(examples);
+    let rows = SparseRows::merging(examples);
     let classes = examples.classes.len();
     let done = AtomicUsize::new(0);
-    let batches: Vec<Vec<Opinion>> = (0..classes)
-        .into_par_iter()
-        .step_by(LANES)
-        .map(|first| fit_batch(examples, &rows, &row_of, first, &done, supervisor))
-        .collect::<Result<_, _>>()?;
+    let batch = |first: usize| {
+        let opinions = fit_batch(examples, &rows, first, supervisor)?;
+        let more = opinions.len();
+        supervisor.reached(done.fetch_add(more, Ordering::Relaxed) + more, classes)?;
+        Ok(opinions)
+    };
+    let batches = (0..classes).into_par_iter().step_by(LANES).map(batch);
+    let batches: Vec<Vec<Opinion>> = batches.collect::<Result<_, _>>()?;
     Ok(batches.into_iter().flatten().collect())
 }
 
-/// Fits as many classes as there are lanes, from `first` on, and adds them to the count of those that are `done`.
+/// Fits a class in each lane, from `first` on.
 fn fit_batch(
     examples: &Examples,
     rows: &SparseRows,
-    row_of: &[usize],
     first: usize,
-    done: &AtomicUsize,
     supervisor: Supervisor<'_>,
 ) -> Result<Vec<Opinion>, Cancelled> {
-    let mut positives = vec![Lanes::default(); rows.nsamples()];
-    for (&row, label) in row_of.iter().zip(&examples.labels) {
+    let mut positives = vec![Lanes::default(); rows.rows.len()];
+    for (&row, label) in rows.row_of.iter().zip(&examples.labels) {
         if (first..first + LANES).contains(label) {
             positives[row].0[label - first] += 1.0;
         }
     }
-    let fitted = SparseLogistic(supervisor)
-        .fit(&DatasetBase::new(rows, positives))
-        .map_err(|_| Cancelled)?;
-    let classes = examples.classes.len();
-    let lanes = LANES.min(classes - first);
-    supervisor.reached(done.fetch_add(lanes, Ordering::Relaxed) + lanes, classes)?;
-    let logits = fitted.weights[..examples.failing]
-        .iter()
-        .fold(fitted.intercept, |sum, weight| sum + *weight);
+    let mut descent = Descent::start(rows, &positives);
+    for _ in 0..MOST_ITERATIONS {
+        supervisor.check()?;
+        if !descent.step() {
+            break;
+        }
+    }
+    let mut weights = descent.parameters;
+    let intercept = weights.pop().unwrap_or_default();
+    let logits = intercept.plus_all(&weights[..examples.failing]);
+    let lanes = LANES.min(examples.classes.len() - first);
     let opinions = (0..lanes).map(|lane| Opinion {
-        probability: 1.0 / (1.0 + (-f64::from(logits.0[lane])).exp()),
-        effects: examples.weightiest(fitted.weights.iter().map(|weight| weight.0[lane])),
+        probability: sigmoid(logits.0[lane].into()),
+        effects: examples.weightiest(weights.iter().map(|weight| weight.0[lane])),
     });
     Ok(opinions.collect())
 }
@@ -75,24 +76,13 @@ fn fit_batch(
 /// The distinct rows, each with the number of examples that it stands for.
 struct SparseRows {
     rows: Vec<(TestSet, f32)>,
+    /// The row that each example became.
+    row_of: Vec<usize>,
     features: usize,
 }
 
-impl Records for SparseRows {
-    type Elem = f32;
-
-    fn nsamples(&self) -> usize {
-        self.rows.len()
-    }
-
-    fn nfeatures(&self) -> usize {
-        self.features
-    }
-}
-
 impl SparseRows {
-    /// Also returns the row that each example became.
-    fn merging(examples: &Examples) -> (Self, Vec<usize>) {
+    fn merging(examples: &Examples) -> Self {
         let mut rows: Vec<(TestSet, f32)> = Vec::new();
         let mut positions: HashMap<&TestSet, usize> = HashMap::default();
         let mut row_of = Vec::new();
@@ -104,13 +94,11 @@ impl SparseRows {
             rows[position].1 += 1.0;
             row_of.push(position);
         }
-        (
-            Self {
-                rows,
-                features: examples.features.len(),
-            },
+        Self {
+            rows,
             row_of,
-        )
+            features: examples.features.len(),
+        }
     }
 
     /// The logit of each row. The last parameter is the intercept.
@@ -131,9 +119,7 @@ impl SparseRows {
 
     fn gradient(&self, parameters: &[Lanes], residuals: &[Lanes]) -> Vec<Lanes> {
         let mut gradient = parameters.to_vec();
-        gradient[self.features] = residuals
-            .iter()
-            .fold(Lanes::default(), |sum, residual| sum + *residual);
+        gradient[self.features] = Lanes::default().plus_all(residuals);
         for ((row, _), &residual) in self.rows.iter().zip(residuals) {
             for &feature in row.iter() {
                 gradient[feature as usize] += residual;
@@ -143,42 +129,10 @@ impl SparseRows {
     }
 }
 
-/// Fits a class in each lane. The targets count the positive examples of each row.
-struct SparseLogistic<'a>(Supervisor<'a>);
-
-struct Fitted {
-    weights: Vec<Lanes>,
-    intercept: Lanes,
-}
-
-#[derive(Debug, thiserror::Error)]
-enum FitError {
-    #[error(transparent)]
-    Cancelled(#[from] Cancelled),
-    #[error(transparent)]
-    Linfa(#[from] linfa::Error),
-}
-
-impl<'a> Fit<&'a SparseRows, Vec<Lanes>, FitError> for SparseLogistic<'_> {
-    type Object = Fitted;
-
-    fn fit(&self, dataset: &DatasetBase<&'a SparseRows, Vec<Lanes>>) -> Result<Fitted, FitError> {
-        let mut descent = Descent::start(dataset.records, &dataset.targets);
-        for _ in 0..MOST_ITERATIONS {
-            self.0.check()?;
-            if !descent.step() {
-                break;
-            }
-        }
-        let mut weights = descent.parameters;
-        let intercept = weights.pop().unwrap_or_default();
-        Ok(Fitted { weights, intercept })
-    }
-}
-
 /// L-BFGS. No lane ever reads another, so a class gets the same fit whatever it is batched with.
 struct Descent<'a> {
     rows: &'a SparseRows,
+    /// How many of the examples behind each row are in the lane's class.
     positives: &'a [Lanes],
     parameters: Vec<Lanes>,
     logits: Vec<Lanes>,
@@ -196,19 +150,15 @@ struct Step {
 impl<'a> Descent<'a> {
     fn start(rows: &'a SparseRows, positives: &'a [Lanes]) -> Self {
         let total: f32 = rows.rows.iter().map(|(_, count)| count).sum();
-        let in_class = positives
-            .iter()
-            .fold(Lanes::default(), |sum, count| sum + *count);
-        let mut parameters = vec![Lanes::default(); rows.nfeatures()];
+        let in_class = Lanes::default().plus_all(positives);
+        let mut parameters = vec![Lanes::default(); rows.features];
         parameters.push(in_class.map(|count| (count.max(1e-4) / (total - count).max(1e-4)).ln()));
-        let logits = rows.logits(&parameters);
-        let residuals = vec![Lanes::default(); rows.nsamples()];
         let mut descent = Self {
             rows,
             positives,
+            logits: rows.logits(&parameters),
             parameters,
-            logits,
-            residuals,
+            residuals: vec![Lanes::default(); rows.rows.len()],
             gradient: Vec::new(),
             history: VecDeque::new(),
         };
@@ -226,25 +176,17 @@ impl<'a> Descent<'a> {
         if is_active.0.iter().all(|&active| active == 0.0) {
             return false;
         }
-        let mut moved: Vec<Lanes> = self
-            .direction()
-            .into_iter()
-            .map(|part| part * is_active)
-            .collect();
+        let mut moved = self.direction();
+        Lanes::scale(&mut moved, is_active);
         let shift = self.rows.logits(&moved);
         let length = self.line_search(&moved, &shift);
         Lanes::advance(&mut self.parameters, length, &moved);
         Lanes::advance(&mut self.logits, length, &shift);
-        for part in &mut moved {
-            *part = *part * length;
-        }
+        Lanes::scale(&mut moved, length);
 
         let gradient = self.rows.gradient(&self.parameters, &self.residuals);
-        let gradient_change: Vec<Lanes> = gradient
-            .iter()
-            .zip(&self.gradient)
-            .map(|(new, old)| *new - *old)
-            .collect();
+        let new_and_old = gradient.iter().zip(&self.gradient);
+        let gradient_change: Vec<Lanes> = new_and_old.map(|(new, old)| *new - *old).collect();
         self.gradient = gradient;
         self.history.truncate(HISTORY - 1);
         self.history.push_front(Step {
@@ -256,40 +198,22 @@ impl<'a> Descent<'a> {
     }
 
     fn direction(&self) -> Vec<Lanes> {
-        let mut direction: Vec<Lanes> = self
-            .gradient
-            .iter()
-            .map(|part| part.map(|part| -part))
-            .collect();
+        let mut direction: Vec<Lanes> = self.gradient.iter().map(|part| part.negated()).collect();
         let mut overlaps = Vec::with_capacity(HISTORY);
         for step in &self.history {
             let overlap = Lanes::dot(&step.moved, &direction).over(step.curvature);
-            Lanes::advance(
-                &mut direction,
-                overlap.map(|overlap| -overlap),
-                &step.gradient_change,
-            );
+            Lanes::advance(&mut direction, overlap.negated(), &step.gradient_change);
             overlaps.push(overlap);
         }
-        let scale = match self.history.front() {
-            Some(last) => last
-                .curvature
-                .over(Lanes::dot(&last.gradient_change, &last.gradient_change)),
-            None => Lanes::default(),
-        };
-        let scale = scale.zip(
-            Lanes::dot(&self.gradient, &self.gradient),
-            |scale, square| {
-                if scale > 0.0 {
-                    scale
-                } else {
-                    1.0 / (1.0 + square)
-                }
-            },
-        );
-        for part in &mut direction {
-            *part = *part * scale;
-        }
+        let scale = self.history.front().map_or_else(Lanes::default, |last| {
+            let change = &last.gradient_change;
+            last.curvature.over(Lanes::dot(change, change))
+        });
+        // A lane that has seen no curvature yet takes a cautious step.
+        let cautious =
+            Lanes::dot(&self.gradient, &self.gradient).map(|square| 1.0 / (1.0 + square));
+        let scale = scale.zip(cautious, |own, other| if own > 0.0 { own } else { other });
+        Lanes::scale(&mut direction, scale);
         for (step, overlap) in self.history.iter().zip(overlaps).rev() {
             let back = Lanes::dot(&step.gradient_change, &direction).over(step.curvature);
             Lanes::advance(&mut direction, overlap - back, &step.moved);
@@ -300,20 +224,16 @@ impl<'a> Descent<'a> {
     /// Finds where the slope along the direction has mostly gone, by Newton's method inside a bracket. It needs
     /// no pass over the features, and no loss, which `f32` could not tell apart near the optimum.
     fn line_search(&mut self, direction: &[Lanes], shift: &[Lanes]) -> Lanes {
-        let weights = &direction[..self.rows.nfeatures()];
-        let (penalty_slope, penalty_bend) = (
-            Lanes::dot(weights, &self.parameters),
-            Lanes::dot(weights, weights),
-        );
+        let weights = &direction[..self.rows.features];
+        let penalty_slope = Lanes::dot(weights, &self.parameters);
+        let penalty_bend = Lanes::dot(weights, weights);
         let first_slope = Lanes::dot(direction, &self.gradient);
         let (mut low, mut high, mut length) =
             (Lanes::default(), Lanes::all(f32::INFINITY), Lanes::all(1.0));
         for attempt in 1..=MOST_LINE_STEPS {
             let (slope, bend) = self.probe(shift, length);
-            let (slope, bend) = (
-                slope + penalty_slope + length * penalty_bend,
-                bend + penalty_bend,
-            );
+            let slope = slope + penalty_slope + length * penalty_bend;
+            let bend = bend + penalty_bend;
             let is_open = |lane: &usize| slope.0[*lane].abs() > 0.5 * first_slope.0[*lane].abs();
             if attempt == MOST_LINE_STEPS || !(0..LANES).any(|lane| is_open(&lane)) {
                 break;
@@ -355,6 +275,7 @@ impl<'a> Descent<'a> {
 #[cfg(test)]
 mod tests {
     use linfa::Dataset;
+    use linfa::traits::Fit;
     use linfa_logistic::LogisticRegression;
     use ndarray::{Array1, Array2};
 

@@ -43,51 +43,41 @@ pub struct Examples {
 struct Opinion {
     probability: f64,
     /// For the weightiest features: what their being as they are, and not the other way, adds to the log-odds.
-    effects: Vec<(usize, f32)>,
+    effects: Vec<(TestId, f64)>,
 }
 
 impl Examples {
     /// Turns the candidates' mutants into examples, each labelled with its method.
     pub fn of(observation: &Observation, tests: Tests) -> Self {
-        let (failing, counted) = (
-            observation.failing.len(),
-            tests.count(observation) as TestId,
-        );
-        let mut examples = Self {
-            rows: Vec::new(),
-            labels: Vec::new(),
-            classes: Vec::new(),
-            features: Vec::new(),
-            failing,
-        };
+        let failing = observation.failing.len();
+        let (mut rows, mut labels, mut classes) = (Vec::new(), Vec::new(), Vec::new());
         for (index, candidate) in observation.candidates.iter().enumerate() {
-            examples
-                .rows
-                .extend(candidate.known_rows().map(|row| row.kills.clone()));
-            if examples.rows.len() > examples.labels.len() {
-                examples
-                    .labels
-                    .resize(examples.rows.len(), examples.classes.len());
-                examples.classes.push(index);
+            rows.extend(candidate.known_rows().map(|row| row.kills.clone()));
+            if rows.len() > labels.len() {
+                labels.resize(rows.len(), classes.len());
+                classes.push(index);
             }
         }
         // A passing test that kills no candidate is zero everywhere, and teaches nothing.
-        let mut is_used: Vec<bool> = (0..observation.tests())
-            .map(|test| test < failing)
-            .collect();
-        for row in &examples.rows {
-            for &test in row.iter() {
-                is_used[test as usize] = true;
-            }
+        let mut is_used = vec![false; observation.tests()];
+        is_used[..failing].fill(true);
+        for test in rows.iter().flat_map(TestSet::indexes) {
+            is_used[test] = true;
         }
-        examples.features = (0..counted)
-            .filter(|&test| is_used[test as usize])
-            .collect();
-        let mut renumbered = SetMemo::default();
-        for row in &mut examples.rows {
-            *row = renumbered.get(row, |row| as_features(row, &examples.features));
+        let counted = 0..tests.count(observation) as TestId;
+        let features: Vec<TestId> = counted.filter(|&test| is_used[test as usize]).collect();
+        let as_feature = |test| Some(features.binary_search(&test).ok()? as TestId);
+        let mut memo = SetMemo::default();
+        for row in &mut rows {
+            *row = memo.renumbered(row, as_feature);
         }
-        examples
+        Self {
+            rows,
+            labels,
+            classes,
+            features,
+            failing,
+        }
     }
 
     /// A key to remember a training by. It is equal for any two trainings that must give the same result.
@@ -116,49 +106,31 @@ impl Examples {
         let total: f64 = opinions.iter().map(|opinion| opinion.probability).sum();
         let mut scores = Vec::with_capacity(opinions.len());
         for (opinion, &candidate) in opinions.into_iter().zip(&self.classes) {
-            let effects = opinion
-                .effects
-                .into_iter()
-                .map(|(feature, effect)| (self.features[feature], f64::from(effect)));
             scores.push(Score {
                 candidate,
                 value: opinion.probability / total.max(f64::MIN_POSITIVE),
-                breakdown: Breakdown::Tests(effects.collect()),
+                breakdown: Breakdown::Tests(opinion.effects),
             });
         }
         Ok(scores)
     }
 
     /// `slopes` are those of a class's log-odds along each feature.
-    fn weightiest(&self, slopes: impl Iterator<Item = f32>) -> Vec<(usize, f32)> {
-        let signed = slopes.enumerate().map(|(feature, slope)| {
-            (
-                feature,
-                if feature < self.failing {
-                    slope
-                } else {
-                    -slope
-                },
-            )
-        });
-        let mut effects: Vec<(usize, f32)> =
-            signed.filter(|(_, effect)| effect.abs() >= 0.005).collect();
+    fn weightiest(&self, slopes: impl Iterator<Item = f32>) -> Vec<(TestId, f64)> {
+        let sign = |feature: usize| if feature < self.failing { 1.0 } else { -1.0 };
+        let mut effects: Vec<(usize, f32)> = slopes
+            .enumerate()
+            .map(|(feature, slope)| (feature, sign(feature) * slope))
+            .filter(|(_, effect)| effect.abs() >= 0.005)
+            .collect();
         if effects.len() > WEIGHTIEST {
             effects.select_nth_unstable_by(WEIGHTIEST, by_weight);
+            effects.truncate(WEIGHTIEST);
         }
-        let mut weightiest = effects[..WEIGHTIEST.min(effects.len())].to_vec();
-        weightiest.sort_by(by_weight);
-        weightiest
+        effects.sort_by(by_weight);
+        let of_test = |&(feature, effect): &(usize, f32)| (self.features[feature], effect.into());
+        effects.iter().map(of_test).collect()
     }
-}
-
-/// Renumbers tests by their places among the features, and drops those that are not there.
-fn as_features(tests: &TestSet, features: &[TestId]) -> TestSet {
-    tests
-        .iter()
-        .filter_map(|test| features.binary_search(test).ok())
-        .map(|feature| feature as TestId)
-        .collect()
 }
 
 /// The largest effect first, whatever its sign, and then by feature.

@@ -25,13 +25,10 @@ pub fn opinions(
     let probabilities = network.output(&hidden).remove_axis(Axis(0));
 
     // Near the query the network is linear, and softmax sees only how a class differs from the expected one.
-    let expected = network
-        .second
-        .weights
-        .dot(&probabilities)
-        .insert_axis(Axis(1));
+    let outgoing = &network.second.weights;
+    let expected = outgoing.dot(&probabilities).insert_axis(Axis(1));
     let is_firing = hidden.t().mapv(|unit| f32::from(unit > 0.0));
-    let contrasts = (&network.second.weights - &expected) * &is_firing;
+    let contrasts = (outgoing - &expected) * &is_firing;
     let mut opinions = Vec::with_capacity(probabilities.len());
     for (contrast, &probability) in contrasts.columns().into_iter().zip(&probabilities) {
         let slopes = network.first.weights.dot(&contrast.to_owned());

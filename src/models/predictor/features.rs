@@ -75,14 +75,9 @@ impl MatrixIndex {
             .collect();
         members.sort_by_key(|&test| &matrix.columns[test as usize].name);
         let names = matrix.methods.iter().map(|method| {
-            let arguments = method
-                .key
-                .parameters()
-                .map_or(0, |parameters| parameters.len());
-            (
-                (called_as(&method.key), arguments),
-                simple_type(&method.key.class),
-            )
+            let key = &method.key;
+            let arguments = key.parameters().map_or(0, |parameters| parameters.len());
+            ((called_as(key), arguments), simple_type(&key.class))
         });
         let mut index = Self {
             neighbourhood: Neighbourhood::new(profiles, &members),
@@ -125,11 +120,9 @@ impl MatrixIndex {
         let mut methods = vec![MethodCounts::default(); self.names.len()];
         for ((mutant, all), near) in self.matrix.mutants.iter().zip(&counts).zip(&nearby) {
             let method = &mut methods[mutant.method];
-            method.tried += if mutant.status.is_known() {
-                all.covers
-            } else {
-                0.0
-            };
+            if mutant.status.is_known() {
+                method.tried += all.covers;
+            }
             method.kills += all.kills;
             method.most_covers = method.most_covers.max(all.covers);
             method.most_nearby = method.most_nearby.max(near.covers);
@@ -146,10 +139,8 @@ impl MatrixIndex {
     }
 
     fn implied(&self, test: &TestProfile, own: Option<TestId>) -> Vec<f32> {
-        let (mut best, mut hits) = (
-            vec![0.0_f32; self.counts.len()],
-            vec![0.0_f32; self.counts.len()],
-        );
+        let mut best = vec![0.0_f32; self.counts.len()];
+        let mut hits = vec![0.0_f32; self.counts.len()];
         for tests in self.neighbourhood.sharing(test) {
             let sample = tests
                 .iter()
@@ -191,18 +182,12 @@ impl View<'_> {
     /// Describes the pair of this view's test and a mutant.
     pub fn features(&self, id: MutantId) -> Features {
         let (index, mutant) = (self.index, &self.index.matrix.mutants[id]);
-        let (method, words) = (
-            self.methods[mutant.method],
-            &index.vocabulary.methods[mutant.method],
-        );
-        let (covers, kills) = (
-            f64::from(self.counts[id].covers),
-            f64::from(self.counts[id].kills),
-        );
-        let (near_covers, near_kills) = (
-            f64::from(self.nearby[id].covers),
-            f64::from(self.nearby[id].kills),
-        );
+        let method = self.methods[mutant.method];
+        let words = &index.vocabulary.methods[mutant.method];
+        let covers = f64::from(self.counts[id].covers);
+        let kills = f64::from(self.counts[id].kills);
+        let near_covers = f64::from(self.nearby[id].covers);
+        let near_kills = f64::from(self.nearby[id].kills);
         let is_known = f64::from(mutant.status.is_known());
         let tried = covers * is_known;
         // Each kill rate is drawn towards the broader one before it, by as much as it lacks evidence.
@@ -211,7 +196,7 @@ impl View<'_> {
         let near_rate = (near_kills + 0.1 * rate) / (near_covers * is_known + 0.1);
 
         let (call, class_name) = &index.names[mutant.method];
-        let same_class = self.test.class.jaccard(&words.class);
+        let same_class = self.test.words.class.jaccard(&words.class);
         let is_called = f64::from(self.test.calls.contains(call));
         let is_direct = is_called * same_class.max(f64::from(self.test.types.contains(class_name)));
         let [negates, shifts, removes, returns] = OPERATORS
@@ -222,7 +207,7 @@ impl View<'_> {
             logit(near_covers / self.nearby_weight),
             logit(f64::from(method.most_nearby) / self.nearby_weight),
             logit(self.implied[id].into()),
-            self.test.name.cosine(&words.name),
+            self.test.words.name.cosine(&words.name),
             same_class,
             is_called,
             is_direct,

@@ -78,47 +78,33 @@ impl Predictor {
         // The order of columns depends on how the matrix was written, and the sample must not.
         tests.sort_by_key(|&test| &matrix.columns[test].name);
         fastrand::Rng::with_seed(0).shuffle(&mut tests);
-        tests.truncate(
-            (PAIRS_LOOKED_AT / matrix.mutants.len().max(1)).clamp(FEWEST_TESTS, MOST_TESTS),
-        );
+        let affordable = PAIRS_LOOKED_AT / matrix.mutants.len().max(1);
+        tests.truncate(affordable.clamp(FEWEST_TESTS, MOST_TESTS));
 
         let positives: usize = tests.iter().map(|&test| covered[test].len()).sum();
         let rate = |pairs: usize| (TRAINING_PAIRS / pairs.max(1) as f64).min(1.0);
-        let (covered_rate, other_rate) = (
-            rate(positives),
-            rate(tests.len() * matrix.mutants.len() - positives),
-        );
+        let covered_rate = rate(positives);
+        let other_rate = rate(tests.len() * matrix.mutants.len() - positives);
         supervisor.reached(1, 4)?;
-        let pairs: Vec<Vec<TrainingPair>> = tests
-            .par_iter()
-            .enumerate()
-            .map(|(seed, &test)| {
-                supervisor.check()?;
-                let rates = (covered_rate, other_rate);
-                Ok(sample_pairs(
-                    &index,
-                    &profiles[test],
-                    test as TestId,
-                    rates,
-                    seed as u64,
-                ))
-            })
-            .collect::<Result<_, _>>()?;
+        let sample = |(seed, &test): (usize, &usize)| {
+            supervisor.check()?;
+            let (profile, test) = (&profiles[test], test as TestId);
+            let rates = (covered_rate, other_rate);
+            Ok(sample_pairs(&index, profile, test, rates, seed as u64))
+        };
+        let samples = tests.par_iter().enumerate().map(sample);
+        let pairs: Vec<Vec<TrainingPair>> = samples.collect::<Result<_, _>>()?;
         supervisor.reached(2, 4)?;
 
         let pairs = || pairs.iter().flatten();
-        let (covers, kills) = rayon::join(
-            || Regression::fit(pairs().map(|pair| (&pair.features, pair.covers)).collect()),
-            || {
-                Regression::fit(
-                    pairs()
-                        .filter_map(|pair| Some((&pair.features, pair.kills?)))
-                        .collect(),
-                )
-            },
+        let covers = pairs().map(|pair| (&pair.features, pair.covers));
+        let kills = pairs().filter_map(|pair| Some((&pair.features, pair.kills?)));
+        let (mut covers, kills) = rayon::join(
+            || Regression::fit(covers.collect()),
+            || Regression::fit(kills.collect()),
         );
         // Covered pairs were sampled at a higher rate, which the intercept must give back.
-        let covers = covers.shifted((other_rate / covered_rate).ln());
+        covers.intercept += (other_rate / covered_rate).ln();
         Ok(Self {
             coefficients: Coefficients { covers, kills },
             index,
@@ -135,13 +121,11 @@ impl Predictor {
         let view = self.index.view(test, None);
         let mutants = self.index.matrix.mutants.len();
         let (mut cover, mut kill) = (Vec::with_capacity(mutants), Vec::with_capacity(mutants));
+        let Coefficients { covers, kills } = &self.coefficients;
         for id in 0..mutants {
             let features = view.features(id);
-            cover.push(revise(
-                id,
-                self.coefficients.covers.chance(&features) as f32,
-            ));
-            kill.push(self.coefficients.kills.chance(&features) as f32);
+            cover.push(revise(id, covers.chance(&features) as f32));
+            kill.push(kills.chance(&features) as f32);
         }
         Prediction {
             cut: (cover.iter().copied().fold(0.0, f32::max) / 2.0).clamp(NEGLIGIBLE, 0.25),
@@ -169,13 +153,10 @@ fn sample_pairs(
 ) -> Vec<TrainingPair> {
     let view = index.view(profile, Some(test));
     let mut random = fastrand::Rng::with_seed(seed);
-    let mut covered = index.covered_by_test[test as usize]
-        .iter()
-        .map(|&mutant| mutant as usize)
-        .peekable();
+    let mut covered = index.covered_by_test[test as usize].iter().peekable();
     let mut pairs = Vec::new();
     for (id, mutant) in index.matrix.mutants.iter().enumerate() {
-        let covers = covered.next_if_eq(&id).is_some();
+        let covers = covered.next_if_eq(&&(id as u32)).is_some();
         let rate = if covers { covered_rate } else { other_rate };
         if random.f64() < rate {
             let pair = mutant.pair(test);

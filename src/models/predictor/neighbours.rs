@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use crate::java::Mentions;
 use crate::matrix::{TestId, TestName};
-use crate::models::vocabulary::Stems;
+use crate::models::vocabulary::{Stems, TestWords};
 
 /// Likeness counts to the fourth power, so tests beyond the nearest add next to nothing.
 const NEAREST: usize = 64;
@@ -15,8 +15,7 @@ const NEAREST: usize = 64;
 /// The words and calls of a test, by which it is compared with other tests and with methods.
 #[derive(Clone, Debug, Default)]
 pub struct TestProfile {
-    pub(super) name: Stems,
-    pub(super) class: Stems,
+    pub(super) words: TestWords,
     pub(super) calls: HashSet<(String, usize)>,
     pub(super) types: HashSet<String>,
     /// All of the above and the words of its strings, hashed and sorted.
@@ -24,8 +23,8 @@ pub struct TestProfile {
 }
 
 /// The tokens stand for all the rest.
-impl std::hash::Hash for TestProfile {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+impl Hash for TestProfile {
+    fn hash<H: Hasher>(&self, state: &mut H) {
         self.tokens.hash(state);
     }
 }
@@ -33,25 +32,18 @@ impl std::hash::Hash for TestProfile {
 impl TestProfile {
     /// Describes a test by its name and by what its source refers to.
     pub fn new(test: &TestName, mentions: Mentions) -> Self {
-        let (name, class) = (
-            Stems::of(test.method.as_deref()),
-            Stems::of_class(&test.class),
-        );
+        let words = TestWords::of(test);
+        let strings = Stems::of(mentions.strings.iter().map(String::as_str));
         let mut tokens = vec![token("class", &test.class)];
-        tokens.extend(name.iter().map(|stem| token("name", stem)));
-        tokens.extend(class.iter().map(|stem| token("class word", stem)));
+        tokens.extend(words.name.iter().map(|stem| token("name", stem)));
+        tokens.extend(words.class.iter().map(|stem| token("class word", stem)));
         tokens.extend(mentions.calls.iter().map(|call| token("call", call)));
         tokens.extend(mentions.types.iter().map(|name| token("type", name)));
-        tokens.extend(
-            Stems::of(mentions.strings.iter().map(String::as_str))
-                .iter()
-                .map(|stem| token("string", stem)),
-        );
+        tokens.extend(strings.iter().map(|stem| token("string", stem)));
         tokens.sort_unstable();
         tokens.dedup();
         Self {
-            name,
-            class,
+            words,
             calls: mentions.calls.into_iter().collect(),
             types: mentions.types.into_iter().collect(),
             tokens,
@@ -86,28 +78,20 @@ impl Neighbourhood {
                 this.tests_with.entry(token).or_default().push(test);
             }
         }
-        this.lengths = profiles
-            .iter()
-            .map(|profile| this.length(profile))
-            .collect();
+        this.lengths = profiles.iter().map(|test| this.length(test)).collect();
         this
     }
 
     /// The length of a test's vector of token weights.
     fn length(&self, profile: &TestProfile) -> f64 {
-        self.sharing(profile)
-            .map(|tests| self.weight(tests.len()))
-            .sum::<f64>()
-            .sqrt()
+        let squares = self.sharing(profile).map(|tests| self.weight(tests.len()));
+        squares.sum::<f64>().sqrt()
     }
 
     /// For each token of a test, the members that have it too.
     pub fn sharing<'a>(&'a self, profile: &'a TestProfile) -> impl Iterator<Item = &'a [TestId]> {
-        profile
-            .tokens
-            .iter()
-            .filter_map(|token| self.tests_with.get(token))
-            .map(Vec::as_slice)
+        let tokens = profile.tokens.iter();
+        tokens.filter_map(|token| self.tests_with.get(token).map(Vec::as_slice))
     }
 
     /// The squared inverse document frequency of a token that so many tests have.
@@ -132,10 +116,8 @@ impl Neighbourhood {
             .collect();
         nearest.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
         // Tests that tie with the last one stay too, so that the order of columns does not matter.
-        let (best, least) = (
-            nearest.first().map_or(1.0, |first| first.1),
-            nearest.get(NEAREST).map_or(0.0, |last| last.1),
-        );
+        let least = nearest.get(NEAREST).map_or(0.0, |last| last.1);
+        let best = nearest.first().map_or(1.0, |first| first.1);
         nearest
             .into_iter()
             .take_while(|(_, likeness)| *likeness >= least)

@@ -6,13 +6,14 @@ use linfa_logistic::LogisticRegression;
 use ndarray::{Array1, Array2, Axis};
 
 use super::features::{FEATURES, Features};
+use crate::models::math::{dot, sigmoid};
 
 /// A fitted model that turns the features of a pair into a chance.
 #[derive(serde::Serialize, serde::Deserialize)]
 pub struct Regression {
     /// For the features as they come, with the standardising folded in.
     weights: Features,
-    intercept: f64,
+    pub intercept: f64,
 }
 
 impl Regression {
@@ -28,11 +29,8 @@ impl Regression {
     }
 
     fn by_linfa(examples: &[(&Features, bool)]) -> Option<Self> {
-        let rows: Array2<f64> = examples
-            .iter()
-            .map(|(features, _)| **features)
-            .collect::<Vec<_>>()
-            .into();
+        let rows: Vec<Features> = examples.iter().map(|(features, _)| **features).collect();
+        let rows = Array2::from(rows);
         let labels: Array1<bool> = examples.iter().map(|(_, label)| *label).collect();
         let mean = rows.mean_axis(Axis(0))?;
         let spread = rows.std_axis(Axis(0), 0.0) + 1e-6;
@@ -52,24 +50,9 @@ impl Regression {
         })
     }
 
-    /// The same model with a constant added to its log-odds.
-    pub fn shifted(self, log_odds: f64) -> Self {
-        Self {
-            intercept: self.intercept + log_odds,
-            ..self
-        }
-    }
-
     /// The probability that an example with these features is positive.
     pub fn chance(&self, features: &Features) -> f64 {
-        let logit = self.intercept
-            + self
-                .weights
-                .iter()
-                .zip(features)
-                .map(|(weight, value)| weight * value)
-                .sum::<f64>();
-        1.0 / (1.0 + (-logit).exp())
+        sigmoid(self.intercept + dot(&self.weights, features))
     }
 }
 
