@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::diagnosis::{CountedResults, Inputs, Knowledge, Options};
+use anyhow::Result;
+
+use super::metrics::Placing;
+use crate::diagnosis::{CountedResults, Inputs, Knowledge, Options, diagnose};
 use crate::matrix::{Hidden, MethodKey, TestSet};
-use crate::models::Candidate;
+use crate::models::{Candidate, Supervisor};
 
 /// A failure to rank, together with the methods that really hold its fault.
 #[derive(Clone)]
@@ -38,6 +41,15 @@ impl Case {
         let mut case = self.clone();
         case.inputs.knowledge = Arc::new(Knowledge::new(matrix));
         case
+    }
+
+    /// Ranks the case, and judges where its faulty methods came.
+    pub fn placing(&self, options: &Options) -> Result<Placing> {
+        let diagnosis = diagnose(&self.inputs, options, Supervisor::unattended())?;
+        let suspects = diagnosis.suspects.iter();
+        let ranked =
+            suspects.map(|suspect| (suspect.rank, self.is_faulty(diagnosis.candidate(suspect))));
+        Ok(Placing::of(ranked, self.faulty.len()))
     }
 
     /// Whether a candidate is one of the methods that hold the fault.

@@ -21,12 +21,10 @@ impl Placing {
         let precisions = (1..)
             .zip(&faulty)
             .map(|(found, (rank, _))| f64::from(found) / *rank as f64);
+        let is_wasted = |other: usize| rank.is_none_or(|rank| other <= rank);
         Self {
             rank,
-            wasted: sound
-                .iter()
-                .filter(|(other, _)| rank.is_none_or(|rank| *other <= rank))
-                .count(),
+            wasted: sound.iter().filter(|(other, _)| is_wasted(*other)).count(),
             precision: precisions.fold(0.0, |sum, precision| sum + precision)
                 / faulty_methods.max(1) as f64,
         }
@@ -49,25 +47,13 @@ impl Accuracy {
         let mut placings: Vec<Placing> = placings.collect();
         placings.sort_by_key(|placing| placing.wasted);
         let faults = placings.len();
-        let wasted = |at: usize| {
-            placings
-                .get(at)
-                .map_or(0.0, |placing| placing.wasted as f64)
-        };
+        let wasted = |at: usize| placings.get(at).map_or(0.0, |own| own.wasted as f64);
+        let ranks = || placings.iter().filter_map(|placing| placing.rank);
         Self {
             faults,
-            within: CUTS.map(|cut| {
-                placings
-                    .iter()
-                    .filter(|placing| placing.rank.is_some_and(|rank| rank <= cut))
-                    .count() as f64
-            }),
+            within: CUTS.map(|cut| ranks().filter(|&rank| rank <= cut).count() as f64),
             wef_median: f64::midpoint(wasted(faults.saturating_sub(1) / 2), wasted(faults / 2)),
-            map: placings
-                .iter()
-                .map(|placing| placing.precision)
-                .sum::<f64>()
-                / faults.max(1) as f64,
+            map: mean_of(&placings, |placing| placing.precision),
         }
     }
 
@@ -82,8 +68,8 @@ impl Accuracy {
     }
 }
 
-fn mean_of(repeats: &[Accuracy], figure: impl Fn(&Accuracy) -> f64) -> f64 {
-    repeats.iter().map(figure).sum::<f64>() / repeats.len().max(1) as f64
+fn mean_of<T>(items: &[T], figure: impl Fn(&T) -> f64) -> f64 {
+    items.iter().map(figure).sum::<f64>() / items.len().max(1) as f64
 }
 
 #[cfg(test)]

@@ -20,8 +20,8 @@ pub use study::Study;
 pub use subject::Subject;
 
 use crate::baseline::Detail;
-use crate::diagnosis::{Options, diagnose};
-use crate::models::{Model, Supervisor};
+use crate::diagnosis::Options;
+use crate::models::Model;
 use case::Case;
 use metrics::Placing;
 
@@ -81,17 +81,13 @@ fn measure(subject: &Subject, plan: &Plan, tick: &(dyn Fn() + Sync)) -> Result<V
             .map(|fault| measure_case(&fault.case(shared.as_ref())?, plan, tick))
             .collect();
     };
+    let name = &subject.name;
     let project = subject.load(Detail::WithCauses)?;
-    let project = project.with_context(|| {
-        format!(
-            "{}: slips need one matrix for the whole subject.",
-            subject.name
-        )
-    })?;
+    let project =
+        project.with_context(|| format!("{name}: slips need one matrix for the whole subject."))?;
     ensure!(
-        slips.changed == Changed::Unknown || project.sources.counts().0 > 0,
-        "{}: --changed needs the sources, in src/.",
-        subject.name
+        slips.changed.is_possible_in(&project),
+        "{name}: --changed needs the sources, in src/."
     );
     let drawn = slips.draw(&project);
     drawn
@@ -116,11 +112,7 @@ fn placings(case: &Case, plan: &Plan) -> Result<Placings> {
                 seed: plan.options.seed.wrapping_add(repeat),
                 ..plan.options.clone()
             };
-            let diagnosis = diagnose(&case.inputs, &options, Supervisor::unattended())?;
-            let suspects = diagnosis.suspects.iter();
-            let ranked = suspects
-                .map(|suspect| (suspect.rank, case.is_faulty(diagnosis.candidate(suspect))));
-            by_repeat.push(Placing::of(ranked, case.faulty.len()));
+            by_repeat.push(case.placing(&options)?);
         }
         by_model.push(by_repeat);
     }
@@ -130,9 +122,6 @@ fn placings(case: &Case, plan: &Plan) -> Result<Placings> {
 fn accuracy(subjects: &[Vec<Placings>], model: usize, plan: &Plan) -> Accuracy {
     let of_repeat =
         |repeat: usize| Accuracy::of(subjects.iter().flatten().map(|fault| fault[model][repeat]));
-    Accuracy::mean(
-        &(0..plan.repeats as usize)
-            .map(of_repeat)
-            .collect::<Vec<_>>(),
-    )
+    let repeats: Vec<Accuracy> = (0..plan.repeats as usize).map(of_repeat).collect();
+    Accuracy::mean(&repeats)
 }

@@ -75,37 +75,24 @@ pub fn json(results: &[ModelResult], out: &mut dyn Write) -> io::Result<()> {
             })
             .collect(),
     });
-    write_json(
-        &Document {
-            schema: 1,
-            models: models.collect(),
-        },
-        out,
-    )
+    let models = models.collect();
+    write_json(&Document { schema: 1, models }, out)
 }
 
 /// Writes the results as a table for people, with a row for each model and subject.
 pub fn table(results: &[ModelResult], out: &mut dyn Write) -> io::Result<()> {
-    let width = results
-        .iter()
-        .flat_map(|result| &result.subjects)
-        .map(|(name, _)| name.len())
-        .max()
-        .unwrap_or(0)
-        .max("subject".len());
+    let subjects = results.iter().flat_map(|result| &result.subjects);
+    let lengths = subjects.map(|(name, _)| name.len());
+    let width = lengths.fold("subject".len(), usize::max);
     writeln!(
         out,
         "{:10}  {:width$}  faults   acc@1   acc@3   acc@5  acc@10     wef    MAP",
         "model", "subject"
     )?;
     for result in results {
-        let subjects = result
-            .subjects
-            .iter()
-            .map(|(name, accuracy)| (name.as_str(), accuracy));
-        for (name, accuracy) in
-            subjects.chain((result.subjects.len() > 1).then_some(("total", &result.total)))
-        {
+        let subjects = result.subjects.iter().map(|(name, own)| (&**name, own));
+        let total = (result.subjects.len() > 1).then_some(("total", &result.total));
+        for (name, accuracy) in subjects.chain(total) {
             let counts: String = accuracy
                 .within
                 .iter()

@@ -30,6 +30,13 @@ pub enum Changed {
     OnlyOthers(usize),
 }
 
+impl Changed {
+    /// Only a method that has a source can count as changed.
+    pub(super) fn is_possible_in(self, project: &Inputs) -> bool {
+        self == Self::Unknown || project.sources.counts().0 > 0
+    }
+}
+
 /// The mutants of one case.
 pub struct Slip {
     mutants: Vec<MutantId>,
@@ -102,16 +109,10 @@ fn declaration(project: &Inputs, mutants: &[MutantId]) -> Option<Declared> {
 
 /// Its whole row is known, and single tests that were green kill it.
 fn can_slip(mutant: &Mutant, matrix: &Matrix) -> bool {
+    let mut killers = mutant.kills.indexes().map(|test| &matrix.columns[test]);
     !mutant.kills.is_empty()
         && mutant.results() == mutant.covers.len()
-        && mutant
-            .kills
-            .iter()
-            .all(|&test| is_plain(&matrix.columns[test as usize]))
-}
-
-fn is_plain(column: &Column) -> bool {
-    column.scope == Scope::Test && column.standing == Standing::Green
+        && killers.all(|column| column.scope == Scope::Test && column.standing == Standing::Green)
 }
 
 impl Slip {
@@ -119,7 +120,9 @@ impl Slip {
     pub fn case(&self, project: &Inputs) -> Case {
         let whole = &project.knowledge.matrix;
         let mut killers: BTreeMap<TestId, Option<&Cause>> = BTreeMap::new();
+        let mut faulty = Vec::new();
         for mutant in self.mutants.iter().map(|&id| &whole.mutants[id]) {
+            faulty.push(whole.methods[mutant.method].key.clone());
             for &test in mutant.kills.iter() {
                 killers.entry(test).or_insert(mutant.cause_for(test));
             }
@@ -149,14 +152,7 @@ impl Slip {
             recent: Arc::new(self.recent(project)),
             ..project.clone()
         };
-        let faulty = self
-            .mutants
-            .iter()
-            .map(|&id| whole.methods[whole.mutants[id].method].key.clone());
-        Case {
-            inputs,
-            faulty: faulty.collect(),
-        }
+        Case { inputs, faulty }
     }
 
     fn recent(&self, project: &Inputs) -> Recent {
@@ -169,18 +165,13 @@ impl Slip {
 fn failure(column: &Column, cause: Option<&Cause>) -> TestCase {
     let name = &column.name;
     let trace = cause.map(|cause| Trace::new(&cause.message, &cause.trace()));
+    let method = name.method.as_deref().unwrap_or_default();
+    let id_start = column.spelling.find("[engine:");
     TestCase {
         class: name.class.clone(),
-        name: format!(
-            "{}{}",
-            name.method.as_deref().unwrap_or_default(),
-            name.invocation
-        ),
+        name: format!("{method}{}", name.invocation),
         suite: name.class.as_str().into(),
-        unique_id: column
-            .spelling
-            .find("[engine:")
-            .map(|at| column.spelling[at..].to_owned()),
+        unique_id: id_start.map(|at| column.spelling[at..].to_owned()),
         outcome: CaseResult::Failed(Arc::new(trace.unwrap_or_default())),
     }
 }

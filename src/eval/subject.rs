@@ -44,15 +44,11 @@ impl Subject {
         let root = dunce::canonicalize(folder)
             .with_context(|| format!("{}: cannot open this folder. {LAYOUT}", folder.display()))?;
         let entries = root.join(FAULTS).read_dir().into_iter().flatten().flatten();
-        let mut folders: Vec<PathBuf> = entries
-            .map(|entry| entry.path())
-            .filter(|path| path.is_dir())
-            .collect();
+        let mut folders: Vec<PathBuf> = entries.map(|entry| entry.path()).collect();
+        folders.retain(|path| path.is_dir());
         folders.sort();
-        let faults: Vec<Fault> = folders
-            .iter()
-            .map(|folder| Fault::open(folder))
-            .collect::<Result<_>>()?;
+        let faults = folders.into_iter().map(Fault::open);
+        let faults: Vec<Fault> = faults.collect::<Result<_>>()?;
 
         let places = [
             root.join("pit"),
@@ -60,21 +56,16 @@ impl Subject {
             Store::of(&root).path().to_owned(),
         ];
         let matrix = places.into_iter().find(|path| path.exists());
-        let is_history = !faults.is_empty()
-            && faults
-                .iter()
-                .all(|fault| fault.folder.join(OWN_BASELINE).exists());
+        let has_baseline = |fault: &Fault| fault.folder.join(OWN_BASELINE).exists();
+        let is_history = !faults.is_empty() && faults.iter().all(has_baseline);
         ensure!(
             matrix.is_some() || is_history,
             "{}: there is no matrix here. {LAYOUT}",
             folder.display()
         );
+        let name = root.file_name().unwrap_or_default();
         Ok(Self {
-            name: root
-                .file_name()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .into_owned(),
+            name: name.to_string_lossy().into_owned(),
             project: matrix
                 .filter(|_| !is_history)
                 .map(|matrix| project_at(root, matrix, caches)),
@@ -95,14 +86,9 @@ impl Subject {
     /// The subject's name without its version. Releases of one project, such as `cli-1.2` and `cli-1.4`, have it in
     /// common.
     pub fn project_name(&self) -> &str {
-        let is_version =
-            |(at, _): &(usize, &str)| self.name[at + 1..].starts_with(|c: char| c.is_ascii_digit());
-        let end = self
-            .name
-            .match_indices('-')
-            .find(is_version)
-            .map(|(at, _)| at);
-        &self.name[..end.unwrap_or(self.name.len())]
+        let is_version = |at: &usize| self.name[at + 1..].starts_with(|c: char| c.is_ascii_digit());
+        let mut hyphens = self.name.match_indices('-').map(|(at, _)| at);
+        &self.name[..hyphens.find(is_version).unwrap_or(self.name.len())]
     }
 
     /// The matrix and the sources, without any run. `None` if each fault has its own.
@@ -115,12 +101,12 @@ impl Subject {
 }
 
 impl Fault {
-    fn open(folder: &Path) -> Result<Self> {
+    fn open(folder: PathBuf) -> Result<Self> {
         let path = folder.join(ANSWER);
         let methods = read_text(&path, limits::SOURCE).and_then(|text| parse_methods(&text));
         Ok(Self {
             methods: methods.map_err(|problem| problem.in_file(&path, LAYOUT))?,
-            folder: folder.to_owned(),
+            folder,
         })
     }
 

@@ -12,8 +12,7 @@ use walkdir::WalkDir;
 use super::subject::{ANSWER, FAULTS, OWN_BASELINE, REPORTS};
 use crate::baseline::{Detail, MakeOptions, Store};
 use crate::changes::{Change, Drift, PackedSource};
-use crate::coordinator::make_baseline;
-use crate::coordinator::probe;
+use crate::coordinator::{make_baseline, probe};
 use crate::diagnosis::{Options, diagnose};
 use crate::files::relative;
 use crate::jvm::{self, Monitor};
@@ -122,10 +121,8 @@ fn undo(clone: &ScratchClone, fix: &Fix, project: &Project) -> Result<Vec<Method
         "it changes {} of the methods that were there",
         edits.len()
     );
-    Ok(edits
-        .into_iter()
-        .filter_map(|edit| Some(edit.before?.key.clone()))
-        .collect())
+    let before = edits.into_iter().filter_map(|edit| edit.before);
+    Ok(before.map(|method| method.key.clone()).collect())
 }
 
 /// Some test has to fail, and only such as the commit has touched: the others would have another cause.
@@ -136,16 +133,11 @@ fn check_failures(project: &Project, fix: &Fix) -> Result<()> {
     let diagnosis = diagnose(&inputs, &Options::default(), Supervisor::unattended())?;
     ensure!(!diagnosis.failures.is_empty(), "its tests pass without it");
     for failure in &diagnosis.failures {
-        let lineage = inputs.sources.lineage(top_level(&failure.name.class));
-        let is_touched = lineage.iter().any(|(_, file)| {
-            fix.test_files
-                .contains(&relative(&file.path, &project.root))
-        });
-        ensure!(
-            is_touched,
-            "{} fails too, which it has not touched",
-            failure.name
-        );
+        let name = &failure.name;
+        let lineage = inputs.sources.lineage(top_level(&name.class));
+        let mut files = lineage.iter().map(|(_, file)| &file.path);
+        let is_touched = files.any(|file| fix.test_files.contains(&relative(file, &project.root)));
+        ensure!(is_touched, "{name} fails too, which it has not touched");
     }
     Ok(())
 }

@@ -38,24 +38,12 @@ const SETTINGS: [Setting; 16] = [
     setting(Yardstick::Corpus, NEW_TESTS),
     setting(ONE_SLIP, None),
     setting(ONE_SLIP, COVERAGE_ALONE),
-    setting(
-        Yardstick::Slips(1, Changed::FaultyAnd(OTHERS_CHANGED)),
-        None,
-    ),
-    setting(
-        Yardstick::Slips(1, Changed::OnlyOthers(OTHERS_CHANGED)),
-        None,
-    ),
-    setting(Yardstick::Slips(2, Changed::Unknown), None),
-    setting(Yardstick::Slips(3, Changed::Unknown), None),
-    setting(
-        Yardstick::Slips(2, Changed::FaultyAnd(OTHERS_CHANGED - 1)),
-        None,
-    ),
-    setting(
-        Yardstick::Slips(3, Changed::FaultyAnd(OTHERS_CHANGED - 2)),
-        None,
-    ),
+    slips(1, Changed::FaultyAnd(OTHERS_CHANGED)),
+    slips(1, Changed::OnlyOthers(OTHERS_CHANGED)),
+    slips(2, Changed::Unknown),
+    slips(3, Changed::Unknown),
+    slips(2, Changed::FaultyAnd(OTHERS_CHANGED - 1)),
+    slips(3, Changed::FaultyAnd(OTHERS_CHANGED - 2)),
 ];
 
 const fn setting(yardstick: Yardstick, withheld: Option<Withheld>) -> Setting {
@@ -64,6 +52,10 @@ const fn setting(yardstick: Yardstick, withheld: Option<Withheld>) -> Setting {
         withheld,
         has_sources: true,
     }
+}
+
+const fn slips(at_once: usize, changed: Changed) -> Setting {
+    setting(Yardstick::Slips(at_once, changed), None)
 }
 
 pub struct Study {
@@ -107,12 +99,10 @@ impl Study {
     }
 
     fn fitted(&self, left_out: Option<usize>, without: Option<Signal>) -> Weights {
-        let [measured, unrun, predicted] = [None, COVERAGE_ALONE, NEW_TESTS]
-            .map(|withheld| self.fitted_to(withheld, left_out, without));
         Weights {
-            measured,
-            unrun,
-            predicted,
+            measured: self.fitted_to(None, left_out, without),
+            unrun: self.fitted_to(COVERAGE_ALONE, left_out, without),
+            predicted: self.fitted_to(NEW_TESTS, left_out, without),
         }
     }
 
@@ -158,9 +148,7 @@ fn trials_of(
             .par_iter()
             .map(|fault| trial(fault.case(shared)?))
             .collect(),
-        (Yardstick::Slips(at_once, changed), Some(inputs))
-            if changed == Changed::Unknown || inputs.sources.counts().0 > 0 =>
-        {
+        (Yardstick::Slips(at_once, changed), Some(inputs)) if changed.is_possible_in(inputs) => {
             let slips = Slips {
                 count: SLIPS,
                 at_once,

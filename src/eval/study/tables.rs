@@ -26,15 +26,12 @@ impl Study {
     }
 
     fn accuracy(&self, weights: &[Weights], out: &mut dyn Write) -> io::Result<()> {
-        writeln!(
-            out,
-            "| Faults | Evidence | Count | acc@1/3/5/10 | MAP | First with `pc` | First at 80% or more | Right of those |"
-        )?;
-        writeln!(out, "|---|---|---|---|---|---|---|---|")?;
-        for setting in SETTINGS
-            .into_iter()
-            .filter(|setting| !matches!(setting.yardstick, Yardstick::Slips(2.., _)))
-        {
+        let titles = "Faults | Evidence | Count | acc@1/3/5/10 | MAP | First with `pc` | First at 80% or more | Right of those";
+        writeln!(out, "{}", header(titles))?;
+        for setting in SETTINGS {
+            if matches!(setting.yardstick, Yardstick::Slips(2.., _)) {
+                continue;
+            }
             let trials = self.trials(setting);
             let accuracy = Accuracy::of(trials.clone().map(|trial| trial.placing(weights)));
             let by_pc = Accuracy::of(trials.clone().map(|trial| trial.by_pc)).within[0];
@@ -50,7 +47,7 @@ impl Study {
                     faults(setting.yardstick),
                     evidence(setting),
                     accuracy.faults,
-                    cuts(&accuracy),
+                    accuracy.within.map(|count| count.to_string()).join("/"),
                     accuracy.map,
                     sure.len(),
                     sure.iter().filter(|is_right| **is_right).count()
@@ -61,11 +58,9 @@ impl Study {
     }
 
     fn groups(&self, weights: &[Weights], out: &mut dyn Write) -> io::Result<()> {
-        writeln!(
-            out,
-            "\n| Faults | Evidence | Count | Too few groups | Too many | Each fault leads a group |"
-        )?;
-        writeln!(out, "|---|---|---|---|---|---|")?;
+        let titles =
+            "Faults | Evidence | Count | Too few groups | Too many | Each fault leads a group";
+        writeln!(out, "\n{}", header(titles))?;
         for setting in SETTINGS {
             let trials: Vec<&Trial> = self.trials(setting).collect();
             if trials.is_empty() || setting.withheld.is_some() || !setting.has_sources {
@@ -93,24 +88,13 @@ impl Study {
     }
 
     fn elsewhere(&self, weights: &[Weights], out: &mut dyn Write) -> io::Result<()> {
-        writeln!(
-            out,
-            "\n| `elsewhere` | Faults | Its mean | In no suspect |\n|---|---|---|---|"
-        )?;
+        let titles = "`elsewhere` | Faults | Its mean | In no suspect";
+        writeln!(out, "\n{}", header(titles))?;
         let yardsticks = [Yardstick::History, Yardstick::Corpus, ONE_SLIP].into_iter();
         let trials = yardsticks.flat_map(|yardstick| self.trials(setting(yardstick, None)));
+        let chance = |trial: &Trial| trial.scores(weights).elsewhere.unwrap_or_default();
         let all: Vec<(f64, bool)> = trials
-            .map(|trial| {
-                (
-                    trial
-                        .example
-                        .table
-                        .scores(&weights[trial.project])
-                        .elsewhere
-                        .unwrap_or_default(),
-                    trial.example.faulty.is_empty(),
-                )
-            })
+            .map(|trial| (chance(trial), trial.example.faulty.is_empty()))
             .collect();
         for band in BANDS.windows(2) {
             let inside = all
@@ -130,36 +114,25 @@ impl Study {
     }
 
     fn predictions(&self, out: &mut dyn Write) -> io::Result<()> {
-        writeln!(
-            out,
-            "\n| The corpus, with | F1 of predicted kills | F1 if every covering test kills |\n|---|---|---|"
-        )?;
+        let titles = "The corpus, with | F1 of predicted kills | F1 if every covering test kills";
+        writeln!(out, "\n{}", header(titles))?;
         for hidden in [Hidden::Kills, Hidden::All] {
             let setting = setting(Yardstick::Corpus, Some(Withheld::OfFailing(hidden)));
             let [predicted, naive] =
                 [0, 1].map(|at| mean(self.trials(setting).map(|trial| trial.f1[at])));
-            writeln!(
-                out,
-                "| {} | {predicted:.2} | {naive:.2} |",
-                evidence(setting)
-            )?;
+            let evidence = evidence(setting);
+            writeln!(out, "| {evidence} | {predicted:.2} | {naive:.2} |")?;
         }
         Ok(())
     }
 
     fn signals(&self, weights: &[Weights], out: &mut dyn Write) -> io::Result<()> {
-        writeln!(
-            out,
-            "\n| Without | History | Corpus | Slips | Corpus, new tests |\n|---|---|---|---|---|"
-        )?;
+        let titles = "Without | History | Corpus | Slips | Corpus, new tests";
+        writeln!(out, "\n{}", header(titles))?;
         writeln!(out, "| nothing | {} |", self.firsts_and_losses(weights))?;
         for signal in SIGNALS {
-            writeln!(
-                out,
-                "| {} | {} |",
-                signal.name(),
-                self.firsts_and_losses(&self.held_out(Some(signal)))
-            )?;
+            let cells = self.firsts_and_losses(&self.held_out(Some(signal)));
+            writeln!(out, "| {} | {cells} |", signal.name())?;
         }
         Ok(())
     }
@@ -176,20 +149,16 @@ impl Study {
             let trials = self.trials(setting(yardstick, withheld));
             let firsts = Accuracy::of(trials.clone().map(|trial| trial.placing(weights))).within[0];
             let found = trials.filter(|trial| !trial.example.faulty.is_empty());
-            format!(
-                "{firsts}, {:.2}",
-                mean(found.map(|trial| -chance_of_fault(trial, weights).ln()))
-            )
+            let loss = mean(found.map(|trial| -chance_of_fault(trial, weights).ln()));
+            format!("{firsts}, {loss:.2}")
         });
         cells.join(" | ")
     }
 }
 
 fn chance_of_fault(trial: &Trial, weights: &[Weights]) -> f64 {
-    let faulty = trial
-        .chances(weights)
-        .into_iter()
-        .filter(|(_, is_faulty)| *is_faulty);
+    let chances = trial.chances(weights).into_iter();
+    let faulty = chances.filter(|(_, is_faulty)| *is_faulty);
     faulty.map(|(chance, _)| chance).sum()
 }
 
@@ -223,8 +192,10 @@ fn share(trials: &[&Trial], holds: impl Fn(&Trial) -> bool) -> String {
     format!("{:.1}%", 100.0 * mean(outcomes))
 }
 
-fn cuts(accuracy: &Accuracy) -> String {
-    accuracy.within.map(|count| count.to_string()).join("/")
+/// The first two lines of a Markdown table.
+fn header(titles: &str) -> String {
+    let columns = titles.split('|').count();
+    format!("| {titles} |\n|{}", "---|".repeat(columns))
 }
 
 fn mean(values: impl Iterator<Item = f64>) -> f64 {

@@ -2,12 +2,12 @@
 
 use anyhow::Result;
 
-use crate::diagnosis::{Incident, Inputs, Options, diagnose};
+use crate::diagnosis::{Incident, Inputs, Options};
 use crate::eval::case::{Case, Withheld, is_method};
 use crate::eval::metrics::Placing;
 use crate::eval::slips::Changed;
 use crate::models::blend::{Example, SignalTable, Weights};
-use crate::models::{Model, Prediction, Supervisor, ranks};
+use crate::models::{Model, Prediction, Scores, Supervisor, ranks};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Yardstick {
@@ -50,6 +50,10 @@ impl Trial {
         };
         let faults: Vec<Vec<usize>> = case.faulty.iter().map(standing_for).collect();
         let clues = incident.clues(&case.inputs, &Options::default());
+        let pc = Options {
+            model: Model::Pc,
+            ..Options::default()
+        };
         Ok(Self {
             project,
             setting,
@@ -58,15 +62,20 @@ impl Trial {
                 faulty: faults.concat(),
             },
             faults,
-            by_pc: by_pc(&case)?,
+            by_pc: case.placing(&pc)?,
             f1: [Prediction::kills, Prediction::covers]
                 .map(|says_killed| f1(&incident, &whole.inputs, says_killed)),
         })
     }
 
-    /// Each candidate's score and whether it is faulty, best first. `weights` has those for each project.
+    /// `weights` has those for each project.
+    pub fn scores(&self, weights: &[Weights]) -> Scores {
+        self.example.table.scores(&weights[self.project])
+    }
+
+    /// Each candidate's score and whether it is faulty, best first.
     pub fn chances(&self, weights: &[Weights]) -> Vec<(f64, bool)> {
-        let scores = self.example.table.scores(&weights[self.project]).methods;
+        let scores = self.scores(weights).methods;
         let marked = scores
             .iter()
             .map(|score| (score.value, self.example.faulty.contains(&score.candidate)));
@@ -77,10 +86,8 @@ impl Trial {
 
     pub fn placing(&self, weights: &[Weights]) -> Placing {
         let (chances, is_faulty): (Vec<f64>, Vec<bool>) = self.chances(weights).into_iter().unzip();
-        Placing::of(
-            ranks(&chances).into_iter().zip(is_faulty),
-            self.faults.len(),
-        )
+        let ranked = ranks(&chances).into_iter().zip(is_faulty);
+        Placing::of(ranked, self.faults.len())
     }
 
     pub fn groups(&self) -> usize {
@@ -96,44 +103,21 @@ impl Trial {
     }
 }
 
-fn by_pc(case: &Case) -> Result<Placing> {
-    let options = Options {
-        model: Model::Pc,
-        ..Options::default()
-    };
-    let diagnosis = diagnose(&case.inputs, &options, Supervisor::unattended())?;
-    let suspects = diagnosis.suspects.iter();
-    let ranked =
-        suspects.map(|suspect| (suspect.rank, case.is_faulty(diagnosis.candidate(suspect))));
-    Ok(Placing::of(ranked, case.faulty.len()))
-}
-
 /// Over every predicted test and every mutant whose true results are known.
 fn f1(incident: &Incident, whole: &Inputs, says_killed: fn(&Prediction, usize) -> bool) -> f64 {
     let (mut right, mut said_or_true) = (0, 0);
+    let (matrix, index) = (&whole.knowledge.matrix, &whole.knowledge.columns);
     for test in &incident.observation.failing {
-        let index = &whole.knowledge.columns;
         let name = &test.unit.name;
-        let own = index.of_method(name).iter().copied().find(|&column| {
-            whole.knowledge.matrix.columns[column as usize]
-                .name
-                .invocation
-                == name.invocation
-        });
-        let (Some(prediction), Some(column)) = (
-            &test.prediction,
-            own.or_else(|| index.whole_class(&name.class)),
-        ) else {
+        let mut overloads = index.of_method(name).iter().copied();
+        let own =
+            overloads.find(|&id| matrix.columns[id as usize].name.invocation == name.invocation);
+        let column = own.or_else(|| index.whole_class(&name.class));
+        let (Some(prediction), Some(column)) = (&test.prediction, column) else {
             continue;
         };
-        for (id, mutant) in whole
-            .knowledge
-            .matrix
-            .mutants
-            .iter()
-            .enumerate()
-            .filter(|(_, mutant)| mutant.status.is_known())
-        {
+        let mutants = matrix.mutants.iter().enumerate();
+        for (id, mutant) in mutants.filter(|(_, mutant)| mutant.status.is_known()) {
             let (said, real) = (says_killed(prediction, id), mutant.kills.contains(column));
             right += u32::from(said && real);
             said_or_true += u32::from(said) + u32::from(real);
