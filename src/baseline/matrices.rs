@@ -8,11 +8,10 @@ use walkdir::WalkDir;
 
 use super::store::{self, Detail, Store};
 use super::{Baseline, shards};
-use crate::files::{Listing, content_hash, stamped};
+use crate::files::{Listing, content_hash, last_bytes, stamped};
 use crate::formats::{
     FAILURES_FILE, LINE_COVERAGE_FILE, MAJOR_FILES, PIT_FILE, read_major, read_pit,
 };
-use crate::jvm::last_bytes;
 use crate::matrix::Homonyms;
 
 const DEEPEST: usize = 8;

@@ -69,7 +69,8 @@ impl Accuracy {
 }
 
 fn mean_of<T>(items: &[T], figure: impl Fn(&T) -> f64) -> f64 {
-    items.iter().map(figure).sum::<f64>() / items.len().max(1) as f64
+    // An empty `sum` is a negative zero, which is printed with its sign.
+    items.iter().fold(0.0, |sum, item| sum + figure(item)) / items.len().max(1) as f64
 }
 
 #[cfg(test)]

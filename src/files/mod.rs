@@ -8,7 +8,7 @@ mod replace;
 mod stamp;
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Component, Path, PathBuf};
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
@@ -78,4 +78,13 @@ pub fn content_hash(path: &Path) -> io::Result<u64> {
         hasher.update(&chunk[..length]);
     }
     Ok(hasher.digest())
+}
+
+/// The end of a file that may be too large to read.
+pub fn last_bytes(path: &Path, most: u64) -> io::Result<Vec<u8>> {
+    let mut file = File::open(path)?;
+    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(most)))?;
+    let mut end = Vec::new();
+    file.read_to_end(&mut end)?;
+    Ok(end)
 }

@@ -111,11 +111,6 @@ impl Matrix {
             .collect()
     }
 
-    /// Keeps only the tests, and frees the rows.
-    pub fn into_columns(self) -> Vec<Column> {
-        self.columns
-    }
-
     /// Drops the mutants and tests that are retired, which leaves what a ranking uses.
     pub fn into_current(mut self) -> Self {
         self.mutants.retain(|mutant| !mutant.is_retired);

@@ -169,6 +169,11 @@ fn a_probe_measures_a_new_test_and_hints_at_the_fix() {
             .stderr
             .contains("Measuring")
     );
+    // In a wider sandbox a test may get further.
+    project
+        .simfl("rank --probe --allow-network")
+        .expect(0)
+        .saying(&["Measuring"]);
     assert_eq!(fs::read(project.path(STORE)).unwrap(), stored);
 }
 

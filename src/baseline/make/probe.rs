@@ -84,7 +84,7 @@ impl<'a> Probe<'a> {
             plan.experiments.sort_by_key(rank);
         }
         let Measurement { store, monitor, .. } = *self.measurement;
-        let mut recorder = Recorder::new(store, matrix.into_columns(), self.files.clone());
+        let mut recorder = Recorder::new(store, matrix.columns, self.files.clone());
         let measured = kills::measure(&self.suites, &plans, Some(deadline), &mut recorder, monitor);
         self.denied.extend(recorder.denied_tests());
         recorder.finish().and(measured)

@@ -110,11 +110,11 @@ fn plan_kills(
     let has_results = |mutant: &Mutant| mutant.results() > 0;
     // Without results nothing can be outdated, so with no time to measure, the second run of the tests is spared.
     if options.budget == Some(Duration::ZERO) && !stored.matrix.mutants.iter().any(has_results) {
-        return Ok((stored.matrix.into_columns(), Vec::new()));
+        return Ok((stored.matrix.columns, Vec::new()));
     }
     let start_up = run_again_and_examine(measurement, suites, &stored);
     if measurement.monitor.is_cancelled() {
-        return Ok((stored.matrix.into_columns(), Vec::new()));
+        return Ok((stored.matrix.columns, Vec::new()));
     }
     let start_up = start_up?;
     let mut changed = TestSet::default();
@@ -126,7 +126,7 @@ fn plan_kills(
         Successor::lossless(baseline)
     })?;
     let plans = plan::plans(&saved.baseline.matrix, suites, &changed);
-    Ok((saved.baseline.matrix.into_columns(), plans))
+    Ok((saved.baseline.matrix.columns, plans))
 }
 
 /// Runs the tests a second time to learn which code runs once, and finds what the edits to such code bear on.

@@ -1,6 +1,7 @@
 //! Makes suspects of the edits outside the project's methods, the failing tests' own code among them.
 
 use std::cmp::Ordering;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 
@@ -89,7 +90,7 @@ impl OuterEvidence {
     fn bearing(
         &self,
         edit: &OuterEdit,
-        run: &HashMap<&str, Vec<usize>>,
+        run: &HashMap<&str, Arc<Vec<usize>>>,
         failures: &[Failure],
     ) -> Bearing {
         let in_class = run
@@ -133,7 +134,12 @@ impl OuterEvidence {
         }
         suspects.sort_by(|(a, a_bearing), (b, b_bearing)| {
             let by_score = b.score.partial_cmp(&a.score).unwrap_or(Ordering::Equal);
-            by_score.then_with(|| a_bearing.cmp(b_bearing))
+            // Equality sees at once that two share a list, where an ordering would read all of it.
+            if a_bearing == b_bearing {
+                by_score
+            } else {
+                by_score.then(a_bearing.cmp(b_bearing))
+            }
         });
         suspects.into_iter().map(|(suspect, _)| suspect).collect()
     }
@@ -178,13 +184,12 @@ fn by_the_baseline(failure: &Failure, inputs: &Inputs) -> Option<OuterEdit> {
 }
 
 /// The candidates that a failing test runs, by their top-level class.
-fn run_by_class(observation: &Observation) -> HashMap<&str, Vec<usize>> {
-    let mut run: HashMap<&str, Vec<usize>> = HashMap::default();
+fn run_by_class(observation: &Observation) -> HashMap<&str, Arc<Vec<usize>>> {
+    let mut run: HashMap<&str, Arc<Vec<usize>>> = HashMap::default();
     for (at, candidate) in observation.candidates.iter().enumerate() {
         if observation.coverage_of(candidate).failing > 0 {
-            run.entry(top_level(&candidate.method.key.class))
-                .or_default()
-                .push(at);
+            let own = run.entry(top_level(&candidate.method.key.class));
+            Arc::make_mut(own.or_default()).push(at);
         }
     }
     run

@@ -3,7 +3,7 @@
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
-use crate::jvm::last_bytes;
+use crate::files::last_bytes;
 
 const TAIL_BYTES: u64 = 256 * 1024;
 const MAX_LINES: usize = 10;

@@ -3,6 +3,10 @@
 //! The changes share one part of it and all other methods the rest, so the fewer there are, the more it says. The
 //! numbers here are judgements, since no corpus shows how developers edit.
 
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
+
 use super::{Signal, log_total, logits};
 use crate::models::math::log_sum_exp;
 
@@ -36,7 +40,7 @@ pub struct RecentChanges {
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Bearing {
     /// It is in a class that the failing tests run, and these candidates are the class's.
-    InClassOf(Vec<usize>),
+    InClassOf(Arc<Vec<usize>>),
     /// The failure names its file.
     Named,
     /// Any test may depend on it, and coverage would not show that.
@@ -55,23 +59,27 @@ impl RecentChanges {
         let any_suspect = total - (logits.len().max(1) as f64).ln();
         let boost = self.log_odds();
 
+        let [unseen, run_by_all] =
+            [&self.unseen, &self.run_by_all].map(HashSet::<&usize>::from_iter);
         for &candidate in &self.candidates {
             let shortfall = (any_method - logits[candidate]).max(0.0);
-            if self.unseen.contains(&candidate) && shortfall > 0.0 {
+            if unseen.contains(&candidate) && shortfall > 0.0 {
                 // Having no mutants is not evidence of innocence.
                 terms[candidate] = vec![(Signal::Start, any_method), (Signal::Changed, boost)];
-            } else if self.run_by_all.contains(&candidate) {
+            } else if run_by_all.contains(&candidate) {
                 // Mutants of the old code that fit badly do not clear the new.
                 terms[candidate].push((Signal::Changed, boost + shortfall));
             } else {
                 terms[candidate].push((Signal::Changed, boost));
             }
         }
+        // The edits of one class share its list.
+        let mut of_class = HashMap::default();
         let outer = self.outer.iter().map(|bearing| match bearing {
-            Bearing::InClassOf(own) => {
+            Bearing::InClassOf(own) => *of_class.entry(Arc::as_ptr(own)).or_insert_with(|| {
                 let own = own.iter().map(|&candidate| logits[candidate]);
                 log_sum_exp(&own.chain([any_suspect]).collect::<Vec<_>>())
-            }
+            }),
             Bearing::Named => any_suspect + IF_NAMED.ln(),
             Bearing::Unseen => any_suspect,
             Bearing::Apart => any_method,

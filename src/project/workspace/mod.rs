@@ -293,4 +293,20 @@ mod tests {
         let last = workspace.load(Touched::default()).unwrap().inputs;
         assert!(Arc::ptr_eq(&first.knowledge, &last.knowledge) && !last.run.entries.is_empty());
     }
+
+    #[test]
+    fn loading_stores_nothing_until_it_is_recorded() {
+        let folder = tempfile::tempdir().unwrap();
+        let project = Project {
+            caches: true,
+            ..Demo::export(folder.path()).unwrap().project()
+        };
+        let store = folder.path().join(crate::files::STORE_FOLDER);
+        std::fs::remove_dir_all(&store).unwrap();
+        let mut workspace = Workspace::new(project, false);
+        assert!(workspace.load(Touched::default()).unwrap().has_news && !store.exists());
+        assert_eq!(workspace.record(), None);
+        assert!(store.join("baseline.simfl").exists());
+        assert!(!workspace.load(Touched::default()).unwrap().has_news);
+    }
 }
