@@ -174,6 +174,10 @@ fn mutants_harm_nothing_and_the_results_are_those_of_an_unharmed_project() {
 fn the_guard_in_the_jvm_is_enough_for_all_but_child_processes() {
     for jdk in [None, Some(newest_jdk())] {
         let mut project = harmful_project(|way| !way.starts_with("child"));
+        // It looks at what this very run has compiled.
+        for shared in ["jars", "runner"] {
+            fs::remove_file(project.cache().join(shared)).unwrap();
+        }
         project.variables.push(("SIMFL_KERNEL_GUARD", "off".into()));
         project
             .variables
@@ -204,7 +208,8 @@ fn assert_connections_are_judged(project: &Scratch, jdk: Option<&Path>) {
             .path()
     };
     let (runner, jars) = (only_entry("runner"), fs::read(only_entry("jars")).unwrap());
-    let jars: Vec<PathBuf> = serde_json::from_slice(&jars).unwrap();
+    let jars: Vec<PathBuf> =
+        serde_json::from_slice(jars.split(|&byte| byte == b'\n').next().unwrap()).unwrap();
     let pit = jars
         .iter()
         .find(|jar| jar.to_str().unwrap().contains("/pitest-1"))
