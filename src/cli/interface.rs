@@ -26,6 +26,7 @@ pub fn watch(args: WatchArgs) -> Result<ExitCode> {
     }
     let (project, mut settings) = args.inputs.project()?;
     settings.build.sandbox.widen(&args.sandbox.policy());
+    settings.build.threads = args.threads.map_or(settings.build.threads, Into::into);
     let options = args.inputs.narrowing(args.model.options(&settings));
     open(project, options, settings, args.screen, None)
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use crate::support::exported::{Row, compare, exported};
+use crate::support::exported::{Row, compare, exported, row};
 use crate::support::{Scratch, items, quoted, scores, shared};
 
 const MAVEN: (&str, &str) = ("mvn", "-q -B clean test");
@@ -188,6 +188,8 @@ fn maven_with_testng_runs_no_set_up_of_an_excluded_group() {
         "<configuration><suiteXmlFiles><file>testng.xml</file></suiteXmlFiles></configuration>";
     project.replace("pom.xml", version, &format!("{version}{files}"));
     let live = "@BeforeClass(groups = \"live\") public void connect() { throw new Error(); }\n@BeforeClass";
+    let rows = ["@DataProvider\n", "@DataProvider(parallel = true)\n"];
+    project.replace("src/test/java/clock/DurationsTest.java", rows[0], rows[1]);
     project.replace(
         "src/test/java/clock/DurationsTest.java",
         "@BeforeClass",
@@ -200,6 +202,8 @@ fn maven_with_testng_runs_no_set_up_of_an_excluded_group() {
         "minutes",
         ["seconds % 3600 / 60", "seconds / 60"],
     );
+    let rows = exported(&project);
+    assert_eq!(row(&rows, "Durations.minutes", "modulus").covering.len(), 4);
 }
 
 #[test]
@@ -275,8 +279,11 @@ fn an_odd_maven_build_with_both_engines_and_with_maven_4() {
 #[test]
 #[ignore = "needs Java and Maven"]
 fn a_test_that_is_disabled_makes_runs_partial_until_the_next_baseline() {
-    let project = Scratch::java("maven-odd");
-    let baseline = "baseline --budget 0s --build-arg=--projects=north";
+    let project = fixture("maven-odd");
+    // This must not reach the call that fetches PIT.
+    let config = std::fs::read_to_string(project.path(".mvn/maven.config")).unwrap_or_default();
+    project.write(".mvn/maven.config", format!("--projects=north\n{config}"));
+    let baseline = "baseline --budget 0s";
     project.simfl(baseline).expect(0);
     let file = "north/src/test/java/odd/RateTest.java";
     project.replace(
@@ -284,7 +291,7 @@ fn a_test_that_is_disabled_makes_runs_partial_until_the_next_baseline() {
         "public void applies",
         "@org.junit.Ignore public void applies",
     );
-    project.run("mvn", "-q -B test --projects=north").expect(0);
+    project.run("mvn", "-q -B test").expect(0);
     assert_eq!(project.rank("")["status"], "partial");
     project.simfl(baseline).expect(0);
     assert_eq!(project.rank("")["status"], "passing");

@@ -45,6 +45,16 @@ fn no_trap_gives_a_false_result() {
         ["CachedTest.greets"]
     );
 
+    assert_eq!(
+        killers("Till.closingFee", "subtraction"),
+        ["TillTest.needsItOpen"]
+    );
+    let aborting = row(&rows, "Till.isOpen", "negated");
+    assert!(
+        aborting.killing.is_empty() && aborting.passing.is_empty(),
+        "{aborting:#?}"
+    );
+
     let endless = row(&rows, "Runaway.loops", "subtraction");
     assert_eq!(
         (short(&endless.killing), exceptions(endless)),
@@ -72,6 +82,7 @@ fn no_trap_gives_a_false_result() {
         "are unknown",
         "DiceTest.failsEveryThirdTime",
         "ended the JVM",
+        "skipped or aborted",
     ]);
 }
 

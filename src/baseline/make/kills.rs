@@ -1,6 +1,6 @@
 //! Has the runner carry out the plans, module by module, and tells how far it is.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
@@ -9,17 +9,18 @@ use super::recorder::Recorder;
 use crate::jvm::runner::{self, Experiment, Suite};
 use crate::jvm::{Monitor, Progress};
 
-/// Runs each suite's plan until the deadline, and gives what is found to the recorder.
+/// Runs each suite's plan until the deadline, and gives what is found to the recorder. Returns about how long the rest
+/// would take, if anything was run.
 pub fn measure(
     suites: &[Suite],
     plans: &[WorkPlan],
     deadline: Option<Instant>,
     recorder: &mut Recorder,
     monitor: &Monitor,
-) -> Result<()> {
+) -> Result<Option<Duration>> {
     let started = Instant::now();
     let costs: Vec<f64> = suites.iter().zip(plans).map(cost_of).collect();
-    let mut fraction = 0.0_f64;
+    let (mut fraction, mut rest) = (0.0_f64, None);
     for (at, (suite, plan)) in suites.iter().zip(plans).enumerate() {
         let experiments = &plan.experiments;
         if experiments.is_empty() || deadline.is_some_and(|deadline| Instant::now() >= deadline) {
@@ -36,6 +37,7 @@ pub fn measure(
                     recorder.add(suite, &plan.columns, finding);
                 }
                 let (spent, left) = (started.elapsed(), estimate.time_left(later));
+                rest = Some(left);
                 fraction = fraction.max(spent.div_duration_f64(spent + left));
                 let allowed =
                     deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
@@ -49,7 +51,7 @@ pub fn measure(
             },
         )?;
     }
-    Ok(())
+    Ok(rest)
 }
 
 /// About how many seconds one worker needs for the plan.

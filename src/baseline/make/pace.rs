@@ -24,6 +24,8 @@ impl Pace {
         };
         let by_pace = || self.time_left(fraction, Instant::now());
         let left = match progress.time_left.or_else(by_pace) {
+            // The controls that are still due are not in the estimate.
+            Some(left) if left.as_secs() == 0 => "finishing".to_owned(),
             Some(left) => format!("about {} left", duration(left)),
             None => "PIT reports in batches".to_owned(),
         };

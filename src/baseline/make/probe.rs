@@ -87,7 +87,7 @@ impl<'a> Probe<'a> {
         let mut recorder = Recorder::new(store, matrix.columns, self.files.clone());
         let measured = kills::measure(&self.suites, &plans, Some(deadline), &mut recorder, monitor);
         self.denied.extend(recorder.denied_tests());
-        recorder.finish().and(measured)
+        recorder.finish().and(measured.map(drop))
     }
 
     /// Ends the probe, with what the user should know of the sandbox.

@@ -15,7 +15,7 @@ use crate::baseline::store::{Detail, Saved, Successor};
 use crate::jvm::runner::{Loss, Suite};
 use crate::jvm::sandbox::Sandbox;
 use crate::matrix::{Column, Matrix, Method, Mutant, Standing, TestSet};
-use crate::text::{count, percent, some_of};
+use crate::text::{count, duration, percent, some_of};
 
 /// Makes a baseline from suites whose coverage is measured, saving as it goes.
 pub fn make(measurement: &Measurement, mut suites: Vec<Suite>) -> Result<Made> {
@@ -24,10 +24,11 @@ pub fn make(measurement: &Measurement, mut suites: Vec<Suite>) -> Result<Made> {
     monitor.announce("Coverage is stored, and simfl can rank from now on".to_owned());
     let methods = suites.iter().flat_map(|suite| &suite.inventory.methods);
     let files: BTreeSet<String> = methods.map(|listed| listed.method.file_key()).collect();
-    let budget = measurement.options.budget;
-    let deadline = budget.and_then(|budget| Instant::now().checked_add(budget));
 
     let (columns, plans) = plan_kills(measurement, &mut suites, saved.baseline)?;
+    let (started, before) = (Instant::now(), measurement.tested_files.taken.elapsed());
+    let budget = measurement.options.budget;
+    let deadline = budget.and_then(|budget| started.checked_add(budget));
     let suites = &suites[..];
     let mut recorder = Recorder::new(store, columns, files.clone());
     let measured = kills::measure(suites, &plans, deadline, &mut recorder, monitor);
@@ -36,9 +37,7 @@ pub fn make(measurement: &Measurement, mut suites: Vec<Suite>) -> Result<Made> {
     let denied = recorder.denied_tests();
     recorder.finish()?;
     let is_stopped = monitor.is_cancelled();
-    if !is_stopped {
-        measured?;
-    }
+    let (spent, rest) = (started.elapsed(), if is_stopped { None } else { measured? });
 
     let stored = store.load(Detail::ForRanking)?;
     let mut stored = stored.context("the baseline was deleted meanwhile")?;
@@ -61,10 +60,17 @@ pub fn make(measurement: &Measurement, mut suites: Vec<Suite>) -> Result<Made> {
         ));
     }
 
+    let mut summary = format!("{summary}\n{}", standing(&matrix, &plans, is_unfinished));
+    if let (true, Ok(before), Some(rest)) = (is_unfinished, before, rest) {
+        let [before, spent, rest] = [before, spent, rest.max(Duration::from_secs(1))].map(duration);
+        summary += &format!(
+            "\nThe kills took {spent}, after {before} for the build and the runs on clean code. The rest would take about {rest}."
+        );
+    }
     let root = &measurement.tested_files.root;
     Ok(Made {
         path: store.path().to_owned(),
-        summary: format!("{summary}\n{}", standing(&matrix, &plans, is_unfinished)),
+        summary,
         warnings,
         note: saved.kept.map(|kept| kept.describe(root)),
         is_stopped,

@@ -99,6 +99,9 @@ pub struct WatchArgs {
     pub model: ModelArgs,
     #[command(flatten)]
     pub screen: ScreenArgs,
+    /// How many mutants to run at once [default: all cores]
+    #[arg(long, value_name = "N", help_heading = "Interface")]
+    pub threads: Option<NonZeroUsize>,
     #[command(flatten)]
     pub sandbox: SandboxArgs,
 }

@@ -56,6 +56,7 @@ pub enum Loss {
     Memory,
     Crashed,
     NotRun,
+    Skipped,
 }
 
 impl Loss {
@@ -71,6 +72,7 @@ impl Loss {
             Self::Hung => "the mutant kept hanging",
             Self::Memory => "the mutant kept exhausting the memory",
             Self::Crashed => "the mutant ended the JVM",
+            Self::Skipped => "the test was skipped or aborted, and so did not pass",
             Self::NotRun => "the test framework did not run the test",
         }
     }

@@ -3,6 +3,7 @@
 use super::State;
 use crate::coordinator::{Consent, Job};
 use crate::jvm::CompileError;
+use crate::matrix::TestName;
 use crate::tui::actions::Action;
 
 /// In bytes: what has room above the question on the smallest screen.
@@ -18,6 +19,8 @@ pub struct Work {
     /// What the last baseline came to, if that has not been shown.
     pub summary: Option<String>,
     pub compile_errors: Vec<CompileError>,
+    /// The failing tests that have just been run again, until their results are read.
+    pub run_again: Vec<TestName>,
 }
 
 impl State {

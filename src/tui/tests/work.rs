@@ -98,3 +98,32 @@ fn a_projects_keys_cannot_say_yes_and_its_wider_sandbox_is_shown_before_a_yes_co
     assert!(!harness.press("x").screen().contains("Dismissed"));
     assert!(harness.press("N x").screen().contains("Dismissed"));
 }
+
+#[test]
+fn running_the_failing_tests_again_says_so_when_they_pass() {
+    let mut harness = Harness::new();
+    let finish = |harness: &mut Harness| {
+        harness.send(Event::Job(JobNews::Ended(JobEnd::Done)));
+        harness.screen()
+    };
+    assert!(!finish(harness.press("T")).contains("pass now"));
+
+    harness.press("T");
+    for report in std::fs::read_dir(harness.path("target/surefire-reports")).unwrap() {
+        let path = report.unwrap().path();
+        match std::fs::read_to_string(&path).unwrap() {
+            red if red.contains("<failure") => {
+                let green = red
+                    .replace("<failure", "<system-out")
+                    .replace("</failure", "</system-out");
+                std::fs::write(path, green).unwrap();
+            }
+            _ => std::fs::remove_file(path).unwrap(),
+        }
+    }
+    let screen = finish(&mut harness);
+    assert!(
+        screen.contains("tests that failed pass now. A runs all"),
+        "{screen}"
+    );
+}

@@ -23,6 +23,7 @@ impl Step<'_> {
             Answer::Training(done) => self.state.training = Some(done),
             Answer::Ranked(ranking, situation) => {
                 if self.ranked(ranking) {
+                    self.tell_if_mended();
                     self.coordinate(Event::Read(situation));
                 }
             }

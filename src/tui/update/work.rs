@@ -1,8 +1,11 @@
 //! Passes keys and news on to the coordinator, turns its commands into effects, and tells how a job ended.
 
+use foldhash::HashSet;
+
 use super::Step;
 use crate::baseline::Made;
 use crate::coordinator::{Command, Consent, Event, Initiative, Job, JobEnd};
+use crate::diagnosis::RunStatus;
 use crate::tui::actions::Action;
 use crate::tui::event::Effect;
 use crate::tui::state::Overlay;
@@ -107,7 +110,12 @@ impl Step<'_> {
             JobEnd::Probed(warnings) => {
                 work.trouble = Some(warnings.join(" ")).filter(|text| !text.is_empty())
             }
-            JobEnd::Done | JobEnd::Stopped => {}
+            JobEnd::Done => {
+                if let Job::Tests(tests) = job {
+                    work.run_again = tests;
+                }
+            }
+            JobEnd::Stopped => {}
             JobEnd::DoesNotCompile(errors) => {
                 work.compile_errors = errors;
                 self.state.open(Overlay::CompileErrors);
@@ -127,6 +135,25 @@ impl Step<'_> {
             }
         }
         self.coordinate(Event::JobEnded);
+    }
+
+    /// A run of only the failing tests is a partial one, so the header alone would not bring the good news.
+    pub(super) fn tell_if_mended(&mut self) {
+        let tests = std::mem::take(&mut self.state.work.run_again);
+        let Some(diagnosis) = self.state.diagnosis().filter(|_| !tests.is_empty()) else {
+            return;
+        };
+        let ran: HashSet<_> = diagnosis.matches.iter().map(|(name, _)| name).collect();
+        if diagnosis.status == RunStatus::Partial && tests.iter().all(|test| ran.contains(test)) {
+            let news = match tests.len() {
+                1 => "The test that failed passes now".to_owned(),
+                many => format!("The {many} tests that failed pass now"),
+            };
+            self.say(format!(
+                "{news}. {} runs all tests.",
+                self.state.key(Action::RunAll)
+            ));
+        }
     }
 
     /// Someone who is reading suspects, or did not ask, is not interrupted by good news.

@@ -12,6 +12,7 @@ final class CoverageObserver extends Observer {
     private final Limits limits;
     private final Set<String> classesRun;
     private final Detours detours;
+    private String lastReported = "";
 
     /** {@code classesRun} gains every class that runs, be it nested in the one asked for or part of its suite. */
     CoverageObserver(Channel channel, Watchdog watchdog, long millis, Set<String> classesRun, Detours detours) {
@@ -41,10 +42,19 @@ final class CoverageObserver extends Observer {
             return;
         }
         Usage all = setUp.plus(own);
+        lastReported = node.getUniqueId();
         detours.sawClean(node.getUniqueId(), all);
         channel.send("test", node.getUniqueId(), all.steps, setUp.nanos, own.nanos, all.wasDenied, Line.list(all.hits));
         if (cause != null) {
             channel.send("cause", cause.type, cause.message, cause.frames);
+        }
+    }
+
+    @Override
+    void tornDown(TestIdentifier container, Usage tearDown) {
+        if (lastReported.startsWith(container.getUniqueId() + '/')) {
+            detours.sawClean(lastReported, tearDown);
+            channel.send("tear-down", tearDown.steps, Line.list(tearDown.hits));
         }
     }
 }

@@ -12,7 +12,8 @@ import simfl.coverage.Counters;
  * Follows one run of the launcher, keeps it within limits, and works out what each test reached.
  *
  * <p>What a container does before its first child, such as {@code @BeforeAll} or making arguments, counts for all
- * its tests. What happens between two tests, such as making an instance, counts for the second.
+ * its tests. What happens between two tests, such as making an instance, counts for the second. What a container
+ * does after its last child, such as {@code @AfterAll}, counts for the last test that ran in it.
  */
 abstract class Observer implements TestExecutionListener {
     private final Watchdog watchdog;
@@ -47,6 +48,9 @@ abstract class Observer implements TestExecutionListener {
 
     /** Called before a test or container runs. */
     void started(TestIdentifier node) {}
+
+    /** Called when a container has passed, with what it did after its last child. */
+    abstract void tornDown(TestIdentifier container, Usage tearDown);
 
     enum Ending {
         PASSED,
@@ -114,7 +118,8 @@ abstract class Observer implements TestExecutionListener {
         }
         // A mutant may leave the thread interrupted, which would fail the next test that waits.
         Thread.interrupted();
-        Usage own = node.own.plus(takeUsage());
+        Usage last = takeUsage();
+        Usage own = node.own.plus(last);
         Cause cause = takeStop();
         allow(limitsOf(null));
         if (cause == null && result.getStatus() == TestExecutionResult.Status.FAILED) {
@@ -124,6 +129,9 @@ abstract class Observer implements TestExecutionListener {
             Counters.takeStop();
         }
         Ending ending = result.getStatus() == TestExecutionResult.Status.ABORTED ? Ending.SKIPPED : Ending.PASSED;
+        if (cause == null && node.hasChild && last.hits.length > 0) {
+            tornDown(id, last);
+        }
         ended(id, cause == null ? ending : Ending.FAILED, cause, node.inherited, own);
     }
 

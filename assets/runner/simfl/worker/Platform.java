@@ -58,6 +58,7 @@ final class Platform {
                 .configurationParameter("junit.jupiter.execution.parallel.enabled", "false")
                 .configurationParameter("junit.vintage.execution.parallel.enabled", "false")
                 .configurationParameter("testng.parallel", "none")
+                .configurationParameter("testng.dataProviderThreadCount", "1")
                 .configurationParameter("junit.platform.stacktrace.pruning.enabled", "false")
                 // These listeners would write over the build's own reports, wherever those are.
                 .configurationParameter("junit.platform.reporting.open.xml.enabled", "false")

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.function.Consumer;
 import org.junit.platform.launcher.TestIdentifier;
 import simfl.coverage.Counters;
 
@@ -20,6 +21,8 @@ final class ResultObserver extends Observer {
     private final boolean announcesTests;
     private final BiConsumer<String, Usage> reached;
     private KnownTest lastJudged;
+    /** Reports that test once more, with what a tear-down adds. A later result replaces an earlier one. */
+    private Consumer<Usage> amendLastJudged;
 
     /**
      * {@code extra} is added to each test's limits. With {@code announcesTests}, simfl hears of each test before it
@@ -68,13 +71,21 @@ final class ResultObserver extends Observer {
     void ended(TestIdentifier node, Ending ending, Cause cause, Usage setUp, Usage own) {
         KnownTest test = selected.get(node.getUniqueId());
         if (test != null) {
-            report(test, cause, setUp, own);
+            report(test, ending, cause, setUp, own);
             if (ending != Ending.SKIPPED) {
                 judged.add(test);
                 lastJudged = test;
+                amendLastJudged = tearDown -> ended(node, ending, cause, setUp, own.plus(tearDown));
             }
         } else if (ending == Ending.FAILED && !node.isTest()) {
             failInside(node.getUniqueId() + '/', cause, setUp, own);
+        }
+    }
+
+    @Override
+    void tornDown(TestIdentifier container, Usage tearDown) {
+        if (lastJudged != null && lastJudged.uniqueId.startsWith(container.getUniqueId() + '/')) {
+            amendLastJudged.accept(tearDown);
         }
     }
 
@@ -83,21 +94,24 @@ final class ResultObserver extends Observer {
         boolean hasKeptAny = false;
         for (KnownTest test : selected.values()) {
             if (test.uniqueId.startsWith(container) && judged.add(test)) {
-                report(test, cause, setUp, own);
+                report(test, Ending.FAILED, cause, setUp, own);
                 hasKeptAny = true;
             }
         }
         if (!hasKeptAny && lastJudged != null && lastJudged.uniqueId.startsWith(container)) {
-            report(lastJudged, cause, setUp, own);
+            report(lastJudged, Ending.FAILED, cause, setUp, own);
+            // A container further out must not bring back the result from before this failure.
+            amendLastJudged = tearDown -> report(lastJudged, Ending.FAILED, cause, setUp, own.plus(tearDown));
         }
     }
 
-    private void report(KnownTest test, Cause cause, Usage setUp, Usage own) {
+    private void report(KnownTest test, Ending ending, Cause cause, Usage setUp, Usage own) {
         reached.accept(test.uniqueId, setUp);
         reached.accept(test.uniqueId, own);
         boolean isReached = setUp.hitAny(mutantPoints) || own.hitAny(mutantPoints);
         boolean sharesState = setUp.hitAny(Counters.SHARED_STATE) || own.hitAny(Counters.SHARED_STATE);
-        channel.send("result", test.number, isReached, sharesState, setUp.wasDenied || own.wasDenied, own.nanos);
+        boolean wasDenied = setUp.wasDenied || own.wasDenied;
+        channel.send("result", test.number, isReached, sharesState, wasDenied, ending == Ending.SKIPPED, own.nanos);
         if (cause != null) {
             channel.send("cause", cause.type, cause.message, cause.frames);
         }

@@ -120,7 +120,13 @@ fn check_tests_ran(succeeded: bool, log: &Log) -> Result<()> {
     // A POM can insist that failing tests end the build. The caller still wants to hear which they are.
     let tests_failed = log.mentions("for the individual test results");
     // Some versions of Surefire ignore a lost test JVM along with the failures.
-    let cut_short = log.mentions("The forked VM terminated") || log.mentions("There was a timeout");
+    // The tests' own output is in the log too. Maven marks an error's first line, where a timeout is told.
+    let is_error = |line: &&str| line.contains("[ERROR]");
+    let mut from_first_error = log.lines().skip_while(|line| !is_error(line));
+    let cut_short = from_first_error.any(|line| {
+        line.contains("The forked VM terminated")
+            || is_error(&line) && line.contains("There was a timeout")
+    });
     if (succeeded || tests_failed) && !cut_short {
         return Ok(());
     }

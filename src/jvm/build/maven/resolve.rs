@@ -1,9 +1,11 @@
 //! Has Maven download PIT's jars, through a throw-away POM with the project's repositories.
 
-use std::path::PathBuf;
+use std::fs;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
+use super::user_properties::{configured_arguments, settings_folder};
 use super::{BUILD_CLASSPATH, class_path_arguments, command, read_class_path};
 use crate::jvm::toolkit::frameworks::Artifact;
 use crate::jvm::{Build, Monitor, process, write_file};
@@ -20,12 +22,14 @@ pub fn resolve(
     let jars_file = scratch.path().join("jars.txt");
     write_file(&pom_file, &pom(repositories, artifacts))?;
 
+    let mut arguments = shield_from_config(build, scratch.path())?;
+    arguments.extend_from_slice(&build.options.build_args);
     let mut command = command(build)?;
     command
         .arg("--file")
         .arg(pom_file)
         .args(class_path_arguments(&jars_file))
-        .args(download_arguments(&build.options.build_args))
+        .args(download_arguments(&arguments))
         .arg(BUILD_CLASSPATH);
     let log = build.work_dir.join("resolve.log");
     let failure = [
@@ -34,6 +38,26 @@ pub fn resolve(
     ];
     process::run_to_success(command, &log, monitor, failure)?;
     read_class_path(&jars_file)
+}
+
+/// Maven applies the nearest `.mvn/maven.config`, which may name modules or profiles that the throw-away POM lacks. So
+/// its folder gets a `.mvn` of its own with the other files, where a proxy may be set. Returns that file's arguments.
+fn shield_from_config(build: &Build, folder: &Path) -> Result<Vec<String>> {
+    let Some(settings) = settings_folder(build) else {
+        return Ok(Vec::new());
+    };
+    fs::create_dir(folder.join(".mvn"))?;
+    for entry in fs::read_dir(&settings)?.flatten() {
+        if entry.path().is_file() && entry.file_name() != "maven.config" {
+            fs::copy(entry.path(), folder.join(".mvn").join(entry.file_name()))?;
+        }
+    }
+    let top = settings.parent().unwrap_or(&settings).to_string_lossy();
+    let in_project = |argument: String| argument.replace("${session.rootDirectory}", &top);
+    Ok(configured_arguments(build)
+        .into_iter()
+        .map(in_project)
+        .collect())
 }
 
 fn pom(repositories: &str, artifacts: &[Artifact]) -> String {

@@ -1,5 +1,7 @@
 //! The `-Dname=value` arguments, which Maven puts above the POM's properties and hands on to the tests.
 
+use std::path::PathBuf;
+
 use super::surefire::Properties;
 use crate::formats::{limits, read_text};
 use crate::jvm::Build;
@@ -8,14 +10,28 @@ use crate::jvm::process::launcher;
 /// The properties that the user defines in `.mvn/maven.config`, `MAVEN_ARGS` and the command line, of which the last
 /// wins.
 pub fn of(build: &Build) -> Properties {
-    let top = build.root.ancestors().find(|dir| dir.join(".mvn").is_dir());
-    let config = top.and_then(|top| read_text(&top.join(".mvn/maven.config"), limits::SOURCE).ok());
-    let mut args = config_arguments(&config.unwrap_or_default());
+    let mut args = configured_arguments(build);
     args.extend(launcher::split_arg_line(
         &std::env::var("MAVEN_ARGS").unwrap_or_default(),
     ));
     args.extend_from_slice(&build.options.build_args);
     definitions(&args)
+}
+
+/// The `.mvn` folder that applies to the project.
+pub fn settings_folder(build: &Build) -> Option<PathBuf> {
+    build
+        .root
+        .ancestors()
+        .map(|dir| dir.join(".mvn"))
+        .find(|folder| folder.is_dir())
+}
+
+/// What `.mvn/maven.config` adds to every call of Maven in the project.
+pub fn configured_arguments(build: &Build) -> Vec<String> {
+    let text = settings_folder(build)
+        .and_then(|folder| read_text(&folder.join("maven.config"), limits::SOURCE).ok());
+    config_arguments(&text.unwrap_or_default())
 }
 
 /// Maven 3.8 splits the file at white space, and later ones at line ends. A line is taken the first way if it has

@@ -25,6 +25,9 @@ use share::share_out;
 use warm::WarmRunner;
 
 const TICK: Duration = Duration::from_millis(200);
+/// After the deadline, the time that workers get to end their experiment and its controls. What they hold back then is
+/// left for the next run.
+const GRACE: Duration = Duration::from_secs(3);
 
 /// Runs the experiments in their order, until the deadline. `hear` is called several times a second, and once at the end.
 /// All that was found before an error or a cancellation has been heard.
@@ -59,7 +62,8 @@ pub fn measure(
         let worked = working
             .join()
             .unwrap_or_else(|_| Err(anyhow!("the runner failed unexpectedly")));
-        heard.and(worked)
+        // Workers that were stopped for lack of time end with an error that is none.
+        if heard? { worked } else { Ok(()) }
     })
 }
 
@@ -80,12 +84,13 @@ fn work(queue: &Queue, findings: Sender<Finding>) -> Result<()> {
     cold::measure(queue, &mut runners)
 }
 
+/// Returns whether the workers ended by themselves.
 fn relay(
     queue: &Queue,
     found: &Receiver<Finding>,
     monitor: &Monitor,
     hear: &mut impl FnMut(Vec<Finding>, Estimate) -> Result<()>,
-) -> Result<()> {
+) -> Result<bool> {
     loop {
         let first = found.recv_timeout(TICK);
         let is_over = matches!(first, Err(RecvTimeoutError::Disconnected));
@@ -96,8 +101,8 @@ fn relay(
         let pause = (started.elapsed() * 20).clamp(TICK / 4, TICK * 10);
         hear(findings, estimate)?;
         monitor.check()?;
-        if is_over {
-            return Ok(());
+        if is_over || queue.is_late_by(GRACE) {
+            return Ok(is_over);
         }
         // The workers wake it when they are done.
         thread::park_timeout(pause);

@@ -84,8 +84,14 @@ impl<'a> Queue<'a> {
 
     /// Whether the deadline, if there is one, has passed.
     pub fn is_out_of_time(&self) -> bool {
-        self.deadline
-            .is_some_and(|deadline| Instant::now() >= deadline)
+        self.is_late_by(Duration::ZERO)
+    }
+
+    pub fn is_late_by(&self, delay: Duration) -> bool {
+        let late = self
+            .deadline
+            .and_then(|deadline| Instant::now().checked_duration_since(deadline));
+        late.is_some_and(|late| late >= delay)
     }
 
     /// Adds up the work that is done and the work that is left, for the progress display.

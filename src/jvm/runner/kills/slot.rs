@@ -42,7 +42,7 @@ pub struct TestResult {
 }
 
 impl TestResult {
-    /// A result for a outcome that was concluded, where the worker gave none.
+    /// A result for an outcome that was concluded, where the worker gave none.
     pub fn of(outcome: Outcome) -> Self {
         Self {
             outcome,
@@ -219,6 +219,7 @@ impl<'a> WorkerSlot<'a> {
             let outcome = match variant != Variant::Unchanged && end.was_denied {
                 true if test(end.test).was_denied => Outcome::Lost(Loss::NeedsMore),
                 true => Outcome::Lost(Loss::Denied),
+                false if end.was_skipped => Outcome::Lost(Loss::Skipped),
                 false => Outcome::of(test(end.test).failure.as_deref(), failure.as_ref()),
             };
             if outcome == Outcome::Survived && !end.time.is_zero() {

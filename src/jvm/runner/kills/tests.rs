@@ -169,6 +169,15 @@ fn one_mutant_does(end: End) -> Project {
 }
 
 #[test]
+fn a_test_that_a_mutant_has_skipped_neither_passes_nor_is_cured() {
+    let project = project("A.a B.b!", |turn| {
+        turn.is_skipped = turn.meets(0);
+        End::failing_if(turn.test == "B.b!" && !turn.is_skipped)
+    });
+    assert_eq!(project.measure().of_mutant(0), "Skipped Skipped");
+}
+
+#[test]
 fn a_loop_a_wait_and_a_full_heap_are_kills_and_a_crash_is_unknown() {
     for (end, expected, replaces_the_jvm) in [
         (End::Fail, "killed survived", false),

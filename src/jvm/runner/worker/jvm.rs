@@ -201,6 +201,12 @@ impl JvmWorker {
         reply.health = loop {
             match self.next_message(limit + SILENCE_BEYOND_LIMITS, monitor)? {
                 Some(Message::Covered(test)) => reply.covered.push((test, None)),
+                Some(Message::TearDown(steps, points)) => {
+                    if let Some((last, _)) = reply.covered.last_mut() {
+                        last.steps += steps;
+                        last.points.extend(points);
+                    }
+                }
                 Some(Message::Started(test)) => reply.unfinished = Some(test),
                 Some(Message::Result(end)) => {
                     reply.unfinished = None;

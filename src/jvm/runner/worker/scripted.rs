@@ -49,6 +49,7 @@ pub struct Turn<'a> {
     pub has_extra_steps: bool,
     pub is_in_sandbox: bool,
     pub was_denied: bool,
+    pub is_skipped: bool,
     pub shares_state: bool,
     variant: Variant,
     reached: BTreeSet<u32>,
@@ -121,6 +122,7 @@ impl ScriptedWorker {
                 has_extra_steps: extra.steps > 0,
                 is_in_sandbox: self.place == Place::Sandbox,
                 was_denied: false,
+                is_skipped: false,
                 shares_state: false,
                 variant: self.variant,
                 reached: BTreeSet::new(),
@@ -207,6 +209,7 @@ impl Worker for ScriptedWorker {
                     .is_some_and(|own| turn.reached.contains(&(own as u32))),
                 shares_state: turn.shares_state,
                 was_denied: turn.was_denied,
+                was_skipped: turn.is_skipped,
                 time: Duration::ZERO,
             };
             reply.ends.push((end, cause));

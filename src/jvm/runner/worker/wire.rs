@@ -14,6 +14,8 @@ pub const MARK: &str = "@simfl\t";
 pub enum Message {
     /// A test ran while coverage was being measured.
     Covered(Covered),
+    /// The steps and points that a tear-down adds to the test before it.
+    TearDown(u64, Vec<u32>),
     Started(TestId),
     Result(TestEnd),
     /// Why the test of the message before failed.
@@ -59,6 +61,8 @@ pub struct TestEnd {
     pub shares_state: bool,
     /// The sandbox denied it something.
     pub was_denied: bool,
+    /// Disabled, or aborted by an assumption.
+    pub was_skipped: bool,
     pub time: Duration,
 }
 
@@ -79,6 +83,9 @@ impl Message {
                         points: numbers(points)?,
                     })
                 }
+                ["tear-down", steps, points] => {
+                    Self::TearDown(steps.parse().ok()?, numbers(points)?)
+                }
                 ["started", test] => Self::Started(test.parse().ok()?),
                 [
                     "result",
@@ -86,12 +93,14 @@ impl Message {
                     reached_mutant,
                     shares_state,
                     was_denied,
+                    was_skipped,
                     time,
                 ] => Self::Result(TestEnd {
                     test: test.parse().ok()?,
                     reached_mutant: reached_mutant.parse().ok()?,
                     shares_state: shares_state.parse().ok()?,
                     was_denied: was_denied.parse().ok()?,
+                    was_skipped: was_skipped.parse().ok()?,
                     time: nanos(time)?,
                 }),
                 ["cause", exception, message, frames] => {
