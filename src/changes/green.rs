@@ -208,7 +208,7 @@ mod tests {
                 WorkTree {
                     root,
                     sources,
-                    paths: &[],
+                    list_paths: &Vec::new,
                 },
             )
         }

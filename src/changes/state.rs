@@ -23,8 +23,8 @@ const MOST_TEXT: u64 = 32 << 20;
 pub struct WorkTree<'a> {
     pub root: &'a Path,
     pub sources: &'a Sources,
-    /// Every file that the tests may depend on.
-    pub paths: &'a [PathBuf],
+    /// Lists every file that the tests may depend on. That is a walk of the project, which many rankings do not need.
+    pub list_paths: &'a dyn Fn() -> Vec<PathBuf>,
 }
 
 /// The sources, resources and build files of a project at one time.
@@ -105,12 +105,8 @@ pub fn others(
     tree: WorkTree<'_>,
     earlier: &BTreeMap<String, Version>,
 ) -> BTreeMap<String, Version> {
-    let mut files = stamped(
-        tree.paths
-            .iter()
-            .filter(|path| !is_source_name(path))
-            .cloned(),
-    );
+    let paths = (tree.list_paths)().into_iter();
+    let mut files = stamped(paths.filter(|path| !is_source_name(path)));
     files.sort_by_key(|(_, stamp)| stamp.size);
     let mut total = 0;
     let mut versions = BTreeMap::new();

@@ -46,7 +46,7 @@ impl JobThread {
                 // Someone is waiting for the tests and for a probe.
                 is_background: job.makes_baseline() || job == Job::KeepUp,
             };
-            if matches!(job, Job::KeepUp | Job::Probe(_)) && !outlasts_the_build(&monitor) {
+            if job.follows_a_run() && !outlasts_the_build(&monitor) {
                 return tell(JobNews::Ended(JobEnd::Stopped));
             }
             tell(JobNews::Ended(job.perform(&project, &settings, &monitor)));

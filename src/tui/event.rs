@@ -47,7 +47,7 @@ pub struct Ranking {
     /// A report is still being written.
     pub is_settling: bool,
     /// The reports are gone, and this is the last run that they told of.
-    pub is_outdated: bool,
+    pub is_cleaned: bool,
 }
 
 /// Something that an update wants done outside the state. The main loop carries it out.

@@ -56,7 +56,7 @@ pub fn make_baseline(
     let tree = WorkTree {
         root,
         sources: &tested_files.sources,
-        paths: &paths,
+        list_paths: &|| paths.clone(),
     };
     // Taken before the build, so that what is saved while it runs does not count as tested.
     let files = ProjectState::of(tree, green.record.reference(&ProjectState::default()).files);

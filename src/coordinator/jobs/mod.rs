@@ -46,7 +46,12 @@ pub enum JobEnd {
 impl Job {
     /// Whether the coordinator starts it of its own accord.
     pub fn is_unasked(&self) -> bool {
-        matches!(self, Self::FirstBaseline | Self::KeepUp | Self::Probe(_))
+        *self == Self::FirstBaseline || self.follows_a_run()
+    }
+
+    /// Whether it works from what the user's own build has just left, and so may find nothing to do.
+    pub fn follows_a_run(&self) -> bool {
+        matches!(self, Self::KeepUp | Self::Probe(_))
     }
 
     pub fn makes_baseline(&self) -> bool {

@@ -227,7 +227,7 @@ impl Coordinator {
             };
         }
         let job = self.next.take().or_else(|| self.take_initiative(now))?;
-        let gives_way = matches!(job, Job::KeepUp | Job::Probe(_));
+        let gives_way = job.follows_a_run();
         self.running = Some(Running {
             job: job.clone(),
             is_stopping: false,

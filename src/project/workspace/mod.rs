@@ -166,7 +166,7 @@ impl Workspace {
         let tree = WorkTree {
             root: &self.project.root,
             sources: &inputs.sources,
-            paths: &tested_paths(&layout),
+            list_paths: &|| tested_paths(&layout),
         };
         self.green.read_if_changed();
         if self.green.path().is_some() && is_green(&inputs) {

@@ -80,7 +80,7 @@ impl Step<'_> {
 
     fn start(&mut self, job: Job) {
         let work = &mut self.state.work;
-        let may_do_nothing = matches!(job, Job::KeepUp | Job::Probe(_));
+        let may_do_nothing = job.follows_a_run();
         (work.trouble, work.progress) = (None, (!may_do_nothing).then(|| "starting…".to_owned()));
         if matches!(job, Job::Tests(_)) {
             work.compile_errors.clear();

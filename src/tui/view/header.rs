@@ -202,7 +202,7 @@ fn banners(state: &State, width: u16) -> Vec<Text> {
         add(text, theme.warning, &[(Action::Pause, "resume")]);
     }
     if let Some(ranking) = state.ranking() {
-        if ranking.is_outdated {
+        if ranking.is_cleaned {
             let text = "The reports are gone; this is the last run. Waiting for test reports…";
             add(text, theme.warning, &[]);
         }

@@ -143,8 +143,7 @@ impl RankingLoop {
         self.loaded = Some(loaded.clone());
         let mut inputs = loaded.inputs.clone();
         // `mvn clean` is no reason to take the suspects away from someone who is reading them.
-        let is_outdated = inputs.run.is_empty() && !self.last_run.is_empty();
-        if !is_outdated {
+        if !inputs.run.is_empty() {
             self.last_run = inputs.run;
         }
         inputs.run = self.last_run.clone();
@@ -162,7 +161,7 @@ impl RankingLoop {
                     diagnosis: Arc::new(diagnosis),
                     origin: loaded.origin,
                     is_settling: loaded.is_settling,
-                    is_outdated,
+                    is_cleaned: situation.is_cleaned,
                 };
                 tell(Answer::Ranked(ranking, situation));
             }
