@@ -42,10 +42,12 @@ pub fn look_once(
     }
     let mut commands =
         VecDeque::from(coordinator.handle(Event::Read(situation), SystemTime::now()));
+    // Kept apart, since loading again after a probe starts with no warnings.
+    let mut warnings = Vec::new();
     while let Some(command) = commands.pop_front() {
         match (command, &mut probe) {
             (Command::Load(touched), _) => loaded = workspace.load(touched)?,
-            (Command::Record, _) => loaded.inputs.warnings.extend(workspace.record()),
+            (Command::Record, _) => warnings.extend(workspace.record()),
             (Command::Start(job), Some(perform)) => {
                 perform(&job)?;
                 commands.extend(coordinator.handle(Event::JobEnded, SystemTime::now()));
@@ -53,5 +55,6 @@ pub fn look_once(
             (Command::Start(_) | Command::Stop | Command::Remember(_), _) => {}
         }
     }
+    loaded.inputs.warnings.extend(warnings);
     Ok(loaded)
 }
