@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 
-use super::args::{EvalArgs, EvalFormat, FitArgs, HideFailing, HistoryArgs};
+use super::args::{EvalArgs, TableOrJson, FitArgs, HideFailing, HistoryArgs};
 use super::attended::{INTERRUPTED, attended, with_sandbox};
 use super::console;
 use crate::eval::history::Gathering;
@@ -48,8 +48,8 @@ pub fn evaluate(args: EvalArgs) -> Result<ExitCode> {
     let results = eval::evaluate(&subjects, &plan, &|| bar.inc(1))?;
     bar.finish_and_clear();
     console::print(|out| match args.format {
-        EvalFormat::Table => report::table(&results, out),
-        EvalFormat::Json => report::json(&results, out),
+        TableOrJson::Table => report::table(&results, out),
+        TableOrJson::Json => report::json(&results, out),
     })?;
     if plan.models.contains(&Model::Blend) {
         console::note(

@@ -2,6 +2,7 @@
 
 mod args;
 mod attended;
+mod audit;
 mod baseline;
 mod console;
 mod eval;
@@ -58,6 +59,8 @@ fn dispatch(cli: Cli) -> Result<ExitCode> {
         Some(Command::Rank(args)) => rank::rank(args),
         Some(Command::Doctor(args)) => rank::doctor(args),
         Some(Command::Baseline(args)) => baseline::make(args),
+        Some(Command::Audit(args)) => audit::audit(args),
+        Some(Command::RestartGuarded { writable }) => audit::restart_guarded(&writable),
         Some(Command::Import(args)) => transfer::import(args),
         Some(Command::Export(args)) => transfer::export(args),
         Some(Command::Eval(args)) => eval::evaluate(args),

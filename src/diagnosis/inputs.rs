@@ -39,6 +39,10 @@ pub struct Knowledge {
     pub test_prints: TestPrints,
     /// The tests that a probe has run on today's code.
     pub probed: Vec<TestName>,
+    /// Those that pass in the build and fail in simfl's runner. A class is one if its set-up does.
+    pub strays: Vec<TestName>,
+    /// A runner that could be wrong has measured the matrix.
+    pub is_of_older_runner: bool,
     /// Names the files that it was read from, if what is learnt from them may be kept in the user's cache.
     pub cache_key: Option<u64>,
     pub(super) trained: Memory<Vec<Score>>,
@@ -55,6 +59,8 @@ impl Knowledge {
             columns,
             test_prints: TestPrints::default(),
             probed: Vec::new(),
+            strays: Vec::new(),
+            is_of_older_runner: false,
             cache_key: None,
             trained: Memory::default(),
             vocabulary: Memory::default(),

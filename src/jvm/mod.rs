@@ -3,6 +3,7 @@
 //! The build tool only compiles, runs the tests and says how it ran them. Mutants are then run by simfl, so that
 //! nothing a project configures for PIT can spoil the matrix. Nothing here knows of the store.
 
+pub mod audit;
 mod build;
 pub mod pit;
 mod process;
@@ -16,7 +17,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 pub use build::Build;
-pub use build::classes::Fingerprint;
+pub use build::fingerprint::Fingerprint;
 pub use build::compile_errors::CompileError;
 pub use build::maven::note_suites_since;
 #[cfg(any(test, fuzzing))]

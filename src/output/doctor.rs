@@ -63,7 +63,8 @@ pub fn doctor(
 
 /// `None` while there is no whole run to go by.
 fn next_step(diagnosis: &Diagnosis, origin: &Origin) -> Option<&'static str> {
-    let is_unfinished = diagnosis.observation.matrix.progress().is_some();
+    let is_unfinished = diagnosis.observation.matrix.progress().is_some()
+        || diagnosis.inputs.knowledge.is_of_older_runner;
     Some(match diagnosis.status {
         RunStatus::Failing if diagnosis.is_an_answer() => {
             "simfl, or simfl rank, to see the suspects"
@@ -168,6 +169,16 @@ fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
             pairs.lost
         );
         lines.push(("", text));
+    }
+    let knowledge = &diagnosis.inputs.knowledge;
+    if !knowledge.strays.is_empty() {
+        let names = some_of(knowledge.strays.iter().map(|test| test.short()), 20);
+        let text = format!("no kills for what passes in the build and fails in simfl's runner: {names}");
+        lines.push(("", text));
+    }
+    if knowledge.is_of_older_runner {
+        let text = "its results are outdated: an earlier release's runner made them, and could be wrong";
+        lines.push(("", text.to_owned()));
     }
     if !matrix.has_coverage {
         let text = "it has no coverage, so every mutant is a candidate unless --coverage is given";

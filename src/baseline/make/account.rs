@@ -69,6 +69,7 @@ pub fn account(measurement: &Measurement, matrix: &Matrix) -> (String, Vec<Strin
     );
     let warnings = [
         absent_classes(&present).filter(|_| measurement.build.options.is_for_all_classes()),
+        absent_tests(&tests, &present).filter(|_| !matrix.reach.is_empty()),
         lumped_classes(matrix),
         timeouts(matrix).or_else(|| no_results(matrix)),
     ];
@@ -111,6 +112,26 @@ fn absent_classes(present: &BTreeMap<&str, usize>) -> Option<String> {
              in .simfl/work.",
             count(classes.len(), "class"),
             some_of(&classes, 10)
+        )
+    })
+}
+
+/// Of the classes that are in the matrix in part. The runner gives every test that it has run a column.
+fn absent_tests(tests: &[(Identity, Link)], present: &BTreeMap<&str, usize>) -> Option<String> {
+    let mut ran: BTreeMap<&str, usize> = BTreeMap::new();
+    for (test, _) in tests {
+        *ran.entry(top_level(&test.name.class)).or_default() += 1;
+    }
+    let is_in_part = |class: &str| (1..ran[class]).contains(&present[class]);
+    let absent = tests
+        .iter()
+        .filter(|(test, link)| link.kind == Match::None && is_in_part(top_level(&test.name.class)));
+    let names = Vec::from_iter(absent.map(|(test, _)| test.name.short()));
+    (!names.is_empty()).then(|| {
+        format!(
+            "simfl's runner skipped or did not find {} that the build ran: {}.",
+            count(names.len(), "test"),
+            some_of(&names, 10)
         )
     })
 }

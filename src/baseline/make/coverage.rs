@@ -6,12 +6,12 @@ use super::Measurement;
 use super::account::failing_columns;
 use crate::baseline::Baseline;
 use crate::java::Sources;
-use crate::jvm::runner::{self, Suite};
+use crate::jvm::runner::{self, Suite, SuiteTest};
 use crate::matrix::{
-    Matrix, MatrixBuilder, Method, MethodKey, Mutant, MutantStatus, SetMemo, Standing, TestId,
+    Column, Matrix, MatrixBuilder, Method, MethodKey, Mutant, MutantStatus, SetMemo, Standing, TestId,
     TestName, TestSet, holder_name, merge,
 };
-use crate::text::{count, printable_line};
+use crate::text::{count, printable_line, some_of};
 
 /// If more than this share of the tests fail only in the runner, it does not run them as the build does.
 const MOST_STRAY_FAILURES: f64 = 0.25;
@@ -24,6 +24,7 @@ pub fn measure(measurement: &Measurement, only: &[TestName]) -> Result<Vec<Suite
     let mut suites = runner::prepare(build, tested, only, measurement.monitor)?;
     for suite in &mut suites {
         note_failures(measurement, suite)?;
+        suite.keep_mutants(|listed| !is_added_by_lombok(&listed.method, listed.first_line, measurement.sources()));
     }
     Ok(suites)
 }
@@ -40,23 +41,38 @@ pub fn note_failures(measurement: &Measurement, suite: &mut Suite) -> Result<()>
 }
 
 fn check_stray_failures(suite: &Suite) -> Result<()> {
-    let unexpected = suite.tests.iter().filter(|test| !test.is_expected_to_fail);
-    let strays: Vec<_> = unexpected
-        .filter_map(|test| Some((test, test.failure.as_ref()?)))
-        .collect();
-    if let Some((test, cause)) = strays.first()
+    let strays = Vec::from_iter(suite.tests.iter().filter(|test| test.is_stray()));
+    if let Some(first) = strays.first()
         && strays.len() as f64 > MOST_STRAY_FAILURES * suite.tests.len() as f64
     {
         bail!(
-            "{} of {} pass in the build but fail in it, such as {} with {}: {:.200}",
+            "{} of {} pass in the build but fail in it, even in a JVM of their own, such as {}",
             strays.len(),
             count(suite.tests.len(), "test"),
-            crate::matrix::Column::parse(&test.spelling).name,
-            cause.exception,
-            printable_line(&cause.message)
+            with_failure(first)
         );
     }
     Ok(())
+}
+
+/// Names the tests that pass in the build and fail in the runner, if there are any.
+pub fn stray_warning(suites: &[Suite]) -> Option<String> {
+    let tests = suites.iter().flat_map(|suite| &suite.tests);
+    let strays = Vec::from_iter(tests.filter(|test| test.is_stray()));
+    let names = strays.iter().map(|test| Column::parse(&test.spelling).name.short());
+    Some(format!(
+        "{} passed in the build and failed in simfl's runner, also in a JVM of their own, and so the baseline has no \
+         kills for them: {}. The first is {}",
+        count(strays.len(), "test"),
+        some_of(names, 10),
+        with_failure(strays.first()?)
+    ))
+}
+
+fn with_failure(test: &SuiteTest) -> String {
+    let (name, cause) = (Column::parse(&test.spelling).name, test.failure.clone().unwrap_or_default());
+    let message = printable_line(&cause.message);
+    format!("{name} with {}: {message:.200}", cause.exception)
 }
 
 /// The column of each of the suite's tests. One that a JUnit suite runs again has the same as before.
@@ -76,6 +92,17 @@ pub fn baseline(measurement: &Measurement, suites: &[Suite]) -> Baseline {
     measurement
         .tested_files
         .baseline(matrix, &compiled, measurement.build.options.shard)
+}
+
+/// PIT leaves Lombok's methods alone only where they are marked, which older versions do not do unasked.
+fn is_added_by_lombok(method: &Method, line: u32, sources: &Sources) -> bool {
+    let is_plain = !method.key.is_lambda() && !method.key.name.starts_with('<');
+    let file = sources.of_method(method).filter(|_| is_plain);
+    file.is_some_and(|file| {
+        file.text.contains("lombok.")
+            && file.outline().is_whole
+            && file.outline().locate(&method.key, Some(line)).is_none()
+    })
 }
 
 /// The field in whose initialiser a lambda stands.

@@ -1,6 +1,6 @@
 //! Marks the results that today's code may have changed. They stay in use until they are measured again.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 use foldhash::HashMap;
@@ -57,6 +57,12 @@ pub fn outdate(
         .run_once
         .retain(|&method| !today.has_edited(method));
     conditions.run_once.extend(&today.run_once);
+    if conditions.is_of_older_runner() {
+        for mutant in &mut matrix.mutants {
+            mark(mutant, &mutant.covers.clone());
+        }
+    }
+    conditions.set_runner();
 
     let mut changed = Vec::new();
     for (column, hash) in dependencies(&placements, tested_files) {
@@ -90,6 +96,19 @@ pub fn outdate(
         if everything || !still_holds {
             mark(mutant, &mutant.covers.clone());
             mutant.basis = [own].into();
+        }
+    }
+    changed
+}
+
+/// The names of the settings that are not what they were, each of which outdates all results of its module.
+pub fn changed_settings(baseline: &mut Baseline, suites: &[Suite]) -> BTreeSet<String> {
+    let mut changed = BTreeSet::new();
+    for suite in suites {
+        for (name, hash) in &suite.fingerprint.settings {
+            if baseline.conditions.note_setting(&format!("{} {name}", suite.name), *hash) {
+                changed.insert(name.clone());
+            }
         }
     }
     changed

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 
 use super::account::account;
-use super::outdate::{StartUp, outdate, retry_lost_pairs};
+use super::outdate::{StartUp, changed_settings, outdate, retry_lost_pairs};
 use super::plan::{self, WorkPlan};
 use super::recorder::Recorder;
 use super::{Made, Measurement, NOTHING_REACHED, coverage, denials, kills};
@@ -14,7 +14,8 @@ use crate::baseline::Baseline;
 use crate::baseline::store::{Detail, Saved, Successor};
 use crate::jvm::runner::{Loss, Suite};
 use crate::jvm::sandbox::Sandbox;
-use crate::matrix::{Column, Matrix, Method, Mutant, Standing, TestSet};
+use crate::jvm::Tested;
+use crate::matrix::{Column, Matrix, Method, Standing, TestSet, top_level};
 use crate::text::{count, duration, percent, some_of};
 
 /// Makes a baseline from suites whose coverage is measured, saving as it goes.
@@ -25,7 +26,7 @@ pub fn make(measurement: &Measurement, mut suites: Vec<Suite>) -> Result<Made> {
     let methods = suites.iter().flat_map(|suite| &suite.inventory.methods);
     let files: BTreeSet<String> = methods.map(|listed| listed.method.file_key()).collect();
 
-    let (columns, plans) = plan_kills(measurement, &mut suites, saved.baseline)?;
+    let KillsPlan { columns, plans, remark } = plan_kills(measurement, &mut suites, saved.baseline)?;
     let (started, before) = (Instant::now(), measurement.tested_files.taken.elapsed());
     let budget = measurement.options.budget;
     let deadline = budget.and_then(|budget| started.checked_add(budget));
@@ -50,6 +51,7 @@ pub fn make(measurement: &Measurement, mut suites: Vec<Suite>) -> Result<Made> {
     }
     let matrix = rows_in(stored.matrix, &files);
     let (summary, mut warnings) = account(measurement, &matrix);
+    warnings.extend(coverage::stray_warning(suites));
     warnings.extend(losses(&matrix, &reasons));
     warnings.extend(denials::warnings(sandbox, suites, denied));
     let too_large = Vec::from_iter(suites.iter().flat_map(|suite| &suite.inventory.too_large));
@@ -61,6 +63,7 @@ pub fn make(measurement: &Measurement, mut suites: Vec<Suite>) -> Result<Made> {
     }
 
     let mut summary = format!("{summary}\n{}", standing(&matrix, &plans, is_unfinished));
+    summary.extend(remark.map(|remark| format!("\n{remark}")));
     if let (true, Ok(before), Some(rest)) = (is_unfinished, before, rest) {
         let [before, spent, rest] = [before, spent, rest.max(Duration::from_secs(1))].map(duration);
         summary += &format!(
@@ -99,40 +102,72 @@ fn store_coverage(measurement: &Measurement, suites: &[Suite]) -> Result<Saved> 
             Some(older) => measurement.renewed(older, newer),
             None => Successor::lossless(newer),
         };
-        let matrix = &mut successor.baseline.matrix;
+        let Baseline { matrix, conditions, .. } = &mut successor.baseline;
+        for test in suites.iter().flat_map(|suite| &suite.tests) {
+            conditions.set_stray(&Column::parse(&test.spelling).name, test.is_stray());
+        }
+        retire_generated(matrix, measurement.tested);
         plan::forget_unreached(matrix, suites, |mutant| &mutant.pending);
         successor
     })
 }
 
-/// Marks what is outdated, and returns the baseline's tests with a plan for each suite, or with none
-/// if nothing is to be measured now.
-fn plan_kills(
-    measurement: &Measurement,
-    suites: &mut [Suite],
-    stored: Baseline,
-) -> Result<(Vec<Column>, Vec<WorkPlan>)> {
+/// Earlier releases mutated generated classes too.
+fn retire_generated(matrix: &mut Matrix, tested: &[Tested]) {
+    let generated = BTreeSet::from_iter(tested.iter().flat_map(|tested| &tested.generated).map(String::as_str));
+    for mutant in &mut matrix.mutants {
+        mutant.is_retired |= generated.contains(top_level(&matrix.methods[mutant.compiled_in].key.class));
+    }
+}
+
+struct KillsPlan {
+    /// The baseline's tests.
+    columns: Vec<Column>,
+    /// One for each suite, or none if nothing is to be measured now.
+    plans: Vec<WorkPlan>,
+    /// Why all results were outdated, if they were.
+    remark: Option<String>,
+}
+
+/// Marks what is outdated, and plans to measure that and what is missing.
+fn plan_kills(measurement: &Measurement, suites: &mut [Suite], stored: Baseline) -> Result<KillsPlan> {
     let options = measurement.options;
-    let has_results = |mutant: &Mutant| mutant.results() > 0;
+    let nothing = |stored: Baseline| KillsPlan {
+        columns: stored.matrix.columns,
+        plans: Vec::new(),
+        remark: None,
+    };
+    let has_results = stored.matrix.mutants.iter().any(|mutant| mutant.results() > 0);
     // Without results nothing can be outdated, so with no time to measure, the second run of the tests is spared.
-    if options.budget == Some(Duration::ZERO) && !stored.matrix.mutants.iter().any(has_results) {
-        return Ok((stored.matrix.columns, Vec::new()));
+    if options.budget == Some(Duration::ZERO) && !has_results {
+        return Ok(nothing(stored));
     }
     let start_up = run_again_and_examine(measurement, suites, &stored);
     if measurement.monitor.is_cancelled() {
-        return Ok((stored.matrix.columns, Vec::new()));
+        return Ok(nothing(stored));
     }
     let start_up = start_up?;
-    let mut changed = TestSet::default();
+    let is_of_older_runner = stored.conditions.is_of_older_runner();
+    let (mut changed, mut settings) = Default::default();
     let saved = measurement.store.change(false, |latest| {
         let mut baseline = latest.unwrap_or(stored);
         let files = measurement.tested_files;
         changed = outdate(&mut baseline, suites, files, &start_up, options.full);
+        settings = changed_settings(&mut baseline, suites);
         retry_lost_pairs(&mut baseline, &measurement.build.options.sandbox);
         Successor::lossless(baseline)
     })?;
-    let plans = plan::plans(&saved.baseline.matrix, suites, &changed);
-    Ok((saved.baseline.matrix.columns, plans))
+    let remark = if is_of_older_runner {
+        Some("The results of an earlier release's runner were outdated.".to_owned())
+    } else {
+        let named = some_of(&settings, 3);
+        (!settings.is_empty()).then(|| format!("Results were outdated by a change in {named}."))
+    };
+    Ok(KillsPlan {
+        plans: plan::plans(&saved.baseline.matrix, suites, &changed),
+        columns: saved.baseline.matrix.columns,
+        remark: remark.filter(|_| has_results && !options.full),
+    })
 }
 
 /// Runs the tests a second time to learn which code runs once, and finds what the edits to such code bear on.

@@ -12,6 +12,7 @@ pub use shared::{InputArgs, ModelArgs, RankingArgs, SandboxArgs, absolute};
 
 use crate::baseline::Engine;
 use crate::jvm::Shard;
+use crate::jvm::sandbox::RESTART_COMMAND;
 use crate::models::Model;
 use crate::output::Format;
 
@@ -63,6 +64,11 @@ pub enum Command {
         simfl baseline --shard 2/4\n  simfl baseline --build-arg=-Pci -- --timeoutConst 8000"
     )]
     Baseline(BaselineArgs),
+    /// Check stored mutants against the project's own build. Exits 1 if a result differs
+    #[command(after_help = "Examples:\n  simfl audit\n  simfl audit --mutants 40 --seed 7 --format json")]
+    Audit(AuditArgs),
+    #[command(name = RESTART_COMMAND, hide = true)]
+    RestartGuarded { writable: Vec<PathBuf> },
     /// Store matrices that were made elsewhere, merging them
     #[command(
         after_help = "Examples:\n  simfl import --matrix shard-*.simfl\n  simfl import --matrix target/pit-reports"
@@ -196,6 +202,27 @@ pub struct BaselineArgs {
 }
 
 #[derive(Args)]
+pub struct AuditArgs {
+    /// A folder of the project
+    #[arg(default_value = ".")]
+    pub dir: PathBuf,
+    /// How many mutants to check. Each takes one run of the build
+    #[arg(long, value_name = "N", default_value = "10")]
+    pub mutants: NonZeroUsize,
+    /// Another seed draws other mutants
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    /// How to print what was found
+    #[arg(long, value_enum, default_value = "table")]
+    pub format: TableOrJson,
+    /// An argument for Maven or Gradle; may be repeated [default: those of the baseline]
+    #[arg(long, value_name = "ARG", allow_hyphen_values = true)]
+    pub build_arg: Vec<String>,
+    #[command(flatten)]
+    pub sandbox: SandboxArgs,
+}
+
+#[derive(Args)]
 pub struct ImportArgs {
     /// A folder of the project
     #[arg(default_value = ".")]
@@ -234,7 +261,7 @@ pub struct EvalArgs {
     pub subjects: Vec<PathBuf>,
     /// How to print the figures
     #[arg(long, value_enum, default_value = "table")]
-    pub format: EvalFormat,
+    pub format: TableOrJson,
     /// Average over this many samples, each with the next seed
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=10_000))]
     pub repeat: u64,
@@ -297,7 +324,7 @@ pub struct FitArgs {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-pub enum EvalFormat {
+pub enum TableOrJson {
     Table,
     Json,
 }

@@ -1,5 +1,6 @@
 //! The work that runs a project's code. There is one job at a time.
 
+mod audit;
 mod baseline;
 mod keep_up;
 mod probe;
@@ -7,6 +8,7 @@ mod recipe;
 
 use anyhow::Result;
 
+pub use audit::{Audit, AuditOptions, audit};
 pub use baseline::make_baseline;
 pub use probe::probe;
 

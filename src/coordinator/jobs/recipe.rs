@@ -20,6 +20,9 @@ use crate::jvm::{self, Build, Module, Monitor, Tested};
 use crate::project::remember_report_folders;
 use crate::project::{Layout, Project, build_files, list_reports, read_listed};
 
+/// It goes up when simfl learns more from a build than it did, so that the build is asked again.
+const OBSERVER_VERSION: u64 = 1;
+
 /// How the build runs each module's tests, and the flags that the baseline was made with.
 #[derive(Serialize, Deserialize)]
 pub struct Recipe {
@@ -123,7 +126,11 @@ fn with_last_results(mut module: Module, sources: &Sources) -> Tested {
 }
 
 fn build_hash(layout: &Layout) -> u64 {
-    let mut hasher = Xxh3::new();
+    let mut hasher = Xxh3::with_seed(OBSERVER_VERSION);
+    // A module's first test has the build start a JVM that it did not start before.
+    for folder in &layout.sources {
+        (folder, folder.exists()).hash(&mut hasher);
+    }
     for path in build_files(layout) {
         (hash_of(&path), path).hash(&mut hasher);
     }

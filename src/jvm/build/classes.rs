@@ -1,66 +1,27 @@
-//! A module's compiled classes: which to mutate, which are tests, and a fingerprint of them all.
+//! A module's compiled classes: which to mutate, which are generated, and which are tests.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::hash::{Hash, Hasher};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
-use xxhash_rust::xxh3::Xxh3;
 
 use super::module::MainClasses;
-use crate::files::content_hash;
-use crate::jvm::{Options, Tested};
+use crate::java::{Sources, is_source_name};
 use crate::matrix::top_level;
 
-/// Tells later whether the tests would run the same code in the same way.
-pub struct Fingerprint {
-    /// A hash of each class of the project and its tests, by its binary name.
-    pub classes: BTreeMap<String, u64>,
-    /// Of the libraries, the JDK and its arguments. Resources are left out, since builds stamp them with the time.
-    pub setting: u64,
-}
-
-impl Fingerprint {
-    /// Hashes the classes and libraries on a module's class path, and how its tests are started.
-    pub fn of(class_path: &[PathBuf], tested: &Tested) -> Self {
-        let jvm = &tested.module.jvm;
-        let mut classes = BTreeMap::new();
-        let mut hasher = Xxh3::new();
-        for entry in class_path {
-            if entry.is_dir() {
-                for class in classes_in(entry) {
-                    let file = entry.join(class.replace('.', "/") + ".class");
-                    classes
-                        .entry(tested.qualifiers.class(&class))
-                        .or_insert(content_hash(&file).unwrap_or_default());
-                }
-            } else {
-                (entry.file_name(), library_hash(entry)).hash(&mut hasher);
-            }
-        }
-        (&jvm.java, &jvm.args, &jvm.environment).hash(&mut hasher);
-        Self {
-            classes,
-            setting: hasher.finish(),
+/// The top-level classes whose source the build writes. One that it makes from a source of the user's, as delombok does,
+/// is the user's.
+pub fn generated(code: &[MainClasses], sources: &Sources) -> Vec<String> {
+    let mut classes = BTreeSet::new();
+    for dir in code.iter().flat_map(|code| &code.generated_dirs) {
+        let files = WalkDir::new(dir).into_iter().flatten();
+        for file in files.filter(|file| is_source_name(file.path())) {
+            let inside = file.path().strip_prefix(dir).unwrap_or(file.path());
+            classes.extend(binary_name(&inside.with_extension("class")));
         }
     }
-}
-
-/// A released jar never changes under its name, so its size will do.
-fn library_hash(jar: &Path) -> Option<u64> {
-    if jar.to_string_lossy().contains("SNAPSHOT") {
-        content_hash(jar).ok()
-    } else {
-        jar.metadata().map(|jar| jar.len()).ok()
-    }
-}
-
-/// The project's own globs for classes not to mutate, unless the user has named the targets.
-pub fn excluded(code: &[MainClasses], options: &Options) -> Vec<String> {
-    let applying = code.iter().filter(|_| options.target_classes.is_empty());
-    applying
-        .flat_map(|code| code.excluded_classes.iter().cloned())
-        .collect()
+    classes.retain(|class| sources.of_class(class).is_none());
+    classes.into_iter().collect()
 }
 
 /// PIT globs for the classes to mutate: the user's, or for each module what it configures, or all it has.
@@ -105,7 +66,7 @@ pub fn tests(class_path: &[PathBuf], reported: &[String]) -> Vec<String> {
         .collect()
 }
 
-fn classes_in(dir: &Path) -> impl Iterator<Item = String> {
+pub fn classes_in(dir: &Path) -> impl Iterator<Item = String> {
     let files = WalkDir::new(dir).follow_links(true).into_iter().flatten();
     files.filter_map(move |file| binary_name(file.path().strip_prefix(dir).ok()?))
 }
@@ -113,11 +74,9 @@ fn classes_in(dir: &Path) -> impl Iterator<Item = String> {
 fn binary_name(relative: &Path) -> Option<String> {
     let parts: Option<Vec<&str>> = relative.iter().map(|part| part.to_str()).collect();
     let dotted = parts?.join(".");
-    // No class has a hyphen, but `module-info`, `package-info` and `META-INF/versions` do.
-    dotted
-        .strip_suffix(".class")
-        .filter(|name| !name.contains('-'))
-        .map(String::from)
+    let name = dotted.strip_suffix(".class")?;
+    let is_descriptor = name.ends_with("module-info") || name.ends_with("package-info");
+    (!is_descriptor && !name.starts_with("META-INF.")).then(|| name.to_owned())
 }
 
 #[cfg(test)]
@@ -150,12 +109,13 @@ mod tests {
             "p/A.class",
             "p/A$1.class",
             "Top.class",
+            "p/b-c.class",
             "module-info.class",
             "p/a.txt",
         ]);
         assert_eq!(
             targets(&[code(dir.path(), &[])], &[]),
-            ["Top", "p.A", "p.A$1"]
+            ["Top", "p.A", "p.A$1", "p.b-c"]
         );
     }
 
@@ -176,5 +136,20 @@ mod tests {
             tests(&[dir.path().to_path_buf()], &reported),
             ["p.T", "p.T$In", "p.U"]
         );
+    }
+
+    #[test]
+    fn a_class_is_generated_if_its_only_source_is_the_builds() {
+        let project = crate::testing::files(&[
+            ("src/p/Own.java", "package p; class Own {}"),
+            ("generated/p/Own.java", ""),
+            ("generated/p/MapperImpl.java", ""),
+        ]);
+        let code = MainClasses {
+            generated_dirs: vec![project.path().join("generated")],
+            ..MainClasses::default()
+        };
+        let sources = Sources::default().scan(&[project.path().join("src")]);
+        assert_eq!(generated(&[code], &sources), ["p.MapperImpl"]);
     }
 }

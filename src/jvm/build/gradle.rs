@@ -2,14 +2,16 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use anyhow::{Context, Result};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use tempfile::TempDir;
 
-use super::module::{MainClasses, Module, Repositories, TestJvm};
-use crate::jvm::build::Tests;
+use super::module::{Compilation, MainClasses, Module, Repositories, Share};
+use super::test_jvm::TestJvm;
+use crate::jvm::build::{GuardArguments, Tests};
 use crate::jvm::toolkit::frameworks::Artifact;
 use crate::jvm::{Build, Monitor, process, read_file, write_file};
 
@@ -52,24 +54,47 @@ pub fn modules(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Mod
     ];
     let output = invoke(build, &args, "tests.log", failure, monitor)?;
     let all_code: Vec<MainClasses> = read_json(&output.path().join("code.json"))?;
+    let compilations: Vec<Compilation> = read_json(&output.path().join("compilations.json"))?;
     let mut modules = Vec::new();
     let tasks = fs::read_dir(output.path().join("tasks"));
     for entry in tasks.context("Gradle did not run simfl's script")? {
         let mut task: TestTask = read_json(&entry?.path())?;
-        let code = task.jvm.link(&all_code);
+        task.jvm.separate_module_path();
         task.jvm.select_testng_groups([]);
         let project = task.project;
-        modules.push(Module {
+        let mut module = Module {
             report_dirs: vec![task.report_dir],
             name: task.path,
             suite_names: Vec::new(),
+            share: Share::default(),
             jvm: task.jvm,
-            code,
+            code: Vec::new(),
+            compilations: Vec::new(),
             repositories: Repositories::Gradle { project },
-        });
+        };
+        module.link(&all_code, &compilations);
+        modules.push(module);
     }
     modules.sort_by(|a, b| a.name.cmp(&b.name));
     Ok(modules)
+}
+
+/// Makes `command`, which starts Gradle, run the tests offline and guarded. `scratch` is a folder for its own files.
+pub fn run_guarded(
+    command: &mut Command,
+    build: &Build,
+    guard: &GuardArguments,
+    compiles: bool,
+    scratch: &Path,
+) -> Result<()> {
+    add_script(command, build, scratch)?;
+    let arguments = [&guard.first[..], &guard.last].concat();
+    write_file(&scratch.join("guard.txt"), &arguments.join("\n"))?;
+    command.args(["--offline", "--continue", "--project-cache-dir"]);
+    command.arg(scratch.join("project-cache"));
+    command.args(["test", "-Psimfl.guard=true"]);
+    command.args((!compiles).then_some("-Psimfl.skipCompiling=true"));
+    Ok(())
 }
 
 /// Has Gradle fetch artifacts from a project's repositories, and returns their jars.
@@ -108,16 +133,21 @@ fn invoke(
     failure: [&str; 2],
     monitor: &Monitor,
 ) -> Result<TempDir> {
-    // At a fixed path, so that Gradle can reuse the compiled script.
-    let script = build.work_dir.join("simfl.init.gradle");
-    write_file(&script, INIT_SCRIPT)?;
     let output = build.scratch_dir()?;
     let mut command = build.tool.command(&build.root)?;
-    command.args(ARGUMENTS).arg("--init-script").arg(script);
-    command.arg(format!("-Psimfl.output={}", output.path().display()));
+    add_script(&mut command, build, output.path())?;
     command.args(args).args(&build.options.build_args);
     process::run_to_success(command, &build.work_dir.join(log_name), monitor, failure)?;
     Ok(output)
+}
+
+fn add_script(command: &mut Command, build: &Build, output: &Path) -> Result<()> {
+    // At a fixed path, so that Gradle can reuse the compiled script.
+    let script = build.work_dir.join("simfl.init.gradle");
+    write_file(&script, INIT_SCRIPT)?;
+    command.args(ARGUMENTS).arg("--init-script").arg(script);
+    command.arg(format!("-Psimfl.output={}", output.display()));
+    Ok(())
 }
 
 fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {

@@ -2,9 +2,11 @@
 
 pub mod classes;
 pub mod compile_errors;
+pub mod fingerprint;
 pub mod gradle;
 pub mod maven;
 pub mod module;
+pub mod test_jvm;
 pub mod test_run;
 pub mod tested;
 pub mod tool;
@@ -13,6 +15,7 @@ use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
+use jiff::Timestamp;
 
 use super::sandbox::Sandbox;
 use super::{Module, Monitor, Options, Tool, pit};
@@ -21,6 +24,12 @@ use super::{Module, Monitor, Options, Tool, pit};
 pub enum Tests {
     Run,
     Skipped,
+}
+
+/// The JVM options that put a build's tests under the sandbox's guards: before the build's own, and after them.
+pub struct GuardArguments {
+    pub first: Vec<String>,
+    pub last: Vec<String>,
 }
 
 /// A project and the way to build it.
@@ -76,10 +85,16 @@ impl Build {
     }
 
     fn modules(&self, tests: Tests, monitor: &Monitor) -> Result<Vec<Module>> {
-        match self.tool {
-            Tool::Maven => maven::modules(self, tests, monitor),
-            Tool::Gradle => gradle::modules(self, tests, monitor),
+        let began = Timestamp::now().as_second();
+        let mut modules = match self.tool {
+            Tool::Maven => maven::modules(self, tests, monitor)?,
+            Tool::Gradle => gradle::modules(self, tests, monitor)?,
+        };
+        for Module { jvm, .. } in &mut modules {
+            jvm.built = (began, Timestamp::now().as_second());
+            jvm.subtract_environment(&test_jvm::own_environment());
         }
+        Ok(modules)
     }
 
     /// A folder for what the build tool hands over. That can include passwords from the user's settings,

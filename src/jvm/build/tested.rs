@@ -22,15 +22,22 @@ pub struct Tested {
     pub qualifiers: Qualifiers,
     /// For each result of the run, the classes that it may belong to.
     owners: Vec<BTreeSet<String>>,
+    /// The top-level classes whose source the build writes.
+    pub generated: Vec<String>,
 }
 
 impl Tested {
     /// Pairs a module with its results, and looks up in the sources what its reports leave open.
-    pub fn new(module: Module, run: Run, sources: &Sources) -> Self {
+    pub fn new(mut module: Module, mut run: Run, sources: &Sources) -> Self {
+        let share = &module.share;
+        run.entries
+            .retain(|entry| owners_of(entry, sources).iter().all(|class| share.has(class)));
+        module.suite_names.retain(|class| share.has(class));
         let owners = run.entries.iter().map(|entry| owners_of(entry, sources));
         Self {
             qualifiers: sources.homonyms.on_class_path(&module.jvm.class_path),
             owners: owners.collect(),
+            generated: classes::generated(&module.code, sources),
             module,
             run,
         }
@@ -90,6 +97,18 @@ impl Tested {
         classes::targets(&self.module.code, &options.target_classes)
     }
 
+    /// PIT globs for the classes not to mutate: generated ones, and unless the user has named the targets, those that
+    /// the project's PIT configuration excludes.
+    pub fn excluded(&self, options: &Options) -> Vec<String> {
+        let with_nested = |class: &String| [class.clone(), format!("{class}$*")];
+        let mut globs = Vec::from_iter(self.generated.iter().flat_map(with_nested));
+        if options.target_classes.is_empty() {
+            let code = self.module.code.iter();
+            globs.extend(code.flat_map(|code| code.excluded_classes.iter().cloned()));
+        }
+        globs
+    }
+
     /// Hashes the module's classes and libraries, where the build left them.
     pub fn fingerprint(&self) -> Fingerprint {
         Fingerprint::of(&self.module.jvm.class_path, self)
@@ -104,6 +123,8 @@ fn owners_of(entry: &Entry, sources: &Sources) -> BTreeSet<String> {
         None => sources.top_levels_titled(suite),
     };
     names.extend([entry.name.class.clone(), suite.to_string()]);
-    let classes = names.iter().filter(|name| is_class_name(name));
+    // Java allows no hyphen in a name, but the JVM and Kotlin do.
+    let is_class = |name: &&String| is_class_name(&name.replace('-', "_"));
+    let classes = names.iter().filter(is_class);
     classes.map(|name| unqualified(name).to_owned()).collect()
 }

@@ -9,7 +9,6 @@ use anyhow::{Context, Result, bail};
 use foldhash::HashSet;
 
 use super::arguments::{self, Arguments};
-use crate::jvm::build::classes;
 use crate::jvm::process::launcher;
 use crate::jvm::process::log::Log;
 use crate::jvm::sandbox::{ModuleSandbox, Place, Untouched, Workplace};
@@ -35,6 +34,8 @@ pub struct Launch<'a> {
     pub dir: PathBuf,
     pub sandbox: Arc<ModuleSandbox>,
     pub tests: Vec<String>,
+    /// Globs for the classes not to mutate.
+    pub excluded: Vec<String>,
     /// For a test plugin that selects by these. Empty otherwise.
     pub test_methods: Vec<String>,
     /// The JVM option that names the file of the build's results.
@@ -157,7 +158,8 @@ impl Launch<'_> {
         let mut jvm_args = workplace.guard_arguments(kept)?;
         jvm_args.push(self.reported.clone());
         if users_line.is_none() {
-            jvm_args.extend(workplace.build_arguments());
+            jvm_args.extend(launcher::without_modules(&workplace.build_arguments()));
+            jvm_args.extend(workplace.suited(&test_jvm.settings_as_arguments()));
         }
         // Given directly, JVM arguments would lose their commas or spaces on the way.
         let file = workplace.argument_file("test-jvm.args", &jvm_args)?;
@@ -169,7 +171,7 @@ impl Launch<'_> {
         let class_dirs = workplace.class_path(&class_dirs);
         let globs = Vec::from_iter(class_dirs.iter().map(|dir| arguments::path_glob(dir)));
         arguments.suggest_list("mutableCodePaths", &globs);
-        arguments.suggest_list("excludedClasses", &classes::excluded(code, self.options));
+        arguments.suggest_list("excludedClasses", &self.excluded);
         // Or else PIT would turn assertions on, whatever the build does.
         arguments.add("features", "-AUTO_ASSERTIONS");
         if self.skips_failing {

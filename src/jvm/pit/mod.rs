@@ -165,6 +165,7 @@ fn prepare<'a>(
         dir: dir.to_owned(),
         sandbox: ModuleSandbox::new(&build.sandbox, &java, &module.jvm, folders, guard),
         tests: tests.to_vec(),
+        excluded: tested.excluded(&build.options),
         test_methods: if harness.uses_testng_plugin() {
             tested.test_methods()
         } else {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::jvm::build::module::TestJvm;
+use crate::jvm::build::test_jvm::TestJvm;
 use crate::jvm::write_file;
 
 /// The launcher that ran the tests if that is known, or else the one that a build tool would pick.
@@ -75,33 +75,33 @@ pub fn byte_buddy_agent(jvm: &TestJvm) -> Option<&PathBuf> {
     (!jvm.args.iter().any(starts_it)).then_some(jar)
 }
 
-/// The arguments of a test JVM, less those that break the JVMs in which mutants run.
-pub fn usable_for_mutants(args: &[String]) -> Vec<String> {
-    // Those have everything on the class path, where the project's modules do not exist as such.
-    const MODULE_OPTIONS: [&str; 5] = [
-        "--module-path",
-        "-p",
-        "--patch-module",
-        "--add-reads",
-        "--add-modules",
-    ];
+/// An argument's parts before and after its first `=`.
+pub fn option_and_value(arg: &str) -> (&str, Option<&str>) {
+    match arg.split_once('=') {
+        Some((option, value)) => (option, Some(value)),
+        None => (arg, None),
+    }
+}
+
+/// Whether an argument of a test JVM would break the JVMs in which mutants run.
+pub fn breaks_mutants(arg: &str) -> bool {
+    is_intrusive_agent(arg) || arg.starts_with("-Djava.class.path=")
+}
+
+/// The arguments for a JVM that has everything on the class path, where the project's modules do not exist as such.
+pub fn without_modules(args: &[String]) -> Vec<String> {
     let mut kept = Vec::new();
     let mut args = args.iter();
     while let Some(arg) = args.next() {
-        let (option, attached) = arg
-            .split_once('=')
-            .map_or((arg.as_str(), None), |(o, v)| (o, Some(v)));
-        if MODULE_OPTIONS.contains(&option) {
-            let value = attached.unwrap_or_else(|| args.next().map_or("", String::as_str));
-            if option == "--add-modules" {
-                let of_the_jdk = value
-                    .split(',')
-                    .filter(|m| m.starts_with("java.") || m.starts_with("jdk."));
-                kept.extend(of_the_jdk.map(|module| format!("--add-modules={module}")));
-            }
-        } else if !is_intrusive_agent(arg) && option != "-Djava.class.path" {
+        let (option, attached) = option_and_value(arg);
+        if option != "--add-reads" && option != "--add-modules" {
             kept.push(arg.clone());
+            continue;
         }
+        let value = attached.unwrap_or_else(|| args.next().map_or("", String::as_str));
+        let added = value.split(',').filter(|_| option == "--add-modules");
+        let of_the_jdk = added.filter(|name| name.starts_with("java.") || name.starts_with("jdk."));
+        kept.extend(of_the_jdk.map(|module| format!("--add-modules={module}")));
     }
     kept
 }
@@ -141,7 +141,9 @@ mod tests {
     use super::*;
 
     fn usable(line: &str) -> String {
-        usable_for_mutants(&split_arg_line(line)).join(" ")
+        let mut args = without_modules(&split_arg_line(line));
+        args.retain(|arg| !breaks_mutants(arg));
+        args.join(" ")
     }
 
     #[test]
@@ -169,7 +171,7 @@ mod tests {
     #[test]
     fn only_the_jdks_modules_can_be_added() {
         let line =
-            "--patch-module m=dir --add-modules my.app,jdk.incubator.vector --add-reads=a=b -ea";
+            "--add-modules my.app,jdk.incubator.vector --add-reads=a=b -ea";
         assert_eq!(usable(line), "--add-modules=jdk.incubator.vector -ea");
     }
 

@@ -5,7 +5,7 @@
 use std::cmp::Reverse;
 use std::env;
 
-use crate::jvm::build::module::TestJvm;
+use crate::jvm::build::test_jvm::TestJvm;
 
 /// A variable or property whose name holds one of these has a secret for its value.
 const SECRET_WORDS: [&str; 7] = [
@@ -34,7 +34,9 @@ impl Secrets {
             .iter()
             .filter_map(|arg| arg.strip_prefix("-D")?.split_once('='));
         let properties = properties.map(|(name, value)| (name.to_owned(), value.to_owned()));
-        Self::among(inherited.chain(jvm.environment.clone()).chain(properties))
+        let others = [&jvm.environment, &jvm.properties, &jvm.parameters];
+        let others = others.into_iter().flat_map(Clone::clone);
+        Self::among(inherited.chain(properties).chain(others))
     }
 
     fn among(settings: impl Iterator<Item = (String, String)>) -> Self {

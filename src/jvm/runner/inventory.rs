@@ -1,12 +1,12 @@
 //! Reads what the runner's first step found in a module: its methods and mutants, each with its points.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::worker::wire::numbers;
 use crate::jvm::process::line::fields;
-use crate::matrix::{Method, MethodKey, STATIC_INITIALISER};
+use crate::matrix::{Method, MethodKey, STATIC_INITIALISER, top_level};
 
 /// The methods and mutants of a module, with the numbers of the points that show when a test reaches them.
 #[derive(Debug, Default)]
@@ -19,6 +19,13 @@ pub struct Inventory {
     pub folders: Vec<u64>,
     /// Classes that have no room for points, and so are left out.
     pub too_large: Vec<String>,
+    /// The top-level classes whose tests may be steps that build on each other, since they declare an order or share
+    /// an instance.
+    pub with_steps: BTreeSet<String>,
+    /// The test methods, each with its class, whose rows are written out in an annotation.
+    pub with_fixed_rows: BTreeSet<(String, String)>,
+    /// How many points there are.
+    pub points: u32,
     /// Of the machine, in bytes.
     pub memory: u64,
 }
@@ -65,6 +72,11 @@ impl Inventory {
             let fields = fields(line);
             match fields.iter().map(String::as_str).collect::<Vec<_>>()[..] {
                 ["memory", bytes] => inventory.memory = bytes.parse().ok()?,
+                ["points", count] => inventory.points = count.parse().ok()?,
+                ["steps", class] => drop(inventory.with_steps.insert(top_level(class).to_owned())),
+                ["fixed-rows", class, method] => {
+                    inventory.with_fixed_rows.insert((class.to_owned(), method.to_owned()));
+                }
                 ["too-large", class] => inventory.too_large.push(class.to_owned()),
                 ["folder", uncounted] => inventory.folders.push(hash(uncounted)?),
                 ["code", point, class, name, body, shape] => {
@@ -110,6 +122,11 @@ impl Inventory {
             }
         }
         Some(inventory)
+    }
+
+    /// The point at the start of the method that a point is in.
+    pub fn entry_of(&self, point: u32) -> Option<u32> {
+        self.code.range(..=point).next_back().map(|(entry, _)| *entry)
     }
 
     /// The compiled method that a mutant is in, by the mutant's position in the inventory.

@@ -10,7 +10,7 @@ mod worker;
 
 pub use experiment::{Experiment, Finding, Loss, Outcome, Variant};
 pub use kills::measure;
-pub use suite::Suite;
+pub use suite::{Suite, SuiteTest};
 pub use suite::dependencies::CodeHashes;
 pub use suite::prepare::prepare;
 

@@ -3,10 +3,12 @@
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command};
+use std::process::{Child, Command, ExitStatus};
 
 /// Set to `off`, it has simfl do without this guard, so that the one in the JVM can be tested alone.
 const SWITCH: &str = "SIMFL_KERNEL_GUARD";
+/// simfl's command that calls [`restart_parent`].
+pub const RESTART_COMMAND: &str = "restart-guarded";
 const SANDBOX_EXEC: &str = "/usr/bin/sandbox-exec";
 /// Writing to these changes no file.
 const DEVICES: [&str; 5] = [
@@ -61,6 +63,11 @@ impl KernelGuard {
         !matches!(self, Self::Missing(_))
     }
 
+    /// Whether a process under it can be put under stricter rules still.
+    pub fn can_narrow(&self) -> bool {
+        matches!(self, Self::Landlock { .. })
+    }
+
     pub fn stops_signals(&self) -> bool {
         self.has_what_landlock_has_since(SIGNALS_SINCE)
     }
@@ -94,6 +101,11 @@ impl KernelGuard {
     }
 }
 
+/// Runs the process that has started this one again, with leave to write only in these places, and waits for it.
+pub fn restart_parent(writable: &[PathBuf]) -> io::Result<ExitStatus> {
+    linux::spawn(&mut linux::parents_command()?, writable)?.wait()
+}
+
 /// The paths go in as parameters, so that none can be read as a part of the profile.
 fn sandbox_exec_arguments(writable: &[PathBuf]) -> Vec<OsString> {
     let mut allowed: String = DEVICES
@@ -117,9 +129,12 @@ fn sandbox_exec_arguments(writable: &[PathBuf]) -> Vec<OsString> {
 
 #[cfg(target_os = "linux")]
 mod linux {
+    use std::ffi::OsStr;
+    use std::os::unix::ffi::OsStrExt;
+    use std::os::unix::process::parent_id;
     use std::path::{Path, PathBuf};
     use std::process::{Child, Command};
-    use std::{io, thread};
+    use std::{fs, io, thread};
 
     use landlock::{
         ABI, AccessFs, LandlockStatus, RestrictionStatus, Ruleset, RulesetAttr, RulesetCreatedAttr,
@@ -154,6 +169,15 @@ mod linux {
         })
     }
 
+    pub fn parents_command() -> io::Result<Command> {
+        let parent = PathBuf::from(format!("/proc/{}", parent_id()));
+        let line = fs::read(parent.join("cmdline"))?;
+        let words = line.strip_suffix(&[0]).unwrap_or(&line).split(|&byte| byte == 0);
+        let mut command = Command::new(fs::read_link(parent.join("exe"))?);
+        command.args(words.skip(1).map(OsStr::from_bytes));
+        Ok(command)
+    }
+
     /// Landlock binds the calling thread for good, and whatever that starts.
     fn on_own_thread<T: Send>(work: impl FnOnce() -> io::Result<T> + Send) -> io::Result<T> {
         thread::scope(|scope| scope.spawn(work).join())
@@ -186,6 +210,10 @@ mod linux {
 
     pub fn detect() -> KernelGuard {
         KernelGuard::Missing("simfl knows of none for this system".to_owned())
+    }
+
+    pub fn parents_command() -> io::Result<Command> {
+        Err(io::ErrorKind::Unsupported.into())
     }
 
     pub fn spawn(_: &mut Command, _: &[PathBuf]) -> io::Result<Child> {

@@ -18,9 +18,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::Result;
 
+pub use arguments::OPTION_VARIABLES;
 use copy::ProjectCopy;
 use folder::RunFolder;
 use kernel::KernelGuard;
+pub use kernel::{RESTART_COMMAND, restart_parent};
 pub use notes::Notes;
 pub use policy::Policy;
 pub use workplace::{GuardFiles, ModuleSandbox, Place, Untouched, Workplace};

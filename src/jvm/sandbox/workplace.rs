@@ -1,6 +1,5 @@
 //! Where one JVM works: its copy of the project, its temporary folder, and the guards that keep it there.
 
-use std::collections::BTreeMap;
 use std::env;
 use std::fs::{self, File};
 use std::io::Read;
@@ -15,8 +14,10 @@ use super::Sandbox;
 use super::arguments::{OPTION_VARIABLES, Redirection, is_unwanted, wanted_options};
 use super::contents::{Contents, Survey};
 use super::copy::ProjectCopy;
+use super::kernel::RESTART_COMMAND;
+use crate::jvm::build::GuardArguments;
 use crate::files::{STORE_FOLDER, remove_tree};
-use crate::jvm::build::module::TestJvm;
+use crate::jvm::build::test_jvm::{Settings, TestJvm, own_environment};
 use crate::jvm::process::line::line;
 use crate::jvm::process::{Tree, argument_file, launcher};
 use crate::jvm::{Monitor, write_file};
@@ -188,6 +189,12 @@ impl Workplace {
         class_path.iter().map(entry_here).collect()
     }
 
+    /// Whether [`Self::class_path`] has a folder of the copy in place of this one.
+    pub fn has_own_copy_of(&self, folder: &Path) -> bool {
+        let mut folders = self.module.class_folders.iter();
+        self.copy.is_some() && folders.any(|(_, source)| source == folder)
+    }
+
     /// The real folder that the copy stands for, and the copy.
     fn tops(&self) -> Option<(&Path, &Path)> {
         Some((
@@ -200,7 +207,7 @@ impl Workplace {
         self.path_of(&self.module.jvm.working_dir)
     }
 
-    fn temporary(&self) -> PathBuf {
+    pub fn temporary(&self) -> PathBuf {
         self.folder.join("tmp")
     }
 
@@ -228,6 +235,29 @@ impl Workplace {
 
     /// The sandbox's options for a JVM that runs tests. The guard denies changes to what is `kept` of the copy.
     pub fn guard_arguments(&self, kept: &HashSet<PathBuf>) -> Result<Vec<String>> {
+        let kept = self.copy.iter().flat_map(|copy| kept.iter().map(|path| copy.top.join(path)));
+        let mut paths = vec![("working-folder", self.working_dir())];
+        paths.extend(kept.map(|path| ("kept", path)));
+        self.guard_arguments_with(paths)
+    }
+
+    /// The options that guard the JVMs which a build tool starts here, as a worker is guarded. `observer` is the jar
+    /// of the agent that takes from each the rights of the tool itself.
+    pub fn guard_for_build(&self, observer: &Path) -> Result<GuardArguments> {
+        let mut first = Vec::new();
+        if self.module.sandbox.kernel.can_narrow() {
+            let mut command = vec![env::current_exe()?, RESTART_COMMAND.into()];
+            command.extend(self.writable());
+            let words = command.iter().map(|word| line(&[&"command", &word.display()]));
+            let orders = self.folder.join("restart.txt");
+            write_file(&orders, &words.collect::<String>())?;
+            first.push(format!("-javaagent:{}=guard={}", observer.display(), orders.display()));
+        }
+        let last = self.guard_arguments_with(Vec::new())?;
+        Ok(GuardArguments { first, last })
+    }
+
+    fn guard_arguments_with(&self, paths: Vec<(&str, PathBuf)>) -> Result<Vec<String>> {
         let ModuleSandbox { jvm, guard, .. } = &*self.module;
         let mut arguments = self.housekeeping_arguments();
         if let Some(guard) = guard {
@@ -236,9 +266,9 @@ impl Workplace {
                 guard.boot_classes.display()
             ));
         }
-        if let (Some(guard), Some(copy)) = (guard, &self.copy) {
+        if let (Some(guard), Some(_)) = (guard, &self.copy) {
             let settings = self.folder.join("guard.txt");
-            write_file(&settings, &self.guard_settings(guard, copy, kept))?;
+            write_file(&settings, &self.guard_settings(guard, paths))?;
             arguments.push(format!(
                 "-javaagent:{}={}",
                 guard.agent.display(),
@@ -254,9 +284,29 @@ impl Workplace {
 
     /// Those of the build's options for its tests' JVM that suit mutants.
     pub fn build_arguments(&self) -> Vec<String> {
-        let mut options = launcher::usable_for_mutants(&self.module.jvm.args);
-        options.retain(|option| !is_unwanted(option) && !self.names_shared_temporary(option));
+        self.suited(&self.module.jvm.args)
+    }
+
+    /// Those of the options that suit mutants, with their paths into the project leading here.
+    pub fn suited(&self, options: &[String]) -> Vec<String> {
+        let mut options = options.to_vec();
+        options.retain(|option| {
+            !launcher::breaks_mutants(option)
+                && !is_unwanted(option)
+                && !self.names_shared_temporary(option)
+        });
         self.redirected(&options)
+    }
+
+    /// As [`Self::suited`], for system properties or parameters.
+    pub fn suited_settings(&self, settings: &Settings) -> Settings {
+        let redirection = self.redirection();
+        let mut suited = settings.clone();
+        suited.retain(|name, value| !self.names_shared_temporary(&format!("-D{name}={value}")));
+        for value in suited.values_mut() {
+            *value = redirection.apply(value);
+        }
+        suited
     }
 
     /// The arguments with their paths into the project leading here.
@@ -275,19 +325,13 @@ impl Workplace {
         self.copy.is_some() && named.is_some_and(is_shared)
     }
 
-    fn guard_settings(
-        &self,
-        guard: &GuardFiles,
-        copy: &ProjectCopy,
-        kept: &HashSet<PathBuf>,
-    ) -> String {
+    fn guard_settings(&self, guard: &GuardFiles, mut paths: Vec<(&str, PathBuf)>) -> String {
         let sandbox = &self.module.sandbox;
-        let mut paths = vec![
+        paths.extend([
             ("notes", self.folder.join("notes")),
             ("copy", self.path_of(&sandbox.root)),
-            ("working-folder", self.working_dir()),
             ("writable", self.temporary()),
-        ];
+        ]);
         paths.extend(guard.hooks.iter().map(|path| ("hooks", path.clone())));
         paths.extend(
             self.module
@@ -295,7 +339,6 @@ impl Workplace {
                 .iter()
                 .map(|path| ("writable", path.clone())),
         );
-        paths.extend(kept.iter().map(|path| ("kept", copy.top.join(path))));
         let lines = paths
             .iter()
             .map(|(name, path)| line(&[name, &path.display()]));
@@ -319,27 +362,49 @@ impl Workplace {
         connect: impl FnOnce(&mut Command) -> Result<()>,
         monitor: &Monitor,
     ) -> Result<Tree> {
-        let ModuleSandbox { sandbox, java, .. } = &*self.module;
-        let mut writable = vec![
-            self.path_of(&sandbox.root),
-            self.temporary(),
-            self.folder.join("notes"),
-        ];
-        writable.extend(self.module.writable.iter().cloned());
-        writable.extend(reports.map(Path::to_owned));
-        let kernel = self.copy.as_ref().map(|_| &sandbox.kernel);
+        let mut java = Command::new(&self.module.java);
+        java.arg(format!("@{}", self.argument_file("java.args", arguments)?.display()));
+        self.start_program(&java, reports.as_slice(), connect, monitor)
+    }
 
+    /// A folder for the files of a build tool that runs here.
+    pub fn scratch(&self) -> Result<PathBuf> {
+        let folder = self.folder.join("build");
+        fs::create_dir_all(&folder)?;
+        Ok(folder)
+    }
+
+    /// Where the kernel lets a JVM for tests write.
+    fn writable(&self) -> Vec<PathBuf> {
+        let root = self.path_of(&self.module.sandbox.root);
+        let own = [root, self.temporary(), self.folder.join("notes")];
+        [&own[..], &self.module.writable].concat()
+    }
+
+    /// Starts the program of a command, with its arguments and variables. It may write to some `others` too.
+    pub fn start_program(
+        &self,
+        given: &Command,
+        others: &[&Path],
+        connect: impl FnOnce(&mut Command) -> Result<()>,
+        monitor: &Monitor,
+    ) -> Result<Tree> {
+        let mut writable = self.writable();
+        writable.extend(others.iter().map(|&path| path.to_owned()));
+        let kernel = self.copy.as_ref().map(|_| &self.module.sandbox.kernel);
+        let program = Path::new(given.get_program());
         let mut command = kernel.map_or_else(
-            || Command::new(java),
-            |kernel| kernel.command(java, &writable),
+            || Command::new(program),
+            |kernel| kernel.command(program, &writable),
         );
-        command.arg(format!(
-            "@{}",
-            self.argument_file("java.args", arguments)?.display()
-        ));
+        command.args(given.get_args());
         command
             .current_dir(self.working_dir())
             .envs(self.environment());
+        command.envs(given.get_envs().filter_map(|(name, value)| Some((name, value?))));
+        for name in &self.module.jvm.removed_variables {
+            command.env_remove(name);
+        }
         connect(&mut command)?;
         let spawn = |command: &mut Command| match kernel {
             Some(kernel) => kernel.spawn(command, &writable),
@@ -349,11 +414,8 @@ impl Workplace {
     }
 
     /// Variables that are not Unicode are inherited as they are.
-    fn environment(&self) -> BTreeMap<String, String> {
-        let inherited = env::vars_os().filter_map(|(name, value)| {
-            Some((name.into_string().ok()?, value.into_string().ok()?))
-        });
-        let mut variables: BTreeMap<String, String> = inherited.collect();
+    fn environment(&self) -> Settings {
+        let mut variables = own_environment();
         variables.extend(self.module.jvm.environment.clone());
         let redirection = self.redirection();
         for (name, value) in &mut variables {
@@ -392,9 +454,9 @@ impl Workplace {
     }
 
     /// Takes the copy as clean code has left it for the state to go back to.
-    pub fn accept_changes(&mut self, jvm: &Tree) {
+    pub fn accept_changes(&mut self, open_files: &[PathBuf]) {
         if let Some(copy) = &mut self.copy {
-            copy.accept(&jvm.open_files());
+            copy.accept(open_files);
         }
     }
 

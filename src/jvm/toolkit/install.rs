@@ -1,24 +1,19 @@
-//! Compiles the runner's embedded source with the project's JDK, once, into the user's cache.
+//! The runner, as compiled for a module's JDK and libraries.
 
-use std::hash::{Hash, Hasher};
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::Command;
-use std::time::Duration;
-use std::{env, fs};
 
-use anyhow::{Context, Result};
-use include_dir::{Dir, File, include_dir};
-use walkdir::WalkDir;
-use xxhash_rust::xxh3::Xxh3;
+use anyhow::Result;
+use include_dir::{Dir, include_dir};
 
 use super::Toolkit;
+use super::compiled::{Compiler, files_in};
 use super::frameworks::PIT_CORE;
-use crate::files::{cache_folder, content_hash, stamped, sweep_drafts};
-use crate::jvm::process::launcher::is_named;
+use crate::jvm::process::launcher::{is_named, joined};
 use crate::jvm::sandbox::GuardFiles;
-use crate::jvm::{Monitor, process, write_file};
+use crate::jvm::{Monitor, write_file};
 
-static SOURCES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets/runner");
+pub static SOURCES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets/runner");
 
 /// Each agent's jar, which holds nothing but this manifest.
 const AGENTS: [(&str, &str); 2] = [
@@ -32,20 +27,12 @@ const AGENTS: [(&str, &str); 2] = [
     ),
 ];
 /// The packages that the JDK's own classes and every class loader have to see.
-const ON_BOOT_PATH: [&str; 3] = ["simfl/coverage", "simfl/guard", "simfl/wire"];
+const ON_BOOT_PATH: [&str; 4] = ["java/simfl", "simfl/coverage", "simfl/guard", "simfl/wire"];
 const NEED_THE_PLATFORM: [&str; 2] = ["simfl/worker", "simfl/filter"];
 const FILTER_SERVICE: (&str, &str) = (
     "META-INF/services/org.junit.platform.launcher.PostDiscoveryFilter",
     "simfl.filter.ReportedTests\n",
 );
-const DOES_NOT_COMPILE: [&str; 2] = [
-    "its source does not compile with this JDK:",
-    "It needs Java 11 or newer.",
-];
-/// The file that holds a hash of all the others.
-const CHECKSUM: &str = "checksum";
-/// No compilation takes this long, so an unfinished one of this age was killed.
-const ABANDONED: Duration = Duration::from_secs(3600);
 
 /// The compiled runner.
 pub struct Installation(PathBuf);
@@ -92,80 +79,34 @@ impl Installation {
         work_dir: &Path,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let java = dunce::canonicalize(java)?;
         let jars = toolkit.class_path.iter();
         let platform = jars.filter(|jar| is_named(jar, "junit-platform-"));
-        let libraries: Vec<&PathBuf> = toolkit.pit_jars.iter().chain(platform).collect();
+        let libraries = Vec::from_iter(toolkit.pit_jars.iter().chain(platform).cloned());
 
-        let mut files = source_files(&SOURCES);
-        let is_launcher = |jar: &&PathBuf| is_named(jar, "junit-platform-launcher-");
+        let mut files = files_in(&SOURCES);
+        let is_launcher = |jar: &PathBuf| is_named(jar, "junit-platform-launcher-");
         if !libraries.iter().any(is_launcher) {
             for package in NEED_THE_PLATFORM {
                 files.retain(|file| !file.path().starts_with(package));
             }
         }
-
-        let mut hasher = Xxh3::new();
-        (stamped([java.clone()]), &libraries).hash(&mut hasher);
-        for file in &files {
-            file.contents().hash(&mut hasher);
-        }
-        let folder = writable_cache().unwrap_or_else(|| work_dir.to_owned());
-        let installed = Self(folder.join(format!("{:016x}", hasher.finish())));
-        if installed.is_whole() {
-            return Ok(installed);
-        }
-
-        monitor.announce("Compiling simfl's runner, this once".to_owned());
-        sweep_drafts(&folder, ABANDONED);
-        let draft = tempfile::tempdir_in(&folder)?;
-        let log = work_dir.join("javac.log");
-        Self(draft.path().to_owned()).compile(&java, &files, &libraries, &log, monitor)?;
-        // Another simfl may have got there first, or a cleaner of caches may have left a part.
-        if !installed.is_whole() {
-            let _ = fs::remove_dir_all(&installed.0);
-            fs::rename(draft.path(), &installed.0)
-                .with_context(|| format!("cannot write {}", installed.0.display()))?;
-        }
-        Ok(installed)
+        let compiler = Compiler {
+            java,
+            files,
+            options: vec![
+                // Joining strings without invokedynamic spares every new JVM a slow start.
+                "-XDstringConcat=inline".to_owned(),
+                "-classpath".to_owned(),
+                joined(&libraries)?,
+            ],
+            work_dir,
+            monitor,
+        };
+        let package = |folder: &Path| Self(folder.to_owned()).package(&compiler);
+        compiler.folder("runner", package).map(Self)
     }
 
-    fn is_whole(&self) -> bool {
-        fs::read_to_string(self.0.join(CHECKSUM)).is_ok_and(|stored| stored == self.checksum())
-    }
-
-    fn checksum(&self) -> String {
-        let mut hasher = Xxh3::new();
-        let walk = WalkDir::new(&self.0).min_depth(1).sort_by_file_name();
-        for file in walk.into_iter().flatten() {
-            if file.file_name() != CHECKSUM {
-                (file.file_name(), content_hash(file.path()).ok()).hash(&mut hasher);
-            }
-        }
-        format!("{:016x}", hasher.finish())
-    }
-
-    fn compile(
-        &self,
-        java: &Path,
-        files: &[&File],
-        libraries: &[&PathBuf],
-        log: &Path,
-        monitor: &Monitor,
-    ) -> Result<()> {
-        let sources = self.0.join("src");
-        SOURCES.extract(&sources)?;
-        fs::create_dir(self.classes())?;
-        let mut javac = jdk_tool(java, "javac")?;
-        javac.args(["-proc:none", "-nowarn", "-encoding", "UTF-8"]);
-        javac.arg("-d").arg(self.classes());
-        // Joining strings without invokedynamic spares every new JVM a slow start.
-        javac.arg("-XDstringConcat=inline");
-        javac.arg("-classpath").arg(env::join_paths(libraries)?);
-        javac.current_dir(&sources);
-        javac.args(files.iter().map(|file| file.path()));
-        process::run_to_success(javac, log, monitor, DOES_NOT_COMPILE)?;
-
+    fn package(&self, compiler: &Compiler) -> Result<()> {
         for package in ON_BOOT_PATH {
             let boot = self.0.join("boot").join(package);
             fs::create_dir_all(&boot)?;
@@ -177,38 +118,9 @@ impl Installation {
         let service = self.filter_service().join(FILTER_SERVICE.0);
         fs::create_dir_all(service.with_file_name(""))?;
         write_file(&service, FILTER_SERVICE.1)?;
-
-        let manifest = self.0.join("manifest.txt");
-        for (name, text) in AGENTS {
-            write_file(&manifest, text)?;
-            let mut jar = jdk_tool(java, "jar")?;
-            jar.arg("cfm").arg(self.0.join(name)).arg(&manifest);
-            process::run_to_success(jar, log, monitor, DOES_NOT_COMPILE)?;
+        for (name, manifest) in AGENTS {
+            compiler.jar(&self.0, name, manifest, &[])?;
         }
-        write_file(&self.0.join(CHECKSUM), &self.checksum())
+        Ok(())
     }
-}
-
-/// Makes the runner's folder in the user's cache, and tries out that a file can be written there.
-fn writable_cache() -> Option<PathBuf> {
-    let folder = cache_folder()?.join("runner");
-    fs::create_dir_all(&folder).ok()?;
-    tempfile::tempfile_in(&folder).ok()?;
-    Some(folder)
-}
-
-fn jdk_tool(java: &Path, name: &str) -> Result<Command> {
-    let tool = which::which(java.with_file_name(name))
-        .ok()
-        .with_context(|| format!("there is no {name} beside {}", java.display()))?;
-    let mut command = Command::new(tool);
-    command.arg("-J-XX:TieredStopAtLevel=1");
-    Ok(command)
-}
-
-fn source_files(folder: &'static Dir<'static>) -> Vec<&'static File<'static>> {
-    folder
-        .files()
-        .chain(folder.dirs().flat_map(source_files))
-        .collect()
 }

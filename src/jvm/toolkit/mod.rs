@@ -1,7 +1,9 @@
 //! Gets the jars that running a module's tests takes besides its own: PIT's, and the JUnit Platform's.
 
+mod compiled;
 pub mod frameworks;
 pub mod install;
+pub mod observer;
 
 use std::fs;
 use std::path::PathBuf;

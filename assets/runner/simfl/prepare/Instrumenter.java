@@ -1,5 +1,6 @@
 package simfl.prepare;
 
+import java.simfl.Counters;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
@@ -21,26 +22,30 @@ import org.objectweb.asm.tree.LineNumberNode;
 import org.objectweb.asm.tree.MethodInsnNode;
 import org.objectweb.asm.tree.MethodNode;
 import org.pitest.mutationtest.engine.MutationDetails;
-import simfl.coverage.Counters;
+import simfl.coverage.Points;
 import simfl.wire.Line;
 
 /**
- * Puts calls to {@link Counters} into classes, and lists what each point stands for.
+ * Puts calls to {@link Points} into classes, and lists what each point stands for.
  *
  * <p>Mutants are made from the instrumented class, so they keep its points. PIT names a mutant by the position of
  * its instruction, so each is listed twice over: by its position in the project's class, which is its identity,
  * and by its position among the points.
  */
 final class Instrumenter {
-    private static final String COUNTERS = Type.getInternalName(Counters.class);
+    private static final String POINTS = Type.getInternalName(Points.class);
 
     private final Mutants mutants;
     private final MutableStatics statics;
-    private int lastPoint = Counters.SHARED_STATE;
+    private int lastPoint = Counters.EARLIER_MUTANT;
 
     Instrumenter(Mutants mutants, MutableStatics statics) {
         this.mutants = mutants;
         this.statics = statics;
+    }
+
+    int pointCount() {
+        return lastPoint + 1;
     }
 
     /** Returns the instrumented class, and adds its methods and mutants to the listing. */
@@ -63,8 +68,9 @@ final class Instrumenter {
     private void instrument(ClassNode type, MethodNode method, Hashes hashes, List<String> listing) {
         InsnList code = method.instructions;
         AbstractInsnNode[] original = code.toArray();
+        List<AbstractInsnNode> branches = branchesIn(original);
         method.maxStack++;
-        addGuards(code);
+        addGuards(method);
         int entry = ++lastPoint;
         code.insert(call("enter", entry));
         String className = type.name.replace('/', '.');
@@ -83,6 +89,9 @@ final class Instrumenter {
                 points.computeIfAbsent(site, uncounted -> addPoint(code, uncounted));
             }
         }
+        for (AbstractInsnNode branch : branches) {
+            points.computeIfAbsent(branch, uncounted -> addPoint(code, uncounted));
+        }
         for (MutationDetails mutant : own) {
             List<AbstractInsnNode> sites = sites(mutant, original);
             listing.add(Line.of(
@@ -94,6 +103,22 @@ final class Instrumenter {
                     Line.list(sites.stream().mapToInt(site -> code.indexOf(site) + 1).toArray()),
                     mutant.getDescription()));
         }
+    }
+
+    /** The first instruction on either side of each condition. One that is reached only once gives away a lazy guard. */
+    private static List<AbstractInsnNode> branchesIn(AbstractInsnNode[] code) {
+        List<AbstractInsnNode> firsts = new ArrayList<>();
+        for (AbstractInsnNode next : code) {
+            if (next instanceof JumpInsnNode && next.getOpcode() != Opcodes.GOTO && next.getOpcode() != Opcodes.JSR) {
+                firsts.add(firstInstructionFrom(next.getNext()));
+                firsts.add(firstInstructionFrom(((JumpInsnNode) next).label));
+            }
+        }
+        return firsts;
+    }
+
+    private static AbstractInsnNode firstInstructionFrom(AbstractInsnNode node) {
+        return node.getOpcode() < 0 ? firstInstructionFrom(node.getNext()) : node;
     }
 
     private static int firstLine(AbstractInsnNode[] code) {
@@ -126,7 +151,8 @@ final class Instrumenter {
     }
 
     /** Counts the turns of loops, and marks what could harm later tests. */
-    private void addGuards(InsnList code) {
+    private void addGuards(MethodNode method) {
+        InsnList code = method.instructions;
         Set<LabelNode> passed = new HashSet<>();
         for (AbstractInsnNode next : code.toArray()) {
             if (next instanceof LabelNode) {
@@ -135,6 +161,9 @@ final class Instrumenter {
                 code.insertBefore(next, call("step"));
             } else if (next instanceof FieldInsnNode && statics.isAccessedBy((FieldInsnNode) next)) {
                 code.insertBefore(next, call("hit", Counters.SHARED_STATE));
+                if (statics.mayBeChangedBy((FieldInsnNode) next, method)) {
+                    code.insertBefore(next, call("hit", Counters.CHANGED_STATE));
+                }
             } else if (next instanceof MethodInsnNode && endsTheJvm((MethodInsnNode) next)) {
                 code.insertBefore(next, call("exiting"));
             }
@@ -163,13 +192,13 @@ final class Instrumenter {
     }
 
     private static MethodInsnNode call(String name) {
-        return new MethodInsnNode(Opcodes.INVOKESTATIC, COUNTERS, name, "()V");
+        return new MethodInsnNode(Opcodes.INVOKESTATIC, POINTS, name, "()V");
     }
 
     private static InsnList call(String name, int point) {
         InsnList call = new InsnList();
         call.add(new LdcInsnNode(point));
-        call.add(new MethodInsnNode(Opcodes.INVOKESTATIC, COUNTERS, name, "(I)V"));
+        call.add(new MethodInsnNode(Opcodes.INVOKESTATIC, POINTS, name, "(I)V"));
         return call;
     }
 }

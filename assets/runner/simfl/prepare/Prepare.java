@@ -1,17 +1,21 @@
 package simfl.prepare;
 
 import java.io.IOException;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.Paths;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeMap;
 import org.objectweb.asm.ClassReader;
 import org.objectweb.asm.ClassTooLargeException;
 import org.objectweb.asm.MethodTooLargeException;
+import org.objectweb.asm.tree.ClassNode;
+import simfl.coverage.ClassFiles;
 import simfl.wire.Line;
 
 /**
@@ -30,24 +34,43 @@ public final class Prepare {
         Mutants mutants = Mutants.find(arguments.subList(separator + 1, arguments.size()));
         List<String> folders = arguments.subList(1, separator);
 
-        MutableStatics statics = new MutableStatics();
-        for (String folder : folders) {
-            for (Path file : classFiles(folder)) {
-                statics.add(new ClassReader(Files.readAllBytes(file)));
-            }
-        }
-        Instrumenter instrumenter = new Instrumenter(mutants, statics);
+        Map<String, ClassNode> classes = read(folders);
+        Instrumenter instrumenter = new Instrumenter(mutants, new MutableStatics(classes, mutants));
         List<String> listing = new ArrayList<>();
+        new Declarations(classes, sharesInstancesByDefault(folders)).addTo(listing);
         // Unless told otherwise, a JVM takes a quarter of the memory that the machine or container has.
         listing.add(Line.of("memory", 4 * Runtime.getRuntime().maxMemory()));
         for (String folder : folders) {
             long uncounted = 0;
-            for (Path file : classFiles(folder)) {
+            for (Path file : ClassFiles.in(Paths.get(folder))) {
                 uncounted += instrument(file, instrumenter, listing);
             }
             listing.add(Line.of("folder", uncounted));
         }
+        listing.add(Line.of("points", instrumenter.pointCount()));
         Files.write(Paths.get(args[0]), listing);
+    }
+
+    private static Map<String, ClassNode> read(List<String> folders) throws IOException {
+        Map<String, ClassNode> classes = new TreeMap<>();
+        for (String folder : folders) {
+            for (Path file : ClassFiles.in(Paths.get(folder))) {
+                ClassNode type = new ClassNode();
+                new ClassReader(Files.readAllBytes(file)).accept(type, ClassReader.SKIP_DEBUG | ClassReader.SKIP_FRAMES);
+                classes.putIfAbsent(type.name, type);
+            }
+        }
+        return classes;
+    }
+
+    private static boolean sharesInstancesByDefault(List<String> folders) throws IOException {
+        for (String folder : folders) {
+            Path file = Paths.get(folder, "junit-platform.properties");
+            if (Files.exists(file)) {
+                return Files.readString(file, StandardCharsets.ISO_8859_1).toLowerCase(Locale.ROOT).contains("per_class");
+            }
+        }
+        return false;
     }
 
     /** Returns a hash of what may change in the class without any point showing it. */
@@ -62,17 +85,5 @@ public final class Prepare {
             listing.add(Line.of("too-large", reader.getClassName().replace('/', '.')));
             return Hashes.of(bytes);
         }
-    }
-
-    private static List<Path> classFiles(String folder) throws IOException {
-        Path top = Paths.get(folder);
-        try (Stream<Path> all = Files.walk(top)) {
-            return all.filter(file -> isClass(top.relativize(file))).sorted().collect(Collectors.toList());
-        }
-    }
-
-    /** No class has a hyphen, but {@code module-info} and {@code META-INF/versions} do. */
-    private static boolean isClass(Path relative) {
-        return relative.toString().endsWith(".class") && !relative.toString().contains("-");
     }
 }

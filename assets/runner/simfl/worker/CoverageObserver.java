@@ -1,6 +1,9 @@
 package simfl.worker;
 
+import java.simfl.Counters;
 import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import org.junit.platform.engine.TestSource;
 import org.junit.platform.engine.support.descriptor.ClassSource;
 import org.junit.platform.launcher.TestIdentifier;
@@ -8,6 +11,8 @@ import simfl.wire.Line;
 
 /** Reports each test of a class with all that it reaches. A container that fails is reported as a test. */
 final class CoverageObserver extends Observer {
+    private static final Pattern ROW = Pattern.compile("/\\[[\\w-]+:#?(\\d+)]$");
+
     private final Channel channel;
     private final Limits limits;
     private final Set<String> classesRun;
@@ -44,10 +49,20 @@ final class CoverageObserver extends Observer {
         Usage all = setUp.plus(own);
         lastReported = node.getUniqueId();
         detours.sawClean(node.getUniqueId(), all);
-        channel.send("test", node.getUniqueId(), all.steps, setUp.nanos, own.nanos, all.wasDenied, Line.list(all.hits));
+        channel.send("test", node.getUniqueId(), labelOf(node), all.steps, setUp.nanos, own.nanos, all.wasDenied,
+                own.hitAny(Counters.SHARED_STATE), own.hitAny(Counters.CHANGED_STATE), Line.list(all.hits));
         if (cause != null) {
             channel.send("cause", cause.type, cause.message, cause.frames);
         }
+    }
+
+    /** A hash of what a row shows of its arguments, without its number and any addresses. Other tests have 0. */
+    private static int labelOf(TestIdentifier node) {
+        Matcher row = ROW.matcher(node.getUniqueId());
+        if (!row.find()) {
+            return 0;
+        }
+        return node.getDisplayName().replaceFirst(row.group(1), "").replaceAll("(@|/0x)\\p{XDigit}+", "").hashCode();
     }
 
     @Override

@@ -2,14 +2,18 @@ package simfl.worker;
 
 import java.net.URL;
 import java.net.URLClassLoader;
+import java.util.function.Predicate;
 
 /**
  * Loads the project's classes anew, and shares the libraries. Static initialisers then run again, and so does
  * whatever a framework keeps for each class, such as a Spring context.
  */
 final class FreshLoader extends URLClassLoader {
-    FreshLoader(URL[] folders) {
+    private final Predicate<String> isProjectClass;
+
+    FreshLoader(URL[] folders, Predicate<String> isProjectClass) {
         super(folders, ClassLoader.getSystemClassLoader());
+        this.isProjectClass = isProjectClass;
     }
 
     @Override
@@ -19,12 +23,7 @@ final class FreshLoader extends URLClassLoader {
             if (loaded != null) {
                 return loaded;
             }
-            return has(name) ? findClass(name) : getParent().loadClass(name);
+            return isProjectClass.test(name) ? findClass(name) : getParent().loadClass(name);
         }
-    }
-
-    /** Whether the class is the project's. */
-    boolean has(String className) {
-        return findResource(className.replace('.', '/') + ".class") != null;
     }
 }

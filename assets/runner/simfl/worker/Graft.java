@@ -1,5 +1,6 @@
 package simfl.worker;
 
+import java.util.function.UnaryOperator;
 import org.pitest.reloc.asm.ClassReader;
 import org.pitest.reloc.asm.ClassVisitor;
 import org.pitest.reloc.asm.ClassWriter;
@@ -32,25 +33,42 @@ final class Graft {
         return writer.toByteArray();
     }
 
-    /** The whole class, with the one method of {@code mutated} in place of its own. */
-    byte[] join(byte[] mutated) {
-        ClassWriter writer = new ClassWriter(whole, 0);
-        ClassVisitor onlyMethods = new ClassVisitor(Opcodes.ASM9) {
+    /** The method in a form that is equal for equal code, however its class was written. */
+    byte[] code() {
+        ClassWriter writer = new ClassWriter(ClassWriter.COMPUTE_MAXS);
+        writer.visit(Opcodes.V11, 0, whole.getClassName(), null, null, null);
+        whole.accept(new ClassVisitor(Opcodes.ASM9) {
             @Override
             public MethodVisitor visitMethod(int access, String name, String type, String generic, String[] thrown) {
-                return writer.visitMethod(access, name, type, generic, thrown);
+                return method.equals(name + type) ? writer.visitMethod(0, name, type, null, null) : null;
             }
-        };
+        }, ClassReader.SKIP_DEBUG | ClassReader.SKIP_FRAMES);
+        return writer.toByteArray();
+    }
+
+    /** The whole class, with the one method of {@code mutated} in place of its own, as {@code adapt} passes it on. */
+    byte[] join(byte[] mutated, UnaryOperator<MethodVisitor> adapt) {
+        ClassWriter writer = new ClassWriter(whole, 0);
         whole.accept(new ClassVisitor(Opcodes.ASM9, writer) {
             @Override
             public MethodVisitor visitMethod(int access, String name, String type, String generic, String[] thrown) {
+                MethodVisitor code = super.visitMethod(access, name, type, generic, thrown);
                 if (!method.equals(name + type)) {
-                    return super.visitMethod(access, name, type, generic, thrown);
+                    return code;
                 }
-                new ClassReader(mutated).accept(onlyMethods, 0);
+                copyOnlyMethod(mutated, adapt.apply(code));
                 return null;
             }
         }, 0);
         return writer.toByteArray();
+    }
+
+    private static void copyOnlyMethod(byte[] from, MethodVisitor to) {
+        new ClassReader(from).accept(new ClassVisitor(Opcodes.ASM9) {
+            @Override
+            public MethodVisitor visitMethod(int access, String name, String type, String generic, String[] thrown) {
+                return to;
+            }
+        }, 0);
     }
 }

@@ -19,14 +19,14 @@ final class KnownTest {
     KnownTest(int number, String uniqueId, long steps, long millis) {
         this.number = number;
         this.uniqueId = uniqueId;
-        this.selector = DiscoverySelectors.selectUniqueId(selectable(uniqueId));
+        this.selector = selectorOf(uniqueId);
         this.steps = steps;
         this.millis = millis;
     }
 
     /** JUnitParams cannot run one row by its id, so its whole class runs. */
-    private static String selectable(String uniqueId) {
+    static DiscoverySelector selectorOf(String uniqueId) {
         Matcher row = JUNIT_PARAMS_ROW.matcher(uniqueId);
-        return row.matches() ? row.group(1) : uniqueId;
+        return DiscoverySelectors.selectUniqueId(row.matches() ? row.group(1) : uniqueId);
     }
 }

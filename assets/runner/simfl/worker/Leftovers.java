@@ -1,5 +1,6 @@
 package simfl.worker;
 
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
@@ -15,6 +16,7 @@ final class Leftovers {
     private final Predicate<String> isProjectClass;
     /** The methods in which clean code leaves threads, which are then no sign of a mutant's doing. */
     private final Set<String> usualStrays = new HashSet<>();
+    private final VirtualThreads virtualThreads = new VirtualThreads();
     private Set<Thread> known = Set.of();
     private int threadCount;
 
@@ -34,11 +36,12 @@ final class Leftovers {
     /** For each new thread that is still in the project's code, the method where it entered that. */
     private Set<String> newStrays() {
         Set<String> strays = new HashSet<>();
-        if (Thread.activeCount() == threadCount) {
+        if (Thread.activeCount() == threadCount && known.containsAll(virtualThreads.alive())) {
             return strays;
         }
         LockSupport.parkNanos(NANOS_TO_FINISH);
-        Map<Thread, StackTraceElement[]> threads = Thread.getAllStackTraces();
+        Map<Thread, StackTraceElement[]> threads = new HashMap<>(Thread.getAllStackTraces());
+        virtualThreads.alive().forEach(thread -> threads.put(thread, thread.getStackTrace()));
         for (Map.Entry<Thread, StackTraceElement[]> thread : threads.entrySet()) {
             String entry = known.contains(thread.getKey()) ? null : entryPoint(thread.getValue());
             if (entry != null) {

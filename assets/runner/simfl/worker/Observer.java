@@ -1,12 +1,12 @@
 package simfl.worker;
 
+import java.simfl.Counters;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import org.junit.platform.engine.TestExecutionResult;
 import org.junit.platform.launcher.TestExecutionListener;
 import org.junit.platform.launcher.TestIdentifier;
 import simfl.guard.Guard;
-import simfl.coverage.Counters;
 
 /**
  * Follows one run of the launcher, keeps it within limits, and works out what each test reached.

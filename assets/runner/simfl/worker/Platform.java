@@ -1,73 +1,99 @@
 package simfl.worker;
 
 import java.util.ArrayList;
-import java.util.HashSet;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Set;
+import java.util.Map;
 import org.junit.platform.engine.DiscoverySelector;
 import org.junit.platform.engine.Filter;
 import org.junit.platform.engine.FilterResult;
 import org.junit.platform.engine.TestDescriptor;
 import org.junit.platform.engine.TestSource;
 import org.junit.platform.engine.support.descriptor.MethodSource;
-import org.junit.platform.launcher.Launcher;
+import org.junit.platform.launcher.EngineFilter;
 import org.junit.platform.launcher.LauncherDiscoveryRequest;
 import org.junit.platform.launcher.PostDiscoveryFilter;
 import org.junit.platform.launcher.TagFilter;
 import org.junit.platform.launcher.core.LauncherDiscoveryRequestBuilder;
-import org.junit.platform.launcher.core.LauncherFactory;
 import simfl.filter.ReportedTests;
 
-/** Runs tests on the JUnit Platform, with one launcher throughout and only calls that every version has. */
+/** Runs tests on the JUnit Platform, in one launcher session as Surefire does, and with calls that every version has. */
 final class Platform {
-    private final Launcher launcher = LauncherFactory.create();
-    private final ReportedTests reportedTests = new ReportedTests();
-    private final List<String> includedTags = new ArrayList<>();
-    private final List<String> excludedTags = new ArrayList<>();
-    private final Set<String> includedMethods = new HashSet<>();
+    private static final Map<String, String> OWN_PARAMETERS = Map.of(
+            // What a test reaches can be told only if it runs alone.
+            "junit.jupiter.execution.parallel.enabled", "false",
+            "junit.vintage.execution.parallel.enabled", "false",
+            "testng.parallel", "none",
+            "testng.dataProviderThreadCount", "1",
+            "junit.platform.stacktrace.pruning.enabled", "false",
+            // These listeners would write over the build's own reports, wherever those are.
+            "junit.platform.reporting.open.xml.enabled", "false",
+            "junit.platform.listeners.uid.tracking.enabled", "false");
 
-    /** Once any is named, only test methods of those names run. */
-    void includeMethod(String name) {
-        includedMethods.add(name);
+    private final List<Filter<?>> filters = new ArrayList<>(List.of(new ReportedTests()));
+    private final Map<String, String> parameters = new HashMap<>();
+    private ClassLoader loader = ClassLoader.getSystemClassLoader();
+    private Session session;
+
+    /** Narrows the tests that run from now on. */
+    void addFilter(String kind, List<String> names) {
+        switch (kind) {
+            case "tags":
+                filters.add(TagFilter.includeTags(names));
+                break;
+            case "not-tags":
+                filters.add(TagFilter.excludeTags(names));
+                break;
+            case "engines":
+                filters.add(EngineFilter.includeEngines(names));
+                break;
+            case "not-engines":
+                filters.add(EngineFilter.excludeEngines(names));
+                break;
+            case "methods":
+                filters.add((PostDiscoveryFilter) test -> byMethod(test, names));
+                break;
+            default:
+                throw new IllegalArgumentException("unknown filter " + kind);
+        }
     }
 
-    void includeTag(String expression) {
-        includedTags.add(expression);
+    void setParameter(String name, String value) {
+        parameters.put(name, value);
     }
 
-    void excludeTag(String expression) {
-        excludedTags.add(expression);
+    ClassLoader loader() {
+        return loader;
     }
 
-    void run(List<DiscoverySelector> selectors, ClassLoader loader, Observer observer) {
-        Thread.currentThread().setContextClassLoader(loader);
-        List<Filter<?>> filters = new ArrayList<>(List.of(reportedTests));
-        if (!includedTags.isEmpty()) {
-            filters.add(TagFilter.includeTags(includedTags));
+    /** The project's listeners are loaded anew too, and so get a new session. */
+    void useLoader(ClassLoader fresh) {
+        if (session != null) {
+            session.close();
         }
-        if (!excludedTags.isEmpty()) {
-            filters.add(TagFilter.excludeTags(excludedTags));
-        }
-        if (!includedMethods.isEmpty()) {
-            filters.add((PostDiscoveryFilter) this::byMethod);
-        }
-        LauncherDiscoveryRequest request = LauncherDiscoveryRequestBuilder.request()
+        session = null;
+        loader = fresh;
+    }
+
+    void run(List<DiscoverySelector> selectors, Observer observer) {
+        observer.observe(() -> {
+            if (session == null) {
+                session = new Session(loader);
+            }
+            session.execute(() -> request(selectors), observer);
+        });
+    }
+
+    private LauncherDiscoveryRequest request(List<DiscoverySelector> selectors) {
+        return LauncherDiscoveryRequestBuilder.request()
                 .selectors(selectors)
                 .filters(filters.toArray(new Filter<?>[0]))
-                // What a test reaches can be told only if it runs alone.
-                .configurationParameter("junit.jupiter.execution.parallel.enabled", "false")
-                .configurationParameter("junit.vintage.execution.parallel.enabled", "false")
-                .configurationParameter("testng.parallel", "none")
-                .configurationParameter("testng.dataProviderThreadCount", "1")
-                .configurationParameter("junit.platform.stacktrace.pruning.enabled", "false")
-                // These listeners would write over the build's own reports, wherever those are.
-                .configurationParameter("junit.platform.reporting.open.xml.enabled", "false")
-                .configurationParameter("junit.platform.listeners.uid.tracking.enabled", "false")
+                .configurationParameters(parameters)
+                .configurationParameters(OWN_PARAMETERS)
                 .build();
-        observer.observe(() -> launcher.execute(request, observer));
     }
 
-    private FilterResult byMethod(TestDescriptor test) {
+    private static FilterResult byMethod(TestDescriptor test, List<String> includedMethods) {
         TestSource source = test.getSource().orElse(null);
         return FilterResult.includedIf(
                 !(source instanceof MethodSource) || includedMethods.contains(((MethodSource) source).getMethodName()));

@@ -1,5 +1,6 @@
 package simfl.worker;
 
+import java.simfl.Counters;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -8,7 +9,6 @@ import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.junit.platform.launcher.TestIdentifier;
-import simfl.coverage.Counters;
 
 /** Reports how each of the selected tests ended, and whether it reached the mutant. */
 final class ResultObserver extends Observer {
@@ -108,10 +108,10 @@ final class ResultObserver extends Observer {
     private void report(KnownTest test, Ending ending, Cause cause, Usage setUp, Usage own) {
         reached.accept(test.uniqueId, setUp);
         reached.accept(test.uniqueId, own);
-        boolean isReached = setUp.hitAny(mutantPoints) || own.hitAny(mutantPoints);
-        boolean sharesState = setUp.hitAny(Counters.SHARED_STATE) || own.hitAny(Counters.SHARED_STATE);
-        boolean wasDenied = setUp.wasDenied || own.wasDenied;
-        channel.send("result", test.number, isReached, sharesState, wasDenied, ending == Ending.SKIPPED, own.nanos);
+        Usage all = setUp.plus(own);
+        boolean ranOtherCode = all.hitAny(mutantPoints) || all.hitAny(Counters.EARLIER_MUTANT);
+        channel.send("result", test.number, all.hitAny(Counters.MUTANT), ranOtherCode, all.hitAny(Counters.SHARED_STATE),
+                all.wasDenied, ending == Ending.SKIPPED, own.nanos);
         if (cause != null) {
             channel.send("cause", cause.type, cause.message, cause.frames);
         }

@@ -1,72 +1,107 @@
 package simfl.worker;
 
 import java.lang.instrument.ClassDefinition;
+import java.lang.instrument.ClassFileTransformer;
 import java.lang.instrument.UnmodifiableClassException;
+import java.security.ProtectionDomain;
+import java.simfl.Counters;
 import java.util.ArrayList;
-import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
-import java.util.Optional;
-import java.util.stream.Collectors;
-import org.pitest.classinfo.CachingByteArraySource;
-import org.pitest.classinfo.ClassByteArraySource;
-import org.pitest.classinfo.ClassName;
-import org.pitest.classpath.ClassloaderByteArraySource;
-import org.pitest.mutationtest.engine.Location;
-import org.pitest.mutationtest.engine.MutationIdentifier;
-import org.pitest.mutationtest.engine.gregor.GregorMutater;
-import org.pitest.mutationtest.engine.gregor.config.Mutator;
+import java.util.Map;
+import java.util.WeakHashMap;
+import java.util.function.Predicate;
 
-/** Has PIT make a mutant, and swaps it into the running JVM in place of the one before. */
-final class Swapper {
-    private static final int CLASSES_CACHED = 200;
+/**
+ * Swaps a mutant into the running JVM in place of the one before: in every loader that has its class, and in those that
+ * load it later. Where a loader of the tests' own will not have it, the old code stays, and its points give that away.
+ */
+final class Swapper implements ClassFileTransformer {
+    /** The project's classes, by their names, as each loader has defined them. */
+    private final Map<ClassLoader, Map<String, byte[]>> defined = new WeakHashMap<>();
+    private volatile Predicate<String> isProjectClass = name -> false;
+    private volatile Mutant inPlace;
 
-    private final ClassByteArraySource bytes = new CachingByteArraySource(
-            new ClassloaderByteArraySource(ClassLoader.getSystemClassLoader()), CLASSES_CACHED);
-    private GregorMutater mutater;
-    /** The class that PIT is mutating, and what it is shown of it. */
-    private String cutName;
-    private byte[] cut;
-    /** What undoes the mutant that is in place, or null. */
-    private ClassDefinition original;
-
-    static MutationIdentifier identify(String className, String method, String descriptor, String mutator, int[] at) {
-        Location location = Location.location(ClassName.fromString(className), method, descriptor);
-        return new MutationIdentifier(location, Arrays.stream(at).boxed().collect(Collectors.toList()), mutator);
+    void watch(Predicate<String> projectClasses) {
+        isProjectClass = projectClasses;
     }
 
-    boolean isMutated() {
-        return original != null;
+    /** Null on unchanged code. */
+    Mutant inPlace() {
+        return inPlace;
     }
 
-    void mutate(MutationIdentifier mutant, ClassLoader loader)
-            throws ClassNotFoundException, UnmodifiableClassException {
-        if (mutater == null) {
-            mutater = new GregorMutater(this::shownToPit, method -> true, Mutator.all());
+    synchronized int loaderCount() {
+        return defined.size();
+    }
+
+    /** For a loader that no test will use again. */
+    synchronized void forget(ClassLoader loader) {
+        defined.remove(loader);
+    }
+
+    @Override
+    public byte[] transform(ClassLoader loader, String path, Class<?> again, ProtectionDomain domain, byte[] bytes) {
+        String name = path == null || loader == null || again != null ? "" : path.replace('/', '.');
+        if (!isProjectClass.test(name)) {
+            return null;
         }
-        Location location = mutant.getLocation();
-        String name = mutant.getClassName().asJavaName();
-        Class<?> type = Class.forName(name, false, loader);
-        byte[] clean = bytes.getBytes(name).orElseThrow();
-        Graft graft = new Graft(clean, location.getMethodName() + location.getMethodDesc());
-        cutName = name;
-        cut = graft.cut();
-        List<ClassDefinition> changes = new ArrayList<>();
-        changes.add(new ClassDefinition(type, graft.join(mutater.getMutation(mutant).getBytes())));
-        if (original != null && original.getDefinitionClass() != type) {
-            changes.add(original);
-        }
-        Agent.redefine(changes);
-        original = new ClassDefinition(type, clean);
+        note(loader, name, bytes);
+        Mutant mutant = inPlace;
+        return mutant != null && mutant.className.equals(name) ? mutant.in(bytes) : null;
     }
 
-    void restore() throws ClassNotFoundException, UnmodifiableClassException {
-        if (original != null) {
-            Agent.redefine(List.of(original));
-            original = null;
+    /** Null is unchanged code. It fails if the JVM will not have the mutant in {@code main}, the worker's own loader. */
+    void swap(Mutant next, ClassLoader main) throws ClassNotFoundException, UnmodifiableClassException {
+        Map<Class<?>, byte[]> changes = new HashMap<>();
+        if (inPlace != null) {
+            changes.putAll(definitionsOf(inPlace.className));
         }
+        if (next != null) {
+            note(Class.forName(next.className, false, main).getClassLoader(), next.className, next.clean);
+            definitionsOf(next.className).forEach((type, bytes) -> {
+                byte[] mutated = next.in(bytes);
+                if (mutated != null) {
+                    changes.put(type, mutated);
+                }
+            });
+        }
+        List<ClassDefinition> own = new ArrayList<>();
+        List<ClassDefinition> others = new ArrayList<>();
+        changes.forEach((type, bytes) ->
+                (type.getClassLoader() == main ? own : others).add(new ClassDefinition(type, bytes)));
+        Agent.redefine(own);
+        others.forEach(Swapper::redefineIfPossible);
+        inPlace = next;
+        Counters.setMutant(next == null ? 0 : next.number);
     }
 
-    private Optional<byte[]> shownToPit(String className) {
-        return className.replace('/', '.').equals(cutName) ? Optional.of(cut) : bytes.getBytes(className);
+    private synchronized void note(ClassLoader loader, String name, byte[] bytes) {
+        defined.computeIfAbsent(loader, unseen -> new HashMap<>()).putIfAbsent(name, bytes);
+    }
+
+    private Map<Class<?>, byte[]> definitionsOf(String name) {
+        Map<ClassLoader, byte[]> byLoader = new HashMap<>();
+        synchronized (this) {
+            defined.forEach((loader, classes) -> byLoader.compute(loader, (same, none) -> classes.get(name)));
+        }
+        Map<Class<?>, byte[]> definitions = new HashMap<>();
+        for (Map.Entry<ClassLoader, byte[]> definition : byLoader.entrySet()) {
+            try {
+                definitions.put(Class.forName(name, false, definition.getKey()), definition.getValue());
+            } catch (ClassNotFoundException | LinkageError | RuntimeException neverDefined) {
+                continue;
+            }
+        }
+        return definitions;
+    }
+
+    /** A loader that a framework has closed cannot load what it takes to verify a class. */
+    private static void redefineIfPossible(ClassDefinition definition) {
+        try {
+            Agent.redefine(List.of(definition));
+        } catch (ClassNotFoundException | UnmodifiableClassException | RuntimeException | LinkageError | InternalError refused) {
+            return;
+        }
     }
 }

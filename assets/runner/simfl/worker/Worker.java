@@ -1,20 +1,20 @@
 package simfl.worker;
 
-import java.io.File;
+import java.io.IOException;
 import java.lang.instrument.UnmodifiableClassException;
-import java.net.MalformedURLException;
-import java.net.URL;
+import java.simfl.Counters;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.stream.IntStream;
 import org.junit.platform.engine.DiscoverySelector;
 import org.junit.platform.engine.discovery.DiscoverySelectors;
 import simfl.guard.Guard;
-import simfl.coverage.Counters;
 import simfl.wire.Line;
 
 /**
@@ -24,37 +24,33 @@ import simfl.wire.Line;
  */
 public final class Worker {
     /** Frameworks hold on to what each loader brought, so only a new JVM frees it. */
-    private static final int MOST_FRESH_LOADERS = 40;
+    private static final int MOST_LOADERS = 40;
 
     private final Channel channel;
-    private final URL[] folders;
+    private final ProjectClasses classes;
     private final Watchdog watchdog;
     private final Leftovers leftovers;
     private final Platform platform = new Platform();
-    private final Swapper swapper = new Swapper();
+    private final Swapper swapper = Agent.SWAPPER;
     private final Detours detours = new Detours();
     private final Map<Integer, KnownTest> tests = new HashMap<>();
     private final Set<String> classesRun = new HashSet<>();
-    private ClassLoader loader = ClassLoader.getSystemClassLoader();
+    private Mutater mutater;
     private int freshLoaders;
     private long denialsTold;
-    private int[] mutantPoints = new int[0];
 
-    private Worker(Channel channel, URL[] folders) {
+    private Worker(Channel channel, ProjectClasses classes) {
         this.channel = channel;
-        this.folders = folders;
+        this.classes = classes;
         watchdog = new Watchdog(channel);
-        leftovers = new Leftovers(new FreshLoader(folders)::has);
+        leftovers = new Leftovers(classes::has);
+        swapper.watch(classes::has);
     }
 
-    public static void main(String[] args) throws MalformedURLException {
-        URL[] folders = new URL[args.length];
-        for (int at = 0; at < args.length; at++) {
-            folders[at] = new File(args[at]).toURI().toURL();
-        }
+    public static void main(String[] args) {
         Channel channel = new Channel();
         try {
-            new Worker(channel, folders).serve();
+            new Worker(channel, new ProjectClasses(args)).serve();
         } catch (Exception | Error unexpected) {
             channel.send("broken", unexpected);
             channel.flush();
@@ -63,19 +59,23 @@ public final class Worker {
         }
     }
 
-    private void serve() throws ClassNotFoundException, UnmodifiableClassException {
+    private void serve() throws ClassNotFoundException, UnmodifiableClassException, IOException {
         watchdog.start();
         while (true) {
             String[] command = channel.receive();
             switch (command[0]) {
-                case "include":
-                    platform.includeTag(command[1]);
+                case "property":
+                    System.setProperty(command[1], command[2]);
                     break;
-                case "exclude":
-                    platform.excludeTag(command[1]);
+                case "parameter":
+                    platform.setParameter(command[1], command[2]);
                     break;
-                case "only":
-                    platform.includeMethod(command[1]);
+                case "filter":
+                    platform.addFilter(command[1], Arrays.asList(command).subList(2, command.length));
+                    break;
+                case "direction":
+                    channel.send("direction", Set.of(1, 2).iterator().next() == 1);
+                    finish(false);
                     break;
                 case "again":
                     classesRun.clear();
@@ -87,7 +87,7 @@ public final class Worker {
                     useFreshLoader();
                     break;
                 case "restore":
-                    restore();
+                    swapper.swap(null, platform.loader());
                     break;
                 case "mutate":
                     mutate(command);
@@ -110,38 +110,46 @@ public final class Worker {
     }
 
     private void useFreshLoader() {
-        loader = new FreshLoader(folders);
+        if (freshLoaders > 0) {
+            swapper.forget(platform.loader());
+        }
+        platform.useLoader(classes.freshLoader());
         freshLoaders++;
         Lookups.forget();
         classesRun.clear();
     }
 
-    private void restore() throws ClassNotFoundException, UnmodifiableClassException {
-        swapper.restore();
-        mutantPoints = new int[0];
-        Counters.trapExit(false);
-    }
-
-    private void mutate(String[] command) throws ClassNotFoundException, UnmodifiableClassException {
+    private void mutate(String[] command) throws ClassNotFoundException, UnmodifiableClassException, IOException {
+        mutater = mutater == null ? new Mutater() : mutater;
         try {
-            swapper.mutate(
-                    Swapper.identify(command[1], command[2], command[3], command[4], Line.numbers(command[5])), loader);
-            mutantPoints = Line.numbers(command[6]);
-            Counters.trapExit(true);
+            Mutant mutant = mutater.make(
+                    command[1], command[2], command[3], command[4], Line.numbers(command[5]), Line.numbers(command[6]));
+            swapper.swap(mutant, platform.loader());
+            if (Boolean.parseBoolean(command[7])) {
+                classes.writeToDisk(mutant);
+            }
         } catch (RuntimeException | LinkageError refused) {
-            restore();
+            swapper.swap(null, platform.loader());
             channel.send("not-viable");
         }
-        finish(false);
+        // What it wrote is to stay until the tests have run.
+        channel.send("done", false, false);
+        channel.flush();
     }
 
-    private void cover(String className, long millis) {
-        if (classesRun.contains(className)) {
+    /** {@code name} is that of a class, or the id of one test. */
+    private void cover(String name, long millis) {
+        if (classesRun.contains(name)) {
             finish(false);
             return;
         }
-        List<DiscoverySelector> selectors = List.of(DiscoverySelectors.selectClass(className));
-        launch(selectors, new CoverageObserver(channel, watchdog, millis, classesRun, detours));
+        DiscoverySelector selector = name.startsWith("[") ? KnownTest.selectorOf(name) : DiscoverySelectors.selectClass(name);
+        Counters.takeCounts();
+        boolean isSpent = launch(List.of(selector), new CoverageObserver(channel, watchdog, millis, classesRun, detours));
+        int[] counts = Counters.takeCounts();
+        int[] points = IntStream.range(0, counts.length).filter(point -> counts[point] != 0).toArray();
+        channel.send("counts", Line.list(points), Line.list(Arrays.stream(points).map(point -> counts[point] & Integer.MAX_VALUE).toArray()));
+        finish(isSpent);
     }
 
     private void run(String[] command) {
@@ -153,21 +161,24 @@ public final class Worker {
         }
         Observer.Limits extra = new Observer.Limits(Long.parseLong(command[2]), Long.parseLong(command[3]));
         boolean announcesTests = Boolean.parseBoolean(command[4]);
-        BiConsumer<String, Usage> reached = swapper.isMutated() ? detours::sawMutated : detours::sawClean;
-        launch(selectors,
-                new ResultObserver(channel, watchdog, selected, mutantPoints, extra, announcesTests, reached));
+        Mutant mutant = swapper.inPlace();
+        BiConsumer<String, Usage> reached = mutant == null ? detours::sawClean : detours::sawMutated;
+        int[] points = mutant == null ? new int[0] : mutant.points;
+        finish(launch(selectors, new ResultObserver(channel, watchdog, selected, points, extra, announcesTests, reached)));
     }
 
-    private void launch(List<DiscoverySelector> selectors, Observer observer) {
+    /** Returns whether the JVM is spent. */
+    private boolean launch(List<DiscoverySelector> selectors, Observer observer) {
         try {
-            platform.run(selectors, loader, observer);
+            platform.run(selectors, observer);
         } catch (OutOfMemoryError full) {
-            finish(true);
-            return;
+            return true;
         } catch (RuntimeException | Error inDiscovery) {
             channel.send("refused", inDiscovery.getCause() == null ? inDiscovery : inDiscovery.getCause());
         }
-        finish(leftovers.spoilTheJvm(swapper.isMutated()) || freshLoaders >= MOST_FRESH_LOADERS);
+        return leftovers.spoilTheJvm(swapper.inPlace() != null)
+                || Counters.hasRunEarlierMutant()
+                || freshLoaders + swapper.loaderCount() >= MOST_LOADERS;
     }
 
     private void finish(boolean isSpent) {

@@ -1,32 +1,30 @@
-//! Runs the tests with Maven, and learns how they ran from the effective POM and from Surefire's reports.
+//! Runs the tests with Maven, and learns how they ran from the observer (`assets/observer`), which it loads as an extension.
 
-mod dependencies;
+mod config;
+mod facts;
+mod launch;
 mod pom;
+mod records;
 mod reports;
 mod resolve;
-mod surefire;
 mod testng_suites;
-mod user_properties;
 
-use std::env;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::SystemTime;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-use super::module::{MainClasses, Module, Repositories};
-use crate::jvm::build::Tests;
+use super::module::{Module, Repositories};
+use crate::jvm::build::{GuardArguments, Tests};
+use crate::jvm::process::line::line;
 use crate::jvm::process::log::Log;
-use crate::jvm::{Build, Monitor, process, read_file};
-use pom::Pom;
-use reports::Reports;
+use crate::jvm::process::launcher;
+use crate::jvm::toolkit::observer;
+use crate::jvm::{Build, Monitor, process, write_file};
 pub use resolve::resolve;
 
-// Pinned at versions that run on Maven 3.6.3, whatever the project manages.
-const EFFECTIVE_POM: &str = "org.apache.maven.plugins:maven-help-plugin:3.5.1:effective-pom";
-const BUILD_CLASSPATH: &str =
-    "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:build-classpath";
+const EXTENSION_PROPERTY: &str = "maven.ext.class.path";
 
 const TEST_PROPERTIES: [&str; 7] = [
     // Go on to the other modules, so that all failing tests can be named at once.
@@ -46,74 +44,72 @@ const TEST_PROPERTIES: [&str; 7] = [
 /// Surefire's file names tell that.
 pub fn note_suites_since(module: &mut Module, started: SystemTime) {
     if matches!(module.repositories, Repositories::Maven { .. }) {
-        module.suite_names = Reports::written_since(started, &module.report_dirs).suite_names();
+        module.suite_names = reports::suites_since(started, &module.report_dirs);
     }
 }
 
-/// Builds the project with Maven, with or without running its tests, and describes each module that has tests.
+/// Builds the project with Maven, with or without running its tests, and describes each execution that has tests.
 pub fn modules(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Module>> {
-    // Without a run of its own, the reports of the last one tell how the tests are started.
-    let started = match tests {
-        Tests::Run => SystemTime::now(),
-        Tests::Skipped => SystemTime::UNIX_EPOCH,
+    let (observer, records) = (observer::jar(&build.work_dir, monitor)?, build.scratch_dir()?);
+    let purpose = match tests {
+        Tests::Run => "observe",
+        Tests::Skipped => "describe",
     };
-    let poms = run_build(build, tests, monitor)?;
-    let user_properties = user_properties::of(build);
-    let mut runs = Vec::new();
-    for pom in poms.iter().filter(|pom| pom.test_class_dir.is_dir()) {
-        let dir = pom.base_dir().unwrap_or(&build.root);
-        for plugin in pom.test_plugins(build.options.integration_tests) {
-            let reports = Reports::written_since(started, &surefire::report_dirs(pom, plugin, dir));
-            runs.push(surefire::Execution {
-                pom,
-                plugin,
-                dir,
-                user_properties: &user_properties,
-                reported: reports.properties(),
-                suite_names: reports.suite_names(),
-                dependencies: Vec::new(),
-            });
-        }
+    let orders = line(&[&"purpose", &purpose]) + &line(&[&"agent", &observer.display()]);
+    let mut command = build.tool.command(&build.root)?;
+    command.args(&build.options.build_args);
+    run_observed(&mut command, build, &observer, &orders, records.path())?;
+
+    let (started, log) = (SystemTime::now(), build.work_dir.join("tests.log"));
+    let status = process::run(command, &log, monitor)?;
+    check_tests_ran(status.success(), &Log::read(&log))?;
+    let mut modules = records::modules(records.path(), &build.root, &observer)?;
+    for module in &mut modules {
+        note_suites_since(module, started);
     }
-    let lacking = Vec::from_iter(runs.iter_mut().filter(|run| lacks_class_path(run, tests)));
-    if !lacking.is_empty() {
-        dependencies::fill_in(build, &poms, lacking, monitor)?;
-    }
-    let all_code: Vec<MainClasses> = poms.iter().map(|pom| pom.code(&build.root)).collect();
-    Ok(runs.iter().map(|run| run.module(&all_code)).collect())
+    Ok(modules)
 }
 
-/// A module whose tests did not run needs no class path, unless no run was asked for.
-fn lacks_class_path(run: &surefire::Execution, tests: Tests) -> bool {
-    !run.reports_class_path() && (tests == Tests::Skipped || !run.suite_names.is_empty())
+/// Makes `command`, which starts Maven, run the tests offline and guarded. `scratch` is a folder for its own files.
+pub fn run_guarded(
+    command: &mut Command,
+    build: &Build,
+    observer: &Path,
+    guard: &GuardArguments,
+    compiles: bool,
+    scratch: &Path,
+) -> Result<()> {
+    let mut orders = line(&[&"purpose", &"guard"]);
+    for (place, arguments) in [("first", &guard.first), ("last", &guard.last)] {
+        orders.extend(arguments.iter().map(|argument| line(&[&place, argument])));
+    }
+    // A module whose JVM a mutant has ended must not keep the others' tests from running.
+    command.args(["--offline", "--fail-never"]);
+    command.args((!compiles).then_some("-Dmaven.main.skip=true"));
+    run_observed(command, build, observer, &orders, scratch)
 }
 
-/// Returns the effective POM of each module.
-fn run_build(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Pom>> {
-    let scratch = build.scratch_dir()?;
-    let effective_pom = scratch.path().join("effective-pom.xml");
-    let mut command = command(build)?;
-    command.args(TEST_PROPERTIES);
-    command.arg(format!("-Doutput={}", effective_pom.display()));
-    if tests == Tests::Skipped {
-        command.arg("-DskipTests");
-    }
+fn run_observed(
+    command: &mut Command,
+    build: &Build,
+    observer: &Path,
+    orders: &str,
+    records: &Path,
+) -> Result<()> {
+    write_file(&records.join("orders.txt"), orders)?;
+    let users = config::user_property(build, EXTENSION_PROPERTY).unwrap_or_default();
+    let mut extensions = vec![observer.to_owned()];
+    extensions.extend(std::env::split_paths(&users).filter(|path| *path != PathBuf::new()));
+    command.env("SIMFL_OBSERVER", records);
+    command.arg(format!("-D{EXTENSION_PROPERTY}={}", launcher::joined(&extensions)?));
+    command.arg("--batch-mode").args(TEST_PROPERTIES);
     // `verify` would add only checks and signatures.
-    let phase = if build.options.integration_tests && tests == Tests::Run {
+    command.arg(if build.options.integration_tests {
         "post-integration-test"
     } else {
         "test"
-    };
-    // The POM comes first, so that it is there even if the tests end the build.
-    command.args(&build.options.build_args);
-    command.args([EFFECTIVE_POM, phase]);
-
-    let log = build.work_dir.join("tests.log");
-    let status = process::run(command, &log, monitor)?;
-    check_tests_ran(status.success(), &Log::read(&log))?;
-    pom::parse(&read_file(&effective_pom)?).context(
-        "cannot understand the effective POM; check the output of `mvn help:effective-pom`",
-    )
+    });
+    Ok(())
 }
 
 fn check_tests_ran(succeeded: bool, log: &Log) -> Result<()> {
@@ -136,44 +132,10 @@ fn check_tests_ran(succeeded: bool, log: &Log) -> Result<()> {
     ))
 }
 
-fn command(build: &Build) -> Result<Command> {
-    let mut command = build.tool.command(&build.root)?;
-    command.arg("--batch-mode");
-    Ok(command)
-}
-
-fn class_path_arguments(file: &Path) -> [String; 2] {
-    [
-        format!("-Dmdep.outputFile={}", file.display()),
-        "-DoutputEncoding=UTF-8".to_owned(),
-    ]
-}
-
-fn read_class_path(file: &Path) -> Result<Vec<PathBuf>> {
-    Ok(split_class_path(read_file(file)?.trim()))
-}
-
-fn split_class_path(text: &str) -> Vec<PathBuf> {
-    env::split_paths(text)
-        .filter(|entry| !entry.as_os_str().is_empty())
-        .collect()
-}
-
 /// The parsers, taking text in place of files.
 #[cfg(any(test, fuzzing))]
 pub fn parse_anything(text: &str) {
-    user_properties::definitions(&user_properties::config_arguments(text));
-    for pom in pom::parse(text).unwrap_or_default() {
-        pom.code("".as_ref());
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_module_without_dependencies_has_an_empty_class_path() {
-        assert!(split_class_path("").is_empty());
-    }
+    config::config_arguments(text);
+    launch::test_jvm(&facts::Facts::parse(text), "".as_ref());
+    let _ = pom::Pom::parse(text, "".as_ref());
 }

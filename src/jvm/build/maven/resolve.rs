@@ -1,14 +1,17 @@
 //! Has Maven download PIT's jars, through a throw-away POM with the project's repositories.
 
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::{env, fs};
 
 use anyhow::Result;
 
-use super::user_properties::{configured_arguments, settings_folder};
-use super::{BUILD_CLASSPATH, class_path_arguments, command, read_class_path};
+use super::config::{configured_arguments, settings_folder};
 use crate::jvm::toolkit::frameworks::Artifact;
-use crate::jvm::{Build, Monitor, process, write_file};
+use crate::jvm::{Build, Monitor, process, read_file, write_file};
+
+/// Pinned at a version that runs on Maven 3.6.3, whatever the project manages.
+const BUILD_CLASSPATH: &str =
+    "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:build-classpath";
 
 /// Has Maven fetch artifacts, and returns their jars. `repositories` is XML from the project's POM.
 pub fn resolve(
@@ -24,11 +27,11 @@ pub fn resolve(
 
     let mut arguments = shield_from_config(build, scratch.path())?;
     arguments.extend_from_slice(&build.options.build_args);
-    let mut command = command(build)?;
+    let mut command = build.tool.command(&build.root)?;
     command
-        .arg("--file")
+        .args(["--batch-mode", "-DoutputEncoding=UTF-8", "--file"])
         .arg(pom_file)
-        .args(class_path_arguments(&jars_file))
+        .arg(format!("-Dmdep.outputFile={}", jars_file.display()))
         .args(download_arguments(&arguments))
         .arg(BUILD_CLASSPATH);
     let log = build.work_dir.join("resolve.log");
@@ -37,7 +40,7 @@ pub fn resolve(
         "Check that Maven is online and can reach Maven Central or a mirror of it.",
     ];
     process::run_to_success(command, &log, monitor, failure)?;
-    read_class_path(&jars_file)
+    Ok(env::split_paths(read_file(&jars_file)?.trim()).collect())
 }
 
 /// Maven applies the nearest `.mvn/maven.config`, which may name modules or profiles that the throw-away POM lacks. So

@@ -1,88 +1,53 @@
-//! Measures mutants in code that runs once: static initialisers' helpers, singletons, a framework's beans.
+//! Measures what a warm JVM cannot: mutants in code that runs once, and tests that need isolation.
 //!
-//! A warm JVM never reaches such a mutant. And coverage credits it only to the first test that needed it, though
-//! every later one uses the result. So each test class is first run with the project's classes loaded anew, which
-//! shows all that it needs. The mutant then runs with the classes that need it, in a loader of its own, or in a new
-//! JVM where a loader is not enough.
+//! Coverage credits such code only to the first test that needed it, though every later one uses the result. So each
+//! test class is first run with the project's classes loaded anew, which shows all that it needs. The mutant then runs
+//! with the classes that need it, in a loader of its own, or in a new JVM where a loader is not enough.
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 use std::time::Instant;
 
 use anyhow::Result;
-use foldhash::HashSet;
+use foldhash::HashMap;
 
-use super::queue::Queue;
+use super::queue::{PutOff, Queue};
 use super::share::share_out;
 use super::slot::{Execution, WorkerSlot};
-use super::trust::Trust;
 use super::warm::WarmRunner;
-use crate::jvm::runner::worker::Limits;
-use crate::jvm::runner::{Experiment, Loss, Outcome, Suite, Variant};
+use crate::jvm::runner::suite::Isolation;
+use crate::jvm::runner::{Loss, Outcome, Variant};
 use crate::matrix::{TestId, TestSet};
 
 /// What a test class did when it was the first to run.
 struct FirstRun {
-    points: HashSet<u32>,
+    counts: HashMap<u32, u32>,
     has_passed: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Isolation {
-    Loader,
-    Jvm,
+/// Whole classes, which run one after the other from a fresh start.
+struct Part {
+    tests: TestSet,
+    isolation: Isolation,
 }
 
 struct ColdExperiment {
-    experiment: Experiment,
-    selection: TestSet,
-    isolation: Isolation,
+    rest: PutOff,
+    parts: Vec<Part>,
     cost: f64,
 }
 
-/// Measures the experiments that were put off because their tests did not reach the mutant in a warm JVM.
+/// Measures the experiments that were put off.
 pub fn measure(queue: &Queue, runners: &mut [WarmRunner]) -> Result<()> {
-    let suite = queue.suite;
-    let experiments = queue.shared().cold.clone();
-    if experiments.is_empty() {
+    let put_off = queue.shared().cold.clone();
+    if put_off.is_empty() {
         return Ok(());
     }
-    let class_costs = queue.shared().timings.first_run_costs(suite);
-    let first_runs: Vec<OnceLock<FirstRun>> =
-        suite.classes.iter().map(|_| OnceLock::new()).collect();
-    let wanted = experiments
-        .iter()
-        .fold(TestSet::default(), |all, experiment| {
-            all.with(&experiment.among).with(&experiment.tests)
-        });
-    let mut classes: Vec<usize> = wanted
-        .iter()
-        .map(|&test| suite.tests[test as usize].class)
-        .collect();
-    classes.dedup();
-    classes.retain(|&class| {
-        !queue
-            .shared()
-            .trust
-            .selection(suite, &suite.classes[class].1)
-            .is_empty()
-    });
-    share_out(queue, runners, classes.len(), |runner, at| {
-        let class = classes[at];
-        let run = timed(queue, class_costs[class], || {
-            first_run(&mut runner.slot, class)
-        })?;
-        // If a class is run twice, the first result stands.
-        let _ = first_runs[class].set(run);
-        Ok(())
-    })?;
+    let first_runs = make_first_runs(queue, runners, &put_off)?;
     if queue.is_out_of_time() {
         return Ok(());
     }
-
-    let mut experiments: Vec<ColdExperiment> = experiments
-        .into_iter()
-        .map(|experiment| plan(queue, experiment, &first_runs))
-        .collect();
+    let mut experiments = Vec::from_iter(put_off.into_iter().map(|rest| plan(queue, rest, &first_runs)));
     experiments.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     queue.shared().cold_costs.1 = experiments.iter().map(|experiment| experiment.cost).sum();
     share_out(queue, runners, experiments.len(), |runner, at| {
@@ -92,6 +57,32 @@ pub fn measure(queue: &Queue, runners: &mut [WarmRunner]) -> Result<()> {
         queue.shared().cold.pop();
         Ok(())
     })
+}
+
+/// One for each class, unless no experiment has a use for it.
+fn make_first_runs(
+    queue: &Queue,
+    runners: &mut [WarmRunner],
+    put_off: &[PutOff],
+) -> Result<Vec<Option<FirstRun>>> {
+    let suite = queue.suite;
+    let mut wanted = TestSet::default();
+    for PutOff { experiment, .. } in put_off {
+        wanted = wanted.with(&experiment.among).with(&experiment.tests);
+    }
+    let steady = queue.shared().trust.steady(&wanted);
+    let classes = BTreeSet::from_iter(steady.indexes().map(|test| suite.tests[test].class));
+    let classes = Vec::from_iter(classes);
+
+    let costs = queue.shared().timings.first_run_costs(suite);
+    let first_runs = Vec::from_iter(suite.classes.iter().map(|_| OnceLock::new()));
+    share_out(queue, runners, classes.len(), |runner, at| {
+        let class = classes[at];
+        let run = timed(queue, costs[class], || first_run(&mut runner.slot, class))?;
+        first_runs[class].get_or_init(|| run);
+        Ok(())
+    })?;
+    Ok(first_runs.into_iter().map(OnceLock::into_inner).collect())
 }
 
 fn timed<T>(queue: &Queue, cost: f64, work: impl FnOnce() -> Result<T>) -> Result<T> {
@@ -116,87 +107,89 @@ fn isolate(slot: &mut WorkerSlot, isolation: Isolation) -> Result<()> {
 
 fn first_run(slot: &mut WorkerSlot, class: usize) -> Result<FirstRun> {
     let suite = slot.queue.suite;
-    let (name, tests) = &suite.classes[class];
     isolate(slot, Isolation::Loader)?;
-    let reply = slot.cover(name)?;
-    let steady = slot.queue.shared().trust.selection(suite, tests);
-    let has_passed = steady.iter().all(|&test| {
-        let test = &suite.tests[test as usize];
-        let found = reply
-            .covered
-            .iter()
-            .find(|(covered, _)| covered.unique_id == test.unique_id);
-        found.is_some_and(|(_, failure)| {
-            Outcome::of(test.failure.as_deref(), failure.as_ref()) == Outcome::Survived
-        })
-    });
+    let reply = slot.cover(&suite.classes[class].name)?;
+    let failed = suite.ending_otherwise(class, &reply);
     Ok(FirstRun {
-        has_passed,
-        points: reply
-            .covered
-            .into_iter()
-            .flat_map(|(covered, _)| covered.points)
-            .collect(),
+        has_passed: slot.queue.shared().trust.steady(&failed).is_empty(),
+        counts: reply.counts,
     })
 }
 
-fn plan(
-    queue: &Queue,
-    experiment: Experiment,
-    first_runs: &[OnceLock<FirstRun>],
-) -> ColdExperiment {
-    let suite = queue.suite;
+fn plan(queue: &Queue, rest: PutOff, first_runs: &[Option<FirstRun>]) -> ColdExperiment {
+    let (suite, shared) = (queue.suite, queue.shared());
+    let experiment = &rest.experiment;
     let points = suite.points_of(experiment.variant);
-    let covering = suite.hitting(points);
-    let (mut selection, mut isolation) = (TestSet::default(), Isolation::Loader);
-    for ((_, tests), run) in suite.classes.iter().zip(first_runs) {
-        let Some(run) = run.get() else { continue };
-        let reaches = points.iter().any(|point| run.points.contains(point));
-        let is_owed = !tests.intersection(&experiment.tests).is_empty();
-        // A class that reaches the mutant in a warm JVM too has had its turn.
-        let is_untried = tests.intersection(&covering).is_empty()
-            && !tests.intersection(&experiment.among).is_empty();
-        if is_owed || reaches && is_untried {
-            selection = selection.with(tests);
-            if !reaches || !run.has_passed {
-                isolation = Isolation::Jvm;
-            }
+    let count = |counts: &HashMap<u32, u32>| -> u64 {
+        points.iter().filter_map(|point| counts.get(point)).map(|&count| u64::from(count)).sum()
+    };
+    let is_guard = points.iter().any(|point| suite.is_guard(point));
+
+    let mut parts = Vec::new();
+    let mut together = Part {
+        tests: TestSet::default(),
+        isolation: Isolation::Loader,
+    };
+    for (class, run) in suite.classes.iter().zip(first_runs) {
+        let Some(run) = run else { continue };
+        let has_any = |tests: &TestSet| !class.tests.intersection(tests).is_empty();
+        let reaches = count(&run.counts) > 0;
+        let starts_with_it = count(&run.counts) > count(&class.counts) || reaches && is_guard;
+        let is_needed = has_any(&experiment.tests)
+            || has_any(&experiment.among) && starts_with_it
+            || has_any(&rest.passed) && !run.has_passed;
+        if !is_needed {
+            continue;
+        }
+        let isolation = match reaches && run.has_passed {
+            true => class.isolation,
+            false => Isolation::Jvm,
+        };
+        if suite.runs_classes_apart || !shared.trust.isolated(&class.tests).is_empty() {
+            let tests = class.tests.clone();
+            parts.push(Part { tests, isolation });
+        } else {
+            together.tests = together.tests.with(&class.tests);
+            together.isolation = together.isolation.max(isolation);
         }
     }
-    let cost = queue.shared().timings.cold_cost(suite, &selection);
+    parts.extend((!together.tests.is_empty()).then_some(together));
+    let costs = parts.iter().map(|part| shared.timings.cold_cost(suite, &part.tests));
     ColdExperiment {
-        experiment,
-        selection,
-        isolation,
-        cost,
+        cost: costs.sum(),
+        rest,
+        parts,
     }
 }
 
 fn run_experiment(slot: &mut WorkerSlot, cold: &ColdExperiment) -> Result<()> {
-    let (queue, experiment) = (slot.queue, &cold.experiment);
-    let selection = queue.shared().trust.selection(queue.suite, &cold.selection);
-    if selection.is_empty() && experiment.tests.is_empty() {
-        return Ok(());
+    let (queue, rest) = (slot.queue, &cold.rest);
+    // A later outcome takes the place of an earlier one.
+    let mut outcomes: HashMap<TestId, Outcome> = HashMap::default();
+    outcomes.extend(rest.passed.iter().map(|&test| (test, Outcome::Survived)));
+    for part in &cold.parts {
+        let selection = queue.shared().trust.steady(&part.tests);
+        let owed = rest.experiment.tests.intersection(&selection);
+        let mut attempt = try_variant(slot, rest, &selection, part.isolation)?;
+        if part.isolation == Isolation::Loader && !attempt.as_ref().is_some_and(Attempt::is_clear) {
+            attempt = try_variant(slot, rest, &selection, Isolation::Jvm)?;
+        }
+        match attempt {
+            Some(attempt) => outcomes.extend(attempt.outcomes(&owed, &owed.with(&rest.passed))),
+            None => outcomes.extend(owed.iter().map(|&test| (test, Outcome::Lost(Loss::NotViable)))),
+        }
     }
-    let mut attempt = try_variant(slot, experiment.variant, &selection, cold.isolation)?;
-    if cold.isolation == Isolation::Loader
-        && attempt.as_ref().is_none_or(|attempt| !attempt.is_clear())
-    {
-        attempt = try_variant(slot, experiment.variant, &selection, Isolation::Jvm)?;
+    for &test in rest.experiment.tests.with(&rest.passed).iter() {
+        if let Some(loss) = queue.shared().trust.loss_of(test) {
+            outcomes.insert(test, Outcome::Lost(loss));
+        }
     }
-    let outcomes = match attempt {
-        Some(attempt) => attempt.outcomes(experiment, &queue.shared().trust),
-        None => experiment
-            .tests
-            .iter()
-            .map(|&test| (test, Outcome::Lost(Loss::NotViable)))
-            .collect(),
-    };
-    slot.report_row(experiment.variant, outcomes);
+    slot.report_row(rest.experiment.variant, outcomes.into_iter().collect());
     Ok(())
 }
 
 struct Attempt {
+    selection: TestSet,
     trial: Execution,
     /// Killers that fail on clean code too, when it is loaded in the same way.
     disproved: TestSet,
@@ -205,81 +198,90 @@ struct Attempt {
 /// `None` if the JVM would not have the mutant.
 fn try_variant(
     slot: &mut WorkerSlot,
-    variant: Variant,
+    rest: &PutOff,
     selection: &TestSet,
     isolation: Isolation,
 ) -> Result<Option<Attempt>> {
-    let suite = slot.queue.suite;
+    let (suite, variant) = (slot.queue.suite, rest.experiment.variant);
     isolate(slot, isolation)?;
-    if !slot.apply(variant)? {
+    let is_viable = match isolation {
+        Isolation::Loader => slot.apply(variant)?,
+        Isolation::Jvm => slot.apply_for_good(variant)?,
+    };
+    if !is_viable {
         return Ok(None);
     }
-    let trial = slot.run(selection, initialising(suite), true)?;
-    let mut disproved = TestSet::default();
-    if !trial.killers().is_empty() {
-        isolate(slot, isolation)?;
-        disproved = slot.run_clean(&suite.classmates(&trial.killers()).intersection(selection))?;
-    }
-    // A JVM's own classes would keep what the mutant did to them.
-    if !disproved.is_empty() || isolation == Isolation::Jvm && trial.killers().is_empty() {
+    // Any test may now be the one that pays for initialising everything.
+    let extra = suite.widest_limits(&(0..suite.tests.len() as TestId).collect());
+    let trial = slot.run(selection, extra, true)?;
+    if isolation == Isolation::Jvm {
+        // A JVM's own classes would keep what the mutant did to them.
         slot.dismiss_worker();
     }
-    Ok(Some(Attempt { trial, disproved }))
+    let uncontrolled = trial.killers().without(&rest.killers);
+    Ok(Some(Attempt {
+        disproved: control(slot, &suite.classmates(&uncontrolled).intersection(selection), isolation)?,
+        selection: selection.clone(),
+        trial,
+    }))
 }
 
-/// Any test may now be the one that pays for initialising everything.
-fn initialising(suite: &Suite) -> Limits {
-    let limits = || suite.tests.iter().map(|test| test.limits);
-    Limits {
-        steps: limits()
-            .map(|limits| limits.steps)
-            .max()
-            .unwrap_or_default(),
-        time: limits().map(|limits| limits.time).max().unwrap_or_default(),
+/// Returns the tests that fail on clean code. A new JVM owes nothing to earlier mutants, so one pass there stands.
+fn control(slot: &mut WorkerSlot, tests: &TestSet, isolation: Isolation) -> Result<TestSet> {
+    let queue = slot.queue;
+    let is_new_jvm = isolation == Isolation::Jvm;
+    let isolated = queue.shared().trust.isolated(tests);
+    if tests.is_empty() || is_new_jvm && isolated.is_empty() && queue.shared().trust.passes_in_new_jvm(tests) {
+        return Ok(TestSet::default());
     }
+    isolate(slot, isolation)?;
+    let failed = slot.run_clean(tests)?;
+    if !failed.is_empty() {
+        slot.dismiss_worker();
+    }
+    if is_new_jvm {
+        for &test in failed.intersection(&isolated).iter() {
+            slot.give_up(test);
+        }
+        if failed.is_empty() {
+            queue.shared().trust.passed_in_new_jvm(tests.clone());
+        }
+    }
+    Ok(failed)
 }
 
 impl Attempt {
     fn first_to_reach(&self) -> Option<TestId> {
-        self.trial
-            .tests_where(|result| result.reached_mutant)
-            .first()
-            .copied()
+        let reaching = self.trial.tests_where(|result| result.reached_mutant);
+        reaching.first().copied()
     }
 
     fn is_clear(&self) -> bool {
+        let of_other_code = self.trial.tests_where(|result| result.outcome == Outcome::Lost(Loss::OtherCode));
         self.disproved.is_empty()
+            && of_other_code.is_empty()
             && (self.first_to_reach().is_some() || self.trial.health.is_dead())
     }
 
-    /// Every test from the first that reached the mutant ran with whatever the mutant built.
-    fn outcomes(mut self, experiment: &Experiment, trust: &Trust) -> Vec<(TestId, Outcome)> {
+    /// Every test from the first that reached the mutant ran with whatever the mutant built. The `owed` ones have no
+    /// result from elsewhere, and the `open` ones none that is final.
+    fn outcomes(self, owed: &TestSet, open: &TestSet) -> Vec<(TestId, Outcome)> {
         let first = self.first_to_reach().unwrap_or(TestId::MAX);
-        let (loss, outcome) = self.trial.blame();
-        let mut outcomes: Vec<_> = self
-            .trial
-            .unfinished
-            .map(|test| (test, outcome))
-            .into_iter()
-            .collect();
-        for &test in experiment
-            .tests
-            .iter()
-            .filter(|&&test| Some(test) != self.trial.unfinished)
-        {
-            if let Some(loss) = trust.loss_of(test) {
-                outcomes.push((test, Outcome::Lost(loss)));
-            } else if !self.trial.results.contains_key(&test) {
-                outcomes.push((test, Outcome::Lost(loss)));
-            } else if test < first {
-                outcomes.push((test, Outcome::Lost(Loss::NotReached)));
-            }
-        }
-        for (test, result) in self.trial.results.split_off(&first) {
-            if !self.disproved.contains(test) {
-                outcomes.push((test, result.outcome));
-            } else if experiment.tests.contains(test) {
-                outcomes.push((test, Outcome::Lost(Loss::Unrepeatable)));
+        let (loss, of_unfinished) = self.trial.blame();
+        let mut outcomes = Vec::new();
+        for &test in self.selection.iter() {
+            let result = self.trial.results.get(&test);
+            let outcome = match result.map(|result| result.outcome.clone()) {
+                _ if Some(test) == self.trial.unfinished => of_unfinished.clone(),
+                None => Outcome::Lost(loss),
+                Some(_) if self.disproved.contains(test) => Outcome::Lost(Loss::Unrepeatable),
+                Some(lost @ Outcome::Lost(_)) => lost,
+                Some(_) if test < first && owed.contains(test) => Outcome::Lost(Loss::NotReached),
+                Some(_) if test < first => continue,
+                Some(outcome) => outcome,
+            };
+            if open.contains(test) || !matches!(outcome, Outcome::Lost(_)) {
+                outcomes.push((test, outcome));
             }
         }
         outcomes

@@ -48,7 +48,7 @@ impl Timings {
         suite
             .classes
             .iter()
-            .map(|(_, tests)| self.cold_cost(suite, tests))
+            .map(|class| self.cold_cost(suite, &class.tests))
             .collect()
     }
 

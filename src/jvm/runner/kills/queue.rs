@@ -10,6 +10,7 @@ use super::estimate::{Estimate, Timings};
 use super::trust::Trust;
 use crate::jvm::Monitor;
 use crate::jvm::runner::{Experiment, Suite, Variant};
+use crate::matrix::TestSet;
 
 /// The experiments of one module, the deadline, and what the workers learn as they go.
 pub struct Queue<'a> {
@@ -25,8 +26,7 @@ pub struct Shared {
     pub trust: Trust,
     pub timings: Timings,
     pub is_done: Vec<bool>,
-    /// Experiments whose tests did not reach the mutant in a warm JVM.
-    pub cold: Vec<Experiment>,
+    pub cold: Vec<PutOff>,
     /// By variant: the points that tests reached only because of it.
     pub detours: HashMap<Variant, BTreeSet<u32>>,
     /// Of the work on the cold experiments: what is done, and what is left.
@@ -35,19 +35,27 @@ pub struct Shared {
     pub busy: Duration,
 }
 
+/// What a warm JVM could not settle of an experiment.
+#[derive(Clone)]
+pub struct PutOff {
+    /// With the tests that did not run the mutant there.
+    pub experiment: Experiment,
+    /// These passed on it, which stands unless their class also uses it while starting up.
+    pub passed: TestSet,
+    /// These killed it, and have passed their controls.
+    pub killers: TestSet,
+}
+
 impl Shared {
     /// Leaves an experiment until the classes can be loaded anew.
-    pub fn put_off(&mut self, suite: &Suite, experiment: Experiment) {
+    pub fn put_off(&mut self, suite: &Suite, rest: PutOff) {
+        let cost = |tests| self.timings.cold_cost(suite, &suite.classmates(tests));
         if self.cold.is_empty() {
             // The classes will have to run afresh once.
-            self.cold_costs.1 += self
-                .timings
-                .cold_cost(suite, &suite.classmates(&experiment.among));
+            self.cold_costs.1 += cost(&rest.experiment.among);
         }
-        self.cold_costs.1 += self
-            .timings
-            .cold_cost(suite, &suite.classmates(&experiment.tests));
-        self.cold.push(experiment);
+        self.cold_costs.1 += cost(&rest.experiment.tests.with(&rest.passed));
+        self.cold.push(rest);
     }
 }
 

@@ -37,11 +37,18 @@ pub struct Execution {
 /// How one test ended in one run, and what it touched on the way.
 pub struct TestResult {
     pub outcome: Outcome,
+    /// It ran the mutant's code, or a test of its group did.
     pub reached_mutant: bool,
     pub shares_state: bool,
 }
 
 impl TestResult {
+    /// Whether the test passed without running the mutant, or ran other code in its place.
+    pub fn shows_nothing(&self) -> bool {
+        self.outcome == Outcome::Survived && !self.reached_mutant
+            || self.outcome == Outcome::Lost(Loss::OtherCode)
+    }
+
     /// A result for an outcome that was concluded, where the worker gave none.
     pub fn of(outcome: Outcome) -> Self {
         Self {
@@ -129,6 +136,12 @@ impl<'a> WorkerSlot<'a> {
         });
     }
 
+    /// Takes back all that was found with a test.
+    pub fn give_up(&self, test: TestId) {
+        self.queue.shared().trust.give_up(test);
+        self.report(Finding::Unsteady(test));
+    }
+
     fn report(&self, finding: Finding) {
         // Nobody listens any more only when the run is being stopped.
         let _ = self.findings.send(finding);
@@ -166,10 +179,19 @@ impl<'a> WorkerSlot<'a> {
 
     /// Puts a variant into the JVM. Returns false if the JVM would not have it.
     pub fn apply(&mut self, variant: Variant) -> Result<bool> {
+        self.put_in(variant, false)
+    }
+
+    /// As [`WorkerSlot::apply`], for a new JVM that will get no other variant.
+    pub fn apply_for_good(&mut self, variant: Variant) -> Result<bool> {
+        self.put_in(variant, true)
+    }
+
+    fn put_in(&mut self, variant: Variant, for_good: bool) -> Result<bool> {
         let queue = self.queue;
         let reply = self
             .worker()?
-            .apply(variant, &queue.suite.inventory, &queue.monitor)?;
+            .apply(variant, for_good, &queue.suite.inventory, &queue.monitor)?;
         self.variant = variant;
         // Going back to unchanged code has no reply that could show the JVM to be alive.
         if variant != Variant::Unchanged {
@@ -211,6 +233,8 @@ impl<'a> WorkerSlot<'a> {
                 .or_default()
                 .extend(&reply.detours);
         }
+        let reaching = reply.ends.iter().filter(|(end, _)| end.reached_mutant && tests.contains(end.test));
+        let reaching = suite.with_groups(&reaching.map(|(end, _)| end.test).collect());
         for (end, failure) in reply
             .ends
             .iter()
@@ -219,6 +243,7 @@ impl<'a> WorkerSlot<'a> {
             let outcome = match variant != Variant::Unchanged && end.was_denied {
                 true if test(end.test).was_denied => Outcome::Lost(Loss::NeedsMore),
                 true => Outcome::Lost(Loss::Denied),
+                false if end.ran_other_code => Outcome::Lost(Loss::OtherCode),
                 false if end.was_skipped => Outcome::Lost(Loss::Skipped),
                 false => Outcome::of(test(end.test).failure.as_deref(), failure.as_ref()),
             };
@@ -227,7 +252,7 @@ impl<'a> WorkerSlot<'a> {
             }
             let result = TestResult {
                 outcome,
-                reached_mutant: end.reached_mutant,
+                reached_mutant: reaching.contains(end.test),
                 shares_state: end.shares_state,
             };
             results.insert(end.test, result);

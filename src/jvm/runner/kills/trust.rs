@@ -13,16 +13,20 @@ enum Level {
     Independent,
     /// It passes only when its whole class runs.
     NeedsClass,
+    /// It passes only in a fresh loader or JVM.
+    Isolated,
     Unsteady,
     NeedsMoreThanSandbox,
 }
 
 impl Level {
     fn at_first(test: &SuiteTest) -> Self {
-        if test.failure.is_some() && !test.is_expected_to_fail {
+        if test.is_stray() {
             Self::Unsteady
         } else if test.needs_more_than_sandbox {
             Self::NeedsMoreThanSandbox
+        } else if test.is_isolated {
+            Self::Isolated
         } else {
             Self::Assumed
         }
@@ -32,8 +36,12 @@ impl Level {
 /// How far each test can be believed: alone, only with its class, or not at all.
 pub struct Trust {
     levels: Vec<Level>,
+    /// Indexes of the classes that have a test which needs them.
+    needed_classes: HashSet<usize>,
     /// Selections that have passed as a whole on clean code.
     controlled: HashSet<TestSet>,
+    /// Those that have done so as the first thing in a JVM.
+    controlled_in_new_jvm: HashSet<TestSet>,
 }
 
 impl Trust {
@@ -41,7 +49,9 @@ impl Trust {
     pub fn of(suite: &Suite) -> Self {
         Self {
             levels: suite.tests.iter().map(Level::at_first).collect(),
+            needed_classes: HashSet::default(),
             controlled: HashSet::default(),
+            controlled_in_new_jvm: HashSet::default(),
         }
     }
 
@@ -58,19 +68,36 @@ impl Trust {
         }
     }
 
-    fn usable(&self, tests: &TestSet) -> TestSet {
+    /// Those that can have results.
+    pub fn steady(&self, tests: &TestSet) -> TestSet {
         tests.filtered(|test| self.loss_of(test).is_none())
     }
 
-    /// What has to run to get results for these tests.
-    pub fn selection(&self, suite: &Suite, tests: &TestSet) -> TestSet {
-        let all = tests.with(&suite.classmates(&self.those(tests, Level::NeedsClass)));
-        self.usable(&all)
+    /// Those that cannot run in a warm JVM, but can elsewhere.
+    pub fn isolated(&self, tests: &TestSet) -> TestSet {
+        self.those(tests, Level::Isolated)
     }
 
-    /// Those of the tests that are trusted, but have yet to pass a control on their own.
-    pub fn never_seen_alone(&self, tests: &TestSet) -> TestSet {
-        self.those(tests, Level::Assumed)
+    fn usable(&self, tests: &TestSet) -> TestSet {
+        self.steady(tests).without(&self.isolated(tests))
+    }
+
+    /// What has to run in a warm JVM to get results for these tests, and to see what they do to those that follow.
+    pub fn selection(&self, suite: &Suite, tests: &TestSet) -> TestSet {
+        let is_of_needed_class = |test| self.needed_classes.contains(&suite.tests[test as usize].class);
+        let classmates = suite.classmates(&tests.filtered(is_of_needed_class));
+        self.usable(&suite.with_groups(tests).with(&classmates))
+    }
+
+    /// Those of the tests that are trusted and may run alone, but have yet to pass a control so.
+    pub fn never_seen_alone(&self, suite: &Suite, tests: &TestSet) -> TestSet {
+        let assumed = self.those(tests, Level::Assumed);
+        assumed.filtered(|test| suite.tests[test as usize].group.is_none())
+    }
+
+    /// For a test that has failed on clean code in a JVM of its own.
+    pub fn give_up(&mut self, test: TestId) {
+        self.levels[test as usize] = Level::Unsteady;
     }
 
     /// Notes that a test passed on clean code with no other test around it.
@@ -90,6 +117,14 @@ impl Trust {
         self.controlled.insert(selection);
     }
 
+    pub fn passes_in_new_jvm(&self, selection: &TestSet) -> bool {
+        self.controlled_in_new_jvm.contains(selection)
+    }
+
+    pub fn passed_in_new_jvm(&mut self, selection: TestSet) {
+        self.controlled_in_new_jvm.insert(selection);
+    }
+
     /// Takes a step back from a test that failed in `selection`, with no mutant to blame. Returns whether that was
     /// the last step.
     pub fn demote(&mut self, suite: &Suite, test: TestId, selection: &TestSet) -> bool {
@@ -99,8 +134,9 @@ impl Trust {
         // Another worker may have demoted it meanwhile, for a failure without its class.
         let had_class = selection.holds(&self.usable(&class));
         let is_given_up = level == Level::NeedsClass && had_class;
+        self.needed_classes.insert(suite.tests[test as usize].class);
         self.levels[test as usize] = match level {
-            Level::Unsteady | Level::NeedsMoreThanSandbox => level,
+            Level::Isolated | Level::Unsteady | Level::NeedsMoreThanSandbox => level,
             _ if is_given_up => Level::Unsteady,
             _ => Level::NeedsClass,
         };

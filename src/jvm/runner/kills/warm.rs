@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::queue::Queue;
+use super::queue::{PutOff, Queue};
 use super::slot::{Execution, TestResult, WorkerSlot};
 use crate::jvm::runner::worker::{Health, Limits, Worker};
 use crate::jvm::runner::{Experiment, Finding, Loss, Outcome};
@@ -67,11 +67,6 @@ impl<'a> WarmRunner<'a> {
 
     /// Runs an experiment's tests on its mutant. The results may be held back until the batch closes.
     pub fn measure(&mut self, experiment: &Experiment) -> Result<()> {
-        if experiment.tests.is_empty() {
-            let queue = self.slot.queue;
-            queue.shared().put_off(queue.suite, experiment.clone());
-            return Ok(());
-        }
         let started = Instant::now();
         self.warming = Duration::ZERO;
         self.measure_quickly(experiment)?;
@@ -213,7 +208,7 @@ impl<'a> WarmRunner<'a> {
             .collect();
         // All killers together show what a mutant left behind, and each alone shows one that needs another test.
         let mut selections = vec![self.selection(&killers)];
-        let unproven = queue.shared().trust.never_seen_alone(&killers);
+        let unproven = queue.shared().trust.never_seen_alone(queue.suite, &killers);
         selections.extend(unproven.iter().map(|&test| TestSet::from_iter([test])));
         // Only the very selection shows a test that is harmed by one and helped by another.
         for own in batch.iter().filter_map(HeldResults::own_control) {
@@ -298,41 +293,42 @@ impl<'a> WarmRunner<'a> {
         Ok(failed.is_empty())
     }
 
-    /// Reports an experiment. `loss` is for its tests that have no result. A test that passed without reaching the
-    /// mutant has shown nothing, and is put off until the classes can be loaded anew.
+    /// Reports an experiment. `loss` is for its tests that have no result. What a warm JVM cannot show is put off until
+    /// the classes can be loaded anew.
     fn conclude(
         &mut self,
         experiment: &Experiment,
         mut results: BTreeMap<TestId, TestResult>,
         loss: Loss,
     ) {
-        let queue = self.slot.queue;
-        let mut shared = queue.shared();
-        let (mut outcomes, mut unreached) = (Vec::new(), Vec::new());
-        for &test in experiment.tests.iter() {
-            if let Some(loss) = shared.trust.loss_of(test) {
-                outcomes.push((test, Outcome::Lost(loss)));
-                continue;
-            }
-            match results.remove(&test) {
-                Some(TestResult {
-                    outcome: Outcome::Survived,
-                    reached_mutant: false,
-                    ..
-                }) => unreached.push(test),
-                Some(result) => outcomes.push((test, result.outcome)),
-                None => outcomes.push((test, Outcome::Lost(loss))),
+        let (suite, mut shared) = (self.slot.queue.suite, self.slot.queue.shared());
+        let runs_once = experiment.variant.mutant().is_some_and(|mutant| suite.runs_once(mutant));
+        let isolated = shared.trust.isolated(&experiment.tests);
+        let (mut outcomes, mut unshown, mut passed) = (Vec::new(), isolated.to_vec(), Vec::new());
+        for &test in experiment.tests.without(&isolated).iter() {
+            match (shared.trust.loss_of(test), results.remove(&test)) {
+                (Some(loss), _) => outcomes.push((test, Outcome::Lost(loss))),
+                (None, None) => outcomes.push((test, Outcome::Lost(loss))),
+                (None, Some(result)) if result.shows_nothing() => unshown.push(test),
+                (None, Some(result)) if runs_once && result.outcome == Outcome::Survived => passed.push(test),
+                (None, Some(result)) => outcomes.push((test, result.outcome)),
             }
         }
-        if !unreached.is_empty() {
-            let tests = unreached.into_iter().collect();
-            shared.put_off(
-                queue.suite,
-                Experiment {
-                    tests,
+        // A test that only ran along can fail on what an earlier one has left.
+        results.retain(|&test, result| result.outcome.is_kill() && shared.trust.loss_of(test).is_none());
+        outcomes.extend(results.into_iter().map(|(test, result)| (test, result.outcome)));
+
+        if runs_once || !unshown.is_empty() {
+            let killers = outcomes.iter().filter(|(_, outcome)| outcome.is_kill());
+            let rest = PutOff {
+                experiment: Experiment {
+                    tests: unshown.into_iter().collect(),
                     ..experiment.clone()
                 },
-            );
+                passed: passed.into_iter().collect(),
+                killers: killers.map(|(test, _)| *test).collect(),
+            };
+            shared.put_off(suite, rest);
         }
         drop(shared);
         self.slot.report_row(experiment.variant, outcomes);

@@ -1,22 +1,22 @@
 //! Finds a suite's tests and what each of them reaches, by running them on clean code.
 //!
-//! They run in the sandbox, so that their JVM is warm for the mutants. Only a class that does not run there as it did in
-//! the build runs again in the project itself, which clean code may.
+//! They run in the sandbox, so that their JVM is warm for the mutants. A class that does not run there as it did in the
+//! build is tried in isolation, and then in the project itself, which clean code may.
 
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
-use super::{Suite, SuiteTest, classes_of};
+use super::isolation::Isolator;
+use super::{Isolation, Suite, SuiteTest, TestClass, classes_of, ends_alike};
 use crate::jvm::Monitor;
 use crate::jvm::process::log::Log;
-use crate::jvm::runner::Outcome;
 use crate::jvm::runner::worker::wire::Covered;
 use crate::jvm::runner::worker::{Limits, Reply, Worker};
 use crate::jvm::sandbox::Place;
-use crate::matrix::{Cause, TestId, TestName, TestSet, top_level};
+use crate::matrix::{TestId, TestName, TestSet, top_level};
 
 /// On a mutant, a test may take so many times the steps and the time that it took on clean code, and then some.
 const STEP_FACTOR: u64 = 10;
@@ -28,39 +28,61 @@ const MOST_DEATHS: usize = 3;
 
 type LivingWorker = Option<Box<dyn Worker>>;
 
+/// The run of a class that its coverage is taken from.
+struct ClassRun<'a> {
+    name: &'a str,
+    /// In the JVM that all classes share.
+    shared: Reply,
+    /// Where that did not go as in the build: a better one.
+    other: Option<(Elsewhere, Reply)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Elsewhere {
+    Isolated(Isolation),
+    OutsideSandbox,
+}
+
 impl Suite {
-    /// Measures the coverage of these tests, in place of those that it had.
+    /// Measures the coverage of these tests, in place of those that it had. Each failing one counts for all that it
+    /// needs, though another has run that for it.
     pub fn cover_only(&mut self, tests: &[TestName], monitor: &Monitor) -> Result<()> {
+        let classes = classes_of(tests, &self.reported);
+        let has_steps = |class: &String| self.inventory.with_steps.contains(top_level(class));
         let methods: Option<Vec<String>> = tests.iter().map(|test| test.method.clone()).collect();
+        let methods = methods.filter(|_| !classes.iter().any(has_steps));
         self.only_methods = methods.unwrap_or_default();
-        self.tests.clear();
-        self.classes.clear();
+        (self.tests, self.classes, self.groups, self.first_hits, self.second_run) = Default::default();
         drop(self.take_first_worker());
-        self.measure_coverage(&classes_of(tests, &self.reported), monitor)
+        self.measure_coverage(&classes, monitor)?;
+        self.make_second_run(monitor)?;
+        self.credit_failures_with_first_uses(monitor)
     }
 
-    /// Runs every test once, in one JVM, as the build did.
+    /// Runs every test once, in one JVM as far as they can share it.
     pub fn measure_coverage(&mut self, classes: &[String], monitor: &Monitor) -> Result<()> {
         monitor.announce(format!("Measuring coverage in {}", self.name));
         let classes: Vec<&str> = classes.iter().map(String::as_str).collect();
-        let (inside, worker) = self.cover_classes(&classes, Place::Sandbox, monitor)?;
-        let mut outside = self.cover_outside_sandbox(&classes, &inside, monitor)?;
+        let (replies, worker) = self.cover_classes(&classes, Place::Sandbox, monitor)?;
+        let mut runs = Vec::new();
+        for (name, shared) in classes.into_iter().zip(replies) {
+            runs.push(ClassRun { name, shared, other: None });
+        }
+        self.cover_in_isolation(&mut runs, monitor)?;
+        self.cover_outside_sandbox(&mut runs, monitor)?;
 
         let mut hits: HashMap<u32, Vec<TestId>> = HashMap::default();
         let mut complaint = None;
-        for (class, inside) in classes.into_iter().zip(inside) {
-            let (reply, held_against) = match outside.remove(class) {
-                Some(outside) => (outside, Some(inside)),
-                None => (inside, None),
-            };
+        for run in &runs {
+            let reply = run.best();
             if reply.health.is_dead() {
-                let why = reply.complaint.unwrap_or_default();
-                let problem = format!("its JVM ended in {class}, on clean code. {why}");
+                let why = reply.complaint.as_deref().unwrap_or_default();
+                let problem = format!("its JVM ended in {}, on clean code. {why}", run.name);
                 return Err(Log::read(self.workers.log())
                     .error(problem.trim_end(), "Only the JVM's own output is logged."));
             }
-            complaint = complaint.or(reply.complaint);
-            self.add_class(class, reply.covered, held_against.as_ref(), &mut hits);
+            complaint = complaint.or(reply.complaint.clone());
+            self.add_class(run, &mut hits);
         }
         ensure!(
             !self.tests.is_empty(),
@@ -73,7 +95,8 @@ impl Suite {
             .map(|(point, tests)| (point, tests.into_iter().collect()))
             .collect();
         self.first_worker = Mutex::new(worker);
-        Ok(())
+        self.merge_shuffled_rows(monitor)?;
+        self.credit_steps(monitor)
     }
 
     /// A reply for each class, and the JVM if it still lives.
@@ -83,10 +106,9 @@ impl Suite {
         place: Place,
         monitor: &Monitor,
     ) -> Result<(Vec<Reply>, LivingWorker)> {
-        let most_deaths = if place == Place::Sandbox && self.workers.are_sandboxed() {
-            MOST_DEATHS
-        } else {
-            1
+        let most_deaths = match place {
+            Place::Sandbox => MOST_DEATHS,
+            Place::Project => 1,
         };
         let (mut replies, mut living, mut deaths) = (Vec::new(), None, 0);
         for class in classes {
@@ -106,44 +128,35 @@ impl Suite {
         Ok((replies, living))
     }
 
-    /// What the classes that the sandbox has got in the way of do without it.
-    fn cover_outside_sandbox<'a>(
-        &self,
-        classes: &[&'a str],
-        inside: &[Reply],
-        monitor: &Monitor,
-    ) -> Result<HashMap<&'a str, Reply>> {
-        let all = classes.iter().copied().zip(inside);
-        let mut doubtful: Vec<&str> = all
-            .filter(|(class, reply)| self.is_hindered(class, reply))
-            .map(|(class, _)| class)
-            .collect();
+    fn cover_in_isolation(&self, runs: &mut [ClassRun], monitor: &Monitor) -> Result<()> {
+        let mut isolator = Isolator::new(self, monitor);
+        for run in runs {
+            if self.is_hindered(run.name, &run.shared) && !run.shared.was_denied {
+                let works = |reply: &Reply| !self.is_hindered(run.name, reply) && !reply.covered.is_empty();
+                let found = isolator.find(run.name, works)?;
+                run.other = found.map(|(isolation, reply)| (Elsewhere::Isolated(isolation), reply));
+            }
+        }
+        Ok(())
+    }
+
+    /// For the classes that the sandbox may have got in the way of.
+    fn cover_outside_sandbox(&self, runs: &mut [ClassRun], monitor: &Monitor) -> Result<()> {
+        let mut doubtful = Vec::from_iter(runs);
+        doubtful.retain(|run| self.is_hindered(run.name, run.best()));
         if doubtful.is_empty() || !self.workers.are_sandboxed() {
-            return Ok(HashMap::default());
+            return Ok(());
         }
-        if !inside.iter().any(|reply| reply.was_denied) {
-            // A test that fails by chance, or after another class, would pass outside too. That is not the sandbox's doing.
-            let (again, _) = self.cover_classes(&doubtful, Place::Sandbox, monitor)?;
-            let died = |class: &str| {
-                classes
-                    .iter()
-                    .zip(inside)
-                    .any(|(own, reply)| *own == class && reply.health.is_dead())
-            };
-            let still = doubtful.iter().copied().zip(&again);
-            doubtful = still
-                .filter(|(class, reply)| died(class) || self.is_hindered(class, reply))
-                .map(|(class, _)| class)
-                .collect();
+        monitor.announce(format!(
+            "Measuring coverage in {} outside the sandbox, on unchanged code",
+            self.name
+        ));
+        let names = Vec::from_iter(doubtful.iter().map(|run| run.name));
+        let (outside, _) = self.cover_classes(&names, Place::Project, monitor)?;
+        for (run, reply) in doubtful.into_iter().zip(outside) {
+            run.other = Some((Elsewhere::OutsideSandbox, reply));
         }
-        if !doubtful.is_empty() {
-            monitor.announce(format!(
-                "Measuring coverage in {} outside the sandbox, on unchanged code",
-                self.name
-            ));
-        }
-        let (outside, _) = self.cover_classes(&doubtful, Place::Project, monitor)?;
-        Ok(doubtful.into_iter().zip(outside).collect())
+        Ok(())
     }
 
     fn is_hindered(&self, class: &str, reply: &Reply) -> bool {
@@ -153,48 +166,67 @@ impl Suite {
             || reply.failures() > expected.copied().unwrap_or(0)
     }
 
-    /// `in_sandbox` is how the class ran there, if the tests are from a run outside.
-    fn add_class(
-        &mut self,
-        class: &str,
-        tests: Vec<(Covered, Option<Arc<Cause>>)>,
-        in_sandbox: Option<&Reply>,
-        hits: &mut HashMap<u32, Vec<TestId>>,
-    ) {
-        let living = in_sandbox.filter(|reply| !reply.health.is_dead());
-        let in_sandbox_by_id: HashMap<&str, _> = living
-            .iter()
-            .flat_map(|reply| &reply.covered)
-            .map(|test| (&*test.0.unique_id, test))
-            .collect();
+    fn add_class(&mut self, run: &ClassRun, hits: &mut HashMap<u32, Vec<TestId>>) {
+        let elsewhere = run.other.as_ref().map(|(elsewhere, _)| *elsewhere);
+        let mut shared_ends = run.shared.ends_by_id();
+        shared_ends.retain(|_, _| !run.shared.health.is_dead());
+        let denied = run.shared.covered.iter().filter(|(test, _)| test.was_denied);
+        let denied: HashSet<&str> = denied.map(|(test, _)| &*test.unique_id).collect();
+
         let first = self.tests.len() as TestId;
-        for (number, (covered, failure)) in (first..).zip(tests) {
-            for &point in &covered.points {
-                hits.entry(point).or_default().push(number);
-            }
-            let there = in_sandbox_by_id.get(&*covered.unique_id);
-            let ends_alike = there.is_some_and(|(_, there)| {
-                Outcome::of(failure.as_deref(), there.as_ref()) == Outcome::Survived
-            });
-            let spelling = format!("{}.{}", top_level(class), covered.unique_id);
+        for (number, (covered, failure)) in (first..).zip(&run.best().covered) {
+            self.add_hits(number, &covered.points, hits);
+            let id = covered.unique_id.as_str();
+            let needs = elsewhere.filter(|_| !ends_alike(failure.as_deref(), shared_ends.get(id)));
             self.tests.push(SuiteTest {
-                spelling: self.qualifiers.spelling(&spelling),
-                failure,
+                spelling: self.spelling(run.name, id),
+                failure: failure.clone(),
                 is_expected_to_fail: false,
-                needs_more_than_sandbox: in_sandbox.is_some() && !ends_alike,
-                was_denied: there.is_some_and(|(there, _)| there.was_denied),
+                needs_more_than_sandbox: needs == Some(Elsewhere::OutsideSandbox),
+                is_isolated: matches!(needs, Some(Elsewhere::Isolated(_))),
+                was_denied: denied.contains(id),
                 class: self.classes.len(),
-                limits: limits_for(&covered),
+                group: None,
+                label: covered.label,
+                limits: limits_for(covered),
                 set_up: covered.set_up,
                 time: covered.time,
                 warm_time: covered.time,
-                unique_id: covered.unique_id,
+                unique_id: id.to_owned(),
             });
         }
         let tests: TestSet = (first..self.tests.len() as TestId).collect();
         if !tests.is_empty() {
-            self.classes.push((class.to_owned(), tests));
+            self.classes.push(TestClass {
+                name: run.name.to_owned(),
+                tests,
+                counts: run.best().counts.clone(),
+                isolation: match elsewhere {
+                    Some(Elsewhere::Isolated(isolation)) => isolation,
+                    _ => Isolation::Loader,
+                },
+            });
         }
+    }
+
+    fn add_hits(&mut self, test: TestId, points: &[u32], hits: &mut HashMap<u32, Vec<TestId>>) {
+        let is_first = |point: &&u32| !hits.contains_key(point);
+        self.first_hits.extend(points.iter().filter(is_first));
+        for point in self.with_entries(points) {
+            hits.entry(point).or_default().push(test);
+        }
+    }
+
+    /// As PIT would write a test of this class.
+    pub(super) fn spelling(&self, class: &str, unique_id: &str) -> String {
+        let spelling = format!("{}.{unique_id}", top_level(class));
+        self.qualifiers.spelling(&spelling)
+    }
+}
+
+impl ClassRun<'_> {
+    fn best(&self) -> &Reply {
+        self.other.as_ref().map_or(&self.shared, |(_, reply)| reply)
     }
 }
 

@@ -1,20 +1,13 @@
 //! Works out what each test's results depend on, so that a later run can tell which of them still hold.
-//!
-//! Coverage credits code that runs once, such as a static initialiser or a framework's start, to the first test that
-//! needed it. So the tests run a second time in the same JVM. What a test runs then is its own, and the rest may
-//! bear on any test.
-
-use std::sync::Mutex;
 
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::SecondRun;
+use super::Isolation;
+use super::isolation::Isolator;
 use crate::jvm::Monitor;
-use crate::jvm::runner::worker::Health;
-use crate::jvm::runner::{Outcome, Suite};
-use crate::jvm::sandbox::Place;
+use crate::jvm::runner::Suite;
 use crate::matrix::{TestId, TestSet, top_level};
 
 /// Hashes of all the code that the suites have.
@@ -29,70 +22,30 @@ pub struct CodeHashes {
 }
 
 impl Suite {
-    /// Runs every test a second time, unless that is done already.
-    pub fn make_second_run(&mut self, monitor: &Monitor) -> Result<()> {
-        if self.second_run.is_some() {
-            return Ok(());
-        }
-        let second = self.run_again(monitor)?;
-        let mut once = HashSet::default();
-        let mut dependencies = vec![0_u64; self.tests.len()];
-        for (point, tests) in &self.hits {
-            let code = self.inventory.code.get(point);
-            for test in tests.iter() {
-                if second.get(test).is_some_and(|again| !again.contains(point)) {
-                    once.insert(*point);
-                } else if let Some(code) = code.filter(|_| !second.contains_key(test)) {
-                    dependencies[*test as usize] =
-                        dependencies[*test as usize].wrapping_add(code.whole);
-                }
-            }
-        }
-        for (&test, points) in &second {
-            let code = points
-                .iter()
-                .filter_map(|point| self.inventory.code.get(point));
-            dependencies[test as usize] = code.fold(0, |sum, code| sum.wrapping_add(code.whole));
-        }
-        self.second_run = Some(SecondRun {
-            passed: second.into_keys().collect(),
-            once,
-            dependencies,
-        });
-        Ok(())
-    }
-
-    /// The points of each test that ends as it did the first time.
-    fn run_again(&mut self, monitor: &Monitor) -> Result<HashMap<TestId, HashSet<u32>>> {
-        let mut points = HashMap::default();
-        let Some(mut worker) = self.take_first_worker() else {
-            return Ok(points);
+    /// For each test, a hash of the code that it and its group run. `warm` has the points of those that ended in a
+    /// second run as in the first.
+    pub(super) fn hash_dependencies(&self, warm: &HashMap<TestId, HashSet<u32>>) -> Vec<u64> {
+        let mut own = vec![0_u64; self.tests.len()];
+        let mut add = |test: TestId, point: &u32| {
+            let code = self.inventory.code.get(point).map_or(0, |code| code.whole);
+            own[test as usize] = own[test as usize].wrapping_add(code);
         };
-        worker.start_over();
-        let mut is_sound = true;
-        for (class, tests) in &self.classes {
-            let reply = worker.cover(class, monitor)?;
-            is_sound &= reply.health == Health::Sound;
-            if reply.health.is_dead() {
-                break;
-            }
-            let by_id: HashMap<String, TestId> = tests
-                .iter()
-                .map(|&test| (self.tests[test as usize].unique_id.clone(), test))
-                .collect();
-            for (covered, failure) in reply.covered {
-                let Some(&number) = by_id.get(&covered.unique_id) else {
-                    continue;
-                };
-                let test = &mut self.tests[number as usize];
-                if Outcome::of(test.failure.as_deref(), failure.as_ref()) == Outcome::Survived {
-                    test.warm_time = test.warm_time.min(covered.time);
-                    points.insert(number, covered.points.into_iter().collect());
-                }
+        for (point, tests) in &self.hits {
+            for &test in tests.iter().filter(|test| !warm.contains_key(test)) {
+                add(test, point);
             }
         }
-        self.first_worker = Mutex::new(is_sound.then_some(worker));
-        Ok(points)
+        for (&test, points) in warm {
+            for point in points {
+                add(test, point);
+            }
+        }
+        let sum = |group: &TestSet| group.indexes().fold(0_u64, |sum, test| sum.wrapping_add(own[test]));
+        let of_groups = Vec::from_iter(self.groups.iter().map(sum));
+        let tests = self.tests.iter().zip(&own);
+        tests
+            .map(|(test, own)| test.group.map_or(*own, |group| of_groups[group]))
+            .collect()
     }
 
     /// The tests that depend on any of these methods which run once, each given by the hash of its name. Each test
@@ -109,22 +62,15 @@ impl Suite {
             "Finding the tests of {} that need the edited start-up code",
             self.name
         ));
-        let (mut needing, mut is_seen, mut worker) = (TestSet::default(), false, None);
-        for (class, tests) in &self.classes {
-            let mut own = match worker.take() {
-                Some(worker) => worker,
-                None => self.start_worker(Place::Sandbox, monitor)?,
-            };
-            own.use_fresh_loader();
-            let reply = own.cover(class, monitor)?;
-            let mut points = reply.covered.iter().flat_map(|(test, _)| &test.points);
-            let reaches = points.any(is_named);
-            let has_passed = reply.covered.len() - reply.failures() == tests.len();
-            if reaches || !has_passed {
-                needing = needing.with(tests);
+        let (mut needing, mut is_seen) = (TestSet::default(), false);
+        let mut isolator = Isolator::new(self, monitor);
+        for (number, class) in self.classes.iter().enumerate() {
+            let reply = isolator.cover_afresh(&class.name, Isolation::Loader)?;
+            let reaches = reply.counts.keys().any(is_named);
+            if reaches || !self.ending_otherwise(number, &reply).is_empty() {
+                needing = needing.with(&class.tests);
             }
             is_seen |= reaches;
-            worker = (reply.health == Health::Sound).then_some(own);
         }
         // If it did not run again, a library holds on to what it built, and any test may use that.
         Ok(if is_seen {
@@ -137,7 +83,7 @@ impl Suite {
     /// A hash of the code that a test runs every time, and of the libraries and the JVM that it runs on.
     pub fn dependencies_of(&self, test: usize) -> Option<u64> {
         let code = self.second_run.as_ref()?.dependencies[test];
-        let setting = self.fingerprint.setting;
+        let setting = self.fingerprint.setting();
         Some(xxh3_64_with_seed(&code.to_le_bytes(), setting))
     }
 
@@ -148,12 +94,6 @@ impl Suite {
         let method = self.inventory.code.get(&point).map_or(0, |code| code.whole);
         let change = format!("{} {:?}", listed.mutator, listed.indexes);
         xxh3_64_with_seed(change.as_bytes(), method)
-    }
-
-    /// Whether some test reaches the mutant only in a JVM that has not run it before.
-    pub fn runs_once(&self, mutant: usize) -> bool {
-        let points = &self.inventory.mutants[mutant].points;
-        points.iter().any(|point| self.is_hit_once(point))
     }
 
     fn is_hit_once(&self, point: &u32) -> bool {
@@ -167,7 +107,7 @@ impl CodeHashes {
         let mut today = Self::default();
         for suite in suites {
             let test_classes =
-                HashSet::from_iter(suite.classes.iter().map(|(class, _)| top_level(class)));
+                HashSet::from_iter(suite.classes.iter().map(|class| top_level(&class.name)));
             let all = suite.inventory.code.values();
             let initialisers = all.filter(|code| code.is_static_initialiser);
             let initialised: HashSet<&str> = initialisers.map(|code| &*code.class).collect();

@@ -11,7 +11,7 @@ use foldhash::HashMap;
 
 use super::copy::ClassPathCopy;
 use super::{Suite, classes_of};
-use crate::jvm::build::classes::{self, Fingerprint};
+use crate::jvm::build::fingerprint::Fingerprint;
 use crate::jvm::pit::path_glob;
 use crate::jvm::process::secrets::Secrets;
 use crate::jvm::process::{argument_file, launcher};
@@ -91,7 +91,7 @@ fn suite_of(
     fs::create_dir_all(dir)?;
     let copy = ClassPathCopy::make(&toolkit.class_path, &build.root, &dir.join("copy"))?;
     let mut fingerprint = Fingerprint::of(&copy.class_path(), tested);
-    let pit_arguments = pit_arguments(build, module, targets, &copy, dir)?;
+    let pit_arguments = pit_arguments(build, tested, targets, &copy, dir)?;
     let tools = [vec![runner.classes()], toolkit.pit_jars.clone()].concat();
     let mut inventory = instrument(&java, &tools, &copy, &pit_arguments, dir, monitor)?;
     for listed in &mut inventory.methods {
@@ -102,7 +102,7 @@ fn suite_of(
     let main_folders = main_folders(module, &copy);
     for (folder, uncounted) in copy.folders().iter().zip(&inventory.folders) {
         if main_folders.contains(&folder.as_path()) {
-            fingerprint.setting = fingerprint.setting.wrapping_add(*uncounted);
+            fingerprint.add("the annotations of the main code", uncounted);
         }
     }
 
@@ -110,13 +110,16 @@ fn suite_of(
     let (guard, folders) = (Ok(runner.guard(&toolkit)), copy.folder_pairs());
     let mut options = worker_options(module, &runner, heap);
     options.push(tested.write_results(dir)?);
+    options.push(format!("-Dsimfl.points={}", inventory.points));
+    let in_copy = |entry: &PathBuf| Some(copy.place_of(entry)?.to_owned());
+    let modules = module.jvm.modules.map(|entries| entries.iter().filter_map(in_copy).collect());
     let workers = JvmWorkers {
         sandbox: ModuleSandbox::new(&build.sandbox, &java, &module.jvm, folders, guard),
         options,
         class_path: [copy.class_path(), runner.class_path(&toolkit)].concat(),
         folders: copy.folders(),
-        included_tags: module.jvm.included_groups.clone(),
-        excluded_tags: module.jvm.excluded_groups.clone(),
+        modules,
+        jvm: module.jvm.clone(),
         secrets: Secrets::of(&module.jvm),
         log: dir.join("workers.log"),
     };
@@ -128,7 +131,10 @@ fn suite_of(
         fingerprint,
         tests: Vec::new(),
         hits: HashMap::default(),
+        first_hits: Vec::new(),
+        groups: Vec::new(),
         second_run: None,
+        runs_classes_apart: module.jvm.is_new_for_each_class,
         folders: class_path.filter(|entry| entry.is_dir()).cloned().collect(),
         reported: Vec::new(),
         reported_failures: tested.failures_by_class(),
@@ -148,14 +154,14 @@ fn main_folders<'a>(module: &Module, copy: &'a ClassPathCopy) -> Vec<&'a Path> {
 
 fn pit_arguments(
     build: &Build,
-    module: &Module,
+    tested: &Tested,
     targets: &[String],
     copy: &ClassPathCopy,
     dir: &Path,
 ) -> Result<Vec<String>> {
     let class_path_file = launcher::write_class_path(dir, &copy.class_path())?;
-    let code_paths = Vec::from_iter(main_folders(module, copy).into_iter().map(path_glob));
-    let excluded = classes::excluded(&module.code, &build.options);
+    let code_paths = Vec::from_iter(main_folders(&tested.module, copy).into_iter().map(path_glob));
+    let excluded = tested.excluded(&build.options);
     let place = dir.display().to_string();
     let options = [
         ("reportDir", place.clone()),

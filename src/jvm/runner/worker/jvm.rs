@@ -16,6 +16,7 @@ use fixedbitset::FixedBitSet;
 use super::wire::{self, MARK, Message};
 use super::{Health, Limits, Reply, Worker, Workers};
 use crate::jvm::Monitor;
+use crate::jvm::build::test_jvm::{ModulePath, TestJvm};
 use crate::jvm::process::line::line;
 use crate::jvm::process::secrets::Secrets;
 use crate::jvm::process::{Tree, launcher};
@@ -41,8 +42,9 @@ pub struct JvmWorkers {
     pub class_path: Vec<PathBuf>,
     /// Those of its entries that hold the project's classes.
     pub folders: Vec<PathBuf>,
-    pub included_tags: Vec<String>,
-    pub excluded_tags: Vec<String>,
+    /// The entries of the class path that are modules, or parts of one.
+    pub modules: ModulePath,
+    pub jvm: TestJvm,
     pub secrets: Secrets,
     pub log: PathBuf,
 }
@@ -52,9 +54,13 @@ impl JvmWorkers {
         let mut arguments = self.options.clone();
         arguments.extend(workplace.guard_arguments(&Default::default())?);
         arguments.extend(workplace.build_arguments());
+        let modules = self.modules.map(|entries| workplace.class_path(entries));
+        arguments.extend(modules.arguments()?);
+        let mut class_path = self.class_path.clone();
+        class_path.retain(|entry| self.modules.all().all(|module| module != entry));
         arguments.extend([
             "-classpath".to_owned(),
-            launcher::joined(&workplace.class_path(&self.class_path))?,
+            launcher::joined(&workplace.class_path(&class_path))?,
             "simfl.worker.Worker".to_owned(),
         ]);
         let folders = workplace.class_path(&self.folders);
@@ -91,19 +97,11 @@ impl Workers for JvmWorkers {
             labels: Labels::default(),
             defined: FixedBitSet::new(),
             is_mutated: false,
+            has_own_classes: self.folders.iter().all(|folder| workplace.has_own_copy_of(folder)),
             secrets: self.secrets.clone(),
             workplace,
         };
-        let filters = [
-            ("include", &self.included_tags[..]),
-            ("exclude", &self.excluded_tags),
-            ("only", only_methods),
-        ];
-        for (command, names) in filters {
-            for name in names {
-                worker.send(&[&command, name]);
-            }
-        }
+        worker.set_up(&self.jvm, only_methods);
         Ok(Box::new(worker))
     }
 
@@ -123,6 +121,8 @@ struct JvmWorker {
     /// The tests whose numbers it has been told. An id is long, and a test runs thousands of times.
     defined: FixedBitSet,
     is_mutated: bool,
+    /// No other JVM reads its class files.
+    has_own_classes: bool,
     secrets: Secrets,
     /// Last, so that it is cleared only after the JVM has ended.
     workplace: Workplace,
@@ -132,6 +132,7 @@ impl Worker for JvmWorker {
     fn apply(
         &mut self,
         variant: Variant,
+        for_good: bool,
         inventory: &Inventory,
         monitor: &Monitor,
     ) -> Result<Reply> {
@@ -149,6 +150,7 @@ impl Worker for JvmWorker {
             &listed.mutator,
             &wire::list(&listed.shifted_indexes),
             &wire::list(&listed.points),
+            &(for_good && self.has_own_classes),
         ]);
         self.reply(Duration::ZERO, monitor)
     }
@@ -161,8 +163,13 @@ impl Worker for JvmWorker {
         self.send(&[&"again"]);
     }
 
-    fn cover(&mut self, class: &str, monitor: &Monitor) -> Result<Reply> {
-        self.send(&[&"cover", &class, &CLEAN_TIME_LIMIT.as_millis()]);
+    fn direction(&mut self, monitor: &Monitor) -> Result<Option<bool>> {
+        self.send(&[&"direction"]);
+        Ok(self.reply(Duration::ZERO, monitor)?.direction)
+    }
+
+    fn cover(&mut self, name: &str, monitor: &Monitor) -> Result<Reply> {
+        self.send(&[&"cover", &name, &CLEAN_TIME_LIMIT.as_millis()]);
         self.reply(CLEAN_TIME_LIMIT, monitor)
     }
 
@@ -189,6 +196,27 @@ impl Worker for JvmWorker {
 }
 
 impl JvmWorker {
+    /// Tells it what the build tells a JVM once that runs.
+    fn set_up(&mut self, jvm: &TestJvm, only_methods: &[String]) {
+        for (command, settings) in [("property", &jvm.properties), ("parameter", &jvm.parameters)] {
+            for (name, value) in self.workplace.suited_settings(settings) {
+                self.send(&[&command, &name, &value]);
+            }
+        }
+        let filters = [
+            ("tags", &jvm.included_groups[..]),
+            ("not-tags", &jvm.excluded_groups),
+            ("engines", &jvm.included_engines),
+            ("not-engines", &jvm.excluded_engines),
+            ("methods", only_methods),
+        ];
+        for (kind, names) in filters.iter().filter(|(_, names)| !names.is_empty()) {
+            let mut fields: Vec<&dyn Display> = vec![&"filter", kind];
+            fields.extend(names.iter().map(|name| name as &dyn Display));
+            self.send(&fields);
+        }
+    }
+
     fn send(&mut self, fields: &[&dyn Display]) {
         if let Some(input) = &mut self.tree.child.stdin {
             // That the JVM is dead shows when its reply is awaited.
@@ -207,6 +235,8 @@ impl JvmWorker {
                         last.points.extend(points);
                     }
                 }
+                Some(Message::Counts(counts)) => reply.counts = counts.into_iter().collect(),
+                Some(Message::Direction(is_forwards)) => reply.direction = Some(is_forwards),
                 Some(Message::Started(test)) => reply.unfinished = Some(test),
                 Some(Message::Result(end)) => {
                     reply.unfinished = None;
@@ -251,7 +281,7 @@ impl JvmWorker {
         if self.is_mutated {
             return self.workplace.undo_changes();
         }
-        self.workplace.accept_changes(&self.tree);
+        self.workplace.accept_changes(&self.tree.open_files());
         Ok(true)
     }
 

@@ -12,6 +12,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
+use foldhash::HashMap;
 
 use super::Variant;
 use super::inventory::Inventory;
@@ -39,10 +40,12 @@ pub trait Workers: Send + Sync {
 
 /// Dropping one ends it.
 pub trait Worker: Send {
-    /// Puts a variant in place of the one before.
+    /// Puts a variant in place of the one before. The last that a worker will get may be `for_good`, and then reaches
+    /// even those loaders that rewrite its method.
     fn apply(
         &mut self,
         variant: Variant,
+        for_good: bool,
         inventory: &Inventory,
         monitor: &Monitor,
     ) -> Result<Reply>;
@@ -53,8 +56,11 @@ pub trait Worker: Send {
     /// Lets [`Worker::cover`] run the classes that it has run before.
     fn start_over(&mut self);
 
-    /// Runs a test class, and tells what each of its tests reached.
-    fn cover(&mut self, class: &str, monitor: &Monitor) -> Result<Reply>;
+    /// Whether `Set.of` and `Map.of` give their items forwards, which each JVM draws anew.
+    fn direction(&mut self, monitor: &Monitor) -> Result<Option<bool>>;
+
+    /// Runs a test class, or the test with this id, and tells what each test reached.
+    fn cover(&mut self, name: &str, monitor: &Monitor) -> Result<Reply>;
 
     /// Runs tests, each with its number, unique id and limits, to which `extra` is added. With `announces`, the reply
     /// tells which test was running if the worker dies, at some cost in speed.
@@ -78,10 +84,13 @@ pub struct Limits {
 #[derive(Default)]
 pub struct Reply {
     pub covered: Vec<(Covered, Option<Arc<Cause>>)>,
+    /// How often the covered tests hit each point.
+    pub counts: HashMap<u32, u32>,
     pub ends: Vec<(TestEnd, Option<Arc<Cause>>)>,
     /// A test that started and has no outcome.
     pub unfinished: Option<TestId>,
     pub detours: Vec<u32>,
+    pub direction: Option<bool>,
     pub is_not_viable: bool,
     /// What the JUnit Platform's launcher or the worker had against the command.
     pub complaint: Option<String>,
@@ -94,6 +103,13 @@ impl Reply {
     /// How many of the tests that it covered failed.
     pub fn failures(&self) -> usize {
         self.covered.iter().flat_map(|(_, failure)| failure).count()
+    }
+
+    /// The failure, if any, of each test that it covered.
+    pub fn ends_by_id(&self) -> HashMap<&str, Option<&Arc<Cause>>> {
+        let ends = self.covered.iter();
+        ends.map(|(test, failure)| (&*test.unique_id, failure.as_ref()))
+            .collect()
     }
 
     /// For a command that no JVM was there to take.

@@ -1,5 +1,6 @@
 //! The messages that a worker JVM sends to simfl.
 
+use std::num::NonZeroI32;
 use std::str::FromStr;
 use std::time::Duration;
 
@@ -16,6 +17,10 @@ pub enum Message {
     Covered(Covered),
     /// The steps and points that a tear-down adds to the test before it.
     TearDown(u64, Vec<u32>),
+    /// Points, each with how often the covered tests hit it.
+    Counts(Vec<(u32, u32)>),
+    /// Whether `Set.of` and `Map.of` give their items forwards in this JVM.
+    Direction(bool),
     Started(TestId),
     Result(TestEnd),
     /// Why the test of the message before failed.
@@ -40,15 +45,21 @@ pub enum Message {
 }
 
 /// What one test cost and reached while coverage was measured.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub struct Covered {
     pub unique_id: String,
+    /// For a row, a hash of what its name shows of its arguments.
+    pub label: Option<NonZeroI32>,
     pub steps: u64,
     /// What its class and other containers took before it.
     pub set_up: Duration,
     pub time: Duration,
     /// The sandbox denied it something.
     pub was_denied: bool,
+    /// Apart from its class's set-up, it used a static field that can change, and may have changed one.
+    pub shares_state: bool,
+    pub changes_state: bool,
+    /// In the order in which it first hit them.
     pub points: Vec<u32>,
 }
 
@@ -57,6 +68,8 @@ pub struct Covered {
 pub struct TestEnd {
     pub test: TestId,
     pub reached_mutant: bool,
+    /// It ran the mutant's instruction as it is without the mutant, or ran an earlier mutant.
+    pub ran_other_code: bool,
     /// It used a static field that can change.
     pub shares_state: bool,
     /// The sandbox denied it something.
@@ -73,16 +86,23 @@ impl Message {
         let nanos = |field: &str| field.parse().ok().map(Duration::from_nanos);
         Some(
             match fields.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-                ["test", unique_id, steps, set_up, time, was_denied, points] => {
+                ["test", unique_id, label, steps, set_up, time, was_denied, shares_state, changes_state, points] => {
                     Self::Covered(Covered {
                         unique_id: unique_id.to_owned(),
+                        label: NonZeroI32::new(label.parse().ok()?),
                         steps: steps.parse().ok()?,
                         set_up: nanos(set_up)?,
                         time: nanos(time)?,
                         was_denied: was_denied.parse().ok()?,
+                        shares_state: shares_state.parse().ok()?,
+                        changes_state: changes_state.parse().ok()?,
                         points: numbers(points)?,
                     })
                 }
+                ["counts", points, counts] => {
+                    Self::Counts(numbers(points)?.into_iter().zip(numbers(counts)?).collect())
+                }
+                ["direction", is_forwards] => Self::Direction(is_forwards.parse().ok()?),
                 ["tear-down", steps, points] => {
                     Self::TearDown(steps.parse().ok()?, numbers(points)?)
                 }
@@ -91,6 +111,7 @@ impl Message {
                     "result",
                     test,
                     reached_mutant,
+                    ran_other_code,
                     shares_state,
                     was_denied,
                     was_skipped,
@@ -98,6 +119,7 @@ impl Message {
                 ] => Self::Result(TestEnd {
                     test: test.parse().ok()?,
                     reached_mutant: reached_mutant.parse().ok()?,
+                    ran_other_code: ran_other_code.parse().ok()?,
                     shares_state: shares_state.parse().ok()?,
                     was_denied: was_denied.parse().ok()?,
                     was_skipped: was_skipped.parse().ok()?,
@@ -155,7 +177,7 @@ mod tests {
             "done",
             "done\tmaybe\ttrue",
             "started\t-1",
-            "test\tid\t1\t2\t3\tfalse\t4,x",
+            "test\tid\t0\t1\t2\t3\tfalse\tfalse\tfalse\t4,x",
         ] {
             assert_eq!(Message::parse(line), None, "{line}");
         }

@@ -1,29 +1,38 @@
-package simfl.coverage;
+package java.simfl;
 
 import java.util.Arrays;
 
 /**
- * What instrumented classes call: it records the places that they reach, and ends endless loops.
+ * Records the places that instrumented classes reach, and ends endless loops.
  *
- * <p>It is on the boot class path, so that every class loader sees the same one. The counters are not
- * synchronised, since a step that a race loses does no harm and these calls are in every loop.
+ * <p>There must be only one, and a loader such as PowerMock's copies every class but those under {@code java}. The
+ * counters are not synchronised, since a step that a race loses does no harm and these calls are in every loop.
  */
 public final class Counters {
     /** The point before each access to a static field that can change. */
     public static final int SHARED_STATE = 0;
+    /** The point before each that may change it. */
+    public static final int CHANGED_STATE = 1;
+    /** The mutant has this in place of its own points, so those show that unchanged code ran. */
+    public static final int MUTANT = 2;
+    /** What the code of an earlier mutant hits, if a thread is still in it. */
+    public static final int EARLIER_MUTANT = 3;
 
+    private static final int POINTS = Integer.getInteger("simfl.points", EARLIER_MUTANT + 1);
     /** The steps allowed after a stop, so that finally blocks and tear-down can clean up. */
     private static final long GRACE_STEPS = 20_000;
     private static final int MOST_GRACES = 5;
 
-    private static boolean[] isHit = new boolean[1024];
-    private static int[] hits = new int[1024];
+    private static final boolean[] IS_HIT = new boolean[POINTS];
+    private static final int[] COUNTS = new int[POINTS];
+    private static final int[] HITS = new int[POINTS];
     private static int hitCount;
 
     private static long steps;
     private static long stepLimit = Long.MAX_VALUE;
     private static int overruns;
-    private static boolean trapsExit;
+    /** The number of the mutant that is in place, or 0. */
+    private static volatile int mutant;
     private static volatile Stop stop;
 
     private Counters() {}
@@ -40,21 +49,17 @@ public final class Counters {
         }
     }
 
-    /** Called at the start of a method. */
-    public static void enter(int point) {
-        hit(point);
-        step();
-    }
-
-    /** Called before an instruction that has a mutant. */
     public static void hit(int point) {
-        boolean[] known = isHit;
-        if (point >= known.length || !known[point]) {
+        COUNTS[point]++;
+        if (!IS_HIT[point]) {
             remember(point);
         }
     }
 
-    /** Called before each backward jump. */
+    public static void hitMutant(int number) {
+        hit(number == mutant ? MUTANT : EARLIER_MUTANT);
+    }
+
     public static void step() {
         if (++steps > stepLimit) {
             overruns++;
@@ -63,16 +68,20 @@ public final class Counters {
         }
     }
 
-    /** Called before {@code System.exit}. A test that expects the call traps it with a security manager. */
+    /** A test that expects a call of {@code System.exit} traps it with a security manager. */
     @SuppressWarnings("removal")
     public static void exiting() {
-        if (trapsExit && System.getSecurityManager() == null) {
+        if (mutant != 0 && System.getSecurityManager() == null) {
             throw stopped(true);
         }
     }
 
-    public static void trapExit(boolean traps) {
-        trapsExit = traps;
+    public static boolean hasRunEarlierMutant() {
+        return COUNTS[EARLIER_MUTANT] != 0;
+    }
+
+    public static void setMutant(int number) {
+        mutant = number;
     }
 
     /** Allows so many steps from now on. */
@@ -93,13 +102,20 @@ public final class Counters {
         return first;
     }
 
-    /** The points that were hit since the last call. */
+    /** The points that were hit since the last call, in the order of their first hits. */
     public static synchronized int[] takeHits() {
-        int[] taken = Arrays.copyOf(hits, hitCount);
+        int[] taken = Arrays.copyOf(HITS, hitCount);
         for (int point : taken) {
-            isHit[point] = false;
+            IS_HIT[point] = false;
         }
         hitCount = 0;
+        return taken;
+    }
+
+    /** For each point, how often it was hit since the last call. */
+    public static int[] takeCounts() {
+        int[] taken = COUNTS.clone();
+        Arrays.fill(COUNTS, 0);
         return taken;
     }
 
@@ -112,13 +128,9 @@ public final class Counters {
     }
 
     private static synchronized void remember(int point) {
-        if (point >= isHit.length) {
-            hits = Arrays.copyOf(hits, 2 * point);
-            isHit = Arrays.copyOf(isHit, 2 * point);
-        }
-        if (!isHit[point]) {
-            isHit[point] = true;
-            hits[hitCount++] = point;
+        if (!IS_HIT[point]) {
+            IS_HIT[point] = true;
+            HITS[hitCount++] = point;
         }
     }
 }

@@ -1,0 +1,9 @@
+<component-set>
+  <components>
+    <component>
+      <role>org.apache.maven.execution.MojoExecutionListener</role>
+      <role-hint>simfl</role-hint>
+      <implementation>simfl.observer.MavenListener</implementation>
+    </component>
+  </components>
+</component-set>

@@ -1,0 +1,42 @@
+package simfl.worker;
+
+import java.io.File;
+import java.io.IOException;
+import java.net.URL;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.Paths;
+import java.util.HashMap;
+import java.util.Map;
+import simfl.coverage.ClassFiles;
+
+/** The classes of the project and its tests. */
+final class ProjectClasses {
+    private final URL[] folders;
+    private final Map<String, Path> files = new HashMap<>();
+
+    ProjectClasses(String[] folderNames) throws IOException {
+        folders = new URL[folderNames.length];
+        for (int at = 0; at < folders.length; at++) {
+            Path folder = Paths.get(folderNames[at]);
+            folders[at] = folder.toUri().toURL();
+            for (Path file : ClassFiles.in(folder)) {
+                String name = folder.relativize(file).toString().replace(File.separatorChar, '.');
+                files.putIfAbsent(name.substring(0, name.length() - ".class".length()), file);
+            }
+        }
+    }
+
+    boolean has(String className) {
+        return files.containsKey(className);
+    }
+
+    ClassLoader freshLoader() {
+        return new FreshLoader(folders, this::has);
+    }
+
+    /** For a loader that rewrites the class, and has yet to read it. */
+    void writeToDisk(Mutant mutant) throws IOException {
+        Files.write(files.get(mutant.className), mutant.in(mutant.clean));
+    }
+}
