@@ -4,6 +4,7 @@ mod explain;
 mod incident;
 mod inputs;
 mod logging;
+mod naming;
 mod options;
 mod predictor_cache;
 mod probing;
@@ -32,6 +33,7 @@ use crate::models::{Cancelled, Candidate, Context, Observation, Score, Scores, S
 use crate::run::Match;
 use crate::text::count;
 use explain::{assertion, remarks};
+use naming::NamedTests;
 
 /// Each takes reading a test's source, and nobody looks at more.
 const MOST_ASSERTIONS: usize = 500;

@@ -11,7 +11,7 @@ use crate::matrix::{
     KillReason, Matrix, Method, MethodId, Mutant, MutantId, MutantStatus, SetMemo, Sign, TestId,
     TestName, TestSet, subsuming,
 };
-use crate::run::Unit;
+use crate::run::{Extent, Unit};
 
 /// What every model scores: the failing and passing tests, and the methods and mutants that may explain them. Tests are
 /// numbered anew here: the failing ones first, then the passing ones.
@@ -207,6 +207,13 @@ impl Observation {
         self.failing.iter().any(|test| test.prediction.is_some())
     }
 
+    /// Whether any failing test shares its columns with the rest of its class, or with other rows of its method.
+    pub fn has_wide_failures(&self) -> bool {
+        self.failing
+            .iter()
+            .any(|test| test.unit.extent != Extent::Test)
+    }
+
     /// Whether a test, by its number in this observation, is one of those that failed.
     pub fn is_failing(&self, test: TestId) -> bool {
         (test as usize) < self.failing.len()
@@ -223,7 +230,7 @@ impl Observation {
     }
 
     /// A bit for each test that runs the method or covers one of its mutants, be that measured or predicted.
-    pub(super) fn tests_running(&self, candidate: &Candidate) -> FixedBitSet {
+    pub fn tests_running(&self, candidate: &Candidate) -> FixedBitSet {
         let mut reached = FixedBitSet::with_capacity(self.tests());
         let mut seen = HashSet::default();
         let mutants = &self.matrix.mutants;

@@ -50,6 +50,7 @@ fn observe(matrix: Matrix, change: impl FnOnce(&mut Selection)) -> Observation {
         .take(2)
         .map(|(id, column)| FailingTest {
             unit: Unit {
+                extent: crate::run::Extent::Test,
                 name: column.name.clone(),
                 columns: vec![id],
             },

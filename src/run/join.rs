@@ -65,6 +65,17 @@ pub struct Unit {
     pub name: TestName,
     /// Empty when its kills are predicted.
     pub columns: Vec<TestId>,
+    pub extent: Extent,
+}
+
+/// How much the columns of a failing test stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Extent {
+    Test,
+    /// Invocations of its method, which need not all have failed.
+    Rows,
+    /// Tests of its class, which need not all have failed.
+    Class,
 }
 
 /// A run in the matrix's terms: which columns failed and which passed.
@@ -108,7 +119,7 @@ pub fn join(
     let mut passing = FixedBitSet::with_capacity(columns.len());
     passing.set_range(.., others_passed);
     let mut in_doubt = FixedBitSet::with_capacity(columns.len());
-    let (mut failing, mut units) = (Vec::new(), HashSet::default());
+    let (mut failing, mut units) = (Vec::new(), HashMap::default());
 
     for ((test, verdict), link) in distinct.into_iter().zip(&mut links) {
         let name = &test.name;
@@ -140,15 +151,16 @@ pub fn join(
         let doubted = suspect_columns.iter().filter(own).chain(&whole_class);
         in_doubt.extend(doubted.map(|&id| id as usize));
         if *verdict == Verdict::Failed {
-            for unit in [link.columns.clone(), whole_class.into_iter().collect()] {
-                if !unit.is_empty() && units.insert(unit.clone()) {
-                    let name = match unit[..] {
-                        [only] => linker.column(only).name.clone(),
-                        _ => name.clone(),
-                    };
-                    let columns = unit.to_vec();
-                    failing.push(Unit { name, columns });
+            let own = (link.columns.clone(), linker.extent(link));
+            for (unit, extent) in [own, (whole_class.into_iter().collect(), Extent::Class)] {
+                if unit.is_empty() {
+                    continue;
                 }
+                let at = *units.entry(unit.clone()).or_insert_with(|| {
+                    failing.push(linker.unit(name, &unit, extent));
+                    failing.len() - 1
+                });
+                failing[at].extent = extent.max(failing[at].extent);
             }
         }
     }
@@ -191,6 +203,31 @@ struct Linker<'a> {
 impl Linker<'_> {
     fn column(&self, id: TestId) -> &Column {
         &self.columns[id as usize]
+    }
+
+    fn unit(&self, test: &TestName, columns: &[TestId], extent: Extent) -> Unit {
+        let name = match columns {
+            [only] => &self.column(*only).name,
+            _ => test,
+        };
+        Unit {
+            name: name.clone(),
+            columns: columns.to_vec(),
+            extent,
+        }
+    }
+
+    fn extent(&self, link: &Link) -> Extent {
+        // The column of a class's set-up stands for just the failure that was reported.
+        let is_set_up = |&id: &TestId| {
+            let column = self.column(id);
+            column.scope == Scope::SetUp && column.name.method.is_none()
+        };
+        match link.kind {
+            Match::Method => Extent::Rows,
+            Match::Class if !link.columns.iter().all(is_set_up) => Extent::Class,
+            _ => Extent::Test,
+        }
     }
 
     fn link(&self, test: &Identity) -> Link {

@@ -19,7 +19,7 @@ use crate::matrix::Qualifiers;
 pub use collate::{Entry, Run};
 pub use columns::ColumnIndex;
 pub use identify::{Identity, identify, reported_name};
-pub use join::{Join, Link, Match, Unit, Verdict, has_number, join};
+pub use join::{Extent, Join, Link, Match, Unit, Verdict, has_number, join};
 pub use titles::{INVOCATION_PATTERN, TestCatalog, TestMethod};
 pub use trace::{Frame, Trace};
 

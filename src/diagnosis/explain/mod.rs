@@ -9,7 +9,7 @@ pub mod remarks;
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Diagnosis, Suspect};
+use super::{Diagnosis, NamedTests, Suspect};
 use crate::changes::Site;
 use crate::java::{MutantCode, mutants_as_code};
 use crate::matrix::{Mutant, TestId, holder_name, simple_class};
@@ -223,6 +223,12 @@ impl Diagnosis {
         !self.observation.matrix.mutants[mutant.row.mutant]
             .pending
             .is_empty()
+    }
+
+    /// "tests of FeesSpec" or "rows of FeesTest.costs", if a failing test stands for more than itself.
+    pub fn wide_name(&self, test: TestId) -> Option<String> {
+        let named = NamedTests::failing(&self.observation, [test]);
+        (!named.are_single()).then(|| named.as_failing())
     }
 
     /// Whether a test's kills are predicted, not measured.

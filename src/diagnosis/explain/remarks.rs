@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::diagnosis::results::CountedResults;
-use crate::diagnosis::{Failure, Incident, Inputs, Options, RunStatus, Suspect};
+use crate::diagnosis::{Failure, Incident, Inputs, NamedTests, Options, RunStatus, Suspect};
 use crate::formats::Coverage;
 use crate::run::Match;
 use crate::text::{count, duration, nearest, percent, some_of};
@@ -172,7 +172,11 @@ pub fn notes(
     let is_sure = options.model.gives_probabilities()
         && first.is_some_and(|first| first.score.value >= SURE_ENOUGH);
     if methods >= COARSE && !is_sure {
-        notes.push(format!("A fault in any of {methods} methods can fail these tests. Such coarse tests make the ranking less sure."));
+        let tests = match observation.has_wide_failures() {
+            true => NamedTests::all_failing(observation).as_failing(),
+            false => "these tests".to_owned(),
+        };
+        notes.push(format!("A fault in any of {methods} methods can fail {tests}. Such coarse tests make the ranking less sure."));
     }
     if !options.model.reads_kills() && (options.subsuming || options.kill_reason.is_some()) {
         notes.push(format!(

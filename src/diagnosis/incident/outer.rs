@@ -3,11 +3,12 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
 
 use crate::changes::{Change, OuterEdit, OuterKind};
-use crate::diagnosis::{Failure, Inputs};
-use crate::matrix::{MethodKey, top_level};
+use crate::diagnosis::{Failure, Inputs, NamedTests};
+use crate::matrix::{MethodKey, TestId, top_level};
 use crate::models::Observation;
 use crate::models::blend::Bearing;
 use crate::run::Match;
@@ -118,17 +119,24 @@ impl OuterEvidence {
         failures: &[Failure],
     ) -> Vec<OuterSuspect> {
         let mut suspects: Vec<(OuterSuspect, Bearing)> = Vec::new();
+        let mut runners = HashMap::default();
         for (at, (edit, bearing)) in self
             .edits
             .iter()
             .zip(self.bearings(observation, failures))
             .enumerate()
         {
+            let who_runs = match &bearing {
+                Bearing::InClassOf(run) => runners
+                    .entry(top_level(&edit.class))
+                    .or_insert_with(|| who_runs(run, observation)),
+                _ => "",
+            };
             let suspect = OuterSuspect {
                 edit: edit.clone(),
                 key: MethodKey::new(&edit.site.file.path.to_string_lossy(), &edit.what, ""),
                 score: scores.get(at).copied(),
-                sentence: self.sentence(edit, &bearing),
+                sentence: self.sentence(edit, &bearing, who_runs),
             };
             suspects.push((suspect, bearing));
         }
@@ -144,7 +152,7 @@ impl OuterEvidence {
         suspects.into_iter().map(|(suspect, _)| suspect).collect()
     }
 
-    fn sentence(&self, edit: &OuterEdit, bearing: &Bearing) -> String {
+    fn sentence(&self, edit: &OuterEdit, bearing: &Bearing, who_runs: &str) -> String {
         let what_happened = match edit.site.change {
             Change::New => "It is new",
             Change::Gone => "It was deleted",
@@ -153,7 +161,7 @@ impl OuterEvidence {
         let tie = match (edit.kind, bearing) {
             (OuterKind::Test, _) => ", so the test itself may be wrong",
             (OuterKind::TestHelper, _) => ", and a failing test may use it",
-            (_, Bearing::InClassOf(_)) => ", and the failing tests run its class",
+            (_, Bearing::InClassOf(_)) => &format!(", and {who_runs} its class"),
             (_, Bearing::Named) => ", and the failure names it",
             (_, Bearing::Unseen) => ", and any test may depend on it",
             (_, Bearing::Apart | Bearing::Remote) => "",
@@ -193,6 +201,20 @@ fn run_by_class(observation: &Observation) -> HashMap<&str, Arc<Vec<usize>>> {
         }
     }
     run
+}
+
+/// The failing tests that run any of these candidates, with the verb.
+fn who_runs(candidates: &[usize], observation: &Observation) -> String {
+    if !observation.has_wide_failures() {
+        return "the failing tests run".to_owned();
+    }
+    let mut running = FixedBitSet::new();
+    for &at in candidates {
+        running.union_with(&observation.tests_running(&observation.candidates[at]));
+    }
+    let tests = NamedTests::failing(observation, running.ones().map(|test| test as TestId));
+    let run = if tests.is_one() { "runs" } else { "run" };
+    format!("{} {run}", tests.as_failing())
 }
 
 fn is_named(edit: &OuterEdit, failures: &[Failure]) -> bool {

@@ -10,7 +10,7 @@ use crate::diagnosis::{Inputs, Options};
 use crate::formats::Coverage;
 use crate::matrix::{Matrix, Method, Mutant, is_class_name, package_of};
 use crate::models::{Cancelled, FailingTest, Supervisor, TestProfile};
-use crate::run::{Match, Unit};
+use crate::run::{Extent, Match, Unit};
 
 /// More new tests than this add little, and each costs memory for every mutant.
 const MOST_PREDICTED: usize = 32;
@@ -57,6 +57,7 @@ pub fn symptoms(
             units.push(Unit {
                 name: failure.name.clone(),
                 columns: Vec::new(),
+                extent: Extent::Test,
             });
             failure_of_unit.push(at);
         } else {

@@ -51,9 +51,10 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     };
     let arrow = columns.cells(|at, _| (if at == selected { "▼" } else { " " }, theme.focus));
     let outcomes = columns.cells(|_, test| outcome(diagnosis, test, theme));
-    let name = tests
-        .get(selected)
-        .map_or_else(String::new, |&test| observation.test_name(test).short());
+    let name = tests.get(selected).map_or_else(String::new, |&test| {
+        let own = || observation.test_name(test).short();
+        diagnosis.wide_name(test).unwrap_or_else(own)
+    });
     let position = format!(" test {} of {}: ", selected + 1, tests.len());
     let heading = [
         vec![span(position, theme.muted), span(name, theme.title)].into(),

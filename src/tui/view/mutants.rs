@@ -5,7 +5,9 @@ use unicode_width::UnicodeWidthStr;
 
 use super::widgets::{Text, cell, fit_mark, flowed, marked, plain, pointer, span, test_span};
 use crate::diagnosis::{Diagnosis, MutantEvidence};
-use crate::models::Model;
+use crate::matrix::TestId;
+use crate::models::{Model, Observation};
+use crate::run::Extent;
 use crate::text::count;
 use crate::tui::state::State;
 use crate::tui::theme::Theme;
@@ -73,20 +75,44 @@ fn outcome(diagnosis: &Diagnosis, mutant: &MutantEvidence) -> String {
     let observation = &diagnosis.observation;
     let (failing, killers) = (observation.failing.len(), mutant.row.killed_by);
     if !mutant.cures.is_empty() {
-        return format!("fixes {}/{failing}", mutant.cures.len());
+        return format!("fixes {}", shares_of_failing(observation, &mutant.cures));
     }
     if !mutant.row.is_known {
         let status = &observation.matrix.mutants[mutant.row.mutant].status;
         return status.label().to_owned();
     }
     let guess = if mutant.is_predicted { "~" } else { "" };
-    let these = format!("{guess}fails {}/{failing}", killers.failing);
+    let these = format!(
+        "{guess}fails {}",
+        shares_of_failing(observation, &mutant.row.kills)
+    );
     match (killers.passing, mutant.fails_alike(failing)) {
         (0, true) => format!("{these}, same message"),
         (0, false) => these,
         (others, true) => format!("{these} +{others}, same message"),
         (others, false) => format!("{these} +{}", count(others, "other")),
     }
+}
+
+/// "2/3", or "2/3, in 1/1 class" where some failing tests are known only by their class or method.
+fn shares_of_failing(observation: &Observation, tests: &[TestId]) -> String {
+    let mut shares = Vec::new();
+    for extent in [Extent::Test, Extent::Class, Extent::Rows] {
+        let (mut some, mut all) = (0, 0);
+        for (test, failing) in (0..).zip(&observation.failing) {
+            if failing.unit.extent == extent {
+                some += usize::from(tests.binary_search(&test).is_ok());
+                all += 1;
+            }
+        }
+        shares.push(match extent {
+            _ if all == 0 => continue,
+            Extent::Test => format!("{some}/{all}"),
+            Extent::Class => format!("in {some}/{}", count(all, "class")),
+            Extent::Rows => format!("in {some}/{}", count(all, "method")),
+        });
+    }
+    shares.join(", ")
 }
 
 /// The whole line that was measured, if it has been edited since.
@@ -125,4 +151,32 @@ pub fn killers(
         }
     }
     lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::matrix::TestName;
+    use crate::models::FailingTest;
+    use crate::run::Unit;
+
+    #[test]
+    fn classes_and_rows_are_counted_apart_from_tests() {
+        let mut observation = Observation::default();
+        for extent in [Extent::Class, Extent::Test, Extent::Rows, Extent::Class] {
+            observation.failing.push(FailingTest {
+                unit: Unit {
+                    name: TestName::default(),
+                    columns: Vec::new(),
+                    extent,
+                },
+                prediction: None,
+                sign: None,
+            });
+        }
+        assert_eq!(
+            shares_of_failing(&observation, &[1, 3, 4]),
+            "1/1, in 1/2 classes, in 0/1 method"
+        );
+    }
 }

@@ -18,6 +18,11 @@ const TEXT_WIDTH: u16 = 76;
 const ERRORS_WIDTH: u16 = 110;
 const KEYS_WIDTH: usize = 10;
 const HELP_COLUMN: usize = 39;
+const WIDE_FAILURES: [&str; 3] = [
+    " In marks and factors, a failing test",
+    " without a column of its own stands",
+    " for any in its class or method.",
+];
 
 /// Draws the overlay that is open, if any, over the middle of the area.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
@@ -165,7 +170,7 @@ fn help(state: &State, columns: usize) -> Vec<Text> {
         }
         groups.push(group);
     }
-    groups.push(help_on_marks(theme));
+    groups.push(help_on_marks(state, theme));
     groups.push(help_on_factors(theme));
     in_columns(groups, columns, &heading("", theme))
 }
@@ -191,7 +196,7 @@ fn keys_of(state: &State, action: Action) -> String {
     }
 }
 
-fn help_on_marks(theme: &Theme) -> Vec<Text> {
+fn help_on_marks(state: &State, theme: &Theme) -> Vec<Text> {
     let fits = [
         (Fit::Exact, "Fails exactly these tests"),
         (Fit::All, "These, and passing ones too"),
@@ -212,6 +217,12 @@ fn help_on_marks(theme: &Theme) -> Vec<Text> {
     let mut lines = vec![heading("Marks", theme)];
     for ((mark, style), meaning) in fits.into_iter().chain(others) {
         lines.push(entry(mark, style, meaning));
+    }
+    if state
+        .diagnosis()
+        .is_some_and(|diagnosis| diagnosis.observation.has_wide_failures())
+    {
+        lines.extend(WIDE_FAILURES.map(|text| span(cell(text, HELP_COLUMN), theme.muted).into()));
     }
     lines
 }

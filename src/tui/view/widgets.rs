@@ -230,10 +230,12 @@ pub fn marked<'a>(
 /// A test's short name, after a sign for how it does now.
 pub fn test_span(diagnosis: &Diagnosis, test: TestId, theme: &Theme) -> Span<'static> {
     let name = diagnosis.observation.test_name(test);
-    let name = match &name.method {
-        Some(method) => format!("{method}{}", name.invocation),
-        None => name.short(),
-    };
+    let name = diagnosis
+        .wide_name(test)
+        .unwrap_or_else(|| match &name.method {
+            Some(method) => format!("{method}{}", name.invocation),
+            None => name.short(),
+        });
     if !diagnosis.observation.is_failing(test) {
         span(format!("✓ {name}"), theme.passing)
     } else if diagnosis.is_predicted(test) {

@@ -1,6 +1,8 @@
 //! The sentences about which tests run a suspect.
 
 use super::{Facts, Reason};
+use crate::diagnosis::NamedTests;
+use crate::matrix::TestId;
 use crate::models::Tally;
 use crate::text::count;
 
@@ -15,36 +17,50 @@ impl Facts<'_> {
         } else {
             "It"
         };
+        let running = self.running();
+        let passing = self.passing_among(&running).as_passing();
+        let failing = match tests.failing {
+            some if !self.is_wide() => {
+                format!("{some} of {}", count(self.failing(), "failing test"))
+            }
+            0 => {
+                let failing = self.all_failing().as_denied("or");
+                return Reason::contra(format!(
+                    "{start} is run by {passing}, and not by {failing}."
+                ));
+            }
+            _ => self.failing_among(&running).as_failing() + ",",
+        };
         Reason {
-            text: format!(
-                "{start} is run by {} of {} and by {}.",
-                tests.failing,
-                count(self.failing(), "failing test"),
-                count(tests.passing, "passing test")
-            ),
+            text: format!("{start} is run by {failing} and by {passing}."),
             is_for: tests.failing > 0,
         }
     }
 
     /// Names the line that is most peculiar to the failing tests, or the method if no line is more so.
     pub fn spot(&self) -> Option<Reason> {
-        let (mut place, mut tests) = ("it".to_owned(), self.running());
+        let running = self.running();
+        let (mut place, mut tests, mut tally) = ("it".to_owned(), &running[..], self.coverage());
         for mutant in self.mutants {
-            if peculiarity(mutant.row.covered_by) > peculiarity(tests) {
-                (place, tests) = (format!("line {}", mutant.line), mutant.row.covered_by);
+            let row = &mutant.row;
+            if peculiarity(row.covered_by) > peculiarity(tally) {
+                (place, tests, tally) =
+                    (format!("line {}", mutant.line), &row.covers, row.covered_by);
             }
         }
-        if tests.failing == 0 || self.is_predicted() {
+        if tally.failing == 0 || self.is_predicted() {
             return None;
         }
-        let failing = self.some_failing(tests.failing);
-        let run = if tests.failing == 1 { "runs" } else { "run" };
-        let passing = count(tests.passing, "passing test");
-        let text = match tests.passing {
+        let (failing, passing) = (self.failing_among(tests), self.passing_among(tests));
+        let run = if failing.is_one() { "runs" } else { "run" };
+        let failing = self
+            .some_failing(tally.failing)
+            .unwrap_or_else(|| failing.as_failing());
+        let are_few = passing.are_single() && tally.passing <= FEW.max(tally.failing);
+        let passing = passing.as_passing();
+        let text = match tally.passing {
             0 => format!("Only {failing} {run} {place}."),
-            few if few <= FEW.max(tests.failing) => {
-                format!("Only {failing} and {passing} run {place}.")
-            }
+            _ if are_few => format!("Only {failing} and {passing} run {place}."),
             _ => format!("{} {run} {place}, among {passing}.", capitalised(&failing)),
         };
         Some(Reason::pro(text))
@@ -52,14 +68,25 @@ impl Facts<'_> {
 
     /// Says so if the suspect cannot explain every failure.
     pub fn run_by_others(&self) -> Option<Reason> {
-        let missing = self.failing().saturating_sub(self.running().failing);
-        if missing == 0 || self.is_predicted() || !self.diagnosis.observation.matrix.has_coverage {
+        let running = self.running();
+        let mut missing = Vec::from_iter(0..self.failing() as TestId);
+        missing.retain(|test| running.binary_search(test).is_err());
+        if missing.is_empty()
+            || self.is_predicted()
+            || !self.diagnosis.observation.matrix.has_coverage
+        {
             return None;
         }
         self.diagnosis.candidate(self.suspect).id?;
-        let verb = if missing == 1 { "does" } else { "do" };
-        let failing = capitalised(&self.some_failing(missing));
-        Some(Reason::contra(format!("{failing} {verb} not run it.")))
+        let named = self.failing_among(&missing);
+        let verb = if named.is_one() { "does" } else { "do" };
+        let failing = self
+            .some_failing(missing.len())
+            .unwrap_or_else(|| named.as_denied("and"));
+        Some(Reason::contra(format!(
+            "{} {verb} not run it.",
+            capitalised(&failing)
+        )))
     }
 
     pub fn reach(&self) -> Option<Reason> {
@@ -69,27 +96,44 @@ impl Facts<'_> {
         if all < FEW || self.is_predicted() {
             return None;
         }
-        let who = match self.failing() {
-            1 => "The failing test runs",
-            _ => "The failing tests run",
+        let who = |name: fn(&NamedTests) -> String| match self.failing() {
+            _ if self.is_wide() => format!("{} run", capitalised(&name(&self.all_failing()))),
+            1 => "The failing test runs".to_owned(),
+            _ => "The failing tests run".to_owned(),
         };
         match 4 * reached / all {
-            3.. => Some(Reason::pro(format!("{who} most of its code."))),
-            0 | 1 => Some(Reason::contra(format!("{who} little of its code."))),
+            3.. => Some(Reason::pro(format!(
+                "{} most of its code.",
+                who(NamedTests::as_failing)
+            ))),
+            0 | 1 => Some(Reason::contra(format!(
+                "{} little of its code.",
+                who(|tests| tests.as_denied("and"))
+            ))),
             _ => None,
         }
     }
 
-    /// "the failing test", "all 3 failing tests" or "2 of the 3 failing tests".
-    pub fn some_failing(&self, some: usize) -> String {
-        match self.failing() {
+    /// "the failing test", "the 3 failing tests" or "2 of the 3 failing tests". `None` if they cannot be counted.
+    fn some_failing(&self, some: usize) -> Option<String> {
+        Some(match self.failing() {
+            _ if self.is_wide() => return None,
             1 => "the failing test".to_owned(),
             all if all == some => format!("the {all} failing tests"),
             all => format!("{some} of the {all} failing tests"),
-        }
+        })
     }
 
-    fn running(&self) -> Tally {
+    /// The tests that run the suspect, in order.
+    fn running(&self) -> Vec<TestId> {
+        let diagnosis = self.diagnosis;
+        let running = diagnosis
+            .observation
+            .tests_running(diagnosis.candidate(self.suspect));
+        running.ones().map(|test| test as TestId).collect()
+    }
+
+    fn coverage(&self) -> Tally {
         let diagnosis = self.diagnosis;
         diagnosis
             .observation

@@ -8,8 +8,8 @@ mod mutants;
 pub use mutants::hint;
 
 use crate::changes::{Change, Since, Site};
-use crate::diagnosis::{Diagnosis, MutantEvidence, Suspect};
-use crate::matrix::holder_name;
+use crate::diagnosis::{Diagnosis, MutantEvidence, NamedTests, Suspect};
+use crate::matrix::{TestId, holder_name};
 use crate::models::{Breakdown, Signal};
 
 const LEAST_REASONS: usize = 2;
@@ -203,6 +203,28 @@ impl Facts<'_> {
 
     fn failing(&self) -> usize {
         self.diagnosis.observation.failing.len()
+    }
+
+    /// Whether the failing tests have to be named, since counting their columns would not count them.
+    fn is_wide(&self) -> bool {
+        self.diagnosis.observation.has_wide_failures()
+    }
+
+    fn all_failing(&self) -> NamedTests {
+        NamedTests::all_failing(&self.diagnosis.observation)
+    }
+
+    fn failing_among(&self, tests: &[TestId]) -> NamedTests {
+        NamedTests::failing(&self.diagnosis.observation, tests.iter().copied())
+    }
+
+    fn passing_among(&self, tests: &[TestId]) -> NamedTests {
+        let diagnosis = self.diagnosis;
+        NamedTests::passing(
+            &diagnosis.observation,
+            &diagnosis.inputs.knowledge.columns,
+            tests,
+        )
     }
 }
 

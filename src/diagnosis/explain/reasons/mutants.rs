@@ -21,44 +21,66 @@ impl Facts<'_> {
                 usize::MAX - killers.passing,
             )
         })?;
-        let (failing, killers) = (self.failing(), best.row.killed_by);
+        let killers = best.row.killed_by;
         let fails = if self.is_probed() {
             "changes the outcome of"
         } else {
             "fails"
         };
-        let these = match failing {
-            1 => "this test".to_owned(),
-            all => format!("these {all} tests"),
-        };
         let breaking = match best.is_predicted {
             true => format!("By prediction, breaking line {} {fails}", best.line),
             false => format!("Breaking line {} on purpose {fails}", best.line),
         };
-        let is_alike = best.fails_alike(failing);
-        let alike = if is_alike { " in the same way" } else { "" };
-        let others = count(killers.passing, "other");
+        let (these, alike) = (self.killers_of(best), self.likeness_of(best));
+        let just = if self.is_wide() { "only" } else { "just" };
+        let passing = self.passing_among(&best.row.kills);
+        let others = match passing.are_single() {
+            true => count(killers.passing, "other"),
+            false => passing.as_passing(),
+        };
         Some(match best.fit {
-            Fit::Exact => Reason::pro(format!("{breaking} just {these}{alike}.")),
+            Fit::Exact => Reason::pro(format!("{breaking} {just} {these}{alike}.")),
             Fit::All if killers.passing == 0 => Reason::pro(format!("{breaking} {these}{alike}.")),
             Fit::All => Reason::pro(format!("{breaking} {these}{alike}, and {others}.")),
-            Fit::Some if 2 * killers.failing >= failing => {
-                Reason::pro(format!("{breaking} {} of {these}.", killers.failing))
+            Fit::Some if 2 * killers.failing >= self.failing() => {
+                Reason::pro(format!("{breaking} {these}."))
             }
-            Fit::Some => Reason::contra(format!(
-                "Breaking it on purpose {fails} at most {} of {these}.",
-                killers.failing
+            Fit::Some if self.is_wide() => Reason::contra(format!(
+                "At best, breaking it on purpose {fails} {these}, which leaves other failures unexplained."
             )),
+            Fit::Some => Reason::contra(format!("Breaking it on purpose {fails} at most {these}.")),
             Fit::None => Reason::contra(format!("Breaking it on purpose never {fails} {these}.")),
             Fit::Unknown => return None,
         })
     }
 
-    /// Says so if its mutants fail the tests, but none as the fault does.
+    /// The failing tests that kill a mutant. If none does, all of them, to say so of.
+    fn killers_of(&self, mutant: &MutantEvidence) -> String {
+        match (mutant.row.killed_by.failing, self.failing()) {
+            (0, _) if self.is_wide() => self.all_failing().as_denied("or"),
+            _ if self.is_wide() => self.failing_among(&mutant.row.kills).as_failing(),
+            (_, 1) => "this test".to_owned(),
+            (some, all) if some == 0 || some == all => format!("these {all} tests"),
+            (some, all) => format!("{some} of these {all} tests"),
+        }
+    }
+
+    fn likeness_of(&self, mutant: &MutantEvidence) -> &'static str {
+        match mutant.fails_alike(self.failing()) {
+            false => "",
+            // A column keeps the message of only one of its tests.
+            true if self.is_wide() => ", at least one with the same message",
+            true => " in the same way",
+        }
+    }
+
+    /// Says so if its mutants fail the tests, but none as the fault does. That is unknown where a column keeps one
+    /// message for several tests.
     pub fn fails_otherwise(&self) -> Option<Reason> {
         let mut rows = self.mutants.iter().map(|mutant| &mutant.row);
         let differs = self.diagnosis.observation.comparable > 0
             && !self.is_probed()
+            && !self.is_wide()
             && rows.clone().any(|row| row.killed_by.failing > 0)
             && rows.all(|row| row.fails_alike.is_empty());
         differs.then(|| Reason::contra("Breaking it on purpose never gives the same message."))
@@ -109,8 +131,14 @@ pub fn hint(diagnosis: &Diagnosis, mutants: &[MutantEvidence]) -> Option<String>
         .iter()
         .rev()
         .max_by_key(|mutant| mutant.cures.len())?;
-    let cured = match (best.cures.len(), diagnosis.observation.failing.len()) {
+    // A column is cured as soon as one of its tests is, and a failure can have both its own column and its class's.
+    let failures = diagnosis.failures.len();
+    let is_wide = diagnosis.observation.has_wide_failures() && failures > 1;
+    let all = diagnosis.observation.failing.len().min(failures);
+    let cured = match (best.cures.len().min(failures), all) {
         (0, _) => return None,
+        (1, _) if is_wide => "at least 1 failing test passes".to_owned(),
+        (some, _) if is_wide => format!("at least {some} failing tests pass"),
         (1, 1) => "the failing test passes".to_owned(),
         (2, 2) => "both failing tests pass".to_owned(),
         (some, all) if some == all => format!("all {all} failing tests pass"),
