@@ -8,6 +8,7 @@ mod columns;
 mod crash;
 mod identify;
 mod join;
+mod rerun;
 mod titles;
 mod trace;
 
@@ -20,6 +21,7 @@ pub use collate::{Entry, Run};
 pub use columns::ColumnIndex;
 pub use identify::{Identity, identify, reported_name};
 pub use join::{Extent, Join, Link, Match, Unit, Verdict, has_number, join};
+pub use rerun::{FailedTest, Rerun};
 pub use titles::{INVOCATION_PATTERN, TestCatalog, TestMethod};
 pub use trace::{Frame, Trace};
 
@@ -32,6 +34,12 @@ pub struct Report {
 }
 
 impl Report {
+    /// Whether Maven's Failsafe wrote it, so that `mvn test` does not run its tests.
+    pub fn is_failsafes(&self) -> bool {
+        let mut folders = self.path.iter();
+        self.results.has_failsafes_schema || folders.any(|folder| folder == "failsafe-reports")
+    }
+
     /// Renames its tests and stack frames, so that its module's classes differ from another's of the same name.
     pub fn qualified(mut self, qualifiers: &Qualifiers) -> Self {
         for case in &mut self.results.cases {
@@ -60,6 +68,8 @@ pub struct Results {
     /// Gradle writes each attempt at a retried test as a case of its own, and leaves a report as it is only
     /// when its tests are up to date.
     pub is_gradles: bool,
+    /// This tells Failsafe's report from Surefire's in a folder of any name.
+    pub has_failsafes_schema: bool,
 }
 
 /// One test, as its report spells it.

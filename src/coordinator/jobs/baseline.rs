@@ -13,8 +13,8 @@ use crate::changes::{GreenRecord, ProjectState, WorkTree};
 use crate::files::{Listing, Stamp, cache_folder, name_for_project};
 use crate::java::Sources;
 use crate::jvm::{self, Build, Module, Monitor, TestRunEnd, Tested, Tool};
-use crate::matrix::TestName;
 use crate::project::{GreenFile, Project, list_reports, read_listed, tested_paths};
+use crate::run::Rerun;
 use crate::text::{count, printable_line};
 
 const MOST_FAILURES_NAMED: usize = 20;
@@ -94,10 +94,10 @@ pub fn make_baseline(
     .make()
 }
 
-/// Has the user's own build run these tests, or all if none is named.
+/// Has the user's own build run the failing tests, or all.
 pub fn run_tests(
     project: &Project,
-    tests: &[TestName],
+    rerun: &Rerun,
     settings: &jvm::Options,
     monitor: &Monitor<'_>,
 ) -> Result<TestRunEnd> {
@@ -109,13 +109,7 @@ pub fn run_tests(
     fs::create_dir_all(&folder)
         .with_context(|| format!("{}: cannot write here", folder.display()))?;
     let log = folder.join(name_for_project(root)).with_extension("log");
-    jvm::run_tests(
-        root,
-        tests,
-        &Recipe::options(root, settings).build_args,
-        &log,
-        monitor,
-    )
+    jvm::run_tests(root, rerun, &Recipe::options(root, settings), &log, monitor)
 }
 
 /// The reports that this build wrote, without those that earlier ones left behind.

@@ -13,8 +13,8 @@ pub use probe::probe;
 use crate::baseline::{Busy, Made, MakeOptions};
 use crate::diagnosis::Options;
 use crate::jvm::{CompileError, Monitor, TestRunEnd};
-use crate::matrix::TestName;
 use crate::project::{Project, Settings};
+use crate::run::Rerun;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Job {
@@ -26,8 +26,7 @@ pub enum Job {
     /// Measures what is missing or outdated, after a green run.
     KeepUp,
     Probe(Box<Options>),
-    /// All of them, if none is named.
-    Tests(Vec<TestName>),
+    Tests(Rerun),
 }
 
 /// How a [`Job`] ended.
@@ -88,7 +87,7 @@ impl Job {
                 keep_up::keep_up(project, build, monitor)?.map_or(JobEnd::Done, JobEnd::Stored)
             }
             Self::Probe(options) => JobEnd::Probed(probe(project, options, build, monitor)?),
-            Self::Tests(tests) => match baseline::run_tests(project, tests, build, monitor)? {
+            Self::Tests(rerun) => match baseline::run_tests(project, rerun, build, monitor)? {
                 TestRunEnd::Ran => JobEnd::Done,
                 TestRunEnd::DoesNotCompile(errors) => JobEnd::DoesNotCompile(errors),
             },

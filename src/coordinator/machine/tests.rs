@@ -125,7 +125,7 @@ fn a_run_that_was_dated_ahead_does_not_hide_the_next() {
 
 #[test]
 fn a_request_takes_over_and_what_the_user_stops_stays_stopped() {
-    let tests = Job::Tests(Vec::new());
+    let tests = Job::Tests(Default::default());
     Script::new(Consent::Given)
         .on(run(50, probe()), &[Command::Start(probe())])
         .on(Event::Requested(tests.clone()), &[Command::Stop])
@@ -173,7 +173,7 @@ proptest! {
                 2 => Event::Read(Situation::without_baseline()),
                 3 => Event::Answered(Consent::Given),
                 4 => Event::Answered(Consent::Refused),
-                5 => Event::Requested(Job::Tests(Vec::new())),
+                5 => Event::Requested(Job::Tests(Default::default())),
                 6 => Event::StopRequested,
                 7 => Event::PauseOrResume,
                 8 => Event::RunsMutants,

@@ -46,7 +46,7 @@ impl Gaps {
         }
         // `mvn test` is a whole run too, though it leaves the integration tests out.
         let ran_integration_tests =
-            entries(tests).any(|entry| entry.is_latest && is_failsafes(entry));
+            entries(tests).any(|entry| entry.is_latest && entry.report.is_failsafes());
         absent.retain(|class| {
             (ran_integration_tests || !is_integration_test(class))
                 && !is_deleted(class, &inputs.sources)
@@ -56,7 +56,7 @@ impl Gaps {
             skipped: newly_skipped(tests, inputs),
             old: entries(tests)
                 .filter(|entry| !entry.is_latest && !entry.report.results.is_gradles)
-                .filter(|entry| ran_integration_tests || !is_failsafes(entry))
+                .filter(|entry| ran_integration_tests || !entry.report.is_failsafes())
                 .count(),
             is_short: (tests.len() as f64) < FULL_RUN * f64::from(expected),
         }
@@ -92,11 +92,6 @@ impl Gaps {
 
 fn entries<'a>(tests: &[Test<'a>]) -> impl Iterator<Item = &'a Entry> {
     tests.iter().filter_map(|test| test.entry)
-}
-
-fn is_failsafes(entry: &Entry) -> bool {
-    let folder = entry.report.path.parent();
-    folder.is_some_and(|folder| folder.ends_with("failsafe-reports"))
 }
 
 /// By the names that Failsafe looks for.

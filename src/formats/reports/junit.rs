@@ -25,9 +25,11 @@ pub fn parse(xml: &mut Xml<impl Read>, root: &Element) -> Result<Results, Proble
             .attribute_names()
             .take(4)
             .eq(["name", "tests", "skipped", "failures"]);
+    let schema = root.attribute("xsi:noNamespaceSchemaLocation");
     let mut results = Results {
         took,
         is_gradles,
+        has_failsafes_schema: schema.is_some_and(|schema| schema.contains("failsafe-test-report")),
         ..Results::default()
     };
     suite(xml, root, &mut results)?;

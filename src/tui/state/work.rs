@@ -38,7 +38,7 @@ impl State {
             Job::FirstBaseline | Job::Baseline { .. } => "Baseline",
             Job::KeepUp => "Keeping up",
             Job::Probe(_) => "Probe",
-            Job::Tests(tests) if tests.is_empty() => "All tests",
+            Job::Tests(rerun) if rerun.is_whole => "All tests",
             Job::Tests(_) => "Failing tests",
         };
         if running.is_stopping {

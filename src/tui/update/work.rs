@@ -6,6 +6,7 @@ use super::Step;
 use crate::baseline::Made;
 use crate::coordinator::{Command, Consent, Event, Initiative, Job, JobEnd};
 use crate::diagnosis::RunStatus;
+use crate::run::{FailedTest, Rerun};
 use crate::tui::actions::Action;
 use crate::tui::event::Effect;
 use crate::tui::state::Overlay;
@@ -47,10 +48,13 @@ impl Step<'_> {
             let key = self.state.key(Action::RunAll);
             return self.say(format!("No test is failing. {key} runs them all."));
         }
-        // A job that names no test runs them all.
-        let failures = if all { &[] } else { self.state.failures() };
-        let named = Vec::from_iter(failures.iter().map(|failure| failure.name.clone()));
-        self.coordinate(Event::Requested(Job::Tests(named)));
+        let failures = self.state.failures().iter();
+        let failing = failures
+            .map(|failure| FailedTest::new(failure.name.clone(), failure.report.as_deref()));
+        self.coordinate(Event::Requested(Job::Tests(Rerun {
+            failing: failing.collect(),
+            is_whole: all,
+        })));
     }
 
     /// Takes a yes, unless the project asks for something that is not on the screen. Then that is shown first.
@@ -111,8 +115,9 @@ impl Step<'_> {
                 work.trouble = Some(warnings.join(" ")).filter(|text| !text.is_empty())
             }
             JobEnd::Done => {
-                if let Job::Tests(tests) = job {
-                    work.run_again = tests;
+                if let Job::Tests(Rerun { failing, is_whole }) = job {
+                    let named = failing.into_iter().filter(|_| !is_whole);
+                    work.run_again = named.map(|test| test.name).collect();
                 }
             }
             JobEnd::Stopped => {}
