@@ -125,6 +125,27 @@ fn only_a_whole_and_recent_run_is_all_green() {
 }
 
 #[test]
+fn an_integration_test_does_not_make_up_for_a_unit_test_that_did_not_run() {
+    let status = |unit: &[Result]| {
+        let reports = [
+            ("surefire-reports/a", of(unit)),
+            ("failsafe-reports/b", of(&[passed("p.PayIT", "pays")])),
+        ];
+        let reports = reports.map(|(path, results)| {
+            Arc::new(Report {
+                path: path.into(),
+                written: UNIX_EPOCH,
+                results,
+            })
+        });
+        let run = Arc::new(Run::collate(reports.into(), Vec::new()));
+        diagnosed(&Inputs { run, ..inputs(&[]) }, pc()).status
+    };
+    assert_eq!(status(&green()), RunStatus::Passing);
+    assert_eq!(status(&green()[1..]), RunStatus::Partial);
+}
+
+#[test]
 fn an_old_failure_counts_unless_only_the_latest_run_does() {
     let inputs = inputs(&[of(&[failed("p.TaxTest", "rates", &[])]), of(&green()[..3])]);
     assert!(!diagnosed(&inputs, pc()).failures[0].is_latest);

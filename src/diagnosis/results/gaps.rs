@@ -51,6 +51,13 @@ impl Gaps {
             (ran_integration_tests || !is_integration_test(class))
                 && !is_deleted(class, &inputs.sources)
         });
+        // Integration tests that the baseline lacks must not make up for unit tests that did not run.
+        let is_extra = |test: &&Test<'_>| {
+            let class = top_level(&test.identity.name.class);
+            test.entry.is_some_and(|entry| entry.report.is_failsafes())
+                && inputs.knowledge.columns.family(class).is_empty()
+        };
+        let counted = tests.len() - tests.iter().filter(is_extra).count();
         Self {
             absent: absent.into_iter().map(str::to_owned).collect(),
             skipped: newly_skipped(tests, inputs),
@@ -58,7 +65,7 @@ impl Gaps {
                 .filter(|entry| !entry.is_latest && !entry.report.results.is_gradles)
                 .filter(|entry| ran_integration_tests || !entry.report.is_failsafes())
                 .count(),
-            is_short: (tests.len() as f64) < FULL_RUN * f64::from(expected),
+            is_short: (counted as f64) < FULL_RUN * f64::from(expected),
         }
     }
 
