@@ -39,7 +39,10 @@ impl Conditions {
 
     /// Whether a runner that could be wrong has measured it, and today's has yet to mark those results as outdated.
     pub fn is_of_older_runner(&self) -> bool {
-        let knows_tests = self.dependencies.iter().any(|(key, hash)| *key != SANDBOX && *hash != STRAY);
+        let knows_tests = self
+            .dependencies
+            .iter()
+            .any(|(key, hash)| *key != SANDBOX && *hash != STRAY);
         knows_tests && self.dependencies.get(&RUNNER) != Some(&RUNNER_VERSION)
     }
 

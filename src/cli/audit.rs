@@ -34,7 +34,8 @@ pub fn audit(args: AuditArgs) -> Result<ExitCode> {
         mutants: args.mutants.get(),
         seed: args.seed,
     };
-    let audit = attended(|monitor| coordinator::audit(&project, &settings.build, &options, monitor))?;
+    let audit =
+        attended(|monitor| coordinator::audit(&project, &settings.build, &options, monitor))?;
     let Some(audit) = audit else {
         console::tell("stopped before any mutant was checked.");
         return Ok(ExitCode::from(INTERRUPTED));
@@ -59,7 +60,8 @@ pub fn audit(args: AuditArgs) -> Result<ExitCode> {
 
 /// Takes the place of a JVM that a build has started for its tests, and ends as that one does.
 pub fn restart_guarded(writable: &[PathBuf]) -> Result<ExitCode> {
-    let status = restart_parent(writable).context("cannot start the tests' JVM under the kernel's guard")?;
+    let status =
+        restart_parent(writable).context("cannot start the tests' JVM under the kernel's guard")?;
     let code = status.code().and_then(|code| u8::try_from(code).ok());
     Ok(ExitCode::from(code.unwrap_or(NO_ANSWER)))
 }

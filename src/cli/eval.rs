@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 
-use super::args::{EvalArgs, TableOrJson, FitArgs, HideFailing, HistoryArgs};
+use super::args::{EvalArgs, FitArgs, HideFailing, HistoryArgs, TableOrJson};
 use super::attended::{INTERRUPTED, attended, with_sandbox};
 use super::console;
 use crate::eval::history::Gathering;

@@ -17,8 +17,8 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 pub use build::Build;
-pub use build::fingerprint::Fingerprint;
 pub use build::compile_errors::CompileError;
+pub use build::fingerprint::Fingerprint;
 pub use build::maven::note_suites_since;
 #[cfg(any(test, fuzzing))]
 pub use build::maven::parse_anything as parse_maven_files;

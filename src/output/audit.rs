@@ -14,16 +14,27 @@ pub fn table(audit: &Audit, out: &mut dyn Write) -> io::Result<()> {
     for of_mutant in audit.differences.chunk_by(|a, b| a.0 == b.0) {
         writeln!(out, "{}", printable_line(&of_mutant[0].0))?;
         for (_, difference) in of_mutant.iter().take(MOST_SHOWN) {
-            let test = difference.test.as_ref().map_or("all tests".to_owned(), |test| test.short());
+            let test = difference
+                .test
+                .as_ref()
+                .map_or("all tests".to_owned(), |test| test.short());
             let (stored, build) = (difference.stored, difference.build);
-            writeln!(out, "  {}: {stored} in the baseline, {build} in the build", printable_line(&test))?;
+            writeln!(
+                out,
+                "  {}: {stored} in the baseline, {build} in the build",
+                printable_line(&test)
+            )?;
         }
         if of_mutant.len() > MOST_SHOWN {
             writeln!(out, "  and {} more", of_mutant.len() - MOST_SHOWN)?;
         }
     }
     for (reason, mutants) in &audit.passed_over {
-        writeln!(out, "Passed over {}, where {reason}.", count(*mutants, "mutant"))?;
+        writeln!(
+            out,
+            "Passed over {}, where {reason}.",
+            count(*mutants, "mutant")
+        )?;
     }
     let found = match audit.differences.len() {
         0 => "no difference".to_owned(),

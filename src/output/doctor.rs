@@ -173,11 +173,13 @@ fn baseline(diagnosis: &Diagnosis, origin: &Origin) -> Vec<Line> {
     let knowledge = &diagnosis.inputs.knowledge;
     if !knowledge.strays.is_empty() {
         let names = some_of(knowledge.strays.iter().map(|test| test.short()), 20);
-        let text = format!("no kills for what passes in the build and fails in simfl's runner: {names}");
+        let text =
+            format!("no kills for what passes in the build and fails in simfl's runner: {names}");
         lines.push(("", text));
     }
     if knowledge.is_of_older_runner {
-        let text = "its results are outdated: an earlier release's runner made them, and could be wrong";
+        let text =
+            "its results are outdated: an earlier release's runner made them, and could be wrong";
         lines.push(("", text.to_owned()));
     }
     if !matrix.has_coverage {

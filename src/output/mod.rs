@@ -1,5 +1,6 @@
-//! The printed forms of a ranking, and of `doctor`'s findings.
+//! The printed forms of a ranking, and of what `doctor` and `audit` find.
 
+pub mod audit;
 mod csv;
 mod doctor;
 mod json;

@@ -8,8 +8,8 @@ use crate::baseline::Baseline;
 use crate::java::Sources;
 use crate::jvm::runner::{self, Suite, SuiteTest};
 use crate::matrix::{
-    Column, Matrix, MatrixBuilder, Method, MethodKey, Mutant, MutantStatus, SetMemo, Standing, TestId,
-    TestName, TestSet, holder_name, merge,
+    Column, Matrix, MatrixBuilder, Method, MethodKey, Mutant, MutantStatus, SetMemo, Standing,
+    TestId, TestName, TestSet, holder_name, merge,
 };
 use crate::text::{count, printable_line, some_of};
 
@@ -24,7 +24,9 @@ pub fn measure(measurement: &Measurement, only: &[TestName]) -> Result<Vec<Suite
     let mut suites = runner::prepare(build, tested, only, measurement.monitor)?;
     for suite in &mut suites {
         note_failures(measurement, suite)?;
-        suite.keep_mutants(|listed| !is_added_by_lombok(&listed.method, listed.first_line, measurement.sources()));
+        suite.keep_mutants(|listed| {
+            !is_added_by_lombok(&listed.method, listed.first_line, measurement.sources())
+        });
     }
     Ok(suites)
 }
@@ -59,7 +61,9 @@ fn check_stray_failures(suite: &Suite) -> Result<()> {
 pub fn stray_warning(suites: &[Suite]) -> Option<String> {
     let tests = suites.iter().flat_map(|suite| &suite.tests);
     let strays = Vec::from_iter(tests.filter(|test| test.is_stray()));
-    let names = strays.iter().map(|test| Column::parse(&test.spelling).name.short());
+    let names = strays
+        .iter()
+        .map(|test| Column::parse(&test.spelling).name.short());
     Some(format!(
         "{} passed in the build and failed in simfl's runner, also in a JVM of their own, and so the baseline has no \
          kills for them: {}. The first is {}",
@@ -70,7 +74,10 @@ pub fn stray_warning(suites: &[Suite]) -> Option<String> {
 }
 
 fn with_failure(test: &SuiteTest) -> String {
-    let (name, cause) = (Column::parse(&test.spelling).name, test.failure.clone().unwrap_or_default());
+    let (name, cause) = (
+        Column::parse(&test.spelling).name,
+        test.failure.clone().unwrap_or_default(),
+    );
     let message = printable_line(&cause.message);
     format!("{name} with {}: {message:.200}", cause.exception)
 }

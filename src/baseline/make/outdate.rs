@@ -106,7 +106,10 @@ pub fn changed_settings(baseline: &mut Baseline, suites: &[Suite]) -> BTreeSet<S
     let mut changed = BTreeSet::new();
     for suite in suites {
         for (name, hash) in &suite.fingerprint.settings {
-            if baseline.conditions.note_setting(&format!("{} {name}", suite.name), *hash) {
+            if baseline
+                .conditions
+                .note_setting(&format!("{} {name}", suite.name), *hash)
+            {
                 changed.insert(name.clone());
             }
         }

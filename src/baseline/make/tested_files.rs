@@ -63,11 +63,17 @@ impl TestedFiles {
     /// The keys of the main sources, and the paths of the other files, that a baseline knows with other contents.
     pub fn changed_since(&self, baseline: &Baseline) -> BTreeSet<String> {
         let hash_in = |snapshot: &Snapshot, key: &str| Some(snapshot.get(key)?.as_ref()?.hash);
-        let is_edited = |key: &&String| hash_in(&baseline.snapshot, key).is_some_and(|then| hash_in(&self.snapshot, key) != Some(then));
+        let is_edited = |key: &&String| {
+            hash_in(&baseline.snapshot, key)
+                .is_some_and(|then| hash_in(&self.snapshot, key) != Some(then))
+        };
         let others = baseline.surroundings.iter();
         let others = others.filter(|(path, then)| self.surroundings.get(*path) != Some(then));
         let sources = baseline.snapshot.keys().filter(is_edited);
-        sources.chain(others.map(|(path, _)| path)).cloned().collect()
+        sources
+            .chain(others.map(|(path, _)| path))
+            .cloned()
+            .collect()
     }
 
     /// Marks the text of some files as unknown, for those that were saved after the classes were compiled.

@@ -12,9 +12,9 @@ use super::recorder::Recorder;
 use super::{Made, Measurement, NOTHING_REACHED, coverage, denials, kills};
 use crate::baseline::Baseline;
 use crate::baseline::store::{Detail, Saved, Successor};
+use crate::jvm::Tested;
 use crate::jvm::runner::{Loss, Suite};
 use crate::jvm::sandbox::Sandbox;
-use crate::jvm::Tested;
 use crate::matrix::{Column, Matrix, Method, Standing, TestSet, top_level};
 use crate::text::{count, duration, percent, some_of};
 
@@ -26,7 +26,11 @@ pub fn make(measurement: &Measurement, mut suites: Vec<Suite>) -> Result<Made> {
     let methods = suites.iter().flat_map(|suite| &suite.inventory.methods);
     let files: BTreeSet<String> = methods.map(|listed| listed.method.file_key()).collect();
 
-    let KillsPlan { columns, plans, remark } = plan_kills(measurement, &mut suites, saved.baseline)?;
+    let KillsPlan {
+        columns,
+        plans,
+        remark,
+    } = plan_kills(measurement, &mut suites, saved.baseline)?;
     let (started, before) = (Instant::now(), measurement.tested_files.taken.elapsed());
     let budget = measurement.options.budget;
     let deadline = budget.and_then(|budget| started.checked_add(budget));
@@ -102,7 +106,9 @@ fn store_coverage(measurement: &Measurement, suites: &[Suite]) -> Result<Saved> 
             Some(older) => measurement.renewed(older, newer),
             None => Successor::lossless(newer),
         };
-        let Baseline { matrix, conditions, .. } = &mut successor.baseline;
+        let Baseline {
+            matrix, conditions, ..
+        } = &mut successor.baseline;
         for test in suites.iter().flat_map(|suite| &suite.tests) {
             conditions.set_stray(&Column::parse(&test.spelling).name, test.is_stray());
         }
@@ -114,9 +120,15 @@ fn store_coverage(measurement: &Measurement, suites: &[Suite]) -> Result<Saved> 
 
 /// Earlier releases mutated generated classes too.
 fn retire_generated(matrix: &mut Matrix, tested: &[Tested]) {
-    let generated = BTreeSet::from_iter(tested.iter().flat_map(|tested| &tested.generated).map(String::as_str));
+    let generated = BTreeSet::from_iter(
+        tested
+            .iter()
+            .flat_map(|tested| &tested.generated)
+            .map(String::as_str),
+    );
     for mutant in &mut matrix.mutants {
-        mutant.is_retired |= generated.contains(top_level(&matrix.methods[mutant.compiled_in].key.class));
+        mutant.is_retired |=
+            generated.contains(top_level(&matrix.methods[mutant.compiled_in].key.class));
     }
 }
 
@@ -130,14 +142,22 @@ struct KillsPlan {
 }
 
 /// Marks what is outdated, and plans to measure that and what is missing.
-fn plan_kills(measurement: &Measurement, suites: &mut [Suite], stored: Baseline) -> Result<KillsPlan> {
+fn plan_kills(
+    measurement: &Measurement,
+    suites: &mut [Suite],
+    stored: Baseline,
+) -> Result<KillsPlan> {
     let options = measurement.options;
     let nothing = |stored: Baseline| KillsPlan {
         columns: stored.matrix.columns,
         plans: Vec::new(),
         remark: None,
     };
-    let has_results = stored.matrix.mutants.iter().any(|mutant| mutant.results() > 0);
+    let has_results = stored
+        .matrix
+        .mutants
+        .iter()
+        .any(|mutant| mutant.results() > 0);
     // Without results nothing can be outdated, so with no time to measure, the second run of the tests is spared.
     if options.budget == Some(Duration::ZERO) && !has_results {
         return Ok(nothing(stored));

@@ -65,7 +65,9 @@ pub enum Command {
     )]
     Baseline(BaselineArgs),
     /// Check stored mutants against the project's own build. Exits 1 if a result differs
-    #[command(after_help = "Examples:\n  simfl audit\n  simfl audit --mutants 40 --seed 7 --format json")]
+    #[command(
+        after_help = "Examples:\n  simfl audit\n  simfl audit --mutants 40 --seed 7 --format json"
+    )]
     Audit(AuditArgs),
     #[command(name = RESTART_COMMAND, hide = true)]
     RestartGuarded { writable: Vec<PathBuf> },

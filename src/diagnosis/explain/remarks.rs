@@ -5,6 +5,7 @@ use std::time::Duration;
 use crate::diagnosis::results::CountedResults;
 use crate::diagnosis::{Failure, Incident, Inputs, NamedTests, Options, RunStatus, Suspect};
 use crate::formats::Coverage;
+use crate::matrix::{TestName, top_level};
 use crate::run::Match;
 use crate::text::{count, duration, nearest, percent, some_of};
 
@@ -25,6 +26,7 @@ const FOREIGN_COVERAGE: &str =
 pub fn warnings(inputs: &Inputs, outcomes: &CountedResults) -> Vec<String> {
     let mut warnings = [inputs.run.faults.as_slice(), &inputs.warnings].concat();
     warnings.extend(of_unmatched_tests(outcomes));
+    warnings.extend(of_strays(&inputs.knowledge.strays, &outcomes.failures));
     if let Some(coverage) = &inputs.coverage {
         warnings.extend(of_coverage(coverage, inputs, &outcomes.failures));
     }
@@ -57,6 +59,30 @@ pub fn warnings(inputs: &Inputs, outcomes: &CountedResults) -> Vec<String> {
         warnings.push(format!("The run is partial: {gap}"));
     }
     warnings
+}
+
+fn of_strays(strays: &[TestName], failures: &[Failure]) -> Option<String> {
+    let is_stray = |name: &&TestName| {
+        let stands_for_it = |stray: &TestName| match stray.method {
+            Some(_) => stray.class == name.class && stray.method == name.method,
+            None => top_level(&stray.class) == top_level(&name.class),
+        };
+        strays.iter().any(stands_for_it)
+    };
+    let counted = failures.iter().filter(|failure| !failure.is_left_out);
+    let names = Vec::from_iter(
+        counted
+            .map(|failure| &failure.name)
+            .filter(is_stray)
+            .map(TestName::short),
+    );
+    (!names.is_empty()).then(|| {
+        format!(
+            "simfl's runner could not run these as the build does, so the baseline has no kills for them and may lack \
+             code that they run: {}.",
+            some_of(&names, 5)
+        )
+    })
 }
 
 fn of_unmatched_tests(outcomes: &CountedResults) -> Vec<String> {

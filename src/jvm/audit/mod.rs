@@ -55,7 +55,9 @@ impl<'a> BuildCopy<'a> {
         let java = launcher::find(module.jvm.java.as_deref())?;
         let runner = Installation::for_jdk(&java, &toolkit, &build.work_dir, monitor)?;
 
-        let class_paths = tested.iter().flat_map(|tested| &tested.module.jvm.class_path);
+        let class_paths = tested
+            .iter()
+            .flat_map(|tested| &tested.module.jvm.class_path);
         let whole = TestJvm {
             working_dir: build.root.clone(),
             class_path: class_paths.cloned().collect(),
@@ -97,7 +99,10 @@ impl<'a> BuildCopy<'a> {
 
     /// Where the builds write their reports.
     pub fn report_dirs(&self) -> Vec<PathBuf> {
-        let dirs = self.tested.iter().flat_map(|tested| &tested.module.report_dirs);
+        let dirs = self
+            .tested
+            .iter()
+            .flat_map(|tested| &tested.module.report_dirs);
         dirs.map(|dir| self.path_of(dir)).collect()
     }
 
@@ -124,7 +129,8 @@ impl<'a> BuildCopy<'a> {
     /// Brings the copy back to what the clean build left, and puts the mutant in.
     pub fn put_in(&mut self, mutant: &MutatedClass) -> Result<()> {
         self.workplace.undo_changes()?;
-        let written = remove_tree(&mutant.file).and_then(|()| fs::write(&mutant.file, &mutant.bytes));
+        let written =
+            remove_tree(&mutant.file).and_then(|()| fs::write(&mutant.file, &mutant.bytes));
         written.with_context(|| format!("cannot write {}", mutant.file.display()))
     }
 
@@ -144,13 +150,30 @@ impl<'a> BuildCopy<'a> {
 
     /// Returns whether it ended within the limit.
     fn run(&self, compiles: bool, limit: Duration) -> Result<bool> {
-        let Self { build, workplace, guard, monitor, .. } = self;
+        let Self {
+            build,
+            workplace,
+            guard,
+            monitor,
+            ..
+        } = self;
         let mut command = build.tool.command(&self.path_of(&build.root))?;
-        command.args(workplace.redirected(&build.options.build_args).iter().filter(|arg| *arg != "clean"));
-        command.arg(format!("-Djava.io.tmpdir={}", workplace.temporary().display()));
+        command.args(
+            workplace
+                .redirected(&build.options.build_args)
+                .iter()
+                .filter(|arg| *arg != "clean"),
+        );
         let scratch = workplace.scratch()?;
         match build.tool {
-            Tool::Maven => maven::run_guarded(&mut command, build, &self.observer, guard, compiles, &scratch)?,
+            Tool::Maven => maven::run_guarded(
+                &mut command,
+                build,
+                &self.observer,
+                guard,
+                compiles,
+                &scratch,
+            )?,
             Tool::Gradle => gradle::run_guarded(&mut command, build, guard, compiles, &scratch)?,
         }
         let state = self.tools_state();
@@ -167,7 +190,7 @@ impl<'a> BuildCopy<'a> {
         Ok(ended.is_ok())
     }
 
-    /// The folders in which the build tool keeps its locks and caches.
+    /// The folders in which the build tool keeps its locks, caches and temporary files.
     fn tools_state(&self) -> Vec<PathBuf> {
         let in_home = |name| dirs::home_dir().map(|home| home.join(name));
         let folders = match self.build.tool {
@@ -175,9 +198,15 @@ impl<'a> BuildCopy<'a> {
                 let known = self.tested[0].module.jvm.properties.get("localRepository");
                 [known.map(PathBuf::from), in_home(".m2")]
             }
-            Tool::Gradle => [env::var_os("GRADLE_USER_HOME").map(PathBuf::from), in_home(".gradle")],
+            Tool::Gradle => [
+                env::var_os("GRADLE_USER_HOME").map(PathBuf::from),
+                in_home(".gradle"),
+            ],
         };
-        folders.into_iter().flatten().filter(|folder| folder.is_dir()).collect()
+        // On Linux a JVM takes `/tmp`, whatever the environment says.
+        let temporary = [env::temp_dir(), "/tmp".into()];
+        let all = folders.into_iter().flatten().chain(temporary);
+        all.filter(|folder| folder.is_dir()).collect()
     }
 
     fn log(&self) -> PathBuf {

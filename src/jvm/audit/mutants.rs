@@ -20,7 +20,10 @@ pub struct MutatedClass {
 
 impl BuildCopy<'_> {
     /// A class for each mutant, given with its compiled method. One that today's classes do not have gets none.
-    pub fn make_mutants(&self, mutants: &[(&MethodKey, &Mutant)]) -> Result<Vec<Option<MutatedClass>>> {
+    pub fn make_mutants(
+        &self,
+        mutants: &[(&MethodKey, &Mutant)],
+    ) -> Result<Vec<Option<MutatedClass>>> {
         let folder = self.workplace.scratch()?;
         let made = |number: usize| folder.join(format!("{number}.class"));
         let mut files = vec![None; mutants.len()];
@@ -29,7 +32,11 @@ impl BuildCopy<'_> {
             for (number, (method, mutant)) in mutants.iter().enumerate() {
                 if files[number].is_none() {
                     files[number] = self.class_file(tested, &method.class);
-                    requests.extend(files[number].as_ref().map(|_| request(made(number), method, mutant)));
+                    requests.extend(
+                        files[number]
+                            .as_ref()
+                            .map(|_| request(made(number), method, mutant)),
+                    );
                 }
             }
             if !requests.is_empty() {
@@ -48,8 +55,14 @@ impl BuildCopy<'_> {
         let name = unqualified(class);
         let dirs = tested.module.code.iter().flat_map(|code| &code.class_dirs);
         let dirs = Vec::from_iter(dirs.filter(|dir| dir.starts_with(&self.build.root)));
-        let in_order = tested.module.jvm.class_path.iter().filter(|entry| dirs.contains(entry));
-        let mut files = in_order.map(|dir| self.path_of(dir).join(name.replace('.', "/") + ".class"));
+        let in_order = tested
+            .module
+            .jvm
+            .class_path
+            .iter()
+            .filter(|entry| dirs.contains(entry));
+        let mut files =
+            in_order.map(|dir| self.path_of(dir).join(name.replace('.', "/") + ".class"));
         files.find(|file| file.is_file() && tested.qualifiers.class(name) == class)
     }
 
@@ -62,7 +75,9 @@ impl BuildCopy<'_> {
             "-classpath".to_owned(),
             launcher::joined(&self.tools)?,
             "simfl.prepare.WriteMutants".to_owned(),
-            launcher::write_class_path(&folder, &class_path)?.display().to_string(),
+            launcher::write_class_path(&folder, &class_path)?
+                .display()
+                .to_string(),
             list.display().to_string(),
         ];
         argument_file::write(&arguments_file, &arguments, &self.java)?;

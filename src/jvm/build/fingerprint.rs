@@ -58,7 +58,10 @@ impl Fingerprint {
         let lasting = |value: &str| without_time_of_build(value, jvm.built);
         for arg in &jvm.args {
             let (option, value) = option_and_value(arg);
-            self.add(&format!("the JVM argument {}", lasting(option)), value.map(lasting));
+            self.add(
+                &format!("the JVM argument {}", lasting(option)),
+                value.map(lasting),
+            );
         }
         let kinds = [
             ("property", &jvm.properties),

@@ -86,7 +86,9 @@ impl ModulePath {
 impl TestJvm {
     /// Takes the module path out of the arguments, so that its entries can be replaced as those of the class path are.
     pub fn separate_module_path(&mut self) {
-        let paths = |text: &str| Vec::from_iter(env::split_paths(text).map(|path| self.working_dir.join(path)));
+        let paths = |text: &str| {
+            Vec::from_iter(env::split_paths(text).map(|path| self.working_dir.join(path)))
+        };
         let mut args = std::mem::take(&mut self.args).into_iter();
         while let Some(arg) = args.next() {
             let (option, attached) = launcher::option_and_value(&arg);
@@ -135,10 +137,11 @@ impl TestJvm {
 
     /// Replaces the jars of the project's own modules by their folders, where simfl can list the classes.
     pub fn replace_jars(&mut self, all_code: &[MainClasses]) {
-        let folders_of = |entry: &PathBuf| match all_code.iter().find(|code| code.jars.contains(entry)) {
-            Some(code) => [&code.class_dirs[..], &code.resource_dirs].concat(),
-            None => vec![entry.clone()],
-        };
+        let folders_of =
+            |entry: &PathBuf| match all_code.iter().find(|code| code.jars.contains(entry)) {
+                Some(code) => [&code.class_dirs[..], &code.resource_dirs].concat(),
+                None => vec![entry.clone()],
+            };
         // Failsafe has a module's own jar beside its folder.
         self.class_path = without_repeats(self.class_path.iter().flat_map(folders_of).collect());
         // A module is one folder. Any other that went into its jar stays on the class path.
@@ -192,7 +195,9 @@ mod tests {
             ..MainClasses::default()
         };
         let mut jvm = TestJvm {
-            class_path: ["app/classes", "core.jar", "junit.jar"].map(PathBuf::from).into(),
+            class_path: ["app/classes", "core.jar", "junit.jar"]
+                .map(PathBuf::from)
+                .into(),
             ..TestJvm::default()
         };
         jvm.replace_jars(&[code]);
@@ -214,7 +219,10 @@ mod tests {
         assert_eq!(jvm.class_path, all.map(PathBuf::from));
         assert_eq!(
             jvm.modules.arguments().unwrap(),
-            ["--module-path=/m.jar:/classes", "--patch-module=shop=/tests"]
+            [
+                "--module-path=/m.jar:/classes",
+                "--patch-module=shop=/tests"
+            ]
         );
     }
 
@@ -224,7 +232,12 @@ mod tests {
             environment: settings(&[("HOME", "/h"), ("TZ", "UTC"), ("URL", ""), ("PWD", "/b")]),
             ..TestJvm::default()
         };
-        jvm.subtract_environment(&settings(&[("HOME", "/h"), ("TZ", "CET"), ("TOKEN", "x"), ("_", "sh")]));
+        jvm.subtract_environment(&settings(&[
+            ("HOME", "/h"),
+            ("TZ", "CET"),
+            ("TOKEN", "x"),
+            ("_", "sh"),
+        ]));
         assert_eq!(jvm.environment, settings(&[("TZ", "UTC"), ("URL", "")]));
         assert_eq!(jvm.removed_variables, ["TOKEN"]);
     }

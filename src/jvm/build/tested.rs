@@ -30,8 +30,11 @@ impl Tested {
     /// Pairs a module with its results, and looks up in the sources what its reports leave open.
     pub fn new(mut module: Module, mut run: Run, sources: &Sources) -> Self {
         let share = &module.share;
-        run.entries
-            .retain(|entry| owners_of(entry, sources).iter().all(|class| share.has(class)));
+        run.entries.retain(|entry| {
+            owners_of(entry, sources)
+                .iter()
+                .all(|class| share.has(class))
+        });
         module.suite_names.retain(|class| share.has(class));
         let owners = run.entries.iter().map(|entry| owners_of(entry, sources));
         Self {

@@ -170,8 +170,7 @@ mod tests {
 
     #[test]
     fn only_the_jdks_modules_can_be_added() {
-        let line =
-            "--add-modules my.app,jdk.incubator.vector --add-reads=a=b -ea";
+        let line = "--add-modules my.app,jdk.incubator.vector --add-reads=a=b -ea";
         assert_eq!(usable(line), "--add-modules=jdk.incubator.vector -ea");
     }
 

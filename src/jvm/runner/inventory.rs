@@ -75,7 +75,9 @@ impl Inventory {
                 ["points", count] => inventory.points = count.parse().ok()?,
                 ["steps", class] => drop(inventory.with_steps.insert(top_level(class).to_owned())),
                 ["fixed-rows", class, method] => {
-                    inventory.with_fixed_rows.insert((class.to_owned(), method.to_owned()));
+                    inventory
+                        .with_fixed_rows
+                        .insert((class.to_owned(), method.to_owned()));
                 }
                 ["too-large", class] => inventory.too_large.push(class.to_owned()),
                 ["folder", uncounted] => inventory.folders.push(hash(uncounted)?),
@@ -126,7 +128,10 @@ impl Inventory {
 
     /// The point at the start of the method that a point is in.
     pub fn entry_of(&self, point: u32) -> Option<u32> {
-        self.code.range(..=point).next_back().map(|(entry, _)| *entry)
+        self.code
+            .range(..=point)
+            .next_back()
+            .map(|(entry, _)| *entry)
     }
 
     /// The compiled method that a mutant is in, by the mutant's position in the inventory.

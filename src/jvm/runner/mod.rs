@@ -10,9 +10,9 @@ mod worker;
 
 pub use experiment::{Experiment, Finding, Loss, Outcome, Variant};
 pub use kills::measure;
-pub use suite::{Suite, SuiteTest};
 pub use suite::dependencies::CodeHashes;
 pub use suite::prepare::prepare;
+pub use suite::{Suite, SuiteTest};
 
 /// The parsers, taking text in place of a process. Returns whether either accepts all of it.
 #[cfg(any(test, fuzzing))]

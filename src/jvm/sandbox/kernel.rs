@@ -172,7 +172,10 @@ mod linux {
     pub fn parents_command() -> io::Result<Command> {
         let parent = PathBuf::from(format!("/proc/{}", parent_id()));
         let line = fs::read(parent.join("cmdline"))?;
-        let words = line.strip_suffix(&[0]).unwrap_or(&line).split(|&byte| byte == 0);
+        let words = line
+            .strip_suffix(&[0])
+            .unwrap_or(&line)
+            .split(|&byte| byte == 0);
         let mut command = Command::new(fs::read_link(parent.join("exe"))?);
         command.args(words.skip(1).map(OsStr::from_bytes));
         Ok(command)

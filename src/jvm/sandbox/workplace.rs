@@ -15,8 +15,8 @@ use super::arguments::{OPTION_VARIABLES, Redirection, is_unwanted, wanted_option
 use super::contents::{Contents, Survey};
 use super::copy::ProjectCopy;
 use super::kernel::RESTART_COMMAND;
-use crate::jvm::build::GuardArguments;
 use crate::files::{STORE_FOLDER, remove_tree};
+use crate::jvm::build::GuardArguments;
 use crate::jvm::build::test_jvm::{Settings, TestJvm, own_environment};
 use crate::jvm::process::line::line;
 use crate::jvm::process::{Tree, argument_file, launcher};
@@ -207,7 +207,7 @@ impl Workplace {
         self.path_of(&self.module.jvm.working_dir)
     }
 
-    pub fn temporary(&self) -> PathBuf {
+    fn temporary(&self) -> PathBuf {
         self.folder.join("tmp")
     }
 
@@ -235,7 +235,10 @@ impl Workplace {
 
     /// The sandbox's options for a JVM that runs tests. The guard denies changes to what is `kept` of the copy.
     pub fn guard_arguments(&self, kept: &HashSet<PathBuf>) -> Result<Vec<String>> {
-        let kept = self.copy.iter().flat_map(|copy| kept.iter().map(|path| copy.top.join(path)));
+        let kept = self
+            .copy
+            .iter()
+            .flat_map(|copy| kept.iter().map(|path| copy.top.join(path)));
         let mut paths = vec![("working-folder", self.working_dir())];
         paths.extend(kept.map(|path| ("kept", path)));
         self.guard_arguments_with(paths)
@@ -248,10 +251,16 @@ impl Workplace {
         if self.module.sandbox.kernel.can_narrow() {
             let mut command = vec![env::current_exe()?, RESTART_COMMAND.into()];
             command.extend(self.writable());
-            let words = command.iter().map(|word| line(&[&"command", &word.display()]));
+            let words = command
+                .iter()
+                .map(|word| line(&[&"command", &word.display()]));
             let orders = self.folder.join("restart.txt");
             write_file(&orders, &words.collect::<String>())?;
-            first.push(format!("-javaagent:{}=guard={}", observer.display(), orders.display()));
+            first.push(format!(
+                "-javaagent:{}=guard={}",
+                observer.display(),
+                orders.display()
+            ));
         }
         let last = self.guard_arguments_with(Vec::new())?;
         Ok(GuardArguments { first, last })
@@ -363,7 +372,10 @@ impl Workplace {
         monitor: &Monitor,
     ) -> Result<Tree> {
         let mut java = Command::new(&self.module.java);
-        java.arg(format!("@{}", self.argument_file("java.args", arguments)?.display()));
+        java.arg(format!(
+            "@{}",
+            self.argument_file("java.args", arguments)?.display()
+        ));
         self.start_program(&java, reports.as_slice(), connect, monitor)
     }
 
@@ -401,7 +413,11 @@ impl Workplace {
         command
             .current_dir(self.working_dir())
             .envs(self.environment());
-        command.envs(given.get_envs().filter_map(|(name, value)| Some((name, value?))));
+        command.envs(
+            given
+                .get_envs()
+                .filter_map(|(name, value)| Some((name, value?))),
+        );
         for name in &self.module.jvm.removed_variables {
             command.env_remove(name);
         }

@@ -233,7 +233,10 @@ impl Workspace {
         let mut knowledge = Knowledge::new(baseline.matrix.into_current());
         (knowledge.test_prints, knowledge.probed) = (baseline.test_prints, probed);
         let names = knowledge.matrix.columns.iter().map(|column| &column.name);
-        knowledge.strays = names.filter(|name| baseline.conditions.is_stray(name)).cloned().collect();
+        knowledge.strays = names
+            .filter(|name| baseline.conditions.is_stray(name))
+            .cloned()
+            .collect();
         knowledge.is_of_older_runner = baseline.conditions.is_of_older_runner();
         if self.project.caches {
             let mut hasher = Xxh3::new();

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::matrix::{Column, KillReason, Mutant, MutantStatus, Pair, Standing, TestId, TestName, TestSet};
+use crate::matrix::{
+    Column, KillReason, Mutant, MutantStatus, Pair, Standing, TestId, TestName, TestSet,
+};
 use crate::run::{CaseResult, ColumnIndex, Run, TestCatalog, Verdict, identify, join};
 
 /// One build's results, in the baseline's terms.
@@ -30,24 +32,41 @@ pub struct Comparison {
 }
 
 impl BuildResults {
-    pub fn of(run: &Run, columns: &[Column], index: &ColumnIndex, catalog: &dyn TestCatalog) -> Self {
+    pub fn of(
+        run: &Run,
+        columns: &[Column],
+        index: &ColumnIndex,
+        catalog: &dyn TestCatalog,
+    ) -> Self {
         let verdict = |outcome: &CaseResult| match outcome {
             CaseResult::Passed => Verdict::Passed,
             CaseResult::Failed(_) => Verdict::Failed,
             CaseResult::Flaky | CaseResult::Skipped => Verdict::Withheld,
         };
-        let tests = run.entries.iter().map(|entry| (identify(entry, index, catalog), verdict(&entry.case().outcome)));
+        let tests = run.entries.iter().map(|entry| {
+            (
+                identify(entry, index, catalog),
+                verdict(&entry.case().outcome),
+            )
+        });
         let tests = Vec::from_iter(tests);
         let joined = join(&tests, columns, index, false);
         let is_green = |column: &usize| columns[*column].standing == Standing::Green;
         let mut results = Self {
-            passing: joined.passing.ones().filter(is_green).map(|column| column as TestId).collect(),
+            passing: joined
+                .passing
+                .ones()
+                .filter(is_green)
+                .map(|column| column as TestId)
+                .collect(),
             ..Self::default()
         };
         for ((entry, (test, _)), link) in run.entries.iter().zip(tests).zip(joined.links) {
             match (&entry.case().outcome, &*link.columns) {
                 (CaseResult::Failed(_), _) => results.failures.push((test.name, link.columns)),
-                (CaseResult::Skipped, &[only]) => results.skipped = results.skipped.with(&TestSet::from_iter([only])),
+                (CaseResult::Skipped, &[only]) => {
+                    results.skipped = results.skipped.with(&TestSet::from_iter([only]))
+                }
                 _ => {}
             }
         }
@@ -56,7 +75,12 @@ impl BuildResults {
 }
 
 /// Only the tests that pass in the `clean` build count. `None` if the two sides have no result in common.
-pub fn compare(mutant: &Mutant, columns: &[Column], clean: &BuildResults, build: &BuildResults) -> Option<Comparison> {
+pub fn compare(
+    mutant: &Mutant,
+    columns: &[Column],
+    clean: &BuildResults,
+    build: &BuildResults,
+) -> Option<Comparison> {
     let mut comparison = Comparison::default();
     let mut failing = TestSet::default();
     for (name, linked) in &build.failures {
@@ -78,9 +102,13 @@ pub fn compare(mutant: &Mutant, columns: &[Column], clean: &BuildResults, build:
             comparison.add(name, pair, "skipped", false);
         }
     }
-    let is_cut_short = !others.without(&build.passing).without(&build.skipped).is_empty();
+    let is_cut_short = !others
+        .without(&build.passing)
+        .without(&build.skipped)
+        .is_empty();
     let has_same_end = comparison.add_end(mutant, build, is_cut_short);
-    (comparison.pairs > 0 || has_same_end || !comparison.differences.is_empty()).then_some(comparison)
+    (comparison.pairs > 0 || has_same_end || !comparison.differences.is_empty())
+        .then_some(comparison)
 }
 
 impl Comparison {
@@ -93,7 +121,11 @@ impl Comparison {
         };
         if !agrees {
             let test = Some(test.clone());
-            self.differences.push(Difference { test, stored, build });
+            self.differences.push(Difference {
+                test,
+                stored,
+                build,
+            });
         }
     }
 
@@ -104,7 +136,9 @@ impl Comparison {
         let (end, is_expected) = match (build.has_hung, is_green) {
             (true, _) => ("hung", never_ends(mutant)),
             (false, true) => ("passed", mutant.status != MutantStatus::TimedOut),
-            (false, false) if build.failures.is_empty() => ("ended early", !mutant.kills.is_empty()),
+            (false, false) if build.failures.is_empty() => {
+                ("ended early", !mutant.kills.is_empty())
+            }
             (false, false) => return mutant.status == MutantStatus::TimedOut,
         };
         if !is_expected && (!is_open || is_green) {
@@ -122,7 +156,9 @@ impl Comparison {
 fn never_ends(mutant: &Mutant) -> bool {
     let mut causes = mutant.causes.iter().map(|(_, cause)| cause);
     mutant.status == MutantStatus::TimedOut
-        || causes.any(|cause| cause.reason() == KillReason::Timeout || cause.exception.ends_with("OutOfMemoryError"))
+        || causes.any(|cause| {
+            cause.reason() == KillReason::Timeout || cause.exception.ends_with("OutOfMemoryError")
+        })
 }
 
 #[cfg(test)]
@@ -136,8 +172,15 @@ mod tests {
         let mut matrix = matrix(&[("A.f", "T::a", "T::b"), ("A.g", "T::c", "")]);
         let cause = Labels::default().cause(if is_timeout { TIMEOUT } else { "Oops" }, "", "");
         matrix.mutants[0].set_causes([(0, cause)]);
-        let those = |letter| TestSet::from_iter((0..3).filter(|&at| build.chars().nth(at as usize) == Some(letter)));
-        let failure = |&column: &TestId| (matrix.columns[column as usize].name.clone(), [column].into());
+        let those = |letter| {
+            TestSet::from_iter((0..3).filter(|&at| build.chars().nth(at as usize) == Some(letter)))
+        };
+        let failure = |&column: &TestId| {
+            (
+                matrix.columns[column as usize].name.clone(),
+                [column].into(),
+            )
+        };
         let results = BuildResults {
             failures: those('F').iter().map(failure).collect(),
             passing: those('P'),
@@ -149,9 +192,18 @@ mod tests {
             ..BuildResults::default()
         };
         let found = compare(&matrix.mutants[0], &matrix.columns, &clean, &results)?.differences;
-        let words = found.iter().map(|Difference { test, stored, build }| {
-            format!("{} {stored} {build}", test.as_ref().map_or("all".into(), TestName::short))
-        });
+        let words = found.iter().map(
+            |Difference {
+                 test,
+                 stored,
+                 build,
+             }| {
+                format!(
+                    "{} {stored} {build}",
+                    test.as_ref().map_or("all".into(), TestName::short)
+                )
+            },
+        );
         Some(Vec::from_iter(words).join(", "))
     }
 

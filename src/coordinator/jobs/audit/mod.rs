@@ -66,7 +66,13 @@ pub fn audit(
     let files = TestedFiles::take(root, project.sources(), tested_paths(&layout));
     let mut audit = Audit::default();
     let (matrices, listing) = project.matrices(&layout)?;
-    let (baseline, _) = project.baseline(&matrices, &listing, &files.sources, Detail::WithCauses, &mut audit.warnings)?;
+    let (baseline, _) = project.baseline(
+        &matrices,
+        &listing,
+        &files.sources,
+        Detail::WithCauses,
+        &mut audit.warnings,
+    )?;
     let changed = files.changed_since(&baseline);
     if !changed.is_empty() {
         audit.warnings.push(format!(
@@ -75,11 +81,19 @@ pub fn audit(
             some_of(&changed, 3)
         ));
     }
-    let Baseline { matrix, conditions, .. } = baseline;
+    let Baseline {
+        matrix, conditions, ..
+    } = baseline;
     let mut matrix = matrix.into_current();
     let methods = &matrix.methods;
-    matrix.mutants.retain(|mutant| !changed.contains(&methods[mutant.compiled_in].file_key()));
-    let drawn = draw::in_order(&matrix.mutants, options.mutants.saturating_mul(SPARE_FACTOR), options.seed);
+    matrix
+        .mutants
+        .retain(|mutant| !changed.contains(&methods[mutant.compiled_in].file_key()));
+    let drawn = draw::in_order(
+        &matrix.mutants,
+        options.mutants.saturating_mul(SPARE_FACTOR),
+        options.seed,
+    );
     ensure!(
         !drawn.is_empty(),
         "the baseline has no result to check on today's code. Run `simfl baseline` first."
@@ -97,7 +111,9 @@ pub fn audit(
     monitor.announce("Running the tests in a copy of the project".to_owned());
     let started = Instant::now();
     let mut clean = auditor.run_clean(&mut audit.warnings)?;
-    clean.passing = clean.passing.filtered(|column| !conditions.is_stray(&matrix.columns[column as usize].name));
+    clean.passing = clean
+        .passing
+        .filtered(|column| !conditions.is_stray(&matrix.columns[column as usize].name));
 
     let limit = started.elapsed() * TIME_FACTOR + SPARE_TIME;
     let checked = auditor.check_all(&drawn, options.mutants, &clean, limit, &mut audit, monitor);
@@ -113,7 +129,11 @@ impl Auditor<'_> {
     fn run_clean(&mut self, warnings: &mut Vec<String>) -> Result<BuildResults> {
         self.copy.run_clean()?;
         let run = self.reports_since(&Listing::new());
-        if !run.entries.iter().any(|entry| entry.case().outcome.has_passed()) {
+        if !run
+            .entries
+            .iter()
+            .any(|entry| entry.case().outcome.has_passed())
+        {
             return Err(self.copy.failure());
         }
         let results = self.results_of(&run);
@@ -140,7 +160,11 @@ impl Auditor<'_> {
         monitor: &Monitor,
     ) -> Result<()> {
         let methods = &self.matrix.methods;
-        let with_methods = Vec::from_iter(drawn.iter().map(|&mutant| (&methods[mutant.compiled_in].key, mutant)));
+        let with_methods = Vec::from_iter(
+            drawn
+                .iter()
+                .map(|&mutant| (&methods[mutant.compiled_in].key, mutant)),
+        );
         let classes = self.copy.make_mutants(&with_methods)?;
         let wanted = wanted.min(classes.iter().flatten().count());
         let started = Instant::now();
@@ -158,8 +182,13 @@ impl Auditor<'_> {
                     audit.checked += 1;
                     audit.survivors += usize::from(draw::is_survivor(mutant));
                     audit.pairs += pairs;
-                    let name = format!("{}.{}:{} {}", method.class, method.name, mutant.line, mutant.description);
-                    audit.differences.extend(differences.into_iter().map(|own| (name.clone(), own)));
+                    let name = format!(
+                        "{}.{}:{} {}",
+                        method.class, method.name, mutant.line, mutant.description
+                    );
+                    audit
+                        .differences
+                        .extend(differences.into_iter().map(|own| (name.clone(), own)));
                 }
                 Err(reason) => *audit.passed_over.entry(reason).or_default() += 1,
             }
@@ -226,7 +255,10 @@ fn progress(audit: &Audit, wanted: usize, spent: Duration) -> Progress {
     let (done, differences) = (audit.checked, count(audit.differences.len(), "difference"));
     let each = spent.checked_div(done as u32);
     Progress {
-        stage: format!("Checking mutant {} of {wanted}, with {differences} so far", done + 1),
+        stage: format!(
+            "Checking mutant {} of {wanted}, with {differences} so far",
+            done + 1
+        ),
         fraction: each.map(|_| done as f64 / wanted as f64),
         time_left: each.map(|each| each * (wanted - done) as u32),
     }

@@ -40,14 +40,18 @@ pub fn test_jvm(launch: &Facts, observer: &Path) -> TestJvm {
 
 fn arguments(launch: &Facts, observer: &Path) -> Vec<String> {
     let own = format!("-javaagent:{}=", observer.display());
-    let given = launch.values("argument").filter(|arg| !arg.starts_with(&own));
+    let given = launch
+        .values("argument")
+        .filter(|arg| !arg.starts_with(&own));
     // Surefire turns assertions on through the class loader.
     let assertions = (launch.value("has-assertions") == Some("true")).then_some("-ea");
     let mut args = Vec::from_iter(assertions.into_iter().chain(given).map(String::from));
 
     // A worker gets these from its environment too, and an agent must not start twice.
     let environment = launch.pairs("variable");
-    let inherited = OPTION_VARIABLES.iter().filter_map(|name| environment.get(*name));
+    let inherited = OPTION_VARIABLES
+        .iter()
+        .filter_map(|name| environment.get(*name));
     for option in inherited.flat_map(|line| launcher::split_arg_line(line)) {
         if let Some(at) = args.iter().position(|arg| *arg == option) {
             args.remove(at);

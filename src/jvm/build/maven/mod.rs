@@ -17,9 +17,9 @@ use anyhow::Result;
 
 use super::module::{Module, Repositories};
 use crate::jvm::build::{GuardArguments, Tests};
+use crate::jvm::process::launcher;
 use crate::jvm::process::line::line;
 use crate::jvm::process::log::Log;
-use crate::jvm::process::launcher;
 use crate::jvm::toolkit::observer;
 use crate::jvm::{Build, Monitor, process, write_file};
 pub use resolve::resolve;
@@ -50,7 +50,10 @@ pub fn note_suites_since(module: &mut Module, started: SystemTime) {
 
 /// Builds the project with Maven, with or without running its tests, and describes each execution that has tests.
 pub fn modules(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Module>> {
-    let (observer, records) = (observer::jar(&build.work_dir, monitor)?, build.scratch_dir()?);
+    let (observer, records) = (
+        observer::jar(&build.work_dir, monitor)?,
+        build.scratch_dir()?,
+    );
     let purpose = match tests {
         Tests::Run => "observe",
         Tests::Skipped => "describe",
@@ -101,7 +104,10 @@ fn run_observed(
     let mut extensions = vec![observer.to_owned()];
     extensions.extend(std::env::split_paths(&users).filter(|path| *path != PathBuf::new()));
     command.env("SIMFL_OBSERVER", records);
-    command.arg(format!("-D{EXTENSION_PROPERTY}={}", launcher::joined(&extensions)?));
+    command.arg(format!(
+        "-D{EXTENSION_PROPERTY}={}",
+        launcher::joined(&extensions)?
+    ));
     command.arg("--batch-mode").args(TEST_PROPERTIES);
     // `verify` would add only checks and signatures.
     command.arg(if build.options.integration_tests {

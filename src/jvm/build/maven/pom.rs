@@ -29,10 +29,13 @@ impl Pom {
         let pit = child(build, "plugins").and_then(|plugins| plugins.children().find(is_pit));
         let of_pit = |name| list(child(child(pit, "configuration"), name));
 
-        let [group, artifact, version] = ["groupId", "artifactId", "version"].map(|name| text(project, name));
+        let [group, artifact, version] =
+            ["groupId", "artifactId", "version"].map(|name| text(project, name));
         let build_dir = PathBuf::from(text(build, "directory"));
         // Where Maven 4 keeps the jars that modules get from each other.
-        let shared = root.join(format!("target/project-local-repo/{group}/{artifact}/{version}"));
+        let shared = root.join(format!(
+            "target/project-local-repo/{group}/{artifact}/{version}"
+        ));
         let as_xml = |name| xml.get(child(project, name)?.range());
         let repositories = ["repositories", "pluginRepositories"].map(as_xml);
         Ok(Self {

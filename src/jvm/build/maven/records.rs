@@ -16,12 +16,18 @@ use crate::matrix::top_level;
 pub fn modules(records: &Path, root: &Path, observer: &Path) -> Result<Vec<Module>> {
     let (mut modules, mut all_code, mut compilations) = (Vec::new(), Vec::new(), Vec::new());
     for project in folders(records, "project") {
-        let mut pom = Pom::parse(&read_file(&project.join("pom.xml"))?, root)
-            .context("cannot understand the effective POM; please report this with Maven's version")?;
+        let mut pom = Pom::parse(&read_file(&project.join("pom.xml"))?, root).context(
+            "cannot understand the effective POM; please report this with Maven's version",
+        )?;
         let facts = facts_in(&project);
-        pom.code.jars.extend(facts.paths("jar").into_iter().filter(|jar| jar.is_file()));
+        pom.code
+            .jars
+            .extend(facts.paths("jar").into_iter().filter(|jar| jar.is_file()));
         let mut sources = facts.paths("sources");
-        for facts in folders(&project, "compilation").iter().map(|folder| facts_in(folder)) {
+        for facts in folders(&project, "compilation")
+            .iter()
+            .map(|folder| facts_in(folder))
+        {
             let compilation = compilation(&facts);
             if pom.code.class_dirs.contains(&compilation.output_dir) {
                 sources.extend(facts.paths("generated"));
@@ -60,11 +66,19 @@ fn modules_of(project: &Path, pom: &Pom, observer: &Path) -> Vec<Module> {
         if modules.iter().any(|earlier| earlier.name == module.name) {
             module.name += &format!(" ({})", execution.value("id").unwrap_or_default());
         }
-        let own = Vec::from_iter(launch.values("class").map(|class| top_level(class).to_owned()));
+        let own = Vec::from_iter(
+            launch
+                .values("class")
+                .map(|class| top_level(class).to_owned()),
+        );
         let shares_folder = |earlier: &Module| earlier.report_dirs == module.report_dirs;
         if let Some(first) = modules.iter().position(shares_folder) {
             if let Share::AllBut(others) = &mut modules[first].share {
-                others.extend(own.iter().filter(|class| !classes[first].contains(class)).cloned());
+                others.extend(
+                    own.iter()
+                        .filter(|class| !classes[first].contains(class))
+                        .cloned(),
+                );
             }
             module.share = Share::Only(own.clone());
         }

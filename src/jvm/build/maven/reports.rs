@@ -41,9 +41,6 @@ mod tests {
             .unwrap();
         create("TEST-p.New.xml");
         create("p.New.txt");
-        assert_eq!(
-            suites_since(started, &[dir.path().into()]),
-            ["p.New"]
-        );
+        assert_eq!(suites_since(started, &[dir.path().into()]), ["p.New"]);
     }
 }

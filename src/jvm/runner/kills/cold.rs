@@ -47,7 +47,11 @@ pub fn measure(queue: &Queue, runners: &mut [WarmRunner]) -> Result<()> {
     if queue.is_out_of_time() {
         return Ok(());
     }
-    let mut experiments = Vec::from_iter(put_off.into_iter().map(|rest| plan(queue, rest, &first_runs)));
+    let mut experiments = Vec::from_iter(
+        put_off
+            .into_iter()
+            .map(|rest| plan(queue, rest, &first_runs)),
+    );
     experiments.sort_by(|a, b| a.cost.total_cmp(&b.cost));
     queue.shared().cold_costs.1 = experiments.iter().map(|experiment| experiment.cost).sum();
     share_out(queue, runners, experiments.len(), |runner, at| {
@@ -121,7 +125,11 @@ fn plan(queue: &Queue, rest: PutOff, first_runs: &[Option<FirstRun>]) -> ColdExp
     let experiment = &rest.experiment;
     let points = suite.points_of(experiment.variant);
     let count = |counts: &HashMap<u32, u32>| -> u64 {
-        points.iter().filter_map(|point| counts.get(point)).map(|&count| u64::from(count)).sum()
+        points
+            .iter()
+            .filter_map(|point| counts.get(point))
+            .map(|&count| u64::from(count))
+            .sum()
     };
     let is_guard = points.iter().any(|point| suite.is_guard(point));
 
@@ -154,7 +162,9 @@ fn plan(queue: &Queue, rest: PutOff, first_runs: &[Option<FirstRun>]) -> ColdExp
         }
     }
     parts.extend((!together.tests.is_empty()).then_some(together));
-    let costs = parts.iter().map(|part| shared.timings.cold_cost(suite, &part.tests));
+    let costs = parts
+        .iter()
+        .map(|part| shared.timings.cold_cost(suite, &part.tests));
     ColdExperiment {
         cost: costs.sum(),
         rest,
@@ -176,7 +186,10 @@ fn run_experiment(slot: &mut WorkerSlot, cold: &ColdExperiment) -> Result<()> {
         }
         match attempt {
             Some(attempt) => outcomes.extend(attempt.outcomes(&owed, &owed.with(&rest.passed))),
-            None => outcomes.extend(owed.iter().map(|&test| (test, Outcome::Lost(Loss::NotViable)))),
+            None => outcomes.extend(
+                owed.iter()
+                    .map(|&test| (test, Outcome::Lost(Loss::NotViable))),
+            ),
         }
     }
     for &test in rest.experiment.tests.with(&rest.passed).iter() {
@@ -220,7 +233,11 @@ fn try_variant(
     }
     let uncontrolled = trial.killers().without(&rest.killers);
     Ok(Some(Attempt {
-        disproved: control(slot, &suite.classmates(&uncontrolled).intersection(selection), isolation)?,
+        disproved: control(
+            slot,
+            &suite.classmates(&uncontrolled).intersection(selection),
+            isolation,
+        )?,
         selection: selection.clone(),
         trial,
     }))
@@ -231,7 +248,9 @@ fn control(slot: &mut WorkerSlot, tests: &TestSet, isolation: Isolation) -> Resu
     let queue = slot.queue;
     let is_new_jvm = isolation == Isolation::Jvm;
     let isolated = queue.shared().trust.isolated(tests);
-    if tests.is_empty() || is_new_jvm && isolated.is_empty() && queue.shared().trust.passes_in_new_jvm(tests) {
+    if tests.is_empty()
+        || is_new_jvm && isolated.is_empty() && queue.shared().trust.passes_in_new_jvm(tests)
+    {
         return Ok(TestSet::default());
     }
     isolate(slot, isolation)?;
@@ -257,7 +276,9 @@ impl Attempt {
     }
 
     fn is_clear(&self) -> bool {
-        let of_other_code = self.trial.tests_where(|result| result.outcome == Outcome::Lost(Loss::OtherCode));
+        let of_other_code = self
+            .trial
+            .tests_where(|result| result.outcome == Outcome::Lost(Loss::OtherCode));
         self.disproved.is_empty()
             && of_other_code.is_empty()
             && (self.first_to_reach().is_some() || self.trial.health.is_dead())

@@ -189,9 +189,9 @@ impl<'a> WorkerSlot<'a> {
 
     fn put_in(&mut self, variant: Variant, for_good: bool) -> Result<bool> {
         let queue = self.queue;
-        let reply = self
-            .worker()?
-            .apply(variant, for_good, &queue.suite.inventory, &queue.monitor)?;
+        let reply =
+            self.worker()?
+                .apply(variant, for_good, &queue.suite.inventory, &queue.monitor)?;
         self.variant = variant;
         // Going back to unchanged code has no reply that could show the JVM to be alive.
         if variant != Variant::Unchanged {
@@ -233,7 +233,10 @@ impl<'a> WorkerSlot<'a> {
                 .or_default()
                 .extend(&reply.detours);
         }
-        let reaching = reply.ends.iter().filter(|(end, _)| end.reached_mutant && tests.contains(end.test));
+        let reaching = reply
+            .ends
+            .iter()
+            .filter(|(end, _)| end.reached_mutant && tests.contains(end.test));
         let reaching = suite.with_groups(&reaching.map(|(end, _)| end.test).collect());
         for (end, failure) in reply
             .ends

@@ -84,7 +84,10 @@ impl Trust {
 
     /// What has to run in a warm JVM to get results for these tests, and to see what they do to those that follow.
     pub fn selection(&self, suite: &Suite, tests: &TestSet) -> TestSet {
-        let is_of_needed_class = |test| self.needed_classes.contains(&suite.tests[test as usize].class);
+        let is_of_needed_class = |test| {
+            self.needed_classes
+                .contains(&suite.tests[test as usize].class)
+        };
         let classmates = suite.classmates(&tests.filtered(is_of_needed_class));
         self.usable(&suite.with_groups(tests).with(&classmates))
     }

@@ -302,7 +302,10 @@ impl<'a> WarmRunner<'a> {
         loss: Loss,
     ) {
         let (suite, mut shared) = (self.slot.queue.suite, self.slot.queue.shared());
-        let runs_once = experiment.variant.mutant().is_some_and(|mutant| suite.runs_once(mutant));
+        let runs_once = experiment
+            .variant
+            .mutant()
+            .is_some_and(|mutant| suite.runs_once(mutant));
         let isolated = shared.trust.isolated(&experiment.tests);
         let (mut outcomes, mut unshown, mut passed) = (Vec::new(), isolated.to_vec(), Vec::new());
         for &test in experiment.tests.without(&isolated).iter() {
@@ -310,13 +313,21 @@ impl<'a> WarmRunner<'a> {
                 (Some(loss), _) => outcomes.push((test, Outcome::Lost(loss))),
                 (None, None) => outcomes.push((test, Outcome::Lost(loss))),
                 (None, Some(result)) if result.shows_nothing() => unshown.push(test),
-                (None, Some(result)) if runs_once && result.outcome == Outcome::Survived => passed.push(test),
+                (None, Some(result)) if runs_once && result.outcome == Outcome::Survived => {
+                    passed.push(test)
+                }
                 (None, Some(result)) => outcomes.push((test, result.outcome)),
             }
         }
         // A test that only ran along can fail on what an earlier one has left.
-        results.retain(|&test, result| result.outcome.is_kill() && shared.trust.loss_of(test).is_none());
-        outcomes.extend(results.into_iter().map(|(test, result)| (test, result.outcome)));
+        results.retain(|&test, result| {
+            result.outcome.is_kill() && shared.trust.loss_of(test).is_none()
+        });
+        outcomes.extend(
+            results
+                .into_iter()
+                .map(|(test, result)| (test, result.outcome)),
+        );
 
         if runs_once || !unshown.is_empty() {
             let killers = outcomes.iter().filter(|(_, outcome)| outcome.is_kill());

@@ -52,7 +52,13 @@ impl Suite {
         let methods: Option<Vec<String>> = tests.iter().map(|test| test.method.clone()).collect();
         let methods = methods.filter(|_| !classes.iter().any(has_steps));
         self.only_methods = methods.unwrap_or_default();
-        (self.tests, self.classes, self.groups, self.first_hits, self.second_run) = Default::default();
+        (
+            self.tests,
+            self.classes,
+            self.groups,
+            self.first_hits,
+            self.second_run,
+        ) = Default::default();
         drop(self.take_first_worker());
         self.measure_coverage(&classes, monitor)?;
         self.make_second_run(monitor)?;
@@ -66,7 +72,11 @@ impl Suite {
         let (replies, worker) = self.cover_classes(&classes, Place::Sandbox, monitor)?;
         let mut runs = Vec::new();
         for (name, shared) in classes.into_iter().zip(replies) {
-            runs.push(ClassRun { name, shared, other: None });
+            runs.push(ClassRun {
+                name,
+                shared,
+                other: None,
+            });
         }
         self.cover_in_isolation(&mut runs, monitor)?;
         self.cover_outside_sandbox(&mut runs, monitor)?;
@@ -132,7 +142,8 @@ impl Suite {
         let mut isolator = Isolator::new(self, monitor);
         for run in runs {
             if self.is_hindered(run.name, &run.shared) && !run.shared.was_denied {
-                let works = |reply: &Reply| !self.is_hindered(run.name, reply) && !reply.covered.is_empty();
+                let works =
+                    |reply: &Reply| !self.is_hindered(run.name, reply) && !reply.covered.is_empty();
                 let found = isolator.find(run.name, works)?;
                 run.other = found.map(|(isolation, reply)| (Elsewhere::Isolated(isolation), reply));
             }
@@ -170,7 +181,11 @@ impl Suite {
         let elsewhere = run.other.as_ref().map(|(elsewhere, _)| *elsewhere);
         let mut shared_ends = run.shared.ends_by_id();
         shared_ends.retain(|_, _| !run.shared.health.is_dead());
-        let denied = run.shared.covered.iter().filter(|(test, _)| test.was_denied);
+        let denied = run
+            .shared
+            .covered
+            .iter()
+            .filter(|(test, _)| test.was_denied);
         let denied: HashSet<&str> = denied.map(|(test, _)| &*test.unique_id).collect();
 
         let first = self.tests.len() as TestId;

@@ -40,7 +40,11 @@ impl Suite {
                 add(test, point);
             }
         }
-        let sum = |group: &TestSet| group.indexes().fold(0_u64, |sum, test| sum.wrapping_add(own[test]));
+        let sum = |group: &TestSet| {
+            group
+                .indexes()
+                .fold(0_u64, |sum, test| sum.wrapping_add(own[test]))
+        };
         let of_groups = Vec::from_iter(self.groups.iter().map(sum));
         let tests = self.tests.iter().zip(&own);
         tests

@@ -17,9 +17,9 @@ use std::time::Duration;
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
 
-use super::{Outcome, Variant};
 use super::inventory::{Inventory, ListedMethod};
 use super::worker::{Limits, Reply, Worker, Workers};
+use super::{Outcome, Variant};
 use crate::jvm::Monitor;
 use crate::jvm::build::fingerprint::Fingerprint;
 use crate::jvm::sandbox::Place;
@@ -154,8 +154,13 @@ impl Suite {
 
     /// These tests, and all that are in a group with one of them.
     pub(super) fn with_groups(&self, tests: &TestSet) -> TestSet {
-        let groups: HashSet<usize> = tests.indexes().filter_map(|test| self.tests[test].group).collect();
-        let members = groups.into_iter().flat_map(|group| self.groups[group].iter());
+        let groups: HashSet<usize> = tests
+            .indexes()
+            .filter_map(|test| self.tests[test].group)
+            .collect();
+        let members = groups
+            .into_iter()
+            .flat_map(|group| self.groups[group].iter());
         tests.with(&members.copied().collect())
     }
 
@@ -187,13 +192,18 @@ impl Suite {
 
     /// The points that any of these tests hits.
     fn hit_by(&self, tests: &TestSet) -> Vec<u32> {
-        let hit = self.hits.iter().filter(|(_, own)| !own.intersection(tests).is_empty());
+        let hit = self
+            .hits
+            .iter()
+            .filter(|(_, own)| !own.intersection(tests).is_empty());
         hit.map(|(point, _)| *point).collect()
     }
 
     /// A test's points, with the start of each method that they are in. A thread may have entered it long before.
     fn with_entries(&self, points: &[u32]) -> HashSet<u32> {
-        let entries = points.iter().filter_map(|&point| self.inventory.entry_of(point));
+        let entries = points
+            .iter()
+            .filter_map(|&point| self.inventory.entry_of(point));
         points.iter().copied().chain(entries).collect()
     }
 
@@ -229,7 +239,9 @@ impl Suite {
     /// Leaves out the mutants of the other methods.
     pub fn keep_mutants(&mut self, keeps: impl Fn(&ListedMethod) -> bool) {
         let is_kept = Vec::from_iter(self.inventory.methods.iter().map(keeps));
-        self.inventory.mutants.retain(|mutant| is_kept[mutant.method]);
+        self.inventory
+            .mutants
+            .retain(|mutant| is_kept[mutant.method]);
     }
 
     /// Leaves out the other methods, with their mutants.

@@ -112,7 +112,10 @@ fn suite_of(
     options.push(tested.write_results(dir)?);
     options.push(format!("-Dsimfl.points={}", inventory.points));
     let in_copy = |entry: &PathBuf| Some(copy.place_of(entry)?.to_owned());
-    let modules = module.jvm.modules.map(|entries| entries.iter().filter_map(in_copy).collect());
+    let modules = module
+        .jvm
+        .modules
+        .map(|entries| entries.iter().filter_map(in_copy).collect());
     let workers = JvmWorkers {
         sandbox: ModuleSandbox::new(&build.sandbox, &java, &module.jvm, folders, guard),
         options,
@@ -160,7 +163,11 @@ fn pit_arguments(
     dir: &Path,
 ) -> Result<Vec<String>> {
     let class_path_file = launcher::write_class_path(dir, &copy.class_path())?;
-    let code_paths = Vec::from_iter(main_folders(&tested.module, copy).into_iter().map(path_glob));
+    let code_paths = Vec::from_iter(
+        main_folders(&tested.module, copy)
+            .into_iter()
+            .map(path_glob),
+    );
     let excluded = tested.excluded(&build.options);
     let place = dir.display().to_string();
     let options = [

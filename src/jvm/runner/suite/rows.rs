@@ -45,26 +45,46 @@ impl Suite {
     /// By the id of their method. Only rows whose names tell them apart can be compared.
     fn rows_made_by_code(&self) -> BTreeMap<String, Rows> {
         let mut by_id: BTreeMap<String, Rows> = BTreeMap::new();
-        for (number, test) in (0..).zip(&self.tests).filter(|(_, test)| test.label.is_some()) {
+        for (number, test) in (0..)
+            .zip(&self.tests)
+            .filter(|(_, test)| test.label.is_some())
+        {
             let name = Column::parse(&test.spelling).name;
             let Some(method) = name.method else { continue };
             let declared = (unqualified(&name.class).to_owned(), method.clone());
             if !self.inventory.with_fixed_rows.contains(&declared) {
                 let rows = by_id.entry(id_of_method(&test.unique_id).to_owned());
                 let (class, tests) = (test.class, Vec::new());
-                rows.or_insert(Rows { class, method, tests }).tests.push(number);
+                rows.or_insert(Rows {
+                    class,
+                    method,
+                    tests,
+                })
+                .tests
+                .push(number);
             }
         }
         let label = |test: &TestId| self.tests[*test as usize].label;
-        by_id.retain(|_, rows| rows.tests.windows(2).any(|pair| label(&pair[0]) != label(&pair[1])));
+        by_id.retain(|_, rows| {
+            rows.tests
+                .windows(2)
+                .any(|pair| label(&pair[0]) != label(&pair[1]))
+        });
         by_id
     }
 
     /// The JDK's immutable sets and maps then give their items in another order than they did for the coverage.
-    fn worker_in_other_direction(&self, methods: &[String], monitor: &Monitor) -> Result<Box<dyn Worker>> {
+    fn worker_in_other_direction(
+        &self,
+        methods: &[String],
+        monitor: &Monitor,
+    ) -> Result<Box<dyn Worker>> {
         let mut first = self.first_worker.lock().ok();
         let first = first.as_mut().and_then(|worker| worker.as_mut());
-        let known = first.map(|worker| worker.direction(monitor)).transpose()?.flatten();
+        let known = first
+            .map(|worker| worker.direction(monitor))
+            .transpose()?
+            .flatten();
         for _ in 1..MOST_JVMS {
             let mut worker = self.workers.start(Place::Sandbox, methods, monitor)?;
             if known.is_none() || worker.direction(monitor)? != known {

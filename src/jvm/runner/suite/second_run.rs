@@ -57,7 +57,11 @@ impl Suite {
         let mut once = HashSet::default();
         for (point, tests) in &self.hits {
             let again = |test| seen.points.get(test);
-            if tests.iter().filter_map(again).any(|again| !again.contains(point)) {
+            if tests
+                .iter()
+                .filter_map(again)
+                .any(|again| !again.contains(point))
+            {
                 once.insert(*point);
             }
         }
@@ -75,9 +79,16 @@ impl Suite {
     pub fn runs_once(&self, mutant: usize) -> bool {
         let points = &self.inventory.mutants[mutant].points;
         self.second_run.as_ref().is_some_and(|second_run| {
-            let SecondRun { once, in_start_up, guards, .. } = second_run;
+            let SecondRun {
+                once,
+                in_start_up,
+                guards,
+                ..
+            } = second_run;
             let sets = [once, in_start_up, guards];
-            points.iter().any(|point| sets.iter().any(|set| set.contains(point)))
+            points
+                .iter()
+                .any(|point| sets.iter().any(|set| set.contains(point)))
         })
     }
 
@@ -87,11 +98,18 @@ impl Suite {
     }
 
     /// Returns whether the JVM is fit for mutants.
-    fn run_again(&mut self, worker: &mut dyn Worker, seen: &mut Seen, monitor: &Monitor) -> Result<bool> {
+    fn run_again(
+        &mut self,
+        worker: &mut dyn Worker,
+        seen: &mut Seen,
+        monitor: &Monitor,
+    ) -> Result<bool> {
         worker.start_over();
         let mut is_sound = true;
         for class in 0..self.classes.len() {
-            let shared = self.classes[class].tests.filtered(|test| !self.tests[test as usize].is_isolated);
+            let shared = self.classes[class]
+                .tests
+                .filtered(|test| !self.tests[test as usize].is_isolated);
             if shared.is_empty() {
                 continue;
             }
@@ -122,18 +140,28 @@ impl Suite {
         let numbers = self.numbers_in(class);
         let (mut sharing, mut is_changed) = (Vec::new(), false);
         for (covered, _) in &reply.covered {
-            let Some(&number) = numbers.get(&covered.unique_id).filter(|&&test| passed.contains(test)) else {
+            let Some(&number) = numbers
+                .get(&covered.unique_id)
+                .filter(|&&test| passed.contains(test))
+            else {
                 continue;
             };
             let test = &mut self.tests[number as usize];
             test.warm_time = test.warm_time.min(covered.time);
-            seen.points.insert(number, self.with_entries(&covered.points));
+            seen.points
+                .insert(number, self.with_entries(&covered.points));
             sharing.extend(covered.shares_state.then_some(number));
             is_changed |= covered.changes_state;
         }
         // What a test was credited with in its group is not code that ran once.
         let grouped = passed.filtered(|test| self.tests[test as usize].group.is_some());
-        let of_group = HashSet::from_iter(grouped.iter().filter_map(|test| seen.points.get(test)).flatten().copied());
+        let of_group = HashSet::from_iter(
+            grouped
+                .iter()
+                .filter_map(|test| seen.points.get(test))
+                .flatten()
+                .copied(),
+        );
         for &test in grouped.iter() {
             seen.points.insert(test, of_group.clone());
         }
@@ -145,7 +173,9 @@ impl Suite {
     fn compare_counts(&mut self, class: usize, again: HashMap<u32, u32>, seen: &mut Seen) {
         let first = std::mem::replace(&mut self.classes[class].counts, again);
         let again = &self.classes[class].counts;
-        let more_often = first.iter().filter(|(point, count)| Some(*count) > again.get(point));
+        let more_often = first
+            .iter()
+            .filter(|(point, count)| Some(*count) > again.get(point));
         seen.in_start_up.extend(more_often.map(|(point, _)| point));
     }
 
@@ -155,7 +185,11 @@ impl Suite {
         let mut helped = Vec::new();
         for (class, tests) in unrepeatable {
             let may_run = tests.filtered(|test| !self.tests[test as usize].needs_more_than_sandbox);
-            let works = |reply: &Reply| self.ending_otherwise(*class, reply).intersection(&may_run).is_empty();
+            let works = |reply: &Reply| {
+                self.ending_otherwise(*class, reply)
+                    .intersection(&may_run)
+                    .is_empty()
+            };
             if !may_run.is_empty()
                 && let Some((isolation, _)) = isolator.find(&self.classes[*class].name, works)?
             {
@@ -175,7 +209,11 @@ impl Suite {
     /// Where a method runs every time and one of its branches only at first: that method's points, and those that were
     /// first hit between its start and that branch.
     fn guards(&self, once: &HashSet<u32>) -> HashSet<u32> {
-        let warm: HashSet<u32> = self.classes.iter().flat_map(|class| class.counts.keys().copied()).collect();
+        let warm: HashSet<u32> = self
+            .classes
+            .iter()
+            .flat_map(|class| class.counts.keys().copied())
+            .collect();
         let (mut guards, mut guarded) = (HashSet::default(), HashSet::default());
         for (at, point) in self.first_hits.iter().enumerate() {
             if let Some(entry) = self.inventory.entry_of(*point)
@@ -188,7 +226,11 @@ impl Suite {
                 guarded.insert(entry);
             }
         }
-        let is_guarded = |point: &u32| self.inventory.entry_of(*point).is_some_and(|entry| guarded.contains(&entry));
+        let is_guarded = |point: &u32| {
+            self.inventory
+                .entry_of(*point)
+                .is_some_and(|entry| guarded.contains(&entry))
+        };
         guards.extend(warm.into_iter().filter(is_guarded));
         guards
     }

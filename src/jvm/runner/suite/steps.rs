@@ -39,7 +39,11 @@ impl Suite {
     }
 
     /// Each with the tests before it. They run backwards, so that one fresh loader does for all.
-    fn dependent_steps(&self, class: usize, isolator: &mut Isolator) -> Result<Vec<(TestSet, TestSet)>> {
+    fn dependent_steps(
+        &self,
+        class: usize,
+        isolator: &mut Isolator,
+    ) -> Result<Vec<(TestSet, TestSet)>> {
         let tests = &self.classes[class].tests;
         let method_of = |test: &TestId| id_of_method(&self.tests[*test as usize].unique_id);
         let steps = Vec::from_iter(tests.chunk_by(|a, b| method_of(a) == method_of(b)).skip(1));
@@ -53,7 +57,12 @@ impl Suite {
             let step = TestSet::from_iter(step.iter().copied());
             // TestNG runs the steps that one depends on along with it.
             let has_brought_others = alone.covered.len() > step.len();
-            if has_brought_others || !self.ending_otherwise(class, &alone).intersection(&step).is_empty() {
+            if has_brought_others
+                || !self
+                    .ending_otherwise(class, &alone)
+                    .intersection(&step)
+                    .is_empty()
+            {
                 dependent.push((step, earlier));
             }
         }
@@ -63,10 +72,15 @@ impl Suite {
     /// Only the first test to need a cache or a singleton runs the code that fills it. So each later one that fails runs
     /// alone in a fresh loader. Those that there is no time for count for all such code, which then is not ruled out.
     pub(super) fn credit_failures_with_first_uses(&mut self, monitor: &Monitor) -> Result<()> {
-        let once = self.second_run.iter().flat_map(|second_run| &second_run.once);
+        let once = self
+            .second_run
+            .iter()
+            .flat_map(|second_run| &second_run.once);
         let once = Vec::from_iter(once.copied());
         let lacks_any = |test: TestId| once.iter().any(|point| !self.hits[point].contains(test));
-        let failing = (0..).zip(&self.tests).filter(|(number, test)| test.failure.is_some() && lacks_any(*number));
+        let failing = (0..)
+            .zip(&self.tests)
+            .filter(|(number, test)| test.failure.is_some() && lacks_any(*number));
 
         let deadline = Instant::now() + TIME_FOR_FIRST_USES;
         let mut isolator = Isolator::new(self, monitor);

@@ -97,7 +97,10 @@ impl Workers for JvmWorkers {
             labels: Labels::default(),
             defined: FixedBitSet::new(),
             is_mutated: false,
-            has_own_classes: self.folders.iter().all(|folder| workplace.has_own_copy_of(folder)),
+            has_own_classes: self
+                .folders
+                .iter()
+                .all(|folder| workplace.has_own_copy_of(folder)),
             secrets: self.secrets.clone(),
             workplace,
         };
@@ -198,7 +201,10 @@ impl Worker for JvmWorker {
 impl JvmWorker {
     /// Tells it what the build tells a JVM once that runs.
     fn set_up(&mut self, jvm: &TestJvm, only_methods: &[String]) {
-        for (command, settings) in [("property", &jvm.properties), ("parameter", &jvm.parameters)] {
+        for (command, settings) in [
+            ("property", &jvm.properties),
+            ("parameter", &jvm.parameters),
+        ] {
             for (name, value) in self.workplace.suited_settings(settings) {
                 self.send(&[&command, &name, &value]);
             }

@@ -86,19 +86,28 @@ impl Message {
         let nanos = |field: &str| field.parse().ok().map(Duration::from_nanos);
         Some(
             match fields.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-                ["test", unique_id, label, steps, set_up, time, was_denied, shares_state, changes_state, points] => {
-                    Self::Covered(Covered {
-                        unique_id: unique_id.to_owned(),
-                        label: NonZeroI32::new(label.parse().ok()?),
-                        steps: steps.parse().ok()?,
-                        set_up: nanos(set_up)?,
-                        time: nanos(time)?,
-                        was_denied: was_denied.parse().ok()?,
-                        shares_state: shares_state.parse().ok()?,
-                        changes_state: changes_state.parse().ok()?,
-                        points: numbers(points)?,
-                    })
-                }
+                [
+                    "test",
+                    unique_id,
+                    label,
+                    steps,
+                    set_up,
+                    time,
+                    was_denied,
+                    shares_state,
+                    changes_state,
+                    points,
+                ] => Self::Covered(Covered {
+                    unique_id: unique_id.to_owned(),
+                    label: NonZeroI32::new(label.parse().ok()?),
+                    steps: steps.parse().ok()?,
+                    set_up: nanos(set_up)?,
+                    time: nanos(time)?,
+                    was_denied: was_denied.parse().ok()?,
+                    shares_state: shares_state.parse().ok()?,
+                    changes_state: changes_state.parse().ok()?,
+                    points: numbers(points)?,
+                }),
                 ["counts", points, counts] => {
                     Self::Counts(numbers(points)?.into_iter().zip(numbers(counts)?).collect())
                 }
