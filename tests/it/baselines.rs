@@ -66,6 +66,12 @@ fn a_baseline_stored_in_format_2_opens_whole() {
     assert_eq!(sizes, [12, 12, 10, 10]);
     assert!(
         project
+            .simfl("doctor")
+            .stdout
+            .contains("its results are outdated")
+    );
+    assert!(
+        project
             .read(".simfl/exported/linecoverage.xml")
             .contains("&lt;init&gt;()V")
     );

@@ -3,6 +3,7 @@
 //! Those that need Java, or the corpus and samples in `../shared`, are marked ignored.
 
 mod architecture;
+mod audit;
 mod baselines;
 mod builds;
 mod changes;
@@ -11,12 +12,14 @@ mod corpus;
 mod freshness;
 mod history;
 mod joins;
+mod launches;
 mod mutants;
 mod reports;
 mod runners;
 mod samples;
 #[cfg(unix)]
 mod sandbox;
+mod shared_state;
 mod support;
 #[cfg(unix)]
 mod terminal;

@@ -398,3 +398,17 @@ fn doctor_says_what_is_guarded_and_what_is_not() {
         assert!(report.contains(text), "{report}");
     }
 }
+
+/// The victims are among the temporary files, where the build tool itself may write.
+#[test]
+#[ignore = "needs Java, Maven and Landlock"]
+fn an_audit_guards_the_builds_tests_as_a_worker_is_guarded() {
+    let project = harmful_project(|_| true);
+    project.simfl("baseline --budget 0s").expect(0);
+    crate::audit::plant_survivor(&project, "Temper.sparesOthers", "false");
+    let before = state_of(&project.path("../victims"));
+    project.simfl("audit").saying(&["The sandbox kept a mutant from writing"]);
+    assert!(state_of(&project.path("../victims")) == before);
+    assert_project_is_whole(&project);
+    assert_eq!(copies_of(&project), 0);
+}

@@ -128,8 +128,8 @@ fn with_last_results(mut module: Module, sources: &Sources) -> Tested {
 fn build_hash(layout: &Layout) -> u64 {
     let mut hasher = Xxh3::with_seed(OBSERVER_VERSION);
     // A module's first test has the build start a JVM that it did not start before.
-    for folder in &layout.sources {
-        (folder, folder.exists()).hash(&mut hasher);
+    for module in &layout.modules {
+        module.join("src/test").exists().hash(&mut hasher);
     }
     for path in build_files(layout) {
         (hash_of(&path), path).hash(&mut hasher);

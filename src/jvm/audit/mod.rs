@@ -36,15 +36,13 @@ pub struct BuildCopy<'a> {
 }
 
 /// How a build on a mutant ended. The reports tell the rest.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum BuildEnd {
-    Finished,
+pub struct BuildEnd {
     /// It was ended at the time limit.
-    Hung,
-    /// The sandbox denied its tests something, so they did not run as they would in the project.
-    Denied,
+    pub has_hung: bool,
     /// The class is no longer the mutant.
-    CompiledOver,
+    pub has_compiled_over: bool,
+    /// What the sandbox kept its tests from, and not those of the clean build.
+    pub denied: Option<String>,
 }
 
 impl<'a> BuildCopy<'a> {
@@ -137,14 +135,11 @@ impl<'a> BuildCopy<'a> {
     /// Has the build run the tests on the mutant that was put in.
     pub fn run_on(&mut self, mutant: &MutatedClass, limit: Duration) -> Result<BuildEnd> {
         let has_finished = self.run(false, limit)?;
-        Ok(if self.workplace.take_notes(true) {
-            BuildEnd::Denied
-        } else if fs::read(&mutant.file).ok().as_ref() != Some(&mutant.bytes) {
-            BuildEnd::CompiledOver
-        } else if has_finished {
-            BuildEnd::Finished
-        } else {
-            BuildEnd::Hung
+        self.workplace.take_notes(true);
+        Ok(BuildEnd {
+            has_hung: !has_finished,
+            has_compiled_over: fs::read(&mutant.file).ok().as_ref() != Some(&mutant.bytes),
+            denied: self.build.sandbox.notes().take_tried_by_mutants(),
         })
     }
 

@@ -53,14 +53,12 @@ impl Tested {
         classes::tests(&self.module.jvm.class_path, &reported)
     }
 
-    /// How many failures the build reported for each top-level class, counting one for each that it may be of.
-    pub fn failures_by_class(&self) -> HashMap<String, usize> {
+    /// How many such results the build reported for each top-level class, counting one for each that it may be of.
+    pub fn count_by_class(&self, is_counted: fn(&CaseResult) -> bool) -> HashMap<String, usize> {
         let mut counts = HashMap::default();
         for (entry, owners) in self.run.entries.iter().zip(&self.owners) {
-            let failed = owners
-                .iter()
-                .filter(|_| entry.case().outcome.trace().is_some());
-            for class in BTreeSet::from_iter(failed.map(|class| top_level(class))) {
+            let counted = owners.iter().filter(|_| is_counted(&entry.case().outcome));
+            for class in BTreeSet::from_iter(counted.map(|class| top_level(class))) {
                 *counts.entry(class.to_owned()).or_default() += 1;
             }
         }

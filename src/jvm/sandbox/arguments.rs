@@ -78,6 +78,13 @@ impl Redirection {
         Self { spellings }
     }
 
+    /// Whether the text may have a path into the project.
+    pub fn applies_to(&self, text: &str) -> bool {
+        self.spellings
+            .iter()
+            .any(|(project, _)| text.contains(project))
+    }
+
     pub fn apply(&self, text: &str) -> String {
         let (mut redirected, mut rest) = (String::new(), text);
         while let Some(next) = rest.chars().next() {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
+use super::build_output;
 use crate::files::normalised;
 
 /// Of one copy, apart from the folders on the class path.
@@ -49,7 +50,10 @@ pub type Items = BTreeMap<PathBuf, Item>;
 pub struct Contents {
     /// The real folder that the top of the copy stands for. It is above the project, for tests that read `../data`.
     pub top: PathBuf,
+    pub root: PathBuf,
     pub items: Items,
+    /// The texts among them that the build has written, and that have paths into the project.
+    pub naming_root: Vec<PathBuf>,
 }
 
 /// What decides the contents.
@@ -79,7 +83,9 @@ impl Survey<'_> {
             .or(self.root.parent());
         let mut contents = Contents {
             top: above.unwrap_or(self.root).to_owned(),
+            root: self.root.to_owned(),
             items: Items::new(),
+            naming_root: Vec::new(),
         };
         self.add_neighbours(&mut contents);
         self.add_within_budget(&mut contents, self.root, BUDGET);
@@ -87,6 +93,7 @@ impl Survey<'_> {
             self.add_class_folder(&mut contents, place, source);
         }
         self.link_file_by_file(&mut contents);
+        build_output::find_paths(&mut contents);
         contents
     }
 

@@ -13,7 +13,8 @@ use anyhow::{Context, Result};
 use foldhash::{HashMap, HashSet};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::contents::{Item, Items};
+use super::arguments::Redirection;
+use super::contents::{Contents, Item, Items};
 use crate::files::{content_hash, open_to_owner, remove_tree};
 
 /// Of a file that the tests wrote, for it to be saved and restored.
@@ -73,9 +74,13 @@ impl ProjectCopy {
     }
 
     /// Makes it hold exactly these items. Files that are right already are left.
-    pub fn reset(&mut self, items: &Items) -> Result<()> {
-        self.expected.clone_from(items);
+    pub fn reset(&mut self, contents: &Contents) -> Result<()> {
+        self.expected.clone_from(&contents.items);
         remove_tree(&self.saved).with_context(|| cannot_write(&self.saved))?;
+        for path in &contents.naming_root {
+            self.redirect(path, contents)
+                .with_context(|| cannot_write(&self.saved))?;
+        }
         self.restore().map(drop)
     }
 
@@ -153,10 +158,7 @@ impl ProjectCopy {
         if !metadata.is_file() || metadata.len() > LARGEST_SAVED {
             return None;
         }
-        let name = xxh3_64(path.as_os_str().as_encoded_bytes());
-        let source = self.saved.join(format!("{name:016x}"));
-        fs::create_dir_all(&self.saved).ok()?;
-        remove_tree(&source).ok()?;
+        let source = self.place_to_save(path).ok()?;
         copy_file(&self.top.join(path), &source).ok()?;
         self.known
             .insert(path.to_owned(), (source.clone(), FileState::of(metadata)));
@@ -233,6 +235,36 @@ impl ProjectCopy {
         self.expected.retain(|path, _| !gone.contains(path));
         paths.retain(|path| !gone.contains(path));
         Ok(paths)
+    }
+
+    /// Has a text file copied from a version whose paths into the project lead into this copy.
+    fn redirect(&mut self, path: &Path, contents: &Contents) -> io::Result<()> {
+        let Some(Item::File(source)) = self.expected.get(path) else {
+            return Ok(());
+        };
+        let (Ok(text), Ok(original)) = (fs::read_to_string(source), source.metadata()) else {
+            return Ok(());
+        };
+        let root = &contents.root;
+        let own_root = self.place_of(root.strip_prefix(&contents.top).unwrap_or(root));
+        let redirected = self.place_to_save(path)?;
+        fs::write(&redirected, Redirection::new(root, &own_root).apply(&text))?;
+        File::options()
+            .write(true)
+            .open(&redirected)?
+            .set_modified(original.modified()?)?;
+        fs::set_permissions(&redirected, original.permissions())?;
+        self.expected
+            .insert(path.to_owned(), Item::File(redirected));
+        Ok(())
+    }
+
+    fn place_to_save(&self, path: &Path) -> io::Result<PathBuf> {
+        let name = xxh3_64(path.as_os_str().as_encoded_bytes());
+        let place = self.saved.join(format!("{name:016x}"));
+        fs::create_dir_all(&self.saved)?;
+        remove_tree(&place)?;
+        Ok(place)
     }
 
     /// Joining an empty path would add a separator, through which a link is followed.
@@ -320,7 +352,7 @@ mod tests {
             ("slot/used", ""),
         ]);
         let mut copy = ProjectCopy::new(&scratch.path().join("slot"));
-        copy.reset(&survey(&scratch.path().join("real/p")).contents().items)
+        copy.reset(&survey(&scratch.path().join("real/p")).contents())
             .unwrap();
         (scratch, copy)
     }
@@ -392,7 +424,7 @@ mod tests {
             [Some("one".to_owned()), Some("two".to_owned()), None]
         );
 
-        copy.reset(&survey(&scratch.path().join("real/p")).contents().items)
+        copy.reset(&survey(&scratch.path().join("real/p")).contents())
             .unwrap();
         assert_eq!(listing(&copy.top), first);
     }
@@ -401,5 +433,37 @@ mod tests {
     fn no_file_is_shared_with_the_project() {
         let (_scratch, copy) = project_and_copy();
         assert_eq!(copy.top.join("p/pom.xml").metadata().unwrap().nlink(), 1);
+    }
+
+    #[test]
+    fn paths_that_the_build_wrote_lead_into_the_copy() {
+        let scratch = files(&[
+            ("real/p/src/own.txt", ""),
+            ("real/p/target/model", ""),
+            ("slot/used", ""),
+        ]);
+        let root = scratch.path().join("real/p");
+        let text = format!("classes={}/target/classes", root.display());
+        for file in ["src/own.txt", "target/model"] {
+            fs::write(root.join(file), &text).unwrap();
+        }
+        fs::write(
+            root.join("target/serialised"),
+            [&[0xac, 0xed], text.as_bytes()].concat(),
+        )
+        .unwrap();
+        let mut copy = ProjectCopy::new(&scratch.path().join("slot"));
+        copy.reset(&survey(&root).contents()).unwrap();
+        let project = copy.top.join("p");
+        assert_eq!(
+            ["src/own.txt", "target/model", "target/serialised"]
+                .map(|file| fs::read_to_string(project.join(file)).ok()),
+            [
+                Some(text),
+                Some(format!("classes={}/target/classes", project.display())),
+                None
+            ]
+        );
+        assert!(!project.join("target/serialised").exists() && copy.restore().unwrap().is_empty());
     }
 }

@@ -5,6 +5,7 @@
 //! works on every system, covers modes and connections, and can name what it denied.
 
 mod arguments;
+mod build_output;
 mod contents;
 mod copy;
 mod folder;

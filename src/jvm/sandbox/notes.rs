@@ -105,6 +105,13 @@ impl Notes {
         only_theirs.describe()
     }
 
+    /// The same, since the last call.
+    pub fn take_tried_by_mutants(&mut self) -> Option<String> {
+        let tried = self.tried_by_mutants();
+        self.tried_by_mutants = Denials::default();
+        tried
+    }
+
     /// What the tests were denied, and the settings that allow it.
     pub fn advice(&self) -> String {
         let Some(denied) = self.needed.describe() else {

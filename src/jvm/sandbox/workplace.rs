@@ -108,7 +108,7 @@ impl ModuleSandbox {
                 Some(spare) => spare,
                 None => ProjectCopy::new(&sandbox.folder.new_folder()?),
             });
-            copy.reset(&contents.items)?;
+            copy.reset(contents)?;
         }
         let folder = sandbox.folder.new_folder()?;
         let notes = folder.join("notes");

@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import java.util.zip.CRC32;
 
 /** The files of a folder that get points: its classes, without descriptors and versions for other JDKs. */
 public final class ClassFiles {
@@ -15,6 +16,13 @@ public final class ClassFiles {
         try (Stream<Path> all = Files.walk(folder)) {
             return all.filter(file -> isClass(folder.relativize(file))).sorted().collect(Collectors.toList());
         }
+    }
+
+    /** A constant that each instrumented class has, by which it can be matched with the class that it was made from. */
+    public static String markOf(byte[] original) {
+        CRC32 checksum = new CRC32();
+        checksum.update(original);
+        return "simfl:" + original.length + ':' + checksum.getValue() + ';';
     }
 
     private static boolean isClass(Path relative) {

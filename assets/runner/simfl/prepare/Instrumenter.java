@@ -49,7 +49,7 @@ final class Instrumenter {
     }
 
     /** Returns the instrumented class, and adds its methods and mutants to the listing. */
-    byte[] instrument(ClassReader reader, Hashes hashes, List<String> listing) {
+    byte[] instrument(ClassReader reader, String mark, Hashes hashes, List<String> listing) {
         ClassNode type = new ClassNode();
         reader.accept(type, ClassReader.EXPAND_FRAMES);
         List<String> lines = new ArrayList<>();
@@ -60,6 +60,7 @@ final class Instrumenter {
         }
         ClassWriter writer = new ClassWriter(0);
         type.accept(writer);
+        writer.newUTF8(mark);
         byte[] instrumented = writer.toByteArray();
         listing.addAll(lines);
         return instrumented;

@@ -79,7 +79,7 @@ public final class Prepare {
         ClassReader reader = new ClassReader(bytes);
         try {
             Hashes hashes = new Hashes(reader);
-            Files.write(file, instrumenter.instrument(reader, hashes, listing));
+            Files.write(file, instrumenter.instrument(reader, ClassFiles.markOf(bytes), hashes, listing));
             return hashes.annotations;
         } catch (MethodTooLargeException | ClassTooLargeException tooLarge) {
             listing.add(Line.of("too-large", reader.getClassName().replace('/', '.')));

@@ -43,6 +43,9 @@ final class CoverageObserver extends Observer {
 
     @Override
     void ended(TestIdentifier node, Ending ending, Cause cause, Usage setUp, Usage own) {
+        if (ending == Ending.SKIPPED) {
+            channel.send("skipped");
+        }
         if (ending == Ending.SKIPPED || ending == Ending.PASSED && !node.isTest()) {
             return;
         }

@@ -76,11 +76,12 @@ final class Platform {
     }
 
     void run(List<DiscoverySelector> selectors, Observer observer) {
+        Thread.currentThread().setContextClassLoader(loader);
         observer.observe(() -> {
             if (session == null) {
-                session = new Session(loader);
+                session = new Session();
             }
-            session.execute(() -> request(selectors), observer);
+            session.execute(request(selectors), observer);
         });
     }
 

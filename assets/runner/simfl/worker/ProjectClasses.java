@@ -3,6 +3,7 @@ package simfl.worker;
 import java.io.File;
 import java.io.IOException;
 import java.net.URL;
+import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.Paths;
@@ -29,6 +30,16 @@ final class ProjectClasses {
 
     boolean has(String className) {
         return files.containsKey(className);
+    }
+
+    /** The instrumented class, if these are the bytes that the build made it from, as in a jar. Otherwise the same. */
+    byte[] instrumented(String className, byte[] bytes) {
+        try {
+            byte[] own = Files.readAllBytes(files.get(className));
+            return new String(own, StandardCharsets.ISO_8859_1).contains(ClassFiles.markOf(bytes)) ? own : bytes;
+        } catch (IOException deletedByAMutant) {
+            return bytes;
+        }
     }
 
     ClassLoader freshLoader() {

@@ -1,7 +1,6 @@
 package simfl.worker;
 
 import java.lang.reflect.InvocationTargetException;
-import java.util.function.Supplier;
 import org.junit.platform.launcher.Launcher;
 import org.junit.platform.launcher.LauncherDiscoveryRequest;
 import org.junit.platform.launcher.TestExecutionListener;
@@ -10,19 +9,14 @@ import org.junit.platform.launcher.core.LauncherFactory;
 /** A launcher whose session stays open from run to run. Before version 1.8 the Platform has no sessions. */
 final class Session {
     private final Launcher launcher;
-    /** The one that the session's listeners have left to the thread. */
-    private final ClassLoader contextLoader;
     private AutoCloseable opened;
 
-    Session(ClassLoader loader) {
-        Thread.currentThread().setContextClassLoader(loader);
+    Session() {
         launcher = open();
-        contextLoader = Thread.currentThread().getContextClassLoader();
     }
 
-    void execute(Supplier<LauncherDiscoveryRequest> request, TestExecutionListener listener) {
-        Thread.currentThread().setContextClassLoader(contextLoader);
-        launcher.execute(request.get(), listener);
+    void execute(LauncherDiscoveryRequest request, TestExecutionListener listener) {
+        launcher.execute(request, listener);
     }
 
     void close() {

@@ -10,7 +10,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.WeakHashMap;
-import java.util.function.Predicate;
 
 /**
  * Swaps a mutant into the running JVM in place of the one before: in every loader that has its class, and in those that
@@ -19,11 +18,11 @@ import java.util.function.Predicate;
 final class Swapper implements ClassFileTransformer {
     /** The project's classes, by their names, as each loader has defined them. */
     private final Map<ClassLoader, Map<String, byte[]>> defined = new WeakHashMap<>();
-    private volatile Predicate<String> isProjectClass = name -> false;
+    private volatile ProjectClasses classes;
     private volatile Mutant inPlace;
 
-    void watch(Predicate<String> projectClasses) {
-        isProjectClass = projectClasses;
+    void watch(ProjectClasses projectClasses) {
+        classes = projectClasses;
     }
 
     /** Null on unchanged code. */
@@ -43,12 +42,15 @@ final class Swapper implements ClassFileTransformer {
     @Override
     public byte[] transform(ClassLoader loader, String path, Class<?> again, ProtectionDomain domain, byte[] bytes) {
         String name = path == null || loader == null || again != null ? "" : path.replace('/', '.');
-        if (!isProjectClass.test(name)) {
+        if (classes == null || !classes.has(name)) {
             return null;
         }
-        note(loader, name, bytes);
+        boolean isWorkers = loader == ClassLoader.getSystemClassLoader() || loader instanceof FreshLoader;
+        byte[] withPoints = isWorkers ? bytes : classes.instrumented(name, bytes);
+        note(loader, name, withPoints);
         Mutant mutant = inPlace;
-        return mutant != null && mutant.className.equals(name) ? mutant.in(bytes) : null;
+        byte[] mutated = mutant != null && mutant.className.equals(name) ? mutant.in(withPoints) : null;
+        return mutated == null ? withPoints : mutated;
     }
 
     /** Null is unchanged code. It fails if the JVM will not have the mutant in {@code main}, the worker's own loader. */
@@ -83,7 +85,7 @@ final class Swapper implements ClassFileTransformer {
     private Map<Class<?>, byte[]> definitionsOf(String name) {
         Map<ClassLoader, byte[]> byLoader = new HashMap<>();
         synchronized (this) {
-            defined.forEach((loader, classes) -> byLoader.compute(loader, (same, none) -> classes.get(name)));
+            defined.forEach((loader, own) -> byLoader.compute(loader, (same, none) -> own.get(name)));
         }
         Map<Class<?>, byte[]> definitions = new HashMap<>();
         for (Map.Entry<ClassLoader, byte[]> definition : byLoader.entrySet()) {

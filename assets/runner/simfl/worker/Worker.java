@@ -44,7 +44,7 @@ public final class Worker {
         this.classes = classes;
         watchdog = new Watchdog(channel);
         leftovers = new Leftovers(classes::has);
-        swapper.watch(classes::has);
+        swapper.watch(classes);
     }
 
     public static void main(String[] args) {

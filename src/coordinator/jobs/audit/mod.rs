@@ -12,7 +12,7 @@ use super::recipe::Recipe;
 use crate::baseline::{Baseline, Detail, Store, TestedFiles};
 use crate::files::Listing;
 use crate::java::Sources;
-use crate::jvm::audit::{BuildCopy, BuildEnd, MutatedClass};
+use crate::jvm::audit::{BuildCopy, MutatedClass};
 use crate::jvm::{self, Build, Monitor, Progress};
 use crate::matrix::{Matrix, Mutant};
 use crate::project::{Project, list_reports, read_listed, tested_paths};
@@ -53,6 +53,8 @@ struct Auditor<'a> {
     matrix: &'a Matrix,
     index: ColumnIndex,
     sources: &'a Sources,
+    /// What the sandbox first kept a mutant from.
+    first_denial: Option<String>,
 }
 
 /// Does the whole of `simfl audit`. If the user stops it, what was checked until then is returned.
@@ -107,6 +109,7 @@ pub fn audit(
         index: ColumnIndex::new(&matrix.columns),
         matrix: &matrix,
         sources: &files.sources,
+        first_denial: None,
     };
     monitor.announce("Running the tests in a copy of the project".to_owned());
     let started = Instant::now();
@@ -121,6 +124,8 @@ pub fn audit(
     if !audit.is_stopped {
         checked?;
     }
+    let denial = auditor.first_denial.map(|tried| format!("The sandbox kept a mutant from {tried}."));
+    audit.warnings.extend(denial);
     audit.warnings.extend(build.sandbox.notes().warnings());
     Ok(audit)
 }
@@ -224,15 +229,19 @@ impl Auditor<'_> {
     ) -> Result<Result<Comparison, &'static str>> {
         self.copy.put_in(class)?;
         let before = list_reports(&self.copy.report_dirs());
-        let has_hung = match self.copy.run_on(class, limit)? {
-            BuildEnd::Denied => return Ok(Err("the sandbox denied the tests something")),
-            BuildEnd::CompiledOver => return Ok(Err("the build wrote over the mutant")),
-            end => end == BuildEnd::Hung,
-        };
+        let end = self.copy.run_on(class, limit)?;
+        if end.has_compiled_over {
+            return Ok(Err("the build wrote over the mutant"));
+        }
         let mut results = self.results_of(&self.reports_since(&before));
-        results.has_hung = has_hung;
-        let comparison = compare::compare(mutant, &self.matrix.columns, clean, &results);
-        Ok(comparison.ok_or("the build gave no result that the baseline has too"))
+        results.has_hung = end.has_hung;
+        let was_denied = end.denied.is_some();
+        self.first_denial = self.first_denial.take().or(end.denied);
+        Ok(match compare::compare(mutant, &self.matrix.columns, clean, &results) {
+            None => Err("the build gave no result that the baseline has too"),
+            Some(found) if was_denied && !found.differences.is_empty() => Err("the sandbox denied the tests something"),
+            Some(found) => Ok(found),
+        })
     }
 
     /// The reports in the copy, but for those that were there before.

@@ -31,6 +31,7 @@ pub fn modules(records: &Path, root: &Path, observer: &Path) -> Result<Vec<Modul
             let compilation = compilation(&facts);
             if pom.code.class_dirs.contains(&compilation.output_dir) {
                 sources.extend(facts.paths("generated"));
+                sources.extend_from_slice(&compilation.source_dirs);
             }
             compilations.push(compilation);
         }

@@ -13,34 +13,30 @@ const SET_UP_REPEATED: f64 = 0.4;
 /// Until about so many seconds of estimates are done, the estimates count for more than what they took.
 const PRIOR_SECONDS: f64 = 0.5;
 
-/// Each test's time, in seconds. The first run of a test is its slowest by far, so later ones correct it.
-pub struct Timings(Vec<f64>);
+/// The first run of a test is its slowest by far, so later ones correct its time.
+pub struct Timings {
+    /// Of each test, in seconds.
+    times: Vec<f64>,
+}
 
 impl Timings {
-    /// Starts from the times that the tests took when their coverage was measured.
+    /// Starts from the times that the tests took on clean code.
     pub fn of(suite: &Suite) -> Self {
-        Self(
-            suite
-                .tests
-                .iter()
-                .map(|test| test.warm_time.as_secs_f64())
-                .collect(),
-        )
+        let times = suite.tests.iter().map(|test| test.warm_time.as_secs_f64());
+        Self {
+            times: times.collect(),
+        }
     }
 
     /// Takes in another run of a test, and keeps the shortest time.
     pub fn saw(&mut self, test: TestId, time: Duration) {
-        let known = &mut self.0[test as usize];
+        let known = &mut self.times[test as usize];
         *known = known.min(time.as_secs_f64());
     }
 
     /// About how many seconds a mutant takes with these tests, in a warm JVM.
-    pub fn warm_cost(&self, tests: &TestSet) -> f64 {
-        PER_MUTANT
-            + tests
-                .iter()
-                .map(|&test| self.0[test as usize] + PER_TEST)
-                .sum::<f64>()
+    pub fn warm_cost(&self, suite: &Suite, tests: &TestSet) -> f64 {
+        suite.cost_with(tests, |test| self.times[test])
     }
 
     /// For each test class, about how many seconds it takes in a fresh loader.
@@ -61,17 +57,27 @@ impl Timings {
         let set_up: f64 = firsts
             .map(|test| (test.set_up + test.time).as_secs_f64())
             .sum();
-        self.warm_cost(tests) + SET_UP_REPEATED * set_up
+        self.warm_cost(suite, tests) + SET_UP_REPEATED * set_up
     }
 }
 
 impl Suite {
     /// About how many seconds one worker needs for a mutant that these tests cover.
     pub fn cost(&self, tests: &TestSet) -> f64 {
-        let times = tests
-            .iter()
-            .map(|&test| self.tests[test as usize].warm_time.as_secs_f64() + PER_TEST);
-        PER_MUTANT + times.sum::<f64>()
+        self.cost_with(tests, |test| self.tests[test].warm_time.as_secs_f64())
+    }
+
+    /// A class's set-up is paid in every run, and may start a whole application.
+    fn cost_with(&self, tests: &TestSet, time_of: impl Fn(usize) -> f64) -> f64 {
+        let (mut cost, mut last_class) = (PER_MUTANT, None);
+        for test in tests.indexes() {
+            let class = self.tests[test].class;
+            if last_class.replace(class) != Some(class) {
+                cost += self.classes[class].warm_set_up.as_secs_f64();
+            }
+            cost += time_of(test) + PER_TEST;
+        }
+        cost
     }
 }
 

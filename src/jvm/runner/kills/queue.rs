@@ -114,7 +114,7 @@ impl<'a> Queue<'a> {
             workers: self.suite.threads,
         };
         for (experiment, &is_done) in self.experiments.iter().zip(&shared.is_done) {
-            let cost = shared.timings.warm_cost(&experiment.tests);
+            let cost = shared.timings.warm_cost(self.suite, &experiment.tests);
             if is_done {
                 estimate.mutants_done += 1;
                 estimate.cost_done += cost;

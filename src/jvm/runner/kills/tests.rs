@@ -47,15 +47,13 @@ impl Project {
             .collect();
         let inventory =
             Inventory::parse(&format!("method\t99\tA\tf\t()V\t\t1\n{mutants}")).unwrap();
-        let (tests, hits, classes, qualifiers, folders, reported, first_worker) =
-            Default::default();
+        let (tests, hits, first_hits, groups, classes, first_worker) = Default::default();
+        let (qualifiers, folders, reported, reported_skips) = Default::default();
         let failing = self.workers.tests.iter().filter(|test| test.ends_with('!'));
         Suite {
             name: "scripted".to_owned(),
-            fingerprint: Fingerprint {
-                classes: BTreeMap::new(),
-                setting: 0,
-            },
+            fingerprint: Fingerprint::default(),
+            runs_classes_apart: false,
             reported_failures: failing.map(|test| (test[..1].to_owned(), 1)).collect(),
             workers: Box::new(self.workers.clone()),
             threads: self.threads,
@@ -64,6 +62,9 @@ impl Project {
             inventory,
             tests,
             hits,
+            first_hits,
+            groups,
+            reported_skips,
             classes,
             qualifiers,
             folders,
@@ -357,14 +358,70 @@ fn what_the_sandbox_denies_is_never_a_result() {
 }
 
 #[test]
-fn a_test_that_fails_only_after_another_class_is_not_blamed_on_the_sandbox() {
+fn a_test_that_fails_only_after_another_class_runs_in_a_fresh_loader() {
     let project = project("A.spoils B.suffers", |turn| {
-        turn.meets(0);
+        let is_killed = turn.meets(0);
         turn.statics
             .extend((turn.test == "A.spoils").then_some(("spoilt", 1)));
-        End::failing_if(turn.test == "B.suffers" && turn.statics.contains_key("spoilt"))
+        End::failing_if(
+            turn.test == "B.suffers" && (is_killed || turn.statics.contains_key("spoilt")),
+        )
     });
-    assert_eq!(project.measure().of_mutant(0), "survived UnsteadyTest");
+    assert_eq!(project.measure().of_mutant(0), "survived killed");
+}
+
+#[test]
+fn a_test_that_can_run_only_once_in_a_jvm_gets_a_new_one() {
+    let project = project("A.once B.plain", |turn| {
+        turn.meets(1);
+        let has_run = turn.test == "A.once" && turn.library.insert("run", 1).is_some();
+        End::failing_if(turn.meets(0) || has_run)
+    });
+    let outcomes = project.measure();
+    assert_eq!(
+        [0, 1].map(|mutant| outcomes.of_mutant(mutant)),
+        ["killed killed", "survived survived"]
+    );
+}
+
+#[test]
+fn a_test_that_kept_running_the_old_code_has_not_passed() {
+    for (is_kept_for_good, expected) in [(false, "killed"), (true, "OtherCode")] {
+        let project = project("A.a", move |turn| {
+            let has_old_thread = turn.statics.insert("started", 1).is_some();
+            let is_mutated = turn.meets(0);
+            turn.ran_other_code = is_mutated && (has_old_thread || is_kept_for_good);
+            End::failing_if(is_mutated && !turn.ran_other_code)
+        });
+        assert_eq!(project.measure().of_mutant(0), expected);
+    }
+}
+
+#[test]
+fn a_test_that_reads_what_an_earlier_one_wrote_kills_without_reaching_the_mutant() {
+    let project = project("A.writes A.zreads", |turn| {
+        turn.shares_state = true;
+        if turn.test == "A.writes" {
+            turn.changes_state = true;
+            let value = i32::from(turn.meets(0));
+            turn.statics.insert("value", value);
+        }
+        End::failing_if(turn.test == "A.zreads" && turn.statics.get("value") == Some(&1))
+    });
+    assert_eq!(project.measure().of_mutant(0), "survived killed");
+}
+
+#[test]
+fn a_pass_in_a_warm_jvm_does_not_stand_if_an_initialiser_runs_the_mutant_too() {
+    let project = project("A.a", |turn| {
+        if !turn.statics.contains_key("constant") {
+            let value = i32::from(turn.meets(0));
+            turn.statics.insert("constant", value);
+        }
+        turn.meets(0);
+        End::failing_if(turn.statics["constant"] == 1)
+    });
+    assert_eq!(project.measure().of_mutant(0), "killed");
 }
 
 #[test]

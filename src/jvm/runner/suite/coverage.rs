@@ -171,10 +171,12 @@ impl Suite {
     }
 
     fn is_hindered(&self, class: &str, reply: &Reply) -> bool {
-        let expected = self.reported_failures.get(top_level(class));
+        let expected =
+            |counts: &HashMap<String, usize>| counts.get(top_level(class)).copied().unwrap_or(0);
         reply.was_denied
             || reply.health.is_dead()
-            || reply.failures() > expected.copied().unwrap_or(0)
+            || reply.failures() > expected(&self.reported_failures)
+            || reply.skips > expected(&self.reported_skips)
     }
 
     fn add_class(&mut self, run: &ClassRun, hits: &mut HashMap<u32, Vec<TestId>>) {
@@ -215,6 +217,7 @@ impl Suite {
             self.classes.push(TestClass {
                 name: run.name.to_owned(),
                 tests,
+                warm_set_up: Duration::ZERO,
                 counts: run.best().counts.clone(),
                 isolation: match elsewhere {
                     Some(Elsewhere::Isolated(isolation)) => isolation,

@@ -46,8 +46,9 @@ pub struct Suite {
     pub folders: Vec<PathBuf>,
     /// The test classes that the build ran.
     pub(super) reported: Vec<String>,
-    /// How many tests of each top-level class failed in the build.
+    /// How many tests of each top-level class failed in the build, and how many it skipped.
     pub(super) reported_failures: HashMap<String, usize>,
+    pub(super) reported_skips: HashMap<String, usize>,
     /// Those that the runner ran too.
     pub(super) classes: Vec<TestClass>,
     /// The build gives each class a JVM of its own.
@@ -66,6 +67,8 @@ pub(super) struct TestClass {
     pub tests: TestSet,
     /// How often its latest run on clean code hit each point.
     pub counts: HashMap<u32, u32>,
+    /// What it took before its first test, when it ran a second time.
+    pub warm_set_up: Duration,
     /// What it is run in for those of its tests that are isolated.
     pub isolation: Isolation,
 }

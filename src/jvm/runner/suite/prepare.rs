@@ -22,6 +22,7 @@ use crate::jvm::toolkit::install::Installation;
 use crate::jvm::toolkit::{Toolkit, frameworks};
 use crate::jvm::{Build, Module, Monitor, Tested, process, read_file};
 use crate::matrix::{TestName, top_level};
+use crate::run::CaseResult;
 
 /// Every swap throws compiled code away, so the optimising compiler costs more than it gives.
 const QUICK_COMPILER: &str = "-XX:TieredStopAtLevel=1";
@@ -140,7 +141,8 @@ fn suite_of(
         runs_classes_apart: module.jvm.is_new_for_each_class,
         folders: class_path.filter(|entry| entry.is_dir()).cloned().collect(),
         reported: Vec::new(),
-        reported_failures: tested.failures_by_class(),
+        reported_failures: tested.count_by_class(|outcome| outcome.trace().is_some()),
+        reported_skips: tested.count_by_class(|outcome| *outcome == CaseResult::Skipped),
         classes: Vec::new(),
         workers: Box::new(workers),
         threads,

@@ -138,6 +138,9 @@ impl Suite {
 
     fn take_in(&mut self, class: usize, passed: &TestSet, reply: &Reply, seen: &mut Seen) {
         let numbers = self.numbers_in(class);
+        if let Some((first, _)) = reply.covered.first() {
+            self.classes[class].warm_set_up = first.set_up;
+        }
         let (mut sharing, mut is_changed) = (Vec::new(), false);
         for (covered, _) in &reply.covered {
             let Some(&number) = numbers

@@ -173,7 +173,18 @@ impl Worker for JvmWorker {
 
     fn cover(&mut self, name: &str, monitor: &Monitor) -> Result<Reply> {
         self.send(&[&"cover", &name, &CLEAN_TIME_LIMIT.as_millis()]);
-        self.reply(CLEAN_TIME_LIMIT, monitor)
+        let reply = self.reply(CLEAN_TIME_LIMIT, monitor)?;
+        for (test, failure) in &reply.covered {
+            if let Some(cause) = failure {
+                log::info!(
+                    "on clean code, {} fails with {}: {}",
+                    test.unique_id,
+                    cause.exception,
+                    cause.message
+                );
+            }
+        }
+        Ok(reply)
     }
 
     fn run(
@@ -241,6 +252,7 @@ impl JvmWorker {
                         last.points.extend(points);
                     }
                 }
+                Some(Message::Skipped) => reply.skips += 1,
                 Some(Message::Counts(counts)) => reply.counts = counts.into_iter().collect(),
                 Some(Message::Direction(is_forwards)) => reply.direction = Some(is_forwards),
                 Some(Message::Started(test)) => reply.unfinished = Some(test),

@@ -84,6 +84,8 @@ pub struct Limits {
 #[derive(Default)]
 pub struct Reply {
     pub covered: Vec<(Covered, Option<Arc<Cause>>)>,
+    /// How many tests or containers were disabled or aborted, and so not covered.
+    pub skips: usize,
     /// How often the covered tests hit each point.
     pub counts: HashMap<u32, u32>,
     pub ends: Vec<(TestEnd, Option<Arc<Cause>>)>,

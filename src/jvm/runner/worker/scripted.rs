@@ -1,6 +1,6 @@
 //! Workers that follow a script in place of Java, for testing what is concluded from their replies.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -51,14 +51,17 @@ pub struct Turn<'a> {
     pub was_denied: bool,
     pub is_skipped: bool,
     pub shares_state: bool,
+    pub changes_state: bool,
+    pub ran_other_code: bool,
     variant: Variant,
-    reached: BTreeSet<u32>,
+    /// Once for each time.
+    reached: Vec<u32>,
 }
 
 impl Turn<'_> {
     /// Runs the code that a mutant changes, and returns whether that mutant is in.
     pub fn meets(&mut self, mutant: usize) -> bool {
-        self.reached.insert(mutant as u32);
+        self.reached.push(mutant as u32);
         self.variant == Variant::Mutant(mutant)
     }
 }
@@ -124,8 +127,10 @@ impl ScriptedWorker {
                 was_denied: false,
                 is_skipped: false,
                 shares_state: false,
+                changes_state: false,
+                ran_other_code: false,
                 variant: self.variant,
-                reached: BTreeSet::new(),
+                reached: Vec::new(),
             };
             let end = (self.source.script)(&mut turn);
             reply.was_denied |= turn.was_denied;
@@ -153,7 +158,7 @@ impl ScriptedWorker {
 }
 
 impl Worker for ScriptedWorker {
-    fn apply(&mut self, variant: Variant, _: &Inventory, _: &Monitor) -> Result<Reply> {
+    fn apply(&mut self, variant: Variant, _: bool, _: &Inventory, _: &Monitor) -> Result<Reply> {
         let is_not_viable = self.source.not_viable.map(Variant::Mutant) == Some(variant);
         self.variant = if is_not_viable {
             Variant::Unchanged
@@ -172,20 +177,28 @@ impl Worker for ScriptedWorker {
 
     fn start_over(&mut self) {}
 
-    fn cover(&mut self, class: &str, _: &Monitor) -> Result<Reply> {
+    fn direction(&mut self, _: &Monitor) -> Result<Option<bool>> {
+        Ok(None)
+    }
+
+    fn cover(&mut self, name: &str, _: &Monitor) -> Result<Reply> {
         let all = self.source.tests.clone();
         let own = all
             .iter()
-            .filter(|test| test.split('.').next() == Some(class));
+            .filter(|test| *test == name || test.split('.').next() == Some(name));
         let tests = Vec::from_iter(own.map(String::as_str));
         let record = |reply: &mut Reply, _, turn: Turn, cause| {
+            for &point in &turn.reached {
+                *reply.counts.entry(point).or_default() += 1;
+            }
             let covered = Covered {
                 unique_id: turn.test.to_owned(),
                 steps: 1,
-                set_up: Duration::ZERO,
-                time: Duration::ZERO,
                 was_denied: turn.was_denied,
-                points: turn.reached.into_iter().collect(),
+                shares_state: turn.shares_state,
+                changes_state: turn.changes_state,
+                points: turn.reached,
+                ..Covered::default()
             };
             reply.covered.push((covered, cause));
         };
@@ -207,6 +220,7 @@ impl Worker for ScriptedWorker {
                     .variant
                     .mutant()
                     .is_some_and(|own| turn.reached.contains(&(own as u32))),
+                ran_other_code: turn.ran_other_code,
                 shares_state: turn.shares_state,
                 was_denied: turn.was_denied,
                 was_skipped: turn.is_skipped,

@@ -15,6 +15,8 @@ pub const MARK: &str = "@simfl\t";
 pub enum Message {
     /// A test ran while coverage was being measured.
     Covered(Covered),
+    /// One was disabled or aborted instead.
+    Skipped,
     /// The steps and points that a tear-down adds to the test before it.
     TearDown(u64, Vec<u32>),
     /// Points, each with how often the covered tests hit it.
@@ -138,6 +140,7 @@ impl Message {
                     Self::Cause([exception, message, frames].map(str::to_owned))
                 }
                 ["detours", points] => Self::Detours(numbers(points)?),
+                ["skipped"] => Self::Skipped,
                 ["denied"] => Self::Denied,
                 ["not-viable"] => Self::NotViable,
                 ["refused", why] => Self::Refused(why.to_owned()),
