@@ -407,7 +407,9 @@ fn an_audit_guards_the_builds_tests_as_a_worker_is_guarded() {
     project.simfl("baseline --budget 0s").expect(0);
     crate::audit::plant_survivor(&project, "Temper.sparesOthers", "false");
     let before = state_of(&project.path("../victims"));
-    project.simfl("audit").saying(&["The sandbox kept a mutant from writing"]);
+    project
+        .simfl("audit")
+        .saying(&["The sandbox kept a mutant from writing"]);
     assert!(state_of(&project.path("../victims")) == before);
     assert_project_is_whole(&project);
     assert_eq!(copies_of(&project), 0);

@@ -1,6 +1,9 @@
 //! Holds a new matrix against the tests that the build ran, and says what came of it.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use foldhash::HashMap;
 
 use super::Measurement;
 use crate::matrix::{
@@ -18,6 +21,12 @@ fn joined(
     let index = ColumnIndex::new(columns);
     let (tested, sources) = (measurement.tested, measurement.sources());
     let entries = tested.iter().flat_map(|tested| &tested.run.entries);
+    // Two executions that run the same class have read the same report.
+    let mut seen = HashMap::default();
+    let entries = entries.filter(|entry| {
+        let first = seen.entry(&entry.report.path).or_insert(&entry.report);
+        Arc::ptr_eq(first, &entry.report)
+    });
     let wanted = entries.filter(|entry| is_wanted(&entry.case().outcome));
     let tests: Vec<_> = wanted
         .map(|entry| (identify(entry, &index, sources), Verdict::Passed))

@@ -27,6 +27,8 @@ pub fn measure(
             continue;
         }
         let later = costs[at + 1..].iter().sum();
+        let later_columns = plans[at + 1..].iter().flat_map(|plan| &plan.columns);
+        recorder.begin_suite(later_columns.copied().collect());
         runner::measure(
             suite,
             experiments,

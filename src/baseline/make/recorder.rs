@@ -1,11 +1,12 @@
 //! Collects what the runner finds, and saves it to the store every few seconds.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::hash::Hash;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use super::placement::NO_COLUMN;
 use crate::baseline::store::{Journal, Piece, Store};
@@ -18,6 +19,8 @@ const THRIFT: u32 = 30;
 
 /// A mutant's results, with its method.
 type Row = (MethodKey, Mutant);
+/// Tells a mutant from all others: its method, line, indexes and mutator.
+type MutantIdentity = (MethodKey, u32, SmallVec<[u32; 2]>, Arc<str>);
 
 /// Holds the runner's findings for a few seconds, and then writes them to the store's journal.
 pub struct Recorder<'a> {
@@ -28,6 +31,12 @@ pub struct Recorder<'a> {
     files: BTreeSet<String>,
     /// By file: results that are not saved yet.
     rows: BTreeMap<String, Vec<Row>>,
+    /// The columns that the mutants were killed in, by the suite that is being measured and by earlier ones. A build
+    /// may run a class in several executions, and fails if any does.
+    kills: HashMap<MutantIdentity, TestSet>,
+    earlier_kills: HashMap<MutantIdentity, TestSet>,
+    /// Only kills in these have to be remembered.
+    later_columns: TestSet,
     unretracted: TestSet,
     next_save: Instant,
     /// The columns of the tests that cannot be trusted.
@@ -47,6 +56,9 @@ impl<'a> Recorder<'a> {
             columns,
             files,
             rows,
+            kills: HashMap::default(),
+            earlier_kills: HashMap::default(),
+            later_columns: TestSet::default(),
             unretracted,
             next_save: Instant::now(),
             unsteady,
@@ -71,7 +83,7 @@ impl<'a> Recorder<'a> {
                     .into_iter()
                     .map(|(test, outcome)| (columns[test as usize], outcome));
                 let listed = &suite.inventory.mutants[mutant];
-                let row = Mutant {
+                let mut row = Mutant {
                     line: listed.line,
                     mutator: listed.mutator.as_str().into(),
                     indexes: listed.indexes.as_slice().into(),
@@ -79,9 +91,24 @@ impl<'a> Recorder<'a> {
                     ..self.row(known.filter(|(column, _)| *column != NO_COLUMN))
                 };
                 let method = suite.inventory.method_of(mutant);
+                let identity = identity(&method.key, &row);
+                if let Some(killers) = self.earlier_kills.get(&identity) {
+                    row.forget(killers);
+                }
+                self.kills
+                    .insert(identity, row.kills.intersection(&self.later_columns));
                 let rows = self.rows.entry(method.file_key()).or_default();
                 rows.push((method.key.clone(), row));
             }
+        }
+    }
+
+    /// To be called before each suite, with the columns that the suites after it have.
+    pub fn begin_suite(&mut self, later_columns: TestSet) {
+        self.later_columns = later_columns;
+        for (mutant, killers) in self.kills.drain() {
+            let known = self.earlier_kills.entry(mutant).or_default();
+            *known = known.with(&killers);
         }
     }
 
@@ -216,8 +243,7 @@ fn status_after(loss: Loss) -> MutantStatus {
     }
 }
 
-/// Tells a mutant from the others of its file.
-fn identity(method: &MethodKey, mutant: &Mutant) -> impl Hash + Eq + use<> {
+fn identity(method: &MethodKey, mutant: &Mutant) -> MutantIdentity {
     (
         method.clone(),
         mutant.line,

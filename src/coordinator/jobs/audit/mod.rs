@@ -124,7 +124,9 @@ pub fn audit(
     if !audit.is_stopped {
         checked?;
     }
-    let denial = auditor.first_denial.map(|tried| format!("The sandbox kept a mutant from {tried}."));
+    let denial = auditor
+        .first_denial
+        .map(|tried| format!("The sandbox kept a mutant from {tried}."));
     audit.warnings.extend(denial);
     audit.warnings.extend(build.sandbox.notes().warnings());
     Ok(audit)
@@ -237,11 +239,15 @@ impl Auditor<'_> {
         results.has_hung = end.has_hung;
         let was_denied = end.denied.is_some();
         self.first_denial = self.first_denial.take().or(end.denied);
-        Ok(match compare::compare(mutant, &self.matrix.columns, clean, &results) {
-            None => Err("the build gave no result that the baseline has too"),
-            Some(found) if was_denied && !found.differences.is_empty() => Err("the sandbox denied the tests something"),
-            Some(found) => Ok(found),
-        })
+        Ok(
+            match compare::compare(mutant, &self.matrix.columns, clean, &results) {
+                None => Err("the build gave no result that the baseline has too"),
+                Some(found) if was_denied && !found.differences.is_empty() => {
+                    Err("the sandbox denied the tests something")
+                }
+                Some(found) => Ok(found),
+            },
+        )
     }
 
     /// The reports in the copy, but for those that were there before.

@@ -175,7 +175,7 @@ fn plan(queue: &Queue, rest: PutOff, first_runs: &[Option<FirstRun>]) -> ColdExp
 fn run_experiment(slot: &mut WorkerSlot, cold: &ColdExperiment) -> Result<()> {
     let (queue, rest) = (slot.queue, &cold.rest);
     // A later outcome takes the place of an earlier one.
-    let mut outcomes: HashMap<TestId, Outcome> = HashMap::default();
+    let mut outcomes = rest.kills.clone();
     outcomes.extend(rest.passed.iter().map(|&test| (test, Outcome::Survived)));
     for part in &cold.parts {
         let selection = queue.shared().trust.steady(&part.tests);
@@ -231,7 +231,9 @@ fn try_variant(
         // A JVM's own classes would keep what the mutant did to them.
         slot.dismiss_worker();
     }
-    let uncontrolled = trial.killers().without(&rest.killers);
+    let uncontrolled = trial
+        .killers()
+        .filtered(|test| !rest.kills.contains_key(&test));
     Ok(Some(Attempt {
         disproved: control(
             slot,

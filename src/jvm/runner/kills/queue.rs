@@ -1,6 +1,6 @@
 //! What all workers of a module share while its mutants run.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -9,8 +9,8 @@ use foldhash::HashMap;
 use super::estimate::{Estimate, Timings};
 use super::trust::Trust;
 use crate::jvm::Monitor;
-use crate::jvm::runner::{Experiment, Suite, Variant};
-use crate::matrix::TestSet;
+use crate::jvm::runner::{Experiment, Outcome, Suite, Variant};
+use crate::matrix::{TestId, TestSet};
 
 /// The experiments of one module, the deadline, and what the workers learn as they go.
 pub struct Queue<'a> {
@@ -42,8 +42,9 @@ pub struct PutOff {
     pub experiment: Experiment,
     /// These passed on it, which stands unless their class also uses it while starting up.
     pub passed: TestSet,
-    /// These killed it, and have passed their controls.
-    pub killers: TestSet,
+    /// These killed it, and have passed their controls. They are told again with the rest, since a column may stand
+    /// for tests of both kinds.
+    pub kills: BTreeMap<TestId, Outcome>,
 }
 
 impl Shared {

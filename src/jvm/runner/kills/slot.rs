@@ -13,6 +13,7 @@ use crate::jvm::runner::worker::{Health, Limits, Reply, Worker};
 use crate::jvm::runner::{Finding, Loss, Outcome, Variant};
 use crate::jvm::sandbox::Place;
 use crate::matrix::{TestId, TestSet};
+use crate::text::some_of;
 
 /// A test under suspicion has to pass so many times in a row, or for so long.
 const REPEATS: usize = 12;
@@ -351,6 +352,10 @@ impl<'a> WorkerSlot<'a> {
     /// Finds out why tests failed, by running them over and over in a new JVM. If they pass, a mutant had left
     /// something behind. Otherwise they need their class around them, or cannot be trusted at all.
     pub fn investigate(&mut self, tests: &TestSet) -> Result<()> {
+        let names = tests
+            .indexes()
+            .map(|test| &self.queue.suite.tests[test].unique_id);
+        log::info!("repeating in a new JVM: {}", some_of(names, 3));
         self.dismiss_worker();
         let (mut started, mut passes) = (None, 0);
         while passes < REPEATS

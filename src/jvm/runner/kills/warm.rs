@@ -330,14 +330,14 @@ impl<'a> WarmRunner<'a> {
         );
 
         if runs_once || !unshown.is_empty() {
-            let killers = outcomes.iter().filter(|(_, outcome)| outcome.is_kill());
+            let kills = outcomes.iter().filter(|(_, outcome)| outcome.is_kill());
             let rest = PutOff {
                 experiment: Experiment {
                     tests: unshown.into_iter().collect(),
                     ..experiment.clone()
                 },
                 passed: passed.into_iter().collect(),
-                killers: killers.map(|(test, _)| *test).collect(),
+                kills: kills.cloned().collect(),
             };
             shared.put_off(suite, rest);
         }

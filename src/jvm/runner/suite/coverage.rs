@@ -70,6 +70,7 @@ impl Suite {
         monitor.announce(format!("Measuring coverage in {}", self.name));
         let classes: Vec<&str> = classes.iter().map(String::as_str).collect();
         let (replies, worker) = self.cover_classes(&classes, Place::Sandbox, monitor)?;
+        self.first_worker = Mutex::new(worker);
         let mut runs = Vec::new();
         for (name, shared) in classes.into_iter().zip(replies) {
             runs.push(ClassRun {
@@ -104,7 +105,6 @@ impl Suite {
             .into_iter()
             .map(|(point, tests)| (point, tests.into_iter().collect()))
             .collect();
-        self.first_worker = Mutex::new(worker);
         self.merge_shuffled_rows(monitor)?;
         self.credit_steps(monitor)
     }

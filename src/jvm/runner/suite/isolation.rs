@@ -48,6 +48,10 @@ impl<'a> Isolator<'a> {
             return Ok(None);
         }
         self.monitor.announce(format!("Trying {class} on its own"));
+        // These are the signs that its tests may not run beside another JVM, which may hold their port.
+        if self.suite.threads == 1 || self.suite.runs_classes_apart {
+            drop(self.suite.take_first_worker());
+        }
         for isolation in [Isolation::Loader, Isolation::Jvm] {
             for passes in 1..=PASSES {
                 let reply = self.cover_afresh(class, isolation)?;

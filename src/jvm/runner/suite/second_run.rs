@@ -12,6 +12,7 @@ use super::Suite;
 use super::isolation::Isolator;
 use crate::jvm::Monitor;
 use crate::jvm::runner::worker::{Health, Reply, Worker};
+use crate::jvm::sandbox::Place;
 use crate::matrix::{TestId, TestSet};
 
 /// Of the points that were first hit on the way to a branch, so many may have decided it.
@@ -48,10 +49,9 @@ impl Suite {
             return Ok(());
         }
         let mut seen = Seen::default();
-        if let Some(mut worker) = self.take_first_worker() {
-            let is_sound = self.run_again(worker.as_mut(), &mut seen, monitor)?;
-            self.first_worker = Mutex::new(is_sound.then_some(worker));
-        }
+        let mut worker = self.worker_after_first_run(monitor)?;
+        let is_sound = self.run_again(worker.as_mut(), &mut seen, monitor)?;
+        self.first_worker = Mutex::new(is_sound.then_some(worker));
         self.isolate(&seen.unrepeatable, monitor)?;
 
         let mut once = HashSet::default();
@@ -97,6 +97,30 @@ impl Suite {
         matches!(&self.second_run, Some(second_run) if second_run.guards.contains(point))
     }
 
+    /// The JVM that measured coverage, or if that is gone, a new one that has run the same.
+    fn worker_after_first_run(&self, monitor: &Monitor) -> Result<Box<dyn Worker>> {
+        if let Some(worker) = self.take_first_worker() {
+            return Ok(worker);
+        }
+        let mut worker = self.start_worker(Place::Sandbox, monitor)?;
+        for (number, class) in self.classes.iter().enumerate() {
+            if !self.sharing_a_jvm(number).is_empty()
+                && worker.cover(&class.name, monitor)?.health.is_dead()
+            {
+                break;
+            }
+        }
+        Ok(worker)
+    }
+
+    /// Those tests of a class that run in a warm JVM.
+    fn sharing_a_jvm(&self, class: usize) -> TestSet {
+        self.classes[class].tests.filtered(|test| {
+            let test = &self.tests[test as usize];
+            !test.is_isolated && !test.needs_more_than_sandbox
+        })
+    }
+
     /// Returns whether the JVM is fit for mutants.
     fn run_again(
         &mut self,
@@ -107,9 +131,7 @@ impl Suite {
         worker.start_over();
         let mut is_sound = true;
         for class in 0..self.classes.len() {
-            let shared = self.classes[class]
-                .tests
-                .filtered(|test| !self.tests[test as usize].is_isolated);
+            let shared = self.sharing_a_jvm(class);
             if shared.is_empty() {
                 continue;
             }
@@ -187,16 +209,15 @@ impl Suite {
         let mut isolator = Isolator::new(self, monitor);
         let mut helped = Vec::new();
         for (class, tests) in unrepeatable {
-            let may_run = tests.filtered(|test| !self.tests[test as usize].needs_more_than_sandbox);
             let works = |reply: &Reply| {
                 self.ending_otherwise(*class, reply)
-                    .intersection(&may_run)
+                    .intersection(tests)
                     .is_empty()
             };
-            if !may_run.is_empty()
+            if !tests.is_empty()
                 && let Some((isolation, _)) = isolator.find(&self.classes[*class].name, works)?
             {
-                helped.push((*class, may_run, isolation));
+                helped.push((*class, tests, isolation));
             }
         }
         drop(isolator);

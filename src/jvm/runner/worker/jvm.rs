@@ -177,10 +177,9 @@ impl Worker for JvmWorker {
         for (test, failure) in &reply.covered {
             if let Some(cause) = failure {
                 log::info!(
-                    "on clean code, {} fails with {}: {}",
+                    "on clean code, {} fails with {}",
                     test.unique_id,
-                    cause.exception,
-                    cause.message
+                    cause.exception
                 );
             }
         }
