@@ -65,8 +65,8 @@ pub fn stray_warning(suites: &[Suite]) -> Option<String> {
         .iter()
         .map(|test| Column::parse(&test.spelling).name.short());
     Some(format!(
-        "{} passed in the build and failed in simfl's runner, also in a JVM of their own, and so the baseline has no \
-         kills for them: {}. The first is {}",
+        "The baseline has no kills for {} that passed in the build and failed in simfl's runner, even in a new JVM: {}. \
+         The first is {}",
         count(strays.len(), "test"),
         some_of(names, 10),
         with_failure(strays.first()?)

@@ -9,13 +9,13 @@ use std::time::{Duration, Instant};
 use anyhow::{Result, ensure};
 
 use super::recipe::Recipe;
-use crate::baseline::{Baseline, Detail, Store, TestedFiles};
+use crate::baseline::{Conditions, Detail, Store, TestedFiles};
 use crate::files::Listing;
 use crate::java::Sources;
 use crate::jvm::audit::{BuildCopy, MutatedClass};
 use crate::jvm::{self, Build, Monitor, Progress};
 use crate::matrix::{Matrix, Mutant};
-use crate::project::{Project, list_reports, read_listed, tested_paths};
+use crate::project::{Layout, Project, list_reports, read_listed, tested_paths};
 use crate::run::{ColumnIndex, Run};
 use crate::text::{count, some_of};
 use compare::{BuildResults, Comparison, Difference};
@@ -67,30 +67,8 @@ pub fn audit(
     let (root, layout) = (&project.root, project.layout());
     let files = TestedFiles::take(root, project.sources(), tested_paths(&layout));
     let mut audit = Audit::default();
-    let (matrices, listing) = project.matrices(&layout)?;
-    let (baseline, _) = project.baseline(
-        &matrices,
-        &listing,
-        &files.sources,
-        Detail::WithCauses,
-        &mut audit.warnings,
-    )?;
-    let changed = files.changed_since(&baseline);
-    if !changed.is_empty() {
-        audit.warnings.push(format!(
-            "The build may rightly differ from the baseline, since {} changed after that was made: {}. Run `simfl baseline` first.",
-            count(changed.len(), "file"),
-            some_of(&changed, 3)
-        ));
-    }
-    let Baseline {
-        matrix, conditions, ..
-    } = baseline;
-    let mut matrix = matrix.into_current();
-    let methods = &matrix.methods;
-    matrix
-        .mutants
-        .retain(|mutant| !changed.contains(&methods[mutant.compiled_in].file_key()));
+    let (matrix, conditions) =
+        results_on_todays_code(project, &layout, &files, &mut audit.warnings)?;
     let drawn = draw::in_order(
         &matrix.mutants,
         options.mutants.saturating_mul(SPARE_FACTOR),
@@ -130,6 +108,37 @@ pub fn audit(
     audit.warnings.extend(denial);
     audit.warnings.extend(build.sandbox.notes().warnings());
     Ok(audit)
+}
+
+/// The stored matrix without outdated results, and without the mutants of files that have changed.
+fn results_on_todays_code(
+    project: &Project,
+    layout: &Layout,
+    files: &TestedFiles,
+    warnings: &mut Vec<String>,
+) -> Result<(Matrix, Conditions)> {
+    let (matrices, listing) = project.matrices(layout)?;
+    let (baseline, _) = project.baseline(
+        &matrices,
+        &listing,
+        &files.sources,
+        Detail::WithCauses,
+        warnings,
+    )?;
+    let changed = files.changed_since(&baseline);
+    if !changed.is_empty() {
+        warnings.push(format!(
+            "The build may rightly differ from the baseline, since {} changed after that was made: {}. Run `simfl baseline` first.",
+            count(changed.len(), "file"),
+            some_of(&changed, 3)
+        ));
+    }
+    let mut matrix = baseline.matrix.into_current();
+    let methods = &matrix.methods;
+    matrix
+        .mutants
+        .retain(|mutant| !changed.contains(&methods[mutant.compiled_in].file_key()));
+    Ok((matrix, baseline.conditions))
 }
 
 impl Auditor<'_> {

@@ -1,5 +1,7 @@
 //! Works out what each test's results depend on, so that a later run can tell which of them still hold.
 
+use std::rc::Rc;
+
 use anyhow::Result;
 use foldhash::{HashMap, HashSet};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
@@ -24,7 +26,7 @@ pub struct CodeHashes {
 impl Suite {
     /// For each test, a hash of the code that it and its group run. `warm` has the points of those that ended in a
     /// second run as in the first.
-    pub(super) fn hash_dependencies(&self, warm: &HashMap<TestId, HashSet<u32>>) -> Vec<u64> {
+    pub(super) fn hash_dependencies(&self, warm: &HashMap<TestId, Rc<HashSet<u32>>>) -> Vec<u64> {
         let mut own = vec![0_u64; self.tests.len()];
         let mut add = |test: TestId, point: &u32| {
             let code = self.inventory.code.get(point).map_or(0, |code| code.whole);
@@ -36,7 +38,7 @@ impl Suite {
             }
         }
         for (&test, points) in warm {
-            for point in points {
+            for point in points.iter() {
                 add(test, point);
             }
         }

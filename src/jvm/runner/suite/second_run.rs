@@ -3,6 +3,7 @@
 //! Coverage credits code that runs once, such as a static initialiser or a framework's start, to the first test that
 //! needed it. What a test runs the second time is its own, and the rest may bear on any test.
 
+use std::rc::Rc;
 use std::sync::Mutex;
 
 use anyhow::Result;
@@ -35,8 +36,8 @@ pub struct SecondRun {
 /// What the second run of the classes has shown so far.
 #[derive(Default)]
 struct Seen {
-    /// Of each test that ended as it did the first time.
-    points: HashMap<TestId, HashSet<u32>>,
+    /// Of each test that ended as it did the first time. The tests of a group share theirs.
+    points: HashMap<TestId, Rc<HashSet<u32>>>,
     in_start_up: HashSet<u32>,
     /// By class: the tests that ended otherwise, and did so again.
     unrepeatable: Vec<(usize, TestSet)>,
@@ -173,25 +174,24 @@ impl Suite {
             };
             let test = &mut self.tests[number as usize];
             test.warm_time = test.warm_time.min(covered.time);
-            seen.points
-                .insert(number, self.with_entries(&covered.points));
+            let points = self.with_entries(&covered.points);
+            seen.points.insert(number, Rc::new(points));
             sharing.extend(covered.shares_state.then_some(number));
             is_changed |= covered.changes_state;
         }
-        // What a test was credited with in its group is not code that ran once.
-        let grouped = passed.filtered(|test| self.tests[test as usize].group.is_some());
-        let of_group = HashSet::from_iter(
-            grouped
-                .iter()
-                .filter_map(|test| seen.points.get(test))
-                .flatten()
-                .copied(),
-        );
-        for &test in grouped.iter() {
-            seen.points.insert(test, of_group.clone());
-        }
+        self.pool_points_of_groups(passed, seen);
         if is_changed && sharing.len() > 1 {
             self.group(&sharing.into_iter().collect());
+        }
+    }
+
+    /// What a test was credited with in its group is not code that ran once.
+    fn pool_points_of_groups(&self, passed: &TestSet, seen: &mut Seen) {
+        let grouped = passed.filtered(|test| self.tests[test as usize].group.is_some());
+        let own = grouped.iter().filter_map(|test| seen.points.get(test));
+        let pooled: Rc<HashSet<u32>> = Rc::new(own.flat_map(|own| own.iter().copied()).collect());
+        for &test in grouped.iter() {
+            seen.points.insert(test, Rc::clone(&pooled));
         }
     }
 
