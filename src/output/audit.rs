@@ -60,6 +60,7 @@ pub fn json(audit: &Audit, out: &mut dyn Write) -> io::Result<()> {
     });
     let all = json!({
         "checked": audit.checked,
+        "stopped": audit.is_stopped,
         "passed_over": audit.passed_over.values().sum::<usize>(),
         "differences": Vec::from_iter(differences),
         "warnings": audit.warnings,

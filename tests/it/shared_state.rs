@@ -27,6 +27,7 @@ fn what_a_warm_jvm_would_hide_is_killed_and_found() {
             "FaresTest.bothWays FaresTest.single",
         ),
         ("Clerk.run", "subtraction", "ClerkTest.answers"),
+        ("Poller.close", "removed call", "PollerTest.ends"),
         ("Plugin.copied", "subtraction", "PluginTest.isCopied"),
         ("Plugin.rewritten", "subtraction", "PluginTest.isRewritten"),
     ] {

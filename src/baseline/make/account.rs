@@ -151,7 +151,8 @@ fn lumped_classes(matrix: &Matrix) -> Option<String> {
     let classes: Vec<&TestName> = whole.map(|column| &column.name).collect();
     (!classes.is_empty()).then(|| {
         format!(
-            "{} ran as one test each, which blurs their evidence: {}.",
+            "The baseline has one result for all tests of a class, in {}: {}. Their framework does not name single tests \
+             as its reports do, so a ranking can tell only which class failed.",
             count(classes.len(), "class"),
             some_of(&classes, 5)
         )

@@ -122,7 +122,7 @@ impl<'a> Recorder<'a> {
 
     fn row(&mut self, outcomes: impl Iterator<Item = (TestId, Outcome)>) -> Mutant {
         let (mut covers, mut lost, mut causes) = (Vec::new(), Vec::new(), Vec::new());
-        let mut cures = Vec::new();
+        let (mut cures, mut losses) = (Vec::new(), BTreeMap::new());
         let mut status = MutantStatus::Survived;
         for (column, outcome) in outcomes {
             covers.push(column);
@@ -133,7 +133,7 @@ impl<'a> Recorder<'a> {
                 }
                 _ if self.unsteady.contains(column) => lost.push(column),
                 Outcome::Lost(loss) => {
-                    *self.losses.entry(loss).or_default() += 1;
+                    losses.insert(column, loss);
                     self.denied
                         .extend((loss == Loss::NeedsMore).then_some(column));
                     status = status_after(loss);
@@ -148,6 +148,9 @@ impl<'a> Recorder<'a> {
         let killers = causes.iter().map(|(column, _)| column);
         let kills: TestSet = killers.chain(&cures).copied().collect();
         let lost = TestSet::from_iter(lost).without(&kills);
+        for loss in lost.iter().filter_map(|column| losses.get(column)) {
+            *self.losses.entry(*loss).or_default() += 1;
+        }
         let mut row = Mutant {
             covers: covers.into_iter().collect(),
             kills,

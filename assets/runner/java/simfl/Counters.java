@@ -1,6 +1,7 @@
 package java.simfl;
 
 import java.util.Arrays;
+import java.util.List;
 
 /**
  * Records the places that instrumented classes reach, and ends endless loops.
@@ -22,6 +23,7 @@ public final class Counters {
     /** The steps allowed after a stop, so that finally blocks and tear-down can clean up. */
     private static final long GRACE_STEPS = 20_000;
     private static final int MOST_GRACES = 5;
+    private static final List<String> FRAMEWORKS = List.of("org.junit.", "org.testng.", "org.spockframework.");
 
     private static final boolean[] IS_HIT = new boolean[POINTS];
     private static final int[] COUNTS = new int[POINTS];
@@ -31,6 +33,9 @@ public final class Counters {
     private static long steps;
     private static long stepLimit = Long.MAX_VALUE;
     private static int overruns;
+    private static Thread testThread;
+    /** A thread in the background has used up a test's steps, so they say nothing until the next mutant. */
+    private static volatile boolean isBackgroundBusy;
     /** The number of the mutant that is in place, or 0. */
     private static volatile int mutant;
     private static volatile Stop stop;
@@ -62,10 +67,30 @@ public final class Counters {
 
     public static void step() {
         if (++steps > stepLimit) {
-            overruns++;
-            stepLimit = overruns < MOST_GRACES ? steps + GRACE_STEPS : steps;
-            throw stopped(false);
+            overrun();
         }
+    }
+
+    /** A test need not wait for a thread that it starts, so only the clock can tell whether that keeps it from ending. */
+    private static void overrun() {
+        if (isBackgroundBusy || !isRunningTheTest()) {
+            isBackgroundBusy = true;
+            stepLimit = Long.MAX_VALUE;
+            return;
+        }
+        overruns++;
+        stepLimit = overruns < MOST_GRACES ? steps + GRACE_STEPS : steps;
+        throw stopped(false);
+    }
+
+    /** The frameworks run a test that has a time limit in a thread of their own. */
+    private static boolean isRunningTheTest() {
+        return Thread.currentThread() == testThread
+                || StackWalker.getInstance().walk(frames -> frames.anyMatch(Counters::isOfFramework));
+    }
+
+    private static boolean isOfFramework(StackWalker.StackFrame frame) {
+        return FRAMEWORKS.stream().anyMatch(frame.getClassName()::startsWith);
     }
 
     /** A test that expects a call of {@code System.exit} traps it with a security manager. */
@@ -82,10 +107,12 @@ public final class Counters {
 
     public static void setMutant(int number) {
         mutant = number;
+        isBackgroundBusy = false;
     }
 
-    /** Allows so many steps from now on. */
+    /** Allows so many steps from now on to the test that the calling thread runs. */
     public static void allowSteps(long more) {
+        testThread = Thread.currentThread();
         stepLimit = more > Long.MAX_VALUE - steps ? Long.MAX_VALUE : steps + more;
         overruns = 0;
     }

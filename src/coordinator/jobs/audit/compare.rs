@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::matrix::{
-    Column, KillReason, Mutant, MutantStatus, Pair, Standing, TestId, TestName, TestSet,
+    Cause, Column, KillReason, Mutant, MutantStatus, Pair, Standing, TestId, TestName, TestSet,
 };
 use crate::run::{CaseResult, ColumnIndex, Run, TestCatalog, Verdict, identify, join};
 
@@ -99,7 +99,12 @@ pub fn compare(
         if pair.has_result() && build.passing.contains(column) {
             comparison.add(name, pair, "passed", pair == Pair::Passed);
         } else if pair.has_result() && build.skipped.contains(column) {
-            comparison.add(name, pair, "skipped", false);
+            // Gradle reports the test in which its JVM died as skipped.
+            let mut causes = mutant.causes.iter();
+            let ends_the_jvm = causes.any(|(killer, cause)| {
+                *killer == column && (is_endless(cause) || cause.exception.ends_with("System.exit"))
+            });
+            comparison.add(name, pair, "skipped", ends_the_jvm);
         }
     }
     let is_cut_short = !others
@@ -152,13 +157,14 @@ impl Comparison {
     }
 }
 
-/// A loop that fills a worker's heap takes far longer to fill the build's, which is larger.
 fn never_ends(mutant: &Mutant) -> bool {
     let mut causes = mutant.causes.iter().map(|(_, cause)| cause);
-    mutant.status == MutantStatus::TimedOut
-        || causes.any(|cause| {
-            cause.reason() == KillReason::Timeout || cause.exception.ends_with("OutOfMemoryError")
-        })
+    mutant.status == MutantStatus::TimedOut || causes.any(|cause| is_endless(cause))
+}
+
+/// A loop that fills a worker's heap takes far longer to fill the build's, which is larger.
+fn is_endless(cause: &Cause) -> bool {
+    cause.reason() == KillReason::Timeout || cause.exception.ends_with("OutOfMemoryError")
 }
 
 #[cfg(test)]
@@ -214,6 +220,7 @@ mod tests {
             ("PPP", "T.a killed passed"),
             ("FFP", "T.b passed failed"),
             ("FSP", "T.b passed skipped"),
+            ("SPP", "T.a killed skipped"),
             ("FPF", "T.c not covered failed"),
             ("---…", "all killed hung"),
         ] {
@@ -224,5 +231,11 @@ mod tests {
     #[test]
     fn a_build_that_hangs_agrees_with_a_kill_by_timeout() {
         assert_eq!(differences("---…", true).unwrap(), "");
+    }
+
+    #[test]
+    fn a_test_that_is_called_skipped_when_its_loop_has_filled_the_heap_agrees_too() {
+        assert_eq!(differences("S--", true).unwrap(), "");
+        assert_eq!(differences("FS-", true).unwrap(), "T.b passed skipped");
     }
 }

@@ -6,7 +6,7 @@ mod draw;
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
 use super::recipe::Recipe;
 use crate::baseline::{Conditions, Detail, Store, TestedFiles};
@@ -15,7 +15,7 @@ use crate::java::Sources;
 use crate::jvm::audit::{BuildCopy, MutatedClass};
 use crate::jvm::{self, Build, Monitor, Progress};
 use crate::matrix::{Matrix, Mutant};
-use crate::project::{Layout, Project, list_reports, read_listed, tested_paths};
+use crate::project::{Layout, NoBaseline, Project, list_reports, read_listed, tested_paths};
 use crate::run::{ColumnIndex, Run};
 use crate::text::{count, some_of};
 use compare::{BuildResults, Comparison, Difference};
@@ -118,17 +118,26 @@ fn results_on_todays_code(
     warnings: &mut Vec<String>,
 ) -> Result<(Matrix, Conditions)> {
     let (matrices, listing) = project.matrices(layout)?;
-    let (baseline, _) = project.baseline(
+    let loaded = project.baseline(
         &matrices,
         &listing,
         &files.sources,
         Detail::WithCauses,
         warnings,
-    )?;
+    );
+    let (baseline, _) = match loaded {
+        Err(error) if error.is::<NoBaseline>() => {
+            bail!(
+                "there is no baseline to check. Make one with `simfl baseline` or `simfl import`."
+            )
+        }
+        loaded => loaded?,
+    };
     let changed = files.changed_since(&baseline);
     if !changed.is_empty() {
         warnings.push(format!(
-            "The build may rightly differ from the baseline, since {} changed after that was made: {}. Run `simfl baseline` first.",
+            "{} changed after the baseline was made: {}. No mutant in a changed file is drawn, and the build may rightly \
+             differ on others. Run `simfl baseline` first.",
             count(changed.len(), "file"),
             some_of(&changed, 3)
         ));

@@ -9,6 +9,7 @@ use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
+use foldhash::HashSet;
 
 use super::queue::{PutOff, Queue};
 use super::slot::{Execution, TestResult, WorkerSlot};
@@ -319,6 +320,13 @@ impl<'a> WarmRunner<'a> {
                 (None, Some(result)) => outcomes.push((test, result.outcome)),
             }
         }
+        // A column that stands for several tests has not passed until all of them have.
+        let spelling = |test: TestId| &suite.tests[test as usize].spelling;
+        let waiting = HashSet::from_iter(unshown.iter().map(|&test| spelling(test)));
+        let is_early = |(test, outcome): &mut (TestId, Outcome)| {
+            *outcome == Outcome::Survived && waiting.contains(spelling(*test))
+        };
+        unshown.extend(outcomes.extract_if(.., is_early).map(|(test, _)| test));
         // A test that only ran along can fail on what an earlier one has left.
         results.retain(|&test, result| {
             result.outcome.is_kill() && shared.trust.loss_of(test).is_none()

@@ -16,7 +16,7 @@ use crate::jvm::process::log::Log;
 use crate::jvm::runner::worker::wire::Covered;
 use crate::jvm::runner::worker::{Limits, Reply, Worker};
 use crate::jvm::sandbox::Place;
-use crate::matrix::{TestId, TestName, TestSet, top_level};
+use crate::matrix::{Column, Scope, TestId, TestName, TestSet, top_level};
 
 /// On a mutant, a test may take so many times the steps and the time that it took on clean code, and then some.
 const STEP_FACTOR: u64 = 10;
@@ -237,7 +237,12 @@ impl Suite {
 
     /// As PIT would write a test of this class.
     pub(super) fn spelling(&self, class: &str, unique_id: &str) -> String {
-        let spelling = format!("{}.{unique_id}", top_level(class));
+        let mut spelling = format!("{}.{unique_id}", top_level(class));
+        let column = Column::parse(&spelling);
+        // A column for a whole class must not be named after the first of its tests.
+        if let (Scope::Class, Some(engine)) = (column.scope, column.engine()) {
+            spelling = format!("{}.[engine:{engine}]", column.name.class);
+        }
         self.qualifiers.spelling(&spelling)
     }
 }
