@@ -1,11 +1,10 @@
 //! What simfl learns from the build about a module, in a form that is the same for Maven and Gradle.
 
-use std::collections::HashSet;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::test_jvm::TestJvm;
+use super::test_jvm::{TestJvm, without_repeats};
 use crate::matrix::top_level;
 
 /// A module that has tests: one execution of Surefire or Failsafe, or one test task of Gradle.
@@ -89,7 +88,7 @@ pub enum Repositories {
 impl Module {
     /// Finds the module's own among the code and the compilations of the whole build.
     pub fn link(&mut self, all_code: &[MainClasses], compilations: &[Compilation]) {
-        self.jvm.replace_jars(all_code);
+        replace_jars(&mut self.jvm, all_code);
         let path = &self.jvm.class_path;
         let is_used = |code: &&MainClasses| code.class_dirs.iter().any(|dir| path.contains(dir));
         self.code = all_code.iter().filter(is_used).cloned().collect();
@@ -98,9 +97,46 @@ impl Module {
     }
 }
 
-/// A class path with each entry only where it first occurs.
-pub fn without_repeats(mut entries: Vec<PathBuf>) -> Vec<PathBuf> {
-    let mut seen = HashSet::new();
-    entries.retain(|entry| seen.insert(entry.clone()));
-    entries
+/// Replaces the jars of the project's own modules by their folders, where simfl can list the classes.
+fn replace_jars(jvm: &mut TestJvm, all_code: &[MainClasses]) {
+    let folders_of = |entry: &PathBuf| match all_code.iter().find(|code| code.jars.contains(entry))
+    {
+        Some(code) => [&code.class_dirs[..], &code.resource_dirs].concat(),
+        None => vec![entry.clone()],
+    };
+    // Failsafe has a module's own jar beside its folder.
+    jvm.class_path = without_repeats(jvm.class_path.iter().flat_map(folders_of).collect());
+    // A module is one folder. Any other that went into its jar stays on the class path.
+    let module_of = |entry: &PathBuf| {
+        let mut folders = folders_of(entry).into_iter();
+        let has_descriptor = |folder: &PathBuf| folder.join("module-info.class").exists();
+        folders.find(|folder| folder == entry || has_descriptor(folder))
+    };
+    jvm.modules = jvm
+        .modules
+        .map(|entries| entries.iter().filter_map(module_of).collect());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_siblings_jar_gives_way_to_its_folders_in_place() {
+        let code = MainClasses {
+            class_dirs: vec!["core/classes".into()],
+            resource_dirs: vec!["core/resources".into()],
+            jars: vec!["core.jar".into()],
+            ..MainClasses::default()
+        };
+        let mut jvm = TestJvm {
+            class_path: ["app/classes", "core.jar", "junit.jar"]
+                .map(PathBuf::from)
+                .into(),
+            ..TestJvm::default()
+        };
+        replace_jars(&mut jvm, &[code]);
+        let expected = ["app/classes", "core/classes", "core/resources", "junit.jar"];
+        assert_eq!(jvm.class_path, expected.map(PathBuf::from));
+    }
 }

@@ -1,12 +1,11 @@
 //! How the build starts a module's tests, which is how simfl's JVMs start them too.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::env;
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::module::{MainClasses, without_repeats};
 use crate::jvm::process::launcher;
 
 pub type Settings = BTreeMap<String, String>;
@@ -135,26 +134,6 @@ impl TestJvm {
         }
     }
 
-    /// Replaces the jars of the project's own modules by their folders, where simfl can list the classes.
-    pub fn replace_jars(&mut self, all_code: &[MainClasses]) {
-        let folders_of =
-            |entry: &PathBuf| match all_code.iter().find(|code| code.jars.contains(entry)) {
-                Some(code) => [&code.class_dirs[..], &code.resource_dirs].concat(),
-                None => vec![entry.clone()],
-            };
-        // Failsafe has a module's own jar beside its folder.
-        self.class_path = without_repeats(self.class_path.iter().flat_map(folders_of).collect());
-        // A module is one folder. Any other that went into its jar stays on the class path.
-        let module_of = |entry: &PathBuf| {
-            let mut folders = folders_of(entry).into_iter();
-            let has_descriptor = |folder: &PathBuf| folder.join("module-info.class").exists();
-            folders.find(|folder| folder == entry || has_descriptor(folder))
-        };
-        self.modules = self
-            .modules
-            .map(|entries| entries.iter().filter_map(module_of).collect());
-    }
-
     /// All properties and parameters as arguments, for a JVM that simfl cannot tell them to once it runs.
     pub fn settings_as_arguments(&self) -> Vec<String> {
         let encoding = self.encoding.iter().map(|name| ("file.encoding", name));
@@ -163,6 +142,13 @@ impl TestJvm {
         all.map(|(name, value)| format!("-D{name}={value}"))
             .collect()
     }
+}
+
+/// A class path with each entry only where it first occurs.
+pub fn without_repeats(mut entries: Vec<PathBuf>) -> Vec<PathBuf> {
+    let mut seen = HashSet::new();
+    entries.retain(|entry| seen.insert(entry.clone()));
+    entries
 }
 
 /// simfl's own environment, without the variables that are not Unicode.
@@ -184,25 +170,6 @@ mod tests {
     fn settings(pairs: &[(&str, &str)]) -> Settings {
         let owned = |&(name, value): &(&str, &str)| (name.to_owned(), value.to_owned());
         pairs.iter().map(owned).collect()
-    }
-
-    #[test]
-    fn a_siblings_jar_gives_way_to_its_folders_in_place() {
-        let code = MainClasses {
-            class_dirs: vec!["core/classes".into()],
-            resource_dirs: vec!["core/resources".into()],
-            jars: vec!["core.jar".into()],
-            ..MainClasses::default()
-        };
-        let mut jvm = TestJvm {
-            class_path: ["app/classes", "core.jar", "junit.jar"]
-                .map(PathBuf::from)
-                .into(),
-            ..TestJvm::default()
-        };
-        jvm.replace_jars(&[code]);
-        let expected = ["app/classes", "core/classes", "core/resources", "junit.jar"];
-        assert_eq!(jvm.class_path, expected.map(PathBuf::from));
     }
 
     #[test]
