@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::build_output;
+use super::build_output::{self, Mention};
 use crate::files::normalised;
 
 /// Of one copy, apart from the folders on the class path.
@@ -93,7 +93,7 @@ impl Survey<'_> {
             self.add_class_folder(&mut contents, place, source);
         }
         self.link_file_by_file(&mut contents);
-        build_output::find_paths(&mut contents);
+        contents.note_mentions_of_root();
         contents
     }
 
@@ -286,6 +286,21 @@ impl Survey<'_> {
 }
 
 impl Contents {
+    /// A file in which the project's path cannot be replaced is a cache, and is left out.
+    fn note_mentions_of_root(&mut self) {
+        self.items.retain(|path, item| {
+            let Item::File(source) = item else {
+                return true;
+            };
+            match build_output::mention_of(&self.root, &self.top.join(path), source) {
+                Some(Mention::Fixed) => return false,
+                Some(Mention::Replaceable) => self.naming_root.push(path.clone()),
+                None => {}
+            }
+            true
+        });
+    }
+
     fn add(&mut self, real: &Path, item: Item) {
         if let Ok(path) = real.strip_prefix(&self.top) {
             self.items.insert(path.to_owned(), item);
