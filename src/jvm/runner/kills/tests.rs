@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::time::{Duration, Instant};
 
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::measure;
+use super::{GRACE, measure};
 use crate::jvm::runner::inventory::Inventory;
 use crate::jvm::runner::worker::scripted::{End, ScriptedWorkers, Turn};
 use crate::jvm::runner::{Experiment, Finding, Loss, Outcome, Suite, Variant};
@@ -20,6 +21,7 @@ const MUTANTS: usize = 6;
 struct Project {
     workers: ScriptedWorkers,
     threads: usize,
+    budget: Option<Duration>,
 }
 
 /// By mutant and test, as a baseline would keep them.
@@ -36,6 +38,7 @@ fn project(tests: &str, script: impl Fn(&mut Turn) -> End + Send + Sync + 'stati
     Project {
         workers,
         threads: 1,
+        budget: None,
     }
 }
 
@@ -101,7 +104,8 @@ impl Project {
         let experiments =
             Vec::from_iter(experiments.filter(|experiment| !experiment.tests.is_empty()));
         let mut findings = Vec::new();
-        measure(&suite, &experiments, None, &monitor, |found, _| {
+        let deadline = self.budget.map(|budget| Instant::now() + budget);
+        measure(&suite, &experiments, deadline, &monitor, |found, _| {
             findings.extend(found);
             Ok(())
         })?;
@@ -228,6 +232,20 @@ fn a_mutant_that_keeps_hanging_is_given_up() {
         project.measure().of_mutant(0),
         "timeout timeout timeout Hung Hung"
     );
+}
+
+#[test]
+fn what_outlasts_the_budget_is_left_for_the_next_run() {
+    let budget = Duration::from_secs(1);
+    let mut project = project("A.a", move |turn| {
+        if turn.meets(0) {
+            std::thread::sleep(budget + GRACE * 2);
+        }
+        turn.meets(1);
+        End::Pass
+    });
+    project.budget = Some(budget);
+    assert_eq!(project.measure().0, BTreeMap::new());
 }
 
 #[test]
