@@ -29,10 +29,12 @@ mod matrix;
 mod models;
 mod output;
 mod project;
+mod proof;
 mod run;
 #[cfg(test)]
 mod testing;
 mod text;
+mod trials;
 mod tui;
 
 pub use cli::run;

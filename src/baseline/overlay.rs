@@ -52,6 +52,33 @@ impl Baseline {
         self
     }
 
+    /// Those of a probe's failing tests that this baseline has run, as they are, on most of the mutants that they cover.
+    pub fn having_kills_for(&self, probe: &Self) -> Vec<TestName> {
+        let is_measured = |name: &&TestName| {
+            let own = self.matrix.tests_named(|own| own == *name);
+            let column = own
+                .iter()
+                .find(|&&column| self.matrix.columns[column as usize].standing == Standing::Green);
+            column.is_some_and(|&column| {
+                let covered = Vec::from_iter(
+                    self.matrix
+                        .mutants
+                        .iter()
+                        .filter(|mutant| mutant.covers.contains(column)),
+                );
+                2 * covered
+                    .iter()
+                    .filter(|mutant| mutant.pending.contains(column))
+                    .count()
+                    < covered.len()
+            })
+        };
+        let unedited = probe
+            .failing_tests()
+            .filter(|name| !probe.test_prints.has(name));
+        unedited.filter(is_measured).cloned().collect()
+    }
+
     /// The tests that were measured while they failed.
     pub fn failing_tests(&self) -> impl Iterator<Item = &TestName> {
         let columns = self.matrix.columns.iter();

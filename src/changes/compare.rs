@@ -53,7 +53,9 @@ impl Comparison<'_> {
             &mut saved_since,
         );
         let mut recent = Recent::of_sources(&main_versions, &test_versions, sources);
-        (recent.since, recent.saved_since) = (self.reference.since, saved_since);
+        recent.since = self.reference.since.clone();
+        recent.commit = self.reference.commit.clone();
+        recent.saved_since = saved_since;
         let others = self.add_other_files(&mut recent);
         (
             recent,

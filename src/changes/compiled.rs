@@ -29,7 +29,7 @@ impl BuildOutput {
     }
 
     /// Where the build puts what it makes of `module/src/set/language/rest`.
-    fn output_of(&self, file: &Path) -> Option<PathBuf> {
+    pub fn output_of(&self, file: &Path) -> Option<PathBuf> {
         let sources = file.ancestors().find(|folder| folder.ends_with("src"))?;
         let mut parts = file.strip_prefix(sources).ok()?.iter();
         let (set, language) = (parts.next()?, parts.next()?);

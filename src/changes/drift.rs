@@ -118,6 +118,12 @@ impl Edit {
         own_fingerprint(self.before.as_ref()) != own_fingerprint(self.after.as_ref())
     }
 
+    /// Whether its annotations, modifiers or parameters differ.
+    pub fn has_another_head(&self) -> bool {
+        let versions = self.before.as_ref().zip(self.after.as_ref());
+        versions.is_some_and(|(before, after)| !after.is_field && before.head() != after.head())
+    }
+
     /// What to show in place of a reason, for a changed method that no model could rank.
     pub fn label(&self) -> &'static str {
         if self.change == Change::Gone {

@@ -9,12 +9,12 @@ use serde::{Deserialize, Serialize};
 
 use super::compare::Comparison;
 use super::compiled::BuildOutput;
-use super::{Cutoff, ProjectState, Recent, Reference, Since, WorkTree};
+use super::{Cutoff, ProjectState, Recent, Reference, Since, WorkTree, git};
 use crate::files::{checked, is_in_future, with_checksum};
 use crate::formats::limits;
 use crate::run::Run;
 
-/// Format 2 is format 1 with a checksum.
+/// Format 2 is format 1 with a checksum, and with the id of a commit after the record if there is one.
 const FORMAT_1: &[u8] = b"simfl history 1\n";
 const FORMAT_2: &[u8] = b"simfl history 2\n";
 const QUICKEST: u8 = 1;
@@ -26,28 +26,33 @@ pub struct GreenRecord {
     green: Option<(SystemTime, ProjectState)>,
     /// The files that the latest run saw in another state than that.
     tested: ProjectState,
+    /// What was checked out at the green run.
+    #[serde(skip)]
+    commit: Option<String>,
 }
 
 impl GreenRecord {
-    pub fn new(finished: SystemTime, files: ProjectState) -> Self {
+    pub fn new(finished: SystemTime, files: ProjectState, commit: Option<String>) -> Self {
         Self {
             green: Some((finished, files)),
             tested: ProjectState::default(),
+            commit,
         }
     }
 
-    /// The last green run or, if there is none, the baseline's files.
-    pub fn reference<'a>(&'a self, baseline: &'a ProjectState) -> Reference<'a> {
-        match &self.green {
-            Some((time, files)) => Reference {
-                since: Since::Green(SystemTime::now().min(*time)),
-                files,
-            },
-            None => Reference {
-                since: Since::Baseline,
-                files: baseline,
-            },
-        }
+    /// The last green run, if there is one.
+    pub fn reference(&self) -> Option<Reference<'_>> {
+        let (time, files) = self.green.as_ref()?;
+        Some(Reference {
+            since: Since::Green(SystemTime::now().min(*time)),
+            commit: self.commit.clone(),
+            files,
+        })
+    }
+
+    /// The files of the last green run or, if there is none, the others.
+    pub fn files_or<'a>(&'a self, others: &'a ProjectState) -> &'a ProjectState {
+        self.green.as_ref().map_or(others, |(_, files)| files)
     }
 
     /// Takes in a run in which every test passed, and returns whether it was news.
@@ -66,44 +71,50 @@ impl GreenRecord {
         let is_untested = |file: &Path| {
             cutoff.is_before_saving(file) || output.is_older_than(file) && is_since_last(file)
         };
-        let earlier = self.reference(baseline).files;
+        let earlier = self.files_or(baseline);
         let mut files = ProjectState::of(tree, earlier);
         put_back(&mut files, earlier, tree, is_untested);
-        *self = Self::new(finished, files);
+        *self = Self::new(finished, files, git::current_commit(tree.root));
         true
     }
 
-    /// What changed from the reference up to the run with this cutoff, and whether the record has learnt from it.
+    /// What changed from a reference up to the run with this cutoff, and the files that this run saw in another state.
     pub fn compare(
-        &mut self,
+        &self,
         tree: WorkTree<'_>,
-        baseline: &ProjectState,
+        reference: Reference<'_>,
         cutoff: Option<Cutoff>,
-    ) -> (Recent, bool) {
-        let comparison = Comparison {
+    ) -> (Recent, ProjectState) {
+        Comparison {
             tree,
-            reference: self.reference(baseline),
+            reference,
             tested: &self.tested,
             cutoff,
-        };
-        let (recent, tested) = comparison.make();
-        let has_learnt = cutoff.is_some() && tested != self.tested;
-        if has_learnt {
-            self.tested = tested;
         }
-        (recent, has_learnt)
+        .make()
+    }
+
+    /// Takes in the second result of [`Self::compare`], and returns whether it was news.
+    pub fn note_tested(&mut self, tested: ProjectState) -> bool {
+        std::mem::replace(&mut self.tested, tested) != self.tested
     }
 
     /// Deflated, so that no text shows in it: some builds search every file of the project for what they forbid.
     pub fn to_bytes(&self) -> Option<Vec<u8>> {
-        let packed = compress_to_vec(&postcard::to_stdvec(self).ok()?, QUICKEST);
+        let mut bytes = postcard::to_stdvec(self).ok()?;
+        bytes.extend(self.commit.iter().flat_map(|commit| commit.bytes()));
+        let packed = compress_to_vec(&bytes, QUICKEST);
         Some(with_checksum(&[FORMAT_2, &packed].concat()))
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
         let unpack = |packed| {
-            postcard::from_bytes::<Self>(&decompress_to_vec_with_limit(packed, limits::TEXT).ok()?)
+            let bytes = decompress_to_vec_with_limit(packed, limits::TEXT).ok()?;
+            let (record, rest) = postcard::take_from_bytes::<Self>(&bytes).ok()?;
+            let commit = String::from_utf8(rest.to_vec())
                 .ok()
+                .filter(|id| !id.is_empty());
+            Some(Self { commit, ..record })
         };
         match bytes.strip_prefix(FORMAT_1) {
             Some(packed) => unpack(packed).filter(Self::is_sound),
@@ -230,11 +241,9 @@ mod tests {
         fn edits_at(&mut self, second: u64) -> usize {
             let cutoff = Some(Cutoff(self.start + Duration::from_secs(second)));
             self.with_tree(|record, tree| {
-                record
-                    .compare(tree, &ProjectState::default(), cutoff)
-                    .0
-                    .edits
-                    .len()
+                let (recent, tested) = record.compare(tree, record.reference().unwrap(), cutoff);
+                record.note_tested(tested);
+                recent.edits.len()
             })
         }
     }

@@ -9,7 +9,7 @@ use similar::{Algorithm, DiffOp, DiffTag, capture_diff_slices_deadline};
 use crate::java::SourceFile;
 
 /// After this, a huge rewritten file gets a coarser diff.
-const PATIENCE: Duration = Duration::from_secs(1);
+pub const PATIENCE: Duration = Duration::from_secs(1);
 
 /// A diff of two versions of some code, which tells where each old line went.
 #[derive(Clone, Debug)]

@@ -15,6 +15,8 @@ pub struct OuterEdit {
     pub kind: OuterKind,
     /// For people: `field Owner.telephone`.
     pub what: String,
+    /// What tells it from the others in its file: the same, or for a method its signature alone.
+    pub name: String,
     /// The class that it is part of, or empty.
     pub class: String,
     pub site: Site,
@@ -59,6 +61,7 @@ impl OuterEdit {
         };
         Some(Self {
             kind,
+            name: what.clone(),
             what,
             class: String::new(),
             site,
@@ -81,6 +84,7 @@ impl OuterEdit {
         Some(Self {
             kind,
             what: format!("{noun} {}", edit.method.key.signature()),
+            name: edit.method.key.signature(),
             class: edit.method.key.class.clone(),
             site: Site::of_lines(old, new)?,
         })
@@ -91,12 +95,11 @@ impl OuterEdit {
         let around = file.outline().around(line);
         let mut site = Site::around(file, line);
         site.change = change;
+        let name = around.map_or_else(|| file.key.clone(), |test| test.key.signature());
         Self {
             kind: OuterKind::Test,
-            what: around.map_or_else(
-                || format!("test {}", file.key),
-                |test| format!("test {}", test.key.signature()),
-            ),
+            what: format!("test {name}"),
+            name,
             class: around
                 .map(|test| test.key.class.clone())
                 .unwrap_or_default(),
@@ -199,6 +202,7 @@ fn member_edits(diff: &Arc<FileDiff>) -> Vec<OuterEdit> {
                 OuterKind::Declaration
             },
             what: describe(member, new),
+            name: describe(member, new),
             class: member.class.clone(),
             site: site?,
         })
@@ -206,13 +210,25 @@ fn member_edits(diff: &Arc<FileDiff>) -> Vec<OuterEdit> {
     sites.into_iter().filter_map(edit).collect()
 }
 
-fn describe(member: &Member, file: &SourceFile) -> String {
+/// The name of the innermost member around a line, or else of the file, as [`OuterEdit::name`] has it.
+pub fn member_at(file: &SourceFile, line: u32) -> String {
+    let outline = file.outline();
+    let member = || {
+        outline
+            .members
+            .iter()
+            .rfind(|member| member.span.contains(&line))
+    };
+    let method = outline.around(line).map(|method| method.key.signature());
+    method
+        .or_else(|| Some(describe(member()?, file)))
+        .unwrap_or_else(|| format!("source file {}", file.name()))
+}
+
+pub fn describe(member: &Member, file: &SourceFile) -> String {
     let class = MethodKey::new(&member.class, "", "").readable_class();
     match member.kind {
-        MemberKind::Imports => format!(
-            "imports of {}",
-            file.key.rsplit('/').next().unwrap_or_default()
-        ),
+        MemberKind::Imports => format!("imports of {}", file.name()),
         MemberKind::Header => format!("declaration of {class}"),
         MemberKind::Field => format!("field {class}.{}", member.name),
         MemberKind::EnumConstant => format!("constant {class}.{}", member.name),

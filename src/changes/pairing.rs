@@ -11,7 +11,7 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::{Change, Edit, FileDiff};
 use crate::java::unnumbered;
-use crate::java::{Declaration, SourceFile};
+use crate::java::{CodeLine, Declaration, SourceFile, code_lines};
 use crate::matrix::Method;
 
 /// A method that is gone lives on in a new one that has this share of its tokens. Two getters of different fields
@@ -73,6 +73,16 @@ impl Declared {
         }
     }
 
+    /// The code before its body: annotations, modifiers, name and parameters.
+    pub fn head(&self) -> String {
+        let lines = code_lines(&self.file.lines(&self.span).join("\n"));
+        let above = self.line.saturating_sub(*self.span.start()) as usize;
+        let (above, rest) = lines.split_at(lines.len().min(above));
+        let join = |lines: &[CodeLine]| String::from_iter(lines.iter().map(|line| &*line.code));
+        let rest = join(rest);
+        join(above) + before_body(&rest)
+    }
+
     /// The declaration of a compiled method in one version of a file, if there is that version.
     fn locate(file: &Option<Arc<SourceFile>>, method: &Method, line: Option<u32>) -> Option<Self> {
         let file = file.clone()?;
@@ -105,6 +115,16 @@ impl Declared {
         tokens.truncate(MOST_TOKENS);
         tokens
     }
+}
+
+/// A brace between round brackets belongs to an annotation.
+fn before_body(code: &str) -> &str {
+    let mut depth = 0;
+    let is_body = |c: char| {
+        depth += i32::from(c == '(') - i32::from(c == ')');
+        c == '{' && depth <= 0
+    };
+    code.split(is_body).next().unwrap_or_default()
 }
 
 /// Whether two declarations have the same class and name, whatever their parameters. The compiler's numbers for

@@ -1,17 +1,20 @@
-//! What changed between the last green run of the tests and the run on the screen.
+//! What changed between the reference and the run on the screen.
 
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::{Change, Declared, Drift, Edit, OuterEdit, OuterKind, Since, Snapshot};
+use super::git::{self, Commit};
+use super::{Change, Declared, DiffLine, Drift, Edit, OuterEdit, OuterKind, Since, Site, Snapshot};
 use crate::java::{SourceFile, Sources};
 use crate::matrix::{MethodKey, TestName, simple_class, top_level};
 
-/// The edits made since the tests were last green, which are the first suspects for a new failure.
+/// The edits made since the reference, which are the first suspects for a new failure.
 #[derive(Debug, Default)]
 pub struct Recent {
     pub since: Since,
+    /// What was checked out at the reference.
+    pub commit: Option<String>,
     /// Whether there is anything to compare the main sources with.
     pub is_known: bool,
     /// The same for the test sources.
@@ -26,6 +29,9 @@ pub struct Recent {
     /// The methods and the other members of the test sources.
     test_edits: Vec<Edit>,
     test_member_edits: Vec<OuterEdit>,
+    /// Every source file that differs from the reference today.
+    pub(super) main_files: Drift,
+    pub(super) test_files: Drift,
     /// The names of the files that were changed again after the run.
     pub saved_since: Vec<String>,
 }
@@ -43,7 +49,8 @@ impl Recent {
     pub fn of_sources(main: &Versions<'_>, tests: &Versions<'_>, sources: &Sources) -> Self {
         let mut recent = Self::default();
         if !main.earlier.is_empty() && sources.counts().0 > 0 {
-            let (edits, members) = main.tested_edits(sources.main_files());
+            recent.main_files = Drift::to_files(main.earlier, sources.main_files());
+            let (edits, members) = main.tested_edits(&recent.main_files);
             let (with_code, bodiless): (Vec<_>, Vec<_>) =
                 edits.into_iter().partition(Edit::has_code);
             recent.is_known = main.earlier.values().any(Option::is_some);
@@ -56,8 +63,8 @@ impl Recent {
         }
         if !tests.earlier.is_empty() {
             recent.knows_tests = true;
-            (recent.test_edits, recent.test_member_edits) =
-                tests.tested_edits(sources.test_files());
+            recent.test_files = Drift::to_files(tests.earlier, sources.test_files());
+            (recent.test_edits, recent.test_member_edits) = tests.tested_edits(&recent.test_files);
         }
         recent
     }
@@ -90,6 +97,45 @@ impl Recent {
         self.edits = edits;
     }
 
+    /// Whether the run saw nothing changed, in the main code, the tests or any other file.
+    pub fn is_empty(&self) -> bool {
+        self.edits.is_empty()
+            && self.outer_edits.is_empty()
+            && self.test_edits.is_empty()
+            && self.test_member_edits.is_empty()
+    }
+
+    /// The commit since the reference that holds an edit, or else `None`. `line` narrows it to the lines changed there.
+    pub fn commit_holding(&self, site: &Site, line: Option<u32>) -> Option<Commit> {
+        let diff = site.diff();
+        let runs = Vec::from_iter(diff.split(|line| matches!(line, DiffLine::Kept(_))));
+        let own = runs
+            .iter()
+            .find(|run| line.is_some_and(|line| run.contains(&DiffLine::Added(line))));
+        let (mut added, mut removed) = (Vec::new(), Vec::new());
+        for line in own.copied().unwrap_or(&diff) {
+            match *line {
+                DiffLine::Added(line) => added.extend(site.file.lines(&(line..=line))),
+                DiffLine::Removed(line) => {
+                    removed.extend(site.measured_file().lines(&(line..=line)))
+                }
+                DiffLine::Kept(_) => {}
+            }
+        }
+        let today = if site.change == Change::Gone {
+            ""
+        } else {
+            &site.file.text
+        };
+        git::commit_holding(
+            self.commit.as_ref()?,
+            &site.file.path,
+            today,
+            &added,
+            &removed,
+        )
+    }
+
     /// Whether an edited or new method is in the file with this key.
     pub fn has_edit_in(&self, file: &str) -> bool {
         self.positions.contains_key(file)
@@ -106,6 +152,14 @@ impl Recent {
             Some(today) => self.edit_of(today).is_some(),
             None => self.deleted.contains(&edit.method.key),
         }
+    }
+
+    /// Whether the reference has no file for a test's class.
+    pub fn is_test_class_new(&self, test: &TestName, sources: &Sources) -> bool {
+        let drift = sources
+            .of_class(&test.class)
+            .and_then(|file| self.test_files.changed.get(&file.key));
+        drift.is_some_and(|drift| drift.old.is_none())
     }
 
     /// The edits to a test, and to the code in the test sources that it may use.
@@ -150,8 +204,7 @@ fn is_named_in(lineage: &[(String, Arc<SourceFile>)], class: &str) -> bool {
 
 impl Versions<'_> {
     /// They are shown as they are today, but count only if they had been made when the tests ran.
-    fn tested_edits(&self, today: Vec<Arc<SourceFile>>) -> (Vec<Edit>, Vec<OuterEdit>) {
-        let drift = Drift::to_files(self.earlier, today);
+    fn tested_edits(&self, drift: &Drift) -> (Vec<Edit>, Vec<OuterEdit>) {
         let (mut edits, mut members) = (drift.all_edits(), drift.member_edits());
         edits.retain(Edit::is_in_own_text);
         if self.tested.is_empty() {

@@ -8,10 +8,11 @@ use std::time::SystemTime;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::{PackedSource, Snapshot, hash_of};
 use crate::files::{Stamp, content_hash, relative, stamped};
-use crate::formats::read_text;
+use crate::formats::{decode, limits, read_text};
 use crate::java::{SourceFile, Sources, is_source_name};
 
 /// Of a larger resource, only a hash is kept.
@@ -71,6 +72,48 @@ impl ProjectState {
             others: others
                 .map(|(path, &hash)| (path.clone(), version(hash)))
                 .collect(),
+        }
+    }
+
+    /// Takes out a file that is there today.
+    pub fn remove(&mut self, tree: WorkTree<'_>, path: &Path) {
+        self.others.remove(&relative(path, tree.root));
+        let text = is_source_name(path).then(|| read_text(path, limits::SOURCE).ok());
+        if let Some((file, is_test)) = text
+            .flatten()
+            .and_then(|text| tree.sources.file_at(path, text))
+        {
+            self.sources(is_test).remove(&file.key);
+        }
+    }
+
+    /// Gives a file other contents than it has today. `None` stands for ones that are too large to keep.
+    pub fn put(&mut self, tree: WorkTree<'_>, path: &Path, contents: Option<&[u8]>) {
+        let is_text = |bytes: &&[u8]| is_source_name(path) || !bytes.contains(&0);
+        let text = contents
+            .filter(is_text)
+            .and_then(|bytes| decode(bytes).ok());
+        if !is_source_name(path) {
+            let text = text.filter(|text| text.len() <= LARGEST_TEXT as usize);
+            let version = Version {
+                hash: xxh3_64(contents.unwrap_or(b"too large")),
+                seen: None,
+                text: text.map(|text| PackedSource::of(&SourceFile::new(path.to_owned(), text))),
+            };
+            self.others.insert(relative(path, tree.root), version);
+        } else if let Some((file, is_test)) = text.and_then(|text| tree.sources.file_at(path, text))
+        {
+            self.remove(tree, path);
+            self.sources(is_test)
+                .insert(file.key.clone(), Some(PackedSource::of(&file)));
+        }
+    }
+
+    fn sources(&mut self, is_test: bool) -> &mut Snapshot {
+        if is_test {
+            &mut self.tests
+        } else {
+            &mut self.main
         }
     }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::args::SandboxArgs;
+use super::args::{ProbeArgs, SandboxArgs};
 use super::console;
 use crate::baseline::Pace;
 use crate::jvm::sandbox::Policy;
@@ -27,6 +27,13 @@ pub fn with_sandbox(settings: &Settings, flags: &SandboxArgs) -> Settings {
     } else if let Some(widening) = settings.requests.widening() {
         console::note(&widening);
     }
+    granted
+}
+
+/// As [`with_sandbox`], for a probe.
+pub fn for_probing(settings: &Settings, flags: &ProbeArgs) -> Settings {
+    let mut granted = with_sandbox(settings, &flags.sandbox);
+    granted.build.probe_budget = flags.budget;
     granted
 }
 

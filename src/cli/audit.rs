@@ -29,6 +29,7 @@ pub fn audit(args: AuditArgs) -> Result<ExitCode> {
         root,
         named: settings.paths,
         caches: false,
+        since: None,
     };
     let options = AuditOptions {
         mutants: args.mutants.get(),

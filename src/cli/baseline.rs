@@ -27,6 +27,7 @@ pub fn make(args: BaselineArgs) -> Result<ExitCode> {
         root,
         named: settings.paths,
         caches: true,
+        since: None,
     };
 
     let started = Instant::now();
@@ -64,6 +65,7 @@ fn chosen_options(args: &BaselineArgs, settings: &Settings) -> (jvm::Options, Ma
         shard: args.shard,
         integration_tests: args.integration_tests || set.integration_tests,
         sandbox: set.sandbox.clone(),
+        probe_budget: None,
     };
     // Arguments for PIT on the command line choose PIT, whatever engine the settings name.
     let set_engine = settings.engine.filter(|_| args.pit_args.is_empty());

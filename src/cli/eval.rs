@@ -6,12 +6,12 @@ use std::process::ExitCode;
 use anyhow::{Result, ensure};
 use indicatif::ProgressBar;
 
-use super::args::{EvalArgs, FitArgs, HideFailing, HistoryArgs, TableOrJson};
-use super::attended::{INTERRUPTED, attended, with_sandbox};
+use super::args::{EvalArgs, FitArgs, HideFailing, HistoryArgs, ProbeArgs, TableOrJson};
+use super::attended::{INTERRUPTED, attended, for_probing, with_sandbox};
 use super::console;
 use crate::eval::history::Gathering;
 use crate::eval::{self, Changed, Plan, Slips, Study, Subject, Withheld, report};
-use crate::jvm;
+use crate::jvm::{self, Monitor};
 use crate::matrix::Hidden;
 use crate::models::Model;
 use crate::project::Settings;
@@ -20,6 +20,9 @@ use crate::text::count;
 /// Runs `simfl eval`: prints how well each model ranks known faults.
 pub fn evaluate(args: EvalArgs) -> Result<ExitCode> {
     let subjects = open(&args.subjects, !args.no_cache)?;
+    if args.probe && attended(|monitor| probe_all(&subjects, &args.probing, monitor))?.is_none() {
+        return Ok(ExitCode::from(INTERRUPTED));
+    }
     let slips = args.slips.map(|count| Slips {
         count: count.get(),
         at_once: args.at_once.map_or(1, Into::into),
@@ -43,6 +46,7 @@ pub fn evaluate(args: EvalArgs) -> Result<ExitCode> {
             Some(HideFailing::All) => Some(Withheld::OfFailing(Hidden::All)),
             None => args.coverage_alone.then_some(Withheld::AllKills),
         },
+        is_before_probes: args.no_probe,
         slips,
     };
     let results = eval::evaluate(&subjects, &plan, &|| bar.inc(1))?;
@@ -59,6 +63,20 @@ pub fn evaluate(args: EvalArgs) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
+fn probe_all(subjects: &[Subject], flags: &ProbeArgs, monitor: &Monitor) -> Result<()> {
+    let mut build = for_probing(&Settings::default(), flags).build;
+    build.threads = std::thread::available_parallelism().map_or(1, Into::into);
+    let faults = subjects.iter().flat_map(|subject| &subject.faults);
+    for project in faults.filter_map(|fault| fault.project()) {
+        monitor.announce(format!("Probing {}", project.root.display()));
+        let warnings = eval::probe_anew(&project, &build, monitor)
+            .unwrap_or_else(|why| vec![format!("{why:#}")]);
+        monitor.check()?;
+        warnings.iter().for_each(|warning| console::warn(warning));
+    }
+    Ok(())
+}
+
 /// Runs `simfl history`: turns the bug fixes of a git checkout into faults for `eval`.
 pub fn history(args: HistoryArgs) -> Result<ExitCode> {
     let threads = std::thread::available_parallelism().map_or(1, Into::into);
@@ -67,6 +85,7 @@ pub fn history(args: HistoryArgs) -> Result<ExitCode> {
         checkout: &args.checkout,
         start: &args.from,
         to: &args.to,
+        kind: args.kind,
         count: args.count,
         budget: args.budget,
         build: jvm::Options {

@@ -6,6 +6,7 @@ mod audit;
 mod baseline;
 mod console;
 mod eval;
+mod fix;
 mod interface;
 mod log_file;
 mod manual;
@@ -57,6 +58,7 @@ fn dispatch(cli: Cli) -> Result<ExitCode> {
         None => interface::watch(cli.watch),
         Some(Command::Demo(args)) => interface::demo(args),
         Some(Command::Rank(args)) => rank::rank(args),
+        Some(Command::Fix(args)) => fix::fix(args),
         Some(Command::Doctor(args)) => rank::doctor(args),
         Some(Command::Baseline(args)) => baseline::make(args),
         Some(Command::Audit(args)) => audit::audit(args),

@@ -4,8 +4,8 @@ use std::process::ExitCode;
 
 use anyhow::{Result, bail, ensure};
 
-use super::args::{InputArgs, RankArgs};
-use super::attended::{INTERRUPTED, attended, with_sandbox};
+use super::args::{InputArgs, ProbeArgs, RankArgs};
+use super::attended::{INTERRUPTED, attended, for_probing};
 use super::{NO_ANSWER, console, wrong_call};
 use crate::baseline::{Origin, forget_probe_unless_in};
 use crate::coordinator::{Job, JobEnd, look_once};
@@ -13,7 +13,7 @@ use crate::diagnosis::{Diagnosis, Options, RunStatus, diagnose};
 use crate::jvm::Tool;
 use crate::models::Supervisor;
 use crate::output::{self, Format, Ranking};
-use crate::project::{Loaded, NoBaseline, Project, Settings};
+use crate::project::{Loaded, NoBaseline, Project, Settings, StoredProof};
 
 /// Runs `simfl rank`: prints one ranking, with its warnings and notes on standard error.
 pub fn rank(args: RankArgs) -> Result<ExitCode> {
@@ -27,11 +27,11 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
     let options = args.inputs.narrowing(args.model.options(&settings));
     if args.probe && !project.named.matrix.is_empty() {
         return Ok(wrong_call(
-            "--probe needs the project's own baseline. Leave out --matrix, or store it with `simfl import`.",
+            "--probe needs the project's own baseline, or none. Leave out --matrix, or store it with `simfl import`.",
         ));
     }
     let loaded = if args.probe {
-        look_and_probe(&project, &options, &with_sandbox(&settings, &args.sandbox))?
+        look_and_probe(&project, &options, &settings, &args.probing)?
     } else {
         Some(look_once(&project, &options, None)?)
     };
@@ -68,16 +68,20 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
     for note in output::first_remarks(&diagnosis.notes, args.top) {
         console::note(&note);
     }
-    if project.named.matrix.is_empty() && origin.is_stale(&diagnosis) {
+    if project.named.matrix.is_empty() && origin.is_some_and(|origin| origin.is_stale(&diagnosis)) {
         console::note(
             "The baseline is out of date. Run `simfl baseline` when the tests are green again.",
         );
     }
+    let can_probe = project.named.matrix.is_empty() && Tool::detect(&project.root).is_some();
     let is_guessing = diagnosis.observation.has_predictions()
         || diagnosis.failures.iter().any(|failure| failure.is_edited);
-    let can_probe = project.named.matrix.is_empty() && Tool::detect(&project.root).is_some();
-    if is_guessing && can_probe && !args.probe && !diagnosis.tests_to_probe().is_empty() {
+    if can_probe && !args.probe && is_guessing && !diagnosis.tests_to_probe().is_empty() {
         console::note("With --probe, simfl runs the failing tests and measures them.");
+    } else if can_probe && !args.probe && args.format == Format::Table && diagnosis.wants_trials() {
+        console::note(
+            "With --probe, simfl runs the failing tests, undoes edits and looks for a fix.",
+        );
     }
     let status = if diagnosis.is_an_answer() {
         ExitCode::SUCCESS
@@ -93,7 +97,10 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
 pub fn doctor(args: InputArgs) -> Result<ExitCode> {
     let (project, settings) = args.project()?;
     let options = args.narrowing(Options::default());
-    let state = look_once(&project, &options, None).and_then(|loaded| diagnosed(loaded, &options));
+    let state = look_once(&project, &options, None).and_then(|loaded| {
+        let (diagnosis, origin) = diagnosed(loaded, &options)?;
+        Ok((diagnosis, origin.ok_or(NoBaseline)?))
+    });
     console::print(|out| output::doctor(&project, &settings, &state, out))?;
     Ok(if state.is_err_and(|error| !error.is::<NoBaseline>()) {
         ExitCode::from(NO_ANSWER)
@@ -103,12 +110,15 @@ pub fn doctor(args: InputArgs) -> Result<ExitCode> {
 }
 
 /// `None` if the user stopped it.
-fn look_and_probe(
+pub fn look_and_probe(
     project: &Project,
     options: &Options,
     settings: &Settings,
+    flags: &ProbeArgs,
 ) -> Result<Option<Loaded>> {
+    let settings = &for_probing(settings, flags);
     forget_probe_unless_in(&project.root, &settings.build.sandbox);
+    StoredProof::forget_unless_in(&project.root, Some(settings.build.sandbox.hash()));
     let mut warnings = Vec::new();
     let loaded = attended(|monitor| {
         let mut perform = |job: &Job| {
@@ -129,7 +139,7 @@ fn look_and_probe(
     loaded
 }
 
-fn diagnosed(loaded: Loaded, options: &Options) -> Result<(Diagnosis, Origin)> {
+pub fn diagnosed(loaded: Loaded, options: &Options) -> Result<(Diagnosis, Option<Origin>)> {
     let bar = console::progress_bar(100, "Training {bar:30} {percent}%");
     let supervisor = Supervisor {
         progress: &|done| bar.set_position((100.0 * done) as u64),

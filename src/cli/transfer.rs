@@ -27,6 +27,7 @@ pub fn import(args: ImportArgs) -> Result<ExitCode> {
         root,
         named,
         caches: true,
+        since: None,
     };
     let options = ImportOptions {
         replace: args.replace,
@@ -87,6 +88,7 @@ pub fn export(args: ExportArgs) -> Result<ExitCode> {
         named: Settings::load(&root)?.paths,
         root,
         caches: false,
+        since: None,
     };
     let (matrices, files) = project.matrices(&project.layout())?;
     let mut warnings = Vec::new();

@@ -11,7 +11,9 @@ mod situation;
 
 pub use consent::Consent;
 pub use job_thread::{JobNews, JobThread};
-pub use jobs::{Audit, AuditOptions, Job, JobEnd, audit, make_baseline, probe};
+pub use jobs::{
+    Audit, AuditOptions, GreenBuild, Job, JobEnd, audit, make_baseline, probe, with_green_build,
+};
 pub use machine::{Command, Coordinator, Event, Initiative, Watching};
 pub use once::look_once;
 pub use situation::Situation;

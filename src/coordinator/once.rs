@@ -27,6 +27,9 @@ pub fn look_once(
     // Typing the command is the consent.
     let mut coordinator = Coordinator::new(initiative, Consent::Given);
     let mut workspace = Workspace::new(project.clone(), false);
+    if probe.is_some() {
+        workspace = workspace.even_without_baseline();
+    }
     let mut loaded = workspace.load(Touched::default())?;
     let mut situation = Situation {
         has_news: loaded.has_news,

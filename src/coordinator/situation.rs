@@ -15,6 +15,7 @@ pub struct Situation {
     pub is_cleaned: bool,
     /// Reading has learnt something that is not yet stored.
     pub has_news: bool,
+    pub lacks_baseline: bool,
     /// The job that would help now.
     pub wanted: Option<Job>,
 }
@@ -22,6 +23,7 @@ pub struct Situation {
 impl Situation {
     pub fn without_baseline() -> Self {
         Self {
+            lacks_baseline: true,
             wanted: Some(Job::FirstBaseline),
             ..Self::default()
         }
@@ -32,16 +34,18 @@ impl Situation {
         let is_cleaned = loaded.inputs.run.is_empty() && !diagnosis.inputs.run.is_empty();
         let wanted = match diagnosis.status {
             _ if is_cleaned || loaded.is_settling => None,
-            RunStatus::Passing => Some(Job::KeepUp),
-            RunStatus::Failing if !diagnosis.tests_to_probe().is_empty() => {
+            RunStatus::Failing if diagnosis.wants_probe() => {
                 Some(Job::Probe(Box::new(diagnosis.options.clone())))
             }
+            _ if loaded.origin.is_none() => Some(Job::FirstBaseline),
+            RunStatus::Passing => Some(Job::KeepUp),
             _ => None,
         };
         Self {
             finished: diagnosis.finished,
             is_cleaned,
             has_news: loaded.has_news,
+            lacks_baseline: loaded.origin.is_none(),
             wanted,
         }
     }

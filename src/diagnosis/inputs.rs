@@ -1,5 +1,6 @@
 //! Everything that a ranking is made from.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -14,6 +15,7 @@ use crate::matrix::{Matrix, Method, TestName};
 use crate::models::{
     Cancelled, Candidate, Memory, Predictor, Score, Supervisor, TestProfile, Vocabulary,
 };
+use crate::proof::Proof;
 use crate::run::{ColumnIndex, Run};
 
 /// All that a ranking is made from: the matrix, the test results, the sources and what has changed in them.
@@ -27,6 +29,10 @@ pub struct Inputs {
     /// What has changed since the stored baseline. It differs from `drift` only where a probe has measured newer code.
     pub since_baseline: Arc<Drift>,
     pub recent: Arc<Recent>,
+    /// Empty unless a probe has tried these failures.
+    pub proof: Arc<Proof>,
+    /// What the proof's paths start from.
+    pub root: PathBuf,
     pub coverage: Option<Arc<Coverage>>,
     /// What went wrong while these were read.
     pub warnings: Vec<String>,
@@ -39,8 +45,12 @@ pub struct Knowledge {
     pub test_prints: TestPrints,
     /// The tests that a probe has run on today's code.
     pub probed: Vec<TestName>,
+    /// Those of them whose kills the baseline has from a green run.
+    pub probed_with_green_kills: Vec<TestName>,
     /// Those that pass in the build and fail in simfl's runner. A class is one if its set-up does.
     pub strays: Vec<TestName>,
+    /// The project has none, so the matrix is empty or only a probe's.
+    pub lacks_baseline: bool,
     /// A runner that could be wrong has measured the matrix.
     pub is_of_older_runner: bool,
     /// Names the files that it was read from, if what is learnt from them may be kept in the user's cache.
@@ -59,7 +69,9 @@ impl Knowledge {
             columns,
             test_prints: TestPrints::default(),
             probed: Vec::new(),
+            probed_with_green_kills: Vec::new(),
             strays: Vec::new(),
+            lacks_baseline: false,
             is_of_older_runner: false,
             cache_key: None,
             trained: Memory::default(),
@@ -79,6 +91,8 @@ impl Inputs {
             drift: Arc::default(),
             since_baseline: Arc::default(),
             recent: Arc::default(),
+            proof: Arc::default(),
+            root: PathBuf::new(),
             coverage: None,
             warnings: Vec::new(),
         }

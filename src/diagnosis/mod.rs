@@ -17,6 +17,7 @@ use std::time::SystemTime;
 
 use foldhash::HashMap;
 
+pub use explain::fixes::ShownFix;
 pub use explain::mismatch::{Mismatch, Stretch};
 pub use explain::reasons::Reason;
 pub use explain::{Explanation, Fit, MutantEvidence, Term};
@@ -32,7 +33,7 @@ use crate::matrix::{Method, MethodKey, TestName};
 use crate::models::{Cancelled, Candidate, Context, Observation, Score, Scores, Supervisor, ranks};
 use crate::run::Match;
 use crate::text::count;
-use explain::{assertion, remarks};
+use explain::{assertion, fixes, remarks};
 use naming::NamedTests;
 
 /// Each takes reading a test's source, and nobody looks at more.
@@ -83,6 +84,10 @@ pub struct Diagnosis {
     pub skipped: usize,
     pub finished: Option<SystemTime>,
     pub failures: Vec<Failure>,
+    /// What the run lacks, if it is partial.
+    pub gap: Option<String>,
+    /// Best first.
+    pub fixes: Vec<ShownFix>,
     /// How every test that ran was joined.
     pub matches: Vec<(TestName, Match)>,
     pub observation: Observation,
@@ -149,12 +154,22 @@ pub fn diagnose(
         options.model.score(&incident.observation, &context)?
     };
     let suspects = in_rank_order(scores.methods, &incident, options);
-    let outer_suspects = incident.outer.in_order(
+    let mut outer_suspects = incident.outer.in_order(
         &scores.outer_edits,
         &incident.observation,
         &incident.outcomes.failures,
     );
 
+    for suspect in &mut outer_suspects {
+        let shown = fixes::reason(
+            inputs,
+            &incident.outcomes.failures,
+            &inputs.member_of_edit(&suspect.edit),
+        );
+        suspect
+            .sentence
+            .extend(shown.map(|reason| format!(" {}", reason.text)));
+    }
     let unexplained = unexplained_edits(&incident, &suspects, inputs, options);
     let (warnings, notes) = (
         remarks::warnings(inputs, &incident.outcomes),
@@ -171,6 +186,8 @@ pub fn diagnose(
         ran: incident.outcomes.ran,
         skipped: incident.outcomes.skipped,
         finished: inputs.run.finished(),
+        gap: incident.outcomes.gaps.describe(),
+        fixes: fixes::shown_fixes(inputs, &failures),
         failures,
         matches: incident.outcomes.matches,
         constants: inputs.enum_constants(&incident.observation.candidates),
@@ -384,7 +401,7 @@ impl Diagnosis {
     pub fn is_an_answer(&self) -> bool {
         match self.status {
             RunStatus::Passing | RunStatus::Partial => true,
-            RunStatus::Failing => !self.observation.failing.is_empty(),
+            RunStatus::Failing => !self.observation.failing.is_empty() || !self.fixes.is_empty(),
             RunStatus::NoResults | RunStatus::Broken => false,
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::metrics::Placing;
-use crate::diagnosis::{CountedResults, Inputs, Knowledge, Options, diagnose};
+use crate::diagnosis::{CountedResults, Inputs, Knowledge, Options, Suspect, diagnose};
 use crate::matrix::{Hidden, MethodKey, TestSet};
 use crate::models::{Candidate, Supervisor};
 
@@ -40,16 +40,38 @@ impl Case {
         };
         let mut case = self.clone();
         case.inputs.knowledge = Arc::new(Knowledge::new(matrix));
+        case.inputs.proof = Arc::default();
         case
     }
 
     /// Ranks the case, and judges where its faulty methods came.
     pub fn placing(&self, options: &Options) -> Result<Placing> {
         let diagnosis = diagnose(&self.inputs, options, Supervisor::unattended())?;
-        let suspects = diagnosis.suspects.iter();
-        let ranked =
-            suspects.map(|suspect| (suspect.rank, self.is_faulty(diagnosis.candidate(suspect))));
-        Ok(Placing::of(ranked, self.faulty.len()))
+        let is_faulty = |suspect: &Suspect| self.is_faulty(diagnosis.candidate(suspect));
+        // An edit outside the methods is a rival like any other.
+        let rank = |suspect: &Suspect| {
+            let rivals = diagnosis
+                .outer_suspects
+                .iter()
+                .filter(|edit| edit.score >= Some(suspect.score.value));
+            suspect.rank + rivals.count()
+        };
+        let ranked = diagnosis
+            .suspects
+            .iter()
+            .map(|suspect| (rank(suspect), is_faulty(suspect)));
+        let faulty = diagnosis
+            .suspects
+            .iter()
+            .filter(|suspect| is_faulty(suspect));
+        Ok(Placing {
+            chance: options
+                .model
+                .gives_probabilities()
+                .then(|| faulty.map(|suspect| suspect.score.value).sum()),
+            has_fix: !diagnosis.leading_fixes().is_empty(),
+            ..Placing::of(ranked, self.faulty.len())
+        })
     }
 
     /// Whether a candidate is one of the methods that hold the fault.

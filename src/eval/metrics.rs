@@ -3,14 +3,23 @@
 /// The n of acc@n.
 pub const CUTS: [usize; 4] = [1, 3, 5, 10];
 
+/// From this chance on, simfl is sure.
+pub const SURE: f64 = 0.8;
+/// A fault in no suspect counts with this chance, so that one miss does not outweigh all else.
+const LEAST_CHANCE: f64 = 1e-4;
+
 /// How one ranking did on one fault.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Placing {
     /// Of the first faulty method.
-    rank: Option<usize>,
+    pub(super) rank: Option<usize>,
     /// Sound methods that rank above or with it; for a miss, all that are ranked.
-    wasted: usize,
-    precision: f64,
+    pub(super) wasted: usize,
+    pub(super) precision: f64,
+    /// Of the faulty methods together, from a model that gives probabilities.
+    pub chance: Option<f64>,
+    /// Whether a verified fix was found.
+    pub has_fix: bool,
 }
 
 impl Placing {
@@ -24,6 +33,8 @@ impl Placing {
         let is_wasted = |other: usize| rank.is_none_or(|rank| other <= rank);
         Self {
             rank,
+            chance: None,
+            has_fix: false,
             wasted: sound.iter().filter(|(other, _)| is_wasted(*other)).count(),
             precision: precisions.fold(0.0, |sum, precision| sum + precision)
                 / faulty_methods.max(1) as f64,
@@ -39,6 +50,11 @@ pub struct Accuracy {
     pub within: [f64; CUTS.len()],
     pub wef_median: f64,
     pub map: f64,
+    /// The mean of −ln of the faulty methods' chance, from a model that gives probabilities.
+    pub log_loss: Option<f64>,
+    /// How many faults get a chance of 80% or more, and how many a verified fix.
+    pub sure: f64,
+    pub fixed: f64,
 }
 
 impl Accuracy {
@@ -54,6 +70,16 @@ impl Accuracy {
             within: CUTS.map(|cut| ranks().filter(|&rank| rank <= cut).count() as f64),
             wef_median: f64::midpoint(wasted(faults.saturating_sub(1) / 2), wasted(faults / 2)),
             map: mean_of(&placings, |placing| placing.precision),
+            log_loss: placings.first().and_then(|first| first.chance).map(|_| {
+                mean_of(&placings, |placing| {
+                    -placing.chance.unwrap_or(0.0).max(LEAST_CHANCE).ln()
+                })
+            }),
+            sure: placings
+                .iter()
+                .filter(|placing| placing.chance >= Some(SURE))
+                .count() as f64,
+            fixed: placings.iter().filter(|placing| placing.has_fix).count() as f64,
         }
     }
 
@@ -64,6 +90,12 @@ impl Accuracy {
             within: std::array::from_fn(|cut| mean_of(repeats, |accuracy| accuracy.within[cut])),
             wef_median: mean_of(repeats, |accuracy| accuracy.wef_median),
             map: mean_of(repeats, |accuracy| accuracy.map),
+            log_loss: repeats
+                .first()
+                .and_then(|first| first.log_loss)
+                .map(|_| mean_of(repeats, |accuracy| accuracy.log_loss.unwrap_or(0.0))),
+            sure: mean_of(repeats, |accuracy| accuracy.sure),
+            fixed: mean_of(repeats, |accuracy| accuracy.fixed),
         }
     }
 }
@@ -88,7 +120,9 @@ mod tests {
             Placing {
                 rank: Some(3),
                 wasted: 2,
-                precision: (1.0 / 3.0 + 2.0 / 4.0) / 3.0
+                precision: (1.0 / 3.0 + 2.0 / 4.0) / 3.0,
+                chance: None,
+                has_fix: false,
             }
         );
         let miss = Placing::of((1..=7).map(|rank| (rank, false)), 1);
@@ -97,7 +131,22 @@ mod tests {
             within: [0.0, 1.0, 1.0, 1.0],
             wef_median: 4.5,
             map: tied.precision / 2.0,
+            ..Accuracy::default()
         };
         assert_eq!(Accuracy::of([miss, tied].into_iter()), expected);
+    }
+
+    #[test]
+    fn the_log_loss_of_a_miss_is_bounded() {
+        let placing = |chance, has_fix| Placing {
+            chance: Some(chance),
+            has_fix,
+            ..Placing::of([(1, true)].into_iter(), 1)
+        };
+        let placings = [placing(0.8, true), placing(0.5, true), placing(0.0, false)];
+        let accuracy = Accuracy::of(placings.into_iter());
+        // (0.223 + 0.693 + 9.210) / 3
+        assert!((accuracy.log_loss.unwrap() - 3.3755).abs() < 1e-4);
+        assert_eq!((accuracy.sure, accuracy.fixed), (1.0, 2.0));
     }
 }

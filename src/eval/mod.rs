@@ -19,11 +19,15 @@ pub use slips::{Changed, Slips};
 pub use study::Study;
 pub use subject::Subject;
 
-use crate::baseline::Detail;
+use crate::baseline::{Detail, forget_probe};
+use crate::coordinator::probe;
 use crate::diagnosis::Options;
+use crate::jvm::{self, Monitor};
 use crate::models::Model;
+use crate::project::{Project, StoredProof};
 use case::Case;
 use metrics::Placing;
+use subject::Fault;
 
 /// What an evaluation is to measure: which models, how often, and on which faults.
 pub struct Plan {
@@ -32,6 +36,8 @@ pub struct Plan {
     /// Each repeat takes the next seed.
     pub repeats: u64,
     pub withheld: Option<Withheld>,
+    /// Leave out what probes have stored for the faults.
+    pub is_before_probes: bool,
     /// In place of the subjects' known faults.
     pub slips: Option<Slips>,
 }
@@ -45,6 +51,17 @@ pub struct ModelResult {
 
 /// For one fault: by model, and then by repeat.
 type Placings = Vec<Vec<Placing>>;
+
+/// Probes a fault's project anew, and returns warnings.
+pub fn probe_anew(
+    project: &Project,
+    settings: &jvm::Options,
+    monitor: &Monitor,
+) -> Result<Vec<String>> {
+    forget_probe(&project.root);
+    StoredProof::forget_unless_in(&project.root, None);
+    probe(project, &Options::default(), settings, monitor)
+}
 
 /// Ranks every fault of the subjects with each model, and sums up how well they did. `tick` is called once for each
 /// fault.
@@ -78,7 +95,14 @@ fn measure(subject: &Subject, plan: &Plan, tick: &(dyn Fn() + Sync)) -> Result<V
         return subject
             .faults
             .par_iter()
-            .map(|fault| measure_case(&fault.case(shared.as_ref())?, plan, tick))
+            .map(|fault| {
+                let read = if plan.is_before_probes {
+                    Fault::case_before_probe
+                } else {
+                    Fault::case
+                };
+                measure_case(&read(fault, shared.as_ref())?, plan, tick)
+            })
             .collect();
     };
     let name = &subject.name;

@@ -34,6 +34,9 @@ struct Figures {
     acc: std::collections::BTreeMap<usize, Count>,
     wef_median: Count,
     map: f64,
+    log_loss: Option<f64>,
+    sure: Count,
+    fixed: Count,
 }
 
 /// Whole, unless it is a mean over samples or a median between two values.
@@ -57,6 +60,9 @@ impl From<&Accuracy> for Figures {
             acc,
             wef_median: Count(accuracy.wef_median),
             map: accuracy.map,
+            log_loss: accuracy.log_loss,
+            sure: Count(accuracy.sure),
+            fixed: Count(accuracy.fixed),
         }
     }
 }
@@ -86,13 +92,16 @@ pub fn table(results: &[ModelResult], out: &mut dyn Write) -> io::Result<()> {
     let width = lengths.fold("subject".len(), usize::max);
     writeln!(
         out,
-        "{:10}  {:width$}  faults   acc@1   acc@3   acc@5  acc@10     wef    MAP",
+        "{:10}  {:width$}  faults   acc@1   acc@3   acc@5  acc@10     wef    MAP    loss    sure   fixed",
         "model", "subject"
     )?;
     for result in results {
         let subjects = result.subjects.iter().map(|(name, own)| (&**name, own));
         let total = (result.subjects.len() > 1).then_some(("total", &result.total));
         for (name, accuracy) in subjects.chain(total) {
+            let loss = accuracy
+                .log_loss
+                .map_or_else(|| "-".to_owned(), |loss| format!("{loss:.2}"));
             let counts: String = accuracy
                 .within
                 .iter()
@@ -101,11 +110,13 @@ pub fn table(results: &[ModelResult], out: &mut dyn Write) -> io::Result<()> {
                 .collect();
             writeln!(
                 out,
-                "{:10}  {:width$}  {:6}{counts}  {:.3}",
+                "{:10}  {:width$}  {:6}{counts}  {:.3}{loss:>8}{:8}{:8}",
                 result.model,
                 printable_line(name),
                 accuracy.faults,
-                accuracy.map
+                accuracy.map,
+                accuracy.sure.round(),
+                accuracy.fixed.round(),
             )?;
         }
     }

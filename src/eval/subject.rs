@@ -21,6 +21,8 @@ pub const ANSWER: &str = "faulty-methods.tsv";
 /// The file of a fault's own baseline. A fault from a project's history has one, with its sources beside it.
 pub const OWN_BASELINE: &str = "baseline.simfl";
 
+/// The folder of a fault that has the whole project, which can be built and probed.
+pub const OWN_PROJECT: &str = "project";
 const LAYOUT: &str =
     "A subject has pit/mutations.xml, and faults/ID/ with reports/ and faulty-methods.tsv.";
 
@@ -56,7 +58,8 @@ impl Subject {
             Store::of(&root).path().to_owned(),
         ];
         let matrix = places.into_iter().find(|path| path.exists());
-        let has_baseline = |fault: &Fault| fault.folder.join(OWN_BASELINE).exists();
+        let has_baseline =
+            |fault: &Fault| fault.folder.join(OWN_BASELINE).exists() || fault.project().is_some();
         let is_history = !faults.is_empty() && faults.iter().all(has_baseline);
         ensure!(
             matrix.is_some() || is_history,
@@ -110,8 +113,36 @@ impl Fault {
         })
     }
 
+    /// The whole project with the fault in it, if `simfl history` has kept that.
+    pub fn project(&self) -> Option<Project> {
+        let root = Some(self.folder.join(OWN_PROJECT)).filter(|root| root.is_dir())?;
+        Some(Project {
+            caches: false,
+            ..Project::at(root)
+        })
+    }
+
+    /// As [`Self::case`], without what a probe has stored for it.
+    pub fn case_before_probe(&self, shared: Option<&Inputs>) -> Result<Case> {
+        match self.project() {
+            Some(project) => self.case_in(Workspace::new(project, false).without_probes()),
+            None => self.case(shared),
+        }
+    }
+
+    fn case_in(&self, mut workspace: Workspace) -> Result<Case> {
+        let inputs = workspace.load(Touched::default())?.inputs;
+        Ok(Case {
+            inputs,
+            faulty: self.methods.clone(),
+        })
+    }
+
     /// Reads the fault's reports, and makes a case to rank. `shared` is what [`Subject::load`] gave.
     pub fn case(&self, shared: Option<&Inputs>) -> Result<Case> {
+        if let Some(project) = self.project() {
+            return self.case_in(Workspace::new(project, false));
+        }
         let mut inputs = match shared {
             Some(inputs) => inputs.clone(),
             None => load(
@@ -144,6 +175,7 @@ fn project_at(root: PathBuf, matrix: PathBuf, caches: bool) -> Project {
         root,
         named,
         caches,
+        since: None,
     }
 }
 

@@ -33,6 +33,14 @@ impl<'a> Draft<'a> {
         Ok(Self { file, path })
     }
 
+    /// Gives the draft the permissions of the file that it replaces, if there is one.
+    pub fn keep_permissions(&self) -> io::Result<()> {
+        match self.path.metadata() {
+            Ok(metadata) => self.file.as_file().set_permissions(metadata.permissions()),
+            Err(_) => Ok(()),
+        }
+    }
+
     /// Renames the draft over the file that it replaces.
     pub fn put_in_place(self) -> io::Result<()> {
         self.file.persist(self.path)?;

@@ -109,6 +109,11 @@ pub fn read_text(path: &Path, limit: usize) -> Result<String, Problem> {
     decode_all(super::open_within(path, limit)?, limit)
 }
 
+/// As [`read_text`], for the contents of a source file that are at hand.
+pub fn decode(bytes: &[u8]) -> Result<String, Problem> {
+    decode_all(bytes, limits::SOURCE)
+}
+
 /// As [`read_text`], from any source. Text that is longer than `limit` bytes is refused.
 pub(super) fn decode_all(source: impl Read, limit: usize) -> Result<String, Problem> {
     let mut decoder = Decoder::new(source)?;

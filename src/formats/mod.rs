@@ -14,7 +14,7 @@ use std::fs::File;
 use std::path::Path;
 
 pub use coverage::{Coverage, read_coverage};
-pub use decode::read_text;
+pub use decode::{decode, read_text};
 pub use error::{Problem, ReadError};
 pub use major::{MAJOR_FILES, read_major};
 pub use pit::{

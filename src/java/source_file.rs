@@ -59,6 +59,11 @@ impl SourceFile {
         qualifier_in(&self.key)
     }
 
+    /// Its name without folders.
+    pub fn name(&self) -> &str {
+        self.key.rsplit('/').next().unwrap_or_default()
+    }
+
     /// Whether it is Java, the only language that simfl parses.
     pub fn is_java(&self) -> bool {
         self.key.ends_with(".java")
@@ -119,6 +124,11 @@ pub fn qualifier_in(key: &str) -> &str {
     } else {
         ""
     }
+}
+
+/// A file's key as the JVM knows the file: its package's folders and its name.
+pub fn without_qualifier(key: &str) -> &str {
+    key[qualifier_in(key).len()..].trim_start_matches('/')
 }
 
 /// Found without parsing, so that it works in every JVM language and costs nothing.

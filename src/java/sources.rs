@@ -10,7 +10,7 @@ use foldhash::{HashMap, HashSet};
 use rayon::prelude::*;
 use walkdir::WalkDir;
 
-use super::{SourceFile, homonyms};
+use super::{SourceFile, homonyms, without_qualifier};
 use crate::files::Stamp;
 use crate::formats::{limits, read_text};
 use crate::matrix::{
@@ -34,6 +34,7 @@ pub struct Sources {
     by_name: HashMap<String, Vec<Listed>>,
     /// Under the last part of their package, which is the name of their folder.
     by_folder: HashMap<String, Folder>,
+    roots: Vec<PathBuf>,
     counts: (usize, usize),
     pub homonyms: Homonyms,
     /// The top-level test classes under each display name in them. It is made when a report first needs it.
@@ -98,6 +99,7 @@ impl Sources {
         }
         Self {
             by_folder,
+            roots: roots.to_vec(),
             counts: (files - tests, tests),
             homonyms: homonyms_among(&by_name),
             by_name,
@@ -145,6 +147,12 @@ impl Sources {
             .into_iter()
             .filter_map(|listed| self.read(&listed.path))
             .find(|file| file.key == key)
+    }
+
+    /// The file at a path, if it is among the sources.
+    pub fn by_path(&self, path: &Path) -> Option<Arc<SourceFile>> {
+        let same_name = self.by_name.get(&composed(path.file_name()?))?;
+        self.read(&same_name.iter().find(|listed| listed.path == path)?.path)
     }
 
     /// The file that holds a method of the matrix.
@@ -209,6 +217,41 @@ impl Sources {
             .into_iter()
             .flatten()
             .any(|listed| listed.path == file.path && listed.is_test)
+    }
+
+    /// Whether a file at this path would be seen in the folders of sources.
+    pub fn is_under_roots(&self, path: &Path) -> bool {
+        let is_hidden = |name: &OsStr| name.as_encoded_bytes().starts_with(b".");
+        let mut inside = self
+            .roots
+            .iter()
+            .filter_map(|root| path.strip_prefix(root).ok());
+        inside.any(|inside| !inside.iter().any(is_hidden))
+    }
+
+    /// The file that would be listed if it had this path and text, and whether it is among the tests. `None` outside
+    /// the roots.
+    pub fn file_at(&self, path: &Path, text: String) -> Option<(SourceFile, bool)> {
+        let root = self.roots.iter().find(|root| path.starts_with(root))?;
+        let file = SourceFile::new(path.to_owned(), text);
+        let qualifier = self.qualifier_of(&file);
+        Some((file.qualified(qualifier), is_test_path(root, path)))
+    }
+
+    /// Where a deleted file with this key belongs: under the folder that has the nearest package.
+    pub fn place_for(&self, key: &str, is_test: bool) -> Option<PathBuf> {
+        let shared = |file: &Arc<SourceFile>| {
+            let parts = file.key.split('/').zip(key.split('/'));
+            parts.take_while(|(a, b)| a == b).count()
+        };
+        let files = self
+            .files(is_test)
+            .into_iter()
+            .filter(|file| file.is_java());
+        let nearest = files.max_by_key(shared)?;
+        let depth = without_qualifier(&nearest.key).split('/').count();
+        let root = nearest.path.ancestors().nth(depth)?;
+        Some(root.join(without_qualifier(key)))
     }
 
     /// Whether any test source lies under the folder.

@@ -45,6 +45,8 @@ pub struct Options {
     /// Further arguments for PIT's command line, which replace simfl's of the same name.
     pub pit_args: Vec<String>,
     pub sandbox: sandbox::Policy,
+    /// How long a probe may take, once the build is known.
+    pub probe_budget: Option<std::time::Duration>,
 }
 
 impl Options {

@@ -35,6 +35,8 @@ pub struct FailingTest {
     /// Stands in for what the matrix does not know of the test.
     pub prediction: Option<Arc<Prediction>>,
     pub sign: Option<Sign>,
+    /// It was run on the mutants only while it failed, and so "kills" any that changes how it fails.
+    pub has_kills_from_red_run: bool,
 }
 
 /// A method, with those of its mutants that are candidates.
@@ -205,6 +207,17 @@ impl Observation {
     /// Whether the kills of any failing test are predicted and not measured.
     pub fn has_predictions(&self) -> bool {
         self.failing.iter().any(|test| test.prediction.is_some())
+    }
+
+    /// Whether most failing tests were run on the mutants only while they failed. Such kills rank no better than
+    /// coverage alone, and mislead where only a few mutants have them.
+    pub fn are_kills_from_red_run(&self) -> bool {
+        2 * self
+            .failing
+            .iter()
+            .filter(|test| test.has_kills_from_red_run)
+            .count()
+            > self.failing.len()
     }
 
     /// Whether any failing test shares its columns with the rest of its class, or with other rows of its method.
@@ -440,8 +453,31 @@ impl Candidate {
 }
 
 impl Row {
+    /// The row without some failing tests among its killers, such as those that pass on the mutant.
+    pub fn without_killers(mut self, failing: &[TestId]) -> Self {
+        let kills = self.kills.filtered(|test| !failing.contains(&test));
+        self.killed_by.failing -= self.kills.len() - kills.len();
+        self.kills = kills;
+        self
+    }
+
+    /// Its killers, with half of the passing tests that have yet to run on it. Otherwise a mutant would fit the better,
+    /// the less of it is measured.
+    pub fn expected_killers(&self) -> Tally {
+        let unrun = if self.killed_by.failing > 0 {
+            self.unknown_by.passing.div_ceil(2)
+        } else {
+            0
+        };
+        Tally {
+            passing: (self.killed_by.passing + unrun)
+                .min(self.covered_by.passing.max(self.killed_by.passing)),
+            ..self.killed_by
+        }
+    }
+
     /// How alike its killers and the failing tests are, from 0 to 1: Ochiai's measure.
     pub fn likeness(&self, failing: usize) -> f64 {
-        self.killed_by.ochiai(failing)
+        self.expected_killers().ochiai(failing)
     }
 }

@@ -56,6 +56,7 @@ fn observe(matrix: Matrix, change: impl FnOnce(&mut Selection)) -> Observation {
             },
             prediction: None,
             sign: None,
+            has_kills_from_red_run: false,
         });
     let (failing, passing): (Vec<_>, FixedBitSet) = (failing.collect(), (2..columns).collect());
     let allowed = (0..matrix.mutants.len()).collect();

@@ -31,7 +31,7 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     }
     for entry in &ranking.outer_entries {
         let (suspect, place) = (entry.suspect, &entry.place);
-        let why = format!("{}: {}", suspect.edit.what, suspect.sentence);
+        let why = format!("{}: {}", suspect.edit.what, entry.why());
         writer.write_record([
             "",
             &or_empty(suspect.score),

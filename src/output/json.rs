@@ -6,7 +6,8 @@ use serde::Serialize;
 
 use super::{Entry, OuterEntry, Place, Ranking};
 use crate::changes::Change;
-use crate::diagnosis::{Diagnosis, Failure, MutantEvidence, Term};
+use crate::changes::git::Commit;
+use crate::diagnosis::{Diagnosis, Failure, MutantEvidence, ShownFix, Term};
 use crate::java::MutantCode;
 use crate::matrix::{Method, TestId, unqualified};
 use crate::models::Breakdown;
@@ -22,7 +23,9 @@ struct Document<'a> {
     status: &'a str,
     tests: Tests,
     green_age_seconds: Option<u64>,
+    reference: Option<Reference<'a>>,
     baseline: Baseline,
+    fixes: Vec<Fix<'a>>,
     failing: Vec<Failing<'a>>,
     suspects: Vec<Suspect<'a>>,
     changes: Vec<OuterEdit<'a>>,
@@ -31,6 +34,30 @@ struct Document<'a> {
     changed_without_evidence: Vec<Located<'a>>,
     warnings: &'a [String],
     notes: &'a [String],
+}
+
+#[derive(Serialize)]
+struct Reference<'a> {
+    kind: &'a str,
+    commit: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+struct Fix<'a> {
+    kind: &'a str,
+    patch: String,
+    places: Vec<FixPlace<'a>>,
+    passes: Vec<String>,
+    breaks: &'a [String],
+    checked: usize,
+    verified: bool,
+    summary: &'a str,
+}
+
+#[derive(Serialize)]
+struct FixPlace<'a> {
+    file: &'a str,
+    line: u32,
 }
 
 #[derive(Serialize)]
@@ -47,7 +74,8 @@ struct OuterEdit<'a> {
     what: &'a str,
     score: Option<f64>,
     change: Option<&'a str>,
-    summary: &'a str,
+    commit: Option<&'a Commit>,
+    summary: String,
 }
 
 #[derive(Serialize)]
@@ -72,6 +100,9 @@ struct Failing<'a> {
     assertion: Option<&'a str>,
     age_seconds: Option<u64>,
     latest: bool,
+    failed_before: Option<bool>,
+    rerun: Option<&'a str>,
+    after: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -81,6 +112,7 @@ struct Suspect<'a> {
     #[serde(flatten)]
     method: Located<'a>,
     changed_since_green: Option<bool>,
+    commit: Option<&'a Commit>,
     evidence: Evidence<'a>,
 }
 
@@ -170,7 +202,8 @@ struct Covering {
 /// Prints the ranking, with all its evidence, as one JSON document.
 pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     let diagnosis = ranking.diagnosis;
-    let green = diagnosis.inputs.recent.since.green();
+    let recent = &diagnosis.inputs.recent;
+    let green = recent.since.green();
     let document = Document {
         schema: 1,
         model: diagnosis.options.model.name(),
@@ -180,8 +213,17 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
             failed: diagnosis.failures.len(),
         },
         green_age_seconds: green.map(|time| time.elapsed().unwrap_or_default().as_secs()),
+        reference: recent.is_known.then(|| Reference {
+            kind: recent.since.kind(),
+            commit: recent.commit.as_deref(),
+        }),
+        fixes: diagnosis.fixes.iter().map(fix).collect(),
         baseline: Baseline {
-            measured: diagnosis.observation.matrix.pair_counts().measured(),
+            measured: if diagnosis.inputs.knowledge.lacks_baseline {
+                0.0
+            } else {
+                diagnosis.observation.matrix.pair_counts().measured()
+            },
         },
         failing: diagnosis
             .failures
@@ -203,6 +245,27 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     write_json(&document, out)
 }
 
+fn fix(shown: &ShownFix) -> Fix<'_> {
+    let fix = &shown.fix;
+    Fix {
+        kind: fix.kind.name(),
+        patch: fix.patch.to_text(),
+        places: fix
+            .places
+            .iter()
+            .map(|place| FixPlace {
+                file: &place.member.file,
+                line: place.line,
+            })
+            .collect(),
+        passes: shown.passes.iter().map(ToString::to_string).collect(),
+        breaks: &fix.breaks,
+        checked: fix.checked,
+        verified: shown.is_verified,
+        summary: &shown.sentence,
+    }
+}
+
 fn suspects<'a>(ranking: &'a Ranking<'a>) -> Vec<Suspect<'a>> {
     ranking
         .entries
@@ -222,14 +285,20 @@ fn groups<'a>(ranking: &'a Ranking<'a>) -> Vec<Group<'a>> {
         .collect()
 }
 
-fn outer_edit<'a>(OuterEntry { suspect, place }: &'a OuterEntry<'a>) -> OuterEdit<'a> {
+fn outer_edit<'a>(entry: &'a OuterEntry<'a>) -> OuterEdit<'a> {
+    let OuterEntry {
+        suspect,
+        place,
+        commit,
+    } = entry;
     OuterEdit {
         file: &place.file,
         line: place.line,
         what: &suspect.edit.what,
         score: suspect.score,
         change: suspect.edit.site.change.label(),
-        summary: &suspect.sentence,
+        commit: commit.as_ref(),
+        summary: entry.why(),
     }
 }
 
@@ -244,6 +313,12 @@ fn failing<'a>(diagnosis: &'a Diagnosis, failure: &'a Failure) -> Failing<'a> {
         assertion: failure.assertion.as_deref(),
         age_seconds: failure.age().map(|age| age.as_secs()),
         latest: failure.is_latest,
+        failed_before: failure.facts.failed_before,
+        rerun: failure
+            .facts
+            .fails_again
+            .map(|fails| if fails { "fails" } else { "passes" }),
+        after: failure.facts.after.as_deref(),
     }
 }
 
@@ -314,6 +389,7 @@ fn suspect<'a>(diagnosis: &'a Diagnosis, entry: &'a Entry<'a>) -> Suspect<'a> {
         score: suspect.score.value + 0.0,
         method: located(entry.method, &entry.place, suspect.change),
         changed_since_green: suspect.recent.is_changed(),
+        commit: explanation.commit.as_ref(),
         evidence,
     }
 }

@@ -24,7 +24,7 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
                 write_line(out, &location, &message(ranking, entry))?;
             }
             Listed::Outer(entry) if entry.suspect.edit.site.change != Change::Gone => {
-                let (what, why) = (&entry.suspect.edit.what, &entry.suspect.sentence);
+                let (what, why) = (&entry.suspect.edit.what, entry.why());
                 let message = format!("{what} [{}] {why}", ranking.score_of(entry));
                 write_line(out, &location(&entry.place, &here), &message)?;
             }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Entry, Listed, Ranking, first_of, first_remarks, mutant_place, shown};
+use super::{Entry, Listed, Ranking, diff_of, first_of, first_remarks, mutant_place, shown};
 use crate::diagnosis::Failure;
 use crate::run::Match;
 use crate::text::printable_line;
@@ -13,6 +13,17 @@ const LONGEST_MESSAGE: usize = 200;
 pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     let diagnosis = ranking.diagnosis;
     writeln!(out, "## simfl: {}", diagnosis.headline())?;
+    for shown in diagnosis.leading_fixes().into_iter().take(ranking.top) {
+        writeln!(
+            out,
+            "\n✔ **{}**\n\n{}",
+            text(&shown.sentence),
+            fenced(&diff_of(shown))
+        )?;
+    }
+    if let Some(reference) = ranking.reference() {
+        writeln!(out, "\n{}.", text(&reference))?;
+    }
     for (title, own) in ranking.sections().into_iter().take(ranking.top) {
         if let Some(title) = title {
             writeln!(out, "\n### {}", text(&title))?;
@@ -33,11 +44,16 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
     }
     for failure in failures {
         let joined = match failure.link.kind {
-            Match::Exact => String::new(),
+            kind if kind == Match::Exact || diagnosis.inputs.knowledge.lacks_baseline => {
+                String::new()
+            }
             kind => format!(" (match: {})", kind.name()),
         };
+        let sorting = diagnosis
+            .sorting_of(failure)
+            .map_or_else(String::new, |why| format!(" ({})", text(&why)));
         let name = text(&failure.name.short());
-        writeln!(out, "- **{name}**{joined} {}", message(failure))?;
+        writeln!(out, "- **{name}**{joined}{sorting} {}", message(failure))?;
     }
     if more > 0 {
         writeln!(out, "- and {more} more")?;
@@ -47,6 +63,14 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
         writeln!(out, "\n> Note: {}", text(&remark))?;
     }
     Ok(())
+}
+
+/// The fence is longer than any run of backticks inside it.
+fn fenced(diff: &[String]) -> String {
+    let code = String::from_iter(diff.iter().map(|line| printable_line(line) + "\n"));
+    let longest = code.split(|c| c != '`').map(str::len).max().unwrap_or(0);
+    let fence = "`".repeat(longest.max(2) + 1);
+    format!("{fence}diff\n{code}{fence}")
 }
 
 fn message(failure: &Failure) -> String {
@@ -134,7 +158,7 @@ fn write_suspects(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> 
                 text(&ranking.score_of(entry)),
                 format!("**{}**", text(&entry.suspect.edit.what)),
                 text(&entry.place.to_string()),
-                text(&entry.suspect.sentence),
+                text(&entry.why()),
             ],
         };
         writeln!(out, "| {} |", cells.join(" | "))?;

@@ -15,11 +15,17 @@ use rayon::prelude::*;
 
 pub use doctor::doctor;
 
-use crate::changes::{Change, Edit, Site};
-use crate::diagnosis::{Diagnosis, Explanation, Lead, MutantEvidence, OuterSuspect, Suspect};
+use crate::changes::git::Commit;
+use crate::changes::{Change, Edit, Since, Site};
+use crate::diagnosis::{
+    Diagnosis, Explanation, Lead, MutantEvidence, OuterSuspect, ShownFix, Suspect,
+};
 use crate::files::relative;
 use crate::matrix::{Method, TestName};
 use crate::text::{count, some_of};
+
+/// Of the diff of a fix, for people. `simfl fix` prints all.
+const MOST_DIFF_LINES: usize = 40;
 
 /// How a ranking is printed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -52,6 +58,13 @@ pub struct Ranking<'a> {
 struct OuterEntry<'a> {
     suspect: &'a OuterSuspect,
     place: Place,
+    commit: Option<Commit>,
+}
+
+impl OuterEntry<'_> {
+    fn why(&self) -> String {
+        self.suspect.sentence_with(self.commit.as_ref())
+    }
 }
 
 /// An entry of either kind.
@@ -113,6 +126,15 @@ pub fn first_remarks(remarks: &[String], top: usize) -> Vec<String> {
     let (shown, more) = first_of(remarks, if top == 0 { usize::MAX } else { top.max(LEAST) });
     let rest = (more > 0).then(|| format!("And {more} more. --top 0 shows all."));
     shown.iter().cloned().chain(rest).collect()
+}
+
+fn diff_of(shown: &ShownFix) -> Vec<String> {
+    let mut lines = shown.fix.patch.shown_lines(1);
+    if lines.len() > MOST_DIFF_LINES + 1 {
+        let more = count(lines.split_off(MOST_DIFF_LINES).len(), "more line");
+        lines.push(format!("… {more}. `simfl fix` prints all."));
+    }
+    lines
 }
 
 fn mutant_place(mutant: &MutantEvidence) -> String {
@@ -195,6 +217,10 @@ impl<'a> Ranking<'a> {
                 .map(|suspect| OuterEntry {
                     suspect,
                     place: Place::at(&suspect.edit.site, root),
+                    commit: diagnosis.commit_of(
+                        &diagnosis.inputs.member_of_edit(&suspect.edit),
+                        &suspect.edit.site,
+                    ),
                 })
                 .collect(),
             unexplained,
@@ -232,7 +258,16 @@ impl<'a> Ranking<'a> {
         let mut sections = Vec::new();
         for (at, (group, tests)) in self.groups.iter().zip(&self.diagnosis.groups).enumerate() {
             let names = some_of(tests.iter().map(TestName::short), 3);
-            let title = format!("Cause {} of {}: {names}", at + 1, self.groups.len());
+            let mut own = self
+                .diagnosis
+                .failures
+                .iter()
+                .filter(|failure| tests.contains(&failure.name));
+            let apart = own.next().filter(|failure| failure.facts.is_set_apart());
+            let why = apart
+                .and_then(|failure| self.diagnosis.sorting_of(failure))
+                .map_or_else(String::new, |why| format!(" ({why})"));
+            let title = format!("Cause {} of {}: {names}{why}", at + 1, self.groups.len());
             sections.push((Some(title), group));
         }
         sections
@@ -261,6 +296,17 @@ impl<'a> Ranking<'a> {
         }
         (!counts.is_empty())
             .then(|| format!("Not shown: {}. --top 0 shows all.", counts.join(", ")))
+    }
+
+    /// Names the reference, if it is a commit. The others show in the reasons.
+    fn reference(&self) -> Option<String> {
+        let recent = &self.diagnosis.inputs.recent;
+        let commit = recent
+            .commit
+            .as_ref()
+            .filter(|_| matches!(recent.since, Since::Git(_)))?;
+        let changes = count(self.diagnosis.recent_changes(), "change");
+        Some(format!("{changes} {} ({commit:.7})", recent.since.phrase()))
     }
 
     /// An edit's score as people read it.

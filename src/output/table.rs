@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{Entry, Listed, OuterEntry, Ranking, first_of, mutant_place, shown};
+use super::{Entry, Listed, OuterEntry, Ranking, diff_of, first_of, mutant_place, shown};
 use crate::diagnosis::{Diagnosis, Failure, MutantEvidence};
 use crate::run::Match;
 use crate::text::{count, duration, printable_line, start_of};
@@ -16,7 +16,24 @@ const MOST_VALUE_LINES: usize = 3;
 const MOST_MESSAGES: usize = 3;
 
 pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let mut lines = failures(ranking.diagnosis, ranking.top);
+    let mut lines = vec![ranking.diagnosis.headline()];
+    for shown in ranking
+        .diagnosis
+        .leading_fixes()
+        .into_iter()
+        .take(ranking.top)
+    {
+        lines.extend([String::new(), format!("✔ {}", shown.sentence)]);
+        lines.extend(diff_of(shown).into_iter().map(|line| format!("    {line}")));
+    }
+    lines.extend((lines.len() > 1).then(String::new));
+    lines.extend(failures(ranking.diagnosis, ranking.top));
+    lines.extend(
+        ranking
+            .reference()
+            .into_iter()
+            .flat_map(|line| [String::new(), line]),
+    );
     for (title, own) in ranking.sections().into_iter().take(ranking.top) {
         add_suspects(&mut lines, title, own);
     }
@@ -35,10 +52,10 @@ pub fn write(ranking: &Ranking<'_>, out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn failures(diagnosis: &Diagnosis, top: usize) -> Vec<String> {
-    let mut lines = vec![diagnosis.headline()];
+    let mut lines = Vec::new();
     let (shown, more) = first_of(&diagnosis.failures, top);
     for (at, failure) in shown.iter().enumerate() {
-        lines.push(heading(failure));
+        lines.push(heading(failure, diagnosis));
         if at < MOST_MESSAGES {
             add_message(&mut lines, failure);
         }
@@ -49,9 +66,9 @@ fn failures(diagnosis: &Diagnosis, top: usize) -> Vec<String> {
     lines
 }
 
-fn heading(failure: &Failure) -> String {
-    let mut remarks = Vec::new();
-    if failure.link.kind != Match::Exact {
+fn heading(failure: &Failure, diagnosis: &Diagnosis) -> String {
+    let mut remarks = Vec::from_iter(diagnosis.sorting_of(failure));
+    if failure.link.kind != Match::Exact && !diagnosis.inputs.knowledge.lacks_baseline {
         remarks.push(format!("match: {}", failure.link.kind.name()));
     }
     if let Some(age) = failure.age().filter(|_| !failure.is_latest) {
@@ -162,7 +179,7 @@ fn add_outer_edit(lines: &mut Vec<String>, entry: &OuterEntry<'_>, ranking: &Ran
     let change = edit.site.change.label().unwrap_or_default();
     let (score, what) = (ranking.score_of(entry), format!("{} [{change}]", edit.what));
     lines.push(row("Δ", &score, &what, &entry.place.to_string()));
-    lines.push(indented(&format!("+ {}", entry.suspect.sentence)));
+    lines.push(indented(&format!("+ {}", entry.why())));
 }
 
 fn row(rank: &str, score: &str, what: &str, place: &str) -> String {

@@ -56,6 +56,7 @@ impl Demo {
             root: self.root.clone(),
             named: Paths::default(),
             caches: true,
+            since: None,
         }
     }
 

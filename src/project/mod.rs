@@ -18,4 +18,5 @@ pub use settings::{Requests, Settings, themes_folder};
 pub use watch::{Notice, Touched, watch};
 pub use workspace::green_file::GreenFile;
 pub use workspace::reports::{WRITING_TIME, list_reports, read_listed, read_run};
+pub use workspace::stored_proof::{StoredProof, hash_of_files};
 pub use workspace::{Loaded, Workspace};

@@ -85,6 +85,11 @@ pub struct TestCase {
 }
 
 impl TestCase {
+    /// What tells it from the others, whatever the baseline makes of its name.
+    pub fn key(&self) -> String {
+        format!("{}#{}", self.class, self.name)
+    }
+
     /// A case of which the report gives no suite and no id. `name` is empty for the class as a whole.
     pub fn new(class: &str, name: &str, outcome: CaseResult) -> Self {
         Self {

@@ -43,7 +43,8 @@ pub enum Answer {
 /// A finished diagnosis, with what the interface needs to know of its inputs.
 pub struct Ranking {
     pub diagnosis: Arc<Diagnosis>,
-    pub origin: Origin,
+    /// `None` without a baseline.
+    pub origin: Option<Origin>,
     /// A report is still being written.
     pub is_settling: bool,
     /// The reports are gone, and this is the last run that they told of.

@@ -11,6 +11,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 pub use shared::{InputArgs, ModelArgs, RankingArgs, SandboxArgs, absolute};
 
 use crate::baseline::Engine;
+use crate::eval::history::FaultKind;
 use crate::jvm::Shard;
 use crate::jvm::sandbox::RESTART_COMMAND;
 use crate::models::Model;
@@ -22,6 +23,7 @@ Examples:
   simfl baseline             Make the kill matrix, or bring it up to date
   simfl                      Leave this open, and run your tests as usual
   simfl rank --format json   One ranking, for a script
+  simfl fix                  A patch that makes the failing tests pass
   simfl doctor               See what was found, and what to do next
 
 Exit status: 0 when there is an answer, 1 when the input allows none, 2 for a wrong call.";
@@ -58,6 +60,11 @@ pub enum Command {
         vim -q <(simfl rank --format locations)\n  simfl rank --matrix mutations.xml --failing CartTest#addsTax"
     )]
     Rank(RankArgs),
+    /// Print a patch with which the failing tests pass and no other breaks. Exits 1 if none is found
+    #[command(
+        after_help = "Examples:\n  simfl fix\n  simfl fix --since main | git apply\n  simfl fix --apply\n  simfl fix --take-back"
+    )]
+    Fix(FixArgs),
     /// Make and store the kill matrix, or go on with it
     #[command(
         after_help = "Examples:\n  simfl baseline\n  simfl baseline --allow-failing --budget 30s\n  simfl baseline --target-classes 'shop.pricing.*'\n  \
@@ -86,7 +93,7 @@ pub enum Command {
         after_help = "Examples:\n  simfl eval corpus/* --model pc --model ochiai\n  simfl eval corpus/* --model pc --sample 0.1 --repeat 10"
     )]
     Eval(EvalArgs),
-    /// Gather faults for `eval` from the bug fixes in a git history. This builds old commits and runs their tests
+    /// Gather faults for `eval` from a git history. This builds old commits and runs their tests
     #[command(
         after_help = "Examples:\n  simfl history ../library --to faults/library --count 20\n  simfl eval faults/library"
     )]
@@ -147,13 +154,36 @@ pub struct RankArgs {
     /// How many suspects to print; 0 for all
     #[arg(long, value_name = "N", default_value_t = 10)]
     pub top: usize,
-    /// First run the failing tests that are new or edited, or that reach new code. This runs the project's code
+    /// First undo edits, try repairs and measure the failing tests. This runs the project's code, and needs no baseline
     #[arg(long)]
     pub probe: bool,
     #[command(flatten)]
     pub inputs: InputArgs,
     #[command(flatten)]
     pub model: ModelArgs,
+    #[command(flatten)]
+    pub probing: ProbeArgs,
+}
+
+#[derive(Args)]
+pub struct FixArgs {
+    /// Write the fix into the sources, unless a file has changed since it was checked
+    #[arg(long)]
+    pub apply: bool,
+    /// Take back the fix that was last applied
+    #[arg(long, conflicts_with = "apply")]
+    pub take_back: bool,
+    #[command(flatten)]
+    pub inputs: InputArgs,
+    #[command(flatten)]
+    pub probing: ProbeArgs,
+}
+
+#[derive(Args)]
+pub struct ProbeArgs {
+    /// Stop a probe after this long, such as 20s or 5m [default: no new search after 60s]
+    #[arg(long, value_name = "DURATION", value_parser = budget, help_heading = "Probe")]
+    pub budget: Option<Duration>,
     #[command(flatten)]
     pub sandbox: SandboxArgs,
 }
@@ -282,6 +312,12 @@ pub struct EvalArgs {
     /// Count the faulty method and N others as changed since the tests were green
     #[arg(long, value_name = "N", requires = "slips")]
     pub changed: Option<usize>,
+    /// Probe each fault from `simfl history` anew. This runs the projects' code
+    #[arg(long, conflicts_with_all = ["slips", "no_probe"])]
+    pub probe: bool,
+    /// Rank the faults from `simfl history` as they were before their probes
+    #[arg(long)]
+    pub no_probe: bool,
     /// Read and write no cache
     #[arg(long)]
     pub no_cache: bool,
@@ -290,6 +326,8 @@ pub struct EvalArgs {
     pub model: Vec<Model>,
     #[command(flatten)]
     pub ranking: RankingArgs,
+    #[command(flatten)]
+    pub probing: ProbeArgs,
 }
 
 #[derive(Args)]
@@ -299,6 +337,9 @@ pub struct HistoryArgs {
     /// The folder to write the subject to
     #[arg(long, value_name = "FOLDER")]
     pub to: PathBuf,
+    /// How a commit becomes a fault
+    #[arg(long, value_enum, default_value_t)]
+    pub kind: FaultKind,
     /// How many faults to gather
     #[arg(long, value_name = "N", default_value_t = 20)]
     pub count: usize,

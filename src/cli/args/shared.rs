@@ -33,6 +33,9 @@ pub struct InputArgs {
     /// Take this test as failing, such as CartTest#addsTax; may be repeated
     #[arg(long, value_name = "TEST")]
     failing: Vec<String>,
+    /// Count as changed what differs from this git revision [default: the last green run, or else HEAD]
+    #[arg(long, value_name = "REV")]
+    since: Option<String>,
     /// Leave out reports that earlier builds left behind
     #[arg(long)]
     latest: bool,
@@ -125,6 +128,7 @@ impl InputArgs {
             root,
             named,
             caches: !self.no_cache,
+            since: self.since.clone(),
         };
         Ok((project, settings))
     }

@@ -9,7 +9,7 @@ use foldhash::HashSet;
 
 use super::recipe::Recipe;
 use crate::baseline::{Detail, Made, MakeOptions, Measurement, Store, TestedFiles};
-use crate::changes::{GreenRecord, ProjectState, WorkTree};
+use crate::changes::{GreenRecord, ProjectState, WorkTree, git};
 use crate::files::{Listing, Stamp, cache_folder, name_for_project};
 use crate::java::Sources;
 use crate::jvm::{self, Build, Module, Monitor, TestRunEnd, Tested, Tool};
@@ -59,7 +59,7 @@ pub fn make_baseline(
         list_paths: &|| paths.clone(),
     };
     // Taken before the build, so that what is saved while it runs does not count as tested.
-    let files = ProjectState::of(tree, green.record.reference(&ProjectState::default()).files);
+    let files = ProjectState::of(tree, green.record.files_or(&ProjectState::default()));
     let leftovers = list_reports(&layout.reports).into_iter().collect();
     let modules = build.run_tests(monitor)?;
     Recipe::remember(
@@ -80,7 +80,11 @@ pub fn make_baseline(
             .iter()
             .filter_map(|tested| tested.run.finished())
             .max();
-        green.record = GreenRecord::new(finished.unwrap_or_else(SystemTime::now), files);
+        green.record = GreenRecord::new(
+            finished.unwrap_or_else(SystemTime::now),
+            files,
+            git::current_commit(root),
+        );
         green.save();
     }
     Measurement {

@@ -2,6 +2,7 @@
 
 mod audit;
 mod baseline;
+mod changed_build;
 mod keep_up;
 mod probe;
 mod recipe;
@@ -10,6 +11,7 @@ use anyhow::Result;
 
 pub use audit::{Audit, AuditOptions, audit};
 pub use baseline::make_baseline;
+pub use changed_build::{GreenBuild, with_green_build};
 pub use probe::probe;
 
 use crate::baseline::{Busy, Made, MakeOptions};

@@ -19,6 +19,7 @@ use crate::java::Sources;
 use crate::jvm::{self, Build, Module, Monitor, Tested};
 use crate::project::remember_report_folders;
 use crate::project::{Layout, Project, build_files, list_reports, read_listed};
+use crate::run::Entry;
 
 /// It goes up when simfl learns more from a build than it did, so that the build is asked again.
 const OBSERVER_VERSION: u64 = 1;
@@ -90,6 +91,18 @@ impl Recipe {
         sources: &Sources,
         monitor: &Monitor,
     ) -> Result<Vec<Tested>> {
+        Self::last_build_with(project, layout, build, sources, |_| false, monitor)
+    }
+
+    /// As [`Self::last_build`], with those results of earlier builds that `is_wanted`.
+    pub fn last_build_with(
+        project: &Project,
+        layout: &Layout,
+        build: &Build,
+        sources: &Sources,
+        is_wanted: impl Fn(&Entry) -> bool,
+        monitor: &Monitor,
+    ) -> Result<Vec<Tested>> {
         let current = Self::read(&project.root).filter(|recipe| {
             recipe.build_files == build_hash(layout)
                 && recipe.build_args == build.options.build_args
@@ -104,7 +117,7 @@ impl Recipe {
         };
         let modules = modules.into_iter();
         Ok(modules
-            .map(|module| with_last_results(module, sources))
+            .map(|module| with_last_results(module, sources, &is_wanted))
             .collect())
     }
 
@@ -117,9 +130,14 @@ fn or_known(set: &[String], known: Vec<String>) -> Vec<String> {
     if set.is_empty() { known } else { set.to_vec() }
 }
 
-fn with_last_results(mut module: Module, sources: &Sources) -> Tested {
+fn with_last_results(
+    mut module: Module,
+    sources: &Sources,
+    is_wanted: impl Fn(&Entry) -> bool,
+) -> Tested {
     let mut run = read_listed(list_reports(&module.report_dirs), &sources.homonyms);
-    run.entries.retain(|entry| entry.is_latest);
+    run.entries
+        .retain(|entry| entry.is_latest || is_wanted(entry));
     let first = run.entries.iter().map(|entry| entry.report.written).min();
     jvm::note_suites_since(&mut module, first.unwrap_or_else(SystemTime::now));
     Tested::new(module, run, sources)

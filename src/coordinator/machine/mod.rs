@@ -130,6 +130,7 @@ impl Coordinator {
             }
             Event::JobEnded => {
                 self.end_own_build(now);
+                self.follow_first_probe();
                 self.running = None;
                 Vec::from_iter(self.load(Touched::default()))
             }
@@ -189,6 +190,21 @@ impl Coordinator {
         {
             running.gives_way = true;
             self.handle_runs_until(now);
+        }
+    }
+
+    /// On a first start the probe comes first, since it needs no baseline and someone is waiting for it.
+    fn follow_first_probe(&mut self) {
+        let has_probed = self
+            .running
+            .as_ref()
+            .is_some_and(|running| matches!(running.job, Job::Probe(_)) && !running.is_stopping);
+        if has_probed
+            && self.situation.lacks_baseline
+            && self.initiative == Initiative::All
+            && self.measures_by_itself()
+        {
+            self.next.get_or_insert(Job::FirstBaseline);
         }
     }
 

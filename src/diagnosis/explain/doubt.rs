@@ -11,7 +11,12 @@ const NEAR_THE_FIRST: f64 = 1.0 / 3.0;
 impl Diagnosis {
     /// `None` if the first suspect is far likelier than a fault in none of them.
     pub fn doubt(&self) -> Option<String> {
-        let first = self.suspects.first()?.score.value;
+        let first = self
+            .suspects
+            .first()
+            .filter(|_| self.leading_fixes().is_empty())?
+            .score
+            .value;
         let first = self
             .outer_suspects
             .first()
@@ -25,7 +30,9 @@ impl Diagnosis {
 
     fn remedy(&self) -> &'static str {
         let matrix = &self.observation.matrix;
-        if self.observation.has_predictions()
+        if self.inputs.knowledge.lacks_baseline {
+            "A baseline would help: `simfl baseline --allow-failing`."
+        } else if self.observation.has_predictions()
             || self.failures.iter().any(|failure| failure.is_edited)
         {
             "A probe would measure the failing tests: `simfl rank --probe`."

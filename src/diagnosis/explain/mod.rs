@@ -2,6 +2,7 @@
 
 pub mod assertion;
 mod doubt;
+pub mod fixes;
 pub mod mismatch;
 pub mod reasons;
 pub mod remarks;
@@ -11,9 +12,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Diagnosis, NamedTests, Suspect};
 use crate::changes::Site;
+use crate::changes::git::Commit;
 use crate::java::{MutantCode, mutants_as_code};
 use crate::matrix::{Mutant, TestId, holder_name, simple_class};
-use crate::models::{Breakdown, Row, Signal};
+use crate::models::{Breakdown, Candidate, Row, Signal};
 use crate::run::Frame;
 use reasons::{Facts, Reason};
 
@@ -26,6 +28,8 @@ const CODE_WIDTH: usize = 100;
 #[derive(Clone, Debug, Default)]
 pub struct Explanation {
     pub reasons: Vec<Reason>,
+    /// The one since the reference that holds its edit.
+    pub commit: Option<Commit>,
     /// For the fix.
     pub hint: Option<String>,
     /// What the score holds besides the mutants' shares.
@@ -88,6 +92,11 @@ impl MutantEvidence {
         failing > 0 && self.row.fails_alike.len() == failing
     }
 
+    /// Whether failing tests pass on it, and no passing one is known to fail.
+    pub fn is_a_hint(&self) -> bool {
+        !self.cures.is_empty() && self.row.killed_by.passing == 0
+    }
+
     /// As code, with what changes between `open` and `close`, or else as the mutation tool describes it.
     pub fn in_words(&self, open: &str, close: &str) -> String {
         match &self.code {
@@ -100,7 +109,8 @@ impl MutantEvidence {
     fn compare(&self, other: &Self, failing: usize) -> Ordering {
         let [own, others] =
             [self, other].map(|it| (it.share.unwrap_or_default(), it.row.likeness(failing)));
-        let by_cures = other.cures.len().cmp(&self.cures.len());
+        let by_cures =
+            (other.is_a_hint(), other.cures.len()).cmp(&(self.is_a_hint(), self.cures.len()));
         by_cures
             .then(others.0.total_cmp(&own.0))
             .then(others.1.total_cmp(&own.1))
@@ -142,7 +152,13 @@ impl Diagnosis {
             Breakdown::Signals { .. } => likely_lines(&mutants, suspect.score.value),
             _ => Vec::new(),
         };
+        let likely_lines = self.fixed_lines(candidate).unwrap_or(likely_lines);
+        let commit = self.inputs.recent_edit(candidate).and_then(|edit| {
+            let member = self.inputs.member_of_method(edit.after.as_ref()?);
+            self.commit_of(&member, &Site::of_edit(edit)?)
+        });
         let facts = Facts {
+            commit: commit.as_ref(),
             diagnosis: self,
             suspect,
             site,
@@ -154,7 +170,33 @@ impl Diagnosis {
             terms,
             mutants,
             likely_lines,
+            commit,
         }
+    }
+
+    /// The lines that the best fix for a method changes, which share its chance.
+    fn fixed_lines(&self, candidate: &Candidate) -> Option<Vec<(u32, f64)>> {
+        let member = self
+            .inputs
+            .member_of(candidate)
+            .filter(|_| self.options.model.weighs_clues())?;
+        let fix = self
+            .fixes
+            .iter()
+            .map(|shown| &shown.fix)
+            .find(|fix| fix.place_in(&member).is_some())?;
+        let lines = Vec::from_iter(
+            fix.places
+                .iter()
+                .filter(|place| place.member == member)
+                .map(|place| place.line),
+        );
+        Some(
+            lines
+                .iter()
+                .map(|&line| (line, 1.0 / lines.len() as f64))
+                .collect(),
+        )
     }
 
     fn evidence(
@@ -166,7 +208,8 @@ impl Diagnosis {
     ) -> MutantEvidence {
         let observation = &self.observation;
         let mutant = &observation.matrix.mutants[row.mutant];
-        let row = observation.as_measured(row);
+        let cures = observation.failing_among(&mutant.cures);
+        let row = observation.as_measured(row).without_killers(&cures);
         let measured = code.as_ref().map_or(mutant.line, |code| code.line);
         let failing_killers = &row.kills[..row.killed_by.failing];
         MutantEvidence {
@@ -177,7 +220,7 @@ impl Diagnosis {
             share,
             fit: fit(&row, observation.failing.len()),
             is_predicted: failing_killers.iter().any(|&test| self.is_predicted(test)),
-            cures: observation.failing_among(&mutant.cures),
+            cures,
             row,
         }
     }

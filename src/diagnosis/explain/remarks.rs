@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::fixes;
 use crate::diagnosis::results::CountedResults;
 use crate::diagnosis::{Failure, Incident, Inputs, NamedTests, Options, RunStatus, Suspect};
 use crate::formats::Coverage;
@@ -25,7 +26,9 @@ const FOREIGN_COVERAGE: &str =
 /// Sentences on what is wrong with the input, such as failing tests that match nothing, or old reports.
 pub fn warnings(inputs: &Inputs, outcomes: &CountedResults) -> Vec<String> {
     let mut warnings = [inputs.run.faults.as_slice(), &inputs.warnings].concat();
-    warnings.extend(of_unmatched_tests(outcomes));
+    if !inputs.knowledge.lacks_baseline {
+        warnings.extend(of_unmatched_tests(outcomes));
+    }
     warnings.extend(of_strays(&inputs.knowledge.strays, &outcomes.failures));
     if let Some(coverage) = &inputs.coverage {
         warnings.extend(of_coverage(coverage, inputs, &outcomes.failures));
@@ -157,7 +160,16 @@ pub fn notes(
     if observation.failing.is_empty() {
         return notes;
     }
-    if let Some(measured) = observation.matrix.progress() {
+    notes.extend(fixes::notes(inputs));
+    // The rest is about guessing, which an edit that is known to be the cause has made needless.
+    if inputs.proof.is_all_explained_by_edits() && first.is_some() {
+        return notes;
+    }
+    if inputs.knowledge.lacks_baseline {
+        notes.push(
+            "There is no baseline yet, so which passing tests run a suspect is unknown.".to_owned(),
+        );
+    } else if let Some(measured) = observation.matrix.progress() {
         notes.push(format!(
             "The baseline is {} measured, and coverage stands in for the rest.",
             percent(measured)
@@ -216,7 +228,7 @@ pub fn notes(
             options.model
         ));
     }
-    if first.is_none() {
+    if first.is_none() && !inputs.knowledge.lacks_baseline {
         notes.push(match options.changed_only || options.since_green {
             true => "No changed method is among the suspects.".to_owned(),
             false => {

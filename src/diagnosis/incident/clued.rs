@@ -3,6 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::Incident;
+use super::proven::Proven;
 use crate::changes::{Change, Edit};
 use crate::diagnosis::{Inputs, Options};
 use crate::matrix::{Matrix, Method, MethodKey, top_level};
@@ -21,6 +22,21 @@ impl Incident {
             .flat_map(|(_, stack)| stack)
             .cloned()
             .collect();
+        let proven = Proven::of(inputs, &self.outcomes.failures);
+        let at_stake = proven
+            .members_at_stake()
+            .filter_map(|member| inputs.method_at(member));
+        let mut listed = HashSet::from_iter(
+            self.observation
+                .candidates
+                .iter()
+                .filter_map(|candidate| inputs.member_of(candidate)),
+        );
+        clued.extend(
+            at_stake
+                .filter(|method| listed.insert(inputs.member_of_method(method)))
+                .map(|method| method.method()),
+        );
         let mut edits: Vec<&Edit> = self.edits.iter().chain(&inputs.recent.edits).collect();
         // A probe has seen all that its tests run.
         let is_probed = self

@@ -1,11 +1,12 @@
 //! Divides the failures by their likely cause, and gives each group options under which it is ranked alone.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::diagnosis::{Failure, Options};
 use crate::matrix::TestName;
 use crate::models::blend::{Bearing, RecentChanges};
 use crate::models::{Observation, groups};
+use crate::proof::Proof;
 
 /// The names of some failures.
 pub type Group = BTreeSet<TestName>;
@@ -32,6 +33,45 @@ pub fn group_failures(
     }
     named.retain(|group| !group.is_empty());
     named
+}
+
+/// Puts what the trials have shown before what the matrix suggests: first the failures that share a fix, then the other
+/// groups, and in the end those that failed before and the flaky ones.
+pub fn regroup(guessed: Vec<Group>, failures: &[Failure], proof: &Proof) -> Vec<Group> {
+    if proof.tests.is_empty() {
+        return guessed;
+    }
+    let causes = proof.causes();
+    let is_any_new = failures
+        .iter()
+        .any(|failure| !failure.is_left_out && !failure.facts.is_set_apart());
+    let mut groups: BTreeMap<(usize, usize), Group> = BTreeMap::new();
+    for failure in failures.iter().filter(|failure| !failure.is_left_out) {
+        let guess = guessed
+            .iter()
+            .position(|group| group.contains(&failure.name))
+            .unwrap_or(0);
+        let place = match causes.iter().position(|cause| cause.contains(&failure.key)) {
+            _ if failure.facts.is_flaky() => (3, 0),
+            _ if failure.facts.failed_before == Some(true) && is_any_new => (2, guess),
+            Some(cause) => (0, cause),
+            None => (1, guess),
+        };
+        groups
+            .entry(place)
+            .or_default()
+            .insert(failure.name.clone());
+    }
+    groups.into_values().collect()
+}
+
+/// Whether a group's failures are flaky or older than the edits, while others are neither.
+pub fn is_set_apart(group: &Group, failures: &[Failure]) -> bool {
+    let mut others = failures
+        .iter()
+        .filter(|failure| !failure.is_left_out && !failure.facts.is_set_apart())
+        .peekable();
+    others.peek().is_some() && others.all(|failure| !group.contains(&failure.name))
 }
 
 /// One edit that every failing test depends on is the simplest cause, however unlike the failures are, unless

@@ -5,6 +5,7 @@ mod clued;
 pub mod grouping;
 pub mod novelty;
 pub mod outer;
+pub mod proven;
 pub mod stack;
 mod symptoms;
 
@@ -15,12 +16,14 @@ use super::{Failure, Inputs, Options, Refusal};
 use crate::changes::{Change, Edit};
 use crate::formats::Coverage;
 use crate::matrix::{Matrix, Method, MethodKey, TestName, holder_name};
-use crate::models::blend::{GroupTable, RecentChanges, SignalTable};
+use crate::models::blend::{Findings, GroupTable, RecentChanges, SignalTable};
 use crate::models::{Clues, Observation, Selection, Supervisor};
+use crate::proof::Member;
 use calls::called_by_predicted_tests;
-use grouping::{Group, group_failures};
+use grouping::{Group, group_failures, is_set_apart, regroup};
 use novelty::Novelty;
 use outer::OuterEvidence;
+use proven::Proven;
 use symptoms::symptoms;
 
 /// A test run made ready for scoring: its failures, the candidate methods, and what has changed.
@@ -97,6 +100,7 @@ impl Incident {
             &incident.outcomes.failures,
             &incident.recent_changes(inputs),
         );
+        incident.groups = regroup(incident.groups, &incident.outcomes.failures, &inputs.proof);
         Ok(incident)
     }
 
@@ -117,6 +121,7 @@ impl Incident {
                 .map(|(test, stack)| (test.clone(), positions_of(stack, &positions)))
                 .collect(),
             changes: self.recent_changes(inputs),
+            findings: self.findings(inputs),
             groups: self
                 .group_tables(inputs, options, &positions)
                 .unwrap_or_default(),
@@ -136,10 +141,11 @@ impl Incident {
         let mut tables = Vec::new();
         for at in 0..self.groups.len() {
             let options = options.for_group(&self.groups, at);
-            // Failures that need a prediction are never split, so nothing here is long enough to cancel.
+            // The predictor has been trained by now, so nothing here is long enough to cancel.
             let part = Self::open(inputs, &options, Supervisor::unattended()).ok()?;
             let candidates = part.observation.candidates.iter();
             tables.push(GroupTable {
+                is_set_apart: is_set_apart(&self.groups[at], &self.outcomes.failures),
                 places: candidates
                     .map(|candidate| positions.get(&candidate.method.key).copied())
                     .collect(),
@@ -149,32 +155,69 @@ impl Incident {
         Some(tables)
     }
 
+    fn findings(&self, inputs: &Inputs) -> Findings {
+        let proven = Proven::of(inputs, &self.outcomes.failures);
+        let found = |(at, member): (usize, Option<Member>)| Some((at, proven.finding(&member?)?.0));
+        let methods = self
+            .observation
+            .candidates
+            .iter()
+            .map(|candidate| inputs.member_of(candidate));
+        let outer = self
+            .outer
+            .edits
+            .iter()
+            .map(|edit| Some(inputs.member_of_edit(edit)));
+        Findings {
+            methods: methods.enumerate().filter_map(found).collect(),
+            outer: outer.enumerate().filter_map(found).collect(),
+        }
+    }
+
     fn recent_changes(&self, inputs: &Inputs) -> RecentChanges {
         let (observation, recent) = (&self.observation, &inputs.recent);
         let changed: Vec<usize> = (0..self.novelties.len())
             .filter(|&at| self.novelties[at].is_recent())
             .collect();
         let called = called_by_predicted_tests(observation, inputs);
-        let (mut unseen, mut run_by_all) = (Vec::new(), Vec::new());
+        let proven = Proven::of(inputs, &self.outcomes.failures);
+        let (mut unseen, mut run_by_all, mut redeclared) = (Vec::new(), Vec::new(), Vec::new());
         for &at in &changed {
             let candidate = &observation.candidates[at];
+            let runners = inputs
+                .member_of(candidate)
+                .map_or(0, |member| proven.runners_of(&member));
             // An old test reaches a new method only through some edit, which then speaks for both.
             let may_be_run = self.novelties[at].recent == Change::Edited
+                || runners > 0
                 || called.contains(&*candidate.method.key.name);
             if candidate.mutants.is_empty() && candidate.id.is_none() && may_be_run {
                 unseen.push(at);
             }
-            if !observation.has_predictions()
-                && observation.coverage_of(candidate).failing == observation.failing.len()
-            {
+            let is_covered = !observation.has_predictions()
+                && observation.coverage_of(candidate).failing == observation.failing.len();
+            if is_covered || runners > 0 && runners == proven.failing.len() {
                 run_by_all.push(at);
             }
+            redeclared.extend(
+                inputs
+                    .recent_edit(candidate)
+                    .is_some_and(Edit::has_another_head)
+                    .then_some(at),
+            );
         }
+        let mut counted = self
+            .outcomes
+            .failures
+            .iter()
+            .filter(|failure| !failure.is_left_out);
         let edited = count_edits(&recent.edits, Change::Edited);
         let new = count_edits(&recent.edits, Change::New);
         RecentChanges {
             unseen,
             run_by_all,
+            redeclared,
+            are_cleared: counted.all(|failure| failure.facts.is_set_apart()),
             candidates: changed,
             outer: self.outer.bearings(observation, &self.outcomes.failures),
             count: edited + new + self.outer.edits.len(),

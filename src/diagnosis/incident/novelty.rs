@@ -123,7 +123,8 @@ impl Inputs {
         }
     }
 
-    fn declared_today(&self, candidate: &Candidate) -> Option<Declared> {
+    /// Where a candidate is declared in today's sources.
+    pub fn declared_today(&self, candidate: &Candidate) -> Option<Declared> {
         self.drift.declared_today(
             &candidate.method,
             self.line_inside(candidate),

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
 
+use crate::changes::git::Commit;
 use crate::changes::{Change, OuterEdit, OuterKind};
 use crate::diagnosis::{Failure, Inputs, NamedTests};
 use crate::matrix::{MethodKey, TestId, top_level};
@@ -26,6 +27,16 @@ pub struct OuterSuspect {
     pub sentence: String,
 }
 
+impl OuterSuspect {
+    /// Its sentence, and the commit that holds it if one does.
+    pub fn sentence_with(&self, commit: Option<&Commit>) -> String {
+        match commit {
+            Some(commit) => format!("{} The edit is in {commit}.", self.sentence),
+            None => self.sentence.clone(),
+        }
+    }
+}
+
 /// The edits outside the main code's methods that may have caused the failures.
 #[derive(Default)]
 pub struct OuterEvidence {
@@ -33,7 +44,7 @@ pub struct OuterEvidence {
     /// The share of the failing tests that were not green before, as they are now.
     pub new_tests: f64,
     /// How the sentences say since when.
-    since: &'static str,
+    since: String,
 }
 
 impl OuterEvidence {

@@ -8,7 +8,7 @@ use super::stack::StackReader;
 use crate::diagnosis::results::{CountedResults, Failure};
 use crate::diagnosis::{Inputs, Options};
 use crate::formats::Coverage;
-use crate::matrix::{Matrix, Method, Mutant, is_class_name, package_of};
+use crate::matrix::{Column, Matrix, Method, Mutant, Standing, TestId, is_class_name, package_of};
 use crate::models::{Cancelled, FailingTest, Supervisor, TestProfile};
 use crate::run::{Extent, Match, Unit};
 
@@ -43,17 +43,24 @@ pub fn symptoms(
         own.unwrap_or_else(|| failure_in_class_of(unit, &outcomes.failures))
     };
     let mut failure_of_unit: Vec<usize> = units.iter().map(failure_of).collect();
-    let predicts = !options.no_predict && !matrix.columns.is_empty();
+    let lacks_baseline = inputs.knowledge.lacks_baseline;
+    let predicts = !options.no_predict && !matrix.columns.is_empty() && !lacks_baseline;
     let mut new = Vec::new();
     for (at, failure) in counted(&outcomes.failures) {
         let is_unknown = failure.link.kind == Match::None && failure.is_identified;
-        if predicts && is_unknown && is_of_this_project(&failure.name.class, inputs) {
+        // Without a baseline, the stack traces and the changes are still clues.
+        if is_unknown
+            && (lacks_baseline || predicts && is_of_this_project(&failure.name.class, inputs))
+        {
             new.push(at);
         }
     }
     for (count, at) in new.into_iter().enumerate() {
         let failure = &mut outcomes.failures[at];
-        if count < MOST_PREDICTED {
+        if lacks_baseline {
+            failure.link.note = Some("there is no baseline yet".to_owned());
+        }
+        if count < MOST_PREDICTED || lacks_baseline {
             units.push(Unit {
                 name: failure.name.clone(),
                 columns: Vec::new(),
@@ -98,6 +105,7 @@ pub fn symptoms(
         }
         symptoms.push(Symptom {
             test: FailingTest {
+                has_kills_from_red_run: has_kills_from_red_run(&unit, inputs),
                 unit,
                 prediction,
                 sign: failure.trace.sign(),
@@ -107,6 +115,17 @@ pub fn symptoms(
         });
     }
     Ok(symptoms)
+}
+
+/// Whether all that is known of its kills was measured on the faulty code, by a probe or a baseline of a red build.
+fn has_kills_from_red_run(unit: &Unit, inputs: &Inputs) -> bool {
+    let knowledge = &inputs.knowledge;
+    let is_red = |&column: &TestId| {
+        let Column { name, standing, .. } = &knowledge.matrix.columns[column as usize];
+        (*standing == Standing::Probed || knowledge.probed.contains(name))
+            && !knowledge.probed_with_green_kills.contains(name)
+    };
+    !unit.columns.is_empty() && unit.columns.iter().all(is_red)
 }
 
 /// The failures that the user has not left out, each with its position.

@@ -41,6 +41,7 @@ fn sentences(diagnosis: &Diagnosis, method: &str) -> Vec<String> {
         diagnosis,
         suspect,
         site: None,
+        commit: None,
         mutants: &explanation.mutants,
     };
     let reasons = [

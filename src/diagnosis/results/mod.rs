@@ -16,6 +16,7 @@ use rayon::prelude::*;
 
 use super::{Inputs, Mismatch, Options, RunStatus};
 use crate::matrix::{Matrix, Standing, TestName, top_level};
+use crate::proof::{Proof, TestFacts};
 use crate::run::{
     CaseResult, ColumnIndex, Entry, Identity, Join, Link, Match, Report, Trace, Unit, Verdict,
     identify, join,
@@ -30,6 +31,9 @@ use retries::mark_retries;
 #[derive(Clone, Debug)]
 pub struct Failure {
     pub name: TestName,
+    /// What the proof knows it by.
+    pub key: String,
+    pub facts: TestFacts,
     pub link: Link,
     pub trace: Arc<Trace>,
     /// `None` for a test that the user named as failing.
@@ -124,7 +128,7 @@ impl CountedResults {
         let mut joined = join(&verdicts, columns, index, others_passed);
         set_probes_apart(&mut joined, &verdicts, &inputs.knowledge.matrix);
 
-        let failures = failures(&tests, &joined.links, options);
+        let failures = failures(&tests, &joined.links, options, &inputs.proof);
         let status = if !failures.is_empty() {
             RunStatus::Failing
         } else if !inputs.run.faults.is_empty() {
@@ -199,7 +203,7 @@ fn set_probes_apart(joined: &mut Join, verdicts: &[(Identity, Verdict)], matrix:
 }
 
 /// A test that a suite runs again is listed once.
-fn failures(tests: &[Test<'_>], links: &[Link], options: &Options) -> Vec<Failure> {
+fn failures(tests: &[Test<'_>], links: &[Link], options: &Options, proof: &Proof) -> Vec<Failure> {
     let (mut failures, mut listed) = (Vec::new(), HashSet::default());
     for (test, link) in tests.iter().zip(links) {
         let (Some(trace), name) = (test.outcome.trace(), &test.identity.name) else {
@@ -208,7 +212,12 @@ fn failures(tests: &[Test<'_>], links: &[Link], options: &Options) -> Vec<Failur
         let may_be_another = test.identity.is_one_of_several
             || name.method.is_some() && !matches!(link.kind, Match::Exact | Match::Probed);
         if listed.insert(name) || may_be_another {
+            let key = test
+                .entry
+                .map_or_else(|| name.to_string(), |entry| entry.case().key());
             failures.push(Failure {
+                facts: proof.tests.get(&key).cloned().unwrap_or_default(),
+                key,
                 trace: trace.clone(),
                 name: name.clone(),
                 link: link.clone(),
@@ -221,6 +230,7 @@ fn failures(tests: &[Test<'_>], links: &[Link], options: &Options) -> Vec<Failur
             });
         }
     }
+    failures.sort_by_key(|failure: &Failure| failure.facts.is_set_apart());
     failures
 }
 

@@ -1,28 +1,38 @@
-//! Gathers real faults from a git checkout: each bug fix's tests are run on the code before the fix.
+//! Gathers faults from a git checkout, each as a project that is ready to be ranked and probed.
 
+mod among_edits;
 mod clone;
+mod old_bugs;
+mod slip;
 
 use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use walkdir::WalkDir;
 
-use super::subject::{ANSWER, FAULTS, OWN_BASELINE, REPORTS};
-use crate::baseline::{Detail, MakeOptions, Store};
-use crate::changes::{Change, Drift, PackedSource};
-use crate::coordinator::{make_baseline, probe};
-use crate::diagnosis::{Options, diagnose};
-use crate::files::relative;
+use super::probe_anew;
+use super::subject::{ANSWER, FAULTS, OWN_PROJECT};
+use crate::changes::{Change, Drift, Snapshot};
 use crate::jvm::{self, Monitor};
-use crate::matrix::{MethodKey, top_level};
-use crate::models::Supervisor;
-use crate::project::{Paths, Project, Touched, Workspace};
-use clone::{Fix, ScratchClone};
+use crate::matrix::MethodKey;
+use crate::project::Project;
+use clone::ScratchClone;
 
 /// A fix that changes more is mostly something else besides.
 const MOST_METHODS: usize = 4;
+
+/// How a commit becomes a fault.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum FaultKind {
+    /// A bug fix's tests, on the code before the fix
+    #[default]
+    Bugs,
+    /// A small mistake in one of the new lines of a green commit
+    Slips,
+    /// A bug fix, undone 20 or more edits later
+    Regressions,
+}
 
 /// What `simfl history` is asked to do: which commits to try, and where to write the faults.
 pub struct Gathering<'a> {
@@ -31,6 +41,7 @@ pub struct Gathering<'a> {
     pub start: &'a str,
     /// The subject's folder. Faults that it has already count, and are not made again.
     pub to: &'a Path,
+    pub kind: FaultKind,
     pub count: usize,
     /// For each baseline's kills.
     pub budget: Option<Duration>,
@@ -38,64 +49,79 @@ pub struct Gathering<'a> {
 }
 
 impl Gathering<'_> {
-    /// Tries the bug fixes, newest first, and returns how many faults there are. `tell` is given what became of each
-    /// commit.
+    /// Tries the commits, newest first, and returns how many faults there are. `tell` is given what became of each.
     pub fn run(&self, monitor: &Monitor, tell: impl Fn(&str)) -> Result<usize> {
-        let clone = ScratchClone::of(self.checkout)?;
+        let clone = ScratchClone::of(self.checkout, self.start)?;
+        let mut commits = clone.commits()?;
+        commits.retain(|commit| match self.kind {
+            FaultKind::Slips => commit.changes_code(),
+            FaultKind::Bugs | FaultKind::Regressions => commit.is_a_fix(),
+        });
         let mut gathered = 0;
-        for fix in clone.fixes(self.start)? {
-            if gathered == self.count {
+        for commit in commits {
+            if gathered >= self.count {
                 break;
             }
-            let name = format!("{:.10}", fix.commit);
-            let folder = self.to.join(FAULTS).join(&name);
-            let outcome = if folder.exists() {
-                Ok(())
-            } else {
-                self.gather(&clone, &fix, &folder, monitor)
+            let known = self.faults_named(&commit.short_id());
+            let is_new = known.is_empty();
+            let outcome = match self.kind {
+                _ if !is_new => Ok(known),
+                FaultKind::Bugs => self.gather_bug(&clone, &commit, monitor),
+                FaultKind::Slips => self.gather_slips(&clone, &commit, monitor),
+                FaultKind::Regressions => self.gather_regression(&clone, &commit, monitor),
             };
             monitor.check()?;
             match outcome {
-                Ok(()) => {
-                    gathered += 1;
-                    tell(&format!("{name} is fault {gathered}"));
+                Ok(names) => {
+                    for name in names {
+                        let project = Project::at(
+                            dunce::canonicalize(self.to.join(FAULTS).join(&name))?
+                                .join(OWN_PROJECT),
+                        );
+                        if is_new && let Err(why) = probe_anew(&project, &self.build, monitor) {
+                            monitor.check()?;
+                            tell(&format!("{name} has no probe: {}", gist(&why)));
+                        }
+                        gathered += 1;
+                        tell(&format!("{name} is fault {gathered}"));
+                    }
                 }
-                Err(why) => tell(&format!("{name} is left out: {}", gist(&why))),
+                Err(why) => tell(&format!(
+                    "{} is left out: {}",
+                    commit.short_id(),
+                    gist(&why)
+                )),
             }
         }
         Ok(gathered)
     }
 
-    fn gather(
-        &self,
-        clone: &ScratchClone,
-        fix: &Fix,
-        folder: &Path,
-        monitor: &Monitor,
-    ) -> Result<()> {
-        let project = Project {
-            root: clone.root.clone(),
-            named: Paths::default(),
-            caches: true,
-        };
-        let faulty = undo(clone, fix, &project)?;
-        let options = MakeOptions {
-            budget: self.budget,
-            allow_failing: true,
-            runner_only: true,
-            ..MakeOptions::default()
-        };
-        make_baseline(&project, self.build.clone(), options, monitor)?;
-        check_failures(&project, fix)?;
-        probe(&project, &Options::default(), &self.build, monitor)?;
-        monitor.check()?;
+    fn faults_named(&self, start: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.to.join(FAULTS)).into_iter().flatten();
+        let names = entries
+            .flatten()
+            .filter_map(|entry| entry.file_name().into_string().ok());
+        names.filter(|name| name.starts_with(start)).collect()
+    }
 
-        let faults = folder.parent().unwrap_or(folder);
-        fs::create_dir_all(faults)
+    /// Has `fill` write a fault's folder, which gets its name only once it is whole.
+    fn keep(
+        &self,
+        name: &str,
+        faulty: &[MethodKey],
+        fill: impl FnOnce(&Path) -> Result<()>,
+    ) -> Result<()> {
+        let faults = self.to.join(FAULTS);
+        fs::create_dir_all(&faults)
             .with_context(|| format!("{}: cannot write here", faults.display()))?;
         let draft = tempfile::tempdir_in(self.to)?;
-        save(&project, &faulty, draft.path())?;
-        Ok(fs::rename(draft.path(), folder)?)
+        fill(draft.path())?;
+        let line = |key: &MethodKey| format!("{}\t{}\t{}\n", key.class, key.name, key.descriptor);
+        fs::write(
+            draft.path().join(ANSWER),
+            String::from_iter(faulty.iter().map(line)),
+        )?;
+        Ok(fs::rename(draft.path(), faults.join(name))?)
     }
 }
 
@@ -106,15 +132,9 @@ fn gist(error: &anyhow::Error) -> String {
     lines.join(" ")
 }
 
-/// Leaves the parent's code with the commit's tests, and returns the methods that the commit changes.
-fn undo(clone: &ScratchClone, fix: &Fix, project: &Project) -> Result<Vec<MethodKey>> {
-    clone.check_out(&fix.commit)?;
-    let fixed = PackedSource::of_all(&project.sources().main_files());
-    clone.check_out(&format!("{}^", fix.commit))?;
-    let faulty = PackedSource::of_all(&project.sources().main_files());
-    clone.take_tests_of(fix)?;
-
-    let mut edits = Drift::between_snapshots(&faulty, &fixed).edits();
+/// The methods of the faulty sources that the fixed ones change.
+fn edited_methods(faulty: &Snapshot, fixed: &Snapshot) -> Result<Vec<MethodKey>> {
+    let mut edits = Drift::between_snapshots(faulty, fixed).edits();
     edits.retain(|edit| edit.change != Change::New && edit.is_in_own_text());
     ensure!(
         (1..=MOST_METHODS).contains(&edits.len()),
@@ -125,55 +145,8 @@ fn undo(clone: &ScratchClone, fix: &Fix, project: &Project) -> Result<Vec<Method
     Ok(before.map(|method| method.key.clone()).collect())
 }
 
-/// Some test has to fail, and only such as the commit has touched: the others would have another cause.
-fn check_failures(project: &Project, fix: &Fix) -> Result<()> {
-    let inputs = Workspace::new(project.clone(), false)
-        .load(Touched::default())?
-        .inputs;
-    let diagnosis = diagnose(&inputs, &Options::default(), Supervisor::unattended())?;
-    ensure!(!diagnosis.failures.is_empty(), "its tests pass without it");
-    for failure in &diagnosis.failures {
-        let name = &failure.name;
-        let lineage = inputs.sources.lineage(top_level(&name.class));
-        let mut files = lineage.iter().map(|(_, file)| &file.path);
-        let is_touched = files.any(|file| fix.test_files.contains(&relative(file, &project.root)));
-        ensure!(is_touched, "{name} fails too, which it has not touched");
-    }
-    Ok(())
-}
-
-fn save(project: &Project, faulty: &[MethodKey], folder: &Path) -> Result<()> {
-    let root = &project.root;
-    let mut baseline = Store::of(root)
-        .load(Detail::WithCauses)?
-        .context("the baseline is gone")?;
-    if let Some(probe) = Store::of_probe(root).load(Detail::WithCauses)? {
-        baseline = baseline.with_probe(probe);
-    }
-    baseline.write_to(&folder.join(OWN_BASELINE))?;
-
-    let layout = project.layout();
-    for (at, reports) in layout.reports.iter().enumerate() {
-        copy_files(reports, "xml", &folder.join(REPORTS).join(at.to_string()))?;
-    }
-    for sources in &layout.sources {
-        copy_files(sources, "java", &folder.join("src"))?;
-    }
-    let lines = faulty
-        .iter()
-        .map(|key| format!("{}\t{}\t{}\n", key.class, key.name, key.descriptor));
-    Ok(fs::write(folder.join(ANSWER), lines.collect::<String>())?)
-}
-
-fn copy_files(from: &Path, extension: &str, to: &Path) -> Result<()> {
-    for entry in WalkDir::new(from).into_iter().flatten() {
-        if entry.file_type().is_file()
-            && entry.path().extension().is_some_and(|own| own == extension)
-        {
-            let target = to.join(entry.path().strip_prefix(from)?);
-            fs::create_dir_all(target.parent().unwrap_or(to))?;
-            fs::copy(entry.path(), target)?;
-        }
-    }
+fn copy_file(from: &Path, to: &Path) -> Result<()> {
+    fs::create_dir_all(to.with_file_name(""))?;
+    fs::copy(from, to)?;
     Ok(())
 }

@@ -5,13 +5,11 @@ use std::io::{self, Write};
 use super::trial::{Setting, Trial, Yardstick};
 use super::{NEW_TESTS, ONE_SLIP, SETTINGS, Study, setting};
 use crate::eval::case::Withheld;
-use crate::eval::metrics::Accuracy;
+use crate::eval::metrics::{Accuracy, SURE};
 use crate::eval::slips::Changed;
 use crate::matrix::Hidden;
 use crate::models::blend::{SIGNALS, Weights};
 
-/// A first suspect from this score on is shown as a sure one.
-const SURE: f64 = 0.8;
 const BANDS: [f64; 5] = [0.0, 0.05, 0.15, 0.4, 1.0];
 
 impl Study {

@@ -15,7 +15,7 @@ use super::build::test_jvm::TestJvm;
 use super::build::{GuardArguments, gradle, maven};
 use super::process::log::Log;
 use super::process::{self, launcher};
-use super::sandbox::{ModuleSandbox, Place, Workplace};
+use super::sandbox::{ModuleSandbox, Place, Replacements, Workplace};
 use super::toolkit::install::Installation;
 use super::toolkit::{Toolkit, frameworks, observer};
 use super::{Build, Monitor, Tested, Tool};
@@ -141,6 +141,16 @@ impl<'a> BuildCopy<'a> {
             has_compiled_over: fs::read(&mutant.file).ok().as_ref() != Some(&mutant.bytes),
             denied: self.build.sandbox.notes().take_tried_by_mutants(),
         })
+    }
+
+    /// Has the build compile and test the project with these files in it. Returns whether it ended within the limit.
+    pub fn run_with(&mut self, files: &Replacements, limit: Duration) -> Result<bool> {
+        self.workplace.undo_changes()?;
+        self.workplace.replace_files(files)?;
+        for reports in self.report_dirs() {
+            remove_tree(&reports)?;
+        }
+        self.run(true, limit)
     }
 
     /// Returns whether it ended within the limit.

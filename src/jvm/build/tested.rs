@@ -12,7 +12,7 @@ use crate::java::Sources;
 use crate::jvm::process::line::line;
 use crate::jvm::{Fingerprint, Module, Options, write_file};
 use crate::matrix::{Qualifiers, is_class_name, top_level, unqualified};
-use crate::run::{CaseResult, Entry, Run, TestCatalog};
+use crate::run::{CaseResult, Entry, Report, Run, TestCatalog};
 
 /// A module, with the results that the build has just written for it.
 pub struct Tested {
@@ -63,6 +63,25 @@ impl Tested {
             }
         }
         counts
+    }
+
+    /// The first report that has a result of this top-level class, or of the one around this class.
+    pub fn report_of(&self, class: &str) -> Option<&Report> {
+        let mut results = self.run.entries.iter().zip(&self.owners);
+        let found = results.find(|(_, owners)| {
+            owners
+                .iter()
+                .any(|owner| top_level(owner) == top_level(class))
+        });
+        found.map(|(entry, _)| &*entry.report)
+    }
+
+    /// The classes that a result may belong to, by its report and its key. `None` if it is not this module's.
+    pub fn owners_of(&self, report: Option<&Report>, key: &str) -> Option<&BTreeSet<String>> {
+        let (path, mut results) = (&report?.path, self.run.entries.iter().zip(&self.owners));
+        let found =
+            results.find(|(entry, _)| entry.report.path == *path && entry.case().key() == key);
+        found.map(|(_, owners)| owners)
     }
 
     /// The names of the test methods that ran.

@@ -128,7 +128,7 @@ fn is_same_failure(a: &Cause, b: &Cause) -> bool {
 }
 
 /// `Cart@1b6d3586` differs from run to run.
-fn without_addresses(message: &str) -> Vec<&str> {
+pub fn without_addresses(message: &str) -> Vec<&str> {
     let mut parts = message.split('@');
     let first = parts.next();
     let rest = parts.map(|part| part.trim_start_matches(|c: char| c.is_ascii_hexdigit()));

@@ -105,6 +105,51 @@ impl ProjectCopy {
         self.put_back(damaged)
     }
 
+    /// Puts a copy of `source` at a path or, without one, takes away what is there. That is then the state to restore.
+    /// Returns what the file was made from before.
+    pub fn replace(&mut self, path: &Path, source: Option<&Path>) -> Result<Option<PathBuf>> {
+        let place = self.place_of(path);
+        let mut above = Vec::from_iter(path.ancestors().skip(1));
+        while let Some(folder) = above.pop() {
+            self.make_real(folder)
+                .with_context(|| cannot_write(&place))?;
+        }
+        remove_tree(&place).with_context(|| cannot_write(&place))?;
+        let before = self.expected.remove(path);
+        if let Some(source) = source {
+            self.expected
+                .insert(path.to_owned(), Item::File(source.to_owned()));
+            self.put_back(vec![path.to_owned()])?;
+        }
+        Ok(match before {
+            Some(Item::File(source)) => Some(source),
+            Some(Item::Link(target)) => Some(place.with_file_name(target)),
+            _ => None,
+        })
+    }
+
+    /// Sees to it that there is a folder. One that was linked becomes a folder of links.
+    fn make_real(&mut self, path: &Path) -> Result<()> {
+        let place = self.place_of(path);
+        if place.symlink_metadata().is_ok_and(|found| found.is_dir()) {
+            return Ok(());
+        }
+        let mut links = Vec::new();
+        if let Some(Item::Link(target)) = self.expected.get(path) {
+            let real = dunce::canonicalize(place.with_file_name(target)).unwrap_or_default();
+            links.extend(names_in(&real).map(|name| (path.join(&name), real.join(name))));
+        }
+        remove_tree(&place)?;
+        fs::create_dir(&place)?;
+        let folder = Item::Folder(place.metadata()?.permissions());
+        self.expected.insert(path.to_owned(), folder);
+        for (link, target) in links {
+            make_link(&target, &self.place_of(&link))?;
+            self.expected.insert(link, Item::Link(target));
+        }
+        Ok(())
+    }
+
     /// Whether anything is there that is not expected.
     pub fn has_additions(&self) -> bool {
         let unexpected = self.differences().unexpected;
@@ -426,6 +471,33 @@ mod tests {
 
         copy.reset(&survey(&scratch.path().join("real/p")).contents())
             .unwrap();
+        assert_eq!(listing(&copy.top), first);
+    }
+
+    #[test]
+    fn a_replaced_file_stays_until_the_reset_and_is_never_written_through_a_link() {
+        let (scratch, mut copy) = project_and_copy();
+        let (real, other) = (scratch.path().join("real/p"), scratch.path().join("other"));
+        let mut contents = survey(&real).contents();
+        contents.items.retain(|path, _| !path.starts_with("p/data"));
+        contents
+            .items
+            .insert("p/data".into(), Item::Link(real.join("data")));
+        copy.reset(&contents).unwrap();
+        let (first, original) = (listing(&copy.top), listing(&real));
+        fs::write(&other, "other").unwrap();
+
+        let before = copy.replace("p/data/deep/b.txt".as_ref(), Some(&other));
+        copy.replace("p/pom.xml".as_ref(), None).unwrap();
+        assert_eq!(before.unwrap(), Some(real.join("data/deep/b.txt")));
+        assert!(copy.restore().unwrap().is_empty());
+        let read = |name| fs::read_to_string(copy.top.join(name)).ok();
+        assert_eq!(
+            ["p/data/deep/b.txt", "p/data/a.txt", "p/pom.xml"].map(read),
+            [Some("other".to_owned()), Some("aaa".to_owned()), None]
+        );
+        assert_eq!(listing(&real), original);
+        copy.reset(&contents).unwrap();
         assert_eq!(listing(&copy.top), first);
     }
 

@@ -26,7 +26,7 @@ use kernel::KernelGuard;
 pub use kernel::{RESTART_COMMAND, restart_parent};
 pub use notes::Notes;
 pub use policy::Policy;
-pub use workplace::{GuardFiles, ModuleSandbox, Place, Untouched, Workplace};
+pub use workplace::{GuardFiles, ModuleSandbox, Place, Replacements, Untouched, Workplace};
 
 /// What all JVMs of one run share. Dropping it deletes their copies.
 #[derive(Debug)]

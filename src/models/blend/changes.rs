@@ -27,6 +27,8 @@ pub struct RecentChanges {
     pub unseen: Vec<usize>,
     /// Those that every failing test is known to run.
     pub run_by_all: Vec<usize>,
+    /// Those whose annotations or signature have changed, which no mutant imitates.
+    pub redeclared: Vec<usize>,
     /// For each edit outside the methods.
     pub outer: Vec<Bearing>,
     /// How many things have changed in the whole project, and how many it has.
@@ -34,6 +36,8 @@ pub struct RecentChanges {
     pub of: usize,
     /// The share of the failing tests that are new or edited.
     pub new_tests: f64,
+    /// They all fail at the reference too, so the changes say nothing.
+    pub are_cleared: bool,
 }
 
 /// What an edit outside the methods has to do with the failure, from most to least.
@@ -53,11 +57,21 @@ pub enum Bearing {
 impl RecentChanges {
     /// Adds the prior to the terms of the changed candidates, and returns the logit of each outer edit.
     pub(super) fn weigh(&self, terms: &mut [Vec<(Signal, f64)>]) -> Vec<f64> {
+        for &candidate in &self.redeclared {
+            let of_mutants = terms[candidate]
+                .iter_mut()
+                .filter(|(signal, _)| matches!(signal, Signal::Mutants | Signal::Same));
+            of_mutants.for_each(|(_, amount)| *amount = amount.max(0.0));
+        }
         let logits = logits(terms);
         let total = log_total(&logits);
         let any_method = total - (self.of.max(1) as f64).ln();
         let any_suspect = total - (logits.len().max(1) as f64).ln();
-        let boost = self.log_odds();
+        let boost = if self.are_cleared {
+            0.0
+        } else {
+            self.log_odds()
+        };
 
         let [unseen, run_by_all] =
             [&self.unseen, &self.run_by_all].map(HashSet::<&usize>::from_iter);
@@ -73,12 +87,19 @@ impl RecentChanges {
                 terms[candidate].push((Signal::Changed, boost));
             }
         }
-        // The edits of one class share its list.
+        // The edits of one class share its list, and what that speaks for.
+        let mut sharing: HashMap<_, f64> = HashMap::default();
+        for bearing in &self.outer {
+            if let Bearing::InClassOf(own) = bearing {
+                *sharing.entry(Arc::as_ptr(own)).or_default() += 1.0;
+            }
+        }
         let mut of_class = HashMap::default();
         let outer = self.outer.iter().map(|bearing| match bearing {
             Bearing::InClassOf(own) => *of_class.entry(Arc::as_ptr(own)).or_insert_with(|| {
-                let own = own.iter().map(|&candidate| logits[candidate]);
-                log_sum_exp(&own.chain([any_suspect]).collect::<Vec<_>>())
+                let all = own.iter().map(|&candidate| logits[candidate]);
+                log_sum_exp(&all.chain([any_suspect]).collect::<Vec<_>>())
+                    - sharing[&Arc::as_ptr(own)].ln()
             }),
             Bearing::Named => any_suspect + IF_NAMED.ln(),
             Bearing::Unseen => any_suspect,

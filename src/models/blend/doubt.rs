@@ -12,7 +12,9 @@ pub type Doubts = [f64; DOUBTS.len()];
 pub fn measure(observation: &Observation, running: &[Tally]) -> Doubts {
     let failing = observation.failing.len();
     let likenesses = observation.rows().map(|row| row.likeness(failing));
-    let best_likeness = likenesses.fold(0.0, f64::max);
+    let best_likeness = likenesses
+        .filter(|_| !observation.are_kills_from_red_run())
+        .fold(0.0, f64::max);
     let most_failing = running.iter().map(|tests| tests.failing).max().unwrap_or(0);
     // Only the runner lists the methods that have no mutants.
     let is_complete = !observation.matrix.reach.is_empty() && !observation.has_predictions();

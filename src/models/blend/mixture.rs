@@ -1,17 +1,28 @@
-//! One ranking for failures that have several causes: each group of them gets an equal share of the probability.
+//! One ranking for failures that have several causes: each group of them gets a share of the probability.
 
-use super::{SignalTable, Weights};
+use super::{GroupTable, SignalTable, Weights};
 use crate::models::{Breakdown, Score, Scores};
+
+/// Of the share that another group gets.
+const IF_SET_APART: f64 = 0.001;
 
 impl SignalTable {
     /// A method keeps the factors of the group in which it stands highest.
     pub(super) fn mixed(&self, as_one: Scores, weights: &Weights) -> Scores {
         let beside_edits = |scores: &Scores| 1.0 - scores.outer_edits.iter().sum::<f64>();
+        let weight = |group: &GroupTable| {
+            if group.is_set_apart {
+                IF_SET_APART
+            } else {
+                1.0
+            }
+        };
+        let total: f64 = self.groups.iter().map(weight).sum();
         let mut elsewhere = 0.0;
         let mut sums: Vec<Option<(f64, Score)>> = vec![None; as_one.methods.len()];
         for group in &self.groups {
             let scores = group.table.scores(weights);
-            let share = beside_edits(&as_one) / beside_edits(&scores) / self.groups.len() as f64;
+            let share = beside_edits(&as_one) / beside_edits(&scores) * weight(group) / total;
             elsewhere += share * scores.elsewhere.unwrap_or_default();
             for score in scores.methods {
                 let Some(place) = group.places[score.candidate] else {

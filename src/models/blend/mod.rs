@@ -4,6 +4,7 @@
 
 mod changes;
 mod doubt;
+mod findings;
 mod fit;
 mod mixture;
 mod posterior;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 pub use changes::{Bearing, RecentChanges};
+pub use findings::{Finding, Findings};
 pub use fit::{Example, fit};
 pub use signals::{SIGNALS, Signal};
 pub use weights::{Setting, Weights};
@@ -32,6 +34,7 @@ pub struct Clues {
     /// For each failing test: its name, and the candidates on its stack trace from the root cause outwards.
     pub failures: Vec<(TestName, Vec<usize>)>,
     pub changes: RecentChanges,
+    pub findings: Findings,
     /// Empty unless the failures seem to have several causes.
     pub groups: Vec<GroupTable>,
 }
@@ -43,6 +46,7 @@ pub struct SignalTable {
     pub groups: Vec<GroupTable>,
     doubts: Doubts,
     changes: RecentChanges,
+    findings: Findings,
     /// The share of the failing tests whose coverage is predicted.
     predicted: f64,
     /// The share of the failing tests' pairs that are not yet run.
@@ -57,6 +61,8 @@ pub struct GroupTable {
     pub table: SignalTable,
     /// Where each of its candidates is among those for all failures.
     pub places: Vec<Option<usize>>,
+    /// Its tests are flaky, or failed before the edits, so its suspects come after the others.
+    pub is_set_apart: bool,
 }
 
 impl SignalTable {
@@ -73,6 +79,7 @@ impl SignalTable {
             groups: clues.groups,
             doubts: doubt::measure(observation, &running),
             changes: clues.changes,
+            findings: clues.findings,
             predicted: predicted as f64 / observation.failing.len().max(1) as f64,
             unrun: share_unrun(observation),
             row_shares: posteriors.iter().map(|own| shares_of(&own.rows)).collect(),
@@ -95,7 +102,17 @@ impl SignalTable {
             .towards(&weights.predicted, self.predicted);
         let mut terms = self.terms(&setting);
         let elsewhere = log_total(&logits(&terms)) + dot(&self.doubts, &setting.doubts);
-        let outer = self.changes.weigh(&mut terms);
+        let mut outer = self.changes.weigh(&mut terms);
+        let amounts = self.findings.amounts(
+            &[&logits(&terms)[..], &outer, &[elsewhere]].concat(),
+            terms.len(),
+        );
+        for &(candidate, _) in &self.findings.methods {
+            terms[candidate].push((Signal::Trials, amounts[candidate]));
+        }
+        for (logit, amount) in outer.iter_mut().zip(&amounts[terms.len()..]) {
+            *logit += amount;
+        }
         let start = -log_sum_exp(&[&logits(&terms)[..], &outer, &[elsewhere]].concat());
         Scores {
             methods: terms
@@ -141,6 +158,9 @@ impl SignalTable {
 }
 
 fn share_unrun(observation: &Observation) -> f64 {
+    if observation.are_kills_from_red_run() {
+        return 1.0;
+    }
     let (mut covered, mut unrun) = (0, 0);
     for row in observation.rows() {
         covered += row.covered_by.failing;

@@ -29,7 +29,7 @@ pub fn posteriors(observation: &Observation, running: &[Tally]) -> Vec<Posterior
     } else {
         let candidates = observation.candidates.par_iter().zip(running);
         candidates
-            .map(|(candidate, &running)| measured(candidate, running, observation.failing.len()))
+            .map(|(candidate, &running)| measured(candidate, running, observation))
             .collect()
     };
     let values = all
@@ -49,12 +49,16 @@ pub fn posteriors(observation: &Observation, running: &[Tally]) -> Vec<Posterior
 }
 
 /// In logarithms. The tests of one fault do not fail independently, so n of them count as √n.
-fn measured(candidate: &Candidate, running: Tally, failing: usize) -> Posterior {
+fn measured(candidate: &Candidate, running: Tally, observation: &Observation) -> Posterior {
+    let (failing, reads_kills) = (
+        observation.failing.len(),
+        !observation.are_kills_from_red_run(),
+    );
     let tempered =
         |exposure: Exposure| exposure.log_likelihood(failing) / (failing.max(1) as f64).sqrt();
     let rows = candidate.rows.iter().map(|row| Exposure {
-        killing: if row.is_known {
-            row.killed_by
+        killing: if row.is_known && reads_kills {
+            row.expected_killers()
         } else {
             Tally::default()
         },

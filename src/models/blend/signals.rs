@@ -26,6 +26,8 @@ pub enum Signal {
     Length,
     /// A prior with a rule of its own, since no corpus can show what it is worth.
     Changed,
+    /// What undoing edits and trying repairs has shown, also by a rule.
+    Trials,
     /// The chance of a candidate with average signals, which the others multiply.
     Start,
 }
@@ -61,7 +63,8 @@ impl Signal {
             Self::Class => ("class", "The test is for its class"),
             Self::Text => ("text", "It uses the test's words"),
             Self::Length => ("length", "It is long"),
-            Self::Changed => ("changed", "Changed since it was green"),
+            Self::Changed => ("changed", "Changed since the reference"),
+            Self::Trials => ("trials", "Undoing or repairing it"),
             Self::Start => ("start", "A typical suspect's chance"),
         }
     }
@@ -91,7 +94,7 @@ pub fn measure(
             Signal::Class => mean(&|test| test.class.jaccard(&words.class)),
             Signal::Text => mean(&|test| clues.vocabulary.share_found(&test.name, &words.text)),
             Signal::Length => length(candidate, observation),
-            Signal::Changed | Signal::Start => 0.0,
+            Signal::Changed | Signal::Trials | Signal::Start => 0.0,
         })
     };
     let candidates = observation.candidates.par_iter().enumerate();
@@ -125,7 +128,7 @@ fn sameness(observation: &Observation) -> Vec<f64> {
         let cured = observation.failing_among(&observation.mutant(row).cures);
         let alike = row.fails_alike.len().max(cured.len());
         let share = alike as f64 / observation.comparable.max(alike).max(1) as f64;
-        share * share / (1 + row.killed_by.passing) as f64
+        share * share / (1 + row.expected_killers().passing) as f64
     };
     let of_candidate = |candidate: &Candidate| candidate.rows.iter().map(of_row).sum();
     let sums: Vec<f64> = observation.candidates.iter().map(of_candidate).collect();

@@ -55,6 +55,8 @@ pub struct Project {
     pub named: Paths,
     /// Whether anything is kept between runs: the cache of a named matrix, and PIT reports that were taken up.
     pub caches: bool,
+    /// The git revision that the user named as the reference.
+    pub since: Option<String>,
 }
 
 /// The folders in which a project has its modules, sources and reports. Paths here need not exist: `mvn clean` removes
@@ -70,6 +72,16 @@ pub struct Layout {
 }
 
 impl Project {
+    /// The project in a folder, with nothing named for it.
+    pub fn at(root: PathBuf) -> Self {
+        Self {
+            root,
+            named: Paths::default(),
+            caches: true,
+            since: None,
+        }
+    }
+
     /// The top of the project at or above a folder, or else that folder.
     pub fn root_of(folder: &Path) -> Result<PathBuf> {
         let start = dunce::canonicalize(folder)
@@ -229,6 +241,7 @@ mod tests {
             root: folder.path().to_owned(),
             named: Paths::default(),
             caches: false,
+            since: None,
         }
         .layout();
         let shown = |paths: &[PathBuf]| {

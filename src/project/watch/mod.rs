@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use walkdir::WalkDir;
 
+use super::StoredProof;
 use super::{Layout, Project, list_reports};
 use crate::baseline::Store;
 use crate::files::{Listing, stamped};
@@ -115,7 +116,10 @@ fn list_inputs(project: &Project, layout: &Layout) -> Listing {
     if let Ok((_, files)) = project.matrices(layout) {
         listing.extend(files);
     }
-    listing.extend(stamped([Store::of_probe(&project.root).path().to_owned()]));
+    listing.extend(stamped([
+        Store::of_probe(&project.root).path().to_owned(),
+        StoredProof::path(&project.root),
+    ]));
     listing.extend(stamped(project.named.coverage.clone()));
     listing
 }
@@ -139,6 +143,7 @@ mod tests {
             root: folder.path().to_owned(),
             named: Paths::default(),
             caches: false,
+            since: None,
         };
         let before = list_inputs(&project, &project.layout());
         std::fs::write(Store::of_probe(&project.root).path(), "coverage").unwrap();

@@ -1,26 +1,32 @@
 //! Holds what has been read of a project, and brings it up to date with the least reading.
 
 pub mod green_file;
+mod references;
 pub mod reports;
 mod stored_probe;
+pub mod stored_proof;
 
 use std::hash::{Hash, Hasher};
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use anyhow::{Result, bail};
 use foldhash::HashSet;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::{GreenFile, Layout, NoBaseline, Project, Touched, list_reports, tested_paths};
-use crate::baseline::{Detail, NewReports, Origin};
-use crate::changes::{Cutoff, Drift, ProjectState, Snapshot, WorkTree};
+use crate::baseline::{Baseline, Detail, NewReports, Origin};
+use crate::changes::{Cutoff, Drift, ProjectState, Reference, Since, Snapshot, WorkTree};
 use crate::diagnosis::{CountedResults, Inputs, Knowledge, Options, RunStatus};
 use crate::files::{Listing, Stamp, stamped};
 use crate::formats::{Coverage, read_coverage};
 use crate::java::Sources;
+use crate::matrix::Matrix;
+use references::{Choice, Revisions};
 use reports::ReportCache;
 use stored_probe::StoredProbe;
+use stored_proof::StoredProof;
 
 /// Reads a project's matrix, reports and sources, and keeps them so that the next load reads only what changed.
 /// Loading writes nothing in the project. [`Workspace::record`] does.
@@ -34,6 +40,11 @@ pub struct Workspace {
     held: Option<Held>,
     coverage: Option<(Listing, Arc<Coverage>)>,
     probe: StoredProbe,
+    proof: StoredProof,
+    revisions: Revisions,
+    /// Whether a project that has no baseline is read too. One that has a proof always is.
+    needs_no_baseline: bool,
+    reads_probes: bool,
     green: GreenFile,
     /// The green record has learnt something that its file lacks.
     is_green_unsaved: bool,
@@ -49,7 +60,7 @@ struct Held {
     probe: Option<(Stamp, Snapshot)>,
     /// The stored baseline's sources and other files.
     then: ProjectState,
-    origin: Origin,
+    origin: Option<Origin>,
     drift: Arc<Drift>,
     since_baseline: Arc<Drift>,
     warnings: Vec<String>,
@@ -59,7 +70,10 @@ struct Held {
 #[derive(Clone)]
 pub struct Loaded {
     pub inputs: Inputs,
-    pub origin: Origin,
+    /// `None` without a baseline.
+    pub origin: Option<Origin>,
+    /// What a proof has to be made for, to count for this project and reference.
+    pub identity: u64,
     /// A report is still being written.
     pub is_settling: bool,
     /// It has learnt something for [`Workspace::record`] to store.
@@ -74,6 +88,10 @@ impl Workspace {
             is_green_unsaved: false,
             new_reports: NewReports::default(),
             probe: StoredProbe::default(),
+            proof: StoredProof::default(),
+            revisions: Revisions::default(),
+            needs_no_baseline: false,
+            reads_probes: true,
             cutoff: None,
             detail: Detail::ForRanking,
             project,
@@ -88,6 +106,22 @@ impl Workspace {
     /// Sets how much of the baseline is read, for a caller that needs more than a ranking does.
     pub fn reading(self, detail: Detail) -> Self {
         Self { detail, ..self }
+    }
+
+    /// Has it pass over what a probe has stored, to measure what that is worth.
+    pub fn without_probes(self) -> Self {
+        Self {
+            reads_probes: false,
+            ..self
+        }
+    }
+
+    /// Has it read the reports and the changes even if there is no baseline, which a probe does not need.
+    pub fn even_without_baseline(self) -> Self {
+        Self {
+            needs_no_baseline: true,
+            ..self
+        }
     }
 
     /// Reads what has changed. Reports, the matrix and coverage are checked each time, and sources only if `changes`
@@ -105,6 +139,7 @@ impl Workspace {
             }
             let known = self.sources.take().unwrap_or_default();
             self.sources = Some(Arc::new(known.scan(&layout.sources)));
+            self.revisions.forget();
         }
         let sources = self.sources.clone().unwrap_or_default();
 
@@ -117,9 +152,12 @@ impl Workspace {
             listing.len(),
             layout.reports
         );
-        self.probe.refresh(&self.project, &layout, &listing);
+        if self.reads_probes {
+            self.probe.refresh(&self.project, &layout, &listing);
+        }
+        let has_proof = self.reads_probes && self.proof.refresh(&self.project.root).is_some();
         let (refreshed, reading) = rayon::join(
-            || self.refresh_baseline(&layout, &sources),
+            || self.refresh_baseline(&layout, &sources, has_proof),
             || reports.read(listing, &sources.homonyms, patient),
         );
         self.reports = reports;
@@ -160,28 +198,69 @@ impl Workspace {
             since_baseline: held.since_baseline.clone(),
             coverage,
             warnings,
+            root: self.project.root.clone(),
             ..Inputs::bare(held.knowledge.clone(), Arc::new(reading.run))
         };
-        self.cutoff = Cutoff::of(&inputs.run).or(self.cutoff);
-        let tree = WorkTree {
-            root: &self.project.root,
-            sources: &inputs.sources,
-            list_paths: &|| tested_paths(&layout),
-        };
-        self.green.read_if_changed();
-        if self.green.path().is_some() && is_green(&inputs) {
-            self.is_green_unsaved |= self.green.record.note_green(&inputs.run, tree, &held.then);
+        let origin = held.origin.clone();
+        let identity = self.add_changes(&mut inputs, &layout)?;
+        if origin.is_none() && !self.needs_no_baseline && inputs.proof.tests.is_empty() {
+            bail!(NoBaseline);
         }
-        let (recent, has_learnt) = self.green.record.compare(tree, &held.then, self.cutoff);
-        self.is_green_unsaved |= has_learnt;
-        inputs.recent = Arc::new(recent);
         Ok(Loaded {
             inputs,
-            origin: held.origin.clone(),
+            origin,
+            identity,
             is_settling: reading.is_settling,
             has_news: self.project.caches
                 && (self.is_green_unsaved || !self.new_reports.is_empty()),
         })
+    }
+
+    /// Adds what has changed since the reference, and the proof that goes with that. Returns their identity.
+    fn add_changes(&mut self, inputs: &mut Inputs, layout: &Layout) -> Result<u64> {
+        let (root, Some(held)) = (&self.project.root, &self.held) else {
+            bail!(NoBaseline);
+        };
+        self.cutoff = Cutoff::of(&inputs.run).or(self.cutoff);
+        let tree = WorkTree {
+            root,
+            sources: &inputs.sources,
+            list_paths: &|| tested_paths(layout),
+        };
+        self.green.read_if_changed();
+        if self.green.path().is_some() && is_green(inputs) {
+            self.is_green_unsaved |= self.green.record.note_green(&inputs.run, tree, &held.then);
+        }
+        let commit = held
+            .origin
+            .as_ref()
+            .and_then(|origin| origin.commit.clone());
+        let choice = Choice {
+            tree,
+            green: &self.green.record,
+            baseline: Reference {
+                since: Since::Baseline,
+                commit,
+                files: &held.then,
+            },
+            cutoff: self.cutoff,
+        };
+        let since = self.project.since.as_deref();
+        let (mut recent, mut tested) = self.revisions.compare(&choice, since)?;
+        let identity = references::identity(root, &recent);
+        let proof = self
+            .proof
+            .in_force(identity, &inputs.run, layout)
+            .filter(|_| self.project.named.matrix.is_empty());
+        if since.is_none() && proof.as_ref().is_some_and(|proof| proof.fails_at_head) {
+            (recent, tested) = choice.since_baseline();
+        }
+        // What the record keeps is the difference from a reference that it can find by itself.
+        if since.is_none() && self.cutoff.is_some() {
+            self.is_green_unsaved |= self.green.record.note_tested(tested);
+        }
+        (inputs.recent, inputs.proof) = (Arc::new(recent), proof.unwrap_or_default());
+        Ok(identity)
     }
 
     /// Stores what loading has learnt: the latest run's files, and PIT reports that a clean would delete. Returns a
@@ -198,12 +277,17 @@ impl Workspace {
     /// Whether today's main sources are those of the last green run, as far as that is on record.
     pub fn is_as_when_green(&self, sources: &Sources) -> bool {
         let no_baseline = ProjectState::default();
-        let green = self.green.record.reference(&no_baseline);
-        !Drift::between(&green.files.main, sources).has_changed_files()
+        let green = self.green.record.files_or(&no_baseline);
+        !Drift::between(&green.main, sources).has_changed_files()
     }
 
     /// Returns whether a baseline was read.
-    fn refresh_baseline(&mut self, layout: &Layout, sources: &Sources) -> Result<bool> {
+    fn refresh_baseline(
+        &mut self,
+        layout: &Layout,
+        sources: &Sources,
+        has_proof: bool,
+    ) -> Result<bool> {
         let (matrices, files) = self.project.matrices(layout)?;
         // Files that merely vanish, as a PIT report does in `mvn clean`, take nothing away.
         if self.held.as_ref().is_some_and(|held| {
@@ -213,9 +297,28 @@ impl Workspace {
             return Ok(false);
         }
         let mut warnings = Vec::new();
-        let (mut baseline, new_reports) =
-            self.project
-                .baseline(&matrices, &files, sources, self.detail, &mut warnings)?;
+        let read = self
+            .project
+            .baseline(&matrices, &files, sources, self.detail, &mut warnings);
+        let is_known = self.held.as_ref().is_some_and(|held| held.origin.is_some());
+        let (mut baseline, new_reports, origin) = match read {
+            Ok((baseline, new_reports)) => {
+                let origin = baseline.origin.clone();
+                (baseline, new_reports, Some(origin))
+            }
+            Err(error)
+                if error.is::<NoBaseline>()
+                    && !is_known
+                    && (self.needs_no_baseline || has_proof) =>
+            {
+                (
+                    Baseline::of(Matrix::default(), SystemTime::UNIX_EPOCH),
+                    NewReports::default(),
+                    None,
+                )
+            }
+            Err(error) => return Err(error),
+        };
         self.new_reports = new_reports;
         baseline.fold_lambdas(sources);
         let mut then = baseline.project_state();
@@ -223,20 +326,23 @@ impl Workspace {
             // Other source folders have other resources, which would all look new or deleted.
             then.others.clear();
         }
-        let mut probed = Vec::new();
+        let (mut probed, mut killed_when_green) = (Vec::new(), Vec::new());
         if let Some(probe) = self.probe.in_force() {
             for column in &probe.matrix.columns {
                 probed.push(column.name.clone());
             }
+            killed_when_green = baseline.having_kills_for(probe);
             baseline = baseline.with_probe(probe.clone());
         }
         let mut knowledge = Knowledge::new(baseline.matrix.into_current());
         (knowledge.test_prints, knowledge.probed) = (baseline.test_prints, probed);
+        knowledge.probed_with_green_kills = killed_when_green;
         let names = knowledge.matrix.columns.iter().map(|column| &column.name);
         knowledge.strays = names
             .filter(|name| baseline.conditions.is_stray(name))
             .cloned()
             .collect();
+        knowledge.lacks_baseline = origin.is_none();
         knowledge.is_of_older_runner = baseline.conditions.is_of_older_runner();
         if self.project.caches {
             let mut hasher = Xxh3::new();
@@ -248,7 +354,7 @@ impl Workspace {
             knowledge: Arc::new(knowledge),
             probe: self.probe.stamp().map(|stamp| (stamp, baseline.snapshot)),
             then,
-            origin: baseline.origin,
+            origin,
             drift: Arc::default(),
             since_baseline: Arc::default(),
             warnings,

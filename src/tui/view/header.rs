@@ -7,8 +7,9 @@ use ratatui::style::Style;
 use ratatui::text::Span;
 
 use super::widgets::{Text, cell, plain, span};
+use crate::changes::Since;
 use crate::coordinator::Watching;
-use crate::diagnosis::RunStatus;
+use crate::diagnosis::{Diagnosis, RunStatus};
 use crate::text::{count, duration, meter, percent};
 use crate::tui::actions::Action;
 use crate::tui::event::Ranking;
@@ -121,7 +122,11 @@ pub fn clock(state: &State, time: SystemTime) -> String {
 }
 
 fn baseline(state: &State, ranking: &Ranking, is_long: bool) -> Part {
-    let (theme, origin, diagnosis) = (state.theme(), &ranking.origin, &ranking.diagnosis);
+    let (theme, diagnosis) = (state.theme(), &ranking.diagnosis);
+    let changes = changes(state, diagnosis, is_long);
+    let Some(origin) = &ranking.origin else {
+        return vec![span("no baseline", theme.muted), changes];
+    };
     let age = match state.now.duration_since(origin.made).unwrap_or_default() {
         age if age.as_secs() < 600 => "new".to_owned(),
         age => format!("{}{}", duration(age), if is_long { " old" } else { "" }),
@@ -135,25 +140,31 @@ fn baseline(state: &State, ranking: &Ranking, is_long: bool) -> Part {
     } else {
         theme.muted
     };
-    let recent = &diagnosis.inputs.recent;
-    let changes = match (recent.is_known, diagnosis.recent_changes(), is_long) {
-        (false, _, true) => span(" · changes unknown", theme.muted),
-        (false, _, false) => span(" · Δ unknown", theme.muted),
-        (true, 0, _) => plain(""),
-        (true, many, true) => {
-            let since = recent.since.green().map_or("then", |_| "green");
-            let text = format!(" · {} since {since}", count(many, "change"));
-            span(text, theme.changed)
-        }
-        (true, many, false) => span(format!(" · Δ{many}"), theme.changed),
-    };
     let measured = match diagnosis.observation.matrix.progress() {
         None => String::new(),
         Some(share) if is_long => format!(", {} measured", percent(share)),
         Some(share) => format!(", {}", percent(share)),
     };
-    let text = format!("baseline {commit}{age}{measured}");
-    vec![span(text, style), changes]
+    vec![
+        span(format!("baseline {commit}{age}{measured}"), style),
+        changes,
+    ]
+}
+
+/// How much has changed, and since which reference.
+fn changes(state: &State, diagnosis: &Diagnosis, is_long: bool) -> Span<'static> {
+    let (theme, recent) = (state.theme(), &diagnosis.inputs.recent);
+    let since = recent.since.name();
+    match (recent.is_known, diagnosis.recent_changes(), is_long) {
+        (false, _, true) => span(" · changes unknown", theme.muted),
+        (false, _, false) => span(" · Δ unknown", theme.muted),
+        (true, 0, _) if !matches!(recent.since, Since::Git(_)) => plain(""),
+        (true, many, true) => span(
+            format!(" · {} since {since}", count(many, "change")),
+            theme.changed,
+        ),
+        (true, many, false) => span(format!(" · Δ{many} {since}"), theme.changed),
+    }
 }
 
 /// The lines that need the user's attention, each with the keys that deal with it. The most pressing first.
@@ -209,7 +220,10 @@ fn banners(state: &State, width: u16) -> Vec<Text> {
         let is_stale = state.coordinator.running().is_none()
             && !state.coordinator.measures_by_itself()
             && state.setup.uses_store
-            && ranking.origin.is_stale(&ranking.diagnosis);
+            && ranking
+                .origin
+                .as_ref()
+                .is_some_and(|origin| origin.is_stale(&ranking.diagnosis));
         if is_stale {
             let text = "It is time for a new baseline, once the tests are green.";
             add(text, theme.warning, &[(Action::Baseline, "make one")]);

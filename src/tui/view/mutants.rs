@@ -172,6 +172,7 @@ mod tests {
                 },
                 prediction: None,
                 sign: None,
+                has_kills_from_red_run: false,
             });
         }
         assert_eq!(

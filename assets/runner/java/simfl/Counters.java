@@ -65,6 +65,10 @@ public final class Counters {
         hit(number == mutant ? MUTANT : EARLIER_MUTANT);
     }
 
+    public static boolean isMutant(int number) {
+        return number == mutant;
+    }
+
     public static void step() {
         if (++steps > stepLimit) {
             overrun();

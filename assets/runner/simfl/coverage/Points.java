@@ -34,6 +34,11 @@ public final class Points {
         }
     }
 
+    /** Called by a class that holds many repairs, to learn whether this one is switched on. */
+    public static boolean isChosen(int repair) {
+        return ARE_COUNTED && Counters.isMutant(repair);
+    }
+
     /** Called before each backward jump. */
     public static void step() {
         if (ARE_COUNTED) {

@@ -11,6 +11,7 @@ import simfl.coverage.Points;
 /** Gets the JVM's leave to replace the code of loaded classes. It comes before the build's agents. */
 public final class Agent {
     static final Swapper SWAPPER = new Swapper();
+    static final LinePoints LINES = new LinePoints();
 
     private static Instrumentation instrumentation;
 
@@ -21,6 +22,9 @@ public final class Agent {
         given.addTransformer(new Lookups());
         given.addTransformer(new OneThread());
         given.addTransformer(SWAPPER);
+        if (Boolean.getBoolean("simfl.lines")) {
+            given.addTransformer(LINES);
+        }
         // An instrumented class in a named module may call only what that module reads.
         Set<Module> ofPoints = Set.of(Points.class.getModule());
         for (Module module : ModuleLayer.boot().modules()) {

@@ -7,6 +7,7 @@ import java.util.regex.Pattern;
 import org.junit.platform.engine.TestSource;
 import org.junit.platform.engine.support.descriptor.ClassSource;
 import org.junit.platform.launcher.TestIdentifier;
+import simfl.channel.Channel;
 import simfl.wire.Line;
 
 /** Reports each test of a class with all that it reaches. A container that fails is reported as a test. */
@@ -20,10 +21,10 @@ final class CoverageObserver extends Observer {
     private String lastReported = "";
 
     /** {@code classesRun} gains every class that runs, be it nested in the one asked for or part of its suite. */
-    CoverageObserver(Channel channel, Watchdog watchdog, long millis, Set<String> classesRun, Detours detours) {
+    CoverageObserver(Channel channel, Watchdog watchdog, Limits limits, Set<String> classesRun, Detours detours) {
         super(watchdog);
         this.channel = channel;
-        this.limits = new Limits(Long.MAX_VALUE, millis);
+        this.limits = limits;
         this.classesRun = classesRun;
         this.detours = detours;
     }

@@ -75,20 +75,22 @@ final class Platform {
         loader = fresh;
     }
 
-    void run(List<DiscoverySelector> selectors, Observer observer) {
+    /** Unless {@code onlyMethods} is empty, only test methods of those names run. */
+    void run(List<DiscoverySelector> selectors, List<String> onlyMethods, Observer observer) {
         Thread.currentThread().setContextClassLoader(loader);
         observer.observe(() -> {
             if (session == null) {
                 session = new Session();
             }
-            session.execute(request(selectors), observer);
+            session.execute(request(selectors, onlyMethods), observer);
         });
     }
 
-    private LauncherDiscoveryRequest request(List<DiscoverySelector> selectors) {
+    private LauncherDiscoveryRequest request(List<DiscoverySelector> selectors, List<String> onlyMethods) {
         return LauncherDiscoveryRequestBuilder.request()
                 .selectors(selectors)
                 .filters(filters.toArray(new Filter<?>[0]))
+                .filters((PostDiscoveryFilter) test -> byMethod(test, onlyMethods))
                 .configurationParameters(parameters)
                 .configurationParameters(OWN_PARAMETERS)
                 .build();
@@ -96,7 +98,8 @@ final class Platform {
 
     private static FilterResult byMethod(TestDescriptor test, List<String> includedMethods) {
         TestSource source = test.getSource().orElse(null);
-        return FilterResult.includedIf(
-                !(source instanceof MethodSource) || includedMethods.contains(((MethodSource) source).getMethodName()));
+        return FilterResult.includedIf(includedMethods.isEmpty()
+                || !(source instanceof MethodSource)
+                || includedMethods.contains(((MethodSource) source).getMethodName()));
     }
 }

@@ -7,14 +7,15 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.Paths;
-import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import simfl.coverage.ClassFiles;
 
 /** The classes of the project and its tests. */
 final class ProjectClasses {
     private final URL[] folders;
-    private final Map<String, Path> files = new HashMap<>();
+    private final Map<String, Path> files = new ConcurrentHashMap<>();
 
     ProjectClasses(String[] folderNames) throws IOException {
         folders = new URL[folderNames.length];
@@ -26,6 +27,11 @@ final class ProjectClasses {
                 files.putIfAbsent(name.substring(0, name.length() - ".class".length()), file);
             }
         }
+    }
+
+    /** For classes that edited sources have brought since the start. */
+    void add(List<String> classNames) {
+        classNames.forEach(name -> files.putIfAbsent(name, Paths.get(name)));
     }
 
     boolean has(String className) {

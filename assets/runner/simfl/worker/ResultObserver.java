@@ -9,6 +9,7 @@ import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import org.junit.platform.launcher.TestIdentifier;
+import simfl.channel.Channel;
 
 /** Reports how each of the selected tests ended, and whether it reached the mutant. */
 final class ResultObserver extends Observer {

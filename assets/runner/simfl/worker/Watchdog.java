@@ -1,6 +1,7 @@
 package simfl.worker;
 
 import java.util.concurrent.locks.LockSupport;
+import simfl.channel.Channel;
 
 /**
  * Ends what the step budget cannot: waits, and loops outside the project's classes. No thread can be stopped

@@ -14,11 +14,12 @@ import java.util.function.BiConsumer;
 import java.util.stream.IntStream;
 import org.junit.platform.engine.DiscoverySelector;
 import org.junit.platform.engine.discovery.DiscoverySelectors;
+import simfl.channel.Channel;
 import simfl.guard.Guard;
 import simfl.wire.Line;
 
 /**
- * A long-lived JVM that runs tests as simfl tells it, on clean code or on a mutant. It decides nothing itself.
+ * A long-lived JVM that runs tests as simfl tells it, on clean code, a mutant or edited sources. It decides nothing itself.
  *
  * <p>The arguments are the folders of the project's classes. {@code docs/runner.md} lists the commands.
  */
@@ -45,6 +46,7 @@ public final class Worker {
         watchdog = new Watchdog(channel);
         leftovers = new Leftovers(classes::has);
         swapper.watch(classes);
+        Agent.LINES.watch(classes);
     }
 
     public static void main(String[] args) {
@@ -85,6 +87,12 @@ public final class Worker {
                     break;
                 case "reload":
                     useFreshLoader();
+                    break;
+                case "classes":
+                    classes.add(Arrays.asList(command).subList(1, command.length));
+                    break;
+                case "try":
+                    tryEdited(command);
                     break;
                 case "restore":
                     swapper.swap(null, platform.loader());
@@ -143,13 +151,30 @@ public final class Worker {
             finish(false);
             return;
         }
-        DiscoverySelector selector = name.startsWith("[") ? KnownTest.selectorOf(name) : DiscoverySelectors.selectClass(name);
         Counters.takeCounts();
-        boolean isSpent = launch(List.of(selector), new CoverageObserver(channel, watchdog, millis, classesRun, detours));
+        Observer.Limits limits = new Observer.Limits(Long.MAX_VALUE, millis);
+        Observer observer = new CoverageObserver(channel, watchdog, limits, classesRun, detours);
+        boolean isSpent = launch(List.of(selectorOf(name)), List.of(), observer);
         int[] counts = Counters.takeCounts();
         int[] points = IntStream.range(0, counts.length).filter(point -> counts[point] != 0).toArray();
         channel.send("counts", Line.list(points), Line.list(Arrays.stream(points).map(point -> counts[point] & Integer.MAX_VALUE).toArray()));
         finish(isSpent);
+    }
+
+    /** Runs tests on the classes that simfl has put on the disk, with one of the repairs in them switched on. */
+    private void tryEdited(String[] command) {
+        Counters.setMutant(Integer.parseInt(command[1]));
+        Observer.Limits limits = new Observer.Limits(Long.parseLong(command[2]), Long.parseLong(command[3]));
+        List<String> methods = command[4].isEmpty() ? List.of() : List.of(command[4].split(";"));
+        List<DiscoverySelector> selectors = new ArrayList<>();
+        Arrays.stream(command).skip(5).forEach(name -> selectors.add(selectorOf(name)));
+        boolean isSpent = launch(selectors, methods, new CoverageObserver(channel, watchdog, limits, classesRun, new Detours()));
+        Agent.LINES.tell(channel);
+        finish(isSpent);
+    }
+
+    private static DiscoverySelector selectorOf(String name) {
+        return name.startsWith("[") ? KnownTest.selectorOf(name) : DiscoverySelectors.selectClass(name);
     }
 
     private void run(String[] command) {
@@ -164,13 +189,14 @@ public final class Worker {
         Mutant mutant = swapper.inPlace();
         BiConsumer<String, Usage> reached = mutant == null ? detours::sawClean : detours::sawMutated;
         int[] points = mutant == null ? new int[0] : mutant.points;
-        finish(launch(selectors, new ResultObserver(channel, watchdog, selected, points, extra, announcesTests, reached)));
+        Observer observer = new ResultObserver(channel, watchdog, selected, points, extra, announcesTests, reached);
+        finish(launch(selectors, List.of(), observer));
     }
 
     /** Returns whether the JVM is spent. */
-    private boolean launch(List<DiscoverySelector> selectors, Observer observer) {
+    private boolean launch(List<DiscoverySelector> selectors, List<String> onlyMethods, Observer observer) {
         try {
-            platform.run(selectors, observer);
+            platform.run(selectors, onlyMethods, observer);
         } catch (OutOfMemoryError full) {
             return true;
         } catch (RuntimeException | Error inDiscovery) {

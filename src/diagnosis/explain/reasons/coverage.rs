@@ -1,6 +1,7 @@
 //! The sentences about which tests run a suspect.
 
 use super::{Facts, Reason};
+use crate::changes::Change;
 use crate::diagnosis::NamedTests;
 use crate::matrix::TestId;
 use crate::models::Tally;
@@ -59,6 +60,7 @@ impl Facts<'_> {
         let are_few = passing.are_single() && tally.passing <= FEW.max(tally.failing);
         let passing = passing.as_passing();
         let text = match tally.passing {
+            _ if self.lacks_passing_tests() => format!("{} {run} {place}.", capitalised(&failing)),
             0 => format!("Only {failing} {run} {place}."),
             _ if are_few => format!("Only {failing} and {passing} run {place}."),
             _ => format!("{} {run} {place}, among {passing}.", capitalised(&failing)),
@@ -72,6 +74,7 @@ impl Facts<'_> {
         let mut missing = Vec::from_iter(0..self.failing() as TestId);
         missing.retain(|test| running.binary_search(test).is_err());
         if missing.is_empty()
+            || self.seen_runners() > self.failing() - missing.len()
             || self.is_predicted()
             || !self.diagnosis.observation.matrix.has_coverage
         {
@@ -138,6 +141,13 @@ impl Facts<'_> {
         diagnosis
             .observation
             .coverage_of(diagnosis.candidate(self.suspect))
+    }
+
+    /// Whether only a probe has seen its lines as they are, which runs few of the passing tests or none.
+    fn lacks_passing_tests(&self) -> bool {
+        let knowledge = &self.diagnosis.inputs.knowledge;
+        let is_changed = matches!(self.suspect.change, Change::Edited | Change::New);
+        knowledge.lacks_baseline || is_changed && !knowledge.probed.is_empty()
     }
 
     fn is_predicted(&self) -> bool {

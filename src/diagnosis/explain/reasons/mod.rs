@@ -7,7 +7,10 @@ mod mutants;
 
 pub use mutants::hint;
 
-use crate::changes::{Change, Since, Site};
+use super::fixes;
+use crate::changes::git::Commit;
+use crate::changes::{Change, Edit, Since, Site};
+use crate::diagnosis::incident::proven::Proven;
 use crate::diagnosis::{Diagnosis, MutantEvidence, NamedTests, Suspect};
 use crate::matrix::{TestId, holder_name};
 use crate::models::{Breakdown, Signal};
@@ -26,14 +29,14 @@ pub struct Reason {
 }
 
 impl Reason {
-    fn pro(text: impl Into<String>) -> Self {
+    pub fn pro(text: impl Into<String>) -> Self {
         Self {
             text: text.into(),
             is_for: true,
         }
     }
 
-    fn contra(text: impl Into<String>) -> Self {
+    pub fn contra(text: impl Into<String>) -> Self {
         Self {
             text: text.into(),
             is_for: false,
@@ -51,6 +54,7 @@ pub struct Facts<'a> {
     pub diagnosis: &'a Diagnosis,
     pub suspect: &'a Suspect,
     pub site: Option<&'a Site>,
+    pub commit: Option<&'a Commit>,
     /// Strongest first.
     pub mutants: &'a [MutantEvidence],
 }
@@ -67,6 +71,17 @@ impl Facts<'_> {
                 .chain(self.changed())
                 .collect(),
         };
+        if let Some(shown) = self.shown_by_trials() {
+            reasons.retain(|reason| {
+                reason.text != NO_EVIDENCE && *reason != shown && (reason.is_for || !shown.is_for)
+            });
+            reasons.extend(
+                self.changed()
+                    .filter(|changed| reasons.len() < LEAST_REASONS && !reasons.contains(changed)),
+            );
+            reasons.truncate(MOST_REASONS - 1);
+            reasons.insert(if shown.is_for { 0 } else { reasons.len() }, shown);
+        }
         if self.suspect.change == Change::Gone {
             reasons.truncate(MOST_REASONS - 1);
             reasons.push(Reason::contra("It has been deleted since the baseline."));
@@ -77,12 +92,47 @@ impl Facts<'_> {
         reasons
     }
 
+    fn shown_by_trials(&self) -> Option<Reason> {
+        let diagnosis = self.diagnosis;
+        let member = diagnosis
+            .inputs
+            .member_of(diagnosis.candidate(self.suspect))?;
+        fixes::reason(&diagnosis.inputs, &diagnosis.failures, &member)
+    }
+
+    /// How many failing tests a probe has seen to run it, if it has changed.
+    fn seen_runners(&self) -> usize {
+        let diagnosis = self.diagnosis;
+        let member = diagnosis
+            .inputs
+            .member_of(diagnosis.candidate(self.suspect));
+        member.map_or(0, |member| {
+            Proven::of(&diagnosis.inputs, &diagnosis.failures).runners_of(&member)
+        })
+    }
+
+    /// Whether its annotations or signature have changed. No mutant imitates that, so none can speak against it.
+    fn is_redeclared(&self) -> bool {
+        let edit = self
+            .diagnosis
+            .inputs
+            .recent_edit(self.diagnosis.candidate(self.suspect));
+        edit.is_some_and(Edit::has_another_head)
+    }
+
     fn by_weight(&self, terms: &[(Signal, f64)]) -> Vec<Reason> {
         let is_unseen = self.diagnosis.candidate(self.suspect).id.is_none()
             && self.mutants.is_empty()
             && self.on_stack().is_none();
         if is_unseen && self.suspect.is_recent() {
-            return vec![Reason::pro(NO_EVIDENCE)];
+            let run = (self.seen_runners() > 0).then(|| Reason::pro("A failing test runs it."));
+            let changed = self
+                .changed()
+                .filter(|_| run.is_some() || self.commit.is_some());
+            return changed
+                .into_iter()
+                .chain([run.unwrap_or(Reason::pro(NO_EVIDENCE))])
+                .collect();
         }
         if is_unseen && self.suspect.change.is_changed() == Some(true) {
             let text = "It is not as the baseline saw it, and no mutant speaks for it.";
@@ -138,7 +188,7 @@ impl Facts<'_> {
             Signal::Stack => self.on_stack()?,
             Signal::Class => Reason::pro("A failing test's class is named after its class."),
             Signal::Text => Reason::pro("Its name or code has words from a failing test's name."),
-            Signal::Length | Signal::Start => return None,
+            Signal::Length | Signal::Trials | Signal::Start => return None,
         };
         reason.is_for.then_some(reason)
     }
@@ -148,6 +198,7 @@ impl Facts<'_> {
             Signal::Changed if self.suspect.recent == Change::Same => {
                 Reason::contra(format!("It has not changed {}.", self.since()))
             }
+            Signal::Mutants | Signal::Spot | Signal::Same if self.is_redeclared() => return None,
             Signal::Mutants | Signal::Spot => self.run_by_others().or_else(|| self.of_mutants())?,
             Signal::Same => self.fails_otherwise()?,
             Signal::Reach => self.reach()?,
@@ -165,12 +216,15 @@ impl Facts<'_> {
             Change::New => "is new",
             _ => return None,
         };
-        Some(Reason::pro(format!("It {verb} {}.", self.since())))
+        let commit = self
+            .commit
+            .map_or_else(String::new, |commit| format!(", in {commit}"));
+        Some(Reason::pro(format!("It {verb} {}{commit}.", self.since())))
     }
 
-    fn since(&self) -> &'static str {
-        match self.diagnosis.inputs.recent.since {
-            Since::Green(_) => "since the tests were last green",
+    fn since(&self) -> String {
+        match &self.diagnosis.inputs.recent.since {
+            Since::Green(_) => "since the tests were last green".to_owned(),
             other => other.phrase(),
         }
     }

@@ -49,6 +49,14 @@ impl Facts<'_> {
                 "At best, breaking it on purpose {fails} {these}, which leaves other failures unexplained."
             )),
             Fit::Some => Reason::contra(format!("Breaking it on purpose {fails} at most {these}.")),
+            Fit::None
+                if self.mutants.iter().any(|mutant| {
+                    !mutant.cures.is_empty()
+                        || mutant.fit == Fit::Unknown && self.diagnosis.is_pending(mutant)
+                }) =>
+            {
+                return None;
+            }
             Fit::None => Reason::contra(format!("Breaking it on purpose never {fails} {these}.")),
             Fit::Unknown => return None,
         })
@@ -125,12 +133,15 @@ impl Facts<'_> {
     }
 }
 
-/// Names a mutant on which failing tests pass. The fix is often that very change, or one near it.
+/// Names a mutant on which failing tests pass and no passing one fails. One that only returns a constant comes last.
 pub fn hint(diagnosis: &Diagnosis, mutants: &[MutantEvidence]) -> Option<String> {
-    let best = mutants
-        .iter()
-        .rev()
-        .max_by_key(|mutant| mutant.cures.len())?;
+    let hints = mutants.iter().rev().filter(|mutant| mutant.is_a_hint());
+    let gives_constant = |mutant: &MutantEvidence| {
+        diagnosis.observation.matrix.mutants[mutant.row.mutant]
+            .mutator
+            .contains("Returns")
+    };
+    let best = hints.max_by_key(|mutant| (!gives_constant(mutant), mutant.cures.len()))?;
     // A column is cured as soon as one of its tests is, and a failure can have both its own column and its class's.
     let failures = diagnosis.failures.len();
     let is_wide = diagnosis.observation.has_wide_failures() && failures > 1;

@@ -16,7 +16,7 @@ use crate::jvm::pit::path_glob;
 use crate::jvm::process::secrets::Secrets;
 use crate::jvm::process::{argument_file, launcher};
 use crate::jvm::runner::inventory::Inventory;
-use crate::jvm::runner::worker::jvm::JvmWorkers;
+use crate::jvm::runner::worker::jvm::{JvmWorkers, QUICK_COMPILER, worker_options};
 use crate::jvm::sandbox::ModuleSandbox;
 use crate::jvm::toolkit::install::Installation;
 use crate::jvm::toolkit::{Toolkit, frameworks};
@@ -24,8 +24,6 @@ use crate::jvm::{Build, Module, Monitor, Tested, process, read_file};
 use crate::matrix::{TestName, top_level};
 use crate::run::CaseResult;
 
-/// Every swap throws compiled code away, so the optimising compiler costs more than it gives.
-const QUICK_COMPILER: &str = "-XX:TieredStopAtLevel=1";
 /// The heaps of all workers together may take this share of the machine's memory.
 const MEMORY_SHARE: f64 = 0.5;
 const HEAP_RANGE: (u64, u64) = (512 << 20, 2 << 30);
@@ -229,20 +227,4 @@ fn heap_and_workers(module: &Module, memory: u64, threads: usize) -> (u64, usize
     let heap = launcher::largest_heap(&module.jvm.args)
         .unwrap_or((allowed / threads as u64).clamp(HEAP_RANGE.0, HEAP_RANGE.1));
     (heap, threads.min((allowed / heap.max(1)).max(1) as usize))
-}
-
-/// The build's own options come after these, and so win.
-fn worker_options(module: &Module, runner: &Installation, heap: u64) -> Vec<String> {
-    let mut options = vec![
-        QUICK_COMPILER.to_owned(),
-        format!("-Xmx{}k", heap >> 10),
-        // The JVM drops the trace and message of an exception that it has thrown often.
-        "-XX:-OmitStackTraceInFastThrow".to_owned(),
-        format!("-javaagent:{}", runner.agent().display()),
-    ];
-    if !launcher::chooses_collector(&module.jvm.args) {
-        // Every core has a worker already.
-        options.push("-XX:+UseSerialGC".to_owned());
-    }
-    options
 }

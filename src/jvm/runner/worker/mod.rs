@@ -2,24 +2,24 @@
 //!
 //! It is a trait so that what is decided from its replies can be tested on scripted ones, without a JVM.
 
+pub mod connection;
 pub mod jvm;
+mod reply;
 #[cfg(test)]
 pub mod scripted;
 pub mod wire;
 
 use std::path::Path;
-use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::Result;
-use foldhash::HashMap;
 
 use super::Variant;
 use super::inventory::Inventory;
 use crate::jvm::Monitor;
 use crate::jvm::sandbox::Place;
-use crate::matrix::{Cause, TestId};
-use wire::{Covered, TestEnd};
+use crate::matrix::TestId;
+pub use reply::{Health, Reply};
 
 /// The source of one module's workers.
 pub trait Workers: Send + Sync {
@@ -78,65 +78,4 @@ pub trait Worker: Send {
 pub struct Limits {
     pub steps: u64,
     pub time: Duration,
-}
-
-/// All that a worker said in answer to one command.
-#[derive(Default)]
-pub struct Reply {
-    pub covered: Vec<(Covered, Option<Arc<Cause>>)>,
-    /// How many tests or containers were disabled or aborted, and so not covered.
-    pub skips: usize,
-    /// How often the covered tests hit each point.
-    pub counts: HashMap<u32, u32>,
-    pub ends: Vec<(TestEnd, Option<Arc<Cause>>)>,
-    /// A test that started and has no outcome.
-    pub unfinished: Option<TestId>,
-    pub detours: Vec<u32>,
-    pub direction: Option<bool>,
-    pub is_not_viable: bool,
-    /// What the JUnit Platform's launcher or the worker had against the command.
-    pub complaint: Option<String>,
-    pub health: Health,
-    /// The sandbox denied something meanwhile.
-    pub was_denied: bool,
-}
-
-impl Reply {
-    /// How many of the tests that it covered failed.
-    pub fn failures(&self) -> usize {
-        self.covered.iter().flat_map(|(_, failure)| failure).count()
-    }
-
-    /// The failure, if any, of each test that it covered.
-    pub fn ends_by_id(&self) -> HashMap<&str, Option<&Arc<Cause>>> {
-        let ends = self.covered.iter();
-        ends.map(|(test, failure)| (&*test.unique_id, failure.as_ref()))
-            .collect()
-    }
-
-    /// For a command that no JVM was there to take.
-    pub fn of_no_jvm() -> Self {
-        Self {
-            health: Health::Crashed,
-            ..Self::default()
-        }
-    }
-}
-
-/// The state in which a command left a worker JVM.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Health {
-    #[default]
-    Sound,
-    /// It still answers, but should be replaced.
-    Spent,
-    Hung,
-    Crashed,
-}
-
-impl Health {
-    /// Whether the JVM takes no more commands.
-    pub fn is_dead(self) -> bool {
-        matches!(self, Self::Hung | Self::Crashed)
-    }
 }

@@ -29,6 +29,10 @@ pub enum Message {
     Cause([String; 3]),
     /// The points that tests reached on the mutant, and not on clean code.
     Detours(Vec<u32>),
+    /// A point, with the source file and the line that it stands for.
+    Line(u32, String, u32),
+    /// The system's loader has defined a class of the project.
+    InSystemLoader,
     /// The sandbox denied something during the command.
     Denied,
     /// The JVM or PIT would not have the mutant.
@@ -140,6 +144,10 @@ impl Message {
                     Self::Cause([exception, message, frames].map(str::to_owned))
                 }
                 ["detours", points] => Self::Detours(numbers(points)?),
+                ["line", point, file, line] => {
+                    Self::Line(point.parse().ok()?, file.to_owned(), line.parse().ok()?)
+                }
+                ["in-system-loader"] => Self::InSystemLoader,
                 ["skipped"] => Self::Skipped,
                 ["denied"] => Self::Denied,
                 ["not-viable"] => Self::NotViable,

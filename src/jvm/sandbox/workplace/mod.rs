@@ -2,13 +2,14 @@
 
 mod options;
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use foldhash::HashSet;
 
 use super::Sandbox;
@@ -57,8 +58,40 @@ impl ModuleSandbox {
         sandbox: &Arc<Sandbox>,
         java: &Path,
         jvm: &TestJvm,
+        class_folders: Vec<(PathBuf, PathBuf)>,
+        guard: Result<GuardFiles, String>,
+    ) -> Arc<Self> {
+        Self::with(
+            sandbox,
+            java,
+            jvm,
+            class_folders,
+            guard,
+            !sandbox.policy.is_off,
+        )
+    }
+
+    /// For edited sources, which have no other place than a copy. Under `--no-sandbox` only the guards are off.
+    pub fn for_sources(
+        sandbox: &Arc<Sandbox>,
+        java: &Path,
+        jvm: &TestJvm,
+        guard: GuardFiles,
+    ) -> Arc<Self> {
+        let folders = jvm.class_path.iter().filter(|entry| entry.is_dir());
+        let class_folders = folders
+            .map(|folder| (folder.clone(), folder.clone()))
+            .collect();
+        Self::with(sandbox, java, jvm, class_folders, Ok(guard), true)
+    }
+
+    fn with(
+        sandbox: &Arc<Sandbox>,
+        java: &Path,
+        jvm: &TestJvm,
         mut class_folders: Vec<(PathBuf, PathBuf)>,
         guard: Result<GuardFiles, String>,
+        has_copies: bool,
     ) -> Arc<Self> {
         let root = &sandbox.root;
         class_folders.retain(|(place, _)| {
@@ -73,7 +106,7 @@ impl ModuleSandbox {
             left_out: &[&root.join(STORE_FOLDER), sandbox.folder.path()],
             may_link: sandbox.kernel.is_in_force(),
         };
-        let contents = (!sandbox.policy.is_off).then(|| survey.contents());
+        let contents = has_copies.then(|| survey.contents());
         if let (Err(why), Some(_)) = (&guard, &contents) {
             sandbox.notes().warn_unguarded(why);
         }
@@ -115,6 +148,7 @@ impl ModuleSandbox {
             folder,
             copy,
             working_dir_id: None,
+            replaced: Replacements::new(),
         };
         workplace.working_dir_id = folder_id(&workplace.working_dir());
         Ok(workplace)
@@ -154,7 +188,12 @@ pub struct Workplace {
     /// Read as far as it has been taken in.
     notes: File,
     working_dir_id: Option<u64>,
+    /// What [`Workplace::replace_files`] has taken the place of.
+    replaced: Replacements,
 }
+
+/// Files of the project, each with the one that takes its place, or `None` if it is to be missing.
+pub type Replacements = BTreeMap<PathBuf, Option<PathBuf>>;
 
 impl Workplace {
     /// What stands for a path of the project here.
@@ -198,11 +237,16 @@ impl Workplace {
         ))
     }
 
+    fn is_guarded(&self) -> bool {
+        self.copy.is_some() && !self.module.sandbox.policy.is_off
+    }
+
     fn working_dir(&self) -> PathBuf {
         self.path_of(&self.module.jvm.working_dir)
     }
 
-    fn temporary(&self) -> PathBuf {
+    /// The folder in which its JVM makes temporary files.
+    pub fn temporary(&self) -> PathBuf {
         self.folder.join("tmp")
     }
 
@@ -253,7 +297,7 @@ impl Workplace {
     ) -> Result<Tree> {
         let mut writable = self.writable();
         writable.extend(others.iter().map(|&path| path.to_owned()));
-        let kernel = self.copy.as_ref().map(|_| &self.module.sandbox.kernel);
+        let kernel = self.is_guarded().then_some(&self.module.sandbox.kernel);
         let program = Path::new(given.get_program());
         let mut command = kernel.map_or_else(
             || Command::new(program),
@@ -297,6 +341,30 @@ impl Workplace {
         };
         let mut notes = self.module.sandbox.notes();
         notes.read(&String::from_utf8_lossy(&text), is_of_mutant, real)
+    }
+
+    /// Makes the copy differ from the project in just these files, in place of those of the call before.
+    pub fn replace_files(&mut self, files: &Replacements) -> Result<()> {
+        let mut outdated = std::mem::take(&mut self.replaced);
+        self.replaced
+            .extend(outdated.extract_if(.., |real, _| files.contains_key(real)));
+        for (real, source) in outdated {
+            self.replace_file(&real, source.as_deref())?;
+        }
+        for (real, source) in files {
+            let before = self.replace_file(real, source.as_deref())?;
+            self.replaced.entry(real.clone()).or_insert(before);
+        }
+        Ok(())
+    }
+
+    fn replace_file(&mut self, real: &Path, source: Option<&Path>) -> Result<Option<PathBuf>> {
+        let top = self.module.contents.as_ref().map(|contents| &contents.top);
+        let path = top.and_then(|top| real.strip_prefix(top).ok());
+        let place = path.filter(|_| real.starts_with(&self.module.sandbox.root));
+        let (copy, path) = (self.copy.as_mut().zip(place))
+            .with_context(|| format!("{} is not in the sandbox's copy", real.display()))?;
+        copy.replace(path, source)
     }
 
     /// Takes the copy as clean code has left it for the state to go back to.

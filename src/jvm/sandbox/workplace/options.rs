@@ -82,7 +82,7 @@ impl Workplace {
                 guard.boot_classes.display()
             ));
         }
-        if let (Some(guard), Some(_)) = (guard, &self.copy) {
+        if let Some(guard) = guard.as_ref().filter(|_| self.is_guarded()) {
             let settings = self.folder.join("guard.txt");
             write_file(&settings, &self.guard_settings(guard, paths))?;
             arguments.push(format!(

@@ -1,4 +1,4 @@
-package simfl.worker;
+package simfl.channel;
 
 import java.io.BufferedReader;
 import java.io.FileDescriptor;
@@ -14,7 +14,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import simfl.wire.Line;
 
 /** Takes over the standard streams, to hear simfl's commands and to answer them. */
-final class Channel {
+public final class Channel {
     /** Native code and child processes can still write to the stream, so each message has a mark of its own. */
     private static final String MARK = "\n@simfl\t";
 
@@ -22,7 +22,7 @@ final class Channel {
     private final StringBuilder unsent = new StringBuilder();
     private final BlockingQueue<String> commands = new LinkedBlockingQueue<>();
 
-    Channel() {
+    public Channel() {
         InputStream in = System.in;
         System.setIn(InputStream.nullInputStream());
         System.setOut(new PrintStream(OutputStream.nullOutputStream()));
@@ -33,7 +33,7 @@ final class Channel {
     }
 
     /** The fields of the next command. */
-    String[] receive() {
+    public String[] receive() {
         while (true) {
             try {
                 return Line.fields(commands.take());
@@ -44,11 +44,11 @@ final class Channel {
     }
 
     /** Holds the message back until the next {@link #flush}, since waking simfl costs more than a quick test. */
-    synchronized void send(Object... fields) {
+    public synchronized void send(Object... fields) {
         unsent.append(MARK).append(Line.of(fields)).append('\n');
     }
 
-    synchronized void flush() {
+    public synchronized void flush() {
         if (unsent.length() == 0) {
             return;
         }

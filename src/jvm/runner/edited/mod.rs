@@ -1,0 +1,113 @@
+//! Runs tests on edited sources: a warm javac compiles them, and the classes take the place of the build's in a copy.
+//!
+//! What to edit and which results to believe is decided in `trials`, which sees all this through [`SourceRunner`].
+
+mod compiler;
+mod jvms;
+mod module;
+mod outputs;
+
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::worker::Limits;
+use crate::java::TypedName;
+use crate::jvm::CompileError;
+use crate::matrix::Cause;
+pub use jvms::SourceJvms;
+
+/// Files of the project, each with its new contents, or `None` if it is to be missing.
+pub type EditedFiles = Vec<(PathBuf, Option<Vec<u8>>)>;
+
+/// Compiles edited sources, and runs tests on them. An error is never the edit's fault.
+pub trait SourceRunner {
+    /// Also compiles the sources that depend on what changes. Unless `is_strict`, a warning is never an error.
+    fn compile(&mut self, files: &EditedFiles, is_strict: bool) -> Result<Compiled>;
+    /// The variables and calls on some lines of a source as it is, with what else has their type.
+    fn names_on(&mut self, source: &Path, lines: &[u32]) -> Result<Vec<TypedName>>;
+    /// The next tests run on these classes, loaded afresh.
+    fn load(&mut self, classes: ClassesId, afresh: Afresh);
+    /// From now on, loading takes a new JVM.
+    fn distrust_loaders(&mut self);
+    /// Runs tests, after whatever has run since the last load.
+    fn run(&mut self, selection: &Selection, trial: Trial) -> Result<Ends>;
+    /// Ends the JVMs of the tests, which may hold ports and memory.
+    fn rest(&mut self);
+}
+
+/// The result of one [`SourceRunner::compile`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct ClassesId(pub usize);
+
+impl ClassesId {
+    /// What the user's build left.
+    pub const BUILT: Self = Self(0);
+}
+
+pub enum Compiled {
+    Classes(ClassesId),
+    Errors(Vec<CompileError>),
+    /// simfl does not know what the build makes of one of the files.
+    Unsupported,
+}
+
+/// How much starts anew.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Afresh {
+    /// The project's classes, where that is known to be enough.
+    Classes,
+    Jvm,
+}
+
+/// Tests of one class.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Selection {
+    /// A position among the build's modules.
+    pub module: usize,
+    pub class: String,
+    /// Unless it is empty, only the tests with these unique ids run.
+    pub ids: Vec<String>,
+    /// Unless it is empty, only test methods of these names run.
+    pub methods: Vec<String>,
+}
+
+/// The conditions of one run.
+#[derive(Clone, Copy, Debug)]
+pub struct Trial {
+    pub limits: Limits,
+    /// Which of the repairs in the classes is switched on, from 1.
+    pub repair: usize,
+}
+
+/// How the tests of a selection ended. One that was skipped, or is gone, has no end.
+#[derive(Clone, Debug, Default)]
+pub struct Ends {
+    pub tests: Vec<SourceTestEnd>,
+    /// The JVM hung, crashed or ran out of memory.
+    pub is_cut_off: bool,
+}
+
+/// A test, or a container of tests that failed.
+#[derive(Clone, Debug, Default)]
+pub struct SourceTestEnd {
+    pub id: String,
+    pub failure: Option<Arc<Cause>>,
+    pub was_denied: bool,
+    pub steps: u64,
+    pub time: Duration,
+    /// Each with its source file as the JVM knows it: `shop/Cart.java`.
+    pub lines: Vec<(Arc<str>, u32)>,
+}
+
+impl SourceTestEnd {
+    /// Whether it ran any of these lines.
+    pub fn runs(&self, file: &str, lines: &RangeInclusive<u32>) -> bool {
+        self.lines
+            .iter()
+            .any(|(own, line)| lines.contains(line) && **own == *file)
+    }
+}

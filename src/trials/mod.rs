@@ -1,0 +1,130 @@
+//! Finds out why tests fail by running them on edited sources: it sorts the failures, undoes edits, tries repairs, and
+//! checks each fix. What it learns goes into a [`Proof`].
+//!
+//! It sees Java only through a [`SourceRunner`]. Its tests give it a scripted one.
+
+mod brief;
+mod check;
+mod companions;
+mod failing;
+mod order;
+mod repair;
+mod screen;
+mod smallest;
+mod sorting;
+mod undo;
+mod units;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Instant;
+
+use anyhow::Result;
+use foldhash::HashSet;
+
+use crate::jvm::Monitor;
+use crate::jvm::runner::edited::{Compiled, Ends, SourceRunner};
+use crate::proof::{FailingSet, FixKind, Patch, Proof};
+pub use brief::{Brief, MethodLines, ReportedFailure, TestClass};
+use failing::FailingTest;
+
+/// One search for the causes of a red run.
+pub struct Trials<'a> {
+    pub proof: Proof,
+    brief: &'a Brief<'a>,
+    runner: &'a mut dyn SourceRunner,
+    /// The failures that happen in the sandbox as they did in the build.
+    failing: Vec<FailingTest<'a>>,
+    /// Those that did not happen again, each with the ids of its tests.
+    passing_now: Vec<FailingTest<'a>>,
+    /// The lines that the failing tests run only the first time, such as those that fill a cache.
+    run_once: HashSet<(Arc<str>, u32)>,
+    /// How the classes of [`Brief::classes`] run on the build's code, as far as that has been needed.
+    usual: BTreeMap<usize, Ends>,
+    /// After it, no further variant is tried. A fix that has been found is still checked.
+    deadline: Instant,
+    /// Is given the proof whenever it has gained something worth showing.
+    publish: &'a dyn Fn(&Proof) -> Result<()>,
+    monitor: &'a Monitor<'a>,
+}
+
+impl<'a> Trials<'a> {
+    pub fn new(
+        brief: &'a Brief<'a>,
+        runner: &'a mut dyn SourceRunner,
+        proof: Proof,
+        deadline: Instant,
+        publish: &'a dyn Fn(&Proof) -> Result<()>,
+        monitor: &'a Monitor<'a>,
+    ) -> Self {
+        Self {
+            proof: Proof {
+                untried: brief.hunks.untried.clone(),
+                ..proof
+            },
+            brief,
+            runner,
+            failing: Vec::new(),
+            passing_now: Vec::new(),
+            run_once: HashSet::default(),
+            usual: BTreeMap::new(),
+            deadline,
+            publish,
+            monitor,
+        }
+    }
+
+    /// Undoes edits for the failures that were sorted, and then for those that turn out to need another test before them.
+    pub fn undo_edits(&mut self) -> Result<()> {
+        self.search_undoings()?;
+        let known = self.failing.len();
+        self.sort_those_that_pass()?;
+        if self.failing.len() > known {
+            self.run_at_reference(known)?;
+            self.search_undoings()?;
+        }
+        self.publish()
+    }
+
+    /// Ends the tests' JVMs until they are needed again.
+    pub fn rest(&mut self) {
+        self.runner.rest();
+    }
+
+    /// The positions of the failing tests that no verified fix cures yet. Those that are set apart wait for the others.
+    fn open(&self) -> Vec<usize> {
+        let is_set_apart = |test: &FailingTest| self.proof.tests[&test.reported.key].is_set_apart();
+        let are_all_set_apart = self.failing.iter().all(is_set_apart);
+        let cured = self.proof.cured_by(&[FixKind::Undo, FixKind::Repair]);
+        let is_open = |test: &FailingTest| {
+            !cured.contains(&test.reported.key) && (are_all_set_apart || !is_set_apart(test))
+        };
+        (0..self.failing.len())
+            .filter(|&at| is_open(&self.failing[at]))
+            .collect()
+    }
+
+    fn keys(&self, tests: impl IntoIterator<Item = usize>) -> FailingSet {
+        tests
+            .into_iter()
+            .map(|at| self.failing[at].reported.key.clone())
+            .collect()
+    }
+
+    fn has_time(&mut self) -> bool {
+        self.proof.has_run_out_of_time |= Instant::now() >= self.deadline;
+        !self.proof.has_run_out_of_time
+    }
+
+    fn compile(&mut self, patch: &Patch, is_strict: bool) -> Result<Compiled> {
+        let files = patch
+            .0
+            .iter()
+            .map(|file| (file.path(self.brief.root), file.after.clone()));
+        self.runner.compile(&files.collect(), is_strict)
+    }
+
+    fn publish(&self) -> Result<()> {
+        (self.publish)(&self.proof)
+    }
+}
