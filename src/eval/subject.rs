@@ -115,7 +115,7 @@ impl Fault {
 
     /// The whole project with the fault in it, if `simfl history` has kept that.
     pub fn project(&self) -> Option<Project> {
-        let root = Some(self.folder.join(OWN_PROJECT)).filter(|root| root.is_dir())?;
+        let root = dunce::canonicalize(self.folder.join(OWN_PROJECT)).ok()?;
         Some(Project {
             caches: false,
             ..Project::at(root)

@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{FailingSet, Member, Patch};
 
+const FEW_EDITS: usize = 3;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Fix {
     pub kind: FixKind,
@@ -61,6 +63,16 @@ impl Fix {
                 .any(|own| (&own.member, own.line) == (&place.member, place.line))
         };
         self.places.len() > other.places.len() && other.places.iter().all(has)
+    }
+
+    /// Whether the fault may be in an edit that only goes with it, or in new code that is no longer run.
+    pub fn removes_other_edits(&self) -> bool {
+        !self.bypassed.is_empty() || self.places.iter().any(|place| place.is_companion)
+    }
+
+    /// Whether it undoes so much that a repair of one line is the better offer.
+    pub fn is_sweeping(&self) -> bool {
+        self.places.len() > FEW_EDITS
     }
 
     pub fn shares_a_member(&self, other: &Self) -> bool {

@@ -164,6 +164,7 @@ impl Proof {
                 is_of_old_failures,
                 fix.breaks.len(),
                 usize::MAX - fix.passes.len(),
+                fix.is_sweeping(),
                 fix.kind,
                 fix.places.len(),
             )

@@ -188,6 +188,16 @@ impl Patch {
             .collect()
     }
 
+    /// Only the lines that it removes and adds, each after its `-` or `+`.
+    pub fn changed_lines(&self) -> Vec<String> {
+        let of_file = |file: &FilePatch| {
+            let lines = Self(vec![file.clone()]).shown_lines(0).into_iter();
+            let hunks = lines.skip_while(|line| !line.starts_with("@@"));
+            hunks.filter(|line| line.starts_with(['-', '+']))
+        };
+        self.0.iter().flat_map(of_file).collect()
+    }
+
     fn diff(&self, context: usize) -> Vec<u8> {
         let mut out = Vec::new();
         self.0

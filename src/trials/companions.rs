@@ -13,12 +13,30 @@ use crate::jvm::CompileError;
 use crate::jvm::runner::edited::{ClassesId, Compiled};
 use crate::proof::Patch;
 
-const MOST_ROUNDS: usize = 8;
 const MOST_ERRORS: usize = 50;
 /// Words of javac's messages and of Java, which say nothing of what is missing.
 const COMMON_WORDS: &str = "class interface enum record method variable symbol location constructor type package import static \
     public private protected final void return new this super null true false if else for while int long boolean char \
     double String java lang util in of to is be not cannot find";
+
+/// How far to go to make an undoing compile.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Effort {
+    compilations: usize,
+    companions: usize,
+}
+
+impl Effort {
+    /// An undoing that takes more is slow to find and says little, so it waits until repairs have been tried.
+    pub const QUICK: Self = Self {
+        compilations: 3,
+        companions: 8,
+    };
+    pub const THOROUGH: Self = Self {
+        compilations: 10,
+        companions: usize::MAX,
+    };
+}
 
 /// Some hunks undone, with all that it took for that to compile.
 pub struct Undone {
@@ -32,8 +50,9 @@ impl Trials<'_> {
     /// `None` if no set around these hunks is found that compiles.
     pub(super) fn compile_undoing(&mut self, asked: &Undoing) -> Result<Option<Undone>> {
         let mut all = asked.with_knots(self.brief);
-        for _ in 0..MOST_ROUNDS {
-            let Some(patch) = all.patch(self.brief) else {
+        let largest = all.0.len().saturating_add(self.effort.companions);
+        for _ in 0..self.effort.compilations {
+            let Some(patch) = all.patch(self.brief).filter(|_| all.0.len() <= largest) else {
                 break;
             };
             let errors = match self.compile(&patch, true)? {

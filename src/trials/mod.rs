@@ -17,7 +17,7 @@ mod units;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use foldhash::HashSet;
@@ -26,6 +26,7 @@ use crate::jvm::Monitor;
 use crate::jvm::runner::edited::{Compiled, Ends, SourceRunner};
 use crate::proof::{FailingSet, FixKind, Patch, Proof};
 pub use brief::{Brief, MethodLines, ReportedFailure, TestClass};
+use companions::Effort;
 use failing::FailingTest;
 
 /// One search for the causes of a red run.
@@ -43,6 +44,9 @@ pub struct Trials<'a> {
     usual: BTreeMap<usize, Ends>,
     /// After it, no further variant is tried. A fix that has been found is still checked.
     deadline: Instant,
+    /// The end of the time for the present step, which leaves some for the next.
+    step_end: Instant,
+    effort: Effort,
     /// Is given the proof whenever it has gained something worth showing.
     publish: &'a dyn Fn(&Proof) -> Result<()>,
     monitor: &'a Monitor<'a>,
@@ -69,6 +73,8 @@ impl<'a> Trials<'a> {
             run_once: HashSet::default(),
             usual: BTreeMap::new(),
             deadline,
+            step_end: deadline,
+            effort: Effort::QUICK,
             publish,
             monitor,
         }
@@ -84,6 +90,23 @@ impl<'a> Trials<'a> {
             self.search_undoings()?;
         }
         self.publish()
+    }
+
+    /// For the failures that are still without a fix, undoes edits along with any number of others that they need.
+    pub fn undo_entangled_edits(&mut self) -> Result<()> {
+        self.effort = Effort::THOROUGH;
+        let third = self.deadline.saturating_duration_since(Instant::now()) / 3;
+        self.within(third, Self::search_undoings)?;
+        self.publish()
+    }
+
+    /// Has one step stop after this long.
+    fn within(&mut self, time: Duration, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let outer = self.step_end;
+        self.step_end = outer.min(Instant::now() + time);
+        let ended = step(self);
+        self.step_end = outer;
+        ended
     }
 
     /// Ends the tests' JVMs until they are needed again.
@@ -113,7 +136,7 @@ impl<'a> Trials<'a> {
 
     fn has_time(&mut self) -> bool {
         self.proof.has_run_out_of_time |= Instant::now() >= self.deadline;
-        !self.proof.has_run_out_of_time
+        Instant::now() < self.step_end
     }
 
     fn compile(&mut self, patch: &Patch, is_strict: bool) -> Result<Compiled> {

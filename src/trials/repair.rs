@@ -29,7 +29,7 @@ type Scope = BTreeMap<PathBuf, (Arc<SourceFile>, BTreeSet<u32>)>;
 type Finder = fn(&SourceFile, &BTreeSet<u32>, &Clues) -> Vec<Repair>;
 
 impl Trials<'_> {
-    /// For the failures that no undoing cures, and for those whose undoing takes new code out of the tests' way.
+    /// For the failures that no undoing cures, and for those whose undoing takes other edits along.
     pub fn repair_edits(&mut self) -> Result<()> {
         let all = self.scope_of(self.brief.hunks.all.iter());
         for finder in [repairs::changes, repairs::additions] {
@@ -40,7 +40,7 @@ impl Trials<'_> {
             self.proof
                 .fixes
                 .iter()
-                .filter(|fix| fix.kind == FixKind::Undo && !fix.bypassed.is_empty())
+                .filter(|fix| fix.kind == FixKind::Undo && fix.removes_other_edits())
                 .cloned(),
         );
         let repaired = self.proof.cured_by(&[FixKind::Repair]);

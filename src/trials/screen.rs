@@ -10,13 +10,16 @@ use super::Trials;
 use super::failing::{NO_REPAIR, Verdict, judge, limits_for};
 use crate::changes::member_at;
 use crate::java::repairs::{Repair, RepairKind, Schema};
-use crate::java::{SourceFile, without_qualifier};
+use crate::java::{SourceFile, has_word, without_qualifier};
+use crate::jvm::CompileError;
 use crate::jvm::runner::edited::{Afresh, ClassesId, Compiled, Selection, SourceTestEnd};
 use crate::proof::{FilePatch, Patch};
 
 /// In one schema, which has to stay within the JVM's limit on a method's size.
 const BATCH: usize = 300;
-const MOST_COMPILATIONS: usize = 6;
+const MOST_COMPILATIONS: usize = 24;
+/// javac objects to one argument of a call at a time. After so many compilations, an error costs its statement all repairs.
+const PATIENT_COMPILATIONS: usize = 12;
 /// Of the repairs that fit no schema, each of which is compiled by itself.
 const MOST_SINGLE: usize = 40;
 /// With no more that make tests pass, checking each costs less than sifting them with the passing tests.
@@ -135,7 +138,7 @@ impl Trials<'_> {
         file: &SourceFile,
         repairs: &mut Numbered,
     ) -> Result<Option<ClassesId>> {
-        for _ in 0..MOST_COMPILATIONS {
+        for done in 0..MOST_COMPILATIONS {
             let schema = Schema::of(&file.text, repairs);
             let Some(patch) = self
                 .patch_of(file, &schema.text)
@@ -157,15 +160,23 @@ impl Trials<'_> {
                     .around(line)
                     .map_or(0..=u32::MAX, |method| method.span.clone())
             };
-            let blamed = BTreeSet::from_iter(
-                errors
-                    .iter()
-                    .flat_map(|error| schema.blame(error.line, repairs, method_at)),
-            );
+            let blame = |error: &CompileError| {
+                let named = touching_variable_of(error, file, repairs);
+                match schema.is_in_repair(error.line) || named.is_empty() {
+                    true => schema.blame(error.line, repairs, method_at),
+                    false => named,
+                }
+            };
+            let blamed = BTreeSet::from_iter(errors.iter().flat_map(blame));
             if blamed.is_empty() {
                 break;
             }
-            repairs.retain(|(number, _)| !blamed.contains(number));
+            let culprits = repairs.iter().filter(|(number, _)| blamed.contains(number));
+            let statements = Vec::from_iter(culprits.map(|(_, repair)| repair.lines.clone()));
+            repairs.retain(|(number, repair)| {
+                !blamed.contains(number)
+                    && (done < PATIENT_COMPILATIONS || !statements.contains(&repair.lines))
+            });
         }
         Ok(None)
     }
@@ -282,4 +293,30 @@ impl Trials<'_> {
         }
         Ok(None)
     }
+}
+
+/// For an error such as "variable total might not have been initialized": the repairs that assign it, or no longer do.
+fn touching_variable_of(
+    error: &CompileError,
+    file: &SourceFile,
+    repairs: &Numbered,
+) -> BTreeSet<usize> {
+    let Some(name) = error
+        .message
+        .strip_prefix("variable ")
+        .and_then(|rest| rest.split(' ').next())
+    else {
+        return BTreeSet::new();
+    };
+    let touches = |repair: &Repair| {
+        let is_target = file.text[repair.range.end..].trim_start().starts_with("= ");
+        let is_statement = matches!(
+            repair.kind,
+            RepairKind::AddedStatement | RepairKind::DroppedStatement | RepairKind::EarlierLine
+        );
+        (is_target || is_statement)
+            && has_word(&repair.with, name) != has_word(&file.text[repair.range.clone()], name)
+    };
+    let touching = repairs.iter().filter(|(_, repair)| touches(repair));
+    touching.map(|(number, _)| *number).collect()
 }

@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::Trials;
 use super::check::{Cure, Reach};
-use super::companions::Undone;
+use super::companions::{Effort, Undone};
 use super::failing::{NO_REPAIR, Verdict, Verdicts};
 use super::smallest::smallest;
 use super::units::{Relevance, Undoing, member_of, redirected_imports, relevance};
@@ -25,6 +25,8 @@ const ALONE: usize = 4;
 const GROUPS: [(Relevance, usize); 2] = [(Relevance::Run, 12), (Relevance::Possible, 4)];
 /// Once every failure has its edit, the other edits get this much time to be cleared.
 const TIME_AFTER_VERDICT: Duration = Duration::from_millis(400);
+/// Before repairs are tried, sets of edits get twice the time that the single ones took, and this much more.
+const SPARE_TIME_FOR_SETS: Duration = Duration::from_secs(1);
 
 /// The state of one search.
 #[derive(Default)]
@@ -50,7 +52,7 @@ impl Trials<'_> {
         let (mut search, mut queue) = self.plan(&tests);
         self.monitor
             .announce(format!("Undoing {}", count(search.units.len(), "edit")));
-        let mut verdict_at: Option<Instant> = None;
+        let (started, mut verdict_at) = (Instant::now(), None::<Instant>);
         while let Some(group) = queue.pop_front() {
             if verdict_at.is_some_and(|at| at.elapsed() > TIME_AFTER_VERDICT) || !self.has_time() {
                 break;
@@ -71,7 +73,22 @@ impl Trials<'_> {
         }
         self.note_members(&search, &tests);
         self.publish()?;
-        self.search_sets(&search, &tests)
+        let usable = search
+            .units
+            .iter()
+            .filter(|unit| !search.unusable.contains(unit));
+        let usable = Vec::from_iter(usable.cloned());
+        if self.effort == Effort::QUICK {
+            let time = started.elapsed() * 2 + SPARE_TIME_FOR_SETS;
+            return self.within(time, |trials| trials.search_sets(&usable, &tests));
+        }
+        self.search_sets(&usable, &tests)?;
+        // Whatever passes at the reference passes with every edit undone.
+        tests.retain(|&at| {
+            self.proof.tests[&self.failing[at].reported.key].failed_before == Some(false)
+        });
+        let all = (0..self.brief.hunks.all.len()).map(|at| Undoing::from_iter([at]));
+        self.search_sets(&Vec::from_iter(all), &tests)
     }
 
     fn plan(&self, tests: &[usize]) -> (Search, VecDeque<Vec<Undoing>>) {
@@ -317,34 +334,19 @@ impl Trials<'_> {
     }
 
     /// For each test that no single edit cures, the fewest that do, if all of them together do.
-    fn search_sets(&mut self, search: &Search, tests: &[usize]) -> Result<()> {
-        let usable = Vec::from_iter(
-            search
-                .units
-                .iter()
-                .filter(|unit| !search.unusable.contains(unit))
-                .cloned(),
-        );
-        let everything =
-            Vec::from_iter((0..self.brief.hunks.all.len()).map(|at| Undoing::from_iter([at])));
-        for (units, is_everything) in [(usable, false), (everything, true)] {
-            let mut waiting = Vec::from_iter(tests.iter().copied().take(MOST_TESTS));
-            waiting.retain(|&at| {
-                !is_everything
-                    || self.proof.tests[&self.failing[at].reported.key].failed_before == Some(false)
-            });
+    fn search_sets(&mut self, units: &[Undoing], tests: &[usize]) -> Result<()> {
+        let mut waiting = Vec::from_iter(tests.iter().copied().take(MOST_TESTS));
+        self.keep_uncured(&mut waiting);
+        if units.len() < 2 || waiting.is_empty() || !self.has_time() {
+            return Ok(());
+        }
+        let all = self.try_undoing(&Undoing::union(units), &waiting)?;
+        waiting = all.map_or_else(Vec::new, |(_, verdicts)| {
+            verdicts.those(Verdict::Passes).collect()
+        });
+        while let Some(test) = waiting.pop().filter(|_| self.has_time()) {
+            self.search_set(units, test, tests)?;
             self.keep_uncured(&mut waiting);
-            if units.len() < 2 || waiting.is_empty() || !self.has_time() {
-                continue;
-            }
-            let all = self.try_undoing(&Undoing::union(&units), &waiting)?;
-            waiting = all.map_or_else(Vec::new, |(_, verdicts)| {
-                verdicts.those(Verdict::Passes).collect()
-            });
-            while let Some(test) = waiting.pop().filter(|_| self.has_time()) {
-                self.search_set(&units, test, tests)?;
-                self.keep_uncured(&mut waiting);
-            }
         }
         Ok(())
     }
@@ -368,7 +370,10 @@ impl Trials<'_> {
             };
             Ok(tried.is_some_and(|(_, verdicts)| verdicts.are_all(Verdict::Passes)))
         })?;
-        if let Some((undone, verdicts)) = self.try_undoing(&Undoing::union(&fewest), tests)? {
+        // A set that there was no time to make smaller blames edits that have nothing to do with it.
+        if self.has_time()
+            && let Some((undone, verdicts)) = self.try_undoing(&Undoing::union(&fewest), tests)?
+        {
             self.follow_up(&undone, &verdicts)?;
         }
         self.publish()

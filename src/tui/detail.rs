@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use crate::changes::{Change, DiffLine, Site};
+use crate::changes::{Change, DiffLine, Since, Site};
 use crate::diagnosis::{Diagnosis, Explanation, Fit, Lead, Suspect};
 use crate::java::{HighlightedLine, SourceFile, lines_leading_to};
 use crate::matrix::{Method, MethodKey, TestId};
@@ -47,9 +47,9 @@ pub struct Detail {
 pub struct ShownSource {
     pub site: Site,
     pub lines: Arc<[HighlightedLine]>,
-    /// What `diff` shows, and whether that is since the last green run or since the baseline.
+    /// What `diff` shows, and since when.
     pub change: Change,
-    pub is_since_green: bool,
+    pub since: Since,
     /// The earlier version of the file, for the removed lines of `diff`.
     pub old_lines: Arc<[HighlightedLine]>,
     pub diff: Vec<DiffLine>,
@@ -75,7 +75,11 @@ impl ShownSource {
         };
         Self {
             change: changed.change,
-            is_since_green: is_recent && diagnosis.inputs.recent.since.green().is_some(),
+            since: if is_recent {
+                diagnosis.inputs.recent.since.clone()
+            } else {
+                Since::Baseline
+            },
             site,
             lines,
             old_lines,

@@ -12,6 +12,7 @@ use crate::diagnosis::{Diagnosis, Options};
 use crate::matrix::MethodKey;
 use crate::models::Model;
 use crate::project::{Notice, Touched};
+use crate::proof::Patch;
 
 /// Something that the interface must react to: a key, a changed file, or news from a background thread.
 pub enum Event {
@@ -24,6 +25,8 @@ pub enum Event {
     /// The demo has written its next step.
     Story(String),
     Message(String),
+    /// A fix has been written to the sources or taken back, or else why not.
+    Fixed(Result<String, String>),
     /// The process was stopped from outside and goes on.
     Resumed,
     Terminate,
@@ -36,7 +39,8 @@ pub enum Answer {
     Compared(Model, HashMap<MethodKey, usize>),
     /// An option that the data cannot serve.
     Refused(&'static str),
-    NoBaseline,
+    /// Nor are there failures to show.
+    NoBaseline(Situation),
     Unreadable(String),
 }
 
@@ -49,6 +53,8 @@ pub struct Ranking {
     pub is_settling: bool,
     /// The reports are gone, and this is the last run that they told of.
     pub is_cleaned: bool,
+    /// The fix that was last applied, while the files are as it left them.
+    pub applied: Option<Patch>,
 }
 
 /// Something that an update wants done outside the state. The main loop carries it out.
@@ -58,6 +64,8 @@ pub enum Effect {
     Inspect(Arc<Diagnosis>, Target),
     Edit(PathBuf, u32),
     Copy(String),
+    ApplyFix(Patch),
+    TakeBackFix,
     Start(Job),
     StopJob,
     Remember(Consent),

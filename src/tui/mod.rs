@@ -34,6 +34,7 @@ use crate::files::relative;
 use crate::jvm::Tool;
 use crate::jvm::sandbox::Policy;
 use crate::project::{self, Demo, Project, Settings};
+use crate::proof;
 use crate::text::{printable_line, some_of, unknown};
 use event::{Effect, Event};
 use keymap::Keymap;
@@ -183,6 +184,15 @@ impl App {
             Effect::Inspect(diagnosis, target) => self.inspector.request(diagnosis, target),
             Effect::Edit(path, line) => self.edit(&path, line)?,
             Effect::Copy(text) => self.terminal.copy(&printable_line(&text))?,
+            Effect::ApplyFix(patch) => {
+                let (root, key) = (&self.project.root, self.state.key(actions::Action::Fix));
+                let news = format!("The fix is applied, and {key} takes it back.");
+                self.tell_of_fix(proof::apply(root, &patch).map(|()| news));
+            }
+            Effect::TakeBackFix => {
+                let taken = proof::take_back(&self.project.root);
+                self.tell_of_fix(taken.map(|_| "The fix is taken back.".to_owned()));
+            }
             Effect::Start(job) => {
                 log::info!("starting {job:?}");
                 // Mutants run only after a yes or on `b`, and both show how the project widens the sandbox.
@@ -235,6 +245,11 @@ impl App {
             self.say(message);
         }
         Ok(())
+    }
+
+    fn tell_of_fix(&self, outcome: Result<String>) {
+        let outcome = outcome.map_err(|error| format!("{error:#}"));
+        self.events.send(Event::Fixed(outcome)).ok();
     }
 
     fn say(&self, message: String) {

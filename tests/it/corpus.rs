@@ -138,16 +138,15 @@ fn eval_gives_the_oracles_accuracy() {
     );
 }
 
-/// These guard against a regression, with room for the two faults that a new fit may move. They
-/// are no measure of accuracy, since `blend` was fitted to these faults.
+/// These guard against a regression. They are no measure of accuracy, since `blend` was fitted to these faults.
 #[test]
 #[ignore = "needs ../shared"]
 fn blend_holds_up_with_the_failing_tests_hidden() {
     let (scratch, subjects) = corpus();
     for (flags, first, top_five) in [
-        ("", 46, 58),
+        ("", 48, 58),
         ("--hide-failing kills", 42, 56),
-        ("--hide-failing all", 30, 45),
+        ("--hide-failing all", 32, 47),
     ] {
         let figures = accuracy(&scratch, &subjects, &format!("--model blend {flags}"))["blend"];
         assert!(

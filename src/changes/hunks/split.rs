@@ -39,21 +39,12 @@ pub fn java(file: &Arc<ChangedFile>, drift: &FileDrift) -> Vec<Hunk> {
     let Some(diff) = &drift.diff else {
         return Vec::new();
     };
-    let (mut old, mut new) = (Side::of(&diff.old), Side::of(&diff.new));
-    let mut found: Vec<(Ranges, Effect)> = Vec::new();
-    for (before, after) in Declared::all_in(&drift.old).zip(&drift.successors) {
-        if let Some(after) = after.as_ref().filter(|after| is_in_place(&before, after)) {
-            found.extend(in_method(&mut old, &mut new, &before, after));
-        }
-    }
-    for (then, now) in outside_methods(&old, &new) {
-        let is_import = old.is_import(&then) || new.is_import(&now);
-        let effect = if is_import {
-            Effect::WithOthers
-        } else {
-            Effect::Always
-        };
-        found.push(((then, now), effect));
+    let (old, new) = (Side::of(&diff.old), Side::of(&diff.new));
+    let mut found = compare(old.clone(), new.clone(), drift, |_| true);
+    // A class that has moved has to take its methods along.
+    if has_moved_class(&found, &old, &new) {
+        let is_outermost = |method: &Declared| !method.key.class.contains('$');
+        found = compare(old.clone(), new.clone(), drift, is_outermost);
     }
     found.retain(|((then, now), _)| old.code(then) != new.code(now));
     found.sort_by_key(|((then, now), _)| (now.start, now.end, then.start));
@@ -76,6 +67,40 @@ pub fn java(file: &Arc<ChangedFile>, drift: &FileDrift) -> Vec<Hunk> {
     let mut hunks = Vec::from_iter(found.into_iter().enumerate().map(hunk));
     tie_brackets(&mut hunks, &old, &new);
     hunks
+}
+
+/// Only a method that `may_move` is compared with itself wherever it is.
+fn compare(
+    mut old: Side,
+    mut new: Side,
+    drift: &FileDrift,
+    may_move: impl Fn(&Declared) -> bool,
+) -> Vec<(Ranges, Effect)> {
+    let mut found = Vec::new();
+    for (before, after) in Declared::all_in(&drift.old).zip(&drift.successors) {
+        let is_paired = |after: &&Declared| may_move(&before) && is_in_place(&before, after);
+        if let Some(after) = after.as_ref().filter(is_paired) {
+            found.extend(in_method(&mut old, &mut new, &before, after));
+        }
+    }
+    for (then, now) in outside_methods(&old, &new) {
+        let is_import = old.is_import(&then) || new.is_import(&now);
+        let effect = if is_import {
+            Effect::WithOthers
+        } else {
+            Effect::Always
+        };
+        found.push(((then, now), effect));
+    }
+    found
+}
+
+/// Whether something that opens a bracket is deleted in one place and added in another.
+fn has_moved_class(found: &[(Ranges, Effect)], old: &Side, new: &Side) -> bool {
+    let outside = || found.iter().filter(|(_, effect)| *effect == Effect::Always);
+    let deleted = outside().filter(|((then, now), _)| now.is_empty() && old.opened(then) > 0);
+    let names = Vec::from_iter(deleted.map(|((then, _), _)| &old.owners[then.start]));
+    outside().any(|((_, now), _)| new.opened(now) > 0 && names.contains(&&new.owners[now.start]))
 }
 
 fn is_in_place(before: &Declared, after: &Declared) -> bool {
@@ -164,6 +189,7 @@ fn tie_brackets(hunks: &mut [Hunk], old: &Side, new: &Side) {
 }
 
 /// One version of the file, line by line.
+#[derive(Clone)]
 struct Side<'a> {
     file: &'a SourceFile,
     texts: Vec<&'a str>,

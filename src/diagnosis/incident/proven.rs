@@ -26,7 +26,7 @@ impl Inputs {
     }
 
     /// `None` if the proof says nothing of the candidate's file, which saves parsing it.
-    pub(in crate::diagnosis) fn member_of(&self, candidate: &Candidate) -> Option<Member> {
+    pub fn member_of(&self, candidate: &Candidate) -> Option<Member> {
         let (proof, name) = (&self.proof, candidate.method.file_name());
         let fixed = proof
             .fixes
@@ -119,10 +119,18 @@ impl<'a> Proven<'a> {
             .iter()
             .any(|place| place.member == *member && !place.is_companion);
         let is_bypassed = |(other, _): &(&Fix, bool)| {
-            other.bypassed.contains(member) && !other.passes.is_disjoint(&fix.passes)
+            let is_companion = other
+                .place_in(member)
+                .is_some_and(|place| place.is_companion);
+            (is_companion || other.bypassed.contains(member))
+                && !other.passes.is_disjoint(&fix.passes)
         };
         let has_changed = self.inputs.proof.members.contains_key(member);
         Some(match fix.kind {
+            // Which of so many edits was asked for is chance.
+            FixKind::Undo if fix.is_sweeping() && fix.place_in(member).is_some() => {
+                Finding::NearUndoing
+            }
             FixKind::Undo if is_changed && is_verified => Finding::Undoing,
             FixKind::Undo if is_changed || fix.bypassed.contains(member) => Finding::NearUndoing,
             _ if !is_changed => return None,

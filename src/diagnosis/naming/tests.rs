@@ -91,7 +91,6 @@ fn a_probed_class_is_still_a_class() {
     assert_eq!(
         sentences(&diagnosis, "f"),
         [
-            "Breaking line 1 on purpose changes the outcome of only tests of Spec.",
             "Only tests of Spec run it.",
             "Hint: at least 1 failing test passes with this on line 1: changed a sum"
         ]

@@ -118,12 +118,8 @@ impl Study {
                 .filter(|trial| Some(trial.project) != left_out);
             trials.map(|trial| &trial.example).collect()
         };
-        let mut kinds = vec![examples(Yardstick::Corpus), examples(ONE_SLIP)];
-        // A history's failing tests never ran green, so they cannot show what kills from a green run are worth.
-        if withheld.is_some() {
-            kinds.push(examples(Yardstick::History));
-        }
-        fit(&kinds, without)
+        let kinds = [Yardstick::Corpus, ONE_SLIP, Yardstick::History];
+        fit(&kinds.map(examples), without)
     }
 
     /// For each project, the weights that were fitted without it.

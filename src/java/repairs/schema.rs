@@ -13,6 +13,7 @@ use crate::java::descendants;
 use crate::java::statements::{head_lines, lines_of};
 
 const SWITCH: &str = "simfl.coverage.Points.isChosen";
+const NUMBERS: [&str; 7] = ["byte", "short", "char", "int", "long", "float", "double"];
 
 /// The code around a repair that is written once with it, and once as it is.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +21,8 @@ pub struct Host {
     form: Form,
     range: Range<usize>,
     pub lines: RangeInclusive<u32>,
+    /// An expression's type, if that is known to be one.
+    primitive: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -38,6 +41,7 @@ impl Host {
                 form,
                 range: node.byte_range(),
                 lines: lines_around(node),
+                primitive: primitive_type_of(node),
             })
         };
         for node in std::iter::successors(Some(node), Node::parent) {
@@ -76,7 +80,27 @@ impl Host {
             form: Form::Gap,
             range: at..at,
             lines,
+            primitive: None,
         }
+    }
+}
+
+/// Of a condition, or of the value in a declaration.
+fn primitive_type_of(value: Node) -> Option<&'static str> {
+    let holder = value.parent()?;
+    let statement = holder.parent()?;
+    if statement.kind() == "if_statement" {
+        return Some("boolean");
+    }
+    let declared = statement.child_by_field_name("type")?;
+    let is_array = holder.child_by_field_name("dimensions").is_some();
+    match declared.kind() {
+        "boolean_type" if !is_array => Some("boolean"),
+        "integral_type" | "floating_point_type" if !is_array => {
+            let name = declared.child(0)?.kind();
+            NUMBERS.into_iter().find(|number| *number == name)
+        }
+        _ => None,
     }
 }
 
@@ -206,6 +230,11 @@ impl<'a> Writer<'a> {
                 &self.text[repair.range.end..host.range.end],
             );
             let code = [before, &repair.with, after].concat();
+            // Of numbers that do not fit one `?:`, javac names one at a time. Elements of arrays it names all at once.
+            let code = match host.primitive.filter(|_| host.form == Form::Expression) {
+                Some(primitive) => format!("new {primitive}[] {{{code}}}[0]"),
+                None => code,
+            };
             let guarded = match host.form {
                 Form::Gap => format!("if ({SWITCH}({number})) {{{code}}}"),
                 Form::Statement => format!("if ({SWITCH}({number})) {{{code}}} else"),

@@ -248,7 +248,7 @@ fn ingredients(search: &Search, place: Node) -> Vec<String> {
     let earlier = search.clues.earlier_lines.iter().map(|line| line.trim());
     let mut all = Vec::from_iter(
         earlier
-            .filter(|line| line.ends_with(';') && !line.starts_with("import "))
+            .filter(|line| line.ends_with(';') && !is_declaration(line))
             .map(str::to_owned),
     );
     all.truncate(MOST_INGREDIENTS / 2);
@@ -276,4 +276,17 @@ fn ingredients(search: &Search, place: Node) -> Vec<String> {
         }
     }
     all
+}
+
+/// Whether a line can stand only outside a method, going by its first word.
+fn is_declaration(line: &str) -> bool {
+    let words = [
+        "import",
+        "package",
+        "public",
+        "protected",
+        "private",
+        "static",
+    ];
+    words.contains(&line.split(' ').next().unwrap_or_default())
 }

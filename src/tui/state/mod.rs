@@ -22,11 +22,12 @@ use super::event::Ranking;
 use super::keymap::Keymap;
 use super::theme::Theme;
 use crate::coordinator::{Consent, Coordinator, Initiative};
-use crate::diagnosis::{Diagnosis, Failure, Group, Options};
+use crate::diagnosis::{Diagnosis, Failure, Group, Options, ShownFix};
 use crate::jvm::Tool;
 use crate::matrix::MethodKey;
 use crate::models::Model;
 use crate::project::Requests;
+use crate::proof::Patch;
 
 /// What is fixed for as long as the program runs.
 pub struct Setup {
@@ -158,6 +159,12 @@ pub enum Overlay {
     /// Shows what the project's settings ask for, before a yes counts.
     Consent,
     CompileErrors,
+    /// Asks before writing this very patch, whatever is found meanwhile.
+    Fix {
+        sentence: String,
+        patch: Patch,
+    },
+    TakeBack(Patch),
 }
 
 impl State {
@@ -248,6 +255,11 @@ impl State {
     /// The file in the source pane.
     pub fn code(&self) -> Option<&ShownSource> {
         self.detail.as_ref()?.code.as_ref()
+    }
+
+    /// The best verified fix for the failures that count.
+    pub fn fix(&self) -> Option<&ShownFix> {
+        self.diagnosis()?.leading_fixes().first().copied()
     }
 
     /// Whether the run on the screen has a failing test.

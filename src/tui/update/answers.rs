@@ -30,9 +30,9 @@ impl Step<'_> {
             Answer::Compared(model, ranks) => {
                 self.state.comparison.insert(model, ranks);
             }
-            Answer::NoBaseline => {
+            Answer::NoBaseline(situation) => {
                 self.state.phase = Phase::NoBaseline;
-                self.coordinate(Event::Read(Situation::without_baseline()));
+                self.coordinate(Event::Read(situation));
             }
             Answer::Unreadable(cause) => {
                 log::info!("cannot read the input: {cause}");

@@ -34,6 +34,7 @@ impl Step<'_> {
             Action::Copy => state.source_action = Some(SourceAction::Copy),
             Action::Dismiss => self.dismiss(),
             Action::Diff => self.toggle_diff(),
+            Action::Fix => self.offer_fix(),
             Action::Factors => state.shows_factors ^= true,
             Action::Wrap => (state.wraps_source, state.column) = (!state.wraps_source, 0),
             Action::Compare => self.toggle_view(View::Comparison, Pane::Suspects),

@@ -78,6 +78,10 @@ impl Step<'_> {
             (Some(Overlay::Consent), Action::Allow) => self.decide(Consent::Given),
             (Some(Overlay::Consent), Action::Refuse) => self.decide(Consent::Refused),
             (Some(Overlay::Baseline), Action::Edit) => self.start_or_stop_baseline(),
+            (Some(Overlay::Fix { patch, .. }), Action::Edit) => {
+                self.effects.push(Effect::ApplyFix(patch))
+            }
+            (Some(Overlay::TakeBack(_)), Action::Edit) => self.effects.push(Effect::TakeBackFix),
             (Some(Overlay::CompileErrors), Action::RunFailing | Action::RunAll) => {
                 self.command(action)
             }

@@ -2,6 +2,7 @@
 
 mod answers;
 mod commands;
+mod fix;
 mod input;
 mod list;
 mod navigate;
@@ -40,6 +41,7 @@ pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Eff
             step.state.is_pinned = false;
         }
         Event::Message(message) => step.say(message),
+        Event::Fixed(outcome) => step.fixed(outcome),
         Event::Terminate => step.effects.push(Effect::Quit),
         Event::Ranker(..) | Event::Resumed => {}
     }

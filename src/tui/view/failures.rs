@@ -48,7 +48,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     });
 }
 
-/// What follows a test's name: its group, how it joins the matrix, and the age of a result from an earlier run.
+/// What follows a test's name: its group, what running it again has shown or how it joins the matrix, and the age of a result from an earlier run.
 fn tags(state: &State, failure: &Failure) -> String {
     let (mut tags, groups) = (String::new(), &state.groups);
     if groups.len() > 1
@@ -56,8 +56,15 @@ fn tags(state: &State, failure: &Failure) -> String {
     {
         tags += &format!(" #{}", at + 1);
     }
+    let facts = &failure.facts;
     match failure.link.kind {
+        _ if facts.is_flaky() => tags += " (flaky)",
+        _ if facts.after.is_some() => tags += " (order)",
+        _ if facts.is_set_apart() => tags += " (failed before)",
         Match::Exact => {}
+        _ if state
+            .diagnosis()
+            .is_some_and(|shown| shown.inputs.knowledge.lacks_baseline) => {}
         Match::None => tags += " (unmatched)",
         kind => tags += &format!(" ({})", kind.name()),
     }

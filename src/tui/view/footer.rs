@@ -63,6 +63,7 @@ fn applies(state: &State, action: Action) -> bool {
         Action::Diff => state.code().is_some_and(|code| {
             matches!(code.change, Change::Edited | Change::New) && !code.diff.is_empty()
         }),
+        Action::Fix => state.fix().is_some(),
         Action::RunFailing | Action::RunAll => state.setup.tool.is_some(),
         _ => true,
     }
@@ -73,6 +74,9 @@ fn hints(state: &State) -> &'static [(Action, &'static str)] {
     use Action::*;
     match (&state.overlay, state.view, state.focus) {
         (Some(Overlay::Models), ..) => &[(Up, "move"), (Edit, "choose"), (Back, "close")],
+        (Some(Overlay::Fix { .. } | Overlay::TakeBack(_)), ..) => {
+            &[(Edit, "yes"), (Back, "no"), (Up, "scroll")]
+        }
         (Some(Overlay::Baseline), ..) => &[(Edit, "yes"), (Back, "no")],
         (Some(Overlay::Consent), ..) => &[(Allow, "yes"), (Refuse, "no"), (Back, "close")],
         (Some(Overlay::CompileErrors), ..) => &[
@@ -108,6 +112,7 @@ fn hints(state: &State) -> &'static [(Action, &'static str)] {
         ],
         (.., Pane::Suspects) if state.is_on_fold() => &[(Up, "move"), (Edit, "list them")],
         (.., Pane::Suspects) => &[
+            (Fix, "apply fix"),
             (Up, "move"),
             (NextPane, "pane"),
             (Edit, "edit"),

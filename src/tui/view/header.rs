@@ -6,6 +6,7 @@ use std::time::SystemTime;
 use ratatui::style::Style;
 use ratatui::text::Span;
 
+use super::fix;
 use super::widgets::{Text, cell, plain, span};
 use crate::changes::Since;
 use crate::coordinator::Watching;
@@ -18,9 +19,10 @@ use crate::tui::state::State;
 type Part = Vec<Span<'static>>;
 
 const GAP: &str = "   ";
+const TALL: u16 = 30;
 
-/// The header's text: the status line, the options in force, and up to `most` banners.
-pub fn lines(state: &State, width: u16, most: usize) -> Vec<Text> {
+/// The header's text: the status line, the options in force, the verified fix, and as many banners as the screen's size allows.
+pub fn lines(state: &State, width: u16, height: u16) -> Vec<Text> {
     let theme = state.theme();
 
     let mut labels = state.options.labels();
@@ -41,7 +43,9 @@ pub fn lines(state: &State, width: u16, most: usize) -> Vec<Text> {
             lines.push(options)
         }
     }
-    lines.extend(banners(state, width).into_iter().take(most));
+    let (most_of_fix, most_banners) = if height < TALL { (2, 2) } else { (6, 3) };
+    lines.extend(fix::lead(state, width, most_of_fix));
+    lines.extend(banners(state, width).into_iter().take(most_banners));
     lines
 }
 
@@ -154,7 +158,11 @@ fn baseline(state: &State, ranking: &Ranking, is_long: bool) -> Part {
 /// How much has changed, and since which reference.
 fn changes(state: &State, diagnosis: &Diagnosis, is_long: bool) -> Span<'static> {
     let (theme, recent) = (state.theme(), &diagnosis.inputs.recent);
-    let since = recent.since.name();
+    // The baseline has just been named.
+    let since = match recent.since {
+        Since::Baseline => "then".to_owned(),
+        _ => recent.since.name(),
+    };
     match (recent.is_known, diagnosis.recent_changes(), is_long) {
         (false, _, true) => span(" · changes unknown", theme.muted),
         (false, _, false) => span(" · Δ unknown", theme.muted),
@@ -163,7 +171,10 @@ fn changes(state: &State, diagnosis: &Diagnosis, is_long: bool) -> Span<'static>
             format!(" · {} since {since}", count(many, "change")),
             theme.changed,
         ),
-        (true, many, false) => span(format!(" · Δ{many} {since}"), theme.changed),
+        (true, many, false) if matches!(recent.since, Since::Baseline) => {
+            span(format!(" · Δ{many}"), theme.changed)
+        }
+        (true, many, false) => span(format!(" · Δ{many} since {since}"), theme.changed),
     }
 }
 
@@ -185,6 +196,21 @@ fn banners(state: &State, width: u16) -> Vec<Text> {
     }
     if let Some(doubt) = state.diagnosis().and_then(|diagnosis| diagnosis.doubt()) {
         add(&doubt, theme.warning, &[(Action::Warnings, "read")]);
+    }
+    if state.fix().is_none()
+        && state
+            .ranking()
+            .is_some_and(|ranking| ranking.applied.is_some())
+        && state.has_failures()
+    {
+        add(
+            "A fix is applied.",
+            theme.passing,
+            &[
+                (Action::RunAll, "run the tests"),
+                (Action::Fix, "take it back"),
+            ],
+        );
     }
     if let several @ 2.. = state.groups.len() {
         let text = match state.group() {

@@ -3,6 +3,7 @@
 mod comparison;
 mod factors;
 mod failures;
+mod fix;
 mod footer;
 mod grid;
 mod header;
@@ -35,7 +36,7 @@ pub fn draw(frame: &mut Frame<'_>, state: &State, viewports: &mut Viewports) {
     for viewport in &mut viewports.panes {
         viewport.area = Rect::ZERO;
     }
-    let heading = header::lines(state, screen.width, if screen.height < 30 { 2 } else { 3 });
+    let heading = header::lines(state, screen.width, screen.height);
     let footing = footer::lines(state, screen.width);
     let [above, below] = [&heading, &footing].map(|lines| Length(lines.len() as u16));
     let [top, body, bottom] = Layout::vertical([above, Fill(1), below]).areas(screen);

@@ -4,18 +4,20 @@ use ratatui::layout::{Constraint, Rect};
 use ratatui::style::Style;
 use ratatui::widgets::{Block, Clear, Widget};
 
+use super::fix;
 use super::widgets::{Canvas, Text, cell, fit_mark, plain, pointer, span, wrapped};
 use crate::diagnosis::Fit;
 use crate::files::relative;
 use crate::models::blend::SIGNALS;
 use crate::models::{Model, Signal};
+use crate::proof::Patch;
 use crate::text::{count, end_of};
 use crate::tui::actions::{Action, GROUPS};
 use crate::tui::state::{Overlay, State, Viewport};
 use crate::tui::theme::Theme;
 
 const TEXT_WIDTH: u16 = 76;
-const ERRORS_WIDTH: u16 = 110;
+const CODE_WIDTH: u16 = 110;
 const KEYS_WIDTH: usize = 10;
 const HELP_COLUMN: usize = 39;
 const WIDE_FAILURES: [&str; 3] = [
@@ -44,6 +46,13 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         Some(Overlay::Baseline) => {
             let text = baseline_offer(state);
             prose_page(canvas, area, "Make a baseline?", &text, cursor);
+        }
+        Some(Overlay::Fix { sentence, patch }) => {
+            patch_page(canvas, area, "Apply this fix?", sentence, patch)
+        }
+        Some(Overlay::TakeBack(patch)) => {
+            let text = "This gives the files the contents that they had before the fix.";
+            patch_page(canvas, area, "Take the fix back?", text, patch);
         }
         Some(Overlay::Consent) => {
             let title = "Allow this, and let simfl run the project's code by itself?";
@@ -94,6 +103,19 @@ fn prose_page(canvas: &mut Canvas<'_>, area: Rect, title: &str, text: &str, scro
     page(canvas, area, title, lines, width, scroll);
 }
 
+fn patch_page(canvas: &mut Canvas<'_>, area: Rect, title: &str, text: &str, patch: &Patch) {
+    let width = area.width.min(CODE_WIDTH);
+    let lines = fix::confirmation(text, patch, canvas.theme(), width.saturating_sub(2));
+    page(
+        canvas,
+        area,
+        title,
+        lines,
+        width,
+        canvas.state.overlay_cursor,
+    );
+}
+
 fn page(
     canvas: &mut Canvas<'_>,
     area: Rect,
@@ -138,7 +160,7 @@ fn models(canvas: &mut Canvas<'_>, area: Rect, cursor: usize) {
 
 fn compile_errors(canvas: &mut Canvas<'_>, area: Rect, cursor: usize) {
     let (state, errors) = (canvas.state, canvas.state.work.compile_errors.len());
-    let width = area.width.min(ERRORS_WIDTH);
+    let width = area.width.min(CODE_WIDTH);
     let item = |at| error_lines(state, at, cursor, width);
     let rows = (0..errors).map(|at| item(at).len()).sum();
     let aside = count(errors, "error");
@@ -211,6 +233,7 @@ fn help_on_marks(state: &State, theme: &Theme) -> Vec<Text> {
         (("+ -", theme.title), "Speaks for it, against it"),
         (("~", theme.fair), "Predicted, not measured"),
         (("Δ †", theme.changed), "Changed since green, gone"),
+        (("✔", theme.passing), "Has a verified fix"),
         (("↑ ↓ *", theme.warning), "Rose, fell, new in this run"),
         (("=", theme.title), "Tied"),
     ];
@@ -229,7 +252,13 @@ fn help_on_marks(state: &State, theme: &Theme) -> Vec<Text> {
 
 fn help_on_factors(theme: &Theme) -> Vec<Text> {
     let mut lines = vec![heading("Factors of blend's probability", theme)];
-    for signal in [&[Signal::Start], &SIGNALS[..], &[Signal::Changed]].concat() {
+    for signal in [
+        &[Signal::Start],
+        &SIGNALS[..],
+        &[Signal::Changed, Signal::Trials],
+    ]
+    .concat()
+    {
         lines.push(entry(signal.name(), theme.muted, signal.meaning()));
     }
     lines.push(entry("rest", theme.muted, "Those that have no room"));

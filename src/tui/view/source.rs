@@ -5,7 +5,7 @@ use ratatui::style::Style;
 use ratatui::text::Span;
 
 use super::widgets::{Canvas, Text, fit_mark, folded, plain, span, title_room};
-use crate::changes::{Change, DiffLine};
+use crate::changes::{Change, DiffLine, Since};
 use crate::files::relative;
 use crate::java::HighlightedLine;
 use crate::text::end_of;
@@ -25,8 +25,10 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
     };
     let aside = match code.change {
         Change::Gone => "gone: as it was",
-        _ if state.is_diff_shown() && code.is_since_green => "diff since the tests were green",
-        _ if state.is_diff_shown() => "diff against the baseline",
+        _ if state.is_diff_shown() && matches!(code.since, Since::Baseline) => {
+            "diff against the baseline"
+        }
+        _ if state.is_diff_shown() => &format!("diff {}", code.since.phrase()),
         change => change.label().unwrap_or_default(),
     };
     let room = title_room(area, aside);

@@ -147,6 +147,7 @@ fn row(state: &State, diagnosis: &Diagnosis, at: usize, width: usize) -> Text {
         Target::Test(_) | Target::TraceLine(..) => return line,
     };
     line.push_span(match movement {
+        _ if has_fix(diagnosis, state.rows[at]) => span("✔", theme.passing),
         Some(Move::Rose) => span("↑", theme.failing),
         Some(Move::Fell) => span("↓", theme.muted),
         Some(Move::New) => span("*", theme.warning),
@@ -157,6 +158,18 @@ fn row(state: &State, diagnosis: &Diagnosis, at: usize, width: usize) -> Text {
         line.extend(name(state, method, change, room));
     }
     line
+}
+
+fn has_fix(diagnosis: &Diagnosis, row: Target) -> bool {
+    let inputs = &diagnosis.inputs;
+    let member = || match row {
+        Target::Suspect(at) => inputs.member_of(diagnosis.candidate(&diagnosis.suspects[at])),
+        Target::Outer(at) => Some(inputs.member_of_edit(&diagnosis.outer_suspects[at].edit)),
+        _ => None,
+    };
+    let verified = diagnosis.fixes.iter().filter(|shown| shown.is_verified);
+    let mut places = verified.flat_map(|shown| &shown.fix.places);
+    places.any(|place| !place.is_companion && member().as_ref() == Some(&place.member))
 }
 
 /// A mark for what became of the method, and its name.

@@ -20,9 +20,10 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     let aside = aside(state, failure);
     let room = title_room(area, &aside);
     let inside = canvas.pane(Pane::Trace, area, &test_name(&failure.name, room), &aside);
-    let note = match &failure.link.note {
-        Some(note) => wrapped(&format!("Match: {note}."), theme.warning, inside.width),
-        None => Vec::new(),
+    let note = match (diagnosis.sorting_of(failure), &failure.link.note) {
+        (Some(sorting), _) => wrapped(&format!("! {sorting}"), theme.warning, inside.width),
+        (None, Some(note)) => wrapped(&format!("Match: {note}."), theme.warning, inside.width),
+        (None, None) => Vec::new(),
     };
     if state.focus == Pane::Trace && !failure.trace.text.is_empty() {
         let rest = canvas.lines(inside, note);

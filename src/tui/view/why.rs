@@ -25,7 +25,8 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         Some((detail, Target::Outer(at))) => {
             let suspect = &detail.diagnosis.outer_suspects[at];
             let inside = canvas.pane(Pane::Why, area, &format!("Why {}", suspect.edit.what), "");
-            return canvas.paragraph(inside, &suspect.sentence, canvas.theme().title);
+            let sentence = suspect.sentence_with(detail.explanation.commit.as_ref());
+            return canvas.paragraph(inside, &sentence, canvas.theme().title);
         }
         Some((detail, Target::Edit(at))) => (
             detail.diagnosis.unexplained[at].label(),

@@ -8,8 +8,10 @@ use std::time::Duration;
 
 use crate::coordinator::Situation;
 use crate::diagnosis::{Options, Refusal, diagnose};
+use crate::jvm::Tool;
 use crate::models::{Model, Supervisor};
 use crate::project::{Loaded, NoBaseline, Project, Touched, WRITING_TIME, Workspace};
+use crate::proof::AppliedFix;
 use crate::run::Run;
 use crate::tui::event::{Answer, Event, Ranking, Request};
 
@@ -70,8 +72,13 @@ pub struct RankingLoop {
 impl RankingLoop {
     /// A loop that has read nothing of the project yet.
     pub fn new(project: Project) -> Self {
+        let has_build = Tool::detect(&project.root).is_some();
+        let mut workspace = Workspace::new(project, true);
+        if has_build {
+            workspace = workspace.even_without_baseline();
+        }
         Self {
-            workspace: Workspace::new(project, true),
+            workspace,
             loaded: None,
             last_run: Arc::default(),
         }
@@ -136,7 +143,9 @@ impl RankingLoop {
             Some(loaded) => loaded,
             None => match self.workspace.load(request.reload.unwrap_or_default()) {
                 Ok(loaded) => loaded,
-                Err(error) if error.is::<NoBaseline>() => return tell(Answer::NoBaseline),
+                Err(error) if error.is::<NoBaseline>() => {
+                    return tell(Answer::NoBaseline(Situation::without_baseline()));
+                }
                 Err(error) => return tell(Answer::Unreadable(format!("{error:#}"))),
             },
         };
@@ -157,11 +166,15 @@ impl RankingLoop {
         match diagnose(&inputs, &request.options, supervisor) {
             Ok(diagnosis) => {
                 let situation = Situation::of(&loaded, &diagnosis);
+                if loaded.origin.is_none() && diagnosis.failures.is_empty() {
+                    return tell(Answer::NoBaseline(situation));
+                }
                 let ranking = Ranking {
                     diagnosis: Arc::new(diagnosis),
                     origin: loaded.origin,
                     is_settling: loaded.is_settling,
                     is_cleaned: situation.is_cleaned,
+                    applied: AppliedFix::in_place(&inputs.root).map(|fix| fix.0),
                 };
                 tell(Answer::Ranked(ranking, situation));
             }

@@ -205,6 +205,7 @@ impl Probing<'_> {
     fn search(&mut self, trials: &mut Trials) -> Result<()> {
         trials.undo_edits()?;
         trials.repair_edits()?;
+        trials.undo_entangled_edits()?;
         if trials.has_open_failures() {
             trials.rest();
             self.cover()?;
