@@ -1,5 +1,6 @@
-//! Keeping a real project's baseline up after an edit, and probing a new test.
+//! Keeping a real project's baseline up after an edit, probing a new test, and finding the edit that broke a test.
 
+use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 use std::time::Instant;
@@ -9,23 +10,27 @@ use crate::cost;
 use crate::support::exported::{Row, exported};
 use crate::support::{SIMFL, Scratch};
 
-const STORED: &str = "is stored";
+const COVERAGE_STORED: &str = "is stored";
+const FIX_STORED: &str = "fix is stored";
+/// Statements to put before a `return`.
+const HARMLESS: &str = "System.nanoTime(); ";
+const HARMFUL: &str = "Integer.parseInt(\"\"); ";
+
+/// A file, a line in it from 0, and its class.
+type Place = (String, usize, String);
 
 pub fn update_and_probe() {
     let Some(project) = real_project() else {
         return;
     };
     let tests = cost(&project, 3, "mvn -B -q test").seconds;
-    let (_, full) = before_and_after_coverage(&project, "baseline --full");
+    let (_, full) = before_and_after(&project, "baseline --full", COVERAGE_STORED);
 
-    let (file, line, class) = typical_return(&project);
-    let edit = |statement: &str| {
-        let mut lines: Vec<String> = project.read(&file).lines().map(str::to_owned).collect();
-        lines[line].insert_str(0, statement);
-        project.write(&file, lines.join("\n"));
-    };
-    edit("System.nanoTime(); ");
-    let (_, update) = before_and_after_coverage(&project, "baseline");
+    let places = returns(&project);
+    let typical = &places[places.len() / 2];
+    let (file, line, class) = typical;
+    insert(&project, typical, HARMLESS);
+    let (_, update) = before_and_after(&project, "baseline", COVERAGE_STORED);
     println!(
         "  Kills after editing {file}:{}: {update:.1} s, {:.2} of a full baseline's",
         line + 1,
@@ -37,15 +42,49 @@ pub fn update_and_probe() {
     );
     project.write("src/test/java/FreshTest.java", test);
     project.run("mvn", "-B -q test").expect(1);
-    let (probe, _) = before_and_after_coverage(&project, "rank --probe");
+    let (probe, _) = before_and_after(&project, "rank --probe", COVERAGE_STORED);
     println!(
         "  A new failing test's coverage: {probe:.1} s, {:.2} of `mvn test`",
         probe / tests
     );
 }
 
-/// The seconds until simfl says that coverage is stored, and from then to its end.
-fn before_and_after_coverage(project: &Scratch, arguments: &str) -> (f64, f64) {
+/// One harmful edit among harmless ones, on a baseline of coverage alone.
+pub fn verdict() {
+    let Some(project) = real_project() else {
+        return;
+    };
+    let tests = cost(&project, 2, "mvn -B -q test").seconds;
+    project.simfl("baseline --budget 0s").expect(0);
+    let mut places = returns(&project);
+    let typical = places.remove(places.len() / 2);
+    insert(&project, &typical, HARMFUL);
+    for edits in [20, 300] {
+        let wanted = (edits - 1).min(places.len());
+        let chosen = Vec::from_iter((0..wanted).map(|at| &places[at * places.len() / wanted]));
+        let files = Vec::from_iter(chosen.iter().map(|(file, ..)| (file, project.read(file))));
+        chosen
+            .iter()
+            .for_each(|place| insert(&project, place, HARMLESS));
+        project.run("mvn", "-B -q test").expect(1);
+        let (seconds, _) = before_and_after(&project, "fix", FIX_STORED);
+        let (edits, ratio) = (wanted + 1, seconds / tests);
+        println!("  A verified fix among {edits} edits: {seconds:.1} s, {ratio:.2} of `mvn test`");
+        files
+            .iter()
+            .for_each(|(file, text)| project.write(file, text));
+    }
+}
+
+fn insert(project: &Scratch, (file, line, _): &Place, statement: &str) {
+    let mut lines: Vec<String> = project.read(file).lines().map(str::to_owned).collect();
+    let indent = lines[*line].len() - lines[*line].trim_start().len();
+    lines[*line].insert_str(indent, statement);
+    project.write(file, lines.join("\n") + "\n");
+}
+
+/// The seconds until simfl tells this news, and from then to its end.
+fn before_and_after(project: &Scratch, arguments: &str, news: &str) -> (f64, f64) {
     let started = Instant::now();
     let mut command = project.command(SIMFL, arguments);
     let mut child = command
@@ -55,7 +94,7 @@ fn before_and_after_coverage(project: &Scratch, arguments: &str) -> (f64, f64) {
         .unwrap();
     let mut stored = None;
     for line in BufReader::new(child.stderr.take().unwrap()).lines() {
-        if line.unwrap().contains(STORED) {
+        if line.unwrap().contains(news) {
             stored.get_or_insert(started.elapsed());
         }
     }
@@ -67,8 +106,8 @@ fn before_and_after_coverage(project: &Scratch, arguments: &str) -> (f64, f64) {
     )
 }
 
-/// Of the mutated `return` statements, the one with the median number of tests: its file, line from 0, and class.
-fn typical_return(project: &Scratch) -> (String, usize, String) {
+/// The mutated `return` statements, from the one with the fewest tests to the one with the most.
+fn returns(project: &Scratch) -> Vec<Place> {
     let place = |row: &Row| {
         let parts: Vec<&str> = row.identity.split(' ').collect();
         let class = parts[0].split('$').next()?;
@@ -80,6 +119,7 @@ fn typical_return(project: &Scratch) -> (String, usize, String) {
     };
     let mut places: Vec<_> = exported(project).iter().filter_map(place).collect();
     places.sort();
-    places.dedup();
-    places.swap_remove(places.len() / 2).1
+    let mut seen = BTreeSet::new();
+    let places = places.into_iter().map(|(_, place)| place);
+    places.filter(|place| seen.insert(place.clone())).collect()
 }

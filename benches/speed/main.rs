@@ -1,6 +1,6 @@
 //! Times the real binary, beside other programs in the same run. `docs/performance.md` has the results.
 //!
-//! `cargo bench -- NAME...` runs some of: reading, training, interface, scale, growth, baseline, freshness.
+//! `cargo bench -- NAME...` runs some of: reading, training, interface, scale, growth, baseline, freshness, verdict.
 
 // The tests' helpers do more than is needed here.
 #[allow(dead_code)]
@@ -29,6 +29,7 @@ const BENCHMARKS: &[(&str, bool, fn())] = &[
     ("growth", false, growth::tenfold),
     ("baseline", false, baseline::engines),
     ("freshness", false, freshness::update_and_probe),
+    ("verdict", false, freshness::verdict),
 ];
 
 fn main() {

@@ -170,7 +170,7 @@ impl Vocabulary {
 
     fn rarity(&self, stem: u64) -> f64 {
         let frequency = self.frequency.get(&stem).copied().unwrap_or(1);
-        (self.methods.len() as f64 / f64::from(frequency)).ln()
+        (self.methods.len().max(1) as f64 / f64::from(frequency)).ln()
     }
 }
 
@@ -194,5 +194,11 @@ mod tests {
             1.0
         );
         assert_eq!(Stems::of(["addTax"]).cosine(&Stems::of(["taxRate"])), 0.5);
+    }
+
+    #[test]
+    fn without_a_matrix_no_word_counts() {
+        let name = TestWords::of(&crate::matrix::Column::parse("p.ATest::addsTax").name).name;
+        assert_eq!(Vocabulary::default().share_found(&name, &name), 0.0);
     }
 }

@@ -152,6 +152,15 @@ impl Trials<'_> {
                 unchecked: Some(tally.unchecked),
                 ..self.fix_of(&cure, &passes, &leaves(&passes))
             });
+            if self
+                .proof
+                .fixes
+                .last()
+                .is_some_and(|fix| self.proof.is_verified(fix))
+            {
+                self.publish()?;
+                self.monitor.announce("A verified fix is stored".to_owned());
+            }
         }
         Ok(())
     }

@@ -12,6 +12,8 @@ mod repair;
 mod screen;
 mod smallest;
 mod sorting;
+#[cfg(test)]
+mod tests;
 mod undo;
 mod units;
 

@@ -27,12 +27,13 @@ const SUSPECTS_AT_ONCE: usize = 3;
 /// The lines of some files in which to look.
 type Scope = BTreeMap<PathBuf, (Arc<SourceFile>, BTreeSet<u32>)>;
 type Finder = fn(&SourceFile, &BTreeSet<u32>, &Clues) -> Vec<Repair>;
+const FINDERS: [Finder; 2] = [repairs::changes, repairs::additions];
 
 impl Trials<'_> {
     /// For the failures that no undoing cures, and for those whose undoing takes other edits along.
     pub fn repair_edits(&mut self) -> Result<()> {
         let all = self.scope_of(self.brief.hunks.all.iter());
-        for finder in [repairs::changes, repairs::additions] {
+        for finder in FINDERS {
             self.repair_open(&all, finder)?;
         }
 
@@ -66,7 +67,15 @@ impl Trials<'_> {
                 (0..self.failing.len())
                     .filter(|&at| undoing.passes.contains(&self.failing[at].reported.key)),
             );
-            self.repair(&scope, &tests, repairs::changes)?;
+            for finder in FINDERS {
+                if self
+                    .proof
+                    .cured_by(&[FixKind::Repair])
+                    .is_disjoint(&undoing.passes)
+                {
+                    self.repair(&scope, &tests, finder)?;
+                }
+            }
         }
         self.publish()
     }

@@ -178,6 +178,11 @@ impl Trials<'_> {
                     && (done < PATIENT_COMPILATIONS || !statements.contains(&repair.lines))
             });
         }
+        log::info!(
+            "{} repairs of {} are untried, since they do not compile together",
+            repairs.len(),
+            file.key
+        );
         Ok(None)
     }
 

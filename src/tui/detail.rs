@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::changes::{Change, DiffLine, Since, Site};
-use crate::diagnosis::{Diagnosis, Explanation, Fit, Lead, Suspect};
+use crate::diagnosis::{Diagnosis, Explanation, Fit, Lead, OuterSuspect, Suspect};
 use crate::java::{HighlightedLine, SourceFile, lines_leading_to};
 use crate::matrix::{Method, MethodKey, TestId};
 
@@ -133,6 +133,12 @@ impl Detail {
             if let Some(code) = &mut code {
                 code.mark(&diagnosis, suspect, &explanation);
             }
+        }
+        if let Target::Outer(at) = target
+            && let Some(OuterSuspect { edit, .. }) = diagnosis.outer_suspects.get(at)
+        {
+            explanation.commit =
+                diagnosis.commit_of(&diagnosis.inputs.member_of_edit(edit), &edit.site);
         }
         Self {
             passing_killers: passing_killers(&explanation),

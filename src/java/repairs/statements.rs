@@ -6,8 +6,8 @@ use tree_sitter::Node;
 
 use super::schema::Host;
 use super::{Repair, RepairKind, Search};
-use crate::java::descendants;
 use crate::java::statements::{is_block, lines_of};
+use crate::java::{descendants, is_word_part, parse};
 
 /// A line of the reference has to be so like today's to be taken for its earlier version.
 const LEAST_LIKENESS: f64 = 0.5;
@@ -23,12 +23,29 @@ pub fn add_changes(search: &mut Search, node: Node) {
         "if_statement" => add_constant_conditions(search, node),
         _ => {}
     }
-    if node.parent().is_some_and(is_block) && node.is_named() && !node.is_extra() {
+    if is_in_a_block(node) {
         add_earlier_lines(search, node);
         if search.clues.has_null_pointer {
             add_null_checks(search, node);
         }
     }
+}
+
+fn is_in_a_block(node: Node) -> bool {
+    let is_statement = node.is_named() && !node.is_extra() && node.kind() != "switch_label";
+    is_statement && node.parent().is_some_and(is_block)
+}
+
+/// One that is not would keep javac from reading the repairs around it.
+fn is_well_formed(statement: &str) -> bool {
+    let tree = parse(&format!("class A {{ void f() {{ {statement}\n}} }}"));
+    let first = statement.split(|c| !is_word_part(c)).next();
+    // tree-sitter takes these for names where they cannot stand.
+    let is_misplaced = matches!(
+        first,
+        Some("else" | "case" | "default" | "catch" | "finally")
+    );
+    !is_misplaced && tree.is_some_and(|tree| !tree.root_node().has_error())
 }
 
 fn add_drop(search: &mut Search, statement: Node) {
@@ -95,6 +112,7 @@ fn add_earlier_lines(search: &mut Search, statement: Node) {
     for earlier in search.clues.earlier_lines.iter().map(|line| line.trim()) {
         if own.chars().next_back() == earlier.chars().next_back()
             && strsim::normalized_levenshtein(own, earlier) >= LEAST_LIKENESS
+            && is_well_formed(&[earlier, &search.text_of(statement)[own.len()..]].concat())
         {
             let range = statement.start_byte()..statement.start_byte() + own.len();
             search.add(
@@ -207,17 +225,17 @@ fn insert(search: &mut Search, beside: Node, at: usize, kind: RepairKind, with: 
 
 /// Before each of the statements, at the end of its block, and in an empty block.
 pub fn add_missing<'a>(search: &mut Search<'a>, nodes: &[Node<'a>]) {
+    let lost = lost_statements(search);
     for &node in nodes
         .iter()
         .filter(|node| node.is_named() && !node.is_extra())
     {
-        let is_statement = node.parent().is_some_and(is_block) && node.kind() != "switch_label";
         let is_empty_block = is_block(node) && node.named_child_count() == 0;
-        if !is_statement && !is_empty_block {
+        if !is_in_a_block(node) && !is_empty_block {
             continue;
         }
         let indent = indent_of(search, node);
-        for code in ingredients(search, node) {
+        for code in ingredients(search, node, &lost) {
             if is_empty_block {
                 let around = node.parent().unwrap_or(node);
                 insert(
@@ -243,14 +261,19 @@ pub fn add_missing<'a>(search: &mut Search<'a>, nodes: &[Node<'a>]) {
     }
 }
 
-/// What the reference had, the assignment of a parameter to its field, and the nearest simple statements of the file.
-fn ingredients(search: &Search, place: Node) -> Vec<String> {
+/// The simple statements of the reference's lines, those first of which today's file has fewest.
+fn lost_statements(search: &Search) -> Vec<String> {
     let earlier = search.clues.earlier_lines.iter().map(|line| line.trim());
-    let mut all = Vec::from_iter(
-        earlier
-            .filter(|line| line.ends_with(';') && !is_declaration(line))
-            .map(str::to_owned),
-    );
+    let is_simple =
+        |line: &&str| line.ends_with(';') && !is_declaration(line) && is_well_formed(line);
+    let mut lost = Vec::from_iter(BTreeSet::from_iter(earlier.filter(is_simple)));
+    lost.sort_by_cached_key(|line| search.text.matches(line).count());
+    lost.into_iter().map(str::to_owned).collect()
+}
+
+/// What the reference had, the assignment of a parameter to its field, and the nearest simple statements of the file.
+fn ingredients(search: &Search, place: Node, lost: &[String]) -> Vec<String> {
+    let mut all = lost.to_vec();
     all.truncate(MOST_INGREDIENTS / 2);
 
     let parameters =

@@ -159,9 +159,10 @@ fn the_comparison_has_a_rank_from_every_model() {
 fn an_answer_to_an_earlier_request_is_dropped() {
     let mut harness = Harness::new();
     let earlier = harness.state.request;
-    harness
-        .press("]")
-        .send(Event::Ranker(earlier, Answer::NoBaseline));
+    harness.press("]").send(Event::Ranker(
+        earlier,
+        Answer::NoBaseline(Default::default()),
+    ));
     assert!(harness.state.diagnosis().is_some());
 }
 
