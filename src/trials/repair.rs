@@ -196,6 +196,10 @@ impl Trials<'_> {
                 .filter_map(|failure| failure.mismatch.clone())
                 .take(3)
                 .collect(),
+            messages: failures()
+                .take(3)
+                .map(|failure| failure.trace.message.to_string())
+                .collect(),
             has_null_pointer: failures()
                 .any(|failure| failure.trace.text.contains("NullPointerException")),
             earlier_lines: own_hunks

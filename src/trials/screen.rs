@@ -20,8 +20,8 @@ const BATCH: usize = 300;
 const MOST_COMPILATIONS: usize = 24;
 /// javac objects to one argument of a call at a time. After so many compilations, an error costs its statement all repairs.
 const PATIENT_COMPILATIONS: usize = 12;
-/// Of the repairs that fit no schema, each of which is compiled by itself.
-const MOST_SINGLE: usize = 40;
+/// Of the repairs that fit no schema, each of which is compiled by itself: operators and constants, and the others.
+const MOST_SINGLE: [usize; 2] = [40, 6];
 /// With no more that make tests pass, checking each costs less than sifting them with the passing tests.
 const FEW: usize = 2;
 /// Of the failing tests that run a repair.
@@ -67,7 +67,13 @@ impl Trials<'_> {
                 )?);
             }
         }
-        for repair in single.into_iter().take(MOST_SINGLE) {
+        let (simple, others) =
+            single.split_at(single.partition_point(|repair| repair.kind <= RepairKind::Constant));
+        for &repair in simple
+            .iter()
+            .take(MOST_SINGLE[0])
+            .chain(others.iter().take(MOST_SINGLE[1]))
+        {
             if self.has_time()
                 && let Some(patch) = self.patch_of(file, &repair.made_in(&file.text))
                 && let Compiled::Classes(classes) = self.compile(&patch, false)?

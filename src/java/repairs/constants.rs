@@ -10,7 +10,7 @@ const MOST_FROM_FILE: usize = 8;
 /// A wrong text may be so many characters longer or shorter than the right one, where it shows several times.
 const LENGTH_ERRORS: [isize; 3] = [0, 1, -1];
 
-/// The literals of the file and of its lines at the reference, each with its kind.
+/// The literals of the file and of its lines at the reference, and what the failures quote, each with its kind.
 pub struct Literals(Vec<(&'static str, String)>);
 
 impl Literals {
@@ -21,6 +21,14 @@ impl Literals {
             all.extend(literals(tree.root_node(), &earlier));
         }
         all.extend(literals(search.root, search.text));
+        let lines = search
+            .clues
+            .messages
+            .iter()
+            .flat_map(|message| message.lines());
+        let quoted = lines.flat_map(|line| line.split('"').skip(1).step_by(2));
+        let plain = quoted.filter(|text| text.len() < 200 && !text.contains('\\'));
+        all.extend(plain.map(|text| ("string_literal", format!("\"{text}\""))));
         Self(all)
     }
 

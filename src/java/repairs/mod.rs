@@ -60,6 +60,7 @@ pub struct Clues {
     pub names: Vec<TypedName>,
     /// The expected and the actual value of each failed comparison.
     pub mismatches: Vec<(String, String)>,
+    pub messages: Vec<String>,
     pub has_null_pointer: bool,
     /// Lines that the reference has in this file, and today's version does not.
     pub earlier_lines: Vec<String>,

@@ -92,8 +92,9 @@ impl RankingLoop {
                 let (mut request, cancel) = match order {
                     Order::Rank(cancellable) => cancellable,
                     Order::Record(_done) => {
-                        self.record()
-                            .map(|warning| events.send(Event::Message(warning)));
+                        if let Some(warning) = self.record() {
+                            events.send(Event::Message(warning)).ok();
+                        }
                         continue;
                     }
                 };
