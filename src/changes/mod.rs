@@ -12,6 +12,7 @@ pub mod git;
 mod green;
 mod hunks;
 mod line_map;
+mod moved_constants;
 mod outer;
 mod pairing;
 mod prints;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::moved_constants::MovedConstants;
 use super::pairing::{FileDrift, take_pairs};
 use super::{Change, Drift, Edit, FileDiff, Site};
 use crate::java::SourceFile;
@@ -116,9 +117,13 @@ impl Drift {
     /// The edits to fields, imports and other members, in files that are there in both versions. A new class that has
     /// code shows in its methods.
     pub fn member_edits(&self) -> Vec<OuterEdit> {
-        let mut edits = Vec::new();
+        let (mut edits, moved) = (Vec::new(), MovedConstants::among(self.changed.values()));
         for file in self.changed.values() {
-            let members = file.diff.as_ref().map(member_edits).unwrap_or_default();
+            let members = file
+                .diff
+                .as_ref()
+                .map(|diff| member_edits(diff, &moved))
+                .unwrap_or_default();
             edits.extend(members.is_empty().then(|| unplaced_edit(file)).flatten());
             edits.extend(members);
         }
@@ -161,7 +166,7 @@ fn code_of(file: &Option<Arc<SourceFile>>) -> String {
         .collect()
 }
 
-fn member_edits(diff: &Arc<FileDiff>) -> Vec<OuterEdit> {
+fn member_edits(diff: &Arc<FileDiff>, moved: &MovedConstants) -> Vec<OuterEdit> {
     let FileDiff { old, new, .. } = &**diff;
     let before = &mut Vec::from_iter(&old.outline().members);
     let after = &mut Vec::from_iter(&new.outline().members);
@@ -176,6 +181,10 @@ fn member_edits(diff: &Arc<FileDiff>) -> Vec<OuterEdit> {
                 Some((new, now.span.clone())),
             ),
         ));
+    }
+    for (members, file) in [(&mut *before, old), (&mut *after, new)] {
+        let lines = moved.lines_in(file);
+        members.retain(|member| member.kind != MemberKind::Field || !lines.contains(&member.line));
     }
     sites.extend(
         after

@@ -260,7 +260,7 @@ fn eval_counts_a_hit_a_second_place_and_a_miss() {
         .unwrap()
         .remove("subjects")
         .unwrap();
-    let figures = json!({"model": "pc", "faults": 3, "acc": {"1": 1, "3": 2, "5": 2, "10": 2}, "wef_median": 1, "map": 0.5});
+    let figures = json!({"model": "pc", "faults": 3, "acc": {"1": 1, "3": 2, "5": 2, "10": 2}, "wef_median": 1, "map": 0.5, "log_loss": null, "sure": 0, "fixed": 0});
     assert_eq!(result, json!({"schema": 1, "models": [figures]}));
 }
 

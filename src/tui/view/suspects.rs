@@ -27,7 +27,7 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     };
     let (position, rows) = (state.cursor(Pane::Suspects) + 1, state.rows.len());
     let mut aside = match diagnosis.elsewhere {
-        Some(chance) if chance >= NOTABLE_ELSEWHERE => {
+        Some(chance) if chance >= NOTABLE_ELSEWHERE && rows > 0 => {
             format!("{} none of these", diagnosis.options.model.show(chance))
         }
         _ => format!("{} of {rows}", position.min(rows)),
@@ -54,6 +54,12 @@ fn why_none(state: &State, diagnosis: &Diagnosis) -> String {
     } else if diagnosis.failures.iter().all(|failure| failure.is_left_out) {
         let key = state.key(Action::AllTests);
         format!("Every failing test is left out. Press {key} to take them all.")
+    } else if diagnosis.inputs.knowledge.lacks_baseline {
+        let advice = match state.coordinator.running() {
+            Some(_) => "Suspects appear as they are found.".to_owned(),
+            None => format!("Press {} to make one.", state.key(Action::Baseline)),
+        };
+        format!("No baseline yet, and no edit is known to bear on these failures. {advice}")
     } else if diagnosis.options.since_green {
         let key = state.key(Action::SinceGreen);
         format!("Nothing that changed since green is a suspect. Press {key} to see the others.")

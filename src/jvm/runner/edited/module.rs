@@ -105,9 +105,8 @@ impl ModuleRunner {
         match (self.running.take(), self.pending.take()) {
             (Some(running), None) => return Ok(running),
             (Some(mut running), Some(Afresh::Classes)) if self.trusts_loaders => {
-                if !std::mem::take(&mut running.has_changed_files)
-                    || running.workplace.undo_changes()?
-                {
+                let is_dirty = std::mem::take(&mut running.has_changed_files);
+                if !is_dirty || running.workplace.undo_changes()? {
                     running.workplace.replace_files(files)?;
                     self.use_fresh_loader(&mut running, files);
                     return Ok(running);
