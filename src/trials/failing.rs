@@ -128,6 +128,20 @@ impl ReportedFailure {
         trace.text.is_empty()
             || trace.text.contains(name)
             || self.has_message_of(cause) && !cause.message.is_empty()
+            || self.is_thrown_like(cause)
+    }
+
+    /// An exception with its own `toString` may show neither its name nor its message.
+    fn is_thrown_like(&self, cause: &Cause) -> bool {
+        let mut both = self
+            .trace
+            .frames
+            .first()
+            .zip(cause.frames.first())
+            .into_iter();
+        both.any(|(reported, own)| {
+            own.starts_with(&format!("{}.{}:", reported.class, reported.method))
+        })
     }
 
     pub fn has_message_of(&self, cause: &Cause) -> bool {

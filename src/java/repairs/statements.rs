@@ -36,9 +36,9 @@ fn is_in_a_block(node: Node) -> bool {
     is_statement && node.parent().is_some_and(is_block)
 }
 
-/// One that is not would keep javac from reading the repairs around it.
+/// One that is not, or that ends in a comment, would keep javac from reading the repairs around it.
 fn is_well_formed(statement: &str) -> bool {
-    let tree = parse(&format!("class A {{ void f() {{ {statement}\n}} }}"));
+    let tree = parse(&format!("class A {{ void f() {{ {statement} }} }}"));
     let first = statement.split(|c| !is_word_part(c)).next();
     // tree-sitter takes these for names where they cannot stand.
     let is_misplaced = matches!(

@@ -159,3 +159,30 @@ fn a_schema_of_nested_hosts_is_java_and_blames_each_repair_for_its_own_lines() {
         );
     }
 }
+
+#[test]
+fn a_line_of_the_reference_that_is_no_statement_is_no_repair() {
+    let lines = [
+        "// return a;",
+        "private int a;",
+        "b);",
+        "default: return a;",
+    ];
+    let clues = Clues {
+        earlier_lines: lines.map(str::to_owned).into(),
+        ..Clues::default()
+    };
+    assert_eq!(
+        repaired("return b;", &clues),
+        repaired("return b;", &Clues::default())
+    );
+}
+
+#[test]
+fn a_text_that_the_failure_quotes_is_tried() {
+    let clues = Clues {
+        messages: vec!["Expecting message to be:\n  \"no such item\"".to_owned()],
+        ..Clues::default()
+    };
+    assert_offers("g(\"no suchitem\");", &clues, &["g(\"no such item\");"]);
+}
