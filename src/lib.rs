@@ -30,6 +30,7 @@ mod models;
 mod output;
 mod project;
 mod proof;
+mod recording;
 mod run;
 #[cfg(test)]
 mod testing;

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Makes everything in recorded/ again by running PIT and Surefire on a temporary
+# Makes everything in recorded/ again by running PIT, Surefire and simfl on a temporary
 # copy of project/. Needs JDK 17 or later, Maven, Perl and simfl. recorded/ is
 # replaced only after every run has ended as expected.
 set -euo pipefail
@@ -63,8 +63,16 @@ for regression in "$demo"/regressions/*/; do
     maven test -Dmaven.test.failure.ignore=true
     keep_reports "$name"
     grep -qE '<(failure|error)[ >]' "$out/$name"/*.xml || die "$name fails no test"
+    simfl rank "$copy" --probe --format json >"$scratch/ranking.json" 2>"$log" || die "the probe of $name failed"
+    grep -q '"verified": true' "$scratch/ranking.json" || die "$name has no verified fix"
+    perl -MJSON::PP -0777 -ne 'print "$_->{name}\n" for @{decode_json($_)->{failing}}' "$scratch/ranking.json" |
+        while read -r test; do
+            simfl trace "$copy" --test "$test" >"$log" 2>&1 </dev/null || die "$test cannot be recorded"
+        done
+    mkdir "$out/$name.trials"
+    cp "$copy"/.simfl/{proof,recording-*} "$out/$name.trials"
+    chmod a+r "$out/$name.trials"/*
     if [[ -d ${regression}src/test ]]; then
-        simfl rank "$copy" --probe >"$log" 2>&1 || die "the probe of $name failed"
         cp "$copy/.simfl/probe.simfl" "$out/$name.simfl"
     fi
 done

@@ -10,7 +10,9 @@ use crate::cost;
 use crate::support::exported::{Row, exported};
 use crate::support::{SIMFL, Scratch};
 
-const COVERAGE_STORED: &str = "is stored";
+const COVERAGE_STORED: &str = "Coverage is stored";
+const PROBE_STORED: &str = "coverage of the failing tests is stored";
+const RECORDING_STORED: &str = "recording is stored";
 const FIX_STORED: &str = "fix is stored";
 /// Statements to put before a `return`.
 const HARMLESS: &str = "System.nanoTime(); ";
@@ -42,7 +44,7 @@ pub fn update_and_probe() {
     );
     project.write("src/test/java/FreshTest.java", test);
     project.run("mvn", "-B -q test").expect(1);
-    let (probe, _) = before_and_after(&project, "rank --probe", COVERAGE_STORED);
+    let (probe, _) = before_and_after(&project, "rank --probe", PROBE_STORED);
     println!(
         "  A new failing test's coverage: {probe:.1} s, {:.2} of `mvn test`",
         probe / tests
@@ -67,9 +69,11 @@ pub fn verdict() {
             .iter()
             .for_each(|place| insert(&project, place, HARMLESS));
         project.run("mvn", "-B -q test").expect(1);
-        let (seconds, _) = before_and_after(&project, "fix", FIX_STORED);
-        let (edits, ratio) = (wanted + 1, seconds / tests);
-        println!("  A verified fix among {edits} edits: {seconds:.1} s, {ratio:.2} of `mvn test`");
+        let ([recorded, fixed], _) = until_news(&project, "fix", [RECORDING_STORED, FIX_STORED]);
+        for (what, seconds) in [("A recording", recorded), ("A verified fix", fixed)] {
+            let (edits, ratio) = (wanted + 1, seconds / tests);
+            println!("  {what} among {edits} edits: {seconds:.1} s, {ratio:.2} of `mvn test`");
+        }
         files
             .iter()
             .for_each(|(file, text)| project.write(file, text));
@@ -85,6 +89,16 @@ fn insert(project: &Scratch, (file, line, _): &Place, statement: &str) {
 
 /// The seconds until simfl tells this news, and from then to its end.
 fn before_and_after(project: &Scratch, arguments: &str, news: &str) -> (f64, f64) {
+    let ([told], ended) = until_news(project, arguments, [news]);
+    (told, ended - told)
+}
+
+/// The seconds until simfl first tells each piece of news, and until its end.
+fn until_news<const N: usize>(
+    project: &Scratch,
+    arguments: &str,
+    news: [&str; N],
+) -> ([f64; N], f64) {
     let started = Instant::now();
     let mut command = project.command(SIMFL, arguments);
     let mut child = command
@@ -92,18 +106,15 @@ fn before_and_after(project: &Scratch, arguments: &str, news: &str) -> (f64, f64
         .stderr(Stdio::piped())
         .spawn()
         .unwrap();
-    let mut stored = None;
+    let mut told = [None; N];
     for line in BufReader::new(child.stderr.take().unwrap()).lines() {
-        if line.unwrap().contains(news) {
-            stored.get_or_insert(started.elapsed());
+        let line = line.unwrap();
+        for at in (0..N).filter(|&at| line.contains(news[at])) {
+            told[at].get_or_insert(started.elapsed().as_secs_f64());
         }
     }
     assert!(child.wait().unwrap().success());
-    let stored = stored.unwrap();
-    (
-        stored.as_secs_f64(),
-        (started.elapsed() - stored).as_secs_f64(),
-    )
+    (told.map(Option::unwrap), started.elapsed().as_secs_f64())
 }
 
 /// The mutated `return` statements, from the one with the fewest tests to the one with the most.

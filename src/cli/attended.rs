@@ -39,13 +39,25 @@ pub fn for_probing(settings: &Settings, flags: &ProbeArgs) -> Settings {
 
 /// Runs a long step with its progress shown. Returns `None` if the user stopped it.
 pub fn attended<T>(step: impl FnOnce(&Monitor) -> Result<T>) -> Result<Option<T>> {
+    stoppable(&progress_display(), step)
+}
+
+/// As [`attended`], for a step that has the terminal to itself.
+pub fn attended_quietly<T>(step: impl FnOnce(&Monitor) -> Result<T>) -> Result<Option<T>> {
+    stoppable(&|_| (), step)
+}
+
+fn stoppable<T>(
+    report: &(dyn Fn(Progress) + Sync),
+    step: impl FnOnce(&Monitor) -> Result<T>,
+) -> Result<Option<T>> {
     let cancel = Arc::new(AtomicBool::new(false));
     for &signal in STOP_SIGNALS {
         signal_hook::flag::register(signal, cancel.clone())?;
     }
     let monitor = Monitor {
         cancel: &cancel,
-        report: &progress_display(),
+        report,
         is_background: false,
     };
     match step(&monitor) {

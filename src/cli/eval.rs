@@ -88,6 +88,7 @@ pub fn history(args: HistoryArgs) -> Result<ExitCode> {
         kind: args.kind,
         count: args.count,
         budget: args.budget,
+        probes: !args.no_probe,
         build: jvm::Options {
             build_args: args.build_arg.clone(),
             threads,

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use anyhow::{Result, bail};
 
 use super::args::FixArgs;
-use super::attended::INTERRUPTED;
+use super::attended::{INTERRUPTED, for_probing};
 use super::rank::{diagnosed, look_and_probe};
 use super::{console, wrong_call};
 use crate::diagnosis::{Diagnosis, Options, RunStatus};
@@ -28,7 +28,8 @@ pub fn fix(args: FixArgs) -> Result<ExitCode> {
         ));
     }
     let options = args.inputs.narrowing(Options::default());
-    let Some(loaded) = look_and_probe(&project, &options, &settings, &args.probing)? else {
+    let Some(loaded) = look_and_probe(&project, &options, &for_probing(&settings, &args.probing))?
+    else {
         return Ok(ExitCode::from(INTERRUPTED));
     };
     let (diagnosis, _) = diagnosed(loaded, &options)?;

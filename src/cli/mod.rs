@@ -4,13 +4,16 @@ mod args;
 mod attended;
 mod audit;
 mod baseline;
+mod chosen_test;
 mod console;
+mod debug;
 mod eval;
 mod fix;
 mod interface;
 mod log_file;
 mod manual;
 mod rank;
+mod trace;
 mod transfer;
 
 use std::io;
@@ -59,6 +62,8 @@ fn dispatch(cli: Cli) -> Result<ExitCode> {
         Some(Command::Demo(args)) => interface::demo(args),
         Some(Command::Rank(args)) => rank::rank(args),
         Some(Command::Fix(args)) => fix::fix(args),
+        Some(Command::Trace(args)) => trace::trace(args),
+        Some(Command::Debug(args)) => debug::debug(args),
         Some(Command::Doctor(args)) => rank::doctor(args),
         Some(Command::Baseline(args)) => baseline::make(args),
         Some(Command::Audit(args)) => audit::audit(args),

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use anyhow::{Result, bail, ensure};
 
-use super::args::{InputArgs, ProbeArgs, RankArgs};
+use super::args::{InputArgs, RankArgs};
 use super::attended::{INTERRUPTED, attended, for_probing};
 use super::{NO_ANSWER, console, wrong_call};
 use crate::baseline::{Origin, forget_probe_unless_in};
@@ -31,7 +31,7 @@ pub fn rank(args: RankArgs) -> Result<ExitCode> {
         ));
     }
     let loaded = if args.probe {
-        look_and_probe(&project, &options, &settings, &args.probing)?
+        look_and_probe(&project, &options, &for_probing(&settings, &args.probing))?
     } else {
         Some(look_once(&project, &options, None)?)
     };
@@ -114,9 +114,7 @@ pub fn look_and_probe(
     project: &Project,
     options: &Options,
     settings: &Settings,
-    flags: &ProbeArgs,
 ) -> Result<Option<Loaded>> {
-    let settings = &for_probing(settings, flags);
     forget_probe_unless_in(&project.root, &settings.build.sandbox);
     StoredProof::forget_unless_in(&project.root, Some(settings.build.sandbox.hash()));
     let mut warnings = Vec::new();

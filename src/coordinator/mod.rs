@@ -12,7 +12,8 @@ mod situation;
 pub use consent::Consent;
 pub use job_thread::{JobNews, JobThread};
 pub use jobs::{
-    Audit, AuditOptions, GreenBuild, Job, JobEnd, audit, make_baseline, probe, with_green_build,
+    Audit, AuditOptions, ChosenTest, GreenBuild, Job, JobEnd, audit, make_baseline, probe, record,
+    with_debuggee, with_green_build,
 };
 pub use machine::{Command, Coordinator, Event, Initiative, Watching};
 pub use once::look_once;

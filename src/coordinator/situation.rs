@@ -13,6 +13,8 @@ pub struct Situation {
     pub finished: Option<SystemTime>,
     /// The reports are gone, so a build is probably under way.
     pub is_cleaned: bool,
+    /// A report is still being written.
+    pub is_settling: bool,
     /// Reading has learnt something that is not yet stored.
     pub has_news: bool,
     pub lacks_baseline: bool,
@@ -44,6 +46,7 @@ impl Situation {
         Self {
             finished: diagnosis.finished,
             is_cleaned,
+            is_settling: loaded.is_settling,
             has_news: loaded.has_news,
             lacks_baseline: loaded.origin.is_none(),
             wanted,

@@ -16,6 +16,7 @@ use crate::models::{
     Cancelled, Candidate, Memory, Predictor, Score, Supervisor, TestProfile, Vocabulary,
 };
 use crate::proof::Proof;
+use crate::recording::Recording;
 use crate::run::{ColumnIndex, Run};
 
 /// All that a ranking is made from: the matrix, the test results, the sources and what has changed in them.
@@ -31,6 +32,8 @@ pub struct Inputs {
     pub recent: Arc<Recent>,
     /// Empty unless a probe has tried these failures.
     pub proof: Arc<Proof>,
+    /// Of the tests that have been recorded on these files.
+    pub recordings: Vec<Arc<Recording>>,
     /// What the proof's paths start from.
     pub root: PathBuf,
     pub coverage: Option<Arc<Coverage>>,
@@ -92,6 +95,7 @@ impl Inputs {
             since_baseline: Arc::default(),
             recent: Arc::default(),
             proof: Arc::default(),
+            recordings: Vec::new(),
             root: PathBuf::new(),
             coverage: None,
             warnings: Vec::new(),

@@ -8,6 +8,7 @@ mod naming;
 mod options;
 mod predictor_cache;
 mod probing;
+mod recorded;
 mod results;
 
 #[cfg(test)]
@@ -18,8 +19,9 @@ use std::time::SystemTime;
 use foldhash::HashMap;
 
 pub use explain::fixes::ShownFix;
+pub use explain::lines::MOST_LIKELY_LINES;
 pub use explain::mismatch::{Mismatch, Stretch};
-pub use explain::reasons::Reason;
+pub use explain::reasons::{Reason, led_by};
 pub use explain::{Explanation, Fit, MutantEvidence, Term};
 pub use incident::Incident;
 pub use incident::grouping::Group;

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::metrics::Placing;
-use crate::diagnosis::{CountedResults, Inputs, Knowledge, Options, Suspect, diagnose};
+use super::answer::{Answer, lines_with_code};
+use super::metrics::{MarkedLines, Placing};
+use crate::diagnosis::{CountedResults, Diagnosis, Inputs, Knowledge, Options, Suspect, diagnose};
 use crate::matrix::{Hidden, MethodKey, TestSet};
 use crate::models::{Candidate, Supervisor};
 
@@ -13,7 +14,7 @@ use crate::models::{Candidate, Supervisor};
 #[derive(Clone)]
 pub struct Case {
     pub inputs: Inputs,
-    pub faulty: Vec<MethodKey>,
+    pub faulty: Answer,
 }
 
 /// What to hide from the matrix, to measure how well ranking does without it.
@@ -41,6 +42,7 @@ impl Case {
         let mut case = self.clone();
         case.inputs.knowledge = Arc::new(Knowledge::new(matrix));
         case.inputs.proof = Arc::default();
+        case.inputs.recordings.clear();
         case
     }
 
@@ -70,13 +72,31 @@ impl Case {
                 .gives_probabilities()
                 .then(|| faulty.map(|suspect| suspect.score.value).sum()),
             has_fix: !diagnosis.leading_fixes().is_empty(),
-            ..Placing::of(ranked, self.faulty.len())
+            lines: self.marked_lines(&diagnosis),
+            ..Placing::of(ranked, self.faulty.methods.len())
         })
+    }
+
+    /// Judges the likeliest lines of the first suspect, if that is faulty and its faulty lines are known.
+    fn marked_lines(&self, diagnosis: &Diagnosis) -> Option<MarkedLines> {
+        let first = diagnosis.suspects.first().filter(|first| first.rank == 1)?;
+        let faulty = self
+            .faulty
+            .lines_of(|method| is_method(diagnosis.candidate(first), method))?;
+        let site = diagnosis.site(first)?;
+        let marked = diagnosis.explain(first, Some(&site)).likely_lines;
+        let code = lines_with_code(&site.file.text);
+        Some(MarkedLines::of(
+            marked.iter().any(|(line, _)| faulty.contains(line)),
+            faulty.len(),
+            code.range(site.span).count(),
+        ))
     }
 
     /// Whether a candidate is one of the methods that hold the fault.
     pub fn is_faulty(&self, candidate: &Candidate) -> bool {
         self.faulty
+            .methods
             .iter()
             .any(|faulty| is_method(candidate, faulty))
     }

@@ -1,5 +1,7 @@
 //! acc@n, wasted effort and mean average precision.
 
+use crate::diagnosis::MOST_LIKELY_LINES;
+
 /// The n of acc@n.
 pub const CUTS: [usize; 4] = [1, 3, 5, 10];
 
@@ -20,6 +22,27 @@ pub struct Placing {
     pub chance: Option<f64>,
     /// Whether a verified fix was found.
     pub has_fix: bool,
+    pub lines: Option<MarkedLines>,
+}
+
+/// How the lines did that are marked in a faulty method that ranks first.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct MarkedLines {
+    has_faulty: bool,
+    /// That as many lines would have a faulty one, if they were drawn at random from the method's code.
+    chance: f64,
+}
+
+impl MarkedLines {
+    pub fn of(has_faulty: bool, faulty: usize, all: usize) -> Self {
+        let sound = all.saturating_sub(faulty);
+        let draws = 0..MOST_LIKELY_LINES.min(all);
+        let misses = draws.map(|drawn| sound.saturating_sub(drawn) as f64 / (all - drawn) as f64);
+        Self {
+            has_faulty,
+            chance: 1.0 - misses.product::<f64>(),
+        }
+    }
 }
 
 impl Placing {
@@ -35,6 +58,7 @@ impl Placing {
             rank,
             chance: None,
             has_fix: false,
+            lines: None,
             wasted: sound.iter().filter(|(other, _)| is_wasted(*other)).count(),
             precision: precisions.fold(0.0, |sum, precision| sum + precision)
                 / faulty_methods.max(1) as f64,
@@ -55,6 +79,9 @@ pub struct Accuracy {
     /// How many faults get a chance of 80% or more, and how many a verified fix.
     pub sure: f64,
     pub fixed: f64,
+    /// Of the faults whose method is first and whose lines are known: how many there are, how many have a faulty line
+    /// marked, and how many would by chance.
+    pub lines: [f64; 3],
 }
 
 impl Accuracy {
@@ -65,6 +92,7 @@ impl Accuracy {
         let faults = placings.len();
         let wasted = |at: usize| placings.get(at).map_or(0.0, |own| own.wasted as f64);
         let ranks = || placings.iter().filter_map(|placing| placing.rank);
+        let marked = || placings.iter().filter_map(|placing| placing.lines);
         Self {
             faults,
             within: CUTS.map(|cut| ranks().filter(|&rank| rank <= cut).count() as f64),
@@ -80,6 +108,11 @@ impl Accuracy {
                 .filter(|placing| placing.chance >= Some(SURE))
                 .count() as f64,
             fixed: placings.iter().filter(|placing| placing.has_fix).count() as f64,
+            lines: [
+                marked().count() as f64,
+                marked().filter(|lines| lines.has_faulty).count() as f64,
+                marked().fold(0.0, |sum, lines| sum + lines.chance),
+            ],
         }
     }
 
@@ -96,6 +129,7 @@ impl Accuracy {
                 .map(|_| mean_of(repeats, |accuracy| accuracy.log_loss.unwrap_or(0.0))),
             sure: mean_of(repeats, |accuracy| accuracy.sure),
             fixed: mean_of(repeats, |accuracy| accuracy.fixed),
+            lines: std::array::from_fn(|at| mean_of(repeats, |accuracy| accuracy.lines[at])),
         }
     }
 }
@@ -123,6 +157,7 @@ mod tests {
                 precision: (1.0 / 3.0 + 2.0 / 4.0) / 3.0,
                 chance: None,
                 has_fix: false,
+                lines: None,
             }
         );
         let miss = Placing::of((1..=7).map(|rank| (rank, false)), 1);
@@ -134,6 +169,12 @@ mod tests {
             ..Accuracy::default()
         };
         assert_eq!(Accuracy::of([miss, tied].into_iter()), expected);
+    }
+
+    #[test]
+    fn three_lines_of_ten_have_the_one_faulty_three_times_in_ten() {
+        assert!((MarkedLines::of(true, 1, 10).chance - 0.3).abs() < 1e-12);
+        assert_eq!(MarkedLines::of(true, 1, 2).chance, 1.0);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 //!
 //! There are three kinds: a corpus, slips that are made from any matrix, and the bug fixes in a project's history.
 
+mod answer;
 mod case;
 pub mod history;
 mod metrics;

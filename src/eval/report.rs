@@ -37,6 +37,14 @@ struct Figures {
     log_loss: Option<f64>,
     sure: Count,
     fixed: Count,
+    lines: Lines,
+}
+
+#[derive(Serialize)]
+struct Lines {
+    judged: Count,
+    right: Count,
+    by_chance: Count,
 }
 
 /// Whole, unless it is a mean over samples or a median between two values.
@@ -55,6 +63,7 @@ impl Serialize for Count {
 impl From<&Accuracy> for Figures {
     fn from(accuracy: &Accuracy) -> Self {
         let acc = CUTS.into_iter().zip(accuracy.within.map(Count)).collect();
+        let [judged, right, by_chance] = accuracy.lines.map(Count);
         Self {
             faults: accuracy.faults,
             acc,
@@ -63,6 +72,11 @@ impl From<&Accuracy> for Figures {
             log_loss: accuracy.log_loss,
             sure: Count(accuracy.sure),
             fixed: Count(accuracy.fixed),
+            lines: Lines {
+                judged,
+                right,
+                by_chance,
+            },
         }
     }
 }
@@ -92,7 +106,7 @@ pub fn table(results: &[ModelResult], out: &mut dyn Write) -> io::Result<()> {
     let width = lengths.fold("subject".len(), usize::max);
     writeln!(
         out,
-        "{:10}  {:width$}  faults   acc@1   acc@3   acc@5  acc@10     wef    MAP    loss    sure   fixed",
+        "{:10}  {:width$}  faults   acc@1   acc@3   acc@5  acc@10     wef    MAP    loss    sure   fixed   lines",
         "model", "subject"
     )?;
     for result in results {
@@ -102,6 +116,10 @@ pub fn table(results: &[ModelResult], out: &mut dyn Write) -> io::Result<()> {
             let loss = accuracy
                 .log_loss
                 .map_or_else(|| "-".to_owned(), |loss| format!("{loss:.2}"));
+            let lines = match accuracy.lines {
+                [0.0, ..] => "-".to_owned(),
+                [judged, right, _] => format!("{right:.0}/{judged:.0}"),
+            };
             let counts: String = accuracy
                 .within
                 .iter()
@@ -110,7 +128,7 @@ pub fn table(results: &[ModelResult], out: &mut dyn Write) -> io::Result<()> {
                 .collect();
             writeln!(
                 out,
-                "{:10}  {:width$}  {:6}{counts}  {:.3}{loss:>8}{:8}{:8}",
+                "{:10}  {:width$}  {:6}{counts}  {:.3}{loss:>8}{:8}{:8}{lines:>8}",
                 result.model,
                 printable_line(name),
                 accuracy.faults,

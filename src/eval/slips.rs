@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::time::UNIX_EPOCH;
 
+use super::answer::Answer;
 use super::case::Case;
 use crate::changes::{Declared, Recent};
 use crate::diagnosis::{Inputs, Knowledge};
@@ -152,7 +153,10 @@ impl Slip {
             recent: Arc::new(self.recent(project)),
             ..project.clone()
         };
-        Case { inputs, faulty }
+        Case {
+            inputs,
+            faulty: Answer::of_methods(faulty),
+        }
     }
 
     fn recent(&self, project: &Inputs) -> Recent {

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 
+use super::answer::Answer;
 use super::case::Case;
 use crate::baseline::{Detail, Store};
 use crate::diagnosis::Inputs;
-use crate::formats::{Problem, limits, read_text};
-use crate::matrix::MethodKey;
+use crate::formats::{limits, read_text};
 use crate::project::{Paths, Project, Touched, Workspace, read_run};
 
 /// The folder of a subject that has a folder for each fault.
@@ -36,7 +36,7 @@ pub struct Subject {
 
 /// A known fault: the methods that hold it, and the folder with its reports.
 pub struct Fault {
-    methods: Vec<MethodKey>,
+    answer: Answer,
     folder: PathBuf,
 }
 
@@ -106,9 +106,9 @@ impl Subject {
 impl Fault {
     fn open(folder: PathBuf) -> Result<Self> {
         let path = folder.join(ANSWER);
-        let methods = read_text(&path, limits::SOURCE).and_then(|text| parse_methods(&text));
+        let answer = read_text(&path, limits::SOURCE).and_then(|text| Answer::parse(&text));
         Ok(Self {
-            methods: methods.map_err(|problem| problem.in_file(&path, LAYOUT))?,
+            answer: answer.map_err(|problem| problem.in_file(&path, LAYOUT))?,
             folder,
         })
     }
@@ -134,7 +134,7 @@ impl Fault {
         let inputs = workspace.load(Touched::default())?.inputs;
         Ok(Case {
             inputs,
-            faulty: self.methods.clone(),
+            faulty: self.answer.clone(),
         })
     }
 
@@ -161,7 +161,7 @@ impl Fault {
         inputs.run = Arc::new(run);
         Ok(Case {
             inputs,
-            faulty: self.methods.clone(),
+            faulty: self.answer.clone(),
         })
     }
 }
@@ -189,22 +189,4 @@ fn load(project: &Project, detail: Detail) -> Result<Inputs> {
         sources: loaded.sources,
         ..Inputs::bare(loaded.knowledge, Arc::default())
     })
-}
-
-fn parse_methods(text: &str) -> Result<Vec<MethodKey>, Problem> {
-    let mut methods = Vec::new();
-    for line in text.lines().filter(|line| !line.trim().is_empty()) {
-        let [class, name, descriptor, ..] = line.split('\t').map(str::trim).collect::<Vec<_>>()[..]
-        else {
-            return Err(Problem::Malformed(format!(
-                "`{line:.80}` is not a class, a method and a descriptor, with tabs between"
-            )));
-        };
-        methods.push(MethodKey::new(class, name, descriptor));
-    }
-    if methods.is_empty() {
-        Err(Problem::Empty)
-    } else {
-        Ok(methods)
-    }
 }

@@ -2,6 +2,7 @@
 //! simfl's folders among the user's.
 
 mod checksum;
+mod packed;
 mod private;
 mod remove;
 mod replace;
@@ -14,6 +15,7 @@ use std::path::{Component, Path, PathBuf};
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 pub use checksum::{checked, checked_if_summed, with_checksum};
+pub use packed::{pack, unpack};
 pub use private::{create_private_folder, private_file};
 pub use remove::{open_to_owner, remove_tree};
 pub use replace::{Draft, replace, replace_privately, sweep_drafts};

@@ -5,6 +5,7 @@
 
 pub mod audit;
 mod build;
+pub mod jdb;
 pub mod pit;
 mod process;
 pub mod runner;

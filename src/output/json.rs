@@ -7,10 +7,11 @@ use serde::Serialize;
 use super::{Entry, OuterEntry, Place, Ranking};
 use crate::changes::Change;
 use crate::changes::git::Commit;
-use crate::diagnosis::{Diagnosis, Failure, MutantEvidence, ShownFix, Term};
+use crate::diagnosis::{self, Diagnosis, Failure, MutantEvidence, ShownFix, Term};
 use crate::java::MutantCode;
 use crate::matrix::{Method, TestId, unqualified};
 use crate::models::Breakdown;
+use crate::run::Trace;
 use crate::text::write_json;
 
 /// A mutant in widely used code has thousands of passing killers. All are counted, and so many are named.
@@ -96,6 +97,7 @@ struct Failing<'a> {
     note: Option<&'a str>,
     /// As the matrix spells them.
     columns: Vec<&'a str>,
+    root_cause: Option<RootCause>,
     message: &'a str,
     assertion: Option<&'a str>,
     age_seconds: Option<u64>,
@@ -103,6 +105,22 @@ struct Failing<'a> {
     failed_before: Option<bool>,
     rerun: Option<&'a str>,
     after: Option<&'a str>,
+}
+
+#[derive(Serialize)]
+pub struct RootCause {
+    r#type: String,
+    message: String,
+}
+
+impl RootCause {
+    pub fn of(trace: &Trace) -> Option<Self> {
+        let cause = trace.root_cause()?;
+        Some(Self {
+            r#type: cause.class,
+            message: cause.message,
+        })
+    }
 }
 
 #[derive(Serialize)]
@@ -130,7 +148,7 @@ struct Located<'a> {
 #[derive(Serialize, Default)]
 struct Evidence<'a> {
     summary: String,
-    reasons: Vec<Reason<'a>>,
+    reasons: Vec<Reason>,
     #[serde(skip_serializing_if = "Option::is_none")]
     hint: Option<&'a str>,
     predicted: bool,
@@ -148,8 +166,8 @@ struct Evidence<'a> {
 }
 
 #[derive(Serialize)]
-struct Reason<'a> {
-    text: &'a str,
+struct Reason {
+    text: String,
     r#for: bool,
 }
 
@@ -309,6 +327,7 @@ fn failing<'a>(diagnosis: &'a Diagnosis, failure: &'a Failure) -> Failing<'a> {
         r#match: failure.link.kind.name(),
         note: failure.link.note.as_deref(),
         columns: failure.link.columns.iter().map(spelling).collect(),
+        root_cause: RootCause::of(&failure.trace),
         message: &failure.trace.message,
         assertion: failure.assertion.as_deref(),
         age_seconds: failure.age().map(|age| age.as_secs()),
@@ -337,13 +356,13 @@ fn located<'a>(method: &'a Method, place: &'a Option<Place>, change: Change) -> 
 fn suspect<'a>(diagnosis: &'a Diagnosis, entry: &'a Entry<'a>) -> Suspect<'a> {
     let (suspect, explanation) = (entry.suspect, &entry.explanation);
     let observation = &diagnosis.observation;
+    let reasons = explanation.reasons_with_values();
     let mut evidence = Evidence {
-        summary: explanation.summary(),
-        reasons: explanation
-            .reasons
-            .iter()
+        summary: diagnosis::Reason::joined(&reasons),
+        reasons: reasons
+            .into_iter()
             .map(|reason| Reason {
-                text: &reason.text,
+                text: reason.text,
                 r#for: reason.is_for,
             })
             .collect(),

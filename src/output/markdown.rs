@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
+use super::table::message_lines;
 use super::{Entry, Listed, Ranking, diff_of, first_of, first_remarks, mutant_place, shown};
-use crate::diagnosis::Failure;
+use crate::diagnosis::{Failure, Mismatch};
 use crate::run::Match;
-use crate::text::printable_line;
+use crate::text::{printable_line, start_of};
 
 const LONGEST_MESSAGE: usize = 200;
 
@@ -73,18 +74,35 @@ fn fenced(diff: &[String]) -> String {
     format!("{fence}diff\n{code}{fence}")
 }
 
+/// The innermost cause, and then what the test saw of it.
 fn message(failure: &Failure) -> String {
-    let Some(mismatch) = failure.mismatch() else {
-        return text(&format!("{:.LONGEST_MESSAGE$}", failure.gist()));
-    };
+    let gist = failure
+        .mismatch()
+        .map_or_else(|| in_one_line(&failure.gist()), |found| values(&found));
+    match failure.outermost() {
+        Some(outermost) => format!(
+            "{gist} (which caused: {})",
+            text(&start_of(outermost, LONGEST_MESSAGE))
+        ),
+        None => gist,
+    }
+}
+
+/// A line of its own could start a block.
+fn in_one_line(message: &str) -> String {
+    let lines = message_lines(message);
+    text(&Vec::from_iter(lines.iter().map(|line| line.trim())).join(" "))
+}
+
+fn values(mismatch: &Mismatch) -> String {
     let [expected, actual] = mismatch.lines(LONGEST_MESSAGE / 2, 1).map(|lines| {
         let first = lines.iter().take(1).flatten();
         let more = if lines.len() > 1 { " …" } else { "" };
         emphasised(first.map(|part| (&*part.text, part.differs))) + more
     });
-    let label = text(&format!("{:.LONGEST_MESSAGE$}", mismatch.label));
-    format!("{label} expected {expected}, actual {actual}")
-        .trim_start()
+    let [label, rest] = [&mismatch.label, &mismatch.rest].map(|words| in_one_line(words));
+    format!("{label} expected {expected}, actual {actual} {rest}")
+        .trim()
         .to_owned()
 }
 

@@ -1,4 +1,4 @@
-//! The printed forms of a ranking, and of what `doctor` and `audit` find.
+//! The printed forms of a ranking, of a recording, and of what `doctor` and `audit` find.
 
 pub mod audit;
 mod csv;
@@ -7,6 +7,7 @@ mod json;
 mod locations;
 mod markdown;
 mod table;
+mod trace;
 
 use std::io::{self, Write};
 use std::path::Path;
@@ -14,6 +15,7 @@ use std::path::Path;
 use rayon::prelude::*;
 
 pub use doctor::doctor;
+pub use trace::Traced;
 
 use crate::changes::git::Commit;
 use crate::changes::{Change, Edit, Since, Site};
@@ -99,7 +101,7 @@ impl<'a> Entry<'a> {
         }
     }
 
-    /// The reasons and the code of the most telling mutant, as one line of plain text.
+    /// The reasons and the code of the most telling mutant, as one line of plain text. It holds no recorded value.
     fn why(&self) -> String {
         let summary = self.explanation.summary();
         match (&self.explanation.hint, self.explanation.telling_mutant()) {

@@ -5,13 +5,15 @@ use std::io::{self, Write};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Entry, Listed, OuterEntry, Ranking, diff_of, first_of, mutant_place, shown};
-use crate::diagnosis::{Diagnosis, Failure, MutantEvidence};
+use crate::diagnosis::{Diagnosis, Failure, Mismatch, MutantEvidence};
 use crate::run::Match;
 use crate::text::{count, duration, printable_line, start_of};
 
-/// For a value or a message, and for a mutant's code.
+/// For a value, and for a mutant's code.
 const TEXT_WIDTH: usize = 80;
 const MOST_VALUE_LINES: usize = 3;
+const MESSAGE_WIDTH: usize = 240;
+const MOST_MESSAGE_LINES: usize = 24;
 /// So many failures have their message below them.
 const MOST_MESSAGES: usize = 3;
 
@@ -74,23 +76,57 @@ fn heading(failure: &Failure, diagnosis: &Diagnosis) -> String {
     if let Some(age) = failure.age().filter(|_| !failure.is_latest) {
         remarks.push(format!("{} old", duration(age)));
     }
+    let arguments = diagnosis
+        .arguments_of(failure, TEXT_WIDTH)
+        .map(|values| format!(" {values}"));
+    let name = format!("  ✗ {}{}", failure.name, arguments.unwrap_or_default());
     if remarks.is_empty() {
-        format!("  ✗ {}", failure.name)
+        name
     } else {
-        format!("  ✗ {}  ({})", failure.name, remarks.join(", "))
+        format!("{name}  ({})", remarks.join(", "))
     }
 }
 
 fn add_message(lines: &mut Vec<String>, failure: &Failure) {
-    let mismatch = failure.mismatch();
-    let text = mismatch
-        .as_ref()
-        .map_or(failure.gist(), |found| &found.label);
-    if !text.is_empty() {
-        let text = start_of(&printable_line(text), TEXT_WIDTH);
-        lines.push(format!("      {text}"));
+    let add = |lines: &mut Vec<String>, text: &str| {
+        lines.extend(
+            message_lines(text)
+                .iter()
+                .map(|line| format!("      {line}")),
+        );
+    };
+    match failure.mismatch() {
+        Some(mismatch) => {
+            add(lines, &mismatch.label);
+            add_values(lines, &mismatch);
+            add(lines, &mismatch.rest);
+        }
+        None => add(lines, &failure.gist()),
     }
-    let Some(mismatch) = mismatch else { return };
+    if let Some(outermost) = failure.outermost() {
+        add(
+            lines,
+            &start_of(
+                &format!("which caused: {}", printable_line(outermost)),
+                TEXT_WIDTH,
+            ),
+        );
+    }
+}
+
+/// The lines of a message, as far as anyone reads them.
+pub fn message_lines(message: &str) -> Vec<String> {
+    let filled = message.lines().filter(|line| !line.trim().is_empty());
+    let mut lines =
+        Vec::from_iter(filled.map(|line| start_of(&printable_line(line), MESSAGE_WIDTH)));
+    if lines.len() > MOST_MESSAGE_LINES + 1 {
+        let more = count(lines.split_off(MOST_MESSAGE_LINES).len(), "more line");
+        lines.push(format!("… {more}"));
+    }
+    lines
+}
+
+fn add_values(lines: &mut Vec<String>, mismatch: &Mismatch) {
     let values = mismatch.lines(TEXT_WIDTH, MOST_VALUE_LINES);
     for (mut label, value) in ["expected", "actual"].into_iter().zip(values) {
         for line in value {
@@ -155,7 +191,7 @@ fn add_method(lines: &mut Vec<String>, entry: &Entry<'_>, diagnosis: &Diagnosis)
     if diagnosis.is_negligible(suspect) && suspect.change_label().is_none() {
         return;
     }
-    for reason in &entry.explanation.reasons {
+    for reason in entry.explanation.reasons_with_values() {
         lines.push(indented(&format!("{} {}", reason.sign(), reason.text)));
     }
     if let Some(hint) = &entry.explanation.hint {

@@ -1,4 +1,5 @@
-//! The embedded example: a Maven project with its real PIT matrix, and four regressions with their reports.
+//! The embedded example: a Maven project with its real PIT matrix, and four regressions with their reports, fixes and
+//! recordings.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -6,8 +7,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use include_dir::{Dir, include_dir};
 
-use super::{Paths, Project};
+use super::{Paths, Project, StoredProof, StoredRecordings, Touched, Workspace, hash_of_files};
 use crate::baseline::{ImportOptions, forget_probe, import, replay_probe};
+use crate::proof::{Basis, Proof};
+use crate::recording::Recording;
 
 static ASSETS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets/demo");
 
@@ -19,6 +22,8 @@ pub struct Demo {
     root: PathBuf,
     /// Counts through the regressions and then the green state, and round again.
     steps_played: usize,
+    /// The folder of the latest step's reports, among the assets. What simfl made of them lies beside it.
+    recorded: PathBuf,
     /// What the latest step did to the code.
     pub story: String,
 }
@@ -36,6 +41,7 @@ impl Demo {
         let mut demo = Self {
             root: dunce::canonicalize(folder)?,
             steps_played: 0,
+            recorded: PathBuf::new(),
             story: String::new(),
         };
         let matrix = demo.root.join(MATRIX);
@@ -70,8 +76,10 @@ impl Demo {
         regressions.sort();
         let step = self.steps_played % (regressions.len() + 1);
         forget_probe(&self.root);
+        StoredProof::forget_unless_in(&self.root, None);
+        StoredRecordings::forget(&self.root);
         copy(Path::new("project/src"), &self.root.join("src"))?;
-        let recording = match regressions.get(step) {
+        let recorded = match regressions.get(step) {
             Some(regression) => {
                 copy(&regression.join("src"), &self.root.join("src"))?;
                 let story = String::from_utf8_lossy(asset(&regression.join("story.txt"))?);
@@ -89,12 +97,49 @@ impl Demo {
             }
         };
         self.steps_played += 1;
-        let recording = Path::new("recorded").join(recording);
-        copy(&recording, &self.root.join(REPORTS))?;
-        match ASSETS.get_file(recording.with_extension("simfl")) {
-            Some(probe) => replay_probe(&self.root, probe.contents()),
-            None => Ok(()),
+        self.recorded = Path::new("recorded").join(recorded);
+        copy(&self.recorded, &self.root.join(REPORTS))?;
+        if let Some(probe) = ASSETS.get_file(self.recorded.with_extension("simfl")) {
+            replay_probe(&self.root, probe.contents())?;
         }
+        self.replay_trials()
+    }
+
+    /// Stores the latest step's proof and recordings, as if they had been made of the files as they are now.
+    pub fn replay_trials(&self) -> Result<()> {
+        let Some(folder) = ASSETS.get_dir(self.recorded.with_extension("trials")) else {
+            return Ok(());
+        };
+        let project = self.project();
+        let loaded = Workspace::new(project.clone(), false).load(Touched::default())?;
+        let basis = Basis {
+            project: loaded.identity,
+            files: hash_of_files(&project.layout()),
+            run: loaded.inputs.run.finished(),
+            sandbox: 0,
+        };
+        for file in folder.files() {
+            if let Some(proof) = Proof::from_bytes(file.contents()) {
+                StoredProof::write(
+                    &self.root,
+                    &Proof {
+                        basis: basis.clone(),
+                        ..proof
+                    },
+                )?;
+            } else {
+                let recording =
+                    Recording::from_bytes(file.contents()).with_context(|| lacks(file.path()))?;
+                StoredRecordings::write(
+                    &self.root,
+                    &Recording {
+                        basis: basis.clone(),
+                        ..recording
+                    },
+                )?;
+            }
+        }
+        Ok(())
     }
 }
 

@@ -19,4 +19,5 @@ pub use watch::{Notice, Touched, watch};
 pub use workspace::green_file::GreenFile;
 pub use workspace::reports::{WRITING_TIME, list_reports, read_listed, read_run};
 pub use workspace::stored_proof::{StoredProof, hash_of_files};
+pub use workspace::stored_recordings::StoredRecordings;
 pub use workspace::{Loaded, Workspace};

@@ -6,8 +6,9 @@ use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{FilePatch, Patch, pack, unpack};
+use super::{FilePatch, Patch};
 use crate::files::{Draft, name_for_project, replace_privately, state_folder};
+use crate::files::{pack, unpack};
 
 const FORMAT: &[u8] = b"simfl applied 1\n";
 

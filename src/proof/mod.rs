@@ -11,18 +11,15 @@ mod tests;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use miniz_oxide::deflate::compress_to_vec;
-use miniz_oxide::inflate::decompress_to_vec_with_limit;
 use serde::{Deserialize, Serialize};
 
-use crate::files::{checked, relative, with_checksum};
-use crate::formats::limits;
+use crate::files::{pack, relative, unpack};
 pub use apply::{AppliedFix, apply, take_back};
 pub use fix::{Fix, FixKind, Place};
 pub use patch::{FilePatch, LineEdit, Patch};
 
 /// A proof holds for one red run, so one of another format is simply made again.
-const FORMAT: &[u8] = b"simfl proof 1\n";
+const FORMAT: &[u8] = b"simfl proof 2\n";
 
 /// Failing tests, each by the class and the name that its report gives it.
 pub type FailingSet = BTreeSet<String>;
@@ -32,10 +29,14 @@ pub struct Proof {
     pub basis: Basis,
     /// For each failing test that was to be tried.
     pub tests: BTreeMap<String, TestFacts>,
+    /// For each whose report lacks a part of it: the message and the whole stack trace.
+    pub traces: BTreeMap<String, (String, String)>,
     /// For each member that has changed.
     pub members: BTreeMap<Member, MemberFacts>,
     /// In the order in which they were found. See [`Proof::best_fixes`].
     pub fixes: Vec<Fix>,
+    /// For each file, the lines on which some repair makes a failing test pass, whatever it does to the others.
+    pub curing_lines: BTreeMap<String, BTreeSet<u32>>,
     /// The edits that could not be undone, such as `build file pom.xml`.
     pub untried: Vec<String>,
     /// What the run lacked, if it was partial.
@@ -191,7 +192,6 @@ impl Proof {
                 .all(|(test, facts)| cured.contains(test) || facts.is_set_apart())
     }
 
-    /// Deflated, so that no text shows in it: some builds search every file of the project for what they forbid.
     pub fn to_bytes(&self) -> Option<Vec<u8>> {
         pack(FORMAT, self)
     }
@@ -199,14 +199,4 @@ impl Proof {
     pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
         unpack(FORMAT, bytes)
     }
-}
-
-fn pack(format: &[u8], value: &impl Serialize) -> Option<Vec<u8>> {
-    let packed = compress_to_vec(&postcard::to_stdvec(value).ok()?, 1);
-    Some(with_checksum(&[format, &packed].concat()))
-}
-
-fn unpack<T: serde::de::DeserializeOwned>(format: &[u8], bytes: &[u8]) -> Option<T> {
-    let packed = checked(bytes)?.strip_prefix(format)?;
-    postcard::from_bytes(&decompress_to_vec_with_limit(packed, limits::TEXT).ok()?).ok()
 }

@@ -23,7 +23,7 @@ pub use identify::{Identity, identify, reported_name};
 pub use join::{Extent, Join, Link, Match, Unit, Verdict, has_number, join};
 pub use rerun::{FailedTest, Rerun};
 pub use titles::{INVOCATION_PATTERN, TestCatalog, TestMethod};
-pub use trace::{Frame, Trace};
+pub use trace::{Frame, Thrown, Trace};
 
 /// One report file.
 #[derive(Clone, Debug)]

@@ -1,6 +1,6 @@
 //! The message and stack trace of a failure.
 
-use crate::matrix::{Sign, holder_name, unqualified};
+use crate::matrix::{Sign, holder_name, is_class_name, simple_class, unqualified};
 
 /// What the cause of a kill leaves out of its frames, and how many it has.
 const FRAMEWORKS: [&str; 10] = [
@@ -16,6 +16,7 @@ const FRAMEWORKS: [&str; 10] = [
     "org.hamcrest.",
 ];
 const MOST_FRAMES: usize = 25;
+const CAUSED_BY: &str = "Caused by:";
 
 /// A failure's message and stack trace, as text and as parsed frames.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,6 +24,15 @@ pub struct Trace {
     pub message: String,
     pub text: String,
     pub frames: Vec<Frame>,
+    /// The innermost cause, if the exception has one.
+    pub cause: Option<Thrown>,
+}
+
+/// An exception's class and its message, which may be empty or have several lines.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Thrown {
+    pub class: String,
+    pub message: String,
 }
 
 /// One call in a stack trace.
@@ -39,23 +49,64 @@ pub struct Frame {
 }
 
 impl Trace {
-    /// Finds the frames in the text of a stack trace. Without a message, the first line of the trace serves as one.
+    /// Finds the frames and the causes in the text of a stack trace. Without a message, or with only the start of one, what
+    /// the trace says before its first frame serves as that.
     pub fn new(message: &str, text: &str) -> Self {
-        let text = text.trim();
-        let mut cause = 0;
-        let mut frames = Vec::new();
+        let (message, text) = (message.trim(), text.trim());
+        let quoted_rows = rows_of_message(message, text);
+        let (mut causes, mut last_cause, mut frames) = (0, None, Vec::new());
         for (row, line) in text.lines().enumerate() {
             // An indented cause belongs to a suppressed exception.
-            cause += usize::from(line.starts_with("Caused by:"));
-            frames.extend(parse_frame(line, cause, row));
+            if line.starts_with(CAUSED_BY) && row >= quoted_rows {
+                (causes, last_cause) = (causes + 1, Some(row));
+            }
+            frames.extend(parse_frame(line, causes, row));
         }
-        let message = Some(message.trim()).filter(|message| !message.is_empty());
-        let message = message.or_else(|| text.lines().next()).unwrap_or_default();
+        let heading = heading_at(0, text);
+        let whole = Thrown::parse(&heading).map(|thrown| thrown.message);
+        let goes_on = |whole: &String| {
+            whole
+                .strip_prefix(message)
+                .is_some_and(|rest| rest.starts_with(['\n', '\r']))
+        };
         Self {
-            message: message.to_owned(),
+            message: match message {
+                "" => heading,
+                _ => whole.filter(goes_on).unwrap_or_else(|| message.to_owned()),
+            },
+            cause: last_cause
+                .and_then(|row| Thrown::parse(heading_at(row, text).strip_prefix(CAUSED_BY)?)),
             text: text.to_owned(),
             frames,
         }
+    }
+
+    /// The innermost exception, which is the only one if that has no cause. `None` if the text names none.
+    pub fn root_cause(&self) -> Option<Thrown> {
+        self.cause.clone().or_else(|| {
+            let class = Thrown::parse(self.text.lines().next()?)?.class;
+            // Gradle puts the class before the message.
+            let message = self
+                .message
+                .strip_prefix(&class)
+                .map_or(&*self.message, |rest| rest.trim_start_matches(':'));
+            Some(Thrown {
+                message: message.trim().to_owned(),
+                class,
+            })
+        })
+    }
+
+    /// Whether it has a cause, a frame of the project's or a part of its message that a trace of the same failure lacks.
+    pub fn says_more_than(&self, other: &Self, is_own_class: impl Fn(&str) -> bool) -> bool {
+        let is_news = |frame: &Frame| {
+            let is_same =
+                |known: &Frame| (&known.class, &known.method) == (&frame.class, &frame.method);
+            frame.line.is_some() && is_own_class(&frame.class) && !other.frames.iter().any(is_same)
+        };
+        self.cause.is_some() && other.cause.is_none()
+            || self.frames.iter().any(is_news)
+            || self.message.len() > other.message.len() && self.message.starts_with(&other.message)
     }
 
     /// The digest by which this failure is compared with mutants' failures, or `None` without a stack trace.
@@ -90,6 +141,53 @@ impl Trace {
     }
 }
 
+impl Thrown {
+    /// Reads `java.io.IOException: no room`.
+    fn parse(heading: &str) -> Option<Self> {
+        let (class, message) = heading.split_once([':', '\n']).unwrap_or((heading, ""));
+        let class = class.trim();
+        is_class_name(class).then(|| Self {
+            class: class.to_owned(),
+            message: message.trim().to_owned(),
+        })
+    }
+
+    /// As Java writes it, but without the package.
+    pub fn short(&self) -> String {
+        match &*self.message {
+            "" => simple_class(&self.class).to_owned(),
+            message => format!("{}: {message}", simple_class(&self.class)),
+        }
+    }
+}
+
+/// How many of the first rows hold the message, which may quote another exception with its causes.
+fn rows_of_message(message: &str, text: &str) -> usize {
+    let after_class = text
+        .split_once(':')
+        .map_or("", |(_, rest)| rest.trim_start());
+    let mut starts = [text, after_class].into_iter();
+    let rest = starts.find_map(|start| start.strip_prefix(message));
+    rest.map_or(0, |rest| text[..text.len() - rest.len()].lines().count())
+}
+
+/// The lines from this row on that name an exception and give its message.
+fn heading_at(row: usize, text: &str) -> String {
+    let is_after_message = |line: &&str| {
+        let start = line.trim_start();
+        parse_frame(line, 0, 0).is_some()
+            || start.starts_with("... ") && start.len() < line.len()
+            || start.starts_with("Suppressed: ")
+            || line.starts_with(CAUSED_BY)
+    };
+    let mut lines = text.lines().skip(row);
+    let first = lines.next();
+    let all = first
+        .into_iter()
+        .chain(lines.take_while(|line| !is_after_message(line)));
+    Vec::from_iter(all).join("\n").trim_end().to_owned()
+}
+
 fn is_in_a_framework(frame: &Frame) -> bool {
     FRAMEWORKS
         .iter()
@@ -119,6 +217,48 @@ fn parse_frame(line: &str, cause: usize, row: usize) -> Option<Frame> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn root_cause(message: &str, text: &str) -> Option<String> {
+        Trace::new(message, text)
+            .root_cause()
+            .map(|cause| cause.short())
+    }
+
+    #[test]
+    fn the_root_cause_is_the_innermost_exception_with_all_lines_of_its_message() {
+        let text = "a.Outer: bad\n\tat a.B.c(B.java:1)\nCaused by: a.Middle\n\t... 1 more\n\
+                    Caused by: a.Inner: no\n  bean\n\tat a.B.d(B.java:2)\n\tSuppressed: a.Other\n\tCaused by: a.Aside";
+        assert_eq!(root_cause("bad", text).unwrap(), "Inner: no\n  bean");
+        assert_eq!(
+            root_cause("a.Only: bad", "a.Only: bad").unwrap(),
+            "Only: bad"
+        );
+        assert_eq!(
+            root_cause("", "a.Only\n\tat a.B.c(B.java:1)").unwrap(),
+            "Only"
+        );
+        assert_eq!(root_cause("it broke", "it broke"), None);
+    }
+
+    #[test]
+    fn a_cause_that_the_message_only_quotes_is_none() {
+        let message = "Expecting no exception but caught\nCaused by: a.Quoted";
+        let trace = Trace::new(
+            message,
+            &format!("a.Failed: \n{message}\n\tat a.B.c(B.java:1)"),
+        );
+        assert_eq!(trace.cause, None);
+    }
+
+    #[test]
+    fn a_message_that_the_report_cuts_after_its_first_line_comes_from_the_trace() {
+        let text = "a.Failed: \nExpecting:\n  [1]\nto contain:\n  [2]\n\tat a.B.c(B.java:1)";
+        assert_eq!(
+            Trace::new("Expecting:", text).message,
+            "Expecting:\n  [1]\nto contain:\n  [2]"
+        );
+        assert!(Trace::new("", text).message.ends_with("[2]"));
+    }
 
     #[test]
     fn frames_keep_their_place_and_their_cause() {

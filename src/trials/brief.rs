@@ -9,11 +9,11 @@ use std::time::Duration;
 use foldhash::HashSet;
 
 use crate::changes::{Declared, Hunks};
-use crate::diagnosis::{Diagnosis, Failure, Lead, Stretch};
-use crate::java::{SourceFile, without_qualifier};
+use crate::diagnosis::{Diagnosis, Failure, Lead, Mismatch, Stretch};
+use crate::java::{SourceFile, Sources, without_qualifier};
 use crate::jvm::Tested;
 use crate::jvm::runner::edited::{Selection, SourceTestEnd};
-use crate::matrix::{MethodKey, TestName, simple_class, top_level, unqualified};
+use crate::matrix::{MethodKey, Qualifiers, TestName, simple_class, top_level, unqualified};
 use crate::proof::Member;
 use crate::run::{CaseResult, Trace};
 
@@ -22,6 +22,9 @@ pub type Reachers<'a> = Box<dyn Fn(&[MethodKey]) -> Option<BTreeSet<String>> + '
 
 pub struct Brief<'a> {
     pub root: &'a Path,
+    pub sources: &'a Sources,
+    /// For each module.
+    pub qualifiers: Vec<Qualifiers>,
     pub failures: Vec<ReportedFailure>,
     /// With those that are not to be tried.
     pub all_failing: Vec<TestName>,
@@ -45,6 +48,8 @@ pub struct ReportedFailure {
     pub trace: Arc<Trace>,
     /// The positions in [`Brief::classes`] of those that may have it, likeliest first.
     pub classes: Vec<usize>,
+    /// No report has it as failing: the user has named it.
+    pub is_only_named: bool,
     pub is_new_or_edited: bool,
     /// Its method, and those that give it its arguments.
     pub own_members: Vec<Member>,
@@ -98,10 +103,14 @@ impl TestClass {
 }
 
 impl<'a> Brief<'a> {
-    pub fn of(diagnosis: &'a Diagnosis, tested: &[Tested], root: &'a Path) -> Self {
+    pub fn of(
+        diagnosis: &'a Diagnosis,
+        failures: &[&Failure],
+        tested: &[Tested],
+        root: &'a Path,
+    ) -> Self {
         let inputs = &diagnosis.inputs;
         let classes = classes_of(tested);
-        let failures = diagnosis.failures_to_try().into_iter();
         let changed = inputs
             .recent
             .edits
@@ -118,7 +127,10 @@ impl<'a> Brief<'a> {
         };
         Self {
             root,
+            sources: &inputs.sources,
+            qualifiers: tested.iter().map(|own| own.qualifiers.clone()).collect(),
             failures: failures
+                .iter()
                 .map(|failure| reported(failure, diagnosis, tested, &classes, root))
                 .collect(),
             all_failing: inputs
@@ -200,10 +212,14 @@ fn reported(
         key: failure.key.clone(),
         trace: failure.trace.clone(),
         classes: own,
+        is_only_named: failure.report.is_none(),
         is_new_or_edited: diagnosis.is_new_or_edited(failure),
         own_members: own_members(&failure.name, diagnosis, root),
         mismatch: failure
             .mismatch()
+            .or_else(|| {
+                Mismatch::in_message(&failure.trace.message).filter(|_| failure.assertion.is_none())
+            })
             .map(|found| (value(&found.expected), value(&found.actual))),
         name,
     }

@@ -381,5 +381,6 @@ fn limits_of(class: &TestClass) -> Trial {
             time: class.took * TIME_FACTOR + SPARE_TIME,
         },
         repair: NO_REPAIR,
+        wants_traces: false,
     }
 }

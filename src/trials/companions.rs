@@ -47,6 +47,14 @@ pub struct Undone {
 }
 
 impl Trials<'_> {
+    /// As [`Self::compile_undoing`], however many other edits that takes.
+    pub(super) fn compile_thoroughly(&mut self, asked: &Undoing) -> Result<Option<Undone>> {
+        let usual = std::mem::replace(&mut self.effort, Effort::THOROUGH);
+        let undone = self.compile_undoing(asked);
+        self.effort = usual;
+        undone
+    }
+
     /// `None` if no set around these hunks is found that compiles.
     pub(super) fn compile_undoing(&mut self, asked: &Undoing) -> Result<Option<Undone>> {
         let mut all = asked.with_knots(self.brief);

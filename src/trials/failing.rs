@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 use super::{ReportedFailure, Trials};
-use crate::jvm::runner::edited::{Selection, SourceTestEnd, Trial};
+use crate::jvm::runner::edited::{OneTest, Selection, SourceTestEnd, Trial};
 use crate::jvm::runner::{CLEAN_TIME_LIMIT, Limits, without_addresses};
 use crate::matrix::{Cause, Column, TIMEOUT, TestName, simple_class, top_level};
 
@@ -16,6 +16,7 @@ pub const UNLIMITED: Trial = Trial {
         time: CLEAN_TIME_LIMIT,
     },
     repair: NO_REPAIR,
+    wants_traces: true,
 };
 /// No repair has this number.
 pub const NO_REPAIR: usize = 0;
@@ -76,6 +77,18 @@ impl FailingTest<'_> {
             [first, ..] if verdicts.iter().all(|own| *own == first) => first,
             _ => Verdict::FailsOtherwise,
         }
+    }
+
+    /// The first of the tests that the report means, without the others if it runs alone.
+    pub fn first_test(&self) -> Option<OneTest> {
+        let id = &self.usual.first()?.id;
+        let mut selection = self.selection.clone();
+        selection.ids.retain(|own| own == id);
+        Some(OneTest {
+            id: id.clone(),
+            selection,
+            before: merged(self.before.iter()),
+        })
     }
 
     pub fn runs(&self, is_run_by: impl Fn(&SourceTestEnd) -> bool) -> bool {
@@ -177,6 +190,7 @@ pub fn limits_for<'a>(usual: impl Iterator<Item = &'a SourceTestEnd>, repair: us
             time: time * TIME_FACTOR + SPARE_TIME,
         },
         repair,
+        wants_traces: false,
     }
 }
 

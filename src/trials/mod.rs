@@ -1,5 +1,5 @@
-//! Finds out why tests fail by running them on edited sources: it sorts the failures, undoes edits, tries repairs, and
-//! checks each fix. What it learns goes into a [`Proof`].
+//! Finds out why tests fail by running them on edited sources: it sorts the failures, undoes edits, tries repairs,
+//! checks each fix and records what the tests do. What it learns goes into a [`Proof`] and into [`Recording`]s.
 //!
 //! It sees Java only through a [`SourceRunner`]. Its tests give it a scripted one.
 
@@ -8,6 +8,7 @@ mod check;
 mod companions;
 mod failing;
 mod order;
+mod record;
 mod repair;
 mod screen;
 mod smallest;
@@ -25,11 +26,20 @@ use anyhow::Result;
 use foldhash::HashSet;
 
 use crate::jvm::Monitor;
-use crate::jvm::runner::edited::{Compiled, Ends, SourceRunner};
+use crate::jvm::runner::edited::{ClassesId, Compiled, Ends, SourceRunner};
 use crate::proof::{FailingSet, FixKind, Patch, Proof};
+use crate::recording::Recording;
 pub use brief::{Brief, MethodLines, ReportedFailure, TestClass};
 use companions::Effort;
 use failing::FailingTest;
+use record::Uncompared;
+use units::Undoing;
+
+/// Where the findings go, as soon as each is worth showing.
+pub trait Publisher {
+    fn proof(&self, proof: &Proof) -> Result<()>;
+    fn recording(&self, recording: Recording) -> Result<()>;
+}
 
 /// One search for the causes of a red run.
 pub struct Trials<'a> {
@@ -40,6 +50,8 @@ pub struct Trials<'a> {
     failing: Vec<FailingTest<'a>>,
     /// Those that did not happen again, each with the ids of its tests.
     passing_now: Vec<FailingTest<'a>>,
+    /// Those of them that no other test makes fail.
+    flaky: Vec<FailingTest<'a>>,
     /// The lines that the failing tests run only the first time, such as those that fill a cache.
     run_once: HashSet<(Arc<str>, u32)>,
     /// How the classes of [`Brief::classes`] run on the build's code, as far as that has been needed.
@@ -49,8 +61,11 @@ pub struct Trials<'a> {
     /// The end of the time for the present step, which leaves some for the next.
     step_end: Instant,
     effort: Effort,
-    /// Is given the proof whenever it has gained something worth showing.
-    publish: &'a dyn Fn(&Proof) -> Result<()>,
+    /// The failures that have been recorded, by their keys, with those recordings that have yet to be compared.
+    recorded: BTreeMap<&'a str, Option<Uncompared>>,
+    /// The reference's classes once they have been asked for, or `None` inside if it does not compile.
+    reference: Option<Option<ClassesId>>,
+    publisher: &'a dyn Publisher,
     monitor: &'a Monitor<'a>,
 }
 
@@ -60,7 +75,7 @@ impl<'a> Trials<'a> {
         runner: &'a mut dyn SourceRunner,
         proof: Proof,
         deadline: Instant,
-        publish: &'a dyn Fn(&Proof) -> Result<()>,
+        publisher: &'a dyn Publisher,
         monitor: &'a Monitor<'a>,
     ) -> Self {
         Self {
@@ -72,12 +87,15 @@ impl<'a> Trials<'a> {
             runner,
             failing: Vec::new(),
             passing_now: Vec::new(),
+            flaky: Vec::new(),
             run_once: HashSet::default(),
             usual: BTreeMap::new(),
             deadline,
             step_end: deadline,
             effort: Effort::QUICK,
-            publish,
+            recorded: BTreeMap::new(),
+            reference: None,
+            publisher,
             monitor,
         }
     }
@@ -116,6 +134,21 @@ impl<'a> Trials<'a> {
         self.runner.rest();
     }
 
+    /// The classes with every edit undone. `None` without a reference, or if that does not compile.
+    fn reference(&mut self) -> Result<Option<ClassesId>> {
+        if self.reference.is_none() {
+            let all = Undoing::from_iter(0..self.brief.hunks.all.len());
+            let patch = all.patch(self.brief).filter(|_| self.brief.knows_reference);
+            self.reference = Some(
+                match patch.map(|patch| self.compile(&patch, false)).transpose()? {
+                    Some(Compiled::Classes(classes)) => Some(classes),
+                    _ => None,
+                },
+            );
+        }
+        Ok(self.reference.flatten())
+    }
+
     /// The positions of the failing tests that no verified fix cures yet. Those that are set apart wait for the others.
     fn open(&self) -> Vec<usize> {
         let is_set_apart = |test: &FailingTest| self.proof.tests[&test.reported.key].is_set_apart();
@@ -150,6 +183,6 @@ impl<'a> Trials<'a> {
     }
 
     fn publish(&self) -> Result<()> {
-        (self.publish)(&self.proof)
+        self.publisher.proof(&self.proof)
     }
 }

@@ -36,6 +36,8 @@ impl<'a> Trials<'a> {
             if after.is_some() {
                 self.runner.distrust_loaders();
                 self.failing.push(test);
+            } else {
+                self.flaky.push(test);
             }
             self.proof.tests.insert(
                 key,

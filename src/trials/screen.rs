@@ -9,6 +9,7 @@ use anyhow::Result;
 use super::Trials;
 use super::failing::{NO_REPAIR, Verdict, judge, limits_for};
 use crate::changes::member_at;
+use crate::files::relative;
 use crate::java::repairs::{Repair, RepairKind, Schema};
 use crate::java::{SourceFile, has_word, without_qualifier};
 use crate::jvm::CompileError;
@@ -220,6 +221,11 @@ impl Trials<'_> {
         if first.is_empty() || !self.run_failing(first, number)?.are_all(Verdict::Passes) {
             return Ok(None);
         }
+        let curing = self
+            .proof
+            .curing_lines
+            .entry(relative(&file.path, self.brief.root));
+        curing.or_default().insert(repair.line_in(&file.text));
         let passes = 1 + self
             .run_failing(others, number)?
             .those(Verdict::Passes)

@@ -7,15 +7,15 @@ use anyhow::Result;
 use foldhash::HashSet;
 
 use super::failing::{FailingTest, NO_REPAIR, UNLIMITED, Verdict, name_of};
-use super::units::Undoing;
 use super::{ReportedFailure, Trials};
-use crate::jvm::runner::edited::{Afresh, ClassesId, Compiled, Selection, SourceTestEnd};
+use crate::jvm::runner::edited::{Afresh, ClassesId, OneTest, Selection, SourceTestEnd};
 use crate::matrix::{Cause, TestName};
 use crate::proof::TestFacts;
 
 /// Each failing test is run so often by itself, for as long as all that takes no longer than this.
 const REPEATS: usize = 4;
 const TIME_FOR_REPEATS: Duration = Duration::from_millis(300);
+const MOST_TRACES: usize = 100;
 
 /// How well a run in the sandbox gives a reported failure, from worst to best.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,10 +36,32 @@ impl<'a> Trials<'a> {
             self.take_in(likeness, test);
         }
         self.find_lines_run_once()?;
+        self.record_first_if_quick()?;
         self.repeat_alone()?;
         self.note_who_runs_what();
         self.run_at_reference(0)?;
+        self.compare_recordings()?;
         self.publish()
+    }
+
+    /// Finds how the only failure of the brief has to be run, also if it passes or fails in another way here.
+    pub fn find_only_test(&mut self) -> Result<Option<OneTest>> {
+        let Some((likeness, test)) = self.reproduce()?.pop() else {
+            return Ok(None);
+        };
+        let alone = test.first_test();
+        if likeness == Likeness::Passes && !test.reported.is_only_named {
+            self.passing_now.push(test);
+            self.sort_those_that_pass()?;
+            return Ok(self
+                .failing
+                .first()
+                .and_then(FailingTest::first_test)
+                .or(alone));
+        }
+        self.failing.push(test);
+        self.check_loaders()?;
+        Ok(alone)
     }
 
     /// Whether every test that fails again, and there is one, fails at the reference too.
@@ -121,6 +143,7 @@ impl<'a> Trials<'a> {
             Likeness::Passes => return self.passing_now.push(test),
             Likeness::Same | Likeness::OtherMessage => {
                 facts.fails_again = Some(true);
+                self.keep_whole_trace(&test);
                 return self.failing.push(test);
             }
             Likeness::NotRun => "simfl's runner does not find it, or it does not end there",
@@ -133,6 +156,25 @@ impl<'a> Trials<'a> {
             "Nothing was tried for {}: {why}.",
             test.reported.name.short()
         ));
+    }
+
+    /// Surefire can trim a stack trace to the test's own frames, and without its causes.
+    fn keep_whole_trace(&mut self, test: &FailingTest) {
+        let reported = &test.reported.trace;
+        let whole = test.usual.first().and_then(|end| end.trace.as_ref());
+        let is_own = |class: &str| self.brief.sources.has_file_for(class);
+        if let Some(whole) = whole.filter(|whole| whole.says_more_than(reported, is_own))
+            && self.proof.traces.len() < MOST_TRACES
+        {
+            let is_cut = reported.text.is_empty() || whole.message.starts_with(&reported.message);
+            let message = if is_cut {
+                &whole.message
+            } else {
+                &reported.message
+            };
+            let trace = (message.clone(), whole.text.clone());
+            self.proof.traces.insert(test.reported.key.clone(), trace);
+        }
     }
 
     fn find_lines_run_once(&mut self) -> Result<()> {
@@ -208,11 +250,12 @@ impl<'a> Trials<'a> {
     pub(super) fn run_at_reference(&mut self, first: usize) -> Result<()> {
         let (hunks, tests) = (&self.brief.hunks, first..self.failing.len());
         let old = Vec::from_iter(tests.filter(|&at| !self.failing[at].reported.is_new_or_edited));
-        let patch = Undoing::from_iter(0..hunks.all.len()).patch(self.brief);
-        let Some(patch) = patch.filter(|_| self.brief.knows_reference && !old.is_empty()) else {
-            return self.check_loaders();
+        let reference = if old.is_empty() {
+            None
+        } else {
+            self.reference()?
         };
-        let Compiled::Classes(reference) = self.compile(&patch, false)? else {
+        let Some(reference) = reference else {
             return self.check_loaders();
         };
         self.runner.load(reference, Afresh::Classes);

@@ -7,7 +7,9 @@ use super::*;
 use crate::changes::{Hunks, PackedSource, Recent, Snapshot, Versions};
 use crate::java::{SourceFile, TypedName};
 use crate::jvm::CompileError;
-use crate::jvm::runner::edited::{Afresh, ClassesId, EditedFiles, Selection, SourceTestEnd, Trial};
+use crate::jvm::runner::edited::{
+    Afresh, ClassesId, EditedFiles, Focus, OneTest, Recorded, Selection, SourceTestEnd, Trial,
+};
 use crate::matrix::Cause;
 use crate::testing::sources;
 
@@ -71,9 +73,31 @@ impl SourceRunner for ScriptedRunner {
         })
     }
 
+    fn record(
+        &mut self,
+        _: ClassesId,
+        _: &OneTest,
+        _: &Focus,
+        _: Trial,
+    ) -> Result<Option<(Recorded, Ends)>> {
+        Ok(None)
+    }
+
     fn distrust_loaders(&mut self) {}
 
     fn rest(&mut self) {}
+}
+
+struct Unpublished;
+
+impl Publisher for Unpublished {
+    fn proof(&self, _: &Proof) -> Result<()> {
+        Ok(())
+    }
+
+    fn recording(&self, _: Recording) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// A class with a method for each value.
@@ -104,6 +128,8 @@ fn proof_of(old: &str, new: &str, tests: &[Script]) -> Proof {
     let failures = Vec::from_iter(reported.map(failure));
     let brief = Brief {
         root: folder.path(),
+        sources: &today,
+        qualifiers: Vec::new(),
         all_failing: failures
             .iter()
             .map(|failure| failure.name.clone())
@@ -136,7 +162,7 @@ fn proof_of(old: &str, new: &str, tests: &[Script]) -> Proof {
         &mut runner,
         Proof::default(),
         deadline,
-        &|_| Ok(()),
+        &Unpublished,
         &monitor,
     );
     trials.sort_failures().unwrap();

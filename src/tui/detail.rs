@@ -22,6 +22,8 @@ pub enum Target {
     Test(usize),
     /// A failure, and a line of its stack trace.
     TraceLine(usize, usize),
+    /// A failure, and a call in its recording.
+    Call(usize, usize),
 }
 
 impl From<Lead> for Target {
@@ -46,6 +48,8 @@ pub struct Detail {
 /// A file, ready to be drawn.
 pub struct ShownSource {
     pub site: Site,
+    /// The one at the site, if that is in one.
+    pub method: Option<MethodKey>,
     pub lines: Arc<[HighlightedLine]>,
     /// What `diff` shows, and since when.
     pub change: Change,
@@ -55,7 +59,7 @@ pub struct ShownSource {
     pub diff: Vec<DiffLine>,
     /// The best fit on each line that holds mutants, and how many it holds.
     pub marks: BTreeMap<u32, (Fit, usize)>,
-    /// The lines that a failing test is known to run.
+    /// The lines that a failing test is known to run, for when there is no recording.
     pub lines_run: BTreeSet<u32>,
 }
 
@@ -73,7 +77,12 @@ impl ShownSource {
             Some(old) if !diff.is_empty() => highlight(old),
             _ => lines.clone(),
         };
+        let method = match target {
+            Target::Suspect(at) => diagnosis.suspects.get(at).map(|suspect| &diagnosis.method(suspect).key),
+            _ => site.file.outline().around(site.line).map(|declared| &declared.key),
+        };
         Self {
+            method: method.cloned(),
             change: changed.change,
             since: if is_recent {
                 diagnosis.inputs.recent.since.clone()
@@ -153,7 +162,14 @@ impl Detail {
     pub fn line_of_interest(&self, mutant: usize) -> u32 {
         let declared = self.code.as_ref().map_or(1, |code| code.site.line);
         let mutant = self.explanation.mutants.get(mutant);
-        mutant.map_or(declared, |mutant| mutant.line)
+        mutant.map_or_else(
+            || self.likeliest_line().unwrap_or(declared),
+            |mutant| mutant.line,
+        )
+    }
+
+    pub fn likeliest_line(&self) -> Option<u32> {
+        self.explanation.likely_lines.first().map(|(line, _)| *line)
     }
 }
 
@@ -195,6 +211,12 @@ fn locate(diagnosis: &Diagnosis, target: Target) -> Option<Site> {
             let test = &diagnosis.failures.get(at)?.name;
             let (file, line) = inputs.sources.find_test(test)?;
             Some(Site::around(&file, line))
+        }
+        Target::Call(at, call) => {
+            let recording = diagnosis.recording_of(diagnosis.failures.get(at)?)?;
+            let line = recording.calls.get(call)?.last_line;
+            let file = recording.source_of(&recording.method_of(call).file, &inputs.sources)?;
+            Some(Site::around(&file, line.max(1)))
         }
         Target::TraceLine(at, row) => {
             let frames = &diagnosis.failures.get(at)?.trace.frames;

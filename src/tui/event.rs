@@ -9,7 +9,7 @@ use super::detail::{Detail, Target};
 use crate::baseline::Origin;
 use crate::coordinator::{Consent, Job, JobNews, Situation};
 use crate::diagnosis::{Diagnosis, Options};
-use crate::matrix::MethodKey;
+use crate::matrix::{MethodKey, TestName};
 use crate::models::Model;
 use crate::project::{Notice, Touched};
 use crate::proof::Patch;
@@ -64,6 +64,8 @@ pub enum Effect {
     Inspect(Arc<Diagnosis>, Target),
     Edit(PathBuf, u32),
     Copy(String),
+    /// Runs a test in `jdb`, as far as a `file:line`.
+    Debug(TestName, String),
     ApplyFix(Patch),
     TakeBackFix,
     Start(Job),

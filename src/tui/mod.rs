@@ -3,6 +3,7 @@
 //! This file holds the loop, which is the only place where effects meet the outside world.
 
 mod actions;
+mod debugger;
 mod detail;
 mod editor;
 mod event;
@@ -33,6 +34,7 @@ use crate::diagnosis::Options;
 use crate::files::relative;
 use crate::jvm::Tool;
 use crate::jvm::sandbox::Policy;
+use crate::matrix::TestName;
 use crate::project::{self, Demo, Project, Settings};
 use crate::proof;
 use crate::text::{printable_line, some_of, unknown};
@@ -169,7 +171,7 @@ impl App {
                         return Ok(());
                     }
                 }
-                // A waiting action may yet hand the terminal to an editor.
+                // A waiting action may yet hand the terminal to an editor or a debugger.
                 if self.state.source_action.is_none() && std::mem::take(&mut is_reader_waiting) {
                     self.input.go_on();
                 }
@@ -184,6 +186,7 @@ impl App {
             Effect::Inspect(diagnosis, target) => self.inspector.request(diagnosis, target),
             Effect::Edit(path, line) => self.edit(&path, line)?,
             Effect::Copy(text) => self.terminal.copy(&printable_line(&text))?,
+            Effect::Debug(test, location) => self.debug(&test, &location)?,
             Effect::ApplyFix(patch) => {
                 let (root, key) = (&self.project.root, self.state.key(actions::Action::Fix));
                 let news = format!("The fix is applied, and {key} takes it back.");
@@ -233,18 +236,30 @@ impl App {
             _ => self.settings.editor.clone(),
         };
         let outcome = match editor::Launch::of(editor.as_deref(), path, line) {
-            Ok(launch) if launch.needs_terminal => {
-                self.is_away.store(true, Ordering::Relaxed);
-                let outcome = self.terminal.lend(|| launch.run());
-                self.is_away.store(false, Ordering::Relaxed);
-                outcome?
-            }
+            Ok(launch) if launch.needs_terminal => self.lend_terminal(|| launch.run())?,
             launch => launch.and_then(editor::Launch::run),
         };
         if let Err(message) = outcome {
             self.say(message);
         }
         Ok(())
+    }
+
+    fn debug(&mut self, test: &TestName, location: &str) -> io::Result<()> {
+        let (project, sandbox) = (self.project.clone(), self.settings.build.sandbox.clone());
+        if let Err(error) =
+            self.lend_terminal(|| debugger::run(&project, &sandbox, test, location))?
+        {
+            self.say(format!("Cannot start the debugger: {error}."));
+        }
+        Ok(())
+    }
+
+    fn lend_terminal<T>(&mut self, borrower: impl FnOnce() -> T) -> io::Result<T> {
+        self.is_away.store(true, Ordering::Relaxed);
+        let outcome = self.terminal.lend(borrower);
+        self.is_away.store(false, Ordering::Relaxed);
+        outcome
     }
 
     fn tell_of_fix(&self, outcome: Result<String>) {

@@ -25,17 +25,9 @@ class UnsoundTest {
 }
 "#;
 
-fn commit(project: &Scratch, message: &str) {
-    project.run("git", "add -A").expect(0);
-    let arguments = format!("-c user.name=t -c user.email=t@example.org commit -q -m '{message}'");
-    project.run("git", &arguments).expect(0);
-}
-
 fn committed() -> Scratch {
     let project = Scratch::java("maven-fixes");
-    project.write(".gitignore", "target\n");
-    project.run("git", "init -q").expect(0);
-    commit(&project, "Start");
+    project.commit("Start");
     project
 }
 
@@ -105,7 +97,7 @@ fn the_edit_that_broke_a_test_is_found_applied_and_taken_back_without_a_baseline
         .saying(&["Till.java", "has changed"]);
     assert_eq!(project.read(TILL), later);
 
-    commit(&project, "Round up");
+    project.commit("Round up");
     fail(&project);
     let ranking = project.rank("--probe --since HEAD~1");
     let head = project.run("git", "rev-parse HEAD").stdout;
@@ -118,7 +110,7 @@ fn the_edit_that_broke_a_test_is_found_applied_and_taken_back_without_a_baseline
 fn each_failure_gets_its_own_cause() {
     let project = committed();
     project.write("src/test/java/till/UnsoundTest.java", UNSOUND_TESTS);
-    commit(&project, "Add tests");
+    project.commit("Add tests");
     project.replace(TILL, "DEPOSIT = 25", "DEPOSIT = 52");
     project.write(GREETING, "Thanks\n");
     project.replace(TILL_TEST, "assertEquals(12,", "assertEquals(7,");

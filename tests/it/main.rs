@@ -15,6 +15,7 @@ mod history;
 mod joins;
 mod launches;
 mod mutants;
+mod recordings;
 mod references;
 mod reports;
 mod runners;

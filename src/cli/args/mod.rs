@@ -24,6 +24,7 @@ Examples:
   simfl                      Leave this open, and run your tests as usual
   simfl rank --format json   One ranking, for a script
   simfl fix                  A patch that makes the failing tests pass
+  simfl trace                The calls and values of the failing test
   simfl doctor               See what was found, and what to do next
 
 Exit status: 0 when there is an answer, 1 when the input allows none, 2 for a wrong call.";
@@ -65,6 +66,16 @@ pub enum Command {
         after_help = "Examples:\n  simfl fix\n  simfl fix --since main | git apply\n  simfl fix --apply\n  simfl fix --take-back"
     )]
     Fix(FixArgs),
+    /// Run one test, and print its calls with their values and where they differ from the reference
+    #[command(
+        after_help = "Examples:\n  simfl trace\n  simfl trace --test CartTest#addsTax --since main\n  simfl trace --test 'CartTest$Empty#costsNothing' --format json"
+    )]
+    Trace(TraceArgs),
+    /// Run one test in jdb, stopped at the first suspect, or have it wait for your IDE
+    #[command(
+        after_help = "Examples:\n  simfl debug\n  simfl debug --test CartTest#addsTax --at Cart.java:41\n  simfl debug --listen"
+    )]
+    Debug(DebugArgs),
     /// Make and store the kill matrix, or go on with it
     #[command(
         after_help = "Examples:\n  simfl baseline\n  simfl baseline --allow-failing --budget 30s\n  simfl baseline --target-classes 'shop.pricing.*'\n  \
@@ -175,6 +186,43 @@ pub struct FixArgs {
     pub take_back: bool,
     #[command(flatten)]
     pub inputs: InputArgs,
+    #[command(flatten)]
+    pub probing: ProbeArgs,
+}
+
+#[derive(Args)]
+pub struct TestArgs {
+    /// The test, such as CartTest#addsTax [default: the one that fails]
+    #[arg(long, value_name = "NAME")]
+    pub test: Option<String>,
+    #[command(flatten)]
+    pub inputs: InputArgs,
+}
+
+#[derive(Args)]
+pub struct TraceArgs {
+    /// How to print the calls
+    #[arg(long, value_enum, default_value = "table")]
+    pub format: TableOrJson,
+    /// Print every recorded call, and not only the ways to those that matter
+    #[arg(long)]
+    pub all: bool,
+    #[command(flatten)]
+    pub test: TestArgs,
+    #[command(flatten)]
+    pub sandbox: SandboxArgs,
+}
+
+#[derive(Args)]
+pub struct DebugArgs {
+    /// Have the test's JVM wait for an IDE on this machine, in place of starting jdb
+    #[arg(long)]
+    pub listen: bool,
+    /// Stop here, such as Cart.java:41 [default: the first suspect's likeliest line]
+    #[arg(long, value_name = "FILE:LINE", value_parser = file_and_line)]
+    pub at: Option<(String, u32)>,
+    #[command(flatten)]
+    pub test: TestArgs,
     #[command(flatten)]
     pub probing: ProbeArgs,
 }
@@ -349,6 +397,9 @@ pub struct HistoryArgs {
     /// For the kills of each baseline, such as 90s [default: no limit]
     #[arg(long, value_name = "DURATION", value_parser = budget)]
     pub budget: Option<Duration>,
+    /// Leave probing the faults to `simfl eval --probe`
+    #[arg(long)]
+    pub no_probe: bool,
     /// An argument for Maven or Gradle; may be repeated
     #[arg(long, value_name = "ARG", allow_hyphen_values = true)]
     pub build_arg: Vec<String>,
@@ -387,6 +438,13 @@ fn shard(text: &str) -> Result<Shard, String> {
     numbers
         .and_then(|(index, count)| Shard::new(index, count))
         .ok_or_else(|| "give I/N with I from 1 to N, such as 2/4".to_owned())
+}
+
+fn file_and_line(text: &str) -> Result<(String, u32), String> {
+    let parts = text.rsplit_once(':');
+    parts
+        .and_then(|(file, line)| Some((file.replace('\\', "/"), line.parse().ok()?)))
+        .ok_or_else(|| "give a file and a line, such as Cart.java:41".to_owned())
 }
 
 fn budget(text: &str) -> Result<Duration, String> {

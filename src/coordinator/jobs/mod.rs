@@ -4,7 +4,9 @@ mod audit;
 mod baseline;
 mod changed_build;
 mod keep_up;
+mod one_test;
 mod probe;
+mod publisher;
 mod recipe;
 
 use anyhow::Result;
@@ -12,6 +14,7 @@ use anyhow::Result;
 pub use audit::{Audit, AuditOptions, audit};
 pub use baseline::make_baseline;
 pub use changed_build::{GreenBuild, with_green_build};
+pub use one_test::{ChosenTest, record, with_debuggee};
 pub use probe::probe;
 
 use crate::baseline::{Busy, Made, MakeOptions};
@@ -30,6 +33,8 @@ pub enum Job {
     /// Measures what is missing or outdated, after a green run.
     KeepUp,
     Probe(Box<Options>),
+    /// For a failure that the probe has not recorded.
+    Record(Box<ChosenTest>),
     Tests(Rerun),
 }
 
@@ -49,7 +54,7 @@ pub enum JobEnd {
 impl Job {
     /// Whether the coordinator starts it of its own accord.
     pub fn is_unasked(&self) -> bool {
-        *self == Self::FirstBaseline || self.follows_a_run()
+        matches!(self, Self::FirstBaseline | Self::Record(_)) || self.follows_a_run()
     }
 
     /// Whether it works from what the user's own build has just left, and so may find nothing to do.
@@ -91,6 +96,10 @@ impl Job {
                 keep_up::keep_up(project, build, monitor)?.map_or(JobEnd::Done, JobEnd::Stored)
             }
             Self::Probe(options) => JobEnd::Probed(probe(project, options, build, monitor)?),
+            Self::Record(test) => {
+                record(project, test, build, monitor)?;
+                JobEnd::Done
+            }
             Self::Tests(rerun) => match baseline::run_tests(project, rerun, build, monitor)? {
                 TestRunEnd::Ran => JobEnd::Done,
                 TestRunEnd::DoesNotCompile(errors) => JobEnd::DoesNotCompile(errors),

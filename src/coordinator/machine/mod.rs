@@ -1,10 +1,11 @@
 //! The main loop as a state machine: events in, commands out. It touches no file, clock or screen.
 //!
-//! Each run of the tests gets at most one job that nobody asked for, and such a job gives way to the next run.
+//! Each run of the tests gets at most one job that nobody asked for, and then a recording of each failure that the
+//! user looks at. Such a job gives way to the next run.
 
 use std::time::SystemTime;
 
-use super::{Consent, Job, Situation};
+use super::{ChosenTest, Consent, Job, Situation};
 use crate::project::Touched;
 
 /// Something that has happened, or that the user wants.
@@ -13,6 +14,8 @@ pub enum Event {
     FilesChanged(Touched),
     /// The answer to [`Command::Load`].
     Read(Situation),
+    /// The user is looking at a failure that has no recording, or with `None` no longer is.
+    Selected(Option<ChosenTest>),
     Answered(Consent),
     PauseOrResume,
     /// It takes the place of whatever is running.
@@ -67,6 +70,11 @@ pub struct Coordinator {
     /// Waits for the running job to stop.
     next: Option<Job>,
     handled: Option<Handled>,
+    selected: Option<ChosenTest>,
+    /// The keys of this run's failures that a recording was started for. One that fails is not tried again unasked.
+    recorded: Vec<String>,
+    /// What is known is from before the last job's end.
+    is_loading: bool,
 }
 
 /// A run that has had its job, and a time before which no other run calls for one. Both are needed, since the reports'
@@ -87,11 +95,18 @@ impl Coordinator {
             running: None,
             next: None,
             handled: None,
+            selected: None,
+            recorded: Vec::new(),
+            is_loading: false,
         }
     }
 
     pub fn watching(&self) -> Watching {
         self.watching
+    }
+
+    pub fn selected(&self) -> Option<&ChosenTest> {
+        self.selected.as_ref()
     }
 
     pub fn running(&self) -> Option<&Running> {
@@ -113,6 +128,10 @@ impl Coordinator {
         let mut commands = match event {
             Event::FilesChanged(touched) => Vec::from_iter(self.load(touched)),
             Event::Read(situation) => Vec::from_iter(self.read(situation, now)),
+            Event::Selected(test) => {
+                self.selected = test;
+                Vec::new()
+            }
             Event::Answered(consent) => self.answered(consent),
             Event::PauseOrResume => Vec::from_iter(self.pause_or_resume()),
             Event::Requested(job) => {
@@ -131,7 +150,7 @@ impl Coordinator {
             Event::JobEnded => {
                 self.end_own_build(now);
                 self.follow_first_probe();
-                self.running = None;
+                (self.running, self.is_loading) = (None, true);
                 Vec::from_iter(self.load(Touched::default()))
             }
         };
@@ -155,7 +174,11 @@ impl Coordinator {
         {
             *run = situation.finished.filter(|finished| *finished > now);
         }
-        self.situation = situation;
+        if situation.finished != self.situation.finished {
+            self.recorded.clear();
+        }
+        // Whether the selection still lacks its recording is told anew.
+        (self.situation, self.selected, self.is_loading) = (situation, None, false);
         self.situation.has_news.then_some(Command::Record)
     }
 
@@ -195,10 +218,9 @@ impl Coordinator {
 
     /// On a first start the probe comes first, since it needs no baseline and someone is waiting for it.
     fn follow_first_probe(&mut self) {
-        let has_probed = self
-            .running
-            .as_ref()
-            .is_some_and(|running| matches!(running.job, Job::Probe(_)) && !running.is_stopping);
+        let has_probed = self.running.as_ref().is_some_and(|running| {
+            matches!(running.job, Job::Probe(_) | Job::Record(_)) && !running.is_stopping
+        });
         if has_probed
             && self.situation.lacks_baseline
             && self.initiative == Initiative::All
@@ -242,8 +264,16 @@ impl Coordinator {
                 None
             };
         }
-        let job = self.next.take().or_else(|| self.take_initiative(now))?;
-        let gives_way = job.follows_a_run();
+        let job = self
+            .next
+            .take()
+            .or_else(|| self.take_initiative(now))
+            .or_else(|| self.record_selected())?;
+        if let Job::Record(test) = &job {
+            self.recorded.push(test.key.clone());
+            self.handle_latest_run(now);
+        }
+        let gives_way = job.follows_a_run() || matches!(job, Job::Record(_));
         self.running = Some(Running {
             job: job.clone(),
             is_stopping: false,
@@ -256,12 +286,24 @@ impl Coordinator {
         let may_start =
             self.measures_by_itself() && self.watching == Watching::Live && self.is_run_new();
         let job = self.wanted().filter(|_| may_start)?.clone();
-        self.handle_runs_until(
-            self.situation
-                .finished
-                .map_or(now, |finished| finished.min(now)),
-        );
+        self.handle_latest_run(now);
         Some(job)
+    }
+
+    fn record_selected(&self) -> Option<Job> {
+        let is_settled =
+            !self.is_loading && !self.situation.is_cleaned && !self.situation.is_settling;
+        let may_start = self.measures_by_itself() && self.watching == Watching::Live && is_settled;
+        let test = self
+            .selected
+            .as_ref()
+            .filter(|test| may_start && !self.recorded.contains(&test.key))?;
+        Some(Job::Record(Box::new(test.clone())))
+    }
+
+    fn handle_latest_run(&mut self, now: SystemTime) {
+        let finished = self.situation.finished;
+        self.handle_runs_until(finished.map_or(now, |finished| finished.min(now)));
     }
 
     fn stop(&mut self) -> Option<Command> {

@@ -3,6 +3,7 @@
 pub mod assertion;
 mod doubt;
 pub mod fixes;
+pub mod lines;
 pub mod mismatch;
 pub mod reasons;
 pub mod remarks;
@@ -15,19 +16,20 @@ use crate::changes::Site;
 use crate::changes::git::Commit;
 use crate::java::{MutantCode, mutants_as_code};
 use crate::matrix::{Mutant, TestId, holder_name, simple_class};
-use crate::models::{Breakdown, Candidate, Row, Signal};
+use crate::models::{Breakdown, Row, Signal};
 use crate::run::Frame;
 use reasons::{Facts, Reason};
 
-/// A line is marked as likely from this share of its method's chance.
-const LIKELY_LINE: f64 = 0.25;
 /// For a mutant's code inside a sentence.
 const CODE_WIDTH: usize = 100;
 
 /// Why a method is a suspect.
 #[derive(Clone, Debug, Default)]
 pub struct Explanation {
+    /// None of them holds a recorded value, so they may go where others read them.
     pub reasons: Vec<Reason>,
+    /// What the method was given in a failing test, and what it returned. That may be a secret.
+    pub values: Option<String>,
     /// The one since the reference that holds its edit.
     pub commit: Option<Commit>,
     /// For the fix.
@@ -43,8 +45,12 @@ pub struct Explanation {
 impl Explanation {
     /// The reasons as one paragraph.
     pub fn summary(&self) -> String {
-        let sentences: Vec<&str> = self.reasons.iter().map(|reason| &*reason.text).collect();
-        sentences.join(" ")
+        Reason::joined(&self.reasons)
+    }
+
+    /// For the user's own eyes: the values first, in place of the weakest reason if there are many.
+    pub fn reasons_with_values(&self) -> Vec<Reason> {
+        reasons::led_by(self.values.clone(), &self.reasons)
     }
 
     /// The mutant to print beside the reasons: the strongest, if a failing test kills it.
@@ -149,10 +155,9 @@ impl Diagnosis {
         mutants.sort_by(|a, b| a.compare(b, self.observation.failing.len()));
 
         let likely_lines = match suspect.score.breakdown {
-            Breakdown::Signals { .. } => likely_lines(&mutants, suspect.score.value),
+            Breakdown::Signals { .. } => self.likely_lines(suspect, site, &mutants),
             _ => Vec::new(),
         };
-        let likely_lines = self.fixed_lines(candidate).unwrap_or(likely_lines);
         let commit = self.inputs.recent_edit(candidate).and_then(|edit| {
             let member = self.inputs.member_of_method(edit.after.as_ref()?);
             self.commit_of(&member, &Site::of_edit(edit)?)
@@ -166,37 +171,13 @@ impl Diagnosis {
         };
         Explanation {
             reasons: facts.reasons(),
+            values: site.and_then(|site| self.values_of(suspect, site)),
             hint: reasons::hint(self, &mutants),
             terms,
             mutants,
             likely_lines,
             commit,
         }
-    }
-
-    /// The lines that the best fix for a method changes, which share its chance.
-    fn fixed_lines(&self, candidate: &Candidate) -> Option<Vec<(u32, f64)>> {
-        let member = self
-            .inputs
-            .member_of(candidate)
-            .filter(|_| self.options.model.weighs_clues())?;
-        let fix = self
-            .fixes
-            .iter()
-            .map(|shown| &shown.fix)
-            .find(|fix| fix.place_in(&member).is_some())?;
-        let lines = Vec::from_iter(
-            fix.places
-                .iter()
-                .filter(|place| place.member == member)
-                .map(|place| place.line),
-        );
-        Some(
-            lines
-                .iter()
-                .map(|&line| (line, 1.0 / lines.len() as f64))
-                .collect(),
-        )
     }
 
     fn evidence(
@@ -328,22 +309,6 @@ fn fit(row: &Row, failing: usize) -> Fit {
         (killers, _) if killers == failing => Fit::All,
         _ => Fit::Some,
     }
-}
-
-fn likely_lines(mutants: &[MutantEvidence], chance: f64) -> Vec<(u32, f64)> {
-    let mut lines: BTreeMap<u32, f64> = BTreeMap::new();
-    for mutant in mutants {
-        *lines.entry(mutant.line).or_default() +=
-            mutant.share.unwrap_or_default() / chance.max(f64::MIN_POSITIVE);
-    }
-    let mut lines: Vec<(u32, f64)> = lines.into_iter().collect();
-    lines.sort_by(|a, b| b.1.total_cmp(&a.1));
-    lines
-        .into_iter()
-        .enumerate()
-        .take_while(|(at, (_, share))| *at == 0 || *share >= LIKELY_LINE)
-        .map(|(_, line)| line)
-        .collect()
 }
 
 /// PIT's description without the class paths that fill most of it.

@@ -147,6 +147,13 @@ impl<'a> Proven<'a> {
     fn without_fix(&self, member: &Member) -> Option<Finding> {
         let all = &self.inputs.proof.members;
         let facts = all.get(member)?;
+        // No edit is undone for a test that fails at the reference too, but it was seen which methods it runs.
+        let failed_before =
+            |test: &String| self.inputs.proof.tests[test].failed_before == Some(true);
+        if !self.failing.is_empty() && self.failing.iter().all(failed_before) {
+            let is_apart = self.runners_of(member) == 0 && self.inputs.method_at(member).is_some();
+            return is_apart.then_some(Finding::NotRun);
+        }
         let was_tried = |test: &&String| {
             all.values().any(|facts| {
                 facts.unaffected.contains(*test) || facts.out_of_reach_of.contains(*test)

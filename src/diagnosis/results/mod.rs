@@ -18,12 +18,13 @@ use super::{Inputs, Mismatch, Options, RunStatus};
 use crate::matrix::{Matrix, Standing, TestName, top_level};
 use crate::proof::{Proof, TestFacts};
 use crate::run::{
-    CaseResult, ColumnIndex, Entry, Identity, Join, Link, Match, Report, Trace, Unit, Verdict,
-    identify, join,
+    CaseResult, ColumnIndex, Entry, Identity, Join, Link, Match, Report, Thrown, Trace, Unit,
+    Verdict, identify, join,
 };
 use gaps::Gaps;
 use leftovers::deleted_classes;
-use named::{impose, named_test};
+use named::impose;
+pub use named::{means, named_test};
 use reported::Test;
 use retries::mark_retries;
 
@@ -49,14 +50,27 @@ pub struct Failure {
 }
 
 impl Failure {
-    /// The expected and the actual value, unless the assertion's code says more than they do.
+    /// The expected and the actual value in the innermost exception, unless the assertion's code says more than they do.
     pub fn mismatch(&self) -> Option<Mismatch> {
-        Mismatch::in_message(&self.trace.message).filter(|_| self.assertion.is_none())
+        let cause = self.trace.cause.as_ref();
+        let message = cause.map_or(&self.trace.message, |cause| &cause.message);
+        Mismatch::in_message(message).filter(|_| self.assertion.is_none())
     }
 
-    /// The message, or the assertion's code in its place.
-    pub fn gist(&self) -> &str {
-        self.assertion.as_deref().unwrap_or(&self.trace.message)
+    /// What says most of it: the innermost cause, or else the assertion's code, or else the message.
+    pub fn gist(&self) -> String {
+        let cause = self.trace.cause.as_ref().map(Thrown::short);
+        cause
+            .or_else(|| self.assertion.clone())
+            .unwrap_or_else(|| self.trace.message.clone())
+    }
+
+    /// The first line of what the test itself saw, if the gist is of a cause inside that.
+    pub fn outermost(&self) -> Option<&str> {
+        self.trace
+            .cause
+            .as_ref()
+            .and(self.trace.message.lines().next())
     }
 
     /// How long ago its report was written.
@@ -108,17 +122,15 @@ impl CountedResults {
             Gaps::of(&tests, inputs)
         };
 
-        let reported = tests.len();
+        let all = tests.len();
         tests.retain(|test| test.outcome != CaseResult::Skipped);
-        let skipped = reported - tests.len();
+        let skipped = all - tests.len();
         mark_retries(&mut tests, inputs);
         gather_set_up_failures(&mut tests, index);
 
-        let named: Vec<TestName> = options
-            .failing
-            .iter()
-            .map(|spelling| named_test(spelling, index))
-            .collect();
+        let reported = || tests.iter().map(|test| &test.identity.name);
+        let named = |spelling: &String| named_test(spelling, index, reported());
+        let named = Vec::from_iter(options.failing.iter().map(named));
         impose(&mut tests, &named);
 
         let verdicts: Vec<(Identity, Verdict)> = tests
@@ -217,8 +229,11 @@ fn failures(tests: &[Test<'_>], links: &[Link], options: &Options, proof: &Proof
                 .map_or_else(|| name.to_string(), |entry| entry.case().key());
             failures.push(Failure {
                 facts: proof.tests.get(&key).cloned().unwrap_or_default(),
+                trace: proof.traces.get(&key).map_or_else(
+                    || trace.clone(),
+                    |(message, text)| Trace::new(message, text).into(),
+                ),
                 key,
-                trace: trace.clone(),
                 name: name.clone(),
                 link: link.clone(),
                 report: test.entry.map(|entry| entry.report.clone()),

@@ -1,5 +1,6 @@
 //! Tests that the user names as failing, in place of those that the reports do.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::reported::Test;
@@ -36,14 +37,26 @@ pub fn impose(tests: &mut Vec<Test<'_>>, named: &[TestName]) {
 }
 
 /// Whether a name that the user gave stands for a test. A class or a method stands for all tests in it.
-fn means(name: &TestName, test: &TestName) -> bool {
+pub fn means(name: &TestName, test: &TestName) -> bool {
     let same_method = name.method == test.method
         && (name.invocation.is_empty() || name.invocation == test.invocation);
     name.class == test.class && (name.method.is_none() || same_method)
 }
 
-/// Reads `p.T#m`, `p.T::m`, `p.T.m[2]` and PIT's spellings. The package may be left out if only one class fits.
-pub fn named_test(spelling: &str, index: &ColumnIndex) -> TestName {
+/// Reads `p.T#m`, `p.T::m`, `p.T.m[2]` and PIT's spellings. The package may be left out if only one class fits,
+/// among those of the matrix and of the `reported` tests.
+pub fn named_test<'a>(
+    spelling: &str,
+    index: &'a ColumnIndex,
+    reported: impl Iterator<Item = &'a TestName>,
+) -> TestName {
+    let mut classes = BTreeSet::from_iter(index.classes());
+    for test in reported {
+        if test.to_string() == spelling {
+            return test.clone();
+        }
+        classes.insert(&test.class);
+    }
     let (dotted, _) = spelling.split_at(spelling.find(['[', '(']).unwrap_or(spelling.len()));
     let from_pit = Column::parse(spelling).name;
     let mut name = match (
@@ -53,20 +66,23 @@ pub fn named_test(spelling: &str, index: &ColumnIndex) -> TestName {
         (Some((class, method)), _) => {
             TestName::of_method(class, &spelling[dotted.len() - method.len()..])
         }
-        _ if known_class(spelling, index).is_some() => TestName::of_class(spelling),
-        _ if from_pit.method.is_some() && index.has_class(&from_pit.class) => from_pit,
+        _ if known_class(spelling, &classes).is_some() => TestName::of_class(spelling),
+        _ if from_pit.method.is_some() && classes.contains(&*from_pit.class) => from_pit,
         (None, Some((class, method))) if !method.is_empty() => {
             TestName::of_method(class, &spelling[class.len() + 1..])
         }
         _ => from_pit,
     };
-    name.class = known_class(&name.class, index).unwrap_or(name.class);
+    name.class = known_class(&name.class, &classes).unwrap_or(name.class);
     name
 }
 
-/// The full name of the matrix's test class that is spelt so, if there is exactly one.
-fn known_class(spelling: &str, index: &ColumnIndex) -> Option<String> {
-    let mut fitting = index.classes().filter(|class| is_spelt(class, spelling));
+/// The full name of the test class that is spelt so, if there is exactly one.
+fn known_class(spelling: &str, classes: &BTreeSet<&str>) -> Option<String> {
+    let mut fitting = classes
+        .iter()
+        .copied()
+        .filter(|class| is_spelt(class, spelling));
     match (fitting.next(), fitting.next()) {
         (Some(only), None) => Some(only.to_owned()),
         _ => None,

@@ -5,23 +5,25 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::Gathering;
 use super::clone::{Commit, ScratchClone};
 use super::slip::{SlipKind, slips_on};
-use super::{Gathering, edited_methods};
 use crate::baseline::MakeOptions;
 use crate::changes::{Hunk, Hunks, PackedSource, Recent, Snapshot, Versions};
 use crate::coordinator::{GreenBuild, make_baseline, with_green_build};
+use crate::eval::answer::Answer;
+use crate::java::SourceFile;
 use crate::jvm::Monitor;
-use crate::matrix::MethodKey;
 
 /// How many edits a commit has to have for slips.
 const EDITS: std::ops::RangeInclusive<usize> = 8..=80;
-/// Of each kind of slip, so many are tried in a commit. The first that fails a test is kept.
+/// Of each kind of slip, so many are tried in a commit. Those that fail a test are kept.
 const TRIES: usize = 2;
 /// How many edits have to lie between a fix and the commit that loses it.
 const LEAST_EDITS_AFTER_FIX: usize = 20;
@@ -29,11 +31,11 @@ const LEAST_EDITS_AFTER_FIX: usize = 20;
 /// A fault that is yet to be tried: some files of the checked-out commit, changed.
 pub struct Breakage {
     pub files: Vec<(PathBuf, Vec<u8>)>,
-    pub faulty: Vec<MethodKey>,
+    pub faulty: Answer,
 }
 
 impl Gathering<'_> {
-    /// Keeps at most one slip of each kind in a commit's new lines, and returns their names.
+    /// Keeps some slips of each kind in a commit's new lines, and returns their names.
     pub(super) fn gather_slips(
         &self,
         clone: &ScratchClone,
@@ -51,11 +53,10 @@ impl Gathering<'_> {
         self.on_top_of(clone, &parent, &commit.id, monitor, |build| {
             let mut names = Vec::new();
             for (kind, breakages) in &tries {
-                let name = format!("{}-{}", commit.short_id(), kind.name());
-                for breakage in breakages {
+                for (number, breakage) in (1..).zip(breakages) {
+                    let name = format!("{}-{}-{number}", commit.short_id(), kind.name());
                     if self.keep_if_red(clone, build, breakage, &name)? {
                         names.push(name);
-                        break;
                     }
                 }
             }
@@ -88,7 +89,7 @@ impl Gathering<'_> {
         let broken = PackedSource::of_all(&clone.project().sources().main_files());
         let breakage = Breakage {
             files,
-            faulty: edited_methods(&broken, &sound)?,
+            faulty: Answer::between(&broken, &sound)?,
         };
 
         self.on_top_of(clone, &fix.id, &target, monitor, |build| {
@@ -182,11 +183,15 @@ fn draw_slips(hunks: &[Hunk], random: &mut Rng) -> BTreeMap<SlipKind, Vec<Breaka
     let mut drawn = BTreeMap::new();
     for kind in SlipKind::ALL {
         for (file, slip) in all.iter().filter(|(_, slip)| slip.kind == kind).take(TRIES) {
-            let method = file.outline().around(slip.line);
-            drawn.entry(kind).or_insert_with(Vec::new).push(Breakage {
-                files: vec![(file.path.clone(), slip.made_in(&file.text).into_bytes())],
-                faulty: Vec::from_iter(method.map(|method| method.key.clone())),
-            });
+            let broken = Arc::new(SourceFile::new(file.path.clone(), slip.made_in(&file.text)));
+            let [faulty, sound] =
+                [&broken, file].map(|file| PackedSource::of_all(std::slice::from_ref(file)));
+            if let Ok(faulty) = Answer::between(&faulty, &sound) {
+                drawn.entry(kind).or_insert_with(Vec::new).push(Breakage {
+                    files: vec![(file.path.clone(), broken.text.clone().into_bytes())],
+                    faulty,
+                });
+            }
         }
     }
     drawn

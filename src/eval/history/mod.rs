@@ -9,18 +9,14 @@ use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
+use super::answer::Answer;
 use super::probe_anew;
 use super::subject::{ANSWER, FAULTS, OWN_PROJECT};
-use crate::changes::{Change, Drift, Snapshot};
 use crate::jvm::{self, Monitor};
-use crate::matrix::MethodKey;
 use crate::project::Project;
 use clone::ScratchClone;
-
-/// A fix that changes more is mostly something else besides.
-const MOST_METHODS: usize = 4;
 
 /// How a commit becomes a fault.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -45,6 +41,8 @@ pub struct Gathering<'a> {
     pub count: usize,
     /// For each baseline's kills.
     pub budget: Option<Duration>,
+    /// Without that, `simfl eval --probe` can do it later.
+    pub probes: bool,
     pub build: jvm::Options,
 }
 
@@ -78,7 +76,10 @@ impl Gathering<'_> {
                             dunce::canonicalize(self.to.join(FAULTS).join(&name))?
                                 .join(OWN_PROJECT),
                         );
-                        if is_new && let Err(why) = probe_anew(&project, &self.build, monitor) {
+                        if is_new
+                            && self.probes
+                            && let Err(why) = probe_anew(&project, &self.build, monitor)
+                        {
                             monitor.check()?;
                             tell(&format!("{name} has no probe: {}", gist(&why)));
                         }
@@ -108,7 +109,7 @@ impl Gathering<'_> {
     fn keep(
         &self,
         name: &str,
-        faulty: &[MethodKey],
+        faulty: &Answer,
         fill: impl FnOnce(&Path) -> Result<()>,
     ) -> Result<()> {
         let faults = self.to.join(FAULTS);
@@ -116,11 +117,7 @@ impl Gathering<'_> {
             .with_context(|| format!("{}: cannot write here", faults.display()))?;
         let draft = tempfile::tempdir_in(self.to)?;
         fill(draft.path())?;
-        let line = |key: &MethodKey| format!("{}\t{}\t{}\n", key.class, key.name, key.descriptor);
-        fs::write(
-            draft.path().join(ANSWER),
-            String::from_iter(faulty.iter().map(line)),
-        )?;
+        fs::write(draft.path().join(ANSWER), faulty.to_string())?;
         Ok(fs::rename(draft.path(), faults.join(name))?)
     }
 }
@@ -130,19 +127,6 @@ fn gist(error: &anyhow::Error) -> String {
     let text = error.to_string();
     let lines: Vec<&str> = text.lines().take(3).map(str::trim).collect();
     lines.join(" ")
-}
-
-/// The methods of the faulty sources that the fixed ones change.
-fn edited_methods(faulty: &Snapshot, fixed: &Snapshot) -> Result<Vec<MethodKey>> {
-    let mut edits = Drift::between_snapshots(faulty, fixed).edits();
-    edits.retain(|edit| edit.change != Change::New && edit.is_in_own_text());
-    ensure!(
-        (1..=MOST_METHODS).contains(&edits.len()),
-        "it changes {} of the methods that were there",
-        edits.len()
-    );
-    let before = edits.into_iter().filter_map(|edit| edit.before);
-    Ok(before.map(|method| method.key.clone()).collect())
 }
 
 fn copy_file(from: &Path, to: &Path) -> Result<()> {

@@ -6,11 +6,12 @@ use anyhow::{Context, Result, ensure};
 use walkdir::WalkDir;
 
 use super::clone::{Commit, ScratchClone};
-use super::{Gathering, copy_file, edited_methods};
+use super::{Gathering, copy_file};
 use crate::baseline::{Detail, MakeOptions, Store};
 use crate::changes::PackedSource;
 use crate::coordinator::make_baseline;
 use crate::diagnosis::{Options, diagnose};
+use crate::eval::answer::Answer;
 use crate::eval::subject::{OWN_BASELINE, REPORTS};
 use crate::files::relative;
 use crate::jvm::Monitor;
@@ -30,7 +31,7 @@ impl Gathering<'_> {
         clone.check_out(&fix.id)?;
         let fixed = PackedSource::of_all(&project.sources().main_files());
         clone.check_out(&format!("{}^", fix.id))?;
-        let faulty = edited_methods(
+        let faulty = Answer::between(
             &PackedSource::of_all(&project.sources().main_files()),
             &fixed,
         )?;

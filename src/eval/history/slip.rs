@@ -52,7 +52,6 @@ impl SlipKind {
 #[derive(Debug)]
 pub struct SourceSlip {
     pub kind: SlipKind,
-    pub line: u32,
     range: Range<usize>,
     with: String,
 }
@@ -93,7 +92,6 @@ pub fn slips_on(file: &SourceFile, lines: &BTreeSet<u32>, random: &mut Rng) -> V
             {
                 slips.push(SourceSlip {
                     kind,
-                    line,
                     range: node.byte_range(),
                     with,
                 });

@@ -48,7 +48,7 @@ impl Trial {
                 .filter(|&at| is_method(&candidates[at], method))
                 .collect()
         };
-        let faults: Vec<Vec<usize>> = case.faulty.iter().map(standing_for).collect();
+        let faults: Vec<Vec<usize>> = case.faulty.methods.iter().map(standing_for).collect();
         let clues = incident.clues(&case.inputs, &Options::default());
         let pc = Options {
             model: Model::Pc,

@@ -2,6 +2,7 @@
 
 use tree_sitter::Node;
 
+use super::statements::method_around;
 use super::{RepairKind, Search};
 use crate::java::descendants;
 
@@ -75,8 +76,24 @@ pub fn add(search: &mut Search, node: Node, literals: &Literals) {
     };
     others.extend(literals.like(node.kind(), own));
     for other in others {
-        search.replace(node, RepairKind::Constant, other);
+        let kind = match is_all_that_is_returned(search, node, &other) {
+            true => RepairKind::ConstantResult,
+            false => RepairKind::Constant,
+        };
+        search.replace(node, kind, other);
     }
+}
+
+/// Whether a literal is returned, and with `other` in its place every one of the method's several returns gives that.
+fn is_all_that_is_returned(search: &Search, literal: Node, other: &str) -> bool {
+    let is_return = |node: &Node| node.kind() == "return_statement";
+    let method = literal.parent().filter(is_return).and_then(method_around);
+    let returns = method.into_iter().flat_map(descendants).filter(is_return);
+    let values = Vec::from_iter(returns.filter_map(|statement| statement.named_child(0)));
+    values.len() > 1
+        && values
+            .iter()
+            .all(|&value| value == literal || search.text_of(value) == other)
 }
 
 fn numbers(literal: &str, mismatches: &[(String, String)]) -> Vec<String> {

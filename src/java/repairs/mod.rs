@@ -159,6 +159,11 @@ impl Repair {
         }
     }
 
+    /// The line on which the change starts.
+    pub fn line_in(&self, text: &str) -> u32 {
+        text[..self.range.start].matches('\n').count() as u32 + 1
+    }
+
     pub fn fits_a_schema(&self) -> bool {
         self.host.is_some()
     }

@@ -74,7 +74,7 @@ fn add_constant_conditions(search: &mut Search, statement: Node) {
     }
 }
 
-fn method_around(node: Node) -> Option<Node> {
+pub fn method_around(node: Node) -> Option<Node> {
     let mut above = std::iter::successors(node.parent(), Node::parent);
     above.find(|node| {
         matches!(

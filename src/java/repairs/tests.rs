@@ -186,3 +186,22 @@ fn a_text_that_the_failure_quotes_is_tried() {
     };
     assert_offers("g(\"no suchitem\");", &clues, &["g(\"no such item\");"]);
 }
+
+#[test]
+fn a_literal_after_which_every_return_gives_the_same_is_a_constant_result() {
+    let kind_of_zero = |body: &str| {
+        let file = file(body);
+        let all = changes(&file, &BTreeSet::from([3]), &Clues::default());
+        let is_it =
+            |repair: &&Repair| &file.text[repair.range.clone()] == "7" && repair.with == "0";
+        all.iter().find(is_it).unwrap().kind
+    };
+    assert_eq!(
+        kind_of_zero("if (a > b) { return 7; } return 0;"),
+        RepairKind::ConstantResult
+    );
+    assert_eq!(
+        kind_of_zero("if (a > b) { return 7; } return a;"),
+        RepairKind::Constant
+    );
+}

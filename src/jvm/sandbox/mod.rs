@@ -21,7 +21,7 @@ use anyhow::Result;
 
 pub use arguments::OPTION_VARIABLES;
 use copy::ProjectCopy;
-use folder::RunFolder;
+pub use folder::RunFolder;
 use kernel::KernelGuard;
 pub use kernel::{RESTART_COMMAND, restart_parent};
 pub use notes::Notes;

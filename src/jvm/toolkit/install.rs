@@ -27,7 +27,13 @@ const AGENTS: [(&str, &str); 2] = [
     ),
 ];
 /// The packages that the JDK's own classes and every class loader have to see.
-const ON_BOOT_PATH: [&str; 4] = ["java/simfl", "simfl/coverage", "simfl/guard", "simfl/wire"];
+const ON_BOOT_PATH: [&str; 5] = [
+    "java/simfl",
+    "java/simfl/record",
+    "simfl/coverage",
+    "simfl/guard",
+    "simfl/wire",
+];
 const NEED_THE_PLATFORM: [&str; 2] = ["simfl/worker", "simfl/filter"];
 const FILTER_SERVICE: (&str, &str) = (
     "META-INF/services/org.junit.platform.launcher.PostDiscoveryFilter",
@@ -112,7 +118,9 @@ impl Installation {
             fs::create_dir_all(&boot)?;
             for class in fs::read_dir(self.classes().join(package))? {
                 let class = class?;
-                fs::copy(class.path(), boot.join(class.file_name()))?;
+                if class.file_type()?.is_file() {
+                    fs::copy(class.path(), boot.join(class.file_name()))?;
+                }
             }
         }
         let service = self.filter_service().join(FILTER_SERVICE.0);

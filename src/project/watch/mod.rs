@@ -16,6 +16,7 @@ use super::{Layout, Project, list_reports};
 use crate::baseline::Store;
 use crate::files::{Listing, stamped};
 use crate::java::is_source_name;
+use crate::project::StoredRecordings;
 use watches::Watches;
 
 /// A burst of writes has ended after this long without one.
@@ -120,6 +121,7 @@ fn list_inputs(project: &Project, layout: &Layout) -> Listing {
         Store::of_probe(&project.root).path().to_owned(),
         StoredProof::path(&project.root),
     ]));
+    listing.extend(StoredRecordings::list(&project.root));
     listing.extend(stamped(project.named.coverage.clone()));
     listing
 }

@@ -5,6 +5,7 @@ mod references;
 pub mod reports;
 mod stored_probe;
 pub mod stored_proof;
+pub mod stored_recordings;
 
 use std::hash::{Hash, Hasher};
 use std::path::PathBuf;
@@ -26,7 +27,8 @@ use crate::matrix::Matrix;
 use references::{Choice, Revisions};
 use reports::ReportCache;
 use stored_probe::StoredProbe;
-use stored_proof::StoredProof;
+use stored_proof::{StoredProof, still_holds};
+use stored_recordings::StoredRecordings;
 
 /// Reads a project's matrix, reports and sources, and keeps them so that the next load reads only what changed.
 /// Loading writes nothing in the project. [`Workspace::record`] does.
@@ -41,6 +43,7 @@ pub struct Workspace {
     coverage: Option<(Listing, Arc<Coverage>)>,
     probe: StoredProbe,
     proof: StoredProof,
+    recordings: StoredRecordings,
     revisions: Revisions,
     /// Whether a project that has no baseline is read too. One that has a proof always is.
     needs_no_baseline: bool,
@@ -48,6 +51,7 @@ pub struct Workspace {
     green: GreenFile,
     /// The green record has learnt something that its file lacks.
     is_green_unsaved: bool,
+    has_turned_green: bool,
     new_reports: NewReports,
     /// For the last run that there were reports of.
     cutoff: Option<Cutoff>,
@@ -86,9 +90,11 @@ impl Workspace {
         Self {
             green: GreenFile::open(&project),
             is_green_unsaved: false,
+            has_turned_green: false,
             new_reports: NewReports::default(),
             probe: StoredProbe::default(),
             proof: StoredProof::default(),
+            recordings: StoredRecordings::default(),
             revisions: Revisions::default(),
             needs_no_baseline: false,
             reads_probes: true,
@@ -216,7 +222,7 @@ impl Workspace {
         })
     }
 
-    /// Adds what has changed since the reference, and the proof that goes with that. Returns their identity.
+    /// Adds what has changed since the reference, and the proof and the recordings that go with that. Returns their identity.
     fn add_changes(&mut self, inputs: &mut Inputs, layout: &Layout) -> Result<u64> {
         let (root, Some(held)) = (&self.project.root, &self.held) else {
             bail!(NoBaseline);
@@ -229,7 +235,9 @@ impl Workspace {
         };
         self.green.read_if_changed();
         if self.green.path().is_some() && is_green(inputs) {
-            self.is_green_unsaved |= self.green.record.note_green(&inputs.run, tree, &held.then);
+            let is_news = self.green.record.note_green(&inputs.run, tree, &held.then);
+            self.is_green_unsaved |= is_news;
+            self.has_turned_green |= is_news;
         }
         let commit = held
             .origin
@@ -248,10 +256,20 @@ impl Workspace {
         let since = self.project.since.as_deref();
         let (mut recent, mut tested) = self.revisions.compare(&choice, since)?;
         let identity = references::identity(root, &recent);
-        let proof = self
-            .proof
-            .in_force(identity, &inputs.run, layout)
-            .filter(|_| self.project.named.matrix.is_empty());
+        let (run, mut proof) = (inputs.run.clone(), None);
+        if self.reads_probes && self.project.named.matrix.is_empty() {
+            let holds = still_holds(identity, &run, layout);
+            proof = self
+                .proof
+                .read()
+                .filter(|proof| holds(&proof.basis))
+                .cloned();
+            let recordings = self.recordings.refresh(root);
+            inputs.recordings = recordings
+                .filter(|own| holds(&own.basis))
+                .cloned()
+                .collect();
+        }
         if since.is_none() && proof.as_ref().is_some_and(|proof| proof.fails_at_head) {
             (recent, tested) = choice.since_baseline();
         }
@@ -270,6 +288,9 @@ impl Workspace {
         let warning = std::mem::take(&mut self.new_reports).keep(&self.project.root, &sources);
         if std::mem::take(&mut self.is_green_unsaved) {
             self.green.save();
+        }
+        if std::mem::take(&mut self.has_turned_green) {
+            StoredRecordings::forget(&self.project.root);
         }
         warning
     }

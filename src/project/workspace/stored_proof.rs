@@ -1,5 +1,6 @@
 //! Keeps the proof of the last probe, and tells whether it still describes the failures on the screen.
 
+use std::cell::LazyCell;
 use std::fs;
 use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -58,18 +59,15 @@ impl StoredProof {
         self.read.as_ref()
     }
 
-    /// A proof holds until the tests run on other files, or the reference is another.
-    pub fn in_force(&self, project: u64, run: &Run, layout: &Layout) -> Option<Arc<Proof>> {
-        let holds = |Basis {
-                         project: own,
-                         files,
-                         run: then,
-                         ..
-                     }: &Basis| {
-            *own == project && (*then == run.finished() || *files == hash_of_files(layout))
-        };
-        self.read.clone().filter(|proof| holds(&proof.basis))
+    pub fn read(&self) -> Option<&Arc<Proof>> {
+        self.read.as_ref()
     }
+}
+
+/// Tells whether a proof or a recording still holds: until the tests run on other files, or the reference is another.
+pub fn still_holds(project: u64, run: &Run, layout: &Layout) -> impl Fn(&Basis) -> bool {
+    let files = LazyCell::new(|| hash_of_files(layout));
+    move |basis| basis.project == project && (basis.run == run.finished() || basis.files == *files)
 }
 
 /// It differs once any file that the tests may depend on has been saved, made or deleted.

@@ -1,5 +1,6 @@
 //! Everything that the interface remembers.
 
+mod calls;
 mod movement;
 mod viewport;
 mod work;
@@ -12,6 +13,7 @@ use std::time::SystemTime;
 use foldhash::{HashMap, HashSet};
 use jiff::tz::TimeZone;
 
+pub use calls::CallView;
 pub use movement::{Move, Movement};
 pub use viewport::{Viewport, Viewports};
 pub use work::Work;
@@ -73,14 +75,15 @@ pub struct State {
     /// The user chose the selected suspect, so a new run does not move the selection to the top.
     pub is_pinned: bool,
     pub detail: Option<Box<Detail>>,
+    /// `None` while the selected failure has no recording.
+    pub calls: Option<CallView>,
     pub inspecting: Option<(Arc<Diagnosis>, Target)>,
     /// Waits for the detail of what is selected.
     pub source_action: Option<SourceAction>,
 
     pub view: View,
     pub focus: Pane,
-    /// The source and the lower pane follow the failing tests, and not the suspects.
-    pub follows_tests: bool,
+    pub follows: Follows,
     pub cursors: [usize; PANES.len()],
     /// Sideways, in the source or the kill matrix.
     pub column: usize,
@@ -110,11 +113,20 @@ pub enum Phase {
     Ready(Ranking),
 }
 
-/// What to do with the selected place in the sources: open it in the editor, or copy its location.
+/// What to do with the selected place in the sources: open it in the editor, copy its location, or run the test to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SourceAction {
     Edit,
     Copy,
+    Debug,
+}
+
+/// The list whose selection the source and the lower pane show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Follows {
+    Suspects,
+    Tests,
+    Calls,
 }
 
 /// What fills the screen: the usual panes, the comparison of the models, or the kill matrix.
@@ -133,15 +145,17 @@ pub enum Pane {
     Source,
     Tests,
     Trace,
+    Calls,
 }
 
 /// All panes, in the order of the enum, which is that of the Tab key.
-pub const PANES: [Pane; 5] = [
+pub const PANES: [Pane; 6] = [
     Pane::Suspects,
     Pane::Why,
     Pane::Source,
     Pane::Tests,
     Pane::Trace,
+    Pane::Calls,
 ];
 
 /// A box or a prompt that is open over the screen, and takes the keys.
@@ -188,11 +202,12 @@ impl State {
             dismissed: HashSet::default(),
             is_pinned: false,
             detail: None,
+            calls: None,
             inspecting: None,
             source_action: None,
             view: View::Panes,
             focus: Pane::Suspects,
-            follows_tests: false,
+            follows: Follows::Suspects,
             cursors: Default::default(),
             column: 0,
             is_zoomed: false,
@@ -295,7 +310,7 @@ impl State {
             Target::Suspect(at) => Some(&diagnosis.method(diagnosis.suspects.get(at)?).key),
             Target::Outer(at) => Some(&diagnosis.outer_suspects.get(at)?.key),
             Target::Edit(at) => Some(&diagnosis.unexplained.get(at)?.method.key),
-            Target::Folded(_) | Target::Test(_) | Target::TraceLine(..) => None,
+            Target::Folded(_) | Target::Test(_) | Target::TraceLine(..) | Target::Call(..) => None,
         }
     }
 
@@ -320,10 +335,15 @@ impl State {
     /// What the source pane should show.
     pub fn target(&self) -> Option<Target> {
         let test = Some(self.cursor(Pane::Tests)).filter(|&at| at < self.failures().len());
-        match (self.focus, self.follows_tests) {
+        match (self.focus, self.follows) {
             (Pane::Trace, _) => Some(Target::TraceLine(test?, self.cursor(Pane::Trace))),
-            (_, true) => test.map(Target::Test),
-            (_, false) => self.rows.get(self.cursor(Pane::Suspects)).copied(),
+            (_, Follows::Calls)
+                if let Some(call) = self.calls.as_ref().and_then(|view| view.call) =>
+            {
+                Some(Target::Call(test?, call))
+            }
+            (_, Follows::Tests | Follows::Calls) => test.map(Target::Test),
+            (_, Follows::Suspects) => self.rows.get(self.cursor(Pane::Suspects)).copied(),
         }
     }
 
@@ -345,6 +365,7 @@ impl State {
             Pane::Source => self.code().map_or(0, |code| code.lines.len()),
             Pane::Tests => self.failures().len(),
             Pane::Trace => failure.map_or(0, |failure| failure.trace.text.lines().count()),
+            Pane::Calls => self.calls.as_ref().map_or(0, |view| view.rows.len()),
         }
     }
 

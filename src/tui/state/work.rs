@@ -38,6 +38,7 @@ impl State {
             Job::FirstBaseline | Job::Baseline { .. } => "Baseline",
             Job::KeepUp => "Keeping up",
             Job::Probe(_) => "Probe",
+            Job::Record(_) => "Recording",
             Job::Tests(rerun) if rerun.is_whole => "All tests",
             Job::Tests(_) => "Failing tests",
         };

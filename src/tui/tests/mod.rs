@@ -1,6 +1,7 @@
 //! Drives the interface on the demo without threads or a terminal: each effect is carried out on the spot.
 
 mod behaviour;
+mod calls;
 mod reading;
 mod screens;
 mod work;

@@ -32,6 +32,14 @@ impl Step<'_> {
             Action::Back => self.back(),
             Action::Edit => state.source_action = Some(SourceAction::Edit),
             Action::Copy => state.source_action = Some(SourceAction::Copy),
+            Action::Debug if state.setup.tool.is_none() || !state.setup.uses_store => self.say(
+                "Debugging takes a Maven or Gradle build, and no matrix that is given by name.",
+            ),
+            Action::Debug => state.source_action = Some(SourceAction::Debug),
+            Action::Calls => self.toggle_calls(),
+            Action::NextCall | Action::PreviousCall => {
+                self.step_through_calls(action == Action::NextCall)
+            }
             Action::Dismiss => self.dismiss(),
             Action::Diff => self.toggle_diff(),
             Action::Fix => self.offer_fix(),

@@ -1,6 +1,7 @@
 //! From an event to a new state and the effects that it asks for. Nothing here touches a file or the terminal.
 
 mod answers;
+mod calls;
 mod commands;
 mod fix;
 mod input;
@@ -45,7 +46,9 @@ pub fn update(state: &mut State, viewports: &Viewports, event: Event) -> Vec<Eff
         Event::Terminate => step.effects.push(Effect::Quit),
         Event::Ranker(..) | Event::Resumed => {}
     }
+    step.follow_recording();
     step.follow_selection();
+    step.ask_for_recording();
     for pane in PANES {
         let last = step.state.length(pane).saturating_sub(1);
         step.state.cursors[pane as usize] = step.state.cursor(pane).min(last);
@@ -118,15 +121,24 @@ impl Step<'_> {
                 next.unwrap_or(code.site.line)
             }
             Pane::Source => cursor as u32 + 1,
-            Pane::Suspects | Pane::Tests | Pane::Trace => code.site.line,
+            Pane::Suspects if source_action == SourceAction::Debug => {
+                detail.likeliest_line().unwrap_or(code.site.line)
+            }
+            Pane::Suspects | Pane::Tests | Pane::Trace | Pane::Calls => code.site.line,
         };
         let path = code.site.file.path.clone();
-        if source_action == SourceAction::Edit {
-            return self.effects.push(Effect::Edit(path, line));
-        }
         let location = format!("{}:{line}", relative(&path, &state.setup.root));
-        self.say(format!("Copied {location}"));
-        self.effects.push(Effect::Copy(location));
+        match (source_action, state.selected_failure()) {
+            (SourceAction::Edit, _) => self.effects.push(Effect::Edit(path, line)),
+            (SourceAction::Copy, _) => {
+                self.say(format!("Copied {location}"));
+                self.effects.push(Effect::Copy(location));
+            }
+            (SourceAction::Debug, Some(failure)) => self
+                .effects
+                .push(Effect::Debug(failure.name.clone(), location)),
+            (SourceAction::Debug, None) => {}
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::Step;
 use crate::changes::DiffLine;
 use crate::tui::actions::Action;
-use crate::tui::state::{PANES, Pane, State, View};
+use crate::tui::state::{Follows, PANES, Pane, State, View};
 
 const SIDEWAYS_STEP: usize = 8;
 
@@ -40,7 +40,7 @@ impl Step<'_> {
             Pane::Suspects => self.state.is_pinned = true,
             Pane::Why => self.aim_source(),
             Pane::Tests => self.state.cursors[Pane::Trace as usize] = 0,
-            Pane::Source | Pane::Trace => {}
+            Pane::Source | Pane::Trace | Pane::Calls => {}
         }
     }
 
@@ -48,18 +48,29 @@ impl Step<'_> {
     pub(super) fn focus(&mut self, pane: Pane) {
         let state = &mut *self.state;
         (state.focus, state.view) = (pane, View::Panes);
-        state.follows_tests = matches!(pane, Pane::Tests | Pane::Trace)
-            || pane == Pane::Source && state.follows_tests;
+        state.follows = match pane {
+            Pane::Suspects | Pane::Why => Follows::Suspects,
+            Pane::Tests | Pane::Trace => Follows::Tests,
+            Pane::Calls => Follows::Calls,
+            Pane::Source => state.follows,
+        };
         if pane == Pane::Trace && state.cursor(pane) == 0 {
             // The frames above the project's own are the test framework's.
             state.cursors[pane as usize] = first_own_frame(state).unwrap_or(0);
+        }
+        if pane == Pane::Why {
+            self.aim_source();
         }
     }
 
     /// Gives the focus to the next pane, or to the previous one.
     pub(super) fn cycle_focus(&mut self, forward: bool) {
         let step = if forward { 1 } else { PANES.len() - 1 };
-        self.focus(PANES[(self.state.focus as usize + step) % PANES.len()]);
+        let after = |pane: Pane| PANES[(pane as usize + step) % PANES.len()];
+        match after(self.state.focus) {
+            Pane::Calls if self.state.calls.is_none() => self.focus(after(Pane::Calls)),
+            pane => self.focus(pane),
+        }
     }
 
     /// Handles left and right, which choose a model or a test, scroll the source, or go to another pane.
@@ -79,10 +90,12 @@ impl Step<'_> {
             (_, Pane::Source, false) if state.column > 0 => {
                 state.column = state.column.saturating_sub(SIDEWAYS_STEP)
             }
+            (_, Pane::Source, false) if state.follows == Follows::Calls => self.focus(Pane::Calls),
+            (_, Pane::Calls, _) => self.fold_or_unfold(forward),
             (_, Pane::Suspects, true) => self.focus(Pane::Why),
             (_, Pane::Tests, true) => self.focus(Pane::Trace),
             (_, Pane::Why | Pane::Trace, true) => self.focus(Pane::Source),
-            (_, Pane::Source | Pane::Trace, false) if state.follows_tests => {
+            (_, Pane::Source | Pane::Trace, false) if state.follows == Follows::Tests => {
                 self.focus(Pane::Tests)
             }
             (.., false) => self.focus(Pane::Suspects),
@@ -105,15 +118,24 @@ impl Step<'_> {
             let first_new = diff.position(|line| matches!(line, DiffLine::Added(_)));
             return Some(first_new.unwrap_or(code.first_change()));
         }
-        let line = detail.line_of_interest(self.state.cursor(Pane::Why));
+        let of_mutant = detail.line_of_interest(self.state.cursor(Pane::Why));
+        // With values to read, the likeliest line says more than a mutant that nobody has selected.
+        let likeliest = detail
+            .likeliest_line()
+            .filter(|_| detail.explanation.values.is_some() && self.state.focus != Pane::Why);
+        let line = likeliest.unwrap_or(of_mutant);
         Some(line.saturating_sub(1) as usize)
     }
 }
 
-/// The first row of the selected failure's stack trace that is in the project's sources.
+/// The first row of the selected failure's innermost cause that is in the project's sources.
 fn first_own_frame(state: &State) -> Option<usize> {
     let diagnosis = state.diagnosis()?;
-    let mut frames = state.selected_failure()?.trace.frames.iter();
+    let mut frames = state
+        .selected_failure()?
+        .trace
+        .frames_from_root_cause()
+        .into_iter();
     let own = frames.find(|frame| diagnosis.inputs.sources.has_file_for(&frame.class))?;
     Some(own.row)
 }

@@ -7,6 +7,7 @@ use crate::diagnosis::Options;
 use crate::matrix::KillReason;
 use crate::models::Model;
 use crate::tui::actions::Action;
+use crate::tui::state::Follows;
 use crate::tui::state::Pane;
 
 impl Step<'_> {
@@ -80,7 +81,7 @@ impl Step<'_> {
         };
         let selected = selected.name.clone();
         // Acting on a test whose selection is not in sight would be a surprise.
-        if action != Action::AllTests && !self.state.follows_tests {
+        if action != Action::AllTests && self.state.follows != Follows::Tests {
             return self.focus(Pane::Tests);
         }
         let names = self.state.failures().iter().map(|failure| &failure.name);

@@ -135,6 +135,7 @@ impl Step<'_> {
                     Job::KeepUp => {
                         work.trouble = Some(format!("The baseline was not kept up: {cause}"))
                     }
+                    Job::Record(_) => work.trouble = Some(format!("No recording: {cause}")),
                     Job::Probe(_) => work.trouble = Some(format!("The probe failed: {cause}")),
                 }
             }

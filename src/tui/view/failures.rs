@@ -9,8 +9,10 @@ use super::widgets::{Canvas, Text, cell, plain, pointer, span, test_name};
 use crate::diagnosis::{Diagnosis, Failure};
 use crate::matrix::TestName;
 use crate::run::Match;
-use crate::text::duration;
-use crate::tui::state::{Pane, State};
+use crate::text::{duration, start_of};
+use crate::tui::state::{Follows, Pane, State};
+
+const LEAST_FOR_ARGUMENTS: usize = 5;
 
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
     let (state, theme, failures) = (canvas.state, canvas.theme(), &diagnosis.failures);
@@ -33,10 +35,16 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
         };
         let names = failures.iter().map(|other| &other.name);
         let name = told_apart(&failure.name, names, room.saturating_sub(tags.len()));
+        let spare = room.saturating_sub(tags.len() + name.width());
+        let arguments = diagnosis
+            .arguments_of(failure, spare)
+            .filter(|_| spare >= LEAST_FOR_ARGUMENTS)
+            .map(|text| start_of(&text, spare));
         let mut lines = vec![Text::from(vec![
-            pointer(is_selected && state.follows_tests),
+            pointer(is_selected && state.follows == Follows::Tests),
             span(tick, tick_style),
             span(name, style),
+            span(arguments.unwrap_or_default(), theme.muted),
             span(tags, theme.warning),
         ])];
         if (is_selected || has_room_for_all_messages) && !failure.gist().is_empty() {

@@ -2,6 +2,7 @@
 
 use super::widgets::{Text, plain, span, wrapped};
 use crate::changes::Change;
+use crate::coordinator::Initiative;
 use crate::tui::actions::Action;
 use crate::tui::state::{Overlay, Pane, Phase, State, View};
 
@@ -49,6 +50,7 @@ fn hint(state: &State, action: Action, what: &str) -> Text {
     let opposite = match action {
         Action::Up => state.key(Action::Down),
         Action::Left => state.key(Action::Right),
+        Action::PreviousCall => state.key(Action::NextCall),
         _ => "",
     };
     Text::from(vec![
@@ -64,6 +66,12 @@ fn applies(state: &State, action: Action) -> bool {
             matches!(code.change, Change::Edited | Change::New) && !code.diff.is_empty()
         }),
         Action::Fix => state.fix().is_some(),
+        Action::Calls => state.calls.is_some(),
+        Action::PreviousCall => state
+            .calls
+            .as_ref()
+            .is_some_and(|view| view.of_method.len() > 1),
+        Action::Debug => state.calls.is_some() && state.coordinator.initiative != Initiative::None,
         Action::RunFailing | Action::RunAll => state.setup.tool.is_some(),
         _ => true,
     }
@@ -113,11 +121,14 @@ fn hints(state: &State) -> &'static [(Action, &'static str)] {
         (.., Pane::Suspects) if state.is_on_fold() => &[(Up, "move"), (Edit, "list them")],
         (.., Pane::Suspects) => &[
             (Fix, "apply fix"),
+            (Calls, "calls"),
+            (PreviousCall, "call"),
             (Up, "move"),
             (NextPane, "pane"),
             (Edit, "edit"),
             (Diff, "diff"),
             (RunFailing, "rerun"),
+            (Debug, "debug"),
             (PickModel, "model"),
             (Search, "search"),
             (Dismiss, "dismiss"),
@@ -148,8 +159,18 @@ fn hints(state: &State) -> &'static [(Action, &'static str)] {
             (Zoom, "zoom"),
             (Back, "back"),
         ],
+        (.., Pane::Calls) => &[
+            (Up, "move"),
+            (Left, "fold"),
+            (PreviousCall, "call"),
+            (Edit, "edit"),
+            (Debug, "debug"),
+            (Back, "back"),
+            (Zoom, "zoom"),
+        ],
         (.., Pane::Source) => &[
             (Up, "line"),
+            (PreviousCall, "call"),
             (Left, "scroll"),
             (Wrap, "wrap"),
             (Edit, "edit"),

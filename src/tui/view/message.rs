@@ -10,13 +10,23 @@ const LABELS: [&str; 2] = [" expected  ", " actual    "];
 
 /// In full, as far as `height` lines allow.
 pub fn lines(failure: &Failure, theme: &Theme, width: u16, height: usize) -> Vec<Text> {
-    if let Some(assertion) = &failure.assertion {
+    let mut lines = innermost(failure, theme, width, height);
+    lines.extend(
+        failure
+            .outermost()
+            .map(|text| span(format!(" which caused: {text}"), theme.muted).into()),
+    );
+    lines
+}
+
+fn innermost(failure: &Failure, theme: &Theme, width: u16, height: usize) -> Vec<Text> {
+    if let (Some(assertion), None) = (&failure.assertion, &failure.trace.cause) {
         let mut lines = wrapped(assertion, theme.failing.bold(), width);
         lines.extend(wrapped(&failure.trace.message, theme.muted, width));
         return lines;
     }
     let Some(mismatch) = failure.mismatch() else {
-        return wrapped(&failure.trace.message, theme.failing, width);
+        return wrapped(&failure.gist(), theme.failing, width);
     };
     let mut lines = wrapped(&mismatch.label, theme.failing, width);
     lines.truncate((height / 3).max(1));
@@ -33,6 +43,7 @@ pub fn lines(failure: &Failure, theme: &Theme, width: u16, height: usize) -> Vec
             label = "";
         }
     }
+    lines.extend(wrapped(&mismatch.rest, theme.failing, width));
     lines
 }
 

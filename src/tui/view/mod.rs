@@ -1,5 +1,6 @@
 //! Draws the state. Each pane has a file; this one lays them out.
 
+mod calls;
 mod comparison;
 mod factors;
 mod failures;
@@ -14,19 +15,23 @@ mod placard;
 mod source;
 mod suspects;
 mod trace;
+mod values;
 mod why;
 mod widgets;
 
 use ratatui::Frame;
 use ratatui::layout::Constraint::{Fill, Length, Max};
-use ratatui::layout::{Layout, Rect, Spacing};
+use ratatui::layout::{Constraint, Layout, Rect, Spacing};
 use ratatui::widgets::Block;
 
-use super::state::{Pane, State, View, Viewports};
+use super::state::{Follows, Pane, State, View, Viewports};
 use widgets::Canvas;
 
 /// From this width the source stands beside the lists; below it, code needs the whole width.
 const WIDE: u16 = 130;
+/// From these heights there is room for the calls beside all else.
+const TALL: u16 = 40;
+const TALL_IF_WIDE: u16 = 20;
 /// Below this, there is room for one pane only.
 const SMALLEST: (u16, u16) = (60, 14);
 
@@ -66,6 +71,7 @@ pub fn draw(frame: &mut Frame<'_>, state: &State, viewports: &mut Viewports) {
                     Pane::Suspects => suspects::draw(&mut canvas, area, diagnosis),
                     Pane::Tests => failures::draw(&mut canvas, area, diagnosis),
                     Pane::Trace => trace::draw(&mut canvas, area, diagnosis),
+                    Pane::Calls => calls::draw(&mut canvas, area, diagnosis),
                     Pane::Source => source::draw(&mut canvas, area),
                     Pane::Why => why::draw(&mut canvas, area),
                 }
@@ -79,32 +85,80 @@ fn arrange(state: &State, body: Rect) -> Vec<(Pane, Rect)> {
     if state.is_zoomed || body.width < SMALLEST.0 || body.height < SMALLEST.1 {
         return vec![(state.focus, body)];
     }
-    let (rows, columns) = (Layout::vertical, Layout::horizontal);
-    let shared = |layout: Layout| layout.spacing(Spacing::Overlap(1));
-    let lower = if state.follows_tests {
-        Pane::Trace
-    } else {
-        Pane::Why
+    let lower = match state.follows {
+        Follows::Suspects => Pane::Why,
+        Follows::Tests | Follows::Calls => Pane::Trace,
     };
-    let [suspects, tests, source, below] = if body.width >= WIDE {
-        let [left, right] =
-            shared(columns([Length((body.width / 7 * 3).min(90)), Fill(1)])).areas(body);
-        let lower_height = Length((body.height * 2 / 5).clamp(6, 22));
-        let [suspects, tests] = shared(rows([Fill(1), lower_height])).areas(left);
-        let [source, below] = shared(rows([Fill(1), lower_height])).areas(right);
-        [suspects, tests, source, below]
+    let has_calls = state.calls.is_some() || state.follows == Follows::Calls;
+    match body.width >= WIDE {
+        true => arrange_wide(state, body, lower, has_calls),
+        false => arrange_narrow(state, body, lower, has_calls),
+    }
+}
+
+fn arrange_wide(state: &State, body: Rect, lower: Pane, has_calls: bool) -> Vec<(Pane, Rect)> {
+    let [left, right] = columns([Length((body.width / 7 * 3).min(90)), Fill(1)], body);
+    let lower_height = Length((body.height * 2 / 5).clamp(6, 22));
+    let [source, below] = rows([Fill(1), lower_height], right);
+    let [upper_left, lower_left] = rows([Fill(1), lower_height], left);
+    let mut panes = vec![(Pane::Source, source)];
+    if state.follows == Follows::Calls {
+        // The tree needs the width.
+        panes.extend([
+            (Pane::Suspects, upper_left),
+            (Pane::Tests, lower_left),
+            (Pane::Calls, below),
+        ]);
+    } else if has_calls && body.height >= TALL_IF_WIDE {
+        let tests_height = (2 * state.failures().len() + 2).min(usize::from(upper_left.height / 2));
+        let [suspects, tests] = rows([Fill(1), Length(tests_height as u16)], upper_left);
+        panes.extend([
+            (Pane::Suspects, suspects),
+            (Pane::Tests, tests),
+            (Pane::Calls, lower_left),
+            (lower, below),
+        ]);
     } else {
-        // The first five suspects are what the screen is for.
-        let top_height = Max((body.height / 4 + 1).clamp(7, 14));
-        let [top, source, below] =
-            shared(Layout::vertical([top_height, Fill(1), Fill(1)])).areas(body);
-        let [suspects, tests] = shared(columns([Fill(3), Fill(2)])).areas(top);
-        [suspects, tests, source, below]
+        panes.extend([
+            (Pane::Suspects, upper_left),
+            (Pane::Tests, lower_left),
+            (lower, below),
+        ]);
+    }
+    panes
+}
+
+fn arrange_narrow(state: &State, body: Rect, lower: Pane, has_calls: bool) -> Vec<(Pane, Rect)> {
+    if state.follows == Follows::Calls && body.height < TALL {
+        let [calls, source] = rows([Fill(1), Fill(1)], body);
+        return vec![(Pane::Calls, calls), (Pane::Source, source)];
+    }
+    // The first five suspects are what the screen is for.
+    let top_height = Max((body.height / 4 + 1).clamp(7, 14));
+    let (top, mut panes) = if has_calls && body.height >= TALL {
+        let [top, calls, source, below] = rows([Max(9), Fill(1), Fill(1), Fill(1)], body);
+        (
+            top,
+            vec![(Pane::Calls, calls), (Pane::Source, source), (lower, below)],
+        )
+    } else {
+        let [top, source, below] = rows([top_height, Fill(1), Fill(1)], body);
+        (top, vec![(Pane::Source, source), (lower, below)])
     };
-    vec![
-        (Pane::Suspects, suspects),
-        (Pane::Tests, tests),
-        (Pane::Source, source),
-        (lower, below),
-    ]
+    let [suspects, tests] = columns([Fill(3), Fill(2)], top);
+    panes.extend([(Pane::Suspects, suspects), (Pane::Tests, tests)]);
+    panes
+}
+
+/// Neighbours share their border.
+fn rows<const N: usize>(heights: [Constraint; N], area: Rect) -> [Rect; N] {
+    Layout::vertical(heights)
+        .spacing(Spacing::Overlap(1))
+        .areas(area)
+}
+
+fn columns<const N: usize>(widths: [Constraint; N], area: Rect) -> [Rect; N] {
+    Layout::horizontal(widths)
+        .spacing(Spacing::Overlap(1))
+        .areas(area)
 }

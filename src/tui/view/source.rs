@@ -1,9 +1,10 @@
-//! The highlighted source, with a gutter for the mutants, or the diff against the baseline.
+//! The highlighted source, with a gutter for the mutants and with the recorded values, or the diff against the baseline.
 
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::Span;
 
+use super::values::RecordedLines;
 use super::widgets::{Canvas, Text, fit_mark, folded, plain, span, title_room};
 use crate::changes::{Change, DiffLine, Since};
 use crate::files::relative;
@@ -14,6 +15,8 @@ use crate::tui::state::{Pane, State};
 
 /// A line with more is generated code.
 const MOST_TOKENS: usize = 400;
+/// The columns of the borders and the gutter.
+const BESIDE_NUMBER: usize = 6;
 
 /// Draws the source of what is selected, or its diff, or says why there is none.
 pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
@@ -31,6 +34,22 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         _ if state.is_diff_shown() => &format!("diff {}", code.since.phrase()),
         change => change.label().unwrap_or_default(),
     };
+    let digits = code.lines.len().max(1).ilog10() as usize + 1;
+    let for_values = usize::from(area.width).saturating_sub(digits + BESIDE_NUMBER);
+    let recorded = state
+        .calls
+        .as_ref()
+        .and_then(|view| RecordedLines::of(view, &code.site, for_values));
+    let call = recorded
+        .as_ref()
+        .and_then(|recorded| recorded.label.as_deref())
+        .filter(|_| !state.is_diff_shown());
+    let aside = &Vec::from_iter(
+        call.into_iter()
+            .chain([aside])
+            .filter(|part| !part.is_empty()),
+    )
+    .join(" · ");
     let room = title_room(area, aside);
     let title = end_of(&relative(&code.site.file.path, &state.setup.root), room);
     let inside = canvas.pane(Pane::Source, area, &title, aside);
@@ -43,7 +62,8 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect) {
         state,
         detail,
         code,
-        digits: code.lines.len().max(1).ilog10() as usize + 1,
+        recorded,
+        digits,
         width: inside.width.into(),
     };
     if is_diff {
@@ -110,6 +130,7 @@ struct Listing<'a> {
     state: &'a State,
     detail: &'a Detail,
     code: &'a ShownSource,
+    recorded: Option<RecordedLines<'a>>,
     digits: usize,
     width: usize,
 }
@@ -126,10 +147,25 @@ impl Listing<'_> {
         };
         let mut likely_lines = self.detail.explanation.likely_lines.iter();
         let is_in_method = code.site.span.contains(&number);
+        let lines_run = self
+            .recorded
+            .as_ref()
+            .map_or(&code.lines_run, |recorded| recorded.of_test);
         let rule = if likely_lines.any(|(line, _)| *line == number) {
             span("»", theme.strong.bold())
-        } else if code.lines_run.contains(&number) {
-            span("┃", theme.failing)
+        } else if lines_run.contains(&number) {
+            let is_in_focus = self
+                .recorded
+                .as_ref()
+                .is_none_or(|recorded| recorded.is_in_focus(number));
+            span(
+                "┃",
+                if is_in_focus {
+                    theme.failing
+                } else {
+                    theme.muted
+                },
+            )
         } else {
             span(if is_in_method { "│" } else { " " }, theme.border)
         };
@@ -138,9 +174,17 @@ impl Listing<'_> {
         } else {
             theme.muted
         };
-        let number = span(format!(" {number:>0$}", self.digits), style);
-        let margin = vec![gutter, number, rule];
-        self.rows(margin.into(), tokens(self.state, code.lines.get(index)))
+        let margin = Text::from(vec![
+            gutter,
+            span(format!(" {number:>0$}", self.digits), style),
+            rule,
+        ]);
+        let indent = margin.width();
+        let mut rows = self.rows(margin, tokens(self.state, code.lines.get(index)));
+        if let Some(recorded) = &self.recorded {
+            recorded.add_values(number, &mut rows, indent, self.width, theme);
+        }
+        rows
     }
 
     fn diff_line(&self, line: DiffLine) -> Vec<Text> {

@@ -150,7 +150,7 @@ fn row(state: &State, diagnosis: &Diagnosis, at: usize, width: usize) -> Text {
             line.push_span(span(text, theme.muted));
             return line;
         }
-        Target::Test(_) | Target::TraceLine(..) => return line,
+        Target::Test(_) | Target::TraceLine(..) | Target::Call(..) => return line,
     };
     line.push_span(match movement {
         _ if has_fix(diagnosis, state.rows[at]) => span("✔", theme.passing),

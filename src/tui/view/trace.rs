@@ -32,13 +32,24 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
 
     // From the list of tests, a glance is wanted: the message, and the frames that are the project's own.
     let height = usize::from(inside.height.saturating_sub(1).max(1));
-    let mut lines = message::lines(failure, theme, inside.width, height);
+    let arguments = diagnosis.arguments_of(failure, usize::from(inside.width).saturating_sub(10));
+    let mut lines =
+        Vec::from_iter(arguments.map(|values| Text::from(plain(format!(" given {values}")))));
+    lines.extend(message::lines(
+        failure,
+        theme,
+        inside.width,
+        height.saturating_sub(lines.len()),
+    ));
     lines.truncate(height);
-    let frames = &failure.trace.frames;
-    let own = frames.iter().filter(|frame| is_own(frame, diagnosis));
+    let frames = failure.trace.frames_from_root_cause();
+    let own = frames
+        .iter()
+        .copied()
+        .filter(|frame| is_own(frame, diagnosis));
     let mut shown: Vec<&Frame> = own.take(inside.height.into()).collect();
     if shown.is_empty() {
-        shown.extend(frames.iter().take(inside.height.into()));
+        shown.extend(frames.into_iter().take(inside.height.into()));
     }
     lines.extend(shown.into_iter().map(|frame| frame_line(frame, theme)));
     lines.extend(note);

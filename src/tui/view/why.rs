@@ -5,7 +5,7 @@ use ratatui::style::Style;
 
 use super::widgets::{Canvas, Text, plain, span, wrapped};
 use super::{factors, mutants};
-use crate::diagnosis::{Reason, Suspect};
+use crate::diagnosis::{Reason, Suspect, led_by};
 use crate::models::Model;
 use crate::text::count;
 use crate::tui::actions::Action;
@@ -70,20 +70,40 @@ fn evidence(canvas: &mut Canvas<'_>, area: Rect, detail: &Detail, suspect: &Susp
 fn lead(state: &State, detail: &Detail, area: Rect) -> Vec<Text> {
     let (theme, explanation) = (state.theme(), &detail.explanation);
     let is_blend = detail.diagnosis.options.model == Model::Blend;
-    let mut lines = Vec::new();
+    let values = values_of(state, detail, area.width);
+    let before_hint = usize::from(values.is_some());
+    let mut reasons = led_by(values, &explanation.reasons);
+    reasons.retain(|_| !is_blend || !state.shows_factors);
+    let mut paragraphs = Vec::from_iter(
+        reasons
+            .iter()
+            .map(|reason| reason_lines(reason, theme, area.width)),
+    );
     if let Some(hint) = &explanation.hint {
-        lines.extend(wrapped(hint, theme.passing, area.width));
+        paragraphs.insert(
+            before_hint.min(paragraphs.len()),
+            wrapped(hint, theme.passing, area.width),
+        );
     }
-    if !is_blend || !state.shows_factors {
-        for reason in &explanation.reasons {
-            lines.extend(reason_lines(reason, theme, area.width));
-        }
-    }
+    let mut lines = paragraphs.concat();
     if !is_blend || state.shows_factors {
         let most = usize::from(area.height / if is_blend { 2 } else { 4 }).max(1);
         lines.extend(factors::lines(detail, theme, area.width, most));
     }
     lines
+}
+
+/// Of the call that the source shows or, if the selected test makes none, of another test's.
+fn values_of(state: &State, detail: &Detail, width: u16) -> Option<String> {
+    let chosen = state
+        .calls
+        .as_ref()
+        .zip(detail.code.as_ref())
+        .and_then(|(view, code)| {
+            let call = view.call_in(&code.site.file)?;
+            Some(view.recording.sentence_on(call, usize::from(width) * 2 / 3))
+        });
+    chosen.or_else(|| detail.explanation.values.clone())
 }
 
 fn reason_lines(reason: &Reason, theme: &Theme, width: u16) -> Vec<Text> {

@@ -209,6 +209,15 @@ impl Scratch {
         }
     }
 
+    /// Commits all but the build's output, in a repository that the first call makes.
+    pub fn commit(&self, message: &str) {
+        self.write(".gitignore", "target\n");
+        let commit = format!("-c user.name=t -c user.email=t@example.org commit -q -m '{message}'");
+        for arguments in ["init -q", "add -A", &commit] {
+            self.run("git", arguments).expect(0);
+        }
+    }
+
     /// Whether any JVM has its working folder in the project, or in a copy of it.
     #[cfg(target_os = "linux")]
     pub fn runs_java(&self) -> bool {

@@ -3,15 +3,18 @@ package simfl.worker;
 import java.lang.instrument.ClassDefinition;
 import java.lang.instrument.Instrumentation;
 import java.lang.instrument.UnmodifiableClassException;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import simfl.coverage.Points;
+import simfl.record.CallHooks;
 
 /** Gets the JVM's leave to replace the code of loaded classes. It comes before the build's agents. */
 public final class Agent {
     static final Swapper SWAPPER = new Swapper();
     static final LinePoints LINES = new LinePoints();
+    static final CallHooks CALLS = new CallHooks();
 
     private static Instrumentation instrumentation;
 
@@ -24,6 +27,7 @@ public final class Agent {
         given.addTransformer(SWAPPER);
         if (Boolean.getBoolean("simfl.lines")) {
             given.addTransformer(LINES);
+            given.addTransformer(CALLS);
         }
         // An instrumented class in a named module may call only what that module reads.
         Set<Module> ofPoints = Set.of(Points.class.getModule());
@@ -38,6 +42,22 @@ public final class Agent {
         if (!classes.isEmpty()) {
             instrumentation.redefineClasses(classes.toArray(new ClassDefinition[0]));
         }
+    }
+
+    /** Lets a recording read the fields of the project's modules, and a few of the JDK's. The project itself gains nothing. */
+    static void openForRecording() {
+        for (Module module : ModuleLayer.boot().modules()) {
+            if (module.getClassLoader() == ClassLoader.getSystemClassLoader()) {
+                open(module, module.getPackages());
+            }
+        }
+        open(Object.class.getModule(), Set.of("java.lang", "java.util", "java.util.concurrent"));
+    }
+
+    private static void open(Module module, Set<String> packages) {
+        Map<String, Set<Module>> opens = new HashMap<>();
+        packages.forEach(name -> opens.put(name, Set.of(Points.class.getModule())));
+        instrumentation.redefineModule(module, Set.of(), Map.of(), opens, Set.of(), Map.of());
     }
 
     /** Lets the worker call into a package that the JDK keeps to itself. */

@@ -6,7 +6,7 @@ import java.util.StringJoiner;
 /** Why a test failed: the exception, its message, and where it was thrown. */
 final class Cause {
     /** The step budget ran out. */
-    static final Cause TIMEOUT = new Cause("timeout", "", "");
+    static final Cause TIMEOUT = new Cause("timeout", "", "", null);
 
     private static final int LONGEST_MESSAGE = 400;
     private static final int MOST_FRAMES = 25;
@@ -17,29 +17,22 @@ final class Cause {
     final String type;
     final String message;
     final String frames;
+    /** Null if the test was stopped. */
+    final Throwable thrown;
 
-    private Cause(String type, String message, String frames) {
+    private Cause(String type, String message, String frames, Throwable thrown) {
         this.type = type;
         this.message = message;
         this.frames = frames;
+        this.thrown = thrown;
     }
 
     static Cause of(Throwable thrown) {
-        return new Cause(thrown.getClass().getName(), messageOf(thrown), framesOf(thrown));
+        return new Cause(thrown.getClass().getName(), StackTraces.messageOf(thrown, LONGEST_MESSAGE), framesOf(thrown), thrown);
     }
 
     static Cause ofExit(Throwable stop) {
-        return new Cause("java.lang.System.exit", "", framesOf(stop));
-    }
-
-    private static String messageOf(Throwable thrown) {
-        String message;
-        try {
-            message = thrown.getMessage();
-        } catch (RuntimeException | Error inMutatedCode) {
-            return "";
-        }
-        return message == null ? "" : message.substring(0, Math.min(message.length(), LONGEST_MESSAGE));
+        return new Cause("java.lang.System.exit", "", framesOf(stop), null);
     }
 
     private static String framesOf(Throwable thrown) {

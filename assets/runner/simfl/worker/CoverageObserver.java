@@ -11,7 +11,7 @@ import simfl.channel.Channel;
 import simfl.wire.Line;
 
 /** Reports each test of a class with all that it reaches. A container that fails is reported as a test. */
-final class CoverageObserver extends Observer {
+class CoverageObserver extends Observer {
     private static final Pattern ROW = Pattern.compile("/\\[[\\w-]+:#?(\\d+)]$");
 
     private final Channel channel;

@@ -49,6 +49,9 @@ abstract class Observer implements TestExecutionListener {
     /** Called before a test or container runs. */
     void started(TestIdentifier node) {}
 
+    /** Called as soon as it has run, before its failure is looked at. {@code thrown} is null if it passed. */
+    void ending(TestIdentifier node, Throwable thrown) {}
+
     /** Called when a container has passed, with what it did after its last child. */
     abstract void tornDown(TestIdentifier container, Usage tearDown);
 
@@ -112,6 +115,7 @@ abstract class Observer implements TestExecutionListener {
 
     @Override
     public final synchronized void executionFinished(TestIdentifier id, TestExecutionResult result) {
+        ending(id, result.getThrowable().orElse(null));
         Node node = open.isEmpty() || isEngine(id) ? new Node(id, Usage.NONE, Usage.NONE) : open.pop();
         if (isEngine(id) && result.getStatus() != TestExecutionResult.Status.FAILED) {
             return;

@@ -16,6 +16,7 @@ import org.junit.platform.engine.DiscoverySelector;
 import org.junit.platform.engine.discovery.DiscoverySelectors;
 import simfl.channel.Channel;
 import simfl.guard.Guard;
+import simfl.record.Recorder;
 import simfl.wire.Line;
 
 /**
@@ -37,6 +38,8 @@ public final class Worker {
     private final Map<Integer, KnownTest> tests = new HashMap<>();
     private final Set<String> classesRun = new HashSet<>();
     private Mutater mutater;
+    /** For the next run, or null. */
+    private Recorder recorder;
     private int freshLoaders;
     private long denialsTold;
 
@@ -90,6 +93,13 @@ public final class Worker {
                     break;
                 case "classes":
                     classes.add(Arrays.asList(command).subList(1, command.length));
+                    break;
+                case "hooks":
+                    Agent.CALLS.switchOnFor(Boolean.parseBoolean(command[1]) ? classes::has : null);
+                    break;
+                case "record":
+                    Agent.openForRecording();
+                    recorder = new Recorder(Agent.CALLS, command[1], command[2], Boolean.parseBoolean(command[3]));
                     break;
                 case "try":
                     tryEdited(command);
@@ -167,10 +177,26 @@ public final class Worker {
         Observer.Limits limits = new Observer.Limits(Long.parseLong(command[2]), Long.parseLong(command[3]));
         List<String> methods = command[4].isEmpty() ? List.of() : List.of(command[4].split(";"));
         List<DiscoverySelector> selectors = new ArrayList<>();
-        Arrays.stream(command).skip(5).forEach(name -> selectors.add(selectorOf(name)));
-        boolean isSpent = launch(selectors, methods, new CoverageObserver(channel, watchdog, limits, classesRun, new Detours()));
+        Arrays.stream(command).skip(6).forEach(name -> selectors.add(selectorOf(name)));
+        boolean isSpent;
+        if (recorder != null) {
+            isSpent = launchRecorded(selectors, methods, limits);
+        } else if (Boolean.parseBoolean(command[5])) {
+            isSpent = launch(selectors, methods, new TraceObserver(channel, watchdog, limits, classesRun));
+        } else {
+            isSpent = launch(selectors, methods, new CoverageObserver(channel, watchdog, limits, classesRun, new Detours()));
+        }
         Agent.LINES.tell(channel);
         finish(isSpent);
+    }
+
+    private boolean launchRecorded(List<DiscoverySelector> selectors, List<String> methods, Observer.Limits limits) {
+        recorder.restart();
+        boolean isSpent = launch(selectors, methods, new RecordingObserver(channel, watchdog, limits, classesRun, recorder));
+        recorder.stop();
+        recorder.tell(channel);
+        recorder = null;
+        return isSpent;
     }
 
     private static DiscoverySelector selectorOf(String name) {

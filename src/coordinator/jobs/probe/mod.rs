@@ -1,16 +1,18 @@
 //! Finds out what the baseline cannot tell of a red run, on the classes that the user's build left.
 //!
-//! What needs no baseline and shows most comes first: sorting the failures, undoing edits and repairing edited lines.
+//! What needs no baseline and shows most comes first: sorting and recording the failures, undoing edits and repairing
+//! edited lines.
 //! Then come the failing tests' coverage, repairs of the suspects that it gives, and their mutants.
 
 mod budget;
 mod mutants;
 
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Result, ensure};
 
+use super::publisher::StorePublisher;
 use super::recipe::Recipe;
 use crate::baseline::{MakeOptions, Measurement, Store, TestedFiles};
 use crate::changes::{Cutoff, Since};
@@ -18,16 +20,16 @@ use crate::diagnosis::{Diagnosis, Options, diagnose};
 use crate::jvm::runner::edited::SourceJvms;
 use crate::jvm::{self, Build, Monitor};
 use crate::models::Supervisor;
-use crate::project::{
-    Layout, Project, StoredProof, Touched, Workspace, hash_of_files, tested_paths,
-};
+use crate::project::{Layout, Project, Touched, Workspace, hash_of_files, tested_paths};
 use crate::proof::{Basis, Proof};
 use crate::run::{CaseResult, Entry};
-use crate::trials::{Brief, MethodLines, Trials};
+use crate::trials::{Brief, MethodLines, Publisher, Trials};
 use mutants::MutantProbe;
 
 /// The suspects whose lines are searched for a repair.
 const MOST_REPAIRED: usize = 9;
+/// Any recordings that would take longer wait until repairs have been tried.
+const TIME_FOR_EARLY_RECORDINGS: Duration = Duration::from_millis(500);
 
 /// One probe, once the build is known.
 struct Probing<'a> {
@@ -118,6 +120,7 @@ impl Probing<'_> {
             let proof = Proof {
                 basis,
                 gap: stored.what_the_run_lacks(),
+                traces: stored.inputs.proof.traces.clone(),
                 ..Proof::default()
             };
             if let Err(error) = self.try_edited_sources(stored, proof, may_leave_head) {
@@ -150,14 +153,8 @@ impl Probing<'_> {
             monitor,
             ..
         } = *self.measurement;
-        let (root, layout, files) = (&tested_files.root, self.layout, proof.basis.files);
-        let publish = |proof: &Proof| {
-            ensure!(
-                hash_of_files(layout) == files,
-                "a file was saved meanwhile. Run the tests again."
-            );
-            StoredProof::write(root, proof)
-        };
+        let root = &tested_files.root;
+        let publisher = StorePublisher::new(root, self.layout, proof.basis.clone());
         let sample = sample_source(&diagnosis);
         let mut runner = SourceJvms::start(
             build,
@@ -168,13 +165,13 @@ impl Probing<'_> {
         )?;
         // A second round is with the baseline's sources in place of HEAD.
         loop {
-            let brief = Brief::of(&diagnosis, tested, root);
+            let brief = Brief::of(&diagnosis, &diagnosis.failures_to_try(), tested, root);
             let mut trials = Trials::new(
                 &brief,
                 &mut runner,
                 proof.clone(),
                 self.deadline,
-                &publish,
+                &publisher,
                 monitor,
             );
             let is_at_head =
@@ -191,19 +188,20 @@ impl Probing<'_> {
                 trials.proof.is_finished = ended.is_ok();
                 trials.proof.has_run_out_of_time |=
                     ended.is_err() && Instant::now() >= self.deadline;
-                let published = publish(&trials.proof);
+                let published = publisher.proof(&trials.proof);
                 return ended.and(published);
             }
             drop(trials);
             drop(brief);
             proof.fails_at_head = true;
-            publish(&proof)?;
+            publisher.proof(&proof)?;
             diagnosis = self.rank()?;
         }
     }
 
     fn search(&mut self, trials: &mut Trials) -> Result<()> {
         trials.undo_edits()?;
+        trials.record_first_failures(TIME_FOR_EARLY_RECORDINGS)?;
         trials.repair_edits()?;
         trials.undo_entangled_edits()?;
         if trials.has_open_failures() {
@@ -211,7 +209,7 @@ impl Probing<'_> {
             self.cover()?;
             trials.repair_suspects(&leading_lines(&self.rank()?))?;
         }
-        Ok(())
+        trials.record_first_failures(Duration::MAX)
     }
 
     /// A runner that cannot measure coverage has still tried edits, so this is only a warning then.

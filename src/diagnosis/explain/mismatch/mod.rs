@@ -67,6 +67,8 @@ pub struct Mismatch {
     pub label: String,
     pub expected: Vec<Stretch>,
     pub actual: Vec<Stretch>,
+    /// What the library says after the values, such as which items are missing.
+    pub rest: String,
 }
 
 /// A part of a value, which may span lines.
@@ -79,7 +81,7 @@ pub struct Stretch {
 impl Mismatch {
     /// `None` for a message that no known library would have made of two values, or of more than one pair.
     pub fn in_message(message: &str) -> Option<Self> {
-        let (label, expected, actual) = WORDINGS.iter().find_map(|own| own.split(message))?;
+        let [label, expected, actual, rest] = WORDINGS.iter().find_map(|own| own.split(message))?;
         let (expected, actual) = compare(expected, actual);
         Some(Self {
             label: without_exception(label)
@@ -88,27 +90,30 @@ impl Mismatch {
                 .to_owned(),
             expected,
             actual,
+            rest: rest.trim().to_owned(),
         })
     }
 }
 
 impl Wording {
-    /// What comes before the values, the expected one and the actual one.
-    fn split<'a>(&self, message: &'a str) -> Option<(&'a str, &'a str, &'a str)> {
+    /// What comes before the values, the expected one, the actual one, and what comes after them.
+    fn split<'a>(&self, message: &'a str) -> Option<[&'a str; 4]> {
         let (label, rest) = message.split_once(self.opening)?;
         let (first, rest) = rest.split_once(self.middle)?;
         if rest.contains(self.middle) {
             return None;
         }
         let (second, _) = rest.rsplit_once(self.closing)?;
+        let goes_on = self.closing.starts_with('\n');
+        let rest = if goes_on { &rest[second.len()..] } else { "" };
         // Only brackets tell that white space belongs to a value.
         let (first, second) = match self.opening.ends_with(['<', '[']) {
             true => (first, second),
             false => (first.trim(), second.trim()),
         };
         Some(match self.is_actual_first {
-            true => (label, second, first),
-            false => (label, first, second),
+            true => [label, second, first, rest],
+            false => [label, first, second, rest],
         })
     }
 }

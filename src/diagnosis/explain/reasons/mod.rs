@@ -43,10 +43,32 @@ impl Reason {
         }
     }
 
+    pub fn joined(reasons: &[Self]) -> String {
+        Vec::from_iter(reasons.iter().map(|reason| &*reason.text)).join(" ")
+    }
+
     /// `+` or `-`, which read without colour.
     pub fn sign(&self) -> char {
         if self.is_for { '+' } else { '-' }
     }
+}
+
+/// Puts a sentence on recorded values before the reasons, which then give up their weakest if they are too many.
+pub fn led_by(values: Option<String>, reasons: &[Reason]) -> Vec<Reason> {
+    let mut all = Vec::from_iter(
+        values
+            .map(Reason::pro)
+            .into_iter()
+            .chain(reasons.iter().cloned()),
+    );
+    if all.len() > MOST_REASONS {
+        let weakest = all
+            .iter()
+            .rposition(|reason| reason.is_for)
+            .filter(|&at| at > 0);
+        all.remove(weakest.unwrap_or(MOST_REASONS));
+    }
+    all
 }
 
 /// What the sentences are made from.

@@ -217,7 +217,8 @@ impl Javac {
     }
 
     fn start(&self, monitor: &Monitor) -> Result<Connection<Message>> {
-        let mut arguments = vec![QUICK_COMPILER.to_owned()];
+        // javac recurses along a chain of calls, and the quick compiler's frames are larger than the build's.
+        let mut arguments = vec![QUICK_COMPILER.to_owned(), "-Xss16m".to_owned()];
         if !launcher::chooses_collector(&[]) {
             arguments.push("-XX:+UseSerialGC".to_owned());
         }

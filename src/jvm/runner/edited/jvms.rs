@@ -8,7 +8,10 @@ use anyhow::{Context, Result};
 use super::compiler::Javac;
 use super::module::ModuleRunner;
 use super::outputs::{Copied, Rebuild, copy_of};
-use super::{Afresh, ClassesId, Compiled, EditedFiles, Ends, Selection, SourceRunner, Trial};
+use super::{
+    Afresh, ClassesId, Compiled, Debuggee, EditedFiles, Ends, Focus, OneTest, Recorded, Selection,
+    SourceRunner, Trial,
+};
 use crate::changes::BuildOutput;
 use crate::java::{Sources, TypedName, is_source_name};
 use crate::jvm::build::module::Compilation;
@@ -91,7 +94,40 @@ impl<'a> SourceJvms<'a> {
         })
     }
 
-    fn module_runner(&self, at: usize) -> Result<ModuleRunner> {
+    /// Ends all JVMs, and starts one that runs the build's classes as they are, for a debugger to attach to.
+    pub fn into_debuggee(mut self, test: &OneTest, waits: bool) -> Result<Debuggee> {
+        self.rest();
+        let (workers, monitor) = (self.workers(test.selection.module)?, self.monitor);
+        let sources = self
+            .javac
+            .compilations
+            .iter()
+            .flat_map(|own| &own.source_dirs);
+        let source_dirs = without_repeats(sources.cloned().collect());
+        drop(self);
+        Debuggee::start(workers, source_dirs, waits, monitor)
+    }
+
+    /// The runner of one module, after those of the others have stopped: their tests never run side by side in the build either.
+    fn only_runner(&mut self, at: usize) -> Result<(&mut ModuleRunner, &[Replacements])> {
+        let module = match self.modules[at].take() {
+            Some(module) => module,
+            None => {
+                let mut workers = self.workers(at)?;
+                workers.options.extend([
+                    format!("-Dsimfl.points={POINTS}"),
+                    "-Dsimfl.lines=true".to_owned(),
+                ]);
+                let mut module = ModuleRunner::new(workers);
+                module.trusts_loaders &= self.trusts_loaders;
+                module
+            }
+        };
+        self.rest();
+        Ok((self.modules[at].insert(module), &self.variants))
+    }
+
+    fn workers(&self, at: usize) -> Result<JvmWorkers> {
         let (build, tested) = (self.build, &self.tested[at]);
         let (toolkit, java, runner) = tools(build, tested, self.monitor)?;
         let (jvm, folder) = (
@@ -102,17 +138,13 @@ impl<'a> SourceJvms<'a> {
         let heap = launcher::largest_heap(&jvm.args).unwrap_or(HEAP);
         let mut options = worker_options(&tested.module, &runner, heap);
         options.push(tested.write_results(&folder)?);
-        options.extend([
-            format!("-Dsimfl.points={POINTS}"),
-            "-Dsimfl.lines=true".to_owned(),
-        ]);
         // The others' folders are there to take the classes of an edit that this module does not use.
         let others = self.javac.compilations.iter().map(|own| &own.output_dir);
         let with_others = TestJvm {
             class_path: without_repeats(jvm.class_path.iter().chain(others).cloned().collect()),
             ..jvm.clone()
         };
-        let mut module = ModuleRunner::new(JvmWorkers {
+        Ok(JvmWorkers {
             sandbox: ModuleSandbox::for_sources(
                 &build.sandbox,
                 &java,
@@ -131,9 +163,7 @@ impl<'a> SourceJvms<'a> {
             jvm: jvm.clone(),
             secrets: Secrets::of(jvm),
             log: folder.join("workers.log"),
-        });
-        module.trusts_loaders &= self.trusts_loaders;
-        Ok(module)
+        })
     }
 
     /// Keeps contents in a file of the work folder, from which the copies get it.
@@ -225,19 +255,21 @@ impl SourceRunner for SourceJvms<'_> {
     }
 
     fn run(&mut self, selection: &Selection, trial: Trial) -> Result<Ends> {
-        let module = match self.modules[selection.module].take() {
-            Some(module) => module,
-            None => self.module_runner(selection.module)?,
-        };
-        // Two modules' tests never run side by side in the build either.
-        self.rest();
-        let module = self.modules[selection.module].insert(module);
-        module.run(
-            &self.variants[self.loaded.0],
-            selection,
-            trial,
-            self.monitor,
-        )
+        let (loaded, monitor) = (self.loaded, self.monitor);
+        let (module, variants) = self.only_runner(selection.module)?;
+        module.run(&variants[loaded.0], selection, trial, monitor)
+    }
+
+    fn record(
+        &mut self,
+        classes: ClassesId,
+        test: &OneTest,
+        focus: &Focus,
+        trial: Trial,
+    ) -> Result<Option<(Recorded, Ends)>> {
+        let monitor = self.monitor;
+        let (module, variants) = self.only_runner(test.selection.module)?;
+        module.record(&variants[classes.0], test, focus, trial, monitor)
     }
 
     fn rest(&mut self) {

@@ -3,6 +3,7 @@
 //! What to edit and which results to believe is decided in `trials`, which sees all this through [`SourceRunner`].
 
 mod compiler;
+mod debuggee;
 mod jvms;
 mod module;
 mod outputs;
@@ -15,9 +16,12 @@ use std::time::Duration;
 use anyhow::Result;
 
 use super::worker::Limits;
+pub use super::worker::recorded::Recorded;
 use crate::java::TypedName;
 use crate::jvm::CompileError;
 use crate::matrix::Cause;
+use crate::run::Trace;
+pub use debuggee::Debuggee;
 pub use jvms::SourceJvms;
 
 /// Files of the project, each with its new contents, or `None` if it is to be missing.
@@ -35,6 +39,14 @@ pub trait SourceRunner {
     fn distrust_loaders(&mut self);
     /// Runs tests, after whatever has run since the last load.
     fn run(&mut self, selection: &Selection, trial: Trial) -> Result<Ends>;
+    /// Runs one test on these classes, loaded afresh, and records its calls. `None` if its JVM did not live to tell them.
+    fn record(
+        &mut self,
+        classes: ClassesId,
+        test: &OneTest,
+        focus: &Focus,
+        trial: Trial,
+    ) -> Result<Option<(Recorded, Ends)>>;
     /// Ends the JVMs of the tests, which may hold ports and memory.
     fn rest(&mut self);
 }
@@ -75,12 +87,31 @@ pub struct Selection {
     pub methods: Vec<String>,
 }
 
+/// A test, with all that has to run for it to end as it does in the build.
+#[derive(Clone, Debug, Default)]
+pub struct OneTest {
+    pub id: String,
+    pub selection: Selection,
+    pub before: Vec<Selection>,
+}
+
+/// Which calls of a long test get their values recorded, besides the first.
+#[derive(Clone, Debug, Default)]
+pub struct Focus {
+    /// Those that an earlier run has kept, as [`Recorded::focus`] has them.
+    pub calls: String,
+    /// It keeps just those, however much further this run gets. Otherwise it keeps the last ones.
+    pub is_exact: bool,
+}
+
 /// The conditions of one run.
 #[derive(Clone, Copy, Debug)]
 pub struct Trial {
     pub limits: Limits,
     /// Which of the repairs in the classes is switched on, from 1.
     pub repair: usize,
+    /// Each failure comes with its whole stack trace.
+    pub wants_traces: bool,
 }
 
 /// How the tests of a selection ended. One that was skipped, or is gone, has no end.
@@ -96,6 +127,7 @@ pub struct Ends {
 pub struct SourceTestEnd {
     pub id: String,
     pub failure: Option<Arc<Cause>>,
+    pub trace: Option<Arc<Trace>>,
     pub was_denied: bool,
     pub steps: u64,
     pub time: Duration,

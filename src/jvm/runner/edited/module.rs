@@ -7,7 +7,7 @@ use anyhow::Result;
 use foldhash::HashMap;
 
 use super::outputs::is_class_file;
-use super::{Afresh, Ends, Selection, SourceTestEnd, Trial};
+use super::{Afresh, Ends, Focus, OneTest, Recorded, Selection, SourceTestEnd, Trial};
 use crate::files::relative;
 use crate::jvm::Monitor;
 use crate::jvm::runner::worker::connection::Connection;
@@ -61,44 +61,84 @@ impl ModuleRunner {
         trial: Trial,
         monitor: &Monitor,
     ) -> Result<Ends> {
+        loop {
+            let running = self.ready(files, monitor)?;
+            if let Some((ends, _)) =
+                self.run_in(running, !files.is_empty(), selection, trial, monitor)?
+            {
+                return Ok(ends);
+            }
+        }
+    }
+
+    /// As [`Self::run`], on classes that are loaded afresh with the hooks for a recording. No later run has those.
+    pub fn record(
+        &mut self,
+        files: &Replacements,
+        test: &OneTest,
+        focus: &Focus,
+        trial: Trial,
+        monitor: &Monitor,
+    ) -> Result<Option<(Recorded, Ends)>> {
+        self.pending.get_or_insert(Afresh::Classes);
         let mut running = self.ready(files, monitor)?;
-        let names = if selection.ids.is_empty() {
-            std::slice::from_ref(&selection.class)
-        } else {
-            &selection.ids
+        running.jvm.send(&[&"hooks", &true]);
+        for selection in &test.before {
+            order_run(&mut running.jvm, selection, trial);
+            let reply = self.hear(&mut running, trial, monitor)?;
+            running.take_in(reply);
+        }
+        running
+            .jvm
+            .send(&[&"record", &test.id, &focus.calls, &focus.is_exact]);
+        let Some((ends, recorded)) =
+            self.run_in(running, !files.is_empty(), &test.selection, trial, monitor)?
+        else {
+            return self.record(files, test, focus, trial, monitor);
         };
-        let (limits, methods) = (trial.limits, selection.methods.join(";"));
-        running.jvm.send_with(
-            &[
-                &"try",
-                &trial.repair,
-                &limits.steps,
-                &limits.time.as_millis(),
-                &methods,
-            ],
-            names,
-        );
-        let reply = Reply::read(
+        if let Some(running) = &mut self.running {
+            running.jvm.send(&[&"hooks", &false]);
+        }
+        self.pending = Some(Afresh::Classes);
+        let is_sound = |recorded: &Recorded| !ends.is_cut_off && recorded.recording.is_whole();
+        Ok(recorded.filter(is_sound).map(|recorded| (recorded, ends)))
+    }
+
+    fn hear(&mut self, running: &mut Running, trial: Trial, monitor: &Monitor) -> Result<Reply> {
+        let secrets = &self.workers.secrets;
+        Reply::read(
             &mut running.jvm,
-            limits.time,
-            &self.workers.secrets,
+            trial.limits.time,
+            secrets,
             &mut self.labels,
             monitor,
-        )?;
-        running.workplace.take_notes(!files.is_empty());
+        )
+    }
+
+    /// `None` if the tests have to run again, in a new JVM.
+    fn run_in(
+        &mut self,
+        mut running: Running,
+        is_edited: bool,
+        selection: &Selection,
+        trial: Trial,
+        monitor: &Monitor,
+    ) -> Result<Option<(Ends, Option<Recorded>)>> {
+        order_run(&mut running.jvm, selection, trial);
+        let mut reply = self.hear(&mut running, trial, monitor)?;
+        running.workplace.take_notes(is_edited);
         if let Some(complaint) = &reply.complaint {
             log::info!("{} did not run: {complaint}", selection.class);
         }
         // A library has loaded a class of the project by itself, so this run had two of it, and the next would have the old.
         if reply.is_in_system_loader && running.has_own_loader {
-            drop(running);
             self.trusts_loaders = false;
-            return self.run(files, selection, trial, monitor);
+            return Ok(None);
         }
-        let health = reply.health;
+        let (health, recorded) = (reply.health, reply.recorded.take());
         let ends = running.take_in(reply);
         self.running = (health == Health::Sound).then_some(running);
-        Ok(ends)
+        Ok(Some((ends, recorded)))
     }
 
     fn ready(&mut self, files: &Replacements, monitor: &Monitor) -> Result<Running> {
@@ -145,8 +185,30 @@ impl ModuleRunner {
     }
 }
 
+/// Has a worker start on some tests.
+pub fn order_run(jvm: &mut Connection<Message>, selection: &Selection, trial: Trial) {
+    let names = if selection.ids.is_empty() {
+        std::slice::from_ref(&selection.class)
+    } else {
+        &selection.ids
+    };
+    let (limits, methods) = (trial.limits, selection.methods.join(";"));
+    let millis = limits.time.as_millis();
+    jvm.send_with(
+        &[
+            &"try",
+            &trial.repair,
+            &limits.steps,
+            &millis,
+            &methods,
+            &trial.wants_traces,
+        ],
+        names,
+    );
+}
+
 impl Running {
-    fn take_in(&mut self, reply: Reply) -> Ends {
+    fn take_in(&mut self, mut reply: Reply) -> Ends {
         self.has_changed_files |= reply.may_have_changed_files;
         let mut files = Labels::default();
         let new = reply
@@ -163,6 +225,7 @@ impl Running {
                     .iter()
                     .filter_map(|point| self.lines.get(point).cloned())
                     .collect(),
+                trace: reply.traces.remove(&test.unique_id),
                 id: test.unique_id,
                 failure,
                 was_denied: test.was_denied,

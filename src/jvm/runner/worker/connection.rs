@@ -66,6 +66,11 @@ impl<Message: Send + 'static> Connection<Message> {
         self.send(&Vec::from_iter(fields.iter().copied().chain(list)));
     }
 
+    /// Those that have come, without waiting for more.
+    pub fn messages_so_far(&mut self) -> impl Iterator<Item = Message> {
+        self.messages.try_iter()
+    }
+
     /// `None` if the JVM has ended, or stays silent for too long.
     pub fn next_message(
         &mut self,

@@ -4,6 +4,7 @@
 
 pub mod connection;
 pub mod jvm;
+pub mod recorded;
 mod reply;
 #[cfg(test)]
 pub mod scripted;

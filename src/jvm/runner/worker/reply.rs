@@ -7,10 +7,12 @@ use anyhow::Result;
 use foldhash::HashMap;
 
 use super::connection::Connection;
+use super::recorded::Recorded;
 use super::wire::{Covered, Message, TestEnd};
 use crate::jvm::Monitor;
 use crate::jvm::process::secrets::Secrets;
 use crate::matrix::{Cause, Labels, TestId};
+use crate::run::Trace;
 
 /// The worker's own watchdog comes first. This is for a JVM that is too far gone to run it.
 const SILENCE_BEYOND_LIMITS: Duration = Duration::from_secs(60);
@@ -39,6 +41,9 @@ pub struct Reply {
     pub lines: Vec<(u32, String, u32)>,
     /// A class of the project is in the loader that a fresh one cannot replace.
     pub is_in_system_loader: bool,
+    /// By the ids of the covered tests that failed, if they were asked for.
+    pub traces: HashMap<String, Arc<Trace>>,
+    pub recorded: Option<Recorded>,
 }
 
 impl Reply {
@@ -93,6 +98,21 @@ impl Reply {
                 let of_covered = self.covered.last_mut().map(|(_, cause)| cause);
                 if let Some(cause) = of_covered.or(self.ends.last_mut().map(|(_, cause)| cause)) {
                     *cause = Some(labels.cause(&exception, &secrets.hidden_in(message), &frames));
+                }
+            }
+            Message::Trace(message, text) => {
+                let trace = Trace::new(&secrets.hidden_in(message), &secrets.hidden_in(text));
+                let test = self.covered.last().map(|(test, _)| test.unique_id.clone());
+                self.traces.extend(test.zip(Some(Arc::new(trace))));
+            }
+            Message::Recorded(fields) => {
+                if self
+                    .recorded
+                    .get_or_insert_default()
+                    .take_in(&fields)
+                    .is_none()
+                {
+                    self.complaint = Some("a part of its recording makes no sense".to_owned());
                 }
             }
             Message::Detours(points) => self.detours = points,

@@ -27,6 +27,10 @@ pub enum Message {
     Result(TestEnd),
     /// Why the test of the message before failed.
     Cause([String; 3]),
+    /// Its message and its stack trace, both whole.
+    Trace(String, String),
+    /// The fields of one part of a recording.
+    Recorded(Vec<String>),
     /// The points that tests reached on the mutant, and not on clean code.
     Detours(Vec<u32>),
     /// A point, with the source file and the line that it stands for.
@@ -143,6 +147,8 @@ impl Message {
                 ["cause", exception, message, frames] => {
                     Self::Cause([exception, message, frames].map(str::to_owned))
                 }
+                ["trace", message, text] => Self::Trace(message.to_owned(), text.to_owned()),
+                ["recorded", ..] => Self::Recorded(fields[1..].to_vec()),
                 ["detours", points] => Self::Detours(numbers(points)?),
                 ["line", point, file, line] => {
                     Self::Line(point.parse().ok()?, file.to_owned(), line.parse().ok()?)

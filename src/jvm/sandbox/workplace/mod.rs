@@ -245,6 +245,10 @@ impl Workplace {
         self.path_of(&self.module.jvm.working_dir)
     }
 
+    pub fn java(&self) -> &Path {
+        &self.module.java
+    }
+
     /// The folder in which its JVM makes temporary files.
     pub fn temporary(&self) -> PathBuf {
         self.folder.join("tmp")
