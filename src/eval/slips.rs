@@ -212,7 +212,7 @@ mod tests {
         let diagnosis =
             diagnose(&case.inputs, &Options::default(), Supervisor::unattended()).unwrap();
         assert_eq!(
-            (diagnosis.headline(), &*case.faulty[0].name),
+            (diagnosis.headline(), &*case.faulty.methods[0].name),
             ("2 of 3 tests fail".to_owned(), "f")
         );
         assert!(

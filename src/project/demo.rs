@@ -9,6 +9,7 @@ use include_dir::{Dir, include_dir};
 
 use super::{Paths, Project, StoredProof, StoredRecordings, Touched, Workspace, hash_of_files};
 use crate::baseline::{ImportOptions, forget_probe, import, replay_probe};
+use crate::jvm::sandbox::Policy;
 use crate::proof::{Basis, Proof};
 use crate::recording::Recording;
 
@@ -116,7 +117,7 @@ impl Demo {
             project: loaded.identity,
             files: hash_of_files(&project.layout()),
             run: loaded.inputs.run.finished(),
-            sandbox: 0,
+            sandbox: Policy::default().hash(),
         };
         for file in folder.files() {
             if let Some(proof) = Proof::from_bytes(file.contents()) {

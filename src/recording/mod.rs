@@ -254,21 +254,35 @@ impl Recording {
     }
 
     /// The calls of the method on these lines or, if the test only ran a lambda of it, of that.
-    pub fn calls_of(&self, key: &MethodKey, file: &SourceFile, span: &RangeInclusive<u32>) -> Vec<usize> {
+    pub fn calls_of(
+        &self,
+        key: &MethodKey,
+        file: &SourceFile,
+        span: &RangeInclusive<u32>,
+    ) -> Vec<usize> {
         if self.lines_in(file).is_none() {
             return Vec::new();
         }
         // The source alone does not always tell which number the compiler gives to an anonymous class.
-        let (class, name) = (unnumbered(unqualified(&key.class)), without_qualifier(&file.key));
+        let (class, name) = (
+            unnumbered(unqualified(&key.class)),
+            without_qualifier(&file.key),
+        );
         let is_inside = |&at: &usize| {
             let method = self.method_of(at);
-            span.contains(&self.calls[at].last_line) && method.file == name && unnumbered(&method.class) == class
+            span.contains(&self.calls[at].last_line)
+                && method.file == name
+                && unnumbered(&method.class) == class
         };
         let inside = (0..self.calls.len()).filter(is_inside);
-        let (own, mut others): (Vec<_>, Vec<_>) = inside.partition(|&at| self.method_of(at).name == key.name);
+        let (own, mut others): (Vec<_>, Vec<_>) =
+            inside.partition(|&at| self.method_of(at).name == key.name);
         // The lambdas of a field go by its name, with no descriptor.
         others.retain(|&at| {
-            let (name, holder) = (&self.method_of(at).name, holder_name(&self.method_of(at).name));
+            let (name, holder) = (
+                &self.method_of(at).name,
+                holder_name(&self.method_of(at).name),
+            );
             holder != name && (holder == key.name || key.descriptor.is_empty())
         });
         if own.is_empty() { others } else { own }

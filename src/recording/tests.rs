@@ -165,7 +165,10 @@ fn a_long_recording_keeps_the_last_calls_before_the_failure_and_says_what_it_lac
     );
     assert_eq!(positions, Vec::from_iter((0..3).chain(8000..9000)));
     assert!(trimmed.notes()[0].starts_with("It leaves out 7997 of 9002 calls"));
-    assert!(shown(&trimmed, &[1003]).contains("… 999 more calls, and 7997 left out"));
+    assert_eq!(
+        shown(&trimmed, &[1003]),
+        "test() … 1000 more calls, and 7997 left out .step(0) .step(0) .step(0) tearDown()"
+    );
 }
 
 #[test]

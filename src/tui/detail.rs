@@ -78,8 +78,15 @@ impl ShownSource {
             _ => lines.clone(),
         };
         let method = match target {
-            Target::Suspect(at) => diagnosis.suspects.get(at).map(|suspect| &diagnosis.method(suspect).key),
-            _ => site.file.outline().around(site.line).map(|declared| &declared.key),
+            Target::Suspect(at) => diagnosis
+                .suspects
+                .get(at)
+                .map(|suspect| &diagnosis.method(suspect).key),
+            _ => site
+                .file
+                .outline()
+                .around(site.line)
+                .map(|declared| &declared.key),
         };
         Self {
             method: method.cloned(),

@@ -258,6 +258,7 @@ fn drift_follows_lines_and_tells_edits_from_layout() {
 #[test]
 fn the_one_edited_method_leads_though_the_baseline_left_its_class_out() {
     let project = Scratch::demo();
+    std::fs::remove_file(project.path(".simfl/proof")).unwrap();
     let broken = project.read(SHIPPING);
     copy_tree(&repository("assets/demo/project"), &project.root);
     project.write(PIT, part(|line| !line.contains(">Shipping.java<")));

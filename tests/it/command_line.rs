@@ -40,9 +40,32 @@ fn the_worked_example_is_what_the_demo_gives() {
             "{method}"
         );
     }
-    let quoted = example.split("```text\n").nth(1).unwrap();
-    let quoted = quoted.split("```").next().unwrap();
-    assert!(project.simfl("rank").stdout.contains(quoted));
+    let printed = ["rank", "trace --test CheckoutTest#pricesACaseOfCoffee"]
+        .map(|command| without_tools(&project, command));
+    for quoted in example.split("```text\n").skip(1) {
+        let quoted = quoted.split("```").next().unwrap();
+        assert!(
+            printed.iter().any(|text| text.contains(quoted)),
+            "{quoted}\n{printed:?}"
+        );
+    }
+}
+
+/// What simfl prints where there is no Java and no build tool.
+fn without_tools(project: &Scratch, arguments: &str) -> String {
+    let mut command = project.command(SIMFL, arguments);
+    let output = command
+        .env("PATH", "")
+        .env_remove("JAVA_HOME")
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{output:?}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn the_demo_has_its_fix_without_java() {
+    assert!(without_tools(&Scratch::demo(), "fix").contains("+        if (excess % 1_000 > 0) {"));
 }
 
 #[test]
@@ -260,7 +283,7 @@ fn eval_counts_a_hit_a_second_place_and_a_miss() {
         .unwrap()
         .remove("subjects")
         .unwrap();
-    let figures = json!({"model": "pc", "faults": 3, "acc": {"1": 1, "3": 2, "5": 2, "10": 2}, "wef_median": 1, "map": 0.5, "log_loss": null, "sure": 0, "fixed": 0});
+    let figures = json!({"model": "pc", "faults": 3, "acc": {"1": 1, "3": 2, "5": 2, "10": 2}, "wef_median": 1, "map": 0.5, "log_loss": null, "sure": 0, "fixed": 0, "lines": {"judged": 0, "right": 0, "by_chance": 0}});
     assert_eq!(result, json!({"schema": 1, "models": [figures]}));
 }
 

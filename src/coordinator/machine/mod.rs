@@ -73,6 +73,8 @@ pub struct Coordinator {
     selected: Option<ChosenTest>,
     /// The keys of this run's failures that a recording was started for. One that fails is not tried again unasked.
     recorded: Vec<String>,
+    /// The user has stopped what was running, and so gets no recording unasked until the next run.
+    is_held_back: bool,
     /// What is known is from before the last job's end.
     is_loading: bool,
 }
@@ -97,6 +99,7 @@ impl Coordinator {
             handled: None,
             selected: None,
             recorded: Vec::new(),
+            is_held_back: false,
             is_loading: false,
         }
     }
@@ -139,7 +142,7 @@ impl Coordinator {
                 Vec::from_iter(self.stop())
             }
             Event::StopRequested => {
-                self.next = None;
+                (self.next, self.is_held_back) = (None, true);
                 self.handle_runs_until(now);
                 Vec::from_iter(self.stop())
             }
@@ -176,6 +179,7 @@ impl Coordinator {
         }
         if situation.finished != self.situation.finished {
             self.recorded.clear();
+            self.is_held_back = false;
         }
         // Whether the selection still lacks its recording is told anew.
         (self.situation, self.selected, self.is_loading) = (situation, None, false);
@@ -293,7 +297,10 @@ impl Coordinator {
     fn record_selected(&self) -> Option<Job> {
         let is_settled =
             !self.is_loading && !self.situation.is_cleaned && !self.situation.is_settling;
-        let may_start = self.measures_by_itself() && self.watching == Watching::Live && is_settled;
+        let may_start = self.measures_by_itself()
+            && self.watching == Watching::Live
+            && is_settled
+            && !self.is_held_back;
         let test = self
             .selected
             .as_ref()

@@ -53,6 +53,31 @@ impl Script {
 }
 
 #[test]
+fn a_selected_failure_is_recorded_once_after_the_probe_and_gives_way_to_the_next_run() {
+    let test = ChosenTest {
+        options: Default::default(),
+        key: "CartTest.addsTax".to_owned(),
+    };
+    let (selected, record) = (
+        || Event::Selected(Some(test.clone())),
+        || Command::Start(Job::Record(Box::new(test.clone()))),
+    );
+    Script::new(Consent::Given)
+        .on(run(50, probe()), &[Command::Start(probe())])
+        .on(selected(), &[])
+        .on(Event::JobEnded, &[load()])
+        .on(run(50, probe()), &[])
+        .on(selected(), &[record()])
+        .on(Event::JobEnded, &[load()])
+        .on(run(50, probe()), &[])
+        .on(selected(), &[]);
+    Script::new(Consent::Given)
+        .on(selected(), &[record()])
+        .on(run(102, probe()), &[Command::Stop]);
+    Script::new(Consent::NotAsked).on(selected(), &[]);
+}
+
+#[test]
 fn each_run_gets_one_job_which_gives_way_to_the_next() {
     Script::new(Consent::Given)
         .on(run(50, probe()), &[Command::Start(probe())])

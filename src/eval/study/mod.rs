@@ -118,8 +118,10 @@ impl Study {
                 .filter(|trial| Some(trial.project) != left_out);
             trials.map(|trial| &trial.example).collect()
         };
-        let kinds = [Yardstick::Corpus, ONE_SLIP, Yardstick::History];
-        fit(&kinds.map(examples), without)
+        let mut kinds = vec![examples(Yardstick::Corpus), examples(ONE_SLIP)];
+        // A history's failing tests are new, so they cannot show what the kills of a known test are worth.
+        kinds.extend(withheld.map(|_| examples(Yardstick::History)));
+        fit(&kinds, without)
     }
 
     /// For each project, the weights that were fitted without it.

@@ -21,6 +21,7 @@ pub enum Signal {
     Spot,
     Reach,
     Stack,
+    Name,
     Class,
     Text,
     Length,
@@ -33,12 +34,13 @@ pub enum Signal {
 }
 
 /// Those with a fitted weight, in the order of the enum.
-pub const SIGNALS: [Signal; 8] = [
+pub const SIGNALS: [Signal; 9] = [
     Signal::Mutants,
     Signal::Same,
     Signal::Spot,
     Signal::Reach,
     Signal::Stack,
+    Signal::Name,
     Signal::Class,
     Signal::Text,
     Signal::Length,
@@ -60,6 +62,7 @@ impl Signal {
             Self::Spot => ("spot", "Few others run a part of it"),
             Self::Reach => ("reach", "The tests run much of it"),
             Self::Stack => ("stack", "It is on the stack trace"),
+            Self::Name => ("name", "It is named like the test"),
             Self::Class => ("class", "The test is for its class"),
             Self::Text => ("text", "It uses the test's words"),
             Self::Length => ("length", "It is long"),
@@ -91,6 +94,7 @@ pub fn measure(
             Signal::Reach if candidate.rows.is_empty() => running[at].failing as f64 / failing,
             Signal::Reach => reach(candidate, observation),
             Signal::Stack => on_stack[at] / failing,
+            Signal::Name => mean(&|test| test.name.cosine(&words.name)),
             Signal::Class => mean(&|test| test.class.jaccard(&words.class)),
             Signal::Text => mean(&|test| clues.vocabulary.share_found(&test.name, &words.text)),
             Signal::Length => length(candidate, observation),

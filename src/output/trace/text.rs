@@ -72,9 +72,16 @@ fn heading(traced: &Traced) -> Vec<String> {
 /// A passing test has none.
 fn call_of_first_suspect(traced: &Traced) -> Option<usize> {
     let (diagnosis, recording) = (traced.diagnosis, traced.recording);
-    let first = diagnosis.suspects.first().filter(|_| recording.failure.is_some())?;
+    let first = diagnosis
+        .suspects
+        .first()
+        .filter(|_| recording.failure.is_some())?;
     let site = diagnosis.site(first)?;
-    recording.most_telling(&recording.calls_of(&diagnosis.method(first).key, &site.file, &site.span))
+    recording.most_telling(&recording.calls_of(
+        &diagnosis.method(first).key,
+        &site.file,
+        &site.span,
+    ))
 }
 
 fn call_text(recording: &Recording, call: usize) -> String {

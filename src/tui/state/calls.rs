@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use crate::matrix::MethodKey;
-use crate::tui::detail::ShownSource;
 use crate::java::{SourceFile, without_qualifier};
+use crate::matrix::MethodKey;
 use crate::recording::{Folding, Recording, Row, Tree};
+use crate::tui::detail::ShownSource;
 
 pub struct CallView {
     pub recording: Arc<Recording>,
@@ -39,12 +39,22 @@ impl CallView {
 
     /// Turns to the calls of the method in the source pane. Returns whether that is another than before.
     pub fn turn_to(&mut self, code: &ShownSource) -> bool {
-        let (site, place) = (&code.site, Some((code.site.file.hash, code.site.span.clone(), code.method.clone())));
+        let (site, place) = (
+            &code.site,
+            Some((
+                code.site.file.hash,
+                code.site.span.clone(),
+                code.method.clone(),
+            )),
+        );
         if self.place == place {
             return false;
         }
         self.place = place;
-        let calls = code.method.as_ref().map(|key| self.recording.calls_of(key, &site.file, &site.span));
+        let calls = code
+            .method
+            .as_ref()
+            .map(|key| self.recording.calls_of(key, &site.file, &site.span));
         self.of_method = calls.unwrap_or_default();
         self.call = self.recording.most_telling(&self.of_method);
         self.fold_to_call();

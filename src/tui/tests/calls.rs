@@ -50,12 +50,12 @@ fn one_can_step_through_the_calls_of_a_method() {
     let last = harness.with_trials().screen();
     assert_eq!(harness.selected(), "hasEnoughFor");
     assert!(
-        last.contains("call 2 of 2") && last.contains("it returned false"),
+        last.contains("call 2 of 2") && last.contains("quantity() → 2, → false"),
         "{last}"
     );
     let first = harness.press(",").screen();
     assert!(
-        first.contains("call 1 of 2") && first.contains("it returned true"),
+        first.contains("call 1 of 2") && first.contains("quantity() → 1, → true"),
         "{first}"
     );
     assert!(

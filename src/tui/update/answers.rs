@@ -142,7 +142,8 @@ fn differ_only_in_model(shown: &Diagnosis, next: &Diagnosis) -> bool {
 /// The selected method, if the cursor is to stay on it in the next ranking and not go to the top.
 fn method_to_follow<'a>(state: &'a State, next: &Diagnosis) -> Option<&'a MethodKey> {
     let (shown, method) = (state.diagnosis()?, state.selected_method()?);
-    let is_measured_anew = !Arc::ptr_eq(&shown.inputs.knowledge, &next.inputs.knowledge);
+    let is_measured_anew = !Arc::ptr_eq(&shown.inputs.knowledge, &next.inputs.knowledge)
+        || shown.inputs.proof != next.inputs.proof;
     let is_other_group = state.groups.len() > 1 && shown.options.left_out != next.options.left_out;
     let is_studied = state.is_pinned || matches!(state.focus, Pane::Why | Pane::Source);
     if !is_studied && (is_new_run(shown, next) || is_measured_anew || is_other_group) {

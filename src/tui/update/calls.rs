@@ -34,7 +34,10 @@ impl Step<'_> {
                 view
             }
         };
-        let code = state.detail.as_ref().and_then(|detail| detail.code.as_ref());
+        let code = state
+            .detail
+            .as_ref()
+            .and_then(|detail| detail.code.as_ref());
         if state.follows == Follows::Calls {
             let call = view.rows.get(*cursor).and_then(|row| row.call());
             call.into_iter().for_each(|call| view.choose(call));

@@ -47,20 +47,18 @@ pub fn draw(canvas: &mut Canvas<'_>, area: Rect, diagnosis: &Diagnosis) {
         let row = view.rows[at];
         let indent = " ".repeat(step * row.level().saturating_sub(slide).min(deepest));
         let mut line = Text::from(vec![pointer(at == cursor), plain(indent)]);
-        match row {
-            Row::Call {
-                call, is_folded, ..
-            } => {
-                line.push_span(span(if is_folded { "▸ " } else { "  " }, theme.muted));
-                let room = usize::from(rest.width).saturating_sub(line.width());
-                add_call(&mut line, view, call, room, theme);
-            }
-            other => line.push_span(span(
-                format!("  {}", view.recording.remark_of(other)),
+        let Row::Call {
+            call, is_folded, ..
+        } = row
+        else {
+            line.push_span(span(
+                format!("  {}", view.recording.remark_of(row)),
                 theme.muted,
-            )),
-        }
-        vec![line]
+            ));
+            return vec![line];
+        };
+        line.push_span(span(if is_folded { "▸ " } else { "  " }, theme.muted));
+        call_lines(line, view, call, rest.width.into(), theme)
     });
 }
 
@@ -93,37 +91,42 @@ fn why_none(state: &State, diagnosis: &Diagnosis, failure: &Failure) -> String {
     }
 }
 
-/// The results get the room that they need before the arguments do.
-fn add_call(line: &mut Text, view: &CallView, call: usize, room: usize, theme: &Theme) {
-    let recording = &view.recording;
+/// What the reference gave stands below the call if the two results do not fit on its line.
+fn call_lines(
+    mut line: Text,
+    view: &CallView,
+    call: usize,
+    width: usize,
+    theme: &Theme,
+) -> Vec<Text> {
+    let (recording, margin) = (&view.recording, line.width());
     let mark = if view.first_difference == Some(call) {
         "◆ "
     } else {
         ""
     };
-    let name = name_in_tree(view, call);
-    let room = room.saturating_sub(mark.width() + name.width());
-    let for_arguments = recording.arguments_of(call, room).width().min(room / 4);
-    let (results, around) = if recording.calls[call].green.is_some() {
-        (2, 13)
-    } else {
-        (1, 4)
-    };
-    let (today, then) =
-        recording.endings_of(call, room.saturating_sub(for_arguments + around) / results);
-    let taken: usize = today.iter().chain(&then).map(|text| text.width() + 2).sum();
-    let room = room.saturating_sub(taken).max("(…)".width());
-    let mut arguments = recording.arguments_of(call, room - 2);
-    if arguments.width() > room {
-        arguments = start_of(&arguments, room - 1) + ")";
-    }
-
-    let is_wrong = then.is_some() || matches!(recording.calls[call].ending, Ending::Threw(_));
     line.extend([
         span(mark, theme.strong),
-        span(name, theme.title),
-        plain(arguments),
+        span(name_in_tree(view, call), theme.title),
     ]);
+    let room = width.saturating_sub(line.width());
+    let for_arguments = recording.arguments_of(call, room).width().min(room / 3);
+    let (today, then) =
+        recording.endings_of(call, room.saturating_sub(for_arguments + "  → ".width()));
+    let [for_today, for_then] =
+        [&today, &then].map(|text| text.as_ref().map_or(0, |text| text.width() + 2));
+    let fits = for_arguments + for_today + for_then <= room;
+
+    let room = room
+        .saturating_sub(for_today + if fits { for_then } else { 0 })
+        .max("(…)".width());
+    let arguments = recording.arguments_of(call, room - 2);
+    line.push_span(plain(if arguments.width() > room {
+        start_of(&arguments, room - 1) + ")"
+    } else {
+        arguments
+    }));
+    let is_wrong = then.is_some() || matches!(recording.calls[call].ending, Ending::Threw(_));
     line.extend(today.map(|text| {
         span(
             format!("  {text}"),
@@ -134,7 +137,22 @@ fn add_call(line: &mut Text, view: &CallView, call: usize, room: usize, theme: &
             },
         )
     }));
-    line.extend(then.map(|text| span(format!("  {text}"), theme.passing)));
+    let Some(then) = then else {
+        return vec![line];
+    };
+    if fits {
+        line.push_span(span(format!("  {then}"), theme.passing));
+        return vec![line];
+    }
+    let indent = line
+        .width()
+        .min(width)
+        .saturating_sub(then.width())
+        .max(margin);
+    vec![
+        line,
+        vec![plain(" ".repeat(indent)), span(then, theme.passing)].into(),
+    ]
 }
 
 /// A method of its caller's own class goes without the class.

@@ -209,7 +209,9 @@ impl Facts<'_> {
             Signal::Reach => self.reach()?,
             Signal::Stack => self.on_stack()?,
             Signal::Class => Reason::pro("A failing test's class is named after its class."),
-            Signal::Text => Reason::pro("Its name or code has words from a failing test's name."),
+            Signal::Name | Signal::Text => {
+                Reason::pro("Its name or code has words from a failing test's name.")
+            }
             Signal::Length | Signal::Trials | Signal::Start => return None,
         };
         reason.is_for.then_some(reason)
