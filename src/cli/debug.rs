@@ -65,6 +65,11 @@ pub fn debug(args: DebugArgs) -> Result<ExitCode> {
             args.listen,
             monitor,
             |debuggee, test, folder| {
+                if test.runs_with_others() {
+                    console::note(
+                        "This test cannot run alone. Others run with it, and may reach a breakpoint first.",
+                    );
+                }
                 if args.listen {
                     debuggee.start_test(test);
                     console::print_line(&how_to_attach(

@@ -70,7 +70,8 @@ impl Diagnosis {
         self.recordings().find_map(|recording| {
             let calls = recording.calls_of(&self.method(suspect).key, &site.file, &site.span);
             let call = recording.most_telling(&calls)?;
-            Some(recording.sentence_on(call, VALUES_WIDTH))
+            let has_values = recording.calls[call].has_values();
+            has_values.then(|| recording.sentence_on(call, VALUES_WIDTH))
         })
     }
 }

@@ -60,6 +60,11 @@ pub fn relative(path: &Path, root: &Path) -> String {
     shown.replace(std::path::MAIN_SEPARATOR, "/")
 }
 
+/// The top of the git repository, worktree or submodule that holds a folder.
+pub fn repository_of(folder: &Path) -> Option<&Path> {
+    folder.ancestors().find(|top| top.join(".git").exists())
+}
+
 /// A path without `.` and `..`, worked out without a look at the disk.
 pub fn normalised(path: &Path) -> PathBuf {
     let mut plain = PathBuf::new();

@@ -10,7 +10,7 @@ use std::sync::mpsc::{self, Receiver, TryRecvError};
 use std::thread;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::Monitor;
 use super::process::{Tree, launcher};
@@ -19,7 +19,9 @@ use crate::text::printable;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 /// What `jdb` says in English, which it is told to speak.
-const BREAKPOINT_SET: [&str; 3] = ["Deferring breakpoint", "Set breakpoint", "Unable to set"];
+const BREAKPOINT_SET: [&str; 3] = ["Deferring breakpoint", "Set breakpoint", BREAKPOINT_REFUSED];
+/// At once, or when the class is loaded.
+const BREAKPOINT_REFUSED: &str = "Unable to set";
 const BREAKPOINT_HIT: &str = "Breakpoint hit:";
 /// Its prompt is `main[1] ` while a thread is stopped, and `> ` otherwise.
 const STOPPED_PROMPT: &str = "] ";
@@ -58,6 +60,7 @@ pub fn debug(
             );
         }
     }
+    jdb.check_breakpoint(breakpoint)?;
     jdb.said.clear();
     debuggee.start_test(test);
 
@@ -65,6 +68,9 @@ pub fn debug(
     let mut has_stopped = false;
     while let Some(text) = jdb.listen(monitor)? {
         show(&text)?;
+        if !has_stopped {
+            jdb.check_breakpoint(breakpoint)?;
+        }
         if let Some(ending) = debuggee.ending()? {
             show("\n")?;
             let unreached = if has_stopped {
@@ -140,6 +146,14 @@ impl Jdb {
             said: String::new(),
             undecoded: Vec::new(),
         })
+    }
+
+    fn check_breakpoint(&self, breakpoint: &Breakpoint) -> Result<()> {
+        ensure!(
+            !self.said.contains(BREAKPOINT_REFUSED),
+            "{breakpoint}: jdb finds no code of this class on that line. Name another line with --at."
+        );
+        Ok(())
     }
 
     fn send(&mut self, command: &str) {

@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 
 use super::{Model, Prediction};
 use crate::matrix::{
-    KillReason, Matrix, Method, MethodId, Mutant, MutantId, MutantStatus, SetMemo, Sign, TestId,
-    TestName, TestSet, subsuming,
+    CONSTRUCTOR, KillReason, Matrix, Method, MethodId, Mutant, MutantId, MutantStatus,
+    STATIC_INITIALISER, SetMemo, Sign, TestId, TestName, TestSet, subsuming,
 };
 use crate::run::{Extent, Unit};
 
@@ -240,6 +240,22 @@ impl Observation {
             failing,
             passing: running.count_ones(..) - failing,
         }
+    }
+
+    /// Whether it runs once in a JVM, so that only the first of the passing tests that need it is seen to run it. That is
+    /// a static initialiser, or a constructor with no mutants that is run just where one is, as an enum's is.
+    pub fn hides_passing_tests(&self, candidate: &Candidate) -> bool {
+        let reach = |candidate: &Candidate| self.matrix.reach.get(&candidate.id?);
+        let is_initialiser =
+            |candidate: &Candidate| candidate.method.key.name == STATIC_INITIALISER;
+        let is_run_by_initialiser = || {
+            let mut initialisers = self.candidates.iter().filter(|other| is_initialiser(other));
+            candidate.method.key.name == CONSTRUCTOR
+                && candidate.mutants.is_empty()
+                && initialisers.any(|initialiser| reach(initialiser) == reach(candidate))
+        };
+        (is_initialiser(candidate) || is_run_by_initialiser())
+            && self.coverage_of(candidate).passing > 0
     }
 
     /// A bit for each test that runs the method or covers one of its mutants, be that measured or predicted.

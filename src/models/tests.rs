@@ -43,6 +43,34 @@ fn a_pair_that_is_not_yet_run_is_no_survivor_and_no_evidence() {
     assert!(!shown.is_known && shown.kills.is_empty() && shown.unknown.len() == 3);
 }
 
+#[test]
+fn code_that_runs_once_is_not_peculiar_to_the_tests_that_came_first() {
+    let mut builder = crate::matrix::MatrixBuilder::default();
+    let [a, b, c, d] = ["T::a", "T::b", "T::c", "T::d"].map(|test| builder.test(test));
+    let methods = [
+        ("p.Kind", "<clinit>", vec![a, b, c]),
+        ("p.Kind", "<init>", vec![a, b, c]),
+        ("p.Kind", "label", vec![a, b, c]),
+        ("p.Cart", "<init>", vec![a, d]),
+        ("p.OnlyInFailures", "<clinit>", vec![a, b]),
+    ];
+    for (class, name, tests) in methods {
+        let id = builder.method(crate::matrix::MethodKey::new(class, name, "()V"), None);
+        let tests = builder.set(tests);
+        builder.add_reach(id, &tests);
+    }
+    let observation = observe(builder.finish(true), |all| all.methods_that_ran = true);
+    let hiding = observation
+        .candidates
+        .iter()
+        .filter(|own| observation.hides_passing_tests(own));
+    let mut names = Vec::from_iter(
+        hiding.map(|own| format!("{}.{}", own.method.key.class, own.method.key.name)),
+    );
+    names.sort();
+    assert_eq!(names, ["p.Kind.<clinit>", "p.Kind.<init>"]);
+}
+
 fn observe(matrix: Matrix, change: impl FnOnce(&mut Selection)) -> Observation {
     let columns = matrix.columns.len();
     let failing = (0..)

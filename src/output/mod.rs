@@ -3,6 +3,7 @@
 pub mod audit;
 mod csv;
 mod doctor;
+mod github;
 mod json;
 mod locations;
 mod markdown;
@@ -43,6 +44,8 @@ pub enum Format {
     Locations,
     /// For a CI job summary
     Markdown,
+    /// Annotations for GitHub Actions
+    Github,
 }
 
 /// The top of a ranking, with everything that the formats show of it.
@@ -325,6 +328,7 @@ impl<'a> Ranking<'a> {
             Format::Csv => csv::write(self, out),
             Format::Locations => locations::write(self, out),
             Format::Markdown => markdown::write(self, out),
+            Format::Github => github::write(self, out),
         }
     }
 }

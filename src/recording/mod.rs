@@ -59,7 +59,7 @@ pub struct Recording {
 pub enum TestOutcome {
     #[default]
     Fails,
-    /// With another exception or message than in the build.
+    /// With an exception or a message that no report has.
     FailsDifferently,
     Passes,
     /// It failed in the build.
@@ -167,6 +167,13 @@ impl Value {
     }
 }
 
+impl Call {
+    /// Whether it was given or gave anything, today or at the reference.
+    pub fn has_values(&self) -> bool {
+        !self.arguments.is_empty() || self.ending != Ending::Void || self.green.is_some()
+    }
+}
+
 impl Ending {
     pub fn value(&self) -> Option<&Value> {
         match self {
@@ -202,12 +209,7 @@ impl Recording {
 
     /// The call that the failure's exception comes from or, if the test's own code has made that, the last call before it.
     pub fn nearest_to_failure(&self, tree: &Tree) -> Option<usize> {
-        let of_test = || {
-            tree.children(None)
-                .filter(|&at| self.calls[at].thread.is_none())
-        };
-        let throwing = of_test().filter(|&at| self.calls[at].ending.is_throw());
-        let mut call = throwing.last().or_else(|| of_test().last())?;
+        let mut call = self.body_of_test(tree)?;
         while let Some(last) = tree.children(Some(call)).last() {
             let outer = self.calls[call].ending.value();
             let is_same = |own: &Value| {
@@ -226,6 +228,24 @@ impl Recording {
             call = last;
         }
         Some(call)
+    }
+
+    /// The outermost call in which the test fails. A time limit moves that to another thread.
+    fn body_of_test(&self, tree: &Tree) -> Option<usize> {
+        let (own, others): (Vec<_>, Vec<_>) = tree
+            .children(None)
+            .partition(|&at| self.calls[at].thread.is_none());
+        let throwing = own.iter().rfind(|&&at| self.calls[at].ending.is_throw());
+        let is_body = |&&at: &&usize| {
+            let ending = &self.calls[at].ending;
+            self.method_of(at).is_test_code
+                && match throwing {
+                    Some(&own) => *ending == self.calls[own].ending,
+                    None => self.failure.is_some() && ending.is_throw(),
+                }
+        };
+        let moved = others.iter().rfind(is_body);
+        moved.or(throwing).or(own.last()).copied()
     }
 
     /// The lines that the test ran in a file, unless the file has changed since. They are none if it ran nothing there.

@@ -123,6 +123,21 @@ fn the_tree_is_folded_to_the_way_to_a_call() {
 }
 
 #[test]
+fn a_failure_under_a_time_limit_is_followed_into_the_thread_that_runs_the_test() {
+    let nearest = |lines: &str| {
+        let mut run = recording(lines);
+        run.failure = Some(Default::default());
+        run.calls[1..]
+            .iter_mut()
+            .for_each(|call| call.thread = Some(0));
+        run.nearest_to_failure(&Tree::of(&run.calls))
+    };
+    assert_eq!(nearest("test() test()!Oops .parse()!Oops"), Some(2));
+    assert_eq!(nearest("test()!Oops test()!Oops .parse()!Oops"), Some(2));
+    assert_eq!(nearest("test()!Failed test()!Oops .parse()!Oops"), Some(0));
+}
+
+#[test]
 fn a_deep_recursion_takes_a_few_rows() {
     let mut deep = recording("test()!Overflow .down()!Overflow");
     for depth in 2..30_000 {

@@ -163,9 +163,9 @@ impl Recording {
     pub fn caveat(&self) -> Option<&'static str> {
         match self.outcome {
             TestOutcome::Fails | TestOutcome::Passes => None,
-            TestOutcome::FailsDifferently => {
-                Some("While it was recorded, the test failed differently than in the build.")
-            }
+            TestOutcome::FailsDifferently => Some(
+                "While it was recorded, the test failed differently: no report of the build has that failure.",
+            ),
             TestOutcome::PassesUnlikeBuild => {
                 Some("While it was recorded the test passed, though it failed in the build.")
             }

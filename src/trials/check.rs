@@ -7,11 +7,13 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::failing::{NO_REPAIR, UNLIMITED, Verdict, Verdicts, is_related, judge, name_of};
+use super::failing::{NO_REPAIR, UNLIMITED, Verdict, Verdicts, judge, name_of};
 use super::{MethodLines, TestClass, Trials};
 use crate::java::{SourceFile, without_qualifier};
 use crate::jvm::runner::Limits;
-use crate::jvm::runner::edited::{Afresh, ClassesId, Compiled, Ends, SourceTestEnd, Trial};
+use crate::jvm::runner::edited::{
+    Afresh, ClassesId, Compiled, Ends, SourceTestEnd, Trial, is_related,
+};
 use crate::matrix::{TestName, top_level};
 use crate::proof::{FilePatch, Fix, FixKind, Member, Patch, Place};
 

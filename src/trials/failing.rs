@@ -5,7 +5,7 @@ use std::time::Duration;
 use anyhow::Result;
 
 use super::{ReportedFailure, Trials};
-use crate::jvm::runner::edited::{OneTest, Selection, SourceTestEnd, Trial};
+use crate::jvm::runner::edited::{OneTest, Selection, SourceTestEnd, Trial, is_related};
 use crate::jvm::runner::{CLEAN_TIME_LIMIT, Limits, without_addresses};
 use crate::matrix::{Cause, Column, TIMEOUT, TestName, simple_class, top_level};
 
@@ -96,16 +96,6 @@ impl FailingTest<'_> {
     }
 }
 
-/// A container stands for the tests in it, and fails them all.
-pub fn is_related(a: &str, b: &str) -> bool {
-    let holds = |outer: &str, inner: &str| {
-        inner
-            .strip_prefix(outer)
-            .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
-    };
-    holds(a, b) || holds(b, a)
-}
-
 /// How a test that ended like `usual` has ended among these.
 pub fn judge(usual: &SourceTestEnd, ends: &[SourceTestEnd]) -> Verdict {
     let own = Vec::from_iter(ends.iter().filter(|end| is_related(&end.id, &usual.id)));
@@ -157,14 +147,23 @@ impl ReportedFailure {
         })
     }
 
+    /// By its first line.
     pub fn has_message_of(&self, cause: &Cause) -> bool {
-        let first = cause
-            .message
-            .lines()
-            .map(str::trim)
-            .find(|line| !line.is_empty());
-        let first = without_addresses(first.unwrap_or_default());
-        let has = |text: &str| first.iter().all(|piece| text.contains(piece));
+        let mut lines = cause.message.lines();
+        self.has_line(
+            lines
+                .find(|line| !line.trim().is_empty())
+                .unwrap_or_default(),
+        )
+    }
+
+    pub fn has_every_line_of(&self, cause: &Cause) -> bool {
+        cause.message.lines().all(|line| self.has_line(line))
+    }
+
+    fn has_line(&self, line: &str) -> bool {
+        let pieces = without_addresses(line.trim());
+        let has = |text: &str| pieces.iter().all(|piece| text.contains(piece));
         self.trace.text.is_empty() || has(&self.trace.message) || has(&self.trace.text)
     }
 }

@@ -5,9 +5,9 @@
 use anyhow::Result;
 
 use super::Trials;
-use super::failing::{FailingTest, UNLIMITED, Verdict, is_related, merged, name_of};
+use super::failing::{FailingTest, UNLIMITED, Verdict, merged, name_of};
 use super::smallest::smallest;
-use crate::jvm::runner::edited::{Afresh, ClassesId, Selection, SourceTestEnd};
+use crate::jvm::runner::edited::{Afresh, ClassesId, Selection, SourceTestEnd, is_related};
 use crate::proof::TestFacts;
 
 /// A search takes about two runs of the module's tests.

@@ -5,12 +5,14 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::failing::{FailingTest, NO_REPAIR, is_related};
+use super::failing::{FailingTest, NO_REPAIR};
 use super::units::{Undoing, member_of};
 use super::{ReportedFailure, Trials};
 use crate::java::{SourceFile, Sources};
 use crate::jvm::runner::Limits;
-use crate::jvm::runner::edited::{ClassesId, Focus, OneTest, Recorded, SourceTestEnd, Trial};
+use crate::jvm::runner::edited::{
+    ClassesId, Focus, OneTest, Recorded, SourceTestEnd, Trial, is_related,
+};
 use crate::matrix::{Method, MethodKey, Qualifiers, TIMEOUT};
 use crate::recording::{Comparison, Recording, RunFile, TestOutcome};
 
@@ -138,10 +140,7 @@ impl<'a> Trials<'a> {
         let mut passed_there = true;
         loop {
             let Some((there, end)) = self.run_recorded(reference, &own.test, &own.focus)? else {
-                own.recording.mark_differences(&[], &[]);
-                return Ok(Comparison::Impossible(
-                    "the test does not run to its end there".to_owned(),
-                ));
+                return Ok(own.give_up("the test does not run to its end there"));
             };
             passed_there &= end.failure.is_none();
             references.push(there.recording);
@@ -151,8 +150,10 @@ impl<'a> Trials<'a> {
             if is_enough || own.recording.first_difference().is_none() {
                 return Ok(Comparison::Made { passed_there });
             }
-            let again = self.run_recorded(ClassesId::BUILT, &own.test, &own.focus)?;
-            repeats.push(again.map(|(again, _)| again.recording).unwrap_or_default());
+            match self.run_recorded(ClassesId::BUILT, &own.test, &own.focus)? {
+                Some((again, _)) => repeats.push(again.recording),
+                None => return Ok(own.give_up("the test does not run to its end every time")),
+            }
         }
     }
 
@@ -201,6 +202,14 @@ impl<'a> Trials<'a> {
     }
 }
 
+impl Uncompared {
+    /// Takes back the marks of the runs so far.
+    fn give_up(&mut self, why: &str) -> Comparison {
+        self.recording.mark_differences(&[], &[]);
+        Comparison::Impossible(why.to_owned())
+    }
+}
+
 fn to_record<'a>(test: &FailingTest<'a>) -> Option<(&'a ReportedFailure, OneTest)> {
     Some((test.reported, test.first_test()?))
 }
@@ -210,7 +219,8 @@ fn outcome_of(end: &SourceTestEnd, reported: &ReportedFailure) -> TestOutcome {
         None if reported.is_only_named => TestOutcome::Passes,
         None => TestOutcome::PassesUnlikeBuild,
         Some(cause) if &*cause.exception == TIMEOUT => TestOutcome::Stopped,
-        Some(cause) if reported.has_exception_of(cause) && reported.has_message_of(cause) => {
+        Some(_) if reported.is_only_named => TestOutcome::FailsDifferently,
+        Some(cause) if reported.has_exception_of(cause) && reported.has_every_line_of(cause) => {
             TestOutcome::Fails
         }
         Some(_) => TestOutcome::FailsDifferently,

@@ -71,7 +71,7 @@ fn the_demo_has_its_fix_without_java() {
 #[test]
 fn every_format_tells_the_same_ranking() {
     let project = Scratch::demo();
-    for format in ["table", "csv", "locations", "markdown"] {
+    for format in ["table", "csv", "locations", "markdown", "github"] {
         assert_snapshot!(
             format,
             project
@@ -80,6 +80,14 @@ fn every_format_tells_the_same_ranking() {
                 .stdout
         );
     }
+}
+
+#[test]
+fn github_gets_no_more_than_ten_annotations() {
+    let project = Scratch::demo();
+    let printed =
+        project.simfl("rank --top 0 --no-coverage-filter --model pm-add-f --format github");
+    assert_eq!(printed.expect(0).stdout.lines().count(), 10);
 }
 
 #[test]

@@ -103,6 +103,25 @@ fn the_edit_that_broke_a_test_is_found_applied_and_taken_back_without_a_baseline
     let head = project.run("git", "rev-parse HEAD").stdout;
     let named = ranking["suspects"][0]["commit"].to_string();
     assert!(named.contains(&head[..7]), "{named}");
+
+    let annotations = project.simfl("rank --since HEAD~1 --format github");
+    let annotations = annotations.expect(0).stdout;
+    let line = 1 + later
+        .lines()
+        .position(|line| line.contains("count + 1"))
+        .unwrap();
+    let (first, last) = (annotations.lines().next(), annotations.lines().last());
+    assert!(
+        first
+            .unwrap()
+            .starts_with(&format!("::warning file={TILL},line={line},")),
+        "{annotations}"
+    );
+    assert!(
+        last.unwrap()
+            .starts_with(&format!("::notice file={TILL},line={line},")),
+        "{annotations}"
+    );
 }
 
 #[test]

@@ -105,7 +105,7 @@ fn a_failure_is_recorded_compared_and_kept_from_what_others_read() {
             .stdout
             .contains(SECRET)
     );
-    for format in ["markdown", "csv", "locations"] {
+    for format in ["markdown", "csv", "locations", "github"] {
         let printed = project
             .simfl(&format!("rank --format {format} {alone}"))
             .expect(0)
@@ -199,6 +199,8 @@ fn hard_values_and_long_tests_give_short_true_recordings() {
             "null",
             r#""\u001b[2J\"\n""#,
             &format!("\"{}…\" (100000000 characters)", "y".repeat(160)),
+            "OptionalInt[3]",
+            r#""b"=2"#,
         ]
     );
     let barrel = items(&values["calls"])
@@ -207,6 +209,19 @@ fn hard_values_and_long_tests_give_short_true_recordings() {
     assert_eq!(
         barrel.unwrap()["threw"],
         "java.lang.IllegalArgumentException: no label"
+    );
+
+    let mocks = trace(&project, "CargoTest#leavesMocksAlone");
+    assert_eq!(mocks["outcome"], "passes");
+    assert_eq!(
+        mocks["calls"][0]["returned"],
+        "[ArrayList, File, UnmodifiableRandomAccessList]"
+    );
+    let stored = project.path(".simfl").read_dir().unwrap().flatten();
+    let mut names = stored.map(|file| file.file_name().to_string_lossy().into_owned());
+    assert!(
+        !names.any(|name| name.starts_with("recording-")),
+        "a passing test's values are not kept"
     );
 
     let long = trace(&project, "CargoTest#redAfterFiftyMillionCalls");

@@ -140,7 +140,7 @@ fn hostile_text_stays_text_in_every_format() {
         "expected:&lt;2&gt;",
         "&#27;]0;x&#7;[a](b)&lt;script&gt;",
     );
-    for format in ["table", "json", "csv", "locations", "markdown"] {
+    for format in ["table", "json", "csv", "locations", "markdown", "github"] {
         let output = project
             .simfl(&format!("rank {RANK} --format {format}"))
             .expect(0);

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 
 use crate::project::{Layout, StoredProof, StoredRecordings, hash_of_files};
 use crate::proof::{Basis, Proof};
-use crate::recording::Recording;
+use crate::recording::{Recording, TestOutcome};
 use crate::trials::Publisher;
 
 pub struct StorePublisher<'a> {
@@ -62,7 +62,10 @@ impl Publisher for StorePublisher<'_> {
     fn recording(&self, mut recording: Recording) -> Result<()> {
         self.check_files()?;
         recording.basis = self.basis.clone();
-        StoredRecordings::write(self.root, &recording)?;
+        // Recordings are deleted when a red run turns green, which would never come for this one.
+        if recording.outcome != TestOutcome::Passes {
+            StoredRecordings::write(self.root, &recording)?;
+        }
         self.last_recording.replace(Some(recording));
         Ok(())
     }

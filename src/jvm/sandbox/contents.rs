@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use super::build_output::{self, Mention};
-use crate::files::normalised;
+use crate::files::{normalised, repository_of};
 
 /// Of one copy, apart from the folders on the class path.
 const BUDGET: u64 = 128 << 20;
@@ -74,11 +74,7 @@ pub struct Survey<'a> {
 
 impl Survey<'_> {
     pub fn contents(&self) -> Contents {
-        let repository = self
-            .root
-            .ancestors()
-            .find(|folder| folder.join(".git").exists());
-        let above = repository
+        let above = repository_of(self.root)
             .filter(|folder| *folder != self.root)
             .or(self.root.parent());
         let mut contents = Contents {

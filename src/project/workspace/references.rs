@@ -9,6 +9,7 @@ use anyhow::{Context, Result};
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::changes::{Cutoff, GreenRecord, ProjectState, Recent, Reference, Since, WorkTree, git};
+use crate::files::repository_of;
 
 const HEAD: &str = "HEAD";
 
@@ -57,9 +58,7 @@ impl Revisions {
 
     fn head(&mut self, tree: WorkTree) -> Option<Reference<'_>> {
         // Starting git takes as long as ranking a small project does.
-        tree.root
-            .ancestors()
-            .find(|folder| folder.join(".git").exists())?;
+        repository_of(tree.root)?;
         let commit = git::current_commit(tree.root)?;
         if self.0.as_ref().is_none_or(|(known, _)| *known != commit) {
             let files = git::files_at(tree, &commit)

@@ -143,11 +143,14 @@ impl Facts<'_> {
             .coverage_of(diagnosis.candidate(self.suspect))
     }
 
-    /// Whether only a probe has seen its lines as they are, which runs few of the passing tests or none.
+    /// Whether it runs once in a JVM, or only a probe has seen its lines as they are, which runs few of the passing tests or none.
     fn lacks_passing_tests(&self) -> bool {
         let knowledge = &self.diagnosis.inputs.knowledge;
         let is_changed = matches!(self.suspect.change, Change::Edited | Change::New);
-        knowledge.lacks_baseline || is_changed && !knowledge.probed.is_empty()
+        let candidate = self.diagnosis.candidate(self.suspect);
+        knowledge.lacks_baseline
+            || is_changed && !knowledge.probed.is_empty()
+            || self.diagnosis.observation.hides_passing_tests(candidate)
     }
 
     fn is_predicted(&self) -> bool {

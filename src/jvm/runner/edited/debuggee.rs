@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 
 use super::module::order_run;
-use super::{OneTest, Trial};
+use super::{OneTest, Trial, is_related};
 use crate::jvm::Monitor;
 use crate::jvm::process::log::Log;
 use crate::jvm::runner::Limits;
@@ -38,7 +38,11 @@ pub struct Debuggee {
     pub java: PathBuf,
     pub source_dirs: Vec<PathBuf>,
     runs_left: usize,
-    /// The class of the exception with which the last test failed.
+    test_id: String,
+    /// Of the last test to end.
+    last_id: String,
+    has_run: bool,
+    /// The class of the exception with which the test failed.
     failure: Option<String>,
     /// Last, so that it is cleared only after the JVM has ended.
     workplace: Workplace,
@@ -90,6 +94,9 @@ impl Debuggee {
             java: workplace.java().to_owned(),
             source_dirs,
             runs_left: 0,
+            test_id: String::new(),
+            last_id: String::new(),
+            has_run: false,
             failure: None,
             workplace,
         })
@@ -97,6 +104,7 @@ impl Debuggee {
 
     /// Has it run the test, and does not wait for that.
     pub fn start_test(&mut self, test: &OneTest) {
+        self.test_id.clone_from(&test.id);
         for selection in test.before.iter().chain([&test.selection]) {
             order_run(&mut self.jvm, selection, WITHOUT_LIMITS);
             self.runs_left += 1;
@@ -108,7 +116,11 @@ impl Debuggee {
         let has_died = self.jvm.tree.child.try_wait()?.is_some();
         for message in self.jvm.messages_so_far() {
             match message {
-                Message::Cause([exception, ..]) if self.runs_left == 1 => {
+                Message::Covered(ended) => {
+                    self.has_run |= is_related(&ended.unique_id, &self.test_id);
+                    self.last_id = ended.unique_id;
+                }
+                Message::Cause([exception, ..]) if is_related(&self.last_id, &self.test_id) => {
                     self.failure = Some(exception)
                 }
                 Message::Done { .. } => self.runs_left = self.runs_left.saturating_sub(1),
@@ -118,7 +130,8 @@ impl Debuggee {
         self.workplace.take_notes(false);
         Ok(match (self.runs_left, &self.failure) {
             (0, Some(exception)) => Some(format!("The test has failed, with {exception}.")),
-            (0, None) => Some("The test has passed.".to_owned()),
+            (0, None) if self.has_run => Some("The test has passed.".to_owned()),
+            (0, None) => Some("The test was skipped.".to_owned()),
             _ => has_died.then(|| "The test's JVM has ended.".to_owned()),
         })
     }

@@ -95,6 +95,23 @@ pub struct OneTest {
     pub before: Vec<Selection>,
 }
 
+impl OneTest {
+    /// Whether other tests run before it or beside it.
+    pub fn runs_with_others(&self) -> bool {
+        !self.before.is_empty() || self.selection.ids.is_empty()
+    }
+}
+
+/// Of two unique ids. A container stands for the tests in it, and fails them all.
+pub fn is_related(a: &str, b: &str) -> bool {
+    let holds = |outer: &str, inner: &str| {
+        inner
+            .strip_prefix(outer)
+            .is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
+    };
+    holds(a, b) || holds(b, a)
+}
+
 /// Which calls of a long test get their values recorded, besides the first.
 #[derive(Clone, Debug, Default)]
 pub struct Focus {

@@ -44,10 +44,18 @@ final class Describer {
     /** One of each kind that it tells apart. */
     static Object samples() {
         Map<Object, Object> map = new HashMap<>(Map.of(Call.Ending.VOID, Optional.of(BigDecimal.ONE)));
-        return new Object[] {map, Set.of('c'), new int[1], new Value(null), new StringBuilder(), new Error("")};
+        return new Object[] {map, Map.entry(0, 0), Set.of('c'), new int[1], new Value(null), new StringBuilder(), new Error("")};
     }
 
     private void add(Object value, int way) {
+        if (mayBeAsked(value) && Mocks.isMock(value)) {
+            text.append(Shape.of(value.getClass()).name);
+            return;
+        }
+        if (value != null && Shape.of(value.getClass()).isEntry) {
+            addEntry((Map.Entry<?, ?>) value, way);
+            return;
+        }
         if (value instanceof Optional || value != null && value.getClass() == AtomicReference.class) {
             addHolder(value, way);
             return;
@@ -58,6 +66,26 @@ final class Describer {
             addPart(way, Scalars.hash(value, scalar));
         } else {
             addComposite(value, way);
+        }
+    }
+
+    /** Whether describing it may call one of its methods, which would be the JDK's. */
+    private static boolean mayBeAsked(Object value) {
+        if (Scalars.isPrimitiveOrEnum(value) || value instanceof String || value.getClass().isArray()) {
+            return false;
+        }
+        Shape shape = Shape.of(value.getClass());
+        return shape.isOfJdk || shape.mayHaveItems;
+    }
+
+    private void addEntry(Map.Entry<?, ?> entry, int way) {
+        if (enter(entry)) {
+            add(entry.getKey(), wayTo(way, 0));
+            text.append('=');
+            add(entry.getValue(), wayTo(way, 1));
+            depth--;
+        } else {
+            text.append(ELLIPSIS);
         }
     }
 
@@ -133,11 +161,15 @@ final class Describer {
         text.append(shape.isOfJdk ? "" : shape.name).append(items.values == null ? '[' : '{');
         int cut = -1;
         int shown = 0;
+        int sumOfKeys = 0;
         for (int at = 0; at < Math.min(items.keys.size(), MOST_SHOWN_ITEMS) && (cut < 0 || partCount < MOST_PARTS); at++) {
             text.append(at == 0 ? "" : ", ");
             cut = cut < 0 && isFull() ? text.length() : cut;
             shown += cut < 0 ? 1 : 0;
-            addItem(items, at, way);
+            sumOfKeys += addItem(items, at, way);
+        }
+        if (items.isUnordered && items.size <= MOST_SHOWN_ITEMS) {
+            addPart(wayTo(way, -3), sumOfKeys);
         }
         if (shown < items.size) {
             text.append(cut < 0 && shown > 0 ? ", " : "");
@@ -147,8 +179,8 @@ final class Describer {
         text.append(items.values == null ? ']' : '}');
     }
 
-    /** An item of an unordered collection is known by what it is, and any other by its place. */
-    private void addItem(Items items, int at, int way) {
+    /** An item of an unordered collection is known by what it is, and any other by its place. Returns a hash of that. */
+    private int addItem(Items items, int at, int way) {
         int before = partCount;
         add(items.keys.get(at), wayTo(way, at));
         int wayToValue = wayTo(wayTo(way, at), -2);
@@ -163,6 +195,7 @@ final class Describer {
             text.append('=');
             add(items.values.get(at), wayToValue);
         }
+        return wayToValue;
     }
 
     private boolean isFull() {

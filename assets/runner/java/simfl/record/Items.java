@@ -76,7 +76,7 @@ final class Items {
         if (access.wrapped != null) {
             Object wrapped = Shape.read(access.wrapped, container);
             Shape inner = Shape.of(wrapped.getClass());
-            return inner.mayHaveItems ? of(wrapped, inner) : null;
+            return inner.mayHaveItems && !Mocks.isMock(wrapped) ? of(wrapped, inner) : null;
         }
         try {
             return shape.isOfJdk ? ofJdk(container) : ofSubclass(container, access);

@@ -11,6 +11,9 @@ import java.nio.file.Path;
 import java.util.Currency;
 import java.util.Date;
 import java.util.Locale;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -21,7 +24,8 @@ final class Scalars {
     /** The JDK's types whose {@code toString} is short, and calls nothing that could be the project's. */
     private static final Set<Class<?>> PLAIN = Set.of(
             Number.class, AtomicBoolean.class, UUID.class, URI.class, URL.class, File.class, Path.class, Locale.class,
-            Currency.class, Charset.class, Pattern.class, Date.class, Class.class);
+            Currency.class, Charset.class, Pattern.class, Date.class, Class.class, OptionalInt.class, OptionalLong.class,
+            OptionalDouble.class);
     /** Writing a larger number in decimals takes long. */
     private static final int MOST_BITS = 2_000;
     /** Of a string that is compared character by character. */

@@ -6,11 +6,16 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /** What a description needs to know of a class. */
 final class Shape {
     /** What frameworks add to the name of a class that they derive from one of the project's. */
     private static final List<String> GENERATED = List.of("$$", "$MockitoMock$", "$HibernateProxy", "$ByteBuddy$");
+    private static final Set<String> ENTRIES = Set.of(
+            "java.util.KeyValueHolder", "java.util.AbstractMap$SimpleEntry", "java.util.AbstractMap$SimpleImmutableEntry",
+            "java.util.HashMap$Node", "java.util.HashMap$TreeNode", "java.util.LinkedHashMap$Entry", "java.util.TreeMap$Entry",
+            "java.util.Hashtable$Entry", "java.util.concurrent.ConcurrentHashMap$MapEntry");
     private static final ClassValue<Shape> ALL = new ClassValue<>() {
         @Override
         protected Shape computeValue(Class<?> type) {
@@ -22,6 +27,8 @@ final class Shape {
     final boolean isOfJdk;
     final boolean isPlain;
     final boolean isRecord;
+    /** An entry of a map that holds its own key and value. */
+    final boolean isEntry;
     /** The class itself, or the first above it that is the JDK's. */
     final Class<?> jdkBase;
     final boolean mayHaveItems;
@@ -37,6 +44,7 @@ final class Shape {
         isOfJdk = base == type;
         isPlain = isOfJdk && Scalars.isPlainJdkType(type);
         isRecord = base.getName().equals("java.lang.Record");
+        isEntry = ENTRIES.contains(type.getName());
         mayHaveItems = type.isArray() || Collection.class.isAssignableFrom(base) || Map.class.isAssignableFrom(base);
         name = nameOf(type);
         fields = isGenerated(type) ? new Field[0] : fieldsOf(type, base);
