@@ -82,7 +82,8 @@ pub fn debug(
         }
         let is_stopped = text.is_empty() && jdb.said.ends_with(STOPPED_PROMPT);
         // A script's commands would otherwise come while the test is still running.
-        if !is_stopped && !(is_typed && has_stopped) {
+        let takes_commands = is_stopped || is_typed && has_stopped;
+        if !takes_commands {
             continue;
         }
         let command = match has_stopped {

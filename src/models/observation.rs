@@ -8,8 +8,8 @@ use smallvec::SmallVec;
 
 use super::{Model, Prediction};
 use crate::matrix::{
-    CONSTRUCTOR, KillReason, Matrix, Method, MethodId, Mutant, MutantId, MutantStatus,
-    STATIC_INITIALISER, SetMemo, Sign, TestId, TestName, TestSet, subsuming,
+    KillReason, Matrix, Method, MethodId, Mutant, MutantId, MutantStatus, SetMemo, Sign, TestId,
+    TestName, TestSet, subsuming,
 };
 use crate::run::{Extent, Unit};
 
@@ -48,6 +48,8 @@ pub struct Candidate {
     pub rows: Vec<Row>,
     /// All its mutants, candidates or not.
     pub mutants: Vec<MutantId>,
+    /// It is a part of initialising a class. So of the passing tests that need it, only the first is seen to run it.
+    pub runs_once: bool,
 }
 
 /// One candidate mutant, with its tests numbered as in the [`Observation`].
@@ -242,20 +244,16 @@ impl Observation {
         }
     }
 
-    /// Whether it runs once in a JVM, so that only the first of the passing tests that need it is seen to run it. That is
-    /// a static initialiser, or a constructor with no mutants that is run just where one is, as an enum's is.
-    pub fn hides_passing_tests(&self, candidate: &Candidate) -> bool {
-        let reach = |candidate: &Candidate| self.matrix.reach.get(&candidate.id?);
-        let is_initialiser =
-            |candidate: &Candidate| candidate.method.key.name == STATIC_INITIALISER;
-        let is_run_by_initialiser = || {
-            let mut initialisers = self.candidates.iter().filter(|other| is_initialiser(other));
-            candidate.method.key.name == CONSTRUCTOR
-                && candidate.mutants.is_empty()
-                && initialisers.any(|initialiser| reach(initialiser) == reach(candidate))
-        };
-        (is_initialiser(candidate) || is_run_by_initialiser())
-            && self.coverage_of(candidate).passing > 0
+    /// The tests that may depend on a part of a candidate, given those that are seen to run it.
+    pub(super) fn depending(&self, candidate: &Candidate, seen: Tally) -> Tally {
+        Tally {
+            failing: seen.failing,
+            passing: if candidate.runs_once {
+                self.passing.len()
+            } else {
+                seen.passing
+            },
+        }
     }
 
     /// A bit for each test that runs the method or covers one of its mutants, be that measured or predicted.
@@ -308,6 +306,7 @@ impl Observation {
                     id: Some(id),
                     rows,
                     mutants,
+                    runs_once: false,
                 });
             }
         }

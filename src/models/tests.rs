@@ -44,31 +44,32 @@ fn a_pair_that_is_not_yet_run_is_no_survivor_and_no_evidence() {
 }
 
 #[test]
-fn code_that_runs_once_is_not_peculiar_to_the_tests_that_came_first() {
-    let mut builder = crate::matrix::MatrixBuilder::default();
-    let [a, b, c, d] = ["T::a", "T::b", "T::c", "T::d"].map(|test| builder.test(test));
-    let methods = [
-        ("p.Kind", "<clinit>", vec![a, b, c]),
-        ("p.Kind", "<init>", vec![a, b, c]),
-        ("p.Kind", "label", vec![a, b, c]),
-        ("p.Cart", "<init>", vec![a, d]),
-        ("p.OnlyInFailures", "<clinit>", vec![a, b]),
+fn code_that_runs_once_gains_nothing_from_the_few_tests_that_are_seen_to_run_it() {
+    let rows = [
+        ("p.A.load", "…", "T::a T::b T::c"),
+        ("p.A.parse", "…", "T::a T::b T::c T::d"),
+        ("p.A.other", "…", "T::e T::f T::g T::h"),
     ];
-    for (class, name, tests) in methods {
-        let id = builder.method(crate::matrix::MethodKey::new(class, name, "()V"), None);
-        let tests = builder.set(tests);
-        builder.add_reach(id, &tests);
-    }
-    let observation = observe(builder.finish(true), |all| all.methods_that_ran = true);
-    let hiding = observation
-        .candidates
-        .iter()
-        .filter(|own| observation.hides_passing_tests(own));
-    let mut names = Vec::from_iter(
-        hiding.map(|own| format!("{}.{}", own.method.key.class, own.method.key.name)),
-    );
-    names.sort();
-    assert_eq!(names, ["p.Kind.<clinit>", "p.Kind.<init>"]);
+    let first = |runs_once: bool| {
+        let mut observation = observe(matrix(&rows), |all| all.presumes_kills = false);
+        observation.candidates[0].runs_once = runs_once;
+        let scores = scores_under(
+            Model::Blend,
+            &observation,
+            &Memory::default(),
+            Supervisor::unattended(),
+        );
+        let best = scores
+            .unwrap()
+            .into_iter()
+            .max_by(|a, b| a.value.total_cmp(&b.value));
+        observation.candidates[best.unwrap().candidate]
+            .method
+            .key
+            .name
+            .to_string()
+    };
+    assert_eq!([first(false), first(true)], ["load", "parse"]);
 }
 
 fn observe(matrix: Matrix, change: impl FnOnce(&mut Selection)) -> Observation {

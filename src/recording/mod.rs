@@ -22,7 +22,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::files::{pack, unpack};
 use crate::java::{SourceFile, Sources, unnumbered, without_qualifier};
-use crate::matrix::{CONSTRUCTOR, MethodKey, holder_name, unqualified};
+use crate::matrix::{CONSTRUCTOR, MethodKey, STATIC_INITIALISER, holder_name, unqualified};
 use crate::proof::Basis;
 use crate::run::Trace;
 pub use fold::{Folding, Row};
@@ -246,6 +246,20 @@ impl Recording {
         };
         let moved = others.iter().rfind(is_body);
         moved.or(throwing).or(own.last()).copied()
+    }
+
+    /// For each method, whether it has calls here and a static initialiser led to them all.
+    pub fn only_in_initialisers(&self) -> Vec<bool> {
+        let mut is_only = vec![None; self.methods.len()];
+        let mut depth_of_initialiser = None;
+        for call in &self.calls {
+            depth_of_initialiser = depth_of_initialiser.filter(|&depth| depth < call.depth);
+            if self.methods[call.method].name == STATIC_INITIALISER {
+                depth_of_initialiser.get_or_insert(call.depth);
+            }
+            *is_only[call.method].get_or_insert(true) &= depth_of_initialiser.is_some();
+        }
+        Vec::from_iter(is_only.into_iter().map(|is_only| is_only == Some(true)))
     }
 
     /// The lines that the test ran in a file, unless the file has changed since. They are none if it ran nothing there.

@@ -138,6 +138,17 @@ fn a_failure_under_a_time_limit_is_followed_into_the_thread_that_runs_the_test()
 }
 
 #[test]
+fn a_method_that_the_test_calls_as_well_is_no_part_of_an_initialiser() {
+    let run =
+        recording("test() .<clinit>() ..load() ...<clinit>() ...read() ..sort() .read() .parse()");
+    let methods = run.methods.iter().zip(run.only_in_initialisers());
+    let names = methods
+        .filter(|(_, is_only)| *is_only)
+        .map(|(method, _)| &*method.name);
+    assert_eq!(Vec::from_iter(names), ["<clinit>", "load", "sort"]);
+}
+
+#[test]
 fn a_deep_recursion_takes_a_few_rows() {
     let mut deep = recording("test()!Overflow .down()!Overflow");
     for depth in 2..30_000 {

@@ -94,6 +94,7 @@ impl Incident {
                     .get(&method.key)
                     .map_or_else(Vec::new, |ids| ids.to_vec());
                 self.observation.candidates.push(Candidate {
+                    runs_once: false,
                     id: None,
                     mutants,
                     rows: Vec::new(),
@@ -109,6 +110,7 @@ fn with_mutants(matrix: &Matrix) -> Vec<Candidate> {
     let mutated = methods.filter(|(_, mutants)| !mutants.is_empty());
     mutated
         .map(|(method, mutants)| Candidate {
+            runs_once: false,
             method: method.clone(),
             id: None,
             rows: Vec::new(),

@@ -3,6 +3,7 @@
 mod calls;
 mod clued;
 pub mod grouping;
+mod initialisers;
 pub mod novelty;
 pub mod outer;
 pub mod proven;
@@ -91,6 +92,7 @@ impl Incident {
         if options.model.weighs_clues() && !incident.stacks.is_empty() {
             incident.follow_clues(inputs, options);
         }
+        initialisers::mark_code_that_runs_once(&mut incident.observation, inputs);
         let candidates = incident.observation.candidates.iter();
         incident.novelties = candidates
             .map(|candidate| inputs.novelty_of(candidate))

@@ -23,7 +23,7 @@ pub use signals::{SIGNALS, Signal};
 pub use weights::{Setting, Weights};
 
 use super::math::{dot, log_sum_exp};
-use super::{Breakdown, Candidate, Observation, Score, Scores, Tally, Vocabulary};
+use super::{Breakdown, Observation, Score, Scores, Tally, Vocabulary};
 use crate::matrix::TestName;
 use doubt::Doubts;
 
@@ -65,20 +65,11 @@ pub struct GroupTable {
     pub is_set_apart: bool,
 }
 
-/// A probe runs each failing test as the first, so code that runs once would seem peculiar to the failing tests.
-fn tests_depending_on(candidate: &Candidate, observation: &Observation) -> Tally {
-    let mut tests = observation.coverage_of(candidate);
-    if observation.hides_passing_tests(candidate) {
-        tests.passing = observation.passing.len();
-    }
-    tests
-}
-
 impl SignalTable {
     pub fn of(observation: &Observation, clues: Clues) -> Self {
         let candidates = observation.candidates.par_iter();
         let running: Vec<Tally> = candidates
-            .map(|candidate| tests_depending_on(candidate, observation))
+            .map(|candidate| observation.depending(candidate, observation.coverage_of(candidate)))
             .collect();
         let posteriors = posterior::posteriors(observation, &running);
         let units = observation.failing.iter().map(|test| &test.unit);

@@ -62,7 +62,7 @@ fn measured(candidate: &Candidate, running: Tally, observation: &Observation) ->
         } else {
             Tally::default()
         },
-        reaching: row.covered_by,
+        reaching: observation.depending(candidate, row.covered_by),
         running,
     });
     Posterior {

@@ -90,7 +90,7 @@ pub fn measure(
         SIGNALS.map(|signal| match signal {
             Signal::Mutants => (posteriors[at].total() + LEAST_POSTERIOR).ln(),
             Signal::Same => (sameness[at] + LEAST_SAMENESS).ln(),
-            Signal::Spot => spot(candidate, running[at], observation.failing.len()),
+            Signal::Spot => spot(candidate, running[at], observation),
             Signal::Reach if candidate.rows.is_empty() => running[at].failing as f64 / failing,
             Signal::Reach => reach(candidate, observation),
             Signal::Stack => on_stack[at] / failing,
@@ -141,8 +141,12 @@ fn sameness(observation: &Observation) -> Vec<f64> {
 }
 
 /// Ochiai's measure for the method's entry or one of its mutants' places, whichever is highest.
-fn spot(candidate: &Candidate, running: Tally, failing: usize) -> f64 {
-    let places = candidate.rows.iter().map(|row| row.covered_by);
+fn spot(candidate: &Candidate, running: Tally, observation: &Observation) -> f64 {
+    let failing = observation.failing.len();
+    let places = candidate
+        .rows
+        .iter()
+        .map(|row| observation.depending(candidate, row.covered_by));
     let measures = places.chain([running]).map(|tests| tests.ochiai(failing));
     measures.fold(0.0, f64::max)
 }

@@ -150,7 +150,7 @@ impl Facts<'_> {
         let candidate = self.diagnosis.candidate(self.suspect);
         knowledge.lacks_baseline
             || is_changed && !knowledge.probed.is_empty()
-            || self.diagnosis.observation.hides_passing_tests(candidate)
+            || candidate.runs_once
     }
 
     fn is_predicted(&self) -> bool {
