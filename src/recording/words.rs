@@ -240,11 +240,11 @@ fn from_first_difference(texts: [&String; 2], width: usize) -> [String; 2] {
         .count();
     let is_cut = texts.iter().any(|text| text.width() > width);
     let lead_in = LEAD_IN.min(width / 2);
-    texts.map(|text| match alike + lead_in > width && is_cut {
-        true => start_of(
-            &String::from_iter(['…'].into_iter().chain(text.chars().skip(alike - lead_in))),
-            width,
-        ),
-        false => start_of(text, width),
+    texts.map(|text| {
+        if alike + lead_in <= width || !is_cut {
+            return start_of(text, width);
+        }
+        let rest = String::from_iter(text.chars().skip(alike - lead_in));
+        start_of(&format!("…{}", rest.trim_start_matches('…')), width)
     })
 }

@@ -17,6 +17,7 @@ mod sorting;
 mod tests;
 mod undo;
 mod units;
+mod widen;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -117,6 +118,7 @@ impl<'a> Trials<'a> {
         self.effort = Effort::THOROUGH;
         let third = self.deadline.saturating_duration_since(Instant::now()) / 3;
         self.within(third, Self::search_undoings)?;
+        self.within(third, Self::widen_breaking_undoing)?;
         self.publish()
     }
 

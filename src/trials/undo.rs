@@ -184,7 +184,7 @@ impl Trials<'_> {
         Ok(true)
     }
 
-    fn try_undoing(
+    pub(super) fn try_undoing(
         &mut self,
         undoing: &Undoing,
         tests: &[usize],
@@ -222,7 +222,7 @@ impl Trials<'_> {
     }
 
     /// Checks it as a fix if tests pass with it, unless it only gives a failing test its old expectation.
-    fn follow_up(&mut self, undone: &Undone, verdicts: &Verdicts) -> Result<()> {
+    pub(super) fn follow_up(&mut self, undone: &Undone, verdicts: &Verdicts) -> Result<()> {
         let passing = Vec::from_iter(verdicts.those(Verdict::Passes));
         let own_tests = self.own_tests_in(&undone.all);
         if own_tests.is_empty() && !passing.is_empty() {

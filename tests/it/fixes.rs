@@ -135,7 +135,7 @@ fn each_failure_gets_its_own_cause() {
     project.replace(TILL_TEST, "assertEquals(12,", "assertEquals(7,");
     fail(&project);
 
-    let ranking = project.rank("--probe");
+    let ranking = project.rank("--probe --budget 10m");
     let fixes = verified(&ranking);
     let undoings = Vec::from_iter(fixes.iter().filter(|fix| fix.starts_with("undo")));
     assert_eq!(undoings, ["undo addsTheDeposit", "undo greets"]);
@@ -198,6 +198,29 @@ fn two_edits_are_undone_together_and_new_code_is_repaired() {
         of_kind("repair")["patch"]
             .to_string()
             .contains("+        return due - paid;")
+    );
+}
+
+#[test]
+#[ignore = "needs Java, Maven and git"]
+fn an_edit_is_undone_with_the_one_that_makes_up_for_it_elsewhere() {
+    let project = committed();
+    project.replace(TILL, "price * count", "-(price * count)");
+    project.replace(TILL, "paid - due", "paid + due");
+    project.replace(TILL, "price + DEPOSIT", "DEPOSIT + price");
+    fail(&project);
+
+    let ranking = project.rank("--probe --budget 10m");
+    assert_eq!(
+        verified(&ranking),
+        ["undo multiplies neverChargesLessThanNothing"]
+    );
+    assert_eq!(ranking["suspects"][0]["method"], "total");
+    let patch = ranking["fixes"][0]["patch"].to_string();
+    assert!(
+        patch.contains("+        return paid - due;")
+            && !patch.contains("+        return price + DEPOSIT;"),
+        "{patch}"
     );
 }
 

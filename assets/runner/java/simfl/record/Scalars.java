@@ -1,6 +1,7 @@
 package java.simfl.record;
 
 import java.io.File;
+import java.lang.reflect.Executable;
 import java.lang.reflect.Field;
 import java.math.BigDecimal;
 import java.math.BigInteger;
@@ -25,7 +26,7 @@ final class Scalars {
     private static final Set<Class<?>> PLAIN = Set.of(
             Number.class, AtomicBoolean.class, UUID.class, URI.class, URL.class, File.class, Path.class, Locale.class,
             Currency.class, Charset.class, Pattern.class, Date.class, Class.class, OptionalInt.class, OptionalLong.class,
-            OptionalDouble.class);
+            OptionalDouble.class, Executable.class, Field.class);
     /** Writing a larger number in decimals takes long. */
     private static final int MOST_BITS = 2_000;
     /** Of a string that is compared character by character. */
