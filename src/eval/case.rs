@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::answer::{Answer, lines_with_code};
 use super::metrics::{MarkedLines, Placing};
+use crate::changes::Site;
 use crate::diagnosis::{CountedResults, Diagnosis, Inputs, Knowledge, Options, Suspect, diagnose};
 use crate::matrix::{Hidden, MethodKey, TestSet};
 use crate::models::{Candidate, Supervisor};
@@ -49,7 +50,7 @@ impl Case {
     /// Ranks the case, and judges where its faulty methods came.
     pub fn placing(&self, options: &Options) -> Result<Placing> {
         let diagnosis = diagnose(&self.inputs, options, Supervisor::unattended())?;
-        let is_faulty = |suspect: &Suspect| self.is_faulty(diagnosis.candidate(suspect));
+        let is_faulty = |suspect: &Suspect| self.is_faulty(&diagnosis, suspect);
         // An edit outside the methods is a rival like any other.
         let rank = |suspect: &Suspect| {
             let rivals = diagnosis
@@ -82,7 +83,7 @@ impl Case {
         let first = diagnosis.suspects.first().filter(|first| first.rank == 1)?;
         let faulty = self
             .faulty
-            .lines_of(|method| is_method(diagnosis.candidate(first), method))?;
+            .lines_of(|method| is_declared_as(diagnosis, first, method))?;
         let site = diagnosis.site(first)?;
         let marked = diagnosis.explain(first, Some(&site)).likely_lines;
         let code = lines_with_code(&site.file.text);
@@ -93,13 +94,27 @@ impl Case {
         ))
     }
 
-    /// Whether a candidate is one of the methods that hold the fault.
-    pub fn is_faulty(&self, candidate: &Candidate) -> bool {
-        self.faulty
-            .methods
-            .iter()
-            .any(|faulty| is_method(candidate, faulty))
+    /// Whether a suspect is one of the methods that hold the fault.
+    pub fn is_faulty(&self, diagnosis: &Diagnosis, suspect: &Suspect) -> bool {
+        let mut methods = self.faulty.methods.iter();
+        methods.any(|faulty| is_declared_as(diagnosis, suspect, faulty))
     }
+}
+
+/// An answer that comes from a source lacks what only the compiler knows: the package behind an import with a `*`, and the
+/// parameter that it adds to an inner class's constructor.
+fn is_declared_as(diagnosis: &Diagnosis, suspect: &Suspect, method: &MethodKey) -> bool {
+    let candidate = diagnosis.candidate(suspect);
+    let key = &candidate.method.key;
+    let has_its_declaration = |site: Site| {
+        let outline = site.file.outline();
+        let at = outline.locate(key, Some(site.line));
+        at.is_some_and(|at| outline.methods[at].key == *method)
+    };
+    is_method(candidate, method)
+        || key.name == method.name
+            && key.class == method.class
+            && diagnosis.site(suspect).is_some_and(has_its_declaration)
 }
 
 /// Whether a candidate is this method. A method without mutants may be known only from a stack trace or a source, which

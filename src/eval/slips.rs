@@ -219,7 +219,7 @@ mod tests {
             diagnosis
                 .suspects
                 .iter()
-                .all(|suspect| !case.is_faulty(diagnosis.candidate(suspect)))
+                .all(|suspect| !case.is_faulty(&diagnosis, suspect))
         );
     }
 }

@@ -91,6 +91,10 @@ impl FailingTest<'_> {
         })
     }
 
+    pub fn needs_other_tests(&self) -> bool {
+        !self.before.is_empty() || self.selection.ids.is_empty()
+    }
+
     pub fn runs(&self, is_run_by: impl Fn(&SourceTestEnd) -> bool) -> bool {
         self.usual.iter().any(is_run_by)
     }

@@ -217,7 +217,12 @@ fn hard_values_and_long_tests_give_short_true_recordings() {
         mocks["calls"][0]["returned"],
         "[ArrayList, File, UnmodifiableRandomAccessList]"
     );
-    let stored = project.path(".simfl").read_dir().unwrap().flatten();
+    let stored = project
+        .path(".simfl")
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten();
     let mut names = stored.map(|file| file.file_name().to_string_lossy().into_owned());
     assert!(
         !names.any(|name| name.starts_with("recording-")),
