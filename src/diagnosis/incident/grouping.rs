@@ -36,7 +36,7 @@ pub fn group_failures(
 }
 
 /// Puts what the trials have shown before what the matrix suggests: first the failures that share a fix, then the other
-/// groups, and in the end those that failed before and the flaky ones.
+/// groups, and in the end those that failed before, alone or after another test, and the flaky ones.
 pub fn regroup(guessed: Vec<Group>, failures: &[Failure], proof: &Proof) -> Vec<Group> {
     if proof.tests.is_empty() {
         return guessed;
@@ -51,9 +51,11 @@ pub fn regroup(guessed: Vec<Group>, failures: &[Failure], proof: &Proof) -> Vec<
             .iter()
             .position(|group| group.contains(&failure.name))
             .unwrap_or(0);
+        let is_old = failure.facts.failed_before == Some(true) && is_any_new;
         let place = match causes.iter().position(|cause| cause.contains(&failure.key)) {
-            _ if failure.facts.is_flaky() => (3, 0),
-            _ if failure.facts.failed_before == Some(true) && is_any_new => (2, guess),
+            _ if failure.facts.is_flaky() => (4, 0),
+            _ if is_old && failure.facts.after.is_some() => (3, guess),
+            _ if is_old => (2, guess),
             Some(cause) => (0, cause),
             None => (1, guess),
         };

@@ -125,13 +125,17 @@ impl<'a> Proven<'a> {
             (is_companion || other.bypassed.contains(member))
                 && !other.passes.is_disjoint(&fix.passes)
         };
-        let has_changed = self.inputs.proof.members.contains_key(member);
+        let facts = self.inputs.proof.members.get(member);
+        let has_changed = facts.is_some();
+        // It is undone only for the sake of the passing tests.
+        let is_out_of_reach =
+            facts.is_some_and(|facts| fix.passes.is_subset(&facts.out_of_reach_of));
         Some(match fix.kind {
             // Which of so many edits was asked for is chance.
             FixKind::Undo if fix.is_sweeping() && fix.place_in(member).is_some() => {
                 Finding::NearUndoing
             }
-            FixKind::Undo if is_changed && is_verified => Finding::Undoing,
+            FixKind::Undo if is_changed && is_verified && !is_out_of_reach => Finding::Undoing,
             FixKind::Undo if is_changed || fix.bypassed.contains(member) => Finding::NearUndoing,
             _ if !is_changed => return None,
             FixKind::Repair if is_verified && self.fixes.iter().any(is_bypassed) => {
