@@ -65,7 +65,7 @@ pub fn debug(args: DebugArgs) -> Result<ExitCode> {
             args.listen,
             monitor,
             |debuggee, test, folder| {
-                if test.runs_with_others() {
+                if test.selection.runs_with_others(&test.before) {
                     console::note(
                         "This test cannot run alone. Others run with it, and may reach a breakpoint first.",
                     );

@@ -91,10 +91,6 @@ impl FailingTest<'_> {
         })
     }
 
-    pub fn needs_other_tests(&self) -> bool {
-        !self.before.is_empty() || self.selection.ids.is_empty()
-    }
-
     pub fn runs(&self, is_run_by: impl Fn(&SourceTestEnd) -> bool) -> bool {
         self.usual.iter().any(is_run_by)
     }
@@ -140,13 +136,8 @@ impl ReportedFailure {
 
     /// An exception with its own `toString` may show neither its name nor its message.
     fn is_thrown_like(&self, cause: &Cause) -> bool {
-        let mut both = self
-            .trace
-            .frames
-            .first()
-            .zip(cause.frames.first())
-            .into_iter();
-        both.any(|(reported, own)| {
+        let innermost = self.trace.frames.first().zip(cause.frames.first());
+        innermost.is_some_and(|(reported, own)| {
             own.starts_with(&format!("{}.{}:", reported.class, reported.method))
         })
     }

@@ -115,7 +115,9 @@ pub fn relevance(hunk: &Hunk, tests: &[&FailingTest], brief: &Brief) -> Relevanc
             .any(|test| test.runs(|end| end.runs(file, lines)))
     };
     // Those may run it, and leave the state that makes a test fail.
-    let needs_others = tests.iter().any(|test| test.needs_other_tests());
+    let needs_others = tests
+        .iter()
+        .any(|test| test.selection.runs_with_others(&test.before));
     let beside = hunk.now.start as u32..=hunk.now.end as u32 + 1;
     match &hunk.effect {
         Effect::IfEntered(method) if !runs(method) && !needs_others => Relevance::OutOfReach,

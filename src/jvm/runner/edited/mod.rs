@@ -87,19 +87,19 @@ pub struct Selection {
     pub methods: Vec<String>,
 }
 
+impl Selection {
+    /// Whether other tests run beside the one that it is for, or `before` it.
+    pub fn runs_with_others(&self, before: &[Self]) -> bool {
+        !before.is_empty() || self.ids.is_empty()
+    }
+}
+
 /// A test, with all that has to run for it to end as it does in the build.
 #[derive(Clone, Debug, Default)]
 pub struct OneTest {
     pub id: String,
     pub selection: Selection,
     pub before: Vec<Selection>,
-}
-
-impl OneTest {
-    /// Whether other tests run before it or beside it.
-    pub fn runs_with_others(&self) -> bool {
-        !self.before.is_empty() || self.selection.ids.is_empty()
-    }
 }
 
 /// Of two unique ids. A container stands for the tests in it, and fails them all.
