@@ -186,4 +186,31 @@ impl Site {
             }
         }
     }
+
+    /// The changed lines of [`Site::diff`] as text, with one unchanged line on either side of each run of them.
+    pub fn shown_diff(&self) -> Vec<String> {
+        let diff = self.diff();
+        let is_change = |line: &DiffLine| !matches!(line, DiffLine::Kept(_));
+        let is_near_change = |at: &usize| {
+            diff[at.saturating_sub(1)..diff.len().min(at + 2)]
+                .iter()
+                .any(is_change)
+        };
+        let (mut shown, mut next) = (Vec::new(), None);
+        for at in (0..diff.len()).filter(is_near_change) {
+            if next.replace(at + 1).is_some_and(|next| next != at) {
+                shown.push("@@".to_owned());
+            }
+            let (sign, file, line) = match diff[at] {
+                DiffLine::Kept(line) => (' ', &*self.file, line),
+                DiffLine::Added(line) => ('+', &*self.file, line),
+                DiffLine::Removed(line) => ('-', self.measured_file(), line),
+            };
+            shown.push(format!(
+                "{sign}{}",
+                file.lines(&(line..=line)).concat().trim_end()
+            ));
+        }
+        shown
+    }
 }

@@ -27,7 +27,7 @@ use crate::files::relative;
 use crate::matrix::{Method, TestName};
 use crate::text::{count, some_of};
 
-/// Of the diff of a fix, for people. `simfl fix` prints all.
+/// Of a diff, for people.
 const MOST_DIFF_LINES: usize = 40;
 
 /// How a ranking is printed.
@@ -42,7 +42,7 @@ pub enum Format {
     Csv,
     /// file:line:column: message, for an editor's quickfix list
     Locations,
-    /// For a CI job summary
+    /// A short summary for a reviewer
     Markdown,
     /// Annotations for GitHub Actions
     Github,
@@ -134,10 +134,14 @@ pub fn first_remarks(remarks: &[String], top: usize) -> Vec<String> {
 }
 
 fn diff_of(shown: &ShownFix) -> Vec<String> {
-    let mut lines = shown.fix.patch.shown_lines(1);
+    cut_short(shown.fix.patch.shown_lines(1), " `simfl fix` prints all.")
+}
+
+/// The start of a long diff, and then a count of the rest with where to find it.
+fn cut_short(mut lines: Vec<String>, rest_is: &str) -> Vec<String> {
     if lines.len() > MOST_DIFF_LINES + 1 {
         let more = count(lines.split_off(MOST_DIFF_LINES).len(), "more line");
-        lines.push(format!("… {more}. `simfl fix` prints all."));
+        lines.push(format!("… {more}.{rest_is}"));
     }
     lines
 }

@@ -194,17 +194,11 @@ fn passing_killers(explanation: &Explanation) -> Vec<TestId> {
 
 /// The latest change to a suspect, and whether it is a recent one.
 fn changed_site(diagnosis: &Diagnosis, target: Target) -> Option<(Site, bool)> {
-    let inputs = &diagnosis.inputs;
-    let candidate = match target {
-        Target::Suspect(at) => diagnosis.candidate(diagnosis.suspects.get(at)?),
-        Target::Outer(_) => return Some((locate(diagnosis, target)?, true)),
-        _ => return None,
-    };
-    if let Some(edit) = inputs.recent_edit(candidate) {
-        return Some((Site::of_edit(edit)?, true));
+    match target {
+        Target::Suspect(at) => diagnosis.edited_site(diagnosis.suspects.get(at)?),
+        Target::Outer(_) => Some((locate(diagnosis, target)?, true)),
+        _ => None,
     }
-    let edit = inputs.edit_since_baseline(candidate)?;
-    Some((Site::of_edit(&edit)?, false))
 }
 
 fn locate(diagnosis: &Diagnosis, target: Target) -> Option<Site> {

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::reasons::Reason;
+use crate::diagnosis::Suspect;
 use crate::changes::Site;
 use crate::changes::git::Commit;
 use crate::diagnosis::incident::proven::Proven;
@@ -141,6 +142,16 @@ impl Diagnosis {
             is_news
         };
         self.fixes.iter().filter(is_news).collect()
+    }
+
+    /// A suspect's edit since the reference or else since the baseline, and whether it is the former.
+    pub fn edited_site(&self, suspect: &Suspect) -> Option<(Site, bool)> {
+        let candidate = self.candidate(suspect);
+        if let Some(edit) = self.inputs.recent_edit(candidate) {
+            return Some((Site::of_edit(edit)?, true));
+        }
+        let edit = self.inputs.edit_since_baseline(candidate)?;
+        Some((Site::of_edit(&edit)?, false))
     }
 
     /// The commit that holds the edit to a changed place, and of several edits there the one that a fix undoes.
