@@ -1,16 +1,13 @@
 //! Keeping a real project's baseline up after an edit, probing a new test, and finding the edit that broke a test.
 
 use std::collections::BTreeSet;
-use std::io::{BufRead, BufReader};
-use std::process::Stdio;
-use std::time::Instant;
 
 use crate::baseline::real_project;
 use crate::cost;
+use crate::news::{COVERAGE_STORED, before_and_after, until_news};
+use crate::support::Scratch;
 use crate::support::exported::{Row, exported};
-use crate::support::{SIMFL, Scratch};
 
-const COVERAGE_STORED: &str = "Coverage is stored";
 const PROBE_STORED: &str = "coverage of the failing tests is stored";
 const RECORDING_STORED: &str = "recording is stored";
 const FIX_STORED: &str = "fix is stored";
@@ -85,36 +82,6 @@ fn insert(project: &Scratch, (file, line, _): &Place, statement: &str) {
     let indent = lines[*line].len() - lines[*line].trim_start().len();
     lines[*line].insert_str(indent, statement);
     project.write(file, lines.join("\n") + "\n");
-}
-
-/// The seconds until simfl tells this news, and from then to its end.
-fn before_and_after(project: &Scratch, arguments: &str, news: &str) -> (f64, f64) {
-    let ([told], ended) = until_news(project, arguments, [news]);
-    (told, ended - told)
-}
-
-/// The seconds until simfl first tells each piece of news, and until its end.
-fn until_news<const N: usize>(
-    project: &Scratch,
-    arguments: &str,
-    news: [&str; N],
-) -> ([f64; N], f64) {
-    let started = Instant::now();
-    let mut command = project.command(SIMFL, arguments);
-    let mut child = command
-        .stdout(Stdio::null())
-        .stderr(Stdio::piped())
-        .spawn()
-        .unwrap();
-    let mut told = [None; N];
-    for line in BufReader::new(child.stderr.take().unwrap()).lines() {
-        let line = line.unwrap();
-        for at in (0..N).filter(|&at| line.contains(news[at])) {
-            told[at].get_or_insert(started.elapsed().as_secs_f64());
-        }
-    }
-    assert!(child.wait().unwrap().success());
-    (told.map(Option::unwrap), started.elapsed().as_secs_f64())
 }
 
 /// The mutated `return` statements, from the one with the fewest tests to the one with the most.

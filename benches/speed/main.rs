@@ -14,6 +14,7 @@ mod generated;
 mod growth;
 #[cfg(target_os = "linux")]
 mod interface;
+mod news;
 
 use std::time::{Duration, Instant};
 
@@ -27,7 +28,7 @@ const BENCHMARKS: &[(&str, bool, fn())] = &[
     ("interface", true, interface::latency),
     ("scale", false, generated::scale),
     ("growth", false, growth::tenfold),
-    ("baseline", false, baseline::engines),
+    ("baseline", false, baseline::whole),
     ("freshness", false, freshness::update_and_probe),
     ("verdict", false, freshness::verdict),
 ];

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Scratch;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Row {
     /// `Class.method`, without the package.
     pub method: String,
