@@ -1,6 +1,6 @@
 //! simfl's runner, on real JVMs: against the traps of a long-lived JVM, and when it is interrupted.
 
-use crate::support::exported::{Row, exported, row, short};
+use crate::support::exported::{Row, compare, exported, row, short};
 use crate::support::{Scratch, items};
 
 fn exceptions(row: &Row) -> Vec<&str> {
@@ -84,6 +84,40 @@ fn no_trap_gives_a_false_result() {
         "ended the JVM",
         "skipped or aborted",
     ]);
+}
+
+#[test]
+#[ignore = "needs Java and Maven"]
+fn every_kind_of_mutant_and_each_route_of_a_test_give_what_pit_gives() {
+    let project = Scratch::java("maven-switches");
+    project
+        .simfl("baseline --mutators ALL --threads 1 --log log")
+        .expect(0);
+    let by_runner = exported(&project);
+    let log = project.read("log");
+    let called = log
+        .lines()
+        .filter_map(|line| line.split_once("called without their framework: "));
+    assert_eq!(
+        called
+            .map(|(_, count)| count.parse::<u32>().unwrap())
+            .sum::<u32>(),
+        13
+    );
+    assert_eq!(
+        short(&row(&by_runner, "Stages.excused", "subtraction").killing),
+        ["ExcusedTest.isNotExcused"]
+    );
+
+    std::fs::remove_file(project.path(".simfl/baseline.simfl")).unwrap();
+    project
+        .simfl("baseline --mutators ALL --engine pit")
+        .expect(0);
+    let comparison = compare(&by_runner, &exported(&project));
+    assert!(
+        comparison.pairs > 90 && comparison.differences.is_empty(),
+        "{comparison:#?}"
+    );
 }
 
 #[test]

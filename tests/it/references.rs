@@ -113,8 +113,13 @@ fn reading_git_runs_nothing_that_the_repository_configures() {
 fn a_reviewer_sees_the_failure_the_commit_and_the_edit_above_the_fold() {
     let project = Scratch::demo();
     commit_without_the_edit(&project, ".");
-    project.run("git", &format!("{COMMIT} Simplify -a")).expect(0);
-    let printed = project.simfl("rank --since HEAD~1 --format markdown").expect(0).stdout;
+    project
+        .run("git", &format!("{COMMIT} Simplify -a"))
+        .expect(0);
+    let printed = project
+        .simfl("rank --since HEAD~1 --format markdown")
+        .expect(0)
+        .stdout;
     let (summary, rest) = printed.split_once("<details>").unwrap();
     let parts = [
         "CheckoutTest.pricesACaseOfCoffee",
@@ -123,7 +128,11 @@ fn a_reviewer_sees_the_failure_the_commit_and_the_edit_above_the_fold() {
         "\n-        int kilos = excess / 500 + 1;\n",
         "\n+        int kilos = excess / 1_000 + 1;\n",
     ];
-    let places = parts.map(|part| summary.find(part).unwrap_or_else(|| panic!("{part}: {printed}")));
+    let places = parts.map(|part| {
+        summary
+            .find(part)
+            .unwrap_or_else(|| panic!("{part}: {printed}"))
+    });
     assert!(places.is_sorted(), "{printed}");
     assert!(!summary.contains("| Rank |") && rest.contains("| Rank |"));
 }

@@ -3,11 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::reasons::Reason;
-use crate::diagnosis::Suspect;
 use crate::changes::Site;
 use crate::changes::git::Commit;
 use crate::diagnosis::incident::proven::Proven;
-use crate::diagnosis::{Diagnosis, Failure, Inputs};
+use crate::diagnosis::{Diagnosis, Failure, Inputs, Suspect};
 use crate::matrix::TestName;
 use crate::models::blend::Finding;
 use crate::proof::{Fix, FixKind, Member};

@@ -51,8 +51,6 @@ pub enum Loss {
     Denied,
     Unrepeatable,
     NotReached,
-    /// A thread that was in the method already, or a loader that rewrites it, kept code other than the variant's.
-    OtherCode,
     NotViable,
     Hung,
     Memory,
@@ -70,8 +68,7 @@ impl Loss {
             Self::Denied => "the sandbox denied something while the test ran",
             Self::Unrepeatable => "the kill did not happen again",
             Self::NotReached => "the test did not reach the mutant again, even in a new JVM",
-            Self::OtherCode => "a class loader of the tests' own kept the code without the mutant",
-            Self::NotViable => "the JVM would not load the mutant",
+            Self::NotViable => "the mutant does not fit into its method",
             Self::Hung => "the mutant kept hanging",
             Self::Memory => "the mutant kept exhausting the memory",
             Self::Crashed => "the mutant ended the JVM",

@@ -59,8 +59,8 @@ pub struct ListedMutant {
     pub description: String,
     /// As PIT would give them for the project's own class.
     pub indexes: Vec<u32>,
-    /// The same instructions in the class that has the points.
-    pub shifted_indexes: Vec<u32>,
+    /// The number that switches it on, unless its method had no room for it.
+    pub switch: Option<u32>,
     pub points: Vec<u32>,
 }
 
@@ -103,11 +103,11 @@ impl Inventory {
                 }
                 [
                     "mutant",
+                    switch,
                     points,
                     line,
                     mutator,
                     indexes,
-                    shifted,
                     description,
                 ] => {
                     inventory.mutants.push(ListedMutant {
@@ -116,9 +116,14 @@ impl Inventory {
                         mutator: mutator.to_owned(),
                         description: description.trim().to_owned(),
                         indexes: numbers(indexes)?,
-                        shifted_indexes: numbers(shifted)?,
+                        switch: Some(switch.parse().ok()?),
                         points: numbers(points)?,
                     });
+                }
+                ["left-out", switch] => {
+                    let switch = Some(switch.parse().ok()?);
+                    let mut mutants = inventory.mutants.iter_mut();
+                    mutants.rfind(|mutant| mutant.switch == switch)?.switch = None;
                 }
                 _ => return None,
             }
@@ -149,7 +154,7 @@ fn hash(field: &str) -> Option<u64> {
 mod tests {
     use super::*;
 
-    const MUTANT: &str = "mutant\t2,3\t7\tMath\t4,9\t8,15\tchanged a sum";
+    const MUTANT: &str = "mutant\t1\t2,3\t7\tMath\t4,9\tchanged a sum";
 
     #[test]
     fn a_mutant_belongs_to_the_method_before_it() {

@@ -17,10 +17,7 @@ pub static SOURCES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets/runner");
 
 /// Each agent's jar, which holds nothing but this manifest.
 const AGENTS: [(&str, &str); 2] = [
-    (
-        "agent.jar",
-        "Premain-Class: simfl.worker.Agent\nCan-Redefine-Classes: true\n",
-    ),
+    ("agent.jar", "Premain-Class: simfl.worker.Agent\n"),
     (
         "guard.jar",
         "Premain-Class: simfl.guard.GuardAgent\nCan-Retransform-Classes: true\n",
@@ -54,7 +51,7 @@ impl Installation {
         self.0.join("service")
     }
 
-    /// Its classes, with PIT's jar for the mutators and the bytecode library that they use.
+    /// Its classes, with PIT's jar for the bytecode library in it.
     pub fn class_path(&self, toolkit: &Toolkit) -> Vec<PathBuf> {
         let pit_core = toolkit.pit_jars.iter().find(|jar| PIT_CORE.is_at(jar));
         [self.classes()]
@@ -72,7 +69,7 @@ impl Installation {
         }
     }
 
-    /// The jar to give to `-javaagent`, which lets a worker swap mutants in.
+    /// The jar to give to `-javaagent`, which lets a worker change classes as they load.
     pub fn agent(&self) -> PathBuf {
         self.0.join(AGENTS[0].0)
     }

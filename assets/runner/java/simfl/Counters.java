@@ -14,12 +14,10 @@ public final class Counters {
     public static final int SHARED_STATE = 0;
     /** The point before each that may change it. */
     public static final int CHANGED_STATE = 1;
-    /** The mutant has this in place of its own points, so those show that unchanged code ran. */
+    /** The point that shows that the mutant has run. */
     public static final int MUTANT = 2;
-    /** What the code of an earlier mutant hits, if a thread is still in it. */
-    public static final int EARLIER_MUTANT = 3;
 
-    private static final int POINTS = Integer.getInteger("simfl.points", EARLIER_MUTANT + 1);
+    private static final int POINTS = Integer.getInteger("simfl.points", MUTANT + 1);
     /** The steps allowed after a stop, so that finally blocks and tear-down can clean up. */
     private static final long GRACE_STEPS = 20_000;
     private static final int MOST_GRACES = 5;
@@ -36,7 +34,7 @@ public final class Counters {
     private static Thread testThread;
     /** A thread in the background has used up a test's steps, so they say nothing until the next mutant. */
     private static volatile boolean isBackgroundBusy;
-    /** The number of the mutant that is in place, or 0. */
+    /** The number of the mutant that is switched on, or 0. */
     private static volatile int mutant;
     private static volatile Stop stop;
 
@@ -61,8 +59,13 @@ public final class Counters {
         }
     }
 
-    public static void hitMutant(int number) {
-        hit(number == mutant ? MUTANT : EARLIER_MUTANT);
+    /** Whether this mutant is switched on, which the caller then runs. */
+    public static boolean runsMutant(int number) {
+        if (number != mutant) {
+            return false;
+        }
+        hit(MUTANT);
+        return true;
     }
 
     public static boolean isMutant(int number) {
@@ -103,10 +106,6 @@ public final class Counters {
         if (mutant != 0 && System.getSecurityManager() == null) {
             throw stopped(true);
         }
-    }
-
-    public static boolean hasRunEarlierMutant() {
-        return COUNTS[EARLIER_MUTANT] != 0;
     }
 
     public static void setMutant(int number) {

@@ -27,11 +27,9 @@ public final class Points {
         }
     }
 
-    /** Called by a mutant, before the instruction that it changes. */
-    public static void hitMutant(int number) {
-        if (ARE_COUNTED) {
-            Counters.hitMutant(number);
-        }
+    /** Called before a mutated instruction, to learn whether to run this mutant's in its place. */
+    public static boolean runsMutant(int number) {
+        return ARE_COUNTED && Counters.runsMutant(number);
     }
 
     /** Called by a class that holds many repairs, to learn whether this one is switched on. */

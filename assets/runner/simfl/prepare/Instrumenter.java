@@ -25,19 +25,14 @@ import org.pitest.mutationtest.engine.MutationDetails;
 import simfl.coverage.Points;
 import simfl.wire.Line;
 
-/**
- * Puts calls to {@link Points} into classes, and lists what each point stands for.
- *
- * <p>Mutants are made from the instrumented class, so they keep its points. PIT names a mutant by the position of
- * its instruction, so each is listed twice over: by its position in the project's class, which is its identity,
- * and by its position among the points.
- */
+/** Puts calls to {@link Points} into classes, and their mutants behind {@link Switches}. It lists what each stands for. */
 final class Instrumenter {
-    private static final String POINTS = Type.getInternalName(Points.class);
+    static final String POINTS = Type.getInternalName(Points.class);
 
     private final Mutants mutants;
     private final MutableStatics statics;
-    private int lastPoint = Counters.EARLIER_MUTANT;
+    private int lastPoint = Counters.MUTANT;
+    private int lastMutant;
 
     Instrumenter(Mutants mutants, MutableStatics statics) {
         this.mutants = mutants;
@@ -53,20 +48,22 @@ final class Instrumenter {
         ClassNode type = new ClassNode();
         reader.accept(type, ClassReader.EXPAND_FRAMES);
         List<String> lines = new ArrayList<>();
+        Switches switches = new Switches();
         for (MethodNode method : type.methods) {
             if (method.instructions.size() > 0) {
-                instrument(type, method, hashes, lines);
+                instrument(type, method, hashes, switches, lines);
             }
         }
         ClassWriter writer = new ClassWriter(0);
         type.accept(writer);
         writer.newUTF8(mark);
-        byte[] instrumented = writer.toByteArray();
+        byte[] instrumented = switches.putInto(writer.toByteArray());
         listing.addAll(lines);
+        switches.leftOut().forEach(mutant -> listing.add(Line.of("left-out", mutant)));
         return instrumented;
     }
 
-    private void instrument(ClassNode type, MethodNode method, Hashes hashes, List<String> listing) {
+    private void instrument(ClassNode type, MethodNode method, Hashes hashes, Switches switches, List<String> listing) {
         InsnList code = method.instructions;
         AbstractInsnNode[] original = code.toArray();
         List<AbstractInsnNode> branches = branchesIn(original);
@@ -95,13 +92,15 @@ final class Instrumenter {
         }
         for (MutationDetails mutant : own) {
             List<AbstractInsnNode> sites = sites(mutant, original);
+            Mutation mutation = new Mutation(++lastMutant, mutant.getId());
+            sites.forEach(site -> switches.add(points.get(site), mutation));
             listing.add(Line.of(
                     "mutant",
+                    mutation.number,
                     Line.list(sites.stream().mapToInt(points::get).toArray()),
                     mutant.getLineNumber(),
                     mutant.getMutator(),
                     Line.list(mutant.getId().getIndexes().stream().mapToInt(Integer::intValue).toArray()),
-                    Line.list(sites.stream().mapToInt(site -> code.indexOf(site) + 1).toArray()),
                     mutant.getDescription()));
         }
     }

@@ -19,7 +19,7 @@ import simfl.coverage.ClassFiles;
 import simfl.wire.Line;
 
 /**
- * Lists a module's methods and mutants, and puts points into simfl's copy of its classes.
+ * Lists a module's methods and mutants, and puts points and mutants into simfl's copy of its classes.
  *
  * <p>The arguments are the file to write the list to, the folders of classes, {@code --}, and then arguments for
  * PIT's command line.
@@ -81,7 +81,7 @@ public final class Prepare {
             Hashes hashes = new Hashes(reader);
             Files.write(file, instrumenter.instrument(reader, ClassFiles.markOf(bytes), hashes, listing));
             return hashes.annotations;
-        } catch (MethodTooLargeException | ClassTooLargeException tooLarge) {
+        } catch (MethodTooLargeException | ClassTooLargeException | org.pitest.reloc.asm.ClassTooLargeException tooLarge) {
             listing.add(Line.of("too-large", reader.getClassName().replace('/', '.')));
             return Hashes.of(bytes);
         }

@@ -1,18 +1,16 @@
 package simfl.worker;
 
-import java.lang.instrument.ClassDefinition;
 import java.lang.instrument.Instrumentation;
-import java.lang.instrument.UnmodifiableClassException;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import simfl.coverage.Points;
 import simfl.record.CallHooks;
 
-/** Gets the JVM's leave to replace the code of loaded classes. It comes before the build's agents. */
+/** Gets the JVM's leave to change classes as they load. It comes before the build's agents. */
 public final class Agent {
-    static final Swapper SWAPPER = new Swapper();
+    static final Loaders LOADERS = new Loaders();
+    static final OwnLoaders OWN_LOADERS = new OwnLoaders(LOADERS);
     static final LinePoints LINES = new LinePoints();
     static final CallHooks CALLS = new CallHooks();
 
@@ -24,7 +22,7 @@ public final class Agent {
         instrumentation = given;
         given.addTransformer(new Lookups());
         given.addTransformer(new OneThread());
-        given.addTransformer(SWAPPER);
+        given.addTransformer(OWN_LOADERS);
         if (Boolean.getBoolean("simfl.lines")) {
             given.addTransformer(LINES);
             given.addTransformer(CALLS);
@@ -35,12 +33,6 @@ public final class Agent {
             if (module.getClassLoader() == ClassLoader.getSystemClassLoader()) {
                 given.redefineModule(module, ofPoints, Map.of(), Map.of(), Set.of(), Map.of());
             }
-        }
-    }
-
-    static void redefine(List<ClassDefinition> classes) throws ClassNotFoundException, UnmodifiableClassException {
-        if (!classes.isEmpty()) {
-            instrumentation.redefineClasses(classes.toArray(new ClassDefinition[0]));
         }
     }
 

@@ -1,5 +1,6 @@
 package simfl.worker;
 
+import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.junit.platform.engine.DiscoverySelector;
@@ -12,6 +13,9 @@ final class KnownTest {
 
     final int number;
     final String uniqueId;
+    /** The first two segments of that, and the first three. */
+    final String classId;
+    final String methodId;
     final DiscoverySelector selector;
     final long steps;
     final long millis;
@@ -19,9 +23,16 @@ final class KnownTest {
     KnownTest(int number, String uniqueId, long steps, long millis) {
         this.number = number;
         this.uniqueId = uniqueId;
+        List<String> segments = List.of(uniqueId.split("/"));
+        this.classId = String.join("/", segments.subList(0, Math.min(2, segments.size())));
+        this.methodId = String.join("/", segments.subList(0, Math.min(3, segments.size())));
         this.selector = selectorOf(uniqueId);
         this.steps = steps;
         this.millis = millis;
+    }
+
+    boolean isInClassOf(KnownTest other) {
+        return classId.equals(other.classId);
     }
 
     /** JUnitParams cannot run one row by its id, so its whole class runs. */

@@ -31,7 +31,7 @@ import simfl.coverage.Points;
  */
 final class LinePoints implements ClassFileTransformer {
     private static final String POINTS = Type.getInternalName(Points.class);
-    private static final int FIRST = Counters.EARLIER_MUTANT + 1;
+    private static final int FIRST = Counters.MUTANT + 1;
     private static final int MOST = Integer.getInteger("simfl.points", FIRST);
 
     /** Each is a source file and a line in it. Its position is its point, less the first. */

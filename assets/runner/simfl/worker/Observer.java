@@ -74,7 +74,7 @@ abstract class Observer implements TestExecutionListener {
         }
     }
 
-    /** Runs the launcher. Jupiter lets an {@code OutOfMemoryError} escape, and it is then the running test's. */
+    /** Runs tests. Jupiter lets an {@code OutOfMemoryError} escape, and it is then the running test's. */
     final void observe(Runnable launch) {
         Counters.takeHits();
         takeStop();

@@ -4,6 +4,9 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.ServiceConfigurationError;
+import java.util.ServiceLoader;
+import org.junit.platform.engine.ConfigurationParameters;
 import org.junit.platform.engine.DiscoverySelector;
 import org.junit.platform.engine.Filter;
 import org.junit.platform.engine.FilterResult;
@@ -29,6 +32,21 @@ final class Platform {
             // These listeners would write over the build's own reports, wherever those are.
             "junit.platform.reporting.open.xml.enabled", "false",
             "junit.platform.listeners.uid.tracking.enabled", "false");
+    private static final List<String> EXTENDING_SETTINGS = List.of(
+            "extensions.autodetection.enabled",
+            "testinstance.lifecycle.default",
+            "params.displayname.default",
+            "execution.timeout.default",
+            "execution.timeout.testable.method.default",
+            "execution.timeout.test.method.default",
+            "execution.timeout.testtemplate.method.default",
+            "execution.timeout.lifecycle.method.default",
+            "execution.timeout.beforeall.method.default",
+            "execution.timeout.beforeeach.method.default",
+            "execution.timeout.aftereach.method.default",
+            "execution.timeout.afterall.method.default");
+    private static final List<String> PLUG_INS =
+            List.of("TestExecutionListener", "LauncherDiscoveryListener", "LauncherSessionListener", "LauncherInterceptor");
 
     private final List<Filter<?>> filters = new ArrayList<>(List.of(new ReportedTests()));
     private final Map<String, String> parameters = new HashMap<>();
@@ -62,10 +80,6 @@ final class Platform {
         parameters.put(name, value);
     }
 
-    ClassLoader loader() {
-        return loader;
-    }
-
     /** The project's listeners are loaded anew too, and so get a new session. */
     void useLoader(ClassLoader fresh) {
         if (session != null) {
@@ -75,15 +89,36 @@ final class Platform {
         loader = fresh;
     }
 
-    /** Unless {@code onlyMethods} is empty, only test methods of those names run. */
-    void run(List<DiscoverySelector> selectors, List<String> onlyMethods, Observer observer) {
+    /** Does some work, such as {@link #execute}, with the tests' loader and within the observer's limits. */
+    void observe(Observer observer, Runnable work) {
         Thread.currentThread().setContextClassLoader(loader);
-        observer.observe(() -> {
-            if (session == null) {
-                session = new Session();
-            }
-            session.execute(request(selectors, onlyMethods), observer);
-        });
+        observer.observe(work);
+    }
+
+    /** Unless {@code onlyMethods} is empty, only test methods of those names run. */
+    void execute(List<DiscoverySelector> selectors, List<String> onlyMethods, Observer observer) {
+        if (session == null) {
+            session = new Session();
+        }
+        session.execute(request(selectors, onlyMethods), observer);
+    }
+
+    /** Whether a setting or a plug-in may add something to every test, which no annotation shows. */
+    boolean isExtended() {
+        ConfigurationParameters settings = request(List.of(), List.of()).getConfigurationParameters();
+        return EXTENDING_SETTINGS.stream().anyMatch(name -> settings.get("junit.jupiter." + name).isPresent())
+                || PLUG_INS.stream().anyMatch(this::hasForeignProvider);
+    }
+
+    private boolean hasForeignProvider(String service) {
+        try {
+            Class<?> type = Class.forName("org.junit.platform.launcher." + service);
+            return ServiceLoader.load(type, loader).stream().anyMatch(found -> !found.type().getName().startsWith("org.junit."));
+        } catch (ClassNotFoundException inLaterVersionsOnly) {
+            return false;
+        } catch (ServiceConfigurationError unreadable) {
+            return true;
+        }
     }
 
     private LauncherDiscoveryRequest request(List<DiscoverySelector> selectors, List<String> onlyMethods) {

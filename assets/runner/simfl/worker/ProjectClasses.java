@@ -51,9 +51,4 @@ final class ProjectClasses {
     ClassLoader freshLoader() {
         return new FreshLoader(folders, this::has);
     }
-
-    /** For a loader that rewrites the class, and has yet to read it. */
-    void writeToDisk(Mutant mutant) throws IOException {
-        Files.write(files.get(mutant.className), mutant.in(mutant.clean));
-    }
 }

@@ -16,7 +16,6 @@ final class ResultObserver extends Observer {
     private final Channel channel;
     private final Map<String, KnownTest> selected = new HashMap<>();
     private final Set<KnownTest> judged = new HashSet<>();
-    private final int[] mutantPoints;
     private final Limits extra;
     private final Limits between;
     private final boolean announcesTests;
@@ -33,13 +32,11 @@ final class ResultObserver extends Observer {
             Channel channel,
             Watchdog watchdog,
             List<KnownTest> tests,
-            int[] mutantPoints,
             Limits extra,
             boolean announcesTests,
             BiConsumer<String, Usage> reached) {
         super(watchdog);
         this.channel = channel;
-        this.mutantPoints = mutantPoints;
         this.extra = extra;
         this.announcesTests = announcesTests;
         this.reached = reached;
@@ -110,8 +107,7 @@ final class ResultObserver extends Observer {
         reached.accept(test.uniqueId, setUp);
         reached.accept(test.uniqueId, own);
         Usage all = setUp.plus(own);
-        boolean ranOtherCode = all.hitAny(mutantPoints) || all.hitAny(Counters.EARLIER_MUTANT);
-        channel.send("result", test.number, all.hitAny(Counters.MUTANT), ranOtherCode, all.hitAny(Counters.SHARED_STATE),
+        channel.send("result", test.number, all.hitAny(Counters.MUTANT), all.hitAny(Counters.SHARED_STATE),
                 all.wasDenied, ending == Ending.SKIPPED, own.nanos);
         if (cause != null) {
             channel.send("cause", cause.type, cause.message, cause.frames);

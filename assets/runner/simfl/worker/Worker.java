@@ -1,7 +1,5 @@
 package simfl.worker;
 
-import java.io.IOException;
-import java.lang.instrument.UnmodifiableClassException;
 import java.simfl.Counters;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -11,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.BiConsumer;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.platform.engine.DiscoverySelector;
 import org.junit.platform.engine.discovery.DiscoverySelectors;
@@ -25,22 +24,18 @@ import simfl.wire.Line;
  * <p>The arguments are the folders of the project's classes. {@code docs/runner.md} lists the commands.
  */
 public final class Worker {
-    /** Frameworks hold on to what each loader brought, so only a new JVM frees it. */
-    private static final int MOST_LOADERS = 40;
-
     private final Channel channel;
     private final ProjectClasses classes;
     private final Watchdog watchdog;
     private final Leftovers leftovers;
     private final Platform platform = new Platform();
-    private final Swapper swapper = Agent.SWAPPER;
+    private final Routes routes = new Routes();
     private final Detours detours = new Detours();
     private final Map<Integer, KnownTest> tests = new HashMap<>();
     private final Set<String> classesRun = new HashSet<>();
-    private Mutater mutater;
     /** For the next run, or null. */
     private Recorder recorder;
-    private int freshLoaders;
+    private boolean isMutated;
     private long denialsTold;
 
     private Worker(Channel channel, ProjectClasses classes) {
@@ -48,7 +43,7 @@ public final class Worker {
         this.classes = classes;
         watchdog = new Watchdog(channel);
         leftovers = new Leftovers(classes::has);
-        swapper.watch(classes);
+        Agent.OWN_LOADERS.watch(classes);
         Agent.LINES.watch(classes);
     }
 
@@ -64,7 +59,7 @@ public final class Worker {
         }
     }
 
-    private void serve() throws ClassNotFoundException, UnmodifiableClassException, IOException {
+    private void serve() {
         watchdog.start();
         while (true) {
             String[] command = channel.receive();
@@ -104,11 +99,9 @@ public final class Worker {
                 case "try":
                     tryEdited(command);
                     break;
-                case "restore":
-                    swapper.swap(null, platform.loader());
-                    break;
-                case "mutate":
-                    mutate(command);
+                case "mutant":
+                    Counters.setMutant(Integer.parseInt(command[1]));
+                    isMutated = !Counters.isMutant(0);
                     break;
                 case "cover":
                     cover(command[1], Long.parseLong(command[2]));
@@ -128,31 +121,12 @@ public final class Worker {
     }
 
     private void useFreshLoader() {
-        if (freshLoaders > 0) {
-            swapper.forget(platform.loader());
-        }
-        platform.useLoader(classes.freshLoader());
-        freshLoaders++;
+        ClassLoader fresh = classes.freshLoader();
+        Agent.LOADERS.add(fresh);
+        platform.useLoader(fresh);
         Lookups.forget();
+        routes.forget();
         classesRun.clear();
-    }
-
-    private void mutate(String[] command) throws ClassNotFoundException, UnmodifiableClassException, IOException {
-        mutater = mutater == null ? new Mutater() : mutater;
-        try {
-            Mutant mutant = mutater.make(
-                    command[1], command[2], command[3], command[4], Line.numbers(command[5]), Line.numbers(command[6]));
-            swapper.swap(mutant, platform.loader());
-            if (Boolean.parseBoolean(command[7])) {
-                classes.writeToDisk(mutant);
-            }
-        } catch (RuntimeException | LinkageError refused) {
-            swapper.swap(null, platform.loader());
-            channel.send("not-viable");
-        }
-        // What it wrote is to stay until the tests have run.
-        channel.send("done", false, false);
-        channel.flush();
     }
 
     /** {@code name} is that of a class, or the id of one test. */
@@ -204,33 +178,36 @@ public final class Worker {
     }
 
     private void run(String[] command) {
-        List<KnownTest> selected = new ArrayList<>();
-        List<DiscoverySelector> selectors = new ArrayList<>();
-        for (int number : Line.numbers(command[1])) {
-            selected.add(tests.get(number));
-            selectors.add(tests.get(number).selector);
-        }
+        List<KnownTest> selected = Arrays.stream(Line.numbers(command[1])).mapToObj(tests::get).collect(Collectors.toList());
         Observer.Limits extra = new Observer.Limits(Long.parseLong(command[2]), Long.parseLong(command[3]));
-        boolean announcesTests = Boolean.parseBoolean(command[4]);
-        Mutant mutant = swapper.inPlace();
-        BiConsumer<String, Usage> reached = mutant == null ? detours::sawClean : detours::sawMutated;
-        int[] points = mutant == null ? new int[0] : mutant.points;
-        Observer observer = new ResultObserver(channel, watchdog, selected, points, extra, announcesTests, reached);
-        finish(launch(selectors, List.of(), observer));
+        String mode = command[4];
+        BiConsumer<String, Usage> reached = isMutated ? detours::sawMutated : detours::sawClean;
+        Observer observer = new ResultObserver(channel, watchdog, selected, extra, mode.equals("announced"), reached);
+        if (mode.equals("rehearsal")) {
+            finish(perform(observer, () -> routes.rehearse(platform.isExtended() ? List.of() : selected, observer)));
+        } else {
+            finish(perform(observer, () -> routes.run(selected, observer, some -> execute(some, observer))));
+        }
+    }
+
+    private void execute(List<KnownTest> selected, Observer observer) {
+        platform.execute(selected.stream().map(test -> test.selector).collect(Collectors.toList()), List.of(), observer);
+    }
+
+    private boolean launch(List<DiscoverySelector> selectors, List<String> onlyMethods, Observer observer) {
+        return perform(observer, () -> platform.execute(selectors, onlyMethods, observer));
     }
 
     /** Returns whether the JVM is spent. */
-    private boolean launch(List<DiscoverySelector> selectors, List<String> onlyMethods, Observer observer) {
+    private boolean perform(Observer observer, Runnable work) {
         try {
-            platform.run(selectors, onlyMethods, observer);
+            platform.observe(observer, work);
         } catch (OutOfMemoryError full) {
             return true;
         } catch (RuntimeException | Error inDiscovery) {
             channel.send("refused", inDiscovery.getCause() == null ? inDiscovery : inDiscovery.getCause());
         }
-        return leftovers.spoilTheJvm(swapper.inPlace() != null)
-                || Counters.hasRunEarlierMutant()
-                || freshLoaders + swapper.loaderCount() >= MOST_LOADERS;
+        return leftovers.spoilTheJvm(isMutated) || Agent.LOADERS.areTooMany();
     }
 
     private void finish(boolean isSpent) {

@@ -16,6 +16,7 @@ use super::share::share_out;
 use super::slot::{Execution, WorkerSlot};
 use super::warm::WarmRunner;
 use crate::jvm::runner::suite::Isolation;
+use crate::jvm::runner::worker::Mode;
 use crate::jvm::runner::{Loss, Outcome, Variant};
 use crate::matrix::{TestId, TestSet};
 
@@ -208,7 +209,7 @@ struct Attempt {
     disproved: TestSet,
 }
 
-/// `None` if the JVM would not have the mutant.
+/// `None` if the classes do not have the mutant.
 fn try_variant(
     slot: &mut WorkerSlot,
     rest: &PutOff,
@@ -217,16 +218,12 @@ fn try_variant(
 ) -> Result<Option<Attempt>> {
     let (suite, variant) = (slot.queue.suite, rest.experiment.variant);
     isolate(slot, isolation)?;
-    let is_viable = match isolation {
-        Isolation::Loader => slot.apply(variant)?,
-        Isolation::Jvm => slot.apply_for_good(variant)?,
-    };
-    if !is_viable {
+    if !slot.apply(variant)? {
         return Ok(None);
     }
     // Any test may now be the one that pays for initialising everything.
     let extra = suite.widest_limits(&(0..suite.tests.len() as TestId).collect());
-    let trial = slot.run(selection, extra, true)?;
+    let trial = slot.run(selection, extra, Mode::Announced)?;
     if isolation == Isolation::Jvm {
         // A JVM's own classes would keep what the mutant did to them.
         slot.dismiss_worker();
@@ -278,11 +275,7 @@ impl Attempt {
     }
 
     fn is_clear(&self) -> bool {
-        let of_other_code = self
-            .trial
-            .tests_where(|result| result.outcome == Outcome::Lost(Loss::OtherCode));
         self.disproved.is_empty()
-            && of_other_code.is_empty()
             && (self.first_to_reach().is_some() || self.trial.health.is_dead())
     }
 

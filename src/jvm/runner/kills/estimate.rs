@@ -1,12 +1,13 @@
 //! Estimates what running a mutant costs, and how long the rest will take.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
-use crate::jvm::runner::Suite;
+use crate::jvm::runner::{Experiment, Suite};
 use crate::matrix::{TestId, TestSet};
 
-/// In seconds: making a mutant and swapping it in, and the JUnit Platform's work for one test.
-const PER_MUTANT: f64 = 0.012;
+/// In seconds: a run with its share of the controls, and the worker's own work for one test.
+const PER_MUTANT: f64 = 0.003;
 const PER_TEST: f64 = 0.000_3;
 /// A class's first set-up also paid for loading libraries, which a fresh class loader does not repeat.
 const SET_UP_REPEATED: f64 = 0.4;
@@ -65,6 +66,32 @@ impl Suite {
     /// About how many seconds one worker needs for a mutant that these tests cover.
     pub fn cost(&self, tests: &TestSet) -> f64 {
         self.cost_with(tests, |test| self.tests[test].warm_time.as_secs_f64())
+    }
+
+    /// How many workers these experiments keep busy for longer than a further one takes to warm up.
+    pub(super) fn workers_for(&self, experiments: &[Experiment]) -> usize {
+        let work: f64 = experiments
+            .iter()
+            .map(|experiment| self.cost(&experiment.tests))
+            .sum();
+        let tests = experiments
+            .iter()
+            .flat_map(|experiment| experiment.tests.iter().copied());
+        let classes = BTreeSet::from_iter(tests.map(|test| self.tests[test as usize].class));
+        let first_run = |class: usize| {
+            let tests = self.classes[class]
+                .tests
+                .indexes()
+                .map(|test| &self.tests[test]);
+            let set_up = tests
+                .clone()
+                .map(|test| test.set_up)
+                .max()
+                .unwrap_or_default();
+            set_up + tests.map(|test| test.time).sum()
+        };
+        let warming: Duration = classes.into_iter().map(first_run).sum();
+        ((work / warming.as_secs_f64()) as usize).saturating_add(1)
     }
 
     /// A class's set-up is paid in every run, and may start a whole application.

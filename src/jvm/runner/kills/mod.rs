@@ -71,9 +71,12 @@ fn work(queue: &Queue, findings: Sender<Finding>) -> Result<()> {
     let mut runners: Vec<WarmRunner> = (0..queue.suite.threads.min(queue.experiments.len()))
         .map(|_| WarmRunner::new(queue, queue.suite.take_first_worker(), findings.clone()))
         .collect();
+    let useful = runners
+        .len()
+        .min(queue.suite.workers_for(queue.experiments));
     share_out(
         queue,
-        &mut runners,
+        &mut runners[..useful],
         queue.experiments.len(),
         |runner, at| {
             runner.measure(&queue.experiments[at])?;

@@ -9,7 +9,8 @@ use anyhow::Result;
 
 use super::queue::Queue;
 use crate::jvm::process::log::Log;
-use crate::jvm::runner::worker::{Health, Limits, Reply, Worker};
+use crate::jvm::runner::suite::id_of_method;
+use crate::jvm::runner::worker::{Health, Limits, Mode, Reply, Worker};
 use crate::jvm::runner::{Finding, Loss, Outcome, Variant};
 use crate::jvm::sandbox::Place;
 use crate::matrix::{TestId, TestSet};
@@ -23,6 +24,8 @@ const CLEAN_EXTRA: Limits = Limits {
     steps: 1 << 40,
     time: Duration::from_secs(60),
 };
+/// Beside a test that takes longer, its framework's work does not count.
+const QUICK_TEST: Duration = Duration::from_millis(50);
 /// After so many JVMs in a row have died without a word, more would do no better.
 const MOST_SILENT_DEATHS: usize = 8;
 
@@ -44,10 +47,9 @@ pub struct TestResult {
 }
 
 impl TestResult {
-    /// Whether the test passed without running the mutant, or ran other code in its place.
+    /// Whether the test passed without running the mutant.
     pub fn shows_nothing(&self) -> bool {
         self.outcome == Outcome::Survived && !self.reached_mutant
-            || self.outcome == Outcome::Lost(Loss::OtherCode)
     }
 
     /// A result for an outcome that was concluded, where the worker gave none.
@@ -95,6 +97,8 @@ pub struct WorkerSlot<'a> {
     worker: Option<Box<dyn Worker>>,
     /// The tests that this worker has run on clean code.
     warmed: TestSet,
+    /// Those that it has been asked to call without their framework.
+    rehearsed: TestSet,
     variant: Variant,
     /// It has never run a mutant, so whatever fails in it does so on its own.
     is_pristine: bool,
@@ -117,6 +121,7 @@ impl<'a> WorkerSlot<'a> {
             warmed: second_run
                 .map(|second_run| second_run.passed.clone())
                 .unwrap_or_default(),
+            rehearsed: TestSet::default(),
             variant: Variant::Unchanged,
             is_pristine: true,
             is_spent: false,
@@ -152,7 +157,7 @@ impl<'a> WorkerSlot<'a> {
     pub fn dismiss_worker(&mut self) {
         self.worker = None;
         (self.variant, self.is_pristine) = (Variant::Unchanged, true);
-        self.warmed = TestSet::default();
+        (self.warmed, self.rehearsed) = Default::default();
         self.is_spent = false;
     }
 
@@ -178,28 +183,17 @@ impl<'a> WorkerSlot<'a> {
         Ok(self.worker.insert(worker))
     }
 
-    /// Puts a variant into the JVM. Returns false if the JVM would not have it.
+    /// Switches the JVM to a variant. Returns false if its classes do not have that.
     pub fn apply(&mut self, variant: Variant) -> Result<bool> {
-        self.put_in(variant, false)
-    }
-
-    /// As [`WorkerSlot::apply`], for a new JVM that will get no other variant.
-    pub fn apply_for_good(&mut self, variant: Variant) -> Result<bool> {
-        self.put_in(variant, true)
-    }
-
-    fn put_in(&mut self, variant: Variant, for_good: bool) -> Result<bool> {
-        let queue = self.queue;
-        let reply =
-            self.worker()?
-                .apply(variant, for_good, &queue.suite.inventory, &queue.monitor)?;
-        self.variant = variant;
-        // Going back to unchanged code has no reply that could show the JVM to be alive.
-        if variant != Variant::Unchanged {
-            self.is_pristine = false;
-            self.note_health(&reply)?;
+        let mutants = &self.queue.suite.inventory.mutants;
+        let switch = variant.mutant().map(|mutant| mutants[mutant].switch);
+        if switch == Some(None) {
+            return Ok(false);
         }
-        Ok(!reply.is_not_viable && !reply.health.is_dead())
+        self.worker()?.switch_on(switch.flatten());
+        self.variant = variant;
+        self.is_pristine &= variant == Variant::Unchanged;
+        Ok(true)
     }
 
     /// Runs a test class, and records the points that each of its tests hits.
@@ -211,7 +205,7 @@ impl<'a> WorkerSlot<'a> {
     }
 
     /// Runs the tests on whatever code is in place.
-    pub fn run(&mut self, tests: &TestSet, extra: Limits, announces: bool) -> Result<Execution> {
+    pub fn run(&mut self, tests: &TestSet, extra: Limits, mode: Mode) -> Result<Execution> {
         let (queue, suite) = (self.queue, self.queue.suite);
         let test = |number: TestId| &suite.tests[number as usize];
         let listed = Vec::from_iter(
@@ -220,9 +214,7 @@ impl<'a> WorkerSlot<'a> {
                 .map(|&n| (n, &*test(n).unique_id, test(n).limits)),
         );
         let variant = self.variant;
-        let reply = self
-            .worker()?
-            .run(&listed, extra, announces, &queue.monitor)?;
+        let reply = self.worker()?.run(&listed, extra, mode, &queue.monitor)?;
         self.note_health(&reply)?;
 
         let mut results = BTreeMap::new();
@@ -247,7 +239,6 @@ impl<'a> WorkerSlot<'a> {
             let outcome = match variant != Variant::Unchanged && end.was_denied {
                 true if test(end.test).was_denied => Outcome::Lost(Loss::NeedsMore),
                 true => Outcome::Lost(Loss::Denied),
-                false if end.ran_other_code => Outcome::Lost(Loss::OtherCode),
                 false if end.was_skipped => Outcome::Lost(Loss::Skipped),
                 false => Outcome::of(test(end.test).failure.as_deref(), failure.as_ref()),
             };
@@ -318,7 +309,7 @@ impl<'a> WorkerSlot<'a> {
         let (mut failed, mut rest) = (TestSet::default(), selection.clone());
         while !rest.is_empty() {
             self.apply(Variant::Unchanged)?;
-            let trial = self.run(&rest, CLEAN_EXTRA, true)?;
+            let trial = self.run(&rest, CLEAN_EXTRA, Mode::Announced)?;
             failed = failed.with(&trial.killers());
             rest = rest.without(&trial.tests_where(|_| true));
             // The tests after one that ended the JVM have yet to show what they do.
@@ -347,6 +338,33 @@ impl<'a> WorkerSlot<'a> {
         if self.has_worker() {
             self.warmed = self.warmed.with(tests);
         }
+    }
+
+    /// Has the JVM try to call the quick ones of these warmed tests, and of their classes, without their framework.
+    pub fn rehearse(&mut self, tests: &TestSet) -> Result<()> {
+        let suite = self.queue.suite;
+        let new = suite.classmates(&tests.without(&self.rehearsed));
+        self.rehearsed = self.rehearsed.with(&new);
+        // All rows of a method go together.
+        let method = |test: TestId| id_of_method(&suite.tests[test as usize].unique_id);
+        let is_quick = |test: &TestId| suite.tests[*test as usize].warm_time < QUICK_TEST;
+        let warmed = new.intersection(&self.warmed);
+        let methods = warmed.chunk_by(|a, b| method(*a) == method(*b));
+        let quick: TestSet = methods
+            .filter(|rows| rows.iter().any(is_quick))
+            .flatten()
+            .copied()
+            .collect();
+        if !quick.is_empty() {
+            self.apply(Variant::Unchanged)?;
+            let called = self.run(&quick, Limits::default(), Mode::Rehearsal)?;
+            let passed = called.tests_where(|result| result.outcome == Outcome::Survived);
+            log::info!(
+                "tests that can be called without their framework: {}",
+                passed.len()
+            );
+        }
+        Ok(())
     }
 
     /// Finds out why tests failed, by running them over and over in a new JVM. If they pass, a mutant had left

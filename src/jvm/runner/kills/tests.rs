@@ -22,6 +22,8 @@ struct Project {
     workers: ScriptedWorkers,
     threads: usize,
     budget: Option<Duration>,
+    /// The mutant that its method has no room for.
+    left_out: Option<usize>,
 }
 
 /// By mutant and test, as a baseline would keep them.
@@ -32,13 +34,13 @@ fn project(tests: &str, script: impl Fn(&mut Turn) -> End + Send + Sync + 'stati
     let workers = ScriptedWorkers {
         tests: tests.split(' ').map(str::to_owned).collect(),
         script: Arc::new(script),
-        not_viable: None,
         started: Arc::default(),
     };
     Project {
         workers,
         threads: 1,
         budget: None,
+        left_out: None,
     }
 }
 
@@ -46,7 +48,8 @@ impl Project {
     /// Mutant `n` has point `n`.
     fn suite(&self) -> Suite {
         let mutants: String = (0..MUTANTS)
-            .map(|n| format!("mutant\t{n}\t1\tMath\t{n}\t{n}\tsum\n"))
+            .map(|n| format!("mutant\t{n}\t{n}\t1\tMath\t{n}\tsum\n"))
+            .chain(self.left_out.map(|n| format!("left-out\t{n}\n")))
             .collect();
         let inventory =
             Inventory::parse(&format!("method\t99\tA\tf\t()V\t\t1\n{mutants}")).unwrap();
@@ -249,9 +252,9 @@ fn what_outlasts_the_budget_is_left_for_the_next_run() {
 }
 
 #[test]
-fn a_mutant_that_no_jvm_loads_has_no_outcome() {
+fn a_mutant_that_does_not_fit_has_no_outcome() {
     let mut project = one_mutant_does(End::Fail);
-    project.workers.not_viable = Some(0);
+    project.left_out = Some(0);
     assert_eq!(project.measure().of_mutant(0), "NotViable NotViable");
 }
 
@@ -400,19 +403,6 @@ fn a_test_that_can_run_only_once_in_a_jvm_gets_a_new_one() {
         [0, 1].map(|mutant| outcomes.of_mutant(mutant)),
         ["killed killed", "survived survived"]
     );
-}
-
-#[test]
-fn a_test_that_kept_running_the_old_code_has_not_passed() {
-    for (is_kept_for_good, expected) in [(false, "killed"), (true, "OtherCode")] {
-        let project = project("A.a", move |turn| {
-            let has_old_thread = turn.statics.insert("started", 1).is_some();
-            let is_mutated = turn.meets(0);
-            turn.ran_other_code = is_mutated && (has_old_thread || is_kept_for_good);
-            End::failing_if(is_mutated && !turn.ran_other_code)
-        });
-        assert_eq!(project.measure().of_mutant(0), expected);
-    }
 }
 
 #[test]

@@ -13,7 +13,7 @@ use foldhash::HashSet;
 
 use super::queue::{PutOff, Queue};
 use super::slot::{Execution, TestResult, WorkerSlot};
-use crate::jvm::runner::worker::{Health, Limits, Worker};
+use crate::jvm::runner::worker::{Health, Limits, Mode, Worker};
 use crate::jvm::runner::{Experiment, Finding, Loss, Outcome};
 use crate::matrix::{TestId, TestSet};
 
@@ -92,7 +92,7 @@ impl<'a> WarmRunner<'a> {
             self.conclude(experiment, BTreeMap::new(), Loss::NotViable);
             return Ok(());
         }
-        let trial = self.slot.run(&selection, Limits::default(), false)?;
+        let trial = self.slot.run(&selection, Limits::default(), Mode::Quick)?;
         if trial.health.is_dead() || trial.results.len() < selection.len() {
             return self.measure_carefully(experiment, Limits::default());
         }
@@ -123,22 +123,23 @@ impl<'a> WarmRunner<'a> {
         )
     }
 
-    /// Returns false if a test failed on the way.
+    /// Returns false if a test failed on the way, or the JVM died.
     fn warm_up(&mut self, tests: &TestSet) -> Result<bool> {
-        let cold = self.slot.not_warmed(&self.selection(tests));
-        if cold.is_empty() {
-            return Ok(true);
-        }
-        let started = Instant::now();
+        let (started, selection) = (Instant::now(), self.selection(tests));
+        let cold = self.slot.not_warmed(&selection);
         let failed = self.slot.control(&cold)?;
         self.slot.mark_warmed(&cold);
+        if failed.is_empty() {
+            self.slot.rehearse(&selection)?;
+        }
+        let is_warm = failed.is_empty() && self.slot.not_warmed(&selection).is_empty();
         self.warming += started.elapsed();
         self.batch_end += started.elapsed();
         if !failed.is_empty() {
             self.close_batch()?;
             self.slot.investigate(&failed)?;
         }
-        Ok(failed.is_empty())
+        Ok(is_warm)
     }
 
     /// Runs killers again on the same mutant, and returns those that do not kill it then. A flaky test does that,
@@ -160,7 +161,7 @@ impl<'a> WarmRunner<'a> {
         if killers.is_empty() || self.slot.is_spent() || !self.slot.has_worker() {
             return Ok(TestSet::default());
         }
-        let again = self.slot.run(&killers, PATIENCE, false)?;
+        let again = self.slot.run(&killers, PATIENCE, Mode::Quick)?;
         Ok(trial
             .killers()
             .intersection(&again.tests_where(|result| !result.outcome.is_kill())))
@@ -257,7 +258,7 @@ impl<'a> WarmRunner<'a> {
                 loss = Loss::NotViable;
                 break;
             }
-            let mut trial = self.slot.run(&selection, extra, true)?;
+            let mut trial = self.slot.run(&selection, extra, Mode::Announced)?;
             for test in self.unconfirmed_killers(&trial)?.iter() {
                 trial
                     .results

@@ -25,6 +25,7 @@ use crate::jvm::build::fingerprint::Fingerprint;
 use crate::jvm::sandbox::Place;
 use crate::matrix::{Cause, Method, Qualifiers, TestId, TestName, TestSet, top_level, unqualified};
 pub use isolation::Isolation;
+pub(super) use rows::id_of_method;
 use second_run::SecondRun;
 
 /// One module, ready to be measured: its mutants, its tests with their coverage, and how to start its JVMs.

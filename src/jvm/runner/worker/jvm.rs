@@ -9,21 +9,19 @@ use fixedbitset::FixedBitSet;
 
 use super::connection::Connection;
 use super::wire::{self, Message};
-use super::{Health, Limits, Reply, Worker, Workers};
+use super::{Health, Limits, Mode, Reply, Worker, Workers};
 use crate::jvm::build::test_jvm::{ModulePath, TestJvm};
 use crate::jvm::process::launcher;
 use crate::jvm::process::secrets::Secrets;
-use crate::jvm::runner::Variant;
-use crate::jvm::runner::inventory::Inventory;
 use crate::jvm::sandbox::{ModuleSandbox, Place, Workplace};
 use crate::jvm::toolkit::install::Installation;
 use crate::jvm::{Module, Monitor};
-use crate::matrix::{Labels, TestId, unqualified};
+use crate::matrix::{Labels, TestId};
 
 /// The time allowed for one test on clean code, which the build has just seen to its end.
 pub const CLEAN_TIME_LIMIT: Duration = Duration::from_secs(600);
 
-/// Every swap throws compiled code away, so the optimising compiler costs more than it gives.
+/// In a JVM that lives for a minute or less, the optimising compiler costs more than it gives.
 pub const QUICK_COMPILER: &str = "-XX:TieredStopAtLevel=1";
 
 /// How to start a module's workers.
@@ -105,10 +103,6 @@ impl Workers for JvmWorkers {
             labels: Labels::default(),
             defined: FixedBitSet::new(),
             is_mutated: false,
-            has_own_classes: self
-                .folders
-                .iter()
-                .all(|folder| workplace.has_own_copy_of(folder)),
             secrets: self.secrets.clone(),
             workplace,
         }))
@@ -129,38 +123,15 @@ struct JvmWorker {
     /// The tests whose numbers it has been told. An id is long, and a test runs thousands of times.
     defined: FixedBitSet,
     is_mutated: bool,
-    /// No other JVM reads its class files.
-    has_own_classes: bool,
     secrets: Secrets,
     /// Last, so that it is cleared only after the JVM has ended.
     workplace: Workplace,
 }
 
 impl Worker for JvmWorker {
-    fn apply(
-        &mut self,
-        variant: Variant,
-        for_good: bool,
-        inventory: &Inventory,
-        monitor: &Monitor,
-    ) -> Result<Reply> {
-        self.is_mutated = variant != Variant::Unchanged;
-        let Variant::Mutant(mutant) = variant else {
-            self.jvm.send(&[&"restore"]);
-            return Ok(Reply::default());
-        };
-        let (key, listed) = (&inventory.method_of(mutant).key, &inventory.mutants[mutant]);
-        self.jvm.send(&[
-            &"mutate",
-            &unqualified(&key.class),
-            &key.name,
-            &key.descriptor,
-            &listed.mutator,
-            &wire::list(&listed.shifted_indexes),
-            &wire::list(&listed.points),
-            &(for_good && self.has_own_classes),
-        ]);
-        self.reply(Duration::ZERO, monitor)
+    fn switch_on(&mut self, mutant: Option<u32>) {
+        self.is_mutated = mutant.is_some();
+        self.jvm.send(&[&"mutant", &mutant.unwrap_or(0)]);
     }
 
     fn use_fresh_loader(&mut self) {
@@ -196,7 +167,7 @@ impl Worker for JvmWorker {
         &mut self,
         tests: &[(TestId, &str, Limits)],
         extra: Limits,
-        announces: bool,
+        mode: Mode,
         monitor: &Monitor,
     ) -> Result<Reply> {
         let (mut numbers, mut longest) = (Vec::new(), Duration::ZERO);
@@ -210,8 +181,13 @@ impl Worker for JvmWorker {
             longest = longest.max(*time);
         }
         let (numbers, millis) = (wire::list(&numbers), extra.time.as_millis());
+        let mode = match mode {
+            Mode::Quick => "quick",
+            Mode::Announced => "announced",
+            Mode::Rehearsal => "rehearsal",
+        };
         self.jvm
-            .send(&[&"run", &numbers, &extra.steps, &millis, &announces]);
+            .send(&[&"run", &numbers, &extra.steps, &millis, &mode]);
         self.reply(longest + extra.time, monitor)
     }
 }
@@ -246,6 +222,10 @@ impl JvmWorker {
 pub fn worker_options(module: &Module, runner: &Installation, heap: u64) -> Vec<String> {
     let mut options = vec![
         QUICK_COMPILER.to_owned(),
+        // The quick compiler alone gets a fifth of this, in which a large framework's code is compiled over and over.
+        "-XX:ReservedCodeCacheSize=240m".to_owned(),
+        // Points and switches may take a method over the size up to which the JVM compiles.
+        "-XX:-DontCompileHugeMethods".to_owned(),
         format!("-Xmx{}k", heap >> 10),
         // The JVM drops the trace and message of an exception that it has thrown often.
         "-XX:-OmitStackTraceInFastThrow".to_owned(),

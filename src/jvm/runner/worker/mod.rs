@@ -15,8 +15,6 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use super::Variant;
-use super::inventory::Inventory;
 use crate::jvm::Monitor;
 use crate::jvm::sandbox::Place;
 use crate::matrix::TestId;
@@ -41,15 +39,8 @@ pub trait Workers: Send + Sync {
 
 /// Dropping one ends it.
 pub trait Worker: Send {
-    /// Puts a variant in place of the one before. The last that a worker will get may be `for_good`, and then reaches
-    /// even those loaders that rewrite its method.
-    fn apply(
-        &mut self,
-        variant: Variant,
-        for_good: bool,
-        inventory: &Inventory,
-        monitor: &Monitor,
-    ) -> Result<Reply>;
+    /// Switches a mutant on in place of the one before. `None` is unchanged code.
+    fn switch_on(&mut self, mutant: Option<u32>);
 
     /// Has the project's classes loaded anew from now on, so that nothing has run in them.
     fn use_fresh_loader(&mut self);
@@ -63,15 +54,25 @@ pub trait Worker: Send {
     /// Runs a test class, or the test with this id, and tells what each test reached.
     fn cover(&mut self, name: &str, monitor: &Monitor) -> Result<Reply>;
 
-    /// Runs tests, each with its number, unique id and limits, to which `extra` is added. With `announces`, the reply
-    /// tells which test was running if the worker dies, at some cost in speed.
+    /// Runs tests, each with its number, unique id and limits, to which `extra` is added.
     fn run(
         &mut self,
         tests: &[(TestId, &str, Limits)],
         extra: Limits,
-        announces: bool,
+        mode: Mode,
         monitor: &Monitor,
     ) -> Result<Reply>;
+}
+
+/// How a worker runs a selection.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Quick,
+    /// The reply tells which test was running if the worker dies, at some cost in speed.
+    Announced,
+    /// On clean code, calls the tests that need nothing of their framework, and no others. Those that pass are called
+    /// in that way from then on.
+    Rehearsal,
 }
 
 /// What a test may take. It is stopped beyond either.

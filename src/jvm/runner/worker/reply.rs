@@ -30,7 +30,6 @@ pub struct Reply {
     pub unfinished: Option<TestId>,
     pub detours: Vec<u32>,
     pub direction: Option<bool>,
-    pub is_not_viable: bool,
     /// What the JUnit Platform's launcher or the worker had against the command.
     pub complaint: Option<String>,
     pub health: Health,
@@ -119,7 +118,6 @@ impl Reply {
             Message::Line(point, file, line) => self.lines.push((point, file, line)),
             Message::InSystemLoader => self.is_in_system_loader = true,
             Message::Denied => self.was_denied = true,
-            Message::NotViable => self.is_not_viable = true,
             Message::Refused(why) | Message::Broken(why) => {
                 self.complaint = Some(secrets.hidden_in(why))
             }

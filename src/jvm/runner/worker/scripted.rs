@@ -9,10 +9,9 @@ use std::time::Duration;
 use anyhow::Result;
 
 use super::wire::{Covered, TestEnd};
-use super::{Health, Limits, Reply, Worker, Workers};
+use super::{Health, Limits, Mode, Reply, Worker, Workers};
 use crate::jvm::Monitor;
 use crate::jvm::runner::Variant;
-use crate::jvm::runner::inventory::Inventory;
 use crate::jvm::sandbox::Place;
 use crate::matrix::{Cause, Labels, TIMEOUT, TestId};
 
@@ -52,7 +51,6 @@ pub struct Turn<'a> {
     pub is_skipped: bool,
     pub shares_state: bool,
     pub changes_state: bool,
-    pub ran_other_code: bool,
     variant: Variant,
     /// Once for each time.
     reached: Vec<u32>,
@@ -73,8 +71,6 @@ pub struct ScriptedWorkers {
     /// `Class.method`, in the order in which they run.
     pub tests: Vec<String>,
     pub script: Arc<Script>,
-    /// The mutant that no JVM will load.
-    pub not_viable: Option<usize>,
     pub started: Arc<AtomicUsize>,
 }
 
@@ -128,7 +124,6 @@ impl ScriptedWorker {
                 is_skipped: false,
                 shares_state: false,
                 changes_state: false,
-                ran_other_code: false,
                 variant: self.variant,
                 reached: Vec::new(),
             };
@@ -158,17 +153,10 @@ impl ScriptedWorker {
 }
 
 impl Worker for ScriptedWorker {
-    fn apply(&mut self, variant: Variant, _: bool, _: &Inventory, _: &Monitor) -> Result<Reply> {
-        let is_not_viable = self.source.not_viable.map(Variant::Mutant) == Some(variant);
-        self.variant = if is_not_viable {
-            Variant::Unchanged
-        } else {
-            variant
-        };
-        Ok(Reply {
-            is_not_viable,
-            ..Reply::default()
-        })
+    fn switch_on(&mut self, mutant: Option<u32>) {
+        self.variant = mutant.map_or(Variant::Unchanged, |mutant| {
+            Variant::Mutant(mutant as usize)
+        });
     }
 
     fn use_fresh_loader(&mut self) {
@@ -209,9 +197,12 @@ impl Worker for ScriptedWorker {
         &mut self,
         tests: &[(TestId, &str, Limits)],
         extra: Limits,
-        announces: bool,
+        mode: Mode,
         _: &Monitor,
     ) -> Result<Reply> {
+        if mode == Mode::Rehearsal {
+            return Ok(Reply::default());
+        }
         let names = Vec::from_iter(tests.iter().map(|(_, name, _)| *name));
         let record = |reply: &mut Reply, at: usize, turn: Turn, cause| {
             let end = TestEnd {
@@ -220,7 +211,6 @@ impl Worker for ScriptedWorker {
                     .variant
                     .mutant()
                     .is_some_and(|own| turn.reached.contains(&(own as u32))),
-                ran_other_code: turn.ran_other_code,
                 shares_state: turn.shares_state,
                 was_denied: turn.was_denied,
                 was_skipped: turn.is_skipped,
@@ -231,7 +221,7 @@ impl Worker for ScriptedWorker {
         let (mut reply, stopped_at) = self.play(&names, extra, record);
         reply.unfinished = tests
             .get(stopped_at)
-            .filter(|_| announces)
+            .filter(|_| mode == Mode::Announced)
             .map(|(test, ..)| *test);
         Ok(reply)
     }

@@ -39,8 +39,6 @@ pub enum Message {
     InSystemLoader,
     /// The sandbox denied something during the command.
     Denied,
-    /// The JVM or PIT would not have the mutant.
-    NotViable,
     /// The launcher would not run the selection, and why.
     Refused(String),
     /// The command is carried out. A JVM that is spent should get no other.
@@ -78,8 +76,6 @@ pub struct Covered {
 pub struct TestEnd {
     pub test: TestId,
     pub reached_mutant: bool,
-    /// It ran the mutant's instruction as it is without the mutant, or ran an earlier mutant.
-    pub ran_other_code: bool,
     /// It used a static field that can change.
     pub shares_state: bool,
     /// The sandbox denied it something.
@@ -130,7 +126,6 @@ impl Message {
                     "result",
                     test,
                     reached_mutant,
-                    ran_other_code,
                     shares_state,
                     was_denied,
                     was_skipped,
@@ -138,7 +133,6 @@ impl Message {
                 ] => Self::Result(TestEnd {
                     test: test.parse().ok()?,
                     reached_mutant: reached_mutant.parse().ok()?,
-                    ran_other_code: ran_other_code.parse().ok()?,
                     shares_state: shares_state.parse().ok()?,
                     was_denied: was_denied.parse().ok()?,
                     was_skipped: was_skipped.parse().ok()?,
@@ -156,7 +150,6 @@ impl Message {
                 ["in-system-loader"] => Self::InSystemLoader,
                 ["skipped"] => Self::Skipped,
                 ["denied"] => Self::Denied,
-                ["not-viable"] => Self::NotViable,
                 ["refused", why] => Self::Refused(why.to_owned()),
                 ["done", is_spent, may_have_changed_files] => Self::Done {
                     is_spent: is_spent.parse().ok()?,

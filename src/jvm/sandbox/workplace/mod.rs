@@ -223,12 +223,6 @@ impl Workplace {
         class_path.iter().map(entry_here).collect()
     }
 
-    /// Whether [`Self::class_path`] has a folder of the copy in place of this one.
-    pub fn has_own_copy_of(&self, folder: &Path) -> bool {
-        let mut folders = self.module.class_folders.iter();
-        self.copy.is_some() && folders.any(|(_, source)| source == folder)
-    }
-
     /// The real folder that the copy stands for, and the copy.
     fn tops(&self) -> Option<(&Path, &Path)> {
         Some((
