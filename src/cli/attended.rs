@@ -10,7 +10,7 @@ use super::args::{ProbeArgs, SandboxArgs};
 use super::console;
 use crate::baseline::Pace;
 use crate::jvm::sandbox::Policy;
-use crate::jvm::{Monitor, Progress, STOP_SIGNALS};
+use crate::jvm::{Monitor, Progress, set_on_interrupt};
 use crate::project::Settings;
 use crate::text::printable_line;
 
@@ -52,9 +52,7 @@ fn stoppable<T>(
     step: impl FnOnce(&Monitor) -> Result<T>,
 ) -> Result<Option<T>> {
     let cancel = Arc::new(AtomicBool::new(false));
-    for &signal in STOP_SIGNALS {
-        signal_hook::flag::register(signal, cancel.clone())?;
-    }
+    set_on_interrupt(&cancel)?;
     let monitor = Monitor {
         cancel: &cancel,
         report,

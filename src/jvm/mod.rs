@@ -27,7 +27,10 @@ pub use build::module::Module;
 pub use build::test_run::{TestRunEnd, run_tests};
 pub use build::tested::Tested;
 pub use build::tool::Tool;
-pub use process::monitor::{Monitor, Progress, STOP_SIGNALS};
+#[cfg(unix)]
+pub use process::interrupt::STOP_SIGNALS;
+pub use process::interrupt::set_on_interrupt;
+pub use process::monitor::{Monitor, Progress};
 pub use shard::Shard;
 
 /// The user's choices of what to mutate and how to build.

@@ -28,6 +28,7 @@ pub enum Event {
     /// A fix has been written to the sources or taken back, or else why not.
     Fixed(Result<String, String>),
     /// The process was stopped from outside and goes on.
+    #[cfg_attr(not(unix), expect(dead_code))]
     Resumed,
     Terminate,
 }

@@ -40,7 +40,7 @@ pub fn run_tests(
     command
         .args(arguments(tool, rerun, options))
         .args(&options.build_args);
-    let status = process::run(command, log_path, monitor)?;
+    let status = process::run_sparing_daemons(command, log_path, monitor)?;
     let log = Log::read(log_path);
     if status.success() || ended_by_failing_tests(log.lines()) {
         return Ok(TestRunEnd::Ran);

@@ -1,6 +1,8 @@
 //! Starts child processes so that none of them, and none of their own children, outlives simfl.
 
 pub mod argument_file;
+mod group;
+pub mod interrupt;
 pub mod launcher;
 pub mod line;
 pub mod log;
@@ -17,6 +19,7 @@ use anyhow::{Context, Result};
 
 use super::Monitor;
 use crate::files::{private_file, remove_tree};
+use group::Group;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
@@ -24,6 +27,19 @@ const POLL_INTERVAL: Duration = Duration::from_millis(20);
 pub fn run(mut command: Command, log: &Path, monitor: &Monitor) -> Result<ExitStatus> {
     send_output_to(log, &mut command)?;
     Tree::spawn_with(command, Command::spawn, monitor)?.wait(monitor, || Ok(()))
+}
+
+/// As [`run`], for a build that may leave a daemon which the user's own builds then share.
+pub fn run_sparing_daemons(
+    mut command: Command,
+    log: &Path,
+    monitor: &Monitor,
+) -> Result<ExitStatus> {
+    send_output_to(log, &mut command)?;
+    let mut tree = Tree::spawn_with(command, Command::spawn, monitor)?;
+    let status = tree.poll_to_end(monitor, || Ok(()))?;
+    tree.group.spare_daemons();
+    Ok(status)
 }
 
 /// As [`run`], where a failure is an error. That quotes the log between the problem and the next step.
@@ -66,24 +82,35 @@ impl Tree {
         spawn: impl FnOnce(&mut Command) -> io::Result<Child>,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let group = Group::around(&mut command).context("cannot start sh")?;
+        let group = Group::around(&mut command, monitor.is_background)?;
         let program = Path::new(command.get_program()).display().to_string();
         let child = spawn(&mut command).with_context(|| format!("cannot start {program}"))?;
+        if let Err(error) = group.take_in(&child) {
+            ::log::warn!(
+                "what process {} starts may outlive it: {error:#}",
+                child.id()
+            );
+        }
         // The environment stays out of the log.
         ::log::info!(
             "process {} is {program} {:?}",
             child.id(),
             Vec::from_iter(command.get_args())
         );
-        if monitor.is_background {
-            group.lower_priority();
-        }
         Ok(Self { child, group })
     }
 
     /// Waits for its end, calling `on_poll` many times a second meanwhile.
     pub fn wait(
         mut self,
+        monitor: &Monitor,
+        on_poll: impl FnMut() -> Result<()>,
+    ) -> Result<ExitStatus> {
+        self.poll_to_end(monitor, on_poll)
+    }
+
+    fn poll_to_end(
+        &mut self,
         monitor: &Monitor,
         mut on_poll: impl FnMut() -> Result<()>,
     ) -> Result<ExitStatus> {
@@ -92,7 +119,6 @@ impl Tree {
                 .child
                 .try_wait()
                 .context("cannot wait for a child process")?;
-            // Checked second, since on Windows Ctrl-C reaches the child too and that is no build failure.
             monitor.check()?;
             if let Some(status) = status {
                 ::log::info!("process {} ended with {status}", self.child.id());
@@ -115,78 +141,10 @@ impl Tree {
 
 impl Drop for Tree {
     fn drop(&mut self) {
-        self.group.kill(&self.child);
+        self.group.kill();
         // These fail only if the child is gone already.
         let _ = self.child.kill();
         let _ = self.child.wait();
-    }
-}
-
-/// A process group, led by a shell that waits for its input to end and then kills the group. Only simfl holds
-/// that input open, so this works after `kill -9` too, when no code of simfl's can run.
-#[cfg(unix)]
-struct Group {
-    leader: Child,
-}
-
-#[cfg(unix)]
-impl Group {
-    /// A process that leaves the group, as Gradle's daemon does, finds the leader's id here and can watch it.
-    const LEADER_VARIABLE: &str = "SIMFL_GROUP_LEADER";
-    const BACKGROUND_NICENESS: i32 = 15;
-
-    fn around(command: &mut Command) -> std::io::Result<Self> {
-        use std::os::unix::process::CommandExt;
-
-        let leader = Command::new("/bin/sh")
-            .args(["-c", "trap '' HUP INT TERM; read -r line; kill -s KILL 0"])
-            .stdin(Stdio::piped())
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .process_group(0)
-            .spawn()?;
-        command.process_group(leader.id().cast_signed());
-        command.env(Self::LEADER_VARIABLE, leader.id().to_string());
-        Ok(Self { leader })
-    }
-
-    fn id(&self) -> rustix::process::Pid {
-        rustix::process::Pid::from_child(&self.leader)
-    }
-
-    fn lower_priority(&self) {
-        // At its usual priority the work is merely less polite.
-        let _ = rustix::process::setpriority_pgrp(Some(self.id()), Self::BACKGROUND_NICENESS);
-    }
-
-    fn kill(&self, _: &Child) {
-        let _ = rustix::process::kill_process_group(self.id(), rustix::process::Signal::KILL);
-    }
-}
-
-#[cfg(unix)]
-impl Drop for Group {
-    fn drop(&mut self) {
-        // Waiting closes the leader's input first.
-        let _ = self.leader.wait();
-    }
-}
-
-#[cfg(not(unix))]
-struct Group;
-
-#[cfg(not(unix))]
-impl Group {
-    fn around(_: &mut Command) -> std::io::Result<Self> {
-        Ok(Self)
-    }
-
-    fn lower_priority(&self) {}
-
-    fn kill(&self, child: &Child) {
-        let _ = Command::new("taskkill")
-            .args(["/T", "/F", "/PID", &child.id().to_string()])
-            .output();
     }
 }
 

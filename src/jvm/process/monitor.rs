@@ -4,18 +4,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
-use signal_hook::consts::signal;
-
-/// The signals that ask simfl to end. Child processes have a group of their own and do not get them.
-#[cfg(unix)]
-pub const STOP_SIGNALS: &[i32] = &[
-    signal::SIGINT,
-    signal::SIGTERM,
-    signal::SIGQUIT,
-    signal::SIGHUP,
-];
-#[cfg(not(unix))]
-pub const STOP_SIGNALS: &[i32] = &[signal::SIGINT, signal::SIGTERM];
 
 /// Passed to every step that runs Java.
 pub struct Monitor<'a> {
