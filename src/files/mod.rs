@@ -2,6 +2,7 @@
 //! simfl's folders among the user's.
 
 mod checksum;
+mod in_use;
 mod packed;
 mod private;
 mod remove;
@@ -15,10 +16,11 @@ use std::path::{Component, Path, PathBuf};
 use xxhash_rust::xxh3::{Xxh3, xxh3_128};
 
 pub use checksum::{checked, checked_if_summed, with_checksum};
+pub use in_use::is_held;
 pub use packed::{pack, unpack};
 pub use private::{create_private_folder, private_file};
 pub use remove::{open_to_owner, remove_tree};
-pub use replace::{Draft, replace, replace_privately, sweep_drafts};
+pub use replace::{Draft, rename, replace, replace_privately, sweep_drafts};
 pub use stamp::{Listing, Stamp, is_in_future, stamped};
 
 /// The folder in a project's root in which simfl keeps its files.

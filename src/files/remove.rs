@@ -4,12 +4,21 @@ use std::fs::{self, Permissions};
 use std::io;
 use std::path::Path;
 
+use super::in_use::patiently;
+
 /// Deletes whatever is at a path, if anything. A link is deleted and never followed.
 pub fn remove_tree(path: &Path) -> io::Result<()> {
+    patiently(|| remove_now(path))
+}
+
+fn remove_now(path: &Path) -> io::Result<()> {
     let Ok(metadata) = path.symlink_metadata() else {
         return Ok(());
     };
     if !metadata.is_dir() {
+        if cfg!(windows) && metadata.is_file() && metadata.permissions().readonly() {
+            fs::set_permissions(path, open_to_owner(metadata.permissions()))?;
+        }
         // Windows takes a link to a folder for a folder.
         return fs::remove_file(path).or_else(|error| fs::remove_dir(path).map_err(|_| error));
     }
@@ -18,7 +27,7 @@ pub fn remove_tree(path: &Path) -> io::Result<()> {
     }
     fs::set_permissions(path, open_to_owner(metadata.permissions()))?;
     for entry in fs::read_dir(path)? {
-        remove_tree(&entry?.path())?;
+        remove_now(&entry?.path())?;
     }
     fs::remove_dir(path)
 }
@@ -30,8 +39,13 @@ pub fn open_to_owner(permissions: Permissions) -> Permissions {
     Permissions::from_mode(permissions.mode() | 0o700)
 }
 
-/// Windows ignores a folder's read-only mark.
+/// Without the read-only mark, which keeps a file or folder from being deleted.
 #[cfg(not(unix))]
-pub fn open_to_owner(permissions: Permissions) -> Permissions {
+#[expect(
+    clippy::permissions_set_readonly_false,
+    reason = "on Windows it grants nobody a right"
+)]
+pub fn open_to_owner(mut permissions: Permissions) -> Permissions {
+    permissions.set_readonly(false);
     permissions
 }

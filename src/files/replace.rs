@@ -7,6 +7,9 @@ use std::time::Duration;
 
 use tempfile::NamedTempFile;
 
+use super::in_use::patiently;
+use super::private::private_file;
+
 const DRAFT_PREFIX: &str = ".tmp";
 
 /// A file's new contents, whole on the disk but not yet in its place. Dropping it deletes them.
@@ -43,9 +46,21 @@ impl<'a> Draft<'a> {
 
     /// Renames the draft over the file that it replaces.
     pub fn put_in_place(self) -> io::Result<()> {
-        self.file.persist(self.path)?;
-        Ok(())
+        put_in_place(self.file, self.path)
     }
+}
+
+/// On Windows, tempfile's own `persist` fails while anyone reads the old file, and on a path of over 260 characters.
+fn put_in_place(file: NamedTempFile, path: &Path) -> io::Result<()> {
+    let mut draft = file.into_temp_path();
+    rename(&draft, path)?;
+    draft.disable_cleanup(true);
+    Ok(())
+}
+
+/// Renames a file or folder, also if another program is having a short look at it.
+pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+    patiently(|| fs::rename(from, to))
 }
 
 /// Writes a whole file in one step, so that a reader sees either the old contents or the new.
@@ -59,10 +74,9 @@ pub fn replace_privately(path: &Path, contents: &[u8]) -> io::Result<()> {
     fs::create_dir_all(folder)?;
     let mut file = tempfile::Builder::new()
         .prefix(DRAFT_PREFIX)
-        .tempfile_in(folder)?;
+        .make_in(folder, |path| private_file().create_new(true).open(path))?;
     file.write_all(contents)?;
-    file.persist(path)?;
-    Ok(())
+    put_in_place(file, path)
 }
 
 /// Deletes the drafts that killed processes left in one of simfl's own folders.

@@ -72,8 +72,11 @@ fn lock(path: &Path, patience: Duration) -> Result<Option<File>> {
     let folder = path.parent().unwrap_or(path);
     refuse_link(folder)?;
     refuse_link(path)?;
+    let mut options = File::options();
+    // Windows does not lock a file that is open only for appending.
+    options.create(true).read(true).append(true);
     let file = fs::create_dir_all(folder)
-        .and_then(|()| File::options().create(true).append(true).open(path))
+        .and_then(|()| options.open(path))
         .with_context(|| cannot_write(folder))?;
     let started = Instant::now();
     // Some network file systems have no locks, and fail in other ways. Each write is atomic even so.

@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::Baseline;
-use crate::files::STORE_FOLDER;
+use crate::files::{STORE_FOLDER, rename};
 use crate::jvm::Shard;
 pub use cache::cached;
 #[cfg(any(test, fuzzing))]
@@ -188,7 +188,7 @@ impl Store {
         // Nothing is moved until the new file is whole on the disk.
         let draft = file::draft(&self.path, &baseline)?;
         let kept = if is_unreadable {
-            let moved = self.set_aside(UNREADABLE, |from, to| fs::rename(from, to))?;
+            let moved = self.set_aside(UNREADABLE, rename)?;
             Some(Kept::Unreadable(moved))
         } else if existed && successor.is_destructive {
             Some(Kept::Previous(self.keep_previous()?))

@@ -14,6 +14,7 @@ use anyhow::{Context, Result};
 use super::answer::Answer;
 use super::probe_anew;
 use super::subject::{ANSWER, FAULTS, OWN_PROJECT};
+use crate::files::rename;
 use crate::jvm::{self, Monitor};
 use crate::project::Project;
 use clone::ScratchClone;
@@ -118,7 +119,7 @@ impl Gathering<'_> {
         let draft = tempfile::tempdir_in(self.to)?;
         fill(draft.path())?;
         fs::write(draft.path().join(ANSWER), faulty.to_string())?;
-        Ok(fs::rename(draft.path(), faults.join(name))?)
+        Ok(rename(draft.path(), &faults.join(name))?)
     }
 }
 

@@ -126,7 +126,7 @@ impl<'a> BuildCopy<'a> {
 
     /// Brings the copy back to what the clean build left, and puts the mutant in.
     pub fn put_in(&mut self, mutant: &MutatedClass) -> Result<()> {
-        self.workplace.undo_changes()?;
+        self.workplace.restore()?;
         let written =
             remove_tree(&mutant.file).and_then(|()| fs::write(&mutant.file, &mutant.bytes));
         written.with_context(|| format!("cannot write {}", mutant.file.display()))
@@ -145,7 +145,7 @@ impl<'a> BuildCopy<'a> {
 
     /// Has the build compile and test the project with these files in it. Returns whether it ended within the limit.
     pub fn run_with(&mut self, files: &Replacements, limit: Duration) -> Result<bool> {
-        self.workplace.undo_changes()?;
+        self.workplace.restore()?;
         self.workplace.replace_files(files)?;
         for reports in self.report_dirs() {
             remove_tree(&reports)?;

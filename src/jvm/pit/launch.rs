@@ -9,6 +9,7 @@ use anyhow::{Context, Result, bail};
 use foldhash::HashSet;
 
 use super::arguments::{self, Arguments};
+use crate::files::remove_tree;
 use crate::jvm::process::launcher;
 use crate::jvm::process::log::Log;
 use crate::jvm::sandbox::{ModuleSandbox, Place, Untouched, Workplace};
@@ -136,9 +137,7 @@ impl Launch<'_> {
         let class_path = workplace.class_path(&self.class_path);
         check_class_path(&class_path)?;
         // With nothing to mutate PIT writes no report, and an older one would pass for the new.
-        if dir.exists() {
-            fs::remove_dir_all(dir).with_context(|| format!("cannot empty {}", dir.display()))?;
-        }
+        remove_tree(dir).with_context(|| format!("cannot empty {}", dir.display()))?;
         fs::create_dir_all(dir).with_context(|| format!("cannot make {}", dir.display()))?;
         let (test_jvm, code) = (&self.module.jvm, &self.module.code);
         let class_path_file = launcher::write_class_path(dir, &class_path)?;

@@ -11,11 +11,12 @@ use std::time::SystemTime;
 
 use anyhow::{Context, Result};
 use foldhash::{HashMap, HashSet};
+use walkdir::WalkDir;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::arguments::Redirection;
 use super::contents::{Contents, Item, Items};
-use crate::files::{content_hash, open_to_owner, remove_tree};
+use crate::files::{content_hash, is_held, open_to_owner, remove_tree};
 
 /// Of a file that the tests wrote, for it to be saved and restored.
 const LARGEST_SAVED: u64 = 16 << 20;
@@ -150,6 +151,15 @@ impl ProjectCopy {
         Ok(())
     }
 
+    /// Whether [`Self::restore`] would have to delete a file that a process does not let go of.
+    pub fn has_held_changes(&self) -> bool {
+        let changed = self.differences().unexpected.into_iter();
+        changed
+            .flat_map(|path| WalkDir::new(self.place_of(&path)).follow_root_links(false))
+            .flatten()
+            .any(|entry| is_held(entry.path()))
+    }
+
     /// Whether anything is there that is not expected.
     pub fn has_additions(&self) -> bool {
         let unexpected = self.differences().unexpected;
@@ -185,7 +195,7 @@ impl ProjectCopy {
                 continue;
             };
             let is_in_use = |file: &PathBuf| *file == place || file.parent() == Some(&place);
-            let item = if open.iter().any(is_in_use) {
+            let item = if open.iter().any(is_in_use) || is_held(&place) {
                 Item::Untracked
             } else if metadata.is_dir() {
                 new.extend(names_in(&place).map(|name| path.join(name)));

@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::{Context, Result};
 
-use crate::files::{cache_folder, create_private_folder, remove_tree};
+use crate::files::{cache_folder, create_private_folder, remove_tree, rename};
 
 const PREFIX: &str = "simfl-run-";
 /// Locked for as long as its run lives. The system lets go of it however the run ends.
@@ -51,7 +51,7 @@ impl RunFolder {
         let lock = File::create_new(path.join("new"))?;
         // Where the file system has no locks, no run can take one either, and so none removes this.
         let _ = lock.try_lock();
-        fs::rename(path.join("new"), path.join(LOCK))?;
+        rename(&path.join("new"), &path.join(LOCK))?;
         Ok(Self {
             path,
             lock: Some(lock),

@@ -12,7 +12,7 @@ use include_dir::{Dir, File};
 use walkdir::WalkDir;
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::files::{cache_folder, content_hash, stamped, sweep_drafts};
+use crate::files::{cache_folder, content_hash, rename, stamped, sweep_drafts};
 use crate::jvm::{Monitor, process, write_file};
 
 const DOES_NOT_COMPILE: [&str; 2] = [
@@ -59,7 +59,7 @@ impl Compiler<'_> {
         // Another simfl may have got there first, or a cleaner of caches may have left a part.
         if !is_whole(&folder) {
             let _ = fs::remove_dir_all(&folder);
-            fs::rename(draft.path(), &folder)
+            rename(draft.path(), &folder)
                 .with_context(|| format!("cannot write {}", folder.display()))?;
         }
         Ok(folder)

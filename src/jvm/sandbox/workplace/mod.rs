@@ -144,7 +144,7 @@ impl ModuleSandbox {
         fs::create_dir(folder.join("tmp"))?;
         let mut workplace = Workplace {
             module: self.clone(),
-            notes: File::open(notes)?,
+            notes: Some(File::open(notes)?),
             folder,
             copy,
             working_dir_id: None,
@@ -185,8 +185,8 @@ pub struct Workplace {
     folder: PathBuf,
     /// `None` for a JVM that runs in the project itself.
     copy: Option<ProjectCopy>,
-    /// Read as far as it has been taken in.
-    notes: File,
+    /// Read as far as it has been taken in. It is closed before its folder is deleted, as Windows needs.
+    notes: Option<File>,
     working_dir_id: Option<u64>,
     /// What [`Workplace::replace_files`] has taken the place of.
     replaced: Replacements,
@@ -324,11 +324,11 @@ impl Workplace {
     /// Takes in what the guard has noted since the last call, and returns whether it denied anything.
     pub fn take_notes(&mut self, is_of_mutant: bool) -> bool {
         let mut text = Vec::new();
-        if !self
+        let read = self
             .notes
-            .read_to_end(&mut text)
-            .is_ok_and(|length| length > 0)
-        {
+            .as_mut()
+            .map(|notes| notes.read_to_end(&mut text));
+        if !matches!(read, Some(Ok(1..))) {
             return false;
         }
         let real = |path: &Path| {
@@ -373,14 +373,27 @@ impl Workplace {
     }
 
     /// Undoes what a mutant did to the copy. Returns false if that does not mend the JVM, which remembers each class
-    /// that it could not load, and stays in a working folder that was deleted.
+    /// that it could not load, and stays in a working folder that was deleted. On Windows it also has to end before a
+    /// file that it has left open can be put back.
     pub fn undo_changes(&mut self) -> Result<bool> {
         let Some(copy) = &mut self.copy else {
             return Ok(true);
         };
+        let put_back = match copy.restore() {
+            Err(_) if copy.has_held_changes() => return Ok(false),
+            restored => restored?,
+        };
         let is_class = |path: &PathBuf| path.extension().is_some_and(|own| own == "class");
-        let lacked_classes = copy.restore()?.iter().any(is_class);
+        let lacked_classes = put_back.iter().any(is_class);
         Ok(!lacked_classes && folder_id(&self.working_dir()) == self.working_dir_id)
+    }
+
+    /// Undoes what was done to the copy by processes that have ended.
+    pub fn restore(&mut self) -> Result<()> {
+        if let Some(copy) = &mut self.copy {
+            copy.restore()?;
+        }
+        Ok(())
     }
 
     /// What the tests have left as it was, for a JVM that cannot have the copy restored between mutants.
@@ -410,6 +423,7 @@ impl Workplace {
 
 impl Drop for Workplace {
     fn drop(&mut self) {
+        self.notes = None;
         // What is left goes with the run's folder.
         let _ = remove_tree(&self.folder);
         self.module.sandbox.spare_copies().extend(self.copy.take());
