@@ -10,7 +10,7 @@ use super::args::{Cli, DemoArgs, ScreenArgs, WatchArgs};
 use super::{console, wrong_call};
 use crate::diagnosis::Options;
 use crate::project::{Demo, Project, Settings};
-use crate::text::nearest;
+use crate::text::{nearest, shell_word};
 use crate::tui;
 
 /// Runs `simfl` without a command: opens the interface on a project.
@@ -35,7 +35,7 @@ pub fn watch(args: WatchArgs) -> Result<ExitCode> {
 pub fn demo(args: DemoArgs) -> Result<ExitCode> {
     if let Some(folder) = &args.export {
         Demo::export(folder)?;
-        let folder = shell_words::quote(&folder.to_string_lossy()).into_owned();
+        let folder = shell_word(folder);
         console::print_line(&format!(
             "Wrote the example to {folder}. Open it with `simfl {folder}`, then edit it and run `mvn test` there."
         ))?;

@@ -2,6 +2,7 @@
 
 mod cut;
 mod printable;
+mod shell;
 mod words;
 
 use std::ffi::OsStr;
@@ -11,6 +12,7 @@ use unicode_normalization::UnicodeNormalization;
 
 pub use cut::{end_of, fitting, start_of};
 pub use printable::{printable, printable_line, write_json};
+pub use shell::{command_words, shell_word};
 pub use words::words;
 
 /// A file's name as Java spells it. macOS may store `ö` as `o` and a mark, where class names have one character.

@@ -4,6 +4,8 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+use crate::text::command_words;
+
 const FALLBACK: &str = if cfg!(windows) { "notepad" } else { "vi" };
 /// What `less` and `git` assume of any editor.
 const USUAL_ARGUMENTS: &str = "+{line} {file}";
@@ -56,7 +58,7 @@ impl Launch {
         let words = if Path::new(command).is_file() {
             Ok(vec![command.to_owned()])
         } else {
-            shell_words::split(command)
+            command_words(command)
         };
         let words = words
             .map_err(|error| format!("Cannot read the editor command `{command}`: {error}."))?;

@@ -110,6 +110,8 @@ impl TestJvm {
 
     /// Keeps of the tests' whole environment only how it differs from the one that the build was given.
     pub fn subtract_environment(&mut self, given: &Settings) {
+        self.environment =
+            with_comparable_names(std::mem::take(&mut self.environment), cfg!(windows));
         let is_gone = |name: &&String| !self.environment.contains_key(*name) && !is_passing(name);
         self.removed_variables = given.keys().filter(is_gone).cloned().collect();
         self.environment
@@ -153,9 +155,18 @@ pub fn without_repeats(mut entries: Vec<PathBuf>) -> Vec<PathBuf> {
 
 /// simfl's own environment, without the variables that are not Unicode.
 pub fn own_environment() -> Settings {
-    env::vars_os()
-        .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)))
-        .collect()
+    let variables = env::vars_os()
+        .filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?)));
+    with_comparable_names(variables.collect(), cfg!(windows))
+}
+
+/// On Windows `Path` and `PATH` are one variable, and Surefire hands all of them on in capitals.
+fn with_comparable_names(variables: Settings, ignores_case: bool) -> Settings {
+    if !ignores_case {
+        return variables;
+    }
+    let in_capitals = |(name, value): (String, String)| (name.to_ascii_uppercase(), value);
+    variables.into_iter().map(in_capitals).collect()
 }
 
 fn is_passing(name: &str) -> bool {
@@ -191,6 +202,13 @@ mod tests {
                 "--patch-module=shop=/tests"
             ]
         );
+    }
+
+    #[test]
+    fn where_case_is_ignored_a_name_in_other_letters_is_the_same_variable() {
+        let (given, seen) = (settings(&[("Path", "x")]), settings(&[("PATH", "x")]));
+        assert_eq!(with_comparable_names(given.clone(), true), seen);
+        assert_eq!(with_comparable_names(given.clone(), false), given);
     }
 
     #[test]

@@ -1,10 +1,10 @@
 //! Which build tool a project uses, and how to start it.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 use std::process::Command;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 /// A build tool that simfl can drive.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,6 +33,12 @@ impl Tool {
 
     /// The project's wrapper, or else the installed tool, set to run in `root`.
     pub fn command(self, root: &Path) -> Result<Command> {
+        ensure!(
+            can_be_worked_in(root),
+            "{}: Windows starts {self} through cmd, which cannot work on a network share or under so long a path. \
+             Move the project to a short path on a local drive.",
+            root.display()
+        );
         let mut command = match self.wrapper(root) {
             Some(wrapper) if which::which(&wrapper).is_ok() => Command::new(wrapper),
             // Zip archives and commits made on Windows lose the wrapper's executable bit.
@@ -89,6 +95,14 @@ impl Tool {
             Tool::Maven => "mvn",
             Tool::Gradle => "gradle",
         }
+    }
+}
+
+/// Given any other folder than one under a drive's letter, `cmd` goes on in the folder of Windows itself.
+fn can_be_worked_in(folder: &Path) -> bool {
+    match folder.components().next() {
+        Some(Component::Prefix(prefix)) => matches!(prefix.kind(), Prefix::Disk(_)),
+        _ => true,
     }
 }
 

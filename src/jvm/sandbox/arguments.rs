@@ -72,8 +72,11 @@ impl Redirection {
         let in_address = with_slashes
             .clone()
             .map(|path| utf8_percent_encode(&path, ESCAPED_IN_ADDRESS).to_string());
-        let mut spellings =
-            Vec::from([plain, with_slashes, in_address].map(<(String, String)>::from));
+        // As a path of Windows stands in JSON or filtered properties, and in those that Java has stored.
+        let escaped = plain.clone().map(|path| path.replace('\\', r"\\"));
+        let stored = escaped.clone().map(|path| path.replace(r":\", r"\:\"));
+        let all = [plain, escaped, stored, with_slashes, in_address];
+        let mut spellings = Vec::from(all.map(<(String, String)>::from));
         spellings.dedup_by(|a, b| a.0 == b.0);
         Self { spellings }
     }
@@ -137,6 +140,18 @@ mod tests {
                 "/my app-data /usr/my app /my apps",
                 "/my app-data /usr/my app /my apps",
             ),
+        ] {
+            assert_eq!(redirection.apply(given), expected);
+        }
+    }
+
+    #[test]
+    fn a_path_with_escaped_backslashes_stays_escaped() {
+        let redirection = Redirection::new(r"D:\app".as_ref(), r"C:\c\app".as_ref());
+        for (given, expected) in [
+            (r"D:\app\a", r"C:\c\app\a"),
+            (r"out=D:\\app\\a", r"out=C:\\c\\app\\a"),
+            (r"out=D\:\\app\\a", r"out=C\:\\c\\app\\a"),
         ] {
             assert_eq!(redirection.apply(given), expected);
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use crate::jvm::process::line::fields;
-use crate::text::some_of;
+use crate::text::{shell_word, some_of};
 
 const MOST_NAMED: usize = 3;
 
@@ -122,10 +122,7 @@ impl Notes {
         };
         let (mut flags, mut settings) = (Vec::new(), Vec::new());
         for folder in self.places_to_allow().iter().take(MOST_NAMED) {
-            flags.push(format!(
-                "--writable {}",
-                shell_words::quote(&folder.to_string_lossy())
-            ));
+            flags.push(format!("--writable {}", shell_word(folder)));
         }
         if !flags.is_empty() {
             settings.push("`writable`");
