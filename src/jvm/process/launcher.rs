@@ -30,6 +30,15 @@ pub fn joined(class_path: &[PathBuf]) -> Result<String> {
     Ok(joined.to_string_lossy().into_owned())
 }
 
+/// A path as the option of one of simfl's agents, in the form that `simfl.wire.AgentOption` reads.
+pub fn agent_option(path: &Path) -> String {
+    let spelt = |unit: u16| match u8::try_from(unit) {
+        Ok(plain @ ..=b'~') if plain != b'*' => char::from(plain).to_string(),
+        _ => format!("*{unit:04x}"),
+    };
+    path.to_string_lossy().encode_utf16().map(spelt).collect()
+}
+
 /// Writes the file that gives PIT a class path into a folder, and returns its path.
 pub fn write_class_path(folder: &Path, class_path: &[PathBuf]) -> Result<PathBuf> {
     let file = folder.join("class-path.txt");
@@ -150,6 +159,14 @@ mod tests {
     fn an_arg_line_keeps_quoted_spaces_and_backslashes() {
         let args = split_arg_line("-Xmx1g\n  -Da=\"x y\" '-Db=C:\\it\"s'");
         assert_eq!(args, ["-Xmx1g", "-Da=x y", "-Db=C:\\it\"s"]);
+    }
+
+    #[test]
+    fn an_agents_option_is_plain_ascii() {
+        assert_eq!(
+            agent_option("/Šárka */😀".as_ref()),
+            "/*0160*00e1rka *002a/*d83d*de00"
+        );
     }
 
     #[test]

@@ -20,7 +20,12 @@ const PARTS: [&str; 2] = ["simfl", "META-INF/plexus"];
 /// Finds the jar, and makes it if it is not there. It is for Java 8, since a build may run on any JDK.
 pub fn jar(work_dir: &Path, monitor: &Monitor) -> Result<PathBuf> {
     let mut files = files_in(&SOURCES);
-    files.extend(install::SOURCES.get_file("simfl/wire/Line.java"));
+    files.extend(
+        install::SOURCES
+            .get_dir("simfl/wire")
+            .into_iter()
+            .flat_map(files_in),
+    );
     let compiler = Compiler {
         java: &launcher::find(None)?,
         files,

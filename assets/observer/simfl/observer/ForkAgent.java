@@ -2,6 +2,7 @@ package simfl.observer;
 
 import java.io.File;
 import java.io.IOException;
+import simfl.wire.AgentOption;
 
 /**
  * Runs first in each JVM that a build starts for its tests.
@@ -18,7 +19,7 @@ public final class ForkAgent {
 
     public static void premain(String argument) throws IOException, InterruptedException {
         String[] parts = argument.split("=", 2);
-        File path = new File(parts[1]);
+        File path = new File(AgentOption.pathIn(parts[1]));
         if (parts[0].equals("guard")) {
             startAgainGuarded(path);
             return;

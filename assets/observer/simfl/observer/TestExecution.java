@@ -11,6 +11,7 @@ import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
+import simfl.wire.AgentOption;
 
 /** One run of Surefire or Failsafe, which is about to begin. Its JVMs are given the {@link ForkAgent}. */
 final class TestExecution {
@@ -39,7 +40,8 @@ final class TestExecution {
         describe().writeTo(new File(folder, "facts.txt"));
         boolean forks = forks();
         if (forks) {
-            String agent = "-javaagent:" + Facts.valuesIn(orders, "agent").get(0) + '=' + purpose + '=' + folder;
+            String option = purpose + '=' + AgentOption.of(folder.getPath());
+            String agent = "-javaagent:" + Facts.valuesIn(orders, "agent").get(0) + '=' + option;
             addArguments(Collections.singletonList(agent), Collections.emptyList());
         } else if (!isSkipped()) {
             withoutFork().writeTo(new File(folder, ForkAgent.LAUNCH));

@@ -9,6 +9,7 @@ import java.nio.file.Files;
 import java.nio.file.Paths;
 import java.util.ArrayList;
 import java.util.List;
+import simfl.wire.AgentOption;
 import simfl.wire.Line;
 
 /**
@@ -22,7 +23,7 @@ public final class GuardAgent {
     public static void premain(String settingsFile, Instrumentation instrumentation) throws IOException {
         Rules rules = new Rules();
         List<URL> hooksPath = new ArrayList<>();
-        for (String line : Files.readAllLines(Paths.get(settingsFile))) {
+        for (String line : Files.readAllLines(Paths.get(AgentOption.pathIn(settingsFile)))) {
             String[] setting = Line.fields(line);
             if (setting[0].equals("notes")) {
                 Notes.open(setting[1]);

@@ -66,7 +66,7 @@ impl Workplace {
             first.push(format!(
                 "-javaagent:{}=guard={}",
                 observer.display(),
-                orders.display()
+                launcher::agent_option(&orders)
             ));
         }
         let last = self.guard_arguments_with(Vec::new())?;
@@ -88,7 +88,7 @@ impl Workplace {
             arguments.push(format!(
                 "-javaagent:{}={}",
                 guard.agent.display(),
-                settings.display()
+                launcher::agent_option(&settings)
             ));
         }
         // Mockito and MockK attach this to their own JVM, through a socket in the shared `/tmp`, unless it is there.
