@@ -70,28 +70,27 @@ impl Suite {
 
     /// How many workers these experiments keep busy for longer than a further one takes to warm up.
     pub(super) fn workers_for(&self, experiments: &[Experiment]) -> usize {
-        let work: f64 = experiments
-            .iter()
-            .map(|experiment| self.cost(&experiment.tests))
+        let selections = || experiments.iter().map(|experiment| &experiment.tests);
+        let work: f64 = selections().map(|tests| self.cost(tests)).sum();
+        let used = selections().flat_map(TestSet::indexes);
+        let classes = BTreeSet::from_iter(used.map(|test| self.tests[test].class));
+        let warming: Duration = classes
+            .into_iter()
+            .map(|class| self.first_run_time(class))
             .sum();
-        let tests = experiments
-            .iter()
-            .flat_map(|experiment| experiment.tests.iter().copied());
-        let classes = BTreeSet::from_iter(tests.map(|test| self.tests[test as usize].class));
-        let first_run = |class: usize| {
-            let tests = self.classes[class]
+        ((work / warming.as_secs_f64()) as usize).saturating_add(1)
+    }
+
+    /// What a class took when its coverage was measured.
+    fn first_run_time(&self, class: usize) -> Duration {
+        let tests = || {
+            self.classes[class]
                 .tests
                 .indexes()
-                .map(|test| &self.tests[test]);
-            let set_up = tests
-                .clone()
-                .map(|test| test.set_up)
-                .max()
-                .unwrap_or_default();
-            set_up + tests.map(|test| test.time).sum()
+                .map(|test| &self.tests[test])
         };
-        let warming: Duration = classes.into_iter().map(first_run).sum();
-        ((work / warming.as_secs_f64()) as usize).saturating_add(1)
+        let set_up = tests().map(|test| test.set_up).max().unwrap_or_default();
+        set_up + tests().map(|test| test.time).sum()
     }
 
     /// A class's set-up is paid in every run, and may start a whole application.
