@@ -10,7 +10,12 @@ use crate::support::{SIMFL, Scratch};
 #[ignore = "needs Java and Maven"]
 fn what_a_warm_jvm_would_hide_is_killed_and_found() {
     let project = Scratch::java("maven-state");
-    let made = project.simfl("baseline").expect(0);
+    let made = project.simfl("baseline --log simfl.log").expect(0);
+    // With the databases of an earlier loader it would fail there, and each mutant would cost a JVM.
+    let log = project.read("simfl.log");
+    let failures = || log.lines().filter(|line| line.contains("on clean code,"));
+    let fails = |class: &str| failures().any(|line| line.contains(class));
+    assert!(fails("BellTest") && !fails("StockTest"), "{log}");
     made.saying(&[
         "failed in simfl's runner",
         "BellTest.ringsOnlyUnderSurefire.",
@@ -20,6 +25,7 @@ fn what_a_warm_jvm_would_hide_is_killed_and_found() {
         ("Lamp.get", "negated", "LampTest.isThere"),
         ("Lamp.isMissing", "negated", "LampTest.isThere"),
         ("Sizes.scaled", "division", "SizesTest.areScaled"),
+        ("Stock.dozens", "division", "StockTest.isFilled"),
         ("Tank.drain", "addition", "TankTest.thenHasTheRest"),
         (
             "Fares.workedOut",

@@ -36,6 +36,16 @@ public final class Agent {
         }
     }
 
+    /** The class of this name on the class path, or null if nothing has used it yet. */
+    static Class<?> loadedClass(String name) {
+        for (Class<?> loaded : instrumentation.getInitiatedClasses(ClassLoader.getSystemClassLoader())) {
+            if (loaded.getName().equals(name)) {
+                return loaded;
+            }
+        }
+        return null;
+    }
+
     /** Lets a recording read the fields of the project's modules, and a few of the JDK's. The project itself gains nothing. */
     static void openForRecording() {
         for (Module module : ModuleLayer.boot().modules()) {

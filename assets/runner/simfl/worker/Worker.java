@@ -121,6 +121,7 @@ public final class Worker {
     }
 
     private void useFreshLoader() {
+        LibraryState.end();
         ClassLoader fresh = classes.freshLoader();
         Agent.LOADERS.add(fresh);
         platform.useLoader(fresh);

@@ -359,10 +359,10 @@ impl<'a> WorkerSlot<'a> {
             self.apply(Variant::Unchanged)?;
             let called = self.run(&quick, Limits::default(), Mode::Rehearsal)?;
             let passed = called.tests_where(|result| result.outcome == Outcome::Survived);
-            log::info!(
-                "tests that can be called without their framework: {}",
-                passed.len()
-            );
+            if !passed.is_empty() {
+                let called = passed.len();
+                log::info!("tests that can be called without their framework: {called}");
+            }
         }
         Ok(())
     }
