@@ -4,6 +4,7 @@ mod config;
 mod facts;
 mod launch;
 mod pom;
+mod quick_start;
 mod records;
 mod reports;
 mod resolve;
@@ -61,6 +62,7 @@ pub fn modules(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Mod
     let orders = line(&[&"purpose", &purpose]) + &line(&[&"agent", &observer.display()]);
     let mut command = build.tool.command(&build.root)?;
     command.args(&build.options.build_args);
+    quick_start::add_to(&mut command);
     run_observed(&mut command, build, &observer, &orders, records.path())?;
 
     let (started, log) = (SystemTime::now(), build.work_dir.join("tests.log"));
@@ -69,6 +71,7 @@ pub fn modules(build: &Build, tests: Tests, monitor: &Monitor) -> Result<Vec<Mod
     let mut modules = records::modules(records.path(), &build.root, &observer)?;
     for module in &mut modules {
         note_suites_since(module, started);
+        quick_start::take_out_of(&mut module.jvm);
     }
     Ok(modules)
 }
