@@ -1,5 +1,6 @@
 //! Making a baseline of a real project beside its own `mvn test`, PIT, and another build of simfl.
 
+use std::collections::BTreeSet;
 use std::env;
 use std::fs;
 use std::path::Path;
@@ -52,10 +53,13 @@ pub fn whole() {
         forget_baseline(&project);
         let command = format!("{} baseline", shell_words::quote(&binary));
         let seconds = cost(&project, 1, &command).seconds;
+        let theirs = exported(&project);
         println!(
-            "  {binary}: {seconds:.1} s, of which this build takes {:.2}",
+            "  {binary}: {seconds:.1} s for {} mutants, of which this build takes {:.2}",
+            theirs.len(),
             whole / seconds
         );
+        print_differences(&rows, &theirs);
     }
     if let Ok(classes) = env::var(PIT_CLASSES) {
         let seconds = by_pit(&project, &classes, &rows, until_ranking);
@@ -76,24 +80,32 @@ fn by_pit(project: &Scratch, classes: &str, by_runner: &[Row], fixed: f64) -> f6
     }
     let seconds = cost(project, 1, &command).seconds;
     let by_pit = exported(project);
-    let is_sampled = |row: &&Row| by_pit.iter().any(|theirs| theirs.identity == row.identity);
-    let sample = Vec::from_iter(by_runner.iter().filter(is_sampled).cloned());
+    let sample = also_in(by_runner, &by_pit);
     let share = pairs(&sample) as f64 / pairs(by_runner) as f64;
     println!(
         "  PIT took {seconds:.1} s for {} mutants, with {share:.3} of the pairs",
         sample.len()
     );
+    print_differences(&sample, &by_pit);
+    fixed + (seconds - fixed) / share
+}
 
-    let comparison = compare(&sample, &by_pit);
+fn also_in(rows: &[Row], others: &[Row]) -> Vec<Row> {
+    let identities = BTreeSet::from_iter(others.iter().map(|row| &row.identity));
+    let shared = rows.iter().filter(|row| identities.contains(&row.identity));
+    shared.cloned().collect()
+}
+
+fn print_differences(ours: &[Row], theirs: &[Row]) {
+    let comparison = compare(&also_in(ours, theirs), &also_in(theirs, ours));
     println!(
-        "  {} of the {} pairs that PIT has a result for differ",
+        "  {} of the {} pairs that it has a result for differ",
         comparison.differences.len(),
         comparison.pairs
     );
     for (mutant, test, difference) in &comparison.differences {
         println!("    {difference}: {mutant} with {test}");
     }
-    fixed + (seconds - fixed) / share
 }
 
 fn pairs(rows: &[Row]) -> usize {
