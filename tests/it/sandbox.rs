@@ -196,18 +196,14 @@ fn the_guard_in_the_jvm_is_enough_for_all_but_child_processes() {
 
 /// With the guard that simfl has compiled for this project.
 fn assert_connections_are_judged(project: &Scratch, jdk: Option<&Path>) {
-    let only_entry = |folder| {
-        project
-            .cache()
-            .join(folder)
-            .read_dir()
-            .unwrap()
-            .next()
-            .unwrap()
-            .unwrap()
-            .path()
+    let entries = |folder| {
+        let listed = project.cache().join(folder).read_dir().unwrap();
+        listed.map(|entry| entry.unwrap().path())
     };
-    let (runner, jars) = (only_entry("runner"), fs::read(only_entry("jars")).unwrap());
+    // Maven's observer is kept beside the runner.
+    let runner = entries("runner").find(|entry| entry.join("guard.jar").exists());
+    let runner = runner.unwrap();
+    let jars = fs::read(entries("jars").next().unwrap()).unwrap();
     let jars: Vec<PathBuf> =
         serde_json::from_slice(jars.split(|&byte| byte == b'\n').next().unwrap()).unwrap();
     let pit = jars
