@@ -162,6 +162,7 @@ impl Launch<'_> {
         }
         // Given directly, JVM arguments would lose their commas or spaces on the way.
         let file = workplace.argument_file("test-jvm.args", &jvm_args)?;
+        check_encoding(&fs::read(&file)?, &jvm_args)?;
         let line = format!("\"@{}\" {}", file.display(), users_line.unwrap_or_default());
         arguments.force("argLine", line.trim_end());
         arguments.suggest("threads", &self.options.threads.max(1).to_string());
@@ -224,6 +225,19 @@ fn check_class_path(class_path: &[PathBuf]) -> Result<()> {
         bail!(
             "PIT cannot use {}, because the path holds a quotation mark or a #; move or rename that folder",
             entry.display()
+        );
+    }
+    Ok(())
+}
+
+/// PIT reads and writes argument files as UTF-8, and Java on Windows reads them in the system's code page.
+fn check_encoding(written: &[u8], arguments: &[String]) -> Result<()> {
+    let is_utf8 = str::from_utf8(written).is_ok();
+    if !is_utf8 && let Some(argument) = arguments.iter().find(|argument| !argument.is_ascii()) {
+        let (option, _) = launcher::option_and_value(argument);
+        bail!(
+            "PIT cannot hand `{option}` to its JVMs, because on Windows it can pass on ASCII characters only; use \
+             simfl's own runner, or move the project to a folder with a plain name and set XDG_CACHE_HOME to another"
         );
     }
     Ok(())
