@@ -40,7 +40,8 @@ pub fn update_and_probe() {
         "class FreshTest {{ @org.junit.jupiter.api.Test void fails() throws Exception {{ Class.forName(\"{class}\"); throw new AssertionError(); }} }}"
     );
     project.write("src/test/java/FreshTest.java", test);
-    project.run("mvn", "-B -q test").expect(1);
+    // The new file has no licence header, which would end the build before its tests.
+    project.run("mvn", "-B -q test -Drat.skip").expect(1);
     let (probe, _) = before_and_after(&project, "rank --probe", PROBE_STORED);
     println!(
         "  A new failing test's coverage: {probe:.1} s, {:.2} of `mvn test`",
