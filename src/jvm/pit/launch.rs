@@ -258,6 +258,12 @@ fn explain(log: &Log, module: &str) -> anyhow::Error {
             "They may depend on their order or on a JVM of their own. Leave them out with PIT's \
              --excludedTestClasses, or give them what they lack with its --jvmArgs.",
         )
+    } else if log.mentions("Error opening zip file or JAR manifest missing") {
+        (
+            "its JVM could not open an agent",
+            "PIT puts its own into simfl's cache, and cannot use a path with a space. If yours has one, set \
+             XDG_CACHE_HOME to a folder that has none.",
+        )
     } else if log.mentions(USAGE_ERROR) {
         (
             "it does not accept its arguments",
