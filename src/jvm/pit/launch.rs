@@ -6,12 +6,13 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
+use encoding_rs::UTF_8;
 use foldhash::HashSet;
 
 use super::arguments::{self, Arguments};
 use crate::files::remove_tree;
-use crate::jvm::process::launcher;
 use crate::jvm::process::log::Log;
+use crate::jvm::process::{argument_file, launcher};
 use crate::jvm::sandbox::{ModuleSandbox, Place, Untouched, Workplace};
 use crate::jvm::{Module, Monitor, Options, process};
 
@@ -160,9 +161,11 @@ impl Launch<'_> {
             jvm_args.extend(launcher::without_modules(&workplace.build_arguments()));
             jvm_args.extend(workplace.suited(&test_jvm.settings_as_arguments()));
         }
+        let mut handed_on = jvm_args.clone();
+        handed_on.extend(class_path.iter().map(|entry| entry.display().to_string()));
+        check_encoding(&handed_on, &launcher::find(test_jvm.java.as_deref())?)?;
         // Given directly, JVM arguments would lose their commas or spaces on the way.
         let file = workplace.argument_file("test-jvm.args", &jvm_args)?;
-        check_encoding(&fs::read(&file)?, &jvm_args)?;
         let line = format!("\"@{}\" {}", file.display(), users_line.unwrap_or_default());
         arguments.force("argLine", line.trim_end());
         arguments.suggest("threads", &self.options.threads.max(1).to_string());
@@ -231,8 +234,8 @@ fn check_class_path(class_path: &[PathBuf]) -> Result<()> {
 }
 
 /// PIT reads and writes argument files as UTF-8, and Java on Windows reads them in the system's code page.
-fn check_encoding(written: &[u8], arguments: &[String]) -> Result<()> {
-    let is_utf8 = str::from_utf8(written).is_ok();
+fn check_encoding(arguments: &[String], java: &Path) -> Result<()> {
+    let is_utf8 = argument_file::encoding_for(arguments, java) == UTF_8;
     if !is_utf8 && let Some(argument) = arguments.iter().find(|argument| !argument.is_ascii()) {
         let (option, _) = launcher::option_and_value(argument);
         bail!(

@@ -10,15 +10,20 @@ use encoding_rs::{Encoding, UTF_8};
 
 use crate::files::private_file;
 
-/// Writes arguments to a file that `java` reads as `@path`. On Windows the launcher reads the file in the system's code
-/// page. Elsewhere paths are bytes, and pass as they are.
+/// Writes arguments to a file that `java` reads as `@path`.
 pub fn write(path: &Path, args: &[String], java: &Path) -> Result<()> {
-    let needs_code_page = cfg!(windows) && !args.iter().all(|arg| arg.is_ascii());
-    let encoding = needs_code_page.then(|| code_page_of(java)).flatten();
-    let bytes = encoded(args, encoding.unwrap_or(UTF_8))?;
+    let bytes = encoded(args, encoding_for(args, java))?;
     let file = private_file().truncate(true).open(path);
     file.and_then(|mut file| file.write_all(&bytes))
         .with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// The encoding that a file needs to hold these arguments. On Windows the launcher reads it in the system's code page.
+/// Elsewhere paths are bytes, and pass as they are.
+pub fn encoding_for(args: &[String], java: &Path) -> &'static Encoding {
+    let needs_code_page = cfg!(windows) && !args.iter().all(|arg| arg.is_ascii());
+    let code_page = needs_code_page.then(|| code_page_of(java)).flatten();
+    code_page.unwrap_or(UTF_8)
 }
 
 fn code_page_of(java: &Path) -> Option<&'static Encoding> {
