@@ -59,7 +59,7 @@ pub fn whole() {
             theirs.len(),
             whole / seconds
         );
-        print_differences(&rows, &theirs);
+        print_differences(&also_in(&rows, &theirs), &also_in(&theirs, &rows));
     }
     if let Ok(classes) = env::var(PIT_CLASSES) {
         let seconds = by_pit(&project, &classes, &rows, until_ranking);
@@ -97,7 +97,7 @@ fn also_in(rows: &[Row], others: &[Row]) -> Vec<Row> {
 }
 
 fn print_differences(ours: &[Row], theirs: &[Row]) {
-    let comparison = compare(&also_in(ours, theirs), &also_in(theirs, ours));
+    let comparison = compare(ours, theirs);
     println!(
         "  {} of the {} pairs that it has a result for differ",
         comparison.differences.len(),
