@@ -36,14 +36,13 @@ public final class Agent {
         }
     }
 
-    /** The class of this name on the class path, or null if nothing has used it yet. */
-    static Class<?> loadedClass(String name) {
+    /** The classes on the class path that something has used, by name. */
+    static Map<String, Class<?>> loadedClasses() {
+        Map<String, Class<?>> byName = new HashMap<>();
         for (Class<?> loaded : instrumentation.getInitiatedClasses(ClassLoader.getSystemClassLoader())) {
-            if (loaded.getName().equals(name)) {
-                return loaded;
-            }
+            byName.put(loaded.getName(), loaded);
         }
-        return null;
+        return byName;
     }
 
     /** Lets a recording read the fields of the project's modules, and a few of the JDK's. The project itself gains nothing. */

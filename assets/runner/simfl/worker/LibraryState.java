@@ -20,7 +20,8 @@ final class LibraryState {
         void takeWith(Class<?> holder) throws Exception;
     }
 
-    static void end() {
+    /** Returns false if the steps still run. They would then close what the next tests open, so the JVM has to be replaced. */
+    static boolean end() {
         Thread ending = new Thread(LibraryState::takeSteps, "simfl-library-state");
         ending.setDaemon(true);
         ending.start();
@@ -29,22 +30,23 @@ final class LibraryState {
         } catch (InterruptedException meantForATest) {
             ending.interrupt();
         }
+        return !ending.isAlive();
     }
 
     /** The contexts go first, since they may use their databases while they close. */
     private static void takeSteps() {
-        take("org.springframework.test.context.cache.DefaultCacheAwareContextLoaderDelegate", LibraryState::closeContexts);
+        Map<String, Class<?>> loaded = Agent.loadedClasses();
+        take(loaded.get("org.springframework.test.context.cache.DefaultCacheAwareContextLoaderDelegate"), LibraryState::closeContexts);
         // It has the application's class by its package's name, and would hand out that of an earlier loader.
-        take("org.springframework.boot.test.context.AnnotatedClassFinder", finder -> ((Map<?, ?>) read(finder, "cache", null)).clear());
-        take("org.h2.engine.Engine", LibraryState::closeH2);
-        take("org.hsqldb.DatabaseManager", manager -> manager.getMethod("closeDatabases", int.class).invoke(null, HSQLDB_IMMEDIATELY));
+        take(loaded.get("org.springframework.boot.test.context.AnnotatedClassFinder"), finder -> ((Map<?, ?>) read(finder, "cache", null)).clear());
+        take(loaded.get("org.h2.engine.Engine"), LibraryState::closeH2);
+        take(loaded.get("org.hsqldb.DatabaseManager"), manager -> manager.getMethod("closeDatabases", int.class).invoke(null, HSQLDB_IMMEDIATELY));
     }
 
-    private static void take(String holder, Step step) {
+    private static void take(Class<?> holder, Step step) {
         try {
-            Class<?> loaded = Agent.loadedClass(holder);
-            if (loaded != null) {
-                step.takeWith(loaded);
+            if (holder != null) {
+                step.takeWith(holder);
             }
         } catch (Exception | LinkageError ofAnotherVersion) {
             return;

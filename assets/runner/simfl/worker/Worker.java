@@ -121,13 +121,14 @@ public final class Worker {
     }
 
     private void useFreshLoader() {
-        LibraryState.end();
+        boolean hasEnded = LibraryState.end();
         ClassLoader fresh = classes.freshLoader();
         Agent.LOADERS.add(fresh);
         platform.useLoader(fresh);
         Lookups.forget();
         routes.forget();
         classesRun.clear();
+        finish(!hasEnded);
     }
 
     /** {@code name} is that of a class, or the id of one test. */

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::Result;
 use foldhash::HashMap;
@@ -85,7 +86,7 @@ impl ModuleRunner {
         running.jvm.send(&[&"hooks", &true]);
         for selection in &test.before {
             order_run(&mut running.jvm, selection, trial);
-            let reply = self.hear(&mut running, trial, monitor)?;
+            let reply = self.hear(&mut running, trial.limits.time, monitor)?;
             running.take_in(reply);
         }
         running
@@ -104,15 +105,9 @@ impl ModuleRunner {
         Ok(recorded.filter(is_sound).map(|recorded| (recorded, ends)))
     }
 
-    fn hear(&mut self, running: &mut Running, trial: Trial, monitor: &Monitor) -> Result<Reply> {
+    fn hear(&mut self, running: &mut Running, limit: Duration, monitor: &Monitor) -> Result<Reply> {
         let secrets = &self.workers.secrets;
-        Reply::read(
-            &mut running.jvm,
-            trial.limits.time,
-            secrets,
-            &mut self.labels,
-            monitor,
-        )
+        Reply::read(&mut running.jvm, limit, secrets, &mut self.labels, monitor)
     }
 
     /// `None` if the tests have to run again, in a new JVM.
@@ -125,7 +120,7 @@ impl ModuleRunner {
         monitor: &Monitor,
     ) -> Result<Option<(Ends, Option<Recorded>)>> {
         order_run(&mut running.jvm, selection, trial);
-        let mut reply = self.hear(&mut running, trial, monitor)?;
+        let mut reply = self.hear(&mut running, trial.limits.time, monitor)?;
         running.workplace.take_notes(is_edited);
         if let Some(complaint) = &reply.complaint {
             log::info!("{} did not run: {complaint}", selection.class);
@@ -148,8 +143,9 @@ impl ModuleRunner {
                 let is_dirty = std::mem::take(&mut running.has_changed_files);
                 if !is_dirty || running.workplace.undo_changes()? {
                     running.workplace.replace_files(files)?;
-                    self.use_fresh_loader(&mut running, files);
-                    return Ok(running);
+                    if self.use_fresh_loader(&mut running, files, monitor)? == Health::Sound {
+                        return Ok(running);
+                    }
                 }
             }
             _ => {}
@@ -164,12 +160,17 @@ impl ModuleRunner {
             workplace,
         };
         if self.trusts_loaders {
-            self.use_fresh_loader(&mut running, files);
+            self.use_fresh_loader(&mut running, files, monitor)?;
         }
         Ok(running)
     }
 
-    fn use_fresh_loader(&self, running: &mut Running, files: &Replacements) {
+    fn use_fresh_loader(
+        &mut self,
+        running: &mut Running,
+        files: &Replacements,
+        monitor: &Monitor,
+    ) -> Result<Health> {
         let name_of = |class: &Path| {
             let folder = self
                 .workers
@@ -182,6 +183,9 @@ impl ModuleRunner {
         let names = Vec::from_iter(classes.filter_map(|class| name_of(class)));
         running.jvm.send_with(&[&"classes"], &names);
         running.jvm.send(&[&"reload"]);
+        let reply = self.hear(running, Duration::ZERO, monitor)?;
+        running.has_changed_files |= reply.may_have_changed_files;
+        Ok(reply.health)
     }
 }
 

@@ -105,7 +105,7 @@ fn isolate(slot: &mut WorkerSlot, isolation: Isolation) -> Result<()> {
     }
     slot.apply(Variant::Unchanged)?;
     if isolation == Isolation::Loader {
-        slot.worker()?.use_fresh_loader();
+        slot.use_fresh_loader()?;
     }
     Ok(())
 }

@@ -172,7 +172,7 @@ impl<'a> WorkerSlot<'a> {
     }
 
     /// The running JVM, which is started if there is none.
-    pub fn worker(&mut self) -> Result<&mut Box<dyn Worker>> {
+    fn worker(&mut self) -> Result<&mut Box<dyn Worker>> {
         let worker = match self.worker.take() {
             Some(worker) => worker,
             None => self
@@ -181,6 +181,16 @@ impl<'a> WorkerSlot<'a> {
                 .start_worker(Place::Sandbox, &self.queue.monitor)?,
         };
         Ok(self.worker.insert(worker))
+    }
+
+    /// Has the project's classes loaded anew, in another JVM if this one cannot end what its libraries keep.
+    pub fn use_fresh_loader(&mut self) -> Result<()> {
+        let monitor = &self.queue.monitor;
+        if self.worker()?.use_fresh_loader(monitor)? != Health::Sound {
+            self.dismiss_worker();
+            self.worker()?.use_fresh_loader(monitor)?;
+        }
+        Ok(())
     }
 
     /// Switches the JVM to a variant. Returns false if its classes do not have that.

@@ -10,7 +10,7 @@ use proptest::prelude::*;
 
 use super::{GRACE, measure};
 use crate::jvm::runner::inventory::Inventory;
-use crate::jvm::runner::worker::scripted::{End, ScriptedWorkers, Turn};
+use crate::jvm::runner::worker::scripted::{End, NEVER_CLOSES, ScriptedWorkers, Turn};
 use crate::jvm::runner::{Experiment, Finding, Loss, Outcome, Suite, Variant};
 use crate::jvm::{Fingerprint, Monitor};
 use crate::matrix::{TestId, TestSet};
@@ -430,6 +430,18 @@ fn a_pass_in_a_warm_jvm_does_not_stand_if_an_initialiser_runs_the_mutant_too() {
         End::failing_if(turn.statics["constant"] == 1)
     });
     assert_eq!(project.measure().of_mutant(0), "killed");
+}
+
+#[test]
+fn a_context_that_is_still_closing_kills_no_mutant_in_the_next_loader() {
+    let project = project("A.a", |turn| {
+        let is_first = turn.statics.insert("started", 1).is_none();
+        let is_mutated = is_first && turn.meets(0);
+        let is_closing = turn.library.insert(NEVER_CLOSES, 1).is_some() && is_first;
+        // It is done by the time of the control.
+        End::failing_if(is_mutated && is_closing)
+    });
+    assert_eq!(project.measure().of_mutant(0), "survived");
 }
 
 #[test]

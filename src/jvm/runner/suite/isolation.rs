@@ -75,9 +75,10 @@ impl<'a> Isolator<'a> {
     }
 
     pub fn start_afresh(&mut self, isolation: Isolation) -> Result<()> {
-        match isolation {
-            Isolation::Loader => self.worker()?.use_fresh_loader(),
-            Isolation::Jvm => self.worker = None,
+        let monitor = self.monitor;
+        if isolation == Isolation::Jvm || self.worker()?.use_fresh_loader(monitor)? != Health::Sound
+        {
+            self.worker = None;
         }
         Ok(())
     }

@@ -134,8 +134,9 @@ impl Worker for JvmWorker {
         self.jvm.send(&[&"mutant", &mutant.unwrap_or(0)]);
     }
 
-    fn use_fresh_loader(&mut self) {
+    fn use_fresh_loader(&mut self, monitor: &Monitor) -> Result<Health> {
         self.jvm.send(&[&"reload"]);
+        Ok(self.reply(Duration::ZERO, monitor)?.health)
     }
 
     fn start_over(&mut self) {

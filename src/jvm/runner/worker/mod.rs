@@ -42,8 +42,9 @@ pub trait Worker: Send {
     /// Switches a mutant on in place of the one before. `None` is unchanged code.
     fn switch_on(&mut self, mutant: Option<u32>);
 
-    /// Has the project's classes loaded anew from now on, so that nothing has run in them.
-    fn use_fresh_loader(&mut self);
+    /// Has the project's classes loaded anew from now on, so that nothing has run in them. Unless the JVM is sound
+    /// afterwards, it still has something of the runs before.
+    fn use_fresh_loader(&mut self, monitor: &Monitor) -> Result<Health>;
 
     /// Lets [`Worker::cover`] run the classes that it has run before.
     fn start_over(&mut self);

@@ -15,6 +15,9 @@ use crate::jvm::runner::Variant;
 use crate::jvm::sandbox::Place;
 use crate::matrix::{Cause, Labels, TIMEOUT, TestId};
 
+/// A library's field with this name stands for a context that the worker cannot close before a fresh loader.
+pub const NEVER_CLOSES: &str = "never closes";
+
 /// How a scripted test ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum End {
@@ -159,8 +162,12 @@ impl Worker for ScriptedWorker {
         });
     }
 
-    fn use_fresh_loader(&mut self) {
+    fn use_fresh_loader(&mut self, _: &Monitor) -> Result<Health> {
         self.statics.clear();
+        Ok(match self.library.contains_key(NEVER_CLOSES) {
+            true => Health::Spent,
+            false => Health::Sound,
+        })
     }
 
     fn start_over(&mut self) {}
