@@ -155,7 +155,8 @@ impl Mutant {
         self.kills_by_reason = (!self.causes.is_empty()).then(by_reason);
     }
 
-    fn killers_for(&self, reason: KillReason) -> TestSet {
+    /// The killers whose recorded cause is of this kind.
+    pub fn killers_for(&self, reason: KillReason) -> TestSet {
         self.causes
             .iter()
             .filter(|(_, cause)| cause.reason() == reason)

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::placement::{NO_COLUMN, Placement, placements};
 use crate::jvm::runner::{Experiment, Suite, Variant};
-use crate::matrix::{Matrix, MethodId, Mutant, MutantId, TestId, TestSet};
+use crate::matrix::{KillReason, Matrix, MethodId, Mutant, MutantId, TestId, TestSet};
 
 /// A module's share of the work.
 pub struct WorkPlan {
@@ -70,14 +70,15 @@ fn experiments(placement: &Placement, matrix: &Matrix, changed: &TestSet) -> Vec
         let open = mutant.pending.with(&mutant.outdated);
         let covering = suite.tests_covering(listed).intersection(usable);
         let tests = covering.filtered(|test| open.contains(column(test)));
-        let among = if !tests.is_empty() {
-            usable.clone()
-        } else if suite.runs_once(listed) {
-            // Coverage names only the first test that needed it, and any changed one may need it too.
-            usable.filtered(|test| open.contains(column(test)) || changed.contains(column(test)))
-        } else {
+        if tests.is_empty() && !suite.runs_once(listed) {
             continue;
-        };
+        }
+        // Coverage names only the first test that needed code which runs once, and any changed one may need it too.
+        let are_others_known = tests.is_empty() || is_open_only_for(changed, mutant);
+        let among = usable.filtered(|test| {
+            !are_others_known || open.contains(column(test)) || changed.contains(column(test))
+        });
+        let looping = looping(mutant);
         if !among.is_empty() {
             wishes.push(Wish {
                 method: mutant.method,
@@ -86,6 +87,7 @@ fn experiments(placement: &Placement, matrix: &Matrix, changed: &TestSet) -> Vec
                 is_new: !mutant.pending.is_empty(),
                 experiment: Experiment {
                     variant: Variant::Mutant(listed),
+                    looping: tests.filtered(|test| looping.contains(column(test))),
                     tests,
                     among,
                 },
@@ -93,6 +95,20 @@ fn experiments(placement: &Placement, matrix: &Matrix, changed: &TestSet) -> Vec
         }
     }
     in_order(wishes)
+}
+
+/// Whether the mutant has been measured, and its results for all but these tests still hold.
+fn is_open_only_for(changed: &TestSet, mutant: &Mutant) -> bool {
+    mutant.results() > 0 && changed.holds(&mutant.pending.with(&mutant.outdated))
+}
+
+/// The columns that killed the mutant by `timeout`, provided that one of those results still holds.
+fn looping(mutant: &Mutant) -> TestSet {
+    let timeouts = mutant.killers_for(KillReason::Timeout);
+    match mutant.outdated.holds(&timeouts) {
+        true => TestSet::default(),
+        false => timeouts,
+    }
 }
 
 struct Wish {
@@ -122,6 +138,38 @@ fn in_order(mut wishes: Vec<Wish>) -> Vec<Experiment> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::matrix::{Labels, TIMEOUT};
+
+    fn mutant(pending: &[TestId], outdated: &[TestId]) -> Mutant {
+        Mutant {
+            covers: (0..4).collect(),
+            pending: pending.iter().copied().collect(),
+            outdated: outdated.iter().copied().collect(),
+            ..Mutant::default()
+        }
+    }
+
+    #[test]
+    fn unchanged_tests_are_tried_again_for_a_new_mutant_and_after_an_unfinished_run() {
+        let changed =
+            |tests: std::ops::Range<TestId>, mutant| is_open_only_for(&tests.collect(), &mutant);
+        assert!(changed(0..2, mutant(&[0], &[1])));
+        assert!(!changed(0..2, mutant(&[0], &[2])));
+        assert!(!changed(0..2, mutant(&[2], &[])));
+        assert!(!changed(0..4, mutant(&[0, 1, 2, 3], &[])));
+    }
+
+    #[test]
+    fn a_loop_is_known_only_while_one_of_its_timeouts_is_up_to_date() {
+        for (outdated, expected) in [(&[0, 2][..], &[0, 1][..]), (&[0, 1], &[])] {
+            let mut mutant = mutant(&[], outdated);
+            mutant.kills = (0..3).collect();
+            let causes =
+                [TIMEOUT, TIMEOUT, "Oops"].map(|name| Labels::default().cause(name, "", ""));
+            mutant.set_causes((0..).zip(causes));
+            assert_eq!(&looping(&mutant)[..], expected);
+        }
+    }
 
     #[test]
     fn a_failure_comes_first_and_every_method_gets_an_early_turn() {
@@ -137,6 +185,7 @@ mod tests {
                 variant: Variant::Mutant(mutant),
                 tests: TestSet::default(),
                 among: TestSet::default(),
+                looping: TestSet::default(),
             },
             method,
             cost,

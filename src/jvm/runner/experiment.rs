@@ -29,6 +29,8 @@ pub struct Experiment {
     pub tests: TestSet,
     /// If the change is in code that runs once: the tests whose classes are tried for using what it builds.
     pub among: TestSet,
+    /// The tests for which running out of steps needs no second look, since an earlier run has shown an endless loop.
+    pub looping: TestSet,
 }
 
 /// What came of running one test on one variant, held against how it ends on unchanged code.

@@ -24,6 +24,8 @@ struct Project {
     budget: Option<Duration>,
     /// The mutant that its method has no room for.
     left_out: Option<usize>,
+    /// The tests that are known to loop endlessly on its mutants.
+    looping: TestSet,
 }
 
 /// By mutant and test, as a baseline would keep them.
@@ -41,6 +43,7 @@ fn project(tests: &str, script: impl Fn(&mut Turn) -> End + Send + Sync + 'stati
         threads: 1,
         budget: None,
         left_out: None,
+        looping: TestSet::default(),
     }
 }
 
@@ -103,6 +106,7 @@ impl Project {
             variant: Variant::Mutant(mutant),
             tests: suite.tests_covering(mutant),
             among: all.clone(),
+            looping: self.looping.clone(),
         });
         let experiments =
             Vec::from_iter(experiments.filter(|experiment| !experiment.tests.is_empty()));
@@ -212,6 +216,23 @@ fn a_mutant_that_is_merely_slow_survives() {
         false => End::Pass,
     });
     assert_eq!(project.measure().of_mutant(0), "survived");
+}
+
+#[test]
+fn a_known_endless_loop_gets_no_further_steps_and_a_new_timeout_beside_it_does() {
+    for (known, expected) in [
+        (0..5, "timeout timeout timeout timeout timeout"),
+        (0..4, "timeout timeout timeout timeout survived"),
+    ] {
+        let mut project = project("A.a A.b A.c A.d A.e", |turn| {
+            match turn.meets(0) && !(turn.test == "A.e" && turn.has_extra_steps) {
+                true => End::OutOfSteps,
+                false => End::Pass,
+            }
+        });
+        project.looping = known.collect();
+        assert_eq!(project.measure().of_mutant(0), expected);
+    }
 }
 
 #[test]

@@ -96,7 +96,7 @@ impl<'a> WarmRunner<'a> {
         if trial.health.is_dead() || trial.results.len() < selection.len() {
             return self.measure_carefully(experiment, Limits::default());
         }
-        let doubtful = self.unconfirmed_killers(&trial)?;
+        let doubtful = self.unconfirmed_killers(experiment, &trial)?;
         if doubtful.is_empty() {
             if self.batch.is_empty() {
                 self.batch_end = Instant::now() + self.batch_length;
@@ -144,7 +144,11 @@ impl<'a> WarmRunner<'a> {
 
     /// Runs killers again on the same mutant, and returns those that do not kill it then. A flaky test does that,
     /// and so does one that met something which an earlier mutant left, and cleared it away.
-    fn unconfirmed_killers(&mut self, trial: &Execution) -> Result<TestSet> {
+    fn unconfirmed_killers(
+        &mut self,
+        experiment: &Experiment,
+        trial: &Execution,
+    ) -> Result<TestSet> {
         let all = trial.killers();
         let few = if all.len() <= FEW_KILLERS {
             all
@@ -153,7 +157,8 @@ impl<'a> WarmRunner<'a> {
         };
         // One test that ran out of steps speaks for the others.
         let timeouts = trial.tests_where(|result| result.outcome.is_timeout());
-        let first = few.with(&timeouts.iter().copied().take(1).collect());
+        let unexplained = timeouts.without(&experiment.looping);
+        let first = few.with(&unexplained.iter().copied().take(1).collect());
         let exposed = trial.tests_where(|result| {
             result.shares_state && result.outcome.is_kill() && !result.outcome.is_timeout()
         });
@@ -259,7 +264,7 @@ impl<'a> WarmRunner<'a> {
                 break;
             }
             let mut trial = self.slot.run(&selection, extra, Mode::Announced)?;
-            for test in self.unconfirmed_killers(&trial)?.iter() {
+            for test in self.unconfirmed_killers(experiment, &trial)?.iter() {
                 trial
                     .results
                     .insert(*test, TestResult::of(Outcome::Lost(Loss::Unrepeatable)));
