@@ -17,30 +17,34 @@ import org.pitest.reloc.asm.Opcodes;
 import org.pitest.reloc.asm.Type;
 
 /**
- * Has JUnit remember what it finds by reflection. It searches each test class for methods, fields and annotations
- * anew in every run, which takes longer than most unit tests do.
+ * Has test frameworks remember what they search for anew in every run, which takes longer than most tests do. JUnit
+ * searches each test class by reflection, and Spring Boot the whole class path for its lists of classes.
  *
- * <p>The searches named here depend on their arguments alone, and no mutant changes what a class declares. A version
- * of JUnit that lacks one of them is merely slower.
+ * <p>The searches named here depend on their arguments alone, and no mutant changes what a class or such a list
+ * declares. A version that lacks one of them is merely slower.
  */
 public final class Lookups implements ClassFileTransformer {
     private static final String UTILITIES = "org/junit/platform/commons/util/";
     private static final String MODE = "L" + UTILITIES + "ReflectionUtils$HierarchyTraversalMode;";
-    private static final Set<String> CLASSES = Set.of(UTILITIES + "AnnotationUtils", UTILITIES + "ReflectionUtils");
+    private static final String IMPORTS = "org/springframework/boot/context/annotation/ImportCandidates";
+    private static final String INCLUDES = "org/springframework/boot/test/context/filter/annotation/TypeIncludes";
+    private static final Set<String> CLASSES = Set.of(UTILITIES + "AnnotationUtils", UTILITIES + "ReflectionUtils", IMPORTS, INCLUDES);
     private static final Set<String> SEARCHES = Set.of(
             "findAnnotation(Ljava/lang/reflect/AnnotatedElement;Ljava/lang/Class;)Ljava/util/Optional;",
             "findRepeatableAnnotations(Ljava/lang/reflect/AnnotatedElement;Ljava/lang/Class;)Ljava/util/List;",
             "findAnnotatedMethods(Ljava/lang/Class;Ljava/lang/Class;" + MODE + ")Ljava/util/List;",
             "findAllMethodsInHierarchy(Ljava/lang/Class;" + MODE + ")Ljava/util/List;",
             "findAllFieldsInHierarchy(Ljava/lang/Class;" + MODE + ")Ljava/util/List;",
-            "findMethod(Ljava/lang/Class;Ljava/lang/String;Ljava/lang/String;)Ljava/util/Optional;");
+            "findMethod(Ljava/lang/Class;Ljava/lang/String;Ljava/lang/String;)Ljava/util/Optional;",
+            "load(Ljava/lang/Class;Ljava/lang/ClassLoader;)L" + IMPORTS + ";",
+            "load(Ljava/lang/Class;Ljava/lang/ClassLoader;)L" + INCLUDES + ";");
     private static final String RENAMED = "$anew";
 
     private static final Map<List<Object>, Object> FOUND = new ConcurrentHashMap<>();
 
     Lookups() {}
 
-    /** What JUnit calls in place of a search. */
+    /** What a framework calls in place of a search. */
     public static Object recall(MethodHandle search, Object[] arguments) throws Throwable {
         List<Object> question = Arrays.asList(search, Arrays.asList(arguments));
         Object answer = FOUND.get(question);
