@@ -8,6 +8,25 @@ use crate::support::{SIMFL, Scratch};
 
 #[test]
 #[ignore = "needs Java and Maven"]
+fn one_jvm_starts_spring_anew_for_each_mutant_of_a_bean() {
+    let project = Scratch::java("maven-spring");
+    project.simfl("baseline --threads 1 --log log").expect(0);
+    let rows = exported(&project);
+    for (method, change, killers) in [
+        ("Bakery.oven", "addition", "OvenTest.isHot"),
+        ("Bakery.shelf", "multiplication", "ShelfTest.isStocked"),
+        ("Oven.minutes", "division", "OvenTest.bakesQuickly"),
+    ] {
+        let found = short(&row(&rows, method, change).killing);
+        assert_eq!(found.join(" "), killers, "{method}");
+    }
+    // A context or a database that outlived its loader would fail the next, and cost a JVM.
+    let log = project.read("log");
+    assert_eq!(log.matches("java.args").count(), 1, "{log}");
+}
+
+#[test]
+#[ignore = "needs Java and Maven"]
 fn what_a_warm_jvm_would_hide_is_killed_and_found() {
     let project = Scratch::java("maven-state");
     let made = project.simfl("baseline --log simfl.log").expect(0);

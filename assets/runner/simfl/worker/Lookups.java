@@ -1,13 +1,8 @@
 package simfl.worker;
 
 import java.lang.instrument.ClassFileTransformer;
-import java.lang.invoke.MethodHandle;
 import java.security.ProtectionDomain;
-import java.util.Arrays;
-import java.util.List;
-import java.util.Map;
 import java.util.Set;
-import java.util.concurrent.ConcurrentHashMap;
 import org.pitest.reloc.asm.ClassReader;
 import org.pitest.reloc.asm.ClassVisitor;
 import org.pitest.reloc.asm.ClassWriter;
@@ -18,17 +13,20 @@ import org.pitest.reloc.asm.Type;
 
 /**
  * Has test frameworks remember what they search for anew in every run, which takes longer than most tests do. JUnit
- * searches each test class by reflection, and Spring Boot the whole class path for its lists of classes.
+ * searches each test class by reflection, Spring each method of each bean for annotations, and Spring Boot the whole
+ * class path for its lists of classes.
  *
  * <p>The searches named here depend on their arguments alone, and no mutant changes what a class or such a list
  * declares. A version that lacks one of them is merely slower.
  */
-public final class Lookups implements ClassFileTransformer {
+final class Lookups implements ClassFileTransformer {
     private static final String UTILITIES = "org/junit/platform/commons/util/";
     private static final String MODE = "L" + UTILITIES + "ReflectionUtils$HierarchyTraversalMode;";
     private static final String IMPORTS = "org/springframework/boot/context/annotation/ImportCandidates";
     private static final String INCLUDES = "org/springframework/boot/test/context/filter/annotation/TypeIncludes";
-    private static final Set<String> CLASSES = Set.of(UTILITIES + "AnnotationUtils", UTILITIES + "ReflectionUtils", IMPORTS, INCLUDES);
+    private static final String ELEMENTS = "org/springframework/core/annotation/AnnotatedElementUtils";
+    private static final Set<String> CLASSES =
+            Set.of(UTILITIES + "AnnotationUtils", UTILITIES + "ReflectionUtils", IMPORTS, INCLUDES, ELEMENTS);
     private static final Set<String> SEARCHES = Set.of(
             "findAnnotation(Ljava/lang/reflect/AnnotatedElement;Ljava/lang/Class;)Ljava/util/Optional;",
             "findRepeatableAnnotations(Ljava/lang/reflect/AnnotatedElement;Ljava/lang/Class;)Ljava/util/List;",
@@ -36,29 +34,12 @@ public final class Lookups implements ClassFileTransformer {
             "findAllMethodsInHierarchy(Ljava/lang/Class;" + MODE + ")Ljava/util/List;",
             "findAllFieldsInHierarchy(Ljava/lang/Class;" + MODE + ")Ljava/util/List;",
             "findMethod(Ljava/lang/Class;Ljava/lang/String;Ljava/lang/String;)Ljava/util/Optional;",
+            "hasAnnotation(Ljava/lang/reflect/AnnotatedElement;Ljava/lang/Class;)Z",
             "load(Ljava/lang/Class;Ljava/lang/ClassLoader;)L" + IMPORTS + ";",
             "load(Ljava/lang/Class;Ljava/lang/ClassLoader;)L" + INCLUDES + ";");
     private static final String RENAMED = "$anew";
-
-    private static final Map<List<Object>, Object> FOUND = new ConcurrentHashMap<>();
-
-    Lookups() {}
-
-    /** What a framework calls in place of a search. */
-    public static Object recall(MethodHandle search, Object[] arguments) throws Throwable {
-        List<Object> question = Arrays.asList(search, Arrays.asList(arguments));
-        Object answer = FOUND.get(question);
-        if (answer == null) {
-            answer = search.invokeWithArguments(arguments);
-            FOUND.put(question, answer);
-        }
-        return answer;
-    }
-
-    /** Lets go of the classes that were searched. */
-    static void forget() {
-        FOUND.clear();
-    }
+    /** Where a class file has its major version. */
+    private static final int VERSION_OFFSET = 6;
 
     @Override
     public byte[] transform(ClassLoader loader, String name, Class<?> again, ProtectionDomain domain, byte[] bytes) {
@@ -66,12 +47,16 @@ public final class Lookups implements ClassFileTransformer {
             return null;
         }
         ClassReader reader = new ClassReader(bytes);
+        // An older class, as Spring 4 has them, cannot hold a method handle.
+        if (reader.readUnsignedShort(VERSION_OFFSET) < Opcodes.V1_7) {
+            return null;
+        }
         ClassWriter writer = new ClassWriter(reader, ClassWriter.COMPUTE_MAXS);
         reader.accept(new Redirection(name, writer), 0);
         return writer.toByteArray();
     }
 
-    /** Renames each search, and puts a call to {@link #recall} under its name. */
+    /** Renames each search, and puts a call to {@link Answers#recall} under its name. */
     private static final class Redirection extends ClassVisitor {
         private final String owner;
 
@@ -103,11 +88,20 @@ public final class Lookups implements ClassFileTransformer {
                 code.visitInsn(Opcodes.AASTORE);
             }
             String recall = "(Ljava/lang/invoke/MethodHandle;[Ljava/lang/Object;)Ljava/lang/Object;";
-            code.visitMethodInsn(Opcodes.INVOKESTATIC, Type.getInternalName(Lookups.class), "recall", recall, false);
-            code.visitTypeInsn(Opcodes.CHECKCAST, Type.getReturnType(search.getDesc()).getInternalName());
-            code.visitInsn(Opcodes.ARETURN);
+            code.visitMethodInsn(Opcodes.INVOKESTATIC, Type.getInternalName(Answers.class), "recall", recall, false);
+            writeReturn(code, Type.getReturnType(search.getDesc()));
             code.visitMaxs(0, 0);
             code.visitEnd();
+        }
+
+        private static void writeReturn(MethodVisitor code, Type answer) {
+            if (answer.equals(Type.BOOLEAN_TYPE)) {
+                code.visitTypeInsn(Opcodes.CHECKCAST, "java/lang/Boolean");
+                code.visitMethodInsn(Opcodes.INVOKEVIRTUAL, "java/lang/Boolean", "booleanValue", "()Z", false);
+            } else {
+                code.visitTypeInsn(Opcodes.CHECKCAST, answer.getInternalName());
+            }
+            code.visitInsn(answer.getOpcode(Opcodes.IRETURN));
         }
     }
 }

@@ -125,7 +125,7 @@ public final class Worker {
         ClassLoader fresh = classes.freshLoader();
         Agent.LOADERS.add(fresh);
         platform.useLoader(fresh);
-        Lookups.forget();
+        Answers.forgetOtherLoaders();
         routes.forget();
         classesRun.clear();
         finish(!hasEnded);
