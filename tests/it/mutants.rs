@@ -15,7 +15,7 @@ fn exceptions(row: &Row) -> Vec<&str> {
 fn no_trap_gives_a_false_result() {
     let project = Scratch::java("maven-traps");
     // The tests share a JVM's properties only with themselves, but one worker makes the order of mutants certain.
-    let told = project.simfl("baseline --threads 1").expect(0);
+    let told = project.simfl("baseline --threads 1 --log log").expect(0);
     let rows = exported(&project);
 
     // No test looks at these, so any kill would be the doing of order, chance or an earlier mutant.
@@ -62,6 +62,10 @@ fn no_trap_gives_a_false_result() {
     );
     let exception = |method, change| exceptions(row(&rows, method, change));
     assert_eq!(exception("Runaway.waits", "countDown"), ["timeout"]);
+    assert_eq!(exception("Runaway.crawls", "subtraction"), ["timeout"]);
+    let log = project.read("log");
+    let has_hung = |method| log.contains(&format!("Hung after a run on {method}"));
+    assert!(has_hung("waits") && !has_hung("crawls"), "{log}");
     assert_eq!(
         exception("Runaway.exits", "negated"),
         ["java.lang.System.exit"]

@@ -120,6 +120,11 @@ public final class Counters {
         overruns = 0;
     }
 
+    /** Takes away the steps that the running test has left. */
+    public static void endSteps() {
+        stepLimit = 0;
+    }
+
     /** How many steps have been taken in all. */
     public static long steps() {
         return steps;

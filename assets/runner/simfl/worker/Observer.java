@@ -144,8 +144,9 @@ abstract class Observer implements TestExecutionListener {
     }
 
     private void allow(Limits limits) {
-        Counters.allowSteps(limits.steps);
+        // In the other order, the watchdog could end the new steps for the old time.
         watchdog.allowMillis(limits.millis);
+        Counters.allowSteps(limits.steps);
     }
 
     /** Why the code was stopped by force, or null. */

@@ -1,5 +1,6 @@
 package simfl.worker;
 
+import java.simfl.Counters;
 import java.util.concurrent.locks.LockSupport;
 import simfl.channel.Channel;
 
@@ -11,9 +12,12 @@ import simfl.channel.Channel;
  */
 final class Watchdog {
     private static final long TICK_MILLIS = 100;
+    private static final long TICKS_TO_STOP = 5;
 
     private final Channel channel;
     private long ticksLeft = Long.MAX_VALUE;
+    private boolean hasExtraSteps;
+    private boolean isStopping;
 
     Watchdog(Channel channel) {
         this.channel = channel;
@@ -27,6 +31,12 @@ final class Watchdog {
 
     synchronized void allowMillis(long millis) {
         ticksLeft = millis / TICK_MILLIS + 1;
+        isStopping = false;
+    }
+
+    /** Extra steps can outlast a test's time. A test that has them is first stopped as a loop is, which spares the JVM. */
+    synchronized void expectExtraSteps(boolean hasExtraSteps) {
+        this.hasExtraSteps = hasExtraSteps;
     }
 
     private void watch() {
@@ -41,7 +51,12 @@ final class Watchdog {
     }
 
     private synchronized void tick() {
-        if (--ticksLeft < 0) {
+        ticksLeft--;
+        if (ticksLeft < 0 && hasExtraSteps && !isStopping) {
+            Counters.endSteps();
+            ticksLeft = TICKS_TO_STOP;
+            isStopping = true;
+        } else if (ticksLeft < 0) {
             channel.send("hung");
             channel.flush();
             Runtime.getRuntime().halt(1);

@@ -185,11 +185,13 @@ public final class Worker {
         String mode = command[4];
         BiConsumer<String, Usage> reached = isMutated ? detours::sawMutated : detours::sawClean;
         Observer observer = new ResultObserver(channel, watchdog, selected, extra, mode.equals("announced"), reached);
+        watchdog.expectExtraSteps(extra.steps > 0);
         if (mode.equals("rehearsal")) {
             finish(perform(observer, () -> routes.rehearse(platform.isExtended() ? List.of() : selected, observer)));
         } else {
             finish(perform(observer, () -> routes.run(selected, observer, some -> execute(some, observer))));
         }
+        watchdog.expectExtraSteps(false);
     }
 
     private void execute(List<KnownTest> selected, Observer observer) {

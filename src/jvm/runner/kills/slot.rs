@@ -47,6 +47,13 @@ pub struct TestResult {
 }
 
 impl TestResult {
+    /// For a test that would pass without running the mutant.
+    pub const NOT_REACHED: Self = Self {
+        outcome: Outcome::Survived,
+        reached_mutant: false,
+        shares_state: false,
+    };
+
     /// Whether the test passed without running the mutant.
     pub fn shows_nothing(&self) -> bool {
         self.outcome == Outcome::Survived && !self.reached_mutant
@@ -273,6 +280,15 @@ impl<'a> WorkerSlot<'a> {
 
     fn note_health(&mut self, reply: &Reply) -> Result<()> {
         self.is_spent |= reply.health == Health::Spent;
+        if reply.health != Health::Sound {
+            let inventory = &self.queue.suite.inventory;
+            let mutated = self
+                .variant
+                .mutant()
+                .map(|mutant| inventory.method_of(mutant));
+            let code = mutated.map_or("clean code", |method| &method.key.name);
+            log::info!("a JVM is {:?} after a run on {code}", reply.health);
+        }
         if reply.health.is_dead() {
             self.dismiss_worker();
         }

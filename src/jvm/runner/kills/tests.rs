@@ -220,11 +220,14 @@ fn a_mutant_that_is_merely_slow_survives() {
 
 #[test]
 fn a_known_endless_loop_gets_no_further_steps_and_a_new_timeout_beside_it_does() {
-    for (known, expected) in [
-        (0..5, "timeout timeout timeout timeout timeout"),
-        (0..4, "timeout timeout timeout timeout survived"),
+    let (many, few) = ("A.a A.b A.c A.d A.e", "A.a A.e");
+    for (tests, known, expected) in [
+        (many, 0..5, "timeout timeout timeout timeout timeout"),
+        (many, 0..4, "timeout timeout timeout timeout survived"),
+        (few, 0..2, "timeout timeout"),
+        (few, 0..1, "timeout survived"),
     ] {
-        let mut project = project("A.a A.b A.c A.d A.e", |turn| {
+        let mut project = project(tests, |turn| {
             match turn.meets(0) && !(turn.test == "A.e" && turn.has_extra_steps) {
                 true => End::OutOfSteps,
                 false => End::Pass,
@@ -306,6 +309,18 @@ fn code_that_runs_once_is_killed_by_the_later_tests_that_use_it() {
         };
         assert_eq!(project.measure().of_mutant(0), expected);
     }
+}
+
+#[test]
+fn a_mutant_that_only_an_initialiser_runs_is_never_tried_in_a_warm_jvm() {
+    let project = project("A.a", |turn| {
+        if turn.statics.insert("started", 1).is_none() {
+            return End::failing_if(turn.meets(0));
+        }
+        assert_eq!(turn.variant, Variant::Unchanged);
+        End::Pass
+    });
+    assert_eq!(project.measure().of_mutant(0), "killed");
 }
 
 #[test]

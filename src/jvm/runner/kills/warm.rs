@@ -84,6 +84,12 @@ impl<'a> WarmRunner<'a> {
     }
 
     fn measure_quickly(&mut self, experiment: &Experiment) -> Result<()> {
+        if !self.slot.queue.suite.is_reached_when_warm(experiment) {
+            let tests = experiment.tests.iter();
+            let results = tests.map(|&test| (test, TestResult::NOT_REACHED));
+            self.conclude(experiment, results.collect(), Loss::NotRun);
+            return Ok(());
+        }
         if !self.warm_up(&experiment.tests)? {
             return self.measure_carefully(experiment, Limits::default());
         }
@@ -150,13 +156,13 @@ impl<'a> WarmRunner<'a> {
         trial: &Execution,
     ) -> Result<TestSet> {
         let all = trial.killers();
+        let timeouts = trial.tests_where(|result| result.outcome.is_timeout());
         let few = if all.len() <= FEW_KILLERS {
-            all
+            all.without(&timeouts.intersection(&experiment.looping))
         } else {
             TestSet::default()
         };
         // One test that ran out of steps speaks for the others.
-        let timeouts = trial.tests_where(|result| result.outcome.is_timeout());
         let unexplained = timeouts.without(&experiment.looping);
         let first = few.with(&unexplained.iter().copied().take(1).collect());
         let exposed = trial.tests_where(|result| {

@@ -12,6 +12,7 @@ use foldhash::{HashMap, HashSet};
 use super::Suite;
 use super::isolation::Isolator;
 use crate::jvm::Monitor;
+use crate::jvm::runner::Experiment;
 use crate::jvm::runner::worker::{Health, Reply, Worker};
 use crate::jvm::sandbox::Place;
 use crate::matrix::{TestId, TestSet};
@@ -90,6 +91,15 @@ impl Suite {
             points
                 .iter()
                 .any(|point| sets.iter().any(|set| set.contains(point)))
+        })
+    }
+
+    /// Whether the class of any of the experiment's tests reached its change when it last ran on clean code.
+    pub fn is_reached_when_warm(&self, experiment: &Experiment) -> bool {
+        let points = self.points_of(experiment.variant);
+        experiment.tests.indexes().any(|test| {
+            let counts = &self.classes[self.tests[test].class].counts;
+            points.iter().any(|point| counts.contains_key(point))
         })
     }
 

@@ -54,7 +54,7 @@ pub struct Turn<'a> {
     pub is_skipped: bool,
     pub shares_state: bool,
     pub changes_state: bool,
-    variant: Variant,
+    pub variant: Variant,
     /// Once for each time.
     reached: Vec<u32>,
 }
